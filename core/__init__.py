@@ -1,0 +1,1 @@
+"""The mathematics of lcviz: arrays in, arrays out. Nothing here is public; use `lcviz`."""

@@ -1,0 +1,1 @@
+"""The fitted density, and what can be done with it."""

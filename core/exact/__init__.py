@@ -1,0 +1,1 @@
+"""Solvers that reach the optimum, and the certificate that brackets it."""

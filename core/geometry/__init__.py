@@ -1,0 +1,1 @@
+"""Whitening, hulls, cells and exact integrals over simplices."""

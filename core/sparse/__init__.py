@@ -1,0 +1,1 @@
+"""The sparse estimator of Rathke and Schnörr."""
