@@ -1,0 +1,1 @@
+"""From a file, a generator or an example to a table, and from a table to the points that are fitted."""

@@ -1,0 +1,53 @@
+"""The points that are fitted, and the way back from them to their table."""
+
+from dataclasses import dataclass
+
+from numpy.typing import NDArray
+
+from lcviz.data.errors import counted
+from lcviz.data.projection import Projection
+from lcviz.data.table import LogDensity, Table
+from lcviz_core.arrays import Floats, Ints
+
+_ROWS_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """Rows that were left out for one reason."""
+
+    reason: str
+    rows: Ints  # positions in the table
+
+    def describe(self, table: Table) -> str:
+        """One sentence with the count, the reason, and the first rows by their numbers in the file."""
+        numbers = ", ".join(str(number) for number in table.frame.index[self.rows[:_ROWS_NAMED]])
+        more = ", …" if len(self.rows) > _ROWS_NAMED else ""
+        where = "row" if len(self.rows) == 1 else "rows"
+        return f"{counted(len(self.rows), 'row')} left out: {self.reason} ({where} {numbers}{more})."
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Chosen columns of a table's usable rows, projected if that was asked for."""
+
+    table: Table
+    points: Floats  # (n, d)
+    names: tuple[str, ...]  # (d,), of the coordinates
+    columns: tuple[str, ...]  # the table's columns that the coordinates come from
+    rows: Ints  # (n,), positions in the table
+    weights: Floats | None = None
+    labels: NDArray | None = None  # (n,) text; "" where the table has none
+    projection: Projection | None = None
+    true_log_density: LogDensity | None = None
+    left_out: tuple[LeftOut, ...] = ()
+
+    @property
+    def title(self) -> str:
+        """The file's name or the sample's description. It is the user's text: escape it."""
+        return self.table.title
+
+    @property
+    def dimension(self) -> int:
+        """The number of coordinates."""
+        return self.points.shape[1]

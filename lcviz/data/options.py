@@ -1,0 +1,19 @@
+"""The choices that settle how a file is read."""
+
+from dataclasses import dataclass
+
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """How to read a file. Whatever is None is worked out from the file itself."""
+
+    encoding: str | None = None
+    delimiter: str | None = None  # one character; " " stands for any run of blanks
+    decimal: str | None = None  # "." or ","; the other one then groups thousands
+    header: bool | None = None
+    skip_rows: int | None = None  # lines above the table
+    sheet: str | None = None  # a sheet of a workbook, or an array in a .npz or .mat file
+    missing: tuple[str, ...] = ()  # further spellings of a missing value

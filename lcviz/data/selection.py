@@ -1,0 +1,124 @@
+"""Choosing coordinates, weights and labels from a table."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lcviz.data.dataset import Dataset, LeftOut
+from lcviz.data.errors import TableError, listed, quoted
+from lcviz.data.projection import principal_components
+from lcviz.data.table import Table
+from lcviz_core.arrays import Bools, Floats
+
+_STRAYS_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What to take from a table. With `columns` None, every measurement that is not the weights or the labels."""
+
+    columns: tuple[str, ...] | None = None
+    weights: str | None = None
+    labels: str | None = None
+    components: int | None = None  # project to this many principal components
+    standardise: bool = True  # before projecting
+
+
+def select(table: Table, selection: Selection) -> Dataset:
+    """The dataset that a selection describes. Rows with a gap in a chosen column are left out, and accounted for."""
+    names = chosen_columns(table, selection)
+    needed = names if selection.weights is None else (*names, selection.weights)
+    numbers = {name: _numbers(table, name) for name in needed}
+    usable, left_out = _usable_rows(table, numbers, selection.weights)
+    rows = np.flatnonzero(usable)
+    if len(rows) == 0:
+        why = left_out[0].describe(table) if left_out else "The table has no rows."
+        raise TableError(f"No row can be used. {why} Choose other columns.")
+    dataset = Dataset(
+        table,
+        points=np.column_stack([numbers[name][rows] for name in names]),
+        names=names,
+        columns=names,
+        rows=rows,
+        weights=None if selection.weights is None else numbers[selection.weights][rows],
+        labels=None if selection.labels is None else _labels(table, selection.labels)[rows],
+        left_out=left_out,
+    )
+    if selection.components is None:
+        is_whole = names == table.names("measurement") and selection.weights is None
+        return replace(dataset, true_log_density=table.true_log_density if is_whole else None)
+    projection = principal_components(
+        dataset.points, names, selection.components, standardise=selection.standardise, weights=dataset.weights
+    )
+    return replace(dataset, points=projection.apply(dataset.points), names=projection.names, projection=projection)
+
+
+def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
+    """The names of the columns that the coordinates come from."""
+    reserved = (selection.weights, selection.labels)
+    if selection.columns is None:
+        names = tuple(name for name in table.names("measurement") if name not in reserved)
+        if not names:
+            raise TableError(f"Found no column of measurements among {listed(table.columns)}. Choose the columns.")
+        return names
+    if not selection.columns:
+        raise TableError("No column is chosen. Choose at least one.")
+    if len(set(selection.columns)) < len(selection.columns):
+        raise TableError(f"A column is chosen twice in {listed(selection.columns)}. Choose each one once.")
+    if selection.labels in selection.columns:
+        raise TableError(f"{quoted(selection.labels)} holds the labels, which never enter the fit. Leave it out.")
+    return selection.columns
+
+
+def _require(table: Table, name: str) -> None:
+    if name not in table.columns:
+        raise TableError(f"There is no column {quoted(name)}. The table has {listed(table.columns)}.")
+
+
+def _numbers(table: Table, name: str) -> Floats:
+    _require(table, name)
+    column = table.columns[name]
+    if column.doubt:
+        raise TableError(column.doubt, option="decimal")
+    if column.numbers is None:
+        cells = table.frame[name].dropna()
+        if cells.empty:
+            raise TableError(f"Column {quoted(name)} is empty. Choose another.")
+        raise TableError(
+            f"Column {quoted(name)} holds text, such as {quoted(cells.iloc[0])} in row {cells.index[0]}. "
+            "Choose a column of numbers."
+        )
+    return column.numbers
+
+
+def _labels(table: Table, name: str) -> NDArray:
+    _require(table, name)
+    return table.frame[name].astype("string").fillna("").to_numpy(dtype=object)
+
+
+def _usable_rows(table: Table, numbers: dict[str, Floats], weights: str | None) -> tuple[Bools, tuple[LeftOut, ...]]:
+    usable = np.ones(len(table.frame), dtype=bool)
+    left_out = []
+
+    def leave_out(rows: NDArray, reason: str) -> None:
+        if len(rows):
+            left_out.append(LeftOut(reason, rows))
+            usable[rows] = False
+
+    for name in numbers:
+        strays = table.columns[name].strays
+        words = table.frame[name].iloc[strays].unique()[:_STRAYS_NAMED]
+        leave_out(strays[usable[strays]], f"not a number in column {quoted(name)}: {listed(words)}")
+    for name, values in numbers.items():
+        _refuse_first(table, np.isinf(values), name, "is infinite. Correct it, or empty the cell to leave the row out")
+        leave_out(np.flatnonzero(usable & np.isnan(values)), f"missing value in column {quoted(name)}")
+    if weights is not None:
+        _refuse_first(table, numbers[weights] < 0, weights, "is a negative weight. Weights must be zero or more")
+        leave_out(np.flatnonzero(usable & (numbers[weights] == 0)), f"zero weight in column {quoted(weights)}")
+    return usable, tuple(left_out)
+
+
+def _refuse_first(table: Table, is_wrong: Bools, name: str, complaint: str) -> None:
+    if is_wrong.any():
+        raise TableError(f"Row {table.frame.index[np.argmax(is_wrong)]} of column {quoted(name)} {complaint}.")

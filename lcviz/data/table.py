@@ -1,0 +1,77 @@
+"""A table as it was read: its cells, and what each column is good for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from lcviz.data.options import ReadOptions
+from lcviz_core.arrays import Floats, Ints
+
+LogDensity = Callable[[Floats], Floats]
+# Only a "measurement" is taken as a coordinate without being asked for.
+Role = Literal["measurement", "identifier", "category", "text", "empty"]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column's use. `numbers` is None for text, and NaN where a cell is missing or not a number."""
+
+    role: Role
+    numbers: Floats | None = None
+    strays: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # rows that hold a word, not a number
+    doubt: str = ""  # why the numbers cannot be trusted until the decimal mark is given
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a file was read: every option that applies to its format, as given or as worked out."""
+
+    format: str
+    options: ReadOptions = field(default_factory=ReadOptions)
+    sheets: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Cells under unique column names. The index of `frame` is each row's number in its file."""
+
+    title: str
+    frame: pd.DataFrame
+    columns: Mapping[str, Column]
+    reading: Reading | None = None
+    true_log_density: LogDensity | None = None
+
+    def names(self, *roles: Role) -> tuple[str, ...]:
+        """The columns that have one of these roles, in the table's order."""
+        return tuple(name for name, column in self.columns.items() if column.role in roles)
+
+    @property
+    def numeric_names(self) -> tuple[str, ...]:
+        """The columns that can be coordinates or weights."""
+        return tuple(name for name, column in self.columns.items() if column.numbers is not None)
+
+
+def table_of_points(
+    points: Floats,
+    title: str,
+    names: tuple[str, ...] | None = None,
+    labels: pd.Series | None = None,
+    true_log_density: LogDensity | None = None,
+) -> Table:
+    """A table of (n, p) measurements, with a named series of labels if there are any."""
+    names = names or coordinate_names(points.shape[1])
+    frame = pd.DataFrame(points, columns=list(names), index=pd.RangeIndex(1, len(points) + 1))
+    columns = {name: Column("measurement", frame[name].to_numpy()) for name in names}
+    if labels is not None:
+        frame[labels.name] = labels.to_numpy()
+        columns[str(labels.name)] = Column("category")
+    return Table(title, frame, columns, true_log_density=true_log_density)
+
+
+def coordinate_names(dimension: int) -> tuple[str, ...]:
+    """Names for columns that came without any."""
+    return tuple(f"x{number}" for number in range(1, dimension + 1))

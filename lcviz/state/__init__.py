@@ -1,0 +1,1 @@
+"""What the app knows, as param models that need no browser."""
