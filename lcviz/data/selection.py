@@ -1,8 +1,10 @@
 """Choosing coordinates, weights and labels from a table."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from lcviz.data.dataset import Dataset, LeftOut
@@ -12,6 +14,7 @@ from lcviz.data.table import Table
 from lcviz_core.arrays import Bools, Floats
 
 _STRAYS_NAMED = 3
+_NO_LABEL = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "?")
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,10 @@ def _numbers(table: Table, name: str) -> Floats:
 
 def _labels(table: Table, name: str) -> NDArray:
     _require(table, name)
-    return table.frame[name].astype("string").fillna("").to_numpy(dtype=object)
+    codes, values = pd.factorize(table.frame[name])
+    # Systems store accents differently, and that must not split a class in two.
+    spelled = [unicodedata.normalize("NFC", str(value)) for value in values]
+    return np.array([*("" if label in _NO_LABEL else label for label in spelled), ""], dtype=object)[codes]
 
 
 def _usable_rows(table: Table, numbers: dict[str, Floats], weights: str | None) -> tuple[Bools, tuple[LeftOut, ...]]:

@@ -1,7 +1,8 @@
 """A table as it was read: its cells, and what each column is good for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
+from itertools import chain, count
 from typing import Literal
 
 import numpy as np
@@ -9,6 +10,8 @@ import pandas as pd
 
 from lcviz.data.options import ReadOptions
 from lcviz_core.arrays import Floats, Ints
+
+MOST_LABELS = 30
 
 LogDensity = Callable[[Floats], Floats]
 # Only a "measurement" is taken as a coordinate without being asked for.
@@ -75,3 +78,9 @@ def table_of_points(
 def coordinate_names(dimension: int) -> tuple[str, ...]:
     """Names for columns that came without any."""
     return tuple(f"x{number}" for number in range(1, dimension + 1))
+
+
+def unused_name(name: str, taken: Container[str]) -> str:
+    """`name`, or the first of `name_2`, `name_3`, ... that is not taken."""
+    candidates = chain([name], (f"{name}_{number}" for number in count(2)))
+    return next(candidate for candidate in candidates if candidate not in taken)

@@ -1,0 +1,91 @@
+"""Writing tables: results beside the rows they belong to, with no text that a spreadsheet would run."""
+
+import io
+import os
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lcviz.data.dataset import Dataset
+from lcviz.data.errors import TableError, quoted
+from lcviz.data.table import unused_name
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
+_MOST_SHEET_ROWS = 1_048_575
+_FORMULA_START = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
+_PLAIN_NUMBER = r"[+-]?[0-9]*[.,]?[0-9]+([eE][+-]?[0-9]+)?|[+-]+"
+_ILLEGAL_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f]"
+
+
+def with_results(dataset: Dataset, results: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """The whole table in its own order, with a column for each result. Rows that were left out say why."""
+    frame = dataset.table.frame.reset_index(drop=True)
+    columns = dict(zip(dataset.names, dataset.points.T, strict=True)) if dataset.projection else {}
+    added = {}
+    for name, values in {**columns, **results}.items():
+        series = pd.Series(np.asarray(values), index=dataset.rows)
+        # A nullable type keeps cluster numbers whole beside the gaps.
+        added[name] = (series.astype("Int64") if series.dtype.kind in "iu" else series).reindex(frame.index)
+    if dataset.left_out:
+        reasons = np.full(len(frame), None, dtype=object)
+        for group in dataset.left_out:
+            reasons[group.rows] = group.reason
+        added["left_out"] = pd.Series(reasons, dtype="str")
+    renamed = {unused_name(name, frame.columns): values for name, values in added.items()}
+    return pd.concat([frame, pd.DataFrame(renamed)], axis=1)
+
+
+def table_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
+    """The contents of a file of the kind that `suffix`, one of TABLE_SUFFIXES, names."""
+    file = io.BytesIO()
+    if suffix == ".parquet":
+        mixed = {name: "string" for name, kind in frame.dtypes.items() if pd.api.types.is_object_dtype(kind)}
+        frame.astype(mixed).to_parquet(file, index=False)
+    elif suffix == ".xlsx":
+        if len(frame) > _MOST_SHEET_ROWS:
+            raise TableError(f"A sheet holds at most {_MOST_SHEET_ROWS:,} rows. Write .csv or .parquet instead.")
+        _without_formulas(frame).to_excel(file, index=False, engine="openpyxl")
+    else:
+        # Excel takes a file without a byte-order mark for Windows-1252, while a mark trips up other readers.
+        text = _without_formulas(frame).to_csv(sep="," if suffix == ".csv" else "\t", index=False, lineterminator="\n")
+        file.write(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+    return file.getvalue()
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all: an older file stays until the new one is complete."""
+    target = path.resolve()
+    partial = target.with_name(f".{secrets.token_hex(8)}.partial")
+    try:
+        with partial.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            partial.chmod(target.stat().st_mode)
+        partial.replace(target)
+    except OSError as error:
+        raise TableError(f"Cannot write {quoted(path.name)}: {error.strerror}.") from error
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:
+    """An apostrophe before text that starts like a formula makes every spreadsheet show it as text."""
+    safe = frame.copy(deep=False)
+    for name in frame.select_dtypes(exclude=["number", "bool", "datetime"]):
+        safe[name] = _defused(frame[name])
+    return safe.set_axis(_defused(frame.columns.to_series()), axis=1)
+
+
+def _defused(cells: pd.Series) -> pd.Series:
+    text = cells.astype("str").str.replace(_ILLEGAL_IN_XML, "", regex=True).str.replace("\r", "\n")
+    runs = text.str.match(_FORMULA_START) & ~text.str.fullmatch(_PLAIN_NUMBER)
+    text = text.mask(runs, "'" + text)
+    if pd.api.types.is_object_dtype(cells):  # Numbers with a stray word among them stay numbers.
+        return cells.mask(cells.map(lambda cell: isinstance(cell, str)).astype(bool), text.astype(object))
+    return text

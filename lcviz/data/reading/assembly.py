@@ -1,0 +1,138 @@
+"""The last step for every format: from columns of text or numbers to a table."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lcviz.data.errors import TableError, quoted
+from lcviz.data.options import ReadOptions
+from lcviz.data.reading.numbers import Numerals, find_numerals, missing_spellings
+from lcviz.data.reading.roles import numeric_role, text_role
+from lcviz.data.table import Column, Reading, Table, unused_name
+from lcviz_core.arrays import Floats, Ints
+
+_LONGEST_NAME = 200
+_LARGEST_EXACT_INTEGER = 2**53
+
+
+def assemble(
+    title: str,
+    header: Sequence[str] | None,
+    cells: list[pa.Array],
+    options: ReadOptions,
+    reading: Reading,
+    row_numbers: Ints | None = None,
+) -> Table:
+    """Name the columns, read their numbers, and give each one its role. A column with no name and no cells goes."""
+    if not cells or len(cells[0]) == 0:
+        raise TableError("The table is empty.")
+    index = pd.RangeIndex(1, len(cells[0]) + 1) if row_numbers is None else pd.Index(row_numbers)
+    missing = missing_spellings(options.missing)
+    headed = [(_tidy_name(name or ""), _trimmed(column)) for name, column in zip_longest(header or (), cells)]
+    headed = [(heading, column) for heading, column in headed if heading or column.null_count < len(column)]
+    if not headed:
+        raise TableError("The table is empty.")
+    numerals = [find_numerals(column, missing) if _is_text(column) else None for _, column in headed]
+    proven = {found.mark for found in numerals if found and found.mark}
+    shared_mark = next(iter(proven)) if len(proven) == 1 else None
+    names = _unique_names([heading for heading, _ in headed])
+    has_semicolons = reading.options.delimiter == ";" and len(names) > 1
+    series, columns = {}, {}
+    for position, (name, (heading, column), found) in enumerate(zip(names, headed, numerals, strict=True)):
+        if found is not None:
+            mark = options.decimal or found.mark or shared_mark
+            shown, read = _read_numerals(column, found, mark or ".")
+            read = replace(read, doubt=_doubt(name, found, index, has_semicolons) if mark is None else "")
+        elif _is_text(column):
+            shown, read = _as_series(column), Column(text_role(column))
+        else:
+            shown, read = _read_numbers(column, missing)
+        if read.numbers is not None:
+            role = numeric_role(heading if header else None, read.numbers, is_first=position == 0 < len(names) - 1)
+            read = replace(read, role=role, numbers=None if role == "empty" else read.numbers)
+        series[name], columns[name] = shown.set_axis(index), read
+    settled = replace(reading.options, decimal=options.decimal or shared_mark, missing=options.missing)
+    return Table(title, pd.DataFrame(series, copy=False), columns, replace(reading, options=settled))
+
+
+def _is_text(column: pa.Array) -> bool:
+    return pa.types.is_large_string(column.type)
+
+
+def _as_series(text: pa.Array) -> pd.Series:
+    return pd.Series(text, dtype="str")
+
+
+def _trimmed(column: pa.Array) -> pa.Array:
+    if not _is_text(column):
+        return column
+    text = pc.utf8_trim_whitespace(column)
+    return pc.if_else(pc.equal(text, ""), None, text)
+
+
+def _tidy_name(name: str) -> str:
+    words = " ".join(unicodedata.normalize("NFC", name[: 10 * _LONGEST_NAME]).split())
+    return "".join(letter for letter in words if letter.isprintable())[:_LONGEST_NAME].strip()
+
+
+def _unique_names(headings: list[str]) -> list[str]:
+    """A name that the file gives once is kept; repeats get a number, and unnamed columns become x1, x2, ..."""
+    taken, used = set(headings), set()
+    names = []
+    for position, heading in enumerate(headings, 1):
+        unnamed = "index" if position == 1 and any(headings) else f"x{position}"
+        name = heading if heading and heading not in used else unused_name(heading or unnamed, taken)
+        names.append(name)
+        taken.add(name)
+        used.add(name)
+    return names
+
+
+def _read_numbers(column: pa.Array, missing: frozenset[str]) -> tuple[pd.Series, Column]:
+    values = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    sentinels = pd.to_numeric(pd.Series(list(missing)), errors="coerce").dropna()
+    if len(sentinels):
+        values = np.where(np.isin(values, sentinels), np.nan, values)
+    is_integer = pa.types.is_integer(column.type)
+    shown = pd.Series(column, dtype=pd.ArrowDtype(column.type)) if is_integer else pd.Series(values, copy=False)
+    return shown, Column("measurement", values)
+
+
+def _read_numerals(text: pa.Array, found: Numerals, mark: str) -> tuple[pd.Series, Column]:
+    values = found.values(mark)
+    strays = np.flatnonzero(np.isnan(values) & found.cells.is_valid().to_numpy(zero_copy_only=False))
+    shown = _shown(text, values)
+    if len(strays):
+        shown = shown.astype(object)
+        shown.iloc[strays] = text.take(strays).to_pylist()
+    return shown, Column("measurement", values, strays)
+
+
+def _shown(text: pa.Array, values: Floats) -> pd.Series:
+    """The column as it is previewed and exported. Codes such as 007, and very long ones, keep every digit."""
+    known = values[~np.isnan(values)]
+    if np.any(known != np.round(known)) or np.isinf(known).any():
+        return pd.Series(values, copy=False)
+    if np.any(np.abs(known) >= _LARGEST_EXACT_INTEGER) or pc.any(pc.match_substring_regex(text, "^0[0-9]")).as_py():
+        return _as_series(text)
+    return pd.Series(values).astype("Int64")
+
+
+def _doubt(name: str, found: Numerals, index: pd.Index, has_semicolons: bool) -> str:
+    """With nothing to go by, a point is a decimal point, unless semicolons suggest a country where it is not."""
+    if found.ambiguous_row is None:
+        return ""
+    cell = found.cells[found.ambiguous_row].as_py()
+    if "." in cell and not has_semicolons:
+        return ""
+    fraction, whole = cell.replace(",", "."), cell.replace(",", "").replace(".", "")
+    return (
+        f"{quoted(cell)} in row {index[found.ambiguous_row]} of column {quoted(name)} is ambiguous: "
+        f"is it {fraction} or {whole}? Set the decimal mark to point or comma."
+    )

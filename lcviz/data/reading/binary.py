@@ -1,0 +1,118 @@
+"""Telling binary formats apart, and reading them where they can do no harm."""
+
+import contextlib
+import io
+import multiprocessing
+import signal
+import threading
+import warnings
+import zipfile
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+
+import pyarrow as pa
+
+from lcviz.data.errors import TableError
+from lcviz.data.limits import MEGABYTE
+from lcviz.data.options import ReadOptions
+from lcviz.data.reading.arrays import read_mat, read_npy, read_npz
+from lcviz.data.reading.parquet import read_parquet
+from lcviz.data.reading.workbook import read_workbook
+from lcviz.data.table import Table
+
+Reader = Callable[[bytes, str, ReadOptions], Table]
+
+_MOST_SECONDS = 300
+_MOST_MEMORY = 4000 * MEGABYTE
+_READING_SLOTS = threading.BoundedSemaphore(2)
+_REMEDY = "Save the table again as CSV."
+_UNSUPPORTED = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV, with no password",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"%PDF-": "a PDF document. Copy the table into a spreadsheet, and save that",
+    b"\x89HDF": "an HDF5 file. Save the table as CSV, .npy or Parquet",
+    b"MATLAB 7.3": "a MATLAB 7.3 file. Save it again with save(..., '-v7')",
+    b"\x80\x04\x95": "a Python pickle, which is never opened because it can run code. Save it as CSV or Parquet",
+    b"\x80\x05\x95": "a Python pickle, which is never opened because it can run code. Save it as CSV or Parquet",
+}
+
+
+def binary_reader(content: bytes, name: str) -> Reader | None:
+    """The reader of the format that the bytes are in, or None for text."""
+    for magic, what in _UNSUPPORTED.items():
+        if content.startswith(magic):
+            raise TableError(f"This file is {what}.")
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _read_archive
+    if content.startswith(b"\x93NUMPY"):
+        return read_npy
+    if content.startswith(b"PAR1\x15") or (content.startswith(b"PAR1") and content.endswith(b"PAR1")):
+        return read_parquet
+    # Version 4 of the MATLAB format has no signature.
+    if content.startswith(b"MATLAB 5.0 MAT") or (name.lower().endswith(".mat") and b"\0" in content[:4]):
+        return read_mat
+    return None
+
+
+def read_isolated(reader: Reader, content: bytes, name: str, options: ReadOptions) -> Table:
+    """Read in a process of its own, with limited time and memory.
+
+    The readers check every size that a file declares. But a file can lie, and a damaged one can crash the compiled
+    code that parses it, which must not take a server down.
+    """
+    context = multiprocessing.get_context("spawn")
+    with _READING_SLOTS:
+        ours, theirs = context.Pipe()
+        child = context.Process(target=_answer, args=(theirs, reader, name, options), daemon=True)
+        child.start()
+        theirs.close()
+        try:
+            ours.send_bytes(content)
+            if not ours.poll(_MOST_SECONDS):
+                raise TableError(f"Reading the file took more than the limit of {_MOST_SECONDS} seconds. {_REMEDY}")
+            answer = ours.recv()
+        except (EOFError, OSError) as error:
+            raise TableError(f"The file is damaged, or needs too much memory to read. {_REMEDY}") from error
+        finally:
+            ours.close()
+            child.kill()
+            child.join()
+    if isinstance(answer, TableError):
+        raise answer
+    return answer
+
+
+def read_or_explain(reader: Reader, content: bytes, name: str, options: ReadOptions) -> Table:
+    """Read in this process, and turn whatever goes wrong into a TableError."""
+    try:
+        return reader(content, name, options)
+    except TableError:
+        raise
+    except MemoryError as error:
+        raise TableError("The file needs too much memory to read. Save fewer rows or columns.") from error
+    except Exception as error:  # On damaged files these libraries raise errors of every kind.
+        raise TableError(f"The file is damaged or cut short, and cannot be read. {_REMEDY}") from error
+
+
+def _answer(connection: Connection, reader: Reader, name: str, options: ReadOptions) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent deals with Ctrl-C.
+    warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions, which are not read.
+    pa.set_memory_pool(pa.system_memory_pool())  # Arrow's own pool reserves far more than it uses.
+    with contextlib.suppress(ImportError, ValueError, OSError):  # Windows has no such limit, or a lower one holds.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
+    try:
+        connection.send(read_or_explain(reader, connection.recv_bytes(), name, options))
+    except TableError as error:
+        connection.send(error)
+
+
+def _read_archive(content: bytes, name: str, options: ReadOptions) -> Table:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = archive.namelist()
+    if "[Content_Types].xml" in members and any(member.startswith("xl/") for member in members):
+        return read_workbook(content, name, options)
+    if any(member.endswith(".npy") for member in members):
+        return read_npz(content, name, options)
+    raise TableError("This archive is neither an .xlsx workbook nor an .npz file. Save the table as .xlsx or CSV.")

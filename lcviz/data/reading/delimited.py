@@ -1,0 +1,125 @@
+"""Text files with a row to a line: finding the delimiter, and splitting at it."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from lcviz.data.errors import TableError, quoted
+from lcviz.data.options import ReadOptions
+from lcviz.data.reading.decoding import WINDOWS, detect_encoding, lines
+from lcviz.data.reading.grid import table_of_rows
+from lcviz.data.reading.layout import ROWS_PEEKED
+from lcviz.data.reading.numbers import AMBIGUOUS, is_number
+from lcviz.data.table import Reading, Table
+
+_CHARACTERS_PEEKED = 1_000_000
+_CELLS_PEEKED = 50
+# No line of one column holds a semicolon, so splitting there leaves it whole.
+_ONE_COLUMN = ";"
+
+
+def read_delimited(content: bytes, name: str, options: ReadOptions) -> Table:
+    """CSV, TSV, space-separated text, or cells pasted from a spreadsheet."""
+    encoding = options.encoding or detect_encoding(content)
+    warnings = []
+    if options.encoding is None and encoding == WINDOWS:
+        warnings.append("The file is not UTF-8, and was read as Windows-1252. If letters look wrong, set the encoding.")
+    # A code fence, copied with the table from a chat or a README, is blanked so that rows keep their numbers.
+    text = ("\n" if line[:3] == "```" else line for line in lines(content, encoding, is_guess=not options.encoding))
+    start = _peek(text)
+    declared = re.fullmatch(r'"?sep=(.)"?\n', start[0], re.IGNORECASE) if start else None
+    if declared:  # Excel's way to name the delimiter.
+        start[0] = "\n"
+    sample = [line.strip("\n") for line in start[options.skip_rows :] or start if line.strip()]
+    delimiter = options.delimiter or (declared[1] if declared else _detect_delimiter(sample, options, warnings))
+    if len(delimiter) != 1 or delimiter in '"\r\n':
+        raise TableError(f"{quoted(delimiter)} cannot separate cells.", option="delimiter")
+    reading = Reading("Text", ReadOptions(encoding=encoding, delimiter=delimiter), warnings=tuple(warnings))
+    return table_of_rows(_rows(chain(start, text), delimiter), name, options, reading)
+
+
+def _peek(text: Iterator[str]) -> list[str]:
+    start, size = [], 0
+    for line in islice(text, ROWS_PEEKED):
+        start.append(line)
+        size += len(line)
+        if size > _CHARACTERS_PEEKED:
+            break
+    return start
+
+
+def _split(text: Iterable[str], delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+    if delimiter == " ":
+        text = (line.replace("\t", " ").strip() for line in text)
+    else:
+        padding = re.compile(f'" +(?={re.escape(delimiter)}|$)')
+        text = (padding.sub('"', line) if '" ' in line else line for line in text)
+    return csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _rows(text: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    done = 0
+    try:
+        # A lenient reader would take every line after a stray quotation mark for one cell.
+        for row in _split(text, delimiter, strict=True):
+            done += 1
+            yield row
+    except csv.Error as error:
+        raise TableError(
+            f"Row {done + 1} has a quotation mark that is not closed where its cell ends, or a cell of over "
+            f"{csv.field_size_limit():,} characters. Correct that row, or check the delimiter.",
+            option="delimiter",
+        ) from error
+
+
+def _detect_delimiter(sample: list[str], options: ReadOptions, warnings: list[str]) -> str:
+    scores = {delimiter: score for delimiter in "\t;|, " if (score := _score(sample, delimiter))}
+    with_numbers = [delimiter for delimiter, (_, numbers, _) in scores.items() if numbers]
+    if not with_numbers:
+        return next((delimiter for delimiter in scores if delimiter != " "), _ONE_COLUMN)
+    if with_numbers[0] not in ", ":  # Only commas and spaces also turn up inside numbers and names.
+        return with_numbers[0]
+    best = max(with_numbers, key=scores.__getitem__)
+    return _ONE_COLUMN if _is_one_column(sample, best, options, warnings) else best
+
+
+def _score(sample: list[str], delimiter: str) -> tuple[float, int, float] | None:
+    """The share of lines with the usual width, and the count and share of numbers. None if few lines split."""
+    try:
+        rows = list(_split(sample, delimiter, strict=False))
+    except csv.Error:
+        return None
+    body = rows[len(rows) // 2 :]  # Titles and remarks come first.
+    if sum(len(row) > 1 for row in body) <= len(body) / 2:
+        return None
+    usual = Counter(map(len, body)).most_common(1)[0][0]
+    cells = [cell for row in body for cell in row[:_CELLS_PEEKED] + row[_CELLS_PEEKED:][-_CELLS_PEEKED:]]
+    numbers = sum(map(is_number, cells))
+    return sum(len(row) == usual for row in rows) / len(rows), numbers, numbers / len(cells)
+
+
+def _is_one_column(sample: list[str], delimiter: str, options: ReadOptions, warnings: list[str]) -> bool:
+    """Whether lines such as 3,25 are each one number rather than two."""
+    numbers = [line.strip() for line in sample if '"' not in line and is_number(line)]
+    others = [line.strip() for line in sample if '"' in line or not is_number(line)]
+    if len(numbers) <= len(sample) / 2:
+        return False
+    heading = others[0] if others and others[0] == sample[0].strip() else None
+    if delimiter == " ":  # 1 234 could be either; only a fraction after it or a single name settles it.
+        return heading is not None and len(heading.split()) == 1
+    if any("," in line for line in others):
+        return False
+    leading_zero = any(re.search(r",0\d|^-0,", line) for line in numbers)
+    if options.decimal == "," or leading_zero or any("," not in line for line in numbers) or heading is not None:
+        if options.decimal is None:
+            warnings.append(f"Read lines such as {quoted(numbers[0])} as one number. If not, set the delimiter.")
+        return True
+    if all(re.match(AMBIGUOUS, line) for line in numbers):
+        raise TableError(
+            f"Is {quoted(numbers[0])} one number or two? Set the delimiter: comma for two, semicolon for one.",
+            option="delimiter",
+        )
+    warnings.append(f"Read lines such as {quoted(numbers[0])} as two numbers. If not, set the decimal mark to comma.")
+    return False

@@ -1,0 +1,117 @@
+"""Numbers as people write them: decimal commas, thousands separators, accountants' signs, and gaps."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lcviz_core.arrays import Floats
+
+# Every pattern here is read by both Python and Arrow, so it keeps to the syntax that they share.
+AMBIGUOUS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}%?$"
+_EXPONENT = r"(?:[eE][+-]?[0-9]+)?%?"
+_WRITTEN_WITH = {
+    ".": rf"^[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:(?:,[0-9]{{2}})*(?:,[0-9]{{3}})+))(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}$",
+    ",": rf"^[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+)(?:,[0-9]+)?|,[0-9]+){_EXPONENT}$",
+}
+_INFINITY = r"^[+-]?(?i:inf|infinity)$"
+_GROUP_GAP = "[ '’\u00a0\u2009\u202f]"
+_TIDYING = (
+    ("[−–]", "-"),
+    (r"\s*[$€£¥]\s*", ""),
+    ("[ \u00a0\u202f]%$", "%"),
+    (r"^\(([0-9.,].*)\)$", r"-\1"),
+    (r"^([0-9.,].*)-$", r"-\1"),
+    (r"^([+-]?[0-9]*\.[0-9]*)[dD]([+-][0-9]+)$", r"\1e\2"),
+    *[(rf"^([+-]?[0-9]+){_GROUP_GAP}([0-9]{{3}})\b", r"\1\2")] * 4,
+)
+_MISSING = frozenset(
+    ["", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "missing", "<na>", "\\n"]
+    + [".", "..", "?", "-", "--", "---", "–", "—"]
+    + ["#n/a", "#na", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"]
+)
+_ANY_NUMBER = re.compile("|".join([*_WRITTEN_WITH.values(), _INFINITY]))
+_LONGEST_NUMBER = 100
+_CELLS_PEEKED = 5000
+
+
+def missing_spellings(extra: tuple[str, ...]) -> frozenset[str]:
+    """Every spelling of a missing value, in lower case."""
+    return _MISSING | {spelling.strip().lower() for spelling in extra}
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number with either decimal mark."""
+    cell = cell.strip()
+    if len(cell) > _LONGEST_NUMBER:
+        return False
+    if _ANY_NUMBER.match(cell):
+        return True
+    for pattern, replacement in _TIDYING:
+        cell = re.sub(pattern, replacement, cell)
+    return bool(_ANY_NUMBER.match(cell))
+
+
+@dataclass(frozen=True)
+class Numerals:
+    """A column in which at least half of the filled cells are numbers, before its decimal mark is settled."""
+
+    cells: pa.Array  # tidied; null where missing
+    plain: Floats | None  # the values, if every cell is written as a program would write it
+    mark: str | None  # the decimal mark that the cells themselves prove
+    ambiguous_row: int | None  # the first cell such as 1,234, which either mark could have written
+
+    def values(self, mark: str) -> Floats:
+        """The numbers under this decimal mark, NaN for every other cell."""
+        if mark == "." and self.plain is not None:
+            return self.plain
+        fits = pc.or_(_matches(self.cells, _WRITTEN_WITH[mark]), _matches(self.cells, _INFINITY))
+        text = pc.replace_substring(pc.if_else(fits, self.cells, None), "," if mark == "." else ".", "")
+        values = _floats(pc.utf8_rtrim(pc.replace_substring(text, ",", "."), "%"))
+        return np.where(pc.ends_with(text, "%").fill_null(False), values / 100, values)
+
+
+def find_numerals(text: pa.Array, missing: frozenset[str]) -> Numerals | None:
+    """Examine a column of trimmed text. None if it is mostly words."""
+    cells = pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(missing, text.type)), None, text)
+    filled = len(cells) - cells.null_count
+    try:
+        plain = _floats(cells)
+    except pa.ArrowInvalid:
+        plain = None
+        if 2 * _count(cells, r"\pN") < filled:
+            return None
+        cells = _tidied(cells)
+        if 2 * _count(cells, _ANY_NUMBER.pattern) < filled:
+            return None
+    marked = cells.filter(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ",")))[:_CELLS_PEEKED]
+    is_ambiguous = _matches(marked, AMBIGUOUS)
+    telling = marked.filter(pc.invert(is_ambiguous))
+    points, commas = (_count(telling, _WRITTEN_WITH[mark]) for mark in ".,")
+    mark = None if points == commas == 0 else "." if points >= commas else ","
+    ambiguous = marked.filter(is_ambiguous)
+    return Numerals(cells, plain, mark, cells.index(ambiguous[0]).as_py() if len(ambiguous) else None)
+
+
+def _tidied(cells: pa.Array) -> pa.Array:
+    is_odd = _matches(cells, r"[^0-9.,eE+-]|-$").fill_null(False)
+    odd = cells.filter(is_odd)
+    for digit in range(10):  # Full-width digits, as East Asian keyboards type them.
+        odd = pc.replace_substring(odd, chr(ord("０") + digit), str(digit))
+    for pattern, replacement in (("．", "."), ("－", "-"), *_TIDYING):
+        odd = pc.replace_substring_regex(odd, pattern, replacement)
+    return pc.replace_with_mask(cells, is_odd, odd)
+
+
+def _floats(cells: pa.Array) -> Floats:
+    return cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _matches(cells: pa.Array, pattern: str) -> pa.Array:
+    return pc.match_substring_regex(cells, pattern)
+
+
+def _count(cells: pa.Array, pattern: str) -> int:
+    return pc.sum(_matches(cells, pattern)).as_py() or 0

@@ -1,0 +1,50 @@
+"""Telling measurements from row numbers, identifiers and class labels. A role is only a default."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lcviz.data.table import MOST_LABELS, Role
+from lcviz_core.arrays import Floats
+
+_FEWEST_ROW_NUMBERS = 5
+_INDEX_NAME = re.compile(r"|unnamed: \d+|__index_level_\d+__|\.\.\.1|row[ ._]?names?", re.IGNORECASE)
+_IDENTIFIER_NAME = re.compile(
+    r"(?i:(.*[ ._-])?(id|uid|identifier)|id[ ._-].*|(row|user|subject|patient|sample|customer)[ ._]?(id|no\.?|number))"
+    r"|.*[a-z]I[dD]"
+)
+# These also name measurements, so they count only when no value repeats.
+_SERIAL_NAME = re.compile(r"index|idx|row|no\.?|nr\.?|#|obs|key|case|subject|patient|sample", re.IGNORECASE)
+_LABEL_NAME = re.compile(r"labels?|class|target|cluster|group|category|species|diagnosis|digit", re.IGNORECASE)
+_COORDINATE_NAME = re.compile(r"[a-hj-mo-z]\d*|[A-WYZ]\d*|X\d+")
+_DATE = r"^[0-9]{1,4}[-/. ]([0-9]{1,2}|[A-Za-z]{3,9})[-/. ][0-9]{1,4}"
+
+
+def numeric_role(heading: str | None, values: Floats, *, is_first: bool) -> Role:
+    """The role of a column of numbers. `heading` is None if the table has no header."""
+    known = values[~np.isnan(values)]
+    if len(known) == 0:
+        return "empty"
+    if heading is not None and is_first and _INDEX_NAME.fullmatch(heading):
+        return "identifier"
+    if np.any(known != np.round(known)):
+        return "measurement"
+    name = heading or ""
+    if _IDENTIFIER_NAME.fullmatch(name) or (name and _INDEX_NAME.fullmatch(name)):
+        return "identifier"
+    if _SERIAL_NAME.fullmatch(name) and len(np.unique(known)) == len(known):
+        return "identifier"
+    if _LABEL_NAME.fullmatch(name) and len(np.unique(known)) <= min(MOST_LABELS, len(known) / 2):
+        return "category"
+    counts_rows = len(known) >= _FEWEST_ROW_NUMBERS and known[0] in (0, 1)
+    counts_rows = counts_rows and np.array_equal(known, known[0] + np.arange(len(known)))
+    return "identifier" if is_first and counts_rows and not _COORDINATE_NAME.fullmatch(name) else "measurement"
+
+
+def text_role(text: pa.Array) -> Role:
+    """A category if a few values repeat, and they are not dates."""
+    if pc.all(pc.match_substring_regex(text[:100], _DATE)).as_py():
+        return "text"
+    return "category" if pc.count_distinct(text).as_py() <= min(MOST_LABELS, len(text) / 2) else "text"
