@@ -1,0 +1,75 @@
+"""A run's snapshots, kept in bounded memory."""
+
+import bisect
+import dataclasses
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+
+MOST_FRAMES = 600
+MOST_BYTES = 48 * 2**20
+# However large its snapshots, a run keeps a beginning, a middle and an end.
+FEWEST_FRAMES = 8
+
+
+class Frame(NamedTuple):
+    """A snapshot, and its place in the run."""
+
+    step: int
+    seconds: float
+    snapshot: Any
+    size: int
+
+
+class Recording:
+    """Written by the solver's thread and read by the page's. When full, it thins late frames before early ones."""
+
+    def __init__(self, most_frames: int = MOST_FRAMES, most_bytes: int = MOST_BYTES) -> None:
+        self._most_frames = most_frames
+        self._most_bytes = most_bytes
+        self._frames: list[Frame] = []
+        self._size = 0
+        self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    @property
+    def last_step(self) -> int:
+        """The number of the newest step, or -1 before the first."""
+        with self._lock:
+            return self._frames[-1].step if self._frames else -1
+
+    def append(self, snapshot: Any, seconds: float = 0.0) -> None:
+        """Keep the next snapshot. The first and the newest are never dropped."""
+        frame = Frame(self.last_step + 1, seconds, snapshot, _array_bytes(snapshot))
+        with self._lock:
+            self._frames.append(frame)
+            self._size += frame.size
+            while len(self) > self._most_frames or (self._size > self._most_bytes and len(self) > FEWEST_FRAMES):
+                # Playback speeds up as the run goes on, so a gap is missed by the ratio of its ends.
+                steps = np.array([kept.step for kept in self._frames]) + 1.0
+                self._size -= self._frames.pop(1 + int(np.argmin(steps[2:] / steps[:-2]))).size
+
+    def frames(self) -> list[Frame]:
+        """The frames that are kept, in order."""
+        with self._lock:
+            return list(self._frames)
+
+    def at(self, step: float, offset: int = 0) -> Frame:
+        """The last frame kept at or before a step, or the one `offset` frames from it."""
+        with self._lock:
+            index = bisect.bisect_right(self._frames, step, key=lambda frame: frame.step) - 1
+            return self._frames[min(max(index + offset, 0), len(self._frames) - 1)]
+
+
+def _array_bytes(value: Any, depth: int = 2) -> int:
+    """The arrays in a snapshot and in its tuples of parts. An object that all snapshots refer to is not counted."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if not dataclasses.is_dataclass(value) or depth == 0:
+        return 0
+    fields = [getattr(value, field.name) for field in dataclasses.fields(value)]
+    parts = [part for field in fields if type(field) is tuple for part in field]
+    return sum(_array_bytes(field, 0) for field in fields) + sum(_array_bytes(part, depth - 1) for part in parts)

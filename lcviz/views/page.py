@@ -1,0 +1,120 @@
+"""The page: a header with the tabs, the data sidebar, and whichever tab is on show."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.themes import Theme
+from panel.util import edit_readonly
+from panel.viewable import Viewable
+
+from lcviz.plots.theme import Look
+from lcviz.state.session import Session
+from lcviz.state.watching import watch
+from lcviz.views.components import BROWSER, Heartbeat, PageEffects
+from lcviz.views.fit.tab import fit_tab
+from lcviz.views.sidebar import sidebar
+
+
+class Tab(NamedTuple):
+    """`build` is called when the tab is first shown, and returns something that stretches both ways."""
+
+    key: str
+    title: str
+    build: Callable[[Session], Viewable]
+
+
+TABS = [
+    Tab("fit", "Fit", fit_tab),
+]
+
+_SIDEBAR_WIDTH = 300
+_HEADER = "#17324d"
+_STYLED_BY_THE_PLOTS = ("Axis", "ColorBar", "Grid", "Legend", "Plot", "Title")
+
+
+def open_page() -> pmui.Page:
+    """The page for the browser tab that is connecting."""
+    session = Session()
+    session.dark = pn.config.theme == "dark"
+    pn.state.on_session_destroyed(lambda _: session.close())
+    # Material's page restyles every kind of Bokeh model that the document's theme does not name.
+    pn.state.curdoc.theme = Theme(json={"attrs": {kind: {} for kind in _STYLED_BY_THE_PLOTS}})
+    return page(session)
+
+
+def page(session: Session) -> pmui.Page:
+    """The whole app for one visitor."""
+    shell = pmui.Page(
+        title="lcviz",
+        site_url="",
+        meta_title="lcviz: log-concave density estimation",
+        favicon=BROWSER / "icon.svg",
+        header=[_tab_menu(session), pn.HSpacer(), _large_type_switch(session), Heartbeat(session)],
+        sidebar=[sidebar(session.data)],
+        main=[pn.Column(PageEffects(session), *_tab_places(session), sizing_mode="stretch_both", margin=0)],
+        sidebar_width=_SIDEBAR_WIDTH,
+        sidebar_resizable=False,
+        busy_indicator=None,
+        dark_theme=session.dark,
+        theme_config={"light": _material_theme(Look()), "dark": _material_theme(Look(dark=True))},
+        sx={
+            "& .header": {"background": _HEADER, "color": "white", "boxShadow": "none"},
+            "& .MuiToolbar-root": {"minHeight": "3rem"},
+            "& .title": {"fontSize": "1.35rem"},
+        },
+    )
+    # Panel's busy flag is one for the whole server: left linked, each visitor's ticks would be sent to all the others.
+    with edit_readonly(shell):
+        shell.busy = False
+    shell.param.watch(lambda event: session.param.update(dark=event.new), "dark_theme")
+    session.param.watch(lambda event: shell.param.update(dark_theme=event.new), "dark")
+    return shell
+
+
+def _material_theme(look: Look) -> dict[str, Any]:
+    return {
+        "palette": {
+            "primary": {"main": look.accent},
+            "background": {"default": look.paper, "paper": look.paper},
+            "text": {"primary": look.ink, "secondary": look.muted},
+        },
+        "shape": {"borderRadius": 6},
+        "typography": {"button": {"textTransform": "none"}},
+    }
+
+
+def _tab_menu(session: Session) -> Viewable:
+    keys = [tab.key for tab in TABS]
+    style = {
+        "minHeight": "3rem",
+        "& .MuiTab-root": {"minHeight": "3rem", "fontSize": "1rem", "color": "#c4d2e0"},
+        "& .MuiTab-root.Mui-selected": {"color": "white", "fontWeight": 700},
+        "& .MuiTabs-indicator": {"height": 3, "backgroundColor": "white"},
+    }
+    menu = pmui.TabMenu(items=[tab.title for tab in TABS], active=0, sx=style, margin=(0, 0, 0, 32))
+    watch(lambda: menu.param.update(active=keys.index(session.tab)), session.param.tab)
+    menu.param.watch(lambda event: session.param.update(tab=keys[event.new]), "active")
+    return menu
+
+
+def _tab_places(session: Session) -> list[pn.Column]:
+    places = [pn.Column(sizing_mode="stretch_both", margin=0, styles={"min-height": "0"}) for _ in TABS]
+
+    def show() -> None:
+        with pn.io.hold():
+            for tab, place in zip(TABS, places, strict=True):
+                place.visible = tab.key == session.tab
+                if place.visible and not place.objects:
+                    place.objects = [tab.build(session)]
+
+    watch(show, session.param.tab)
+    return places
+
+
+def _large_type_switch(session: Session) -> Viewable:
+    style = {"& .MuiTypography-root": {"color": "white"}, "& .Mui-checked": {"color": "white !important"}}
+    return pmui.Switch.from_param(
+        session.param.large, label="Large type", description="", size="small", sx=style, margin=(0, 8), align="center"
+    )

@@ -1,0 +1,48 @@
+"""One server and one browser for the whole run. A test fails on any page error, server error or outside request."""
+
+import os
+
+import pytest
+
+from tests.browser import harness
+
+
+@pytest.fixture(scope="session")
+def chromium_path():
+    path = harness.find_chromium()
+    if path is None and os.environ.get("CI", "").lower() == "true":
+        pytest.fail("Chromium is not on PATH, and in CI the browser tests must run.")
+    if path is None:
+        pytest.skip("Browser tests were skipped: Chromium is not on PATH.")
+    return path
+
+
+@pytest.fixture(scope="session")
+def server(chromium_path, tmp_path_factory):
+    with harness.running_server(tmp_path_factory.mktemp("server") / "server.log") as running:
+        yield running
+
+
+# Not for the whole session: while Playwright runs it owns the event loop, and other tests need their own.
+@pytest.fixture(scope="module")
+def browser(chromium_path):
+    with harness.running_browser() as running:
+        yield running
+
+
+@pytest.fixture
+def open_page(browser, server):
+    """`open_page(query="")` opens the app in a new tab of 1366 x 768."""
+    problems = []
+    logged_before = server.log.stat().st_size
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    yield lambda query="": harness.open_app(context, server.url + query, problems)
+    context.close()
+    logged = server.log.read_bytes()[logged_before:].decode(errors="replace")
+    assert not problems
+    assert "Traceback" not in logged, logged
+
+
+@pytest.fixture
+def page(open_page):
+    return open_page()

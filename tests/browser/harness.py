@@ -1,0 +1,109 @@
+"""A real server and a real browser, for the browser tests, the benchmarks and the README's pictures."""
+
+import contextlib
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+from lcviz.server import free_port
+
+ROOT = Path(__file__).parents[2]
+# The first run on a machine compiles kernels, which the page waits for.
+PATIENCE_MS = 120_000
+_CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+_CHROMIUM_FLAGS = [
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--enable-unsafe-swiftshader",  # WebGL with no graphics card
+]
+
+
+class Server(NamedTuple):
+    url: str
+    pid: int
+    log: Path
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, _CHROMIUM_NAMES)), None)
+
+
+@contextlib.contextmanager
+def running_server(log, *options):
+    """`panel serve lcviz` on a free port of this machine, with its output in the file `log`."""
+    port = free_port()
+    command = [sys.executable, "-m", "panel", "serve", "lcviz", "--address", "localhost", "--port", str(port), *options]
+    with open(log, "wb") as output:
+        process = subprocess.Popen(command, cwd=ROOT, stdout=output, stderr=subprocess.STDOUT)
+    try:
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not _is_listening(port):
+            if process.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"The server did not start:\n{Path(log).read_text()}")
+            time.sleep(0.2)
+        yield Server(f"http://localhost:{port}/lcviz", process.pid, Path(log))
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _is_listening(port):
+    with contextlib.suppress(OSError), socket.create_connection(("localhost", port), timeout=1):
+        return True
+    return False
+
+
+@contextlib.contextmanager
+def running_browser():
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_CHROMIUM_FLAGS)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def open_app(context, url, problems):
+    """A new tab with the app in it. Script errors and requests that leave the machine are added to `problems`."""
+
+    def check_request(request):
+        address = urlsplit(request.url)
+        if address.scheme in ("http", "https", "ws", "wss") and address.hostname != "localhost":
+            problems.append(f"A request left the machine: {request.url}")
+
+    page = context.new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    page.on("request", check_request)
+    page.on("websocket", check_request)
+    page.on("pageerror", lambda error: problems.append(f"Page error: {error.stack or error}"))
+    page.on("console", lambda line: line.type == "error" and problems.append(f"Console error: {line.text}"))
+    page.goto(url)
+    expect(page.get_by_role("tab", name="Fit", exact=True)).to_be_visible()
+    expect(page.locator("#loader")).to_be_hidden()
+    return page
+
+
+def open_tab(page, title):
+    page.get_by_role("tab", name=title, exact=True).click()
+
+
+def press(page, name):
+    """Click the button with this name on the tab that is on show."""
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def choose(page, label, option):
+    """Pick from a Material drop-down list."""
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option).click()
