@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
 from numpy.typing import NDArray
 
 from lcviz.data.errors import counted
@@ -51,3 +52,7 @@ class Dataset:
     def dimension(self) -> int:
         """The number of coordinates."""
         return self.points.shape[1]
+
+    def named_points(self) -> pd.DataFrame:
+        """The points under their names, which an estimator then uses in its errors and saves with the model."""
+        return pd.DataFrame(self.points, columns=list(self.names))

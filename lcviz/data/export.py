@@ -1,17 +1,15 @@
 """Writing tables: results beside the rows they belong to, with no text that a spreadsheet would run."""
 
 import io
-import os
-import secrets
 from collections.abc import Mapping
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from lcviz.data.dataset import Dataset
-from lcviz.data.errors import TableError, quoted
+from lcviz.data.errors import TableError
 from lcviz.data.table import unused_name
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
@@ -56,22 +54,11 @@ def table_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
     return file.getvalue()
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a file whole or not at all: an older file stays until the new one is complete."""
-    target = path.resolve()
-    partial = target.with_name(f".{secrets.token_hex(8)}.partial")
-    try:
-        with partial.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            partial.chmod(target.stat().st_mode)
-        partial.replace(target)
-    except OSError as error:
-        raise TableError(f"Cannot write {quoted(path.name)}: {error.strerror}.") from error
-    finally:
-        partial.unlink(missing_ok=True)
+def model_bytes(model: Any, dataset: Dataset) -> bytes:
+    """The .npz file of a density or mixture, with the projection that leads from the table to its coordinates."""
+    file = io.BytesIO()
+    model.save(file, projection=dataset.projection)
+    return file.getvalue()
 
 
 def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:

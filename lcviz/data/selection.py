@@ -63,7 +63,9 @@ def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
     if selection.columns is None:
         names = tuple(name for name in table.names("measurement") if name not in reserved)
         if not names:
-            raise TableError(f"Found no column of measurements among {listed(table.columns)}. Choose the columns.")
+            raise TableError(
+                f"Found no column of measurements among {listed(table.columns)}. Choose the columns.", option="columns"
+            )
         return names
     if not selection.columns:
         raise TableError("No column is chosen. Choose at least one.")

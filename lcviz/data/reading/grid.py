@@ -28,10 +28,12 @@ def table_of_rows(rows: Iterator[Row], title: str, options: ReadOptions, reading
     for row in islice(rows, min(ROWS_PEEKED + (options.skip_rows or 0), 100_000)):
         check_shape(len(peeked), len(trimmed(row)))
         peeked.append(row)
-    layout = find_layout(peeked, options)
-    cells, numbers = _gather(chain(peeked[layout.start :], rows), layout)
-    summaries = _count_summary_rows(cells, layout.width)
+    is_sheet = reading.options.sheet is not None
+    layout = find_layout(peeked, options, is_sheet=is_sheet)
     warnings = [*reading.warnings, *layout.warnings]
+    body = chain(peeked[layout.start :], rows)
+    cells, numbers = _gather(_without_margin(body, layout, warnings) if is_sheet else body, layout)
+    summaries = _count_summary_rows(cells, layout.width)
     if summaries:
         warnings.append(f"Skipped the totals or averages below the table, from row {numbers[-summaries]}.")
         del numbers[-summaries:]
@@ -43,6 +45,16 @@ def table_of_rows(rows: Iterator[Row], title: str, options: ReadOptions, reading
     settled = replace(reading.options, header=layout.names is not None, skip_rows=layout.skipped)
     reading = replace(reading, options=settled, warnings=tuple(warnings))
     return assemble(title, layout.names, columns, options, reading, row_numbers=np.array(numbers))
+
+
+def _without_margin(rows: Iterable[Row], layout: Layout, warnings: list[str]) -> Iterator[Row]:
+    """People jot notes to the right of a table on a sheet. There, unlike in text, they cannot shift a column."""
+    has_warned = False
+    for number, row in enumerate(rows, layout.start + 1):
+        if not has_warned and any(row[layout.width :]):
+            warnings.append(f"Ignored the cells to the right of the table, first in row {number}.")
+            has_warned = True
+        yield row[: layout.width]
 
 
 def _gather(rows: Iterable[Row], layout: Layout) -> tuple[pa.Array, list[int]]:

@@ -39,7 +39,7 @@ def trimmed(row: Row) -> Row:
     return row[:end]
 
 
-def find_layout(peeked: list[Row], options: ReadOptions) -> Layout:
+def find_layout(peeked: list[Row], options: ReadOptions, *, is_sheet: bool) -> Layout:
     """Find the header by its words above columns of numbers. Every guess that loses a row is a warning."""
     rows = [trimmed([cell.strip() for cell in row]) for row in peeked]
     filled = [index for index, row in enumerate(rows) if row and index >= (options.skip_rows or 0)]
@@ -68,7 +68,10 @@ def find_layout(peeked: list[Row], options: ReadOptions) -> Layout:
         warnings.append(f"Skipped row {start + 1}, which holds units.")
         start += 1
     names = _names(peeked[top], shape.width, body) if has_header else None
-    return Layout(top, names, start, max(shape.width, len(names or rows[top])), tuple(warnings))
+    width = max(shape.width, len(names or rows[top]))
+    if names and not is_sheet:  # More cells than the header has mean that numbers were split at a comma.
+        width = min(width, max(len(names), len(peeked[top])))
+    return Layout(top, names, start, width, tuple(warnings))
 
 
 class _Shape:

@@ -13,7 +13,7 @@ from lcviz_core.arrays import Floats
 AMBIGUOUS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}%?$"
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?%?"
 _WRITTEN_WITH = {
-    ".": rf"^[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:(?:,[0-9]{{2}})*(?:,[0-9]{{3}})+))(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}$",
+    ".": rf"^[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:,[0-9]{{2}})*(?:,[0-9]{{3}})+)(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}$",
     ",": rf"^[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:\.[0-9]{{3}})+)(?:,[0-9]+)?|,[0-9]+){_EXPONENT}$",
 }
 _INFINITY = r"^[+-]?(?i:inf|infinity)$"
@@ -28,9 +28,9 @@ _TIDYING = (
     *[(rf"^([+-]?[0-9]+){_GROUP_GAP}([0-9]{{3}})\b", r"\1\2")] * 4,
 )
 _MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "missing", "<na>", "\\n"]
-    + [".", "..", "?", "-", "--", "---", "–", "—"]
-    + ["#n/a", "#na", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"]
+    {"", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "missing", "<na>", "\\n"}
+    | {".", "..", "?", "-", "--", "---", "–", "—"}
+    | {"#n/a", "#na", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 )
 _ANY_NUMBER = re.compile("|".join([*_WRITTEN_WITH.values(), _INFINITY]))
 _LONGEST_NUMBER = 100

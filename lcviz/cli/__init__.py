@@ -1,0 +1,70 @@
+"""The `lcviz` command. Each subcommand imports what it needs only when it runs, so that the others start fast."""
+
+import io
+import multiprocessing
+import os
+import sys
+import threading
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from concurrent.futures import Future, wait
+from importlib import import_module
+from typing import NoReturn
+
+from lcviz.cli.arguments import explain, parse
+from lcviz.cli.report import Report, tell
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A column name must not crash a terminal that lacks its letters.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = parse(argv)
+        if arguments.command == "serve":
+            import_module("lcviz.cli.serve").run(arguments)
+        else:
+            _run_interruptibly(arguments).deliver()
+    except ValueError as error:
+        tell(f"error: {explain(error)}")
+        return _BAD_INPUT
+    except MemoryError:
+        tell("error: Out of memory. Use fewer rows or columns.")
+        return _BAD_INPUT
+    except BrokenPipeError:  # As in `lcviz sample ... | head`.
+        _quit_now(_BROKEN_PIPE)
+    except KeyboardInterrupt:
+        tell("interrupted")
+        _quit_now(_INTERRUPTED)
+    return 0
+
+
+def _run_interruptibly(arguments: Namespace) -> Report:
+    """Python acts on Ctrl-C only between calls, and one compiled call can take minutes. So this thread only waits."""
+    outcome: Future[Report] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(import_module(f"lcviz.cli.{arguments.command}").run(arguments))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: tell(f"warning: {message}")
+        threading.Thread(target=work, name="lcviz-command", daemon=True).start()
+        while not outcome.done():
+            wait([outcome], timeout=0.1)  # On Windows a wait without end cannot be interrupted.
+    return outcome.result()
+
+
+def _quit_now(status: int) -> NoReturn:
+    """A normal exit would wait for thread pools to finish their kernels. No file is open for writing by now."""
+    for child in multiprocessing.active_children():
+        child.terminate()
+    os._exit(status)

@@ -1,0 +1,178 @@
+"""The options of every subcommand."""
+
+import argparse
+import math
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from lcviz.data.errors import TableError
+from lcviz.data.options import DECIMAL_MARKS, DELIMITERS
+
+MOST_DIMENSIONS = 6
+_MOST_DRAWS = 10_000_000
+_FLAGS = {
+    "encoding": "--encoding NAME",
+    "delimiter": f"--delimiter {'|'.join(DELIMITERS)}",
+    "decimal": "--decimal point|comma",
+    "header": "--header or --no-header",
+    "sheet": "--sheet NAME",
+    "columns": "--columns A,B",
+}
+_TABLES = ".csv, .tsv, .xlsx or .parquet"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when an option is added.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}. See `{self.prog} --help`.")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"lcviz {version('logconcave-viz')}")
+        parser.exit()
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Parse the command line. With no subcommand, it is `serve`. A mistake raises ValueError."""
+    parser = _Parser(prog="lcviz", description="Log-concave density estimation. With no command, opens the app.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, add_options, summary in (
+        ("serve", _serve, "run the app"),
+        ("fit", _fit, "fit a log-concave density to a table"),
+        ("cluster", _cluster, "cluster a table with a mixture of log-concave densities"),
+        ("score", _score, "give the log density of a saved model at each row of a table"),
+        ("sample", _sample, "draw points from a saved model"),
+    ):
+        add_options(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))
+    arguments = parser.parse_args(argv)
+    return arguments if arguments.command else parser.parse_args(["serve"])
+
+
+def explain(error: ValueError) -> str:
+    """The error's message, with the option that settles it if there is one."""
+    option = error.option if isinstance(error, TableError) else None
+    return f"{error} (Option: {_FLAGS[option]})" if option else str(error)
+
+
+def _serve(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--port", type=_whole(0, 65535), help="default: 5006, or a free one if that is taken")
+    add("--address", default="localhost", help="default: localhost; 0.0.0.0 lets other machines in")
+    add("--show", action=argparse.BooleanOptionalAction, default=True, help="open a browser (default: yes)")
+
+
+def _fit(parser: argparse.ArgumentParser) -> None:
+    _fitting(parser)
+    add = parser.add_argument
+    methods = ["auto", "sparse", "triangulated", "active-set"]
+    add("--method", choices=methods, default="auto", help="default: auto, which is active-set in 1-D and else sparse")
+    add("--preset", choices=["default", "paper"], default="default", help="paper: the sparse method as published")
+    add("--max-seconds", type=_positive, metavar="S", help="stop the fit after this long, with the best density so far")
+    add("--certify", action="store_true", help="also bracket the best possible log-likelihood")
+    add("--certify-gap", type=_positive, default=0.1, metavar="NATS", help="width to aim for (default: 0.1)")
+    add("--certify-seconds", type=_positive, default=60.0, metavar="S", help="time to allow (default: 60)")
+    _reading(parser)
+
+
+def _cluster(parser: argparse.ArgumentParser) -> None:
+    _fitting(parser)
+    add = parser.add_argument
+    add("-k", "--clusters", type=_whole(1), default=2, metavar="K", help="number of clusters (default: 2)")
+    add("--labels", metavar="COL", help="known classes to compare with; they never enter the fit")
+    add("--init", choices=["hierarchical", "kmeans", "gaussian"], default="hierarchical", help="how EM starts")
+    add("--restarts", type=_whole(1), default=1, metavar="N", help="run from N starts and keep the likeliest")
+    add("--jobs", type=_whole(1), metavar="N", help="run that many starts at once")
+    _reading(parser)
+
+
+def _score(parser: argparse.ArgumentParser) -> None:
+    _saved_model(parser)
+    _table(parser, "default: the columns that the model was fitted to")
+    parser.add_argument("--json", action="store_true", help="print one JSON object in place of the table")
+    _reading(parser)
+
+
+def _sample(parser: argparse.ArgumentParser) -> None:
+    _saved_model(parser)
+    parser.add_argument("-n", type=_whole(1, _MOST_DRAWS), default=1000, help="number of points (default: 1000)")
+    _seed(parser)
+
+
+def _table(parser: argparse.ArgumentParser, default_columns: str) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="CSV or other text, .xlsx, .npy, .npz, .mat or Parquet; - for standard input")
+    add("--columns", metavar="A,B", help=f"names, or numbers from 1; {default_columns}")
+    add("--weights", metavar="COL", help="a column of weights")
+
+
+def _fitting(parser: argparse.ArgumentParser) -> None:
+    _table(parser, "default: every column of measurements")
+    add = parser.add_argument
+    add("--pca", type=_whole(1, MOST_DIMENSIONS), metavar="D", help="project to D principal components")
+    add("--no-standardise", dest="standardise", action="store_false", help="keep the columns' scales in --pca")
+    _seed(parser)
+    add("--json", action="store_true", help="print one JSON object")
+    _output(parser, f".npz: the model; {_TABLES}: the table with results added; .json: the summary")
+
+
+def _saved_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", type=Path, metavar="MODEL", help="an .npz file that fit or cluster wrote")
+    parser.add_argument("--smoothed", action="store_true", help="use the smoothed density, positive everywhere")
+    _output(parser, f"{_TABLES}; default: CSV on standard output")
+
+
+def _seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=_whole(0, 2**32 - 1), default=0, help="random seed (default: 0)")
+
+
+def _output(parser: argparse.ArgumentParser, kinds: str) -> None:
+    parser.add_argument("-o", "--output", type=Path, action="append", default=[], metavar="PATH", help=kinds)
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the file", "Whatever is not given is worked out from it.").add_argument
+    add("--encoding", metavar="NAME", help="such as utf-8, utf-16, windows-1252 or shift-jis")
+    add("--delimiter", type=_delimiter, metavar="D", help=f"{', '.join(DELIMITERS)}, or any one character")
+    add("--decimal", type=_decimal, metavar="MARK", help="point or comma; the other one then groups thousands")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the table's first row holds names")
+    add("--skip-rows", type=_whole(0), metavar="N", help="number of rows above the table")
+    add("--sheet", metavar="NAME", help="a sheet of a workbook, or an array in an .npz or .mat file")
+    add("--missing", action="append", default=[], metavar="TEXT", help="one more spelling of a missing value")
+
+
+def _delimiter(text: str) -> str:
+    return "\t" if text == r"\t" else DELIMITERS.get(text, text)
+
+
+def _decimal(text: str) -> str:
+    if text not in (*DECIMAL_MARKS, *DECIMAL_MARKS.values()):
+        raise argparse.ArgumentTypeError(f"must be point or comma, not {text!r}")
+    return DECIMAL_MARKS.get(text, text)
+
+
+def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            bounds = f"of {least} or more" if most == math.inf else f"from {least} to {most:,}"
+            raise argparse.ArgumentTypeError(f"must be a whole number {bounds}, not {text!r}")
+        return int(text)
+
+    return convert
+
+
+def _positive(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise argparse.ArgumentTypeError(f"must be a number above zero, not {text!r}")
+    return number

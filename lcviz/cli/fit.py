@@ -1,0 +1,45 @@
+"""`lcviz fit`: one log-concave density."""
+
+import time
+from argparse import Namespace
+
+from lcviz import LogConcaveDensity
+from lcviz.cli.inputs import dataset_to_fit
+from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, finite_or_none, fit_report
+from lcviz.cli.report import Report
+
+
+def run(arguments: Namespace) -> Report:
+    """Fit, and certify if asked to."""
+    check_outputs(arguments, FIT_SUFFIXES)
+    dataset, notes = dataset_to_fit(arguments)
+    started = time.perf_counter()
+    density = LogConcaveDensity(
+        method=arguments.method,
+        preset=arguments.preset,
+        max_seconds=arguments.max_seconds,
+        progress=True,
+        random_state=arguments.seed,
+    )
+    density.fit(dataset.named_points(), sample_weight=dataset.weights)
+    notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
+    summary = describe(dataset) | {
+        "method": density.method_,
+        "log_likelihood": float(density.log_likelihood_),
+        "pieces": int(density.n_pieces_),
+        "iterations": int(density.n_iter_),
+        "converged": bool(density.converged_),
+    }
+    if arguments.certify:
+        lower, upper = density.certify(max_gap=arguments.certify_gap, max_seconds=arguments.certify_seconds)
+        summary |= {"lower_bound": float(lower), "upper_bound": finite_or_none(upper)}
+        if upper - lower > arguments.certify_gap:
+            notes.append("note: The bounds are further apart than --certify-gap. More --certify-seconds narrow them.")
+    return fit_report(
+        arguments,
+        dataset,
+        density,
+        summary,
+        lambda: {"log_density": density.score_samples(dataset.named_points())},
+        notes,
+    )

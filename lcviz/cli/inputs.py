@@ -1,0 +1,89 @@
+"""From the command line's options to a table and a dataset."""
+
+import csv
+import sys
+import unicodedata
+from argparse import Namespace
+from pathlib import Path
+
+from lcviz.cli.arguments import MOST_DIMENSIONS
+from lcviz.data.dataset import Dataset
+from lcviz.data.errors import TableError, listed
+from lcviz.data.limits import MOST_FILE_BYTES
+from lcviz.data.options import ReadOptions
+from lcviz.data.reading import read_file, read_table
+from lcviz.data.selection import Selection, select
+from lcviz.data.table import Table
+
+
+def read_input(arguments: Namespace) -> Table:
+    """The table that the FILE argument names."""
+    options = ReadOptions(
+        encoding=arguments.encoding,
+        delimiter=arguments.delimiter,
+        decimal=arguments.decimal,
+        header=arguments.header,
+        skip_rows=arguments.skip_rows,
+        sheet=arguments.sheet,
+        missing=tuple(arguments.missing),
+    )
+    if arguments.file == "-":
+        return read_table(sys.stdin.buffer.read(MOST_FILE_BYTES + 1), "standard input", options)
+    return read_file(Path(arguments.file), options)
+
+
+def dataset_to_fit(arguments: Namespace, labels: str | None = None) -> tuple[Dataset, list[str]]:
+    """The dataset that `fit` or `cluster` was asked for, and notes on all that was guessed or left out."""
+    table = read_input(arguments)
+    selection = Selection(
+        columns=column_list(table, arguments.columns),
+        weights=column_name(table, arguments.weights),
+        labels=column_name(table, labels),
+        components=arguments.pca,
+        standardise=arguments.standardise,
+    )
+    dataset = select(table, selection)
+    if dataset.dimension > MOST_DIMENSIONS:
+        transposed = " With more columns than rows, it may be transposed." * (dataset.dimension > len(dataset.rows))
+        raise TableError(
+            f"The table gives {dataset.dimension:,} columns, and a density can have at most {MOST_DIMENSIONS}."
+            f"{transposed} Choose some with --columns A,B, or project them with --pca D."
+        )
+    notes = reading_notes(dataset)
+    used = {*dataset.columns, selection.weights, selection.labels}
+    if selection.columns is None and (unused := [name for name in table.columns if name not in used]):
+        notes.append(f"note: Not taken as measurements: {listed(unused)}. Choose the columns with --columns.")
+    return dataset, notes
+
+
+def reading_notes(dataset: Dataset) -> list[str]:
+    """A warning for each guess of the reader, and for each reason why rows were left out."""
+    table = dataset.table
+    guesses = table.reading.warnings if table.reading else ()
+    return [f"warning: {text}" for text in (*guesses, *(group.describe(table) for group in dataset.left_out))]
+
+
+def column_list(table: Table, text: str | None) -> tuple[str, ...] | None:
+    """The columns in a list such as `A,B`. A name that has a comma in it goes in double quotes."""
+    if text is None:
+        return None
+    if text in table.columns:
+        return (text,)
+    typed = next(csv.reader([" ".join(text.split())], skipinitialspace=True), [])
+    return tuple(find_column(table, name) for name in typed)
+
+
+def column_name(table: Table, typed: str | None) -> str | None:
+    """The column that an option names, if it was given."""
+    return None if typed is None else find_column(table, typed)
+
+
+def find_column(table: Table, typed: str) -> str:
+    """The column of this name, in any case if that is unambiguous, or of this number from 1. Else `typed` itself."""
+    name = unicodedata.normalize("NFC", " ".join(typed.split()))
+    if name in table.columns:
+        return name
+    alike = [column for column in table.columns if column.casefold() == name.casefold()]
+    if len(alike) == 1:
+        return alike[0]
+    return {str(number): column for number, column in enumerate(table.columns, 1)}.get(name, name)

@@ -1,0 +1,55 @@
+"""What a command has to say and to write. Nothing is written until all of it is ready."""
+
+import json
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from lcviz.data.atomic import write_whole
+
+
+@dataclass(frozen=True)
+class Report:
+    """Text for standard output, notes for standard error, and the contents of files."""
+
+    text: str
+    notes: list[str] = field(default_factory=list)
+    files: dict[Path, bytes] = field(default_factory=dict)
+
+    def deliver(self) -> None:
+        """Write the files first, so that a failure leaves its one line and no result."""
+        for path, content in self.files.items():
+            write_whole(path, content)
+        for note in [*self.notes, *(f"wrote {path}" for path in self.files)]:
+            tell(note)
+        sys.stdout.write(self.text)
+        sys.stdout.flush()
+
+
+def tell(message: str) -> None:
+    """Print one line on standard error."""
+    print(f"lcviz: {_printable(' '.join(message.split()))}", file=sys.stderr, flush=True)
+
+
+def render(summary: dict[str, Any], *, as_json: bool) -> str:
+    """One JSON object, or the same facts in two columns."""
+    if as_json:
+        return json.dumps(summary, allow_nan=False) + "\n"
+    width = max(map(len, summary))
+    return "".join(f"{key.replace('_', ' '):<{width}}  {_plain(value)}\n" for key, value in summary.items())
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_plain, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.4f}"
+    return "none" if value is None else _printable(str(value))
+
+
+def _printable(text: str) -> str:
+    """A file's text must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
