@@ -12,6 +12,7 @@ class TableError(ValueError):
     def __init__(self, message: str, option: str | None = None) -> None:
         super().__init__(message)
         self.option = option
+        self.sheets: tuple[str, ...] = ()  # what else the file holds, if one sheet or array could not be read
 
 
 def quoted(value: object) -> str:

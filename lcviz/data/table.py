@@ -57,6 +57,15 @@ class Table:
         """The columns that can be coordinates or weights."""
         return tuple(name for name, column in self.columns.items() if column.numbers is not None)
 
+    @property
+    def label_names(self) -> tuple[str, ...]:
+        """The columns with few enough values to be classes, to judge by the first rows."""
+        start = self.frame.head(10 * MOST_LABELS)
+        most = min(MOST_LABELS, len(start) - 1)
+        return tuple(
+            name for name in self.columns if self.columns[name].role == "category" or 1 < start[name].nunique() <= most
+        )
+
 
 def table_of_points(
     points: Floats,

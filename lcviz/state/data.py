@@ -1,8 +1,10 @@
 """The data that every tab works on, and the choices that lead to it."""
 
-import asyncio
+import contextlib
+import threading
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,24 +12,30 @@ import param
 from numpy.typing import ArrayLike
 
 from lcviz.data.dataset import Dataset
-from lcviz.data.errors import TableError
 from lcviz.data.examples import EXAMPLES, example_table
 from lcviz.data.generators import GENERATORS, POLYGON_CORNERS, generated_table
-from lcviz.data.selection import Selection, select
+from lcviz.data.limits import MEGABYTE
+from lcviz.data.options import ReadOptions
+from lcviz.data.reading import read_table
+from lcviz.data.selection import Selection
 from lcviz.data.table import Table, table_of_points
-from lcviz_core.sample import prepare_sample
+from lcviz.state.data_choice import MOST_DRAWN_DIMENSIONS, Choice, changed, first_choice, like_before, try_selection
+from lcviz.state.runner import explain
 
-MOST_DRAWN_DIMENSIONS = 3
 MOST_GENERATED_POINTS = 100_000
+_SMALL_BYTES = 2 * MEGABYTE
+# Reading takes several times a file's size in memory, so the whole server works on few large ones at once.
+_LARGE_WORK = threading.BoundedSemaphore(2)
 
 
-class Choice(NamedTuple):
-    """A selection from a table, and either the dataset it gives or the reason why it gives none."""
+class File(NamedTuple):
+    """What the user uploaded or pasted, and how they asked for it to be read."""
 
-    table: Table
-    selection: Selection
-    dataset: Dataset | None
-    error: str = ""
+    name: str
+    content: bytes
+    options: ReadOptions = ReadOptions()
+    table: Table | None = None  # None until it has been read with these options
+    sheets: tuple[str, ...] = ()  # known even if the chosen one could not be read
 
 
 class DataState(param.Parameterized):
@@ -40,40 +48,58 @@ class DataState(param.Parameterized):
     corners = param.Integer(default=POLYGON_CORNERS, bounds=(3, 1000), doc="Takes the place of size for the polygon")
     seed = param.Integer(default=0, bounds=(0, 2**32 - 1))
     example = param.Selector(default="wisconsin", objects=list(EXAMPLES))
+    file = param.ClassSelector(class_=File)
 
     table = param.ClassSelector(class_=Table, doc="The table on offer; `dataset.table` is the one in use")
     selection = param.ClassSelector(class_=Selection)
     dataset = param.ClassSelector(class_=Dataset)
-    error = param.String()
+    error = param.String(doc="Plain text; it may hold the user's column names")
     busy = param.String(doc="What is being done in the background, if anything")
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
+        # A page sets this to a function that runs a callback on its own thread. Without it, nothing runs apart.
+        self.hand_back: Callable[[Callable[[], object]], object] | None = None
         self._latest_request = 0
         self._own_choices: dict[str, Choice] = {}
         self._apply(first_choice(generated_table("normal", self.param.size.default)))
         if params:
             self._follow_source()
 
+    @property
+    def has_own_table(self) -> bool:
+        """Whether `table` came from the present source, rather than staying on from the one before."""
+        return self.source in ("generator", "example", *self._own_choices)
+
     def use_points(self, points: ArrayLike, title: str) -> None:
         """Use (n,) or (n, d) points that were drawn by hand."""
         array = np.array(points, dtype=float)
         self._use_own("drawn", first_choice(table_of_points(array[:, None] if array.ndim == 1 else array, title)))
 
-    async def choose(self, **changes: Any) -> None:
-        """Change fields of the selection. A large table is projected and checked off the server's thread."""
-        table, selection = self.table, replace(self.selection, **changes)
-        if selection.columns is not None:
-            reserved = {changes.get("weights"), changes.get("labels")}
-            selection = replace(selection, columns=tuple(name for name in selection.columns if name not in reserved))
+    def open_file(self, content: bytes, name: str) -> None:
+        """Read what was uploaded or pasted."""
+        self._read(File(name, content), before=None)
+
+    def read_again(self, **options: Any) -> None:
+        """Read the same file with some of its ReadOptions changed."""
+        file = self.file._replace(options=replace(self.file.options, **options), table=None)
+        self._read(file, self._own_choices.get("file"))
+
+    def choose(self, **changes: Any) -> None:
+        """Change fields of the selection."""
+        table, selection = self.table, changed(self.selection, **changes)
         self.selection = selection
-        choice = await self._in_background("Preparing the data", lambda: try_selection(table, selection))
-        if choice is not None:
-            self._apply(choice)
+        self._work("Preparing the data", 8 * table.frame.size, lambda: try_selection(table, selection), self._apply)
+
+    def cancel(self) -> None:
+        """Drop whatever is being done in the background."""
+        self._latest_request += 1
+        if self.busy:
+            self.param.update(busy="", selection=self._applied.selection)
 
     @param.depends("source", "generator", "dimension", "size", "corners", "seed", "example", watch=True)
     def _follow_source(self) -> None:
-        self._latest_request += 1
+        self.cancel()
         if self.source == "generator":
             size = self.corners if self.generator == "polygon" else self.size
             self._apply(first_choice(generated_table(self.generator, size, self.dimension, self.seed)))
@@ -82,16 +108,32 @@ class DataState(param.Parameterized):
         elif self.source in self._own_choices:
             self._apply(self._own_choices[self.source])
         else:
-            self.param.update(error="", busy="")
+            self.error = ""
+
+    def _read(self, file: File, before: Choice | None) -> None:
+        def finish(choice: Choice) -> None:
+            self.file = file._replace(
+                table=choice.table, sheets=choice.table.reading.sheets if choice.table.reading else ()
+            )
+            self._use_own("file", choice)
+
+        self.param.update(file=file, source="file")
+        self._work(
+            "Reading the file",
+            len(file.content),
+            lambda: like_before(read_table(file.content, file.name, file.options), before),
+            finish,
+        )
 
     def _use_own(self, source: str, choice: Choice) -> None:
         self._own_choices[source] = choice
         if self.source == source:
-            self._follow_source()
+            self._apply(choice)
         else:
             self.source = source
 
     def _apply(self, choice: Choice) -> None:
+        self._applied = choice
         if self.source in self._own_choices:
             self._own_choices[self.source] = choice
         changes = {"table": choice.table, "selection": choice.selection, "error": choice.error, "busy": ""}
@@ -100,37 +142,29 @@ class DataState(param.Parameterized):
             changes["dataset"] = choice.dataset
         self.param.update(**changes)
 
-    async def _in_background(self, activity: str, work: Callable[[], Choice]) -> Choice | None:
-        """The result of `work`, or None if the user has asked for something else meanwhile."""
+    def _fail(self, message: str, sheets: tuple[str, ...]) -> None:
+        self.param.update(error=message, busy="", file=self.file._replace(sheets=sheets) if sheets else self.file)
+
+    def _work(self, activity: str, size: int, work: Callable[[], Choice], finish: Callable[[Choice], None]) -> None:
+        """Do `work` on about `size` bytes off the page's thread, unless a newer request overtakes it."""
         self._latest_request += 1
-        request = self._latest_request
-        self.busy = activity
-        try:
-            choice = await asyncio.to_thread(work)
-        finally:
-            if request == self._latest_request:
-                self.busy = ""
-        return choice if request == self._latest_request else None
+        request, hand_back = self._latest_request, self.hand_back
 
+        def attempt() -> Callable[[], object]:
+            try:
+                with _LARGE_WORK if size > _SMALL_BYTES else contextlib.nullcontext():
+                    choice = work() if request == self._latest_request else None
+            except Exception as error:
+                return partial(self._fail, explain(error), getattr(error, "sheets", ()))
+            return lambda: choice and finish(choice)
 
-def first_choice(table: Table) -> Choice:
-    """Every measurement, projected to a plane if there are too many to draw, with the first category as labels."""
-    columns = table.names("measurement")
-    labels = next(iter(table.names("category")), None)
-    components = 2 if len(columns) > MOST_DRAWN_DIMENSIONS else None
-    return try_selection(table, Selection(columns or None, labels=labels, components=components))
+        def in_background() -> None:
+            conclude = attempt()
+            if hand_back is not None:
+                hand_back(lambda: conclude() if request == self._latest_request else None)
 
-
-def try_selection(table: Table, selection: Selection) -> Choice:
-    """Select, and check that the result can be drawn and has a maximum-likelihood estimate."""
-    try:
-        dataset = select(table, selection)
-        if dataset.dimension > MOST_DRAWN_DIMENSIONS:
-            raise TableError(
-                f"{dataset.dimension} columns are chosen, and the app draws at most {MOST_DRAWN_DIMENSIONS}. "
-                "Choose fewer, or project them to principal components."
-            )
-        prepare_sample(dataset.points, dataset.weights, dataset.names)
-    except ValueError as error:
-        return Choice(table, selection, None, str(error))
-    return Choice(table, selection, dataset)
+        if hand_back is None:
+            attempt()()
+        else:
+            self.param.update(busy=activity, error="")
+            threading.Thread(target=in_background, name="lcviz-data", daemon=True).start()

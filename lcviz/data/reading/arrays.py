@@ -14,7 +14,7 @@ from lcviz.data.errors import TableError
 from lcviz.data.limits import check_shape, check_unpacked_size
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.assembly import assemble
-from lcviz.data.reading.sheets import choose_sheet
+from lcviz.data.reading.sheets import choose_sheet, offering
 from lcviz.data.table import Reading, Table
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical", "sparse")
@@ -31,7 +31,8 @@ def read_npz(content: bytes, name: str, options: ReadOptions) -> Table:
         members = (member for member in archive.namelist() if member.endswith(".npy"))
         shapes = {member.removesuffix(".npy"): _header(archive.open(member))[0] for member in members}
         reading = _choose_array("NumPy archive", shapes, options)
-        return _table(_load(archive.open(f"{reading.options.sheet}.npy")), name, options, reading)
+        with offering(reading.sheets):
+            return _table(_load(archive.open(f"{reading.options.sheet}.npy")), name, options, reading)
 
 
 def read_mat(content: bytes, name: str, options: ReadOptions) -> Table:
@@ -45,10 +46,11 @@ def read_mat(content: bytes, name: str, options: ReadOptions) -> Table:
     chosen = str(reading.options.sheet)
     shape = shapes[chosen]
     is_row_vector = len(shape) == 2 and shape[0] == 1  # MATLAB has no 1-D arrays, and saves vectors as rows.
-    _check(shape[1:] if is_row_vector else shape)
-    array = matlab.loadmat(io.BytesIO(content), variable_names=[chosen])[chosen]
-    array = array.toarray() if sparse.issparse(array) else array
-    return _table(array[0] if is_row_vector else array, name, options, reading)
+    with offering(reading.sheets):
+        _check(shape[1:] if is_row_vector else shape)
+        array = matlab.loadmat(io.BytesIO(content), variable_names=[chosen])[chosen]
+        array = array.toarray() if sparse.issparse(array) else array
+        return _table(array[0] if is_row_vector else array, name, options, reading)
 
 
 def _choose_array(format_: str, shapes: dict[str, tuple[int, ...]], options: ReadOptions) -> Reading:
@@ -80,8 +82,7 @@ def _load(file: IO[bytes]) -> NDArray:
 def _check(shape: tuple[int, ...]) -> None:
     if len(shape) not in (1, 2):
         raise TableError(
-            f"The array has shape {shape}. A table needs one or two axes: reshape it to a row for each observation.",
-            option="sheet",
+            f"The array has shape {shape}. A table needs one or two axes: reshape it to a row for each observation."
         )
     check_shape(shape[0], math.prod(shape[1:]))
 

@@ -1,6 +1,7 @@
 """Choosing among the sheets of a workbook, or the arrays of an archive."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from lcviz.data.errors import TableError, listed, quoted
 
@@ -16,3 +17,15 @@ def choose_sheet(names: Sequence[str], wanted: str | None, noun: str) -> tuple[s
     if wanted not in names and wanted not in numbered:
         raise TableError(f"There is no {noun} {quoted(wanted)}. The file has {listed(names)}.", option="sheet")
     return wanted if wanted in names else numbered[wanted], ()
+
+
+@contextmanager
+def offering(names: Sequence[str]) -> Iterator[None]:
+    """If the chosen one cannot be read, let the error say that there are others."""
+    try:
+        yield
+    except TableError as error:
+        if len(names) > 1:
+            error.option, error.sheets = "sheet", tuple(names)
+            error.args = (f"{error} The file holds {listed(names)}.",)
+        raise

@@ -12,7 +12,7 @@ from lcviz.data.limits import MEGABYTE, MOST_UNPACKED_BYTES, check_shape, check_
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.grid import table_of_rows
 from lcviz.data.reading.numbers import AMBIGUOUS
-from lcviz.data.reading.sheets import choose_sheet
+from lcviz.data.reading.sheets import choose_sheet, offering
 from lcviz.data.table import Reading, Table
 
 # Real sheets pack about tenfold, and those that are nearly all zeros fortyfold.
@@ -39,7 +39,8 @@ def read_workbook(content: bytes, name: str, options: ReadOptions) -> Table:
         candidates = list(names)
     chosen, warnings = choose_sheet(candidates, options.sheet, "sheet")
     reading = Reading("Excel workbook", ReadOptions(sheet=chosen), names, warnings)
-    return table_of_rows(_rows(sheets[chosen], options.decimal or "."), name, options, reading)
+    with offering(names):
+        return table_of_rows(_rows(sheets[chosen], options.decimal or "."), name, options, reading)
 
 
 def _holds_numbers(sheet: Any) -> bool:
