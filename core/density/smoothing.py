@@ -1,0 +1,92 @@
+"""The smoothed estimate of Chen and Samworth: the tent convolved with the Gaussian that restores the covariance."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lcviz_core.arrays import Floats
+from lcviz_core.density.gauss_sum import GaussianSum
+from lcviz_core.density.tent import Tent
+from lcviz_core.density.univariate import smoothed_log_density
+from lcviz_core.sample import WeightedSample
+from lcviz_core.sparse.quadrature import weighted_nodes
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed:
+    """Exact in 1-D. Above, the tent is replaced by nodes much finer than the Gaussian, which keeps the mass at 1."""
+
+    tent: Tent
+    spread: Floats  # (d, d) the Gaussian's covariance, whitened
+    axes: tuple[int, ...]  # The coordinates that are kept
+
+    @property
+    def dimension(self) -> int:
+        return len(self.axes)
+
+    @property
+    def mean(self) -> Floats:
+        return self.tent.mean[list(self.axes)]
+
+    @property
+    def covariance(self) -> Floats:
+        return self._to_user.T @ (self.tent.whitened_moments[1] + self.spread) @ self._to_user
+
+    def marginal(self, axes: tuple[int, ...]) -> "Smoothed":
+        return replace(self, axes=tuple(self.axes[axis] for axis in axes))
+
+    def sample(self, count: int, random: np.random.Generator) -> Floats:
+        noise = random.standard_normal((count, self.tent.dimension))
+        return self.blur(self.tent.whitened_sample(count, random), noise)
+
+    def blur(self, whitened: Floats, noise: Floats) -> Floats:
+        """The user's points, from whitened points of the tent and standard normal noise."""
+        return self.tent.whitening.undo(whitened + noise @ np.linalg.cholesky(self.spread).T)[:, self.axes]
+
+    def log_density(self, points: Floats) -> Floats:
+        whitening = self.tent.whitening
+        if self.tent.dimension == 1:
+            parts = np.array_split(whitening.apply(points)[:, 0], len(points) // 20_000 + 1)
+            deviation = math.sqrt(self.spread[0, 0])
+            return (
+                np.concatenate([smoothed_log_density(self.tent, deviation, part) for part in parts])
+                + whitening.log_jacobian
+            )
+        standard = np.einsum("ij,jk->ik", points - whitening.centre[list(self.axes)], self._to_standard)
+        return self._sum.log_density(standard) + np.linalg.slogdet(self._to_standard)[1]
+
+    @cached_property
+    def _to_user(self) -> Floats:
+        return self.tent.whitening.inverse[:, self.axes]
+
+    @cached_property
+    def _to_standard(self) -> Floats:
+        """From the user's kept coordinates to those in which the Gaussian is standard."""
+        root = np.linalg.cholesky(self.spread).T @ self._to_user
+        scale = np.abs(root).max(axis=0)
+        return np.linalg.inv(np.linalg.qr(root / scale, mode="r")) / scale[:, None]
+
+    @cached_property
+    def _sum(self) -> GaussianSum:
+        narrowness = np.sort(np.linalg.eigvalsh(self.spread))[: self.dimension].prod() ** -0.5
+        nodes, masses = weighted_nodes(self.tent, int(np.clip(3000 * narrowness, 50_000, 1_000_000)))
+        return GaussianSum(np.einsum("ij,jk->ik", nodes, self._to_user @ self._to_standard), masses)
+
+
+def smooth(tent: Tent, sample: WeightedSample) -> Smoothed:
+    """The sample's covariance is the unbiased one. Whole-number weights count as observations."""
+    counts = sample.weights * sample.total_weight
+    are_counts = np.abs(counts - counts.round()).max() < 1e-6 and counts.min() > 0.5
+    size = sample.total_weight if are_counts else max(sample.effective_size, 2.0)
+    variances, axes = np.linalg.eigh(sample_covariance(sample) * (size / (size - 1)) - tent.whitened_moments[1])
+    # At the optimum the difference is positive. An unfinished fit may be too wide.
+    spread = (axes * np.maximum(variances, 0.1 / min(size, 1e6))) @ axes.T
+    return Smoothed(tent, spread, tuple(range(tent.dimension)))
+
+
+def sample_covariance(sample: WeightedSample) -> Floats:
+    """Whitened, and so very nearly the identity."""
+    centred = sample.points - np.einsum("i,ij->j", sample.weights, sample.points)
+    return np.einsum("ij,ik->jk", centred * sample.weights[:, None], centred)

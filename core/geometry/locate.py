@@ -1,0 +1,108 @@
+"""Interpolation over a triangulation, by walking from each point's simplex to the next point's."""
+
+import math
+
+import numpy as np
+
+from lcviz_core.arrays import Floats, Ints
+from lcviz_core.jit import inlined, kernel
+from lcviz_core.threads import run_slices
+
+# In whitened units. A point this near the hull is on it, so that rounding never puts a fitted point outside.
+_ON_HULL = 1e-9
+_ON_FACE = 1e-13
+_LONGEST_WALK = 20_000
+_TASK = 8192
+
+
+def interpolate(vertices: Floats, heights: Floats, simplices: Ints, neighbours: Ints, points: Floats) -> Floats:
+    """The interpolated heights at whitened points (m, d), and -inf outside the hull."""
+    count, dimension = points.shape
+    side = max(2, round((count / 2) ** (1 / dimension)))
+    cells = ((np.clip(points, -3, 3) + 3) * ((side - 0.5) / 6)).astype(np.int64)
+    order = np.argsort(np.ravel_multi_index(tuple(cells.T), (side,) * dimension))
+    values, axes = np.empty(count), (0,) * dimension
+    run_slices(
+        lambda part: _walk(vertices, heights, simplices, neighbours, points, order[part], values, axes), count, _TASK
+    )
+    return values
+
+
+@kernel
+def _walk(
+    vertices: Floats,
+    heights: Floats,
+    simplices: Ints,
+    neighbours: Ints,
+    points: Floats,
+    order: Ints,
+    values: Floats,
+    axes: tuple[int, ...],
+) -> None:
+    dimension = len(axes)
+    gradients, work = np.empty((dimension + 1, dimension + 1)), np.empty((dimension, 2 * dimension))
+    coordinates = np.empty(dimension + 1)
+    simplex, prepared = 0, -1
+    for row in order:
+        best, least_breach, outside = 0, np.inf, False
+        for step in range(_LONGEST_WALK + len(simplices) + 1):
+            if step >= _LONGEST_WALK:  # Rounding can make a walk circle among slivers. Then try them all.
+                simplex = step - _LONGEST_WALK if step < _LONGEST_WALK + len(simplices) else best
+            if simplex != prepared:
+                _barycentric_gradients(vertices, simplices, simplex, work, gradients, axes)
+                prepared = simplex
+            breach, beyond_hull, face = 0.0, 0.0, 0
+            for j in range(dimension + 1):
+                coordinate = 1.0 if j == 0 else 0.0
+                for axis in range(dimension):
+                    coordinate += gradients[j, axis] * (points[row, axis] - vertices[simplices[simplex, 0], axis])
+                coordinates[j] = coordinate
+                distance = -coordinate * gradients[j, dimension]
+                if neighbours[simplex, j] < 0:
+                    beyond_hull = max(beyond_hull, distance)
+                elif distance > breach:
+                    breach, face = distance, j
+            outside = beyond_hull > _ON_HULL
+            if outside or breach <= _ON_FACE:
+                break
+            if breach < least_breach:
+                best, least_breach = simplex, breach
+            simplex = neighbours[simplex, face]
+        value, weight = 0.0, 0.0
+        for j in range(dimension + 1):
+            share = max(coordinates[j], 0.0)
+            value, weight = value + share * heights[simplices[prepared, j]], weight + share
+        values[row] = value / weight if not outside and weight < np.inf else -np.inf
+
+
+@inlined
+def _barycentric_gradients(
+    vertices: Floats, simplices: Ints, simplex: int, work: Floats, gradients: Floats, axes: tuple[int, ...]
+) -> None:
+    """Row j: the gradient of coordinate j, and last the height of vertex j over its opposite face."""
+    dimension = len(axes)
+    for i in range(dimension):
+        for j in range(dimension):
+            work[i, j] = vertices[simplices[simplex, j + 1], i] - vertices[simplices[simplex, 0], i]
+            work[i, dimension + j] = i == j
+    for column in range(dimension):
+        pivot = column
+        for i in range(column + 1, dimension):
+            pivot = i if abs(work[i, column]) > abs(work[pivot, column]) else pivot
+        reciprocal = 1 / work[pivot, column] if work[pivot, column] != 0 else 1e30
+        for j in range(2 * dimension):
+            work[pivot, j], work[column, j] = work[column, j], work[pivot, j] * reciprocal
+        for i in range(dimension):
+            factor = work[i, column] if i != column else 0.0
+            for j in range(2 * dimension):
+                work[i, j] -= factor * work[column, j]
+    for axis in range(dimension):
+        gradients[0, axis] = 0.0
+        for j in range(dimension):
+            gradients[j + 1, axis] = work[j, dimension + axis]
+            gradients[0, axis] -= work[j, dimension + axis]
+    for j in range(dimension + 1):
+        square = 0.0
+        for axis in range(dimension):
+            square += gradients[j, axis] ** 2
+        gradients[j, dimension] = 1 / math.sqrt(square)

@@ -1,0 +1,60 @@
+"""The exact mean and covariance of exp(interpolated heights), and the tilt that moves the mean."""
+
+import math
+
+import numpy as np
+
+from lcviz_core.arrays import Floats, Ints
+from lcviz_core.geometry.simplex import integrate, second_moments
+
+_CHUNK = 50_000
+_HESSIAN_SIMPLICES = 2000
+
+
+def mean_and_covariance(
+    points: Floats, log_heights: Floats, simplices: Ints, determinants: Floats
+) -> tuple[Floats, Floats]:
+    shares = integrate(log_heights, simplices, determinants)[1]
+    mean = np.einsum("i,ij->j", shares, points) / shares.sum()
+    scatter = np.zeros((points.shape[1],) * 2)
+    for start in range(0, len(simplices), _CHUNK):
+        part = slice(start, start + _CHUNK)
+        corners = points[simplices[part]] - mean
+        weighted = second_moments(log_heights, simplices[part], determinants[part]) @ corners
+        scatter += np.einsum("sji,sjk->ik", corners, weighted)
+    return mean, (scatter + scatter.T) / (2 * shares.sum())
+
+
+def tilt_to_mean(points: Floats, log_heights: Floats, simplices: Ints, determinants: Floats, target: Floats) -> Floats:
+    """Add the linear function that makes the likeliest density, which is the one whose mean is the data's.
+
+    That changes no simplex, so it is an exact Newton solve in d unknowns.
+    """
+    centred = points - target
+    heights = log_heights - log_heights.max()
+    masses, shares = integrate(heights, simplices, determinants)
+    for _ in range(12):
+        offset = np.einsum("i,ij->j", shares, centred) / masses.sum()
+        if np.abs(offset).max() < 1e-9:
+            break
+        # A sample of the simplices, by mass, is enough for the Hessian.
+        counts = systematic_counts(masses, _HESSIAN_SIMPLICES)
+        chosen = np.flatnonzero(counts)
+        scaled = determinants[chosen] * counts[chosen] / masses[chosen]
+        covariance = mean_and_covariance(centred, heights, simplices[chosen], scaled)[1]
+        step = np.einsum("ij,j->i", centred, np.linalg.lstsq(covariance, offset)[0])
+        for length in (1.0, 0.3, 0.1, 0.01):
+            trial = heights - length * step
+            trial_masses, trial_shares = integrate(np.minimum(trial, 700), simplices, determinants)
+            if trial_masses.sum() <= masses.sum() * (1 + 1e-14):
+                heights, masses, shares = trial, trial_masses, trial_shares
+                break
+        else:
+            break
+    return heights - math.log(masses.sum())
+
+
+def systematic_counts(weights: Floats, total: int, phase: float = 0.5) -> Ints:
+    """How many of `total` evenly spaced draws fall to each weight."""
+    edges = np.cumsum(weights)
+    return np.diff(np.floor(edges * (total / edges[-1]) + phase).astype(np.int64), prepend=0)

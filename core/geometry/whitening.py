@@ -1,0 +1,79 @@
+"""The affine map to coordinates in which the sample has mean 0 and covariance I.
+
+The estimate is affine equivariant, so nothing is lost, and every tolerance in the solvers can be absolute.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lcviz_core.arrays import Floats
+from lcviz_core.jit import strict_kernel
+
+
+@dataclass(frozen=True)
+class Whitening:
+    """whitened = (x - centre) @ matrix"""
+
+    centre: Floats
+    matrix: Floats
+
+    @cached_property
+    def log_jacobian(self) -> float:
+        """What turns a whitened log density into the user's."""
+        return float(np.linalg.slogdet(self.matrix)[1])
+
+    @cached_property
+    def inverse(self) -> Floats:
+        scale = np.abs(self.matrix).max(axis=1, keepdims=True)
+        return np.linalg.inv(self.matrix / scale) / scale.T
+
+    def apply(self, points: Floats) -> Floats:
+        whitened = np.empty(points.shape)
+        _multiply(np.ascontiguousarray(points - self.centre), np.array(self.matrix, order="C"), whitened)
+        return whitened
+
+    def undo(self, whitened: Floats) -> Floats:
+        return np.einsum("ij,jk->ik", whitened, self.inverse) + self.centre
+
+
+def fit_whitening(points: Floats, weights: Floats) -> Whitening:
+    """For points (n, d) that span their space, and weights (n,) that sum to 1."""
+    # A trace of equal weight keeps the map regular when nearly all the weight lies on a flat.
+    weights = weights + 1e-9 / len(weights)
+    weights /= weights.sum()
+    centre = points[0] + np.einsum("i,ij->j", weights, points - points[0])
+    scale = np.abs(points - centre).max(axis=0)
+    whitened = (points - centre) / scale
+    matrix = np.diag(1 / scale)
+    for _ in range(2):  # A covariance matrix squares the condition number; the second pass repairs that.
+        variances, axes = np.linalg.eigh(_scatter(whitened, weights))
+        step = axes / np.sqrt(np.maximum(variances, 1e-15 * variances[-1]))
+        whitened, matrix = np.einsum("ij,jk->ik", whitened, step), matrix @ step
+    return Whitening(centre, matrix @ _canonical_rotation(whitened, weights))
+
+
+def _canonical_rotation(whitened: Floats, weights: Floats) -> Floats:
+    """Axes from the fourth moments and signs from the third, so that affine images of a sample whiten alike."""
+    if whitened.shape[1] == 1:
+        return np.eye(1)
+    axes = np.linalg.eigh(_scatter(whitened, weights * np.einsum("ij,ij->i", whitened, whitened)))[1]
+    rotated = np.einsum("ij,jk->ik", whitened, axes)
+    return axes * np.where(np.einsum("i,ij->j", weights, rotated * rotated * rotated) < 0, -1.0, 1.0)
+
+
+def _scatter(points: Floats, weights: Floats) -> Floats:
+    # einsum, here and elsewhere: a BLAS call would leave threads spinning on the cores that the kernels need.
+    return np.einsum("ij,ik->jk", points * weights[:, None], points)
+
+
+@strict_kernel
+def _multiply(rows: Floats, matrix: Floats, product: Floats) -> None:
+    """Row by row, so that a fitted point lands on exactly the same spot when it is scored."""
+    for i in range(rows.shape[0]):
+        for k in range(matrix.shape[1]):
+            total = 0.0
+            for j in range(matrix.shape[0]):
+                total += rows[i, j] * matrix[j, k]
+            product[i, k] = total

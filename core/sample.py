@@ -1,0 +1,81 @@
+"""From the user's rows to the sample that every solver takes: checked, ties merged, whitened."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lcviz_core.arrays import Floats, Ints
+from lcviz_core.checks import check_points, check_shape, check_spread, check_weights
+from lcviz_core.geometry.whitening import Whitening, fit_whitening
+
+
+@dataclass(frozen=True)
+class WeightedSample:
+    """Distinct rows in lexicographic order, so that the order of the user's rows cannot matter."""
+
+    original: Floats  # (n, d), in the user's coordinates
+    points: Floats  # (n, d), whitened
+    weights: Floats  # (n,), positive, with sum 1
+    total_weight: float
+    whitening: Whitening
+
+    @property
+    def size(self) -> int:
+        return len(self.points)
+
+    @property
+    def dimension(self) -> int:
+        return int(self.points.shape[1])
+
+    @property
+    def effective_size(self) -> float:
+        """The number of equally weighted points that would carry as much information."""
+        return float(1 / np.square(self.weights).sum())
+
+    @cached_property
+    def nominal_size(self) -> float:
+        """The number of observations, as far as weights of any scale can tell. It sets how finely to solve."""
+        counts = self.weights / max(self.weights.min(), 1e-12)
+        are_counts = np.abs(counts - counts.round()).max() < 1e-6
+        return float(min(counts.sum().round(), 20 * self.size)) if are_counts else float(self.size)
+
+    def log_likelihood(self, mean_log_density: float) -> float:
+        """The user's sum of w_i log f(x_i), from the weighted mean of a whitened log density."""
+        return self.total_weight * (mean_log_density + self.whitening.log_jacobian)
+
+
+def prepare_sample(
+    points: ArrayLike, weights: ArrayLike | None = None, names: Sequence[str] | None = None
+) -> WeightedSample:
+    """Raises a ValueError that names the cause and the remedy when no estimate exists."""
+    rows = check_points(points, names)
+    check_shape(rows)
+    row_weights = check_weights(weights, len(rows))
+    kept = row_weights > 0
+    distinct, positions = merge_ties(rows[kept])
+    check_spread(distinct, names)
+    return weighted_sample(distinct, np.bincount(positions, row_weights[kept]))
+
+
+def weighted_sample(distinct: Floats, weights: Floats) -> WeightedSample:
+    """For rows that are known to be distinct, sorted and not flat."""
+    total = float(weights.sum())
+    # A smaller share could not be felt, and would ask for a slope that no float can hold.
+    shares = np.maximum(weights / total, 1e-15)
+    whitening = fit_whitening(distinct, shares)
+    return WeightedSample(distinct, whitening.apply(distinct), shares, total, whitening)
+
+
+def merge_ties(rows: Floats) -> tuple[Floats, Ints]:
+    """The distinct rows, sorted, and the position of each row among them."""
+    order = np.argsort(rows[:, 0])
+    if rows.shape[1] > 1 and (np.diff(rows[order, 0]) == 0).any():
+        order = np.lexsort(rows.T[::-1])
+    ordered = rows[order]
+    is_new = np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)]
+    positions = np.empty(len(rows), np.int64)
+    positions[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], positions

@@ -1,0 +1,175 @@
+"""Limited-memory BFGS with Li and Fukushima's safeguard, started from one block of curvature a plane."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lcviz_core.arrays import Bools, Floats, Singles
+from lcviz_core.jit import inlined, kernel
+
+
+class Memory(NamedTuple):
+    """The last M steps, in a ring. The planes run along the last axis, so that every loop over them is a vector loop."""
+
+    steps: Singles  # (M, d + 1, N): the paper's s
+    changes: Singles  # (M, d + 1, N): its ỹ
+    products: Floats  # (M,): s · ỹ, or 0 for a slot that is empty
+    blocks: Singles  # (3, d + 1, d + 1, N): B, its inverse, and the moments of the cell that measure a plane's move
+
+
+def empty_memory(length: int, count: int, dimension: int) -> Memory:
+    """With the identity for B, as in the paper."""
+    shape = (length, dimension + 1, count)
+    blocks = np.zeros((3, dimension + 1, dimension + 1, count), np.float32)
+    blocks[:2] = np.eye(dimension + 1)[:, :, None]
+    return Memory(np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(length), blocks)
+
+
+def keep_planes(memory: Memory, kept: Bools) -> Memory:
+    steps, changes, blocks = (
+        np.compress(kept, part, axis=-1) for part in (memory.steps, memory.changes, memory.blocks)
+    )
+    return Memory(steps, changes, memory.products, blocks)
+
+
+@kernel
+def set_blocks(memory: Memory, curvatures: Floats, floor: float, ridge: float) -> None:
+    """Take B from the kernel's curvatures. `floor` is a mass that every plane is deemed to have, `ridge` a variance."""
+    size = curvatures.shape[1]
+    block, inverse = np.empty((size, size)), np.empty((size, size))
+    for k in range(len(curvatures)):
+        trace, mass = curvatures[k, 0, 0] + 1e-30, curvatures[k, 0, size] + 1e-30
+        for i in range(size):
+            for j in range(size):
+                moment = (curvatures[k, i, j] + curvatures[k, j, i]) / (2 * trace)
+                if i == j:  # float32 sums must not leave the block indefinite.
+                    moment = moment * (1 + 1e-5) + (ridge * (mass + floor) / (trace + floor) if i else 1e-5)
+                memory.blocks[2, i, j, k] = moment
+                block[i, j] = inverse[i, j] = moment * (trace + floor)
+        for pivot in range(size):  # Gauss-Jordan in place
+            reciprocal = 1 / inverse[pivot, pivot]
+            inverse[pivot, pivot] = 1.0
+            for j in range(size):
+                inverse[pivot, j] *= reciprocal
+            for i in range(size):
+                if i != pivot:
+                    factor, inverse[i, pivot] = inverse[i, pivot], 0.0
+                    for j in range(size):
+                        inverse[i, j] -= factor * inverse[pivot, j]
+        for i in range(size):
+            for j in range(size):
+                memory.blocks[0, i, j, k], memory.blocks[1, i, j, k] = block[i, j], inverse[i, j]
+
+
+@kernel
+def find_direction(
+    memory: Memory, newest: int, derivatives: Floats, alive: Bools, longest: float, direction: Floats
+) -> float:
+    """The two-loop recursion. No plane moves further than `longest` over its cell. Returns direction · gradient."""
+    length, size, count = memory.steps.shape
+    work, other = np.empty((size, count), np.float32), np.empty((size, count), np.float32)
+    factors = np.empty(length)
+    for k in range(count):
+        for j in range(size):
+            work[j, k] = -derivatives[k, j]
+    for age in range(length):
+        slot = (newest - age) % length
+        if memory.products[slot] > 0:
+            factors[slot] = _dot(memory.steps[slot], work) / memory.products[slot]
+            _add(work, -factors[slot], memory.changes[slot])
+    scale = 1.0
+    if memory.products[newest] > 0:
+        _multiply(memory.blocks[1], memory.changes[newest], other)
+        scale = memory.products[newest] / (_dot(other, memory.changes[newest]) + 1e-300)
+    _multiply(memory.blocks[1], work, other)
+    _add(other, scale - 1, other)
+    for age in range(length - 1, -1, -1):
+        slot = (newest - age) % length
+        if memory.products[slot] > 0:
+            _add(other, factors[slot] - _dot(memory.changes[slot], other) / memory.products[slot], memory.steps[slot])
+    _multiply(memory.blocks[2], other, work)
+    slope = 0.0
+    for k in range(count):
+        square = 0.0
+        for j in range(size):
+            square += work[j, k] * other[j, k]
+        shrink = 0.0 if not alive[k] else longest / math.sqrt(square) if square > longest * longest else 1.0
+        for j in range(size):
+            direction[k, j] = shrink * other[j, k]
+            slope += direction[k, j] * derivatives[k, j]
+    return slope
+
+
+@kernel
+def remember(
+    memory: Memory, slot: int, direction: Floats, length: float, before: Floats, after: Floats, damping: float
+) -> None:
+    """Store a step. Li and Fukushima add t B s to the change in gradient, with t such that s · ỹ > 0."""
+    _, size, count = memory.steps.shape
+    step, change = memory.steps[slot], memory.changes[slot]
+    gradient, work = np.empty((size, count), np.float32), np.empty((size, count), np.float32)
+    for k in range(count):
+        for j in range(size):
+            step[j, k], change[j, k], gradient[j, k] = (
+                length * direction[k, j],
+                after[k, j] - before[k, j],
+                before[k, j],
+            )
+    _multiply(memory.blocks[1], gradient, work)
+    gradient_norm = math.sqrt(max(_dot(work, gradient), 0.0))
+    _multiply(memory.blocks[0], step, work)
+    lack = max(-_dot(step, change) / (_dot(step, work) + 1e-300), 0.0)
+    _add(change, gradient_norm + damping * lack, work)
+    memory.products[slot] = _dot(step, change)
+
+
+@kernel
+def mark_inactive(derivatives: Floats, alive: Bools, threshold: float, size: float, doomed: Bools) -> int:
+    """The paper's rule: a plane that holds less than `threshold` nodes, and here also as few data points, is inactive."""
+    count, largest = 0, 0
+    for k in range(len(alive)):
+        doomed[k] = alive[k] and derivatives[k, -1] < threshold and derivatives[k, 0] * size < max(threshold, 1e-3)
+        count += doomed[k]
+        largest = k if derivatives[k, -1] > derivatives[largest, -1] else largest
+    count -= doomed[largest]
+    doomed[largest] = False
+    return count
+
+
+@kernel
+def forget_planes(memory: Memory, doomed: Bools, planes: Floats) -> None:
+    """Sink these planes out of reach, and strike them from the remembered steps."""
+    for k in range(len(doomed)):
+        if doomed[k]:
+            planes[k, 0] = -np.inf
+            for slot in range(len(memory.products)):
+                for j in range(memory.steps.shape[1]):
+                    memory.products[slot] -= memory.steps[slot, j, k] * memory.changes[slot, j, k]
+                    memory.steps[slot, j, k] = memory.changes[slot, j, k] = 0.0
+
+
+@inlined
+def _dot(left: Singles, right: Singles) -> float:
+    total, left_items, right_items = np.float32(0), left.flat, right.flat
+    for index in range(left.size):
+        total += left_items[index] * right_items[index]
+    return float(total)
+
+
+@inlined
+def _add(target: Singles, factor: float, source: Singles) -> None:
+    single, target_items, source_items = np.float32(factor), target.flat, source.flat
+    for index in range(target.size):
+        target_items[index] += single * source_items[index]
+
+
+@inlined
+def _multiply(blocks: Singles, vector: Singles, product: Singles) -> None:
+    size, count = vector.shape
+    for i in range(size):
+        for k in range(count):
+            product[i, k] = 0.0
+        for j in range(size):
+            for k in range(count):
+                product[i, k] += blocks[i, j, k] * vector[j, k]

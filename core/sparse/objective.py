@@ -1,0 +1,109 @@
+"""The paper's L_γ(θ) on fixed sites. Planes are rows (b, a) of φ(x) = max_k a_k · x + b_k, which is -log f."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lcviz_core.arrays import Floats
+from lcviz_core.sparse.kernel import CUT_OFF, Request, Sums, accumulate, pack_planes, reduce_gradient
+from lcviz_core.sparse.lanes import WIDTH
+from lcviz_core.sparse.screening import ROW, Candidates
+from lcviz_core.sparse.sites import GROUP, Packed, aligned, join
+from lcviz_core.threads import run_together
+
+_MOST_CHUNKS = 8
+_PAIRS_A_CHUNK = 8000  # Of a leaf and a plane. Fewer are done before a second thread has woken.
+
+
+class Evaluation(NamedTuple):
+    value: float
+    integral: float
+    derivatives: Floats  # (N, d + 2): the gradient, and last the number of nodes that each plane holds
+
+    @property
+    def support(self) -> Floats:
+        return self.derivatives[:, -1]
+
+
+class Objective:
+    """`refresh` finds the planes that matter at each node, and `evaluate` goes on using those lists.
+
+    A plane missing from a node's list can only make the integral too large, and the data is screened every time.
+    So between refreshes the value is an upper bound, and a step that lowers it lowers the true objective too.
+    """
+
+    def __init__(self, data: Packed, nodes: Packed | None, gamma: float) -> None:
+        self.gamma = gamma
+        self.sites = join(data, nodes)
+        self.dimension = data.boxes.shape[3]
+        self._axes = (0,) * self.dimension
+        self._tickets = np.zeros(1, np.int64)
+        blocks = len(self.sites.leaves)
+        self.candidates = Candidates(np.empty((blocks, 64 * GROUP), np.int32), np.zeros((blocks, WIDTH + 1), np.int32))
+        self.depths = aligned((blocks, GROUP, WIDTH))
+        self._reuse = Request(gamma, 0.0, False, 0.0)
+
+    def refresh(self, planes: Floats, slack: float = 0.0, stiffness: float | None = None) -> Evaluation:
+        """The exact value. The lists take in the planes that would matter if they rose by `slack`."""
+        self._allocate(len(planes))
+        self._reuse = Request(self.gamma, 0.0, False, 0.0)
+        request = Request(
+            self.gamma, CUT_OFF + slack / (self.gamma * math.log(2)), stiffness is not None, stiffness or 0.0
+        )
+        return self._run(planes, request)
+
+    def evaluate(self, planes: Floats) -> Evaluation:
+        """For the planes of the last refresh, moved."""
+        return self._run(planes, self._reuse)
+
+    def curvatures(self) -> Floats:
+        """After a refresh with a stiffness, (N, d + 1, d + 2): each plane's block, and in the last column its mass."""
+        return self._sums.moments[..., : self.dimension + 2].sum(axis=0, dtype=float)
+
+    def _run(self, planes: Floats, request: Request) -> Evaluation:
+        pack_planes(planes, self.gamma, self.packed)
+        self._tickets[0] = 0
+        sums = self._sums
+        arguments = (self.sites, self.packed, request, self.candidates, sums, self._tickets, self._axes)
+        if len(sums.totals) == 1:
+            accumulate(*arguments)
+        else:
+            run_together(lambda: accumulate(*arguments), len(sums.totals))
+        derivatives = np.empty((len(planes), self.dimension + 2))
+        value, integral = reduce_gradient(sums.totals, sums.gradients, derivatives)
+        if math.isnan(value) and (needed := self.candidates.starts.max()) >= self.candidates.pairs.shape[1]:
+            pairs = np.empty((len(self.candidates.pairs), 2 * needed), np.int32)
+            if not request.node_margin:
+                pairs[:, : self.candidates.pairs.shape[1]] = self.candidates.pairs
+            self.candidates = self.candidates._replace(pairs=pairs)
+            return self._run(planes, request)
+        return Evaluation(value, integral, derivatives)
+
+    def _allocate(self, count: int) -> None:
+        """Cut the blocks into chunks of about equal work, going by the last lists."""
+        work = self.candidates.starts[:, -1] + self.sites.leaf_counts * (3.0 + count / 200)
+        work[: self.sites.data_blocks] += self.sites.leaf_counts[: self.sites.data_blocks] * (
+            count * self.dimension**2 / 300
+        )
+        work = np.cumsum(work)
+        chunks = min(_MOST_CHUNKS, 1 << int(work[-1] / _PAIRS_A_CHUNK / 2).bit_length())
+        bounds = np.searchsorted(work, np.arange(chunks + 1) * (work[-1] / chunks) + 0.5)
+        bounds[-1] = len(work)
+        self.packed = np.zeros((count, ROW), np.float32)
+        self._sums = Sums(
+            bounds,
+            np.empty((chunks, 2)),
+            np.empty((chunks, count, ROW), np.float32),
+            np.empty((chunks, count, self.dimension + 1, ROW), np.float32),
+            self.depths,
+        )
+
+
+def log_heights(sites: Packed, planes: Floats, gamma: float) -> Floats:
+    """-φ at packed points, in their given order."""
+    objective = Objective(sites, None, gamma)
+    objective.refresh(planes)
+    heights = np.empty(len(sites.order))
+    heights[sites.order] = -objective.depths.ravel()[: len(heights)]
+    return heights

@@ -1,0 +1,222 @@
+"""Where a new plane would gain.
+
+At the optimum, no cell has a hinge max(0, u · x - t) whose mean under the density exceeds its mean under the data.
+Where one does, a plane that rises by that hinge lowers the objective. Pruning alone could never bring it back.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from lcviz_core.arrays import Floats, Ints, Singles
+from lcviz_core.jit import inlined, kernel
+from lcviz_core.sparse.lanes import WIDTH, bits_above, broadcast, exp2, load, maximum, spread, store, take_ticket
+from lcviz_core.sparse.objective import Objective
+from lcviz_core.sparse.screening import ROW, Candidates, plane_at
+from lcviz_core.sparse.sites import GROUP, Sites
+from lcviz_core.threads import run_slices, run_together
+
+_LEAST_SHARE = 0.02
+_WIDE_ROUNDS, _NARROW_ROUNDS = 12, 12  # Of 16 random hinges each: anywhere in the cell, then ever nearer the best
+
+
+class Hinges(NamedTuple):
+    """The best hinge found in each cell."""
+
+    rises: Floats  # (N, d + 1): the new plane minus its parent, as far as a Newton step would raise it
+    gains: Floats  # (N,): the fall in the objective that this step predicts
+
+
+def split_planes(
+    objective: Objective,
+    planes: Floats,
+    random: np.random.Generator,
+    least_gain: float,
+    most_rise: float,
+    least_nodes: float,
+) -> Floats:
+    """New planes for the ones that the objective last evaluated. None lifts φ at a data point by over `most_rise`.
+
+    A hinge is judged inside its cell but its plane goes on beyond, where a full step could bury the neighbours.
+    """
+    hinges = find_hinges(objective, random, least_nodes)
+    parents = np.flatnonzero(hinges.gains > least_gain)
+    both = np.zeros((len(parents), 2, ROW), np.float32)
+    both[:, 0, : planes.shape[1]], both[:, 1, : planes.shape[1]] = planes[parents], hinges.rises[parents]
+    lengths, axes = np.empty(len(parents)), (0,) * objective.dimension
+    run_slices(
+        lambda part: _limit_lengths(objective.sites, objective.depths, both[part], most_rise, lengths[part], axes),
+        len(parents),
+        256,
+    )
+    return planes[parents] + lengths[:, None] * hinges.rises[parents]
+
+
+@kernel
+def _limit_lengths(
+    sites: Sites, depths: Singles, both: Singles, most_rise: float, lengths: Floats, axes: tuple[int, ...]
+) -> None:
+    ratios = np.empty(WIDTH, np.float32)
+    for k in range(len(both)):
+        steepest = spread(0.5)  # Twice the Newton step: the neighbours will give way.
+        for block in range(sites.data_blocks):
+            for leaf in range(block * GROUP, block * GROUP + sites.leaf_counts[block]):
+                offset = leaf * (len(axes) + 1) * WIDTH
+                room = load(depths, leaf * WIDTH) - plane_at(both, 2 * k * ROW, sites.leaves, offset, len(axes))
+                rise = plane_at(both, (2 * k + 1) * ROW, sites.leaves, offset, len(axes))
+                steepest = maximum(steepest, rise / (maximum(room, 0.0) + most_rise))
+        store(ratios, 0, steepest)
+        largest = 0.0
+        for lane in range(WIDTH):
+            largest = max(largest, ratios[lane])
+        lengths[k] = 1 / largest
+
+
+def find_hinges(objective: Objective, random: np.random.Generator, least_nodes: float) -> Hinges:
+    """For the planes that the objective last evaluated."""
+    count, dimension = len(objective.packed), objective.dimension
+    axes = (0,) * dimension
+    cursors = np.zeros(count + 1, np.int64)
+    arguments = (objective.sites, objective.packed, objective.gamma, objective.candidates, objective.depths)
+    _list_members(*arguments, cursors[1:], np.empty((0, dimension + 1), np.float32), axes)
+    starts = np.cumsum(cursors)
+    members = np.empty((starts[-1], dimension + 1), np.float32)
+    _list_members(*arguments, starts[:-1].copy(), members, axes)
+    noise = random.standard_normal((_WIDE_ROUNDS + _NARROW_ROUNDS, dimension + 1, WIDTH), np.float32)
+    hinges = Hinges(np.zeros((count, dimension + 1)), np.zeros(count))
+    tickets = np.zeros(1, np.int64)
+    run_together(lambda: _search(members, starts, noise, least_nodes, hinges, tickets, axes), 1 + len(members) // 8000)
+    return hinges
+
+
+@kernel
+def _list_members(
+    sites: Sites,
+    planes: Singles,
+    gamma: float,
+    candidates: Candidates,
+    depths: Singles,
+    cursors: Ints,
+    members: Singles,
+    axes: tuple[int, ...],
+) -> None:
+    """Write each plane's sites as rows (x, signed share of the mass) at its cursor; only count if there is no room."""
+    dimension, binary = len(axes), 1 / math.log(2)
+    pulls = np.empty(WIDTH, np.float32)
+    for block in range(len(sites.leaves)):
+        for group in range(WIDTH):
+            for index in range(candidates.starts[block, group], candidates.starts[block, group + 1]):
+                row, leaf = candidates.pairs[block, index] >> 4, group * WIDTH + (candidates.pairs[block, index] & 15)
+                offset = (block * GROUP + leaf) * (dimension + 1) * WIDTH
+                depth = load(depths, (block * GROUP + leaf) * WIDTH) * binary
+                log_share = plane_at(planes, row, sites.leaves, offset, dimension) - depth * (1 / gamma)
+                bits = bits_above(log_share, math.log2(_LEAST_SHARE))
+                pull = exp2(log_share) * load(sites.leaves, offset + dimension * WIDTH)
+                store(pulls, 0, 0.0 - pull if block < sites.data_blocks else pull * exp2(0.0 - depth))
+                place = cursors[row // ROW]
+                while bits:
+                    lane = trailing_zeros(bits)
+                    bits &= bits - 1
+                    if len(members):
+                        for j in range(dimension):
+                            members[place, j] = sites.leaves[block, leaf, j, lane]
+                        members[place, dimension] = pulls[lane]
+                    place += 1
+                cursors[row // ROW] = place
+
+
+@kernel
+def _search(
+    members: Singles,
+    starts: Ints,
+    noise: Singles,
+    least_nodes: float,
+    hinges: Hinges,
+    tickets: Ints,
+    axes: tuple[int, ...],
+) -> None:
+    dimension = len(axes)
+    centre, factor = np.empty(dimension), np.empty((dimension, dimension))
+    trials, best = np.empty((dimension + 1, WIDTH), np.float32), np.empty(dimension + 1)
+    sums = np.empty((2, WIDTH), np.float32)
+    for _ in range(len(hinges.gains)):
+        k = take_ticket(tickets)
+        if k >= len(hinges.gains):
+            break
+        cell = members[starts[k] : starts[k + 1]]
+        mass, nodes = _whiten_cell(cell, centre, factor, axes)
+        if nodes < max(least_nodes, dimension + 2):
+            continue
+        # A hinge that rests on a node or two would fit the quadrature, not the data.
+        doubt = 0.02 * least_nodes * mass / nodes
+        best_score, best_length = -np.inf, 0.0
+        for attempt in range(len(noise)):
+            width = 0.4 * 0.8 ** (attempt - _WIDE_ROUNDS) / math.sqrt(dimension)
+            for lane in range(WIDTH):
+                norm = 0.0
+                for j in range(dimension + 1):
+                    draw = noise[attempt, j, lane]
+                    trials[j, lane] = draw if attempt < _WIDE_ROUNDS else best[j] + width * draw
+                    norm += trials[j, lane] ** 2 if j < dimension else 0.0
+                for j in range(dimension):
+                    trials[j, lane] /= math.sqrt(norm)
+                trials[dimension, lane] = abs(trials[dimension, lane])
+            surplus, square = spread(0.0), spread(0.0)
+            for i in range(len(cell)):
+                hinge = 0.0 - load(trials, dimension * WIDTH)
+                for j in range(dimension):
+                    hinge = hinge + load(trials, j * WIDTH) * broadcast(cell, i * (dimension + 1) + j)
+                hinge = maximum(hinge, 0.0)
+                pull = hinge * broadcast(cell, i * (dimension + 1) + dimension)
+                surplus, square = surplus + pull, square + maximum(pull, 0.0) * hinge
+            store(sums, 0, surplus)
+            store(sums, WIDTH, square)
+            for lane in range(WIDTH):
+                score = sums[0, lane] / math.sqrt(sums[1, lane] + doubt) if sums[1, lane] > doubt else -1e30
+                if score > best_score:
+                    best_score, best_length = score, sums[0, lane] / (sums[1, lane] + doubt)
+                    for j in range(dimension + 1):
+                        best[j] = trials[j, lane]
+        if best_score > 0:
+            hinges.gains[k] = best_score**2 / 2
+            hinges.rises[k, 0] = -best_length * best[dimension]
+            for j in range(dimension - 1, -1, -1):  # Back from the cell's own coordinates
+                for i in range(j + 1, dimension):
+                    best[j] -= factor[i, j] * best[i]
+                best[j] /= factor[j, j]
+                hinges.rises[k, 1 + j] = best_length * best[j]
+                hinges.rises[k, 0] -= best_length * best[j] * centre[j]
+
+
+@inlined
+def _whiten_cell(cell: Singles, centre: Floats, factor: Floats, axes: tuple[int, ...]) -> tuple[float, int]:
+    """Move the members to factor⁻¹ (x - centre), where the density has unit covariance. Returns mass and nodes."""
+    dimension = len(axes)
+    mass, nodes = 1e-30, 0
+    for j in range(dimension):
+        centre[j] = 0.0
+        for i in range(dimension):
+            factor[j, i] = 0.0
+    for row in range(len(cell)):
+        weight = max(cell[row, dimension], 0.0)
+        mass, nodes = mass + weight, nodes + (weight > 0)
+        for j in range(dimension):
+            centre[j] += weight * cell[row, j]
+            for i in range(j + 1):
+                factor[j, i] += np.float64(weight) * cell[row, j] * cell[row, i]
+    for j in range(dimension):  # Cholesky, in place
+        centre[j] /= mass
+        for i in range(j + 1):
+            rest = factor[j, i] / mass - centre[j] * centre[i]
+            for previous in range(i):
+                rest -= factor[j, previous] * factor[i, previous]
+            factor[j, i] = rest / factor[i, i] if i < j else math.sqrt(max(rest, 0.0) + 1e-10)
+    for row in range(len(cell)):
+        for j in range(dimension):
+            rest = cell[row, j] - centre[j]
+            for i in range(j):
+                rest -= factor[j, i] * cell[row, i]
+            cell[row, j] = rest / factor[j, j]
+    return mass, nodes

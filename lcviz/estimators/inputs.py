@@ -1,0 +1,99 @@
+"""What the estimators do with their arguments before any mathematics."""
+
+import math
+from collections.abc import Collection, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from lcviz_core.arrays import Floats
+from lcviz_core.checks import check_points, check_weights
+
+Seed = int | np.random.Generator | np.random.RandomState | None
+
+
+def column_names(table: Any) -> list[str] | None:
+    """Those of a DataFrame, if they are text."""
+    names = list(getattr(table, "columns", ()))
+    return names if names and all(isinstance(name, str) for name in names) else None
+
+
+def record_columns(estimator: Any, names: Sequence[str] | None, dimension: int) -> None:
+    estimator.n_features_in_ = dimension
+    if names is None:
+        vars(estimator).pop("feature_names_in_", None)
+    else:
+        estimator.feature_names_in_ = np.array(names, dtype=object)
+
+
+def query_points(table: Any, dimension: int, fitted_names: Sequence[str] | None, owner: str) -> Floats:
+    """Rows (m, d) to evaluate at. A flat array is m points in 1-D, and one point above."""
+    names = column_names(table)
+    if names is not None and fitted_names is not None and names != list(fitted_names):
+        raise ValueError(f"The columns are {names}, but the fit used {list(fitted_names)}. Give those, in that order.")
+    points = check_points([table] if isinstance(table, Real) else table, names)
+    if points.shape == (dimension, 1) and np.ndim(table) == 1:
+        points = points.T
+    if points.shape[1] != dimension:
+        raise ValueError(
+            f"X has {points.shape[1]} features, but {owner} is expecting {dimension} features as input. "
+            f"Reshape your data to one row a point, with the {dimension} fitted column{'s' * (dimension > 1)}."
+        )
+    return points
+
+
+def make_random(seed: Seed) -> np.random.Generator:
+    if isinstance(seed, np.random.RandomState):
+        return np.random.default_rng(seed.randint(2**31, size=4))
+    if not (seed is None or isinstance(seed, np.random.Generator)):
+        check_count("random_state", seed, least=0)
+    return np.random.default_rng(seed)
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name}={value!r} is not known. Choose one of {', '.join(map(repr, choices))}.")
+
+
+def check_count(name: str, value: Any, least: int = 1) -> None:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name}={value!r} cannot be used. Give a whole number, {least} or more.")
+
+
+def check_number(name: str, value: Any, low: float, high: float = math.inf) -> None:
+    if not isinstance(value, Real) or not low <= float(value) <= high:
+        limits = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
+        raise ValueError(f"{name}={value!r} cannot be used. Give a number, {limits}.")
+
+
+def check_probabilities(name: str, values: Any) -> Floats:
+    probabilities = np.asarray(values, dtype=float)
+    if not ((probabilities >= 0) & (probabilities <= 1)).all():
+        raise ValueError(f"{name} must lie between 0 and 1. For 90%, give 0.9.")
+    return probabilities
+
+
+def check_axes(axes: Any, dimension: int, names: Sequence[str] | None) -> tuple[int, ...]:
+    """One or two different coordinates, by position or by name."""
+    known: dict[Any, int] = {axis: axis for axis in range(dimension)}
+    known |= {name: axis for axis, name in enumerate(() if names is None else names)}
+    asked = [axes] if isinstance(axes, Integral | str) else list(axes)
+    chosen = tuple(known.get(axis, -1) for axis in asked)
+    if -1 in chosen or len(set(chosen)) != len(chosen) or not 1 <= len(chosen) <= 2:
+        raise ValueError(f"A marginal on {asked} cannot be had. Give one or two different ones of {list(known)}.")
+    return chosen
+
+
+def line_points(values: Any) -> Floats:
+    """Positions on the line, in their own shape; a single column counts as a flat array. Infinities are welcome."""
+    points = np.asarray(values, dtype=float)
+    if np.isnan(points).any():
+        raise ValueError("x contains NaN. Remove those values.")
+    return points[:, 0] if points.ndim == 2 and points.shape[1] == 1 else points
+
+
+def weighted_total(log_densities: Floats, weights: Any) -> float:
+    """A row without weight counts for nothing, even outside the hull."""
+    row_weights = check_weights(weights, len(log_densities))
+    return float((log_densities[row_weights > 0] * row_weights[row_weights > 0]).sum())
