@@ -88,7 +88,7 @@ class _Shape:
         headers = [index for index in above if self.is_header(rows[index])]
         named = [index for index in headers if not (index - 1 in headers and self.is_units(rows[index]))]
         if named:
-            return max(named, key=lambda index: (len(set(self._words(rows[index]))), index))
+            return max(named, key=lambda at: (len(set(self._words(rows[at]))), not _is_remark(rows[at]), at))
         partial = (index for index in above if self._numbers(rows[index]) and not _is_remark(rows[index]))
         return next(partial, above[0] if first_data is None else first_data)
 
@@ -97,7 +97,8 @@ class _Shape:
         return has_numbers and len(row) > self.width / 2 and not self._words(row) and not _is_remark(row)
 
     def is_header(self, row: Row) -> bool:
-        is_wide = len(row) > self.width / 2 or _lacks_index_name(row, self.width, self.body)
+        # Half as wide counts, because unquoted decimal commas double the cells of every other row.
+        is_wide = len(row) >= max(min(self.width, 2), self.width / 2) or _lacks_index_name(row, self.width, self.body)
         return is_wide and bool(self._words(row))
 
     def is_units(self, row: Row) -> bool:

@@ -36,5 +36,5 @@ def sidebar(data: DataState) -> Viewable:
                 table_place.objects = [PreviewDialog(data), column_controls(data)]
 
     watch(show, data.param.source, data.param.file)
-    source = toggles("Source of the data", SOURCES, data.param.source)
+    source = toggles(SOURCES, data.param.source)
     return pmui.Column(source, *places.values(), status(data), table_place, sizing_mode="stretch_width", margin=(6, 4))

@@ -54,7 +54,7 @@ class ColumnPicker(JSComponent):
 
 def column_controls(data: DataState) -> Viewable:
     """Everything that turns the table on offer into a dataset."""
-    projection = toggles("Projection", _PROJECTIONS)
+    projection = toggles(_PROJECTIONS)
     standardise = pmui.Switch(label="Standardise before PCA", size="small", margin=(0, 14))
     labels, weights = (
         pmui.Select(label=label, options=[_NONE], size="small", **WIDE) for label in ("Labels", "Weights")

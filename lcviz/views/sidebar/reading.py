@@ -12,7 +12,8 @@ from lcviz.data.table import Table
 from lcviz.state.data import DataState
 from lcviz.state.watching import watch
 from lcviz.text import as_html
-from lcviz.views.sidebar.parts import WIDE, html_table, side_by_side, stack, text
+from lcviz.views.sheet import cell_html, frame_rows, sheet_html
+from lcviz.views.sidebar.parts import WIDE, side_by_side, stack, text
 from lcviz.views.sidebar.status import remarks
 
 _ROWS_SHOWN = 50
@@ -123,6 +124,6 @@ def _report(data: DataState, table: Table | None) -> str:
     if start.shape != table.frame.shape:
         size += f" The first {len(start)} rows{f' and {_COLUMNS_SHOWN} columns' if columns > _COLUMNS_SHOWN else ''}:"
     notes = "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in remarks(data)[:_MOST_REMARKS])
-    roles = ["in the file", *(table.columns[name].role for name in start)]
-    cells = html_table(["row", *start.columns], start.itertuples(name=None), roles)
+    head = [f"{cell_html(name)}<small>{table.columns[name].role}</small>" for name in start]
+    cells = sheet_html(["row<small>in the file</small>", *head], frame_rows(start))
     return f'<div class="preview">{error}{notes}<p><b>{as_html(table.title)}</b>: {size}</p>{cells}</div>'

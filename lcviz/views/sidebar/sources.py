@@ -18,7 +18,7 @@ def generator_controls(data: DataState) -> Viewable:
     about = text(margin=(0, 10, 4, 10))
     corners = _whole_number("Corners", data.param.corners, step=1)
     sampling = stack(
-        toggles("Dimension", {"1-D": 1, "2-D": 2, "3-D": 3}, data.param.dimension),
+        toggles({"1-D": 1, "2-D": 2, "3-D": 3}, data.param.dimension),
         side_by_side(
             _whole_number("Points", data.param.size, step=100), _whole_number("Seed", data.param.seed, step=1)
         ),

@@ -1,0 +1,218 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from lcviz.data.errors import TableError
+from lcviz.data.selection import Selection, select
+from tests.data.files import CSV, FRAME, NAMES, POINTS, dataset_of, read, spelled, written
+
+HEADER, *LINES = CSV.splitlines(keepends=True)
+BODY = "".join(LINES)
+
+SAME_TABLE = {
+    "utf-8": CSV,
+    "utf-8 with a mark": CSV.encode("utf-8-sig"),
+    "utf-16": CSV.encode("utf-16"),
+    "utf-16 without a mark": CSV.encode("utf-16-le"),
+    "big-endian utf-16": CSV.encode("utf-16-be"),
+    "utf-32": CSV.encode("utf-32"),
+    "decomposed accents": CSV.replace("ö", "o\u0308"),
+    "windows line ends": CSV.replace("\n", "\r\n"),
+    "old mac line ends": CSV.replace("\n", "\r"),
+    "no last line end": CSV.rstrip(),
+    "semicolons": spelled(";", "."),
+    "tabs": spelled("\t", "."),
+    "pipes": spelled("|", "."),
+    "aligned with spaces": FRAME.to_string(index=False),
+    "decimal commas": spelled(";", ","),
+    "decimal commas and tabs": spelled("\t", ","),
+    "decimal commas and spaces": spelled(" ", ","),
+    "quoted decimal commas": spelled(",", ","),
+    "thousands commas": spelled(",", ".", ","),
+    "thousands points": spelled(";", ",", "."),
+    "thousands spaces": spelled(";", ",", " "),
+    "narrow thousands spaces": spelled("\t", ",", "\u202f"),
+    "thousands apostrophes": spelled(";", ".", "'"),
+    "typographic minus": CSV.replace("-", "−"),
+    "padded cells": CSV.replace(",", "  ,  "),
+    "quoted and padded": "".join(f'"{line.replace(",", chr(34) + " , " + chr(34))}" \n' for line in CSV.split()),
+    "trailing separators": CSV.replace("\n", ",\n"),
+    "blank rows": "\n\n" + HEADER + "\n , \n" + BODY + "\n,\n",
+    "excel's sep line": "sep=;\n" + spelled(";", ","),
+    "code fence": f"```csv\n{CSV}```\n",
+    "pandas index": FRAME.to_csv(),
+    "shuffled pandas index": FRAME.set_axis(np.arange(24)[::-1] * 7).to_csv(),
+    "pandas index read back": FRAME.rename_axis("Unnamed: 0").to_csv(),
+    "r write.csv": '"",' + HEADER + "".join(f'"{i}",{line}' for i, line in enumerate(LINES, 1)),
+    "r write.table": (HEADER + "".join(f'"{i}",{line}' for i, line in enumerate(LINES, 1))).replace(",", " "),
+    "r row names": (HEADER + "".join(f'"car {i}",{line}' for i, line in enumerate(LINES))).replace(",", "\t"),
+    "id column": FRAME.assign(patient_id=np.arange(24) * 13 + 1000).to_csv(index=False),
+    "text with commas and line breaks": FRAME.assign(note='a, "b"\nc; d').to_csv(index=False),
+    "numpy.savetxt": written(lambda file: np.savetxt(file, POINTS, header=" ".join(NAMES), encoding="utf-8")),
+}
+SAME_TABLE_WITH_A_WARNING = {
+    "Windows-1252": CSV.encode("windows-1252"),
+    "Skipped 1 row above": "Results for 2024\n\n" + CSV,
+    "Skipped 2 rows above": "Exported:,2024\nBy,Ann\n" + CSV,
+    "units": HEADER + "cm,(kg)\n" + BODY,
+    "totals": FRAME.assign(who=list("abcdefghijklmnopqrstuvwx")).to_csv(index=False) + "1,2,Total\n",
+}
+
+
+@pytest.mark.parametrize("form", SAME_TABLE)
+def test_every_form_gives_the_clean_table(form):
+    dataset = dataset_of(SAME_TABLE[form])
+    assert dataset.names == NAMES
+    assert_array_equal(dataset.points, POINTS)
+    assert dataset.table.reading.warnings == ()
+
+
+@pytest.mark.parametrize("warning", SAME_TABLE_WITH_A_WARNING)
+def test_a_guess_is_made_known(warning):
+    dataset = dataset_of(SAME_TABLE_WITH_A_WARNING[warning])
+    assert dataset.names == NAMES
+    assert_array_equal(dataset.points, POINTS)
+    assert warning in " ".join(dataset.table.reading.warnings)
+
+
+@pytest.mark.parametrize("above", ["", "A title\n", "# a remark\n\n"])
+def test_without_a_header_no_row_is_lost(above):
+    dataset = dataset_of(above + BODY)
+    assert dataset.names == ("x1", "x2")
+    assert_array_equal(dataset.points, POINTS)
+
+
+@pytest.mark.parametrize("index", [False, True])
+def test_pandas_numbered_columns_are_a_header(index):
+    assert_array_equal(dataset_of(pd.DataFrame(POINTS).to_csv(index=index)).points, POINTS)
+
+
+def test_options_overrule_every_guess():
+    table = read("x y\nскажи|2\n1,5|2\n".encode("koi8-r"), encoding="koi8-r", delimiter="|", skip_rows=1, header=True)
+    assert table.frame.to_dict("list") == {"скажи": [1.5], "2": [2]}
+    assert len(read(CSV, header=False).frame) == len(POINTS) + 1
+
+
+def test_repeated_and_padded_names_stay_apart():
+    assert list(read(" a ,a,a_2,,b  c\n1,2,3,4,5\n").columns) == ["a", "a_3", "a_2", "x4", "b c"]
+
+
+@pytest.mark.parametrize("gap", ["", " ", "NA", "n/a", "NaN", "null", "None", "#N/A", "#DIV/0!", "-", ".", "?"])
+@pytest.mark.parametrize("position", [0, 5])
+def test_a_missing_value_leaves_its_row_out(gap, position):
+    dataset = dataset_of(HEADER + "".join([*LINES[:position], f"{gap},1.5\n", *LINES[position:]]))
+    assert_array_equal(dataset.points, POINTS)
+    (group,) = dataset.left_out
+    assert group.describe(dataset.table) == f"1 row left out: missing value in column 'größe' (row {position + 2})."
+
+
+def test_further_spellings_of_missing():
+    assert_array_equal(dataset_of(CSV + "-999,1\nn.d.,2\n", missing=("-999", "N.D.")).points, POINTS)
+
+
+@pytest.mark.parametrize("position", [0, 7, 24])
+def test_a_stray_word_is_reported_with_its_row_and_keeps_the_column(position):
+    dataset = dataset_of("Title\n\n" + HEADER + "".join([*LINES[:position], "1.5,oops\n", *LINES[position:]]))
+    assert_array_equal(dataset.points, POINTS)
+    assert f"column 'mass': 'oops' (row {position + 4})" in dataset.left_out[0].describe(dataset.table)
+
+
+def test_a_stray_word_in_a_single_column_is_not_taken_for_the_header():
+    dataset = dataset_of("x\n1.5\n2.5\noops\n3.5\n4.5\n5.5\n")
+    assert dataset.names == ("x",)
+    assert dataset.points.ravel().tolist() == [1.5, 2.5, 3.5, 4.5, 5.5]
+
+
+@pytest.mark.parametrize(
+    "text", ['a,b\n"1,234",7\n"2,500",3\n', "a;b\n1,234;7\n2,500;3\n", "a\tb\n1,234\t7\n2,500\t3\n"]
+)
+def test_an_ambiguous_comma_is_never_guessed(text):
+    with pytest.raises(TableError, match=r"'1,234' in row 2 .* 1\.234 or 1234") as caught:
+        dataset_of(text)
+    assert caught.value.option == "decimal"
+    assert dataset_of(text, decimal=",").points[:, 0].tolist() == [1.234, 2.5]
+    assert dataset_of(text, decimal=".").points[:, 0].tolist() == [1234, 2500]
+    assert select(read(text), Selection(("b",))).points.ravel().tolist() == [7, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("a;b\n1,234;0,5\n", 1.234),
+        ("a;b\n1,234;0.5\n", 1234),
+        ("a;b\n1.234;0,5\n", 1234),
+        ("a,b\n1.234,7\n", 1.234),
+        ("a\n1,234\n1,25\n", 1.234),
+        ("a,b\n(1.5),7\n", -1.5),
+        ("a,b\n1.5-,7\n", -1.5),
+        ('a,b\n"$1,200.50",7\n', 1200.5),
+        ("a;b\n12,5 %;7\n", 0.125),
+        ("a;b\n1 234 567 890,5;7\n", 1234567890.5),
+        ("a,b\n1.5D+02,7\n", 150),
+        ("a,b\n-1.5e-3,7\n", -0.0015),
+    ],
+)
+def test_numbers_as_people_write_them(text, first):
+    assert_allclose(dataset_of(text).points[0, 0], first, rtol=1e-15)
+
+
+def test_one_column_of_decimal_commas_or_two_of_integers():
+    assert dataset_of("x\n3,25\n7,5\n").points.tolist() == [[3.25], [7.5]]
+    assert dataset_of("x,y\n3,25\n7,5\n").points.tolist() == [[3, 25], [7, 5]]
+    assert dataset_of("3,05\n7,5\n").points.tolist() == [[3.05], [7.5]]
+    assert dataset_of("3,25\n7,5\n", decimal=",").points.tolist() == [[3.25], [7.5]]
+    assert "as two numbers" in read("3,25\n7,5\n").reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "no rows"),
+        (HEADER, "no rows of data"),
+        (CSV + "1,2,3\n", "Row 26 has 3 cells"),
+        ("a,b\n1,5,2,5\n3,5,4,5\n", "Row 2 has 4 cells"),
+        (HEADER + '"1,2\n' + BODY, "Row 2 has a quotation mark"),
+        (CSV + "inf,1\n", "Row 26 of column 'größe' is infinite"),
+        ("a,b\nx,y\nz,w\n", "no column of measurements"),
+        ("1,234\n5,678\n", "one number or two"),
+        (bytes(range(256)), "not a table"),
+        (b"\xd0\xcf\x11\xe0", r"old \.xls"),
+    ],
+)
+def test_what_cannot_be_read_says_why(content, message):
+    with pytest.raises(TableError, match=message):
+        dataset_of(content)
+
+
+@pytest.mark.parametrize("encoding", ["no-such-thing", "zlib", "ascii"])
+def test_a_wrong_encoding_names_the_option(encoding):
+    with pytest.raises(TableError) as caught:
+        read(CSV, encoding=encoding)
+    assert caught.value.option == "encoding"
+
+
+def test_roles():
+    frame = FRAME.assign(
+        ID=np.arange(24) * 3, kind=["a", "b"] * 12, label=[0, 1] * 12, name=list("abcdefghijklmnopqrstuvwx")
+    )
+    table = read(frame.assign(blank=None, day="2024-01-31", count=[1, 2, 3] * 8).to_csv())
+    assert {name: column.role for name, column in table.columns.items()} == {
+        "index": "identifier",
+        "größe": "measurement",
+        "mass": "measurement",
+        "ID": "identifier",
+        "kind": "category",
+        "label": "category",
+        "name": "text",
+        "blank": "empty",
+        "day": "text",
+        "count": "measurement",
+    }
+
+
+def test_a_file_longer_than_what_is_peeked_at_is_read_whole():
+    points = np.random.default_rng(1).normal(size=(30_000, 3))
+    assert_array_equal(
+        dataset_of(pd.DataFrame(points, columns=list("abc")).to_csv(sep=";", decimal=",")).points, points
+    )
