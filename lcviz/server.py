@@ -12,7 +12,7 @@ from lcviz.state import kernels
 # A solver makes thousands of short calls that let go of the interpreter lock. At Python's usual 5 ms, it would wait
 # that long after each one whenever a page is being drawn.
 _SWITCH_SECONDS = 0.0002
-_FIRST_PAGE_NEEDS = [(2, "sparse")]
+_FIRST_PAGE_NEEDS = [(2, "sparse"), (2, kernels.DRAWING)]
 _LOOPBACK = ("localhost", "127.0.0.1")
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from bokeh.core.properties import value
 from bokeh.models import Legend, WheelZoomTool
 from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
@@ -91,15 +92,17 @@ def new_figure(look: Look, x_label: str = "", y_label: str = "", *, title: str =
         **options,
     )
     plot.toolbar.update(logo=None, autohide=True, active_scroll=next(iter(plot.select(type=WheelZoomTool)), None))
-    plot.grid.update(grid_line_color=look.faint, grid_line_alpha=0.6)
-    plot.axis.update(
-        axis_line_color=look.faint,
-        major_tick_line_color=None,
-        minor_tick_line_color=None,
-        major_tick_out=2,
-        **text_style("major_label", look, 11, look.muted),
-        **text_style("axis_label", look, 13),
-    )
+    for grid in plot.grid:
+        grid.update(grid_line_color=look.faint, grid_line_alpha=0.6)
+    for axis in plot.axis:
+        axis.update(
+            axis_line_color=look.faint,
+            major_tick_line_color=None,
+            minor_tick_line_color=None,
+            major_tick_out=2,
+            **text_style("major_label", look, 11, look.muted),
+            **text_style("axis_label", look, 13),
+        )
     if title:
         plot.title.update(**text_style("", look, 13) | {"text_font_style": "bold"})
     return plot
@@ -114,4 +117,9 @@ def new_legend(look: Look, **options: Any) -> Legend:
 def text_style(prefix: str, look: Look, pixels: float = 12, colour: str | None = None) -> dict[str, Any]:
     """Bokeh's text properties, under a prefix such as "axis_label"."""
     style = {"font": FONT, "font_size": look.font_size(pixels), "font_style": "normal", "color": colour or look.ink}
-    return {f"{prefix}_text_{name}".lstrip("_"): value for name, value in style.items()}
+    return {f"{prefix}_text_{name}".lstrip("_"): setting for name, setting in style.items()}
+
+
+def glyph_text_style(look: Look, pixels: float = 12) -> dict[str, Any]:
+    """The same for `figure.text`, which would take the font's name for that of a column."""
+    return {name: value(setting) for name, setting in text_style("", look, pixels).items()}

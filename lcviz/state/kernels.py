@@ -2,9 +2,17 @@
 
 from collections.abc import Iterable
 
-from lcviz_core import warmup
+import numpy as np
 
-Need = tuple[int, str]  # a dimension and a method
+from lcviz.plots.levels import Relief
+from lcviz_core import warmup
+from lcviz_core.density.tent import tent_over
+from lcviz_core.geometry.cells import Region, plane_cells
+from lcviz_core.sample import prepare_sample
+
+Need = tuple[int, str]  # a dimension, and a method or DRAWING
+DRAWING = "drawing"
+CERTIFICATE = "certificate"
 
 _ready: set[Need] = set()
 
@@ -16,7 +24,18 @@ def are_ready(needs: Iterable[Need]) -> bool:
 
 def make_ready(needs: Iterable[Need]) -> None:
     """Compile, or load from the cache on disk."""
-    for need in needs:
-        if need not in _ready:
-            warmup.warm_up(*need)
-            _ready.add(need)
+    for dimension, method in needs:
+        if (dimension, method) in _ready:
+            continue
+        if method == DRAWING:
+            _draw_something(dimension)
+        else:
+            warmup.warm_up(dimension, method)
+        _ready.add((dimension, method))
+
+
+def _draw_something(dimension: int) -> None:
+    points = np.random.default_rng(0).standard_normal((20, dimension))
+    plane_cells(-points, (points**2).sum(axis=1) / 2, Region.hull_of(points)).masses()
+    sample = prepare_sample(points)
+    Relief.of_tent(tent_over(sample, -(sample.points**2).sum(axis=1))).work_out()

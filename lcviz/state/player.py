@@ -14,8 +14,8 @@ from lcviz.state.session import Session
 from lcviz.state.tasks import Task
 
 SPEEDS = [0.25, 0.5, 1.0, 2.0, 4.0]
-# Most happens early, so playback starts slowly and its rate doubles about every three seconds.
-_GROWTH_A_SECOND = 0.25
+# Most happens early, so playback starts slowly and its rate doubles every two or three seconds.
+_GROWTH_A_SECOND = 0.3
 # A stall of the browser or the server must not swallow a stretch of the story.
 _LONGEST_TICK_SECONDS = 0.5
 
@@ -29,7 +29,7 @@ class Player(param.Parameterized):
     last_step = param.Integer(default=-1, doc="How far the solver has got")
     complete = param.Boolean(default=False, doc="Whether the run has ended: finished, stopped or failed")
 
-    def __init__(self, session: Session, first_rate: float = 4.0, now: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, session: Session, first_rate: float = 2.0, now: Callable[[], float] = time.monotonic) -> None:
         """`first_rate` is the number of steps a second with which playback begins."""
         super().__init__()
         self.task = Task(session)
@@ -66,8 +66,8 @@ class Player(param.Parameterized):
         """Drop the run there was, and show the first snapshot of this one."""
         self.recording = Recording()
         self._position, self._rest, self._wants_rest = 0.0, steps, False
-        self.task.start(itertools.islice(steps, 1), needs, self.recording.append)
         self.param.update(frame=None, playing=False, last_step=-1, complete=False)
+        self.task.start(itertools.islice(steps, 1), needs, self.recording.append)
         self._session.on_ticks(self._tick)
 
     def play(self) -> None:

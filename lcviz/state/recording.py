@@ -3,6 +3,7 @@
 import bisect
 import dataclasses
 import threading
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,9 +18,7 @@ class Frame(NamedTuple):
     """A snapshot, and its place in the run."""
 
     step: int
-    seconds: float
     snapshot: Any
-    size: int
 
 
 class Recording:
@@ -29,7 +28,8 @@ class Recording:
         self._most_frames = most_frames
         self._most_bytes = most_bytes
         self._frames: list[Frame] = []
-        self._size = 0
+        self._size = self._first_size = 0  # the first frame brings the data with it, which is not the run's doing
+        self._holders: dict[int, int] = {}  # how many frames hold each array
         self._lock = threading.Lock()
 
     def __len__(self) -> int:
@@ -41,16 +41,19 @@ class Recording:
         with self._lock:
             return self._frames[-1].step if self._frames else -1
 
-    def append(self, snapshot: Any, seconds: float = 0.0) -> None:
+    def append(self, snapshot: Any, _seconds: float = 0.0) -> None:
         """Keep the next snapshot. The first and the newest are never dropped."""
-        frame = Frame(self.last_step + 1, seconds, snapshot, _array_bytes(snapshot))
+        frame = Frame(self.last_step + 1, snapshot)
         with self._lock:
             self._frames.append(frame)
-            self._size += frame.size
-            while len(self) > self._most_frames or (self._size > self._most_bytes and len(self) > FEWEST_FRAMES):
+            self._account_for(frame, +1)
+            self._first_size = self._first_size or self._size
+            while len(self) > self._most_frames or (
+                self._size > self._first_size + self._most_bytes and len(self) > FEWEST_FRAMES
+            ):
                 # Playback speeds up as the run goes on, so a gap is missed by the ratio of its ends.
                 steps = np.array([kept.step for kept in self._frames]) + 1.0
-                self._size -= self._frames.pop(1 + int(np.argmin(steps[2:] / steps[:-2]))).size
+                self._account_for(self._frames.pop(1 + int(np.argmin(steps[2:] / steps[:-2]))), -1)
 
     def frames(self) -> list[Frame]:
         """The frames that are kept, in order."""
@@ -63,13 +66,22 @@ class Recording:
             index = bisect.bisect_right(self._frames, step, key=lambda frame: frame.step) - 1
             return self._frames[min(max(index + offset, 0), len(self._frames) - 1)]
 
+    def _account_for(self, frame: Frame, change: int) -> None:
+        """An array that many frames share, as they do the integration nodes, counts once."""
+        for array in _arrays_in(frame.snapshot):
+            before = self._holders.pop(id(array), 0)
+            if before + change:
+                self._holders[id(array)] = before + change
+            if 0 in (before, before + change):
+                self._size += change * array.nbytes
 
-def _array_bytes(value: Any, depth: int = 2) -> int:
-    """The arrays in a snapshot and in its tuples of parts. An object that all snapshots refer to is not counted."""
+
+def _arrays_in(value: Any) -> Iterator[np.ndarray]:
     if isinstance(value, np.ndarray):
-        return value.nbytes
-    if not dataclasses.is_dataclass(value) or depth == 0:
-        return 0
-    fields = [getattr(value, field.name) for field in dataclasses.fields(value)]
-    parts = [part for field in fields if type(field) is tuple for part in field]
-    return sum(_array_bytes(field, 0) for field in fields) + sum(_array_bytes(part, depth - 1) for part in parts)
+        yield value
+    elif isinstance(value, tuple):
+        for part in value:
+            yield from _arrays_in(part)
+    elif dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            yield from _arrays_in(getattr(value, field.name))

@@ -71,7 +71,7 @@ class Session(param.Parameterized):
         """Call back now and when a parameter changes; but a hidden tab waits, and catches up once when it is shown."""
         stale = True
 
-        def catch_up(*_: object) -> None:
+        def catch_up() -> None:
             nonlocal stale
             if stale and self.tab == tab:
                 stale = False
@@ -82,8 +82,8 @@ class Session(param.Parameterized):
             stale = True
             catch_up()
 
-        self.param.watch(catch_up, "tab")
         watch(go_stale, *parameters)
+        watch(catch_up, self.param.tab)
 
     def close(self) -> None:
         """Stop all of this visitor's work."""

@@ -5,7 +5,10 @@ from typing import Any, ClassVar
 
 import panel as pn
 import param
+from bokeh.document import Document
+from bokeh.events import Event
 from panel.custom import JSComponent
+from panel.io.state import set_curdoc
 
 from lcviz.state.session import Session
 
@@ -39,6 +42,11 @@ class Heartbeat(JSComponent):
     def __init__(self, session: Session) -> None:
         super().__init__(ticking=session.param.ticking, width=0, height=0, margin=0)
         self._session = session
+
+    def _server_event(self, doc: Document, event: Event) -> None:
+        """At once and under the page's lock. Panel's own way would cut short every widget's wait for more input."""
+        with set_curdoc(doc):
+            self._process_event(event)
 
     def _handle_msg(self, data: Any) -> None:
         if data == "leaving":

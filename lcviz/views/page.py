@@ -1,5 +1,6 @@
 """The page: a header with the tabs, the data sidebar, and whichever tab is on show."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,8 +12,9 @@ from panel.viewable import Viewable
 
 from lcviz.plots.theme import Look
 from lcviz.state.session import Session
-from lcviz.state.watching import watch
+from lcviz.views.compare.tab import compare_tab
 from lcviz.views.components import BROWSER, Heartbeat, PageEffects
+from lcviz.views.controls import filling_column, lazy_places, tab_menu
 from lcviz.views.fit.tab import fit_tab
 from lcviz.views.sidebar import sidebar
 
@@ -27,6 +29,7 @@ class Tab(NamedTuple):
 
 TABS = [
     Tab("fit", "Fit", fit_tab),
+    Tab("compare", "Compare", compare_tab),
 ]
 
 _SIDEBAR_WIDTH = 300
@@ -46,6 +49,7 @@ def open_page() -> pmui.Page:
 
 def page(session: Session) -> pmui.Page:
     """The whole app for one visitor."""
+    builders = {tab.key: functools.partial(tab.build, session) for tab in TABS}
     shell = pmui.Page(
         title="lcviz",
         site_url="",
@@ -53,7 +57,7 @@ def page(session: Session) -> pmui.Page:
         favicon=BROWSER / "icon.svg",
         header=[_tab_menu(session), pn.HSpacer(), _large_type_switch(session), Heartbeat(session)],
         sidebar=[sidebar(session.data)],
-        main=[pn.Column(PageEffects(session), *_tab_places(session), sizing_mode="stretch_both", margin=0)],
+        main=[filling_column(PageEffects(session), *lazy_places(session.param.tab, builders))],
         sidebar_width=_SIDEBAR_WIDTH,
         sidebar_resizable=False,
         busy_indicator=None,
@@ -86,31 +90,13 @@ def _material_theme(look: Look) -> dict[str, Any]:
 
 
 def _tab_menu(session: Session) -> Viewable:
-    keys = [tab.key for tab in TABS]
     style = {
         "minHeight": "3rem",
         "& .MuiTab-root": {"minHeight": "3rem", "fontSize": "1rem", "color": "#c4d2e0"},
         "& .MuiTab-root.Mui-selected": {"color": "white", "fontWeight": 700},
         "& .MuiTabs-indicator": {"height": 3, "backgroundColor": "white"},
     }
-    menu = pmui.TabMenu(items=[tab.title for tab in TABS], active=0, sx=style, margin=(0, 0, 0, 32))
-    watch(lambda: menu.param.update(active=keys.index(session.tab)), session.param.tab)
-    menu.param.watch(lambda event: session.param.update(tab=keys[event.new]), "active")
-    return menu
-
-
-def _tab_places(session: Session) -> list[pn.Column]:
-    places = [pn.Column(sizing_mode="stretch_both", margin=0, styles={"min-height": "0"}) for _ in TABS]
-
-    def show() -> None:
-        with pn.io.hold():
-            for tab, place in zip(TABS, places, strict=True):
-                place.visible = tab.key == session.tab
-                if place.visible and not place.objects:
-                    place.objects = [tab.build(session)]
-
-    watch(show, session.param.tab)
-    return places
+    return tab_menu(session.param.tab, {tab.key: tab.title for tab in TABS}, sx=style, margin=(0, 0, 0, 32))
 
 
 def _large_type_switch(session: Session) -> Viewable:

@@ -99,7 +99,7 @@ def test_a_recording_of_large_snapshots_stays_within_its_bytes():
     class Whole:
         parts: tuple
 
-    recording = Recording(most_bytes=200_000)
+    recording, shared = Recording(most_bytes=200_000), Part(np.zeros(100_000))
     for _ in range(300):
-        recording.append(Whole((Part(np.zeros(500)), Part(np.zeros(750)))))
-    assert len(recording) == 20
+        recording.append(Whole((Part(np.zeros(500)), Part(np.zeros(750)), shared)))
+    assert len(recording) == 21

@@ -1,0 +1,167 @@
+"""Kernels that carve each plane's cell out of the box [-1, 1]^d, one half-space at a time.
+
+A row (a, b, c, e) stands for a x + b y + c z + e; in 2-D c is zero. The first `n_planes` rows are planes, and plane k's
+cell is where it is the lowest. The other rows are walls, and every cell is where they are all positive. Each cut is
+decided by the signs at the corners alone, so planes that meet in one point, the usual case, cannot break a cell.
+"""
+
+import numpy as np
+
+from lcviz_core.arrays import Floats, Ints
+from lcviz_core.jit import kernel
+
+OUT_OF_ROOM = -1
+_NO_MORE_CUTS, _NOTHING_LEFT = -1, -2
+# A cut shallower than this, relative to the box, is rounding noise and would only add slivers.
+_SHALLOW = 1e-10
+
+_SQUARE = np.array([[-1.0, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
+_CUBE = np.array([[x, y, z] for z in (-1.0, 1.0) for x, y, _ in _SQUARE])
+# Each corner's three neighbours, in the same sense of rotation seen from outside.
+_CUBE_NEIGHBOURS = np.array([[1, 4, 3], [2, 5, 0], [3, 6, 1], [0, 7, 2], [7, 0, 5], [4, 1, 6], [5, 2, 7], [6, 3, 4]])
+
+
+@kernel
+def _next_cut(rows: Floats, n_planes: int, plane: int, start: int, corners: Floats, count: int, sides: Floats) -> int:
+    """The first row from `start` on that cuts the cell, with its values at the corners left in `sides`."""
+    x_low = y_low = z_low = 1.0
+    x_high = y_high = z_high = -1.0
+    for i in range(count):
+        x_low, x_high = min(x_low, corners[i, 0]), max(x_high, corners[i, 0])
+        y_low, y_high = min(y_low, corners[i, 1]), max(y_high, corners[i, 1])
+        z_low, z_high = min(z_low, corners[i, 2]), max(z_high, corners[i, 2])
+    for row in range(start, len(rows)):
+        a, b, c, e = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
+        if row < n_planes:
+            a, b, c, e = a - rows[plane, 0], b - rows[plane, 1], c - rows[plane, 2], e - rows[plane, 3]
+        # Nearly every row misses the cell's bounding box.
+        if e + min(a * x_low, a * x_high) + min(b * y_low, b * y_high) + min(c * z_low, c * z_high) > 0.0:
+            continue
+        noise = _SHALLOW * (abs(a) + abs(b) + abs(c) + abs(e))
+        if noise == 0.0 and row < plane:
+            return _NOTHING_LEFT  # of two equal planes, the first has the cell
+        lowest = highest = 0.0
+        for i in range(count):
+            sides[i] = a * corners[i, 0] + b * corners[i, 1] + c * corners[i, 2] + e
+            lowest, highest = min(lowest, sides[i]), max(highest, sides[i])
+        if lowest < -noise:
+            return row if highest > noise else _NOTHING_LEFT
+    return _NO_MORE_CUTS
+
+
+@kernel
+def _place_crossing(corners: Floats, sides: Floats, first: int, second: int, target: Floats, slot: int) -> None:
+    share = sides[first] / (sides[first] - sides[second])
+    for axis in range(3):
+        target[slot, axis] = corners[first, axis] + share * (corners[second, axis] - corners[first, axis])
+
+
+@kernel
+def carve_polygons(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats, out_faces: Ints) -> int:
+    """Write the cells' corners, and for each cell (its end in them, its plane). Returns how many cells there are."""
+    room = 4 * len(rows) + 16
+    corners, spare, sides = np.empty((room, 3)), np.empty((room, 3)), np.empty(room)
+    n_corners = n_faces = 0
+    for plane in wanted:
+        count = len(_SQUARE)
+        for i in range(count):
+            for axis in range(3):
+                corners[i, axis] = _SQUARE[i, axis]
+        row = _next_cut(rows, n_planes, plane, np.int64(0), corners, count, sides)
+        while row >= 0 and 2 * count <= room:
+            kept = np.int64(0)
+            for i in range(count):
+                following = (i + 1) % count
+                if sides[i] >= 0.0:
+                    for axis in range(3):
+                        spare[kept, axis] = corners[i, axis]
+                    kept += 1
+                if (sides[i] >= 0.0) != (sides[following] >= 0.0):
+                    _place_crossing(corners, sides, i, following, spare, kept)
+                    kept += 1
+            corners, spare, count = spare, corners, kept
+            row = _next_cut(rows, n_planes, plane, row + 1, corners, count, sides)
+        if row == _NO_MORE_CUTS:
+            if n_corners + count > len(out_corners):
+                return OUT_OF_ROOM
+            for i in range(count):
+                for axis in range(3):
+                    out_corners[n_corners + i, axis] = corners[i, axis]
+            n_corners += count
+            out_faces[n_faces, 0], out_faces[n_faces, 1] = n_corners, plane
+            n_faces += 1
+    return n_faces
+
+
+@kernel
+def _turn(neighbours: Ints, came_from: int, corner: int) -> int:
+    """The slot of the edge on which a walk round a face leaves this corner."""
+    if neighbours[corner, 0] == came_from:
+        return 1
+    return 2 if neighbours[corner, 1] == came_from else 0
+
+
+@kernel
+def _cut_polyhedron(corners: Floats, neighbours: Ints, count: int, sides: Floats, new_places: Ints) -> int:
+    """Cut a graph whose corners all have three edges (Powell and Abel, 2015). Returns the new number of corners."""
+    total = count
+    for corner in range(count):
+        for slot in range(3):
+            if sides[corner] >= 0.0 and sides[neighbours[corner, slot]] < 0.0:
+                _place_crossing(corners, sides, corner, neighbours[corner, slot], corners, total)
+                neighbours[total, 0], neighbours[corner, slot] = corner, total
+                total += 1
+    # Walking round what is left of a face leads from one new corner to the next.
+    for new in range(count, total):
+        previous, corner = new, neighbours[new, 0]
+        while corner < count:
+            previous, corner = corner, neighbours[corner, _turn(neighbours, previous, corner)]
+        neighbours[new, 2], neighbours[corner, 1] = corner, new
+    kept = 0
+    for corner in range(total):
+        if corner >= count or sides[corner] >= 0.0:
+            new_places[corner] = kept
+            for slot in range(3):
+                corners[kept, slot], neighbours[kept, slot] = corners[corner, slot], neighbours[corner, slot]
+            kept += 1
+    for corner in range(kept):
+        for slot in range(3):
+            neighbours[corner, slot] = new_places[neighbours[corner, slot]]
+    return kept
+
+
+@kernel
+def carve_polyhedra(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats, out_faces: Ints) -> int:
+    """Write the faces' corners, and for each face (its end in them, its plane). Returns how many faces there are."""
+    room = 8 * len(rows) + 64
+    corners, sides, walked = np.empty((room, 3)), np.empty(room), np.empty((room, 3), np.int64)
+    neighbours, new_places = np.empty((room, 3), np.int64), np.empty(room, np.int64)
+    n_corners = n_faces = 0
+    for plane in wanted:
+        count = len(_CUBE)
+        for i in range(count):
+            for slot in range(3):
+                corners[i, slot], neighbours[i, slot] = _CUBE[i, slot], _CUBE_NEIGHBOURS[i, slot]
+        row = _next_cut(rows, n_planes, plane, np.int64(0), corners, count, sides)
+        while row >= 0 and 3 * count <= room:
+            count = _cut_polyhedron(corners, neighbours, count, sides, new_places)
+            row = _next_cut(rows, n_planes, plane, row + 1, corners, count, sides)
+        if row != _NO_MORE_CUTS:
+            continue
+        if n_corners + 3 * count > len(out_corners):
+            return OUT_OF_ROOM
+        for edge in range(3 * count):
+            walked[edge // 3, edge % 3] = 0
+        for edge in range(3 * count):
+            corner, slot = edge // 3, edge % 3
+            if walked[corner, slot]:
+                continue
+            while not walked[corner, slot]:
+                walked[corner, slot] = 1
+                for axis in range(3):
+                    out_corners[n_corners, axis] = corners[corner, axis]
+                n_corners += 1
+                corner, slot = neighbours[corner, slot], _turn(neighbours, corner, neighbours[corner, slot])
+            out_faces[n_faces, 0], out_faces[n_faces, 1] = n_corners, plane
+            n_faces += 1
+    return n_faces

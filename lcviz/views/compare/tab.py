@@ -1,0 +1,62 @@
+"""The Compare tab: the sparse estimate beside the exact ones, and the race between their solvers."""
+
+import panel as pn
+from panel.viewable import Viewable
+
+from lcviz.plots.race import RacePlot
+from lcviz.state.fit_settings import CompareDisplay
+from lcviz.state.race import Race
+from lcviz.state.session import Session
+from lcviz.state.watching import watch
+from lcviz.views.compare.pictures import SideBySide
+from lcviz.views.compare.results import Results
+from lcviz.views.controls import CutControls, button, choice_buttons, filling_column, tick_box, toolbar
+
+
+def compare_tab(session: Session) -> Viewable:
+    """The tab for one visitor."""
+    race, display = Race(session), session.settings(CompareDisplay)
+    lower = pn.Row(
+        _RaceView(race).view,
+        Results(race).view,
+        sizing_mode="stretch_both",
+        margin=(4, 14, 6, 4),
+        styles={"flex": "none", "height": "max(41%, 18.5rem)"},
+    )
+    return filling_column(_toolbar(race, display), SideBySide(race, display).view, lower)
+
+
+def _toolbar(race: Race, display: CompareDisplay) -> Viewable:
+    style = {"borderRadius": "1.25rem", "fontSize": "1rem", "fontWeight": 700, "width": "10.5rem", "boxShadow": "none"}
+    start = button("", lambda: race.stop() if race.busy else race.start(), variant="contained", size="medium", sx=style)
+    cut, points = CutControls(display), tick_box(display.param.points)
+
+    def show_button() -> None:
+        start.param.update(
+            label="Stop all" if race.busy else "Start the race", icon="stop" if race.busy else "play_arrow"
+        )
+
+    def show_controls() -> None:
+        solid = race.dataset.dimension == 3
+        cut.show(race.dataset.names, cut=solid, spread=solid and display.view == "cells")
+        points.visible = race.dataset.dimension > 1 or display.view == "density"
+
+    watch(show_button, race.param.news)
+    watch(show_controls, race.param.stage, display.param.view)
+    return toolbar(start, choice_buttons(display.param.view), points, *cut.widgets)
+
+
+class _RaceView:
+    def __init__(self, race: Race) -> None:
+        self._race = race
+        self._built_for: tuple[object, ...] = ()
+        self.view = filling_column()
+        watch(self._show, race.param.news, race.session.param.dark, race.session.param.large)
+
+    def _show(self) -> None:
+        race = self._race
+        wanted = (race.session.look, [racer.method for racer in race.racers], len(race.dataset.points))
+        if wanted != self._built_for:
+            self._built_for, self._plot = wanted, RacePlot(*wanted)
+            self.view.objects = [pn.pane.Bokeh(self._plot.figure, sizing_mode="stretch_both", margin=0)]
+        self._plot.show({racer.method: list(racer.record.laps) for racer in race.racers}, list(race.brackets))

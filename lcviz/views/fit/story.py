@@ -1,0 +1,26 @@
+"""The current step of the algorithm, in words."""
+
+from typing import Any
+
+import numpy as np
+
+from lcviz.data.errors import counted
+
+
+def step_in_words(snapshot: Any, previous: Any) -> tuple[str, str]:
+    """A heading and a sentence or two, for a snapshot and the one recorded before it."""
+    planes = counted(snapshot.n_pieces, "hyperplane")
+    if snapshot.phase == "start":
+        return "A first guess", f"The log density is the lowest of {planes}. Each has a cell, where it is the lowest."
+    if snapshot.phase == "done":
+        outcome = "Converged" if snapshot.converged else "Ended without converging"
+        return outcome, f"A tent stretched over the {planes} left is the estimate. It integrates to exactly 1."
+    if snapshot.phase == "split":
+        born = counted(len(np.setdiff1d(snapshot.ids, previous.ids)), "new plane")
+        return "Splitting cells", f"Where one more crease would raise the likelihood, a cell is cut in two: {born}."
+    doomed = int(snapshot.doomed.sum())
+    pruning = f"<b>{doomed:,}</b> will go at the next step." if doomed else ""
+    return (
+        "Tilting and pruning",
+        f"Every plane tilts to raise the likelihood. One that loses its cell is pruned. {pruning}",
+    )

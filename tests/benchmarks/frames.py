@@ -1,0 +1,75 @@
+"""Frames a second of the Fit tab, counted in the browser: `python -m tests.benchmarks.frames`.
+
+A frame counts when the picture has been painted with cells that it did not have before.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from tests.browser import harness, looking
+
+# Dimension, points, and the frames a second that are promised.
+CASES = [(2, 500, 15), (3, 300, 5)]
+
+_COUNT_FLAT = """() => {
+    const source = Bokeh.documents[0].get_model_by_name("cells");
+    const draws = (view) => view.model.renderers?.some((renderer) => renderer.data_source === source);
+    let painted = source.data;
+    window.frameTimes = [];
+    [...Bokeh.index.query(draws)][0].repainted.connect(() => {
+        if (source.data !== painted) frameTimes.push(performance.now());
+        painted = source.data;
+    });
+}"""
+_COUNT_SOLID = """(plot) => {
+    window.frameTimes = [];
+    new MutationObserver(() => frameTimes.push(performance.now())).observe(plot, { attributeFilter: ["data-frames"] });
+}"""
+
+
+def frame_times(page, dimension, size, speed):
+    """When each frame of one playing was painted, in seconds."""
+    looking.use_sample(page, dimension, size)
+    looking.wait_for_first_frame(page)
+    if dimension == 3:
+        looking.wait_for_traces(looking.scenes(page), "mesh3d")
+        looking.scenes(page).evaluate(_COUNT_SOLID)
+    else:
+        looking.wait_for_rows(page, "cells", "end")
+        page.evaluate(_COUNT_FLAT)
+    looking.play_to_the_end(page, speed)
+    return np.array(page.evaluate("frameTimes")) / 1000
+
+
+def main():
+    problems, missed = [], False
+    print(
+        "Normal speed is paced for a person and starts at 4 steps a second; at 4x there is always a new step to draw."
+    )
+    print(f"{'case':<16}{'speed':>6}{'frames':>8}{'seconds':>9}{'frames/s':>10}{'worst second':>14}{'target':>8}")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        harness.running_server(Path(folder) / "log") as server,
+        harness.running_browser() as browser,
+    ):
+        context = browser.new_context(viewport={"width": 1366, "height": 768})
+        for dimension, size, target in CASES:
+            for speed in ("1", "4"):
+                page = harness.open_app(context, server.url, problems)
+                times = frame_times(page, dimension, size, speed)
+                page.close()
+                seconds = times[-1] - times[0]
+                rate = (len(times) - 1) / seconds
+                worst = np.histogram(times, np.arange(times[0], times[-1], 1.0))[0].min()
+                missed |= speed == "4" and rate < target
+                case = f"{dimension}-D, n = {size}"
+                print(f"{case:<16}{speed + 'x':>6}{len(times):>8}{seconds:>9.1f}{rate:>10.1f}{worst:>14}{target:>8}")
+    print(*problems, sep="\n")
+    return int(missed or bool(problems))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
