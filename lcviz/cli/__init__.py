@@ -1,5 +1,6 @@
 """The `lcviz` command. Each subcommand imports what it needs only when it runs, so that the others start fast."""
 
+import gc
 import io
 import multiprocessing
 import os
@@ -10,6 +11,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from concurrent.futures import Future, wait
 from importlib import import_module
+from types import ModuleType
 from typing import NoReturn
 
 from lcviz.cli.arguments import explain, parse
@@ -51,7 +53,7 @@ def _run_interruptibly(arguments: Namespace) -> Report:
 
     def work() -> None:
         try:
-            outcome.set_result(import_module(f"lcviz.cli.{arguments.command}").run(arguments))
+            outcome.set_result(_import_quickly(f"lcviz.cli.{arguments.command}").run(arguments))
         except BaseException as error:
             outcome.set_exception(error)
 
@@ -61,6 +63,18 @@ def _run_interruptibly(arguments: Namespace) -> Report:
         while not outcome.done():
             wait([outcome], timeout=0.1)  # On Windows a wait without end cannot be interrupted.
     return outcome.result()
+
+
+def _import_quickly(name: str) -> ModuleType:
+    """Imports are most of a small fit's time, and the collector would search their objects again and again."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return sys.modules[name]
 
 
 def _quit_now(status: int) -> NoReturn:

@@ -73,8 +73,9 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     _fitting(parser)
     add = parser.add_argument
     methods = ["auto", "sparse", "triangulated", "active-set"]
+    presets = ["default", "quick", "precise", "paper"]
     add("--method", choices=methods, default="auto", help="default: auto, which is active-set in 1-D and else sparse")
-    add("--preset", choices=["default", "paper"], default="default", help="paper: the sparse method as published")
+    add("--preset", choices=presets, default="default", help="the sparse method's effort; paper: as published")
     add("--max-seconds", type=_positive, metavar="S", help="stop the fit after this long, with the best density so far")
     add("--certify", action="store_true", help="also bracket the best possible log-likelihood")
     add("--certify-gap", type=_positive, default=0.1, metavar="NATS", help="width to aim for (default: 0.1)")

@@ -10,6 +10,7 @@ from lcviz.data.table import Table
 from lcviz_core.sample import prepare_sample
 
 MOST_DRAWN_DIMENSIONS = 3
+_ROWS_PEEKED = 10_000
 
 
 class Choice(NamedTuple):
@@ -22,9 +23,10 @@ class Choice(NamedTuple):
 
 
 def first_choice(table: Table) -> Choice:
-    """Every measurement, projected to a plane if there are too many to draw, with the first category as labels."""
+    """Every measurement, projected to a plane if there are too many to draw, with the coarsest category as labels."""
     columns = table.names("measurement")
-    labels = next(iter(table.names("category")), None)
+    classes = {name: table.frame[name].head(_ROWS_PEEKED).nunique() for name in table.names("category")}
+    labels = min(classes, key=lambda name: (classes[name] < 2, classes[name]), default=None)
     components = 2 if len(columns) > MOST_DRAWN_DIMENSIONS else None
     return try_selection(table, Selection(columns or None, labels=labels, components=components))
 

@@ -10,6 +10,9 @@ from lcviz.state.data import DataState
 from lcviz.state.watching import watch
 from lcviz.views.sidebar.parts import WIDE, bind, side_by_side, stack, text, toggles
 
+# Without the padding, six digits fit between the two buttons.
+_NUMBER_STYLE = {**WIDE, "size": "small", "sx": {"& input": {"paddingInline": "0 !important", "textAlign": "center"}}}
+
 
 def generator_controls(data: DataState) -> Viewable:
     """Shape, dimension, size and seed."""
@@ -44,5 +47,5 @@ def example_controls(data: DataState) -> Viewable:
 
 def _whole_number(label: str, parameter: param.Integer, step: int) -> pmui.IntInput:
     start, end = parameter.bounds
-    field = pmui.IntInput(label=label, value=parameter.default, start=start, end=end, step=step, size="small", **WIDE)
+    field = pmui.IntInput(label=label, value=parameter.default, start=start, end=end, step=step, **_NUMBER_STYLE)
     return bind(field, parameter)

@@ -42,9 +42,7 @@ def _describe(data: DataState) -> str:
     in_use = f"<b>{as_html(dataset.title)}</b>: {size} in {dataset.dimension}-D"
     if data.error:
         kept = f'<p class="help">Still in use: {in_use}.</p>'
-        return (
-            f'<div class="card status trouble" role="alert"><div class="error">{as_html(data.error)}</div>{kept}</div>'
-        )
+        return f'<div class="card status trouble" role="alert">{as_html(data.error)}{kept}</div>'
     every = remarks(data)
     shown = every if len(every) <= _MOST_REMARKS else [every[0], f"{len(every) - 1} more remarks are in the preview."]
     lines = "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in shown)
