@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +20,7 @@ class WeightedSample:
     weights: Floats  # (n,), positive, with sum 1
     total_weight: float
     whitening: Whitening
+    nominal_size: float  # The number of observations, as far as weights of any scale can tell: how finely to solve
 
     @property
     def size(self) -> int:
@@ -35,12 +35,12 @@ class WeightedSample:
         """The number of equally weighted points that would carry as much information."""
         return float(1 / np.square(self.weights).sum())
 
-    @cached_property
-    def nominal_size(self) -> float:
-        """The number of observations, as far as weights of any scale can tell. It sets how finely to solve."""
-        counts = self.weights / max(self.weights.min(), 1e-12)
-        are_counts = np.abs(counts - counts.round()).max() < 1e-6
-        return float(min(counts.sum().round(), 20 * self.size)) if are_counts else float(self.size)
+    @property
+    def observations(self) -> float:
+        """For inference: the total if the weights are whole numbers, and otherwise the effective size."""
+        counts = self.weights * self.total_weight
+        are_counts = counts.min() > 0.5 and np.abs(counts - counts.round()).max() < 1e-6
+        return self.total_weight if are_counts else max(self.effective_size, 2.0)
 
     def log_likelihood(self, mean_log_density: float) -> float:
         """The user's sum of w_i log f(x_i), from the weighted mean of a whitened log density."""
@@ -51,22 +51,33 @@ def prepare_sample(
     points: ArrayLike, weights: ArrayLike | None = None, names: Sequence[str] | None = None
 ) -> WeightedSample:
     """Raises a ValueError that names the cause and the remedy when no estimate exists."""
+    return prepare_rows(points, weights, names)[0]
+
+
+def prepare_rows(
+    points: ArrayLike, weights: ArrayLike | None, names: Sequence[str] | None
+) -> tuple[WeightedSample, Ints]:
+    """The sample, and where in it each row went: -1 for a row without weight."""
     rows = check_points(points, names)
     check_shape(rows)
     row_weights = check_weights(weights, len(rows))
-    kept = row_weights > 0
-    distinct, positions = merge_ties(rows[kept])
+    kept, positions = row_weights > 0, np.full(len(rows), -1)
+    distinct, positions[kept] = merge_ties(rows[kept])
     check_spread(distinct, names)
-    return weighted_sample(distinct, np.bincount(positions, row_weights[kept]))
-
-
-def weighted_sample(distinct: Floats, weights: Floats) -> WeightedSample:
-    """For rows that are known to be distinct, sorted and not flat."""
-    total = float(weights.sum())
+    merged = np.bincount(positions[kept], row_weights[kept])
+    total = float(merged.sum())
     # A smaller share could not be felt, and would ask for a slope that no float can hold.
-    shares = np.maximum(weights / total, 1e-15)
+    shares = np.maximum(merged / total, 1e-15)
     whitening = fit_whitening(distinct, shares)
-    return WeightedSample(distinct, whitening.apply(distinct), shares, total, whitening)
+    return WeightedSample(
+        distinct, whitening.apply(distinct), shares, total, whitening, _nominal_size(shares)
+    ), positions
+
+
+def _nominal_size(shares: Floats) -> float:
+    counts = shares / shares.min()
+    are_counts = counts.max() < 1e8 and np.abs(counts - counts.round()).max() < 1e-6
+    return float(min(counts.sum().round(), 20 * len(shares))) if are_counts else float(len(shares))
 
 
 def merge_ties(rows: Floats) -> tuple[Floats, Ints]:

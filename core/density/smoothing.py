@@ -76,10 +76,8 @@ class Smoothed:
 
 
 def smooth(tent: Tent, sample: WeightedSample) -> Smoothed:
-    """The sample's covariance is the unbiased one. Whole-number weights count as observations."""
-    counts = sample.weights * sample.total_weight
-    are_counts = np.abs(counts - counts.round()).max() < 1e-6 and counts.min() > 0.5
-    size = sample.total_weight if are_counts else max(sample.effective_size, 2.0)
+    """The sample's covariance is the unbiased one."""
+    size = sample.observations
     variances, axes = np.linalg.eigh(sample_covariance(sample) * (size / (size - 1)) - tent.whitened_moments[1])
     # At the optimum the difference is positive. An unfinished fit may be too wide.
     spread = (axes * np.maximum(variances, 0.1 / min(size, 1e6))) @ axes.T

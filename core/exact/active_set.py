@@ -20,10 +20,11 @@ _LEAST_SURPLUS = 1e-11
 _MOST_STEPS = 100_000
 
 
-def solve_active_set(sample: WeightedSample) -> Iterator[KnotSnapshot]:
+def solve_active_set(sample: WeightedSample, start: tuple[Ints, Floats] | None = None) -> Iterator[KnotSnapshot]:
+    """From the uniform density, or from the knots and values of an earlier fit to the same points."""
     x, weights = sample.points[:, 0].copy(), sample.weights
-    ends = np.array([0, sample.size - 1])
-    knots, values, mean, is_best = _optimise(x, weights, ends, np.full(2, -math.log(x[-1] - x[0])))
+    knots, values = start or (np.array([0, sample.size - 1]), np.full(2, -math.log(x[-1] - x[0])))
+    knots, values, mean, is_best = _optimise(x, weights, knots, values)
     phase, converged, record = "start", False, -math.inf
     for iteration in itertools.count():
         objective = sample.log_likelihood(mean)

@@ -54,7 +54,7 @@ def solve_triangulated(sample: WeightedSample) -> Iterator[TentSnapshot]:
 
     yield snapshot("start")
     # A handful of points are solved to the last digit, since that costs nothing.
-    tolerance = min(1e-4, max(1e-4 * (sample.size / 100) ** 8, 1e-13)) / sample.nominal_size
+    tolerance = min(2e-5, max(2e-5 * (sample.size / 100) ** 8, 1e-13)) / sample.nominal_size
     stride, is_settled = 0.3, False
     while not is_settled:
         first_value, recent = best_value, deque([math.inf], maxlen=_WINDOW)

@@ -14,6 +14,7 @@ from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
 from lcviz.estimators import inputs
 from lcviz.estimators.derived import DerivedDensity
+from lcviz.estimators.inference import TraceTest, iter_bands, iter_trace_test
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.progress import drain
 from lcviz_core.arrays import Floats
@@ -82,6 +83,7 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
 
     _result: _Result
     n_features_in_: int
+    projection_: Any
 
     def __init__(
         self,
@@ -183,6 +185,26 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         bounds = iter_certify(self, max_gap, max_seconds)
         return drain(bounds, self.progress, lambda pair: f"bounds {pair[1] - pair[0]:.3f} apart")
 
+    def trace_test(self, n_resamples: int = 99, n_jobs: int | None = None, random_state: Seed = 0) -> TraceTest:
+        """Chen and Samworth's test of log-concavity. The result has `statistic` and `p_value`; a small p speaks against."""
+        steps = iter_trace_test(self, n_resamples, n_jobs, random_state)
+        return drain(steps, self.progress, lambda test: f"p = {test.p_value:.2f}", n_resamples)
+
+    def bands(
+        self,
+        x: ArrayLike,
+        level: float = 0.95,
+        n_resamples: int = 200,
+        n_jobs: int | None = None,
+        random_state: Seed = 0,
+    ) -> tuple[Floats, Floats]:
+        """Pointwise bootstrap bands (lower, upper) for the density of a 1-D fit at the positions x."""
+        self._line("bands")
+        last = drain(
+            iter_bands(self, x, level, n_resamples, n_jobs, random_state), self.progress, lambda _: "", n_resamples
+        )
+        return last.lower, last.upper
+
     def plot(self) -> Any:
         """The density over the data, as a HoloViews object."""
         from lcviz.plots.static import plot_density
@@ -264,9 +286,8 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
             seconds_left -= time.perf_counter() - resumed
             if snapshot.phase != "done" and (snapshot.iteration >= most_steps or seconds_left <= 0):
                 snapshot = snapshot.as_last()
-            if snapshot.phase == "start" or snapshot.iteration == 0:
+            if snapshot.iteration == 0:
                 inputs.record_columns(self, names, snapshot.sample.dimension)
-                vars(self).pop("projection_", None)
             self._adopt(snapshot, method)
             yield snapshot
             if snapshot.phase == "done":

@@ -1,0 +1,57 @@
+"""Bounds on the best possible log-likelihood, which close in on it from both sides."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lcviz_core.arrays import Floats
+from lcviz_core.density.tent import Tent
+from lcviz_core.exact.dual_bound import TriangulationMix
+from lcviz_core.exact.line_bound import bracket_on_line
+from lcviz_core.exact.triangulated import HeightObjective
+from lcviz_core.sample import WeightedSample
+
+_MOST_NEWTON_STEPS = 40
+_ROUND_GROWTH = 0.3
+
+
+def bracket_optimum(sample: WeightedSample, fit: Tent) -> Iterator[tuple[float, float]]:
+    """Yields (lower, upper) after every small piece of work, with upper infinite until the first proof."""
+    fitted = fit.log_likelihood(sample)
+    bounds = bracket_on_line(sample) if sample.dimension == 1 else _frank_wolfe(sample)
+    lower, upper = fitted, math.inf
+    for below, above in bounds:
+        lower, upper = max(lower, sample.log_likelihood(below)), min(upper, sample.log_likelihood(above))
+        yield lower, upper
+
+
+def _frank_wolfe(sample: WeightedSample) -> Iterator[tuple[float, float]]:
+    """Mix in the tent's triangulation at the heights that are best for the mix so far. It never ends.
+
+    Between two exact solves for those heights, a diagonal Newton step keeps track of them, at one hull a step.
+    """
+    objective = HeightObjective(sample)
+    heights = _dome(sample)
+    mix = TriangulationMix(sample.weights, objective(heights)[2])
+    hulls = itertools.count()
+    count = 0
+    while True:
+        for _ in range(_MOST_NEWTON_STEPS):
+            heights, bound = mix.newton_step(heights)
+            yield -math.inf, bound
+            if bound < math.inf:
+                break
+        curvatures = np.maximum(mix.hessian.diagonal() * (sample.dimension + 2) / 4, sample.weights / 8)
+        for count in itertools.islice(hulls, max(4, round(_ROUND_GROWTH * count))):  # noqa: B020
+            value, gradient, triangulation = objective(heights)
+            share = 2 / (count + 10)
+            mix.add(triangulation, share)
+            heights = heights - np.clip(share * gradient / curvatures, -2, 2)
+            yield -value, math.inf
+
+
+def _dome(sample: WeightedSample) -> Floats:
+    """Strictly concave, so that every point is a vertex of the first triangulation and no height is left free."""
+    return np.asarray(-sample.dimension * np.sqrt(1 + np.einsum("ij,ij->i", sample.points, sample.points) / 2))

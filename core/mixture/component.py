@@ -1,0 +1,54 @@
+"""The M-step: one component's weighted log-concave fit, started from its last."""
+
+from collections import deque
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lcviz_core.arrays import Floats
+from lcviz_core.exact.active_set import solve_active_set
+from lcviz_core.geometry.whitening import fit_whitening
+from lcviz_core.sample import WeightedSample
+from lcviz_core.snapshots import KnotSnapshot, PlaneSnapshot, Snapshot
+from lcviz_core.sparse.settings import PRESETS
+from lcviz_core.sparse.solver import solve_sparse
+from lcviz_core.sparse.start import Start
+
+# EM comes back to each component dozens of times, so no single visit needs to be thorough.
+_SETTINGS = replace(PRESETS["default"], rounds=1, patience=0.3)
+
+
+class Component(NamedTuple):
+    fit: Snapshot
+    log_densities: Floats  # At all the mixture's points
+
+
+def fit_component(
+    sample: WeightedSample, responsibilities: Floats, floor: float, last: Snapshot | None, random: np.random.Generator
+) -> Component:
+    """Every point keeps a little weight, so the hull never shrinks and the log density stays finite at all of them.
+
+    That weight is `floor` near the component and fades with distance, so that far points cannot drag it.
+    """
+    weights = sample.weights * responsibilities
+    if last is None:
+        whitening = fit_whitening(sample.original, weights / weights.sum())
+        points = whitening.apply(sample.original)
+    else:
+        whitening, points = last.sample.whitening, last.sample.points
+    share = float(weights.sum())
+    weights = np.maximum(weights, sample.weights * floor / (1 + np.einsum("ij,ij->i", points, points)))
+    shares = np.maximum(weights / weights.sum(), 1e-15)
+    own = WeightedSample(
+        sample.original, points, shares, sample.total_weight * share, whitening, sample.nominal_size * share
+    )
+
+    fit: Snapshot
+    if sample.dimension == 1:
+        fit = deque(solve_active_set(own, (last.knots, last.values) if isinstance(last, KnotSnapshot) else None), 1)[0]
+    else:
+        start = Start(last.whitened_planes, last.tent()) if isinstance(last, PlaneSnapshot) else None
+        fit = deque(solve_sparse(own, _SETTINGS, random, start), 1)[0]
+    tent = fit.tent()
+    return Component(replace(fit, known_tent=tent), tent.whitened_log_density(points) + whitening.log_jacobian)

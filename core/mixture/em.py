@@ -1,0 +1,126 @@
+"""EM for mixtures of log-concave densities, as a generator of snapshots."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from lcviz_core.arrays import Floats, Ints
+from lcviz_core.density.tent import Tent
+from lcviz_core.mixture.collapse import has_collapsed, mend_start
+from lcviz_core.mixture.component import Component, fit_component
+from lcviz_core.mixture.gaussians import gaussian_log_density, soften
+from lcviz_core.sample import WeightedSample
+from lcviz_core.snapshots import Snapshot
+
+# The least responsibility that an M-step grants a point. It starts high, so that the edges of the components stay
+# soft while points still change sides, and halves with each step.
+_FIRST_FLOOR, _LAST_FLOOR = 1e-3, 1e-8
+_PATIENCE = 3
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MixtureSnapshot:
+    iteration: int
+    phase: str  # "start", "em" or "done"
+    log_likelihood: float  # Of exactly normalised components
+    weights: Floats
+    converged: bool = False
+    components: tuple[Snapshot, ...] = field(repr=False)
+    start_labels: Ints = field(repr=False)
+    notes: tuple[str, ...] = ()  # What has collapsed so far
+
+    def log_density(self, points: Floats) -> Floats:
+        return np.asarray(logsumexp(self._log_terms(points), axis=1))
+
+    def responsibilities(self, points: Floats) -> Floats:
+        """(m, K). Outside the hull, where no component has density, Gaussians with their moments decide."""
+        terms = self._log_terms(points)
+        outside = ~np.isfinite(terms).any(axis=1)
+        if outside.any():
+            gaussians = [_gaussian_like(component.tent(), points[outside]) for component in self.components]
+            terms[outside] = np.column_stack(gaussians) + np.log(self.weights)
+        return np.asarray(softmax(terms, axis=1))
+
+    def _log_terms(self, points: Floats) -> Floats:
+        return np.column_stack([fit.tent().log_density(points) for fit in self.components]) + np.log(self.weights)
+
+
+def run_em(
+    sample: WeightedSample, labels: Ints, count: int, max_iter: int, tolerance: float, random: np.random.Generator
+) -> Iterator[MixtureSnapshot]:
+    """From labels 0 to count - 1 at the sample's points, until three steps gain under `tolerance` a point."""
+    memberships, notes = mend_start(sample, labels, count)
+    responsibilities = soften(sample.points, sample.weights, memberships)
+    if any(has_collapsed(sample, column) for column in responsibilities.T):
+        responsibilities = memberships + 1e-3 * responsibilities
+        responsibilities /= responsibilities.sum(axis=1, keepdims=True)
+    weights = np.einsum("i,ik->k", sample.weights, responsibilities)
+    components = [fit_component(sample, column, _FIRST_FLOOR, None, random) for column in responsibilities.T]
+    history = [_mean_log_density(sample, weights, components)]
+
+    def snapshot(iteration: int, phase: str) -> MixtureSnapshot:
+        return MixtureSnapshot(
+            iteration=iteration,
+            phase=phase,
+            log_likelihood=sample.total_weight * history[-1],
+            weights=weights,
+            components=tuple(component.fit for component in components),
+            start_labels=labels,
+            notes=tuple(notes),
+        )
+
+    last, converged = snapshot(0, "start"), False
+    yield last
+    for iteration in range(1, max_iter + 1):
+        responsibilities = _expect(weights, components)
+        while len(components) > 1 and (collapsed := _find_collapsed(sample, responsibilities)) is not None:
+            notes.append(
+                f"A component collapsed onto a few points at step {iteration}, and was dropped. Ask for fewer."
+            )
+            del components[collapsed]
+            weights = np.delete(weights, collapsed) / np.delete(weights, collapsed).sum()
+            responsibilities, history = _expect(weights, components), []
+
+        floor = max(_FIRST_FLOOR / 2**iteration, _LAST_FLOOR) if iteration < 100 else _LAST_FLOOR
+        new_weights = np.einsum("i,ik->k", sample.weights, responsibilities)
+        if not history or _mean_log_density(sample, new_weights, components) >= history[-1]:
+            weights = new_weights
+        best = _mean_log_density(sample, weights, components)
+        for k, column in enumerate(responsibilities.T):
+            trial = [
+                *components[:k],
+                fit_component(sample, column, floor, components[k].fit, random),
+                *components[k + 1 :],
+            ]
+            # An M-step is only nearly exact, so each is kept only if the likelihood has not fallen.
+            if (value := _mean_log_density(sample, weights, trial)) >= best:
+                components, best = trial, value
+        history.append(best)
+        last = snapshot(iteration, "em")
+        yield last
+        if converged := len(history) > _PATIENCE and best - history[-1 - _PATIENCE] < tolerance and floor < 1e-5:
+            break
+    yield replace(last, phase="done", converged=converged)
+
+
+def _log_terms(weights: Floats, components: Sequence[Component]) -> Floats:
+    return np.log(weights)[:, None] + np.array([component.log_densities for component in components])
+
+
+def _expect(weights: Floats, components: Sequence[Component]) -> Floats:
+    return np.asarray(softmax(_log_terms(weights, components), axis=0)).T
+
+
+def _mean_log_density(sample: WeightedSample, weights: Floats, components: Sequence[Component]) -> float:
+    return float(np.einsum("i,i", sample.weights, np.logaddexp.reduce(_log_terms(weights, components))))
+
+
+def _find_collapsed(sample: WeightedSample, responsibilities: Floats) -> int | None:
+    smallest_first = np.argsort(responsibilities.sum(axis=0))
+    return next((int(k) for k in smallest_first if has_collapsed(sample, responsibilities[:, k])), None)
+
+
+def _gaussian_like(tent: Tent, points: Floats) -> Floats:
+    return gaussian_log_density(tent.whitening.apply(points), *tent.whitened_moments) + tent.whitening.log_jacobian

@@ -1,0 +1,111 @@
+"""Resampling: is log-concavity plausible, and how sure is the estimate?"""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lcviz.estimators import inputs
+from lcviz.estimators.parallel import map_jobs
+from lcviz_core.arrays import Floats
+from lcviz_core.density.smoothing import sample_covariance
+from lcviz_core.density.tent import Tent
+from lcviz_core.exact.active_set import solve_active_set
+from lcviz_core.sample import WeightedSample, prepare_sample
+from lcviz_core.sparse.settings import PRESETS
+from lcviz_core.sparse.solver import solve_sparse
+
+if TYPE_CHECKING:
+    from lcviz.estimators.density import LogConcaveDensity
+
+_MOST_OBSERVATIONS = 2_000_000
+
+
+class TraceTest(NamedTuple):
+    statistic: float
+    p_value: float  # Small if the data is not log-concave
+    done: int  # Resamples so far
+    total: int
+
+
+class Bands(NamedTuple):
+    lower: Floats  # Densities, not their logarithms
+    upper: Floats
+    done: int
+    total: int
+
+
+def iter_trace_test(
+    estimator: "LogConcaveDensity", n_resamples: int = 99, n_jobs: int | None = None, random_state: inputs.Seed = 0
+) -> Iterator[TraceTest]:
+    """Chen and Samworth's test. The fit has less variance than the data, and far less if the data is not log-concave.
+
+    The trace is taken after whitening, so that the answer does not depend on the columns' units.
+    """
+    inputs.check_count("n_resamples", n_resamples)
+    sample = estimator._fitted.snapshot.sample
+    random, size = inputs.make_random(random_state), _resample_size(sample)
+    tent = _quick_fit(sample, random)  # Not the user's fit: the data must get the same treatment as the resamples.
+    statistic, as_large = _lost_variance(sample, tent), 0
+    jobs = [(tent, size, seed) for seed in random.integers(2**62, size=n_resamples)]
+    for done, resampled in enumerate(map_jobs(_resampled_statistic, jobs, n_jobs), 1):
+        as_large += resampled >= statistic
+        yield TraceTest(statistic, (1 + as_large) / (1 + done), done, n_resamples)
+
+
+def iter_bands(
+    estimator: "LogConcaveDensity",
+    x: ArrayLike,
+    level: float = 0.95,
+    n_resamples: int = 200,
+    n_jobs: int | None = None,
+    random_state: inputs.Seed = 0,
+) -> Iterator[Bands]:
+    """Pointwise percentile bands from resampling the rows."""
+    inputs.check_count("n_resamples", n_resamples)
+    sample = estimator._fitted.snapshot.sample
+    inputs.check_number("level", level, 0, 1)
+    points, size = inputs.query_points(x, 1, None, "the density"), _resample_size(sample)
+    jobs = [(sample, size, points, seed) for seed in inputs.make_random(random_state).integers(2**62, size=n_resamples)]
+    curves = np.empty((n_resamples, len(points)))
+    for done, curve in enumerate(map_jobs(_resampled_curve, jobs, n_jobs), 1):
+        curves[done - 1] = curve
+        if done <= 10 or done % (n_resamples // 50 + 1) == 0 or done == n_resamples:
+            lower, upper = np.quantile(curves[:done], [(1 - level) / 2, (1 + level) / 2], axis=0)
+        yield Bands(lower, upper, done, n_resamples)
+
+
+def _resample_size(sample: WeightedSample) -> int:
+    if sample.observations > _MOST_OBSERVATIONS:
+        raise ValueError(
+            f"The weights stand for {sample.observations:,.0f} observations, and at most {_MOST_OBSERVATIONS:,} can be "
+            "resampled. If they are not counts, divide them by their sum."
+        )
+    return max(round(sample.observations), sample.dimension + 2)
+
+
+def _quick_fit(sample: WeightedSample, random: np.random.Generator) -> Tent:
+    snapshots = solve_active_set(sample) if sample.dimension == 1 else solve_sparse(sample, PRESETS["quick"], random)
+    return deque(snapshots, 1)[0].tent()
+
+
+def _lost_variance(sample: WeightedSample, tent: Tent) -> float:
+    return float(np.trace(sample_covariance(sample) - tent.whitened_moments[1]))
+
+
+def _resampled_statistic(tent: Tent, size: int, seed: int) -> float:
+    random = np.random.default_rng(seed)
+    sample = prepare_sample(tent.whitened_sample(size, random))
+    return _lost_variance(sample, _quick_fit(sample, random))
+
+
+def _resampled_curve(sample: WeightedSample, size: int, points: Floats, seed: int) -> Floats:
+    random = np.random.default_rng(seed)
+    shares = sample.weights / sample.weights.sum()
+    for _ in range(100):  # One repeated point has no estimate.
+        counts = random.multinomial(size, shares)
+        if np.count_nonzero(counts) > 1:
+            return np.exp(_quick_fit(prepare_sample(sample.original, counts), random).log_density(points))
+    raise ValueError("Nearly all the weight lies on one point, so resamples have no density. Use more even weights.")
