@@ -299,7 +299,7 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         self.n_pieces_, self.n_iter_, self.converged_ = snapshot.n_pieces, snapshot.iteration, snapshot.converged
 
 
-def from_snapshot(snapshot: Snapshot, method: str, names: Sequence[str] | None, **params: Any) -> LogConcaveDensity:
+def from_snapshot(snapshot: Snapshot, method: str, names: Sequence[str] | None, /, **params: Any) -> LogConcaveDensity:
     """An estimator around a result that was had elsewhere: a mixture's component, or a file."""
     estimator = LogConcaveDensity(**params)
     inputs.record_columns(estimator, names, snapshot.sample.dimension)
