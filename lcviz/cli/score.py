@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from lcviz import LogConcaveMixture
 from lcviz.cli.inputs import column_list, column_name, find_column, read_input, reading_notes
-from lcviz.cli.models import fitted_names, load_model
+from lcviz.cli.models import fitted_names, load_model, smoothed_log_density
 from lcviz.cli.outputs import check_outputs, describe, finite_or_none, table_report
 from lcviz.cli.report import Report, render
 from lcviz.data.clusters import cluster_columns
@@ -23,9 +24,11 @@ def run(arguments: Namespace) -> Report:
     check_outputs(arguments, TABLE_SUFFIXES)
     model = load_model(arguments)
     dataset = _dataset_for(model, read_input(arguments), arguments)
-    log_density = (model.smoothed() if arguments.smoothed else model).score_samples(dataset.points)
+    log_density = (
+        smoothed_log_density(model, dataset.points) if arguments.smoothed else model.score_samples(dataset.points)
+    )
     results = {"log_density": log_density}
-    if hasattr(model, "predict_proba"):
+    if isinstance(model, LogConcaveMixture):
         results |= cluster_columns(model.predict_proba(dataset.points))
     notes = reading_notes(dataset)
     if outside := int(np.isneginf(log_density).sum()):

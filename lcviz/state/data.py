@@ -50,16 +50,18 @@ class DataState(param.Parameterized):
     example = param.Selector(default="wisconsin", objects=list(EXAMPLES))
     file = param.ClassSelector(class_=File)
 
-    table = param.ClassSelector(class_=Table, doc="The table on offer; `dataset.table` is the one in use")
-    selection = param.ClassSelector(class_=Selection)
-    dataset = param.ClassSelector(class_=Dataset)
+    table = param.ClassSelector(
+        class_=Table, allow_None=False, doc="The table on offer; `dataset.table` is the one in use"
+    )
+    selection = param.ClassSelector(class_=Selection, allow_None=False)
+    dataset = param.ClassSelector(class_=Dataset, allow_None=False)
     error = param.String(doc="Plain text; it may hold the user's column names")
     busy = param.String(doc="What is being done in the background, if anything")
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         # A page sets this to a function that runs a callback on its own thread. Without it, nothing runs apart.
-        self.hand_back: Callable[[Callable[[], object]], object] | None = None
+        self.hand_back: Callable[[Callable[[], None]], object] | None = None
         self._latest_request = 0
         self._own_choices: dict[str, Choice] = {}
         self._apply(first_choice(generated_table("normal", self.param.size.default)))
@@ -82,8 +84,9 @@ class DataState(param.Parameterized):
 
     def read_again(self, **options: Any) -> None:
         """Read the same file with some of its ReadOptions changed."""
-        file = self.file._replace(options=replace(self.file.options, **options), table=None)
-        self._read(file, self._own_choices.get("file"))
+        if self.file is not None:
+            file = self.file._replace(options=replace(self.file.options, **options), table=None)
+            self._read(file, self._own_choices.get("file"))
 
     def choose(self, **changes: Any) -> None:
         """Change fields of the selection."""
@@ -143,20 +146,21 @@ class DataState(param.Parameterized):
         self.param.update(**changes)
 
     def _fail(self, message: str, sheets: tuple[str, ...]) -> None:
-        self.param.update(error=message, busy="", file=self.file._replace(sheets=sheets) if sheets else self.file)
+        file = self.file._replace(sheets=sheets) if self.file and sheets else self.file
+        self.param.update(error=message, busy="", file=file)
 
     def _work(self, activity: str, size: int, work: Callable[[], Choice], finish: Callable[[Choice], None]) -> None:
         """Do `work` on about `size` bytes off the page's thread, unless a newer request overtakes it."""
         self._latest_request += 1
         request, hand_back = self._latest_request, self.hand_back
 
-        def attempt() -> Callable[[], object]:
+        def attempt() -> Callable[[], None]:
             try:
                 with _LARGE_WORK if size > _SMALL_BYTES else contextlib.nullcontext():
                     choice = work() if request == self._latest_request else None
             except Exception as error:
                 return partial(self._fail, explain(error), getattr(error, "sheets", ()))
-            return lambda: choice and finish(choice)
+            return lambda: None if choice is None else finish(choice)
 
         def in_background() -> None:
             conclude = attempt()

@@ -27,7 +27,10 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Table:
     if options.encoding is None and encoding == WINDOWS:
         warnings.append("The file is not UTF-8, and was read as Windows-1252. If letters look wrong, set the encoding.")
     # A code fence, copied with the table from a chat or a README, is blanked so that rows keep their numbers.
-    text = ("\n" if line[:3] == "```" else line for line in lines(content, encoding, is_guess=not options.encoding))
+    text = (
+        "\n" if line[:3] == "```" or line.isspace() else line
+        for line in lines(content, encoding, is_guess=not options.encoding)
+    )
     start = _peek(text)
     declared = re.fullmatch(r'"?sep=(.)"?\n', start[0], re.IGNORECASE) if start else None
     if declared:  # Excel's way to name the delimiter.
@@ -65,7 +68,7 @@ def _rows(text: Iterable[str], delimiter: str) -> Iterator[list[str]]:
         # A lenient reader would take every line after a stray quotation mark for one cell.
         for row in _split(text, delimiter, strict=True):
             done += 1
-            yield row
+            yield ["NA"] if row == [""] else row  # With one column, "" is how a gap is told from a blank line.
     except csv.Error as error:
         raise TableError(
             f"Row {done + 1} has a quotation mark that is not closed where its cell ends, or a cell of over "

@@ -24,7 +24,7 @@ _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average):?",
 
 def table_of_rows(rows: Iterator[Row], title: str, options: ReadOptions, reading: Reading) -> Table:
     """Find the table among the rows, and read each of its columns. Blank rows are passed over."""
-    peeked = []
+    peeked: list[Row] = []
     for row in islice(rows, min(ROWS_PEEKED + (options.skip_rows or 0), 100_000)):
         check_shape(len(peeked), len(trimmed(row)))
         peeked.append(row)

@@ -16,6 +16,7 @@ _UNIT = re.compile(
     r"[23²³]?(/\w+)?",
     re.IGNORECASE,
 )
+_SPOILT_NUMBER = re.compile(r"^[<>~≈≤≥]? ?-?[0-9]|[0-9][.,][0-9]")
 
 Row = list[str]
 
@@ -86,7 +87,7 @@ class _Shape:
     def top(self, rows: list[Row], above: list[int], first_data: int | None) -> int:
         """The table's first row: the header, or else the first row with a number in place."""
         headers = [index for index in above if self.is_header(rows[index])]
-        named = [index for index in headers if not (index - 1 in headers and self.is_units(rows[index]))]
+        named = [index for index in headers if not (index - 1 in headers and self._belongs_below(rows[index]))]
         if named:
             return max(named, key=lambda at: (len(set(self._words(rows[at]))), not _is_remark(rows[at]), at))
         partial = (index for index in above if self._numbers(rows[index]) and not _is_remark(rows[index]))
@@ -111,6 +112,10 @@ class _Shape:
             return False
         has_fractions = all(not cell.lstrip("-").isdigit() for other in self.body for cell in self._numbers(other))
         return row[0] == "" or (len(cells) > 1 and has_fractions) or len(cells) > 3
+
+    def _belongs_below(self, row: Row) -> bool:
+        """Of two rows of words, the lower is the header, unless it holds units or values such as "about 3.5"."""
+        return self.is_units(row) or all(_SPOILT_NUMBER.search(word) for word in self._words(row))
 
     def _is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self.body if len(row) > column and row[column].lower() not in self.missing]

@@ -18,6 +18,7 @@ _WRITTEN_WITH = {
 }
 _INFINITY = r"^[+-]?(?i:inf|infinity)$"
 _GROUP_GAP = "[ '’\u00a0\u2009\u202f]"
+_FULL_WIDTH = dict(zip("０１２３４５６７８９．－", "0123456789.-", strict=True))  # as East Asian keyboards type them
 _TIDYING = (
     ("[−–]", "-"),
     (r"\s*[$€£¥]\s*", ""),
@@ -49,6 +50,7 @@ def is_number(cell: str) -> bool:
         return False
     if _ANY_NUMBER.match(cell):
         return True
+    cell = cell.translate(str.maketrans(_FULL_WIDTH))
     for pattern, replacement in _TIDYING:
         cell = re.sub(pattern, replacement, cell)
     return bool(_ANY_NUMBER.match(cell))
@@ -98,9 +100,7 @@ def find_numerals(text: pa.Array, missing: frozenset[str]) -> Numerals | None:
 def _tidied(cells: pa.Array) -> pa.Array:
     is_odd = _matches(cells, r"[^0-9.,eE+-]|-$").fill_null(False)
     odd = cells.filter(is_odd)
-    for digit in range(10):  # Full-width digits, as East Asian keyboards type them.
-        odd = pc.replace_substring(odd, chr(ord("０") + digit), str(digit))
-    for pattern, replacement in (("．", "."), ("－", "-"), *_TIDYING):
+    for pattern, replacement in (*_FULL_WIDTH.items(), *_TIDYING):
         odd = pc.replace_substring_regex(odd, pattern, replacement)
     return pc.replace_with_mask(cells, is_odd, odd)
 

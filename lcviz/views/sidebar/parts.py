@@ -45,7 +45,7 @@ def toggles(options: dict[str, Any], parameter: param.Parameter | None = None) -
 
 def bind(widget: Any, parameter: param.Parameter) -> Any:
     """Keep a widget and a parameter equal. A value that the parameter refuses is taken back."""
-    owner, name = parameter.owner, parameter.name
+    owner, name = parameter.owner, str(parameter.name)
 
     def show() -> None:
         widget.value = getattr(owner, name)

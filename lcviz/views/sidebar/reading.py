@@ -7,9 +7,9 @@ import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
 
 from lcviz.data.errors import counted
-from lcviz.data.options import DECIMAL_MARKS, DELIMITERS, ReadOptions
+from lcviz.data.options import DECIMAL_MARKS, DELIMITERS
 from lcviz.data.table import Table
-from lcviz.state.data import DataState
+from lcviz.state.data import DataState, File
 from lcviz.state.watching import watch
 from lcviz.text import as_html
 from lcviz.views.sheet import cell_html, frame_rows, sheet_html
@@ -58,7 +58,7 @@ class PreviewDialog(Viewer):
             margin=0,
         )
         self._button = pmui.Button(size="small", variant="outlined", sizing_mode="stretch_width", margin=(0, 8, 4, 8))
-        self._button.on_click(lambda _: self._dialog.param.update(open=True))
+        self._button.on_click(lambda _: setattr(self._dialog, "open", True))
         for option, select in self._selects.items():
             select.param.watch(lambda event, option=option: self._correct(option, event.new), "value")
         self._missing.param.watch(lambda event: self._correct("missing", _spellings(event.new)), "value")
@@ -74,28 +74,28 @@ class PreviewDialog(Viewer):
 
     def _show(self) -> None:
         data = self._data
-        is_file = data.source == "file" and data.file is not None
-        self._button.label = "Preview, or correct the reading" if is_file else "Preview"
+        file = data.file if data.source == "file" else None
+        self._button.label = "Preview, or correct the reading" if file else "Preview"
         if not self._dialog.open:
             return
-        table = data.file.table if is_file else data.table
+        table = file.table if file else data.table
         self._is_updating = True
         try:
             with pn.io.hold():
-                self._controls.visible = is_file
-                if is_file and not data.busy:
-                    self._show_options(data.file.options, table)
+                self._controls.visible = file is not None
+                if file and not data.busy:
+                    self._show_options(file)
                 self._report.html = _report(data, table)
         finally:
             self._is_updating = False
 
-    def _show_options(self, asked: ReadOptions, table: Table | None) -> None:
-        reading = table.reading if table else None
+    def _show_options(self, file: File) -> None:
+        asked, reading = file.options, file.table.reading if file.table else None
         for option, select in self._selects.items():
             choices, wanted = _CHOICES[option][1], getattr(asked, option)
             found = getattr(reading.options, option) if reading else None
             if option == "sheet":
-                choices = {name: name for name in self._data.file.sheets[:_MOST_SHEETS]}
+                choices = {name: name for name in file.sheets[:_MOST_SHEETS]}
                 select.visible = bool(choices)
             elif option != "decimal":
                 select.visible = reading is None or found is not None

@@ -46,6 +46,6 @@ def example_controls(data: DataState) -> Viewable:
 
 
 def _whole_number(label: str, parameter: param.Integer, step: int) -> pmui.IntInput:
-    start, end = parameter.bounds
+    start, end = parameter.bounds or (None, None)
     field = pmui.IntInput(label=label, value=parameter.default, start=start, end=end, step=step, **_NUMBER_STYLE)
     return bind(field, parameter)

@@ -1,0 +1,160 @@
+"""The Cluster tab's model: a run of EM on the sidebar's data, a Gaussian mixture beside it, and a selection."""
+
+import copy
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+import param
+
+from lcviz.data.clusters import cluster_columns
+from lcviz.data.dataset import Dataset
+from lcviz.data.examples import EXAMPLES
+from lcviz.data.export import model_bytes, table_bytes, with_results
+from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz.estimators.selection import SweepPoint, gaussian_mixture_from, iter_sweep
+from lcviz.plots.cluster.clustering import Clustering
+from lcviz.state.cluster_selection import least_certain
+from lcviz.state.cluster_settings import ClusterSettings
+from lcviz.state.kernels import DRAWING, Need
+from lcviz.state.player import Player
+from lcviz.state.session import Session
+from lcviz.state.staging import Staged
+from lcviz.state.tasks import Painter, Task, once
+from lcviz_core.arrays import Ints
+from lcviz_core.mixture.em import MixtureSnapshot
+
+SKEWED = "skewed-clusters"
+SWEEP_COUNTS = range(1, 7)
+_NOTHING = np.empty(0, dtype=np.int64)
+
+
+class Run:
+    """`steps` runs on a background thread, while `fitted` may be used from any other."""
+
+    def __init__(self, dataset: Dataset, clusters: int, start: str) -> None:
+        self.dataset = dataset
+        self.fitted: LogConcaveMixture | None = None
+        self._mixture = LogConcaveMixture(n_components=clusters, init=start, random_state=0)
+
+    def steps(self) -> Iterator[MixtureSnapshot]:
+        """The snapshots of EM."""
+        for snapshot in self._mixture.iter_fit(self.dataset.named_points(), sample_weight=self.dataset.weights):
+            self.fitted = copy.copy(self._mixture)
+            yield snapshot
+
+    def file(self, suffix: str) -> bytes:
+        """The model as .npz, or else the user's table with clusters and probabilities added."""
+        if self.fitted is None:
+            raise ValueError("There are no clusters to save, because the fit failed.")
+        if suffix == ".npz":
+            return model_bytes(self.fitted, self.dataset)
+        probabilities = self.fitted.predict_proba(self.dataset.named_points())
+        return table_bytes(with_results(self.dataset, cluster_columns(probabilities)), suffix)
+
+
+class ClusterState(Staged):
+    """New data drops everything. A new number of clusters or a new start keeps the selection and the sweep."""
+
+    clustering = param.ClassSelector(class_=Clustering, doc="Of the frame on show, once it has been assessed")
+    gaussian = param.ClassSelector(class_=Clustering, doc="The Gaussian mixture from the same start")
+    selected = param.Array(default=_NOTHING, doc="Positions in the dataset")
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.settings = settings = session.settings(ClusterSettings)
+        self.player = Player(session, first_rate=2)
+        self.rival, self.sweep, self.saving = Task(session), Task(session), Task(session)
+        self.run = Run(self.dataset, settings.clusters, settings.start)
+        self._assessor, self._selector = Painter(session), Painter(session)
+        self._wanted_file: str | None = None
+
+        self.player.param.watch(self._follow_frame, "frame")
+        self.player.param.watch(self._save_if_wanted, "complete")
+        self.rival.param.watch(lambda event: self.param.update(gaussian=event.new), "latest")
+        fit_settings = (settings.param.clusters, settings.param.start)
+        session.while_shown("cluster", self._load, session.data.param.dataset, *fit_settings)
+        session.param.watch(lambda _: self.player.pause(), "tab")
+
+    def try_example(self, name: str) -> None:
+        """Load one of EXAMPLES, or SKEWED, ask for as many clusters as it has classes, and play."""
+        if name == SKEWED:
+            self.session.data.param.update(source="generator", generator=SKEWED)
+        else:
+            self.session.data.param.update(source="example", example=name)
+        self.settings.clusters = 2 if name == SKEWED else len(EXAMPLES[name].classes)
+        self.player.play()
+
+    def select(self, find: Callable[[], Ints] = lambda: _NOTHING) -> None:
+        """Select what `find` returns, or nothing, and show those rows."""
+        self._selector.paint(find, partial(setattr, self, "selected"))
+        self.settings.panel = "rows"
+
+    def select_least_certain(self) -> None:
+        """Select the points that the frame on show is least sure of."""
+        if (clustering := self.clustering) is not None:
+            self.select(lambda: least_certain(clustering.probabilities))
+
+    def select_misclassified(self) -> None:
+        """Select the points that are not in the cluster of their class."""
+        if self.clustering is not None and (agreement := self.clustering.agreement) is not None:
+            self.select(lambda: np.flatnonzero(agreement.wrong))
+
+    def run_sweep(self) -> None:
+        """Score every number of clusters on held-out data. The task's `latest` is the points so far."""
+        self.sweep.start(_growing_sweep(self.dataset), self._needs())
+
+    def save(self, suffix: str) -> None:
+        """Run EM to its end, and then make a file. The `saving` task's `latest` is its suffix and bytes."""
+        self._wanted_file = suffix
+        self.player.finish()
+        self._save_if_wanted()
+
+    def _needs(self) -> list[Need]:
+        return [(self.dataset.dimension, "mixture"), (self.dataset.dimension, DRAWING)]
+
+    def _load(self) -> None:
+        for worker in (self._assessor, self.rival, self.saving):
+            worker.clear()
+        self.clustering = self._wanted_file = None
+        if self.session.data.dataset is not self.dataset:
+            self._selector.clear()
+            self.sweep.clear()
+            self.selected = _NOTHING
+        self.take_over_data()
+        self.run = Run(self.dataset, self.settings.clusters, self.settings.start)
+        self.player.load(self.run.steps(), self._needs())
+
+    def _follow_frame(self, *_: object) -> None:
+        if self.player.frame is None:
+            return
+        snapshot, dataset = self.player.frame.snapshot, self.dataset
+        self._assessor.paint(lambda: Clustering.of_snapshot(dataset, snapshot), partial(setattr, self, "clustering"))
+        if self.rival.status == "idle":
+            self.rival.start(once(_gaussian_clustering, dataset, snapshot.start_labels))
+
+    def _save_if_wanted(self, *_: object) -> None:
+        if self._wanted_file is not None and self.player.complete:
+            run, suffix, self._wanted_file = self.run, self._wanted_file, None
+            self.saving.start(once(lambda: (suffix, run.file(suffix))))
+
+
+def suggested_count(points: Sequence[SweepPoint], kind: str = "log_concave") -> int:
+    """The fewest clusters whose score is within one standard error of the best."""
+    best = max(points, key=lambda point: getattr(point, kind))
+    floor = getattr(best, kind) - getattr(best, f"{kind}_error")
+    return min(point.k for point in points if getattr(point, kind) >= floor)
+
+
+def _gaussian_clustering(dataset: Dataset, start_labels: Ints) -> Clustering:
+    mixture = gaussian_mixture_from(dataset.points, start_labels, sample_weight=dataset.weights)
+    return Clustering.of_gaussians(dataset, mixture)
+
+
+def _growing_sweep(dataset: Dataset) -> Iterator[tuple[SweepPoint, ...]]:
+    points: tuple[SweepPoint, ...] = ()
+    # Each cluster needs d + 1 distinct points among the two thirds that it is fitted to.
+    most = max(1, len(np.unique(dataset.points, axis=0)) // (2 * dataset.dimension + 2))
+    for point in iter_sweep(dataset.points, SWEEP_COUNTS[:most], sample_weight=dataset.weights):
+        points += (point,)
+        yield points

@@ -1,0 +1,88 @@
+"""The Cluster tab: EM as it runs, beside a Gaussian mixture, above the tools for exploring the result."""
+
+from functools import partial
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.viewable import Viewable
+
+from lcviz.state.cluster import SKEWED, ClusterState
+from lcviz.state.session import Session
+from lcviz.state.watching import watch
+from lcviz.views.cluster.pictures import ClusterPictures
+from lcviz.views.cluster.run import run_panel
+from lcviz.views.cluster.save import save_panel
+from lcviz.views.cluster.sweep import sweep_panel
+from lcviz.views.cluster.tables import labels_panel, profiles_panel, rows_panel
+from lcviz.views.controls import choice_buttons, filling_column, lazy_places, tab_menu, tick_box, toolbar
+from lcviz.views.player import PlayerBar
+
+_EXAMPLES = {"Wisconsin": "wisconsin", "Digits": "digits", "Wine": "wine", "Iris": "iris", "Skewed": SKEWED}
+_PANELS = {
+    "labels": labels_panel,
+    "rows": rows_panel,
+    "profiles": profiles_panel,
+    "sweep": sweep_panel,
+    "save": save_panel,
+}
+_MENU_STYLE = {
+    "minHeight": "2rem",
+    "borderBottom": 1,
+    "borderColor": "divider",
+    "& .MuiTab-root": {"minHeight": "2rem", "minWidth": 0, "padding": "0 1rem"},
+}
+
+
+def cluster_tab(session: Session) -> Viewable:
+    """The tab for one visitor."""
+    state = ClusterState(session)
+    chosen = state.settings.param.panel
+    titles = {key: title for title, key in chosen.names.items()}
+    explorer = filling_column(
+        tab_menu(chosen, titles, sx=_MENU_STYLE, sizing_mode="stretch_width", margin=(0, 0, 6, 0)),
+        *lazy_places(chosen, {key: partial(build, state) for key, build in _PANELS.items()}),
+    )
+    strip = pn.Row(
+        run_panel(state),
+        explorer,
+        sizing_mode="stretch_width",
+        margin=(4, 14, 0, 12),
+        styles={"flex": "none", "height": "clamp(13rem, 27vh, 19rem)"},
+    )
+    return filling_column(_toolbar(state), ClusterPictures(state).view, strip, PlayerBar(state.player))
+
+
+def _toolbar(state: ClusterState) -> Viewable:
+    settings = state.settings
+    selects = [
+        pmui.Select.from_param(settings.param[name], description="", size="small", width=width, margin=(6, 0, 2, 0))
+        for name, width in (("clusters", 78), ("start", 132))
+    ]
+    views = {2: choice_buttons(settings.param.view_2d), 3: choice_buttons(settings.param.view_3d)}
+    boxes = {name: tick_box(settings.param[name]) for name in ("boundary", "boundary_3d", "errors", "gaussian")}
+
+    def show() -> None:
+        dimension = state.dataset.dimension
+        with pn.io.hold():
+            for wanted, buttons in views.items():
+                buttons.visible = wanted == dimension
+            boxes["boundary"].visible = dimension < 3
+            boxes["boundary_3d"].visible = dimension == 3 and settings.view_3d == "solid"
+            boxes["errors"].visible = state.dataset.labels is not None
+
+    watch(show, state.param.stage, settings.param.view_3d)
+    chips = [_example_chip(state, label, name) for label, name in _EXAMPLES.items()]
+    examples = pn.Row(*chips, margin=0, styles={"margin-left": "auto"})
+    return toolbar(*selects, *views.values(), *boxes.values(), examples)
+
+
+def _example_chip(state: ClusterState, label: str, name: str) -> Viewable:
+    style = {"borderRadius": "1rem", "minWidth": 0, "padding": "0.1rem 0.55rem"}
+    return pmui.Button(
+        label=label,
+        on_click=lambda _: state.try_example(name),
+        variant="outlined",
+        size="small",
+        sx=style,
+        margin=(0, 2),
+    )
