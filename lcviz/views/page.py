@@ -12,6 +12,7 @@ from panel.viewable import Viewable
 
 from lcviz.plots.theme import Look
 from lcviz.state.session import Session
+from lcviz.views.cluster.tab import cluster_tab
 from lcviz.views.compare.tab import compare_tab
 from lcviz.views.components import BROWSER, Heartbeat, PageEffects
 from lcviz.views.controls import filling_column, lazy_places, tab_menu
@@ -30,6 +31,7 @@ class Tab(NamedTuple):
 TABS = [
     Tab("fit", "Fit", fit_tab),
     Tab("compare", "Compare", compare_tab),
+    Tab("cluster", "Cluster", cluster_tab),
 ]
 
 _SIDEBAR_WIDTH = 300
