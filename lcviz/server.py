@@ -1,11 +1,14 @@
 """The app's server, for the installed package."""
 
+import gc
 import importlib
+import logging
 import socket
 import sys
 import threading
 
 from threadpoolctl import threadpool_limits
+from tornado.websocket import WebSocketClosedError
 
 from lcviz.state import kernels
 
@@ -19,9 +22,12 @@ _LOOPBACK = ("localhost", "127.0.0.1")
 def prepare_process() -> None:
     """Make this process fit to serve many visitors, and start compiling what the first page needs."""
     importlib.import_module("lcviz.views.page")
+    # Bokeh collects garbage whenever a visitor leaves, which need not walk through all that has been imported.
+    gc.freeze()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The matrices are tiny, and idle BLAS threads spin on cores that other visitors need.
     threadpool_limits(1, user_api="blas")
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
     threading.Thread(target=kernels.make_ready, args=(_FIRST_PAGE_NEEDS,), name="lcviz-compiler", daemon=True).start()
 
 
@@ -51,6 +57,11 @@ def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("localhost", 0))
         return int(probe.getsockname()[1])
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """A tab that is closed while a frame is on its way is no error."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 def _host_names(address: str) -> set[str]:

@@ -18,7 +18,7 @@ _SHALLOW = 1e-10
 _SQUARE = np.array([[-1.0, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
 _CUBE = np.array([[x, y, z] for z in (-1.0, 1.0) for x, y, _ in _SQUARE])
 # Each corner's three neighbours, in the same sense of rotation seen from outside.
-_CUBE_NEIGHBOURS = np.array([[1, 4, 3], [2, 5, 0], [3, 6, 1], [0, 7, 2], [7, 0, 5], [4, 1, 6], [5, 2, 7], [6, 3, 4]])
+_CUBE_NEIGHBOURS = np.array([[1, 3, 4], [2, 0, 5], [3, 1, 6], [0, 2, 7], [7, 5, 0], [4, 6, 1], [5, 7, 2], [6, 4, 3]])
 
 
 @kernel

@@ -1,11 +1,11 @@
 """One snapshot of any solver, and what the pictures work out from it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from lcviz.plots.caching import cached
 from lcviz.plots.levels import Relief
 from lcviz.plots.stage import some_of, subset_notes
 from lcviz_core.arrays import Bools, Floats, Ints
@@ -52,12 +52,12 @@ class Moment:
         """Whether the pieces are hyperplanes, as opposed to simplices."""
         return isinstance(self.snapshot, PlaneSnapshot)
 
-    @cached_property
+    @cached
     def tent(self) -> Tent:
         """The exactly normalised density."""
         return self.snapshot.tent()
 
-    @cached_property
+    @cached
     def relief(self) -> Relief:
         """The density to draw."""
         return self.smoothed or Relief.of_tent(self.tent)

@@ -104,7 +104,7 @@ class PlaneMap(FlatPicture):
         palette = (*self.look.cells, RED)
         colour = transform("colour", LinearColorMapper(palette, low=-0.5, high=len(palette) - 0.5))
         slopes = [f"slope{axis}" for axis in range(self.stage.dimension)]
-        style = {"fill_color": colour, "line_color": self.look.paper, "line_width": 0.8, "line_join": "round"}
+        style = {"fill_color": colour, "line_color": self.look.paper, "line_width": 0.8, "line_join": "bevel"}
         cells = add_polygons(self, self.figure, "cells", "colour", "id", "mass", "intercept", *slopes, **style)
         add_polygons(self, self.figure, "simplices", "colour", **style)
         tips = [

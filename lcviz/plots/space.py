@@ -34,7 +34,7 @@ def scene_layout(
     }
     camera = {"eye": dict(zip("xyz", eye, strict=True)), "center": {"x": 0, "y": 0, "z": -0.12}}
     return {
-        "scene": {**axes, "aspectmode": "cube", "dragmode": "turntable", "camera": camera},
+        "scene": {**axes, "aspectmode": "cube", "dragmode": "turntable", "hovermode": False, "camera": camera},
         "margin": {"l": 0, "r": 0, "t": 0, "b": 0},
         "paper_bgcolor": look.paper,
         "font": {"family": FONT, "color": look.ink},

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
-from lcviz import estimators as inference  # PENDING
+from lcviz.estimators import inference
 from lcviz.estimators.density import LogConcaveDensity, sample_of, tent_of
 from lcviz.plots.levels import Relief
 from lcviz.plots.moment import Band, Moment

@@ -70,7 +70,7 @@ def model(fit: LogConcaveDensity, dataset: Dataset, _smoothed: bool) -> bytes:
 
 
 def script(fitting: Fitting, step: int | None, smoothed: bool) -> bytes:
-    """Python that repeats a run, to its end or to a step. It holds the points to the last digit, so it needs no file."""
+    """Python that repeats a run, to its end or to a step. It holds the points, to the last digit."""
     dataset = fitting.dataset
     weighted = dataset.weights is not None
     table = np.column_stack([dataset.points, dataset.weights]) if dataset.weights is not None else dataset.points

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import param
@@ -15,9 +14,8 @@ from lcviz.state.fitting import Fitting
 from lcviz.state.kernels import CERTIFICATE, DRAWING
 from lcviz.state.session import Session
 from lcviz.state.staging import Staged
-from lcviz.state.tasks import Task
+from lcviz.state.tasks import Task, on_one_thread
 from lcviz_core.exact.triangulated import expected_seconds
-from lcviz_core.threads import limit_threads
 
 CERTIFIED_GAP = 0.1
 CERTIFICATE_SECONDS = 30.0
@@ -61,7 +59,7 @@ class Racer:
         self.reset()
         self.fitting = Fitting(dataset, method=self.method, **arguments)
         needs = [(dataset.dimension, self.method), (dataset.dimension, DRAWING)]
-        self.task.start(_on_one_thread(self.fitting.steps()), needs, self.record.note)
+        self.task.start(on_one_thread(self.fitting.steps()), needs, self.record.note)
 
 
 class _Record:
@@ -152,7 +150,7 @@ class Race(Staged):
         if event.new == "done" and sparse.fitting is not None:
             brackets, head_start = self.brackets, sparse.record.seconds
             self.certificate.start(
-                _on_one_thread(iter_certify(sparse.fitting.fitted, CERTIFIED_GAP, CERTIFICATE_SECONDS)),
+                on_one_thread(iter_certify(sparse.fitting.fitted, CERTIFIED_GAP, CERTIFICATE_SECONDS)),
                 [(self.dataset.dimension, CERTIFICATE)],
                 lambda bounds, seconds: brackets.append(Bracket(head_start + seconds, *bounds)),
             )
@@ -162,13 +160,3 @@ class Race(Staged):
         if now - self._last_news > _SECONDS_A_NEWS or any(event.name == "status" for event in events):
             self._last_news = now
             self.news = True
-
-
-def _on_one_thread(steps: Iterator[Any]) -> Iterator[Any]:
-    """The clock is the stepping thread's processor time, so no work may go to other threads."""
-    while True:
-        with limit_threads(1):
-            item = next(steps, None)
-        if item is None:
-            return
-        yield item

@@ -9,6 +9,7 @@ import param
 from lcviz.state import kernels
 from lcviz.state.runner import PAINTERS, SOLVERS, Job
 from lcviz.state.session import Session
+from lcviz_core.threads import limit_threads
 
 # A shorter wait for a turn passes unnoticed, and announcing it would only flicker.
 _NOTICEABLE_SECONDS = 0.3
@@ -18,6 +19,18 @@ _BUSY = ("compiling", "waiting", "running")
 def once(compute: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
     """A plain call, as a generator of one step."""
     yield compute(*arguments)
+
+
+def on_one_thread(steps: Iterator[Any]) -> Iterator[Any]:
+    """The same steps, with no work handed to other threads. So all of it shows on the job's clock."""
+    while True:
+        try:
+            # Set anew at each step, since the next may be taken by another thread.
+            with limit_threads(1):
+                item = next(steps)
+        except StopIteration:
+            return
+        yield item
 
 
 class Task(param.Parameterized):
@@ -121,7 +134,7 @@ class Painter(param.Parameterized):
     def _begin_if_free(self) -> None:
         if self._current is None and self._wanted is not None:
             (compute, show), self._wanted = self._wanted, None
-            self._current = (self._session.submit(Job(once(compute)), PAINTERS), show, time.monotonic())
+            self._current = (self._session.submit(Job(on_one_thread(once(compute))), PAINTERS), show, time.monotonic())
 
     def _poll(self) -> bool:
         if self._current is not None and self._current[0].ended.is_set():

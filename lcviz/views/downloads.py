@@ -22,7 +22,7 @@ class Downloader(JSComponent):
         self._send_msg({"filename": filename, "content": content})
 
     def send_figure(self, filename: str, figure: LayoutDOM) -> None:
-        """Have the browser draw a Bokeh figure that is on no page, and save it as the name's ending says: png or svg."""
+        """Have the browser draw a Bokeh figure that is on no page, and save it as PNG or SVG, by the name's ending."""
         for plot in figure.select({"type": Plot}):
             plot.update(output_backend="svg" if filename.endswith(".svg") else "canvas", toolbar_location=None)
         self._send_msg({"filename": filename, "figure": json.dumps(json_item(figure))})

@@ -85,7 +85,9 @@ def hold_a_class(browser, server, n_students, problems):
             problems.append(f"Student {seed} did not get the result of their own sample.")
     if finished := [seconds for seconds in times if seconds is not None]:
         print(
-            f"  Play to result: fastest {min(finished):.1f} s, median {np.median(finished):.1f} s, slowest {max(finished):.1f} s"
+            "  Play to result: fastest {:.1f} s, median {:.1f} s, slowest {:.1f} s".format(
+                *np.quantile(finished, [0, 0.5, 1])
+            )
         )
     print(f"  the server's processor time meanwhile, the long run included: {work:.1f} s")
     report_server(process, f"with {n_students} students")

@@ -16,7 +16,7 @@ CASES = [(2, 500, 15), (3, 300, 5)]
 
 _COUNT_FLAT = """() => {
     const source = Bokeh.documents[0].get_model_by_name("cells");
-    const draws = (view) => view.model.renderers?.some((renderer) => renderer.data_source === source);
+    const draws = (view) => view.repainted && view.model.renderers.some((renderer) => renderer.data_source === source);
     let painted = source.data;
     window.frameTimes = [];
     [...Bokeh.index.query(draws)][0].repainted.connect(() => {
@@ -47,7 +47,7 @@ def frame_times(page, dimension, size, speed):
 def main():
     problems, missed = [], False
     print(
-        "Normal speed is paced for a person and starts at 4 steps a second; at 4x there is always a new step to draw."
+        "Normal speed is paced for a person and starts at 2 steps a second; at 4x there is always a new step to draw."
     )
     print(f"{'case':<16}{'speed':>6}{'frames':>8}{'seconds':>9}{'frames/s':>10}{'worst second':>14}{'target':>8}")
     with (

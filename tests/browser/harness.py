@@ -106,4 +106,4 @@ def press(page, name):
 def choose(page, label, option):
     """Pick from a Material drop-down list."""
     page.get_by_role("combobox", name=label).click()
-    page.get_by_role("option", name=option).click()
+    page.get_by_role("menuitem", name=option, exact=True).click()

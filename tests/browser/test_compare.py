@@ -18,7 +18,7 @@ def row(page, name):
 
 
 def test_the_25_gon_is_one_cell_against_23_triangles(page):
-    choose(page, "Shape", "polygon")
+    choose(page, "Shape", "Regular polygon")
     race(page)
     expect(shown(page, "same log-likelihood as the triangulated one, with 1 cell against 23 triangles")).to_be_visible()
     np.testing.assert_allclose(row(page, "Log-likelihood"), -28.3545, atol=1e-3)

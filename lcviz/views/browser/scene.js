@@ -6,7 +6,7 @@ function loadPlotly(url) {
   return window.lcvizPlotly;
 }
 
-const CONFIG = { displayModeBar: false, showTips: false };
+const CONFIG = { displayModeBar: false, showTips: false, plotGlPixelRatio: Math.min(Math.max(devicePixelRatio, 1), 2) };
 const TURN = Math.PI / 18;
 
 // Bokeh's arrays are subclasses that Plotly cannot slice.

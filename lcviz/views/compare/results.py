@@ -53,10 +53,11 @@ class Results:
         if troubles:
             return f'<div class="card">{hindrance_html(troubles[0])}</div>'
         if "sparse" in table and "triangulated" in table:
-            return f'<div class="card"><p>{summary(table["sparse"], table["triangulated"], race.dataset.dimension)}</p></div>'
+            sentence = summary(table["sparse"], table["triangulated"], race.dataset.dimension)
+            return f'<div class="card"><p>{sentence}</p></div>'
         if race.expected_seconds > _SECONDS_WORTH_A_WARNING:
             return (
-                f'<div class="card warning"><p>On {len(race.dataset.points):,} points the triangulated solver will take '
+                f'<div class="card warning"><p>On this many points the triangulated solver will take '
                 f"<b>{_roughly(race.expected_seconds)}</b>. You can stop it at any time and keep its best estimate so "
                 "far, or choose fewer points.</p></div>"
             )
@@ -77,10 +78,7 @@ class Results:
             rows["Hellinger² to the truth"] = _formatted(self._distances.to_truth, ".5f")
         methods, colours = [racer.method for racer in race.racers], method_colours(race.session.look)
         head = "".join(f'<th style="border-bottom: 3px solid {colours[method]}">{method}</th>' for method in methods)
-        lines = (
-            f'<tr><th scope="row">{name}</th>{"".join(f"<td>{cells.get(method, chr(0x2013))}</td>" for method in methods)}</tr>'
-            for name, cells in rows.items()
-        )
+        lines = (_row_html(name, [cells.get(method, "–") for method in methods]) for name, cells in rows.items())
         return f'<table style="margin: 0.3rem 0"><tr><td></td>{head}</tr>{"".join(lines)}</table>'
 
     def _certificate_html(self) -> str:
@@ -98,6 +96,10 @@ class Results:
         else:
             words = "" if task.status == "idle" else "Certificate: no upper bound was proved in the time given."
         return f'<p class="help">{spinner}{words}</p>'
+
+
+def _row_html(name: str, cells: list[str]) -> str:
+    return f'<tr><th scope="row">{name}</th>{"".join(f"<td>{cell}</td>" for cell in cells)}</tr>'
 
 
 def _formatted(values: Mapping[str, float], style: str) -> dict[str, str]:

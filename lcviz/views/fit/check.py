@@ -16,8 +16,8 @@ _LEVEL = 0.05
 _TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The fit has less variance than the data, and much less if
 the truth is not log-concave. Chen and Samworth's trace test compares that loss with refits to samples drawn from the
 fit.</p>"""
-_BANDS = """<h3>How sure is the estimate?</h3><p class="help">Refits to resampled data give a band that covers the density
-at each point, taken alone, with about 95% confidence.</p>"""
+_BANDS = """<h3>How sure is the estimate?</h3><p class="help">Refits to resampled data give a band: at each point,
+taken alone, 95% of them lie within it.</p>"""
 
 
 def check_panel(fit: FitState) -> Viewable:

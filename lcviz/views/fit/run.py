@@ -1,5 +1,7 @@
 """Beside the picture: the step in words, its figures, and the curves of the run."""
 
+import time
+
 import numpy as np
 import panel as pn
 from panel.viewable import Viewable
@@ -10,6 +12,9 @@ from lcviz.state.watching import watch
 from lcviz.views.components import LiveHTML
 from lcviz.views.controls import busy_html, filling_column, hindrance_html
 from lcviz.views.fit.story import step_in_words
+
+# Each curve costs the browser nearly as much as the picture, which should have the frames.
+_SECONDS_A_CURVE_UPDATE = 0.3
 
 
 def run_panel(fit: FitState) -> Viewable:
@@ -52,10 +57,14 @@ def _figures_html(fit: FitState) -> str:
 class _Curves:
     def __init__(self, fit: FitState) -> None:
         self._session, self._player = fit.session, fit.player
+        self._updated = 0.0
         self.view = filling_column()
         watch(self._rebuild, fit.session.param.dark, fit.session.param.large)
-        watch(self._show_run, fit.player.param.last_step)
-        watch(self._show_step, fit.player.param.frame)
+        watch(
+            self._follow,
+            fit.player.task.param.status,
+            *(fit.player.param[name] for name in ("frame", "last_step", "playing", "complete")),
+        )
 
     def _rebuild(self) -> None:
         look = self._session.look
@@ -66,15 +75,21 @@ class _Curves:
         self.view.objects = [
             pn.pane.Bokeh(curve.figure, sizing_mode="stretch_both", margin=0) for curve in self._curves.values()
         ]
-        self._show_run()
+        self._run_shown: tuple[object, int] | None = None
+        self._show()
 
-    def _show_run(self) -> None:
-        frames = self._player.recording.frames()
-        steps = np.array([frame.step for frame in frames], dtype=float)
-        for name, curve in self._curves.items():
-            curve.set_run(steps, np.array([getattr(frame.snapshot, name) for frame in frames], dtype=float))
-        self._show_step()
+    def _follow(self) -> None:
+        player = self._player
+        in_motion = player.playing or (player.task.busy and player.last_step > 0)
+        if not in_motion or time.monotonic() - self._updated > _SECONDS_A_CURVE_UPDATE:
+            self._show()
 
-    def _show_step(self) -> None:
+    def _show(self) -> None:
+        player, self._updated = self._player, time.monotonic()
+        if (run := (player.recording, player.last_step)) != self._run_shown:
+            self._run_shown, frames = run, player.recording.frames()
+            steps = np.array([frame.step for frame in frames], dtype=float)
+            for name, curve in self._curves.items():
+                curve.set_run(steps, np.array([getattr(frame.snapshot, name) for frame in frames], dtype=float))
         for curve in self._curves.values():
-            curve.set_step(-1 if self._player.frame is None else self._player.frame.step)
+            curve.set_step(-1 if player.frame is None else player.frame.step)

@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+from scipy.spatial import Delaunay
+
+from lcviz.data.selection import Selection, select
+from lcviz.data.table import table_of_points
+from lcviz.plots import moment as moments
+from lcviz.plots.difference import DifferenceMap
+from lcviz.plots.levels import Relief
+from lcviz.plots.line import LinePicture
+from lcviz.plots.moment import Moment
+from lcviz.plots.picture import FlatPicture, Options
+from lcviz.plots.plane_map import PlaneMap
+from lcviz.plots.slice_map import SliceMap
+from lcviz.plots.solid import Solid
+from lcviz.plots.stage import MOST_POINTS, Stage
+from lcviz.plots.tent_surface import TentSurface
+from lcviz.plots.theme import Look
+from lcviz.state.fitting import Fitting
+from lcviz_core.density.smoothing import smooth
+
+EVERY_LAYER = frozenset({"points", "contours", "nodes", "marginals"})
+SHAPES = {
+    "normal": lambda rng, d: rng.normal(size=(60, d)),
+    "fewest points": lambda rng, d: np.eye(d + 1, d),
+    "lattice": lambda rng, d: rng.integers(4, size=(80, d)).astype(float),
+    "far away, in odd units": lambda rng, d: (rng.normal(size=(40, d)) + 1e7) * np.array([1e-9, 1e6, 1])[:d],
+    "thin": lambda rng, d: rng.normal(size=(40, 1)) + 1e-4 * rng.normal(size=(40, d)),
+    "outlier": lambda rng, d: np.vstack([rng.normal(size=(40, d)), np.full(d, 1e4)]),
+}
+
+
+def run_on(points, method="sparse"):
+    dataset = select(table_of_points(points, "test"), Selection())
+    return Stage.of(dataset), list(Fitting(dataset, method=method, preset="quick").steps())
+
+
+def pictures_of(stage):
+    kinds = {1: [LinePicture], 2: [PlaneMap, TentSurface], 3: [Solid, lambda *arguments: SliceMap(*arguments, 0)]}
+    return [kind(stage, Look()) for kind in kinds[stage.dimension]]
+
+
+def share_inside(shape, points):
+    if points.shape[1] == 1:
+        return np.mean((shape.corners[0] <= points) & (points <= shape.corners[1]))
+    return np.mean(Delaunay(shape.corners).find_simplex(points) >= 0)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_picture_draws_awkward_data_from_first_frame_to_last(shape, dimension):
+    stage, snapshots = run_on(SHAPES[shape](np.random.default_rng(0), dimension))
+    last = snapshots[-1]
+    smoothed = Relief.of_smoothed(smooth(last.tent(), last.sample))
+    for picture in pictures_of(stage):
+        for moment in (Moment(snapshots[0]), Moment(snapshots[len(snapshots) // 9]), Moment(last, smoothed)):
+            for options in (
+                Options("cells", EVERY_LAYER, spread=0.5),
+                Options("density", EVERY_LAYER),
+                Options(cut=0.02),
+            ):
+                drawing = picture.draw(moment, options)
+                assert len(drawing.key) > 1
+                if isinstance(picture, FlatPicture):
+                    picture.show(drawing)
+                    numbers = [
+                        values
+                        for columns in drawing.data.values()
+                        for name, values in columns.items()
+                        if name != "text"
+                    ]
+                    assert all(np.isfinite(values).all() for values in numbers)
+    assert Moment(last).pieces(stage.region).cells.masses().sum() == pytest.approx(1, abs=0.3)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_contours_hold_the_probability_on_their_label(dimension):
+    rng = np.random.default_rng(1)
+    last = run_on(rng.gamma(3, size=(150, dimension)))[1][-1]
+    for relief in (Relief.of_tent(last.tent()), Relief.of_smoothed(smooth(last.tent(), last.sample))):
+        draws = relief.model.sample(20_000, rng)
+        assert list(relief.regions) == [0.5, 0.9, 0.99]
+        for probability, shape in relief.regions.items():
+            assert share_inside(shape, draws) == pytest.approx(probability, abs=0.025)
+
+
+def test_a_cell_keeps_its_colour_and_the_dying_are_marked():
+    stage, snapshots = run_on(np.random.default_rng(2).normal(size=(100, 2)))
+    picture, colours = PlaneMap(stage, Look()), {}
+    for snapshot in snapshots[:20]:
+        data = picture.draw(Moment(snapshot), Options()).data
+        assert ("deaths" in data) == snapshot.doomed.any()
+        for plane, colour in zip(data["cells"]["id"], data["cells"]["colour"], strict=True):
+            expected = (
+                len(Look().cells) if plane in snapshot.ids[snapshot.doomed] else colours.setdefault(plane, colour)
+            )
+            assert colour == expected
+
+
+def test_a_picture_admits_to_drawing_a_subset(monkeypatch):
+    monkeypatch.setitem(moments.MOST_CELLS, 2, 50)
+    stage, snapshots = run_on(np.random.default_rng(3).normal(size=(MOST_POINTS + 1, 2)))
+    drawing = PlaneMap(stage, Look()).draw(Moment(snapshots[0]), Options())
+    assert len(drawing.data["points"]["x"]) == MOST_POINTS and len(drawing.data["cells"]["id"]) <= 50
+    assert drawing.notes == ["drawing 3,000 of 3,001 points", f"drawing 50 of {snapshots[0].n_pieces:,} cells"]
+
+
+def test_the_difference_map_is_positive_where_the_sparse_density_is_higher():
+    points = np.random.default_rng(4).normal(size=(50, 2)) * [1, 5]
+    stage, sparse = run_on(points)
+    first, exact = Moment(sparse[0]), Moment(run_on(points, "triangulated")[1][-1])
+    drawing = DifferenceMap(stage, Look(), 0).draw({"sparse": first, "triangulated": exact}, Options())
+    (image,), (low, high) = drawing.data["difference"]["image"], stage.bounds()
+    row, column = np.unravel_index(np.nanargmax(image), image.shape)
+    place = low + (np.array([[column, row]]) + 0.5) / len(image) * (high - low)
+    assert first.tent.log_density(place) > exact.tent.log_density(place) and np.isnan(image[0, 0])
