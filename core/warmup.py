@@ -5,7 +5,9 @@ import itertools
 import numpy as np
 
 from lcviz_core.exact.active_set import solve_active_set
+from lcviz_core.exact.certificate import bracket_optimum
 from lcviz_core.exact.triangulated import solve_triangulated
+from lcviz_core.mixture.hierarchical import agglomerate
 from lcviz_core.sample import prepare_sample
 from lcviz_core.sparse.settings import PRESETS
 from lcviz_core.sparse.solver import solve_sparse
@@ -22,4 +24,8 @@ def warm_up(dimension: int, method: str = "sparse") -> None:
     else:
         *_, last = solve_active_set(sample)
     tent = last.tent()
+    if method == "mixture":
+        agglomerate(sample.points, np.ones(sample.size), 2)
     tent.log_density(tent.sample(2, random))
+    if method == "certificate":
+        list(itertools.islice(bracket_optimum(sample, tent), 100))

@@ -1,7 +1,6 @@
 """Exact marginals of a tent on one or two coordinates."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.simplex import divided_difference
 from lcviz_core.jit import inlined, kernel
+from lcviz_core.lazy import lazy
 from lcviz_core.threads import run_slices
 
 
@@ -43,7 +43,7 @@ class Marginal:
         with np.errstate(divide="ignore"):
             return np.log(densities)
 
-    @cached_property
+    @lazy
     def _prepared(self) -> tuple[Floats, Ints, Floats, Floats]:
         tent = self.tent
         kept = np.einsum("ij,jk->ik", tent.poles, tent.whitening.inverse[:, self.axes])

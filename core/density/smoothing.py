@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from lcviz_core.arrays import Floats
 from lcviz_core.density.gauss_sum import GaussianSum
 from lcviz_core.density.tent import Tent
 from lcviz_core.density.univariate import smoothed_log_density
+from lcviz_core.lazy import lazy
 from lcviz_core.sample import WeightedSample
 from lcviz_core.sparse.quadrature import weighted_nodes
 
@@ -57,18 +57,18 @@ class Smoothed:
         standard = np.einsum("ij,jk->ik", points - whitening.centre[list(self.axes)], self._to_standard)
         return self._sum.log_density(standard) + np.linalg.slogdet(self._to_standard)[1]
 
-    @cached_property
+    @lazy
     def _to_user(self) -> Floats:
         return self.tent.whitening.inverse[:, self.axes]
 
-    @cached_property
+    @lazy
     def _to_standard(self) -> Floats:
         """From the user's kept coordinates to those in which the Gaussian is standard."""
         root = np.linalg.cholesky(self.spread).T @ self._to_user
         scale = np.abs(root).max(axis=0)
         return np.linalg.inv(np.linalg.qr(root / scale, mode="r")) / scale[:, None]
 
-    @cached_property
+    @lazy
     def _sum(self) -> GaussianSum:
         narrowness = np.sort(np.linalg.eigvalsh(self.spread))[: self.dimension].prod() ** -0.5
         nodes, masses = weighted_nodes(self.tent, int(np.clip(3000 * narrowness, 50_000, 1_000_000)))

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from lcviz_core.geometry.locate import interpolate
 from lcviz_core.geometry.moments import mean_and_covariance, tilt_to_mean
 from lcviz_core.geometry.simplex import integrate
 from lcviz_core.geometry.whitening import Whitening
+from lcviz_core.lazy import lazy
 from lcviz_core.sample import WeightedSample
 
 
@@ -31,19 +31,19 @@ class Tent:
     def dimension(self) -> int:
         return int(self.poles.shape[1])
 
-    @cached_property
+    @lazy
     def vertices(self) -> Floats:
         return self.whitening.undo(self.poles)
 
-    @cached_property
+    @lazy
     def log_heights(self) -> Floats:
         return self.heights + self.whitening.log_jacobian
 
-    @cached_property
+    @lazy
     def masses(self) -> Floats:
         return integrate(self.heights, self.simplices, self.determinants)[0]
 
-    @cached_property
+    @lazy
     def whitened_moments(self) -> tuple[Floats, Floats]:
         return mean_and_covariance(self.poles, self.heights, self.simplices, self.determinants)
 

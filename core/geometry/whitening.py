@@ -4,12 +4,12 @@ The estimate is affine equivariant, so nothing is lost, and every tolerance in t
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from lcviz_core.arrays import Floats
 from lcviz_core.jit import strict_kernel
+from lcviz_core.lazy import lazy
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,12 @@ class Whitening:
     centre: Floats
     matrix: Floats
 
-    @cached_property
+    @lazy
     def log_jacobian(self) -> float:
         """What turns a whitened log density into the user's."""
         return float(np.linalg.slogdet(self.matrix)[1])
 
-    @cached_property
+    @lazy
     def inverse(self) -> Floats:
         scale = np.abs(self.matrix).max(axis=1, keepdims=True)
         return np.linalg.inv(self.matrix / scale) / scale.T

@@ -1,5 +1,6 @@
 """EM for mixtures of log-concave densities, as a generator of snapshots."""
 
+import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -15,8 +16,9 @@ from lcviz_core.sample import WeightedSample
 from lcviz_core.snapshots import Snapshot
 
 # The least responsibility that an M-step grants a point. It starts high, so that the edges of the components stay
-# soft while points still change sides, and halves with each step.
-_FIRST_FLOOR, _LAST_FLOOR = 1e-3, 1e-8
+# soft while points still change sides, and falls with each step.
+_FIRST_FLOOR, _LAST_FLOOR = 1e-2, 1e-8
+_FLOOR_DECAY = 0.6
 _PATIENCE = 3
 
 
@@ -71,7 +73,7 @@ def run_em(
             notes=tuple(notes),
         )
 
-    last, converged = snapshot(0, "start"), False
+    last, converged, previous, streak = snapshot(0, "start"), False, responsibilities, 0
     yield last
     for iteration in range(1, max_iter + 1):
         responsibilities = _expect(weights, components)
@@ -83,26 +85,41 @@ def run_em(
             weights = np.delete(weights, collapsed) / np.delete(weights, collapsed).sum()
             responsibilities, history = _expect(weights, components), []
 
-        floor = max(_FIRST_FLOOR / 2**iteration, _LAST_FLOOR) if iteration < 100 else _LAST_FLOOR
-        new_weights = np.einsum("i,ik->k", sample.weights, responsibilities)
-        if not history or _mean_log_density(sample, new_weights, components) >= history[-1]:
-            weights = new_weights
-        best = _mean_log_density(sample, weights, components)
-        for k, column in enumerate(responsibilities.T):
-            trial = [
-                *components[:k],
-                fit_component(sample, column, floor, components[k].fit, random),
-                *components[k + 1 :],
-            ]
-            # An M-step is only nearly exact, so each is kept only if the likelihood has not fallen.
-            if (value := _mean_log_density(sample, weights, trial)) >= best:
-                components, best = trial, value
+        floor = max(_FIRST_FLOOR * _FLOOR_DECAY**iteration, _LAST_FLOOR)
+        targets = _extrapolate(responsibilities, previous if history else responsibilities, streak)
+        fits = [
+            fit_component(sample, column, floor, old.fit, random)
+            for column, old in zip(targets.T, components, strict=True)
+        ]
+        weights, components, best = _keep_what_gains(sample, weights, components, fits)
+        previous, streak = responsibilities, streak + 1 if all(map(operator.is_, components, fits)) else 0
         history.append(best)
         last = snapshot(iteration, "em")
         yield last
         if converged := len(history) > _PATIENCE and best - history[-1 - _PATIENCE] < tolerance and floor < 1e-5:
             break
     yield replace(last, phase="done", converged=converged)
+
+
+def _extrapolate(responsibilities: Floats, previous: Floats, streak: int) -> Floats:
+    """Where components overlap, EM crawls in one direction for hundreds of steps. Nesterov's momentum shortens that."""
+    targets = np.maximum(responsibilities + streak / (streak + 3) * (responsibilities - previous), responsibilities / 4)
+    return np.asarray(targets / targets.sum(axis=1, keepdims=True))
+
+
+def _keep_what_gains(
+    sample: WeightedSample, weights: Floats, old: list[Component], new: list[Component]
+) -> tuple[Floats, list[Component], float]:
+    """An M-step is only nearly exact, and may overshoot. Take all the new components, or else those that do no harm."""
+    best = weights, old, _mean_log_density(sample, weights, old)
+    for changed in (range(len(old)), *([k] for k in range(len(old)))):
+        trial = [new[k] if k in changed else component for k, component in enumerate(best[1])]
+        trial_weights = np.einsum("i,ik->k", sample.weights, _expect(best[0], trial))
+        if trial_weights.min() > 0 and (value := _mean_log_density(sample, trial_weights, trial)) >= best[2]:
+            best = trial_weights, trial, value
+            if len(changed) == len(old):
+                break
+    return best
 
 
 def _log_terms(weights: Floats, components: Sequence[Component]) -> Floats:

@@ -13,8 +13,6 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.jit import inlined, kernel
 from lcviz_core.mixture.gaussians import weighted_moments
 
-MOST_POINTS = 2500  # Time and memory grow with the square of this, so larger samples are thinned first.
-
 
 def agglomerate(points: Floats, counts: Floats, clusters: int) -> Ints:
     """Labels 0 to clusters - 1 for points (n, d), each standing for `counts` observations."""

@@ -4,7 +4,6 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -24,6 +23,7 @@ from lcviz_core.density.tent import Tent
 from lcviz_core.errors import SlowFitWarning
 from lcviz_core.exact.active_set import solve_active_set
 from lcviz_core.exact.triangulated import expected_seconds, solve_triangulated
+from lcviz_core.lazy import lazy
 from lcviz_core.sample import WeightedSample, prepare_sample
 from lcviz_core.snapshots import Snapshot
 from lcviz_core.sparse.settings import PRESETS, Settings
@@ -38,11 +38,11 @@ class _Result:
     def __init__(self, snapshot: Snapshot) -> None:
         self.snapshot = snapshot
 
-    @cached_property
+    @lazy
     def tent(self) -> Tent:
         return self.snapshot.tent()
 
-    @cached_property
+    @lazy
     def log_likelihood(self) -> float:
         snapshot = self.snapshot
         return snapshot.objective if snapshot.phase == "done" else self.tent.log_likelihood(snapshot.sample)

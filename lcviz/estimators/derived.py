@@ -1,6 +1,7 @@
 """What `marginal` and `smoothed` return."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -17,6 +18,7 @@ class DerivedDensity:
 
     def __init__(self, density: Tent | Marginal | Smoothed, names: Sequence[str] | None) -> None:
         self._density, self._names = density, names
+        inputs.record_columns(self, names, density.dimension)
 
     @property
     def mean_(self) -> Floats:
@@ -42,6 +44,12 @@ class DerivedDensity:
     def hdr_levels(self, probabilities: ArrayLike) -> Floats:
         """The log densities above which lie the highest-density regions that hold these probabilities."""
         return hdr_levels(self._density, inputs.check_probabilities("probabilities", probabilities))
+
+    def plot(self) -> Any:
+        """A HoloViews object."""
+        from lcviz.plots.static import plot_density
+
+        return plot_density(self)
 
     def marginal(self, axes: Sequence[int | str]) -> "DerivedDensity":
         """The density of one or two coordinates, given by position or name."""

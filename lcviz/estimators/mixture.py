@@ -32,13 +32,24 @@ class _Run(NamedTuple):
     max_iter: int
     tolerance: float
     seed: int
-    is_restart: bool
 
     def steps(self) -> Iterator[MixtureSnapshot]:
-        random, labels = np.random.default_rng(self.seed), self.start
-        if isinstance(labels, str):
-            labels = starting_labels(self.sample, labels, self.count, self.is_restart, random)
-        yield from run_em(self.sample, labels, self.count, self.max_iter, self.tolerance, random)
+        """Each candidate start gets one M-step, and the likeliest goes on."""
+        random = np.random.default_rng(self.seed)
+        starts = (
+            starting_labels(self.sample, self.start, self.count, random)
+            if isinstance(self.start, str)
+            else [self.start]
+        )
+        leader = None
+        for labels in starts:
+            run = run_em(self.sample, labels, self.count, self.max_iter, self.tolerance, random)
+            first = next(run)
+            if leader is None or _merit(first) > _merit(leader[0]):
+                leader = first, run
+            yield replace(leader[0], notes=())
+        if leader is not None:
+            yield from leader[1]
 
     def finish(self) -> MixtureSnapshot:
         return deque(self.steps(), 1)[0]
@@ -81,7 +92,7 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
         init: str | ArrayLike = "hierarchical",
         n_init: int = 1,
         max_iter: int = 200,
-        tol: float = 1e-4,
+        tol: float = 5e-5,
         n_jobs: int | None = None,
         progress: bool = False,
         random_state: Seed = 0,
@@ -194,9 +205,7 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
             start = np.empty(sample.size, np.int64)
             start[positions[positions >= 0]] = given_labels(self.init, len(positions), count)[positions >= 0]
         seeds = inputs.make_random(self.random_state).integers(2**62, size=self.n_init)
-        return [
-            _Run(sample, start, count, self.max_iter, self.tol, int(seed), run > 0) for run, seed in enumerate(seeds)
-        ]
+        return [_Run(sample, start, count, self.max_iter, self.tol, int(seed)) for seed in seeds]
 
     def _adopt(self, snapshot: MixtureSnapshot, names: Sequence[str] | None) -> None:
         dimension = snapshot.components[0].sample.dimension
@@ -207,6 +216,11 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
         self.components_ = [from_snapshot(component, method, names) for component in snapshot.components]
 
 
+def _merit(snapshot: MixtureSnapshot) -> tuple[int, float]:
+    """A run that kept all its components answers the question that was asked, so it goes first."""
+    return len(snapshot.weights), snapshot.log_likelihood
+
+
 def _best_of(runs: list[_Run], watched: bool, n_jobs: int | None) -> Iterator[MixtureSnapshot]:
     """A watched first run yields its steps. The others yield only when they take the lead."""
     best = None
@@ -215,8 +229,7 @@ def _best_of(runs: list[_Run], watched: bool, n_jobs: int | None) -> Iterator[Mi
             if best.phase != "done":
                 yield best
     for result in map_jobs(_Run.finish, [(run,) for run in runs[watched:]], n_jobs):
-        # A run that kept all its components answers the question that was asked, so it goes first.
-        if best is None or (len(result.weights), result.log_likelihood) > (len(best.weights), best.log_likelihood):
+        if best is None or _merit(result) > _merit(best):
             best = result
         yield replace(best, phase="em", converged=False, notes=())
     if best is not None:
