@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from lcviz.plots.caching import cached
+from lcviz_core.lazy import lazy
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.regions import hdr_levels
@@ -56,7 +56,7 @@ class Relief:
         """The highest density."""
         return float(np.exp(self.log_heights.max()))
 
-    @cached
+    @lazy
     def regions(self) -> dict[float, Shape]:
         """The smallest sets that hold each of PROBABILITIES."""
         shapes = zip(PROBABILITIES, map(self.above, hdr_levels(self.model, np.array(PROBABILITIES))), strict=True)
@@ -83,7 +83,7 @@ class Relief:
         """The density of one coordinate."""
         return np.exp(self._marginals[axis].log_density(values[:, None]))
 
-    @cached
+    @lazy
     def _marginals(self) -> list[Marginal | Smoothed]:
         model, axes = self.model, range(self.model.dimension)
         return [Marginal(model, (axis,)) if isinstance(model, Tent) else model.marginal((axis,)) for axis in axes]

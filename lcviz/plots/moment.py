@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcviz.plots.caching import cached
+from lcviz_core.lazy import lazy
 from lcviz.plots.levels import Relief
 from lcviz.plots.stage import some_of, subset_notes
 from lcviz_core.arrays import Bools, Floats, Ints
@@ -52,12 +52,12 @@ class Moment:
         """Whether the pieces are hyperplanes, as opposed to simplices."""
         return isinstance(self.snapshot, PlaneSnapshot)
 
-    @cached
+    @lazy
     def tent(self) -> Tent:
         """The exactly normalised density."""
         return self.snapshot.tent()
 
-    @cached
+    @lazy
     def relief(self) -> Relief:
         """The density to draw."""
         return self.smoothed or Relief.of_tent(self.tent)
