@@ -1,7 +1,6 @@
 """The exact cells of a piecewise affine log density, as intervals, polygons or polyhedra."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,6 +9,7 @@ from scipy.spatial import ConvexHull
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.geometry.cells_clipping import OUT_OF_ROOM, carve_polygons, carve_polyhedra
 from lcviz_core.geometry.simplex import simplex_integrals
+from lcviz_core.lazy import lazy
 
 _TETRAHEDRON_FACES = np.array([[0, 1, 2], [0, 3, 1], [1, 3, 2], [0, 2, 3]])
 
@@ -58,17 +58,17 @@ class Cells:
     face_ends: Ints  # (F,), where each face's corners end
     face_cells: Ints  # (F,), ascending
 
-    @cached_property
+    @lazy
     def corner_faces(self) -> Ints:
         """(M,), the face of each corner."""
         return np.repeat(np.arange(len(self.face_ends)), np.diff(self.face_ends, prepend=0))
 
-    @cached_property
+    @lazy
     def corner_cells(self) -> Ints:
         """(M,), the cell of each corner."""
         return self.face_cells[self.corner_faces]
 
-    @cached_property
+    @lazy
     def triangles(self) -> Ints:
         """(T, 3) corners: a fan over each face."""
         firsts = np.concatenate([[0], self.face_ends[:-1]])[self.corner_faces]

@@ -67,9 +67,9 @@ def carve_polygons(rows: Floats, n_planes: int, wanted: Ints, out_corners: Float
         for i in range(count):
             for axis in range(3):
                 corners[i, axis] = _SQUARE[i, axis]
-        row = _next_cut(rows, n_planes, plane, np.int64(0), corners, count, sides)
+        row = _next_cut(rows, n_planes, plane, 0, corners, count, sides)
         while row >= 0 and 2 * count <= room:
-            kept = np.int64(0)
+            kept = 0
             for i in range(count):
                 following = (i + 1) % count
                 if sides[i] >= 0.0:
@@ -142,7 +142,7 @@ def carve_polyhedra(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floa
         for i in range(count):
             for slot in range(3):
                 corners[i, slot], neighbours[i, slot] = _CUBE[i, slot], _CUBE_NEIGHBOURS[i, slot]
-        row = _next_cut(rows, n_planes, plane, np.int64(0), corners, count, sides)
+        row = _next_cut(rows, n_planes, plane, 0, corners, count, sides)
         while row >= 0 and 3 * count <= room:
             count = _cut_polyhedron(corners, neighbours, count, sides, new_places)
             row = _next_cut(rows, n_planes, plane, row + 1, corners, count, sides)

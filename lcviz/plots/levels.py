@@ -7,12 +7,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from lcviz_core.lazy import lazy
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.regions import hdr_levels
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.density.tent import Tent
+from lcviz_core.lazy import lazy
 
 PROBABILITIES = (0.5, 0.9, 0.99)
 

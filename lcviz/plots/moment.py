@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcviz_core.lazy import lazy
 from lcviz.plots.levels import Relief
 from lcviz.plots.stage import some_of, subset_notes
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.cells import Cells, Region, plane_cells, restrict, simplex_cells
+from lcviz_core.lazy import lazy
 from lcviz_core.snapshots import PlaneSnapshot
 
 MOST_NODES = 5000

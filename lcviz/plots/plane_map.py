@@ -44,7 +44,12 @@ class PlaneMap(FlatPicture):
             "x", "y", source=self.source("points", "x", "y"), size=size, color=look.ink, line_color=None, alpha=0.7
         )
         add_polygons(self, plot, "contours", fill_color=None, line_color=look.ink, line_width=look.scaled(1.6))
-        cross = {"marker": "x", "size": look.scaled(9), "line_color": RED, "line_width": look.scaled(2.2)}
+        cross: dict[str, Any] = {
+            "marker": "x",
+            "size": look.scaled(9),
+            "line_color": RED,
+            "line_width": look.scaled(2.2),
+        }
         plot.scatter("x", "y", source=self.source("deaths", "x", "y"), **cross)
         label = {"anchor": "center", "padding": 2, "border_radius": 4, "background_fill_color": look.paper}
         labels = self.source("labels", "x", "y", "text")
@@ -104,7 +109,7 @@ class PlaneMap(FlatPicture):
         palette = (*self.look.cells, RED)
         colour = transform("colour", LinearColorMapper(palette, low=-0.5, high=len(palette) - 0.5))
         slopes = [f"slope{axis}" for axis in range(self.stage.dimension)]
-        style = {"fill_color": colour, "line_color": self.look.paper, "line_width": 0.8, "line_join": "bevel"}
+        style = {"fill_color": colour, "line_color": self.look.paper, "line_width": 1, "line_join": "bevel"}
         cells = add_polygons(self, self.figure, "cells", "colour", "id", "mass", "intercept", *slopes, **style)
         add_polygons(self, self.figure, "simplices", "colour", **style)
         tips = [

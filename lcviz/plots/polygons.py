@@ -4,26 +4,37 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.core.property.vectorization import Field
-from bokeh.models import CustomJSTransform, GlyphRenderer
+from bokeh.models import ColumnDataSource, CustomJS, GlyphRenderer
 from bokeh.plotting import figure
 
 from lcviz.plots.picture import Columns, FlatPicture
 from lcviz_core.arrays import Floats, Ints
 
+# Put off to a task of its own. Bokeh takes in new data over several microtasks, and fails for good if the same message
+# also changes the page's layout, which paints the patches half-way through.
 _SPLIT = """
-const flat = new Float64Array(corners.data[column]);
-return Array.from(xs, (end, i) => flat.subarray(i ? xs[i - 1] : 0, end));
+setTimeout(() => {
+    const split = (column) => {
+        const flat = new Float64Array(corners.data[column]);
+        return Array.from(polygons.data.end, (end, i) => flat.subarray(i ? polygons.data.end[i - 1] : 0, end));
+    };
+    const [before, now] = [drawn.madeFrom ?? [], [corners.data, polygons.data]];
+    if (now.every((data, i) => data === before[i])) return;
+    drawn.madeFrom = now;
+    drawn.data = { ...polygons.data, xs: split("x"), ys: split("y") };
+});
 """
 
 
 def add_polygons(picture: FlatPicture, plot: figure, name: str, *columns: str, **style: Any) -> GlyphRenderer:
     """Patches with further `columns`, to be filled by `polygon_data` under the same name."""
-    corners = picture.source(f"{name} corners", "x", "y")
-    xs, ys = (
-        Field("end", CustomJSTransform(args={"corners": corners, "column": column}, v_func=_SPLIT)) for column in "xy"
-    )
-    return plot.patches(xs, ys, source=picture.source(name, "end", *columns), **style)
+    corners, polygons = picture.source(f"{name} corners", "x", "y"), picture.source(name, "end", *columns)
+    drawn = ColumnDataSource({column: [] for column in ("xs", "ys", *columns)}, name=f"{name} drawn", syncable=False)
+    split = CustomJS(args={"corners": corners, "polygons": polygons, "drawn": drawn}, code=_SPLIT)
+    for source in (corners, polygons):
+        source.js_on_change("data", split)
+    plot.js_on_change("inner_width", split)  # at the first layout, for a figure that arrives already filled
+    return plot.patches("xs", "ys", source=drawn, **style)
 
 
 def polygon_data(name: str, corners: Floats, ends: Ints, **columns: Any) -> dict[str, Columns]:

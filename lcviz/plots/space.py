@@ -11,7 +11,7 @@ from lcviz_core.arrays import Floats, Ints
 
 Trace = dict[str, Any]
 
-_LIGHTING = {"ambient": 0.72, "diffuse": 0.45, "specular": 0.02, "roughness": 1, "fresnel": 0}
+_LIGHTING = {"ambient": 0.8, "diffuse": 0.45, "specular": 0.02, "roughness": 1, "fresnel": 0}
 # Plotly leaves faces unlit if they are smaller than these, in a scene scaled to about one unit.
 _LIGHTING |= {"facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
 
@@ -25,7 +25,7 @@ def scene_layout(
             "title": {"text": as_plotly(name), "font": {"size": look.scaled(13), "color": look.ink}},
             "range": [float(start), float(end)],
             "tickfont": {"size": look.scaled(11), "color": look.muted},
-            "nticks": 6,
+            "nticks": 5,
             "gridcolor": look.faint,
             "zeroline": False,
             "showspikes": False,

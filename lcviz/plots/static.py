@@ -59,7 +59,7 @@ def _densities(density: Any, points: Floats) -> Floats:
 
 
 def _curve(density: Any, axis: hv.Dimension, limits: Floats, n_points: int, scale: str) -> hv.Area:
-    x = np.linspace(*limits, n_points)
+    x = np.linspace(limits[0], limits[1], n_points)
     style = {"fill_color": _LOOK.accent, "fill_alpha": 0.2, "line_color": _LOOK.accent, "line_width": 2}
     return hv.Area((x, _densities(density, x[:, None])), axis, hv.Dimension(scale, label="density")).opts(
         **style, backend="bokeh"
@@ -67,13 +67,13 @@ def _curve(density: Any, axis: hv.Dimension, limits: Floats, n_points: int, scal
 
 
 def _map(density: Any, axes: list[hv.Dimension], limits: Floats, n_pixels: int, scale: str) -> hv.Overlay:
-    x, y = (np.linspace(*ends, n_pixels) for ends in limits)
+    x, y = (np.linspace(low, high, n_pixels) for low, high in limits)
     values = _densities(density, np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)).reshape(n_pixels, n_pixels)
     image = hv.Image((x, y, np.where(values > 0, values, np.nan)), axes, hv.Dimension(scale, label="density"))
     tracer = contour_generator(x, y, values)
     paths, labels = [], []
     for probability, level in zip(PROBABILITIES, density.hdr_levels(PROBABILITIES), strict=True):
-        lines = tracer.lines(np.exp(level))
+        lines: Any = tracer.lines(np.exp(level))
         if lines:
             outline = max(lines, key=len)
             paths.append(outline)

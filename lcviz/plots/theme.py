@@ -16,8 +16,14 @@ CATEGORIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW, "#882255", "#999933")
 FONT = "Roboto, Helvetica, Arial, sans-serif"
 
 # These only tell neighbours apart. None is near red, and all are much lighter or darker than the ink on them.
-_LIGHT_CELLS = ("#77aadd", "#eedd88", "#99ddff", "#44bb99", "#c6b8e6", "#bbcc33", "#dde3ea", "#a8dcc8", "#f5c98a")
-_DARK_CELLS = ("#33618f", "#80722e", "#2b7f9e", "#1f7561", "#5f5190", "#5e6e1f", "#4a535e", "#3f8570", "#27406b")
+_LIGHT_CELLS = (
+    *("#77aadd", "#eedd88", "#99ddff", "#44bb99", "#c6b8e6", "#bbcc33", "#cfe3f5", "#a8dcc8", "#f5c98a"),
+    *("#a5c4ea", "#f7ecb5", "#6fc7d6", "#d9e59a", "#a99bd6", "#86cf9f", "#e6c36a", "#e3cdeb"),
+)
+_DARK_CELLS = (
+    *("#33618f", "#80722e", "#2b7f9e", "#1f7561", "#5f5190", "#5e6e1f", "#4a5d75", "#3f8570", "#27406b"),
+    *("#4678ad", "#5f5526", "#1f5d70", "#71803c", "#473c70", "#27573f", "#8f7a45", "#76628f"),
+)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ class Player(param.Parameterized):
 
     frame = param.ClassSelector(class_=Frame, doc="The frame on show, or None before the first has arrived")
     playing = param.Boolean(default=False)
-    speed = param.Selector(default=1.0, objects=SPEEDS)
+    speed: param.Selector[float] = param.Selector(default=1.0, objects=SPEEDS)
     last_step = param.Integer(default=-1, doc="How far the solver has got")
     complete = param.Boolean(default=False, doc="Whether the run has ended: finished, stopped or failed")
 

@@ -41,7 +41,7 @@ class Bracket(NamedTuple):
 
 
 class Racer:
-    """One method. `laps` and `best` are written by the solver's thread, outside the time that counts."""
+    """One method. Its record is written by the solver's thread, outside the time that counts."""
 
     def __init__(self, session: Session, method: str) -> None:
         self.method = method
@@ -147,7 +147,7 @@ class Race(Staged):
 
     def _certify_when_ready(self, event: param.parameterized.Event) -> None:
         sparse = self.everyone["sparse"]
-        if event.new == "done" and sparse.fitting is not None:
+        if event.new == "done" and sparse.fitting is not None and sparse.fitting.fitted is not None:
             brackets, head_start = self.brackets, sparse.record.seconds
             self.certificate.start(
                 on_one_thread(iter_certify(sparse.fitting.fitted, CERTIFIED_GAP, CERTIFICATE_SECONDS)),

@@ -2,7 +2,6 @@
 
 import param
 
-from lcviz.data.dataset import Dataset
 from lcviz.plots.stage import Stage
 from lcviz.state.session import Session
 from lcviz.state.tasks import Painter
@@ -19,12 +18,12 @@ class Staged(param.Parameterized):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self.dataset: Dataset = session.data.dataset
+        self.dataset = session.dataset
         self._stager = Painter(session)
 
     def take_over_data(self) -> None:
         """Set `dataset` now, and `stage` as soon as possible."""
-        dataset = self.session.data.dataset
+        dataset = self.session.dataset
         if self.stage is not None and dataset is self.dataset:
             return
         self.dataset = dataset

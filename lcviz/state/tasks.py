@@ -36,7 +36,7 @@ def on_one_thread(steps: Iterator[Any]) -> Iterator[Any]:
 class Task(param.Parameterized):
     """A slot for one generator at a time in the fair queue: starting another cancels the one before."""
 
-    status = param.Selector(default="idle", objects=["idle", *_BUSY, "done", "stopped", "failed"])
+    status: param.Selector[str] = param.Selector(default="idle", objects=["idle", *_BUSY, "done", "stopped", "failed"])
     latest = param.Parameter(doc="The newest item that the generator has yielded")
     error = param.String(doc="Plain text; it may hold the user's column names")
 
@@ -116,10 +116,10 @@ class Painter(param.Parameterized):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._wanted: tuple[Callable[[], Any], Callable[[Any], None]] | None = None
-        self._current: tuple[Job, Callable[[Any], None], float] | None = None
+        self._wanted: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
+        self._current: tuple[Job, Callable[[Any], object], float] | None = None
 
-    def paint(self, compute: Callable[[], Any], show: Callable[[Any], None]) -> None:
+    def paint(self, compute: Callable[[], Any], show: Callable[[Any], object]) -> None:
         """Call `compute` in the background, and `show` with its result at a later tick."""
         self._wanted = (compute, show)
         self._begin_if_free()

@@ -85,10 +85,10 @@ class CutControls:
 
 def tab_menu(parameter: param.Parameter, titles: Mapping[str, str], **params: Any) -> pmui.TabMenu:
     """Tabs that set a parameter to the keys of `titles`."""
-    keys, owner = list(titles), parameter.owner
+    keys, owner, name = list(titles), parameter.owner, str(parameter.name)
     menu = pmui.TabMenu(items=list(titles.values()), active=0, **params)
-    watch(lambda: menu.param.update(active=keys.index(getattr(owner, parameter.name))), parameter)
-    menu.param.watch(lambda event: owner.param.update({parameter.name: keys[event.new]}), "active")
+    watch(lambda: menu.param.update(active=keys.index(getattr(owner, name))), parameter)
+    menu.param.watch(lambda event: owner.param.update({name: keys[event.new]}), "active")
     return menu
 
 
@@ -98,7 +98,7 @@ def lazy_places(parameter: param.Parameter, builders: Mapping[str, Callable[[], 
 
     def show() -> None:
         for key, place in places.items():
-            place.visible = key == getattr(parameter.owner, parameter.name)
+            place.visible = key == getattr(parameter.owner, str(parameter.name))
             if place.visible and not place.objects:
                 place.objects = [builders[key]()]
 

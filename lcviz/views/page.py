@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.io import curdoc
 from bokeh.themes import Theme
 from panel.util import edit_readonly
 from panel.viewable import Viewable
@@ -45,7 +46,7 @@ def open_page() -> pmui.Page:
     session.dark = pn.config.theme == "dark"
     pn.state.on_session_destroyed(lambda _: session.close())
     # Material's page restyles every kind of Bokeh model that the document's theme does not name.
-    pn.state.curdoc.theme = Theme(json={"attrs": {kind: {} for kind in _STYLED_BY_THE_PLOTS}})
+    curdoc().theme = Theme(json={"attrs": {kind: {} for kind in _STYLED_BY_THE_PLOTS}})
     return page(session)
 
 

@@ -15,7 +15,7 @@ from tests.browser import harness, looking
 CASES = [(2, 500, 15), (3, 300, 5)]
 
 _COUNT_FLAT = """() => {
-    const source = Bokeh.documents[0].get_model_by_name("cells");
+    const source = Bokeh.documents[0].get_model_by_name("cells drawn");
     const draws = (view) => view.repainted && view.model.renderers.some((renderer) => renderer.data_source === source);
     let painted = source.data;
     window.frameTimes = [];

@@ -1,6 +1,7 @@
 """A real server and a real browser, for the browser tests, the benchmarks and the README's pictures."""
 
 import contextlib
+import os
 import shutil
 import socket
 import subprocess
@@ -16,7 +17,7 @@ from lcviz.server import free_port
 
 ROOT = Path(__file__).parents[2]
 # The first run on a machine compiles kernels, which the page waits for.
-PATIENCE_MS = 120_000
+PATIENCE_MS = int(os.environ.get("LCVIZ_PATIENCE_MS", 120_000))
 _CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _CHROMIUM_FLAGS = [
     "--disable-quic",

@@ -4,9 +4,9 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import press
 
-_COLUMNS = """([name, column]) => [...Bokeh.documents[0].all_models]
-    .filter((model) => model.type === "ColumnDataSource" && model.name === name)
-    .map((source) => Array.from(source.data[column]))"""
+_COLUMNS = """([name, column], polygons = ["end", "mass"].includes(column)) => [...Bokeh.documents[0].all_models]
+    .filter((model) => model.type === "ColumnDataSource" && model.name === (polygons ? `${name} drawn` : name))
+    .map((source) => Array.from(source.data[column] ?? []))"""
 
 
 def shown(page, text):

@@ -68,12 +68,8 @@ def test_a_solver_error_is_a_message_and_leaves_the_data(session, monkeypatch):
 
 def test_the_script_repeats_a_weighted_run_to_a_step_whatever_the_names(tmp_path, monkeypatch, capsys):
     rng = np.random.default_rng(0)
-    table = table_of_points(np.column_stack([rng.normal(size=40), rng.uniform(1, 3, size=40)]), "test")
-    table.frame.columns = name, weights = '""" + {x} \\', "w"
-    dataset = select(
-        type(table)(**{**vars(table), "kinds": dict(zip(table.frame, table.kinds.values(), strict=True))}),
-        Selection((name,), weights=weights),
-    )
+    columns = np.column_stack([rng.normal(size=40), rng.uniform(1, 3, size=40)])
+    dataset = select(table_of_points(columns, "test", ('""" + {x} \\', "w")), Selection(weights="w"))
     fitting = Fitting(dataset, method="sparse", gamma=0.01)
     for _ in zip(range(6), fitting.steps(), strict=False):
         pass

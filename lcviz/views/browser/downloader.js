@@ -11,7 +11,10 @@ async function imageOf(figure, format) {
   document.body.append(place);
   const [view] = await Bokeh.embed.embed_item(JSON.parse(figure), place);
   try {
-    while (!view.has_finished()) await new Promise((resolve) => setTimeout(resolve, 50));
+    // Polygons are put together just after the first layout.
+    for (let calm = 0; calm < 3; calm = view.has_finished() ? calm + 1 : 0) {
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
     await view.ready;
     return await view.export(format).to_blob();
   } finally {

@@ -21,7 +21,7 @@ def compare_tab(session: Session) -> Viewable:
         Results(race).view,
         sizing_mode="stretch_both",
         margin=(4, 14, 6, 4),
-        styles={"flex": "none", "height": "max(41%, 18.5rem)"},
+        styles={"flex": "none", "height": "clamp(41%, 18.5rem, 47%)"},
     )
     return filling_column(_toolbar(race, display), SideBySide(race, display).view, lower)
 

@@ -5,6 +5,7 @@ from lcviz.plots.picture import Picture
 from lcviz.plots.plane_map import PlaneMap
 from lcviz.plots.slice_map import SliceMap
 from lcviz.plots.solid import Solid
+from lcviz.plots.stage import Stage
 from lcviz.plots.tent_surface import TentSurface
 from lcviz.plots.theme import Look
 from lcviz.state.fit import FitState
@@ -45,9 +46,9 @@ class FitPicture:
         watch(self._redraw, fit.param.moment, *(display.param[name] for name in (*self._tick_boxes, "cut", "spread")))
         watch(self._show_key, self.canvas.param.drawing, self.canvas.painter.param.slow, fit.smoothing.param.status)
 
-    def new_picture(self, look: Look) -> Picture:
+    def new_picture(self, stage: Stage, look: Look) -> Picture:
         """An empty picture of the kind on show."""
-        stage, display = self._fit.stage, self._fit.display
+        display = self._fit.display
         kind, _ = _VIEWS[stage.dimension, display.view(stage.dimension)]
         return SliceMap(stage, look, display.axis) if kind is SliceMap else kind(stage, look)
 
@@ -64,7 +65,7 @@ class FitPicture:
         wanted = (kind, fit.stage, fit.session.look, fit.display.axis if kind is SliceMap else None)
         if fit.stage is not None and wanted != self._built_for:
             self._built_for = wanted
-            self.canvas.use(self.new_picture(fit.session.look))
+            self.canvas.use(self.new_picture(fit.stage, fit.session.look))
         self._redraw()
 
     def _redraw(self) -> None:

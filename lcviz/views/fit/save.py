@@ -79,25 +79,22 @@ class SavePanel:
 
     def _save_script(self) -> None:
         fit, frame = self._fit, self._fit.player.frame
-        finished = frame is None or frame.snapshot.phase == "done"
-        arguments = (fit.fitting, None if finished else frame.step, fit.display.smooth and fit.player.at_end)
+        step = None if frame is None or frame.snapshot.phase == "done" else frame.step
+        arguments = (fit.fitting, step, fit.display.smooth and fit.player.at_end)
         self._make("fit.py", once(fit_files.script, *arguments))
 
     def _save_slides(self) -> None:
-        def start(_: LogConcaveDensity) -> None:
-            fit = self._fit
-            picture, options = self._picture.new_picture(fit.session.look), fit.display.options(fit.stage.dimension)
-            self._make("run.html", iter_slides(picture, options, fit.player))
-
-        if self._fit.stage is not None:
-            self._fit.with_result(self, start)
+        fit, stage = self._fit, self._fit.stage
+        if stage is not None:
+            picture, options = self._picture.new_picture(stage, fit.session.look), fit.display.options(stage.dimension)
+            fit.with_result(self, lambda _: self._make("run.html", iter_slides(picture, options, fit.player)))
 
     def _save_figure(self, image_format: str) -> None:
         canvas, fit = self._picture.canvas, self._fit
         if canvas.scene is not None:
             canvas.scene.save_image("lcviz-figure", image_format)
         elif isinstance(canvas.picture, FlatPicture) and fit.stage is not None:
-            copy = self._picture.new_picture(Look(large=True))
+            copy = self._picture.new_picture(fit.stage, Look(large=True))
             assert isinstance(copy, FlatPicture)
             copy.show(canvas.drawing)
             self._downloader.send_figure(f"lcviz-figure.{image_format}", copy.figure)

@@ -15,5 +15,5 @@ def settings_panel(settings: SolverSettings) -> Viewable:
         layout = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 0, 2, 0)}
         rows.append(pmui.Select.from_param(setting, description="", **layout))
         rows.append(LiveHTML(f'<p class="help">{setting.doc}</p>', margin=(0, 2, 8, 2)))
-    defaults = {setting.name: setting.default for setting in settings.parameters}
+    defaults = {str(setting.name): setting.default for setting in settings.parameters}
     return scrolling_column(*rows, button("Restore the defaults", lambda: settings.param.update(defaults)))
