@@ -115,7 +115,9 @@ GENERATORS = {
     "polygon": Generator("Regular polygon", "Corners on the unit circle: the best fit is one flat plane.", _polygon),
     "heavy-tails": Generator("Heavy tails", "Student's t with 3 degrees of freedom.", _heavy_tails, False),
     "two-modes": Generator("Two modes", "Two normals, five standard deviations apart.", _two_modes, False),
-    "skewed-clusters": Generator("Skewed clusters", "Two gamma clusters, back to back.", _skewed_clusters, False),
+    "skewed-clusters": Generator(
+        "Skewed clusters", "Two gamma clusters side by side, each with a long tail.", _skewed_clusters, False
+    ),
 }
 
 

@@ -14,6 +14,7 @@ from lcviz.data.export import model_bytes, table_bytes, with_results
 from lcviz.estimators.mixture import LogConcaveMixture
 from lcviz.estimators.selection import SweepPoint, gaussian_mixture_from, iter_sweep
 from lcviz.plots.cluster.clustering import Clustering
+from lcviz.plots.stage import some_of
 from lcviz.state.cluster_selection import least_certain
 from lcviz.state.cluster_settings import ClusterSettings
 from lcviz.state.kernels import DRAWING, Need
@@ -26,6 +27,8 @@ from lcviz_core.mixture.em import MixtureSnapshot
 
 SKEWED = "skewed-clusters"
 SWEEP_COUNTS = range(1, 7)
+# A sweep is many fits, and it shares the server with other visitors.
+MOST_SWEEP_POINTS = 2000
 _NOTHING = np.empty(0, dtype=np.int64)
 
 
@@ -152,9 +155,11 @@ def _gaussian_clustering(dataset: Dataset, start_labels: Ints) -> Clustering:
 
 
 def _growing_sweep(dataset: Dataset) -> Iterator[tuple[SweepPoint, ...]]:
+    used = some_of(len(dataset.points), MOST_SWEEP_POINTS)
+    sample, weights = dataset.points[used], None if dataset.weights is None else dataset.weights[used]
     points: tuple[SweepPoint, ...] = ()
     # Each cluster needs d + 1 distinct points among the two thirds that it is fitted to.
-    most = max(1, len(np.unique(dataset.points, axis=0)) // (2 * dataset.dimension + 2))
-    for point in iter_sweep(dataset.points, SWEEP_COUNTS[:most], sample_weight=dataset.weights):
+    most = max(1, len(np.unique(sample, axis=0)) // (2 * dataset.dimension + 2))
+    for point in iter_sweep(sample, SWEEP_COUNTS[:most], sample_weight=weights):
         points += (point,)
         yield points

@@ -13,14 +13,14 @@ class ClusterSettings(param.Parameterized):
 
     clusters = param.Selector(default=2, objects=list(range(1, MOST_CLUSTERS + 1)), label="Clusters")
     start = param.Selector(
-        objects={"Hierarchical": "hierarchical", "k-means": "kmeans", "Gaussian mixture": "gaussian"}, label="Start"
+        objects={"Hierarchical": "hierarchical", "k-means": "kmeans", "Gaussian": "gaussian"}, label="Start"
     )
     view_2d = param.Selector(objects={"Contours": "contours", "Cells": "cells"})
-    view_3d = param.Selector(objects={"3-D": "solid", "Flat, to lasso": "flat"})
-    gaussian = param.Boolean(default=True, label="Gaussian mixture")
+    view_3d = param.Selector(objects={"3-D": "solid", "Flat": "flat"})
+    gaussian = param.Boolean(default=True, label="Gaussian")
     boundary = param.Boolean(default=True, label="Boundary")
     boundary_3d = param.Boolean(default=False, label="Boundary")
-    errors = param.Boolean(default=True, label="Misclassified")
+    errors = param.Boolean(default=True, label="Errors")
     panel = param.Selector(
         objects={"Labels": "labels", "Rows": "rows", "Profiles": "profiles", "How many?": "sweep", "Save": "save"}
     )

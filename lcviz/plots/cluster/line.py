@@ -28,6 +28,7 @@ class ClusterLine(FlatPicture):
         self.places = np.column_stack([dataset.points[:, 0], -_STRIP * top * jitter])
         self._points = ClusterPoints(dataset, look)
         self._grid = np.linspace(low, high, _CURVE_POINTS)
+        self._within_data = np.linspace(stage.region.low[0], stage.region.high[0], _CURVE_POINTS)
         self.ranges = ranges or {
             "x_range": Range1d(start=low, end=high),
             "y_range": Range1d(start=-_STRIP * top, end=_HEADROOM * top),
@@ -57,6 +58,7 @@ class ClusterLine(FlatPicture):
         drawing.data |= outline_data("curves", curves, colour=list(colours[: len(curves)]))
         drawing.key.append(Mark("a cluster's share of the density", colours[0], "line"))
         if "boundary" in options.layers and len(curves) > 1:
+            at = self._within_data
             changes = np.flatnonzero(np.diff(clustering.responsibilities(at[:, None]).argmax(axis=1)))
             drawing.data["boundary"] = {"x": (at[changes] + at[changes + 1]) / 2}
             drawing.key.append(Mark("decision boundary", self.look.ink, "line"))

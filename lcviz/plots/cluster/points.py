@@ -18,6 +18,8 @@ from lcviz.text import as_label
 from lcviz_core.arrays import Floats, Ints
 
 _LONGEST_TIP = 40
+_MOST_RINGS = 100  # More would hide the points.
+_FADING = 0.72
 
 
 class Subject(NamedTuple):
@@ -28,12 +30,12 @@ class Subject(NamedTuple):
 
 
 class Painted(NamedTuple):
-    """For each point that is drawn; `wrong` and `selected` are positions in the dataset."""
+    """For each point that is drawn; `wrong` and `ringed` are positions in the dataset."""
 
     colours: NDArray[np.uint32]  # red, green, blue and alpha, a byte each
     verdicts: list[str]
     wrong: Ints
-    selected: Ints
+    ringed: Ints
 
 
 def cluster_colours(look: Look) -> tuple[str, ...]:
@@ -60,8 +62,9 @@ class ClusterPoints:
 
     def paint(self, subject: Subject, options: Options, drawing: Drawing) -> Painted:
         """Colour the points, and add what that needs to the drawing's key."""
-        clustering, selected = subject.clustering, subject.selected[some_of(len(subject.selected), MOST_POINTS)]
+        clustering, selected = subject
         wrong = self.drawn[:0]
+        ringed = selected if len(selected) <= _MOST_RINGS else wrong
         drawing.notes += subset_notes(len(self.drawn), self._total, "points")
         if clustering is None:
             shares, palette, verdicts = np.ones((len(self.drawn), 1)), [self._look.muted], ["–"] * len(self.drawn)
@@ -73,10 +76,15 @@ class ClusterPoints:
             if "errors" in options.layers and clustering.agreement is not None:
                 wrong = self.drawn[clustering.agreement.wrong[self.drawn]]
                 drawing.key.append(Mark("misclassified", self._look.ink, "cross"))
-        if len(selected):
+        if len(ringed):
             ring = f"radial-gradient(closest-side, transparent 55%, {self._look.ink} 60% 90%, transparent)"
             drawing.key.append(Mark("selected", f"{ring} center / 0.8em no-repeat"))
-        return Painted(_blend(shares, palette), verdicts, wrong, selected)
+        if len(selected):
+            fading = np.where(np.isin(self.drawn, selected), 0, _FADING)[:, None]
+            shares, palette = np.hstack([(1 - fading) * shares, fading]), [*palette, self._look.paper]
+            wrong = np.intersect1d(wrong, selected)
+            drawing.notes.append("points that are not selected are faded")
+        return Painted(_blend(shares, palette), verdicts, wrong, ringed)
 
     def add_glyphs(self, picture: FlatPicture, plot: figure) -> None:
         """Dots that can be hovered, crosses on the misclassified, and rings round the selected."""
@@ -86,17 +94,17 @@ class ClusterPoints:
             "x", "y", source=source, size=self.size, fill_color="colour", fill_alpha=0.85, line_color=None
         )
         outline: dict[str, Any] = {"line_color": look.ink, "line_width": look.scaled(1.1), "fill_color": None}
-        plot.scatter("x", "y", source=picture.source("wrong", "x", "y"), marker="x", size=self.size + 1, **outline)
+        plot.scatter("x", "y", source=picture.source("wrong", "x", "y"), marker="x", size=1.45 * self.size, **outline)
         plot.scatter("x", "y", source=picture.source("selected", "x", "y"), size=self.size + 5, **outline)
         tips = [(name, f"@{name}") for name in (*self.tips, "cluster")]
-        plot.add_tools(HoverTool(renderers=[dots], tooltips=tips, limit=3, visible=False))
+        plot.add_tools(HoverTool(renderers=[dots], tooltips=tips, limit=1, visible=False))
 
     def draw_flat(self, places: Floats, subject: Subject, options: Options, drawing: Drawing) -> None:
         """Fill those glyphs. `places` is (n, 2): where each point of the dataset is in the picture."""
         painted = self.paint(subject, options, drawing)
         columns = {"colour": painted.colours, "cluster": painted.verdicts, **self.tips}
         drawing.data["points"] = {**xy(places[self.drawn]), **columns}
-        drawing.data |= {"wrong": xy(places[painted.wrong]), "selected": xy(places[painted.selected])}
+        drawing.data |= {"wrong": xy(places[painted.wrong]), "selected": xy(places[painted.ringed])}
 
 
 def _short(cells: object) -> list[str]:

@@ -15,7 +15,7 @@ from lcviz.text import as_plotly
 
 _OPACITIES = {0.5: 0.3, 0.9: 0.12}
 _GRID_POINTS = 22
-_EYE = (0.55, -1.55, 0.6)  # The first coordinate, along which clusters mostly part, then runs across the screen.
+_EYE = (0.5, -1.5, 1.35)  # From well above, since clusters mostly part along the first two coordinates.
 
 
 class ClusterSolid(Picture):
@@ -32,6 +32,8 @@ class ClusterSolid(Picture):
         """The drawing of a Subject."""
         look, size = self.look, 0.55 * self._points.size
         layout = space.scene_layout(look, self.stage.names, *self.stage.bounds(0.02), eye=_EYE)
+        layout["scene"]["camera"]["center"]["z"] = -0.3  # This keeps the title of the nearest axis in view.
+        layout["scene"]["hovermode"] = "closest"
         drawing = Drawing({"layout": layout})
         painted = self._points.paint(subject, options, drawing)
         dots = space.dots(self._places[self._points.drawn], [f"#{rgba >> 8:06x}" for rgba in painted.colours], size)
@@ -39,7 +41,7 @@ class ClusterSolid(Picture):
         traces = [
             dots | {"text": tips, "hoverinfo": "text"},
             space.dots(self._places[painted.wrong], look.ink, 0.5 * size, symbol="x"),
-            space.dots(self._places[painted.selected], look.ink, size + 3, symbol="circle-open"),
+            space.dots(self._places[painted.ringed], look.ink, size + 3, symbol="circle-open"),
         ]
         if (clustering := subject.clustering) is not None:
             traces += self._surfaces(clustering)
@@ -63,9 +65,8 @@ class ClusterSolid(Picture):
         sheet = {
             "type": "isosurface",
             **dict(zip("xyz", np.ascontiguousarray(grid.T), strict=True)),
-            "isomin": -1e-3,
-            "isomax": 1e-3,
-            "surface": {"count": 1},
+            "isomin": 0,
+            "isomax": 2,  # Plotly draws a surface at each end, and no lead reaches this one.
             "caps": {axis: {"show": False} for axis in "xyz"},
             "colorscale": [[0, self.look.muted], [1, self.look.muted]],
             "opacity": 0.2,

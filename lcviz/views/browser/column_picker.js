@@ -10,7 +10,7 @@ const make = (tag, properties = {}, ...children) => {
 
 function loadingBar(value, largest, component) {
   const width = (50 * Math.abs(value)) / largest;
-  const fill = make("i", { className: value < 0 ? "negative" : "" });
+  const fill = make("i");
   Object.assign(fill.style, { width: `${width}%`, left: `${value < 0 ? 50 - width : 50}%` });
   return make("span", { className: "loading", title: `Loading on PC${component + 1}: ${value}` }, fill);
 }

@@ -99,7 +99,7 @@ class ClusterPictures:
 
 
 def _heading(title: str, figures: str) -> str:
-    return f'<div class="heading" role="group" aria-label="{title}"><h3>{title}</h3>{figures}</div>'
+    return f'<div class="verdict" role="group" aria-label="{title}"><h3>{title}</h3>{figures}</div>'
 
 
 def _figures(clustering: Clustering | None) -> str:

@@ -2,7 +2,6 @@
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColumnDataSource
 from panel.viewable import Viewable
 
 from lcviz.plots.progress import ProgressCurve
@@ -18,8 +17,8 @@ def run_panel(state: ClusterState) -> Viewable:
     player, words = state.player, text()
     followed = (player.param.frame, player.param.playing, player.param.complete, player.task.param.status)
     watch(lambda: words.param.update(html=f'<div class="card step">{_story(state)}</div>'), *followed)
-    layout = {"flex": "none", "width": "clamp(19rem, 24vw, 28rem)", "min-height": "0"}
-    return pn.Column(words, _Curve(state).view, sizing_mode="stretch_height", margin=(4, 16, 0, 0), styles=layout)
+    layout = {"flex": "none", "width": "clamp(300px, 24vw, 460px)", "min-height": "0"}
+    return pn.Column(words, _Curve(state).view, sizing_mode="stretch_both", margin=(4, 16, 0, 0), styles=layout)
 
 
 def _story(state: ClusterState) -> str:
@@ -35,8 +34,8 @@ def _story(state: ClusterState) -> str:
     if not player.at_end:
         return f"<p><b>EM step {snapshot.iteration}.</b> Each cluster is refitted to its share of every point.</p>"
     if state.run.fitted is not None and state.run.fitted.converged_:
-        return f"<p><b>Converged</b> after {snapshot.iteration} steps. Hover over a point, or drag round some.</p>"
-    return f"<p><b>Stopped</b> after {snapshot.iteration} steps, while the likelihood was still rising.</p>"
+        return "<p><b>Converged.</b> Hover over a point, or drag round several, to see their rows.</p>"
+    return "<p><b>Stopped</b> while the likelihood was still rising.</p>"
 
 
 class _Curve:
@@ -44,22 +43,19 @@ class _Curve:
         self._state, self._player = state, state.player
         self.view = filling_column()
         watch(self._rebuild, state.session.param.dark, state.session.param.large)
-        watch(self._show_run, state.player.param.last_step, state.param.gaussian)
+        watch(self._show_run, state.player.param.last_step)
         watch(self._show_step, state.player.param.frame)
 
     def _rebuild(self) -> None:
         look = self._state.session.look
-        self._curve = ProgressCurve(look, "Log-likelihood by step (dashed: Gaussian)")
-        self._rival = ColumnDataSource({"y": []})
-        self._curve.figure.hspan("y", source=self._rival, line_color=look.muted, line_dash="dashed")
+        self._curve = ProgressCurve(look, "Log-likelihood by step")
         self.view.objects = [pn.pane.Bokeh(self._curve.figure, sizing_mode="stretch_both", margin=0)]
         self._show_run()
 
     def _show_run(self) -> None:
-        frames, gaussian = self._player.recording.frames(), self._state.gaussian
+        frames = self._player.recording.frames()
         steps = np.array([frame.step for frame in frames], dtype=float)
         self._curve.set_run(steps, np.array([frame.snapshot.log_likelihood for frame in frames], dtype=float))
-        self._rival.data = {"y": [] if gaussian is None else [gaussian.log_likelihood]}
         self._show_step()
 
     def _show_step(self) -> None:

@@ -8,7 +8,7 @@ from panel.viewable import Viewable
 from lcviz.data.errors import counted
 from lcviz.estimators.selection import SweepPoint
 from lcviz.plots.cluster.sweep import SweepChart
-from lcviz.state.cluster import SWEEP_COUNTS, ClusterState, suggested_count
+from lcviz.state.cluster import MOST_SWEEP_POINTS, SWEEP_COUNTS, ClusterState, suggested_count
 from lcviz.state.watching import watch
 from lcviz.views.cluster.parts import text
 from lcviz.views.controls import button, filling_column, hindrance_html, progress_html
@@ -38,19 +38,21 @@ def sweep_panel(state: ClusterState) -> Viewable:
     def show() -> None:
         points = task.latest or ()
         is_done = task.status == "done" and bool(points)
+        is_subset = len(state.dataset.points) > MOST_SWEEP_POINTS
+        subset = f'<p class="help">It uses {MOST_SWEEP_POINTS:,} of the points, drawn at random.</p>' * is_subset
         with pn.io.hold():
             chart.show(points)
             place.visible = bool(points)
             start.visible, cancel.visible, use.visible = not (task.busy or is_done), task.busy, is_done
             if is_done:
                 use.label = f"Use {counted(suggested_count(points), 'cluster')}"
-                words.html = _verdict(points)
+                words.html = _verdict(points) + subset
             else:
                 progress = progress_html(len(points), len(SWEEP_COUNTS), "Sweep") if task.busy else ""
-                words.html = progress + (hindrance_html(task) or _ABOUT)
+                words.html = progress + (hindrance_html(task) or _ABOUT + subset)
 
     watch(rebuild, session.param.dark, session.param.large)
-    watch(show, task.param.status, task.param.latest)
+    watch(show, task.param.status, task.param.latest, state.param.stage)
     side = pn.Column(
         pn.Row(start, cancel, use), words, styles={"flex": "none", "width": "15rem", "overflow": "hidden auto"}
     )
@@ -61,6 +63,6 @@ def _verdict(points: Sequence[SweepPoint]) -> str:
     ours, gaussian = suggested_count(points), suggested_count(points, "gaussian")
     return (
         f"<p>Enough: <b>{ours}</b> log-concave, or <b>{gaussian}</b> Gaussian.</p>"
-        '<p class="help">That is the fewest within one standard error of the best score. The score is the mean log '
-        "density of held-out points, smoothed so that it is finite outside the hulls.</p>"
+        '<p class="help">That is the fewest within one standard error of the best score. The score is the mean '
+        "smoothed log density of held-out points.</p>"
     )

@@ -45,9 +45,9 @@ def cluster_tab(session: Session) -> Viewable:
     strip = pn.Row(
         run_panel(state),
         explorer,
-        sizing_mode="stretch_width",
+        sizing_mode="stretch_both",
         margin=(4, 14, 0, 12),
-        styles={"flex": "none", "height": "clamp(13rem, 27vh, 19rem)"},
+        styles={"flex": "none", "height": "clamp(200px, 27vh, 320px)"},
     )
     return filling_column(_toolbar(state), ClusterPictures(state).view, strip, PlayerBar(state.player))
 
@@ -56,7 +56,7 @@ def _toolbar(state: ClusterState) -> Viewable:
     settings = state.settings
     selects = [
         pmui.Select.from_param(settings.param[name], description="", size="small", width=width, margin=(6, 0, 2, 0))
-        for name, width in (("clusters", 78), ("start", 132))
+        for name, width in (("clusters", 78), ("start", 142))
     ]
     views = {2: choice_buttons(settings.param.view_2d), 3: choice_buttons(settings.param.view_3d)}
     boxes = {name: tick_box(settings.param[name]) for name in ("boundary", "boundary_3d", "errors", "gaussian")}
@@ -77,7 +77,7 @@ def _toolbar(state: ClusterState) -> Viewable:
 
 
 def _example_chip(state: ClusterState, label: str, name: str) -> Viewable:
-    style = {"borderRadius": "1rem", "minWidth": 0, "padding": "0.1rem 0.55rem"}
+    style = {"borderRadius": "1rem", "minWidth": 0, "minHeight": 0, "padding": "0.1rem 0.55rem !important"}
     return pmui.Button(
         label=label,
         on_click=lambda _: state.try_example(name),

@@ -11,6 +11,7 @@ from panel.viewable import Viewable
 from lcviz.data.errors import counted
 from lcviz.data.profiles import Profile, cluster_profiles
 from lcviz.plots.cluster.clustering import Clustering
+from lcviz.plots.cluster.points import cluster_colours
 from lcviz.plots.theme import Look
 from lcviz.state.cluster import ClusterState
 from lcviz.state.tasks import Painter
@@ -96,7 +97,7 @@ def _confusion(title: str, clustering: Clustering | None, look: Look) -> str:
         )
     ]
     rand = signed(agreement.adjusted_rand, ".3f")
-    caption = f'<p><b>{title}</b> <span class="muted">adjusted Rand index</span> <b>{rand}</b></p>'
+    caption = f'<p><b>{title}</b> <span class="muted">adjusted Rand</span> <b>{rand}</b></p>'
     return f"<div>{caption}{sheet_html(head, rows)}</div>"
 
 
@@ -127,16 +128,17 @@ def _profiles(clustering: Clustering, look: Look) -> str:
         f"{cluster_name(cluster, look, 'cluster ')} <span class='muted'>{weight:.0%}</span>"
         for cluster, weight in enumerate(clustering.weights)
     ]
-    rows = [_profile_row(profile) for profile in profiles[:_MOST_ROWS]]
+    rows = [_profile_row(profile, look) for profile in profiles[:_MOST_ROWS]]
     which = f"The {_MOST_ROWS} most telling columns" if len(profiles) > _MOST_ROWS else "Most telling columns first"
     caption = f"Means. {which}. A bar is the distance from the overall mean, up to 2 standard deviations."
     return f'<p class="help">{caption}</p>{sheet_html(["column", "all rows", *clusters], rows)}'
 
 
-def _profile_row(profile: Profile) -> list[str]:
+def _profile_row(profile: Profile, look: Look) -> list[str]:
     cells = []
-    for mean, distance in zip(profile.means, np.clip(25 * profile.distances, -50, 50), strict=True):
-        place = f"left: {50 + min(distance, 0):.0f}%; width: {abs(distance):.0f}%"
+    distances = np.clip(25 * profile.distances, -50, 50)
+    for mean, distance, colour in zip(profile.means, distances, cluster_colours(look), strict=False):
+        place = f"left: {50 + min(distance, 0):.0f}%; width: {abs(distance):.0f}%; background: {colour}"
         bar = f'<span class="gauge"><i style="{place}"></i></span>'
         cells.append("–" if np.isnan(mean) else _mean(mean) + bar)
     return [cell_html(profile.column), _mean(profile.overall), *cells]

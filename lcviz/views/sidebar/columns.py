@@ -15,7 +15,7 @@ from lcviz.state.watching import watch
 from lcviz.views.components import BROWSER, STYLES
 from lcviz.views.sidebar.parts import DATA_STYLES, WIDE, on_edit, side_by_side, stack, toggles
 
-_PROJECTIONS = {"Raw columns": 0, "1 PC": 1, "2 PCs": 2, "3 PCs": 3}
+_PROJECTIONS = {"Raw": 0, "1 PC": 1, "2 PCs": 2, "3 PCs": 3}
 _NONE = "(none)"
 
 
@@ -55,7 +55,7 @@ class ColumnPicker(JSComponent):
 def column_controls(data: DataState) -> Viewable:
     """Everything that turns the table on offer into a dataset."""
     projection = toggles(_PROJECTIONS)
-    standardise = pmui.Switch(label="Standardise before PCA", size="small", margin=(0, 14))
+    standardise = pmui.Switch(label="Standardise before PCA", size="small", margin=(0, 14, 4, 14))
     labels, weights = (
         pmui.Select(label=label, options=[_NONE], size="small", **WIDE) for label in ("Labels", "Weights")
     )

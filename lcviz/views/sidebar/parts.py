@@ -1,6 +1,7 @@
 """The small controls that the sidebar is made of."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -44,21 +45,10 @@ def toggles(options: dict[str, Any], parameter: param.Parameter | None = None) -
 
 
 def bind(widget: Any, parameter: param.Parameter) -> Any:
-    """Keep a widget and a parameter equal. A value that the parameter refuses is taken back."""
+    """Keep a widget and a parameter equal."""
     owner, name = parameter.owner, str(parameter.name)
-
-    def show() -> None:
-        widget.value = getattr(owner, name)
-
-    def take(value: Any) -> None:
-        if value != getattr(owner, name):
-            try:
-                setattr(owner, name, value)
-            except ValueError:
-                show()
-
-    watch(show, parameter)
-    widget.param.watch(lambda event: take(event.new), "value")
+    watch(lambda: setattr(widget, "value", getattr(owner, name)), parameter)
+    on_edit(widget, partial(getattr, owner, name), partial(setattr, owner, name))
     return widget
 
 

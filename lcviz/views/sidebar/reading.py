@@ -1,5 +1,6 @@
 """The preview: the table as it was read, and the controls that correct the reading."""
 
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -12,6 +13,7 @@ from lcviz.data.table import Table
 from lcviz.state.data import DataState, File
 from lcviz.state.watching import watch
 from lcviz.text import as_html
+from lcviz.views.controls import button
 from lcviz.views.sheet import cell_html, frame_rows, sheet_html
 from lcviz.views.sidebar.parts import WIDE, side_by_side, stack, text
 from lcviz.views.sidebar.status import remarks
@@ -57,8 +59,8 @@ class PreviewDialog(Viewer):
             sx={"& .MuiDialog-paper": {"width": "60rem", "backgroundImage": "none"}},
             margin=0,
         )
-        self._button = pmui.Button(size="small", variant="outlined", sizing_mode="stretch_width", margin=(0, 8, 4, 8))
-        self._button.on_click(lambda _: setattr(self._dialog, "open", True))
+        layout = {"sizing_mode": "stretch_width", "margin": (0, 8, 4, 8), "sx": {"paddingBlock": "0.15rem !important"}}
+        self._button = button("Preview", partial(setattr, self._dialog, "open", True), **layout)
         for option, select in self._selects.items():
             select.param.watch(lambda event, option=option: self._correct(option, event.new), "value")
         self._missing.param.watch(lambda event: self._correct("missing", _spellings(event.new)), "value")

@@ -1,17 +1,16 @@
 """The controls of the generators and of the examples."""
 
+import re
+
 import panel_material_ui as pmui
-import param
 from panel.viewable import Viewable
 
 from lcviz.data.examples import EXAMPLES
 from lcviz.data.generators import GENERATORS
 from lcviz.state.data import DataState
 from lcviz.state.watching import watch
-from lcviz.views.sidebar.parts import WIDE, bind, side_by_side, stack, text, toggles
-
-# Without the padding, six digits fit between the two buttons.
-_NUMBER_STYLE = {**WIDE, "size": "small", "sx": {"& input": {"paddingInline": "0 !important", "textAlign": "center"}}}
+from lcviz.views.controls import button
+from lcviz.views.sidebar.parts import WIDE, bind, on_edit, side_by_side, stack, text, toggles
 
 
 def generator_controls(data: DataState) -> Viewable:
@@ -19,12 +18,13 @@ def generator_controls(data: DataState) -> Viewable:
     shapes = {generator.title: key for key, generator in GENERATORS.items()}
     shape = bind(pmui.Select(label="Shape", options=shapes, size="small", **WIDE), data.param.generator)
     about = text(margin=(0, 10, 4, 10))
-    corners = _whole_number("Corners", data.param.corners, step=1)
+    corners = _whole_number(data, "corners", "Corners")
+    again = button(
+        "Redraw", lambda: setattr(data, "seed", (data.seed + 1) % 2**32), margin=(6, 8, 6, 0), align="center"
+    )
     sampling = stack(
         toggles({"1-D": 1, "2-D": 2, "3-D": 3}, data.param.dimension),
-        side_by_side(
-            _whole_number("Points", data.param.size, step=100), _whole_number("Seed", data.param.seed, step=1)
-        ),
+        side_by_side(_whole_number(data, "size", "Points"), _whole_number(data, "seed", "Seed"), again),
     )
 
     def show() -> None:
@@ -45,7 +45,21 @@ def example_controls(data: DataState) -> Viewable:
     return stack(bind(pmui.Select(label="Example", options=titles, size="small", **WIDE), data.param.example), credit)
 
 
-def _whole_number(label: str, parameter: param.Integer, step: int) -> pmui.IntInput:
-    start, end = parameter.bounds or (None, None)
-    field = pmui.IntInput(label=label, value=parameter.default, start=start, end=end, step=step, **_NUMBER_STYLE)
-    return bind(field, parameter)
+def _whole_number(data: DataState, name: str, label: str) -> pmui.TextInput:
+    """A text field, because Material's number field ignores whatever is typed after the first Enter."""
+    field = pmui.TextInput(label=label, size="small", **WIDE)
+    least, most = data.param[name].bounds
+
+    def show() -> None:
+        field.value = str(getattr(data, name))
+
+    def take(typed: str) -> None:
+        digits = re.sub(r"[, ](?=[0-9]{3}\b)", "", typed.strip())
+        if re.fullmatch("[0-9]{1,10}", digits) and least <= int(digits) <= most:
+            setattr(data, name, int(digits))
+        else:
+            data.error = f"{label} must be a whole number from {least} to {most:,}."
+
+    watch(show, data.param[name])
+    on_edit(field, lambda: str(getattr(data, name)), take)
+    return field

@@ -1,0 +1,85 @@
+"""`cluster`, and the commands that use a saved model."""
+
+import io
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from lcviz import load
+
+ROOT = Path(__file__).parents[2]
+
+
+def table_of(outcome):
+    assert outcome.status == 0, outcome.err
+    return pd.read_csv(io.StringIO(outcome.out))
+
+
+def test_cluster_finds_the_groups_and_labels_do_not_enter_the_fit(lcviz, people):
+    summary = lcviz("cluster people.csv --pca 2 --labels group --json -o out.csv -o mixture.npz").json
+    assert (summary["n"], summary["d"], summary["method"], summary["misclassified"]) == (79, 2, "sparse", 0)
+    assert sorted(summary["weights"]) == pytest.approx([39 / 79, 40 / 79])
+    unlabelled = lcviz("cluster people.csv --pca 2 --json").json
+    assert unlabelled == {key: summary[key] for key in summary.keys() - {"misclassified", "adjusted_rand"}}
+
+    table = pd.read_csv("out.csv")
+    assert table["id"].tolist() == people["id"].tolist()
+    assert sorted(table.groupby("group")["cluster"].mean()) == [1, 2]
+    assert_allclose((table["probability_1"] + table["probability_2"]).dropna(), 1)
+    scored = table_of(lcviz("score mixture.npz people.csv"))
+    assert_allclose(scored["cluster"], table["cluster"])
+    assert scored["log_density"].sum() == pytest.approx(summary["log_likelihood"])
+    for smoothed in ("", "--smoothed"):
+        draws = table_of(lcviz(f"sample mixture.npz -n 400 {smoothed}"))
+        assert_allclose(*(frame.groupby("cluster")[["PC1", "PC2"]].mean() for frame in (draws, table)), atol=0.1)
+    Path("far.csv").write_text("height,mass,age\n12.5,12.5,12.5\n")
+    assert table_of(lcviz("score mixture.npz far.csv"))["log_density"][0] == -np.inf
+    assert np.isfinite(table_of(lcviz("score mixture.npz far.csv --smoothed"))["log_density"][0])
+
+
+def test_more_clusters_than_the_data_can_carry(lcviz, people):
+    assert "60" in lcviz("cluster people.csv --columns height,age -k 60").refusal
+
+
+def test_score_finds_the_models_columns_by_name(lcviz, people):
+    fitted = lcviz("fit people.csv --columns height,age --json -o model.npz").json
+    people[["age", "id", "height"]].to_csv("reordered.csv", index=False, sep=";", decimal=",")
+    assert lcviz("score model.npz reordered.csv --json").json["log_likelihood"] == pytest.approx(
+        fitted["log_likelihood"]
+    )
+
+    Path("new.csv").write_text("p,q\n4.5,4.5\n-6.5,12.5\n")
+    assert "lacks 'height', 'age'" in lcviz("score model.npz new.csv").refusal
+    assert "needs 2 columns" in lcviz("score model.npz new.csv --columns p").refusal
+    expected = load("model.npz").score_samples([[4.5, 4.5], [-6.5, 12.5]])
+    assert_allclose(table_of(lcviz("score model.npz new.csv --columns p,q"))["log_density"], expected, rtol=1e-14)
+    summary = lcviz("score model.npz new.csv --columns p,q --json").json
+    assert (summary["log_likelihood"], summary["outside"]) == (None, 1)
+    assert np.isfinite(table_of(lcviz("score model.npz new.csv --columns p,q --smoothed"))["log_density"]).all()
+
+
+def test_sample_gives_the_models_draws(lcviz, people):
+    lcviz("fit people.csv --columns age -o model.npz")
+    draws = table_of(lcviz("sample model.npz -n 50 --seed 7"))
+    assert_allclose(draws[["age"]], load("model.npz").sample(50, random_state=7), atol=1e-14)
+    assert lcviz("sample model.npz -n 50 --seed 7 -o draws.parquet").out == ""
+    pd.testing.assert_frame_equal(pd.read_parquet("draws.parquet"), draws)
+
+
+@pytest.mark.parametrize("model", ["people.csv", "absent.npz"])
+def test_a_file_that_is_no_model(lcviz, people, model):
+    assert "error" in lcviz(f"sample {model}").refusal
+
+
+@pytest.mark.parametrize("page", ["command-line.md", "clustering.md"])
+def test_the_manuals_examples_run(lcviz, page):
+    shutil.copytree(ROOT / "assets", "assets", ignore=shutil.ignore_patterns("*.png", "*.gif"))
+    examples = re.search(r"```sh\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)[1]
+    for line in examples.splitlines():
+        outcome = lcviz(line.removeprefix("lcviz "))
+        assert outcome.status == 0, outcome.err
