@@ -12,12 +12,17 @@ from panel.util import edit_readonly
 from panel.viewable import Viewable
 
 from lcviz.plots.theme import Look
+from lcviz.state.link import Link, follow_link
 from lcviz.state.session import Session
+from lcviz.state.watching import watch
 from lcviz.views.cluster.tab import cluster_tab
 from lcviz.views.compare.tab import compare_tab
 from lcviz.views.components import BROWSER, Heartbeat, PageEffects
 from lcviz.views.controls import filling_column, lazy_places, tab_menu
+from lcviz.views.draw import draw_tab
 from lcviz.views.fit.tab import fit_tab
+from lcviz.views.learn.tab import learn_tab
+from lcviz.views.link import CopyLink, arguments_of_the_visit
 from lcviz.views.sidebar import sidebar
 
 
@@ -33,6 +38,8 @@ TABS = [
     Tab("fit", "Fit", fit_tab),
     Tab("compare", "Compare", compare_tab),
     Tab("cluster", "Cluster", cluster_tab),
+    Tab("draw", "Draw", draw_tab),
+    Tab("learn", "Learn", learn_tab),
 ]
 
 _SIDEBAR_WIDTH = 300
@@ -47,6 +54,7 @@ def open_page() -> pmui.Page:
     pn.state.on_session_destroyed(lambda _: session.close())
     # Material's page restyles every kind of Bokeh model that the document's theme does not name.
     curdoc().theme = Theme(json={"attrs": {kind: {} for kind in _STYLED_BY_THE_PLOTS}})
+    follow_link(session, arguments_of_the_visit())
     return page(session)
 
 
@@ -58,7 +66,13 @@ def page(session: Session) -> pmui.Page:
         site_url="",
         meta_title="lcviz: log-concave density estimation",
         favicon=BROWSER / "icon.svg",
-        header=[_tab_menu(session), pn.HSpacer(), _large_type_switch(session), Heartbeat(session)],
+        header=[
+            _tab_menu(session),
+            pn.HSpacer(),
+            CopyLink(Link(session)),
+            _large_type_switch(session),
+            Heartbeat(session),
+        ],
         sidebar=[sidebar(session.data)],
         main=[filling_column(PageEffects(session), *lazy_places(session.param.tab, builders))],
         sidebar_width=_SIDEBAR_WIDTH,
@@ -77,7 +91,15 @@ def page(session: Session) -> pmui.Page:
         shell.busy = False
     shell.param.watch(lambda event: session.param.update(dark=event.new), "dark_theme")
     session.param.watch(lambda event: shell.param.update(dark_theme=event.new), "dark")
+    # A lesson brings its own data, and needs the room.
+    watch(lambda: shell.param.update(sidebar_open=session.tab != "learn"), session.param.tab)
+    session.data.param.watch(lambda _: _offer_the_board(session), "source")
     return shell
+
+
+def _offer_the_board(session: Session) -> None:
+    if session.data.source == "drawn" and not session.data.has_own_table:
+        session.tab = "draw"
 
 
 def _material_theme(look: Look) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from lcviz.views.sidebar.sources import example_controls, generator_controls
 from lcviz.views.sidebar.status import status
 from lcviz.views.sidebar.upload import FileDrop
 
-SOURCES = {"Generate": "generator", "Example": "example", "File": "file"}
+SOURCES = {"Generate": "generator", "Example": "example", "File": "file", "Drawn": "drawn"}
 
 
 def sidebar(data: DataState) -> Viewable:
