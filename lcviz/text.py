@@ -4,17 +4,11 @@ import html
 import re
 
 _ZERO_WIDTH = "\u2060"
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 
 
 def as_html(text: object) -> str:
     """For HTML panes, hover templates and anything else that is parsed as HTML."""
     return html.escape(as_label(text))
-
-
-def as_markdown(text: object) -> str:
-    """For Markdown panes, alerts and Material typography, where escaping HTML alone would leave links and images."""
-    return _PUNCTUATION.sub(lambda mark: f"&#{ord(mark[0])};", " ".join(as_label(text).split()))
 
 
 def as_label(text: object) -> str:
@@ -23,5 +17,6 @@ def as_label(text: object) -> str:
 
 
 def as_plotly(text: object) -> str:
-    """For Plotly's titles and hover text, which take a few tags, links among them, and `%{...}` fields."""
-    return html.escape(as_label(text), quote=False).replace("%{", f"%{_ZERO_WIDTH}{{")
+    """For Plotly, which takes tags (links among them) and `%{...}` fields, and in 3-D shows entities as they are."""
+    look_alikes = str(text).replace("<", "‹").replace(">", "›")
+    return re.sub(r"[&%]", lambda mark: mark[0] + _ZERO_WIDTH, as_label(look_alikes))

@@ -1,9 +1,8 @@
 import re
 
 import pytest
-from markdown_it import MarkdownIt
 
-from lcviz.text import as_html, as_label, as_markdown, as_plotly
+from lcviz.text import as_html, as_label, as_plotly
 
 HOSTILE = [
     "<img src=x onerror=alert(1)>",
@@ -16,7 +15,6 @@ HOSTILE = [
 
 @pytest.mark.parametrize("text", HOSTILE)
 def test_nothing_is_left_that_would_be_read_as_markup(text):
-    assert re.fullmatch(r"<p>[^<>]*</p>\n", MarkdownIt().render(as_markdown(text)))
     assert not re.search(r"[<>]|%\{|\$\$", as_plotly(text)) and not re.search(r"[<>\"]", as_html(text))
     assert not re.search(r"\$\$|\\[(\[]|<math", as_label(text))
     assert as_label(text).replace("\u2060", "") == text

@@ -1,6 +1,6 @@
 """One snapshot of any solver, and what the pictures work out from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +14,9 @@ from lcviz_core.lazy import lazy
 from lcviz_core.snapshots import PlaneSnapshot
 
 MOST_NODES = 5000
-MOST_CELLS = {1: 400, 2: 4000, 3: 4000}
+MOST_CELLS = {1: 400, 2: 8000, 3: 4000}
 _MOST_DEATH_MARKS = 300
+_MOST_POLES = 4000
 
 
 class Pieces(NamedTuple):
@@ -59,8 +60,14 @@ class Moment:
 
     @lazy
     def relief(self) -> Relief:
-        """The density to draw."""
-        return self.smoothed or Relief.of_tent(self.tent)
+        """The density to draw. In the middle of a large run, its tent stands on only some of the points."""
+        sample = self.snapshot.sample
+        if self.smoothed or not self.has_planes or self.snapshot.phase == "done" or sample.size <= _MOST_POLES:
+            return self.smoothed or Relief.of_tent(self.tent)
+        rows = some_of(sample.size, _MOST_POLES)
+        weights = sample.weights[rows] / sample.weights[rows].sum()
+        fewer = replace(sample, original=sample.original[rows], points=sample.points[rows], weights=weights)
+        return Relief.of_tent(replace(self.snapshot, sample=fewer).tent())
 
     def pieces(self, region: Region, most: int | None = None) -> Pieces:
         """The cells within a region. Simplices are not cut: one is drawn if its centre is in the region's box."""
@@ -79,7 +86,7 @@ class Moment:
     def sliced_pieces(self, region: Region, axis: int, position: float) -> Pieces:
         """The polygons in which a plane cuts the 3-D cells."""
         slopes, intercepts = restrict(self.snapshot.slopes, self.snapshot.intercepts, axis, position)
-        return self._plane_pieces(slopes, intercepts, region.section(axis, position), 2 * MOST_CELLS[2])
+        return self._plane_pieces(slopes, intercepts, region.section(axis, position), MOST_CELLS[2])
 
     def nodes(self) -> tuple[Floats, list[str]]:
         """The integration nodes, or some of them and a note that says so."""

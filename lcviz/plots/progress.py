@@ -17,7 +17,7 @@ class ProgressCurve:
         plot.title.update(text_font_size=look.font_size(12), standoff=2)
         plot.xaxis[0].update(formatter=NumeralTickFormatter(format="0"), axis_label_standoff=0)
         plot.xaxis.ticker = LogTicker(desired_num_ticks=4, num_minor_ticks=0)
-        plot.yaxis.formatter = NumeralTickFormatter(format="0") if counts else BasicTickFormatter(precision="auto")
+        plot.yaxis.formatter = NumeralTickFormatter(format="0") if counts else BasicTickFormatter(use_scientific=False)
         plot.yaxis.ticker = AdaptiveTicker(desired_num_ticks=3, min_interval=1 if counts else 0)
         self._whole, self._played, self._now = (ColumnDataSource({"x": [], "y": []}) for _ in range(3))
         plot.line("x", "y", source=self._whole, color=look.faint, line_width=look.scaled(2))

@@ -23,6 +23,7 @@ class RacePlot:
         self._most_span = max(20.0, n_points / 20)
         self.figure = plot = new_figure(look, "the solver's own processor time", "log-likelihood", x_axis_type="log")
         plot.xaxis.formatter = CustomJSTickFormatter(code=_TIME_LABEL)
+        plot.yaxis[0].formatter.use_scientific = False
         colours, entries = method_colours(look), []
         self._band = ColumnDataSource({"x": [], "lower": [], "upper": []})
         band = plot.varea("x", "lower", "upper", source=self._band, fill_color=GREEN, fill_alpha=0.22)

@@ -62,7 +62,7 @@ class Solid(Picture):
         drawing.data["data"].append(surface)
         if moment.has_planes:
             deaths = moment.deaths(self.stage.points)
-            drawing.data["data"].append(space.dots(deaths, RED, self.look.scaled(2), symbol="x"))
+            drawing.data["data"].append(space.crosses(deaths, RED, self.look.scaled(18)))
         drawing.key += self.cell_marks(moment)
         drawing.notes += pieces.notes
 

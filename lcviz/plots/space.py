@@ -65,6 +65,12 @@ def dots(points: Floats, colour: Any, size: float, **marker: Any) -> Trace:
     return {"type": "scatter3d", "mode": "markers", **_coordinates(points), "marker": style, "hoverinfo": "skip"}
 
 
+def crosses(points: Floats, colour: str, size: float) -> Trace:
+    """As text, because Plotly's own cross needs an emoji font."""
+    text = {"mode": "text", "text": "×", "textposition": "middle center", "textfont": {"color": colour, "size": size}}
+    return {"type": "scatter3d", **_coordinates(points), **text, "hoverinfo": "skip"}
+
+
 def loops(outlines: Sequence[Floats], colour: str, width: float) -> Trace:
     """Closed lines in space."""
     gap = np.full((1, 3), np.nan)

@@ -35,7 +35,7 @@ class FitState(Staged):
         self.display = session.settings(FitDisplay)
         self.player = Player(session)
         self.smoothing, self.trace_test, self.bands = Task(session), Task(session), Task(session)
-        self.fitting = Fitting(session.dataset)
+        self.fitting = Fitting(session.data.dataset)
         self._when_fitted: dict[object, Callable[[LogConcaveDensity], None]] = {}
         self._band_points = np.empty(0)
 
@@ -66,7 +66,7 @@ class FitState(Staged):
         self.with_result(self.bands, lambda fit: self.bands.start(inference.iter_bands(fit, self._band_points)))
 
     def _load(self) -> None:
-        dataset = self.session.dataset
+        dataset = self.session.data.dataset
         self._when_fitted.clear()
         self.fitting = Fitting(dataset, method="sparse", **self.solver.arguments())
         self.player.load(self.fitting.steps(), needs=[(dataset.dimension, "sparse"), (dataset.dimension, DRAWING)])

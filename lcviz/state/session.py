@@ -6,7 +6,6 @@ from typing import TypeVar, cast
 
 import param
 
-from lcviz.data.dataset import Dataset
 from lcviz.plots.theme import Look
 from lcviz.state.data import DataState
 from lcviz.state.runner import Job, Runner, explain
@@ -34,11 +33,6 @@ class Session(param.Parameterized):
         self._settings: dict[type, param.Parameterized] = {}
         self._tickers: dict[Callable[[], bool], None] = {}
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
-
-    @property
-    def dataset(self) -> Dataset:
-        """The sidebar's data, of which there always is some."""
-        return cast(Dataset, self.data.dataset)
 
     @property
     def look(self) -> Look:

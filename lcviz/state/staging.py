@@ -18,12 +18,12 @@ class Staged(param.Parameterized):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self.dataset = session.dataset
+        self.dataset = session.data.dataset
         self._stager = Painter(session)
 
     def take_over_data(self) -> None:
         """Set `dataset` now, and `stage` as soon as possible."""
-        dataset = self.session.dataset
+        dataset = self.session.data.dataset
         if self.stage is not None and dataset is self.dataset:
             return
         self.dataset = dataset

@@ -39,7 +39,7 @@ def open_page(browser, server):
     yield lambda query="": harness.open_app(context, server.url + query, problems)
     context.close()
     logged = server.log.read_bytes()[logged_before:].decode(errors="replace")
-    assert not problems
+    assert not problems, "\n".join(problems)
     assert "Traceback" not in logged, logged
 
 

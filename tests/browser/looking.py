@@ -4,8 +4,11 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import press
 
-_COLUMNS = """([name, column], polygons = ["end", "mass"].includes(column)) => [...Bokeh.documents[0].all_models]
-    .filter((model) => model.type === "ColumnDataSource" && model.name === (polygons ? `${name} drawn` : name))
+# Through the views, because the document keeps the models of replaced pictures for a while.
+_COLUMNS = """([name, column]) => [...Bokeh.index.query((view) => [name, `${name} drawn`].includes(view.model.data_source?.name))]
+    .filter((view) => view.glyph.data_size === view.model.data_source.get_length())
+    .map((view) => view.model.data_source)
+    .filter((source, i, all) => all.indexOf(source) === i)
     .map((source) => Array.from(source.data[column] ?? []))"""
 
 
@@ -15,7 +18,7 @@ def shown(page, text):
 
 
 def columns(page, source, column):
-    """That column of every Bokeh source of that name."""
+    """That column of every Bokeh source of that name that a glyph has taken in."""
     return page.evaluate(_COLUMNS, [source, column])
 
 

@@ -59,5 +59,5 @@ def test_a_long_race_is_announced_and_can_be_stopped(page):
     press(page, "Start the race")
     expect(page.locator(".heading", has_text="Sparse")).to_contain_text("finished")
     expect(shown(page, "So far, the sparse fit")).to_be_visible()
-    press(page, "Stop")
+    press(page, "Stop the triangulated solver")
     expect(shown(page, "When stopped, the sparse fit")).to_be_visible()

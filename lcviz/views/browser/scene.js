@@ -43,6 +43,10 @@ export function render({ model, el }) {
     } finally {
       drawing = false;
     }
+    // A surface would hide the points inside it from the pointer, even though it has no hover text itself.
+    for (const object of plot._fullLayout?.scene._scene?.glplot.objects ?? []) {
+      if (object._trace?.data.hoverinfo === "skip") object.drawPick = () => {};
+    }
     if (first) for (const event of ["plotly_relayouting", "plotly_relayout"]) plot.on(event, share);
     plot.dataset.frames = Number(plot.dataset.frames ?? 0) + 1;
     draw();

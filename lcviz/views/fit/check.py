@@ -25,7 +25,7 @@ def check_panel(fit: FitState) -> Viewable:
     test = _check(_TEST, "Run the trace test", fit.trace_test, fit.run_trace_test, _verdict)
     bands = _check(_BANDS, "Draw bootstrap bands", fit.bands, fit.run_bands, _band_summary)
     session = fit.session
-    watch(lambda: bands.param.update(visible=session.dataset.dimension == 1), session.data.param.dataset)
+    watch(lambda: bands.param.update(visible=session.data.dataset.dimension == 1), session.data.param.dataset)
     return scrolling_column(test, bands)
 
 

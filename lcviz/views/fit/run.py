@@ -69,7 +69,7 @@ class _Curves:
     def _rebuild(self) -> None:
         look = self._session.look
         self._curves = {
-            "objective": ProgressCurve(look, "Objective (approximate log-likelihood)"),
+            "objective": ProgressCurve(look, "Objective (≈ log-likelihood)"),
             "n_pieces": ProgressCurve(look, "Hyperplanes", "step", counts=True),
         }
         self.view.objects = [
