@@ -14,7 +14,6 @@ from panel.viewable import Viewable
 from lcviz.plots.theme import Look
 from lcviz.state.link import Link, follow_link
 from lcviz.state.session import Session
-from lcviz.state.watching import watch
 from lcviz.views.cluster.tab import cluster_tab
 from lcviz.views.compare.tab import compare_tab
 from lcviz.views.components import BROWSER, Heartbeat, PageEffects
@@ -77,12 +76,15 @@ def page(session: Session) -> pmui.Page:
         main=[filling_column(PageEffects(session), *lazy_places(session.param.tab, builders))],
         sidebar_width=_SIDEBAR_WIDTH,
         sidebar_resizable=False,
+        sidebar_open=session.tab != "learn",
         busy_indicator=None,
         dark_theme=session.dark,
         theme_config={"light": _material_theme(Look()), "dark": _material_theme(Look(dark=True))},
         sx={
             "& .header": {"background": _HEADER, "color": "white", "boxShadow": "none"},
             "& .MuiToolbar-root": {"minHeight": "3rem"},
+            # A sliding sidebar would lay every picture out again at each step of the way.
+            "& .main, & .MuiDrawer-paper": {"transition": "none !important"},
             "& .title": {"fontSize": "1.35rem"},
         },
     )
@@ -91,10 +93,15 @@ def page(session: Session) -> pmui.Page:
         shell.busy = False
     shell.param.watch(lambda event: session.param.update(dark=event.new), "dark_theme")
     session.param.watch(lambda event: shell.param.update(dark_theme=event.new), "dark")
-    # A lesson brings its own data, and needs the room.
-    watch(lambda: shell.param.update(sidebar_open=session.tab != "learn"), session.param.tab)
+    session.param.watch(functools.partial(_make_room_for_lessons, shell), "tab")
     session.data.param.watch(lambda _: _offer_the_board(session), "source")
     return shell
+
+
+def _make_room_for_lessons(shell: pmui.Page, change: Any) -> None:
+    """A lesson brings its own data, so the sidebar folds away meanwhile."""
+    if "learn" in (change.old, change.new):
+        shell.sidebar_open = change.new != "learn"
 
 
 def _offer_the_board(session: Session) -> None:
