@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> Report:
     if outside := int(np.isneginf(log_density).sum()):
         notes.append(f"note: The density is zero at {counted(outside, 'row')}, outside the hull. See --smoothed.")
     total = log_density.sum() if dataset.weights is None else log_density @ dataset.weights
-    summary = describe(dataset) | {"log_likelihood": finite_or_none(total), "outside": outside}
+    summary = describe(dataset) | {"log_likelihood": finite_or_none(float(total)), "outside": outside}
     text = render(summary, as_json=True) if arguments.json else None
     return table_report(arguments, with_results(dataset, results), notes, text)
 

@@ -71,10 +71,11 @@ class ClusterState(Staged):
         self.run = Run(self.dataset, settings.clusters, settings.start)
         self._assessor, self._selector = Painter(session), Painter(session)
         self._wanted_file: str | None = None
+        self._rival_start = _NOTHING
 
         self.player.param.watch(self._follow_frame, "frame")
         self.player.param.watch(self._save_if_wanted, "complete")
-        self.rival.param.watch(lambda event: self.param.update(gaussian=event.new), "latest")
+        self.rival.param.watch(self._take_gaussian, "latest")
         fit_settings = (settings.param.clusters, settings.param.start)
         session.while_shown("cluster", self._load, session.data.param.dataset, *fit_settings)
         session.param.watch(lambda _: self.player.pause(), "tab")
@@ -119,7 +120,8 @@ class ClusterState(Staged):
     def _load(self) -> None:
         for worker in (self._assessor, self.rival, self.saving):
             worker.clear()
-        self.clustering = self._wanted_file = None
+        self.param.update(clustering=None, gaussian=None)
+        self._wanted_file, self._rival_start = None, _NOTHING
         if self.session.data.dataset is not self.dataset:
             self._selector.clear()
             self.sweep.clear()
@@ -133,8 +135,14 @@ class ClusterState(Staged):
             return
         snapshot, dataset = self.player.frame.snapshot, self.dataset
         self._assessor.paint(lambda: Clustering.of_snapshot(dataset, snapshot), partial(setattr, self, "clustering"))
-        if self.rival.status == "idle":
+        # Several starts are tried, and the Gaussian mixture shares the one that is on show.
+        if not np.array_equal(snapshot.start_labels, self._rival_start):
+            self._rival_start = snapshot.start_labels
             self.rival.start(once(_gaussian_clustering, dataset, snapshot.start_labels))
+
+    def _take_gaussian(self, *_: object) -> None:
+        if self.rival.latest is not None:
+            self.gaussian = self.rival.latest
 
     def _save_if_wanted(self, *_: object) -> None:
         if self._wanted_file is not None and self.player.complete:

@@ -11,17 +11,19 @@ MOST_CLUSTERS = len(CATEGORIES)
 class ClusterSettings(param.Parameterized):
     """`clusters` and `start` decide the fit; the rest only what is drawn."""
 
-    clusters = param.Selector(default=2, objects=list(range(1, MOST_CLUSTERS + 1)), label="Clusters")
-    start = param.Selector(
+    clusters: param.Selector[int] = param.Selector(
+        default=2, objects=list(range(1, MOST_CLUSTERS + 1)), label="Clusters"
+    )
+    start: param.Selector[str] = param.Selector(
         objects={"Hierarchical": "hierarchical", "k-means": "kmeans", "Gaussian": "gaussian"}, label="Start"
     )
-    view_2d = param.Selector(objects={"Contours": "contours", "Cells": "cells"})
-    view_3d = param.Selector(objects={"3-D": "solid", "Flat": "flat"})
+    view_2d: param.Selector[str] = param.Selector(objects={"Contours": "contours", "Cells": "cells"})
+    view_3d: param.Selector[str] = param.Selector(objects={"3-D": "solid", "Flat": "flat"})
     gaussian = param.Boolean(default=True, label="Gaussian")
     boundary = param.Boolean(default=True, label="Boundary")
     boundary_3d = param.Boolean(default=False, label="Boundary")
     errors = param.Boolean(default=True, label="Errors")
-    panel = param.Selector(
+    panel: param.Selector[str] = param.Selector(
         objects={"Labels": "labels", "Rows": "rows", "Profiles": "profiles", "How many?": "sweep", "Save": "save"}
     )
 

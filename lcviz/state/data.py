@@ -41,20 +41,18 @@ class File(NamedTuple):
 class DataState(param.Parameterized):
     """`dataset` is always fit to be fitted: a choice that is not leaves it alone and sets `error`."""
 
-    source = param.Selector(default="generator", objects=["generator", "example", "file", "drawn"])
-    generator = param.Selector(default="normal", objects=list(GENERATORS))
+    source: param.Selector[str] = param.Selector(default="generator", objects=["generator", "example", "file", "drawn"])
+    generator: param.Selector[str] = param.Selector(default="normal", objects=list(GENERATORS))
     dimension = param.Integer(default=2, bounds=(1, MOST_DRAWN_DIMENSIONS))
     size = param.Integer(default=500, bounds=(2, MOST_GENERATED_POINTS))
     corners = param.Integer(default=POLYGON_CORNERS, bounds=(3, 1000), doc="Takes the place of size for the polygon")
     seed = param.Integer(default=0, bounds=(0, 2**32 - 1))
-    example = param.Selector(default="wisconsin", objects=list(EXAMPLES))
+    example: param.Selector[str] = param.Selector(default="wisconsin", objects=list(EXAMPLES))
     file = param.ClassSelector(class_=File)
 
-    table = param.ClassSelector(
-        class_=Table, allow_None=False, doc="The table on offer; `dataset.table` is the one in use"
-    )
-    selection = param.ClassSelector(class_=Selection, allow_None=False)
-    dataset = param.ClassSelector(class_=Dataset, allow_None=False)
+    table: param.Parameter[Table] = param.Parameter(doc="The table on offer; `dataset.table` is the one in use")
+    selection: param.Parameter[Selection] = param.Parameter()
+    dataset: param.Parameter[Dataset] = param.Parameter()
     error = param.String(doc="Plain text; it may hold the user's column names")
     busy = param.String(doc="What is being done in the background, if anything")
 

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lcviz import load
+from lcviz.estimators.selection import gaussian_mixture_from
 from lcviz.state.cluster import SWEEP_COUNTS, ClusterState, suggested_count
 from lcviz.state.cluster_selection import least_certain, within_lasso
 from lcviz.state.data import DataState
@@ -30,6 +31,8 @@ def test_saving_runs_to_the_end_and_the_files_agree_with_the_screen():
     table = pd.read_csv(io.BytesIO(state.saving.latest[1]))
     assert state.player.at_end
     assert_allclose(table[["probability_1", "probability_2"]], state.clustering.probabilities, atol=1e-12)
+    same_start = gaussian_mixture_from(state.dataset.points, state.player.frame.snapshot.start_labels)
+    assert_allclose(state.gaussian.probabilities, same_start.predict_proba(state.dataset.points))
     assert state.clustering.log_likelihood > state.gaussian.log_likelihood
     state.save(".npz")
     settle(state.session)

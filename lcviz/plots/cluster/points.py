@@ -83,7 +83,7 @@ class ClusterPoints:
             fading = np.where(np.isin(self.drawn, selected), 0, _FADING)[:, None]
             shares, palette = np.hstack([(1 - fading) * shares, fading]), [*palette, self._look.paper]
             wrong = np.intersect1d(wrong, selected)
-            drawing.notes.append("points that are not selected are faded")
+            drawing.notes.append("unselected points are faded")
         return Painted(_blend(shares, palette), verdicts, wrong, ringed)
 
     def add_glyphs(self, picture: FlatPicture, plot: figure) -> None:

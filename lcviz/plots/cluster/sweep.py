@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, LegendItem, Range1d
+from bokeh.models import AdaptiveTicker, ColumnDataSource, FixedTicker, LegendItem, Range1d
 
 from lcviz.estimators.selection import SweepPoint
 from lcviz.plots.theme import Look, new_figure, new_legend
@@ -16,7 +16,7 @@ class SweepChart:
         span = Range1d(start=min(counts) - 0.4, end=max(counts) + 0.4)
         self.figure = plot = new_figure(look, "clusters", "held-out score", tools="", x_range=span)
         plot.xaxis.update(ticker=FixedTicker(ticks=list(counts)), axis_label_standoff=0)
-        plot.yaxis.ticker.desired_num_ticks = 4
+        plot.yaxis.ticker = AdaptiveTicker(desired_num_ticks=4)
         self._sources = {}
         items = []
         for kind, label, colour, dash in (

@@ -31,8 +31,10 @@ def _story(state: ClusterState) -> str:
     if player.frame.step == 0:
         invitation = "" if player.playing else " Press Play to run EM."
         return f"<p><b>The start.</b> Each group of a first guess gets a log-concave density.{invitation}</p>"
+    if snapshot.phase == "start" and not player.at_end:
+        return "<p><b>Comparing starts.</b> EM goes on from the likeliest of several first guesses.</p>"
     if not player.at_end:
-        return f"<p><b>EM step {snapshot.iteration}.</b> Each cluster is refitted to its share of every point.</p>"
+        return "<p><b>EM.</b> Each cluster is refitted to its share of every point.</p>"
     if state.run.fitted is not None and state.run.fitted.converged_:
         return "<p><b>Converged.</b> Hover over a point, or drag round several, to see their rows.</p>"
     return "<p><b>Stopped</b> while the likelihood was still rising.</p>"
@@ -49,6 +51,7 @@ class _Curve:
     def _rebuild(self) -> None:
         look = self._state.session.look
         self._curve = ProgressCurve(look, "Log-likelihood by step")
+        self._curve.figure.xaxis.ticker = [1, 3, 10, 30, 100]
         self.view.objects = [pn.pane.Bokeh(self._curve.figure, sizing_mode="stretch_both", margin=0)]
         self._show_run()
 
