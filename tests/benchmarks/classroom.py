@@ -20,9 +20,11 @@ from lcviz.data.generators import generate
 from tests.browser import harness, looking
 
 MOST_SECONDS = 300
-# The server forgets a closed tab after 15 seconds, and looks for such tabs every 2.
+# The server forgets a closed tab after 15 seconds, looks for such tabs every 2, and collects garbage a little later.
 _OPTIONS = ("--check-unused-sessions", "2000")
-_SECONDS_TO_FORGET = 25
+_SECONDS_TO_FORGET = 35
+# The kernels' pool grows on demand to this size and stays, however many visitors there have been.
+_POOL_THREADS = min(32, psutil.cpu_count() + 4)
 
 
 def report_server(process, moment):
@@ -110,7 +112,7 @@ def main():
         idle_threads = hold_a_class(browser, server, 1, problems)
         for number in range(arguments.classes):
             print(f"Class {number + 1}")
-            if hold_a_class(browser, server, arguments.students, problems) > idle_threads:
+            if hold_a_class(browser, server, arguments.students, problems) > idle_threads + _POOL_THREADS:
                 problems.append("Threads were left behind.")
         if "Traceback" in (log := server.log.read_text()):
             problems.append(log)

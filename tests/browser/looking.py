@@ -5,7 +5,8 @@ from playwright.sync_api import expect
 from tests.browser.harness import press
 
 # Through the views, because the document keeps the models of replaced pictures for a while.
-_COLUMNS = """([name, column]) => [...Bokeh.index.query((view) => [name, `${name} drawn`].includes(view.model.data_source?.name))]
+_COLUMNS = """([name, column]) => [...Bokeh.index.all_views()]
+    .filter((view) => [name, `${name} drawn`].includes(view.model.data_source?.name))
     .filter((view) => view.glyph.data_size === view.model.data_source.get_length())
     .map((view) => view.model.data_source)
     .filter((source, i, all) => all.indexOf(source) === i)
