@@ -54,7 +54,7 @@ class Field(NamedTuple):
         if isinstance(parameter, param.Boolean):
             return one_of(text, [True, False])
         if isinstance(parameter, param.Selector):
-            return one_of(text, [choice for choice in parameter.objects if choice is not None])
+            return one_of(text, list(parameter.objects))
         if isinstance(parameter, Positions):
             return _positions(text, parameter)
         return number(text, *parameter.bounds, whole=isinstance(parameter, param.Integer))

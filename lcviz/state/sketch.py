@@ -38,7 +38,7 @@ class Sketch(param.Parameterized):
         self._random = np.random.default_rng(0)
         self._histories = {dimension: deque([np.empty((0, dimension))], _UNDO_STEPS) for dimension in (1, 2)}
         self._show(self._history[-1])
-        settings.param.watch(lambda _: self._show(self._history[-1]), "dimension")
+        settings.param.watch(self._change_board, "dimension")
 
     @property
     def dimension(self) -> int:
@@ -86,6 +86,11 @@ class Sketch(param.Parameterized):
     @property
     def _history(self) -> deque[Floats]:
         return self._histories[self.dimension]
+
+    def _change_board(self, *_: object) -> None:
+        self._show(self._history[-1])
+        if self._data.source == "drawn":
+            self.use()
 
     def _publish(self) -> None:
         self._show(self._history[-1])

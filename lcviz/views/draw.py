@@ -11,8 +11,8 @@ from lcviz.state.session import Session
 from lcviz.state.sketch import MOST_POINTS, SPRINKLED, Sketch, SketchSettings, estimate
 from lcviz.state.watching import watch
 from lcviz.views.components import BROWSER, LiveHTML
-from lcviz.views.controls import button, choice_buttons, filling_column, scrolling_column, toolbar
-from lcviz.views.easel import PROSE_STYLES, Easel, beside
+from lcviz.views.controls import button, filling_column, scrolling_column, toolbar
+from lcviz.views.easel import PROSE_STYLES, Easel, beside, worded_choices
 from lcviz.views.handles import Rules
 
 _BOARDS = {
@@ -34,7 +34,7 @@ def draw_tab(session: Session) -> Viewable:
         session.tab = tab
 
     undo, clear = button("Undo", sketch.undo), button("Clear", sketch.clear)
-    onward = [button(f"Open in {tab.title()}", partial(open_in, tab)) for tab in ("fit", "compare", "cluster")]
+    onward = [button(tab.title(), partial(open_in, tab)) for tab in ("fit", "compare", "cluster")]
 
     def redraw() -> None:
         points = sketch.points
@@ -58,9 +58,9 @@ def draw_tab(session: Session) -> Viewable:
     session.while_shown("draw", rebuild, settings.param.dimension, session.param.dark, session.param.large)
     watch(follow_points, sketch.param.points)
     controls = toolbar(
-        choice_buttons(settings.param.dimension), button(f"Add {SPRINKLED} at random", sketch.sprinkle), undo, clear
+        worded_choices(settings.param.dimension), button(f"Add {SPRINKLED} at random", sketch.sprinkle), undo, clear
     )
-    ways_on = toolbar(*onward)
+    ways_on = toolbar(LiveHTML("Open in", sizing_mode="fixed"), *onward)
     ways_on.param.update(margin=0, gap="0.4rem")
     side = (scrolling_column(LiveHTML(_HELP, stylesheets=[PROSE_STYLES])), easel.figures, ways_on)
-    return beside(filling_column(controls, easel.view), *side, width="clamp(19rem, 22vw, 24rem)")
+    return beside(filling_column(controls, easel.view), *side, width="clamp(19rem, 22vw, 27rem)")

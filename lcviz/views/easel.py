@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+import param
 from panel.viewable import Viewable
 
 from lcviz.plots.diagram import Reading
@@ -15,11 +16,12 @@ from lcviz.state.tasks import Task
 from lcviz.state.watching import watch
 from lcviz.views.canvas import Canvas, key_html
 from lcviz.views.components import BROWSER, LiveHTML
-from lcviz.views.controls import busy_html, filling_column, hindrance_html
+from lcviz.views.controls import busy_html, choice_buttons, filling_column, hindrance_html
 from lcviz.views.handles import Handles, Rules
 from lcviz_core.arrays import Floats
 
 PROSE_STYLES = (BROWSER / "prose.css").read_text(encoding="utf-8")
+_ONE_LINE = "button { white-space: nowrap; flex: none !important; width: auto !important; }"
 
 
 class Easel:
@@ -75,6 +77,11 @@ def _reading_html(reading: Reading) -> str:
     entries = "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in reading.figures.items())
     figures = f'<dl class="figures">{entries}</dl>' if entries else ""
     return figures + (f'<p class="verdict">{reading.verdict}</p>' if reading.verdict else "")
+
+
+def worded_choices(parameter: param.Parameter) -> Viewable:
+    """Choice buttons whose labels of several words stay on one line."""
+    return choice_buttons(parameter, stylesheets=[_ONE_LINE])
 
 
 def beside(picture: Viewable, *side: Viewable, width: str) -> pn.Row:

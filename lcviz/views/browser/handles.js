@@ -1,6 +1,7 @@
 const SHORTEST_GAP_MS = 40;
 const KEY_STEP = 0.01; // of the frame; five times as far with Shift
 const OFF_THE_BOARD_PX = 30;
+const DOUBLE_CLICK_MS = 600;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
 
 const clamp = (share) => Math.min(Math.max(share, 0), 1);
@@ -12,6 +13,7 @@ export function render({ model, el }) {
   const places = new Map();
   let held = null;
   let timer = null;
+  let lastAdded = -Infinity;
 
   const spans = () => [model.rules.x_span, model.rules.y_span];
   const valuesAt = (place) => spans().map(([low, high], axis) => low + place[axis] * (high - low));
@@ -81,7 +83,9 @@ export function render({ model, el }) {
     handle.focus({ preventScroll: true, focusVisible: false });
     handle.setPointerCapture(event.pointerId);
     held = { handle, changed: isNew, grip: places.get(handle).map((share, axis) => share - place[axis]) };
-    if (isNew) report(false);
+    if (!isNew) return;
+    lastAdded = event.timeStamp;
+    report(false);
   };
   board.onpointermove = (event) => {
     if (!held) return;
@@ -96,7 +100,8 @@ export function render({ model, el }) {
     else if (held?.changed) report(true);
     held = null;
   };
-  board.ondblclick = (event) => remove(event.target);
+  // A double click on the bare board must not delete the point that its first half added.
+  board.ondblclick = (event) => event.timeStamp - lastAdded > DOUBLE_CLICK_MS && remove(event.target);
   board.oncontextmenu = (event) => {
     if (!model.rules.most || !places.has(event.target)) return;
     event.preventDefault();

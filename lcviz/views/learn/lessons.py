@@ -21,7 +21,8 @@ from lcviz.plots.picture import FlatPicture
 from lcviz.plots.theme import Look
 from lcviz.state.kernels import DRAWING, Need
 from lcviz.state.learn_settings import LearnSettings
-from lcviz.views.controls import button, choice_buttons
+from lcviz.views.controls import button
+from lcviz.views.easel import worded_choices
 from lcviz.views.handles import Rules
 
 SetUp = dict[str, Any]  # the parameters of a link
@@ -94,7 +95,7 @@ def _pole_buttons(settings: LearnSettings) -> list[Viewable]:
 LESSONS = {
     "log-concave": Lesson(
         lambda look, settings: concavity.Concavity(look, settings.shape),
-        lambda settings: [choice_buttons(settings.param.shape)],
+        lambda settings: [worded_choices(settings.param.shape)],
         lambda settings: _sample(settings.shape, concavity.SIZE, settings.seed),
         rebuilt_by=("shape",),
         grip=Grip("chord", Rules("Chord end", "x", concavity.REACH, panels=2), (0, 0)),
@@ -127,7 +128,7 @@ LESSONS = {
     ),
     "polygon": Lesson(
         lambda look, settings: Polygon(look, dataset_of(_polygon(settings))),
-        lambda settings: [choice_buttons(settings.param.corners)],
+        lambda settings: [worded_choices(settings.param.corners)],
         _polygon,
         rebuilt_by=("corners",),
         needs=[*_IN_A_PLANE, (2, "triangulated")],
@@ -135,13 +136,13 @@ LESSONS = {
     ),
     "wrong-model": Lesson(
         lambda look, _: WrongModel(look),
-        lambda settings: [*map(choice_buttons, (settings.param.truth, settings.param.truth_size)), _again(settings)],
+        lambda settings: [*map(worded_choices, (settings.param.truth, settings.param.truth_size)), _again(settings)],
         lambda settings: _sample(settings.truth, settings.truth_size, settings.seed),
         tabs=("fit", "cluster"),
     ),
     "rate": Lesson(
         lambda look, _: rate.Rate(look),
-        lambda settings: [choice_buttons(settings.param.size), _again(settings)],
+        lambda settings: [worded_choices(settings.param.size), _again(settings)],
         lambda settings: _sample(rate.GENERATOR, settings.size, settings.seed),
     ),
 }

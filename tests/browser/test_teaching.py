@@ -1,0 +1,127 @@
+"""Links, lessons and drawing, in a real browser."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser import looking
+from tests.browser.handling import board, drag, expect_board_on_the_frame, handles, pixel, reading
+from tests.browser.harness import choose, open_tab, press
+from tests.browser.looking import shown
+
+# For each lesson: its heading, and a source that only a real fit fills.
+LESSONS = [
+    ("What log-concave means", "log estimate", "x"),
+    ("The estimate is a tent", "tent", "x"),
+    ("There is no bandwidth", "log-concave", "x"),
+    ("Max against soft max", "soft max", "x"),
+    ("Most planes are not needed", "cells", "end"),
+    ("One plane is enough", "simplices", "end"),
+    ("When the truth is not log-concave", "knots", "x"),
+    ("The error falls as n grows", "errors", "x"),
+]
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).click()
+
+
+def test_a_copied_link_gives_a_student_the_same_picture(open_page, server):
+    lecturer = open_page("?size=60&seed=4")
+    lecturer.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    choose(lecturer, "Shape", "Gamma")
+    press(lecturer, "Density")
+    link = f"{server.url}?tab=fit&generator=gamma&dimension=2&size=60&seed=4&fit.view_2d=density"
+    expect(lecturer).to_have_url(link)
+    press(lecturer, "Copy link")
+    expect(shown(lecturer, "Copied")).to_be_visible()
+    assert lecturer.evaluate("navigator.clipboard.readText()") == link
+    looking.wait_for_rows(lecturer, "shades", "end")
+
+    student = open_page(link.removeprefix(server.url))
+    looking.wait_for_rows(student, "shades", "end")
+    assert looking.columns(student, "points", "x") == looking.columns(lecturer, "points", "x")
+
+
+def test_a_mangled_link_falls_back_with_a_message_in_plain_text(open_page):
+    page = open_page("?size=99999999&generator=<b>bold</b>&seed=[3&dimension=1&tab=%ff")
+    expect(shown(page, "generator is “<b>bold</b>”")).to_be_visible()
+    expect(shown(page, "500 points in 1-D")).to_be_visible()
+    expect(page).to_have_url(re.compile(r"\?tab=fit&generator=normal&dimension=1&size=500&seed=0$"))
+
+
+def test_every_lesson_has_a_picture_and_a_formula_and_the_last_opens_in_fit(page):
+    open_tab(page, "Learn")
+    for number, (heading, source, column) in enumerate(LESSONS):
+        if number:
+            follow(page, "Next lesson")
+        expect(page.get_by_role("heading", name=heading)).to_be_visible()
+        expect(page.locator(".formula .katex-html")).to_be_visible()
+        looking.wait_for_rows(page, source, column)
+        if source == "simplices":
+            press(page, "Skip to the result")
+            expect(reading(page, "hyperplanes")).to_have_text("1")
+    assert page.evaluate("[...document.fonts].some((font) => font.family == 'KaTeX_Math' && font.status == 'loaded')")
+    press(page, "1,000")
+    expect(page.get_by_role("link", name="Open in Fit")).to_have_attribute("href", re.compile("size=1000&"))
+    follow(page, "Open in Fit")
+    expect(shown(page, "1,000 points in 1-D")).to_be_visible()
+    looking.wait_for_first_frame(page)
+
+
+def test_the_likelihood_follows_the_poles(open_page):
+    page = open_page("?lesson=tent&learn.poles=3,3,3,3,3,3,3,3")
+    likelihood = reading(page, "your log-likelihood")
+    expect(likelihood).to_have_text("−17.40")  # Uniform: -8 log 8.8
+    expect_board_on_the_frame(page)
+    drag(handles(page).last, 0.5, 0.25)
+    expect(page).to_have_url(re.compile(r"poles=3,3,3,3,3,3,3,1\.[45]"))
+    expect(likelihood).not_to_have_text("−17.40")
+
+    handles(page).first.press("Shift+ArrowDown")
+    expect(page).to_have_url(re.compile(r"poles=2\.7,3,"))
+    press(page, "Show the best tent")
+    expect(shown(page, "You have found it")).to_be_visible()
+    page.get_by_text("Large type").click()
+    page.wait_for_function("document.documentElement.style.fontSize")
+    expect_board_on_the_frame(page)
+
+
+def test_points_are_added_moved_and_deleted_and_reach_the_fit_tab(page):
+    press(page, "Drawn")
+    expect(shown(page, "Click anywhere")).to_be_visible()
+    expect_board_on_the_frame(page)
+    page.mouse.click(*pixel(page, 0.2, 0.2))
+    page.mouse.dblclick(*pixel(page, 0.8, 0.2))
+    expect(shown(page, "One more point")).to_be_visible()
+    page.mouse.click(*pixel(page, 0.5, 0.2))
+    expect(shown(page, "lie on one line")).to_be_visible()
+    drag(handles(page).last, 0.5, 0.8)
+    expect(reading(page, "log-likelihood")).to_have_text("−8.7")  # Uniform: -3 log 18
+
+    for x in (0.4, 0.5, 0.6):
+        page.mouse.click(*pixel(page, x, 0.4))
+    expect(reading(page, "points")).to_have_text("6")
+    drag(handles(page).last, 0.5, 1.1)
+    expect(reading(page, "points")).to_have_text("5")
+    page.wait_for_timeout(600)  # Sooner, a double click counts as part of the click that added a point.
+    handles(page).last.dblclick()
+    expect(reading(page, "points")).to_have_text("4")
+    press(page, "Undo")
+    expect(handles(page)).to_have_count(5)
+    press(page, "Fit")
+    looking.wait_for_rows(page, "points", "x", "=== 5")
+    press(page, "Copy link")
+    expect(shown(page, re.compile("never your own data"))).to_be_visible()
+
+
+def test_drawing_on_a_line_with_the_keyboard_alone(open_page):
+    page = open_page("?tab=draw&draw.dimension=1")
+    expect(shown(page, "Click anywhere")).to_be_visible()
+    board(page).focus()
+    for key in ("Enter", "Enter", "Shift+ArrowRight", "Shift+ArrowRight", "Shift+ArrowRight"):
+        page.keyboard.press(key)
+    expect(reading(page, "log-likelihood")).to_have_text("−1.4")  # Uniform: -2 log 2
+    expect(shown(page, "2 points in 1-D")).to_be_visible()
+    page.keyboard.press("Delete")
+    expect(shown(page, "One more point")).to_be_visible()
