@@ -38,12 +38,9 @@ class ClusterSolid(Picture):
         painted = self._points.paint(subject, options, drawing)
         dots = space.dots(self._places[self._points.drawn], [f"#{rgba >> 8:06x}" for rgba in painted.colours], size)
         tips = [f"{tip}<br>cluster: {verdict}" for tip, verdict in zip(self._tips, painted.verdicts, strict=True)]
-        # Plotly's own cross is an emoji, which not every machine can draw.
-        font = {"color": look.ink, "size": 5 * size}
-        crosses = {"mode": "text", "text": "×", "textposition": "middle center", "textfont": font}
         traces = [
             dots | {"text": tips, "hoverinfo": "text"},
-            space.dots(self._places[painted.wrong], look.ink, size) | crosses,
+            space.crosses(self._places[painted.wrong], look.ink, 5 * size),
             space.dots(self._places[painted.ringed], look.ink, size + 3, symbol="circle-open"),
         ]
         if (clustering := subject.clustering) is not None:
