@@ -26,7 +26,7 @@ def screenshot(page: Page) -> Image.Image:
 
 
 def save_still(page: Page, name: str) -> None:
-    """With a palette, which loses nothing that shows and a half of the size."""
+    """With a palette, which more than halves the size."""
     screenshot(page).quantize(256, method=Image.Quantize.FASTOCTREE).save(ASSETS / name, optimize=True)
 
 
@@ -68,11 +68,9 @@ def save_animation(frames: list[Image.Image], milliseconds: list[int]) -> None:
 
 
 def fit_in_3d(page: Page) -> None:
-    """The cells, cut open and a little apart."""
+    """The cells, cut open."""
     looking.use_sample(page, 3, 300)
     skip_to_the_result(page)
-    for _ in range(4):
-        page.get_by_role("slider", name="Pull apart").press("ArrowRight")
     page.wait_for_timeout(2 * _SETTLING_MS)
     save_still(page, "fit-3d.png")
 
