@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.checks import check_points, check_shape, check_spread, check_weights
 from lcviz_core.geometry.whitening import Whitening, fit_whitening
+from lcviz_core.lazy import lazy
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class WeightedSample:
     def effective_size(self) -> float:
         """The number of equally weighted points that would carry as much information."""
         return float(1 / np.square(self.weights).sum())
+
+    @lazy
+    def spreads(self) -> Floats:
+        """(d,) about the standard deviations of the estimate, whitened. With heavy tails they are far below 1."""
+        return 1.25 * np.einsum("i,ij->j", self.weights, np.abs(self.points)) + 1e-9
 
     @property
     def observations(self) -> float:

@@ -8,6 +8,10 @@ import numpy as np
 from lcviz_core.arrays import Bools, Floats, Singles
 from lcviz_core.jit import inlined, kernel
 
+# Every plane is deemed to hold this many points, spread with this share of the estimate's variance, besides its own.
+_LEAST_POINTS, _LEAST_VARIANCE = 0.3, 0.15
+_JOINT_STEP = 0.3
+
 
 class Memory(NamedTuple):
     """The last M steps, in a ring. The planes run along the last axis, so that every loop over them is a vector loop."""
@@ -16,6 +20,7 @@ class Memory(NamedTuple):
     changes: Singles  # (M, d + 1, N): its ỹ
     products: Floats  # (M,): s · ỹ, or 0 for a slot that is empty
     blocks: Singles  # (3, d + 1, d + 1, N): B, its inverse, and the moments of the cell that measure a plane's move
+    whole: Floats  # (d + 3,): the inverse curvatures of shifting, tilting and scaling all planes; then the mean of φ
 
 
 def empty_memory(length: int, count: int, dimension: int) -> Memory:
@@ -23,20 +28,25 @@ def empty_memory(length: int, count: int, dimension: int) -> Memory:
     shape = (length, dimension + 1, count)
     blocks = np.zeros((3, dimension + 1, dimension + 1, count), np.float32)
     blocks[:2] = np.eye(dimension + 1)[:, :, None]
-    return Memory(np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(length), blocks)
+    return Memory(
+        np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(length), blocks, np.zeros(dimension + 3)
+    )
 
 
 def keep_planes(memory: Memory, kept: Bools) -> Memory:
     steps, changes, blocks = (
         np.compress(kept, part, axis=-1) for part in (memory.steps, memory.changes, memory.blocks)
     )
-    return Memory(steps, changes, memory.products, blocks)
+    return Memory(steps, changes, memory.products, blocks, memory.whole)
 
 
 @kernel
-def set_blocks(memory: Memory, curvatures: Floats, floor: float, ridge: float) -> None:
-    """Take B from the kernel's curvatures. `floor` is a mass that every plane is deemed to have, `ridge` a variance."""
-    size = curvatures.shape[1]
+def precondition(memory: Memory, curvatures: Floats, spreads: Floats, points: float, mean_depth: float) -> None:
+    """Take B from the kernel's moments, for a sample of so many points."""
+    size, floor = curvatures.shape[1], _LEAST_POINTS / points
+    memory.whole[0], memory.whole[size], memory.whole[size + 1] = _JOINT_STEP, _JOINT_STEP / (size - 1), mean_depth
+    for j in range(1, size):
+        memory.whole[j] = _JOINT_STEP / spreads[j - 1] ** 2
     block, inverse = np.empty((size, size)), np.empty((size, size))
     for k in range(len(curvatures)):
         trace, mass = curvatures[k, 0, 0] + 1e-30, curvatures[k, 0, size] + 1e-30
@@ -44,7 +54,9 @@ def set_blocks(memory: Memory, curvatures: Floats, floor: float, ridge: float) -
             for j in range(size):
                 moment = (curvatures[k, i, j] + curvatures[k, j, i]) / (2 * trace)
                 if i == j:  # float32 sums must not leave the block indefinite.
-                    moment = moment * (1 + 1e-5) + (ridge * (mass + floor) / (trace + floor) if i else 1e-5)
+                    moment = moment * (1 + 1e-5) + (
+                        _LEAST_VARIANCE * spreads[i - 1] ** 2 * (mass + floor) / (trace + floor) if i else 1e-5
+                    )
                 memory.blocks[2, i, j, k] = moment
                 block[i, j] = inverse[i, j] = moment * (trace + floor)
         for pivot in range(size):  # Gauss-Jordan in place
@@ -64,7 +76,7 @@ def set_blocks(memory: Memory, curvatures: Floats, floor: float, ridge: float) -
 
 @kernel
 def find_direction(
-    memory: Memory, newest: int, derivatives: Floats, alive: Bools, longest: float, direction: Floats
+    memory: Memory, newest: int, planes: Floats, derivatives: Floats, alive: Bools, longest: float, direction: Floats
 ) -> float:
     """The two-loop recursion. No plane moves further than `longest` over its cell. Returns direction · gradient."""
     length, size, count = memory.steps.shape
@@ -84,6 +96,7 @@ def find_direction(
         scale = memory.products[newest] / (_dot(other, memory.changes[newest]) + 1e-300)
     _multiply(memory.blocks[1], work, other)
     _add(other, scale - 1, other)
+    _add_joint_moves(planes, alive, memory.whole, work, other)
     for age in range(length - 1, -1, -1):
         slot = (newest - age) % length
         if memory.products[slot] > 0:
@@ -125,19 +138,6 @@ def remember(
 
 
 @kernel
-def mark_inactive(derivatives: Floats, alive: Bools, threshold: float, size: float, doomed: Bools) -> int:
-    """The paper's rule: a plane that holds less than `threshold` nodes, and here also as few data points, is inactive."""
-    count, largest = 0, 0
-    for k in range(len(alive)):
-        doomed[k] = alive[k] and derivatives[k, -1] < threshold and derivatives[k, 0] * size < max(threshold, 1e-3)
-        count += doomed[k]
-        largest = k if derivatives[k, -1] > derivatives[largest, -1] else largest
-    count -= doomed[largest]
-    doomed[largest] = False
-    return count
-
-
-@kernel
 def forget_planes(memory: Memory, doomed: Bools, planes: Floats) -> None:
     """Sink these planes out of reach, and strike them from the remembered steps."""
     for k in range(len(doomed)):
@@ -147,6 +147,23 @@ def forget_planes(memory: Memory, doomed: Bools, planes: Floats) -> None:
                 for j in range(memory.steps.shape[1]):
                     memory.products[slot] -= memory.steps[slot, j, k] * memory.changes[slot, j, k]
                     memory.steps[slot, j, k] = memory.changes[slot, j, k] = 0.0
+
+
+@inlined
+def _add_joint_moves(planes: Floats, alive: Bools, whole: Floats, residual: Singles, move: Singles) -> None:
+    """Shifting, tilting or scaling all planes alike breaks no tie, so those moves are far softer than B can tell."""
+    size, count = residual.shape
+    stretch = 0.0
+    for j in range(size):
+        for k in range(count):
+            stretch += residual[j, k] * (planes[k, j] - (j == 0) * whole[-1]) if alive[k] else 0.0
+    for j in range(size):
+        shift = 0.0
+        for k in range(count):
+            shift += residual[j, k] if alive[k] else 0.0
+        for k in range(count):
+            joint = whole[j] * shift + whole[size] * stretch * (planes[k, j] - (j == 0) * whole[-1])
+            move[j, k] += joint if alive[k] else 0.0
 
 
 @inlined

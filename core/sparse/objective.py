@@ -57,7 +57,7 @@ class Objective:
         """For the planes of the last refresh, moved."""
         return self._run(planes, self._reuse)
 
-    def curvatures(self) -> Floats:
+    def moments(self) -> Floats:
         """After a refresh with a stiffness, (N, d + 1, d + 2): each plane's block, and in the last column its mass."""
         return self._sums.moments[..., : self.dimension + 2].sum(axis=0, dtype=float)
 

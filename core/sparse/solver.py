@@ -7,7 +7,7 @@ import numpy as np
 from lcviz_core.arrays import Singles
 from lcviz_core.sample import WeightedSample
 from lcviz_core.snapshots import PlaneSnapshot
-from lcviz_core.sparse.descent import Descent, T
+from lcviz_core.sparse.descent import Descent
 from lcviz_core.sparse.normalisation import tent_through_planes
 from lcviz_core.sparse.objective import Objective
 from lcviz_core.sparse.quadrature import adapted_nodes, midpoint_grid
@@ -16,6 +16,7 @@ from lcviz_core.sparse.sites import pack
 from lcviz_core.sparse.start import Start, find_start
 
 _MOST_STEPS_A_ROUND = 4000
+_FIRST_GAMMA = 3e-3  # Any smoother, and planes merge that the data would have kept apart.
 
 
 def solve_sparse(
@@ -26,7 +27,7 @@ def solve_sparse(
     planes, guide = start or find_start(sample, data, settings, random)
     node_count = settings.node_count(sample.nominal_size, sample.dimension)
     nodes = midpoint_grid(guide, node_count) if settings.as_published else adapted_nodes(guide, node_count, random)
-    descent = Descent(Objective(data, pack(*nodes), rounds[0][0]), planes, settings, sample.nominal_size)
+    descent = Descent(Objective(data, pack(*nodes), rounds[0][0]), planes, settings, sample)
     recorder = _Recorder(sample, descent, nodes.points)
     yield recorder.snapshot("start")
 
@@ -50,9 +51,9 @@ def solve_sparse(
 
 def _plan_rounds(settings: Settings, is_warm: bool) -> list[tuple[float, float]]:
     """The γ of each descent, and how early it may stop. Only the last needs to be thorough."""
-    rounds = [(settings.gamma, T["loose"])] * settings.rounds + [(settings.gamma * T["g1"], 1.0)]
+    rounds = [(settings.gamma, 3.0)] * settings.rounds + [(settings.gamma, 1.0)]
     if settings.rounds and not is_warm:
-        rounds[0] = (max(settings.gamma, T["g0"] * 1e-3), T["loose"])
+        rounds[0] = (max(settings.gamma, _FIRST_GAMMA), 3.0)
     return rounds
 
 

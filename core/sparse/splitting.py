@@ -18,7 +18,7 @@ from lcviz_core.sparse.screening import ROW, Candidates, plane_at
 from lcviz_core.sparse.sites import GROUP, Sites
 from lcviz_core.threads import run_slices, run_together
 
-_LEAST_SHARE = 0.02
+_LEAST_SHARE, _LEAST_NODES, _LEAST_GAIN = 0.02, 8, 1e-4  # Of a site to count in a cell; of a cell; in nats
 _WIDE_ROUNDS, _NARROW_ROUNDS = 12, 12  # Of 16 random hinges each: anywhere in the cell, then ever nearer the best
 
 
@@ -29,20 +29,14 @@ class Hinges(NamedTuple):
     gains: Floats  # (N,): the fall in the objective that this step predicts
 
 
-def split_planes(
-    objective: Objective,
-    planes: Floats,
-    random: np.random.Generator,
-    least_gain: float,
-    most_rise: float,
-    least_nodes: float,
-) -> Floats:
-    """New planes for the ones that the objective last evaluated. None lifts φ at a data point by over `most_rise`.
+def split_planes(objective: Objective, planes: Floats, points: float, random: np.random.Generator) -> Floats:
+    """New planes for those that the objective last evaluated, on a sample of so many points.
 
-    A hinge is judged inside its cell but its plane goes on beyond, where a full step could bury the neighbours.
+    A hinge is judged inside its cell, but its plane goes on beyond, where a full step could bury the neighbours. So
+    none may lift φ at any data point by more than a few γ.
     """
-    hinges = find_hinges(objective, random, least_nodes)
-    parents = np.flatnonzero(hinges.gains > least_gain)
+    hinges = find_hinges(objective, random)
+    parents, most_rise = np.flatnonzero(hinges.gains * points > _LEAST_GAIN), max(0.008, 5 * objective.gamma)
     both = np.zeros((len(parents), 2, ROW), np.float32)
     both[:, 0, : planes.shape[1]], both[:, 1, : planes.shape[1]] = planes[parents], hinges.rises[parents]
     lengths, axes = np.empty(len(parents)), (0,) * objective.dimension
@@ -74,7 +68,7 @@ def _limit_lengths(
         lengths[k] = 1 / largest
 
 
-def find_hinges(objective: Objective, random: np.random.Generator, least_nodes: float) -> Hinges:
+def find_hinges(objective: Objective, random: np.random.Generator) -> Hinges:
     """For the planes that the objective last evaluated."""
     count, dimension = len(objective.packed), objective.dimension
     axes = (0,) * dimension
@@ -87,7 +81,7 @@ def find_hinges(objective: Objective, random: np.random.Generator, least_nodes: 
     noise = random.standard_normal((_WIDE_ROUNDS + _NARROW_ROUNDS, dimension + 1, WIDTH), np.float32)
     hinges = Hinges(np.zeros((count, dimension + 1)), np.zeros(count))
     tickets = np.zeros(1, np.int64)
-    run_together(lambda: _search(members, starts, noise, least_nodes, hinges, tickets, axes), 1 + len(members) // 8000)
+    run_together(lambda: _search(members, starts, noise, hinges, tickets, axes), 1 + len(members) // 8000)
     return hinges
 
 
@@ -132,7 +126,6 @@ def _search(
     members: Singles,
     starts: Ints,
     noise: Singles,
-    least_nodes: float,
     hinges: Hinges,
     tickets: Ints,
     axes: tuple[int, ...],
@@ -147,10 +140,10 @@ def _search(
             break
         cell = members[starts[k] : starts[k + 1]]
         mass, nodes = _whiten_cell(cell, centre, factor, axes)
-        if nodes < max(least_nodes, dimension + 2):
+        if nodes < _LEAST_NODES:
             continue
         # A hinge that rests on a node or two would fit the quadrature, not the data.
-        doubt = 0.02 * least_nodes * mass / nodes
+        doubt = 0.02 * _LEAST_NODES * mass / nodes
         best_score, best_length = -np.inf, 0.0
         for attempt in range(len(noise)):
             width = 0.4 * 0.8 ** (attempt - _WIDE_ROUNDS) / math.sqrt(dimension)

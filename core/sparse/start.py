@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcviz_core.arrays import Floats, Ints
+from lcviz_core.arrays import Floats, Ints, Singles
 from lcviz_core.density.tent import Tent, tent_on
 from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.geometry.moments import systematic_counts
@@ -18,10 +18,11 @@ from lcviz_core.sparse.settings import Settings
 from lcviz_core.sparse.sites import Packed, pack
 
 _NODES_A_PLANE = 8
-_MOST_POLES = (0, 200, 400, 500, 400, 250, 150)  # For 500 points, besides the corners of the hull
+_MOST_POLES = (0, 200, 200, 500, 400, 250, 150)  # For 500 points, besides the corners of the hull
 _KERNEL_CENTRES = 500
-_BULGE = 0.1
-TUNE = dict(coarse=0)
+_BULGE = 0.5
+_SMOOTH_PLANES, _MOST_SMOOTH_STEPS = 10, 150  # The planes are for each dimension.
+_STEEPEST = 3.0  # Times the median slope
 
 
 class Start(NamedTuple):
@@ -61,7 +62,9 @@ def find_start(sample: WeightedSample, data: Packed, settings: Settings, random:
     chosen = np.arange(len(sizes)) if len(sizes) <= most else np.flatnonzero(systematic_counts(sizes, most))
     planes = scaffold.envelope.planes(chosen)
     planes[:, 0] += heights.max() - tent.heights.max()
-    return Start(planes, tent)
+    # Slivers along the hull give near-vertical planes, whose float32 rounding would drown the objective in noise.
+    steepness = _squares(planes[:, 1:] * sample.spreads)
+    return Start(planes[steepness <= _STEEPEST**2 * max(np.median(steepness), 2 * sample.dimension)], tent)
 
 
 def kernel_estimate(sample: WeightedSample, points: Floats, packed: Packed) -> Floats:
@@ -82,23 +85,29 @@ def _smooth_estimate(
     """A few random planes, fitted at γ = 1."""
     sample = scaffold.sample
     dimension = sample.dimension
-    scales = np.einsum("i,ij->j", sample.weights, np.abs(sample.points))  # Unlike the variance, true to heavy tails
+    scales = sample.spreads / 1.25
     radii = np.sqrt(1 + _squares(scaffold.points / scales) / dimension)
     nodes = adapted_nodes(scaffold.tent(-0.7 * dimension * radii), max(node_count, 200 * dimension), random)
     planes = np.column_stack(
-        [np.zeros(10 * dimension), random.standard_normal((10 * dimension, dimension)) * 0.8 / scales]
+        [
+            np.zeros(_SMOOTH_PLANES * dimension),
+            random.standard_normal((_SMOOTH_PLANES * dimension, dimension)) * 0.8 / scales,
+        ]
     )
-    objective = Objective(data, pack(*nodes), gamma=1.0)
+    objective = Objective(data, pack(nodes.points, nodes.weights * np.exp(-_bulge(nodes.points, sample))), gamma=1.0)
     planes[:, 0] += math.log(objective.refresh(planes).integral)
-    descent = Descent(
-        objective, planes, replace(settings, as_published=False, prune_threshold=0.0), sample.nominal_size
-    )
-    for _ in range(25):
+    descent = Descent(objective, planes, replace(settings, as_published=False, prune_threshold=0.0), sample)
+    for _ in range(_MOST_SMOOTH_STEPS):
         descent.step()
-    # A fit this smooth is often flat, and a flat tent would give one plane many times over.
-    return log_heights(scaffold.packed, descent.planes, 1.0) - _BULGE * np.minimum(
-        _squares(scaffold.points) / 2, 3 * np.sqrt(_squares(scaffold.points))
-    )
+        descent.prune()
+        if descent.has_stalled(looseness=100):
+            break
+    return log_heights(scaffold.packed, descent.planes[descent.alive], 1.0) - _bulge(scaffold.points, sample)
+
+
+def _bulge(points: Floats | Singles, sample: WeightedSample) -> Floats:
+    """A fixed curved part of the smooth fit. Without it the fit is often flat, and gives one plane many times over."""
+    return _BULGE * np.sqrt(sample.dimension + _squares(points / sample.spreads))
 
 
 def _choose_poles(sample: WeightedSample) -> Ints:

@@ -1,4 +1,4 @@
-"""Planes that coincide share one cell, so each holds its nodes and the pruning rule spares them all."""
+"""Which planes can go: those that hold no nodes, and those that coincide with another."""
 
 import math
 
@@ -10,15 +10,27 @@ from lcviz_core.jit import inlined, kernel
 _LEAST_VARIANCE = 0.01  # A cell of a few nodes says little about how far its plane reaches.
 
 
-def merge_planes(
-    planes: Floats, curvatures: Floats, alive: Bools, gamma: float, tolerance: float
-) -> tuple[Floats, Bools]:
-    """Fold together planes that differ by less than `tolerance`, apart from a constant, over both their cells.
+@kernel
+def mark_inactive(derivatives: Floats, alive: Bools, threshold: float, size: float, doomed: Bools) -> int:
+    """The paper's rule: a plane that holds less than `threshold` nodes, and here also as few data points, is inactive."""
+    count, largest = 0, 0
+    for k in range(len(alive)):
+        doomed[k] = alive[k] and derivatives[k, -1] < threshold and derivatives[k, 0] * size < max(threshold, 1e-3)
+        count += doomed[k]
+        largest = k if derivatives[k, -1] > derivatives[largest, -1] else largest
+    count -= doomed[largest]
+    doomed[largest] = False
+    return count
 
-    Returns the planes, with the survivors changed so that the soft maximum stays, and which of them survive.
+
+def merge_planes(planes: Floats, moments: Floats, alive: Bools, gamma: float) -> tuple[Floats, Bools]:
+    """Fold together planes that differ by about γ, apart from a constant, over both their cells.
+
+    Such planes share their nodes, so the paper's rule spares them all. Returns the planes, with the survivors
+    changed so that the soft maximum stays, and which of them survive.
     """
     merged, alive = planes.copy(), alive.copy()
-    _merge(merged, curvatures, np.argsort(planes[:, 1]), gamma, tolerance, alive)
+    _merge(merged, moments, np.argsort(planes[:, 1]), gamma, 2 * min(gamma, 1e-3), alive)
     return merged, alive
 
 
