@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from bokeh.models import LinearColorMapper, Range1d
+from bokeh.models import LinearColorMapper, PrintfTickFormatter, Range1d
 
 from lcviz.plots.moment import Moment
 from lcviz.plots.picture import Drawing, FlatPicture, Mark, Options, gradient
@@ -26,6 +26,7 @@ class DifferenceCurve(FlatPicture):
     def __init__(self, stage: Stage, look: Look, **figure_options: Any) -> None:
         super().__init__(stage, look)
         self.figure = new_figure(look, stage.names[0], tools="xpan,xwheel_zoom,reset", **figure_options)
+        self.figure.yaxis.formatter = PrintfTickFormatter(format="%.2g")
         for method in ("active-set", "sparse"):
             colour = method_colours(look)[method]
             self.figure.line("x", "y", source=self.source(method, "x", "y"), color=colour, line_width=look.scaled(2))

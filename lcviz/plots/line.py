@@ -122,7 +122,9 @@ class LinePicture(FlatPicture):
         for name, chosen in (("planes", ~snapshot.doomed), ("dying", snapshot.doomed)):
             lines = heights[chosen][: MOST_CELLS[1]]
             drawing.data[name] = _segments(np.broadcast_to(ends, lines.shape), lines)
-        drawing.key += [Mark("hyperplane", self.look.muted, "line"), Mark("about to be pruned", RED, "line")]
+        drawing.key.append(Mark("hyperplane", self.look.muted, "line"))
+        if snapshot.phase != "done":
+            drawing.key.append(Mark("about to be pruned", RED, "line"))
         if "nodes" in options.layers:
             nodes, notes = moment.nodes()
             drawing.data["nodes"] = {"x": nodes[:, 0].copy()}

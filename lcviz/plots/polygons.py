@@ -22,6 +22,9 @@ setTimeout(() => {
     if (now.every((data, i) => data === before[i])) return;
     drawn.madeFrom = now;
     drawn.data = { ...polygons.data, xs: split("x"), ys: split("y") };
+    // Otherwise, until the next paint, hovering would look for the new polygons among the old ones' pixels.
+    drawn.rendererView ??= cb_context.index.query_one((view) => view.model.data_source === drawn);
+    drawn.rendererView?.glyph?.map_data();
 });
 """
 
