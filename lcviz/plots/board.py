@@ -40,7 +40,6 @@ class PlaneBoard(PlaneMap):
     def __init__(self, look: Look) -> None:
         ranges = {"x_range": Range1d(*SPAN), "y_range": Range1d(*SPAN)}
         super().__init__(empty_stage(SPAN, 2), look, roomy=False, **ranges, **Borders.of(look).figure_options())
-        self.sources["shades"].name = "drawn shades"
 
     def draw(self, moment: Moment | None, _: Options) -> Reading:
         """The estimate, if there is one."""

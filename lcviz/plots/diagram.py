@@ -61,7 +61,7 @@ class Diagram(FlatPicture):
         y_range = Range1d(*y_span) if y_span else DataRange1d(start=0)
         options = {"x_range": Range1d(*self.span), **Borders.of(self.look).figure_options(), **options}
         plot = new_figure(self.look, x_label, y_label, y_range=y_range, **options)
-        self.figure.children = [*self.figure.children, plot]  # type: ignore[attr-defined]
+        self.figure.children = [*self.figure.children, plot]
         return plot
 
     def curve(self, plot: figure, name: str, colour: str, filled: bool = False, dashed: bool = False) -> None:

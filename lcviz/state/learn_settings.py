@@ -23,7 +23,7 @@ def _shapes(*keys: str) -> dict[str, str]:
 class LearnSettings(param.Parameterized):
     """The lesson on show, and the controls of all lessons."""
 
-    lesson = param.Selector(
+    lesson: param.Selector[str] = param.Selector(
         objects={
             "Log-concave": "log-concave",
             "The tent": "tent",
@@ -35,15 +35,21 @@ class LearnSettings(param.Parameterized):
             "More data": "rate",
         }
     )
-    shape = param.Selector(objects=_shapes("normal", "gamma", "laplace", "heavy-tails", "two-modes"))
+    shape: param.Selector[str] = param.Selector(
+        objects=_shapes("normal", "gamma", "laplace", "heavy-tails", "two-modes")
+    )
     chord = Positions(default=(0.2, 0.62), reach=concavity.REACH)
     poles = Positions(default=poles.FIRST_HEIGHTS, reach=poles.REACH)
     bandwidth = param.Number(default=0.1, bounds=(0.03, 1.5), step=0.01, label="Bandwidth h")
     gamma = param.Number(default=0.5, bounds=(0.01, 1.0), step=0.01, label="Smoothing γ")
-    corners = param.Selector(default=POLYGON_CORNERS, objects={f"{n} corners": n for n in (6, 12, 25, 50)})
-    truth = param.Selector(objects=_shapes("two-modes", "heavy-tails"))
-    truth_size = param.Selector(default=1000, objects={f"{n:,} points": n for n in (100, 1000, 10_000)})
-    size = param.Selector(default=100, objects={f"{n:,}": n for n in rate.SIZES})
+    corners: param.Selector[int] = param.Selector(
+        default=POLYGON_CORNERS, objects={f"{n} corners": n for n in (6, 12, 25, 50)}
+    )
+    truth: param.Selector[str] = param.Selector(objects=_shapes("two-modes", "heavy-tails"))
+    truth_size: param.Selector[int] = param.Selector(
+        default=1000, objects={f"{n:,} points": n for n in (100, 1000, 10_000)}
+    )
+    size: param.Selector[int] = param.Selector(default=100, objects={f"{n:,}": n for n in rate.SIZES})
     seed = param.Integer(default=0, bounds=(0, 2**32 - 1))
 
     def next_sample(self) -> None:

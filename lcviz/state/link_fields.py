@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import param
 
@@ -37,11 +37,12 @@ TABS = ("fit", "compare", "cluster", "draw", "learn")
 DATA = ("generator", "example", "dimension", "size", "corners", "seed")
 
 
-class Field(NamedTuple):
+class Field:
     """One parameter of a link, and the parameter of a model that it stands for."""
 
-    name: str
-    parameter: param.Parameter
+    def __init__(self, name: str, parameter: param.Parameter) -> None:
+        self.name = name
+        self.parameter = parameter
 
     @property
     def value(self) -> Any:
@@ -57,7 +58,8 @@ class Field(NamedTuple):
             return one_of(text, list(parameter.objects))
         if isinstance(parameter, Positions):
             return _positions(text, parameter)
-        return number(text, *parameter.bounds, whole=isinstance(parameter, param.Integer))
+        least, most = parameter.bounds
+        return number(text, least, most, whole=isinstance(parameter, param.Integer))
 
 
 def as_text(value: object) -> str:

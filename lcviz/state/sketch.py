@@ -23,7 +23,7 @@ _DECIMALS = 3
 class SketchSettings(param.Parameterized):
     """What a visitor can set on the Draw tab."""
 
-    dimension = param.Selector(default=2, objects={"On a line": 1, "In a plane": 2})
+    dimension: param.Selector[int] = param.Selector(default=2, objects={"On a line": 1, "In a plane": 2})
 
 
 class Sketch(param.Parameterized):

@@ -16,7 +16,7 @@ from tests.browser import handling, harness
 POINTS = 100
 MOVES = 30
 PROMISED_MS = 200
-SOURCES = {1: "drawn density", 2: "drawn shades"}
+SOURCES = {1: "drawn density", 2: "shades drawn"}
 
 _TIME_THE_MOVES = """(name) => {
     const source = Bokeh.documents[0].get_model_by_name(name);

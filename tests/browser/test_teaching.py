@@ -58,6 +58,10 @@ def test_every_lesson_has_a_picture_and_a_formula_and_the_last_opens_in_fit(page
         expect(page.get_by_role("heading", name=heading)).to_be_visible()
         expect(page.locator(".formula .katex-html")).to_be_visible()
         looking.wait_for_rows(page, source, column)
+        if source == "soft max":
+            page.get_by_role("slider").locator("visible=true").press("End")
+            expect(page).to_have_url(re.compile("learn.gamma=1$"))
+            expect(reading(page, "widest gap")).to_have_text(re.compile(r"^1\."))
         if source == "simplices":
             press(page, "Skip to the result")
             expect(reading(page, "hyperplanes")).to_have_text("1")

@@ -38,7 +38,7 @@ class Concavity(Diagram):
         """From `shape`, `chord` and `seed`."""
         fit, (low, high) = fitted(settings.shape, SIZE, settings.seed), self.span
         ends = low + (high - low) * np.sort(settings.chord)
-        x = np.linspace(*ends, 200)
+        x = np.linspace(ends[0], ends[1], 200)
         curve = fit.log_truth(x)
         chord = np.linspace(curve[0], curve[-1], len(x))
         dip = float((chord - curve).max())

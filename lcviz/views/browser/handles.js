@@ -13,6 +13,7 @@ export function render({ model, el }) {
   const places = new Map();
   let held = null;
   let timer = null;
+  let lastSent = 0;
   let lastAdded = -Infinity;
 
   const spans = () => [model.rules.x_span, model.rules.y_span];
@@ -23,13 +24,14 @@ export function render({ model, el }) {
     const { noun, moves } = model.rules;
     const send = () => {
       timer = null;
+      lastSent = performance.now();
       model.send_msg({ noun, moves, finished, points: [...places.values()].map(valuesAt) });
     };
     if (finished) {
       clearTimeout(timer);
       send();
     } else {
-      timer ??= setTimeout(send, SHORTEST_GAP_MS);
+      timer ??= setTimeout(send, lastSent + SHORTEST_GAP_MS - performance.now());
     }
   }
 
