@@ -26,8 +26,8 @@ def screenshot(page: Page) -> Image.Image:
 
 
 def save_still(page: Page, name: str) -> None:
-    """With a palette, which more than halves the size."""
-    screenshot(page).quantize(256, method=Image.Quantize.FASTOCTREE).save(ASSETS / name, optimize=True)
+    """In full colour: a palette would lose the faint grid lines."""
+    screenshot(page).save(ASSETS / name, optimize=True)
 
 
 def skip_to_the_result(page: Page) -> None:

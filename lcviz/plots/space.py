@@ -11,7 +11,7 @@ from lcviz_core.arrays import Floats, Ints
 
 Trace = dict[str, Any]
 
-_LIGHTING = {"ambient": 0.66, "diffuse": 0.42, "specular": 0.02, "roughness": 1, "fresnel": 0}
+_LIGHTING = {"ambient": 0.74, "diffuse": 0.42, "specular": 0.02, "roughness": 1, "fresnel": 0}
 # Plotly leaves faces unlit if they are smaller than these, in a scene scaled to about one unit.
 _LIGHTING |= {"facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
 
