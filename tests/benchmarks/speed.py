@@ -1,0 +1,99 @@
+"""The sparse method beside fmlogcondens, if that is installed: time, gap to the optimum, pieces and memory."""
+
+import argparse
+import itertools
+import statistics
+
+import numpy as np
+
+from lcviz.data.generators import generate
+from lcviz_core.exact.triangulated import expected_seconds
+from tests import references
+from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, run_peer
+
+LEAST_GAP = 0.005  # The optimum itself is known no better, and a geometric mean must not hang on a zero.
+
+
+def samples(suite):
+    if suite == "paper":
+        sizes, shapes = (100, 250, 500, 1000, 2500, 5000, 10_000), ("normal", "anisotropic-1", "anisotropic-2")
+        for dimension, size, shape in itertools.product(range(1, 7), sizes, shapes):
+            if dimension > 1 or shape == "normal":
+                yield f"{dimension}d-{shape}-{size}", generate(shape, size, dimension, 0)[0], np.ones(size)
+        return
+    for name in sorted(references.NAMES, key=lambda name: references.shape_of(name)[::-1]):
+        size, dimension = references.shape_of(name)
+        if dimension > 1 and (dimension > 3 and size > 250) == (suite == "large"):
+            yield name, *references.read(name)
+
+
+def optimum(name, points, weights, suite):
+    """The better of LogConcDEAD's recorded value and, where that takes seconds, our own exact solver's."""
+    known = [] if suite == "paper" else [references.exact_value(name)]
+    if expected_seconds(*points.shape) < 2.5:
+        known.append(run_lcviz(points, weights, method="triangulated").log_likelihood)
+    return max(filter(None, known), default=None)
+
+
+def summarise(rows):
+    raced = [row for row in rows if row["peer"]]
+    groups = {"2-D, n ≥ 300": lambda n, d: d == 2 and n >= 300, "3-D to 6-D": lambda n, d: d > 2}
+    for label, belongs in groups.items():
+        if ratios := [row["peer"].seconds / row["ours"].seconds for row in raced if belongs(*row["shape"])]:
+            print(f"Speed-up in {label}: {statistics.geometric_mean(ratios):.1f} (least {min(ratios):.1f})")
+    if ratios := [gap(row, "ours") / gap(row, "peer") for row in raced if row["optimum"]]:
+        print(f"Our gap over theirs: {statistics.geometric_mean(ratios):.2f}")
+    if raced:
+        print(f"Least lead in log-likelihood: {min(row['ours'].log_likelihood - row['peer'].log_likelihood for row in raced):.3f}")
+
+
+def gap(row, side):
+    return max(row["optimum"] - row[side].log_likelihood, LEAST_GAP)
+
+
+def plot(rows, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4), layout="constrained")
+    axes = figure.subplots(subplot_kw={"xscale": "log", "yscale": "log", "xlabel": "Seconds", "ylabel": "Gap to the optimum (nats)"})
+    rows = [row for row in rows if row["optimum"] and row["peer"]]
+    for row in rows:
+        axes.plot([row["ours"].seconds, row["peer"].seconds], [gap(row, "ours"), gap(row, "peer")], color="0.85", zorder=0, lw=1)
+    for side, label, colour, marker in (("ours", "lcviz", "#0072B2", "o"), ("peer", "fmlogcondens", "#D55E00", "s")):
+        axes.scatter([row[side].seconds for row in rows], [gap(row, side) for row in rows], c=colour, marker=marker, label=label)
+    axes.legend(frameon=False, title="A line joins the two fits of one sample", loc="lower right")
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(path, dpi=130)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--suite", choices=["quick", "large", "paper"], default="quick", help="minutes, a quarter of an hour, or many hours")
+    parser.add_argument("--only", nargs="+", default=[""], help="keep the samples whose names end or start like this")
+    parser.add_argument("--plot", help="write the picture of gap against time to this file")
+    arguments = parser.parse_args()
+    print(describe_machine(), end="\n\n")
+    print_row("Sample", "Log-likelihood", "Lead", "Gap", "Their gap", "Seconds", "Theirs", "Speed-up", "Planes", "Theirs", "MB", "Theirs", header=True)
+    rows = []
+    for name, points, weights in samples(arguments.suite):
+        if not any(name.startswith(part) or name.endswith(part) for part in arguments.only):
+            continue
+        repeats = 5 if points.shape[1] <= 2 else 1
+        ours, peer = run_lcviz(points, weights, repeats, method="sparse"), run_peer("fmlogcondens", points, weights, repeats)
+        best = optimum(name, points, weights, arguments.suite)
+        rows.append({"shape": points.shape, "ours": ours, "peer": peer, "optimum": best})
+        gaps = [f"{max(best - side.log_likelihood, 0):.2f}" if best and side else "" for side in (ours, peer)]
+        lead, ratio = (f"{ours.log_likelihood - peer.log_likelihood:+.2f}", f"{peer.seconds / ours.seconds:.1f}") if peer else ("", "")
+        seconds, pieces, memory = (
+            [format(getattr(side, field), style) if side else "" for side in (ours, peer)]
+            for field, style in (("seconds", ".3g"), ("pieces", "d"), ("megabytes", ".0f"))
+        )
+        print_row(name, f"{ours.log_likelihood:.2f}", lead, *gaps, *seconds, ratio, *pieces, *memory)
+    print()
+    summarise(rows)
+    if arguments.plot:
+        plot(rows, arguments.plot)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,27 @@
+"""The reference samples, and what the R packages reach on them."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+FOLDER = Path(__file__).parent / "reference"
+with (FOLDER / "peers.csv").open() as file:
+    PEERS = {(row["sample"], row["package"]): float(row["log_likelihood"]) for row in csv.DictReader(file)}
+NAMES = sorted({name for name, _ in PEERS})
+
+
+def shape_of(name):
+    return int(name.rsplit("-", 1)[1]), int(name[0])
+
+
+def read(name):
+    """The points, and weights with mean 1."""
+    table = np.loadtxt(FOLDER / "samples" / f"{name}.csv", delimiter=",", skiprows=1, ndmin=2)
+    dimension = shape_of(name)[1]
+    weights = table[:, dimension] if table.shape[1] > dimension else np.ones(len(table))
+    return table[:, :dimension], weights / weights.mean()
+
+
+def exact_value(name):
+    return PEERS.get((name, "logcondens"), PEERS.get((name, "LogConcDEAD")))
