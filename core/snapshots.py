@@ -69,7 +69,7 @@ class KnotSnapshot(Snapshot):
 class PlaneSnapshot(Snapshot):
     """Of the sparse solver: log f(x) = min over k of slopes[k] · x + intercepts[k], inside the hull.
 
-    Until the end the objective is the smoothed one, with the integral taken on the nodes.
+    While the planes move, the objective is the smoothed one, with the integral taken on the nodes.
     """
 
     gamma: float
@@ -77,6 +77,7 @@ class PlaneSnapshot(Snapshot):
     doomed: Bools = field(repr=False)  # (N,) pruned or merged before the next step
     whitened_planes: Floats = field(repr=False)  # (N, d + 1) rows (b, a) of -log f
     whitened_nodes: Singles = field(repr=False)
+    polished: Floats | None = field(default=None, repr=False)  # Heights at the points, once they have left the planes
 
     @property
     def slopes(self) -> Floats:
@@ -92,4 +93,6 @@ class PlaneSnapshot(Snapshot):
         return self.sample.whitening.undo(self.whitened_nodes.astype(float))
 
     def _build_tent(self) -> Tent:
+        if self.polished is not None:
+            return tent_over(self.sample, self.polished, tilt=True)
         return tent_through_planes(self.sample, self.whitened_planes)

@@ -10,7 +10,7 @@ from lcviz_core.arrays import Floats
 from lcviz_core.density.tent import Tent
 from lcviz_core.exact.dual_bound import TriangulationMix
 from lcviz_core.exact.line_bound import bracket_on_line
-from lcviz_core.exact.triangulated import HeightObjective
+from lcviz_core.exact.r_algorithm import HeightObjective
 from lcviz_core.sample import WeightedSample
 
 _MOST_NEWTON_STEPS = 40

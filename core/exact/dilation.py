@@ -32,11 +32,11 @@ class DenseMetric:
 
 
 class FactoredMetric:
-    """For samples whose matrix would not fit: keeps the vectors themselves, until there is no room for more."""
+    """For short runs, and samples whose matrix would not fit: keeps the vectors themselves, until there is no room for more."""
 
-    def __init__(self, diagonal: Floats) -> None:
+    def __init__(self, diagonal: Floats, room: int) -> None:
         self._diagonal = diagonal
-        self._vectors = np.empty((max(_MOST_ITEMS // len(diagonal), 20), len(diagonal)))
+        self._vectors = np.empty((room, len(diagonal)))
         self._count = 0
 
     @property
@@ -52,9 +52,11 @@ class FactoredMetric:
         return self._diagonal * vector - np.einsum("k,ki->i", np.einsum("ki,i->k", vectors, vector), vectors)
 
 
-def new_metric(diagonal: Floats) -> DenseMetric | FactoredMetric:
+def new_metric(diagonal: Floats, most_steps: int | None) -> DenseMetric | FactoredMetric:
     """`times` and `shrink` must alternate."""
-    return DenseMetric(diagonal) if len(diagonal) ** 2 <= _MOST_ITEMS else FactoredMetric(diagonal)
+    if most_steps is None and len(diagonal) ** 2 <= _MOST_ITEMS:
+        return DenseMetric(diagonal)
+    return FactoredMetric(diagonal, most_steps or max(_MOST_ITEMS // len(diagonal), 20))
 
 
 @kernel

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import cg
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.exact.triangulated import dot
+from lcviz_core.exact.r_algorithm import dot
 from lcviz_core.geometry.envelope import Triangulation
 from lcviz_core.geometry.simplex import integrate, second_moments
 

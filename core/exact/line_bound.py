@@ -12,7 +12,7 @@ import numpy as np
 
 from lcviz_core.arrays import Floats
 from lcviz_core.exact.active_set import solve_active_set
-from lcviz_core.exact.triangulated import dot
+from lcviz_core.exact.r_algorithm import dot
 from lcviz_core.geometry.simplex import first_moments, integrate
 from lcviz_core.sample import WeightedSample
 

@@ -16,7 +16,7 @@ from lcviz_core.sparse.solver import solve_sparse
 from lcviz_core.sparse.start import Start
 
 # EM comes back to each component dozens of times, so no single visit needs to be thorough.
-_SETTINGS = replace(PRESETS["default"], rounds=1, patience=0.3)
+_SETTINGS = replace(PRESETS["default"], rounds=1, patience=0.5, polish_steps=0)
 
 
 class Component(NamedTuple):

@@ -1,6 +1,7 @@
 """Algorithm 1 of Rathke and Schnörr, as a generator of snapshots."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from lcviz_core.snapshots import PlaneSnapshot
 from lcviz_core.sparse.descent import Descent
 from lcviz_core.sparse.normalisation import tent_through_planes
 from lcviz_core.sparse.objective import Objective
+from lcviz_core.sparse.polish import polish
 from lcviz_core.sparse.quadrature import adapted_nodes, midpoint_grid
 from lcviz_core.sparse.settings import Settings
 from lcviz_core.sparse.sites import pack
@@ -22,6 +24,7 @@ _FIRST_GAMMA = 3e-3  # Any smoother, and planes merge that the data would have k
 def solve_sparse(
     sample: WeightedSample, settings: Settings, random: np.random.Generator, start: Start | None = None
 ) -> Iterator[PlaneSnapshot]:
+    settings = settings.suited_to(sample.size, sample.dimension)
     data = pack(sample.points, sample.weights)
     rounds = _plan_rounds(settings, is_warm=start is not None)
     planes, guide = start or find_start(sample, data, settings, random)
@@ -45,8 +48,14 @@ def solve_sparse(
                 break
 
     descent.settle()
-    last = recorder.snapshot("done")
-    yield last.as_last(converged, tent_through_planes(sample, last.whitened_planes, data))
+    last = recorder.snapshot("polish")
+    tent = tent_through_planes(sample, last.whitened_planes, data)
+    if settings.polish_steps:
+        for heights, bound in polish(sample, tent, settings.polish_steps):
+            last = replace(last, iteration=last.iteration + 1, objective=bound, polished=heights)
+            yield last
+        tent = last.tent()
+    yield last.as_last(converged, tent)
 
 
 def _plan_rounds(settings: Settings, is_warm: bool) -> list[tuple[float, float]]:

@@ -7,7 +7,7 @@ import pytest
 from lcviz import LogConcaveDensity
 from lcviz.estimators.density import iter_certify
 from lcviz_core.exact import dual_bound, line_bound
-from lcviz_core.exact.triangulated import HeightObjective
+from lcviz_core.exact.r_algorithm import HeightObjective
 from lcviz_core.sample import prepare_sample
 from tests import references
 

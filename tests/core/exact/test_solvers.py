@@ -7,7 +7,7 @@ from sklearn.exceptions import ConvergenceWarning
 from lcviz import LogConcaveDensity
 from lcviz_core.errors import SlowFitWarning
 from lcviz_core.exact import dilation
-from lcviz_core.exact.triangulated import HeightObjective
+from lcviz_core.exact.r_algorithm import HeightObjective
 from lcviz_core.sample import prepare_sample
 from tests import references, twins
 
