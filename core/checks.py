@@ -63,7 +63,7 @@ def check_weights(weights: ArrayLike | None, count: int) -> Floats:
             f"Row {row} (counting from 0) has the weight {_spell(values[row])}. Weights must be finite and not "
             "negative: correct it, or set it to 0 to leave the row out."
         )
-    if not values.any():
+    if count and not values.any():
         raise ValueError("All weights are zero, from row 0 on, so no point is left. Give some rows a positive weight.")
     return values
 
@@ -92,7 +92,7 @@ def check_spread(distinct: Floats, names: Sequence[str] | None = None) -> None:
     thinnest = np.linalg.eigh(np.einsum("ij,ik->jk", centred, centred))[1][:, 0]
     thickness = np.einsum("ij,j->i", centred, thinnest).std()
     if dimension > 1 and thickness <= _FLATNESS + np.abs(thinnest) @ (rounding / spread / deviations):
-        involved = ", ".join(_name(names, column) for column in np.flatnonzero(np.abs(thinnest) > 1e-4))
+        involved = ", ".join(_name(names, int(column)) for column in np.flatnonzero(np.abs(thinnest) > 1e-4))
         raise ValueError(
             f"The points lie on a {'line' if dimension == 2 else 'plane'}: columns {involved} are linearly dependent, "
             "so no maximum-likelihood density exists. Drop one of them, or project the data with PCA."

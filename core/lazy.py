@@ -1,6 +1,6 @@
 """`functools.cached_property` without its lock.
 
-Before Python 3.12 that lock is shared by all instances of a class, so one visitor's slow value would hold up everyone's.
+Before Python 3.12 all instances of a class share that lock, so one visitor's slow value would hold up everyone's.
 """
 
 from collections.abc import Callable
@@ -17,4 +17,4 @@ class lazy(Generic[Value]):
     def __get__(self, instance: Any, owner: type | None = None) -> Value:
         if instance is None:
             return self  # type: ignore[return-value]
-        return vars(instance).setdefault(self._compute.__name__, self._compute(instance))  # type: ignore[no-any-return]
+        return vars(instance).setdefault(self._compute.__name__, self._compute(instance))

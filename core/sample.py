@@ -65,8 +65,8 @@ def prepare_rows(
 ) -> tuple[WeightedSample, Ints]:
     """The sample, and where in it each row went: -1 for a row without weight."""
     rows = check_points(points, names)
-    check_shape(rows)
     row_weights = check_weights(weights, len(rows))
+    check_shape(rows)
     kept, positions = row_weights > 0, np.full(len(rows), -1)
     distinct, positions[kept] = merge_ties(rows[kept])
     check_spread(distinct, names)

@@ -42,7 +42,7 @@ class Snapshot(ABC):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TentSnapshot(Snapshot):
-    """Of the triangulated solver: its best heights so far. The objective is a lower bound on the tent's log-likelihood."""
+    """The triangulated solver's best heights so far. The objective is a lower bound on the log-likelihood."""
 
     pole_heights: Floats = field(repr=False)  # At the sample's points, up to a constant
 

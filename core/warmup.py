@@ -9,6 +9,7 @@ from lcviz_core.exact.certificate import bracket_optimum
 from lcviz_core.exact.triangulated import solve_triangulated
 from lcviz_core.mixture.hierarchical import agglomerate
 from lcviz_core.sample import prepare_sample
+from lcviz_core.snapshots import Snapshot
 from lcviz_core.sparse.settings import PRESETS
 from lcviz_core.sparse.solver import solve_sparse
 
@@ -17,6 +18,7 @@ def warm_up(dimension: int, method: str = "sparse") -> None:
     """Kernels are compiled once for each dimension. After the first time on a machine, this only loads them."""
     random = np.random.default_rng(0)
     sample = prepare_sample(random.standard_normal((8 * dimension, dimension)))
+    last: Snapshot
     if method == "triangulated":
         *_, last = itertools.islice(solve_triangulated(sample), 5)
     elif method == "sparse" or dimension > 1:

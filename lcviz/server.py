@@ -10,6 +10,7 @@ import threading
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
+from lcviz.sockets import send_without_delay
 from lcviz.state import kernels
 
 # A solver makes thousands of short calls that let go of the interpreter lock. At Python's usual 5 ms, it would wait
@@ -24,6 +25,7 @@ def prepare_process() -> None:
     importlib.import_module("lcviz.views.page")
     # Bokeh collects garbage whenever a visitor leaves, which need not walk through all that has been imported.
     gc.freeze()
+    send_without_delay()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The matrices are tiny, and idle BLAS threads spin on cores that other visitors need.
     threadpool_limits(1, user_api="blas")

@@ -40,12 +40,14 @@ def mass(log_density, points):
     left, singular, _ = np.linalg.svd(centred, full_matrices=False)
     jacobian = singular.prod() * points.std(axis=0).prod()
     floor = np.r_[np.zeros(points.shape[1]), heights.min() - 1 - np.ptp(heights)]
-    simplices = ConvexHull(np.vstack([np.c_[left, heights], floor]), qhull_options="QJ QbB").simplices
-    simplices = simplices[(simplices < len(points)).all(axis=1)]
+    hull = ConvexHull(np.vstack([np.c_[left, heights], floor]), qhull_options="QJ QbB")
+    simplices = hull.simplices[(hull.simplices < len(points)).all(axis=1) & (hull.equations[:, -2] > 0)]
     masses = np.abs(determinants(left, simplices)) * jacobian * divided_differences(heights[simplices])
     # The integral is the density's only if the density is affine on these simplices.
     weighty = simplices[masses > 1e-9]
-    np.testing.assert_allclose(log_density(points[weighty].mean(axis=1)), heights[weighty].mean(axis=1), atol=2e-4, rtol=1e-4)
+    np.testing.assert_allclose(
+        log_density(points[weighty].mean(axis=1)), heights[weighty].mean(axis=1), atol=2e-4, rtol=1e-4
+    )
     return masses.sum()
 
 
@@ -70,6 +72,8 @@ def agglomerate(points, count):
     clusters = [[row] for row in range(len(points))]
     while len(clusters) > count:
         pairs = [(i, j) for i in range(len(clusters)) for j in range(i)]
-        i, j = min(pairs, key=lambda p: cost(clusters[p[0]] + clusters[p[1]]) - cost(clusters[p[0]]) - cost(clusters[p[1]]))
+        i, j = min(
+            pairs, key=lambda p: cost(clusters[p[0]] + clusters[p[1]]) - cost(clusters[p[0]]) - cost(clusters[p[1]])
+        )
         clusters[j] += clusters.pop(i)
     return sorted(sorted(cluster) for cluster in clusters)

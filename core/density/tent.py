@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -67,8 +68,8 @@ class Tent:
 
     def whitened_log_density(self, points: Floats) -> Floats:
         # Writable copies only where needed: a read-only array, as joblib hands out, would compile the walk anew.
-        parts = (self.poles, self.heights, self.simplices, self.neighbours)
-        poles, heights, simplices, neighbours = (np.require(part, requirements="CW") for part in parts)
+        parts: list[Any] = [self.poles, self.heights, self.simplices, self.neighbours]
+        poles, heights, simplices, neighbours = (np.require(part, requirements=["C", "W"]) for part in parts)
         return interpolate(poles, heights, simplices, neighbours, points)
 
     def log_likelihood(self, sample: WeightedSample) -> float:

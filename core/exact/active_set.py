@@ -55,7 +55,7 @@ def solve_active_set(sample: WeightedSample, start: tuple[Ints, Floats] | None =
 
 @kernel
 def _optimise(x: Floats, weights: Floats, knots: Ints, values: Floats) -> tuple[Ints, Floats, float, bool]:
-    """Move towards the best values on these knots while concave. Returns also the mean log density, and if it arrived."""
+    """Move towards the best values on these knots while concave. Adds the mean log density, and if it arrived."""
     count = len(knots)
     widths, shares, target = np.empty(count - 1), np.zeros(count), values.copy()
     shares[0] = weights[0]

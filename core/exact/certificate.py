@@ -34,13 +34,15 @@ def _frank_wolfe(sample: WeightedSample) -> Iterator[tuple[float, float]]:
     """
     objective = HeightObjective(sample)
     heights = _dome(sample)
-    mix = TriangulationMix(sample.weights, objective(heights)[2])
+    triangulation = objective(heights)[2]
+    mix = TriangulationMix(sample.weights, triangulation)
     hulls = itertools.count()
     count = 0
     while True:
         for _ in range(_MOST_NEWTON_STEPS):
             heights, bound = mix.newton_step(heights)
-            yield -math.inf, bound
+            # Nearly degenerate points are nudged by some 1e-7 to be triangulated, which moves the volumes as much.
+            yield -math.inf, bound + 20 * sample.dimension * float(np.abs(triangulation.points - sample.points).max())
             if bound < math.inf:
                 break
         curvatures = np.maximum(mix.hessian.diagonal() * (sample.dimension + 2) / 4, sample.weights / 8)

@@ -32,7 +32,7 @@ class DenseMetric:
 
 
 class FactoredMetric:
-    """For short runs, and samples whose matrix would not fit: keeps the vectors themselves, until there is no room for more."""
+    """For short runs, and samples whose matrix would not fit: keeps the vectors, while there is room."""
 
     def __init__(self, diagonal: Floats, room: int) -> None:
         self._diagonal = diagonal

@@ -17,7 +17,7 @@ from lcviz_core.geometry.envelope import Triangulation
 from lcviz_core.geometry.simplex import integrate, second_moments
 
 _CONVERGED = 1e-12  # Of δᵀHδ, which the bound then allows for
-_ROUNDING = 1e-10  # A margin a point, far above the rounding in F
+_ROUNDING = 1e-8  # A margin a point, far above the rounding in F
 _CHUNK = 200_000
 
 
@@ -65,7 +65,7 @@ class TriangulationMix:
             keys = sum(self._point_keys[column] for column in simplices.T)
             _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
             self._simplices = [simplices[first]]
-            self._volumes = [np.bincount(positions, np.concatenate(self._volumes))]
+            self._volumes = [np.asarray(np.bincount(positions, np.concatenate(self._volumes)), float)]
         return self._simplices[0], self._volumes[0] / self._total
 
 

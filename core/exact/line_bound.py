@@ -25,7 +25,7 @@ def bracket_on_line(sample: WeightedSample) -> Iterator[tuple[float, float]]:
     shares = integrate(tent.heights, tent.simplices, tent.determinants)[1]
     knots = tent.poles[:, 0] - dot(shares, tent.poles[:, 0]) / shares.sum()
     points = sample.points[:, 0] - dot(sample.weights, sample.points[:, 0])
-    for shrinkage in 10.0 ** np.arange(-11, 0):
+    for shrinkage in 10.0 ** np.arange(-8, 0):
         shrunk, heights = knots * (1 - shrinkage), tent.heights - math.log1p(-shrinkage)
         sides = (
             (shrunk, heights, points, sample.weights),

@@ -33,7 +33,7 @@ class Envelope:
         count, self._dimension = points.shape
         self._random = np.random.default_rng(0)
         self._keys = self._random.integers(1 << 59, size=count + 1)
-        self._noise = self._random.random(count)
+        self._noise: Floats = self._random.random(count)
         self._following = np.empty(count, np.int32)
         self._nudge = 0.0
         self._place(points)

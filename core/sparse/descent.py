@@ -22,6 +22,12 @@ _STIFFNESS = 0.01  # Planes tied at a point mostly move together, so little of i
 class Descent:
     """Planes that are pruned stay in the arrays, far below the rest and not `alive`, until the next refresh."""
 
+    evaluation: Evaluation
+    _moments: Floats  # Of the cells, at the last refresh
+    _age: int  # Steps since then
+    _doomed_count: int
+    _merged: Floats | None  # The planes after merging, once a refresh is due
+
     def __init__(self, objective: Objective, planes: Floats, settings: Settings, sample: WeightedSample) -> None:
         self._objective, self._settings, self._sample = objective, settings, sample
         self.planes = planes
@@ -159,4 +165,4 @@ class Descent:
             mean_depth = self.evaluation.value - self.evaluation.integral
             lbfgs.precondition(self._memory, self._moments, self._sample.spreads, self._sample.nominal_size, mean_depth)
         self._age, self._refreshed_value, self._doomed_count = 0, self.evaluation.value, 0
-        self._merged: Floats | None = None
+        self._merged = None

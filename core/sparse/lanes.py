@@ -130,7 +130,7 @@ def add_sums(_: Any, array: Any, offset: Any, first: Any, second: Any, third: An
 
         pairs = [fold(values[index], values[index + 1], (0, WIDTH, 1, WIDTH + 1), 2) for index in (2, 4)]
         sums = _fold_halves(builder, fold(pairs[0], pairs[1], (0, 1, WIDTH, WIDTH + 1), 2), 4)
-        address = _address(context, builder, signature.args[0], *values[:2], width=4)
+        address = _address(context, builder, signature.args[0], values[0], values[1], width=4)
         builder.store(builder.fadd(builder.load(address, align=4), sums), address, align=4)
 
     return types.void(array, types.intp, _lanes, _lanes, _lanes, _lanes), generate

@@ -14,7 +14,7 @@ _JOINT_STEP = 0.3
 
 
 class Memory(NamedTuple):
-    """The last M steps, in a ring. The planes run along the last axis, so that every loop over them is a vector loop."""
+    """The last M steps, in a ring. The planes run along the last axis, so that loops over them are vector loops."""
 
     steps: Singles  # (M, d + 1, N): the paper's s
     changes: Singles  # (M, d + 1, N): its ỹ

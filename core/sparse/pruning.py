@@ -12,7 +12,7 @@ _LEAST_VARIANCE = 0.01  # A cell of a few nodes says little about how far its pl
 
 @kernel
 def mark_inactive(derivatives: Floats, alive: Bools, threshold: float, size: float, doomed: Bools) -> int:
-    """The paper's rule: a plane that holds less than `threshold` nodes, and here also as few data points, is inactive."""
+    """The paper's rule: a plane that holds under `threshold` nodes, and here also as few data points, is inactive."""
     count, largest = 0, 0
     for k in range(len(alive)):
         doomed[k] = alive[k] and derivatives[k, -1] < threshold and derivatives[k, 0] * size < max(threshold, 1e-3)

@@ -51,8 +51,8 @@ def adapted_nodes(guide: Tent, count: int, random: np.random.Generator) -> Nodes
 
 def weighted_nodes(tent: Tent, count: int, random: np.random.Generator | None = None) -> tuple[Floats, Floats]:
     """A discrete stand-in for the tent: whitened points, and masses that sum to 1."""
-    points, weights = adapted_nodes(tent, count, random or np.random.default_rng(0))
-    points = points.astype(float)
+    singles, weights = adapted_nodes(tent, count, random or np.random.default_rng(0))
+    points = singles.astype(float)
     masses = weights * np.exp(tent.whitened_log_density(points))
     return points, masses / masses.sum()
 
@@ -105,7 +105,7 @@ def _fill_simplices(
             for j in range(dimension):
                 if j:
                     phases[j] += steps[j] - (phases[j] + steps[j] >= 1)
-                    uniform = phases[j]
+                    uniform = float(phases[j])
                 else:  # The midpoint rule is biased where it has only a few points to work with.
                     uniform = (index + (0.5 if count > 8 else (phases[0] + node * math.pi) % 1)) / count
                 power = dimension - j

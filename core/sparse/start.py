@@ -68,7 +68,7 @@ def find_start(sample: WeightedSample, data: Packed, settings: Settings, random:
 
 
 def kernel_estimate(sample: WeightedSample, points: Floats, packed: Packed) -> Floats:
-    """A Gaussian kernel estimate at whitened points, up to a constant. Less |x|² / 2h², it is a soft maximum of planes."""
+    """A Gaussian kernel estimate in logs, up to a constant. But for a term in |x|², it is a soft maximum of planes."""
     variance = sample.effective_size ** (-2 / (sample.dimension + 4))
     shares = sample.weights
     if sample.size > _KERNEL_CENTRES:

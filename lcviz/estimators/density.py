@@ -186,7 +186,7 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         return drain(bounds, self.progress, lambda pair: f"bounds {pair[1] - pair[0]:.3f} apart")
 
     def trace_test(self, n_resamples: int = 99, n_jobs: int | None = None, random_state: Seed = 0) -> TraceTest:
-        """Chen and Samworth's test of log-concavity. The result has `statistic` and `p_value`; a small p speaks against."""
+        """Chen and Samworth's test of log-concavity. The result has `statistic` and `p_value`."""
         steps = iter_trace_test(self, n_resamples, n_jobs, random_state)
         return drain(steps, self.progress, lambda test: f"p = {test.p_value:.2f}", n_resamples)
 

@@ -29,13 +29,11 @@ def record_columns(estimator: Any, names: Sequence[str] | None, dimension: int) 
 
 
 def query_points(table: Any, dimension: int, fitted_names: Sequence[str] | None, owner: str) -> Floats:
-    """Rows (m, d) to evaluate at. A flat array is m points in 1-D, and one point above."""
+    """Rows (m, d) to evaluate at. A flat array is m points on the line."""
     names = column_names(table)
     if names is not None and fitted_names is not None and names != list(fitted_names):
         raise ValueError(f"The columns are {names}, but the fit used {list(fitted_names)}. Give those, in that order.")
-    points = check_points([table] if isinstance(table, Real) else table, names)
-    if points.shape == (dimension, 1) and np.ndim(table) == 1:
-        points = points.T
+    points = check_points([float(table)] if isinstance(table, Real) else table, names)
     if points.shape[1] != dimension:
         raise ValueError(
             f"X has {points.shape[1]} features, but {owner} is expecting {dimension} features as input. "

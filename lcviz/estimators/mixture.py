@@ -28,7 +28,7 @@ class _Run(NamedTuple):
 
     sample: WeightedSample
     start: str | Ints
-    count: int
+    components: int
     max_iter: int
     tolerance: float
     seed: int
@@ -37,13 +37,13 @@ class _Run(NamedTuple):
         """Each candidate start gets one M-step, and the likeliest goes on."""
         random = np.random.default_rng(self.seed)
         starts = (
-            starting_labels(self.sample, self.start, self.count, random)
+            starting_labels(self.sample, self.start, self.components, random)
             if isinstance(self.start, str)
             else [self.start]
         )
         leader = None
         for labels in starts:
-            run = run_em(self.sample, labels, self.count, self.max_iter, self.tolerance, random)
+            run = run_em(self.sample, labels, self.components, self.max_iter, self.tolerance, random)
             first = next(run)
             if leader is None or _merit(first) > _merit(leader[0]):
                 leader = first, run

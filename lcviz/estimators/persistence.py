@@ -33,6 +33,7 @@ Target = str | os.PathLike[str] | BinaryIO
 
 def save(model: Model, target: Target, projection: Projection | None = None) -> None:
     header: dict[str, Any] = {"format": "lcviz", "version": FORMAT_VERSION, "params": _plain_params(model)}
+    arrays: dict[str, Any]
     if isinstance(model, LogConcaveMixture):
         mixture = model._fitted
         parts, arrays = model.components_, {"weights": mixture.weights, "start_labels": mixture.start_labels}
@@ -81,7 +82,7 @@ def load(path: Target) -> Model:
     ) as error:
         raise ValueError("This is not a model that lcviz saved, or it is damaged. Fit and save it again.") from error
     raise ValueError(
-        f"This model was saved in format {header['version']}, and this lcviz reads up to {FORMAT_VERSION}. Upgrade lcviz."
+        f"This model is in format {header['version']}, and this lcviz reads up to {FORMAT_VERSION}. Upgrade lcviz."
     )
 
 

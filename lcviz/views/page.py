@@ -12,7 +12,6 @@ from panel.util import edit_readonly
 from panel.viewable import Viewable
 
 from lcviz.plots.theme import Look
-from lcviz.sockets import send_without_delay
 from lcviz.state.link import Link, follow_link
 from lcviz.state.session import Session
 from lcviz.views.cluster.tab import cluster_tab
@@ -49,7 +48,6 @@ _STYLED_BY_THE_PLOTS = ("Axis", "ColorBar", "Grid", "Legend", "Plot", "Title")
 
 def open_page() -> pmui.Page:
     """The page for the browser tab that is connecting."""
-    send_without_delay()
     session = Session()
     session.dark = pn.config.theme == "dark"
     pn.state.on_session_destroyed(lambda _: session.close())

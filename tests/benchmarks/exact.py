@@ -7,12 +7,31 @@ from lcviz_core.warmup import warm_up
 from tests import references
 from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, run_peer, timed
 
-TRIANGULATED = ("2d-uniform-300", "2d-weighted-300", "2d-normal-500", "2d-skewed-500", "2d-rounded-600", "3d-normal-100", "3d-skewed-300")
+TRIANGULATED = (
+    "2d-uniform-300",
+    "2d-weighted-300",
+    "2d-normal-500",
+    "2d-skewed-500",
+    "2d-rounded-600",
+    "3d-normal-100",
+    "3d-skewed-300",
+)
 
 
 def race(name, method, package, repeats):
-    ours, peer = run_lcviz(*references.read(name), repeats, method=method), run_peer(package, *references.read(name), repeats)
-    theirs = (f"{peer.seconds:.3g}", f"{peer.seconds / ours.seconds:.0f}", f"{ours.log_likelihood - peer.log_likelihood:+.4f}") if peer else ("",) * 3
+    ours, peer = (
+        run_lcviz(*references.read(name), repeats, method=method),
+        run_peer(package, *references.read(name), repeats),
+    )
+    theirs = (
+        (
+            f"{peer.seconds:.3g}",
+            f"{peer.seconds / ours.seconds:.0f}",
+            f"{ours.log_likelihood - peer.log_likelihood:+.4f}",
+        )
+        if peer
+        else ("",) * 3
+    )
     print_row(name, method, f"{ours.seconds:.2g}", *theirs)
 
 

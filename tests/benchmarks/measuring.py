@@ -26,7 +26,12 @@ class Result(NamedTuple):
 def run_lcviz(points, weights, repeats=1, threads=None, **settings):
     """Medians over seeds, with `fit` timed whole and the kernels already loaded."""
     environment = os.environ | ({"NUMBA_NUM_THREADS": str(threads)} if threads else {})
-    return _run(points, weights, lambda path: [sys.executable, "-m", __name__, path, str(repeats), json.dumps(settings)], environment)
+    return _run(
+        points,
+        weights,
+        lambda path: [sys.executable, "-m", __name__, path, str(repeats), json.dumps(settings)],
+        environment,
+    )
 
 
 def run_peer(package, points, weights, repeats=1):
@@ -52,7 +57,9 @@ def describe_machine():
     name = next((line.split(": ")[1] for line in lines if line.startswith("model name")), platform.processor())
     text = f"{name}, {os.cpu_count()} cores, Python {platform.python_version()}"
     if has_peer("fmlogcondens"):
-        report = subprocess.run(["Rscript", "-e", "fmlogcondens::compilationInfo()"], capture_output=True, text=True).stdout
+        report = subprocess.run(
+            ["Rscript", "-e", "fmlogcondens::compilationInfo()"], capture_output=True, text=True
+        ).stdout
         text += f". fmlogcondens reports: {' '.join(report.split())}"
     return text
 
@@ -74,13 +81,20 @@ def _run(points, weights, make_command, environment):
         path = str(Path(folder) / "sample.csv")
         header = ",".join([*(f"x{axis}" for axis in range(points.shape[1])), "weight"])
         np.savetxt(path, np.c_[points, weights], delimiter=",", header=header, comments="", fmt="%.17g")
-        child = subprocess.Popen(make_command(path), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, env=environment)
+        child = subprocess.Popen(
+            make_command(path), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, env=environment
+        )
         output = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise subprocess.CalledProcessError(status, child.args)
     value, pieces, seconds = output.splitlines()[-1].split(",")[-3:]
-    return Result(float(value), round(float(pieces)), float(seconds), usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    return Result(
+        float(value),
+        round(float(pieces)),
+        float(seconds),
+        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+    )
 
 
 def _child(path, repeats, settings):
@@ -89,7 +103,10 @@ def _child(path, repeats, settings):
 
     table = np.loadtxt(path, delimiter=",", skiprows=1)
     warm_up(table.shape[1] - 1, settings.get("method", "auto"))
-    runs = [timed(LogConcaveDensity(**settings, random_state=seed).fit, table[:, :-1], sample_weight=table[:, -1]) for seed in range(repeats)]
+    runs = [
+        timed(LogConcaveDensity(**settings, random_state=seed).fit, table[:, :-1], sample_weight=table[:, -1])
+        for seed in range(repeats)
+    ]
     columns = zip(*((fit.log_likelihood_, fit.n_pieces_, seconds) for fit, seconds in runs), strict=True)
     print(*map(statistics.median, columns), sep=",")
 

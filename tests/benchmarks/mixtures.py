@@ -23,8 +23,16 @@ def mistakes(found, labels):
 def time_the_peer():
     code = """X <- as.matrix(read.csv(commandArgs(TRUE)[1])); library(fmlogcondens); library(mclust); set.seed(1)
     seconds <- system.time(capture.output(fmlcdEM(X, K = 2)))[["elapsed"]]; cat(seconds)"""
-    run = subprocess.run(["Rscript", "-e", code.replace("\n", ";"), references.FOLDER / "samples" / "2d-wisconsin-569.csv"], capture_output=True, text=True)
-    print(f"\nfmlcdEM on Wisconsin 2-D: {run.stdout.split()[-1]} s" if run.returncode == 0 else f"\nfmlcdEM failed: {run.stderr}")
+    run = subprocess.run(
+        ["Rscript", "-e", code.replace("\n", ";"), references.FOLDER / "samples" / "2d-wisconsin-569.csv"],
+        capture_output=True,
+        text=True,
+    )
+    print(
+        f"\nfmlcdEM on Wisconsin 2-D: {run.stdout.split()[-1]} s"
+        if run.returncode == 0
+        else f"\nfmlcdEM failed: {run.stderr}"
+    )
 
 
 def main():

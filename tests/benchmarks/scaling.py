@@ -43,7 +43,10 @@ def first_use():
 def growth():
     for dimension in (2, 3):
         small, large = (run_lcviz(*normal(size, dimension)) for size in (10_000, 100_000))
-        print(f"{dimension}-D: n = 10,000 in {small.seconds:.2f} s; 100,000 in {large.seconds:.2f} s ({large.seconds / small.seconds:.1f} times), {large.megabytes:.0f} MB")
+        print(
+            f"{dimension}-D: n = 10,000 in {small.seconds:.2f} s; "
+            f"100,000 in {large.seconds:.2f} s ({large.seconds / small.seconds:.1f} times), {large.megabytes:.0f} MB"
+        )
 
 
 def cores():
@@ -84,7 +87,11 @@ def profile():
         with limit_threads(1):
             seconds = min(timed(objective.evaluate, last.whitened_planes)[1] for _ in range(50))
         rates = 16 * objective.candidates.starts[:, -1].sum(), last.n_pieces * (len(points) + len(last.whitened_nodes))
-        print_row(name, *(f"{share:.0%}" for share in (*shares, 1 - sum(shares))), *(f"{rate / seconds:.1e}" for rate in rates))
+        print_row(
+            name,
+            *(f"{share:.0%}" for share in (*shares, 1 - sum(shares))),
+            *(f"{rate / seconds:.1e}" for rate in rates),
+        )
 
 
 def largest():

@@ -43,8 +43,8 @@ def summarise(rows):
             print(f"Speed-up in {label}: {statistics.geometric_mean(ratios):.1f} (least {min(ratios):.1f})")
     if ratios := [gap(row, "ours") / gap(row, "peer") for row in raced if row["optimum"]]:
         print(f"Our gap over theirs: {statistics.geometric_mean(ratios):.2f}")
-    if raced:
-        print(f"Least lead in log-likelihood: {min(row['ours'].log_likelihood - row['peer'].log_likelihood for row in raced):.3f}")
+    if leads := [row["ours"].log_likelihood - row["peer"].log_likelihood for row in raced]:
+        print(f"Least lead in log-likelihood: {min(leads):.3f}")
 
 
 def gap(row, side):
@@ -55,12 +55,22 @@ def plot(rows, path):
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7, 4), layout="constrained")
-    axes = figure.subplots(subplot_kw={"xscale": "log", "yscale": "log", "xlabel": "Seconds", "ylabel": "Gap to the optimum (nats)"})
+    axes = figure.subplots(
+        subplot_kw={"xscale": "log", "yscale": "log", "xlabel": "Seconds", "ylabel": "Gap to the optimum (nats)"}
+    )
     rows = [row for row in rows if row["optimum"] and row["peer"]]
     for row in rows:
-        axes.plot([row["ours"].seconds, row["peer"].seconds], [gap(row, "ours"), gap(row, "peer")], color="0.85", zorder=0, lw=1)
+        axes.plot(
+            [row["ours"].seconds, row["peer"].seconds],
+            [gap(row, "ours"), gap(row, "peer")],
+            color="0.85",
+            zorder=0,
+            lw=1,
+        )
     for side, label, colour, marker in (("ours", "lcviz", "#0072B2", "o"), ("peer", "fmlogcondens", "#D55E00", "s")):
-        axes.scatter([row[side].seconds for row in rows], [gap(row, side) for row in rows], c=colour, marker=marker, label=label)
+        axes.scatter(
+            [row[side].seconds for row in rows], [gap(row, side) for row in rows], c=colour, marker=marker, label=label
+        )
     axes.legend(frameon=False, title="A line joins the two fits of one sample", loc="lower right")
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(path, dpi=130)
@@ -68,22 +78,48 @@ def plot(rows, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--suite", choices=["quick", "large", "paper"], default="quick", help="minutes, a quarter of an hour, or many hours")
+    parser.add_argument(
+        "--suite",
+        choices=["quick", "large", "paper"],
+        default="quick",
+        help="minutes, a quarter of an hour, or many hours",
+    )
     parser.add_argument("--only", nargs="+", default=[""], help="keep the samples whose names end or start like this")
     parser.add_argument("--plot", help="write the picture of gap against time to this file")
     arguments = parser.parse_args()
     print(describe_machine(), end="\n\n")
-    print_row("Sample", "Log-likelihood", "Lead", "Gap", "Their gap", "Seconds", "Theirs", "Speed-up", "Planes", "Theirs", "MB", "Theirs", header=True)
+    print_row(
+        "Sample",
+        "Log-likelihood",
+        "Lead",
+        "Gap",
+        "Their gap",
+        "Seconds",
+        "Theirs",
+        "Speed-up",
+        "Planes",
+        "Theirs",
+        "MB",
+        "Theirs",
+        header=True,
+    )
     rows = []
     for name, points, weights in samples(arguments.suite):
         if not any(name.startswith(part) or name.endswith(part) for part in arguments.only):
             continue
         repeats = 5 if points.shape[1] <= 2 else 1
-        ours, peer = run_lcviz(points, weights, repeats, method="sparse"), run_peer("fmlogcondens", points, weights, repeats)
+        ours, peer = (
+            run_lcviz(points, weights, repeats, method="sparse"),
+            run_peer("fmlogcondens", points, weights, repeats),
+        )
         best = optimum(name, points, weights, arguments.suite)
         rows.append({"shape": points.shape, "ours": ours, "peer": peer, "optimum": best})
         gaps = [f"{max(best - side.log_likelihood, 0):.2f}" if best and side else "" for side in (ours, peer)]
-        lead, ratio = (f"{ours.log_likelihood - peer.log_likelihood:+.2f}", f"{peer.seconds / ours.seconds:.1f}") if peer else ("", "")
+        lead, ratio = (
+            (f"{ours.log_likelihood - peer.log_likelihood:+.2f}", f"{peer.seconds / ours.seconds:.1f}")
+            if peer
+            else ("", "")
+        )
         seconds, pieces, memory = (
             [format(getattr(side, field), style) if side else "" for side in (ours, peer)]
             for field, style in (("seconds", ".3g"), ("pieces", "d"), ("megabytes", ".0f"))

@@ -56,12 +56,20 @@ def test_flat_and_short_samples_are_refused_by_name(make):
     for message, points in refusals.items():
         with pytest.raises(ValueError, match=message):
             make().fit(points)
-    for message, weights in {"Row 1 .*-1": [1, -1, -1] * 10, "Row 2 .*NaN": [1, 1, np.nan] * 10, "zero.*row 0": [0] * 30, "one weight a row": [1]}.items():
+    for message, weights in {
+        "Row 1 .*-1": [1, -1, -1] * 10,
+        "Row 2 .*NaN": [1, 1, np.nan] * 10,
+        "zero.*row 0": [0] * 30,
+        "one weight a row": [1],
+    }.items():
         with pytest.raises(ValueError, match=message):
             make().fit(a, sample_weight=weights)
 
 
-@pytest.mark.parametrize(("method", "dimension"), [("active-set", 1), ("sparse", 1), ("sparse", 3), ("sparse", 6), ("triangulated", 2), ("triangulated", 5)])
+@pytest.mark.parametrize(
+    ("method", "dimension"),
+    [("active-set", 1), ("sparse", 1), ("sparse", 3), ("sparse", 6), ("triangulated", 2), ("triangulated", 5)],
+)
 def test_a_bare_simplex_is_uniform(method, dimension):
     corners = np.vstack([np.zeros(dimension), np.eye(dimension)])
     fit = LogConcaveDensity(method).fit(corners)

@@ -15,7 +15,9 @@ def problems(draw):
     method = draw(st.sampled_from(list(NATS)))
     dimension = 1 if method == "active-set" else draw(st.integers(1, 3))
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
-    law = draw(st.sampled_from([random.normal, random.exponential, random.uniform, lambda size: random.poisson(3, size)]))
+    law = draw(
+        st.sampled_from([random.normal, random.exponential, random.uniform, lambda size: random.poisson(3, size)])
+    )
     points = np.vstack([law(size=(draw(st.integers(0, 30)), dimension)), np.eye(dimension + 1, dimension)])
     return LogConcaveDensity(method), points, random
 
@@ -47,4 +49,6 @@ def test_row_order_does_not_matter_and_repeats_are_weights(problem):
     fit, points, random = problem
     counts = random.integers(1, 4, len(points))
     expected = fit.fit(points, sample_weight=counts).score_samples(points)
-    np.testing.assert_array_equal(fit.fit(random.permutation(np.repeat(points, counts, axis=0))).score_samples(points), expected)
+    np.testing.assert_array_equal(
+        fit.fit(random.permutation(np.repeat(points, counts, axis=0))).score_samples(points), expected
+    )

@@ -26,10 +26,15 @@ def test_wisconsin_reaches_the_papers_likelihood_without_ever_falling():
     for component in mixture.components_:
         assert np.isfinite(component.score_samples(points)).all()  # No point is shut out of any component.
         assert twins.mass(component.score_samples, points) == pytest.approx(1, abs=1e-6)
-    assert gaussian_mixture_from(points, snapshots[-1].start_labels).score(points) * 569 == pytest.approx(-2672.5, abs=0.1)
+    assert gaussian_mixture_from(points, snapshots[-1].start_labels).score(points) * 569 == pytest.approx(
+        -2672.5, abs=0.1
+    )
 
 
-@pytest.mark.parametrize(("dimension", "count", "init"), [(1, 3, "hierarchical"), (2, 3, "kmeans"), (2, 2, "gaussian"), (3, 2, "labels"), (4, 2, "hierarchical")])
+@pytest.mark.parametrize(
+    ("dimension", "count", "init"),
+    [(1, 3, "hierarchical"), (2, 3, "kmeans"), (2, 2, "gaussian"), (3, 2, "labels"), (4, 2, "hierarchical")],
+)
 def test_every_start_finds_clear_clusters(dimension, count, init):
     points, labels = skewed_clusters(dimension, count, 40)
     mixture = LogConcaveMixture(count, init=labels.astype(str) if init == "labels" else init)
@@ -40,7 +45,9 @@ def test_every_start_finds_clear_clusters(dimension, count, init):
 
 def test_one_component_is_the_plain_estimate():
     points = skewed_clusters(2, 1)[0]
-    assert LogConcaveMixture(1).fit(points).log_likelihood_ == pytest.approx(LogConcaveDensity().fit(points).log_likelihood_, abs=0.05)
+    assert LogConcaveMixture(1).fit(points).log_likelihood_ == pytest.approx(
+        LogConcaveDensity().fit(points).log_likelihood_, abs=0.05
+    )
 
 
 def test_points_outside_the_hull_go_to_the_nearer_cluster():
@@ -73,12 +80,15 @@ def test_more_components_than_the_data_can_carry():
 def test_restarts_keep_the_likeliest_on_any_backend():
     from distributed import Client
 
-    points = skewed_clusters(1, 3, 40)[0]
-    single, best = (LogConcaveMixture(4, init="kmeans", n_init=runs).fit(points).log_likelihood_ for runs in (1, 6))
+    points = np.random.default_rng(0).gamma(2, size=200) + np.repeat([0, 8, 16, 24], 50)
+    single, best = (LogConcaveMixture(3, init="kmeans", n_init=runs).fit(points).log_likelihood_ for runs in (1, 6))
     assert best > single
-    in_parallel = LogConcaveMixture(4, init="kmeans", n_init=6, n_jobs=2)
+    in_parallel = LogConcaveMixture(3, init="kmeans", n_init=6, n_jobs=2)
     assert in_parallel.fit(points).log_likelihood_ == best
-    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1"), joblib.parallel_config(backend="dask"):
+    with (
+        Client(n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1"),
+        joblib.parallel_config(backend="dask"),
+    ):
         assert in_parallel.fit(points).log_likelihood_ == best
         sweep = list(iter_sweep(points, [1, 3], n_jobs=2))
     assert sweep == list(iter_sweep(points, [1, 3]))

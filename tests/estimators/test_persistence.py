@@ -10,7 +10,9 @@ from lcviz import LogConcaveDensity, LogConcaveMixture, load
 from lcviz.data.projection import principal_components
 
 SAVED = Path(__file__).parent / "saved"
-TABLE = pd.DataFrame(np.random.default_rng(0).gamma(2, size=(60, 2)) + np.repeat([0, 8], 30)[:, None], columns=["größe", "b"])
+TABLE = pd.DataFrame(
+    np.random.default_rng(0).gamma(2, size=(60, 2)) + np.repeat([0, 8], 30)[:, None], columns=["größe", "b"]
+)
 
 
 def saved_bytes(model, **options):
@@ -27,7 +29,12 @@ def rewritten(content, **changes):
 
 @pytest.mark.parametrize(
     ("model", "columns"),
-    [(LogConcaveDensity(), 1), (LogConcaveDensity(preset="quick"), 2), (LogConcaveDensity("triangulated"), 2), (LogConcaveMixture(), 2)],
+    [
+        (LogConcaveDensity(), 1),
+        (LogConcaveDensity(preset="quick"), 2),
+        (LogConcaveDensity("triangulated"), 2),
+        (LogConcaveMixture(), 2),
+    ],
 )
 def test_a_loaded_model_gives_identical_values(model, columns, tmp_path):
     table = TABLE.iloc[:, :columns]
@@ -54,7 +61,10 @@ def test_damaged_foreign_and_newer_files_are_refused():
     content = saved_bytes(LogConcaveDensity().fit(TABLE))
     simplices = np.load(io.BytesIO(content))["density0.simplices"]
     broken = [io.BytesIO(part) for part in (b"", b"a,b\n1,2\n", content[:-40], content[:900] + b"oops" + content[904:])]
-    broken += [rewritten(content, **{"density0.simplices": simplices + 1}), rewritten(content, header=np.array([{}], object))]
+    broken += [
+        rewritten(content, **{"density0.simplices": simplices + 1}),
+        rewritten(content, header=np.array([{}], object)),
+    ]
     for file in broken:
         with pytest.raises(ValueError, match="damaged"):
             load(file)

@@ -11,12 +11,22 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from lcviz import LogConcaveDensity, LogConcaveMixture
 
-EXEMPTIONS = {}
+
+def exemptions(estimator):
+    reasons = {
+        "check_fit1d": "a flat array is a 1-D sample, by design",
+        "check_dtype_object": "fits 10 columns, and the limit is 6",
+        "check_sample_weight_equivalence_on_dense_data": "fits 30 columns; test_invariants.py has the same check",
+    }
+    if isinstance(estimator, LogConcaveMixture):
+        too_few = "fits 4 distinct points, and two components need 6"
+        reasons |= {"check_sample_weights_shape": too_few, "check_sample_weights_not_overwritten": too_few}
+    return reasons
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @parametrize_with_checks(
-    [LogConcaveDensity(preset="quick"), LogConcaveMixture(init="kmeans", max_iter=2)], expected_failed_checks=lambda _: EXEMPTIONS
+    [LogConcaveDensity(preset="quick"), LogConcaveMixture(init="kmeans", max_iter=2)], expected_failed_checks=exemptions
 )
 def test_estimator_checks(estimator, check):
     check(estimator)
@@ -33,7 +43,13 @@ def test_swapped_columns_and_bad_settings_are_refused_and_the_fit_survives():
     fit = LogConcaveDensity().fit(table)
     with pytest.raises(ValueError, match="in that order"):
         fit.score_samples(table[["b", "a"]])
-    for name, value in {"method": "active-set", "preset": "fast", "gamma": 0, "grid_density": np.nan, "random_state": -1}.items():
+    for name, value in {
+        "method": "active-set",
+        "preset": "fast",
+        "gamma": 0,
+        "grid_density": np.nan,
+        "random_state": -1,
+    }.items():
         with pytest.raises(ValueError, match=r"Choose|Give"):
             LogConcaveDensity(**{name: value}).fit(table)
     with pytest.raises(ValueError, match="constant"):
@@ -42,4 +58,6 @@ def test_swapped_columns_and_bad_settings_are_refused_and_the_fit_survives():
 
 
 def test_the_library_does_not_import_the_app():
-    subprocess.run([sys.executable, "-c", "import sys; from lcviz import *; assert 'panel' not in sys.modules"], check=True)
+    subprocess.run(
+        [sys.executable, "-c", "import sys; from lcviz import *; assert 'panel' not in sys.modules"], check=True
+    )

@@ -18,6 +18,8 @@ def step_in_words(snapshot: Any, previous: Any) -> tuple[str, str]:
     if snapshot.phase == "split":
         born = counted(len(np.setdiff1d(snapshot.ids, previous.ids)), "new plane")
         return "Splitting cells", f"Where one more crease would raise the likelihood, a cell is cut in two: {born}."
+    if snapshot.phase == "polish":
+        return "Polishing", "The planes have settled. A few exact steps now adjust the tent's height at each point."
     doomed = int(snapshot.doomed.sum())
     pruning = f"<b>{doomed:,}</b> will go at the next step." if doomed else ""
     return (

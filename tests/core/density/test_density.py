@@ -35,7 +35,9 @@ def test_moments_marginals_and_draws_match_closed_forms(rates):
     draws = tent.sample(4000, np.random.default_rng(0))
     for axis, law in enumerate(laws):
         assert stats.kstest(draws[:, axis], law.cdf).pvalue > 1e-3
-        np.testing.assert_allclose(Marginal(tent, (axis,)).log_density(draws[:9, [axis]]), law.logpdf(draws[:9, axis]), atol=1e-7)
+        np.testing.assert_allclose(
+            Marginal(tent, (axis,)).log_density(draws[:9, [axis]]), law.logpdf(draws[:9, axis]), atol=1e-7
+        )
     if len(rates) > 1:
         expected = laws[1].logpdf(draws[:9, 1]) + laws[0].logpdf(draws[:9, 0])
         np.testing.assert_allclose(Marginal(tent, (1, 0)).log_density(draws[:9, [1, 0]]), expected, atol=1e-7)
@@ -54,7 +56,9 @@ def test_the_fit_has_the_weighted_mean_and_smoothing_restores_the_covariance(cas
 def test_smoothed_density_is_the_convolution_and_is_finite_everywhere(case):
     points, _, fit = case
     smoothed, dimension = fit.smoothed(), points.shape[1]
-    noise = stats.qmc.MultivariateNormalQMC(np.zeros(dimension), smoothed.covariance_ - fit.covariance_, seed=0).random(2**14)
+    noise = stats.qmc.MultivariateNormalQMC(np.zeros(dimension), smoothed.covariance_ - fit.covariance_, seed=0).random(
+        2**14
+    )
     expected = [np.log(np.exp(fit.score_samples(point - noise)).mean()) for point in points[:12]]
     np.testing.assert_allclose(smoothed.score_samples(points[:12]), expected, atol=(1e-3, 5e-3, 2e-2)[dimension - 1])
     assert np.isfinite(smoothed.score_samples(np.outer([-50, 1e4, 1e100], np.ones(dimension)))).all()
@@ -75,7 +79,9 @@ def test_cdf_is_the_integral_and_ppf_its_inverse():
     points = np.random.default_rng(0).gamma(2, size=80) * -1e3
     fit = LogConcaveDensity().fit(points)
     for x in np.quantile(points, [0.1, 0.6]):
-        area = integrate.quad(lambda t: math.exp(fit.score_samples(t)[0]), points.min(), x, points=points[points < x], limit=200)[0]
+        area = integrate.quad(
+            lambda t: math.exp(fit.score_samples(t)[0]), points.min(), x, points=points[points < x], limit=200
+        )[0]
         assert fit.cdf(x) == pytest.approx(area, abs=1e-9)
     levels = np.array([0, 1e-9, 0.3, 0.999, 1])
     np.testing.assert_allclose(fit.cdf(fit.ppf(levels)), levels, atol=1e-12)

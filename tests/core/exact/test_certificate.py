@@ -25,7 +25,10 @@ def test_every_bracket_holds_the_exact_solvers_value(seed):
     assert rough.log_likelihood_ <= bounds[:, 0].min() <= bounds[-1, 0] <= exact + 1e-3
 
 
-@pytest.mark.parametrize(("name", "width"), [("2d-normal-100", 0.1), ("2d-normal-500", 1.0), ("3d-skewed-300", 2.0), ("1d-normal-10000", 1e-4)])
+@pytest.mark.parametrize(
+    ("name", "width"),
+    [("2d-normal-100", 0.1), ("2d-normal-500", 1.0), ("3d-skewed-300", 2.0), ("1d-normal-10000", 1e-4)],
+)
 def test_it_closes_around_the_peers_value(name, width):
     lower, upper = LogConcaveDensity().fit(references.read(name)[0]).certify(width, max_seconds=math.inf)
     assert upper - width <= lower <= upper

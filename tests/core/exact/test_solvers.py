@@ -26,7 +26,9 @@ def test_triangulated_reaches_the_exact_peers(name):
 def test_the_exact_solution_of_grosdos_et_al():
     points = [(0, 0), (0, 100), (22, 37), (36, 41), (43, 22), (100, 0)]
     expected = [-8.78957055, -8.77208686, -8.25358089, -8.21795774, -8.23698323, -8.75691996]
-    np.testing.assert_allclose(LogConcaveDensity("triangulated").fit(points).score_samples(points), expected, atol=1e-5, rtol=0)
+    np.testing.assert_allclose(
+        LogConcaveDensity("triangulated").fit(points).score_samples(points), expected, atol=1e-5, rtol=0
+    )
 
 
 def test_the_polygon_takes_23_triangles():
@@ -35,7 +37,10 @@ def test_the_polygon_takes_23_triangles():
 
 def test_subgradient_matches_finite_differences():
     random = np.random.default_rng(0)
-    objective, heights = HeightObjective(prepare_sample(random.normal(size=(20, 2)), random.random(20))), random.normal(size=20)
+    objective, heights = (
+        HeightObjective(prepare_sample(random.normal(size=(20, 2)), random.random(20))),
+        random.normal(size=20),
+    )
     differences = [(objective(heights + step)[0] - objective(heights - step)[0]) / 2e-6 for step in 1e-6 * np.eye(20)]
     np.testing.assert_allclose(objective(heights)[1], differences, atol=1e-7)
 

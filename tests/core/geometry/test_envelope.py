@@ -26,7 +26,9 @@ def test_the_tent_is_the_least_concave_function_above_the_poles(dimension):
     tent = tent_over(sample, heights)
     queries = np.vstack([sample.points[:15], random.normal(size=(15, dimension)) * 0.5, np.full(dimension, 9.0)])
     expected = [twins.tent_height(sample.points, heights, query) for query in queries]
-    np.testing.assert_allclose(tent.whitened_log_density(queries) + heights.max() - tent.heights.max(), expected, atol=1e-6)
+    np.testing.assert_allclose(
+        tent.whitened_log_density(queries) + heights.max() - tent.heights.max(), expected, atol=1e-6
+    )
 
 
 @pytest.mark.parametrize("dimension", [2, 3, 4])
@@ -34,9 +36,13 @@ def test_the_tent_is_the_least_concave_function_above_the_poles(dimension):
 @pytest.mark.parametrize("shape", [np.zeros_like, np.abs, np.square])
 def test_nearly_degenerate_lattices_are_tiled_and_covered(dimension, digits, shape):
     random = np.random.default_rng(digits)
-    sample = prepare_sample(np.round(random.integers(0, 4, (90, dimension)) @ random.normal(size=(dimension,) * 2), digits))
+    sample = prepare_sample(
+        np.round(random.integers(0, 4, (90, dimension)) @ random.normal(size=(dimension,) * 2), digits)
+    )
     tent = tent_over(sample, -shape(sample.points).sum(axis=1))
-    assert tent.determinants.sum() / math.factorial(dimension) == pytest.approx(twins.hull_volume(sample.points), rel=1e-6)
+    assert tent.determinants.sum() / math.factorial(dimension) == pytest.approx(
+        twins.hull_volume(sample.points), rel=1e-6
+    )
     assert np.isfinite(tent.log_density(sample.original)).all()
 
 

@@ -20,13 +20,17 @@ def test_integrals_match_the_matrix_exponential(dimension, spread):
     expected = twins.determinants(points, simplices)
     np.testing.assert_allclose(signed_determinants(points, simplices), expected, rtol=1e-9)
     np.testing.assert_allclose(
-        simplex_integrals(points, heights, simplices), np.abs(expected) * twins.divided_differences(heights[simplices]), rtol=1e-9
+        simplex_integrals(points, heights, simplices),
+        np.abs(expected) * twins.divided_differences(heights[simplices]),
+        rtol=1e-9,
     )
 
 
 def test_a_cliff_has_its_closed_form():
     corners, simplex = np.vstack([np.zeros(3), np.eye(3)]), np.array([[0, 1, 2, 3]])
-    assert simplex_integrals(corners, np.array([0, -1e7, -1e7, -1e7]), simplex)[0] == pytest.approx(1e-21, rel=1e-12, abs=0)
+    assert simplex_integrals(corners, np.array([0, -1e7, -1e7, -1e7]), simplex)[0] == pytest.approx(
+        1e-21, rel=1e-12, abs=0
+    )
     assert simplex_integrals(corners, np.full(4, 2.0), simplex)[0] == pytest.approx(math.exp(2) / 6, rel=1e-14)
 
 

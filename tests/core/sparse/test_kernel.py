@@ -17,10 +17,16 @@ from tests import twins
 def problem(dimension, gamma, node_count=9000):
     """Planes tangent to a paraboloid, over more than two blocks of nodes."""
     random = np.random.default_rng(dimension)
-    data, nodes = (random.normal(size=(count, dimension)).astype(np.float32).astype(float) for count in (301, node_count))
+    data, nodes = (
+        random.normal(size=(count, dimension)).astype(np.float32).astype(float) for count in (301, node_count)
+    )
     slopes = random.normal(size=(90, dimension))
     sites = (data, random.dirichlet(np.ones(301)), nodes, random.random(node_count) / node_count)
-    return np.c_[-np.square(slopes).sum(axis=1) / 2, slopes], sites, Objective(pack(*sites[:2]), pack(*sites[2:]), gamma)
+    return (
+        np.c_[-np.square(slopes).sum(axis=1) / 2, slopes],
+        sites,
+        Objective(pack(*sites[:2]), pack(*sites[2:]), gamma),
+    )
 
 
 @pytest.mark.parametrize("dimension", range(1, 7))
@@ -32,7 +38,7 @@ def test_screened_kernel_matches_every_plane_at_every_site(dimension, gamma):
     assert found.value == pytest.approx(value, abs=3e-6)
     np.testing.assert_allclose(found.derivatives[:, :-1], gradient, atol=1e-5)
     # The last leaf is padded with up to 15 copies of its last node.
-    assert -0.05 < (found.derivatives[:, -1] - support).min() and (found.derivatives[:, -1] - support).sum() < 16
+    assert (found.derivatives[:, -1] - support).min() > -0.05 and (found.derivatives[:, -1] - support).sum() < 16
 
 
 def test_gradient_matches_finite_differences():
@@ -67,7 +73,10 @@ def test_merging_copies_keeps_the_soft_maximum():
 def test_a_flat_plane_under_peaked_data_is_split_to_advantage():
     random = np.random.default_rng(0)
     data, nodes = random.normal(size=(200, 2)) * 0.3, random.uniform(-1, 1, (4000, 2))
-    objective, flat = Objective(pack(data, np.full(200, 1 / 200)), pack(nodes, np.full(4000, 1e-3)), 1e-3), np.array([[np.log(4), 0, 0]])
+    objective, flat = (
+        Objective(pack(data, np.full(200, 1 / 200)), pack(nodes, np.full(4000, 1e-3)), 1e-3),
+        np.array([[np.log(4), 0, 0]]),
+    )
     before = objective.refresh(flat).value
     born = split_planes(objective, flat, 200, random)
     assert objective.refresh(np.vstack([flat, born])).value < before
@@ -87,12 +96,14 @@ def test_vector_exp_and_log_are_accurate():
     np.testing.assert_allclose(logarithms, values, rtol=2e-7, atol=4e-7)
 
 
-@pytest.mark.skipif(platform.machine() != "x86_64" or not binding.get_host_cpu_features().get("fma"), reason="reads x86 FMA code")
+@pytest.mark.skipif(
+    platform.machine() != "x86_64" or not binding.get_host_cpu_features().get("fma"), reason="reads x86 FMA code"
+)
 def test_the_kernel_compiles_to_wide_vector_instructions():
     planes, _, objective = problem(2, 1e-3)
     objective.refresh(planes)
     # Cached code has no assembly to show, so compile a copy.
-    copy = numba.njit(kernel.accumulate.py_func, **kernel.accumulate.targetoptions | {"nopython": None})
+    copy = numba.jit(kernel.accumulate.py_func, **kernel.accumulate.targetoptions)
     copy.compile(kernel.accumulate.signatures[0])
     assembly = copy.inspect_asm(copy.signatures[0])
     assert len(re.findall(r"vfmadd\d+ps.*%[yz]mm", assembly)) > 20
