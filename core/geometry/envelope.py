@@ -33,7 +33,7 @@ class Envelope:
         count, self._dimension = points.shape
         self._random = np.random.default_rng(0)
         self._keys = self._random.integers(1 << 59, size=count + 1)
-        self._noise: Floats = self._random.random(count)
+        self._noise = self._random.random((count,))
         self._following = np.empty(count, np.int32)
         self._nudge = 0.0
         self._place(points)
@@ -57,7 +57,7 @@ class Envelope:
             if triangulation is not None:
                 self._top = float(log_heights.max())
                 return triangulation
-            noise = self._random.random(len(noise))
+            noise = self._random.random(noise.shape)
         raise ValueError(
             "The points are so nearly degenerate that they cannot be triangulated. "
             "Round them to fewer digits, or drop a column that nearly follows from the others."

@@ -96,20 +96,22 @@ def find_direction(
         scale = memory.products[newest] / (_dot(other, memory.changes[newest]) + 1e-300)
     _multiply(memory.blocks[1], work, other)
     _add(other, scale - 1, other)
-    _add_joint_moves(planes, alive, memory.whole, work, other)
+    _add_joint_moves(planes, alive, memory.whole, work, np.empty((size, count), np.float32), other)
     for age in range(length - 1, -1, -1):
         slot = (newest - age) % length
         if memory.products[slot] > 0:
             _add(other, factors[slot] - _dot(memory.changes[slot], other) / memory.products[slot], memory.steps[slot])
     _multiply(memory.blocks[2], other, work)
+    shrinks = np.zeros(count, np.float32)
+    for j in range(size):
+        for k in range(count):
+            shrinks[k] += work[j, k] * other[j, k]
+    for k in range(count):
+        shrinks[k] = alive[k] * min(1.0, longest / math.sqrt(max(shrinks[k], 1e-30)))
     slope = 0.0
     for k in range(count):
-        square = 0.0
         for j in range(size):
-            square += work[j, k] * other[j, k]
-        shrink = 0.0 if not alive[k] else longest / math.sqrt(square) if square > longest * longest else 1.0
-        for j in range(size):
-            direction[k, j] = shrink * other[j, k]
+            direction[k, j] = shrinks[k] * other[j, k]
             slope += direction[k, j] * derivatives[k, j]
     return slope
 
@@ -150,20 +152,23 @@ def forget_planes(memory: Memory, doomed: Bools, planes: Floats) -> None:
 
 
 @inlined
-def _add_joint_moves(planes: Floats, alive: Bools, whole: Floats, residual: Singles, move: Singles) -> None:
+def _add_joint_moves(
+    planes: Floats, alive: Bools, whole: Floats, residual: Singles, centred: Singles, move: Singles
+) -> None:
     """Shifting, tilting or scaling all planes alike breaks no tie, so those moves are far softer than B can tell."""
     size, count = residual.shape
-    stretch = 0.0
+    for k in range(count):
+        for j in range(size):
+            centred[j, k] = planes[k, j] if alive[k] else 0.0
+        centred[0, k] -= whole[-1] * alive[k]
+    _add(move, whole[size] * _dot(residual, centred), centred)
     for j in range(size):
+        shift = np.float32(0)
         for k in range(count):
-            stretch += residual[j, k] * (planes[k, j] - (j == 0) * whole[-1]) if alive[k] else 0.0
-    for j in range(size):
-        shift = 0.0
+            shift += residual[j, k]
+        shift *= np.float32(whole[j])
         for k in range(count):
-            shift += residual[j, k] if alive[k] else 0.0
-        for k in range(count):
-            joint = whole[j] * shift + whole[size] * stretch * (planes[k, j] - (j == 0) * whole[-1])
-            move[j, k] += joint if alive[k] else 0.0
+            move[j, k] += shift
 
 
 @inlined

@@ -59,7 +59,7 @@ class Objective:
 
     def moments(self) -> Floats:
         """After a refresh with a stiffness, (N, d + 1, d + 2): each plane's block, and in the last column its mass."""
-        return self._sums.moments[..., : self.dimension + 2].sum(axis=0, dtype=float)
+        return self._sums.moments.sum(axis=0)[..., : self.dimension + 2].astype(float)
 
     def _run(self, planes: Floats, request: Request) -> Evaluation:
         pack_planes(planes, self.gamma, self.packed)
@@ -81,14 +81,17 @@ class Objective:
         return Evaluation(value, integral, derivatives)
 
     def _allocate(self, count: int) -> None:
-        """Cut the blocks into chunks of about equal work, going by the last lists."""
+        """Cut the blocks into chunks by their work, going by the last lists."""
         work = self.candidates.starts[:, -1] + self.sites.leaf_counts * (3.0 + count / 200)
         work[: self.sites.data_blocks] += self.sites.leaf_counts[: self.sites.data_blocks] * (
             count * self.dimension**2 / 300
         )
         work = np.cumsum(work)
         chunks = min(_MOST_CHUNKS, 1 << int(work[-1] / _PAIRS_A_CHUNK / 2).bit_length())
-        bounds = np.searchsorted(work, np.arange(chunks + 1) * (work[-1] / chunks) + 0.5)
+        # The chunks get smaller, so that no thread waits long for another's last one.
+        bounds = np.searchsorted(
+            work, (1 - (np.arange(chunks, -1, -1) / chunks) ** (1 if chunks <= 2 else 1.7)) * work[-1] + 0.5
+        )
         bounds[-1] = len(work)
         self.packed = np.zeros((count, ROW), np.float32)
         self._sums = Sums(

@@ -110,7 +110,7 @@ def _fill_simplices(
                     uniform = (index + (0.5 if count > 8 else (phases[0] + node * math.pi) % 1)) / count
                 power = dimension - j
                 rest = left * (uniform if power == 1 else math.sqrt(uniform) if power == 2 else uniform ** (1 / power))
-                coordinates[j], left = (left - rest) / rates[simplex, j], rest
+                coordinates[j], left = (left - rest) / rates[simplex, j], float(rest)
                 total += coordinates[j]
             coordinates[dimension] = left / rates[simplex, dimension]
             total += coordinates[dimension]

@@ -50,7 +50,7 @@ def growth():
 
 
 def cores():
-    one, two = (run_lcviz(*references.read("3d-normal-10000"), threads=threads).seconds for threads in (1, 2))
+    one, two = (run_lcviz(*references.read("3d-normal-10000"), 5, threads=threads).seconds for threads in (1, 2))
     print(f"3-D, n = 10,000: {one:.2f} s on one core, {two:.2f} s on two ({one / two:.2f} times)")
 
 

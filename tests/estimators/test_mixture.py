@@ -80,10 +80,10 @@ def test_more_components_than_the_data_can_carry():
 def test_restarts_keep_the_likeliest_on_any_backend():
     from distributed import Client
 
-    points = np.random.default_rng(0).gamma(2, size=200) + np.repeat([0, 8, 16, 24], 50)
-    single, best = (LogConcaveMixture(3, init="kmeans", n_init=runs).fit(points).log_likelihood_ for runs in (1, 6))
+    points = np.random.default_rng(0).gamma(2, size=240) + np.repeat(np.arange(6) * 7, 40)
+    single, best = (LogConcaveMixture(4, init="kmeans", n_init=runs).fit(points).log_likelihood_ for runs in (1, 6))
     assert best > single
-    in_parallel = LogConcaveMixture(3, init="kmeans", n_init=6, n_jobs=2)
+    in_parallel = LogConcaveMixture(4, init="kmeans", n_init=6, n_jobs=2)
     assert in_parallel.fit(points).log_likelihood_ == best
     with (
         Client(n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1"),
