@@ -13,9 +13,10 @@ from lcviz_core.sparse.splitting import split_planes
 
 _ARMIJO = 1e-2  # σ
 _PUBLISHED_SHRINK, _PUBLISHED_TOLERANCE = 0.1, 1e-7  # p, δ
-_WINDOW, _STALL = 8, 1e-3  # Stalled: this many steps gain under this many nats on 500 points
+_WINDOW, _STALL = 10, 1e-3  # Stalled: this many steps gain under this many nats on 500 points
 _LONGEST_MOVE = 0.06  # Of a plane over its cell, in one step. Small planes that overshoot would be lost.
 _SLACK, _LONGEST_INTERVAL = 0.02, 20  # Of the nodes' lists: their margin in nats, and the most steps they serve
+_NOISE = 3e-9  # float32 hides a smaller fall in the objective.
 _STIFFNESS = 0.01  # Planes tied at a point mostly move together, so little of its curvature is any one plane's.
 
 
@@ -125,6 +126,8 @@ class Descent:
                 return length, trial, evaluation
             parabola = -slope * length / (2 * (change - slope * length))
             length *= _PUBLISHED_SHRINK if published or not parabola > 0.1 else min(parabola, 0.5)
+            if -slope * length < _NOISE:
+                break
         return None
 
     def _mark_doomed(self) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 # Nodes for 500 points, by dimension. The number of planes, which they must resolve, grows about as n^0.6.
-_NODES = (0, 3000, 8000, 24_000, 40_000, 60_000, 100_000)
+_NODES = (0, 3000, 7000, 24_000, 40_000, 60_000, 100_000)
 _MOST_NODES = 1_500_000
 _MOST_POLISHED = 3000  # Beyond, a hull for each step would cost more than all the rest of the fit.
 

@@ -18,7 +18,7 @@ from lcviz_core.sparse.settings import Settings
 from lcviz_core.sparse.sites import Packed, pack
 
 _NODES_A_PLANE = 8
-_MOST_POLES = (0, 200, 200, 500, 400, 250, 150)  # For 500 points, besides the corners of the hull
+_MOST_POLES = (0, 200, 350, 500, 400, 250, 150)  # For 500 points, besides the corners of the hull
 _KERNEL_CENTRES = 500
 _BULGE = 0.5
 _SMOOTH_PLANES, _MOST_SMOOTH_STEPS = 10, 150  # The planes are for each dimension.

@@ -15,6 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+# A process inherits its parent's peak memory, so a small one stands in between.
+_LAUNCHER = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
 
 class Result(NamedTuple):
     log_likelihood: float
@@ -81,20 +86,11 @@ def _run(points, weights, make_command, environment):
         path = str(Path(folder) / "sample.csv")
         header = ",".join([*(f"x{axis}" for axis in range(points.shape[1])), "weight"])
         np.savetxt(path, np.c_[points, weights], delimiter=",", header=header, comments="", fmt="%.17g")
-        child = subprocess.Popen(
-            make_command(path), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, env=environment
-        )
-        output = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise subprocess.CalledProcessError(status, child.args)
-    value, pieces, seconds = output.splitlines()[-1].split(",")[-3:]
-    return Result(
-        float(value),
-        round(float(pieces)),
-        float(seconds),
-        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-    )
+        command = [sys.executable, "-c", _LAUNCHER, *make_command(path)]
+        output = subprocess.run(command, capture_output=True, text=True, env=environment, check=True).stdout
+    *_, figures, memory = output.splitlines()
+    value, pieces, seconds = map(float, figures.split(",")[-3:])
+    return Result(value, round(pieces), seconds, int(memory) / (2**20 if sys.platform == "darwin" else 2**10))
 
 
 def _child(path, repeats, settings):
