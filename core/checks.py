@@ -85,13 +85,15 @@ def check_spread(distinct: Floats, names: Sequence[str] | None = None) -> None:
             f"Column {_name(names, int(np.argmax(constant)))} is constant, so no maximum-likelihood density exists. "
             "Drop that column, or project the data with PCA."
         )
+    if dimension == 1:
+        return
     centred = (distinct - distinct[0]) / spread
     centred -= centred.mean(axis=0)
     deviations = np.sqrt(np.einsum("ij,ij->j", centred, centred) / count)
     centred /= deviations
     thinnest = np.linalg.eigh(np.einsum("ij,ik->jk", centred, centred))[1][:, 0]
     thickness = np.einsum("ij,j->i", centred, thinnest).std()
-    if dimension > 1 and thickness <= _FLATNESS + np.abs(thinnest) @ (rounding / spread / deviations):
+    if thickness <= _FLATNESS + np.abs(thinnest) @ (rounding / spread / deviations):
         involved = ", ".join(_name(names, int(column)) for column in np.flatnonzero(np.abs(thinnest) > 1e-4))
         raise ValueError(
             f"The points lie on a {'line' if dimension == 2 else 'plane'}: columns {involved} are linearly dependent, "

@@ -46,6 +46,8 @@ def fit_whitening(points: Floats, weights: Floats) -> Whitening:
     centre = points[0] + np.einsum("i,ij->j", weights, points - points[0])
     scale = np.abs(points - centre).max(axis=0)
     whitened = (points - centre) / scale
+    if points.shape[1] == 1:
+        return Whitening(centre, 1 / (scale * np.sqrt(_scatter(whitened, weights))))
     matrix = np.diag(1 / scale)
     for _ in range(2):  # A covariance matrix squares the condition number; the second pass repairs that.
         variances, axes = np.linalg.eigh(_scatter(whitened, weights))
@@ -56,8 +58,6 @@ def fit_whitening(points: Floats, weights: Floats) -> Whitening:
 
 def _canonical_rotation(whitened: Floats, weights: Floats) -> Floats:
     """Axes from the fourth moments and signs from the third, so that affine images of a sample whiten alike."""
-    if whitened.shape[1] == 1:
-        return np.eye(1)
     axes = np.linalg.eigh(_scatter(whitened, weights * np.einsum("ij,ij->i", whitened, whitened)))[1]
     rotated = np.einsum("ij,jk->ik", whitened, axes)
     return axes * np.where(np.einsum("i,ij->j", weights, rotated * rotated * rotated) < 0, -1.0, 1.0)

@@ -11,8 +11,8 @@ import numpy as np
 
 from tests.browser import harness, looking
 
-# Dimension, points, and the frames a second that are promised.
-CASES = [(2, 500, 15), (3, 300, 5)]
+# Dimension, points, and the frames a second that are promised, if any are.
+CASES = [(2, 500, 15), (3, 300, 5), (2, 100_000, 0), (3, 100_000, 0)]
 
 _COUNT_FLAT = """() => {
     const source = Bokeh.documents[0].get_model_by_name("cells drawn");

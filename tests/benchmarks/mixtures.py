@@ -21,18 +21,17 @@ def mistakes(found, labels):
 
 
 def time_the_peer():
-    code = """X <- as.matrix(read.csv(commandArgs(TRUE)[1])); library(fmlogcondens); library(mclust); set.seed(1)
-    seconds <- system.time(capture.output(fmlcdEM(X, K = 2)))[["elapsed"]]; cat(seconds)"""
-    run = subprocess.run(
-        ["Rscript", "-e", code.replace("\n", ";"), references.FOLDER / "samples" / "2d-wisconsin-569.csv"],
-        capture_output=True,
-        text=True,
+    """It stops with a NaN on some seeds, so several are tried."""
+    code = (
+        "a <- commandArgs(TRUE); X <- as.matrix(read.csv(a[1])); library(fmlogcondens); library(mclust); "
+        "set.seed(as.integer(a[2])); invisible(capture.output(fmlcdEM(X, K = 2)))"
     )
-    print(
-        f"\nfmlcdEM on Wisconsin 2-D: {run.stdout.split()[-1]} s"
-        if run.returncode == 0
-        else f"\nfmlcdEM failed: {run.stderr}"
-    )
+    for seed in "234":
+        command = ["Rscript", "-e", code, references.FOLDER / "samples" / "2d-wisconsin-569.csv", seed]
+        run, seconds = timed(subprocess.run, command, capture_output=True)
+        print(f"\nfmlcdEM on Wisconsin 2-D {'failed after' if run.returncode else 'took'} {seconds:.0f} s")
+        if not run.returncode:
+            return
 
 
 def main():

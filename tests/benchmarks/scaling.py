@@ -25,6 +25,7 @@ STAGES = {
     "L-BFGS": "find_direction",
     "splitting": "split",
     "exact tent": "tent_through_planes",
+    "polish": "polish",
 }
 
 
@@ -80,7 +81,9 @@ def profile():
         with cProfile.Profile() as profiler:
             fit.fit(points)
         table = pstats.Stats(profiler).get_stats_profile()
-        shares = [table.func_profiles[function].cumtime / table.total_tt for function in STAGES.values()]
+        shares = [
+            getattr(table.func_profiles.get(function), "cumtime", 0) / table.total_tt for function in STAGES.values()
+        ]
         sites = (pack(part, np.full(len(part), 1 / len(part))) for part in (last.sample.points, last.whitened_nodes))
         objective = Objective(*sites, last.gamma)
         objective.refresh(last.whitened_planes, slack=0.02)
