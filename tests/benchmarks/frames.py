@@ -30,9 +30,8 @@ _COUNT_SOLID = """(plot) => {
 }"""
 
 
-def frame_times(page, dimension, size, speed):
+def frame_times(page, dimension, speed):
     """When each frame of one playing was painted, in seconds."""
-    looking.use_sample(page, dimension, size)
     looking.wait_for_first_frame(page)
     if dimension == 3:
         looking.wait_for_traces(looking.scenes(page), "mesh3d")
@@ -58,8 +57,8 @@ def main():
         context = browser.new_context(viewport={"width": 1366, "height": 768})
         for dimension, size, target in CASES:
             for speed in ("1", "4"):
-                page = harness.open_app(context, server.url, problems)
-                times = frame_times(page, dimension, size, speed)
+                page = harness.open_app(context, f"{server.url}?dimension={dimension}&size={size}", problems)
+                times = frame_times(page, dimension, speed)
                 page.close()
                 seconds = times[-1] - times[0]
                 rate = (len(times) - 1) / seconds

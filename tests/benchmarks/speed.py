@@ -71,7 +71,7 @@ def plot(rows, path):
         axes.scatter(
             [row[side].seconds for row in rows], [gap(row, side) for row in rows], c=colour, marker=marker, label=label
         )
-    axes.legend(frameon=False, title="A line joins the two fits of one sample", loc="lower right")
+    axes.legend(frameon=False, title="A line joins the fits\nof one sample", loc="upper left")
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(path, dpi=130)
 

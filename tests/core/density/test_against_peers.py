@@ -24,5 +24,6 @@ def test_moments_marginal_and_smoothing_agree_with_logconcdead():
 def test_distribution_and_smoothing_agree_with_logcondens():
     theirs, fit = VALUES["1d-gamma-100"], LogConcaveDensity().fit(references.read("1d-gamma-100")[0])
     assert_allclose(fit.cdf(theirs["at"]), theirs["cdf"], atol=1e-5)
-    assert_allclose(fit.ppf([0.25, 0.5, 0.75]), theirs["quartiles"], atol=1e-4)
+    # Not against their quantile function, which misses their own distribution function by 3e-4.
+    assert_allclose(fit.ppf(theirs["cdf"]), theirs["at"], atol=1e-4)
     assert_allclose(np.exp(fit.smoothed().score_samples(theirs["at"])), theirs["smoothed"], atol=1e-5)
