@@ -161,7 +161,7 @@ def _add_joint_moves(
         for j in range(size):
             centred[j, k] = planes[k, j] if alive[k] else 0.0
         centred[0, k] -= whole[-1] * alive[k]
-    _add(move, whole[size] * _dot(residual, centred), centred)
+    _add(move, float(whole[size]) * _dot(residual, centred), centred)
     for j in range(size):
         shift = np.float32(0)
         for k in range(count):

@@ -111,14 +111,14 @@ def _fill_simplices(
                 power = dimension - j
                 rest = left * (uniform if power == 1 else math.sqrt(uniform) if power == 2 else uniform ** (1 / power))
                 coordinates[j], left = (left - rest) / rates[simplex, j], float(rest)
-                total += coordinates[j]
+                total += float(coordinates[j])
             coordinates[dimension] = left / rates[simplex, dimension]
-            total += coordinates[dimension]
+            total += float(coordinates[dimension])
             weight = volumes[simplex] / total
             for axis in range(dimension):
                 position = 0.0
                 for j in range(dimension + 1):
-                    position += coordinates[j] * poles[simplices[simplex, j], axis]
+                    position += float(coordinates[j] * poles[simplices[simplex, j], axis])
                 nodes.points[node, axis] = position / total
                 weight /= total
             nodes.weights[node] = weight
