@@ -47,7 +47,10 @@ def test_cameras_are_linked_in_3d(page):
     expect(scenes).to_have_count(2)
     before = looking.eye(scenes.last)
     looking.drag(scenes.first)
-    page.wait_for_timeout(800)
+    for _ in range(40):  # Software WebGL on a busy machine can take seconds to catch up.
+        page.wait_for_timeout(400)
+        if np.allclose(looking.eye(scenes.last), looking.eye(scenes.first), atol=0.1):
+            break
     assert not np.allclose(looking.eye(scenes.last), before, atol=0.2)
     np.testing.assert_allclose(looking.eye(scenes.last), looking.eye(scenes.first), atol=0.1)
 

@@ -47,6 +47,7 @@ export function render({ model, el }) {
     for (const object of plot._fullLayout?.scene._scene?.glplot.objects ?? []) {
       if (object._trace?.data.hoverinfo === "skip") object.drawPick = () => {};
     }
+    plot._fullLayout?.scene._scene?.glplot.update(); // Redraws what the pointer can pick.
     if (first) for (const event of ["plotly_relayouting", "plotly_relayout"]) plot.on(event, share);
     plot.dataset.frames = Number(plot.dataset.frames ?? 0) + 1;
     draw();
@@ -58,16 +59,22 @@ export function render({ model, el }) {
   }
 
   function share(change) {
-    if (!change["scene.camera"] || group.sharing) return;
+    // While the others follow a scene, their own reports are only echoes.
+    if (!change["scene.camera"] || (group.sharing && group.leader !== plot)) return;
     look(change["scene.camera"], plot);
   }
 
-  function look(camera, except) {
-    group.camera = structuredClone(camera);
+  async function look(camera, leader) {
+    Object.assign(group, { camera: structuredClone(camera), leader });
+    if (group.sharing) return;
     group.sharing = true;
-    const others = [...group.scenes].filter((scene) => scene.plot !== except && scene.plot.layout);
-    const moves = others.map((scene) => Plotly.relayout(scene.plot, { "scene.camera": structuredClone(camera) }));
-    Promise.allSettled(moves).then(() => (group.sharing = false));
+    // Moves that arrive meanwhile are not lost: the others go on until they have the latest.
+    for (let shown; shown !== group.camera; ) {
+      shown = group.camera;
+      const others = [...group.scenes].filter((scene) => scene.plot !== group.leader && scene.plot.layout);
+      await Promise.allSettled(others.map((scene) => Plotly.relayout(scene.plot, { "scene.camera": structuredClone(shown) })));
+    }
+    group.sharing = false;
   }
 
   function release() {

@@ -102,9 +102,12 @@ class PreviewDialog(Viewer):
             elif option != "decimal":
                 select.visible = reading is None or found is not None
             name = next((name for name, value in choices.items() if value == found), found)
-            automatic = "auto" if found is None or wanted is not None else f"auto: {name}"
+            # The finding goes in the label. In the chosen option's name, a slow browser would send the old name back.
+            finding = "" if found is None or wanted is not None or option == "sheet" else f" (found: {name})"
             select.param.update(
-                options={automatic: _AUTOMATIC, **choices}, value=_AUTOMATIC if wanted is None else wanted
+                label=_CHOICES[option][0] + finding,
+                options={"auto": _AUTOMATIC, **choices},
+                value=_AUTOMATIC if wanted is None else wanted,
             )
         self._missing.value = "; ".join(asked.missing)
 
