@@ -9,6 +9,7 @@ from lcviz_core.arrays import Floats
 from lcviz_core.density.gauss_sum import GaussianSum
 from lcviz_core.density.tent import Tent
 from lcviz_core.density.univariate import smoothed_log_density
+from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.lazy import lazy
 from lcviz_core.sample import WeightedSample
 from lcviz_core.sparse.quadrature import weighted_nodes
@@ -77,14 +78,8 @@ class Smoothed:
 
 def smooth(tent: Tent, sample: WeightedSample) -> Smoothed:
     """The sample's covariance is the unbiased one."""
-    size = sample.observations
-    variances, axes = np.linalg.eigh(sample_covariance(sample) * (size / (size - 1)) - tent.whitened_moments[1])
+    size, covariance = sample.observations, weighted_moments(sample.points, sample.weights)[1]
+    variances, axes = np.linalg.eigh(covariance * (size / (size - 1)) - tent.whitened_moments[1])
     # At the optimum the difference is positive. An unfinished fit may be too wide.
     spread = (axes * np.maximum(variances, 0.1 / min(size, 1e6))) @ axes.T
     return Smoothed(tent, spread, tuple(range(tent.dimension)))
-
-
-def sample_covariance(sample: WeightedSample) -> Floats:
-    """Whitened, and so very nearly the identity."""
-    centred = sample.points - np.einsum("i,ij->j", sample.weights, sample.points)
-    return np.einsum("ij,ik->jk", centred * sample.weights[:, None], centred)

@@ -1,4 +1,4 @@
-"""The exact mean and covariance of exp(interpolated heights), and the tilt that moves the mean."""
+"""The mean and covariance of weighted points and of exp(interpolated heights), and the tilt that moves the mean."""
 
 import math
 
@@ -9,6 +9,13 @@ from lcviz_core.geometry.simplex import integrate, second_moments
 
 _CHUNK = 50_000
 _HESSIAN_SIMPLICES = 2000
+
+
+def weighted_moments(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    shares = weights / weights.sum()
+    mean = np.einsum("i,ij->j", shares, points)
+    centred = points - mean
+    return mean, np.einsum("ij,ik->jk", centred * shares[:, None], centred)
 
 
 def mean_and_covariance(

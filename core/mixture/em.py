@@ -53,9 +53,8 @@ def run_em(
     sample: WeightedSample, labels: Ints, count: int, max_iter: int, tolerance: float, random: np.random.Generator
 ) -> Iterator[MixtureSnapshot]:
     """From labels 0 to count - 1 at the sample's points, until three steps gain under `tolerance` a point."""
-    tolerance *= max(
-        1, 250 * sample.dimension / sample.nominal_size
-    )  # An M-step is only so exact, however few the points.
+    # An M-step is only so exact, however few the points.
+    tolerance *= max(1, 250 * sample.dimension / sample.nominal_size)
     memberships, notes = mend_start(sample, labels, count)
     responsibilities = soften(sample.points, sample.weights, memberships)
     if any(has_collapsed(sample, column) for column in responsibilities.T):

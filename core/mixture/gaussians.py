@@ -4,13 +4,7 @@ import numpy as np
 from scipy.special import softmax
 
 from lcviz_core.arrays import Floats
-
-
-def weighted_moments(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    shares = weights / weights.sum()
-    mean = np.einsum("i,ij->j", shares, points)
-    centred = points - mean
-    return mean, np.einsum("ij,ik->jk", centred * shares[:, None], centred)
+from lcviz_core.geometry.moments import weighted_moments
 
 
 def gaussian_log_density(points: Floats, mean: Floats, covariance: Floats) -> Floats:

@@ -21,10 +21,6 @@ class Evaluation(NamedTuple):
     integral: float
     derivatives: Floats  # (N, d + 2): the gradient, and last the number of nodes that each plane holds
 
-    @property
-    def support(self) -> Floats:
-        return self.derivatives[:, -1]
-
 
 class Objective:
     """`refresh` finds the planes that matter at each node, and `evaluate` goes on using those lists.

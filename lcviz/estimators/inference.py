@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from lcviz.estimators import inputs
 from lcviz.estimators.parallel import map_jobs
 from lcviz_core.arrays import Floats
-from lcviz_core.density.smoothing import sample_covariance
 from lcviz_core.density.tent import Tent
 from lcviz_core.exact.active_set import solve_active_set
+from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.sample import WeightedSample, prepare_sample
 from lcviz_core.sparse.settings import PRESETS
 from lcviz_core.sparse.solver import solve_sparse
@@ -92,7 +92,7 @@ def _quick_fit(sample: WeightedSample, random: np.random.Generator) -> Tent:
 
 
 def _lost_variance(sample: WeightedSample, tent: Tent) -> float:
-    return float(np.trace(sample_covariance(sample) - tent.whitened_moments[1]))
+    return float(np.trace(weighted_moments(sample.points, sample.weights)[1] - tent.whitened_moments[1]))
 
 
 def _resampled_statistic(tent: Tent, size: int, seed: int) -> float:

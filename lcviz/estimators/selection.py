@@ -15,8 +15,7 @@ from lcviz.estimators.mixture import LogConcaveMixture
 from lcviz.estimators.parallel import map_jobs
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.checks import check_points, check_weights
-from lcviz_core.geometry.moments import systematic_counts
-from lcviz_core.mixture.gaussians import weighted_moments
+from lcviz_core.geometry.moments import systematic_counts, weighted_moments
 
 _FOLDS = 3
 

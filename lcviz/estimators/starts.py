@@ -9,9 +9,8 @@ from scipy.spatial import KDTree
 from sklearn.exceptions import ConvergenceWarning
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.geometry.moments import systematic_counts
+from lcviz_core.geometry.moments import systematic_counts, weighted_moments
 from lcviz_core.mixture.collapse import has_collapsed
-from lcviz_core.mixture.gaussians import weighted_moments
 from lcviz_core.mixture.hierarchical import agglomerate
 from lcviz_core.sample import WeightedSample
 
