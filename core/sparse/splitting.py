@@ -42,7 +42,7 @@ def split_planes(objective: Objective, planes: Floats, points: float, random: np
     lengths, axes = np.empty(len(parents)), (0,) * objective.dimension
     run_slices(
         lambda part: _limit_lengths(objective.sites, objective.depths, both[part], most_rise, lengths[part], axes),
-        len(parents),
+        max(len(parents), 1),  # Even with nothing to split, so that any fit leaves this kernel compiled
         256,
     )
     return planes[parents] + lengths[:, None] * hinges.rises[parents]
