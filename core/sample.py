@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.checks import check_points, check_shape, check_spread, check_weights
+from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.geometry.whitening import Whitening, fit_whitening
 from lcviz_core.lazy import lazy
 
@@ -40,6 +41,20 @@ class WeightedSample:
     def spreads(self) -> Floats:
         """(d,) about the standard deviations of the estimate, whitened. With heavy tails they are far below 1."""
         return 1.25 * np.einsum("i,ij->j", self.weights, np.abs(self.points)) + 1e-9
+
+    @lazy
+    def hull_corners(self) -> Ints:
+        """Only they hold up a tent over a bowl."""
+        return np.unique(Envelope(self.points).triangulate(np.einsum("ij,ij->i", self.points, self.points)).simplices)
+
+    @lazy
+    def spread_order(self) -> Ints:
+        """An order whose every beginning covers the hull: its corners first, then a draw that favours the tails."""
+        squares = np.einsum("ij,ij->i", self.points, self.points)
+        waits = np.random.default_rng(0).standard_exponential(self.size)
+        keys = np.log(waits / self.weights) - np.minimum(squares / 3, 5)
+        keys[self.hull_corners] = -1 / waits[self.hull_corners] + keys.min()
+        return np.argsort(keys)
 
     @property
     def observations(self) -> float:

@@ -9,13 +9,13 @@ from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.density.tent import Tent
 from lcviz_core.sparse.quadrature import weighted_nodes
 
-_TENT_NODES, _OTHER_NODES = 20_000, 6000  # A derived density costs far more to evaluate.
+TENT_NODES, _OTHER_NODES = 20_000, 6000  # A derived density costs far more to evaluate.
 
 
-def hdr_levels(density: Tent | Marginal | Smoothed, probabilities: Floats) -> Floats:
+def hdr_levels(density: Tent | Marginal | Smoothed, probabilities: Floats, tent_nodes: int = TENT_NODES) -> Floats:
     """The weighted quantiles of the log density over a low-discrepancy set of nodes."""
     if isinstance(density, Tent):
-        nodes, masses = weighted_nodes(density, _TENT_NODES)
+        nodes, masses = weighted_nodes(density, tent_nodes)
         values = density.whitened_log_density(nodes) + density.whitening.log_jacobian
     elif density.dimension == 1:
         values, masses = _on_line(density)

@@ -13,7 +13,10 @@ _SAG = 2e-5
 
 
 def tent_through_planes(sample: WeightedSample, planes: Floats, data: Packed | None = None) -> Tent:
+    return tent_over(sample, heights_under_planes(sample, planes, data), tilt=True)
+
+
+def heights_under_planes(sample: WeightedSample, planes: Floats, data: Packed | None = None) -> Floats:
     heights = log_heights(data or pack(sample.points, sample.weights), planes, _HARD)
     # Let each cell sag by more than float32 rounding, so that the points inside it do not all become vertices.
-    heights += _SAG * np.sqrt(1 + np.einsum("ij,ij->i", sample.points, sample.points))
-    return tent_over(sample, heights, tilt=True)
+    return heights + _SAG * np.sqrt(1 + np.einsum("ij,ij->i", sample.points, sample.points))

@@ -116,7 +116,7 @@ def _choose_poles(sample: WeightedSample) -> Ints:
         return np.arange(sample.size)
     squares = _squares(sample.points)
     chosen = systematic_counts(sample.weights * np.exp(np.minimum(squares / 6, 4)), most) > 0
-    chosen[Envelope(sample.points).triangulate(squares).simplices] = True  # Only corners hold up a tent over a bowl.
+    chosen[sample.hull_corners] = True
     return np.flatnonzero(chosen)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
+from lcviz.plots.detail import STILL, Detail
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.regions import hdr_levels
@@ -36,11 +37,12 @@ class Relief:
     vertices: Floats  # (V, d)
     log_heights: Floats  # (V,)
     edges: Ints  # (E, 2)
+    level_nodes: int = STILL.level_nodes
 
     @classmethod
-    def of_tent(cls, tent: Tent) -> Self:
+    def of_tent(cls, tent: Tent, detail: Detail = STILL) -> Self:
         """Exact: a tent is linear along its edges."""
-        return cls(tent, tent.vertices, tent.log_heights, edges_of(tent.simplices))
+        return cls(tent, tent.vertices, tent.log_heights, edges_of(tent.simplices), detail.level_nodes)
 
     @classmethod
     def of_smoothed(cls, model: Smoothed) -> Self:
@@ -59,7 +61,8 @@ class Relief:
     @lazy
     def regions(self) -> dict[float, Shape]:
         """The smallest sets that hold each of PROBABILITIES."""
-        shapes = zip(PROBABILITIES, map(self.above, hdr_levels(self.model, np.array(PROBABILITIES))), strict=True)
+        levels = hdr_levels(self.model, np.array(PROBABILITIES), self.level_nodes)
+        shapes = zip(PROBABILITIES, map(self.above, levels), strict=True)
         # A flat top has many smallest sets, and its contours would all lie on its rim.
         return {probability: shape for probability, shape in shapes if len(shape.corners) and not self.is_flat}
 

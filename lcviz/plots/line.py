@@ -8,7 +8,7 @@ from bokeh.models import DataRange1d, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 from bokeh.transform import transform
 
-from lcviz.plots.moment import MOST_CELLS, Moment
+from lcviz.plots.moment import Moment
 from lcviz.plots.picture import Columns, Drawing, FlatPicture, Mark, Options
 from lcviz.plots.stage import Stage
 from lcviz.plots.theme import ORANGE, PURPLE, RED, Look, glyph_text_style, new_figure
@@ -117,13 +117,13 @@ class LinePicture(FlatPicture):
         if not moment.has_planes:
             drawing.key.append(Mark("log density, with its knots", self.look.accent, "line"))
             return
-        snapshot, ends = moment.snapshot, self._grid[[0, -1]]
-        heights = snapshot.slopes * ends + snapshot.intercepts[:, None]
-        for name, chosen in (("planes", ~snapshot.doomed), ("dying", snapshot.doomed)):
-            lines = heights[chosen][: MOST_CELLS[1]]
+        planes, ends = moment.planes(), self._grid[[0, -1]]
+        heights = planes.slopes * ends + planes.intercepts[:, None]
+        for name, chosen in (("planes", ~planes.doomed), ("dying", planes.doomed)):
+            lines = heights[chosen]
             drawing.data[name] = _segments(np.broadcast_to(ends, lines.shape), lines)
         drawing.key.append(Mark("hyperplane", self.look.muted, "line"))
-        if snapshot.phase != "done":
+        if moment.snapshot.phase != "done":
             drawing.key.append(Mark("about to be pruned", RED, "line"))
         if "nodes" in options.layers:
             nodes, notes = moment.nodes()

@@ -5,18 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lcviz.plots.detail import MOST_NODES, MOST_POINTS, MOVING, STILL, Detail, some_of, subset_notes
 from lcviz.plots.levels import Relief
-from lcviz.plots.stage import some_of, subset_notes
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.density.tent import Tent
+from lcviz_core.density.thinning import thin_tent
 from lcviz_core.geometry.cells import Cells, Region, plane_cells, restrict, simplex_cells
 from lcviz_core.lazy import lazy
 from lcviz_core.snapshots import PlaneSnapshot
 
-MOST_NODES = 5000
-MOST_CELLS = {1: 400, 2: 8000, 3: 4000}
-_MOST_DEATH_MARKS = 300
-_MOST_POLES = 4000
+_MOST_SIMPLICES = 12_000
 
 
 class Pieces(NamedTuple):
@@ -30,6 +28,15 @@ class Pieces(NamedTuple):
     def colours(self, n_colours: int) -> Ints:
         """An index into the palette for each cell; `n_colours` itself stands for the colour of the dying."""
         return np.where(self.dying, n_colours, self.ids % n_colours)
+
+
+class Planes(NamedTuple):
+    """Some of a snapshot's hyperplanes."""
+
+    rows: Ints  # their positions in it
+    slopes: Floats
+    intercepts: Floats
+    doomed: Bools
 
 
 class Band(NamedTuple):
@@ -47,6 +54,12 @@ class Moment:
     snapshot: Any
     smoothed: Relief | None = None  # stands in for the tent wherever the density is drawn
     band: Band | None = None
+    is_passing: bool = False  # whether the next frame is to follow at once
+
+    @property
+    def detail(self) -> Detail:
+        """A large sample's frames are drawn more roughly while they pass."""
+        return MOVING if self.is_passing and self.snapshot.sample.size > MOST_POINTS else STILL
 
     @property
     def has_planes(self) -> bool:
@@ -60,33 +73,43 @@ class Moment:
 
     @lazy
     def relief(self) -> Relief:
-        """The density to draw. In the middle of a large run, its tent stands on only some of the points."""
-        sample = self.snapshot.sample
-        if self.smoothed or not self.has_planes or self.snapshot.phase == "done" or sample.size <= _MOST_POLES:
-            return self.smoothed or Relief.of_tent(self.tent)
-        rows = some_of(sample.size, _MOST_POLES)
-        weights = sample.weights[rows] / sample.weights[rows].sum()
-        fewer = replace(sample, original=sample.original[rows], points=sample.points[rows], weights=weights)
-        return Relief.of_tent(replace(self.snapshot, sample=fewer).tent())
+        """The density to draw. For a large sample, its tent stands on only some of the points."""
+        if self.smoothed:
+            return self.smoothed
+        snapshot, most = self.snapshot, self.detail.poles[self.snapshot.sample.dimension]
+        if snapshot.sample.size <= most or not self.has_planes:
+            snapshot = replace(snapshot, known_tent=self.tent)
+        return Relief.of_tent(thin_tent(snapshot, most), self.detail)
 
     def pieces(self, region: Region, most: int | None = None) -> Pieces:
         """The cells within a region. Simplices are not cut: one is drawn if its centre is in the region's box."""
-        most = most or MOST_CELLS[len(region.low)]
+        most = min(most or self._most_planes, self._most_planes)
         if self.has_planes:
-            return self._plane_pieces(self.snapshot.slopes, self.snapshot.intercepts, region, most)
+            planes = self.planes(most)
+            return self._pieces_of(planes, plane_cells(planes.slopes, planes.intercepts, region))
         tent = self.tent
         inside = np.flatnonzero((tent.vertices[tent.simplices].mean(axis=1) <= region.high).all(axis=1))
         # A tetrahedron has a fraction of the triangles of a typical cell.
-        wanted = inside[some_of(len(inside), 3 * most)]
+        wanted = inside[some_of(len(inside), min(3 * most, _MOST_SIMPLICES))]
         # Simplices have no ids of their own, so they take them from the bits of their corners.
         ids = (np.ascontiguousarray(tent.vertices[:, 0]).view(np.int64) % 1009)[tent.simplices[wanted]].sum(axis=1)
         cells = simplex_cells(tent.vertices, tent.log_heights, tent.simplices, wanted)
         return Pieces(cells, ids, np.zeros(len(ids), bool), subset_notes(len(wanted), len(inside), "simplices"))
 
-    def sliced_pieces(self, region: Region, axis: int, position: float) -> Pieces:
-        """The polygons in which a plane cuts the 3-D cells."""
-        slopes, intercepts = restrict(self.snapshot.slopes, self.snapshot.intercepts, axis, position)
-        return self._plane_pieces(slopes, intercepts, region.section(axis, position), MOST_CELLS[2])
+    def sliced_pieces(self, region: Region, axis: int, position: float) -> tuple[Pieces, Floats]:
+        """The polygons in which a plane cuts the 3-D cells, and the masses of those whole cells."""
+        planes = self.planes()
+        cells = plane_cells(*restrict(planes.slopes, planes.intercepts, axis, position), region.section(axis, position))
+        solids = plane_cells(planes.slopes, planes.intercepts, region, cells.pieces)
+        masses = np.bincount(solids.pieces, solids.masses(), minlength=len(planes.rows)).astype(float)
+        return self._pieces_of(planes, cells), masses[cells.pieces]
+
+    def planes(self, most: int | None = None) -> Planes:
+        """Those that are drawn. If some are left out, the others' cells spread to fill their room."""
+        snapshot, most = self.snapshot, most or self._most_planes
+        # Chosen by a scramble of the ids, so that a plane that is drawn stays drawn while others die.
+        rows = np.sort(np.argsort(snapshot.ids.astype(np.int64) * 2654435761 % 2**32)[:most])
+        return Planes(rows, snapshot.slopes[rows], snapshot.intercepts[rows], snapshot.doomed[rows])
 
     def nodes(self) -> tuple[Floats, list[str]]:
         """The integration nodes, or some of them and a note that says so."""
@@ -101,16 +124,18 @@ class Moment:
         """
         if not self.has_planes or not self.snapshot.doomed.any():
             return points[:0]
-        slopes, intercepts, points = self.snapshot.slopes, self.snapshot.intercepts, points[some_of(len(points), 600)]
-        doomed = np.flatnonzero(self.snapshot.doomed)[:_MOST_DEATH_MARKS]
+        (_, slopes, intercepts, doomed), points = self.planes(), points[some_of(len(points), 600)]
+        marked = np.flatnonzero(doomed)[: self.detail.death_marks]
         blocks = np.array_split(np.arange(len(slopes)), 1 + len(slopes) // 1000)
         lowest = np.min([(slopes[block] @ points.T + intercepts[block, None]).min(axis=0) for block in blocks], axis=0)
-        heights = slopes[doomed] @ points.T + intercepts[doomed, None]
+        heights = slopes[marked] @ points.T + intercepts[marked, None]
         return points[np.unique((heights - lowest).argmin(axis=1))]
 
-    def _plane_pieces(self, slopes: Floats, intercepts: Floats, region: Region, most: int) -> Pieces:
-        ids, doomed = self.snapshot.ids, self.snapshot.doomed
-        # Chosen by a scramble of the ids, so that a plane that is drawn stays drawn while others die.
-        wanted = None if len(ids) <= most else np.argsort(ids.astype(np.int64) * 2654435761 % 2**32)[:most]
-        cells = plane_cells(slopes, intercepts, region, wanted)
-        return Pieces(cells, ids[cells.pieces], doomed[cells.pieces], subset_notes(most, len(ids), "cells"))
+    @property
+    def _most_planes(self) -> int:
+        return self.detail.planes[self.snapshot.sample.dimension]
+
+    def _pieces_of(self, planes: Planes, cells: Cells) -> Pieces:
+        snapshot, rows = self.snapshot, planes.rows[cells.pieces]
+        notes = subset_notes(len(planes.rows), len(snapshot.ids), "hyperplanes")
+        return Pieces(replace(cells, pieces=rows), snapshot.ids[rows], snapshot.doomed[rows], notes)

@@ -15,7 +15,6 @@ from lcviz.plots.theme import PURPLE, RED, Look, glyph_text_style, new_figure
 from lcviz.text import as_label
 from lcviz_core.arrays import Floats
 
-_SHADES = 28
 _MARGINAL_SHARE = 0.1  # of the frame
 _MARGINAL_POINTS = 65
 
@@ -156,11 +155,11 @@ class PlaneMap(FlatPicture):
     def _draw_shades(self, drawing: Drawing, moment: Moment, options: Options) -> None:
         """Nested level sets instead of pixels: they are exact, and stay sharp at any zoom."""
         peak = options.peak or moment.relief.peak
-        floors = np.arange(_SHADES) / _SHADES
+        floors, step = np.linspace(0, 1, moment.detail.shades, endpoint=False, retstep=True)
         levels = np.log(peak * np.maximum(floors, 1e-3 if moment.smoothed else 1e-300) + 1e-320)
         outlines = [self._outline(moment.relief.above(level), options) for level in levels]
         seen = [len(outline) > 0 for outline in outlines]
-        drawing.data |= outline_data("shades", [*filter(len, outlines)], shade=(floors + 0.5 / _SHADES)[seen])
+        drawing.data |= outline_data("shades", [*filter(len, outlines)], shade=(floors + step / 2)[seen])
         drawing.key.append(self.density_mark(moment, peak))
 
     def _draw_contours(self, drawing: Drawing, moment: Moment, options: Options) -> None:

@@ -10,7 +10,6 @@ from lcviz.plots.polygons import xy
 from lcviz.plots.stage import Stage
 from lcviz.plots.theme import Look
 from lcviz_core.arrays import Floats
-from lcviz_core.geometry.cells import plane_cells
 
 _NEARBY_SHARE = 0.06  # of the data's extent, on either side
 
@@ -51,7 +50,4 @@ class SliceMap(PlaneMap):
 
     def _pieces(self, moment: Moment, options: Options) -> tuple[Pieces, Floats]:
         """A polygon's mass is that of the whole cell which it is a section of."""
-        pieces, snapshot = moment.sliced_pieces(self.stage.region, self._axis, self._position(options)), moment.snapshot
-        solids = plane_cells(snapshot.slopes, snapshot.intercepts, self.stage.region, pieces.cells.pieces)
-        masses = np.bincount(solids.pieces, solids.masses(), minlength=len(snapshot.ids))
-        return pieces, masses[pieces.cells.pieces].astype(float)
+        return moment.sliced_pieces(self.stage.region, self._axis, self._position(options))

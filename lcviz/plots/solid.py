@@ -3,7 +3,7 @@
 import numpy as np
 
 from lcviz.plots import space
-from lcviz.plots.moment import MOST_CELLS, Moment
+from lcviz.plots.moment import Moment
 from lcviz.plots.picture import Drawing, Mark, Options, Picture
 from lcviz.plots.theme import BLUE, GREEN, PURPLE, RED, SKY
 from lcviz_core.arrays import Bools
@@ -47,7 +47,7 @@ class Solid(Picture):
 
     def _draw_cells(self, drawing: Drawing, moment: Moment, options: Options) -> None:
         region = self.stage.region.below(options.axis, self.stage.position(options.axis, options.cut))
-        closed = options.spread == 0 and moment.has_planes and moment.snapshot.n_pieces <= MOST_CELLS[3]
+        closed = options.spread == 0 and moment.has_planes
         pieces = moment.pieces(region, None if closed else _MOST_LOOSE_CELLS)
         cells, triangles = pieces.cells, pieces.cells.triangles
         if closed:

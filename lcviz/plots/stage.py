@@ -7,11 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from lcviz.data.dataset import Dataset
+from lcviz.plots.detail import MOST_POINTS, some_of, subset_notes
 from lcviz.plots.levels import hull
-from lcviz_core.arrays import Floats, Ints
+from lcviz_core.arrays import Floats
 from lcviz_core.geometry.cells import Region
-
-MOST_POINTS = 3000
 
 
 class Histogram(NamedTuple):
@@ -73,16 +72,6 @@ class Stage:
     def position(self, axis: int, share: float) -> float:
         """The coordinate at a share of the way through the data."""
         return float(self.region.low[axis] + share * (self.region.high[axis] - self.region.low[axis]))
-
-
-def some_of(count: int, most: int) -> Ints:
-    """At most `most` of the indices below `count`, at random but the same every time."""
-    return np.arange(count) if count <= most else np.sort(np.random.default_rng(0).choice(count, most, replace=False))
-
-
-def subset_notes(drawn: int, total: int, things: str) -> list[str]:
-    """A note, if not everything is drawn."""
-    return [f"drawing {drawn:,} of {total:,} {things}"] if drawn < total else []
 
 
 def _histogram(values: Floats, weights: Floats) -> Histogram:

@@ -14,7 +14,7 @@ from lcviz.data.export import model_bytes, table_bytes, with_results
 from lcviz.estimators.mixture import LogConcaveMixture
 from lcviz.estimators.selection import SweepPoint, gaussian_mixture_from, iter_sweep
 from lcviz.plots.cluster.clustering import Clustering
-from lcviz.plots.stage import some_of
+from lcviz.plots.detail import some_of
 from lcviz.state.cluster_selection import least_certain
 from lcviz.state.cluster_settings import ClusterSettings
 from lcviz.state.kernels import DRAWING, Need

@@ -42,7 +42,7 @@ class FitState(Staged):
         self.player.param.watch(self._take_result, "complete")
         self.display.param.watch(self._ask_for_smoothing, "smooth")
         derived = (self.display.param.smooth, self.smoothing.param.latest, self.bands.param.latest)
-        watch(self._update_moment, self.player.param.frame, self.player.param.complete, *derived)
+        watch(self._update_moment, *(self.player.param[name] for name in ("frame", "playing", "complete")), *derived)
         session.while_shown("fit", self._load, session.data.param.dataset, *self.solver.parameters)
         session.param.watch(lambda _: self.player.pause(), "tab")
 
@@ -97,7 +97,7 @@ class FitState(Staged):
                 extras["smoothed"] = self.smoothing.latest
             if (bands := self.bands.latest) is not None:
                 extras["band"] = Band(self._band_points, bands.lower, bands.upper)
-        self.moment = None if frame is None else Moment(frame.snapshot, **extras)
+        self.moment = None if frame is None else Moment(frame.snapshot, is_passing=self.player.in_motion, **extras)
 
 
 def _smoothed_relief(estimator: LogConcaveDensity) -> Relief:

@@ -48,6 +48,11 @@ class Player(param.Parameterized):
         return self.complete and self.frame is not None and self.frame.step == self.last_step
 
     @property
+    def in_motion(self) -> bool:
+        """Whether further frames will follow of themselves: it is playing, or keeping up with the solver."""
+        return self.playing or (self._position > max(self.last_step, 0) and not self.complete)
+
+    @property
     def fraction(self) -> float:
         """The share of the playing time that has passed."""
         if self.frame is None or self.last_step < 1:

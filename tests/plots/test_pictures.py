@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from scipy.spatial import Delaunay
+from scipy.spatial import ConvexHull, Delaunay
 
 from lcviz.data.selection import Selection, select
 from lcviz.data.table import table_of_points
-from lcviz.plots import moment as moments
+from lcviz.plots.detail import MOST_POINTS, MOVING
 from lcviz.plots.difference import DifferenceMap
 from lcviz.plots.levels import Relief
 from lcviz.plots.line import LinePicture
@@ -13,7 +15,7 @@ from lcviz.plots.picture import FlatPicture, Options
 from lcviz.plots.plane_map import PlaneMap
 from lcviz.plots.slice_map import SliceMap
 from lcviz.plots.solid import Solid
-from lcviz.plots.stage import MOST_POINTS, Stage
+from lcviz.plots.stage import Stage
 from lcviz.plots.tent_surface import TentSurface
 from lcviz.plots.theme import Look
 from lcviz.state.fitting import Fitting
@@ -97,12 +99,35 @@ def test_a_cell_keeps_its_colour_and_the_dying_are_marked():
             assert colour == expected
 
 
-def test_a_picture_admits_to_drawing_a_subset(monkeypatch):
-    monkeypatch.setitem(moments.MOST_CELLS, 2, 50)
-    stage, snapshots = run_on(np.random.default_rng(3).normal(size=(MOST_POINTS + 1, 2)))
-    drawing = PlaneMap(stage, Look()).draw(Moment(snapshots[0]), Options())
-    assert len(drawing.data["points"]["x"]) == MOST_POINTS and len(drawing.data["cells"]["id"]) <= 50
-    assert drawing.notes == ["drawing 3,000 of 3,001 points", f"drawing 50 of {snapshots[0].n_pieces:,} cells"]
+@pytest.fixture(scope="module", params=[2, 3])
+def large_run(request):
+    return run_on(np.random.default_rng(3).gamma(4, size=(12_000, request.param)))
+
+
+def test_a_passing_frame_of_a_large_sample_draws_fewer_planes_and_says_so(large_run, monkeypatch):
+    stage, (first, *_) = large_run
+    monkeypatch.setitem(MOVING.planes, stage.dimension, 50)
+    picture, points_note = pictures_of(stage)[0], f"drawing {MOST_POINTS:,} of 12,000 points"
+    assert picture.draw(Moment(first), Options()).notes == [points_note]
+    passing = Moment(first, is_passing=True)
+    assert picture.draw(passing, Options()).notes == [points_note, f"drawing 50 of {first.n_pieces:,} hyperplanes"]
+
+    cells = passing.pieces(stage.region).cells
+    own_planes = (first.slopes[cells.pieces][cells.corner_cells] * cells.corners).sum(axis=1)
+    assert cells.log_heights == pytest.approx(own_planes + first.intercepts[cells.pieces][cells.corner_cells])
+    flat = replace(cells, log_heights=np.zeros(len(cells.corners)))
+    assert len(cells.pieces) <= 50 and flat.masses().sum() == pytest.approx(ConvexHull(stage.rim).volume)
+
+
+@pytest.mark.parametrize(("is_passing", "tolerance"), [(False, 0.015), (True, 0.04)])
+def test_contours_on_a_subset_of_the_poles_still_hold_their_probability(large_run, is_passing, tolerance):
+    snapshots = large_run[1]
+    for snapshot in snapshots[-2:]:
+        moment = Moment(snapshot, is_passing=is_passing)
+        assert len(moment.relief.vertices) <= moment.detail.poles[snapshot.sample.dimension]
+        draws = moment.tent.sample(10_000, np.random.default_rng(0))
+        shares = [share_inside(shape, draws) for shape in moment.relief.regions.values()]
+        assert shares == pytest.approx([0.5, 0.9, 0.99], abs=tolerance)
 
 
 def test_the_difference_map_is_positive_where_the_sparse_density_is_higher():

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from lcviz.data.dataset import Dataset
 from lcviz.plots.cluster.clustering import Clustering
+from lcviz.plots.detail import MOST_POINTS, some_of, subset_notes
 from lcviz.plots.picture import Drawing, FlatPicture, Mark, Options
 from lcviz.plots.polygons import xy
-from lcviz.plots.stage import MOST_POINTS, some_of, subset_notes
 from lcviz.plots.theme import CATEGORIES, Look
 from lcviz.text import as_label
 from lcviz_core.arrays import Floats, Ints
