@@ -57,6 +57,11 @@ def weighted_nodes(tent: Tent, count: int, random: np.random.Generator | None = 
     return points, masses / masses.sum()
 
 
+def log_mass(tent: Tent, nodes: Nodes) -> float:
+    """The logarithm of what the nodes make of the tent's mass, which is 1."""
+    return math.log((nodes.weights * np.exp(tent.whitened_log_density(nodes.points.astype(float)))).sum())
+
+
 def midpoint_grid(guide: Tent, count: int) -> Nodes:
     """The paper's rule: the midpoints inside the hull of a regular grid, all with one weight."""
     dimension = guide.dimension

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from lcviz_core.arrays import Singles
+from lcviz_core.density.tent import Tent
 from lcviz_core.sample import WeightedSample
 from lcviz_core.snapshots import PlaneSnapshot
 from lcviz_core.sparse.descent import Descent
 from lcviz_core.sparse.normalisation import tent_through_planes
 from lcviz_core.sparse.objective import Objective
 from lcviz_core.sparse.polish import polish
-from lcviz_core.sparse.quadrature import adapted_nodes, midpoint_grid
+from lcviz_core.sparse.quadrature import Nodes, adapted_nodes, log_mass, midpoint_grid
 from lcviz_core.sparse.settings import Settings
 from lcviz_core.sparse.sites import pack
 from lcviz_core.sparse.start import Start, find_start
@@ -31,7 +31,7 @@ def solve_sparse(
     node_count = settings.node_count(sample.nominal_size, sample.dimension)
     nodes = midpoint_grid(guide, node_count) if settings.as_published else adapted_nodes(guide, node_count, random)
     descent = Descent(Objective(data, pack(*nodes), rounds[0][0]), planes, settings, sample)
-    recorder = _Recorder(sample, descent, nodes.points)
+    recorder = _Recorder(sample, descent, nodes, guide)
     yield recorder.snapshot("start")
 
     converged = False
@@ -67,9 +67,10 @@ def _plan_rounds(settings: Settings, is_warm: bool) -> list[tuple[float, float]]
 
 
 class _Recorder:
-    def __init__(self, sample: WeightedSample, descent: Descent, nodes: Singles) -> None:
-        self._sample, self._descent, self._nodes = sample, descent, nodes
-        self._offset = sample.log_likelihood(1.0)
+    def __init__(self, sample: WeightedSample, descent: Descent, nodes: Nodes, guide: Tent) -> None:
+        self._sample, self._descent, self._nodes = sample, descent, nodes.points
+        # On a line a run gains so little that the nodes' error in the total mass would show. The guide measures it.
+        self._offset = sample.log_likelihood(1.0 + (log_mass(guide, nodes) if sample.dimension == 1 else 0.0))
         self._iteration = 0
 
     def snapshot(self, phase: str) -> PlaneSnapshot:

@@ -69,3 +69,9 @@ def test_the_result_is_the_same_on_any_threads_and_beside_other_fits():
     with ThreadPoolExecutor(3) as pool:
         first, second, other = pool.map(fit, [0, 0, 1])
     assert alone == first == second != other
+
+
+@pytest.mark.parametrize("name", ["1d-gamma-100", "1d-normal-500", "1d-exponential-500"])
+def test_on_a_line_the_objective_ends_at_the_exact_log_likelihood(name):
+    *_, before, last = LogConcaveDensity("sparse").iter_fit(references.read(name)[0])
+    assert before.objective == pytest.approx(last.objective, abs=0.1)
