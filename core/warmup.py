@@ -12,6 +12,7 @@ from lcviz_core.sample import prepare_sample
 from lcviz_core.snapshots import Snapshot
 from lcviz_core.sparse.settings import PRESETS
 from lcviz_core.sparse.solver import solve_sparse
+from lcviz_core.steps import last_of
 
 
 def warm_up(dimension: int, method: str = "sparse") -> None:
@@ -20,11 +21,11 @@ def warm_up(dimension: int, method: str = "sparse") -> None:
     sample = prepare_sample(random.standard_normal((8 * dimension, dimension)))
     last: Snapshot
     if method == "triangulated":
-        *_, last = itertools.islice(solve_triangulated(sample), 5)
+        last = last_of(itertools.islice(solve_triangulated(sample), 5))
     elif method == "sparse" or dimension > 1:
-        *_, last = solve_sparse(sample, PRESETS["quick"], random)
+        last = last_of(solve_sparse(sample, PRESETS["quick"], random))
     else:
-        *_, last = solve_active_set(sample)
+        last = last_of(solve_active_set(sample))
     tent = last.tent()
     if method == "mixture":
         agglomerate(sample.points, np.ones(sample.size), 2)

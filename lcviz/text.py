@@ -20,3 +20,8 @@ def as_plotly(text: object) -> str:
     """For Plotly, which takes tags (links among them) and `%{...}` fields, and in 3-D shows entities as they are."""
     look_alikes = str(text).replace("<", "‹").replace(">", "›")
     return re.sub(r"[&%]", lambda mark: mark[0] + _ZERO_WIDTH, as_label(look_alikes))
+
+
+def signed(number: float, style: str = ",.2f") -> str:
+    """A number with a true minus sign, and none before a zero."""
+    return format(float(number), f"z{style}").replace("-", "−")

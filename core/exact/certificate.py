@@ -1,6 +1,5 @@
 """Bounds on the best possible log-likelihood, which close in on it from both sides."""
 
-import itertools
 import math
 from collections.abc import Iterator
 
@@ -36,8 +35,7 @@ def _frank_wolfe(sample: WeightedSample) -> Iterator[tuple[float, float]]:
     heights = _dome(sample)
     triangulation = objective(heights)[2]
     mix = TriangulationMix(sample.weights, triangulation)
-    hulls = itertools.count()
-    count = 0
+    hulls = 0
     while True:
         for _ in range(_MOST_NEWTON_STEPS):
             heights, bound = mix.newton_step(heights)
@@ -46,9 +44,9 @@ def _frank_wolfe(sample: WeightedSample) -> Iterator[tuple[float, float]]:
             if bound < math.inf:
                 break
         curvatures = np.maximum(mix.hessian.diagonal() * (sample.dimension + 2) / 4, sample.weights / 8)
-        for count in itertools.islice(hulls, max(4, round(_ROUND_GROWTH * count))):  # noqa: B020
+        for _ in range(max(4, round(_ROUND_GROWTH * hulls))):
             value, gradient, triangulation = objective(heights)
-            share = 2 / (count + 10)
+            share, hulls = 2 / (hulls + 10), hulls + 1
             mix.add(triangulation, share)
             heights = heights - np.clip(share * gradient / curvatures, -2, 2)
             yield -value, math.inf

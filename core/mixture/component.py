@@ -1,6 +1,5 @@
 """The M-step: one component's weighted log-concave fit, started from its last."""
 
-from collections import deque
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from lcviz_core.snapshots import KnotSnapshot, PlaneSnapshot, Snapshot
 from lcviz_core.sparse.settings import PRESETS
 from lcviz_core.sparse.solver import solve_sparse
 from lcviz_core.sparse.start import Start
+from lcviz_core.steps import last_of
 
 # EM comes back to each component dozens of times, so no single visit needs to be thorough.
 _SETTINGS = replace(PRESETS["default"], rounds=1, patience=0.5, polish_steps=0)
@@ -46,9 +46,9 @@ def fit_component(
 
     fit: Snapshot
     if sample.dimension == 1:
-        fit = deque(solve_active_set(own, (last.knots, last.values) if isinstance(last, KnotSnapshot) else None), 1)[0]
+        fit = last_of(solve_active_set(own, (last.knots, last.values) if isinstance(last, KnotSnapshot) else None))
     else:
         start = Start(last.whitened_planes, last.tent()) if isinstance(last, PlaneSnapshot) else None
-        fit = deque(solve_sparse(own, _SETTINGS, random, start), 1)[0]
+        fit = last_of(solve_sparse(own, _SETTINGS, random, start))
     tent = fit.tent()
     return Component(replace(fit, known_tent=tent), tent.whitened_log_density(points) + whitening.log_jacobian)

@@ -38,12 +38,10 @@ class Objective:
         blocks = len(self.sites.leaves)
         self.candidates = Candidates(np.empty((blocks, 64 * GROUP), np.int32), np.zeros((blocks, WIDTH + 1), np.int32))
         self.depths = aligned((blocks, GROUP, WIDTH))
-        self._reuse = Request(gamma, 0.0, False, 0.0)
 
     def refresh(self, planes: Floats, slack: float = 0.0, stiffness: float | None = None) -> Evaluation:
         """The exact value. The lists take in the planes that would matter if they rose by `slack`."""
         self._allocate(len(planes))
-        self._reuse = Request(self.gamma, 0.0, False, 0.0)
         request = Request(
             self.gamma, CUT_OFF + slack / (self.gamma * math.log(2)), stiffness is not None, stiffness or 0.0
         )
@@ -51,7 +49,7 @@ class Objective:
 
     def evaluate(self, planes: Floats) -> Evaluation:
         """For the planes of the last refresh, moved."""
-        return self._run(planes, self._reuse)
+        return self._run(planes, Request(self.gamma, 0.0, False, 0.0))
 
     def moments(self) -> Floats:
         """After a refresh with a stiffness, (N, d + 1, d + 2): each plane's block, and in the last column its mass."""

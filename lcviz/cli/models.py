@@ -3,13 +3,9 @@
 from argparse import Namespace
 from typing import Any
 
-import numpy as np
-from scipy.special import logsumexp
-
-from lcviz import LogConcaveMixture, load
+from lcviz import load
 from lcviz.data.errors import quoted
 from lcviz.data.table import coordinate_names
-from lcviz_core.arrays import Floats
 
 
 def load_model(arguments: Namespace) -> Any:
@@ -34,11 +30,3 @@ def point_names(model: Any) -> tuple[str, ...]:
     if model.projection_ is not None:
         return model.projection_.names
     return fitted_names(model) or coordinate_names(model.n_features_in_)
-
-
-def smoothed_log_density(model: Any, points: Floats) -> Floats:
-    """The log of the smoothed density. A mixture is smoothed component by component."""
-    if not isinstance(model, LogConcaveMixture):
-        return model.smoothed().score_samples(points)
-    terms = [component.smoothed().score_samples(points) for component in model.components_]
-    return logsumexp(np.column_stack(terms) + np.log(model.weights_), axis=1)

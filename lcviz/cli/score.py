@@ -8,7 +8,7 @@ import numpy as np
 
 from lcviz import LogConcaveMixture
 from lcviz.cli.inputs import column_list, column_name, find_column, read_input, reading_notes
-from lcviz.cli.models import fitted_names, load_model, smoothed_log_density
+from lcviz.cli.models import fitted_names, load_model
 from lcviz.cli.outputs import check_outputs, describe, finite_or_none, table_report
 from lcviz.cli.report import Report, render
 from lcviz.data.clusters import cluster_columns
@@ -17,6 +17,8 @@ from lcviz.data.errors import TableError, counted, listed
 from lcviz.data.export import TABLE_SUFFIXES, with_results
 from lcviz.data.selection import Selection, select
 from lcviz.data.table import Table, coordinate_names
+from lcviz.estimators.mixture import smoothed_log_density
+from lcviz_core.arrays import Floats
 
 
 def run(arguments: Namespace) -> Report:
@@ -24,9 +26,7 @@ def run(arguments: Namespace) -> Report:
     check_outputs(arguments, TABLE_SUFFIXES)
     model = load_model(arguments)
     dataset = _dataset_for(model, read_input(arguments), arguments)
-    log_density = (
-        smoothed_log_density(model, dataset.points) if arguments.smoothed else model.score_samples(dataset.points)
-    )
+    log_density = _log_density(model, dataset.points, arguments.smoothed)
     results = {"log_density": log_density}
     if isinstance(model, LogConcaveMixture):
         results |= cluster_columns(model.predict_proba(dataset.points))
@@ -37,6 +37,12 @@ def run(arguments: Namespace) -> Report:
     summary = describe(dataset) | {"log_likelihood": finite_or_none(float(total)), "outside": outside}
     text = render(summary, as_json=True) if arguments.json else None
     return table_report(arguments, with_results(dataset, results), notes, text)
+
+
+def _log_density(model: Any, points: Floats, smoothed: bool) -> Floats:
+    if smoothed and isinstance(model, LogConcaveMixture):
+        return smoothed_log_density(model, points)
+    return (model.smoothed() if smoothed else model).score_samples(points)
 
 
 def _dataset_for(model: Any, table: Table, arguments: Namespace) -> Dataset:

@@ -30,7 +30,7 @@ class Selection:
 
 def select(table: Table, selection: Selection) -> Dataset:
     """The dataset that a selection describes. Rows with a gap in a chosen column are left out, and accounted for."""
-    names = chosen_columns(table, selection)
+    names = _chosen_columns(table, selection)
     needed = names if selection.weights is None else (*names, selection.weights)
     numbers = {name: _numbers(table, name) for name in needed}
     usable, left_out = _usable_rows(table, numbers, selection.weights)
@@ -57,7 +57,7 @@ def select(table: Table, selection: Selection) -> Dataset:
     return replace(dataset, points=projection.apply(dataset.points), names=projection.names, projection=projection)
 
 
-def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
+def _chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
     """The names of the columns that the coordinates come from."""
     reserved = (selection.weights, selection.labels)
     if selection.columns is None:

@@ -3,7 +3,6 @@
 import time
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -16,20 +15,14 @@ from lcviz.estimators.derived import DerivedDensity
 from lcviz.estimators.inference import TraceTest, iter_bands, iter_trace_test
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.progress import drain
+from lcviz.estimators.solvers import choose_method, start_solver
 from lcviz_core.arrays import Floats
 from lcviz_core.density import univariate
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.density.tent import Tent
-from lcviz_core.errors import SlowFitWarning
-from lcviz_core.exact.active_set import solve_active_set
-from lcviz_core.exact.triangulated import expected_seconds, solve_triangulated
 from lcviz_core.lazy import lazy
 from lcviz_core.sample import WeightedSample, prepare_sample
 from lcviz_core.snapshots import Snapshot
-from lcviz_core.sparse.settings import PRESETS, Settings
-from lcviz_core.sparse.solver import solve_sparse
-
-METHODS = ("auto", "sparse", "triangulated", "active-set")
 
 
 class _Result:
@@ -124,8 +117,8 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         """Fit step by step. Stop whenever you like: the estimator always holds its best density so far."""
         names = inputs.column_names(X)
         sample = prepare_sample(X, sample_weight, names)
-        method = self._choose_method(sample)
-        return self._follow(self._start_solver(method, sample), method, names)
+        method = choose_method(self.method, sample.dimension)
+        return self._follow(start_solver(method, sample, self), method, names)
 
     @property
     def log_likelihood_(self) -> float:
@@ -171,7 +164,7 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
 
     def smoothed(self) -> DerivedDensity:
         """Chen and Samworth's estimate: the fit convolved with the Gaussian that restores the sample's covariance."""
-        return DerivedDensity(smooth(self._fitted.tent, self._fitted.snapshot.sample), self._names)
+        return DerivedDensity(smooth(tent_of(self), sample_of(self)), self._names)
 
     def hdr_levels(self, probabilities: ArrayLike) -> Floats:
         """The log densities above which lie the highest-density regions that hold these probabilities."""
@@ -187,7 +180,7 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
 
     def trace_test(self, n_resamples: int = 99, n_jobs: int | None = None, random_state: Seed = 0) -> TraceTest:
         """Chen and Samworth's test of log-concavity. The result has `statistic` and `p_value`."""
-        steps = iter_trace_test(self, n_resamples, n_jobs, random_state)
+        steps = iter_trace_test(sample_of(self), n_resamples, n_jobs, random_state)
         return drain(steps, self.progress, lambda test: f"p = {test.p_value:.2f}", n_resamples)
 
     def bands(
@@ -201,7 +194,10 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         """Pointwise bootstrap bands (lower, upper) for the density of a 1-D fit at the positions x."""
         self._line("bands")
         last = drain(
-            iter_bands(self, x, level, n_resamples, n_jobs, random_state), self.progress, lambda _: "", n_resamples
+            iter_bands(sample_of(self), x, level, n_resamples, n_jobs, random_state),
+            self.progress,
+            lambda _: "",
+            n_resamples,
         )
         return last.lower, last.upper
 
@@ -234,49 +230,6 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         if self._fitted.tent.dimension != 1:
             raise ValueError(f"{asked} is for 1-D fits, and this one is {self.n_features_in_}-D. Fit a single column.")
         return self._fitted.tent
-
-    def _choose_method(self, sample: WeightedSample) -> str:
-        inputs.check_choice("method", self.method, METHODS)
-        if self.method == "active-set" and sample.dimension > 1:
-            raise ValueError(
-                f"The active set fits one column, and the data has {sample.dimension}. "
-                "Choose one column, or the method 'sparse' or 'triangulated'."
-            )
-        return self.method if self.method != "auto" else "active-set" if sample.dimension == 1 else "sparse"
-
-    def _start_solver(self, method: str, sample: WeightedSample) -> Iterator[Snapshot]:
-        settings = self._settings()
-        if method == "sparse":
-            return solve_sparse(sample, settings, inputs.make_random(self.random_state))
-        if method == "active-set":
-            return solve_active_set(sample)
-        seconds = expected_seconds(sample.size, sample.dimension)
-        if min(seconds, self.max_seconds or seconds) > 90 and self.max_iter is None:
-            warnings.warn(
-                f"The triangulated method will need roughly {seconds / 60:,.0f} minutes for {sample.size:,} points in "
-                f"{sample.dimension}-D. Limit it with max_seconds, or use the sparse method.",
-                SlowFitWarning,
-                stacklevel=3,
-            )
-        return solve_triangulated(sample)
-
-    def _settings(self) -> Settings:
-        inputs.check_choice("preset", self.preset, PRESETS)
-        inputs.check_choice("init", self.init, ("best", "kernel", "smooth"))
-        inputs.check_number("grid_density", self.grid_density, 0.01, 100)
-        preset = PRESETS[self.preset]
-        gamma = preset.gamma if self.gamma is None else self.gamma
-        threshold = preset.prune_threshold if self.prune_threshold is None else self.prune_threshold
-        inputs.check_number("gamma", gamma, 1e-5, 10)
-        inputs.check_number("prune_threshold", threshold, 0)
-        if self.max_iter is not None:
-            inputs.check_count("max_iter", self.max_iter)
-        if self.max_seconds is not None:
-            inputs.check_number("max_seconds", self.max_seconds, 0)
-        density = preset.grid_density * self.grid_density
-        return replace(
-            preset, gamma=float(gamma), prune_threshold=float(threshold), grid_density=density, init=self.init
-        )
 
     def _follow(self, snapshots: Iterator[Snapshot], method: str, names: list[str] | None) -> Iterator[Snapshot]:
         most_steps = np.inf if self.max_iter is None else self.max_iter

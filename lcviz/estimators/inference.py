@@ -1,8 +1,7 @@
 """Resampling: is log-concavity plausible, and how sure is the estimate?"""
 
-from collections import deque
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,9 +15,7 @@ from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.sample import WeightedSample, prepare_sample
 from lcviz_core.sparse.settings import PRESETS
 from lcviz_core.sparse.solver import solve_sparse
-
-if TYPE_CHECKING:
-    from lcviz.estimators.density import LogConcaveDensity
+from lcviz_core.steps import last_of
 
 _MOST_OBSERVATIONS = 2_000_000
 
@@ -38,14 +35,13 @@ class Bands(NamedTuple):
 
 
 def iter_trace_test(
-    estimator: "LogConcaveDensity", n_resamples: int = 99, n_jobs: int | None = None, random_state: inputs.Seed = 0
+    sample: WeightedSample, n_resamples: int = 99, n_jobs: int | None = None, random_state: inputs.Seed = 0
 ) -> Iterator[TraceTest]:
     """Chen and Samworth's test. The fit has less variance than the data, and far less if the data is not log-concave.
 
     The trace is taken after whitening, so that the answer does not depend on the columns' units.
     """
     inputs.check_count("n_resamples", n_resamples)
-    sample = estimator._fitted.snapshot.sample
     random, size = inputs.make_random(random_state), _resample_size(sample)
     tent = _quick_fit(sample, random)  # Not the user's fit: the data must get the same treatment as the resamples.
     statistic, as_large = _lost_variance(sample, tent), 0
@@ -56,7 +52,7 @@ def iter_trace_test(
 
 
 def iter_bands(
-    estimator: "LogConcaveDensity",
+    sample: WeightedSample,
     x: ArrayLike,
     level: float = 0.95,
     n_resamples: int = 200,
@@ -65,7 +61,6 @@ def iter_bands(
 ) -> Iterator[Bands]:
     """Pointwise percentile bands from resampling the rows."""
     inputs.check_count("n_resamples", n_resamples)
-    sample = estimator._fitted.snapshot.sample
     inputs.check_number("level", level, 0, 1)
     points, size = inputs.query_points(x, 1, None, "the density"), _resample_size(sample)
     jobs = [(sample, size, points, seed) for seed in inputs.make_random(random_state).integers(2**62, size=n_resamples)]
@@ -88,7 +83,7 @@ def _resample_size(sample: WeightedSample) -> int:
 
 def _quick_fit(sample: WeightedSample, random: np.random.Generator) -> Tent:
     snapshots = solve_active_set(sample) if sample.dimension == 1 else solve_sparse(sample, PRESETS["quick"], random)
-    return deque(snapshots, 1)[0].tent()
+    return last_of(snapshots).tent()
 
 
 def _lost_variance(sample: WeightedSample, tent: Tent) -> float:

@@ -1,13 +1,13 @@
 """Clusters that need not be ellipses."""
 
 import warnings
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import logsumexp
 from sklearn.base import BaseEstimator, DensityMixin
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
 
@@ -21,6 +21,7 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.errors import CollapseWarning
 from lcviz_core.mixture.em import MixtureSnapshot, run_em
 from lcviz_core.sample import WeightedSample, prepare_rows
+from lcviz_core.steps import last_of
 
 
 class _Run(NamedTuple):
@@ -52,7 +53,7 @@ class _Run(NamedTuple):
             yield from leader[1]
 
     def finish(self) -> MixtureSnapshot:
-        return deque(self.steps(), 1)[0]
+        return last_of(self.steps())
 
 
 class LogConcaveMixture(DensityMixin, BaseEstimator):
@@ -214,6 +215,12 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
         self.n_iter_, self.converged_ = snapshot.iteration, snapshot.converged
         method = "active-set" if dimension == 1 else "sparse"
         self.components_ = [from_snapshot(component, method, names) for component in snapshot.components]
+
+
+def smoothed_log_density(mixture: LogConcaveMixture, X: ArrayLike) -> Floats:
+    """Each component is smoothed by itself. The result is finite everywhere."""
+    terms = [component.smoothed().score_samples(X) for component in mixture.components_]
+    return logsumexp(np.column_stack(terms) + np.log(mixture.weights_), axis=1)
 
 
 def _merit(snapshot: MixtureSnapshot) -> tuple[int, float]:

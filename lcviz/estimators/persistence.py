@@ -15,8 +15,9 @@ import numpy as np
 
 from lcviz.data.atomic import write_whole
 from lcviz.data.projection import Projection
-from lcviz.estimators.density import LogConcaveDensity, from_snapshot
+from lcviz.estimators.density import LogConcaveDensity, from_snapshot, sample_of, tent_of
 from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz_core.checks import MAX_DIMENSION
 from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.whitening import Whitening
 from lcviz_core.mixture.em import MixtureSnapshot
@@ -40,7 +41,7 @@ def save(model: Model, target: Target, projection: Projection | None = None) -> 
         header["mixture"] = {"notes": mixture.notes} | _summary(model)
     else:
         parts, arrays = [model], {}
-    arrays["points"] = parts[0]._fitted.snapshot.sample.original
+    arrays["points"] = sample_of(parts[0]).original
     header["densities"] = [_add_density(part, f"density{k}.", arrays) for k, part in enumerate(parts)]
     header["columns"] = list(model.feature_names_in_) if hasattr(model, "feature_names_in_") else None
     if (projection := projection or model.projection_) is not None:
@@ -99,7 +100,7 @@ def _summary(model: Model) -> dict[str, Any]:
 
 
 def _add_density(density: LogConcaveDensity, prefix: str, arrays: dict[str, Any]) -> dict[str, Any]:
-    tent, sample = density._fitted.tent, density._fitted.snapshot.sample
+    tent, sample = tent_of(density), sample_of(density)
     arrays |= {prefix + name: getattr(tent, name) for name in _TENT_FIELDS}
     arrays |= {prefix + "centre": tent.whitening.centre, prefix + "matrix": tent.whitening.matrix}
     arrays[prefix + "weights"] = sample.weights
@@ -140,7 +141,7 @@ def _read_model(header: dict[str, Any], arrays: Mapping[str, Any]) -> Model:
 def _read_density(entry: dict[str, Any], prefix: str, arrays: Mapping[str, Any]) -> Snapshot:
     size, dimension = arrays["points"].shape
     vertices, pieces = len(arrays[prefix + "poles"]), len(arrays[prefix + "simplices"])
-    if not (pieces and 1 <= dimension <= 6):
+    if not (pieces and 1 <= dimension <= MAX_DIMENSION):
         raise ValueError("no simplices")
     whitening = Whitening(
         _checked(arrays[prefix + "centre"], (dimension,)), _checked(arrays[prefix + "matrix"], (dimension,) * 2)

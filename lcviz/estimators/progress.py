@@ -4,15 +4,15 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
+from lcviz_core.steps import last_of
+
 Item = TypeVar("Item")
 
 
 def drain(items: Iterable[Item], show: bool, describe: Callable[[Item], str], total: int | None = None) -> Item:
     """Run to the end and return the last item. The bar appears on standard error, once a second has passed."""
     if not show:
-        for item in items:  # noqa: B007
-            pass
-        return item
+        return last_of(items)
     from tqdm import tqdm
 
     # In a log file each redraw is a new line, so there they are rare.

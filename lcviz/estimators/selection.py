@@ -1,27 +1,27 @@
 """How many clusters, and how a Gaussian mixture does beside a log-concave one."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
 from lcviz.estimators import inputs
-from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz.estimators.mixture import LogConcaveMixture, smoothed_log_density
 from lcviz.estimators.parallel import map_jobs
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.checks import check_points, check_weights
 from lcviz_core.geometry.moments import systematic_counts, weighted_moments
+from lcviz_core.steps import last_of
 
 _FOLDS = 3
 
 
 class SweepPoint(NamedTuple):
-    """Mean held-out log densities, and their standard errors."""
+    """Mean held-out log densities, and the standard errors of their differences from the best of their kind."""
 
     k: int
     log_concave: float
@@ -60,8 +60,11 @@ def iter_sweep(
     n_jobs: int | None = None,
     random_state: inputs.Seed = 0,
     sample_weight: ArrayLike | None = None,
-) -> Iterator[SweepPoint]:
-    """Three-fold cross-validation. The components are smoothed, so that a point outside the hull has a finite score."""
+) -> Iterator[tuple[SweepPoint, ...]]:
+    """Three-fold cross-validation, yielding after each fold all the points that are complete.
+
+    The components are smoothed, so that a row outside the hull has a finite score.
+    """
     points, counts = check_points(X), list(ks)
     weights = check_weights(sample_weight, len(points))
     random = inputs.make_random(random_state)
@@ -69,14 +72,27 @@ def iter_sweep(
     results = map_jobs(
         _score_fold, [(points, weights, folds == fold, k, seed) for k in counts for fold in range(_FOLDS)], n_jobs
     )
-    shares = weights / weights.sum()
-    for k in counts:
-        scores = np.empty((2, len(points)))
-        for fold in range(_FOLDS):
-            scores[:, folds == fold] = next(results)
-        means = (scores * shares).sum(axis=1)
-        errors = np.sqrt(np.square((scores - means[:, None]) * shares).sum(axis=1))
-        yield SweepPoint(k, *map(float, means), *map(float, errors))
+    scores = np.empty((len(counts), 2, len(points)))
+    for job, result in enumerate(results):
+        scores[job // _FOLDS][:, folds == job % _FOLDS] = result
+        yield _summarise(counts, scores[: (job + 1) // _FOLDS], weights / weights.sum())
+
+
+def suggested_count(points: Sequence[SweepPoint], kind: str = "log_concave") -> int:
+    """The fewest clusters whose score is within one standard error of the best."""
+    best = max(getattr(point, kind) for point in points)
+    return min(point.k for point in points if getattr(point, kind) + getattr(point, f"{kind}_error") >= best)
+
+
+def _summarise(counts: Sequence[int], scores: Floats, shares: Floats) -> tuple[SweepPoint, ...]:
+    """From (counts, 2 kinds, rows). A row that is rare under one mixture is so under all, hence the differences."""
+    if not len(scores):
+        return ()
+    means = (scores * shares).sum(axis=2)
+    differences = scores - scores[means.argmax(axis=0), [0, 1]]
+    deviations = differences - (means - means.max(axis=0))[:, :, None]
+    errors = np.sqrt(np.square(deviations * shares).sum(axis=2))
+    return tuple(SweepPoint(k, *row) for k, row in zip(counts, np.hstack([means, errors]).tolist(), strict=False))
 
 
 def _score_fold(points: Floats, weights: Floats, held_out: Bools, k: int, seed: int) -> tuple[Floats, Floats]:
@@ -84,7 +100,6 @@ def _score_fold(points: Floats, weights: Floats, held_out: Bools, k: int, seed: 
     training_weights = weights[~held_out]
     # A looser tolerance than a fit's: the last steps of EM sharpen edges that the smoothing blurs again.
     mixture = LogConcaveMixture(k, tol=1e-3, random_state=seed)
-    *_, last = mixture.iter_fit(training, sample_weight=training_weights)
-    terms = [component.smoothed().score_samples(test) for component in mixture.components_]
+    last = last_of(mixture.iter_fit(training, sample_weight=training_weights))
     gaussian = gaussian_mixture_from(training, last.start_labels, training_weights)
-    return logsumexp(np.column_stack(terms) + np.log(mixture.weights_), axis=1), gaussian.score_samples(test)
+    return smoothed_log_density(mixture, test), gaussian.score_samples(test)

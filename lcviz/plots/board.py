@@ -2,11 +2,12 @@
 
 from bokeh.models import Range1d
 
-from lcviz.plots.diagram import Borders, Diagram, Reading, empty_stage, log_density_of, signed
+from lcviz.plots.diagram import Borders, Diagram, Reading, empty_stage, log_density_of
 from lcviz.plots.moment import Moment
 from lcviz.plots.picture import Drawing, Mark, Options
 from lcviz.plots.plane_map import PlaneMap
 from lcviz.plots.theme import Look
+from lcviz.text import signed
 
 SPAN = (0.0, 10.0)
 _SHADED = Options("density", frozenset({"contours"}))
@@ -51,6 +52,6 @@ def _with_figures(drawing: Drawing, moment: Moment) -> Reading:
     figures = {
         "points": f"{snapshot.sample.total_weight:.0f}",
         "hyperplanes" if moment.has_planes else "segments": str(snapshot.n_pieces),
-        "log-likelihood": signed(snapshot.log_likelihood(), 1),
+        "log-likelihood": signed(snapshot.log_likelihood(), ",.1f"),
     }
     return Reading(drawing.data, drawing.key, figures=figures)

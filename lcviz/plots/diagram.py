@@ -17,7 +17,6 @@ from lcviz_core.arrays import Floats
 from lcviz_core.density.tent import Tent
 
 Span = tuple[float, float]
-SEGMENT = ("x0", "y0", "x1", "y1")
 _CURVE_POINTS = 500
 
 
@@ -77,11 +76,6 @@ class Diagram(FlatPicture):
         style = {"size": self.look.scaled(9), "color": self.look.accent, "line_color": self.look.paper}
         plot.scatter("x", "y", source=self.source(name, "x", "y"), **style)
 
-    def rug(self, plot: figure, name: str) -> None:
-        """A tick on the axis for each "x" of a new source."""
-        tick = {"marker": "dash", "angle": np.pi / 2, "size": self.look.scaled(18), "line_alpha": 0.45}
-        plot.scatter("x", 0, source=self.source(name, "x"), line_color=self.look.ink, **tick)
-
     def density_of(self, tent: Tent) -> Columns:
         """The curve of a tent's density. It has the knots on it, and drops straight down at the ends."""
         knots = tent.vertices[:, 0]
@@ -104,8 +98,3 @@ def empty_stage(span: Span, dimension: int) -> Stage:
     """The stage of a picture whose room is fixed before it has any data: an interval, or the square on it."""
     corners = np.stack(np.meshgrid(*[span] * dimension), axis=-1).reshape(-1, dimension)
     return Stage.of(select(table_of_points(corners, ""), Selection()))
-
-
-def signed(value: float, digits: int = 2) -> str:
-    """A number with a true minus sign."""
-    return f"{value:z,.{digits}f}".replace("-", "−")

@@ -9,13 +9,12 @@ from bokeh.plotting import figure
 from bokeh.transform import transform
 
 from lcviz.plots.moment import Moment
-from lcviz.plots.picture import Columns, Drawing, FlatPicture, Mark, Options
+from lcviz.plots.picture import SEGMENT, Columns, Drawing, FlatPicture, Mark, Options
 from lcviz.plots.stage import Stage
 from lcviz.plots.theme import ORANGE, PURPLE, RED, Look, glyph_text_style, new_figure
 from lcviz_core.arrays import Floats
 
 _CURVE_POINTS = 400
-_SEGMENT = ("x0", "y0", "x1", "y1")
 
 
 class LinePicture(FlatPicture):
@@ -69,8 +68,7 @@ class LinePicture(FlatPicture):
         plot.segment("x0", "y", "x1", "y", source=spans, color=look.ink, line_width=look.scaled(1.2), alpha=0.8)
         plot.line("x", "y", source=self.source("density", "x", "y"), color=look.accent, line_width=look.scaled(3))
         plot.text("x1", "y", "text", source=spans, anchor="bottom_left", x_offset=4, **glyph_text_style(look))
-        tick = {"marker": "dash", "angle": np.pi / 2, "size": look.scaled(16), "line_alpha": 0.4}
-        plot.scatter("x", 0, source=self.source("rug", "x"), line_color=look.ink, **tick)
+        self.rug(plot, "rug")
         return plot
 
     def _log_panel(self, options: dict[str, Any]) -> figure:
@@ -78,11 +76,11 @@ class LinePicture(FlatPicture):
         top = max(stage.log_ceiling, np.log(stage.histograms[0].heights.max()) + 0.7)
         plot = new_figure(look, stage.names[0], "log density", **{"y_range": Range1d(stage.log_floor, top), **options})
         colour = transform("colour", LinearColorMapper(look.cells, low=-0.5, high=len(look.cells) - 0.5))
-        spans = self.source("cells", *_SEGMENT, "colour")
+        spans = self.source("cells", *SEGMENT, "colour")
         plot.vstrip("x0", "x1", source=spans, fill_color=colour, fill_alpha=0.4, line_color=None)
-        plot.segment(*_SEGMENT, source=self.source("planes", *_SEGMENT), color=look.muted, alpha=0.5)
-        plot.segment(*_SEGMENT, source=self.source("dying", *_SEGMENT), color=RED, line_width=look.scaled(1.2))
-        plot.segment(*_SEGMENT, source=spans, color=look.accent, line_width=look.scaled(3), line_cap="round")
+        plot.segment(*SEGMENT, source=self.source("planes", *SEGMENT), color=look.muted, alpha=0.5)
+        plot.segment(*SEGMENT, source=self.source("dying", *SEGMENT), color=RED, line_width=look.scaled(1.2))
+        plot.segment(*SEGMENT, source=spans, color=look.accent, line_width=look.scaled(3), line_cap="round")
         plot.scatter("x1", "y1", source=spans, size=look.scaled(6), color=look.accent, line_color=look.paper)
         nodes = self.source("nodes", "x")
         plot.scatter("x", stage.log_floor + 0.15, source=nodes, size=2, color=PURPLE, line_color=None)
@@ -133,4 +131,4 @@ class LinePicture(FlatPicture):
 
 
 def _segments(ends: Floats, heights: Floats) -> Columns:
-    return dict(zip(_SEGMENT, np.array([ends[:, 0], heights[:, 0], ends[:, 1], heights[:, 1]]), strict=True))
+    return dict(zip(SEGMENT, np.array([ends[:, 0], heights[:, 0], ends[:, 1], heights[:, 1]]), strict=True))

@@ -8,13 +8,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
 from bokeh.models import ColumnDataSource, LayoutDOM
+from bokeh.plotting import figure as Figure
 
 from lcviz.plots.moment import Moment
 from lcviz.plots.stage import Stage
 from lcviz.plots.theme import RED, Look
 
 Columns = Mapping[str, Any]
+SEGMENT = ("x0", "y0", "x1", "y1")
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,11 @@ class FlatPicture(Picture):
         """A new, empty source. Sources are updated in the order in which they were made."""
         self.sources[name] = ColumnDataSource({column: [] for column in columns}, name=name)
         return self.sources[name]
+
+    def rug(self, plot: Figure, name: str) -> None:
+        """A tick on the axis for each "x" of a new source."""
+        tick = {"marker": "dash", "angle": np.pi / 2, "size": self.look.scaled(18), "line_alpha": 0.45}
+        plot.scatter("x", 0, source=self.source(name, "x"), line_color=self.look.ink, **tick)
 
     def show(self, drawing: Drawing) -> None:
         """Fill the sources. Columns that are the very same object as last time are not sent again."""

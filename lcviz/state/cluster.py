@@ -1,7 +1,6 @@
 """The Cluster tab's model: a run of EM on the sidebar's data, a Gaussian mixture beside it, and a selection."""
 
-import copy
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -17,6 +16,7 @@ from lcviz.plots.cluster.clustering import Clustering
 from lcviz.plots.detail import some_of
 from lcviz.state.cluster_selection import least_certain
 from lcviz.state.cluster_settings import ClusterSettings
+from lcviz.state.fitting import Fitting
 from lcviz.state.kernels import DRAWING, Need
 from lcviz.state.player import Player
 from lcviz.state.session import Session
@@ -32,30 +32,6 @@ MOST_SWEEP_POINTS = 2000
 _NOTHING = np.empty(0, dtype=np.int64)
 
 
-class Run:
-    """`steps` runs on a background thread, while `fitted` may be used from any other."""
-
-    def __init__(self, dataset: Dataset, clusters: int, start: str) -> None:
-        self.dataset = dataset
-        self.fitted: LogConcaveMixture | None = None
-        self._mixture = LogConcaveMixture(n_components=clusters, init=start, random_state=0)
-
-    def steps(self) -> Iterator[MixtureSnapshot]:
-        """The snapshots of EM."""
-        for snapshot in self._mixture.iter_fit(self.dataset.named_points(), sample_weight=self.dataset.weights):
-            self.fitted = copy.copy(self._mixture)
-            yield snapshot
-
-    def file(self, suffix: str) -> bytes:
-        """The model as .npz, or else the user's table with clusters and probabilities added."""
-        if self.fitted is None:
-            raise ValueError("There are no clusters to save, because the fit failed.")
-        if suffix == ".npz":
-            return model_bytes(self.fitted, self.dataset)
-        probabilities = self.fitted.predict_proba(self.dataset.named_points())
-        return table_bytes(with_results(self.dataset, cluster_columns(probabilities)), suffix)
-
-
 class ClusterState(Staged):
     """New data drops everything. A new number of clusters or a new start keeps the selection and the sweep."""
 
@@ -68,7 +44,7 @@ class ClusterState(Staged):
         self.settings = settings = session.settings(ClusterSettings)
         self.player = Player(session, first_rate=2)
         self.rival, self.sweep, self.saving = Task(session), Task(session), Task(session)
-        self.run = Run(self.dataset, settings.clusters, settings.start)
+        self.fitting = Fitting(self.dataset, LogConcaveMixture)
         self._assessor, self._selector = Painter(session), Painter(session)
         self._wanted_file: str | None = None
         self._rival_start = _NOTHING
@@ -106,7 +82,7 @@ class ClusterState(Staged):
 
     def run_sweep(self) -> None:
         """Score every number of clusters on held-out data. The task's `latest` is the points so far."""
-        self.sweep.start(_growing_sweep(self.dataset), self._needs())
+        self.sweep.start(_sweep(self.dataset), self._needs())
 
     def save(self, suffix: str) -> None:
         """Run EM to its end, and then make a file. The `saving` task's `latest` is its suffix and bytes."""
@@ -127,8 +103,10 @@ class ClusterState(Staged):
             self.sweep.clear()
             self.selected = _NOTHING
         self.take_over_data()
-        self.run = Run(self.dataset, self.settings.clusters, self.settings.start)
-        self.player.load(self.run.steps(), self._needs())
+        self.fitting = Fitting(
+            self.dataset, LogConcaveMixture, n_components=self.settings.clusters, init=self.settings.start
+        )
+        self.player.load(_without_repeats(self.fitting.steps()), self._needs())
 
     def _follow_frame(self, *_: object) -> None:
         if self.player.frame is None:
@@ -146,15 +124,28 @@ class ClusterState(Staged):
 
     def _save_if_wanted(self, *_: object) -> None:
         if self._wanted_file is not None and self.player.complete:
-            run, suffix, self._wanted_file = self.run, self._wanted_file, None
-            self.saving.start(once(lambda: (suffix, run.file(suffix))))
+            suffix, self._wanted_file = self._wanted_file, None
+            self.saving.start(once(_file, self.fitting, suffix))
 
 
-def suggested_count(points: Sequence[SweepPoint], kind: str = "log_concave") -> int:
-    """The fewest clusters whose score is within one standard error of the best."""
-    best = max(points, key=lambda point: getattr(point, kind))
-    floor = getattr(best, kind) - getattr(best, f"{kind}_error")
-    return min(point.k for point in points if getattr(point, kind) >= floor)
+def _without_repeats(snapshots: Iterator[MixtureSnapshot]) -> Iterator[MixtureSnapshot | None]:
+    """A start that fails to take the lead changes nothing. It ends the solver's turn, but makes no frame."""
+    shown = None
+    for snapshot in snapshots:
+        is_repeat = snapshot.phase == "start" and snapshot.components is shown
+        yield None if is_repeat else snapshot
+        shown = snapshot.components
+
+
+def _file(fitting: Fitting[LogConcaveMixture], suffix: str) -> tuple[str, bytes]:
+    """The model as .npz, or else the user's table with clusters and probabilities added."""
+    mixture, dataset = fitting.fitted, fitting.dataset
+    if mixture is None:
+        raise ValueError("There are no clusters to save, because the fit failed.")
+    if suffix == ".npz":
+        return suffix, model_bytes(mixture, dataset)
+    columns = cluster_columns(mixture.predict_proba(dataset.named_points()))
+    return suffix, table_bytes(with_results(dataset, columns), suffix)
 
 
 def _gaussian_clustering(dataset: Dataset, start_labels: Ints) -> Clustering:
@@ -162,12 +153,9 @@ def _gaussian_clustering(dataset: Dataset, start_labels: Ints) -> Clustering:
     return Clustering.of_gaussians(dataset, mixture)
 
 
-def _growing_sweep(dataset: Dataset) -> Iterator[tuple[SweepPoint, ...]]:
+def _sweep(dataset: Dataset) -> Iterator[tuple[SweepPoint, ...]]:
     used = some_of(len(dataset.points), MOST_SWEEP_POINTS)
     sample, weights = dataset.points[used], None if dataset.weights is None else dataset.weights[used]
-    points: tuple[SweepPoint, ...] = ()
     # Each cluster needs d + 1 distinct points among the two thirds that it is fitted to.
     most = max(1, len(np.unique(sample, axis=0)) // (2 * dataset.dimension + 2))
-    for point in iter_sweep(sample, SWEEP_COUNTS[:most], sample_weight=weights):
-        points += (point,)
-        yield points
+    yield from iter_sweep(sample, SWEEP_COUNTS[:most], sample_weight=weights)

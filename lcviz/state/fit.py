@@ -35,7 +35,7 @@ class FitState(Staged):
         self.display = session.settings(FitDisplay)
         self.player = Player(session)
         self.smoothing, self.trace_test, self.bands = Task(session), Task(session), Task(session)
-        self.fitting = Fitting(session.data.dataset)
+        self.fitting = Fitting(session.data.dataset, LogConcaveDensity)
         self._when_fitted: dict[object, Callable[[LogConcaveDensity], None]] = {}
         self._band_points = np.empty(0)
 
@@ -56,19 +56,21 @@ class FitState(Staged):
 
     def run_trace_test(self) -> None:
         """Test whether the data could come from a log-concave density."""
-        self.with_result(self.trace_test, lambda fit: self.trace_test.start(inference.iter_trace_test(fit)))
+        self.with_result(self.trace_test, lambda fit: self.trace_test.start(inference.iter_trace_test(sample_of(fit))))
 
     def run_bands(self) -> None:
         """Bootstrap pointwise bands round a 1-D estimate."""
         points = self.dataset.points
         self._band_points = np.linspace(points.min(), points.max(), _BAND_POINTS)
         self.player.finish()
-        self.with_result(self.bands, lambda fit: self.bands.start(inference.iter_bands(fit, self._band_points)))
+        self.with_result(
+            self.bands, lambda fit: self.bands.start(inference.iter_bands(sample_of(fit), self._band_points))
+        )
 
     def _load(self) -> None:
         dataset = self.session.data.dataset
         self._when_fitted.clear()
-        self.fitting = Fitting(dataset, method="sparse", **self.solver.arguments())
+        self.fitting = Fitting(dataset, LogConcaveDensity, method="sparse", **self.solver.arguments())
         self.player.load(self.fitting.steps(), needs=[(dataset.dimension, "sparse"), (dataset.dimension, DRAWING)])
         for task in (self.smoothing, self.trace_test, self.bands):
             task.clear()

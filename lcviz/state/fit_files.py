@@ -69,7 +69,7 @@ def model(fit: LogConcaveDensity, dataset: Dataset, _smoothed: bool) -> bytes:
     return model_bytes(fit, dataset)
 
 
-def script(fitting: Fitting, step: int | None, smoothed: bool) -> bytes:
+def script(fitting: Fitting[LogConcaveDensity], step: int | None, smoothed: bool) -> bytes:
     """Python that repeats a run, to its end or to a step. It holds the points, to the last digit."""
     dataset = fitting.dataset
     weighted = dataset.weights is not None

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import param
 
 from lcviz.data.dataset import Dataset
-from lcviz.estimators.density import iter_certify
+from lcviz.estimators.density import LogConcaveDensity, iter_certify
 from lcviz.plots.moment import Moment
 from lcviz.state.fit_settings import SolverSettings
 from lcviz.state.fitting import Fitting
@@ -51,13 +51,13 @@ class Racer:
     def reset(self) -> None:
         """Forget the last race."""
         self.task.clear()
-        self.fitting: Fitting | None = None
+        self.fitting: Fitting[LogConcaveDensity] | None = None
         self.record = _Record()
 
     def start(self, dataset: Dataset, **arguments: Any) -> None:
         """Begin, once the kernels are compiled."""
         self.reset()
-        self.fitting = Fitting(dataset, method=self.method, **arguments)
+        self.fitting = Fitting(dataset, LogConcaveDensity, method=self.method, **arguments)
         needs = [(dataset.dimension, self.method), (dataset.dimension, DRAWING)]
         self.task.start(on_one_thread(self.fitting.steps()), needs, self.record.note)
 

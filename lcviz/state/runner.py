@@ -18,7 +18,10 @@ _log = logging.getLogger(__name__)
 
 
 class Job:
-    """One generator in the queue. Any thread may read its attributes and cancel it."""
+    """One generator in the queue, which may yield None just to let others have a turn.
+
+    Any thread may read its attributes and cancel it.
+    """
 
     def __init__(self, steps: Iterator[Any], on_item: Callable[[Any, float], None] | None = None) -> None:
         self.latest: Any = None
@@ -42,9 +45,10 @@ class Job:
                 started = time.thread_time()
                 item = next(self._steps)
                 self.seconds += time.thread_time() - started
-                if self._on_item is not None:
-                    self._on_item(item, self.seconds)
-                self.latest = item
+                if item is not None:
+                    if self._on_item is not None:
+                        self._on_item(item, self.seconds)
+                    self.latest = item
                 if time.monotonic() >= deadline:
                     return True
         except StopIteration:

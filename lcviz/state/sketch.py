@@ -12,6 +12,7 @@ from lcviz.plots.moment import Moment
 from lcviz.state.data import DataState
 from lcviz_core.arrays import Floats
 from lcviz_core.sample import prepare_sample
+from lcviz_core.steps import last_of
 
 MOST_POINTS = 500
 SPRINKLED = 20
@@ -102,8 +103,7 @@ class Sketch(param.Parameterized):
 
 def estimate(points: Floats) -> Moment:
     """Exact on a line. In a plane it is the quick preset's, which keeps up with a drag."""
-    *_, last = LogConcaveDensity(preset="quick").iter_fit(points)
-    return Moment(last)
+    return Moment(last_of(LogConcaveDensity(preset="quick").iter_fit(points)))
 
 
 def _hint(points: Floats) -> str:

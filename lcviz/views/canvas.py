@@ -3,14 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
-import panel as pn
 import param
 
 from lcviz.plots.picture import Drawing, FlatPicture, Mark, Options, Picture
 from lcviz.state.session import Session
 from lcviz.state.tasks import Painter
 from lcviz.text import as_html
-from lcviz.views.controls import filling_column
+from lcviz.views.controls import bokeh_pane, filling_column
 from lcviz.views.scene import Scene
 
 
@@ -33,7 +32,7 @@ class Canvas(param.Parameterized):
         self.picture = picture
         if isinstance(picture, FlatPicture):
             self.scene = None
-            self.view.objects = [pn.pane.Bokeh(picture.figure, sizing_mode="stretch_both", margin=0)]
+            self.view.objects = [bokeh_pane(picture.figure)]
         elif self.scene is None:
             self.scene = Scene(group=self._camera_group)
             self.view.objects = [self.scene]

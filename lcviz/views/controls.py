@@ -6,6 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 import param
+from bokeh.models import LayoutDOM
 from panel.viewable import Viewable
 
 from lcviz.state.fit_settings import CutSettings
@@ -20,7 +21,7 @@ _COMPACT = """
 .MuiFormLabel-root { font-size: 0.75rem !important; }
 """
 _TASK_WORDS = {
-    "compiling": "Compiling the solver. Only the first start on a computer needs this, for about half a minute.",
+    "compiling": "Compiling the solver. Only the first start on a computer needs this, for up to half a minute.",
     "waiting": "Waiting for a turn: the server is busy with other work.",
 }
 
@@ -92,6 +93,16 @@ def tab_menu(parameter: param.Parameter, titles: Mapping[str, str], **params: An
     return menu
 
 
+def panel_menu(parameter: param.Parameter, height: str, numbered: bool = False, **params: Any) -> pmui.TabMenu:
+    """Tabs of second rank, one for each of a selector's values. By default they share the whole width."""
+    names = enumerate(parameter.names.items(), start=1)
+    titles = {key: f"{number}. {title}" if numbered else title for number, (title, key) in names}
+    params = {"variant": "fullWidth", "sizing_mode": "stretch_width", **params}
+    tab = {"minHeight": height, "minWidth": 0, "padding": "0 0.25rem" if params["variant"] == "fullWidth" else "0 1rem"}
+    style = {"minHeight": height, "borderBottom": 1, "borderColor": "divider", "& .MuiTab-root": tab}
+    return tab_menu(parameter, titles, sx=style, **params)
+
+
 def lazy_places(parameter: param.Parameter, builders: Mapping[str, Callable[[], Viewable]]) -> list[pn.Column]:
     """A place for each of a parameter's values, of which one is visible. Each is filled when it is first shown."""
     places = {key: filling_column() for key in builders}
@@ -111,6 +122,11 @@ def filling_column(*objects: Viewable, **styles: str) -> pn.Column:
     return pn.Column(
         *objects, sizing_mode="stretch_both", margin=0, styles={"min-height": "0", "min-width": "0", **styles}
     )
+
+
+def bokeh_pane(figure: LayoutDOM) -> pn.pane.Bokeh:
+    """A figure that fills its place."""
+    return pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
 
 
 def scrolling_column(*objects: Viewable) -> pn.Column:

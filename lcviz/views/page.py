@@ -1,8 +1,7 @@
 """The page: a header with the tabs, the data sidebar, and whichever tab is on show."""
 
 import functools
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
@@ -24,22 +23,8 @@ from lcviz.views.learn.tab import learn_tab
 from lcviz.views.link import CopyLink, arguments_of_the_visit
 from lcviz.views.sidebar import sidebar
 
-
-class Tab(NamedTuple):
-    """`build` is called when the tab is first shown, and returns something that stretches both ways."""
-
-    key: str
-    title: str
-    build: Callable[[Session], Viewable]
-
-
-TABS = [
-    Tab("fit", "Fit", fit_tab),
-    Tab("compare", "Compare", compare_tab),
-    Tab("cluster", "Cluster", cluster_tab),
-    Tab("draw", "Draw", draw_tab),
-    Tab("learn", "Learn", learn_tab),
-]
+# Each is built when it is first shown, and stretches both ways.
+TABS = {"fit": fit_tab, "compare": compare_tab, "cluster": cluster_tab, "draw": draw_tab, "learn": learn_tab}
 
 _SIDEBAR_WIDTH = 300
 _HEADER = "#17324d"
@@ -59,7 +44,7 @@ def open_page() -> pmui.Page:
 
 def page(session: Session) -> pmui.Page:
     """The whole app for one visitor."""
-    builders = {tab.key: functools.partial(tab.build, session) for tab in TABS}
+    builders = {key: functools.partial(build, session) for key, build in TABS.items()}
     shell = pmui.Page(
         title="lcviz",
         site_url="",
@@ -128,7 +113,7 @@ def _tab_menu(session: Session) -> Viewable:
         "& .MuiTab-root.Mui-selected": {"color": "white", "fontWeight": 700},
         "& .MuiTabs-indicator": {"height": 3, "backgroundColor": "white"},
     }
-    return tab_menu(session.param.tab, {tab.key: tab.title for tab in TABS}, sx=style, margin=(0, 0, 0, 32))
+    return tab_menu(session.param.tab, {key: key.title() for key in TABS}, sx=style, margin=(0, 0, 0, 32))
 
 
 def _large_type_switch(session: Session) -> Viewable:

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from lcviz import LogConcaveDensity, load
 from lcviz.cli.arguments import parse
-from lcviz.estimators.density import METHODS
+from lcviz.estimators.solvers import METHODS
 from lcviz_core.sparse.settings import PRESETS
 
 pytestmark = pytest.mark.filterwarnings("default")

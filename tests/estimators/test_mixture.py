@@ -90,6 +90,7 @@ def test_restarts_keep_the_likeliest_on_any_backend():
         joblib.parallel_config(backend="dask"),
     ):
         assert in_parallel.fit(points).log_likelihood_ == best
-        sweep = list(iter_sweep(points, [1, 3], n_jobs=2))
-    assert sweep == list(iter_sweep(points, [1, 3]))
+        *_, sweep = iter_sweep(points, [1, 3], n_jobs=2)
+    assert sweep == list(iter_sweep(points, [1, 3]))[-1]
     assert -np.inf < sweep[0].log_concave < sweep[1].log_concave
+    assert sweep[0].log_concave_error > 0 == sweep[1].log_concave_error

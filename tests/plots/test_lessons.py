@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+from lcviz.estimators.density import LogConcaveDensity
 from lcviz.plots.learn import poles
 from lcviz.plots.moment import Moment
 from lcviz.plots.picture import Options
@@ -24,7 +25,7 @@ def drawn(key, **values):
 
 def first_and_last(key, **values):
     lesson, settings = LESSONS[key], LearnSettings(**values)
-    first, *_, last = Fitting(dataset_of(lesson.set_up(settings)), method="sparse").steps()
+    first, *_, last = Fitting(dataset_of(lesson.set_up(settings)), LogConcaveDensity, method="sparse").steps()
     picture = lesson.picture(Look(), settings)
     return [picture.draw(Moment(snapshot), Options()) for snapshot in (first, last)]
 

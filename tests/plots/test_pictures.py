@@ -6,6 +6,7 @@ from scipy.spatial import ConvexHull, Delaunay
 
 from lcviz.data.selection import Selection, select
 from lcviz.data.table import table_of_points
+from lcviz.estimators.density import LogConcaveDensity
 from lcviz.plots.detail import MOST_POINTS, MOVING
 from lcviz.plots.difference import DifferenceMap
 from lcviz.plots.levels import Relief
@@ -34,7 +35,7 @@ SHAPES = {
 
 def run_on(points, method="sparse"):
     dataset = select(table_of_points(points, "test"), Selection())
-    return Stage.of(dataset), list(Fitting(dataset, method=method, preset="quick").steps())
+    return Stage.of(dataset), list(Fitting(dataset, LogConcaveDensity, method=method, preset="quick").steps())
 
 
 def pictures_of(stage):

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lcviz import load
-from lcviz.estimators.selection import gaussian_mixture_from
-from lcviz.state.cluster import SWEEP_COUNTS, ClusterState, suggested_count
+from lcviz.estimators.selection import gaussian_mixture_from, suggested_count
+from lcviz.state.cluster import SWEEP_COUNTS, ClusterState
 from lcviz.state.cluster_selection import least_certain, within_lasso
 from lcviz.state.data import DataState
 from lcviz.state.session import Session

@@ -70,7 +70,7 @@ def test_the_script_repeats_a_weighted_run_to_a_step_whatever_the_names(tmp_path
     rng = np.random.default_rng(0)
     columns = np.column_stack([rng.normal(size=40), rng.uniform(1, 3, size=40)])
     dataset = select(table_of_points(columns, "test", ('""" + {x} \\', "w")), Selection(weights="w"))
-    fitting = Fitting(dataset, method="sparse", gamma=0.01)
+    fitting = Fitting(dataset, LogConcaveDensity, method="sparse", gamma=0.01)
     for _ in zip(range(6), fitting.steps(), strict=False):
         pass
     monkeypatch.chdir(tmp_path)

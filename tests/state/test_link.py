@@ -125,7 +125,7 @@ def test_a_second_link_resets_the_first_but_for_what_is_kept():
 
 
 def test_every_tab_has_a_link_and_the_manual_has_every_parameter():
-    assert tuple(tab.key for tab in page.TABS) == TABS
+    assert tuple(page.TABS) == TABS
     manual = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
     names = [*DATA, *(name for names in SETTINGS.values() for name in names)]
     assert [name for name in names if f"`{name}`" not in manual] == []

@@ -1,7 +1,6 @@
 """The two kinds of component. Each gives its contours, and its density on a line."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import stats
@@ -9,6 +8,7 @@ from scipy import stats
 from lcviz.plots.levels import Shape, hull
 from lcviz.plots.moment import Moment
 from lcviz_core.arrays import Floats
+from lcviz_core.lazy import lazy
 
 SHARES = (0.5, 0.9)
 
@@ -19,7 +19,7 @@ class LogConcave:
 
     moment: Moment
 
-    @cached_property
+    @lazy
     def shapes(self) -> dict[float, Shape]:
         """The smallest sets that hold each of SHARES. A uniform density has only its support."""
         relief = self.moment.relief
@@ -38,7 +38,7 @@ class Gaussian:
     mean: Floats
     covariance: Floats
 
-    @cached_property
+    @lazy
     def shapes(self) -> dict[float, Shape]:
         """The ellipses or ellipsoids that hold each of SHARES."""
         dimension = len(self.mean)

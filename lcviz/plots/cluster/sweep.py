@@ -10,7 +10,7 @@ from lcviz.plots.theme import Look, new_figure, new_legend
 
 
 class SweepChart:
-    """Whiskers are one standard error long."""
+    """A whisker that reaches the best score marks a number of clusters that may be as good."""
 
     def __init__(self, look: Look, counts: Sequence[int]) -> None:
         span = Range1d(start=min(counts) - 0.4, end=max(counts) + 0.4)
@@ -35,4 +35,9 @@ class SweepChart:
         for (kind, source), shift in zip(self._sources.items(), (-0.03, 0.03), strict=True):
             scores, errors = (np.array([getattr(point, name) for point in points]) for name in (kind, f"{kind}_error"))
             counts = np.array([point.k for point in points]) + shift
-            source.data = {"k": counts, "score": scores, "low": scores - errors, "high": scores + errors}
+            source.data = {
+                "k": counts,
+                "score": scores,
+                "low": scores - errors,
+                "high": scores + errors,
+            }

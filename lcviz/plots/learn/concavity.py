@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from lcviz.plots.diagram import SEGMENT, Diagram, Reading, log_density_of
+from lcviz.plots.diagram import Diagram, Reading, log_density_of
 from lcviz.plots.learn.samples import fitted
-from lcviz.plots.picture import Mark, Options
+from lcviz.plots.picture import SEGMENT, Mark, Options
 from lcviz.plots.theme import GREEN, ORANGE, RED, Look
 
 REACH = (0.0, 1.0)  # The chord's ends are given as shares of the picture's width.

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from lcviz.estimators.density import LogConcaveDensity
-from lcviz.plots.diagram import SEGMENT, Diagram, Reading, log_density_of, log_density_on, signed
-from lcviz.plots.picture import Mark, Options
+from lcviz.plots.diagram import Diagram, Reading, log_density_of, log_density_on
+from lcviz.plots.picture import SEGMENT, Mark, Options
 from lcviz.plots.theme import Look
+from lcviz.text import signed
 from lcviz_core.density.tent import tent_over
 from lcviz_core.sample import prepare_sample
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from bokeh.models import CustomJSTickFormatter, FixedTicker, Range1d
 
-from lcviz.plots.diagram import Diagram, Reading, signed
+from lcviz.plots.diagram import Diagram, Reading
 from lcviz.plots.learn.samples import fitted
 from lcviz.plots.picture import Mark, Options
 from lcviz.plots.theme import GREEN, ORANGE, Look
+from lcviz.text import signed
 from lcviz_core.arrays import Floats
 
 GENERATOR = "normal"

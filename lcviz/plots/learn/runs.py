@@ -6,13 +6,15 @@ from scipy.spatial import ConvexHull
 
 from lcviz.data.dataset import Dataset
 from lcviz.estimators.density import LogConcaveDensity
-from lcviz.plots.diagram import Reading, signed
+from lcviz.plots.diagram import Reading
 from lcviz.plots.moment import Moment
 from lcviz.plots.picture import Drawing, FlatPicture, Options
 from lcviz.plots.plane_map import PlaneMap
 from lcviz.plots.stage import Stage
 from lcviz.plots.theme import Look
+from lcviz.text import signed
 from lcviz_core.lazy import lazy
+from lcviz_core.steps import last_of
 
 _CELLS = Options("cells", frozenset({"points"}))
 
@@ -40,7 +42,7 @@ class Pruning(FlatPicture):
             reading.figures = {
                 "hyperplanes": f"{snapshot.n_pieces:,}",
                 "about to go": f"{snapshot.doomed.sum():,}",
-                "log-likelihood": signed(moment.tent.log_likelihood(snapshot.sample), 1),
+                "log-likelihood": signed(moment.tent.log_likelihood(snapshot.sample), ",.1f"),
             }
         return reading
 
@@ -72,5 +74,5 @@ class Polygon(FlatPicture):
 
     @lazy
     def _triangulated(self) -> tuple[int, Drawing]:
-        *_, last = LogConcaveDensity("triangulated").iter_fit(self.stage.points)
+        last = last_of(LogConcaveDensity("triangulated").iter_fit(self.stage.points))
         return last.n_pieces, self._exact.draw(Moment(last), _CELLS)

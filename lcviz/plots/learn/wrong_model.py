@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from lcviz.plots.diagram import Diagram, Reading, log_density_of, signed
+from lcviz.plots.diagram import Diagram, Reading, log_density_of
 from lcviz.plots.learn.samples import fitted
 from lcviz.plots.picture import Mark, Options
 from lcviz.plots.theme import ORANGE, Look
+from lcviz.text import signed
 
 _SPAN, _LOG_SPAN = (-9.0, 9.0), (-9.0, 0.0)
 _BINS = np.linspace(*_SPAN, 55)

@@ -15,8 +15,9 @@ from lcviz.plots.cluster.solid import ClusterSolid
 from lcviz.state.cluster import ClusterState
 from lcviz.state.cluster_selection import within_interval, within_lasso
 from lcviz.state.watching import watch
+from lcviz.text import signed
 from lcviz.views.canvas import Canvas, key_html
-from lcviz.views.cluster.parts import signed, text
+from lcviz.views.cluster.parts import text
 from lcviz.views.controls import filling_column, hindrance_html
 from lcviz_core.arrays import Floats
 

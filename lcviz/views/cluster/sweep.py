@@ -6,12 +6,12 @@ import panel as pn
 from panel.viewable import Viewable
 
 from lcviz.data.errors import counted
-from lcviz.estimators.selection import SweepPoint
+from lcviz.estimators.selection import SweepPoint, suggested_count
 from lcviz.plots.cluster.sweep import SweepChart
-from lcviz.state.cluster import MOST_SWEEP_POINTS, SWEEP_COUNTS, ClusterState, suggested_count
+from lcviz.state.cluster import MOST_SWEEP_POINTS, SWEEP_COUNTS, ClusterState
 from lcviz.state.watching import watch
 from lcviz.views.cluster.parts import text
-from lcviz.views.controls import button, filling_column, hindrance_html, progress_html
+from lcviz.views.controls import bokeh_pane, button, filling_column, hindrance_html, progress_html
 
 _ABOUT = (
     '<p class="help">Fits each number of clusters to part of the data, and scores the rest by its mean log density. '
@@ -32,7 +32,7 @@ def sweep_panel(state: ClusterState) -> Viewable:
     def rebuild() -> None:
         nonlocal chart
         chart = SweepChart(session.look, SWEEP_COUNTS)
-        place.objects = [pn.pane.Bokeh(chart.figure, sizing_mode="stretch_both", margin=0)]
+        place.objects = [bokeh_pane(chart.figure)]
         show()
 
     def show() -> None:
@@ -63,6 +63,6 @@ def _verdict(points: Sequence[SweepPoint]) -> str:
     ours, gaussian = suggested_count(points), suggested_count(points, "gaussian")
     return (
         f"<p>Enough: <b>{ours}</b> log-concave, or <b>{gaussian}</b> Gaussian.</p>"
-        '<p class="help">That is the fewest within one standard error of the best score. The score is the mean '
-        "smoothed log density of held-out points.</p>"
+        '<p class="help">That is the fewest whose whisker, one standard error long, reaches the best score. The score '
+        "is the mean smoothed log density of held-out points.</p>"
     )

@@ -14,7 +14,7 @@ from lcviz.views.cluster.run import run_panel
 from lcviz.views.cluster.save import save_panel
 from lcviz.views.cluster.sweep import sweep_panel
 from lcviz.views.cluster.tables import labels_panel, profiles_panel, rows_panel
-from lcviz.views.controls import choice_buttons, filling_column, lazy_places, tab_menu, tick_box, toolbar
+from lcviz.views.controls import choice_buttons, filling_column, lazy_places, panel_menu, tick_box, toolbar
 from lcviz.views.player import PlayerBar
 
 _EXAMPLES = {"Wisconsin": "wisconsin", "Digits": "digits", "Wine": "wine", "Iris": "iris", "Skewed": SKEWED}
@@ -25,21 +25,14 @@ _PANELS = {
     "sweep": sweep_panel,
     "save": save_panel,
 }
-_MENU_STYLE = {
-    "minHeight": "2rem",
-    "borderBottom": 1,
-    "borderColor": "divider",
-    "& .MuiTab-root": {"minHeight": "2rem", "minWidth": 0, "padding": "0 1rem"},
-}
 
 
 def cluster_tab(session: Session) -> Viewable:
     """The tab for one visitor."""
     state = ClusterState(session)
     chosen = state.settings.param.panel
-    titles = {key: title for title, key in chosen.names.items()}
     explorer = filling_column(
-        tab_menu(chosen, titles, sx=_MENU_STYLE, sizing_mode="stretch_width", margin=(0, 0, 6, 0)),
+        panel_menu(chosen, "2rem", variant="standard", margin=(0, 0, 6, 0)),
         *lazy_places(chosen, {key: partial(build, state) for key, build in _PANELS.items()}),
     )
     strip = pn.Row(

@@ -16,7 +16,8 @@ from lcviz.plots.theme import Look
 from lcviz.state.cluster import ClusterState
 from lcviz.state.tasks import Painter
 from lcviz.state.watching import watch
-from lcviz.views.cluster.parts import cluster_name, filling_text, signed
+from lcviz.text import signed
+from lcviz.views.cluster.parts import cluster_name, filling_text
 from lcviz.views.controls import button, filling_column
 from lcviz.views.sheet import cell_html, frame_rows, sheet_html
 from lcviz_core.arrays import Ints

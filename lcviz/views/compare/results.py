@@ -8,6 +8,7 @@ from lcviz.state.race import Race
 from lcviz.state.standings import Distances, Standing, distances, standings, summary
 from lcviz.state.tasks import Painter
 from lcviz.state.watching import watch
+from lcviz.text import signed
 from lcviz.views.components import LiveHTML
 from lcviz.views.controls import hindrance_html
 
@@ -69,8 +70,8 @@ class Results:
         rows = {
             "Log-likelihood": _formatted({method: row.log_likelihood for method, row in table.items()}, ",.3f"),
             "Gap to the best": _formatted({method: best - row.log_likelihood for method, row in table.items()}, ",.3f"),
-            "Pieces": _formatted({method: row.pieces for method, row in table.items()}, ","),
-            "Iterations": _formatted({method: row.iterations for method, row in table.items()}, ","),
+            "Pieces": _formatted({method: row.pieces for method, row in table.items()}, ",.0f"),
+            "Iterations": _formatted({method: row.iterations for method, row in table.items()}, ",.0f"),
             "Seconds": _formatted({method: row.seconds for method, row in table.items()}, ",.3f"),
             "Hellinger² to triangulated": _formatted(self._distances.to_triangulated, ".5f"),
         }
@@ -89,7 +90,7 @@ class Results:
         if brackets and math.isfinite(brackets[-1].upper):
             _, lower, upper = brackets[-1]
             # Rounded outwards, so that the printed bracket is still a proof.
-            bounds = f"{math.floor(100 * lower) / 100:,.2f} and {math.ceil(100 * upper) / 100:,.2f}".replace("-", "−")
+            bounds = f"{signed(math.floor(100 * lower) / 100)} and {signed(math.ceil(100 * upper) / 100)}"
             words = f"Certificate: the optimum lies between {bounds}."
         elif task.busy:
             words = f"Certificate: {'compiling' if task.status == 'compiling' else 'looking for an upper bound'}."
@@ -103,7 +104,7 @@ def _row_html(name: str, cells: list[str]) -> str:
 
 
 def _formatted(values: Mapping[str, float], style: str) -> dict[str, str]:
-    return {method: format(value, style).replace("-", "−") for method, value in values.items()}
+    return {method: signed(value, style) for method, value in values.items()}
 
 
 def _roughly(seconds: float) -> str:

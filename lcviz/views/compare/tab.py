@@ -10,7 +10,7 @@ from lcviz.state.session import Session
 from lcviz.state.watching import watch
 from lcviz.views.compare.pictures import SideBySide
 from lcviz.views.compare.results import Results
-from lcviz.views.controls import CutControls, button, choice_buttons, filling_column, tick_box, toolbar
+from lcviz.views.controls import CutControls, bokeh_pane, button, choice_buttons, filling_column, tick_box, toolbar
 
 
 def compare_tab(session: Session) -> Viewable:
@@ -58,5 +58,5 @@ class _RaceView:
         wanted = (race.session.look, [racer.method for racer in race.racers], len(race.dataset.points))
         if wanted != self._built_for:
             self._built_for, self._plot = wanted, RacePlot(*wanted)
-            self.view.objects = [pn.pane.Bokeh(self._plot.figure, sizing_mode="stretch_both", margin=0)]
+            self.view.objects = [bokeh_pane(self._plot.figure)]
         self._plot.show({racer.method: list(racer.record.laps) for racer in race.racers}, list(race.brackets))

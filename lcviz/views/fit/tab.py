@@ -5,20 +5,13 @@ from panel.viewable import Viewable
 
 from lcviz.state.fit import FitState
 from lcviz.state.session import Session
-from lcviz.views.controls import filling_column, lazy_places, tab_menu
+from lcviz.views.controls import filling_column, lazy_places, panel_menu
 from lcviz.views.fit.check import check_panel
 from lcviz.views.fit.picture import FitPicture
 from lcviz.views.fit.run import run_panel
 from lcviz.views.fit.save import SavePanel
 from lcviz.views.fit.settings import settings_panel
 from lcviz.views.player import PlayerBar
-
-_MENU_STYLE = {
-    "minHeight": "2.4rem",
-    "borderBottom": 1,
-    "borderColor": "divider",
-    "& .MuiTab-root": {"minHeight": "2.4rem", "minWidth": 0, "padding": "0 0.25rem"},
-}
 
 
 def fit_tab(session: Session) -> Viewable:
@@ -32,11 +25,8 @@ def fit_tab(session: Session) -> Viewable:
         "settings": lambda: settings_panel(fit.solver),
     }
     chosen = fit.display.param.panel
-    titles = {key: title for title, key in chosen.names.items()}
     side = pn.Column(
-        tab_menu(
-            chosen, titles, variant="fullWidth", sx=_MENU_STYLE, sizing_mode="stretch_width", margin=(0, 0, 10, 0)
-        ),
+        panel_menu(chosen, "2.4rem", margin=(0, 0, 10, 0)),
         *lazy_places(chosen, panels),
         sizing_mode="stretch_both",
         margin=(4, 14, 0, 6),

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 from panel.viewable import Viewable
 
+from lcviz.estimators.density import LogConcaveDensity
 from lcviz.plots.moment import Moment
 from lcviz.state.fitting import Fitting
 from lcviz.state.learn_settings import LearnSettings
@@ -15,19 +16,12 @@ from lcviz.state.player import Player
 from lcviz.state.session import Session
 from lcviz.state.watching import watch
 from lcviz.views.components import BROWSER
-from lcviz.views.controls import filling_column, scrolling_column, tab_menu, toolbar
+from lcviz.views.controls import filling_column, panel_menu, scrolling_column, toolbar
 from lcviz.views.easel import Easel, beside
 from lcviz.views.learn.lessons import LESSONS, Lesson, SetUp, dataset_of
 from lcviz.views.learn.prose import Onward, Prose, Way
 from lcviz.views.player import PlayerBar
 from lcviz_core.arrays import Floats
-
-_MENU_STYLE = {
-    "minHeight": "2.6rem",
-    "borderBottom": 1,
-    "borderColor": "divider",
-    "& .MuiTab-root": {"minHeight": "2.6rem", "minWidth": 0, "padding": "0 0.25rem", "fontSize": "0.92rem"},
-}
 
 
 def learn_tab(session: Session) -> Viewable:
@@ -50,8 +44,7 @@ class _Classroom:
         self._run_for: SetUp | None = None
 
         chosen = settings.param.lesson
-        titles = {key: f"{number}. {title}" for number, (title, key) in enumerate(chosen.names.items(), start=1)}
-        menu = tab_menu(chosen, titles, variant="fullWidth", sx=_MENU_STYLE, sizing_mode="stretch_width", margin=0)
+        menu = panel_menu(chosen, "2.6rem", numbered=True, margin=0)
         picture = filling_column(self._controls, self._easel.view, self._bar)
         side = (scrolling_column(self._prose), self._easel.figures, self._onward)
         self.view = filling_column(menu, beside(picture, *side, width="clamp(22rem, 35vw, 38rem)"))
@@ -95,7 +88,9 @@ class _Classroom:
         set_up = self._lesson.set_up(self._settings)
         if set_up != self._run_for:
             self._run_for = set_up
-            self._player.load(Fitting(dataset_of(set_up), method="sparse").steps(), self._lesson.needs)
+            self._player.load(
+                Fitting(dataset_of(set_up), LogConcaveDensity, method="sparse").steps(), self._lesson.needs
+            )
         self._draw_frame()
 
     def _draw_frame(self) -> None:
