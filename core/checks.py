@@ -17,7 +17,7 @@ _LARGEST, _SMALLEST_SPREAD = 1e150, 1e-150
 
 def check_points(points: ArrayLike, names: Sequence[str] | None = None) -> Floats:
     """Finite float64 rows (n, d). The caller's array is never written to."""
-    rows = _as_floats(points, "The data")
+    rows = _as_floats(points, "The data", names)
     if rows.ndim == 1:
         rows = rows[:, None]
     if rows.ndim != 2:
@@ -101,7 +101,7 @@ def check_spread(distinct: Floats, names: Sequence[str] | None = None) -> None:
         )
 
 
-def _as_floats(values: ArrayLike, subject: str) -> Floats:
+def _as_floats(values: ArrayLike, subject: str, names: Sequence[str] | None = None) -> Floats:
     if sparse.issparse(values):
         raise ValueError(f"{subject} must be dense: sparse input is not supported. Convert it with .toarray().")
     try:
@@ -113,8 +113,23 @@ def _as_floats(values: ArrayLike, subject: str) -> Floats:
         return np.asarray(array, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(
-            f"{subject} must be real numbers, in rows of one length ({error}). Leave out or convert what is not."
+            f"{subject} must be real numbers, in rows of one length ({error}).{_first_stray(values, names)} "
+            "Leave out or convert what is not."
         ) from None
+
+
+def _first_stray(values: ArrayLike, names: Sequence[str] | None) -> str:
+    """A sentence on the first cell of a table that is not a number, if there is one."""
+    try:
+        cells = np.asarray(values, dtype=object)
+    except ValueError:
+        return ""
+    for (row, column), cell in np.ndenumerate(cells if cells.ndim == 2 else np.empty((0, 0))):
+        try:
+            float(cell)
+        except (TypeError, ValueError, OverflowError):
+            return f" Row {row} (counting from 0) has {str(cell)[:40]!r} in column {_name(names, column)}."
+    return ""
 
 
 def _name(names: Sequence[str] | None, column: int) -> str:

@@ -58,19 +58,27 @@ def dataset_to_fit(arguments: Namespace, labels: str | None = None) -> tuple[Dat
 
 def reading_notes(dataset: Dataset) -> list[str]:
     """A warning for each guess of the reader, and for each reason why rows were left out."""
-    table = dataset.table
-    guesses = table.reading.warnings if table.reading else ()
-    return [f"warning: {text}" for text in (*guesses, *(group.describe(table) for group in dataset.left_out))]
+    guesses = dataset.table.reading.warnings if dataset.table.reading else ()
+    return [f"warning: {text}" for text in (*guesses, *dataset.left_out_remarks())]
 
 
 def column_list(table: Table, text: str | None) -> tuple[str, ...] | None:
-    """The columns in a list such as `A,B`. A name that has a comma in it goes in double quotes."""
+    """The columns in a list such as `A,B`. A name with commas in it is recognised, or can be put in double quotes."""
     if text is None:
         return None
     if text in table.columns:
         return (text,)
-    typed = next(csv.reader([" ".join(text.split())], skipinitialspace=True), [])
-    return tuple(find_column(table, name) for name in typed)
+    parts = next(csv.reader([" ".join(text.split())], skipinitialspace=True), [])
+    by_parts = {tuple(part.strip() for part in name.split(",")): name for name in table.columns if "," in name}
+    names = []
+    while parts:
+        name, length = find_column(table, parts[0]), 1
+        if name not in table.columns:
+            fitting = [known for known in by_parts if known == tuple(map(str.strip, parts[: len(known)]))]
+            name, length = (by_parts[max(fitting, key=len)], max(map(len, fitting))) if fitting else (name, 1)
+        names.append(name)
+        del parts[:length]
+    return tuple(names)
 
 
 def column_name(table: Table, typed: str | None) -> str | None:

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lcviz.data.errors import counted
+from lcviz.data.errors import counted, listed
 from lcviz.data.projection import Projection
 from lcviz.data.table import LogDensity, Table
 from lcviz_core.arrays import Floats, Ints
 
 _ROWS_NAMED = 5
+_GAPPY_COLUMNS_NAMED = 3
+_COSTLY_SHARE = 0.2  # of the table's rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +22,7 @@ class LeftOut:
 
     reason: str
     rows: Ints  # positions in the table
+    gaps_in: str | None = None  # the column, if the reason is its missing values
 
     def describe(self, table: Table) -> str:
         """One sentence with the count, the reason, and the first rows by their numbers in the file."""
@@ -42,6 +46,7 @@ class Dataset:
     projection: Projection | None = None
     true_log_density: LogDensity | None = None
     left_out: tuple[LeftOut, ...] = ()
+    weight_column: str | None = None
 
     @property
     def title(self) -> str:
@@ -52,6 +57,22 @@ class Dataset:
     def dimension(self) -> int:
         """The number of coordinates."""
         return self.points.shape[1]
+
+    def left_out_remarks(self) -> list[str]:
+        """A sentence for each reason, the costliest first. The gaps of all but a few columns share one."""
+        groups = sorted(self.left_out, key=lambda group: -len(group.rows))
+        lesser = [group for group in groups if group.gaps_in is not None][_GAPPY_COLUMNS_NAMED:]
+        if len(lesser) > 1:
+            reason = f"missing values in columns {listed(group.gaps_in for group in lesser)}"
+            rest = LeftOut(reason, np.sort(np.concatenate([group.rows for group in lesser])))
+            groups = [*(group for group in groups if group not in lesser), rest]
+        return [group.describe(self.table) + self._remedy(group) for group in groups]
+
+    def _remedy(self, group: LeftOut) -> str:
+        is_costly = len(group.rows) > _COSTLY_SHARE * len(self.table.frame)
+        return " Consider leaving that column out." * (
+            is_costly and group.gaps_in in self.columns and len(self.columns) > 1
+        )
 
     def named_points(self) -> pd.DataFrame:
         """The points under their names, which an estimator then uses in its errors and saves with the model."""

@@ -46,7 +46,7 @@ def table_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
     elif suffix == ".xlsx":
         if len(frame) > _MOST_SHEET_ROWS:
             raise TableError(f"A sheet holds at most {_MOST_SHEET_ROWS:,} rows. Write .csv or .parquet instead.")
-        _without_formulas(frame).to_excel(file, index=False, engine="openpyxl")
+        _write_workbook(_without_formulas(frame), file)
     else:
         # Excel takes a file without a byte-order mark for Windows-1252, while a mark trips up other readers.
         text = _without_formulas(frame).to_csv(sep="," if suffix == ".csv" else "\t", index=False, lineterminator="\n")
@@ -59,6 +59,15 @@ def model_bytes(model: Any, dataset: Dataset) -> bytes:
     file = io.BytesIO()
     model.save(file, projection=dataset.projection)
     return file.getvalue()
+
+
+def _write_workbook(frame: pd.DataFrame, file: io.BytesIO) -> None:
+    """The header stays in view, and its names can be read."""
+    with pd.ExcelWriter(file, engine="openpyxl") as writer:
+        frame.to_excel(writer, index=False, freeze_panes=(1, 0))
+        sheet = writer.book.active
+        for heading in sheet[1]:
+            sheet.column_dimensions[heading.column_letter].width = min(max(len(str(heading.value)) + 2, 12), 45)
 
 
 def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:

@@ -24,7 +24,7 @@ def cluster_profiles(dataset: Dataset, probabilities: Floats) -> list[Profile]:
     profiles = []
     for name in dict.fromkeys((*dataset.columns, *dataset.table.names("measurement"))):
         column = dataset.table.columns[name]
-        if column.numbers is None or column.doubt:
+        if column.numbers is None or column.doubt or name == dataset.weight_column:
             continue
         values = column.numbers[dataset.rows]
         known = np.isfinite(values)

@@ -36,7 +36,7 @@ def select(table: Table, selection: Selection) -> Dataset:
     usable, left_out = _usable_rows(table, numbers, selection.weights)
     rows = np.flatnonzero(usable)
     if len(rows) == 0:
-        why = left_out[0].describe(table) if left_out else "The table has no rows."
+        why = max(left_out, key=lambda group: len(group.rows)).describe(table) if left_out else "The table has no rows."
         raise TableError(f"No row can be used. {why} Choose other columns.")
     dataset = Dataset(
         table,
@@ -47,6 +47,7 @@ def select(table: Table, selection: Selection) -> Dataset:
         weights=None if selection.weights is None else numbers[selection.weights][rows],
         labels=None if selection.labels is None else _labels(table, selection.labels)[rows],
         left_out=left_out,
+        weight_column=selection.weights,
     )
     if selection.components is None:
         is_whole = names == table.names("measurement") and selection.weights is None
@@ -109,9 +110,9 @@ def _usable_rows(table: Table, numbers: dict[str, Floats], weights: str | None) 
     usable = np.ones(len(table.frame), dtype=bool)
     left_out = []
 
-    def leave_out(rows: NDArray, reason: str) -> None:
+    def leave_out(rows: NDArray, reason: str, gaps_in: str | None = None) -> None:
         if len(rows):
-            left_out.append(LeftOut(reason, rows))
+            left_out.append(LeftOut(reason, rows, gaps_in))
             usable[rows] = False
 
     for name in numbers:
@@ -120,7 +121,9 @@ def _usable_rows(table: Table, numbers: dict[str, Floats], weights: str | None) 
         leave_out(strays[usable[strays]], f"not a number in column {quoted(name)}: {listed(words)}")
     for name, values in numbers.items():
         _refuse_first(table, np.isinf(values), name, "is infinite. Correct it, or empty the cell to leave the row out")
-        leave_out(np.flatnonzero(usable & np.isnan(values)), f"missing value in column {quoted(name)}")
+    # The emptiest column goes first, so that it is blamed for all the rows that it costs.
+    for name in sorted(numbers, key=lambda name: -np.isnan(numbers[name]).sum()):
+        leave_out(np.flatnonzero(usable & np.isnan(numbers[name])), f"missing value in column {quoted(name)}", name)
     if weights is not None:
         _refuse_first(table, numbers[weights] < 0, weights, "is a negative weight. Weights must be zero or more")
         leave_out(np.flatnonzero(usable & (numbers[weights] == 0)), f"zero weight in column {quoted(weights)}")

@@ -21,4 +21,6 @@ def drain(items: Iterable[Item], show: bool, describe: Callable[[Item], str], to
         for item in items:
             bar.set_postfix_str(describe(item), refresh=False)
             bar.update()
+        if bar.last_print_n and not sys.stderr.isatty():  # A file keeps the bar, so its line must be ended.
+            print(file=sys.stderr)
     return item

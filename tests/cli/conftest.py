@@ -1,4 +1,5 @@
 import json
+import shlex
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ class Outcome(NamedTuple):
 def lcviz(capsys, tmp_path, monkeypatch):
     """Runs the command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
-    return lambda line: Outcome(main(line.split()), *capsys.readouterr())
+    return lambda line: Outcome(main(shlex.split(line)), *capsys.readouterr())
 
 
 @pytest.fixture

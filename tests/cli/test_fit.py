@@ -41,6 +41,12 @@ def test_ids_and_text_are_not_coordinates_and_that_is_said(lcviz, people):
     assert "Not taken as measurements: 'id', 'group'" in outcome.err
 
 
+def test_names_with_commas_need_no_quotes(lcviz):
+    Path("shop.csv").write_text('"spend (EUR, net)",visits,"a,b"\n1.5,2,1\n2.5,7,3\n4.5,1,2\n3.5,5,9\n')
+    outcome = lcviz("fit shop.csv --json --columns 'visits,spend (EUR, net)'")
+    assert outcome.json["columns"] == ["visits", "spend (EUR, net)"]
+
+
 def test_weights_count_as_repeated_rows(lcviz, monkeypatch):
     Path("counts.csv").write_text("x,count\n0.5,1\n1.5,3\n2.5,2\n4.5,1\n")
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"x\n0.5\n1.5\n1.5\n1.5\n2.5\n2.5\n4.5\n")))

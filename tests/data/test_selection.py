@@ -76,3 +76,12 @@ def test_constant_columns_offsets_and_scales_do_not_matter():
 def test_components_that_are_only_rounding_error_are_refused():
     with pytest.raises(TableError, match="only 1 direction"):
         principal_components(np.outer(ROWS[:, 0], [1, 2, 3]), tuple("abc"), 2)
+
+
+def test_the_column_that_costs_most_rows_is_named_first_and_small_gaps_share_a_remark():
+    rows = np.random.default_rng(0).normal(size=(40, 6)).round(2)
+    rows[np.arange(5), np.arange(5)] = rows[10:, 5] = np.nan
+    table = read("a,b,c,d,e,sparse\n" + "\n".join(",".join(map(str, row)) for row in rows))
+    first, *others, last = select(table, Selection()).left_out_remarks()
+    assert first.startswith("30 rows left out: missing value in column 'sparse'") and "leaving that column" in first
+    assert len(others) == 2 and last == "3 rows left out: missing values in columns 'c', 'd', 'e' (rows 4, 5, 6)."

@@ -132,3 +132,9 @@ def test_outliers_cauchy_tails_and_wild_weights_converge(kind):
         assert_valid(make().fit(wild), wild)
     fit = make().fit(points, sample_weight=np.r_[1e-300, 10 ** random.uniform(-3, 0, 59)])
     assert np.isfinite(fit.score_samples(points)).all()
+
+
+def test_a_word_among_numbers_is_named_with_its_place():
+    table = pd.DataFrame({"a": [1.0, 2, 4, 3], "b": [2, 1, "pending", 5]})
+    with pytest.raises(ValueError, match=r"Row 2 .* 'pending' in column 'b'"):
+        LogConcaveDensity().fit(table)

@@ -13,7 +13,7 @@ _FEWEST_ROW_NUMBERS = 5
 _INDEX_NAME = re.compile(r"|unnamed: \d+|__index_level_\d+__|\.\.\.1|row[ ._]?names?", re.IGNORECASE)
 _IDENTIFIER_NAME = re.compile(
     r"(?i:(.*[ ._-])?(id|uid|identifier)|id[ ._-].*|(row|user|subject|patient|sample|customer)[ ._]?(id|no\.?|number))"
-    r"|.*[a-z]I[dD]"
+    r"|.*[a-z]I[dD]|(?i:(post(al)?|zip)[ ._-]?code|zip|plz)"
 )
 # These also name measurements, so they count only when no value repeats.
 _SERIAL_NAME = re.compile(r"index|idx|row|no\.?|nr\.?|#|obs|key|case|subject|patient|sample", re.IGNORECASE)

@@ -103,7 +103,7 @@ class PreviewDialog(Viewer):
                 select.visible = reading is None or found is not None
             name = next((name for name, value in choices.items() if value == found), found)
             # The finding goes in the label. In the chosen option's name, a slow browser would send the old name back.
-            finding = "" if found is None or wanted is not None or option == "sheet" else f" (found: {name})"
+            finding = "" if found is None or wanted is not None else f" (found: {name})"
             select.param.update(
                 label=_CHOICES[option][0] + finding,
                 options={"auto": _AUTOMATIC, **choices},
@@ -129,6 +129,7 @@ def _report(data: DataState, table: Table | None) -> str:
     if start.shape != table.frame.shape:
         size += f" The first {len(start)} rows{f' and {_COLUMNS_SHOWN} columns' if columns > _COLUMNS_SHOWN else ''}:"
     notes = "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in remarks(data)[:_MOST_REMARKS])
+    notes = f'<div class="remarks">{notes}</div>'
     head = [f"{cell_html(name)}<small>{table.columns[name].role}</small>" for name in start]
     cells = sheet_html(["row<small>in the file</small>", *head], frame_rows(start))
     return f'<div class="preview">{error}{notes}<p><b>{as_html(table.title)}</b>: {size}</p>{cells}</div>'

@@ -10,6 +10,7 @@ from lcviz.text import as_html
 from lcviz.views.sidebar.parts import side_by_side, text
 
 _MOST_REMARKS = 2
+_WORRYING_SHARE = 0.8  # of the rows in use
 
 
 def status(data: DataState) -> Viewable:
@@ -28,9 +29,9 @@ def status(data: DataState) -> Viewable:
 
 def remarks(data: DataState) -> list[str]:
     """The rows that were left out and the reader's guesses, for the table on offer. Plain text."""
-    left_out = data.dataset.left_out if data.dataset.table is data.table else ()
+    left_out = data.dataset.left_out_remarks() if data.dataset.table is data.table else []
     guesses = data.table.reading.warnings if data.table.reading else ()
-    return [*(group.describe(data.table) for group in left_out), *guesses]
+    return [*left_out, *guesses]
 
 
 def _describe(data: DataState) -> str:
@@ -39,11 +40,15 @@ def _describe(data: DataState) -> str:
     dataset = data.dataset
     n, total = len(dataset.points), len(dataset.table.frame)
     size = counted(n, "point") if n == total else f"{n:,} of {total:,} rows"
-    in_use = f"<b>{as_html(dataset.title)}</b>: {size} in {dataset.dimension}-D"
+    reading = dataset.table.reading
+    sheet = f" ({as_html(reading.options.sheet)})" if reading and len(reading.sheets) > 1 else ""
+    in_use = f"<b>{as_html(dataset.title)}</b>{sheet}: {size} in {dataset.dimension}-D"
     if data.error:
         kept = f'<p class="help">Still in use: {in_use}.</p>'
         return f'<div class="card status trouble" role="alert">{as_html(data.error)}{kept}</div>'
     every = remarks(data)
-    shown = every if len(every) <= _MOST_REMARKS else [every[0], f"{len(every) - 1} more remarks are in the preview."]
+    more = "reasons and remarks" if len(dataset.left_out) > 1 else "remarks"
+    shown = every if len(every) <= _MOST_REMARKS else [every[0], f"{len(every) - 1} more {more} are in the preview."]
     lines = "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in shown)
-    return f'<div class="card status" role="status">{in_use}{lines}</div>'
+    warning = " warning" * (n < _WORRYING_SHARE * total)
+    return f'<div class="card status{warning}" role="status">{in_use}{lines}</div>'
