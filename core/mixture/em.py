@@ -1,5 +1,6 @@
 """EM for mixtures of log-concave densities, as a generator of snapshots."""
 
+import math
 import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,8 @@ from lcviz_core.snapshots import Snapshot
 _FIRST_FLOOR, _LAST_FLOOR = 1e-2, 1e-8
 _FLOOR_DECAY = 0.6
 _PATIENCE = 3
+# A density this far below that of the Gaussians is as good as none. At the fitted points it is never near that.
+_LOG_EMPTY = math.log(1e-6)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,13 +40,15 @@ class MixtureSnapshot:
         return np.asarray(logsumexp(self._log_terms(points), axis=1))
 
     def responsibilities(self, points: Floats) -> Floats:
-        """(m, K). Outside the hull, where no component has density, Gaussians with their moments decide."""
+        """(m, K). Where no component has density to speak of, Gaussians with their moments decide.
+
+        That is outside the hull, and in the gaps between clusters, where the slopes of the tents rest on no data.
+        """
         terms = self._log_terms(points)
-        outside = ~np.isfinite(terms).any(axis=1)
-        if outside.any():
-            gaussians = [_gaussian_like(component.tent(), points[outside]) for component in self.components]
-            terms[outside] = np.column_stack(gaussians) + np.log(self.weights)
-        return np.asarray(softmax(terms, axis=1))
+        gaussians = np.column_stack([_gaussian_like(fit.tent(), points) for fit in self.components])
+        gaussians += np.log(self.weights)
+        is_empty = terms.max(axis=1) < gaussians.max(axis=1) + _LOG_EMPTY
+        return np.asarray(softmax(np.where(is_empty[:, None], gaussians, terms), axis=1))
 
     def _log_terms(self, points: Floats) -> Floats:
         return np.column_stack([fit.tent().log_density(points) for fit in self.components]) + np.log(self.weights)
