@@ -1,6 +1,6 @@
 """Set up a virtual environment in this folder, then open the app or run the tests. It needs only Python.
 
-python3 run.py app [options of `lcviz serve`]
+python3 run.py app [--port N] [--address A] [--no-show]
 python3 run.py test [options of pytest]
 """
 
@@ -36,6 +36,9 @@ def main() -> int:
     if len(sys.argv) < 2 or sys.argv[1] not in COMMANDS:
         sys.exit(__doc__)
     requirement, command = COMMANDS[sys.argv[1]]
+    if sys.argv[1:] in (["app", "--help"], ["app", "-h"]):
+        print(__doc__)
+        return 0
     try:
         install(requirement)
         return subprocess.call([PYTHON, "-m", *command, *sys.argv[2:]], cwd=ROOT)

@@ -10,13 +10,12 @@ import threading
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
+from lcviz.precompiling import precompile
 from lcviz.sockets import send_without_delay
-from lcviz.state import kernels
 
 # A solver makes thousands of short calls that let go of the interpreter lock. At Python's usual 5 ms, it would wait
 # that long after each one whenever a page is being drawn.
 _SWITCH_SECONDS = 0.0002
-_FIRST_PAGE_NEEDS = [(2, "sparse"), (2, kernels.DRAWING)]
 _LOOPBACK = ("localhost", "127.0.0.1")
 
 
@@ -29,8 +28,9 @@ def prepare_process() -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The matrices are tiny, and idle BLAS threads spin on cores that other visitors need.
     threadpool_limits(1, user_api="blas")
-    logging.getLogger("asyncio").addFilter(_is_worth_logging)
-    threading.Thread(target=kernels.make_ready, args=(_FIRST_PAGE_NEEDS,), name="lcviz-compiler", daemon=True).start()
+    for logger in ("asyncio", "bokeh.server.views.ws"):
+        logging.getLogger(logger).addFilter(_is_worth_logging)
+    threading.Thread(target=precompile, name="lcviz-compiler", daemon=True).start()
 
 
 def serve(port: int = 5006, address: str = "localhost", show: bool = True) -> None:
@@ -63,7 +63,8 @@ def free_port() -> int:
 
 def _is_worth_logging(record: logging.LogRecord) -> bool:
     """A tab that is closed while a frame is on its way is no error."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+    is_closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
+    return not (is_closed or "connection was closed" in str(record.msg))
 
 
 def _host_names(address: str) -> set[str]:

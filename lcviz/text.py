@@ -25,3 +25,12 @@ def as_plotly(text: object) -> str:
 def signed(number: float, style: str = ",.2f") -> str:
     """A number with a true minus sign, and none before a zero."""
     return format(float(number), f"z{style}").replace("-", "−")
+
+
+def shortened(text: str, length: int) -> str:
+    """Cut short with an ellipsis. A unit in brackets at the end is kept, if there is room for it."""
+    if len(text) <= length:
+        return text
+    unit = re.search(r" ?[(\[][^()\[\]]*[)\]]$", text)
+    ending = unit[0] if unit and len(unit[0]) < length / 2 else ""
+    return text[: length - len(ending) - 1].rstrip() + "…" + ending

@@ -160,15 +160,15 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
 
     def marginal(self, axes: Sequence[int | str]) -> DerivedDensity:
         """The density of one or two coordinates, given by position or name."""
-        return DerivedDensity(self._fitted.tent, self._names).marginal(axes)
+        return DerivedDensity(tent_of(self), self._names, sample_of(self).original).marginal(axes)
 
     def smoothed(self) -> DerivedDensity:
         """Chen and Samworth's estimate: the fit convolved with the Gaussian that restores the sample's covariance."""
-        return DerivedDensity(smooth(tent_of(self), sample_of(self)), self._names)
+        return DerivedDensity(smooth(tent_of(self), sample_of(self)), self._names, sample_of(self).original)
 
     def hdr_levels(self, probabilities: ArrayLike) -> Floats:
         """The log densities above which lie the highest-density regions that hold these probabilities."""
-        return DerivedDensity(self._fitted.tent, self._names).hdr_levels(probabilities)
+        return DerivedDensity(tent_of(self), self._names, sample_of(self).original).hdr_levels(probabilities)
 
     def certify(self, max_gap: float = 0.1, max_seconds: float = 60) -> tuple[float, float]:
         """Proven bounds (lower, upper) on the best log-likelihood that any log-concave density has on the data.
@@ -205,7 +205,7 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         """The density over the data, as a HoloViews object."""
         from lcviz.plots.static import plot_density
 
-        return plot_density(self)
+        return plot_density(self, sample_of(self).original)
 
     def save(self, path: Any, projection: Any = None) -> None:
         """Write a `.npz` file, whole or not at all, that `lcviz.load` reads. It includes the fitted points."""

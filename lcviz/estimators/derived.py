@@ -16,8 +16,8 @@ from lcviz_core.density.tent import Tent
 class DerivedDensity:
     """A density that follows from a fit. It is evaluated and sampled as the fit is."""
 
-    def __init__(self, density: Tent | Marginal | Smoothed, names: Sequence[str] | None) -> None:
-        self._density, self._names = density, names
+    def __init__(self, density: Tent | Marginal | Smoothed, names: Sequence[str] | None, points: Floats) -> None:
+        self._density, self._names, self._points = density, names, points
         inputs.record_columns(self, names, density.dimension)
 
     @property
@@ -46,10 +46,10 @@ class DerivedDensity:
         return hdr_levels(self._density, inputs.check_probabilities("probabilities", probabilities))
 
     def plot(self) -> Any:
-        """A HoloViews object."""
+        """The density over the data, as a HoloViews object."""
         from lcviz.plots.static import plot_density
 
-        return plot_density(self)
+        return plot_density(self, self._points)
 
     def marginal(self, axes: Sequence[int | str]) -> "DerivedDensity":
         """The density of one or two coordinates, given by position or name."""
@@ -57,7 +57,9 @@ class DerivedDensity:
         chosen = inputs.check_axes(axes, density.dimension, self._names)
         names = None if self._names is None else [self._names[axis] for axis in chosen]
         if isinstance(density, Smoothed):
-            return DerivedDensity(density.marginal(chosen), names)
-        if isinstance(density, Marginal):
-            return DerivedDensity(Marginal(density.tent, tuple(density.axes[axis] for axis in chosen)), names)
-        return DerivedDensity(Marginal(density, chosen), names)
+            density = density.marginal(chosen)
+        elif isinstance(density, Marginal):
+            density = Marginal(density.tent, tuple(density.axes[axis] for axis in chosen))
+        else:
+            density = Marginal(density, chosen)
+        return DerivedDensity(density, names, self._points[:, chosen])

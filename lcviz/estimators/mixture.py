@@ -129,7 +129,7 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
         return self.predict_proba(X).argmax(axis=1)
 
     def predict_proba(self, X: ArrayLike) -> Floats:
-        """(m, K). Outside the hull of the fitted points, Gaussians with the components' moments decide."""
+        """(m, K). Outside the hull and in empty gaps, Gaussians with the components' moments decide."""
         return self._fitted.responsibilities(self._points(X))
 
     def score_samples(self, X: ArrayLike) -> Floats:
@@ -149,6 +149,12 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
         for label, component in enumerate(mixture.components):
             points[labels == label] = component.tent().sample(int((labels == label).sum()), random)
         return points, labels
+
+    def plot(self) -> Any:
+        """The fitted points by cluster, with each component's density, as a HoloViews object."""
+        from lcviz.plots.static import plot_mixture
+
+        return plot_mixture(self, self._fitted.components[0].sample.original)
 
     def save(self, path: Any, projection: Any = None) -> None:
         """Write a `.npz` file, whole or not at all, that `lcviz.load` reads. It includes the fitted points."""

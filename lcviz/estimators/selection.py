@@ -12,9 +12,11 @@ from sklearn.mixture import GaussianMixture
 from lcviz.estimators import inputs
 from lcviz.estimators.mixture import LogConcaveMixture, smoothed_log_density
 from lcviz.estimators.parallel import map_jobs
+from lcviz.estimators.starts import starting_labels
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.checks import check_points, check_weights
 from lcviz_core.geometry.moments import systematic_counts, weighted_moments
+from lcviz_core.sample import prepare_rows
 from lcviz_core.steps import last_of
 
 _FOLDS = 3
@@ -98,8 +100,10 @@ def _summarise(counts: Sequence[int], scores: Floats, shares: Floats) -> tuple[S
 def _score_fold(points: Floats, weights: Floats, held_out: Bools, k: int, seed: int) -> tuple[Floats, Floats]:
     training, test = points[~held_out], points[held_out]
     training_weights = weights[~held_out]
-    # A looser tolerance than a fit's: the last steps of EM sharpen edges that the smoothing blurs again.
-    mixture = LogConcaveMixture(k, tol=1e-3, random_state=seed)
+    # Less thorough than a fit, in its start and its tolerance: the smoothing blurs what that would gain.
+    sample, positions = prepare_rows(training, training_weights, None)
+    start = starting_labels(sample, "hierarchical", k, np.random.default_rng(seed))[0][np.maximum(positions, 0)]
+    mixture = LogConcaveMixture(len(np.unique(start)), init=start, tol=1e-3, random_state=seed)
     last = last_of(mixture.iter_fit(training, sample_weight=training_weights))
     gaussian = gaussian_mixture_from(training, last.start_labels, training_weights)
     return smoothed_log_density(mixture, test), gaussian.score_samples(test)

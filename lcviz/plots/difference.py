@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from bokeh.models import LinearColorMapper, PrintfTickFormatter, Range1d
+from bokeh.models import LinearColorMapper, Range1d
 
 from lcviz.plots.moment import Moment
 from lcviz.plots.picture import Drawing, FlatPicture, Mark, Options, gradient
@@ -12,6 +12,7 @@ from lcviz.plots.race import method_colours
 from lcviz.plots.slice_map import other_axes
 from lcviz.plots.stage import Stage
 from lcviz.plots.theme import Look, new_figure
+from lcviz.text import signed
 from lcviz_core.arrays import Floats
 
 _PIXELS = 150
@@ -25,8 +26,7 @@ class DifferenceCurve(FlatPicture):
 
     def __init__(self, stage: Stage, look: Look, **figure_options: Any) -> None:
         super().__init__(stage, look)
-        self.figure = new_figure(look, stage.names[0], tools="xpan,xwheel_zoom,reset", **figure_options)
-        self.figure.yaxis.formatter = PrintfTickFormatter(format="%.2g")
+        self.figure = new_figure(look, stage.names[0], "density", tools="xpan,xwheel_zoom,reset", **figure_options)
         for method in ("active-set", "sparse"):
             colour = method_colours(look)[method]
             self.figure.line("x", "y", source=self.source(method, "x", "y"), color=colour, line_width=look.scaled(2))
@@ -61,7 +61,7 @@ class DifferenceMap(FlatPicture):
         if stage.dimension == 3:
             position = stage.position(options.axis, options.cut)
             pixels = np.insert(pixels, options.axis, position, axis=1)
-            drawing.notes.append(f"difference at {stage.names[options.axis]} = {position:.4g}")
+            drawing.notes.append(f"difference at {stage.names[options.axis]} = {signed(position, '.4g')}")
         if (gap := _differences(moments, pixels).get("sparse")) is not None:
             most = max(np.nanmax(np.abs(gap), initial=0), _NEGLIGIBLE * moments["sparse"].relief.peak)
             drawing.data["difference"] = {"image": [(gap / most).reshape(_PIXELS, _PIXELS).astype(np.float32)]}

@@ -113,7 +113,7 @@ class LinePicture(FlatPicture):
         drawing.data["cells"] = {**_segments(ends, heights), "colour": colours}
         drawing.notes += pieces.notes
         if not moment.has_planes:
-            drawing.key.append(Mark("log density, with its knots", self.look.accent, "line"))
+            drawing.key.append(Mark("log density, with the ends of its segments", self.look.accent, "line"))
             return
         planes, ends = moment.planes(), self._grid[[0, -1]]
         heights = planes.slopes * ends + planes.intercepts[:, None]

@@ -66,6 +66,11 @@ class Moment:
         """Whether the pieces are hyperplanes, as opposed to simplices."""
         return isinstance(self.snapshot, PlaneSnapshot)
 
+    @property
+    def of_what(self) -> str:
+        """For the key, after the name of something that `relief` gives."""
+        return " of the smoothed estimate" if self.smoothed else ""
+
     @lazy
     def tent(self) -> Tent:
         """The exactly normalised density."""

@@ -49,7 +49,9 @@ class PlaneMap(FlatPicture):
             "line_color": RED,
             "line_width": look.scaled(2.2),
         }
-        plot.scatter("x", "y", source=self.source("deaths", "x", "y"), **cross)
+        deaths = self.source("deaths", "x", "y")
+        plot.scatter("x", "y", source=deaths, **cross | {"line_color": look.paper, "line_width": look.scaled(4.5)})
+        plot.scatter("x", "y", source=deaths, **cross)
         label = {"anchor": "center", "padding": 2, "border_radius": 4, "background_fill_color": look.paper}
         labels = self.source("labels", "x", "y", "text")
         plot.text("x", "y", "text", source=labels, **label, **glyph_text_style(look))
@@ -81,7 +83,7 @@ class PlaneMap(FlatPicture):
             drawing.key.append(Mark("marginal", self.look.accent, "line"))
         return drawing
 
-    # A slice through a solid replaces these four.
+    # A slice through a solid replaces these five.
 
     def _on_the_map(self, points: Floats, options: Options) -> Floats:
         return points
@@ -95,6 +97,13 @@ class PlaneMap(FlatPicture):
     def _pieces(self, moment: Moment, options: Options) -> tuple[Pieces, Floats]:
         pieces = moment.pieces(self.stage.region)
         return pieces, pieces.cells.masses()
+
+    def _turn_to_the_tail(self, moment: Moment) -> float:
+        """Towards the furthest point, where the contours lie widest apart."""
+        sample = moment.snapshot.sample
+        corners = sample.original[sample.hull_corners]
+        furthest = corners[np.argmax(np.square(sample.points[sample.hull_corners]).sum(axis=1))]
+        return float(np.arctan2(*((furthest - sample.whitening.centre) / np.ptp(corners, axis=0))))
 
     def _frame_the_data(self, roomy: bool) -> None:
         low, high = (corner[self._axes] for corner in self.stage.bounds())
@@ -166,12 +175,12 @@ class PlaneMap(FlatPicture):
         outlines = {share: self._outline(shape, options) for share, shape in moment.relief.regions.items()}
         outlines = {share: outline for share, outline in outlines.items() if len(outline)}
         if outlines:
-            # The contours are nested, so their tops are in order. A small turn for each keeps close ones apart.
-            turns = 0.35 * np.arange(len(outlines))
+            # A small turn for each keeps the labels of close contours apart.
+            turns = self._turn_to_the_tail(moment) + 0.2 * np.arange(len(outlines))[::-1]
             places = np.array([_point_towards(*pair) for pair in zip(outlines.values(), turns, strict=True)])
             drawing.data |= outline_data("contours", list(outlines.values()))
             drawing.data["labels"] = {**xy(places), "text": [f"{share:.0%}" for share in outlines]}
-            drawing.key.append(Mark("contour, with the probability inside", self.look.ink, "line"))
+            drawing.key.append(Mark(f"contour{moment.of_what}, with the probability inside", self.look.ink, "line"))
 
     def _marginal(self, moment: Moment, axis: int) -> Columns:
         low, high = self.stage.bounds(0.08 if moment.smoothed else -1e-6)

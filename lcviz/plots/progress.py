@@ -1,7 +1,7 @@
 """A small curve of one figure over a run, drawn up to the step on show."""
 
 import numpy as np
-from bokeh.models import AdaptiveTicker, BasicTickFormatter, ColumnDataSource, LogTicker, NumeralTickFormatter
+from bokeh.models import AdaptiveTicker, ColumnDataSource, LogTicker
 
 from lcviz.plots.theme import Look, new_figure
 from lcviz_core.arrays import Floats
@@ -15,10 +15,9 @@ class ProgressCurve:
         if counts:
             plot.y_range.start = 0
         plot.title.update(text_font_size=look.font_size(12), standoff=2)
-        plot.xaxis[0].update(formatter=NumeralTickFormatter(format="0"), axis_label_standoff=0)
+        plot.xaxis[0].axis_label_standoff = 0
         plot.xaxis.ticker = LogTicker(desired_num_ticks=4, num_minor_ticks=0)
-        plot.yaxis.formatter = NumeralTickFormatter(format="0") if counts else BasicTickFormatter(use_scientific=False)
-        plot.yaxis.ticker = AdaptiveTicker(desired_num_ticks=3, min_interval=1 if counts else 0)
+        plot.yaxis.ticker = AdaptiveTicker(desired_num_ticks=4, min_interval=1 if counts else 0)
         self._whole, self._played, self._now = (ColumnDataSource({"x": [], "y": []}) for _ in range(3))
         plot.line("x", "y", source=self._whole, color=look.faint, line_width=look.scaled(2))
         plot.line("x", "y", source=self._played, color=look.accent, line_width=look.scaled(2))

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJSTickFormatter, DataRange1d, LegendItem
+from bokeh.models import ColumnDataSource, CustomJSTickFormatter, DataRange1d
 
-from lcviz.plots.theme import GREEN, ORANGE, PURPLE, Look, new_figure, new_legend
+from lcviz.plots.picture import Mark
+from lcviz.plots.theme import GREEN, ORANGE, PURPLE, Look, new_figure
 
 _TIME_LABEL = "return tick < 1 ? `${+(1000 * tick).toPrecision(2)} ms` : `${+tick.toPrecision(2)} s`"
+_TIMES = [digit * 10.0**power for power in range(-5, 5) for digit in (1, 3)]
 _LEAST_SPAN = 0.5  # nats
 
 
@@ -23,18 +25,17 @@ class RacePlot:
         self._most_span = max(20.0, n_points / 20)
         self.figure = plot = new_figure(look, "the solver's own processor time", "log-likelihood", x_axis_type="log")
         plot.xaxis.formatter = CustomJSTickFormatter(code=_TIME_LABEL)
-        plot.yaxis[0].formatter.use_scientific = False
-        colours, entries = method_colours(look), []
+        plot.xaxis.ticker = _TIMES
+        colours = method_colours(look)
+        self.key = [Mark(method, colours[method], "line") for method in methods]
+        self.key.append(Mark("proved to hold the optimum", f"{GREEN}38"))
         self._band = ColumnDataSource({"x": [], "lower": [], "upper": []})
-        band = plot.varea("x", "lower", "upper", source=self._band, fill_color=GREEN, fill_alpha=0.22)
+        plot.varea("x", "lower", "upper", source=self._band, fill_color=GREEN, fill_alpha=0.22)
         self._laps = {method: ColumnDataSource({"x": [], "y": []}) for method in methods}
         self._ends = {method: ColumnDataSource({"x": [], "y": []}) for method in methods}
         for method in methods:
-            line = plot.line("x", "y", source=self._laps[method], color=colours[method], line_width=look.scaled(2.4))
+            plot.line("x", "y", source=self._laps[method], color=colours[method], line_width=look.scaled(2.4))
             plot.scatter("x", "y", source=self._ends[method], color=colours[method], size=look.scaled(8))
-            entries.append(LegendItem(label=method, renderers=[line]))
-        entries.append(LegendItem(label="certified optimum", renderers=[band]))
-        plot.add_layout(new_legend(look, items=entries, location="top_left", orientation="horizontal", spacing=12))
         self._window = ColumnDataSource({"x": [], "y": []})
         window = plot.scatter("x", "y", source=self._window, fill_color=None, line_color=None)
         plot.x_range, plot.y_range = (DataRange1d(renderers=[window], range_padding=0.06) for _ in "xy")
@@ -58,7 +59,7 @@ class RacePlot:
             everything = np.array([[0.001, 0.0], [10.0, 0.0]])
         best, end = everything[:, 1].max(), 1.5 * max(everything[:, 0].max(), bounds[:, 0].max(initial=0))
         span = float(np.clip(best - everything[:, 1].min(), _LEAST_SPAN, self._most_span))
-        self._window.data = {"x": [everything[:, 0].min(), end], "y": [best - span, best + 0.45 * span]}
+        self._window.data = {"x": [everything[:, 0].min(), end], "y": [best - span, best + 0.3 * span]}
         # A proof stays true, so each bracket runs on until the next, and the last to the edge.
         seconds = np.column_stack([bounds[:, 0], np.append(bounds[:, 0], end)[1:]]).ravel()
         lower, upper = np.repeat(bounds[:, 1], 2), np.repeat(np.minimum(bounds[:, 2], best + 100 * span), 2)

@@ -9,6 +9,7 @@ from lcviz.plots.plane_map import PlaneMap
 from lcviz.plots.polygons import xy
 from lcviz.plots.stage import Stage
 from lcviz.plots.theme import Look
+from lcviz.text import signed
 from lcviz_core.arrays import Floats
 
 _NEARBY_SHARE = 0.06  # of the data's extent, on either side
@@ -30,9 +31,8 @@ class SliceMap(PlaneMap):
     def draw(self, moment: Moment | None, options: Options) -> Drawing:
         """The drawing of a moment, or of the data alone."""
         drawing = super().draw(moment, options)
-        drawing.notes.insert(
-            0, f"slice at {self.stage.names[self._axis]} = {self._position(options):.4g}, with the points near it"
-        )
+        place = f"{self.stage.names[self._axis]} = {signed(self._position(options), '.4g')}"
+        drawing.notes.insert(0, f"slice at {place}, with the points near it")
         return drawing
 
     def _position(self, options: Options) -> float:
@@ -51,3 +51,6 @@ class SliceMap(PlaneMap):
     def _pieces(self, moment: Moment, options: Options) -> tuple[Pieces, Floats]:
         """A polygon's mass is that of the whole cell which it is a section of."""
         return moment.sliced_pieces(self.stage.region, self._axis, self._position(options))
+
+    def _turn_to_the_tail(self, moment: Moment) -> float:
+        return 0.0

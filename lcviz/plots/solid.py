@@ -43,7 +43,9 @@ class Solid(Picture):
         for share, shape in (moment.relief.regions or {1.0: moment.relief.above(-np.inf)}).items():
             colour, opacity = _SURFACES.get(share, (SKY, 0.3))
             drawing.data["data"].append(space.mesh(shape.corners, shape.triangles, color=colour, opacity=opacity))
-            drawing.key.append(Mark(f"holds {share:.0%}", f"{colour}{round(255 * min(opacity + 0.2, 1)):02x}"))
+            drawing.key.append(
+                Mark(f"holds {share:.0%}{moment.of_what}", f"{colour}{round(255 * min(opacity + 0.2, 1)):02x}")
+            )
 
     def _draw_cells(self, drawing: Drawing, moment: Moment, options: Options) -> None:
         region = self.stage.region.below(options.axis, self.stage.position(options.axis, options.cut))

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from lcviz.plots.theme import FONT, Look
-from lcviz.text import as_plotly
+from lcviz.text import as_plotly, shortened
 from lcviz_core.arrays import Floats, Ints
 
 Trace = dict[str, Any]
+_LONGEST_TITLE = 22  # Longer ones run into each other.
 
+_MOST_CIRCLES = 600
 _LIGHTING = {"ambient": 0.74, "diffuse": 0.42, "specular": 0.02, "roughness": 1, "fresnel": 0}
 # Plotly leaves faces unlit if they are smaller than these, in a scene scaled to about one unit.
 _LIGHTING |= {"facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
@@ -22,7 +24,10 @@ def scene_layout(
     """A cube with fixed ranges, so that nothing jumps between frames. The names may be the user's text."""
     axes = {
         f"{letter}axis": {
-            "title": {"text": as_plotly(name), "font": {"size": look.scaled(13), "color": look.ink}},
+            "title": {
+                "text": as_plotly(shortened(name, _LONGEST_TITLE)),
+                "font": {"size": look.scaled(13), "color": look.ink},
+            },
             "range": [float(start), float(end)],
             "tickfont": {"size": look.scaled(11), "color": look.muted},
             "nticks": 5,
@@ -61,7 +66,8 @@ def face_colours(choices: Ints, palette: Sequence[str]) -> Trace:
 
 def dots(points: Floats, colour: Any, size: float, **marker: Any) -> Trace:
     """Points in space."""
-    style = {"color": colour, "size": size, **marker}
+    # Plotly builds each circle from dozens of triangles, at every frame. So small, a square looks the same.
+    style = {"color": colour, "size": size, "symbol": "square" if len(points) > _MOST_CIRCLES else "circle", **marker}
     return {"type": "scatter3d", "mode": "markers", **_coordinates(points), "marker": style, "hoverinfo": "skip"}
 
 
@@ -71,10 +77,10 @@ def crosses(points: Floats, colour: str, size: float) -> Trace:
     return {"type": "scatter3d", **_coordinates(points), **text, "hoverinfo": "skip"}
 
 
-def loops(outlines: Sequence[Floats], colour: str, width: float) -> Trace:
-    """Closed lines in space."""
+def lines(paths: Sequence[Floats], colour: str, width: float) -> Trace:
+    """Lines in space."""
     gap = np.full((1, 3), np.nan)
-    path = np.concatenate([part for outline in outlines for part in (outline, outline[:1], gap)] or [gap])
+    path = np.concatenate([part for line in paths for part in (line, gap)] or [gap])
     style = {"color": colour, "width": width}
     return {"type": "scatter3d", "mode": "lines", **_coordinates(path), "line": style, "hoverinfo": "skip"}
 

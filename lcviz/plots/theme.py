@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bokeh.core.properties import value
-from bokeh.models import Legend, WheelZoomTool
+from bokeh.models import CustomJSTickFormatter, Legend, NoOverlap, WheelZoomTool
 from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
 
@@ -24,6 +24,14 @@ _DARK_CELLS = (
     *("#33618f", "#80722e", "#2b7f9e", "#1f7561", "#5f5190", "#5e6e1f", "#4a5d75", "#3f8570", "#27406b"),
     *("#4678ad", "#5f5526", "#1f5d70", "#71803c", "#473c70", "#27573f", "#8f7a45", "#76628f"),
 )
+
+# As short as the ticks allow. Bokeh's own would write 0.002 as 2.000e-3.
+TICK_LABEL = """
+const largest = Math.max(...Array.from(ticks, Math.abs));
+const value = Math.abs(tick) < 1e-13 * largest ? 0 : +tick.toPrecision(14);
+const isPlain = value === 0 || (largest >= 1e-4 && largest < 1e6);
+return (isPlain ? `${value}` : value.toExponential().replace("+", "")).replaceAll("-", "−");
+"""
 
 
 @dataclass(frozen=True)
@@ -85,7 +93,7 @@ class Look:
 
 def new_figure(look: Look, x_label: str = "", y_label: str = "", *, title: str = "", **options: Any) -> figure:
     """A Bokeh figure that fills its place. The labels may be the user's text. Pass `tools=""` for a fixed one."""
-    options = {"sizing_mode": "stretch_both", "tools": "pan,wheel_zoom,reset", **options}
+    options = {"sizing_mode": "stretch_both", "tools": "pan,wheel_zoom,reset", "min_border_right": 16, **options}
     plot = figure(
         title=as_label(title) or None,
         x_axis_label=as_label(x_label),
@@ -101,6 +109,7 @@ def new_figure(look: Look, x_label: str = "", y_label: str = "", *, title: str =
     for grid in plot.grid:
         grid.update(grid_line_color=look.faint, grid_line_alpha=0.6)
     for axis in plot.axis:
+        axis.update(formatter=CustomJSTickFormatter(code=TICK_LABEL), major_label_policy=NoOverlap(min_distance=6))
         axis.update(
             axis_line_color=look.faint,
             major_tick_line_color=None,

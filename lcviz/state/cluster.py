@@ -47,7 +47,6 @@ class ClusterState(Staged):
         self.fitting = Fitting(self.dataset, LogConcaveMixture)
         self._assessor, self._selector = Painter(session), Painter(session)
         self._wanted_file: str | None = None
-        self._rival_start = _NOTHING
 
         self.player.param.watch(self._follow_frame, "frame")
         self.player.param.watch(self._save_if_wanted, "complete")
@@ -85,7 +84,7 @@ class ClusterState(Staged):
         self.sweep.start(_sweep(self.dataset), self._needs())
 
     def save(self, suffix: str) -> None:
-        """Run EM to its end, and then make a file. The `saving` task's `latest` is its suffix and bytes."""
+        """Run EM to its end, and then make a file. The `saving` task's `latest` is its name and bytes."""
         self._wanted_file = suffix
         self.player.finish()
         self._save_if_wanted()
@@ -97,7 +96,7 @@ class ClusterState(Staged):
         for worker in (self._assessor, self.rival, self.saving):
             worker.clear()
         self.param.update(clustering=None, gaussian=None)
-        self._wanted_file, self._rival_start = None, _NOTHING
+        self._wanted_file = None
         if self.session.data.dataset is not self.dataset:
             self._selector.clear()
             self.sweep.clear()
@@ -106,16 +105,14 @@ class ClusterState(Staged):
         self.fitting = Fitting(
             self.dataset, LogConcaveMixture, n_components=self.settings.clusters, init=self.settings.start
         )
-        self.player.load(_without_repeats(self.fitting.steps()), self._needs())
+        self.player.load(_from_the_best_start(self.fitting.steps()), self._needs())
 
     def _follow_frame(self, *_: object) -> None:
         if self.player.frame is None:
             return
         snapshot, dataset = self.player.frame.snapshot, self.dataset
         self._assessor.paint(lambda: Clustering.of_snapshot(dataset, snapshot), partial(setattr, self, "clustering"))
-        # Several starts are tried, and the Gaussian mixture shares the one that is on show.
-        if not np.array_equal(snapshot.start_labels, self._rival_start):
-            self._rival_start = snapshot.start_labels
+        if self.rival.status == "idle":
             self.rival.start(once(_gaussian_clustering, dataset, snapshot.start_labels))
 
     def _take_gaussian(self, *_: object) -> None:
@@ -128,13 +125,18 @@ class ClusterState(Staged):
             self.saving.start(once(_file, self.fitting, suffix))
 
 
-def _without_repeats(snapshots: Iterator[MixtureSnapshot]) -> Iterator[MixtureSnapshot | None]:
-    """A start that fails to take the lead changes nothing. It ends the solver's turn, but makes no frame."""
-    shown = None
+def _from_the_best_start(snapshots: Iterator[MixtureSnapshot]) -> Iterator[MixtureSnapshot | None]:
+    """The starts that lose make no frames: each numbers its clusters in its own way, and the colours would jump."""
+    start = None
     for snapshot in snapshots:
-        is_repeat = snapshot.phase == "start" and snapshot.components is shown
-        yield None if is_repeat else snapshot
-        shown = snapshot.components
+        if snapshot.phase == "start":
+            start = snapshot
+            yield None
+            continue
+        if start is not None:
+            yield start
+        start = None
+        yield snapshot
 
 
 def _file(fitting: Fitting[LogConcaveMixture], suffix: str) -> tuple[str, bytes]:
@@ -143,9 +145,9 @@ def _file(fitting: Fitting[LogConcaveMixture], suffix: str) -> tuple[str, bytes]
     if mixture is None:
         raise ValueError("There are no clusters to save, because the fit failed.")
     if suffix == ".npz":
-        return suffix, model_bytes(mixture, dataset)
+        return "lcviz-mixture.npz", model_bytes(mixture, dataset)
     columns = cluster_columns(mixture.predict_proba(dataset.named_points()))
-    return suffix, table_bytes(with_results(dataset, columns), suffix)
+    return f"lcviz-clusters{suffix}", table_bytes(with_results(dataset, columns), suffix)
 
 
 def _gaussian_clustering(dataset: Dataset, start_labels: Ints) -> Clustering:

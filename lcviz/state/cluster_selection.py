@@ -25,4 +25,6 @@ def within_interval(values: Floats, low: float, high: float) -> Ints:
 
 def least_certain(probabilities: Floats) -> Ints:
     """The points whose likeliest cluster is least likely, the most doubtful first."""
-    return np.argsort(probabilities.max(axis=1), kind="stable")[:LEAST_CERTAIN]
+    # Summed over the other clusters, since between clusters far apart the likeliest is 1 to the last digit.
+    doubts = np.sort(probabilities, axis=1)[:, :-1].sum(axis=1)
+    return np.argsort(-doubts, kind="stable")[:LEAST_CERTAIN]

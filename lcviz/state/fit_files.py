@@ -20,6 +20,7 @@ _SCRIPT = '''"""The fit that was on screen in lcviz. Running this writes its pic
 import holoviews as hv
 import numpy as np
 import pandas as pd
+from bokeh.embed import file_html
 
 from lcviz import LogConcaveDensity
 
@@ -33,7 +34,8 @@ def main():
     print("log-likelihood:", estimator.log_likelihood_)
     print("hyperplanes:", estimator.n_pieces_)
 
-    hv.save({drawn}.plot(), "lcviz-fit.html", resources="inline")
+    with open("lcviz-fit.html", "w", encoding="utf-8") as page:
+        page.write(file_html(hv.render({drawn}.plot()), "inline", "lcviz"))
 
 
 DATA = """\\

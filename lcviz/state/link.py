@@ -1,8 +1,8 @@
-"""The link that brings back what a visitor sees. It names generators and examples, and never holds their own data."""
+"""The link that brings back what a visitor sees. It holds generators, examples and drawn points, and never a file."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 import param
 
@@ -10,13 +10,15 @@ from lcviz.data.examples import example_table
 from lcviz.data.selection import Selection
 from lcviz.state.data import DataState
 from lcviz.state.data_choice import first_choice, try_selection
-from lcviz.state.link_fields import DATA, SETTINGS, TABS, Field, as_text, number, one_of
+from lcviz.state.learn_settings import LearnSettings
+from lcviz.state.link_fields import DATA, SETTINGS, TABS, Field, as_text, drawn_points, number, one_of
 from lcviz.state.session import Session
+from lcviz.state.sketch import TITLE, holds_sketch
 from lcviz.state.watching import watch
 
 # Panel's own, and those that mail programs and social sites add.
 _FOREIGN = ("theme", "bokeh-", "utm_", "fbclid", "gclid")
-_LONGEST_VALUE = 200
+_LONGEST_VALUE, _LONGEST_POINTS = 200, 8000
 _LONGEST_QUOTE = 24
 _MOST_COMPLAINTS = 3
 
@@ -29,17 +31,25 @@ class Link(param.Parameterized):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self._fields = [field for kind in SETTINGS for field in _fields(session, kind)]
-        data = [session.data.param[name] for name in ("source", "selection", *DATA)]
-        watch(self._write, session.param.tab, *data, *(field.parameter for field in self._fields))
+        self._fields = {kind: _fields(session, kind) for kind in SETTINGS}
+        data = [session.data.param[name] for name in ("source", "selection", "dataset", *DATA)]
+        watch(
+            self._write,
+            session.param.tab,
+            *data,
+            *(field.parameter for fields in self._fields.values() for field in fields),
+        )
 
     @property
     def holds_the_data(self) -> bool:
-        """False while the data is the visitor's own: a file, or drawn points."""
-        return self.session.data.source in ("generator", "example")
+        """False while the data is the visitor's file."""
+        return self.session.data.source != "file"
 
     def _write(self) -> None:
-        changed = {field.name: field.value for field in self._fields if field.value != field.parameter.default}
+        # A link to another tab must not give away the answers to the lessons.
+        kinds = [kind for kind in SETTINGS if kind is not LearnSettings or self.session.tab == "learn"]
+        fields = [field for kind in kinds for field in self._fields[kind]]
+        changed = {field.name: field.value for field in fields if field.value != field.parameter.default}
         self.query = query_of({"tab": self.session.tab, **self._data_values(), **changed})
 
     def _data_values(self) -> dict[str, Any]:
@@ -47,8 +57,12 @@ class Link(param.Parameterized):
         data = self.session.data
         if data.source == "example":
             return {"example": data.example, **_selection_values(data.selection, data.example)}
-        if not self.holds_the_data:
+        if data.source in ("file", "drawn") and not data.has_own_table:
             return {}
+        if data.source == "file":
+            return {"source": "file"}
+        if data.source == "drawn":
+            return {"dimension": data.dataset.dimension, "points": tuple(data.dataset.points.ravel().tolist())}
         names = ("corners",) if data.generator == "polygon" else ("dimension", "size", "seed")
         return {name: getattr(data, name) for name in ("generator", *names)}
 
@@ -59,7 +73,8 @@ def follow_link(session: Session, arguments: Mapping[str, str], keep: Sequence[t
     What they leave out gets its default, except in the kinds of settings to `keep`.
     """
     reader = _Reader(arguments)
-    _follow_data(session.data, reader)
+    if not _follow_own_data(session.data, reader):
+        _follow_data(session.data, reader)
     for kind in SETTINGS:
         if kind not in keep:
             session.settings(kind).param.update(reader.values(_fields(session, kind)))
@@ -68,8 +83,30 @@ def follow_link(session: Session, arguments: Mapping[str, str], keep: Sequence[t
         session.message = message
 
 
+def return_to_link(session: Session, query: str) -> None:
+    """Follow one of this visitor's own earlier links, as the browser's Back and Forward do."""
+    arguments = dict(parse_qsl(query))
+    follow_link(session, arguments, keep=() if arguments.get("tab") == "learn" else [LearnSettings])
+
+
 def _fields(session: Session, kind: type[param.Parameterized]) -> list[Field]:
     return [Field(name, session.settings(kind).param[attribute]) for name, attribute in SETTINGS[kind].items()]
+
+
+def _follow_own_data(data: DataState, reader: "_Reader") -> bool:
+    """Whether the link asks for drawn points or this visitor's file, and they can be had."""
+    if reader.take("source", lambda text: one_of(text, ["file"]), None):
+        if data.file is not None:
+            data.source = "file"
+            return True
+        reader.complaints.append("it was made with a file, which no link holds. Load that again, under File.")
+    if not reader.has("points"):
+        return False
+    dimension = reader.take("dimension", lambda text: one_of(text, [1, 2]), 2)
+    points = reader.take("points", lambda text: drawn_points(text, dimension), None, _LONGEST_POINTS)
+    if points is not None and not holds_sketch(data, points):
+        data.use_points(points, TITLE)
+    return points is not None
 
 
 def _follow_data(data: DataState, reader: "_Reader") -> None:
@@ -101,12 +138,12 @@ class _Reader:
     def has(self, name: str) -> bool:
         return name in self._left
 
-    def take(self, name: str, read: Callable[[str], Any], default: Any) -> Any:
+    def take(self, name: str, read: Callable[[str], Any], default: Any, longest: int = _LONGEST_VALUE) -> Any:
         if (text := self._left.pop(name, None)) is None:
             return default
         try:
-            if len(text) > _LONGEST_VALUE:
-                raise ValueError(f"at most {_LONGEST_VALUE} characters long")
+            if len(text) > longest:
+                raise ValueError(f"at most {longest:,} characters long")
             return read(text)
         except ValueError as wanted:
             self.complaints.append(f"{name} is {_quoted(text)}, but must be {wanted}.")

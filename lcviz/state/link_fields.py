@@ -4,12 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import param
 
+from lcviz.plots.board import SPAN
 from lcviz.state.cluster_settings import ClusterSettings
 from lcviz.state.fit_settings import CompareDisplay, FitDisplay, SolverSettings
 from lcviz.state.learn_settings import LearnSettings, Positions
-from lcviz.state.sketch import SketchSettings
+from lcviz.state.sketch import MOST_POINTS, SketchSettings, what_is_missing
+from lcviz_core.arrays import Floats
 
 
 def _within(prefix: str, *names: str) -> dict[str, str]:
@@ -85,6 +88,22 @@ def number(text: str, least: float, most: float, whole: bool = False) -> Any:
     if not least <= value <= most or (whole and not value.is_integer()):
         raise ValueError(f"a {'whole ' if whole else ''}number from {least:,} to {most:,}")
     return int(value) if whole else value
+
+
+def drawn_points(text: str, dimension: int) -> Floats:
+    """(n, dimension), from their coordinates in a row."""
+    values, (least, most) = np.array([_as_float(part) for part in text.split(",")]), SPAN
+    if (
+        len(values) % dimension == 0
+        and len(values) <= dimension * MOST_POINTS
+        and ((least <= values) & (values <= most)).all()
+    ):
+        points = values.reshape(-1, dimension)
+        if not what_is_missing(points):
+            return points
+    raise ValueError(
+        f"the coordinates, from {least:g} to {most:g}, of up to {MOST_POINTS} points that have an estimate"
+    )
 
 
 def _positions(text: str, parameter: Positions) -> tuple[float, ...]:

@@ -1,6 +1,5 @@
 """Plays a solver's run at a pace that a person can follow, while the solver runs ahead in the background."""
 
-import itertools
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -18,6 +17,7 @@ SPEEDS = [0.25, 0.5, 1.0, 2.0, 4.0]
 _GROWTH_A_SECOND = 0.3
 # A stall of the browser or the server must not swallow a stretch of the story.
 _LONGEST_TICK_SECONDS = 0.5
+_END = object()
 
 
 class Player(param.Parameterized):
@@ -72,7 +72,7 @@ class Player(param.Parameterized):
         self.recording = Recording()
         self._position, self._rest, self._wants_rest = 0.0, steps, False
         self.param.update(frame=None, playing=False, last_step=-1, complete=False)
-        self.task.start(itertools.islice(steps, 1), needs, self.recording.append)
+        self.task.start(_up_to_the_first(steps), needs, self.recording.append)
         self._session.on_ticks(self._tick)
 
     def play(self) -> None:
@@ -146,3 +146,11 @@ class Player(param.Parameterized):
         now = self._now()
         elapsed, self._last_tick = min(now - self._last_tick, _LONGEST_TICK_SECONDS), now
         self._position = min(self.step_after(self.seconds_to(self._position) + elapsed * self.speed), last_step)
+
+
+def _up_to_the_first(steps: Iterator[Any]) -> Iterator[Any]:
+    """A None is no snapshot: it only lets others have a turn."""
+    while (step := next(steps, _END)) is None:
+        yield None
+    if step is not _END:
+        yield step

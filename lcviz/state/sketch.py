@@ -40,6 +40,8 @@ class Sketch(param.Parameterized):
         self._histories = {dimension: deque([np.empty((0, dimension))], _UNDO_STEPS) for dimension in (1, 2)}
         self._show(self._history[-1])
         settings.param.watch(self._change_board, "dimension")
+        data.param.watch(self._take_from_a_link, "dataset")
+        self._take_from_a_link()
 
     @property
     def dimension(self) -> int:
@@ -80,13 +82,20 @@ class Sketch(param.Parameterized):
 
     def use(self) -> None:
         """Make these points the data of the other tabs, if they can be fitted."""
-        in_use = self._data.source == "drawn" and np.array_equal(self._data.dataset.points, self.points)
-        if not self.hint and not in_use:
+        if not self.hint and not holds_sketch(self._data, self.points):
             self._data.use_points(self.points, TITLE)
 
     @property
     def _history(self) -> deque[Floats]:
         return self._histories[self.dimension]
+
+    def _take_from_a_link(self, *_: object) -> None:
+        """Drawn points that are not this board's own came with a link."""
+        points = self._data.dataset.points
+        if holds_sketch(self._data, points) and not np.array_equal(points, self._histories[points.shape[1]][-1]):
+            self._histories[points.shape[1]].append(points)
+            self._settings.dimension = points.shape[1]
+            self._show(points)
 
     def _change_board(self, *_: object) -> None:
         self._show(self._history[-1])
@@ -98,7 +107,12 @@ class Sketch(param.Parameterized):
         self.use()
 
     def _show(self, points: Floats) -> None:
-        self.param.update(points=points, hint=_hint(points))
+        self.param.update(points=points, hint=what_is_missing(points))
+
+
+def holds_sketch(data: DataState, points: Floats) -> bool:
+    """Whether these very points, drawn by hand, are in use."""
+    return data.source == "drawn" and data.has_own_table and np.array_equal(data.dataset.points, points)
 
 
 def estimate(points: Floats) -> Moment:
@@ -106,7 +120,8 @@ def estimate(points: Floats) -> Moment:
     return Moment(last_of(LogConcaveDensity(preset="quick").iter_fit(points)))
 
 
-def _hint(points: Floats) -> str:
+def what_is_missing(points: Floats) -> str:
+    """What to do before there can be an estimate, or nothing if there is one."""
     count, dimension = points.shape
     if count == 0:
         return "Click anywhere to add a point."

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lcviz.data.errors import counted
 from lcviz.plots.moment import Moment
 from lcviz.state.race import Racer
 from lcviz_core.arrays import Floats
@@ -75,15 +76,8 @@ def summary(sparse: Standing, exact: Standing, dimension: int) -> str:
         if abs(gap) < _SAME_NATS
         else f"is {abs(gap):,.{2 if abs(gap) < 100 else 0}f} nats {side}"
     )
-    cells = "1 cell" if sparse.pieces == 1 else f"{sparse.pieces:,} cells"
+    cells = counted(sparse.pieces, "cell")
     simplices = {1: "segments", 2: "triangles", 3: "tetrahedra"}[dimension]
-    ratio = max(exact.seconds, 1e-6) / max(sparse.seconds, 1e-6)
-    factor = max(ratio, 1 / ratio)
-    pace = (
-        f"{factor:,.{1 if factor < 10 else 0}f} times {'as fast' if ratio > 1 else 'as slow'}"
-        if factor >= 1.2
-        else "about as fast"
-    )
     statuses = {sparse.status, exact.status}
     opening = (
         "The"
@@ -94,5 +88,20 @@ def summary(sparse: Standing, exact: Standing, dimension: int) -> str:
     )
     return (
         f"{opening} sparse fit {likelihood} the triangulated one, with {cells} against {exact.pieces:,} {simplices}, "
-        f"and ran {pace}."
+        f"and {_pace(sparse, exact)}."
     )
+
+
+def active_set_summary(active_set: Standing, sparse: Standing) -> str:
+    """For a race on a line, which the active set has finished."""
+    segments = counted(active_set.pieces, "segment")
+    return f"On a line, the active set is exact with {segments}; against sparse, it {_pace(active_set, sparse)}."
+
+
+def _pace(runner: Standing, rival: Standing) -> str:
+    ratio = max(rival.seconds, 1e-6) / max(runner.seconds, 1e-6)
+    factor = max(ratio, 1 / ratio)
+    if factor < 1.2:
+        return "ran about as fast"
+    times = f"{factor:,.{1 if factor < 10 else 0}f} times"
+    return f"ran {times} as fast" if ratio > 1 else f"took {times} as long"

@@ -21,14 +21,14 @@ _COMPACT = """
 .MuiFormLabel-root { font-size: 0.75rem !important; }
 """
 _TASK_WORDS = {
-    "compiling": "Compiling the solver. Only the first start on a computer needs this, for up to half a minute.",
+    "compiling": "Compiling. Each method and dimension needs this once on a computer; later starts are quick.",
     "waiting": "Waiting for a turn: the server is busy with other work.",
 }
 
 
 def toolbar(*controls: Viewable) -> pn.FlexBox:
     """A row of controls that wraps when the window is narrow."""
-    layout = {"align_items": "center", "gap": "0 0.75rem", "styles": {"flex": "none"}}
+    layout = {"align_items": "center", "gap": "0 0.6rem", "styles": {"flex": "none"}}
     return pn.FlexBox(*controls, sizing_mode="stretch_width", margin=(8, 12, 0, 12), **layout)
 
 
@@ -52,7 +52,7 @@ def slider(parameter: param.Parameter) -> pmui.FloatSlider:
         show_value=False,
         tooltips=False,
         size="small",
-        width=104,
+        width=84,
         margin=(0, 0),
         sx=style,
         stylesheets=[_COMPACT],
@@ -70,18 +70,26 @@ class CutControls:
 
     def __init__(self, settings: CutSettings) -> None:
         self._settings = settings
-        self._axis = pmui.Select(label=settings.param.axis.label, size="small", width=112, margin=(6, 0, 0, 0))
-        self._axis.param.watch(lambda event: settings.param.update(axis=event.new), "value")
-        settings.param.watch(lambda event: self._axis.param.update(value=event.new), "axis")
+        self._axis = pmui.Select(label=settings.param.axis.label, size="small", width=104, margin=(6, 0, 0, 0))
+        self._axis.param.watch(self._take_axis, "value")
+        settings.param.watch(lambda _: self._show_axis(self._axis.options), "axis")
         self._cut, self._spread = slider(settings.param.cut), slider(settings.param.spread)
         self.widgets = [self._axis, self._cut, self._spread]
 
     def show(self, names: tuple[str, ...], cut: bool, spread: bool) -> None:
         """Offer what applies to the picture on show."""
         if cut:
-            self._axis.param.update(options={name: axis for axis, name in enumerate(names)}, value=self._settings.axis)
+            self._show_axis(list(names))
         self._axis.visible = self._cut.visible = cut
         self._spread.visible = spread
+
+    def _show_axis(self, names: list[str]) -> None:
+        # By name and not by number: the box shows a new name only if its value changes.
+        if names:
+            self._axis.param.update(options=names, value=names[self._settings.axis])
+
+    def _take_axis(self, *_: object) -> None:
+        self._settings.axis = self._axis.options.index(self._axis.value)
 
 
 def tab_menu(parameter: param.Parameter, titles: Mapping[str, str], **params: Any) -> pmui.TabMenu:

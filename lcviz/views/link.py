@@ -6,15 +6,15 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
-from lcviz.state.link import Link
+from lcviz.state.link import Link, return_to_link
 from lcviz.state.watching import watch
 from lcviz.views.components import BROWSER, STYLES
 
-_OWN_DATA = "The link holds your settings, but never your own data: it opens with a generated sample."
+_OWN_DATA = "The link holds your settings, but never your file: it opens with a generated sample."
 
 
 class CopyLink(JSComponent):
-    """Keeps the link in the address bar, and copies it when pressed."""
+    """Keeps the link in the address bar, follows Back and Forward, and copies the link when pressed."""
 
     query = param.String()
 
@@ -27,7 +27,9 @@ class CopyLink(JSComponent):
         watch(lambda: self.param.update(query=link.query), link.param.query)
 
     def _handle_msg(self, data: Any) -> None:
-        if data == "refused":
+        if isinstance(data, dict):
+            return_to_link(self._link.session, str(data.get("returned_to")))
+        elif data == "refused":
             self._link.session.message = "The browser would not copy the link. Copy it from the address bar."
         elif not self._link.holds_the_data:
             self._link.session.message = _OWN_DATA
@@ -36,3 +38,8 @@ class CopyLink(JSComponent):
 def arguments_of_the_visit() -> dict[str, str]:
     """What stood after the question mark when the page was asked for. Of a repeated name, the last counts."""
     return {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items() if values}
+
+
+def look_of_the_last_visit() -> list[str]:
+    """Any of "dark" and "large", as `page_effects.js` left them in a cookie."""
+    return str(pn.state.cookies.get("lcviz-look", "")).split("-")

@@ -20,7 +20,7 @@ from lcviz.views.controls import filling_column, lazy_places, tab_menu
 from lcviz.views.draw import draw_tab
 from lcviz.views.fit.tab import fit_tab
 from lcviz.views.learn.tab import learn_tab
-from lcviz.views.link import CopyLink, arguments_of_the_visit
+from lcviz.views.link import CopyLink, arguments_of_the_visit, look_of_the_last_visit
 from lcviz.views.sidebar import sidebar
 
 # Each is built when it is first shown, and stretches both ways.
@@ -34,7 +34,8 @@ _STYLED_BY_THE_PLOTS = ("Axis", "ColorBar", "Grid", "Legend", "Plot", "Title")
 def open_page() -> pmui.Page:
     """The page for the browser tab that is connecting."""
     session = Session()
-    session.dark = pn.config.theme == "dark"
+    remembered = look_of_the_last_visit()
+    session.param.update(dark=pn.config.theme == "dark" or "dark" in remembered, large="large" in remembered)
     pn.state.on_session_destroyed(lambda _: session.close())
     # Material's page restyles every kind of Bokeh model that the document's theme does not name.
     curdoc().theme = Theme(json={"attrs": {kind: {} for kind in _STYLED_BY_THE_PLOTS}})

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from lcviz.text import as_html
+from lcviz.text import as_html, shortened
 from lcviz.views.components import BROWSER
 
 SHEET_STYLES = (BROWSER / "sheet.css").read_text(encoding="utf-8")
@@ -26,4 +26,4 @@ def frame_rows(frame: pd.DataFrame) -> list[list[str]]:
 def cell_html(value: object) -> str:
     """Anything of the user's, short and as text."""
     shown = "" if pd.isna(value) else f"{value:.10g}" if isinstance(value, float) else str(value)
-    return as_html(shown if len(shown) <= _LONGEST_CELL else shown[: _LONGEST_CELL - 1] + "…")
+    return as_html(shortened(shown, _LONGEST_CELL))

@@ -10,7 +10,7 @@ from lcviz.data.examples import example_table
 from tests.browser.files import HOSTILE, expect_nothing_ran, hostile_csv, status, upload
 from tests.browser.harness import open_tab, press
 from tests.browser.looking import columns, scenes, shown, wait_for_rows, wait_for_traces
-from tests.browser.test_downloads import download
+from tests.browser.test_downloads import assert_is_a_picture, download
 
 FIRST_POINT_ON_SCREEN = """() => {
     const dots = [...Bokeh.index.all_views()].find((view) => view.model.data_source?.data.cluster?.length === 59);
@@ -52,6 +52,7 @@ def test_wisconsin_is_clustered_explored_and_downloaded(page, tmp_path):
     assert wrong <= 52 < misclassified(page, "Gaussian mixture")
     wait_for_rows(page, "wrong", "x", f"=== {wrong}")
     model = load(download(page, "Model (NPZ)", tmp_path))
+    assert_is_a_picture(download(page, "PNG", tmp_path))
     rows = model.projection_.apply(original[list(model.projection_.columns)])
     assert (model.predict(rows) + 1).tolist() == table["cluster"].tolist()
 

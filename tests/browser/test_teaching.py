@@ -11,7 +11,7 @@ from tests.browser.looking import shown
 
 # For each lesson: its heading, and a source that only a real fit fills.
 LESSONS = [
-    ("What log-concave means", "log estimate", "x"),
+    ("What log-concave means", "estimate", "x"),
     ("The estimate is a tent", "tent", "x"),
     ("There is no bandwidth", "log-concave", "x"),
     ("Max against soft max", "soft max", "x"),
@@ -71,6 +71,11 @@ def test_every_lesson_has_a_picture_and_a_formula_and_the_last_opens_in_fit(page
     follow(page, "Open in Fit")
     expect(shown(page, "1,000 points in 1-D")).to_be_visible()
     looking.wait_for_first_frame(page)
+    expect(page).to_have_url(re.compile("tab=fit"))
+    page.go_back()
+    expect(page.get_by_role("heading", name=LESSONS[-1][0])).to_be_visible()
+    page.keyboard.press("PageUp")
+    expect(page.get_by_role("heading", name=LESSONS[-2][0])).to_be_visible()
 
 
 def test_the_likelihood_follows_the_poles(open_page):
@@ -85,10 +90,12 @@ def test_the_likelihood_follows_the_poles(open_page):
     handles(page).first.press("Shift+ArrowDown")
     expect(page).to_have_url(re.compile(r"poles=2\.7,3,"))
     press(page, "Show the best tent")
-    expect(shown(page, "You have found it")).to_be_visible()
+    expect(shown(page, "The best tent:")).to_be_visible()
     page.get_by_text("Large type").click()
     page.wait_for_function("document.documentElement.style.fontSize")
     expect_board_on_the_frame(page)
+    page.reload()
+    expect(page.get_by_label("Large type")).to_be_checked()
 
 
 def test_points_are_added_moved_and_deleted_and_reach_the_fit_tab(page):
@@ -115,8 +122,7 @@ def test_points_are_added_moved_and_deleted_and_reach_the_fit_tab(page):
     expect(handles(page)).to_have_count(5)
     press(page, "Fit")
     looking.wait_for_rows(page, "points", "x", "=== 5")
-    press(page, "Copy link")
-    expect(shown(page, re.compile("never your own data"))).to_be_visible()
+    expect(page).to_have_url(re.compile(r"tab=fit&dimension=2&points=([\d.]+,){9}[\d.]+$"))
 
 
 def test_drawing_on_a_line_with_the_keyboard_alone(open_page):

@@ -1,3 +1,5 @@
+import itertools
+
 import joblib
 import numpy as np
 import pytest
@@ -56,6 +58,20 @@ def test_points_outside_the_hull_go_to_the_nearer_cluster():
     assert (mixture.score_samples(far) == -np.inf).all()
     np.testing.assert_allclose(mixture.predict_proba(far).sum(axis=1), 1)
     np.testing.assert_array_equal(mixture.predict(far[:2]), mixture.predict(points[[0, -1]]))
+
+
+def test_the_gap_between_clusters_goes_to_the_nearer_and_fitted_points_keep_their_exact_shares():
+    rng = np.random.default_rng(0)
+    centres = np.array([[0, 0], [30, 0], [15, 25]])
+    points = centres.repeat(60, axis=0) + rng.normal(size=(180, 2))
+    mixture = LogConcaveMixture(3, init="kmeans").fit(points)
+    own = mixture.predict(centres)
+    for first, second in itertools.permutations(range(3), 2):
+        on_the_way = centres[first] + np.linspace(0, 0.35, 20)[:, None] * (centres[second] - centres[first])
+        assert (mixture.predict(on_the_way) == own[first]).all()
+    terms = np.column_stack([component.score_samples(points) for component in mixture.components_])
+    exact = np.exp(terms - mixture.score_samples(points)[:, None]) * mixture.weights_
+    np.testing.assert_allclose(mixture.predict_proba(points), exact, rtol=1e-9, atol=1e-300)
 
 
 def test_a_start_too_small_is_reseeded():

@@ -52,7 +52,7 @@ def test_level_poles_give_the_uniform_density():
 
 def test_no_poles_beat_the_best_and_a_slack_one_changes_nothing():
     best = drawn("tent", poles=poles.best_heights())
-    assert "found it" in best.verdict
+    assert "maximum-likelihood estimate" in best.verdict
     assert min(poles.best_heights()) >= poles.REACH[0]
     for heights in np.random.default_rng(0).uniform(*poles.REACH, (5, len(poles.PLACES))):
         assert number(drawn("tent", poles=tuple(heights)), "your log-likelihood") < number(best, "the best possible")

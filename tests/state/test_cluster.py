@@ -30,6 +30,7 @@ def test_saving_runs_to_the_end_and_the_files_agree_with_the_screen():
     settle(state.session)
     table = pd.read_csv(io.BytesIO(state.saving.latest[1]))
     assert state.player.at_end
+    assert [frame.snapshot.phase for frame in state.player.recording.frames()[:2]] == ["start", "em"]
     assert_allclose(table[["probability_1", "probability_2"]], state.clustering.probabilities, atol=1e-12)
     same_start = gaussian_mixture_from(state.dataset.points, state.player.frame.snapshot.start_labels)
     assert_allclose(state.gaussian.probabilities, same_start.predict_proba(state.dataset.points))
@@ -89,3 +90,4 @@ def test_a_lasso_need_not_be_convex():
 
 def test_the_most_doubtful_come_first():
     assert least_certain(np.array([[0.9, 0.1], [0.45, 0.55], [0.3, 0.7]])).tolist() == [1, 2, 0]
+    assert least_certain(np.array([[1, 1e-90], [1e-20, 1], [1, 1e-50]])).tolist() == [1, 2, 0]

@@ -98,6 +98,6 @@ def test_the_race_ends_inside_the_certificate(session):
         f"against {exact.pieces} triangles, and ran 30 times as fast."
     )
     other_way = summary(sparse._replace(log_likelihood=-9.0, seconds=6.0), exact._replace(status="stopped"), 2)
-    assert other_way.startswith("When stopped, the sparse fit is 1.00 nats above") and "2.0 times as slow" in other_way
+    assert other_way.startswith("When stopped, the sparse fit is 1.00 nats above") and "2.0 times as long" in other_way
     session.data.seed = 1
     assert not standings(race.racers) and not race.brackets

@@ -10,9 +10,10 @@ import pytest
 from lcviz.state.cluster_settings import ClusterSettings
 from lcviz.state.fit_settings import FitDisplay, SolverSettings
 from lcviz.state.learn_settings import LearnSettings, Positions
-from lcviz.state.link import Link, follow_link
+from lcviz.state.link import Link, follow_link, return_to_link
 from lcviz.state.link_fields import DATA, SETTINGS, TABS
 from lcviz.state.session import Session
+from lcviz.state.sketch import MOST_POINTS, Sketch, SketchSettings
 from lcviz.views import page
 from tests.browser.harness import ROOT
 
@@ -36,14 +37,14 @@ def unusual_value(parameter):
 def test_every_setting_of_every_tab_comes_back():
     lecturer = Session()
     link = Link(lecturer)
-    lecturer.tab = "cluster"
+    lecturer.tab = "learn"
     lecturer.data.param.update(generator="gamma", dimension=3, size=77, seed=2**32 - 1)
     for kind in SETTINGS:
         settings = lecturer.settings(kind)
         settings.param.update({name: unusual_value(kind.param[name]) for name in kind.param if name != "name"})
 
     student = opened(link.query)
-    assert (student.message, student.tab) == ("", "cluster")
+    assert (student.message, student.tab) == ("", "learn")
     np.testing.assert_array_equal(student.data.dataset.points, lecturer.data.dataset.points)
     for kind in SETTINGS:
         theirs, ours = (session.settings(kind).param.values() | {"name": ""} for session in (student, lecturer))
@@ -88,6 +89,10 @@ def test_an_example_comes_back_with_its_columns(changes):
         "learn.poles=1,2",
         "learn.chord=0,inf",
         "sede=3",
+        "points=1,1,2,2,3,3",
+        "points=1,2,3",
+        "points=1,1,2,5,11,1",
+        "source=database",
     ],
     ids=lambda mangled: mangled[:20],
 )
@@ -107,13 +112,35 @@ def test_data_that_cannot_be_fitted_falls_back():
     assert session.data.dataset.points.shape == (150, 2)
 
 
-def test_own_data_never_enters_a_link():
+def test_a_file_never_enters_a_link_which_says_that_it_is_missing():
     session = Session()
     link = Link(session)
     session.data.open_file(b"salary,age\n1,2\n3,1\n2,5\n7,4\n", "staff.csv")
-    assert (session.data.dataset.names, link.query) == (("salary", "age"), "tab=fit")
-    session.data.use_points([1.0, 2.0, 4.0], "Drawn")
-    assert (link.holds_the_data, link.query) == (False, "tab=fit")
+    assert (session.data.dataset.names, link.query) == (("salary", "age"), "tab=fit&source=file")
+    assert "Load that again" in opened(link.query).message
+    session.data.source = "generator"
+    return_to_link(session, "tab=cluster&source=file")
+    assert (session.tab, session.data.dataset.names, session.message) == ("cluster", ("salary", "age"), "")
+
+
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_a_full_board_of_drawn_points_travels_in_a_link(dimension):
+    lecturer = opened(f"tab=draw&draw.dimension={dimension}")
+    link, sketch = Link(lecturer), Sketch(lecturer.data, lecturer.settings(SketchSettings))
+    sketch.edit(np.random.default_rng(0).uniform(0, 10, (MOST_POINTS, dimension)))
+    student = opened(link.query)
+    assert not student.message
+    np.testing.assert_array_equal(student.data.dataset.points, sketch.points)
+    np.testing.assert_array_equal(Sketch(student.data, student.settings(SketchSettings)).points, sketch.points)
+
+
+def test_a_link_to_another_tab_leaves_out_the_lessons_and_going_back_keeps_them():
+    session = opened("lesson=tent&learn.poles=3,3,3,3,3,3,3,3")
+    link = Link(session)
+    session.tab = "fit"
+    assert "lesson" not in link.query and "poles" not in link.query
+    return_to_link(session, link.query)
+    assert session.settings(LearnSettings).poles == (3,) * 8
 
 
 def test_a_second_link_resets_the_first_but_for_what_is_kept():
@@ -127,7 +154,7 @@ def test_a_second_link_resets_the_first_but_for_what_is_kept():
 def test_every_tab_has_a_link_and_the_manual_has_every_parameter():
     assert tuple(page.TABS) == TABS
     manual = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
-    names = [*DATA, *(name for names in SETTINGS.values() for name in names)]
+    names = [*DATA, "points", "source", *(name for names in SETTINGS.values() for name in names)]
     assert [name for name in names if f"`{name}`" not in manual] == []
     examples = re.findall(r"localhost:5006/\?(\S+)", manual)
     assert examples

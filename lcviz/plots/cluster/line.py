@@ -10,7 +10,7 @@ from lcviz.plots.cluster.points import ClusterPoints, cluster_colours
 from lcviz.plots.picture import Drawing, FlatPicture, Mark, Options
 from lcviz.plots.polygons import add_polygons, outline_data
 from lcviz.plots.stage import Stage
-from lcviz.plots.theme import Look, new_figure
+from lcviz.plots.theme import TICK_LABEL, Look, new_figure
 
 _CURVE_POINTS = 700
 _STRIP = 0.2  # of the histogram's height
@@ -34,7 +34,7 @@ class ClusterLine(FlatPicture):
             "y_range": Range1d(start=-_STRIP * top, end=_HEADROOM * top),
         }
         self.figure = plot = new_figure(look, stage.names[0], "density", tools="xpan,xwheel_zoom,reset", **self.ranges)
-        plot.yaxis.formatter = CustomJSTickFormatter(code="return tick < 0 ? '' : `${+tick.toPrecision(6)}`")
+        plot.yaxis.formatter = CustomJSTickFormatter(code=f"if (tick < 0) return ''; {TICK_LABEL}")
 
         plot.quad(edges[:-1], edges[1:], heights, 0, fill_color=look.faint, line_color=look.paper)
         add_polygons(self, plot, "curves", "colour", color="colour", fill_alpha=0.2, line_width=look.scaled(2))

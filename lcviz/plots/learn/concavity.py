@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from lcviz.plots.diagram import Diagram, Reading, log_density_of
+from lcviz.plots.diagram import Diagram, Reading
 from lcviz.plots.learn.samples import fitted
 from lcviz.plots.picture import SEGMENT, Mark, Options
 from lcviz.plots.theme import GREEN, ORANGE, RED, Look
@@ -27,7 +27,6 @@ class Concavity(Diagram):
         gap = self.source("gap", "x", "chord", "above", "below")
         bottom.varea("x", "chord", "above", source=gap, fill_color=GREEN, fill_alpha=0.3)
         bottom.varea("x", "below", "chord", source=gap, fill_color=RED, fill_alpha=0.45)
-        self.curve(bottom, "log estimate", look.accent)
         self.curve(bottom, "log truth", ORANGE)
         ends = self.source("chord ends", *SEGMENT)
         bottom.segment(*SEGMENT, source=ends, color=look.muted, line_dash="dotted", line_width=1.5)
@@ -44,7 +43,6 @@ class Concavity(Diagram):
         dip = float((chord - curve).max())
         data = {
             "estimate": self.density_of(fit.tent),
-            "log estimate": log_density_of(fit.tent),
             "truth": {"x": self.grid, "y": fit.truth(self.grid)},
             "log truth": {"x": self.grid, "y": fit.log_truth(self.grid)},
             "gap": {"x": x, "chord": chord, "above": np.maximum(curve, chord), "below": np.minimum(curve, chord)},

@@ -37,7 +37,7 @@ class Poles(Diagram):
 
     def __init__(self, look: Look) -> None:
         super().__init__(look, SPAN)
-        top, bottom = self.panel("density", x_label=""), self.panel("pole height y", REACH)
+        top, bottom = self.panel("density", x_label=""), self.panel("pole height y: log density + constant", REACH)
         top.y_range.min_interval = 0.4
         self.curve(top, "density", look.accent, filled=True)
         self.knots(top, "at the data")
@@ -68,7 +68,7 @@ class Poles(Diagram):
         ]
         own, best = tent.log_likelihood(sample), _best().log_likelihood_
         if best - own < _CLOSE_ENOUGH:
-            verdict = '<b class="good">You have found it:</b> this is the maximum-likelihood estimate.'
+            verdict = '<b class="good">The best tent:</b> this is the maximum-likelihood estimate.'
         else:
             verdict = f"The best tent makes these data {_times(np.exp(best - own))} times as likely as yours does."
         figures = {"your log-likelihood": signed(own), "the best possible": signed(best)}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import CustomJSTickFormatter, FixedTicker, Range1d
 
+from lcviz.plots.detail import MOST_POINTS, some_of
 from lcviz.plots.diagram import Diagram, Reading
 from lcviz.plots.learn.samples import fitted
 from lcviz.plots.picture import Mark, Options
@@ -35,6 +36,7 @@ class Rate(Diagram):
         top = self.panel("density", (0, 0.7))
         self.curve(top, "estimate", look.accent, filled=True)
         self.curve(top, "truth", ORANGE, dashed=True)
+        self.rug(top, "data")
         logarithmic = {"x_axis_type": "log", "y_axis_type": "log", "x_range": Range1d(8, 13_000)}
         bottom = self.panel("error", (6e-5, 0.6), "number of points n", **logarithmic)
         bottom.xaxis.ticker = FixedTicker(ticks=list(SIZES))
@@ -57,6 +59,7 @@ class Rate(Diagram):
         data = {
             "estimate": self.density_of(fit.tent),
             "truth": {"x": self.grid, "y": fit.truth(self.grid)},
+            "data": {"x": fit.points[some_of(len(fit.points), MOST_POINTS)]},
             "errors": {"x": sizes.repeat(_REPEATS), "y": errors.ravel()},
             "theory": {"x": sizes, "y": theory},
             "this error": {"x": [settings.size], "y": [error]},
@@ -68,5 +71,5 @@ class Rate(Diagram):
             Mark("slope −4/5", GREEN, "line"),
         ]
         slope = np.polyfit(np.log(sizes), log_means, 1)[0]
-        figures = {"this error": f"{error:.2g}", "measured slope": signed(slope), "in theory": signed(_RATE)}
+        figures = {"this error": f"{error:.2g}", "measured slope": signed(slope), "slope of the bound": signed(_RATE)}
         return Reading(data, key, figures=figures)

@@ -16,6 +16,11 @@ async function copy(text) {
   if (!copied) throw new Error("The browser refused to copy.");
 }
 
+function placeOf(query) {
+  const values = new URLSearchParams(query);
+  return `${values.get("tab")} ${values.get("lesson")}`;
+}
+
 export function render({ model, el }) {
   el.innerHTML = `
     <button title="A link that gives everyone this picture">
@@ -28,8 +33,16 @@ export function render({ model, el }) {
 
   function showInAddressBar() {
     clearTimeout(timer);
-    timer = setTimeout(() => history.replaceState(history.state, "", link()), QUIET_MS);
+    timer = setTimeout(() => {
+      // Another tab or lesson is a place to go back to. A changed setting is not.
+      const isNewPlace = history.state?.place !== undefined && history.state.place !== placeOf(model.query);
+      history[isNewPlace ? "pushState" : "replaceState"]({ place: placeOf(model.query) }, "", link());
+    }, QUIET_MS);
   }
+  addEventListener("popstate", () => {
+    clearTimeout(timer);
+    model.send_msg({ returned_to: location.search.slice(1) });
+  });
   model.on("query", showInAddressBar);
   showInAddressBar();
 

@@ -11,6 +11,15 @@ export function render({ model, el }) {
     };
     return link;
   }
+  // These are the keys that a presenter's clicker sends.
+  function onKey(event) {
+    if (!["PageDown", "PageUp"].includes(event.key) || event.ctrlKey || !el.checkVisibility()) return;
+    event.preventDefault();
+    model.send_msg(event.key);
+  }
+  addEventListener("keydown", onKey);
+  model.on("remove", () => removeEventListener("keydown", onKey));
+
   const show = () => el.firstChild.replaceChildren(...model.links.map(anchor));
   model.on("links", show);
   show();

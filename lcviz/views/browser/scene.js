@@ -36,6 +36,8 @@ export function render({ model, el }) {
     await loadPlotly(model.plotly_url);
     stale = false;
     const { data, layout } = plain(model.figure);
+    // A mesh that took the place of one with coloured faces would keep its colour scale.
+    data.forEach((trace, position) => (trace.uid = `${trace.intensity ? "faces" : "plain"}${position}`));
     layout.scene.camera = structuredClone(group.camera ?? layout.scene.camera);
     const first = !plot.layout;
     try {

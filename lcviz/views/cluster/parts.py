@@ -20,6 +20,6 @@ def filling_text() -> LiveHTML:
     return text(sizing_mode="stretch_both", css_classes=["filling"], styles={"min-height": "0", "min-width": "0"})
 
 
-def cluster_name(cluster: int, look: Look, word: str = "") -> str:
+def cluster_name(cluster: int, look: Look) -> str:
     """A cluster's number, from 1, beside a dot of its colour."""
-    return f'<i class="swatch" style="background: {cluster_colours(look)[cluster]}"></i>{word}{cluster + 1}'
+    return f'<i class="swatch" style="background: {cluster_colours(look)[cluster]}"></i>{cluster + 1}'

@@ -1,7 +1,7 @@
 """The two mixtures side by side, each under its figures, with one key below."""
 
-from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import panel as pn
@@ -12,6 +12,8 @@ from lcviz.plots.cluster.flat import ClusterMap
 from lcviz.plots.cluster.line import ClusterLine
 from lcviz.plots.cluster.points import Subject
 from lcviz.plots.cluster.solid import ClusterSolid
+from lcviz.plots.stage import Stage
+from lcviz.plots.theme import Look
 from lcviz.state.cluster import ClusterState
 from lcviz.state.cluster_selection import within_interval, within_lasso
 from lcviz.state.watching import watch
@@ -30,12 +32,12 @@ class ClusterPictures:
     def __init__(self, state: ClusterState) -> None:
         self._state = state
         session, settings = state.session, state.settings
-        self._ours, self._rival = (Canvas(session, camera_group="cluster") for _ in range(2))
+        self.ours, self._rival = (Canvas(session, camera_group="cluster") for _ in range(2))
         self._headings = [text(margin=(6, 12, 0, 12)) for _ in range(2)]
         self._key = text(margin=(0, 12), styles={"min-height": "1.2rem"})
         halves = [
             filling_column(heading, canvas.view, flex="1 1 0")
-            for heading, canvas in zip(self._headings, (self._ours, self._rival), strict=True)
+            for heading, canvas in zip(self._headings, (self.ours, self._rival), strict=True)
         ]
         self.view = filling_column(pn.Row(*halves, sizing_mode="stretch_both", styles={"min-height": "0"}), self._key)
 
@@ -48,28 +50,30 @@ class ClusterPictures:
         watch(self._draw_ours, state.param.clustering, *drawn)
         watch(self._draw_rival, state.param.gaussian, *drawn)
         watch(self._show_headings, state.param.clustering, state.param.gaussian, state.rival.param.status)
-        watch(self._show_key, self._ours.param.drawing, self._ours.painter.param.slow)
+        watch(self._show_key, self.ours.param.drawing, self.ours.painter.param.slow)
+
+    def new_picture(self, stage: Stage, look: Look, **ranges: Any) -> ClusterSolid | ClusterLine | ClusterMap:
+        """An empty picture of the kind on show."""
+        state = self._state
+        if stage.dimension == 3 and state.settings.view_3d == "solid":
+            return ClusterSolid(stage, look, state.dataset)
+        return (ClusterLine if stage.dimension == 1 else ClusterMap)(stage, look, state.dataset, **ranges)
 
     def _rebuild(self) -> None:
-        state, stage = self._state, self._state.stage
-        if stage is None:
+        if self._state.stage is None:
             return
-        arguments = (stage, state.session.look, state.dataset)
-        with pn.io.hold():
-            if stage.dimension == 3 and state.settings.view_3d == "solid":
-                self._ours.use(ClusterSolid(*arguments))
-                self._rival.use(ClusterSolid(*arguments))
-            else:
-                kind: Callable[..., ClusterLine | ClusterMap] = ClusterLine if stage.dimension == 1 else ClusterMap
-                first = kind(*arguments)
-                for canvas, picture in ((self._ours, first), (self._rival, kind(*arguments, **first.ranges))):
-                    picture.figure.on_event(SelectionGeometry, partial(self._select, picture.places))
-                    canvas.use(picture)
+        ranges: dict[str, Any] = {}
+        for canvas in (self.ours, self._rival):
+            picture = self.new_picture(self._state.stage, self._state.session.look, **ranges)
+            if not isinstance(picture, ClusterSolid):
+                picture.figure.on_event(SelectionGeometry, partial(self._select, picture.places))
+                ranges = picture.ranges
+            canvas.use(picture)
         self._draw_ours()
         self._draw_rival()
 
     def _draw_ours(self) -> None:
-        self._draw(self._ours, self._state.clustering)
+        self._draw(self.ours, self._state.clustering)
 
     def _draw_rival(self) -> None:
         self._draw(self._rival, self._state.gaussian)
@@ -95,8 +99,8 @@ class ClusterPictures:
         self._headings[1].html = _heading("Gaussian mixture", _figures(state.gaussian) or hindrance_html(state.rival))
 
     def _show_key(self) -> None:
-        drawing = self._ours.drawing
-        self._key.html = key_html(drawing.key, [*drawing.notes, *["drawing…"] * self._ours.painter.slow])
+        drawing = self.ours.drawing
+        self._key.html = key_html(drawing.key, [*drawing.notes, *["drawing…"] * self.ours.painter.slow])
 
 
 def _heading(title: str, figures: str) -> str:

@@ -31,15 +31,13 @@ def run_panel(state: ClusterState) -> Viewable:
 def _story(state: ClusterState) -> str:
     player = state.player
     if player.task.status == "failed" or player.frame is None:
-        return hindrance_html(player.task) or busy_html("Finding a first grouping.")
+        return hindrance_html(player.task) or busy_html("Comparing first guesses.")
     snapshot = player.frame.snapshot
     if snapshot.notes:
         return f'<p class="remark">{as_html(snapshot.notes[-1])}</p>'
     if player.frame.step == 0:
         invitation = "" if player.playing else " Press Play to run EM."
-        return f"<p><b>The start.</b> Each group of a first guess gets a log-concave density.{invitation}</p>"
-    if snapshot.phase == "start" and not player.at_end:
-        return "<p><b>Comparing starts.</b> EM goes on from the likeliest of several first guesses.</p>"
+        return f"<p><b>The start.</b> Each group of the best guess gets a log-concave density.{invitation}</p>"
     if not player.at_end:
         return "<p><b>EM.</b> Each cluster is refitted to its share of every point.</p>"
     if state.fitting.fitted is not None and state.fitting.fitted.converged_:

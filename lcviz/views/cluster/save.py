@@ -1,51 +1,29 @@
-"""Downloads: the user's table with the clusters added, and the mixture."""
+"""Downloads: the user's table with the clusters added, the mixture, and its picture."""
 
 from functools import partial
 
-import panel as pn
 from panel.viewable import Viewable
 
 from lcviz.state.cluster import ClusterState
-from lcviz.state.watching import watch
-from lcviz.views.cluster.parts import text
-from lcviz.views.controls import busy_html, button, hindrance_html, scrolling_column
-from lcviz.views.downloads import Downloader
-
-_OFFERS = (
-    (
-        {"Table (CSV)": ".csv", "Table (Excel)": ".xlsx"},
-        "Your table in its own order, with each row's cluster and probabilities. Rows that were left out say why.",
-    ),
-    (
-        {"Model (NPZ)": ".npz"},
-        "The mixture and its projection. <code>lcviz score MODEL FILE</code> assigns new rows with it.",
-    ),
-)
+from lcviz.views.cluster.pictures import ClusterPictures
+from lcviz.views.controls import scrolling_column
+from lcviz.views.saving import Delivery, offer
 
 
-def save_panel(state: ClusterState) -> Viewable:
-    """What is saved is the end of the run, which is reached first if need be."""
-    task, downloader, status = state.saving, Downloader(), text()
-    cancel = button("Cancel", task.clear)
-    rows = []
-    for files, about in _OFFERS:
-        buttons = [
-            button(label, partial(state.save, suffix), icon="download", margin=(0, 8, 0, 0))
-            for label, suffix in files.items()
-        ]
-        rows.append(
-            pn.Column(
-                pn.Row(*buttons), text(f'<p class="help">{about}</p>'), sizing_mode="stretch_width", margin=(4, 0, 8, 0)
-            )
-        )
-
-    def follow() -> None:
-        status.html = hindrance_html(task) or (busy_html("Making the file") if task.busy else "")
-        cancel.visible = task.busy
-        if task.status == "done":
-            suffix, content = task.latest
-            downloader.send(f"lcviz-{'mixture' if suffix == '.npz' else 'clusters'}{suffix}", content)
-            task.clear()
-
-    watch(follow, task.param.status)
-    return scrolling_column(*rows, pn.Row(status, cancel, sizing_mode="stretch_width"), downloader)
+def save_panel(state: ClusterState, pictures: ClusterPictures) -> Viewable:
+    """Tables and the model are those at the end of the run, which is reached first if need be."""
+    delivery = Delivery(state.saving)
+    return scrolling_column(
+        offer(
+            "Your table in its own order, with each row's cluster and probabilities. Rows that were left out say why.",
+            {"Table (CSV)": partial(state.save, ".csv"), "Table (Excel)": partial(state.save, ".xlsx")},
+        ),
+        offer(
+            "The mixture with its projection, for <code>lcviz score</code>; and its picture, as it is on show.",
+            {
+                "Model (NPZ)": partial(state.save, ".npz"),
+                **delivery.picture_buttons(pictures.ours, pictures.new_picture),
+            },
+        ),
+        delivery.view,
+    )

@@ -14,35 +14,44 @@ from lcviz.views.cluster.run import run_panel
 from lcviz.views.cluster.save import save_panel
 from lcviz.views.cluster.sweep import sweep_panel
 from lcviz.views.cluster.tables import labels_panel, profiles_panel, rows_panel
-from lcviz.views.controls import choice_buttons, filling_column, lazy_places, panel_menu, tick_box, toolbar
+from lcviz.views.controls import button, choice_buttons, filling_column, lazy_places, panel_menu, tick_box, toolbar
 from lcviz.views.player import PlayerBar
 
 _EXAMPLES = {"Wisconsin": "wisconsin", "Digits": "digits", "Wine": "wine", "Iris": "iris", "Skewed": SKEWED}
+# By what the button offers meanwhile.
+_STRIP_HEIGHTS = {"Enlarge": "clamp(200px, 27vh, 320px)", "Shrink": "55vh"}
 _PANELS = {
     "labels": labels_panel,
     "rows": rows_panel,
     "profiles": profiles_panel,
     "sweep": sweep_panel,
-    "save": save_panel,
 }
 
 
 def cluster_tab(session: Session) -> Viewable:
     """The tab for one visitor."""
     state = ClusterState(session)
-    chosen = state.settings.param.panel
+    pictures, chosen = ClusterPictures(state), state.settings.param.panel
+    panels = {key: partial(build, state) for key, build in _PANELS.items()}
+    resize = button("Enlarge", lambda: _resize(strip, resize), variant="text")
+    menu = panel_menu(chosen, "2rem", variant="standard", margin=(0, 0, 6, 0))
     explorer = filling_column(
-        panel_menu(chosen, "2rem", variant="standard", margin=(0, 0, 6, 0)),
-        *lazy_places(chosen, {key: partial(build, state) for key, build in _PANELS.items()}),
+        pn.Row(menu, resize, sizing_mode="stretch_width", styles={"flex": "none"}),
+        *lazy_places(chosen, panels | {"save": partial(save_panel, state, pictures)}),
     )
     strip = pn.Row(
         run_panel(state),
         explorer,
         sizing_mode="stretch_both",
         margin=(4, 14, 0, 12),
-        styles={"flex": "none", "height": "clamp(200px, 27vh, 320px)"},
+        styles={"flex": "none", "height": _STRIP_HEIGHTS["Enlarge"]},
     )
-    return filling_column(_toolbar(state), ClusterPictures(state).view, strip, PlayerBar(state.player))
+    return filling_column(_toolbar(state), pictures.view, strip, PlayerBar(state.player))
+
+
+def _resize(strip: pn.Row, switch: pmui.Button) -> None:
+    switch.label = "Shrink" if switch.label == "Enlarge" else "Enlarge"
+    strip.styles = {**strip.styles, "height": _STRIP_HEIGHTS[switch.label]}
 
 
 def _toolbar(state: ClusterState) -> Viewable:

@@ -126,12 +126,12 @@ def _rows(clustering: Clustering, selected: Ints, look: Look) -> str:
 def _profiles(clustering: Clustering, look: Look) -> str:
     profiles = cluster_profiles(clustering.dataset, clustering.probabilities)
     clusters = [
-        f"{cluster_name(cluster, look, 'cluster ')} <span class='muted'>{weight:.0%}</span>"
+        f"{cluster_name(cluster, look)} <span class='muted'>{weight:.0%}</span>"
         for cluster, weight in enumerate(clustering.weights)
     ]
     rows = [_profile_row(profile, look) for profile in profiles[:_MOST_ROWS]]
     which = f"The {_MOST_ROWS} most telling columns" if len(profiles) > _MOST_ROWS else "Most telling columns first"
-    caption = f"Means. {which}. A bar is the distance from the overall mean, up to 2 standard deviations."
+    caption = f"Means by cluster. {which}. A bar is the distance from the overall mean, up to 2 standard deviations."
     return f'<p class="help">{caption}</p>{sheet_html(["column", "all rows", *clusters], rows)}'
 
 
@@ -140,8 +140,8 @@ def _profile_row(profile: Profile, look: Look) -> list[str]:
     distances = np.clip(25 * profile.distances, -50, 50)
     for mean, distance, colour in zip(profile.means, distances, cluster_colours(look), strict=False):
         place = f"left: {50 + min(distance, 0):.0f}%; width: {abs(distance):.0f}%; background: {colour}"
-        bar = f'<span class="gauge"><i style="{place}"></i></span>'
-        cells.append("–" if np.isnan(mean) else _mean(mean) + bar)
+        bar = f'<span class="gauge" style="--clusters: {len(distances)}"><i style="{place}"></i></span>'
+        cells.append("–" if np.isnan(mean) else f'{bar}<span class="mean">{_mean(mean)}</span>')
     return [cell_html(profile.column), _mean(profile.overall), *cells]
 
 

@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 
 from lcviz.plots.race import method_colours
+from lcviz.state.fit_settings import SolverSettings
 from lcviz.state.race import Race
-from lcviz.state.standings import Distances, Standing, distances, standings, summary
+from lcviz.state.standings import Distances, Standing, active_set_summary, distances, standings, summary
 from lcviz.state.tasks import Painter
 from lcviz.state.watching import watch
 from lcviz.text import signed
@@ -26,7 +27,8 @@ class Results:
         self._distances = Distances({}, {})
         self._measured: list[object] = []
         style = {"flex": "none", "width": "clamp(27rem, 32vw, 36rem)", "overflow": "hidden auto"}
-        self.view = LiveHTML(sizing_mode="stretch_height", margin=(0, 0, 0, 12), styles=style)
+        self.sentence = LiveHTML(margin=(4, 14, 0, 12), styles={"flex": "none"})
+        self.table = LiveHTML(sizing_mode="stretch_height", margin=(0, 0, 0, 12), styles=style)
         watch(self._follow_race, race.param.news, race.session.param.dark)
 
     def _follow_race(self) -> None:
@@ -46,7 +48,8 @@ class Results:
 
     def _show(self) -> None:
         table = standings(self._race.racers)
-        self.view.html = self._sentence_html(table) + self._table_html(table) + self._certificate_html()
+        self.sentence.html = self._sentence_html(table)
+        self.table.html = self._table_html(table) + self._certificate_html(table)
 
     def _sentence_html(self, table: dict[str, Standing]) -> str:
         race = self._race
@@ -55,6 +58,10 @@ class Results:
             return f'<div class="card">{hindrance_html(troubles[0])}</div>'
         if "sparse" in table and "triangulated" in table:
             sentence = summary(table["sparse"], table["triangulated"], race.dataset.dimension)
+            if "active-set" in table and table["active-set"].status == "done":
+                sentence += " " + active_set_summary(table["active-set"], table["sparse"])
+            if race.session.settings(SolverSettings).arguments():
+                sentence += " The sparse solver had the settings that were changed on the Fit tab."
             return f'<div class="card"><p>{sentence}</p></div>'
         if race.expected_seconds > _SECONDS_WORTH_A_WARNING:
             return (
@@ -80,18 +87,19 @@ class Results:
         methods, colours = [racer.method for racer in race.racers], method_colours(race.session.look)
         head = "".join(f'<th style="border-bottom: 3px solid {colours[method]}">{method}</th>' for method in methods)
         lines = (_row_html(name, [cells.get(method, "–") for method in methods]) for name, cells in rows.items())
-        return f'<table style="margin: 0.3rem 0"><tr><td></td>{head}</tr>{"".join(lines)}</table>'
+        return f'<table style="margin-bottom: 0.2rem"><tr><td></td>{head}</tr>{"".join(lines)}</table>'
 
-    def _certificate_html(self) -> str:
+    def _certificate_html(self, table: dict[str, Standing]) -> str:
         task, brackets = self._race.certificate, self._race.brackets
         spinner = '<span class="spinner"></span>' if task.busy else ""
         if task.status == "failed":
             return hindrance_html(task)
         if brackets and math.isfinite(brackets[-1].upper):
             _, lower, upper = brackets[-1]
+            lower = max([lower, *(standing.log_likelihood for standing in table.values())])
             # Rounded outwards, so that the printed bracket is still a proof.
             bounds = f"{signed(math.floor(100 * lower) / 100)} and {signed(math.ceil(100 * upper) / 100)}"
-            words = f"Certificate: the optimum lies between {bounds}."
+            words = f"Certificate{' so far' * task.busy}: the optimum lies between {bounds}."
         elif task.busy:
             words = f"Certificate: {'compiling' if task.status == 'compiling' else 'looking for an upper bound'}."
         else:

@@ -8,22 +8,25 @@ from lcviz.state.fit_settings import CompareDisplay
 from lcviz.state.race import Race
 from lcviz.state.session import Session
 from lcviz.state.watching import watch
+from lcviz.views.canvas import key_html
 from lcviz.views.compare.pictures import SideBySide
 from lcviz.views.compare.results import Results
+from lcviz.views.components import LiveHTML
 from lcviz.views.controls import CutControls, bokeh_pane, button, choice_buttons, filling_column, tick_box, toolbar
 
 
 def compare_tab(session: Session) -> Viewable:
     """The tab for one visitor."""
     race, display = Race(session), session.settings(CompareDisplay)
+    results = Results(race)
     lower = pn.Row(
         _RaceView(race).view,
-        Results(race).view,
+        results.table,
         sizing_mode="stretch_both",
         margin=(4, 14, 6, 4),
-        styles={"flex": "none", "height": "clamp(41%, 18.5rem, 47%)"},
+        styles={"flex": "none", "height": "clamp(30%, 14rem, 40%)"},
     )
-    return filling_column(_toolbar(race, display), SideBySide(race, display).view, lower)
+    return filling_column(_toolbar(race, display), SideBySide(race, display).view, results.sentence, lower)
 
 
 def _toolbar(race: Race, display: CompareDisplay) -> Viewable:
@@ -32,9 +35,8 @@ def _toolbar(race: Race, display: CompareDisplay) -> Viewable:
     cut, points = CutControls(display), tick_box(display.param.points)
 
     def show_button() -> None:
-        start.param.update(
-            label="Stop all" if race.busy else "Start the race", icon="stop" if race.busy else "play_arrow"
-        )
+        stop = "Stop all" if any(racer.task.busy for racer in race.racers) else "Stop the proof"
+        start.param.update(label=stop if race.busy else "Start the race", icon="stop" if race.busy else "play_arrow")
 
     def show_controls() -> None:
         solid = race.dataset.dimension == 3
@@ -58,5 +60,5 @@ class _RaceView:
         wanted = (race.session.look, [racer.method for racer in race.racers], len(race.dataset.points))
         if wanted != self._built_for:
             self._built_for, self._plot = wanted, RacePlot(*wanted)
-            self.view.objects = [bokeh_pane(self._plot.figure)]
+            self.view.objects = [LiveHTML(key_html(self._plot.key)), bokeh_pane(self._plot.figure)]
         self._plot.show({racer.method: list(racer.record.laps) for racer in race.racers}, list(race.brackets))

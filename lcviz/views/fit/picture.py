@@ -60,6 +60,7 @@ class FitPicture:
             buttons.visible = dimension == len(names)
         for name, box in self._tick_boxes.items():
             box.visible = name in boxes
+        self._tick_boxes["contours"].label = "Intervals" if len(names) == 1 else "Contours"
         solid = len(names) == 3
         self._cut.show(names, cut=solid and view != "density", spread=solid and view == "cells")
         wanted = (kind, fit.stage, fit.session.look, fit.display.axis if kind is SliceMap else None)

@@ -12,6 +12,9 @@ from lcviz.views.controls import busy_html, filling_column, hindrance_html
 from lcviz.views.curves import RunCurves
 from lcviz.views.fit.story import step_in_words
 
+_SMOOTHED = """<h3>Smoothed</h3><p>The estimate, blurred until it has the data's covariance. The figures below are
+those of the estimate itself.</p>"""
+
 
 def run_panel(fit: FitState) -> Viewable:
     """The panel for one visitor."""
@@ -20,7 +23,7 @@ def run_panel(fit: FitState) -> Viewable:
     def show_words() -> None:
         words.html = f'<div class="card story">{_story_html(fit)}</div><dl class="figures">{_figures_html(fit)}</dl>'
 
-    watch(show_words, player.param.frame, player.param.playing, player.task.param.status, fit.param.result)
+    watch(show_words, player.task.param.status, fit.param.result, fit.param.moment)
     return filling_column(words, RunCurves(fit.session, player, _curves).view)
 
 
@@ -32,9 +35,11 @@ def _story_html(fit: FitState) -> str:
         return f"<h3>Getting ready</h3>{hindrance_html(player.task) or busy_html('Placing the planes.')}"
     if player.at_end and player.task.status == "stopped":
         return "<h3>Stopped</h3><p>The best density so far is kept, and can be checked and saved.</p>"
+    if fit.moment is not None and fit.moment.smoothed:
+        return _SMOOTHED
     heading, words = step_in_words(player.frame.snapshot, player.recording.at(player.frame.step, -1).snapshot)
     if player.frame.step == 0 and not player.playing:
-        words += " <b>Press Play</b> to watch most of them go."
+        words += " Press <b>Play</b>, or Space, to raise its likelihood."
     return f"<h3>{heading}</h3><p>{words}</p>"
 
 

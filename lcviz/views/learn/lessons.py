@@ -82,7 +82,9 @@ def _again(settings: LearnSettings) -> Viewable:
 
 
 def _slider(parameter: param.Parameter) -> Viewable:
-    return pmui.FloatSlider.from_param(parameter, size="small", width=340, margin=(0, 8), sx={"marginBottom": 0})
+    return pmui.FloatSlider.from_param(
+        parameter, size="small", tooltips=False, width=340, margin=(0, 8), sx={"marginBottom": 0}
+    )
 
 
 def _pole_buttons(settings: LearnSettings) -> list[Viewable]:

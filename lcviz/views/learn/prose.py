@@ -46,8 +46,10 @@ class Onward(JSComponent):
     _esm = BROWSER / "onward.js"
     _stylesheets: ClassVar = [STYLES, PROSE_STYLES]
 
-    def __init__(self) -> None:
+    def __init__(self, turn_page: Callable[[int], None]) -> None:
+        """`turn_page` gets 1 for Page Down and -1 for Page Up."""
         super().__init__(sizing_mode="stretch_width", margin=0, styles={"flex": "none"})
+        self._turn_page = turn_page
         self._ways: Sequence[Way] = ()
 
     def offer(self, ways: Sequence[Way]) -> None:
@@ -58,6 +60,8 @@ class Onward(JSComponent):
     def _handle_msg(self, data: Any) -> None:
         if data in range(len(self._ways)):
             self._ways[data].go()
+        elif data in ("PageDown", "PageUp"):
+            self._turn_page(1 if data == "PageDown" else -1)
 
 
 @cache

@@ -39,7 +39,7 @@ class _Classroom:
         self._controls = toolbar()
         self._controls.styles = {**self._controls.styles, "min-height": "2.6rem"}
         self._made_controls: dict[str, list[Viewable]] = {}
-        self._prose, self._onward = Prose(), Onward()
+        self._prose, self._onward = Prose(), Onward(self._turn_page)
         self._built_for: tuple[object, ...] = ()
         self._run_for: SetUp | None = None
 
@@ -103,6 +103,10 @@ class _Classroom:
             positions = np.clip(points[:, grip.axis], *self._settings.param[grip.setting].reach).round(3)
             self._settings.param.update({grip.setting: tuple(positions.tolist())})
 
+    def _turn_page(self, pages: int) -> None:
+        keys = list(LESSONS)
+        self._settings.lesson = keys[min(max(keys.index(self._settings.lesson) + pages, 0), len(keys) - 1)]
+
     def _ways(self) -> list[Way]:
         ways = []
         for tab in self._lesson.tabs:
@@ -112,6 +116,5 @@ class _Classroom:
             ways.append(Way(f"Open in {tab.title()}", query_of(values), go))
         keys = list(LESSONS)
         for key in keys[keys.index(self._settings.lesson) + 1 :][:1]:
-            go_on = partial(self._settings.param.update, lesson=key)
-            ways.append(Way("Next lesson", query_of({"lesson": key}), go_on, "next"))
+            ways.append(Way("Next lesson", query_of({"lesson": key}), partial(self._turn_page, 1), "next"))
         return ways
