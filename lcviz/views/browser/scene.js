@@ -49,7 +49,8 @@ export function render({ model, el }) {
     for (const object of plot._fullLayout?.scene._scene?.glplot.objects ?? []) {
       if (object._trace?.data.hoverinfo === "skip") object.drawPick = () => {};
     }
-    plot._fullLayout?.scene._scene?.glplot.update(); // Redraws what the pointer can pick.
+    // This redraws what the pointer can pick, and with it the whole scene.
+    if (layout.scene.hovermode) plot._fullLayout?.scene._scene?.glplot.update();
     if (first) for (const event of ["plotly_relayouting", "plotly_relayout"]) plot.on(event, share);
     plot.dataset.frames = Number(plot.dataset.frames ?? 0) + 1;
     draw();

@@ -23,7 +23,5 @@ def step_in_words(snapshot: Any, previous: Any) -> tuple[str, str]:
         return "Polishing", "The planes have settled. A few exact steps now adjust the tent's height at each point."
     doomed = int(snapshot.doomed.sum())
     pruning = f"Next to go: <b>{doomed:,}</b>." if doomed else ""
-    return (
-        "Tilting and pruning",
-        f"Every plane tilts to raise the likelihood. One that loses its cell, or repeats a neighbour, is pruned. {pruning}",
-    )
+    words = "Every plane tilts to raise the likelihood. One that loses its cell, or repeats a neighbour, is pruned."
+    return "Tilting and pruning", f"{words} {pruning}"
