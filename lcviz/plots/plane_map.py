@@ -119,7 +119,7 @@ class PlaneMap(FlatPicture):
         slopes = [f"slope{axis}" for axis in range(self.stage.dimension)]
         style = {"fill_color": colour, "line_color": self.look.paper, "line_width": 1, "line_join": "bevel"}
         cells = add_polygons(self, self.figure, "cells", "colour", "id", "mass", "intercept", *slopes, **style)
-        add_polygons(self, self.figure, "simplices", "colour", **style)
+        add_polygons(self, self.figure, "simplices", "colour", **style | {"line_width": 0.5})
         tips = [
             ("hyperplane", "@id"),
             ("mass", "@mass{0.000%}"),

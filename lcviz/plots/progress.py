@@ -1,10 +1,12 @@
 """A small curve of one figure over a run, drawn up to the step on show."""
 
 import numpy as np
-from bokeh.models import AdaptiveTicker, ColumnDataSource, LogTicker
+from bokeh.models import AdaptiveTicker, ColumnDataSource, Range1d
 
 from lcviz.plots.theme import Look, new_figure
 from lcviz_core.arrays import Floats
+
+_LEAST_STEPS = 10
 
 
 class ProgressCurve:
@@ -12,11 +14,12 @@ class ProgressCurve:
 
     def __init__(self, look: Look, title: str, x_label: str = "", counts: bool = False) -> None:
         self.figure = plot = new_figure(look, x_label, title=title, tools="", min_border_left=50, x_axis_type="log")
+        plot.x_range = Range1d(0.55, _LEAST_STEPS)
         if counts:
             plot.y_range.start = 0
         plot.title.update(text_font_size=look.font_size(12), standoff=2)
         plot.xaxis[0].axis_label_standoff = 0
-        plot.xaxis.ticker = LogTicker(desired_num_ticks=4, num_minor_ticks=0)
+        plot.xaxis.ticker = [1, 10, 100, 1000, 10_000]
         plot.yaxis.ticker = AdaptiveTicker(desired_num_ticks=4, min_interval=1 if counts else 0)
         self._whole, self._played, self._now = (ColumnDataSource({"x": [], "y": []}) for _ in range(3))
         plot.line("x", "y", source=self._whole, color=look.faint, line_width=look.scaled(2))
@@ -28,6 +31,7 @@ class ProgressCurve:
         """All that has been recorded. It is drawn faintly, and fixes the axes."""
         # A log axis has no zero, so the start is drawn just left of step 1.
         self._steps, self._values = np.maximum(steps, 0.7), np.where(np.isfinite(values), values, np.nan)
+        self.figure.x_range.end = 1.2 * steps.max(initial=_LEAST_STEPS)
         self._whole.data = {"x": self._steps, "y": self._values}
 
     def set_step(self, step: int) -> None:

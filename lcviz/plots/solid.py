@@ -22,7 +22,7 @@ class Solid(Picture):
         look, stage = self.look, self.stage
         drawing = Drawing({"data": [], "layout": space.scene_layout(look, stage.names, *stage.bounds(0.01))})
         if "points" in options.layers or moment is None:
-            drawing.data["data"].append(space.dots(stage.points, look.ink, look.scaled(1.8)))
+            drawing.data["data"].append(space.data_dots(stage.points, look))
             drawing.key.append(Mark("data", look.ink, "dot"))
             drawing.notes += stage.notes
         if moment is None:

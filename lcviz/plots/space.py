@@ -71,6 +71,11 @@ def dots(points: Floats, colour: Any, size: float, **marker: Any) -> Trace:
     return {"type": "scatter3d", "mode": "markers", **_coordinates(points), "marker": style, "hoverinfo": "skip"}
 
 
+def data_dots(points: Floats, look: Look) -> Trace:
+    """The data, the smaller the more there is."""
+    return dots(points, look.ink, look.scaled(float(np.interp(len(points), [30, 500, 3000], [2.6, 1.8, 1.0]))))
+
+
 def crosses(points: Floats, colour: str, size: float) -> Trace:
     """As text, because Plotly's own cross needs an emoji font."""
     text = {"mode": "text", "text": "×", "textposition": "middle center", "textfont": {"color": colour, "size": size}}

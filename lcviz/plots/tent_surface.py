@@ -19,7 +19,7 @@ class TentSurface(Picture):
         look, stage = self.look, self.stage
         drawing, traces, ceiling = Drawing(), [], stage.log_ceiling - 0.5
         if "points" in options.layers or moment is None:
-            traces.append(space.dots(self._on_the_floor(stage.points), look.ink, look.scaled(1.8)))
+            traces.append(space.data_dots(self._on_the_floor(stage.points), look))
             drawing.key.append(Mark("data", look.ink, "dot"))
             drawing.notes += stage.notes
         if moment is not None:

@@ -48,7 +48,7 @@ class ClusterState(Staged):
         self._assessor, self._selector = Painter(session), Painter(session)
         self._wanted_file: str | None = None
 
-        self.player.param.watch(self._follow_frame, "frame")
+        self.player.param.watch(self._follow_frame, ["frame", "playing", "complete"])
         self.player.param.watch(self._save_if_wanted, "complete")
         self.rival.param.watch(self._take_gaussian, "latest")
         fit_settings = (settings.param.clusters, settings.param.start)
@@ -111,7 +111,8 @@ class ClusterState(Staged):
         if self.player.frame is None:
             return
         snapshot, dataset = self.player.frame.snapshot, self.dataset
-        self._assessor.paint(lambda: Clustering.of_snapshot(dataset, snapshot), partial(setattr, self, "clustering"))
+        assess = partial(Clustering.of_snapshot, dataset, snapshot, self.player.in_motion)
+        self._assessor.paint(assess, partial(setattr, self, "clustering"))
         if self.rival.status == "idle":
             self.rival.start(once(_gaussian_clustering, dataset, snapshot.start_labels))
 

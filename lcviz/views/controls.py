@@ -34,7 +34,7 @@ def toolbar(*controls: Viewable) -> pn.FlexBox:
 
 def choice_buttons(parameter: param.Parameter, **params: Any) -> pmui.RadioButtonGroup:
     """One button for each of a selector's values."""
-    style = {"& .MuiToggleButton-root": {"padding": "0.25rem 0.9rem", "fontSize": "0.875rem"}}
+    style = {"& .MuiToggleButton-root": {"padding": "0.25rem 0.7rem", "fontSize": "0.875rem"}}
     defaults = {"label": "", "description": "", "size": "small", "sx": style, "margin": 0}
     return pmui.RadioButtonGroup.from_param(parameter, **{**defaults, **params})
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from tests.browser import harness, looking
 
-# Dimension, points, and the frames a second that are promised, if any are.
-CASES = [(2, 500, 15), (3, 300, 5), (2, 100_000, 0), (3, 100_000, 0)]
+# Dimension, points, and the frames a second that are promised at 4x speed.
+CASES = [(2, 500, 15), (3, 300, 5), (2, 100_000, 10), (3, 100_000, 5)]
 
 _COUNT_FLAT = """() => {
     const source = Bokeh.documents[0].get_model_by_name("cells drawn");
@@ -30,8 +30,7 @@ _COUNT_SOLID = """(plot) => {
 }"""
 
 
-def frame_times(page, dimension, speed):
-    """When each frame of one playing was painted, in seconds."""
+def start_counting(page, dimension):
     looking.wait_for_first_frame(page)
     if dimension == 3:
         looking.wait_for_traces(looking.scenes(page), "mesh3d")
@@ -39,15 +38,20 @@ def frame_times(page, dimension, speed):
     else:
         looking.wait_for_rows(page, "cells", "end")
         page.evaluate(_COUNT_FLAT)
+
+
+def frame_times(page, speed):
+    """When each frame of one playing was painted, in seconds."""
+    harness.press(page, "Reset")
+    page.wait_for_timeout(2000)
+    page.evaluate("frameTimes.length = 0")
     looking.play_to_the_end(page, speed)
     return np.array(page.evaluate("frameTimes")) / 1000
 
 
 def main():
     problems, missed = [], False
-    print(
-        "Normal speed is paced for a person and starts at 2 steps a second; at 4x there is always a new step to draw."
-    )
+    print("Normal speed starts at 2 steps a second, beside the solver. The replay at 4x always has a new step to draw.")
     print(f"{'case':<16}{'speed':>6}{'frames':>8}{'seconds':>9}{'frames/s':>10}{'worst second':>14}{'target':>8}")
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -56,16 +60,17 @@ def main():
     ):
         context = browser.new_context(viewport={"width": 1366, "height": 768})
         for dimension, size, target in CASES:
+            page = harness.open_app(context, f"{server.url}?dimension={dimension}&size={size}", problems)
+            start_counting(page, dimension)
             for speed in ("1", "4"):
-                page = harness.open_app(context, f"{server.url}?dimension={dimension}&size={size}", problems)
-                times = frame_times(page, dimension, speed)
-                page.close()
+                times = frame_times(page, speed)
                 seconds = times[-1] - times[0]
                 rate = (len(times) - 1) / seconds
                 worst = np.histogram(times, np.arange(times[0], times[-1], 1.0))[0].min()
                 missed |= speed == "4" and rate < target
                 case = f"{dimension}-D, n = {size}"
                 print(f"{case:<16}{speed + 'x':>6}{len(times):>8}{seconds:>9.1f}{rate:>10.1f}{worst:>14}{target:>8}")
+            page.close()
     print(*problems, sep="\n")
     return int(missed or bool(problems))
 

@@ -31,9 +31,9 @@ class Clustering:
         self.agreement = None if labels is None else compare_with_labels(clusters, len(self.weights), labels)
 
     @classmethod
-    def of_snapshot(cls, dataset: Dataset, snapshot: Any) -> Self:
+    def of_snapshot(cls, dataset: Dataset, snapshot: Any, is_passing: bool = False) -> Self:
         """One step of EM."""
-        components = [LogConcave(Moment(component)) for component in snapshot.components]
+        components = [LogConcave(Moment(component, is_passing=is_passing)) for component in snapshot.components]
         return cls(dataset, snapshot.log_likelihood, snapshot.weights, snapshot.responsibilities, components)
 
     @classmethod
