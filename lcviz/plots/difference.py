@@ -27,6 +27,10 @@ class DifferenceCurve(FlatPicture):
     def __init__(self, stage: Stage, look: Look, **figure_options: Any) -> None:
         super().__init__(stage, look)
         self.figure = new_figure(look, stage.names[0], "density", tools="xpan,xwheel_zoom,reset", **figure_options)
+        self.figure.y_range.default_span = 0.002
+        self.figure.line(
+            [stage.region.low[0], stage.region.high[0]], [0, 0], color=method_colours(look)["triangulated"]
+        )
         for method in ("active-set", "sparse"):
             colour = method_colours(look)[method]
             self.figure.line("x", "y", source=self.source(method, "x", "y"), color=colour, line_width=look.scaled(2))

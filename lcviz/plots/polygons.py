@@ -27,6 +27,7 @@ setTimeout(() => {
     drawn.rendererView?.glyph?.map_data();
 });
 """
+_TINY_SIDE = 3e-4  # of the picture, which is a fifth of a pixel
 
 
 def add_polygons(picture: FlatPicture, plot: figure, name: str, *columns: str, **style: Any) -> GlyphRenderer:
@@ -42,6 +43,7 @@ def add_polygons(picture: FlatPicture, plot: figure, name: str, *columns: str, *
 
 def polygon_data(name: str, corners: Floats, ends: Ints, **columns: Any) -> dict[str, Columns]:
     """The entries of a drawing for polygons whose corners are stored one after another."""
+    corners, ends = _without_tiny_sides(corners, ends)
     return {f"{name} corners": xy(corners), name: {"end": ends.astype(np.int32), **columns}}
 
 
@@ -54,3 +56,15 @@ def outline_data(name: str, outlines: Sequence[Floats], **columns: Any) -> dict[
 def xy(points: Floats) -> Columns:
     """Two columns. They stay in double precision, because the user's origin may be far from the data."""
     return dict(zip("xy", np.ascontiguousarray(points.T), strict=True))
+
+
+def _without_tiny_sides(corners: Floats, ends: Ints) -> tuple[Floats, Ints]:
+    """Chromium cuts the tip off a convex polygon that has a side far shorter than a pixel."""
+    if not len(corners):
+        return corners, ends
+    starts, before = np.r_[0, ends[:-1]], np.arange(len(corners)) - 1
+    before[starts] = ends - 1
+    kept = (np.abs(corners - corners[before]) > _TINY_SIDE * np.ptp(corners, axis=0)).any(axis=1)
+    # A polygon that is tiny as a whole may be zoomed into, and stays as it is.
+    kept |= np.repeat(np.add.reduceat(kept, starts) < 3, ends - starts)
+    return corners[kept], np.cumsum(kept)[ends - 1]

@@ -14,6 +14,7 @@ from lcviz.plots.line import LinePicture
 from lcviz.plots.moment import Moment
 from lcviz.plots.picture import FlatPicture, Options
 from lcviz.plots.plane_map import PlaneMap
+from lcviz.plots.polygons import outline_data
 from lcviz.plots.slice_map import SliceMap
 from lcviz.plots.solid import Solid
 from lcviz.plots.stage import Stage
@@ -140,3 +141,12 @@ def test_the_difference_map_is_positive_where_the_sparse_density_is_higher():
     row, column = np.unravel_index(np.nanargmax(image), image.shape)
     place = low + (np.array([[column, row]]) + 0.5) / len(image) * (high - low)
     assert first.tent.log_density(place) > exact.tent.log_density(place) and np.isnan(image[0, 0])
+
+
+def test_sides_too_short_to_see_are_dropped_but_no_polygon_is():
+    square, speck = np.array([[0, 0], [1, 0], [1, 1], [0, 1.0]]), np.array([[0, 0], [1e-6, 0], [0, 1e-6]])
+    nicked = np.vstack([square[:2], [[1, 1e-6]], square[2:], [[0, 1e-6]]])
+    data = outline_data("cells", [nicked, speck, square])
+    assert data["cells"]["end"].tolist() == [4, 7, 11]
+    corners = np.column_stack([data["cells corners"][axis] for axis in "xy"])
+    assert ConvexHull(corners[:4]).volume == pytest.approx(1, abs=1e-5) and (corners[4:7] == speck).all()

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import BoxSelectTool, CustomJSTickFormatter, Range1d
+from bokeh.models import BoxSelectTool, CustomJSTickFormatter, DataRange1d, Range1d
 
 from lcviz.data.dataset import Dataset
 from lcviz.plots.cluster.points import ClusterPoints, cluster_colours
@@ -14,7 +14,6 @@ from lcviz.plots.theme import TICK_LABEL, Look, new_figure
 
 _CURVE_POINTS = 700
 _STRIP = 0.2  # of the histogram's height
-_HEADROOM = 1.3
 
 
 class ClusterLine(FlatPicture):
@@ -31,7 +30,7 @@ class ClusterLine(FlatPicture):
         self._within_data = np.linspace(stage.region.low[0], stage.region.high[0], _CURVE_POINTS)
         self.ranges = ranges or {
             "x_range": Range1d(start=low, end=high),
-            "y_range": Range1d(start=-_STRIP * top, end=_HEADROOM * top),
+            "y_range": DataRange1d(start=-_STRIP * top, range_padding=0.1),
         }
         self.figure = plot = new_figure(look, stage.names[0], "density", tools="xpan,xwheel_zoom,reset", **self.ranges)
         plot.yaxis.formatter = CustomJSTickFormatter(code=f"if (tick < 0) return ''; {TICK_LABEL}")

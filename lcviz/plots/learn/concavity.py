@@ -29,7 +29,7 @@ class Concavity(Diagram):
         bottom.varea("x", "below", "chord", source=gap, fill_color=RED, fill_alpha=0.45)
         self.curve(bottom, "log truth", ORANGE)
         ends = self.source("chord ends", *SEGMENT)
-        bottom.segment(*SEGMENT, source=ends, color=look.muted, line_dash="dotted", line_width=1.5)
+        bottom.segment(*SEGMENT, source=ends, color=look.muted, line_width=1.5)
         bottom.line("x", "chord", source=gap, color=look.ink, line_width=look.scaled(2))
         bottom.scatter("x1", "y1", source=ends, color=look.ink, size=look.scaled(8))
 

@@ -37,12 +37,12 @@ class Poles(Diagram):
 
     def __init__(self, look: Look) -> None:
         super().__init__(look, SPAN)
-        top, bottom = self.panel("density", x_label=""), self.panel("pole height y: log density + constant", REACH)
+        top, bottom = self.panel("density f", x_label=""), self.panel("y = log f + constant", REACH)
         top.y_range.min_interval = 0.4
         self.curve(top, "density", look.accent, filled=True)
         self.knots(top, "at the data")
         bottom.segment(*SEGMENT, source=self.source("poles", *SEGMENT), color=look.ink, line_width=look.scaled(3))
-        slack = {"color": look.muted, "line_width": look.scaled(2), "line_dash": "dotted"}
+        slack = {"color": look.muted, "line_width": look.scaled(2), "alpha": 0.6}
         bottom.segment(*SEGMENT, source=self.source("slack poles", *SEGMENT), **slack)
         self.curve(bottom, "tent", look.accent, filled=True)
 
@@ -64,7 +64,7 @@ class Poles(Diagram):
         key = [
             Mark("the tent, and its density", self.look.accent, "line"),
             Mark("pole that touches it", self.look.ink, "line"),
-            Mark("slack pole", f"repeating-linear-gradient(90deg, {self.look.muted} 0 2px, #0000 2px 4px)", "line"),
+            Mark("slack pole", f"{self.look.muted}99", "line"),
         ]
         own, best = tent.log_likelihood(sample), _best().log_likelihood_
         if best - own < _CLOSE_ENOUGH:

@@ -58,7 +58,7 @@ def _toolbar(state: ClusterState) -> Viewable:
     settings = state.settings
     selects = [
         pmui.Select.from_param(settings.param[name], description="", size="small", width=width, margin=(6, 0, 2, 0))
-        for name, width in (("clusters", 78), ("start", 142))
+        for name, width in (("clusters", 78), ("start", 156))
     ]
     views = {2: choice_buttons(settings.param.view_2d), 3: choice_buttons(settings.param.view_3d)}
     boxes = {name: tick_box(settings.param[name]) for name in ("boundary", "boundary_3d", "errors", "gaussian")}
