@@ -1,5 +1,6 @@
 """Everything that belongs to one browser tab."""
 
+import time
 import weakref
 from collections.abc import Callable
 from typing import TypeVar, cast
@@ -12,6 +13,7 @@ from lcviz.state.runner import Job, Runner, explain
 from lcviz.state.watching import watch
 
 Settings = TypeVar("Settings", bound=param.Parameterized)
+_QUIET_SECONDS = 1.0
 
 
 class Session(param.Parameterized):
@@ -32,12 +34,18 @@ class Session(param.Parameterized):
         self.data = data or DataState()
         self._settings: dict[type, param.Parameterized] = {}
         self._tickers: dict[Callable[[], bool], None] = {}
+        self._last_request = time.monotonic()
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
 
     @property
     def look(self) -> Look:
         """What pictures need to know of `dark` and `large`."""
         return Look(self.dark, self.large)
+
+    @property
+    def is_only_waiting(self) -> bool:
+        """Whether nothing new has been asked for lately, as during a compilation. Ticks may then be rare."""
+        return time.monotonic() - self._last_request > _QUIET_SECONDS
 
     def settings(self, kind: type[Settings]) -> Settings:
         """This visitor's one instance of a settings model. It exists before the tab that shows it is built."""
@@ -53,6 +61,7 @@ class Session(param.Parameterized):
     def on_ticks(self, ticker: Callable[[], bool]) -> None:
         """Call `ticker` at every tick until it returns False."""
         self._tickers[ticker] = None
+        self._last_request = time.monotonic()
         self.ticking = True
 
     def tick(self) -> None:

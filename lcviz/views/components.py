@@ -36,6 +36,7 @@ class Heartbeat(JSComponent):
 
     ticking = param.Boolean()
     beat = param.Integer()
+    resting = param.Boolean(doc="Whether to ask only a few times a second, which leaves the interpreter to the work")
 
     _esm = BROWSER / "heartbeat.js"
 
@@ -55,7 +56,7 @@ class Heartbeat(JSComponent):
         # One message for all that a tick changes, so that the browser never paints half a frame.
         with pn.io.hold():
             self._session.tick()
-            self.beat += 1
+            self.param.update(beat=self.beat + 1, resting=self._session.is_only_waiting)
 
 
 class PageEffects(JSComponent):

@@ -1,4 +1,5 @@
 const SHORTEST_TICK_MS = 30;
+const RESTING_TICK_MS = 200;
 // A lost answer must not stop the page for good.
 const ASK_AGAIN_MS = 2000;
 
@@ -16,7 +17,7 @@ export function render({ model, view }) {
   function ask() {
     // Until the page has been drawn once, the server does not answer.
     if (timer === null && model.ticking && page.is_idle) {
-      timer = setTimeout(send, lastAsked + SHORTEST_TICK_MS - performance.now());
+      timer = setTimeout(send, lastAsked + (model.resting ? RESTING_TICK_MS : SHORTEST_TICK_MS) - performance.now());
     }
   }
 
