@@ -1,6 +1,9 @@
-"""`panel serve lcviz` calls these."""
+"""`panel serve lcviz` runs this file before it makes its server."""
 
 from lcviz.server import prepare_process
+from lcviz.sockets import listen_locally_by_default
+
+listen_locally_by_default()
 
 
 def on_server_loaded(_server_context: object) -> None:

@@ -1,5 +1,6 @@
 """`lcviz cluster`: a mixture of log-concave densities."""
 
+import os
 import time
 from argparse import Namespace
 
@@ -15,6 +16,8 @@ def run(arguments: Namespace) -> Report:
     check_outputs(arguments, FIT_SUFFIXES)
     dataset, notes = dataset_to_fit(arguments, arguments.labels)
     points = dataset.named_points()
+    # After Ctrl-C, joblib's helper process tidies up. It need not report that as a leak.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     started = time.perf_counter()
     mixture = LogConcaveMixture(
         n_components=arguments.clusters,

@@ -43,7 +43,7 @@ def find_chromium():
 def running_server(log, *options):
     """`panel serve lcviz` on a free port of this machine, with its output in the file `log`."""
     port = free_port()
-    command = [sys.executable, "-m", "panel", "serve", "lcviz", "--address", "localhost", "--port", str(port), *options]
+    command = [sys.executable, "-m", "panel", "serve", "lcviz", "--port", str(port), *options]
     with open(log, "wb") as output:
         process = subprocess.Popen(command, cwd=ROOT, stdout=output, stderr=subprocess.STDOUT)
     try:

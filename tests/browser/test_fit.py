@@ -1,4 +1,7 @@
+import ipaddress
+
 import numpy as np
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -116,3 +119,8 @@ def test_keys_drive_the_player_and_the_look_can_change_mid_run(page):
     expect(page.get_by_label("Speed")).to_be_in_viewport(ratio=1)
     page.keyboard.press("End")
     looking.wait_for_result(page)
+
+
+def test_panel_serve_listens_on_this_machine_alone(server):
+    listening = [link for link in psutil.Process(server.pid).net_connections() if link.status == psutil.CONN_LISTEN]
+    assert listening and all(ipaddress.ip_address(link.laddr.ip).is_loopback for link in listening)
