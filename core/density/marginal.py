@@ -11,6 +11,8 @@ from lcviz_core.jit import inlined, kernel
 from lcviz_core.lazy import lazy
 from lcviz_core.threads import run_slices
 
+_INWARDS = 1 - 1e-11  # So that rounding puts no point of the hull's boundary outside
+
 
 @dataclass(frozen=True, eq=False)
 class Marginal:
@@ -37,7 +39,7 @@ class Marginal:
     def log_density(self, points: Floats) -> Floats:
         if self.dimension == self.tent.dimension:
             return self.tent.log_density(points[:, np.argsort(self.axes)])
-        offsets = np.ascontiguousarray(points - self.tent.whitening.centre[list(self.axes)])
+        offsets = np.ascontiguousarray((points - self.tent.whitening.centre[list(self.axes)]) * _INWARDS)
         densities, arguments = np.empty(len(points)), self._prepared
         run_slices(lambda part: _slice_integrals(*arguments, offsets[part], densities[part]), len(points), 16)
         with np.errstate(divide="ignore"):
@@ -108,14 +110,16 @@ def _cut(stack: Floats, weights: Floats, levels: Ints, top: int) -> int:
         for column in range(width):
             stack[top, above, column] = stack[top, size - 1, column]
         return top
-    share = stack[top, below, axis] / (stack[top, below, axis] - stack[top, above, axis])
+    # Each share is found by itself: where an edge all but lies in the slice, 1 - share would lose a whole face.
+    length = stack[top, above, axis] - stack[top, below, axis]
+    share, rest = -stack[top, below, axis] / length, stack[top, above, axis] / length
     for column in range(width):
         for j in range(size):
             stack[top + 1, j, column] = stack[top, j, column]
         low, high = stack[top, below, column], stack[top, above, column]
         stack[top, below, column] = stack[top + 1, above, column] = (
-            0.0 if column == axis else low + share * (high - low)
+            0.0 if column == axis else rest * low + share * high
         )
     weights[top + 1], levels[top + 1] = weights[top] * share, axis
-    weights[top] *= 1 - share
+    weights[top] *= rest
     return top + 1

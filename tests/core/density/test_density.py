@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -96,3 +97,13 @@ def test_hellinger_distance_has_its_closed_form():
     distance = squared_hellinger(tent, lambda points: wider(points).sum(axis=1), np.random.default_rng(0))
     assert distance == pytest.approx(0.5, abs=1e-3)
     assert squared_hellinger(tent, tent.log_density, np.random.default_rng(0)) < 1e-12
+
+
+@pytest.mark.parametrize(("dimension", "axes"), [(2, [0]), (2, [1]), (3, [2]), (3, [0, 1])])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_marginal_has_no_notch_where_points_share_a_coordinate(dimension, axes, seed):
+    corners = 4.0 * np.array(list(itertools.product([0, 1], repeat=dimension)))
+    points = np.vstack([corners, np.random.default_rng(seed).binomial(4, 0.5, size=(60, dimension))])
+    marginal, places = LogConcaveDensity(preset="quick").fit(points).marginal(axes), np.unique(points[:, axes], axis=0)
+    just_inside = places + 1e-7 * (np.array([1.7, 2.4])[: len(axes)] - places)
+    np.testing.assert_allclose(marginal.score_samples(places), marginal.score_samples(just_inside), atol=1e-4)
