@@ -117,9 +117,7 @@ def _cut(stack: Floats, weights: Floats, levels: Ints, top: int) -> int:
         for j in range(size):
             stack[top + 1, j, column] = stack[top, j, column]
         low, high = stack[top, below, column], stack[top, above, column]
-        stack[top, below, column] = stack[top + 1, above, column] = (
-            0.0 if column == axis else rest * low + share * high
-        )
+        stack[top, below, column] = stack[top + 1, above, column] = 0.0 if column == axis else rest * low + share * high
     weights[top + 1], levels[top + 1] = weights[top] * share, axis
     weights[top] *= rest
     return top + 1

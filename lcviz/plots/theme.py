@@ -106,6 +106,7 @@ def new_figure(look: Look, x_label: str = "", y_label: str = "", *, title: str =
         **options,
     )
     plot.toolbar.update(logo=None, autohide=True, active_scroll=next(iter(plot.select(type=WheelZoomTool)), None))
+    plot.toolbar.styles = {"background": "none"}
     for grid in plot.grid:
         grid.update(grid_line_color=look.faint, grid_line_alpha=0.6)
     for axis in plot.axis:

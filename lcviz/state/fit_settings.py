@@ -7,6 +7,16 @@ import param
 from lcviz.plots.picture import Options
 
 LAYERS = ("points", "contours", "nodes", "marginals")
+# For each dimension and view of the Fit tab, the tick boxes that change it.
+_TICK_BOXES = {
+    (1, "line"): ("points", "contours", "nodes", "smooth"),
+    (2, "cells"): (*LAYERS, "smooth"),
+    (2, "density"): (*LAYERS, "smooth"),
+    (2, "tent"): ("points", "contours"),
+    (3, "cells"): ("points", "nodes"),
+    (3, "density"): ("points", "nodes", "smooth"),
+    (3, "slice"): ("points", "contours", "nodes", "smooth"),
+}
 
 
 class SolverSettings(param.Parameterized):
@@ -78,6 +88,10 @@ class FitDisplay(CutSettings):
     def view(self, dimension: int) -> str:
         """The view of data of this dimension. There is only one of a line."""
         return {1: "line", 2: self.view_2d, 3: self.view_3d}[dimension]
+
+    def applies(self, tick_box: str, dimension: int) -> bool:
+        """Whether a tick box changes the view on show."""
+        return tick_box in _TICK_BOXES[dimension, self.view(dimension)]
 
     def options(self, dimension: int) -> Options:
         """The settings as the pictures read them."""

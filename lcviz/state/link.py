@@ -1,26 +1,18 @@
 """The link that brings back what a visitor sees. It holds generators, examples and drawn points, and never a file."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
 import param
 
 from lcviz.data.examples import example_table
 from lcviz.data.selection import Selection
-from lcviz.state.data import DataState
-from lcviz.state.data_choice import first_choice, try_selection
+from lcviz.state.data_choice import first_choice
 from lcviz.state.learn_settings import LearnSettings
-from lcviz.state.link_fields import DATA, SETTINGS, TABS, Field, as_text, drawn_points, number, one_of
+from lcviz.state.link_fields import DATA, SETTINGS, as_text, fields_of
 from lcviz.state.session import Session
-from lcviz.state.sketch import TITLE, holds_sketch
 from lcviz.state.watching import watch
-
-# Panel's own, and those that mail programs and social sites add.
-_FOREIGN = ("theme", "bokeh-", "utm_", "fbclid", "gclid")
-_LONGEST_VALUE, _LONGEST_POINTS = 200, 8000
-_LONGEST_QUOTE = 24
-_MOST_COMPLAINTS = 3
 
 
 class Link(param.Parameterized):
@@ -31,7 +23,7 @@ class Link(param.Parameterized):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self._fields = {kind: _fields(session, kind) for kind in SETTINGS}
+        self._fields = {kind: fields_of(session, kind) for kind in SETTINGS}
         data = [session.data.param[name] for name in ("source", "selection", "dataset", *DATA)]
         watch(
             self._write,
@@ -67,104 +59,9 @@ class Link(param.Parameterized):
         return {name: getattr(data, name) for name in ("generator", *names)}
 
 
-def follow_link(session: Session, arguments: Mapping[str, str], keep: Sequence[type] = ()) -> None:
-    """Set up what a link's arguments say. Any that cannot be used are named in a message.
-
-    What they leave out gets its default, except in the kinds of settings to `keep`.
-    """
-    reader = _Reader(arguments)
-    if not _follow_own_data(session.data, reader):
-        _follow_data(session.data, reader)
-    for kind in SETTINGS:
-        if kind not in keep:
-            session.settings(kind).param.update(reader.values(_fields(session, kind)))
-    session.tab = reader.take("tab", lambda text: one_of(text, TABS), "learn" if "lesson" in arguments else TABS[0])
-    if message := reader.message():
-        session.message = message
-
-
-def return_to_link(session: Session, query: str) -> None:
-    """Follow one of this visitor's own earlier links, as the browser's Back and Forward do."""
-    arguments = dict(parse_qsl(query))
-    follow_link(session, arguments, keep=() if arguments.get("tab") == "learn" else [LearnSettings])
-
-
-def _fields(session: Session, kind: type[param.Parameterized]) -> list[Field]:
-    return [Field(name, session.settings(kind).param[attribute]) for name, attribute in SETTINGS[kind].items()]
-
-
-def _follow_own_data(data: DataState, reader: "_Reader") -> bool:
-    """Whether the link asks for drawn points or this visitor's file, and they can be had."""
-    if reader.take("source", lambda text: one_of(text, ["file"]), None):
-        if data.file is not None:
-            data.source = "file"
-            return True
-        reader.complaints.append("it was made with a file, which no link holds. Load that again, under File.")
-    if not reader.has("points"):
-        return False
-    dimension = reader.take("dimension", lambda text: one_of(text, [1, 2]), 2)
-    points = reader.take("points", lambda text: drawn_points(text, dimension), None, _LONGEST_POINTS)
-    if points is not None and not holds_sketch(data, points):
-        data.use_points(points, TITLE)
-    return points is not None
-
-
-def _follow_data(data: DataState, reader: "_Reader") -> None:
-    source = "example" if reader.has("example") else "generator"
-    data.param.update(source=source, **reader.values([Field(name, data.param[name]) for name in DATA]))
-    if source == "example":
-        choice = try_selection(data.table, _read_selection(reader, data.example))
-        if choice.error:
-            reader.complaints.append(choice.error)
-        elif choice.selection != data.selection:
-            data.choose(**vars(choice.selection))
-    elif data.error:
-        reader.complaints.append(data.error)
-        data.size = data.param.size.default
-
-
 def query_of(values: Mapping[str, object]) -> str:
     """What comes after the question mark in a link with these values."""
     return urlencode({name: as_text(value) for name, value in values.items()}, safe=",")
-
-
-class _Reader:
-    """Takes arguments one by one, and remembers what was wrong with them."""
-
-    def __init__(self, arguments: Mapping[str, str]) -> None:
-        self._left = {name: text for name, text in arguments.items() if not name.startswith(_FOREIGN)}
-        self.complaints: list[str] = []
-
-    def has(self, name: str) -> bool:
-        return name in self._left
-
-    def take(self, name: str, read: Callable[[str], Any], default: Any, longest: int = _LONGEST_VALUE) -> Any:
-        if (text := self._left.pop(name, None)) is None:
-            return default
-        try:
-            if len(text) > longest:
-                raise ValueError(f"at most {longest:,} characters long")
-            return read(text)
-        except ValueError as wanted:
-            self.complaints.append(f"{name} is {_quoted(text)}, but must be {wanted}.")
-            return default
-
-    def values(self, fields: Sequence[Field]) -> dict[str, Any]:
-        return {
-            str(field.parameter.name): self.take(field.name, field.read, field.parameter.default) for field in fields
-        }
-
-    def message(self) -> str:
-        complaints = [*self.complaints, *(f"{_quoted(name)} means nothing here." for name in self._left)]
-        if not complaints:
-            return ""
-        more = [f"And {len(complaints) - _MOST_COMPLAINTS} more."] if len(complaints) > _MOST_COMPLAINTS else []
-        return " ".join(["Defaults stand in for part of this link:", *complaints[:_MOST_COMPLAINTS], *more])
-
-
-def _quoted(text: str) -> str:
-    shown = "".join(letter if letter.isprintable() else "�" for letter in text[:_LONGEST_QUOTE])
-    return f"“{shown}{'…' if len(text) > _LONGEST_QUOTE else ''}”"
 
 
 def _selection_values(selection: Selection, example: str) -> dict[str, Any]:
@@ -183,19 +80,3 @@ def _selection_values(selection: Selection, example: str) -> dict[str, Any]:
 
     usual = values(first_choice(table).selection)
     return {name: value for name, value in values(selection).items() if value != usual[name]}
-
-
-def _read_selection(reader: _Reader, example: str) -> Selection:
-    table = example_table(example)
-    usual, names = first_choice(table).selection, [None, *table.columns]
-
-    def column(text: str, least: int = 0) -> str | None:
-        return names[number(text, least, len(names) - 1, whole=True)]
-
-    return Selection(
-        columns=reader.take("columns", lambda text: tuple(column(part, 1) for part in text.split(",")), usual.columns),
-        labels=reader.take("labels", column, usual.labels),
-        weights=reader.take("weights", column, usual.weights),
-        components=reader.take("pca", lambda text: one_of(text, [0, 1, 2, 3]) or None, usual.components),
-        standardise=reader.take("standardise", lambda text: one_of(text, [True, False]), usual.standardise),
-    )

@@ -11,6 +11,7 @@ from lcviz.plots.board import SPAN
 from lcviz.state.cluster_settings import ClusterSettings
 from lcviz.state.fit_settings import CompareDisplay, FitDisplay, SolverSettings
 from lcviz.state.learn_settings import LearnSettings, Positions
+from lcviz.state.session import Session
 from lcviz.state.sketch import MOST_POINTS, SketchSettings, what_is_missing
 from lcviz_core.arrays import Floats
 
@@ -63,6 +64,11 @@ class Field:
             return _positions(text, parameter)
         least, most = parameter.bounds
         return number(text, least, most, whole=isinstance(parameter, param.Integer))
+
+
+def fields_of(session: Session, kind: type[param.Parameterized]) -> list[Field]:
+    """Those of one of SETTINGS."""
+    return [Field(name, session.settings(kind).param[attribute]) for name, attribute in SETTINGS[kind].items()]
 
 
 def as_text(value: object) -> str:

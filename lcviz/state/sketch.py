@@ -38,10 +38,11 @@ class Sketch(param.Parameterized):
         self._data, self._settings = data, settings
         self._random = np.random.default_rng(0)
         self._histories = {dimension: deque([np.empty((0, dimension))], _UNDO_STEPS) for dimension in (1, 2)}
+        if data.source == "drawn" and data.has_own_table:  # They came with a link.
+            settings.dimension = data.dataset.dimension
+            self._history.append(data.dataset.points)
         self._show(self._history[-1])
         settings.param.watch(self._change_board, "dimension")
-        data.param.watch(self._take_from_a_link, "dataset")
-        self._take_from_a_link()
 
     @property
     def dimension(self) -> int:
@@ -82,20 +83,13 @@ class Sketch(param.Parameterized):
 
     def use(self) -> None:
         """Make these points the data of the other tabs, if they can be fitted."""
-        if not self.hint and not holds_sketch(self._data, self.points):
+        in_use = self._data.source == "drawn" and np.array_equal(self._data.dataset.points, self.points)
+        if not self.hint and not in_use:
             self._data.use_points(self.points, TITLE)
 
     @property
     def _history(self) -> deque[Floats]:
         return self._histories[self.dimension]
-
-    def _take_from_a_link(self, *_: object) -> None:
-        """Drawn points that are not this board's own came with a link."""
-        points = self._data.dataset.points
-        if holds_sketch(self._data, points) and not np.array_equal(points, self._histories[points.shape[1]][-1]):
-            self._histories[points.shape[1]].append(points)
-            self._settings.dimension = points.shape[1]
-            self._show(points)
 
     def _change_board(self, *_: object) -> None:
         self._show(self._history[-1])
@@ -108,11 +102,6 @@ class Sketch(param.Parameterized):
 
     def _show(self, points: Floats) -> None:
         self.param.update(points=points, hint=what_is_missing(points))
-
-
-def holds_sketch(data: DataState, points: Floats) -> bool:
-    """Whether these very points, drawn by hand, are in use."""
-    return data.source == "drawn" and data.has_own_table and np.array_equal(data.dataset.points, points)
 
 
 def estimate(points: Floats) -> Moment:

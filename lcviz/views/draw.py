@@ -60,7 +60,7 @@ def draw_tab(session: Session) -> Viewable:
     controls = toolbar(
         worded_choices(settings.param.dimension), button(f"Add {SPRINKLED} at random", sketch.sprinkle), undo, clear
     )
-    ways_on = toolbar(LiveHTML("Open in", sizing_mode="fixed"), *onward)
+    ways_on = toolbar(LiveHTML("Open in", sizing_mode=None), *onward)
     ways_on.param.update(margin=0, gap="0.4rem")
     side = (scrolling_column(LiveHTML(_HELP, stylesheets=[PROSE_STYLES])), easel.figures, ways_on)
     return beside(filling_column(controls, easel.view), *side, width="clamp(19rem, 22vw, 27rem)")

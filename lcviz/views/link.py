@@ -6,7 +6,8 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
-from lcviz.state.link import Link, return_to_link
+from lcviz.state.link import Link
+from lcviz.state.link_following import go_to_place
 from lcviz.state.watching import watch
 from lcviz.views.components import BROWSER, STYLES
 
@@ -28,7 +29,7 @@ class CopyLink(JSComponent):
 
     def _handle_msg(self, data: Any) -> None:
         if isinstance(data, dict):
-            return_to_link(self._link.session, str(data.get("returned_to")))
+            go_to_place(self._link.session, data.get("tab"), data.get("lesson"))
         elif data == "refused":
             self._link.session.message = "The browser would not copy the link. Copy it from the address bar."
         elif not self._link.holds_the_data:

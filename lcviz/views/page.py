@@ -11,7 +11,8 @@ from panel.util import edit_readonly
 from panel.viewable import Viewable
 
 from lcviz.plots.theme import Look
-from lcviz.state.link import Link, follow_link
+from lcviz.state.link import Link
+from lcviz.state.link_following import follow_link
 from lcviz.state.session import Session
 from lcviz.views.cluster.tab import cluster_tab
 from lcviz.views.compare.tab import compare_tab

@@ -64,5 +64,8 @@ def test_a_3d_run_is_saved_as_a_picture_and_as_a_page(page, tmp_path):
     looking.use_sample(page, 3, 30)
     looking.wait_for_traces(looking.scenes(page), "mesh3d")
     open_tab(page, "Save")
-    assert_is_a_picture(download(page, "PNG", tmp_path))
+    assert_is_a_picture(picture := download(page, "PNG", tmp_path))
+    unturned = picture.read_bytes()
+    looking.drag(looking.scenes(page))
+    assert download(page, "PNG", tmp_path).read_bytes() != unturned
     assert_plays_offline(page, download(page, "Page for slides", tmp_path))

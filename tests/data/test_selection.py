@@ -6,7 +6,9 @@ from sklearn.preprocessing import scale
 
 from lcviz.data.errors import TableError
 from lcviz.data.examples import example_table
+from lcviz.data.options import ReadOptions
 from lcviz.data.projection import principal_components
+from lcviz.data.reading import read_table
 from lcviz.data.selection import Selection, select
 from tests.data.files import read
 
@@ -85,3 +87,10 @@ def test_the_column_that_costs_most_rows_is_named_first_and_small_gaps_share_a_r
     first, *others, last = select(table, Selection()).left_out_remarks()
     assert first.startswith("30 rows left out: missing value in column 'sparse'") and "leaving that column" in first
     assert len(others) == 2 and last == "3 rows left out: missing values in columns 'c', 'd', 'e' (rows 4, 5, 6)."
+
+
+def test_a_wrong_decimal_mark_is_named_as_the_cause():
+    table = read_table(b"a;b\n1,5;2\n2,25;7,5\n3,5;1,5\n", "t.csv", ReadOptions(decimal="."))
+    assert table.names("measurement") == ("a", "b")
+    with pytest.raises(TableError, match=r"such as '1,5'\. Set the decimal mark to comma"):
+        select(table, Selection())

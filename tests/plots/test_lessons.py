@@ -12,8 +12,8 @@ from lcviz.plots.picture import Options
 from lcviz.plots.theme import Look
 from lcviz.state.fitting import Fitting
 from lcviz.state.learn_settings import LearnSettings
-from lcviz.state.link import follow_link
 from lcviz.state.link_fields import as_text
+from lcviz.state.link_following import follow_link
 from lcviz.state.session import Session
 from lcviz.views.learn.lessons import LESSONS, dataset_of
 

@@ -10,8 +10,9 @@ import pytest
 from lcviz.state.cluster_settings import ClusterSettings
 from lcviz.state.fit_settings import FitDisplay, SolverSettings
 from lcviz.state.learn_settings import LearnSettings, Positions
-from lcviz.state.link import Link, follow_link, return_to_link
+from lcviz.state.link import Link
 from lcviz.state.link_fields import DATA, SETTINGS, TABS
+from lcviz.state.link_following import follow_link, go_to_place
 from lcviz.state.session import Session
 from lcviz.state.sketch import MOST_POINTS, Sketch, SketchSettings
 from lcviz.views import page
@@ -118,9 +119,6 @@ def test_a_file_never_enters_a_link_which_says_that_it_is_missing():
     session.data.open_file(b"salary,age\n1,2\n3,1\n2,5\n7,4\n", "staff.csv")
     assert (session.data.dataset.names, link.query) == (("salary", "age"), "tab=fit&source=file")
     assert "Load that again" in opened(link.query).message
-    session.data.source = "generator"
-    return_to_link(session, "tab=cluster&source=file")
-    assert (session.tab, session.data.dataset.names, session.message) == ("cluster", ("salary", "age"), "")
 
 
 @pytest.mark.parametrize("dimension", [1, 2])
@@ -134,13 +132,16 @@ def test_a_full_board_of_drawn_points_travels_in_a_link(dimension):
     np.testing.assert_array_equal(Sketch(student.data, student.settings(SketchSettings)).points, sketch.points)
 
 
-def test_a_link_to_another_tab_leaves_out_the_lessons_and_going_back_keeps_them():
+def test_a_link_to_another_tab_leaves_out_the_lessons_and_going_back_undoes_nothing():
     session = opened("lesson=tent&learn.poles=3,3,3,3,3,3,3,3")
     link = Link(session)
     session.tab = "fit"
     assert "lesson" not in link.query and "poles" not in link.query
-    return_to_link(session, link.query)
-    assert session.settings(LearnSettings).poles == (3,) * 8
+    session.data.size = 77
+    go_to_place(session, "learn", "rate")
+    assert link.query == "tab=learn&generator=normal&dimension=2&size=77&seed=0&lesson=rate&learn.poles=3,3,3,3,3,3,3,3"
+    go_to_place(session, "nowhere", None)
+    assert session.tab == "learn"
 
 
 def test_a_second_link_resets_the_first_but_for_what_is_kept():

@@ -49,11 +49,13 @@ def assemble(
             mark = options.decimal or found.mark or shared_mark
             shown, read = _read_numerals(column, found, mark or ".")
             read = replace(read, doubt=_doubt(name, found, index, has_semicolons) if mark is None else "")
+            if options.decimal and found.mark not in (None, options.decimal):
+                read = _with_the_wrong_mark(name, found, read)
         elif _is_text(column):
             shown, read = _as_series(column), Column(text_role(column))
         else:
             shown, read = _read_numbers(column, missing)
-        if read.numbers is not None:
+        if read.numbers is not None and not (read.doubt and np.isnan(read.numbers).all()):
             role = numeric_role(heading if header else None, read.numbers, is_first=position == 0 < len(names) - 1)
             read = replace(read, role=role, numbers=None if role == "empty" else read.numbers)
         series[name], columns[name] = shown.set_axis(index), read
@@ -122,6 +124,15 @@ def _shown(text: pa.Array, values: Floats) -> pd.Series:
     if np.any(np.abs(known) >= _LARGEST_EXACT_INTEGER) or pc.any(pc.match_substring_regex(text, "^0[0-9]")).as_py():
         return _as_series(text)
     return pd.Series(values).astype("Int64")
+
+
+def _with_the_wrong_mark(name: str, found: Numerals, read: Column) -> Column:
+    """A mark that turns most of a column into stray words is a mistake, and not a reason to drop the rows."""
+    if 2 * len(read.strays) <= len(found.cells) - found.cells.null_count:
+        return read
+    right = "point" if found.mark == "." else "comma"
+    example = quoted(found.cells[int(read.strays[0])].as_py())
+    return replace(read, doubt=f"Column {quoted(name)} has numbers such as {example}. Set the decimal mark to {right}.")
 
 
 def _doubt(name: str, found: Numerals, index: pd.Index, has_semicolons: bool) -> str:

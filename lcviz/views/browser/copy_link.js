@@ -18,7 +18,7 @@ async function copy(text) {
 
 function placeOf(query) {
   const values = new URLSearchParams(query);
-  return `${values.get("tab")} ${values.get("lesson")}`;
+  return `tab=${values.get("tab")}&lesson=${values.get("lesson") ?? ""}`;
 }
 
 export function render({ model, el }) {
@@ -41,7 +41,7 @@ export function render({ model, el }) {
   }
   addEventListener("popstate", () => {
     clearTimeout(timer);
-    model.send_msg({ returned_to: location.search.slice(1) });
+    model.send_msg(Object.fromEntries(new URLSearchParams(history.state?.place)));
   });
   model.on("query", showInAddressBar);
   showInAddressBar();

@@ -105,7 +105,10 @@ export function render({ model, el }) {
   resizing.observe(plot);
   model.on("figure", redraw);
   model.on("msg:custom", ({ format, filename }) => {
-    if (plot.layout) Plotly.downloadImage(plot, { format, filename, width: 1100, height: 850, scale: 2 });
+    if (!plot.layout) return;
+    // The layout does not follow the pointer.
+    const layout = { ...plot.layout, scene: { ...plot.layout.scene, camera: group.camera ?? plot.layout.scene.camera } };
+    Plotly.downloadImage({ data: plot.data, layout }, { format, filename, width: 1100, height: 850, scale: 2 });
   });
   model.on("remove", () => {
     removed = true;

@@ -50,7 +50,9 @@ def cluster_tab(session: Session) -> Viewable:
 
 
 def _resize(strip: pn.Row, switch: pmui.Button) -> None:
+    """The enlarged panel also takes the room of the run's curve."""
     switch.label = "Shrink" if switch.label == "Enlarge" else "Enlarge"
+    strip.objects[0].visible = switch.label == "Enlarge"
     strip.styles = {**strip.styles, "height": _STRIP_HEIGHTS[switch.label]}
 
 

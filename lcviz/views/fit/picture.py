@@ -9,20 +9,20 @@ from lcviz.plots.stage import Stage
 from lcviz.plots.tent_surface import TentSurface
 from lcviz.plots.theme import Look
 from lcviz.state.fit import FitState
+from lcviz.state.fit_settings import LAYERS
 from lcviz.state.watching import watch
 from lcviz.views.canvas import Canvas, key_html
 from lcviz.views.components import LiveHTML
 from lcviz.views.controls import CutControls, choice_buttons, filling_column, tick_box, toolbar
 
-# For each dimension and view: its picture, and the tick boxes that change it.
-_VIEWS: dict[tuple[int, str], tuple[type[Picture], tuple[str, ...]]] = {
-    (1, "line"): (LinePicture, ("points", "contours", "nodes", "smooth")),
-    (2, "cells"): (PlaneMap, ("points", "contours", "nodes", "marginals", "smooth")),
-    (2, "density"): (PlaneMap, ("points", "contours", "nodes", "marginals", "smooth")),
-    (2, "tent"): (TentSurface, ("points", "contours")),
-    (3, "cells"): (Solid, ("points", "nodes")),
-    (3, "density"): (Solid, ("points", "nodes", "smooth")),
-    (3, "slice"): (SliceMap, ("points", "contours", "nodes", "smooth")),
+_PICTURES: dict[tuple[int, str], type[Picture]] = {
+    (1, "line"): LinePicture,
+    (2, "cells"): PlaneMap,
+    (2, "density"): PlaneMap,
+    (2, "tent"): TentSurface,
+    (3, "cells"): Solid,
+    (3, "density"): Solid,
+    (3, "slice"): SliceMap,
 }
 
 
@@ -35,7 +35,7 @@ class FitPicture:
         display, session = fit.display, fit.session
         self.canvas = Canvas(session, camera_group="fit")
         self._view_buttons = {2: choice_buttons(display.param.view_2d), 3: choice_buttons(display.param.view_3d)}
-        self._tick_boxes = {name: tick_box(display.param[name]) for name in _VIEWS[2, "cells"][1]}
+        self._tick_boxes = {name: tick_box(display.param[name]) for name in (*LAYERS, "smooth")}
         self._cut = CutControls(display)
         self._key = LiveHTML(margin=(0, 12), styles={"min-height": "1.2rem"})
         controls = toolbar(*self._view_buttons.values(), *self._tick_boxes.values(), *self._cut.widgets)
@@ -49,17 +49,17 @@ class FitPicture:
     def new_picture(self, stage: Stage, look: Look) -> Picture:
         """An empty picture of the kind on show."""
         display = self._fit.display
-        kind, _ = _VIEWS[stage.dimension, display.view(stage.dimension)]
+        kind = _PICTURES[stage.dimension, display.view(stage.dimension)]
         return SliceMap(stage, look, display.axis) if kind is SliceMap else kind(stage, look)
 
     def _rebuild(self) -> None:
         fit, names = self._fit, self._fit.dataset.names
         view = fit.display.view(len(names))
-        kind, boxes = _VIEWS[len(names), view]
+        kind = _PICTURES[len(names), view]
         for dimension, buttons in self._view_buttons.items():
             buttons.visible = dimension == len(names)
         for name, box in self._tick_boxes.items():
-            box.visible = name in boxes
+            box.visible = fit.display.applies(name, len(names))
         self._tick_boxes["contours"].label = "Intervals" if len(names) == 1 else "Contours"
         solid = len(names) == 3
         self._cut.show(names, cut=solid and view != "density", spread=solid and view == "cells")

@@ -23,7 +23,8 @@ def run_panel(fit: FitState) -> Viewable:
     def show_words() -> None:
         words.html = f'<div class="card story">{_story_html(fit)}</div><dl class="figures">{_figures_html(fit)}</dl>'
 
-    watch(show_words, player.task.param.status, fit.param.result, fit.param.moment)
+    views = (fit.display.param.view_2d, fit.display.param.view_3d)
+    watch(show_words, player.task.param.status, fit.param.result, fit.param.moment, *views)
     return filling_column(words, RunCurves(fit.session, player, _curves).view)
 
 
@@ -35,7 +36,7 @@ def _story_html(fit: FitState) -> str:
         return f"<h3>Getting ready</h3>{hindrance_html(player.task) or busy_html('Placing the planes.')}"
     if player.at_end and player.task.status == "stopped":
         return "<h3>Stopped</h3><p>The best density so far is kept, and can be checked and saved.</p>"
-    if fit.moment is not None and fit.moment.smoothed:
+    if fit.moment is not None and fit.moment.smoothed and fit.display.applies("smooth", fit.dataset.dimension):
         return _SMOOTHED
     heading, words = step_in_words(player.frame.snapshot, player.recording.at(player.frame.step, -1).snapshot)
     if player.frame.step == 0 and not player.playing:

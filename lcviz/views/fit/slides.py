@@ -42,7 +42,7 @@ def _page(picture: Picture, frames: list[dict[str, Any]]) -> str:
     run: dict[str, Any] = {"frames": frames}
     if isinstance(picture, FlatPicture):
         run |= {"figure": json_item(picture.figure), "sources": list(picture.sources)}
-        library = Resources(mode="inline", components=["bokeh"]).render_js()
+        library = "".join(f"<script>{code}</script>" for code in Resources(mode="inline", components=["bokeh"]).js_raw)
     else:
         library = f"<script>{PLOTLY_SCRIPT.read_text(encoding='utf-8')}</script>"
     arrays: dict[tuple[str, bytes], int] = {}

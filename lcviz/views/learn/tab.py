@@ -10,8 +10,9 @@ from lcviz.estimators.density import LogConcaveDensity
 from lcviz.plots.moment import Moment
 from lcviz.state.fitting import Fitting
 from lcviz.state.learn_settings import LearnSettings
-from lcviz.state.link import follow_link, query_of
+from lcviz.state.link import query_of
 from lcviz.state.link_fields import as_text
+from lcviz.state.link_following import follow_link
 from lcviz.state.player import Player
 from lcviz.state.session import Session
 from lcviz.state.watching import watch
