@@ -38,19 +38,25 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, fastmath: set[str] | bool) -> Function:
-    root = cache_root()
+    folder = cache_folder(function.__module__)
     users_setting = numba.config.CACHE_DIR
-    if root is not None:
-        numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
+    if folder is not None:
+        numba.config.CACHE_DIR = str(folder)
     try:
         options = {"fastmath": fastmath, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(function, nogil=True, cache=root is not None, **options))
+        return cast(Function, numba.njit(function, nogil=True, cache=folder is not None, **options))
     finally:
         numba.config.CACHE_DIR = users_setting
 
 
+def cache_folder(module: str) -> Path | None:
+    """Where what is compiled from a module of the core is kept, until it or anything that it imports changes."""
+    root = _cache_root()
+    return None if root is None else root / _fingerprint(module)
+
+
 @functools.cache
-def cache_root() -> Path | None:
+def _cache_root() -> Path | None:
     """The first writable cache folder. It is never the install folder, which may be read-only."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")

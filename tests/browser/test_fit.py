@@ -124,3 +124,14 @@ def test_keys_drive_the_player_and_the_look_can_change_mid_run(page):
 def test_panel_serve_listens_on_this_machine_alone(server):
     listening = [link for link in psutil.Process(server.pid).net_connections() if link.status == psutil.CONN_LISTEN]
     assert listening and all(ipaddress.ip_address(link.laddr.ip).is_loopback for link in listening)
+
+
+def test_the_cut_is_named_after_the_present_data(open_page):
+    page = open_page("?dimension=3&size=30&fit.view_3d=slice&fit.axis=1")
+    cut = page.get_by_role("combobox", name="Cut across")
+    expect(cut).to_have_text("x2")
+    press(page, "Example")
+    press(page, "3 PCs")
+    expect(cut).to_have_text("PC2")
+    choose(page, "Cut across", "PC3")
+    expect(looking.shown(page, "slice at PC3")).to_be_visible()

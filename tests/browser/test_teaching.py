@@ -37,6 +37,11 @@ def test_a_copied_link_gives_a_student_the_same_picture(open_page, server):
     expect(shown(lecturer, "Copied")).to_be_visible()
     assert lecturer.evaluate("navigator.clipboard.readText()") == link
     looking.wait_for_rows(lecturer, "shades", "end")
+    # Over plain HTTP, as in a classroom, a browser has no `navigator.clipboard`.
+    lecturer.evaluate("(window.board = navigator.clipboard).writeText('')")
+    lecturer.evaluate("void Object.defineProperty(navigator, 'clipboard', { value: undefined })")
+    press(lecturer, "Copy link")
+    assert lecturer.evaluate("board.readText()") == link
 
     student = open_page(link.removeprefix(server.url))
     looking.wait_for_rows(student, "shades", "end")

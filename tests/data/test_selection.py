@@ -94,3 +94,7 @@ def test_a_wrong_decimal_mark_is_named_as_the_cause():
     assert table.names("measurement") == ("a", "b")
     with pytest.raises(TableError, match=r"such as '1,5'\. Set the decimal mark to comma"):
         select(table, Selection())
+
+
+def test_a_postcode_is_no_measurement():
+    assert read("size,Postcode\n1.5,69115\n2.5,10115\n3.5,80331\n").names("measurement") == ("size",)
