@@ -21,7 +21,7 @@ from lcviz_core.snapshots import Snapshot
 _FIRST_FLOOR, _LAST_FLOOR = 1e-2, 1e-8
 _FLOOR_DECAY = 0.6
 _PATIENCE = 3
-# A density this far below that of the Gaussians is as good as none. At the fitted points it is never near that.
+# A density this far below that of the Gaussians is as good as none. Points of ordinary weight lie well above it.
 _LOG_EMPTY = math.log(1e-6)
 
 

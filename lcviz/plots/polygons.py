@@ -62,9 +62,10 @@ def _without_tiny_sides(corners: Floats, ends: Ints) -> tuple[Floats, Ints]:
     """Chromium cuts the tip off a convex polygon that has a side far shorter than a pixel."""
     if not len(corners):
         return corners, ends
-    starts, before = np.r_[0, ends[:-1]], np.arange(len(corners)) - 1
-    before[starts] = ends - 1
+    counts = np.diff(ends, prepend=0)
+    polygons, before = np.repeat(np.arange(len(ends)), counts), np.arange(len(corners)) - 1
+    before[(ends - counts)[counts > 0]] = ends[counts > 0] - 1
     kept = (np.abs(corners - corners[before]) > _TINY_SIDE * np.ptp(corners, axis=0)).any(axis=1)
     # A polygon that is tiny as a whole may be zoomed into, and stays as it is.
-    kept |= np.repeat(np.add.reduceat(kept, starts) < 3, ends - starts)
-    return corners[kept], np.cumsum(kept)[ends - 1]
+    kept |= (np.bincount(polygons, kept) < 3)[polygons]
+    return corners[kept], np.cumsum(np.bincount(polygons[kept], minlength=len(ends)))

@@ -150,3 +150,9 @@ def test_sides_too_short_to_see_are_dropped_but_no_polygon_is():
     assert data["cells"]["end"].tolist() == [4, 7, 11]
     corners = np.column_stack([data["cells corners"][axis] for axis in "xy"])
     assert ConvexHull(corners[:4]).volume == pytest.approx(1, abs=1e-5) and (corners[4:7] == speck).all()
+
+
+def test_an_outline_without_interior_stays_empty_among_the_others():
+    triangle, nothing = np.eye(3, 2), np.empty((0, 2))
+    data = outline_data("contours", [nothing, triangle, nothing])
+    assert data["contours"]["end"].tolist() == [0, 3, 3] and data["contours corners"]["x"].tolist() == [1, 0, 0]
