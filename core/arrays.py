@@ -1,4 +1,7 @@
-"""Names for the array types in annotations."""
+"""Array types for annotations, and the products that the core takes of long arrays.
+
+The products use `einsum`: a BLAS call would leave threads spinning on the cores that the kernels need.
+"""
 
 from typing import Any
 
@@ -9,3 +12,13 @@ Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
+
+
+def dot(left: Floats, right: Floats) -> float:
+    """The inner product of two vectors."""
+    return float(np.einsum("i,i", left, right))
+
+
+def squared_norms(rows: Floats) -> Floats:
+    """(n,), from rows (n, d)."""
+    return np.einsum("ij,ij->i", rows, rows)

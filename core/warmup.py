@@ -4,31 +4,24 @@ import itertools
 
 import numpy as np
 
-from lcviz_core.exact.active_set import solve_active_set
-from lcviz_core.exact.certificate import bracket_optimum
-from lcviz_core.exact.triangulated import solve_triangulated
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.sample import prepare_sample
 from lcviz_core.mixture.hierarchical import agglomerate
-from lcviz_core.sample import prepare_sample
-from lcviz_core.snapshots import Snapshot
-from lcviz_core.sparse.settings import PRESETS
-from lcviz_core.sparse.solver import solve_sparse
-from lcviz_core.steps import last_of
+from lcviz_core.solvers.certificate.bracket import bracket_optimum
+from lcviz_core.solvers.table import choose_solver
+
+CERTIFICATE, MIXTURE = "certificate", "mixture"
 
 
-def warm_up(dimension: int, method: str = "sparse") -> None:
-    """Kernels are compiled once for each dimension. After the first time on a machine, this only loads them."""
+def warm_up(dimension: int, job: str = "auto") -> None:
+    """`job` is a method, CERTIFICATE or MIXTURE. After the first time on a machine, this only loads the kernels."""
     random = np.random.default_rng(0)
     sample = prepare_sample(random.standard_normal((8 * dimension, dimension)))
-    last: Snapshot
-    if method == "triangulated":
-        last = last_of(itertools.islice(solve_triangulated(sample), 5))
-    elif method == "sparse" or dimension > 1:
-        last = last_of(solve_sparse(sample, PRESETS["quick"], random))
-    else:
-        last = last_of(solve_active_set(sample))
-    tent = last.tent()
-    if method == "mixture":
-        agglomerate(sample.points, np.ones(sample.size), 2)
+    solver = choose_solver("auto" if job in (CERTIFICATE, MIXTURE) else job, dimension)
+    steps = solver.solve(sample, random, **solver.warm_up_settings)
+    tent = last_of(itertools.islice(steps, solver.warm_up_steps)).tent()
     tent.log_density(tent.sample(2, random))
-    if method == "certificate":
+    if job == MIXTURE:
+        agglomerate(sample.points, np.ones(sample.size), 2)
+    if job == CERTIFICATE:
         list(itertools.islice(bracket_optimum(sample, tent), 100))

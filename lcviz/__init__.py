@@ -3,22 +3,24 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from lcviz_core.errors import CollapseWarning, SlowFitWarning
+
 if TYPE_CHECKING:
     from lcviz.estimators.density import LogConcaveDensity
+    from lcviz.estimators.loading import load
     from lcviz.estimators.mixture import LogConcaveMixture
-    from lcviz.estimators.persistence import load
 
-__all__ = ["LogConcaveDensity", "LogConcaveMixture", "load"]
+__all__ = ["CollapseWarning", "LogConcaveDensity", "LogConcaveMixture", "SlowFitWarning", "load"]
 
-_HOMES = {"LogConcaveDensity": "density", "LogConcaveMixture": "mixture", "load": "persistence"}
+_MODULES = {"LogConcaveDensity": "density", "LogConcaveMixture": "mixture", "load": "loading"}
 
 
 def __getattr__(name: str) -> Any:
     # On first use, so that `lcviz --help` and the app's first page do not wait for numba and scikit-learn.
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'lcviz' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"lcviz.estimators.{_HOMES[name]}"), name)
+    return getattr(importlib.import_module(f"lcviz.estimators.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return sorted([*globals(), *__all__])
+    return sorted({*globals(), *__all__})

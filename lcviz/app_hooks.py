@@ -1,7 +1,7 @@
 """`panel serve lcviz` runs this file before it makes its server."""
 
-from lcviz.server import prepare_process
-from lcviz.sockets import listen_locally_by_default
+from lcviz.app.server import prepare_process
+from lcviz.app.sockets import listen_locally_by_default
 
 listen_locally_by_default()
 

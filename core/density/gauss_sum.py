@@ -5,22 +5,22 @@ import math
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints, Singles
-from lcviz_core.jit import kernel
-from lcviz_core.sparse.lanes import (
+from lcviz_core.compute.jit import kernel
+from lcviz_core.compute.packing import GROUP, pack
+from lcviz_core.compute.simd import (
     WIDTH,
     absolute,
     bits_above,
     broadcast,
     exp2,
     load,
+    load_broadcast,
     log2,
     maximum,
-    spread,
     store,
     total,
 )
-from lcviz_core.sparse.sites import GROUP, pack
-from lcviz_core.threads import run_slices
+from lcviz_core.compute.threads import run_slices
 
 _REACH = 50.0  # In squared distance beyond the nearest centre: further ones weigh e^-25 as much.
 _FARTHEST = 1e15  # Its square is still a float32.
@@ -43,6 +43,7 @@ class GaussianSum:
 def _log_sums(
     leaves: Singles, boxes: Singles, leaf_counts: Ints, points: Singles, values: Floats, axes: tuple[int, ...]
 ) -> None:
+    """values (m,) = log Σ w exp(-|x - centre|² / 2) at points (m, d). The first three arguments are a `Packed`'s."""
     dimension = len(axes)
     groups = (len(leaves) - 1) * WIDTH + (leaf_counts[-1] + WIDTH - 1) // WIDTH
     leaf_count = (len(leaves) - 1) * GROUP + leaf_counts[-1]
@@ -50,9 +51,9 @@ def _log_sums(
     lanes = np.empty(WIDTH, np.float32)
     for row in range(len(points)):
         for group in range(groups):
-            offset, square = (group + group // WIDTH) * 2 * dimension * WIDTH, spread(0.0)
+            offset, square = (group + group // WIDTH) * 2 * dimension * WIDTH, broadcast(0.0)
             for j in range(dimension):
-                gap = absolute(load(boxes, offset + j * WIDTH) - broadcast(points, row * dimension + j))
+                gap = absolute(load(boxes, offset + j * WIDTH) - load_broadcast(points, row * dimension + j))
                 gap = maximum(gap - load(boxes, offset + (dimension + j) * WIDTH), 0.0)
                 square = square + gap * gap
             store(nearest, group * WIDTH, square)
@@ -64,15 +65,15 @@ def _log_sums(
             limit += (leaves[first // GROUP, first % GROUP, j, 0] - points[row, j]) ** 2
         limit = limit * (1 + 1e-5) + _REACH
 
-        count, top = 0, spread(-np.inf)
+        count, top = 0, broadcast(-np.inf)
         for group in range(groups):
             if not bits_above(limit, load(nearest, group * WIDTH)):
                 continue
             for leaf in range(group * WIDTH, min(group * WIDTH + WIDTH, leaf_count)):
                 if nearest[leaf] < limit:
-                    offset, square = leaf * (dimension + 1) * WIDTH, spread(0.0)
+                    offset, square = leaf * (dimension + 1) * WIDTH, broadcast(0.0)
                     for j in range(dimension):
-                        gap = load(leaves, offset + j * WIDTH) - broadcast(points, row * dimension + j)
+                        gap = load(leaves, offset + j * WIDTH) - load_broadcast(points, row * dimension + j)
                         square = square + gap * gap
                     exponent = log2(maximum(load(leaves, offset + dimension * WIDTH), 1e-30)) - square * (
                         0.5 / math.log(2)
@@ -83,7 +84,7 @@ def _log_sums(
         highest = lanes[0]
         for lane in range(WIDTH):
             highest = max(highest, lanes[lane])
-        terms = spread(0.0)
+        terms = broadcast(0.0)
         for index in range(count):
             terms = terms + exp2(load(exponents, index * WIDTH) - highest)
         values[row] = highest * math.log(2) + math.log(total(terms))

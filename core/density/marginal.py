@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.lazy import lazy
+from lcviz_core.compute.threads import run_slices
 from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.simplex import divided_difference
-from lcviz_core.jit import inlined, kernel
-from lcviz_core.lazy import lazy
-from lcviz_core.threads import run_slices
 
 _INWARDS = 1 - 1e-11  # So that rounding puts no point of the hull's boundary outside
 
@@ -32,6 +32,9 @@ class Marginal:
     @property
     def covariance(self) -> Floats:
         return self.tent.covariance[np.ix_(self.axes, self.axes)]
+
+    def marginal(self, axes: tuple[int, ...]) -> "Marginal":
+        return Marginal(self.tent, tuple(self.axes[axis] for axis in axes))
 
     def sample(self, count: int, random: np.random.Generator) -> Floats:
         return self.tent.sample(count, random)[:, self.axes]
@@ -58,7 +61,8 @@ class Marginal:
 def _slice_integrals(
     poles: Floats, simplices: Ints, determinants: Floats, boxes: Floats, points: Floats, densities: Floats
 ) -> None:
-    """poles (V, k + 1) holds the kept coordinates and the height.
+    """Fill densities (m,) at points (m, k). poles (V, k + 1) holds the k kept coordinates and the height, and
+    boxes (S, 2, k) the least and greatest of them on each simplex.
 
     Cut a simplex where an edge crosses the slice: the two parts share its volume as the cut shares the edge. Go on
     until a part has a whole face in the slice. That face is a simplex of the slice, with one dimension less.

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lcviz_core.arrays import Floats
+from lcviz_core.compute.lazy import lazy
 from lcviz_core.density.gauss_sum import GaussianSum
+from lcviz_core.density.quadrature import weighted_nodes
+from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
 from lcviz_core.density.univariate import smoothed_log_density
 from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.lazy import lazy
-from lcviz_core.sample import WeightedSample
-from lcviz_core.sparse.quadrature import weighted_nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Smoothed:
     """Exact in 1-D. Above, the tent is replaced by nodes much finer than the Gaussian, which keeps the mass at 1."""
 
     tent: Tent
-    spread: Floats  # (d, d) the Gaussian's covariance, whitened
+    kernel_covariance: Floats  # (d, d) the Gaussian's covariance, whitened
     axes: tuple[int, ...]  # The coordinates that are kept
 
     @property
@@ -33,7 +33,7 @@ class Smoothed:
 
     @property
     def covariance(self) -> Floats:
-        return self._to_user.T @ (self.tent.whitened_moments[1] + self.spread) @ self._to_user
+        return self._to_user.T @ (self.tent.whitened_moments[1] + self.kernel_covariance) @ self._to_user
 
     def marginal(self, axes: tuple[int, ...]) -> "Smoothed":
         return replace(self, axes=tuple(self.axes[axis] for axis in axes))
@@ -44,13 +44,13 @@ class Smoothed:
 
     def blur(self, whitened: Floats, noise: Floats) -> Floats:
         """The user's points, from whitened points of the tent and standard normal noise."""
-        return self.tent.whitening.undo(whitened + noise @ np.linalg.cholesky(self.spread).T)[:, self.axes]
+        return self.tent.whitening.undo(whitened + noise @ np.linalg.cholesky(self.kernel_covariance).T)[:, self.axes]
 
     def log_density(self, points: Floats) -> Floats:
         whitening = self.tent.whitening
         if self.tent.dimension == 1:
             parts = np.array_split(whitening.apply(points)[:, 0], len(points) // 20_000 + 1)
-            deviation = math.sqrt(self.spread[0, 0])
+            deviation = math.sqrt(self.kernel_covariance[0, 0])
             return (
                 np.concatenate([smoothed_log_density(self.tent, deviation, part) for part in parts])
                 + whitening.log_jacobian
@@ -65,13 +65,13 @@ class Smoothed:
     @lazy
     def _to_standard(self) -> Floats:
         """From the user's kept coordinates to those in which the Gaussian is standard."""
-        root = np.linalg.cholesky(self.spread).T @ self._to_user
+        root = np.linalg.cholesky(self.kernel_covariance).T @ self._to_user
         scale = np.abs(root).max(axis=0)
         return np.linalg.inv(np.linalg.qr(root / scale, mode="r")) / scale[:, None]
 
     @lazy
     def _sum(self) -> GaussianSum:
-        narrowness = np.sort(np.linalg.eigvalsh(self.spread))[: self.dimension].prod() ** -0.5
+        narrowness = np.sort(np.linalg.eigvalsh(self.kernel_covariance))[: self.dimension].prod() ** -0.5
         nodes, masses = weighted_nodes(self.tent, int(np.clip(3000 * narrowness, 50_000, 1_000_000)))
         return GaussianSum(np.einsum("ij,jk->ik", nodes, self._to_user @ self._to_standard), masses)
 
@@ -81,5 +81,5 @@ def smooth(tent: Tent, sample: WeightedSample) -> Smoothed:
     size, covariance = sample.observations, weighted_moments(sample.points, sample.weights)[1]
     variances, axes = np.linalg.eigh(covariance * (size / (size - 1)) - tent.whitened_moments[1])
     # At the optimum the difference is positive. An unfinished fit may be too wide.
-    spread = (axes * np.maximum(variances, 0.1 / min(size, 1e6))) @ axes.T
-    return Smoothed(tent, spread, tuple(range(tent.dimension)))
+    kernel_covariance = (axes * np.maximum(variances, 0.1 / min(size, 1e6))) @ axes.T
+    return Smoothed(tent, kernel_covariance, tuple(range(tent.dimension)))

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.geometry.cells_clipping import OUT_OF_ROOM, carve_polygons, carve_polyhedra
+from lcviz_core.compute.lazy import lazy
+from lcviz_core.geometry.cells_clipping import BUFFER_FULL, clip_polygons, clip_polyhedra
 from lcviz_core.geometry.simplex import simplex_integrals
-from lcviz_core.lazy import lazy
 
 _TETRAHEDRON_FACES = np.array([[0, 1, 2], [0, 3, 1], [1, 3, 2], [0, 2, 3]])
 
@@ -98,7 +98,7 @@ def plane_cells(slopes: Floats, intercepts: Floats, region: Region, wanted: Ints
     """
     n_planes, dimension = slopes.shape
     centre, half = (region.low + region.high) / 2, (region.high - region.low) / 2
-    # In a random order a cell soon shrinks to its size, after which almost every cut is dismissed at a glance.
+    # In a random order a cell soon shrinks to its size, and then almost every cut misses its bounding box.
     order = np.random.default_rng(0).permutation(n_planes)
     gradients = np.concatenate([slopes[order], region.normals])
     rows = np.zeros((len(gradients), 4))
@@ -106,12 +106,12 @@ def plane_cells(slopes: Floats, intercepts: Floats, region: Region, wanted: Ints
     rows[:, 3] = np.concatenate([intercepts[order], region.offsets]) + gradients @ centre
     places = np.argsort(order)[slice(None) if wanted is None else wanted]
 
-    carve, room = (carve_polyhedra, 96 * len(places)) if dimension == 3 else (carve_polygons, 8 * len(places))
-    n_faces = OUT_OF_ROOM
-    while n_faces == OUT_OF_ROOM:
-        room = 2 * room + 64
-        corners, faces = np.empty((room, 3)), np.empty((room, 2), np.int64)
-        n_faces = carve(rows, n_planes, places, corners, faces)
+    clip, capacity = (clip_polyhedra, 96 * len(places)) if dimension == 3 else (clip_polygons, 8 * len(places))
+    n_faces = BUFFER_FULL
+    while n_faces == BUFFER_FULL:
+        capacity = 2 * capacity + 64
+        corners, faces = np.empty((capacity, 3)), np.empty((capacity, 2), np.int64)
+        n_faces = clip(rows, n_planes, places, corners, faces)
     face_ends, face_places = faces[:n_faces].T.copy()
     corners = corners[: face_ends.max(initial=0)]
     if dimension == 1:
@@ -125,7 +125,7 @@ def plane_cells(slopes: Floats, intercepts: Floats, region: Region, wanted: Ints
 
 
 def _intervals_of_strips(corners: Floats, face_ends: Ints) -> tuple[Floats, Ints]:
-    """A line's cells are carved as strips across a square, whose ends are all that matters."""
+    """A line's cells are clipped as strips across a square, whose ends are all that matters."""
     firsts = np.concatenate([[0], face_ends])[:-1].astype(int)
     ends = np.stack([np.minimum.reduceat(corners, firsts), np.maximum.reduceat(corners, firsts)], axis=1)
     return ends.reshape(-1, 3), 2 * np.arange(1, len(face_ends) + 1)
@@ -142,7 +142,7 @@ def simplex_cells(vertices: Floats, log_heights: Floats, simplices: Ints, wanted
         faces = chosen[:, _TETRAHEDRON_FACES]
     else:
         faces = chosen[:, None, :]
-    _, faces_a_cell, corners_a_face = faces.shape
-    face_cells = np.repeat(np.arange(len(pieces)), faces_a_cell)
-    face_ends = corners_a_face * np.arange(1, len(face_cells) + 1)
+    _, faces_per_cell, corners_per_face = faces.shape
+    face_cells = np.repeat(np.arange(len(pieces)), faces_per_cell)
+    face_ends = corners_per_face * np.arange(1, len(face_cells) + 1)
     return Cells(pieces, vertices[faces.ravel()], log_heights[faces.ravel()], face_ends, face_cells)

@@ -1,4 +1,4 @@
-"""Kernels that carve each plane's cell out of the box [-1, 1]^d, one half-space at a time.
+"""Kernels that cut each plane's cell from the box [-1, 1]^d, one half-space at a time.
 
 A row (a, b, c, e) stands for a x + b y + c z + e; in 2-D c is zero. The first `n_planes` rows are planes, and plane k's
 cell is where it is the lowest. The other rows are walls, and every cell is where they are all positive. Each cut is
@@ -8,9 +8,9 @@ decided by the signs at the corners alone, so planes that meet in one point, the
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.jit import kernel
+from lcviz_core.compute.jit import kernel
 
-OUT_OF_ROOM = -1
+BUFFER_FULL = -1
 _NO_MORE_CUTS, _NOTHING_LEFT = -1, -2
 # A cut shallower than this, relative to the box, is rounding noise and would only add slivers.
 _SHALLOW = 1e-10
@@ -51,16 +51,20 @@ def _next_cut(rows: Floats, n_planes: int, plane: int, start: int, corners: Floa
 
 @kernel
 def _place_crossing(corners: Floats, sides: Floats, first: int, second: int, target: Floats, slot: int) -> None:
+    """target[slot] = the point between two corners at which `sides` is zero."""
     share = sides[first] / (sides[first] - sides[second])
     for axis in range(3):
         target[slot, axis] = corners[first, axis] + share * (corners[second, axis] - corners[first, axis])
 
 
 @kernel
-def carve_polygons(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats, out_faces: Ints) -> int:
-    """Write the cells' corners, and for each cell (its end in them, its plane). Returns how many cells there are."""
-    room = 4 * len(rows) + 16
-    corners, spare, sides = np.empty((room, 3)), np.empty((room, 3)), np.empty(room)
+def clip_polygons(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats, out_faces: Ints) -> int:
+    """Clip the cells of the planes `wanted`, among rows (N + H, 4). Returns how many there are, or BUFFER_FULL.
+
+    Their corners go to out_corners (M, 3). A row of out_faces (M, 2) says where a cell's corners end, and its plane.
+    """
+    capacity = 4 * len(rows) + 16
+    corners, spare, sides = np.empty((capacity, 3)), np.empty((capacity, 3)), np.empty(capacity)
     n_corners = n_faces = 0
     for plane in wanted:
         count = len(_SQUARE)
@@ -68,7 +72,7 @@ def carve_polygons(rows: Floats, n_planes: int, wanted: Ints, out_corners: Float
             for axis in range(3):
                 corners[i, axis] = _SQUARE[i, axis]
         row = _next_cut(rows, n_planes, plane, 0, corners, count, sides)
-        while row >= 0 and 2 * count <= room:
+        while row >= 0 and 2 * count <= capacity:
             kept = 0
             for i in range(count):
                 following = (i + 1) % count
@@ -83,7 +87,7 @@ def carve_polygons(rows: Floats, n_planes: int, wanted: Ints, out_corners: Float
             row = _next_cut(rows, n_planes, plane, row + 1, corners, count, sides)
         if row == _NO_MORE_CUTS:
             if n_corners + count > len(out_corners):
-                return OUT_OF_ROOM
+                return BUFFER_FULL
             for i in range(count):
                 for axis in range(3):
                     out_corners[n_corners + i, axis] = corners[i, axis]
@@ -131,11 +135,11 @@ def _cut_polyhedron(corners: Floats, neighbours: Ints, count: int, sides: Floats
 
 
 @kernel
-def carve_polyhedra(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats, out_faces: Ints) -> int:
-    """Write the faces' corners, and for each face (its end in them, its plane). Returns how many faces there are."""
-    room = 8 * len(rows) + 64
-    corners, sides, walked = np.empty((room, 3)), np.empty(room), np.empty((room, 3), np.int64)
-    neighbours, new_places = np.empty((room, 3), np.int64), np.empty(room, np.int64)
+def clip_polyhedra(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats, out_faces: Ints) -> int:
+    """As `clip_polygons`, but with a row of `out_faces` for each face of a cell. Returns the number of faces."""
+    capacity = 8 * len(rows) + 64
+    corners, sides, walked = np.empty((capacity, 3)), np.empty(capacity), np.empty((capacity, 3), np.int64)
+    neighbours, new_places = np.empty((capacity, 3), np.int64), np.empty(capacity, np.int64)
     n_corners = n_faces = 0
     for plane in wanted:
         count = len(_CUBE)
@@ -143,13 +147,13 @@ def carve_polyhedra(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floa
             for slot in range(3):
                 corners[i, slot], neighbours[i, slot] = _CUBE[i, slot], _CUBE_NEIGHBOURS[i, slot]
         row = _next_cut(rows, n_planes, plane, 0, corners, count, sides)
-        while row >= 0 and 3 * count <= room:
+        while row >= 0 and 3 * count <= capacity:
             count = _cut_polyhedron(corners, neighbours, count, sides, new_places)
             row = _next_cut(rows, n_planes, plane, row + 1, corners, count, sides)
         if row != _NO_MORE_CUTS:
             continue
         if n_corners + 3 * count > len(out_corners):
-            return OUT_OF_ROOM
+            return BUFFER_FULL
         for edge in range(3 * count):
             walked[edge // 3, edge % 3] = 0
         for edge in range(3 * count):

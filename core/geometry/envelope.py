@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.errors import InputError
 from lcviz_core.geometry import quickhull
 from lcviz_core.geometry.simplex import signed_determinants
 
 MAX_SIMPLICES = 24_000_000  # About 4 GB while the hull is built
-_SIMPLICES_A_POINT = (0, 3, 3, 10, 50, 300, 1800)
+_SIMPLICES_PER_POINT = (0, 3, 3, 10, 50, 300, 1800)
 # Ties in height are the normal case at the optimum, and noise far below every tolerance breaks them. The rare hull
 # that rounding still spoils is built again: with other noise, and then with the points themselves nudged.
 _ATTEMPTS = ((1e-9, 0.0), (1e-8, 0.0), (1e-8, 1e-8), (1e-7, 1e-7), (1e-6, 1e-6), (1e-5, 1e-5))
@@ -23,6 +24,11 @@ class Triangulation:
     simplices: Ints  # (S, d + 1) indices of points
     neighbours: Ints  # (S, d + 1) the simplex opposite each vertex, or -1; empty unless asked for
     determinants: Floats  # (S,) d! times the volumes
+
+
+def expected_simplices(size: int, dimension: int) -> float:
+    """Roughly how many simplices a tent has if all points of a normal sample are poles."""
+    return (0, 100, 190, 560, 1900, 6500, 24_000)[dimension] * (size / 100) ** (1 + 0.06 * max(dimension - 2, 0))
 
 
 class Envelope:
@@ -38,27 +44,27 @@ class Envelope:
         self._nudge = 0.0
         self._place(points)
         self._facets = quickhull.allocate(
-            min(_SIMPLICES_A_POINT[self._dimension] * count + 64, MAX_SIMPLICES), self._dimension
+            min(_SIMPLICES_PER_POINT[self._dimension] * count + 64, MAX_SIMPLICES), self._dimension
         )
         self._used = 0
 
     def triangulate(self, log_heights: Floats, with_neighbours: bool = False) -> Triangulation:
         """Points that lie under the tent are vertices of no simplex."""
-        depths = log_heights.max() - log_heights
+        phi = log_heights.max() - log_heights
         noise = self._noise
         for level, nudge in _ATTEMPTS:
             if nudge > self._nudge:
-                # Swelling the hull by more than the nudge keeps every given point inside.
+                # Inflating the hull by more than the nudge keeps every given point inside.
                 self._nudge = nudge
-                swelling = 10 * (self._given - self._given.mean(axis=0))
-                self._place(self._given + nudge * (swelling + self._random.uniform(-0.5, 0.5, self._given.shape)))
-            self._lifted[:, -2] = depths + level * (1 + depths) * noise
+                inflation = 10 * (self._given - self._given.mean(axis=0))
+                self._place(self._given + nudge * (inflation + self._random.uniform(-0.5, 0.5, self._given.shape)))
+            self._lifted[:, -2] = phi + level * (1 + phi) * noise
             triangulation = self._attempt(with_neighbours)
             if triangulation is not None:
                 self._top = float(log_heights.max())
                 return triangulation
             noise = self._random.random(noise.shape)
-        raise ValueError(
+        raise InputError(
             "The points are so nearly degenerate that they cannot be triangulated. "
             "Round them to fewer digits, or drop a column that nearly follows from the others."
         )
@@ -80,7 +86,7 @@ class Envelope:
         size = self._dimension + 1
         while (used := self._grow()) == quickhull.FULL:
             if len(self._facets.rows) >= MAX_SIMPLICES:
-                raise ValueError(
+                raise InputError(
                     f"{len(self.points):,} points in {self._dimension}-D need more than {MAX_SIMPLICES:,} simplices. "
                     "Fit a random subset of the rows, or fewer columns."
                 )

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.jit import inlined, kernel
-from lcviz_core.threads import run_slices
+from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.threads import run_slices
 
 # In whitened units. A point this near the hull is on it, so that rounding never puts a fitted point outside.
 _ON_HULL = 1e-9
@@ -39,19 +39,20 @@ def _walk(
     values: Floats,
     axes: tuple[int, ...],
 ) -> None:
+    """Fill values (m,) at the rows `order` of points (m, d). Each step crosses the most violated face."""
     dimension = len(axes)
     gradients, work = np.empty((dimension + 1, dimension + 1)), np.empty((dimension, 2 * dimension))
     coordinates = np.empty(dimension + 1)
     simplex, prepared = 0, -1
     for row in order:
-        best, least_breach, outside = 0, np.inf, False
+        best, least_violation, outside = 0, np.inf, False
         for step in range(_LONGEST_WALK + len(simplices) + 1):
             if step >= _LONGEST_WALK:  # Rounding can make a walk circle among slivers. Then try them all.
                 simplex = step - _LONGEST_WALK if step < _LONGEST_WALK + len(simplices) else best
             if simplex != prepared:
                 _barycentric_gradients(vertices, simplices, simplex, work, gradients, axes)
                 prepared = simplex
-            breach, beyond_hull, face = 0.0, 0.0, 0
+            violation, beyond_hull, face = 0.0, 0.0, 0
             for j in range(dimension + 1):
                 coordinate = 1.0 if j == 0 else 0.0
                 for axis in range(dimension):
@@ -60,13 +61,13 @@ def _walk(
                 distance = -coordinate * gradients[j, dimension]
                 if neighbours[simplex, j] < 0:
                     beyond_hull = max(beyond_hull, distance)
-                elif distance > breach:
-                    breach, face = distance, j
+                elif distance > violation:
+                    violation, face = distance, j
             outside = beyond_hull > _ON_HULL
-            if outside or breach <= _ON_FACE:
+            if outside or violation <= _ON_FACE:
                 break
-            if breach < least_breach:
-                best, least_breach = simplex, breach
+            if violation < least_violation:
+                best, least_violation = simplex, violation
             simplex = neighbours[simplex, face]
         value, weight = 0.0, 0.0
         for j in range(dimension + 1):

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.jit import inlined, kernel
+from lcviz_core.compute.jit import inlined, kernel
 
 FULL, INCONSISTENT = -1, -2
 _NONE, _FREE = -1, -2
 
 
 class Facets(NamedTuple):
-    """Room for F facets. Neighbour j lies opposite vertex j."""
+    """Storage for F facets. Neighbour j lies opposite vertex j."""
 
     vertices: Ints  # (F, d + 1)
     neighbours: Ints  # (F, d + 1)
@@ -30,7 +30,7 @@ class Facets(NamedTuple):
     created: Ints  # (F,) scratch
     free: Ints  # (F,) stack of unused slots
     ridge_keys: Ints  # hash table of the ridges that wait for their second facet
-    ridge_owners: Ints
+    ridge_owners: Ints  # 8 × facet + the vertex opposite the ridge; or _NONE, or _FREE once it is paired
 
 
 def allocate(capacity: int, dimension: int) -> Facets:
@@ -61,7 +61,7 @@ def grow_hull(
 
     lifted (n, d + 2) has rows (x, y, 1); keys (n + 1,) are random, and their sums name ridges; following (n,) is
     scratch. A point nearer to a wall than `on_wall` lies in it, as many do in lattice data; one that is hardly further
-    cannot be judged. The length of `corners` is d + 1, which makes that a constant to the compiler.
+    makes the result INCONSISTENT. The length of `corners` is d + 1, which makes that a constant to the compiler.
     """
     size = len(corners)
     used = size + 1
@@ -244,6 +244,7 @@ def number_simplices(facets: Facets, used: int, infinity: int) -> int:
 
 @kernel
 def copy_simplices(facets: Facets, used: int, simplices: Ints, neighbours: Ints) -> None:
+    """After `number_simplices`, fill simplices (S, d + 1), and neighbours (S, d + 1) unless it has no rows."""
     for facet in range(used):
         number = facets.visit[facet]
         if number >= 0:

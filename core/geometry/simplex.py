@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.jit import inlined, kernel
-from lcviz_core.threads import run_slices
+from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.threads import run_slices
 
 _BLOCK = 32  # Simplices summed side by side, in vector registers
 _STEEP = 24.0  # Beyond this range of heights the series is long, and the recurrence is safe.

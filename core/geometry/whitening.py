@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcviz_core.arrays import Floats
-from lcviz_core.jit import strict_kernel
-from lcviz_core.lazy import lazy
+from lcviz_core.compute.jit import strict_kernel
+from lcviz_core.compute.lazy import lazy
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Whitening:
 
 def fit_whitening(points: Floats, weights: Floats) -> Whitening:
     """For points (n, d) that span their space, and weights (n,) that sum to 1."""
-    # A trace of equal weight keeps the map regular when nearly all the weight lies on a flat.
+    # A tiny equal weight keeps the map regular when nearly all the weight lies on a flat.
     weights = weights + 1e-9 / len(weights)
     weights /= weights.sum()
     centre = points[0] + np.einsum("i,ij->j", weights, points - points[0])
@@ -64,7 +64,6 @@ def _canonical_rotation(whitened: Floats, weights: Floats) -> Floats:
 
 
 def _scatter(points: Floats, weights: Floats) -> Floats:
-    # einsum, here and elsewhere: a BLAS call would leave threads spinning on the cores that the kernels need.
     return np.einsum("ij,ik->jk", points * weights[:, None], points)
 
 

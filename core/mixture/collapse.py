@@ -3,8 +3,8 @@
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.density.sample import WeightedSample
 from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.sample import WeightedSample
 
 _FLAT = 1e-11  # A variance, where the whole sample has 1
 

@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Floats
-from lcviz_core.exact.active_set import solve_active_set
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.sample import WeightedSample
 from lcviz_core.geometry.whitening import fit_whitening
-from lcviz_core.sample import WeightedSample
-from lcviz_core.snapshots import KnotSnapshot, PlaneSnapshot, Snapshot
-from lcviz_core.sparse.settings import PRESETS
-from lcviz_core.sparse.solver import solve_sparse
-from lcviz_core.sparse.start import Start
-from lcviz_core.steps import last_of
+from lcviz_core.solvers import active_set
+from lcviz_core.solvers.snapshots import KnotSnapshot, PlaneSnapshot, Snapshot
+from lcviz_core.solvers.sparse.presets import PRESETS
+from lcviz_core.solvers.sparse.solver import solve_sparse
+from lcviz_core.solvers.sparse.start import Start
 
 # EM comes back to each component dozens of times, so no single visit needs to be thorough.
-_SETTINGS = replace(PRESETS["default"], rounds=1, patience=0.5, polish_steps=0)
+_SETTINGS = replace(PRESETS["default"], splits=1, patience=0.5, polish_steps=0)
 
 
 class Component(NamedTuple):
@@ -46,7 +46,9 @@ def fit_component(
 
     fit: Snapshot
     if sample.dimension == 1:
-        fit = last_of(solve_active_set(own, (last.knots, last.values) if isinstance(last, KnotSnapshot) else None))
+        fit = last_of(
+            active_set.solve(own, random, (last.knots, last.values) if isinstance(last, KnotSnapshot) else None)
+        )
     else:
         start = Start(last.whitened_planes, last.tent()) if isinstance(last, PlaneSnapshot) else None
         fit = last_of(solve_sparse(own, _SETTINGS, random, start))

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
+from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.mixture.collapse import has_collapsed, mend_start
 from lcviz_core.mixture.component import Component, fit_component
-from lcviz_core.mixture.gaussians import gaussian_log_density, soften
-from lcviz_core.sample import WeightedSample
-from lcviz_core.snapshots import Snapshot
+from lcviz_core.solvers.snapshots import Snapshot
 
 # The least responsibility that an M-step grants a point. It starts high, so that the edges of the components stay
 # soft while points still change sides, and falls with each step.
@@ -148,3 +148,19 @@ def _find_collapsed(sample: WeightedSample, responsibilities: Floats) -> int | N
 
 def _gaussian_like(tent: Tent, points: Floats) -> Floats:
     return gaussian_log_density(tent.whitening.apply(points), *tent.whitened_moments) + tent.whitening.log_jacobian
+
+
+def gaussian_log_density(points: Floats, mean: Floats, covariance: Floats) -> Floats:
+    """Without the constant in 2π, and finite however far out the point is."""
+    root = np.linalg.cholesky(covariance)
+    standard = np.clip(np.einsum("ij,kj->ik", points - mean, np.linalg.inv(root)), -1e100, 1e100)
+    return np.asarray(-np.einsum("ij,ij->i", standard, standard) / 2 - np.log(np.diag(root)).sum())
+
+
+def soften(points: Floats, weights: Floats, memberships: Floats) -> Floats:
+    """The responsibilities (n, K) of Gaussians fitted to hard memberships, which would otherwise never change."""
+    terms = [
+        np.log((weights * column).sum()) + gaussian_log_density(points, *weighted_moments(points, weights * column))
+        for column in memberships.T
+    ]
+    return np.asarray(softmax(np.column_stack(terms), axis=1))

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.compute.jit import inlined, kernel
 from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.jit import inlined, kernel
 
 
 def agglomerate(points: Floats, counts: Floats, clusters: int) -> Ints:

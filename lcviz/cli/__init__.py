@@ -16,6 +16,7 @@ from typing import NoReturn
 
 from lcviz.cli.arguments import explain, parse
 from lcviz.cli.report import Report, tell
+from lcviz_core.errors import InputError
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -33,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             import_module("lcviz.cli.serve").run(arguments)
         else:
             _run_interruptibly(arguments).deliver()
-    except ValueError as error:
+    except InputError as error:
         tell(f"error: {explain(error)}")
         return _BAD_INPUT
     except MemoryError:

@@ -8,8 +8,10 @@ from typing import Any, NoReturn
 
 from lcviz.data.errors import TableError
 from lcviz.data.options import DECIMAL_MARKS, DELIMITERS
+from lcviz_core import MAX_DIMENSION
+from lcviz_core.errors import InputError
+from lcviz_core.solvers.table import SOLVERS
 
-MOST_DIMENSIONS = 6
 _MOST_DRAWS = 10_000_000
 _FLAGS = {
     "encoding": "--encoding NAME",
@@ -28,7 +30,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
-        raise ValueError(f"{message}. See `{self.prog} --help`.")
+        raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
 class _Version(argparse.Action):
@@ -40,7 +42,7 @@ class _Version(argparse.Action):
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    """Parse the command line. With no subcommand, it is `serve`. A mistake raises ValueError."""
+    """Parse the command line. With no subcommand, it is `serve`. A mistake raises InputError."""
     parser = _Parser(prog="lcviz", description="Log-concave density estimation. With no command, opens the app.")
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
@@ -72,14 +74,19 @@ def _serve(parser: argparse.ArgumentParser) -> None:
 def _fit(parser: argparse.ArgumentParser) -> None:
     _fitting(parser)
     add = parser.add_argument
-    methods = ["auto", "sparse", "triangulated", "active-set"]
-    presets = ["default", "quick", "precise", "paper"]
-    add("--method", choices=methods, default="auto", help="default: auto, which is active-set in 1-D and else sparse")
-    add("--preset", choices=presets, default="default", help="the sparse method's effort; paper: as published")
+    summaries = "; ".join(f"{solver.name}: {solver.summary}" for solver in SOLVERS.values())
+    add("--method", choices=["auto", *SOLVERS], default="auto", help=f"{summaries}; auto (default): the fastest")
     add("--max-seconds", type=_positive, metavar="S", help="stop the fit after this long, with the best density so far")
     add("--certify", action="store_true", help="also bracket the best possible log-likelihood")
     add("--certify-gap", type=_positive, default=0.1, metavar="NATS", help="width to aim for (default: 0.1)")
     add("--certify-seconds", type=_positive, default=60.0, metavar="S", help="time to allow (default: 60)")
+    for solver in SOLVERS.values():
+        group = parser.add_argument_group(f"settings of the {solver.name} method")
+        for setting in solver.settings:
+            kind: Any = {"type": float, "metavar": "X"} if setting.bounds else {"choices": list(setting.menu.values())}
+            group.add_argument(
+                f"--{setting.name.replace('_', '-')}", default=setting.default, help=setting.help, **kind
+            )
     _reading(parser)
 
 
@@ -117,7 +124,7 @@ def _table(parser: argparse.ArgumentParser, default_columns: str) -> None:
 def _fitting(parser: argparse.ArgumentParser) -> None:
     _table(parser, "default: every column of measurements")
     add = parser.add_argument
-    add("--pca", type=_whole(1, MOST_DIMENSIONS), metavar="D", help="project to D principal components")
+    add("--pca", type=_whole(1, MAX_DIMENSION), metavar="D", help="project to D principal components")
     add("--no-standardise", dest="standardise", action="store_false", help="keep the columns' scales in --pca")
     _seed(parser)
     add("--json", action="store_true", help="print one JSON object")

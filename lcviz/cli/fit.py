@@ -7,6 +7,7 @@ from lcviz import LogConcaveDensity
 from lcviz.cli.inputs import dataset_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, finite_or_none, fit_report
 from lcviz.cli.report import Report
+from lcviz_core.solvers.table import all_settings
 
 
 def run(arguments: Namespace) -> Report:
@@ -16,10 +17,10 @@ def run(arguments: Namespace) -> Report:
     started = time.perf_counter()
     density = LogConcaveDensity(
         method=arguments.method,
-        preset=arguments.preset,
         max_seconds=arguments.max_seconds,
         progress=True,
         random_state=arguments.seed,
+        **{setting.name: getattr(arguments, setting.name) for setting in all_settings()},
     )
     density.fit(dataset.named_points(), sample_weight=dataset.weights)
     notes.append(f"fitted in {time.perf_counter() - started:.2f} s")

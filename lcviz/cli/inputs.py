@@ -1,19 +1,22 @@
-"""From the command line's options to a table and a dataset."""
+"""From the command line's options to a table, a dataset or a saved model."""
 
 import csv
 import sys
 import unicodedata
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
-from lcviz.cli.arguments import MOST_DIMENSIONS
 from lcviz.data.dataset import Dataset
-from lcviz.data.errors import TableError, listed
+from lcviz.data.errors import TableError, listed, quoted
 from lcviz.data.limits import MOST_FILE_BYTES
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading import read_file, read_table
 from lcviz.data.selection import Selection, select
-from lcviz.data.table import Table
+from lcviz.data.table import Table, coordinate_names
+from lcviz.estimators.loading import load
+from lcviz_core import MAX_DIMENSION
+from lcviz_core.errors import InputError
 
 
 def read_input(arguments: Namespace) -> Table:
@@ -43,10 +46,10 @@ def dataset_to_fit(arguments: Namespace, labels: str | None = None) -> tuple[Dat
         standardise=arguments.standardise,
     )
     dataset = select(table, selection)
-    if dataset.dimension > MOST_DIMENSIONS:
+    if dataset.dimension > MAX_DIMENSION:
         transposed = " With more columns than rows, it may be transposed." * (dataset.dimension > len(dataset.rows))
         raise TableError(
-            f"The table gives {dataset.dimension:,} columns, and a density can have at most {MOST_DIMENSIONS}."
+            f"The table gives {dataset.dimension:,} columns, and a density can have at most {MAX_DIMENSION}."
             f"{transposed} Choose some with --columns A,B, or project them with --pca D."
         )
     notes = reading_notes(dataset)
@@ -95,3 +98,27 @@ def find_column(table: Table, typed: str) -> str:
     if len(alike) == 1:
         return alike[0]
     return {str(number): column for number, column in enumerate(table.columns, 1)}.get(name, name)
+
+
+def load_model(arguments: Namespace) -> Any:
+    """The density or mixture in the MODEL argument."""
+    try:
+        with arguments.model.open("rb") as file:
+            return load(file)
+    except OSError as error:
+        raise InputError(f"Cannot open {quoted(arguments.model.name)}: {error.strerror}.") from error
+
+
+def fitted_names(model: Any) -> tuple[str, ...] | None:
+    """The names of the table's columns that the model was fitted to, if they had any."""
+    if model.projection_ is not None:
+        return tuple(model.projection_.columns)
+    names = getattr(model, "feature_names_in_", None)
+    return None if names is None else tuple(names)
+
+
+def point_names(model: Any) -> tuple[str, ...]:
+    """The names of the model's own coordinates."""
+    if model.projection_ is not None:
+        return model.projection_.names
+    return fitted_names(model) or coordinate_names(model.n_features_in_)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lcviz import LogConcaveMixture
-from lcviz.cli.models import load_model, point_names
+from lcviz.cli.inputs import load_model, point_names
 from lcviz.cli.outputs import check_outputs, table_report
 from lcviz.cli.report import Report
 from lcviz.data.export import TABLE_SUFFIXES

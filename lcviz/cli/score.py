@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from lcviz import LogConcaveMixture
-from lcviz.cli.inputs import column_list, column_name, find_column, read_input, reading_notes
-from lcviz.cli.models import fitted_names, load_model
+from lcviz.cli.inputs import column_list, column_name, find_column, fitted_names, load_model, read_input, reading_notes
 from lcviz.cli.outputs import check_outputs, describe, finite_or_none, table_report
 from lcviz.cli.report import Report, render
 from lcviz.data.clusters import cluster_columns

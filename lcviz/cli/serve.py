@@ -5,7 +5,8 @@ import os
 import socket
 from argparse import Namespace
 
-from lcviz.server import serve
+from lcviz.app.server import serve
+from lcviz_core.errors import InputError
 
 _USUAL_PORT = 5006
 _ANY_FREE_PORT = 0
@@ -22,7 +23,7 @@ def run(arguments: Namespace) -> None:
         _checked(port, arguments.address)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
-        raise ValueError(
+        raise InputError(
             f"Cannot listen on {arguments.address}, port {port}: {cause}. Choose another --port or --address."
         ) from error
     serve(port=port, address=arguments.address, show=arguments.show)

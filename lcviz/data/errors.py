@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 
+from lcviz_core.errors import InputError
+
 _LONGEST_QUOTE = 40
 _LONGEST_LIST = 8
 
 
-class TableError(ValueError):
+class TableError(InputError):
     """A table cannot be read or used as asked. `option` names the reading option that would settle it."""
 
     def __init__(self, message: str, option: str | None = None) -> None:

@@ -1,28 +1,35 @@
 """The log-concave maximum-likelihood estimator."""
 
+import inspect
+import textwrap
 import time
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, DensityMixin
-from sklearn.exceptions import ConvergenceWarning, NotFittedError
+from sklearn.base import DensityMixin
+from sklearn.exceptions import ConvergenceWarning
 
 from lcviz.estimators import inputs
-from lcviz.estimators.derived import DerivedDensity
+from lcviz.estimators.base import Estimator
+from lcviz.estimators.derived import DensityMethods, DerivedDensity
 from lcviz.estimators.inference import TraceTest, iter_bands, iter_trace_test
 from lcviz.estimators.inputs import Seed
-from lcviz.estimators.progress import drain
-from lcviz.estimators.solvers import choose_method, start_solver
+from lcviz.estimators.persistence import DensityFit
+from lcviz.estimators.running import run_to_end
 from lcviz_core.arrays import Floats
+from lcviz_core.compute.lazy import lazy
 from lcviz_core.density import univariate
+from lcviz_core.density.sample import WeightedSample, prepare_sample
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.density.tent import Tent
-from lcviz_core.lazy import lazy
-from lcviz_core.sample import WeightedSample, prepare_sample
-from lcviz_core.snapshots import Snapshot
+from lcviz_core.errors import InputError, SlowFitWarning
+from lcviz_core.solvers.limits import limited
+from lcviz_core.solvers.snapshots import Snapshot
+from lcviz_core.solvers.table import SOLVERS, Solver, all_settings, choose_solver
+
+_SECONDS_WORTH_A_WARNING = 90
 
 
 class _Result:
@@ -41,147 +48,301 @@ class _Result:
         return snapshot.objective if snapshot.phase == "done" else self.tent.log_likelihood(snapshot.sample)
 
 
-class LogConcaveDensity(DensityMixin, BaseEstimator):
+def _with_solver_settings(estimator: Any) -> Any:
+    """Put the table's settings into the constructor's signature, where scikit-learn looks, and into the docstring."""
+    signature = inspect.signature(estimator.__init__)
+    own = list(signature.parameters.values())[:-1]
+    added = [inspect.Parameter(each.name, own[-1].kind, default=each.default) for each in all_settings()]
+    estimator.__init__.__signature__ = signature.replace(parameters=own[:2] + added + own[2:])
+    lines = [f"method : {{{', '.join(map(repr, ('auto', *SOLVERS)))}}}, default='auto'"]
+    lines += [f"    {solver.name!r} is {solver.summary}." for solver in SOLVERS.values()]
+    lines += ["    'auto' is the fastest of them for the number of columns."]
+    for solver in SOLVERS.values():
+        for setting in solver.settings:
+            kind = f"{{{', '.join(map(repr, setting.menu.values()))}}}" if setting.bounds is None else "float"
+            notes = f" Only for {solver.name!r}." + " None takes the preset's." * (setting.default is None)
+            lines += [f"{setting.name} : {kind}, default={setting.default!r}"]
+            lines += textwrap.wrap(setting.help + notes, 100, initial_indent="    ", subsequent_indent="    ")
+    estimator.__doc__ = inspect.cleandoc(estimator.__doc__ or "").replace("%(solvers)s", "\n".join(lines))
+    return estimator
+
+
+@_with_solver_settings
+class LogConcaveDensity(DensityMethods, DensityMixin, Estimator):
     """The likeliest density whose logarithm is concave, for 1 to 6 columns. It has no bandwidth to choose.
 
     Parameters
     ----------
-    method : "auto", "sparse", "triangulated" or "active-set"
-        "sparse" is fast and nearly optimal. "triangulated" is optimal and slow. "active-set" is optimal and fast,
-        for one column only. "auto" is the active set for one column, and sparse otherwise.
-    preset : "default", "quick", "precise" or "paper"
-        How the sparse method trades time for likelihood. "paper" is the method as published.
-    gamma, prune_threshold : float or None
-        The sparse method's smoothing of the maximum, and the number of nodes below which a plane is pruned.
-        None takes the preset's.
-    grid_density : float
-        Multiplies the preset's number of integration nodes.
-    init : "best", "kernel" or "smooth"
-        The sparse method's start: a kernel estimate, a few very smooth planes, or the likelier of the two.
-    max_iter, max_seconds : number or None
-        Stop early with the best density so far, and `converged_` False.
-    progress : bool
+    %(solvers)s
+    max_iter : int, optional
+        Stop after so many steps with the best density so far, and `converged_` False.
+    max_seconds : float, optional
+        The same, after so much time.
+    progress : bool, default=False
         Show a progress bar when `fit` takes more than a second.
-    random_state : int, Generator or None
+    random_state : int, Generator or None, default=0
         Places the sparse method's nodes. The same seed gives the same fit.
 
     Attributes
     ----------
-    log_likelihood_ : float
-        The sum of w_i log f(x_i), for the exactly normalised density.
+    method_ : str
+        The method that was used.
     n_pieces_ : int
         Hyperplanes, simplices or segments, according to `method_`.
-    n_iter_, converged_, method_, mean_, covariance_, mode_, n_features_in_, feature_names_in_
+    n_iter_ : int
+        The steps that were taken.
+    converged_ : bool
+        Whether the solver met its stopping rule.
+    n_features_in_ : int
+        The number of columns.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if the fitted table had any.
+    projection_ : object or None
+        In a model that was saved after PCA: its `apply(rows)` turns the original `columns` into the model's.
+
+    References
+    ----------
+    F. Rathke and C. Schnörr, "Fast multivariate log-concave density estimation".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from lcviz import LogConcaveDensity
+    >>> fit = LogConcaveDensity().fit(np.random.default_rng(0).gamma(3, size=(100, 2)))
+    >>> fit.method_, fit.converged_
+    ('sparse', True)
     """
 
     _result: _Result
-    n_features_in_: int
-    projection_: Any
+    _fitted_attributes = ("_result", "method_", "n_pieces_", "n_iter_", "converged_")
 
     def __init__(
         self,
         method: str = "auto",
         *,
-        preset: str = "default",
-        gamma: float | None = None,
-        prune_threshold: float | None = None,
-        grid_density: float = 1.0,
-        init: str = "best",
         max_iter: int | None = None,
         max_seconds: float | None = None,
         progress: bool = False,
         random_state: Seed = 0,
+        **settings: Any,
     ) -> None:
         self.method = method
-        self.preset = preset
-        self.gamma = gamma
-        self.prune_threshold = prune_threshold
-        self.grid_density = grid_density
-        self.init = init
         self.max_iter = max_iter
         self.max_seconds = max_seconds
         self.progress = progress
         self.random_state = random_state
+        for setting in all_settings():
+            setattr(self, setting.name, settings.pop(setting.name, setting.default))
+        if settings:
+            raise TypeError(f"LogConcaveDensity() got an unexpected keyword argument {next(iter(settings))!r}")
 
     def fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
-        """X is (n, d), (n,) or a DataFrame; y is ignored. A weight counts as that many copies of its row."""
-        last = drain(self.iter_fit(X, sample_weight=sample_weight), self.progress, _describe)
+        """Find the estimate.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+            One row for each point. A DataFrame's column names are kept.
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+            A weight counts as that many copies of its row.
+
+        Returns
+        -------
+        self
+
+        Raises
+        ------
+        ValueError
+            If no estimate exists, or an argument cannot be used. An earlier fit stays in place.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([1, 2, 4], sample_weight=[1, 5, 1]).mode_.round(3)
+        array([2.])
+        """
+        last = run_to_end(self.iter_fit(X, sample_weight=sample_weight), self.progress, _describe)
         if not last.converged:
-            message = (
-                f"The fit stopped after {last.iteration} iterations, before it had converged. The density is valid"
-            )
-            warnings.warn(f"{message}; allow more with max_iter or max_seconds.", ConvergenceWarning, stacklevel=2)
+            is_limited = self.max_iter is not None or self.max_seconds is not None
+            remedy = "allow more with max_iter or max_seconds" if is_limited else "certify() tells how good it is"
+            message = f"The fit stopped after {last.iteration} iterations, before it had converged."
+            warnings.warn(f"{message} The density is valid; {remedy}.", ConvergenceWarning, stacklevel=2)
         return self
 
     def iter_fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Iterator[Snapshot]:
-        """Fit step by step. Stop whenever you like: the estimator always holds its best density so far."""
+        """Fit step by step. Stop whenever you like: the estimator holds the exactly normalised density of that step.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+
+        Returns
+        -------
+        iterator of snapshots
+            Each has `iteration`, `phase`, `n_pieces`, `objective` and `log_likelihood()`. The last phase is "done".
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> [step.phase for step in LogConcaveDensity().iter_fit([1, 2, 2, 2, 4])]
+        ['start', 'add knot', 'done']
+        """
         names = inputs.column_names(X)
         sample = prepare_sample(X, sample_weight, names)
-        method = choose_method(self.method, sample.dimension)
-        return self._follow(start_solver(method, sample, self), method, names)
+        solver = choose_solver(self.method, sample.dimension)
+        settings = {each.name: inputs.check_setting(each, getattr(self, each.name)) for each in all_settings()}
+        self._check_limits(solver, sample)
+        steps = solver.solve(sample, inputs.make_random(self.random_state), **settings)
+
+        def snapshots() -> Iterator[Snapshot]:
+            for snapshot in limited(steps, self.max_iter, self.max_seconds):
+                self._restore(DensityFit(solver.name, snapshot), names)
+                yield snapshot
+
+        return snapshots()
 
     @property
     def log_likelihood_(self) -> float:
+        """The sum of w_i log f(x_i) over the fitted rows, for the exactly normalised density.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> round(LogConcaveDensity().fit([0, 2]).log_likelihood_, 3)
+        -1.386
+        """
         return self._fitted.log_likelihood
 
     @property
-    def mean_(self) -> Floats:
-        return self._fitted.tent.mean
-
-    @property
-    def covariance_(self) -> Floats:
-        return self._fitted.tent.covariance
-
-    @property
     def mode_(self) -> Floats:
+        """The point of highest density. Where the top is flat, one of its corners.
+
+        Returns
+        -------
+        ndarray of shape (n_features,)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([1, 2, 2, 2, 4]).mode_.round(3)
+        array([2.])
+        """
         return self._fitted.tent.mode
 
-    def score_samples(self, X: ArrayLike) -> Floats:
-        """The log density: finite at every fitted point, and -inf outside their hull."""
-        tent = self._fitted.tent
-        return tent.log_density(inputs.query_points(X, tent.dimension, self._names, type(self).__name__))
-
-    def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
-        """The total log-likelihood. For new points use `smoothed().score`: one outside the hull makes this -inf."""
-        return inputs.weighted_total(self.score_samples(X), sample_weight)
-
-    def sample(self, n_samples: int = 1, random_state: Seed = None) -> Floats:
-        """Exact draws, (n_samples, d)."""
-        inputs.check_count("n_samples", n_samples, least=0)
-        return self._fitted.tent.sample(n_samples, inputs.make_random(random_state))
-
     def cdf(self, x: ArrayLike) -> Floats:
-        """The exact distribution function of a 1-D fit."""
-        return univariate.cdf(self._line("cdf"), inputs.line_points(x))
+        """The exact distribution function of a 1-D fit.
+
+        Parameters
+        ----------
+        x : array-like
+
+        Returns
+        -------
+        ndarray of the same shape
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 4]).cdf([1, 5]).round(3)
+        array([0.25, 1.  ])
+        """
+        return univariate.cdf(self._univariate_tent("cdf"), inputs.line_points(x))
 
     def ppf(self, q: ArrayLike) -> Floats:
-        """The exact quantiles of a 1-D fit."""
-        return univariate.ppf(self._line("ppf"), inputs.check_probabilities("q", q))
+        """The exact quantiles of a 1-D fit.
 
-    def marginal(self, axes: Sequence[int | str]) -> DerivedDensity:
-        """The density of one or two coordinates, given by position or name."""
-        return DerivedDensity(tent_of(self), self._names, sample_of(self).original).marginal(axes)
+        Parameters
+        ----------
+        q : array-like
+            Probabilities from 0 to 1.
+
+        Returns
+        -------
+        ndarray of the same shape
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 4]).ppf([0.25, 0.5]).round(3)
+        array([1., 2.])
+        """
+        return univariate.ppf(self._univariate_tent("ppf"), inputs.check_probabilities("q", q))
 
     def smoothed(self) -> DerivedDensity:
-        """Chen and Samworth's estimate: the fit convolved with the Gaussian that restores the sample's covariance."""
-        return DerivedDensity(smooth(tent_of(self), sample_of(self)), self._names, sample_of(self).original)
+        """Chen and Samworth's estimate: the fit convolved with the Gaussian that restores the sample's covariance.
 
-    def hdr_levels(self, probabilities: ArrayLike) -> Floats:
-        """The log densities above which lie the highest-density regions that hold these probabilities."""
-        return DerivedDensity(tent_of(self), self._names, sample_of(self).original).hdr_levels(probabilities)
+        Returns
+        -------
+        DerivedDensity
+            Log-concave, and positive everywhere.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveDensity
+        >>> np.isfinite(LogConcaveDensity().fit([0, 1, 3]).smoothed().score_samples([-2]))
+        array([ True])
+        """
+        return DerivedDensity(smooth(tent_of(self), sample_of(self)), self._names, self._fitted_points())
 
     def certify(self, max_gap: float = 0.1, max_seconds: float = 60) -> tuple[float, float]:
-        """Proven bounds (lower, upper) on the best log-likelihood that any log-concave density has on the data.
+        """Prove bounds on the best log-likelihood that any log-concave density has on the data.
 
-        Works until they are `max_gap` apart or the time is up. `log_likelihood_` is never above either.
+        Parameters
+        ----------
+        max_gap : float, default=0.1
+            Stop when the bounds are this far apart, in nats.
+        max_seconds : float, default=60
+            Or after so much time.
+
+        Returns
+        -------
+        lower, upper : float
+            `log_likelihood_` is never above either. `upper` is inf if the time ran out before any proof.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> lower, upper = LogConcaveDensity().fit([0, 1, 1, 3]).certify(max_gap=0.01)
+        >>> 0 <= upper - lower <= 0.01
+        True
         """
         bounds = iter_certify(self, max_gap, max_seconds)
-        return drain(bounds, self.progress, lambda pair: f"bounds {pair[1] - pair[0]:.3f} apart")
+        return run_to_end(bounds, self.progress, lambda pair: f"bounds {pair[1] - pair[0]:.3f} apart")
 
     def trace_test(self, n_resamples: int = 99, n_jobs: int | None = None, random_state: Seed = 0) -> TraceTest:
-        """Chen and Samworth's test of log-concavity. The result has `statistic` and `p_value`."""
+        """Chen and Samworth's test of log-concavity. It rejects too often where the log density is linear.
+
+        Parameters
+        ----------
+        n_resamples : int, default=99
+            Samples to draw from the fit, and to fit in turn.
+        n_jobs : int, optional
+            How many are fitted at once, through joblib.
+        random_state : int, Generator or None, default=0
+
+        Returns
+        -------
+        result
+            It has `statistic` and `p_value`. A small p-value speaks against log-concavity.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveDensity
+        >>> two_modes = np.random.default_rng(0).normal(size=200) + np.repeat([0, 8], 100)
+        >>> LogConcaveDensity().fit(two_modes).trace_test().p_value
+        0.01
+        """
         steps = iter_trace_test(sample_of(self), n_resamples, n_jobs, random_state)
-        return drain(steps, self.progress, lambda test: f"p = {test.p_value:.2f}", n_resamples)
+        return run_to_end(steps, self.progress, lambda test: f"p = {test.p_value:.2f}", n_resamples)
 
     def bands(
         self,
@@ -191,72 +352,79 @@ class LogConcaveDensity(DensityMixin, BaseEstimator):
         n_jobs: int | None = None,
         random_state: Seed = 0,
     ) -> tuple[Floats, Floats]:
-        """Pointwise bootstrap bands (lower, upper) for the density of a 1-D fit at the positions x."""
-        self._line("bands")
-        last = drain(
-            iter_bands(sample_of(self), x, level, n_resamples, n_jobs, random_state),
-            self.progress,
-            lambda _: "",
-            n_resamples,
-        )
+        """Pointwise bootstrap bands for the density of a 1-D fit.
+
+        Parameters
+        ----------
+        x : array-like of shape (n_points,)
+        level : float, default=0.95
+        n_resamples : int, default=200
+        n_jobs : int, optional
+            How many resamples are fitted at once, through joblib.
+        random_state : int, Generator or None, default=0
+
+        Returns
+        -------
+        lower, upper : ndarray of shape (n_points,)
+            Densities, not their logarithms.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveDensity
+        >>> lower, upper = LogConcaveDensity().fit(np.random.default_rng(0).normal(size=200)).bands([0])
+        >>> (lower < 0.399) & (0.399 < upper)
+        array([ True])
+        """
+        self._univariate_tent("bands")
+        steps = iter_bands(sample_of(self), x, level, n_resamples, n_jobs, random_state)
+        last = run_to_end(steps, self.progress, lambda _: "", n_resamples)
         return last.lower, last.upper
-
-    def plot(self) -> Any:
-        """The density over the data, as a HoloViews object."""
-        from lcviz.plots.static import plot_density
-
-        return plot_density(self, sample_of(self).original)
-
-    def save(self, path: Any, projection: Any = None) -> None:
-        """Write a `.npz` file, whole or not at all, that `lcviz.load` reads. It includes the fitted points."""
-        from lcviz.estimators.persistence import save
-
-        save(self, path, projection)
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_result")
 
     @property
     def _fitted(self) -> _Result:
-        if not self.__sklearn_is_fitted__():
-            raise NotFittedError("This LogConcaveDensity is not fitted yet. Call fit first.")
+        self._check_fitted()
         return self._result
 
-    @property
-    def _names(self) -> Sequence[str] | None:
-        return getattr(self, "feature_names_in_", None)
-
-    def _line(self, asked: str) -> Tent:
-        if self._fitted.tent.dimension != 1:
-            raise ValueError(f"{asked} is for 1-D fits, and this one is {self.n_features_in_}-D. Fit a single column.")
+    def _core_density(self) -> Tent:
         return self._fitted.tent
 
-    def _follow(self, snapshots: Iterator[Snapshot], method: str, names: list[str] | None) -> Iterator[Snapshot]:
-        most_steps = np.inf if self.max_iter is None else self.max_iter
-        seconds_left = np.inf if self.max_seconds is None else self.max_seconds
-        resumed = time.perf_counter()
-        for snapshot in snapshots:
-            seconds_left -= time.perf_counter() - resumed
-            if snapshot.phase != "done" and (snapshot.iteration >= most_steps or seconds_left <= 0):
-                snapshot = snapshot.as_last()
-            if snapshot.iteration == 0:
-                inputs.record_columns(self, names, snapshot.sample.dimension)
-            self._adopt(snapshot, method)
-            yield snapshot
-            if snapshot.phase == "done":
-                return
-            resumed = time.perf_counter()
+    def _fitted_points(self) -> Floats:
+        return sample_of(self).original
 
-    def _adopt(self, snapshot: Snapshot, method: str) -> None:
-        self._result, self.method_ = _Result(snapshot), method
+    def _univariate_tent(self, asked: str) -> Tent:
+        if self._fitted.tent.dimension != 1:
+            raise InputError(f"{asked} is for 1-D fits, and this one is {self.n_features_in_}-D. Fit a single column.")
+        return self._fitted.tent
+
+    def _check_limits(self, solver: Solver, sample: WeightedSample) -> None:
+        if self.max_iter is not None:
+            inputs.check_count("max_iter", self.max_iter)
+        if self.max_seconds is not None:
+            inputs.check_number("max_seconds", self.max_seconds, 0)
+        seconds = solver.expected_seconds(sample.size, sample.dimension)
+        if min(seconds, self.max_seconds or seconds) > _SECONDS_WORTH_A_WARNING and self.max_iter is None:
+            warnings.warn(
+                f"The {solver.name} method will need roughly {seconds / 60:,.0f} minutes for {sample.size:,} points in "
+                f"{sample.dimension}-D. Limit it with max_seconds, or use the automatic method.",
+                SlowFitWarning,
+                stacklevel=3,
+            )
+
+    def _fit_to_save(self) -> DensityFit:
+        return DensityFit(self.method_, self._result.snapshot.with_tent(self._result.tent))
+
+    def _restore(self, fit: DensityFit, names: Sequence[str] | None) -> None:
+        self.method_, snapshot = fit
+        self._result = _Result(snapshot)
         self.n_pieces_, self.n_iter_, self.converged_ = snapshot.n_pieces, snapshot.iteration, snapshot.converged
+        inputs.record_columns(self, names, snapshot.sample.dimension)
 
 
-def from_snapshot(snapshot: Snapshot, method: str, names: Sequence[str] | None, /, **params: Any) -> LogConcaveDensity:
-    """An estimator around a result that was had elsewhere: a mixture's component, or a file."""
-    estimator = LogConcaveDensity(**params)
-    inputs.record_columns(estimator, names, snapshot.sample.dimension)
-    estimator._adopt(snapshot, method)
+def from_fit(fit: DensityFit, names: Sequence[str] | None) -> LogConcaveDensity:
+    """An estimator around a result that was computed elsewhere, such as a mixture's component."""
+    estimator = LogConcaveDensity()
+    estimator._restore(fit, names)
     return estimator
 
 
@@ -270,15 +438,15 @@ def sample_of(estimator: LogConcaveDensity) -> WeightedSample:
 
 def iter_certify(estimator: LogConcaveDensity, max_gap: float, max_seconds: float) -> Iterator[tuple[float, float]]:
     """The bounds as they close. The clock stops while the caller has control."""
-    from lcviz_core.exact.certificate import bracket_optimum
+    from lcviz_core.solvers.certificate.bracket import bracket_optimum
 
     inputs.check_number("max_gap", max_gap, 0)
     inputs.check_number("max_seconds", max_seconds, 0)
     resumed = time.perf_counter()
-    for lower, upper in bracket_optimum(sample_of(estimator), tent_of(estimator)):
+    for bounds in bracket_optimum(sample_of(estimator), tent_of(estimator), max_gap):
         max_seconds -= time.perf_counter() - resumed
-        yield lower, upper
-        if upper - lower <= max_gap or max_seconds <= 0:
+        yield bounds
+        if max_seconds <= 0:
             return
         resumed = time.perf_counter()
 

@@ -1,65 +1,224 @@
-"""What `marginal` and `smoothed` return."""
+"""The methods of every density, and the class of those that `marginal` and `smoothed` return."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from lcviz.estimators import inputs
+from lcviz.estimators import inputs, persistence
+from lcviz.estimators.old_pickles import register_old_modules
 from lcviz_core.arrays import Floats
+from lcviz_core.density.functionals import hdr_levels
 from lcviz_core.density.marginal import Marginal
-from lcviz_core.density.regions import hdr_levels
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.density.tent import Tent
 
+Density = Tent | Marginal | Smoothed
 
-class DerivedDensity:
-    """A density that follows from a fit. It is evaluated and sampled as the fit is."""
+register_old_modules()
 
-    def __init__(self, density: Tent | Marginal | Smoothed, names: Sequence[str] | None, points: Floats) -> None:
-        self._density, self._names, self._points = density, names, points
-        inputs.record_columns(self, names, density.dimension)
 
+class DensityMethods(ABC):
     @property
     def mean_(self) -> Floats:
-        return self._density.mean
+        """The exact mean of the density.
+
+        Returns
+        -------
+        ndarray of shape (n_features,)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 1, 5]).mean_.round(3)
+        array([2.])
+        """
+        return self._core_density().mean
 
     @property
     def covariance_(self) -> Floats:
-        return self._density.covariance
+        """The exact covariance of the density. That of a maximum-likelihood fit is smaller than the sample's.
+
+        Returns
+        -------
+        ndarray of shape (n_features, n_features)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 6]).covariance_.round(3)
+        array([[3.]])
+        """
+        return self._core_density().covariance
 
     def score_samples(self, X: ArrayLike) -> Floats:
-        """The log density."""
-        return self._density.log_density(inputs.query_points(X, self._density.dimension, self._names, "the density"))
+        """The log density at each row.
 
-    def score(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> float:
-        """The total log-likelihood."""
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+            For one column, also a flat array or a number.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Finite at every fitted point. Outside their hull it is -inf, unless the density is smoothed.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 2]).score_samples([1, 3]).round(3)
+        array([-0.693,   -inf])
+        """
+        density, names = self._core_density(), getattr(self, "feature_names_in_", None)
+        return density.log_density(inputs.query_points(X, density.dimension, names, type(self).__name__))
+
+    def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
+        """The total log-likelihood. For new rows use a smoothed density: one row outside the hull makes this -inf.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+            A weight counts as that many copies of its row.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> round(LogConcaveDensity().fit([0, 2]).score([0.5, 1.5]), 3)
+        -1.386
+        """
         return inputs.weighted_total(self.score_samples(X), sample_weight)
 
     def sample(self, n_samples: int = 1, random_state: inputs.Seed = None) -> Floats:
-        """Exact draws, (n_samples, d)."""
+        """Draw points from the density, exactly.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+        random_state : int, Generator or None
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_features)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 1, 3]).sample(5, random_state=0).shape
+        (5, 1)
+        """
         inputs.check_count("n_samples", n_samples, least=0)
-        return self._density.sample(n_samples, inputs.make_random(random_state))
+        return self._core_density().sample(n_samples, inputs.make_random(random_state))
 
     def hdr_levels(self, probabilities: ArrayLike) -> Floats:
-        """The log densities above which lie the highest-density regions that hold these probabilities."""
-        return hdr_levels(self._density, inputs.check_probabilities("probabilities", probabilities))
+        """The levels of the highest-density regions.
 
-    def plot(self) -> Any:
-        """The density over the data, as a HoloViews object."""
-        from lcviz.plots.static import plot_density
+        Parameters
+        ----------
+        probabilities : array-like
+            Each from 0 to 1.
 
-        return plot_density(self, self._points)
+        Returns
+        -------
+        ndarray of the same shape
+            For each, the log density above which that probability lies.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> fit = LogConcaveDensity().fit([0, 1, 1, 2, 2, 2, 3, 3, 4])
+        >>> fit.score_samples([2, 0]) >= fit.hdr_levels(0.5)
+        array([ True, False])
+        """
+        return hdr_levels(self._core_density(), inputs.check_probabilities("probabilities", probabilities))
 
     def marginal(self, axes: Sequence[int | str]) -> "DerivedDensity":
-        """The density of one or two coordinates, given by position or name."""
-        density = self._density
-        chosen = inputs.check_axes(axes, density.dimension, self._names)
-        names = None if self._names is None else [self._names[axis] for axis in chosen]
+        """The density of one or two of the coordinates.
+
+        Parameters
+        ----------
+        axes : sequence of int or str
+            Their positions from 0, or their column names.
+
+        Returns
+        -------
+        DerivedDensity
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> square = LogConcaveDensity().fit([[0, 0], [2, 0], [0, 1], [2, 1]])
+        >>> square.marginal([0]).score_samples([1]).round(2)
+        array([-0.69])
+        """
+        density, all_names = self._core_density(), getattr(self, "feature_names_in_", None)
+        chosen = inputs.check_axes(axes, density.dimension, all_names)
+        names = None if all_names is None else [all_names[axis] for axis in chosen]
+        marginal = Marginal(density, chosen) if isinstance(density, Tent) else density.marginal(chosen)
+        return DerivedDensity(marginal, names, self._fitted_points()[:, chosen])
+
+    def plot(self) -> Any:
+        """Draw the density over up to 3,000 of the fitted points.
+
+        Returns
+        -------
+        holoviews.Overlay or holoviews.Layout
+            A curve in 1-D, a map with contours in 2-D, and a grid of marginals above.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> picture = LogConcaveDensity().fit([0, 1, 3]).plot()
+        """
+        from lcviz.estimators.plotting import plot_density  # HoloViews is slow to import.
+
+        return plot_density(self, self._fitted_points())
+
+    @abstractmethod
+    def _core_density(self) -> Density: ...
+
+    @abstractmethod
+    def _fitted_points(self) -> Floats: ...
+
+
+class DerivedDensity(DensityMethods):
+    """A density that follows from a fit. It is evaluated and sampled as the fit is.
+
+    Attributes
+    ----------
+    n_features_in_ : int
+        The number of its coordinates.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if the fitted table had any.
+    """
+
+    def __init__(self, density: Marginal | Smoothed, names: Sequence[str] | None, points: Floats) -> None:
+        self._density, self._points = density, points
+        inputs.record_columns(self, names, density.dimension)
+
+    def __getstate__(self) -> dict[str, Any]:
+        names = getattr(self, "feature_names_in_", None)
+        return {"saved_model": persistence.write_derived(self._density, names, self._points)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "saved_model" in state:
+            DerivedDensity.__init__(self, *persistence.read_derived(state["saved_model"]))
+            return
+        density = state["_density"]  # A pickle from before the versioned format
         if isinstance(density, Smoothed):
-            density = density.marginal(chosen)
-        elif isinstance(density, Marginal):
-            density = Marginal(density.tent, tuple(density.axes[axis] for axis in chosen))
-        else:
-            density = Marginal(density, chosen)
-        return DerivedDensity(density, names, self._points[:, chosen])
+            density = Smoothed(density.tent, np.array(vars(density)["spread"]), density.axes)
+        DerivedDensity.__init__(self, density, state["_names"], state["_points"])
+
+    def _core_density(self) -> Density:
+        return self._density
+
+    def _fitted_points(self) -> Floats:
+        return self._points

@@ -7,17 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lcviz.estimators import inputs
-from lcviz.estimators.parallel import map_jobs
+from lcviz.estimators.running import map_jobs
 from lcviz_core.arrays import Floats
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.sample import WeightedSample, prepare_sample
 from lcviz_core.density.tent import Tent
-from lcviz_core.exact.active_set import solve_active_set
+from lcviz_core.errors import InputError
 from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.sample import WeightedSample, prepare_sample
-from lcviz_core.sparse.settings import PRESETS
-from lcviz_core.sparse.solver import solve_sparse
-from lcviz_core.steps import last_of
+from lcviz_core.solvers.table import automatic_solver
 
-_MOST_OBSERVATIONS = 2_000_000
+_MAX_OBSERVATIONS = 2_000_000
 
 
 class TraceTest(NamedTuple):
@@ -73,17 +72,16 @@ def iter_bands(
 
 
 def _resample_size(sample: WeightedSample) -> int:
-    if sample.observations > _MOST_OBSERVATIONS:
-        raise ValueError(
-            f"The weights stand for {sample.observations:,.0f} observations, and at most {_MOST_OBSERVATIONS:,} can be "
+    if sample.observations > _MAX_OBSERVATIONS:
+        raise InputError(
+            f"The weights stand for {sample.observations:,.0f} observations, and at most {_MAX_OBSERVATIONS:,} can be "
             "resampled. If they are not counts, divide them by their sum."
         )
     return max(round(sample.observations), sample.dimension + 2)
 
 
 def _quick_fit(sample: WeightedSample, random: np.random.Generator) -> Tent:
-    snapshots = solve_active_set(sample) if sample.dimension == 1 else solve_sparse(sample, PRESETS["quick"], random)
-    return last_of(snapshots).tent()
+    return last_of(automatic_solver(sample.dimension).solve(sample, random, preset="quick")).tent()
 
 
 def _lost_variance(sample: WeightedSample, tent: Tent) -> float:
@@ -103,4 +101,4 @@ def _resampled_curve(sample: WeightedSample, size: int, points: Floats, seed: in
         counts = random.multinomial(size, shares)
         if np.count_nonzero(counts) > 1:
             return np.exp(_quick_fit(prepare_sample(sample.original, counts), random).log_density(points))
-    raise ValueError("Nearly all the weight lies on one point, so resamples have no density. Use more even weights.")
+    raise InputError("Nearly all the weight lies on one point, so resamples have no density. Use more even weights.")

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from lcviz_core.arrays import Floats
-from lcviz_core.checks import check_points, check_weights
+from lcviz_core.density.checks import check_points, check_weights
+from lcviz_core.errors import InputError
+from lcviz_core.solvers.table import Setting
 
 Seed = int | np.random.Generator | np.random.RandomState | None
 
@@ -32,10 +34,10 @@ def query_points(table: Any, dimension: int, fitted_names: Sequence[str] | None,
     """Rows (m, d) to evaluate at. A flat array is m points on the line."""
     names = column_names(table)
     if names is not None and fitted_names is not None and names != list(fitted_names):
-        raise ValueError(f"The columns are {names}, but the fit used {list(fitted_names)}. Give those, in that order.")
+        raise InputError(f"The columns are {names}, but the fit used {list(fitted_names)}. Give those, in that order.")
     points = check_points([float(table)] if isinstance(table, Real) else table, names)
     if points.shape[1] != dimension:
-        raise ValueError(
+        raise InputError(
             f"X has {points.shape[1]} features, but {owner} is expecting {dimension} features as input. "
             f"Reshape your data to one row a point, with the {dimension} fitted column{'s' * (dimension > 1)}."
         )
@@ -52,24 +54,35 @@ def make_random(seed: Seed) -> np.random.Generator:
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name}={value!r} is not known. Choose one of {', '.join(map(repr, choices))}.")
+        raise InputError(f"{name}={value!r} is not known. Choose one of {', '.join(map(repr, choices))}.")
 
 
 def check_count(name: str, value: Any, least: int = 1) -> None:
     if not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{name}={value!r} cannot be used. Give a whole number, {least} or more.")
+        raise InputError(f"{name}={value!r} cannot be used. Give a whole number, {least} or more.")
 
 
 def check_number(name: str, value: Any, low: float, high: float = math.inf) -> None:
     if not isinstance(value, Real) or not low <= float(value) <= high:
         limits = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
-        raise ValueError(f"{name}={value!r} cannot be used. Give a number, {limits}.")
+        raise InputError(f"{name}={value!r} cannot be used. Give a number, {limits}.")
+
+
+def check_setting(setting: Setting, value: Any) -> Any:
+    """The value of a solver's setting, as the solver takes it."""
+    if setting.bounds is None:
+        check_choice(setting.name, value, [str(choice) for choice in setting.menu.values()])
+        return value
+    if value is None and setting.default is None:
+        return None
+    check_number(setting.name, value, *setting.bounds)
+    return float(value)
 
 
 def check_probabilities(name: str, values: Any) -> Floats:
     probabilities = np.asarray(values, dtype=float)
     if not ((probabilities >= 0) & (probabilities <= 1)).all():
-        raise ValueError(f"{name} must lie between 0 and 1. For 90%, give 0.9.")
+        raise InputError(f"{name} must lie between 0 and 1. For 90%, give 0.9.")
     return probabilities
 
 
@@ -80,15 +93,15 @@ def check_axes(axes: Any, dimension: int, names: Sequence[str] | None) -> tuple[
     asked = [axes] if isinstance(axes, Integral | str) else list(axes)
     chosen = tuple(known.get(axis, -1) for axis in asked)
     if -1 in chosen or len(set(chosen)) != len(chosen) or not 1 <= len(chosen) <= 2:
-        raise ValueError(f"A marginal on {asked} cannot be had. Give one or two different ones of {list(known)}.")
+        raise InputError(f"A marginal on {asked} is not possible. Give one or two different ones of {list(known)}.")
     return chosen
 
 
 def line_points(values: Any) -> Floats:
-    """Positions on the line, in their own shape; a single column counts as a flat array. Infinities are welcome."""
+    """Positions on the line, in their own shape; a single column counts as a flat array. Infinities are allowed."""
     points = np.asarray(values, dtype=float)
     if np.isnan(points).any():
-        raise ValueError("x contains NaN. Remove those values.")
+        raise InputError("x contains NaN. Remove those values.")
     return points[:, 0] if points.ndim == 2 and points.shape[1] == 1 else points
 
 

@@ -8,20 +8,22 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
-from sklearn.base import BaseEstimator, DensityMixin
-from sklearn.exceptions import ConvergenceWarning, NotFittedError
+from sklearn.base import DensityMixin
+from sklearn.exceptions import ConvergenceWarning
 
 from lcviz.estimators import inputs
-from lcviz.estimators.density import from_snapshot
+from lcviz.estimators.base import Estimator
+from lcviz.estimators.density import from_fit
 from lcviz.estimators.inputs import Seed
-from lcviz.estimators.parallel import map_jobs
-from lcviz.estimators.progress import drain
+from lcviz.estimators.persistence import DensityFit
+from lcviz.estimators.running import map_jobs, run_to_end
 from lcviz.estimators.starts import STARTS, given_labels, starting_labels
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.errors import CollapseWarning
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.sample import WeightedSample, prepare_rows
+from lcviz_core.errors import CollapseWarning, InputError
 from lcviz_core.mixture.em import MixtureSnapshot, run_em
-from lcviz_core.sample import WeightedSample, prepare_rows
-from lcviz_core.steps import last_of
+from lcviz_core.solvers.table import automatic_solver
 
 
 class _Run(NamedTuple):
@@ -56,7 +58,7 @@ class _Run(NamedTuple):
         return last_of(self.steps())
 
 
-class LogConcaveMixture(DensityMixin, BaseEstimator):
+class LogConcaveMixture(DensityMixin, Estimator):
     """A mixture of log-concave densities for 1 to 6 columns, fitted by EM.
 
     Parameters
@@ -83,8 +85,7 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
     """
 
     _snapshot: MixtureSnapshot
-    n_features_in_: int
-    projection_: Any
+    _fitted_attributes = ("_snapshot", "weights_", "components_", "log_likelihood_", "n_iter_", "converged_")
 
     def __init__(
         self,
@@ -110,7 +111,7 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
         """X is (n, d), (n,) or a DataFrame; y is ignored. A weight counts as that many copies of its row."""
         snapshots = self._follow(X, sample_weight, watched=self.n_init == 1)
-        last = drain(snapshots, self.progress, lambda snapshot: f"log-likelihood {snapshot.log_likelihood:.2f}")
+        last = run_to_end(snapshots, self.progress, lambda snapshot: f"log-likelihood {snapshot.log_likelihood:.2f}")
         if not last.converged:
             message = f"EM stopped after {last.iteration} steps, before it had converged. Raise max_iter or tol."
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
@@ -152,23 +153,13 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
 
     def plot(self) -> Any:
         """The fitted points by cluster, with each component's density, as a HoloViews object."""
-        from lcviz.plots.static import plot_mixture
+        from lcviz.estimators.plotting import plot_mixture
 
         return plot_mixture(self, self._fitted.components[0].sample.original)
 
-    def save(self, path: Any, projection: Any = None) -> None:
-        """Write a `.npz` file, whole or not at all, that `lcviz.load` reads. It includes the fitted points."""
-        from lcviz.estimators.persistence import save
-
-        save(self, path, projection)
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_snapshot")
-
     @property
     def _fitted(self) -> MixtureSnapshot:
-        if not self.__sklearn_is_fitted__():
-            raise NotFittedError("This LogConcaveMixture is not fitted yet. Call fit first.")
+        self._check_fitted()
         return self._snapshot
 
     def _points(self, X: ArrayLike) -> Floats:
@@ -187,7 +178,7 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
                 for note in snapshot.notes[warned:]:
                     warnings.warn(note, CollapseWarning, stacklevel=2)
                 warned = len(snapshot.notes)
-                self._adopt(
+                self._restore(
                     replace(snapshot, start_labels=np.where(positions < 0, -1, snapshot.start_labels[positions])), names
                 )
                 yield self._snapshot
@@ -200,7 +191,7 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
         inputs.check_number("tol", self.tol, 0)
         count, each = self.n_components, sample.dimension + 1
         if count * each > sample.size:
-            raise ValueError(
+            raise InputError(
                 f"{count} components are more than {sample.size} distinct points can carry: each needs {each} in "
                 f"{sample.dimension}-D. Ask for at most {sample.size // each}, or add rows."
             )
@@ -214,13 +205,16 @@ class LogConcaveMixture(DensityMixin, BaseEstimator):
         seeds = inputs.make_random(self.random_state).integers(2**62, size=self.n_init)
         return [_Run(sample, start, count, self.max_iter, self.tol, int(seed)) for seed in seeds]
 
-    def _adopt(self, snapshot: MixtureSnapshot, names: Sequence[str] | None) -> None:
+    def _fit_to_save(self) -> MixtureSnapshot:
+        return self._snapshot
+
+    def _restore(self, snapshot: MixtureSnapshot, names: Sequence[str] | None) -> None:
         dimension = snapshot.components[0].sample.dimension
         inputs.record_columns(self, names, dimension)
         self._snapshot, self.weights_, self.log_likelihood_ = snapshot, snapshot.weights, snapshot.log_likelihood
         self.n_iter_, self.converged_ = snapshot.iteration, snapshot.converged
-        method = "active-set" if dimension == 1 else "sparse"
-        self.components_ = [from_snapshot(component, method, names) for component in snapshot.components]
+        method = automatic_solver(dimension).name
+        self.components_ = [from_fit(DensityFit(method, component), names) for component in snapshot.components]
 
 
 def smoothed_log_density(mixture: LogConcaveMixture, X: ArrayLike) -> Floats:

@@ -11,13 +11,13 @@ from sklearn.mixture import GaussianMixture
 
 from lcviz.estimators import inputs
 from lcviz.estimators.mixture import LogConcaveMixture, smoothed_log_density
-from lcviz.estimators.parallel import map_jobs
+from lcviz.estimators.running import map_jobs
 from lcviz.estimators.starts import starting_labels
 from lcviz_core.arrays import Bools, Floats, Ints
-from lcviz_core.checks import check_points, check_weights
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.checks import check_points, check_weights
+from lcviz_core.density.sample import prepare_rows
 from lcviz_core.geometry.moments import systematic_counts, weighted_moments
-from lcviz_core.sample import prepare_rows
-from lcviz_core.steps import last_of
 
 _FOLDS = 3
 

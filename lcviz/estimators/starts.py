@@ -9,10 +9,11 @@ from scipy.spatial import KDTree
 from sklearn.exceptions import ConvergenceWarning
 
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.density.sample import WeightedSample
+from lcviz_core.errors import InputError
 from lcviz_core.geometry.moments import systematic_counts, weighted_moments
 from lcviz_core.mixture.collapse import has_collapsed
 from lcviz_core.mixture.hierarchical import agglomerate
-from lcviz_core.sample import WeightedSample
 
 STARTS = ("hierarchical", "kmeans", "gaussian")
 _GAUSSIAN_POINTS = 20_000
@@ -51,10 +52,10 @@ def _scikit_labels(sample: WeightedSample, points: Floats, start: str, count: in
 def given_labels(labels: ArrayLike, rows: int, count: int) -> Ints:
     given = np.asarray(labels)
     if given.shape != (rows,):
-        raise ValueError(f"init has shape {given.shape}, and there are {rows} rows. Give one label a row, or a name.")
+        raise InputError(f"init has shape {given.shape}, and there are {rows} rows. Give one label a row, or a name.")
     kinds, codes = np.unique(given.astype(str) if given.dtype == object else given, return_inverse=True)
     if len(kinds) != count:
-        raise ValueError(f"init has {len(kinds)} different labels, but n_components is {count}. Make them agree.")
+        raise InputError(f"init has {len(kinds)} different labels, but n_components is {count}. Make them agree.")
     return codes
 
 

@@ -12,9 +12,9 @@ import tempfile
 import numpy as np
 
 from lcviz import LogConcaveDensity
-from lcviz_core.sparse.objective import Objective
-from lcviz_core.sparse.sites import pack
-from lcviz_core.threads import limit_threads
+from lcviz_core.compute.packing import pack
+from lcviz_core.compute.threads import limit_threads
+from lcviz_core.density.max_affine.objective import Objective
 from tests import references
 from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, timed
 

@@ -7,7 +7,7 @@ import statistics
 import numpy as np
 
 from lcviz.data.generators import generate
-from lcviz_core.exact.triangulated import expected_seconds
+from lcviz_core.solvers.triangulated import expected_seconds
 from tests import references
 from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, run_peer
 

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from lcviz.server import free_port
+from lcviz.app.server import free_port
 
 ROOT = Path(__file__).parents[2]
 # The first run on a machine compiles kernels, which the page waits for.

@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 
 from lcviz import LogConcaveDensity, load
 from lcviz.cli.arguments import parse
-from lcviz.estimators.solvers import METHODS
-from lcviz_core.sparse.settings import PRESETS
+from lcviz_core.solvers.sparse.presets import PRESETS
+from lcviz_core.solvers.table import SOLVERS
 
 pytestmark = pytest.mark.filterwarnings("default")
 
@@ -119,5 +119,5 @@ def test_a_file_that_cannot_be_opened(lcviz, path):
 
 
 def test_every_method_and_preset_of_the_library_is_offered():
-    assert [parse(["fit", "x", "--method", method]).method for method in METHODS] == list(METHODS)
+    assert [parse(["fit", "x", "--method", method]).method for method in ("auto", *SOLVERS)] == ["auto", *SOLVERS]
     assert [parse(["fit", "x", "--preset", preset]).preset for preset in PRESETS] == list(PRESETS)

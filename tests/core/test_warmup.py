@@ -4,7 +4,7 @@ import sys
 SCRIPT = """
 import numpy as np
 from lcviz import LogConcaveDensity
-from lcviz_core.sparse import splitting
+from lcviz_core.solvers.sparse import splitting
 from lcviz_core.warmup import warm_up
 
 warm_up(1, "sparse")

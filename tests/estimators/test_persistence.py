@@ -1,5 +1,10 @@
 import io
 import json
+import pickle
+import subprocess
+import sys
+import warnings
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +13,7 @@ import pytest
 
 from lcviz import LogConcaveDensity, LogConcaveMixture, load
 from lcviz.data.projection import principal_components
+from lcviz.estimators.mixture import smoothed_log_density
 
 SAVED = Path(__file__).parent / "saved"
 TABLE = pd.DataFrame(
@@ -79,3 +85,81 @@ def test_files_of_format_1_open_for_ever(name):
     points = model.projection_.apply(expected["rows"])
     np.testing.assert_allclose(model.score_samples(points), expected[name], rtol=1e-10)
     assert list(model.feature_names_in_) == ["PC1", "PC2"]
+
+
+RELEASED = SAVED / "2ba2b6f"
+
+
+def assert_gives_the_released_values(model, name):
+    values = json.loads((RELEASED / "values.json").read_text())
+    rows = np.array(values["rows"])
+    points = rows[:, : model.n_features_in_] if model.projection_ is None else model.projection_.apply(rows)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        for member, expected in values[name].items():
+            if member == "sample":
+                found = model.sample(3, 0)
+                found = found[0] if isinstance(found, tuple) else found
+            elif member == "smoothed":
+                is_mixture = isinstance(model, LogConcaveMixture)
+                found = smoothed_log_density(model, points) if is_mixture else model.smoothed().score_samples(points)
+            else:
+                found = getattr(model, member) if member.endswith("_") else getattr(model, member)(points)
+            # The planes of an unfinished fit, and the nodes of a smoothed one, are evaluated in float32.
+            tolerance = 1e-5 if "interrupted" in name or "smoothed" in name + member else 1e-9
+            np.testing.assert_allclose(found, expected, rtol=tolerance, atol=tolerance, err_msg=member)
+
+
+@pytest.mark.parametrize(
+    "file", [path.name for path in sorted(RELEASED.glob("*")) if path.stem not in ("values", "unfitted")]
+)
+def test_what_an_earlier_release_saved_or_pickled_gives_the_same_values(file):
+    """Never write these files again."""
+    path = RELEASED / file
+    model = load(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+    assert_gives_the_released_values(model, path.stem)
+    assert_gives_the_released_values(pickle.loads(pickle.dumps(model)), path.stem)
+
+
+@pytest.mark.parametrize("name", ["sparse", "mixture-2d", "smoothed"])
+def test_an_old_pickle_loads_before_lcviz_is_imported(name):
+    script = "import pickle, sys; assert pickle.load(sys.stdin.buffer).sample(1, 0) is not None"
+    subprocess.run([sys.executable, "-c", script], input=(RELEASED / f"{name}.pickle").read_bytes(), check=True)
+
+
+def test_old_pickles_of_unfitted_estimators_can_be_fitted():
+    density, mixture = pickle.loads((RELEASED / "unfitted.pickle").read_bytes())
+    assert density.get_params() == LogConcaveDensity("sparse", gamma=0.01).get_params()
+    assert len(mixture.fit(TABLE).weights_) == 3
+
+
+def test_a_pickle_names_only_the_class_that_was_pickled_and_keeps_other_attributes():
+    class Recording(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(name if module.startswith("lcviz") else "")
+            return super().find_class(module, name)
+
+    density = LogConcaveDensity().fit(TABLE)
+    for model in (density, LogConcaveMixture().fit(TABLE), density.smoothed(), density.marginal([1, 0])):
+        named = {""}
+        copy = Recording(io.BytesIO(pickle.dumps(model))).load()
+        assert named == {"", type(model).__name__}
+        np.testing.assert_array_equal(copy.score_samples(TABLE.to_numpy()), model.score_samples(TABLE.to_numpy()))
+    density.remark = "mine"
+    assert pickle.loads(pickle.dumps(density)).remark == "mine"
+
+
+def test_a_lack_of_memory_is_not_called_damage_nor_a_damaged_shape_a_lack_of_memory(monkeypatch):
+    content = saved_bytes(LogConcaveDensity().fit(TABLE))
+    huge = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as intact, zipfile.ZipFile(huge, "w") as damaged:
+        for name in intact.namelist():
+            damaged.writestr(name, intact.read(name).replace(b"(60, 2), }" + b" " * 13, b"(600000000000000, 2), }"))
+    with pytest.raises(ValueError, match="damaged"):
+        load(io.BytesIO(huge.getvalue()))
+
+    def exhausted(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr(np, "isfinite", exhausted)
+    with pytest.raises(MemoryError):
+        load(io.BytesIO(content))

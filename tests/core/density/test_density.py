@@ -6,10 +6,10 @@ import pytest
 from scipy import integrate, stats
 
 from lcviz import LogConcaveDensity
-from lcviz_core.density.distance import squared_hellinger
+from lcviz_core.density.functionals import squared_hellinger
 from lcviz_core.density.marginal import Marginal
+from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.tent import tent_over
-from lcviz_core.sample import prepare_sample
 
 
 def exponential_box(rates):

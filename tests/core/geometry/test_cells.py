@@ -79,16 +79,16 @@ def test_the_planes_of_a_triangulation_give_back_its_simplices(dimension):
     simplices, heights = Delaunay(points).simplices.astype(np.int64), -(points**2).sum(axis=1) / 2
     lifted = np.concatenate([points[simplices], np.ones((len(simplices), dimension + 1, 1))], axis=2)
     planes = np.linalg.solve(lifted, heights[simplices][..., None])[..., 0]
-    carved = plane_cells(planes[:, :-1], planes[:, -1], Region.hull_of(points))
-    assert list(carved.pieces) == list(range(len(simplices)))
-    np.testing.assert_allclose(carved.masses(), simplex_cells(points, heights, simplices).masses(), atol=1e-8)
+    clipped = plane_cells(planes[:, :-1], planes[:, -1], Region.hull_of(points))
+    assert list(clipped.pieces) == list(range(len(simplices)))
+    np.testing.assert_allclose(clipped.masses(), simplex_cells(points, heights, simplices).masses(), atol=1e-8)
 
 
 def test_the_faces_of_every_solid_point_outwards():
     rng = np.random.default_rng(3)
     points = rng.normal(size=(30, 3))
-    carved = plane_cells(*tangent_planes(points), Region.hull_of(points))
-    for cells in (carved, simplex_cells(points, np.zeros(30), Delaunay(points).simplices)):
+    clipped = plane_cells(*tangent_planes(points), Region.hull_of(points))
+    for cells in (clipped, simplex_cells(points, np.zeros(30), Delaunay(points).simplices)):
         owners = cells.corner_cells[cells.triangles[:, 0]]
         assert (np.linalg.det(cells.corners[cells.triangles] - cells.centres()[owners, None]) > -1e-12).all()
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.spatial import Delaunay
 
+from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.tent import tent_over
 from lcviz_core.geometry import envelope
 from lcviz_core.geometry.envelope import Envelope
-from lcviz_core.sample import prepare_sample
 from tests import twins
 
 
@@ -49,7 +49,7 @@ def test_nearly_degenerate_lattices_are_tiled_and_covered(dimension, digits, sha
 def test_the_hull_grows_its_own_room_up_to_a_stated_limit(monkeypatch):
     points = np.random.default_rng(0).normal(size=(200, 3))
     heights = -np.square(points).sum(axis=1)
-    monkeypatch.setattr(envelope, "_SIMPLICES_A_POINT", (0,) * 7)
+    monkeypatch.setattr(envelope, "_SIMPLICES_PER_POINT", (0,) * 7)
     assert len(Envelope(points).triangulate(heights).simplices) == len(Delaunay(points).simplices)
     monkeypatch.setattr(envelope, "MAX_SIMPLICES", 300)
     with pytest.raises(ValueError, match="random subset"):

@@ -1,0 +1,1 @@
+"""Compiling and its cache, threads, SIMD vectors, and points packed for them."""

@@ -1,0 +1,40 @@
+"""How kernels are compiled.
+
+Many kernels take a last argument `axes`, a tuple of d zeros. Only its length is used: a tuple's length is part of its
+type, so numba compiles the kernel once for each dimension, with the loops over coordinates unrolled.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from lcviz_core.compute.cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Not `fastmath=True`: that assumes there are no infinities, and a log density is full of them.
+FASTMATH = {"contract", "reassoc", "arcp", "nsz"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and cache on disk. Kernels release the GIL, so a server keeps answering."""
+    return _compile(function, fastmath=FASTMATH)
+
+
+def strict_kernel(function: Function) -> Function:
+    """A kernel whose arithmetic is done in the order written, for results that must not depend on the batch."""
+    return _compile(function, fastmath=False)
+
+
+def inlined(function: Function) -> Function:
+    """A helper that becomes part of the kernels that call it, and cannot be called from Python."""
+    options = {"fastmath": FASTMATH, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    # Without numba's runtime it cannot allocate, and so pays for no reference counting either.
+    return cast(Function, numba.njit(function, forceinline=True, _nrt=False, **options))
+
+
+def _compile(function: Function, fastmath: set[str] | bool) -> Function:
+    dispatcher = numba.njit(function, nogil=True, fastmath=fastmath, error_model="numpy", no_cfunc_wrapper=True)
+    dispatcher._cache = KernelCache(function)  # numba has no public way to replace its cache.
+    return cast(Function, dispatcher)

@@ -1,0 +1,160 @@
+"""Sites, which are data points or integration nodes, laid out for the kernels.
+
+A k-d ordering cuts them into leaves of 16 neighbours, one vector each. 16 leaves are a group and 16 groups a block,
+so that the boxes around the children of a group or a block are one vector too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lcviz_core.arrays import Floats, Ints, Singles
+from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.simd import WIDTH
+from lcviz_core.compute.threads import run_tasks
+
+GROUP = WIDTH * WIDTH
+BLOCK = WIDTH * GROUP
+_INDEX_BITS = 32
+
+
+class Sites(NamedTuple):
+    """Blocks of data first, then blocks of nodes. Only the last block of each kind is partly empty."""
+
+    leaves: Singles  # (B, 256, d + 1, 16): the coordinates, then the weights, which are 0 in padding
+    boxes: Singles  # (B, 17, 2, d, 16): centres and half-widths of each group's leaves, then of the groups
+    leaf_counts: Ints  # (B,)
+    data_blocks: int
+
+
+class Packed(NamedTuple):
+    """One kind of site, before it is joined with the other."""
+
+    leaves: Singles
+    boxes: Singles
+    leaf_counts: Ints
+    order: Ints  # the given row that stands at each place
+
+
+def pack(points: Floats | Singles, weights: Floats) -> Packed:
+    count, dimension = points.shape
+    columns = np.ascontiguousarray(points.T, dtype=np.float32)
+    order = _kd_order(columns)
+    blocks = -(-count // BLOCK)
+    leaves = aligned((blocks, GROUP, dimension + 1, WIDTH))
+    boxes = aligned((blocks, WIDTH + 1, 2, dimension, WIDTH))
+    # Tinier weights would be subnormal in products, which is slow, and would change no sum.
+    single_weights = np.maximum(weights, 1e-15).astype(np.float32)
+    run_tasks(lambda block: _fill_block(columns, single_weights, order, block, leaves[block], boxes[block]), blocks)
+    leaf_counts = np.minimum(-(-count // WIDTH) - GROUP * np.arange(blocks), GROUP)
+    return Packed(leaves, boxes, leaf_counts, order)
+
+
+def join(data: Packed, nodes: Packed | None = None) -> Sites:
+    if nodes is None:
+        return Sites(data.leaves, data.boxes, data.leaf_counts, len(data.leaves))
+    leaves, boxes = (
+        np.concatenate(pair, out=aligned((len(pair[0]) + len(pair[1]), *pair[0].shape[1:])))
+        for pair in ((data.leaves, nodes.leaves), (data.boxes, nodes.boxes))
+    )
+    return Sites(leaves, boxes, np.concatenate([data.leaf_counts, nodes.leaf_counts]), len(data.leaves))
+
+
+def aligned(shape: tuple[int, ...]) -> Singles:
+    """Zeros that start on a cache line: a vector that straddles two costs two loads."""
+    size = 1
+    for length in shape:
+        size *= length
+    buffer = np.zeros(size + WIDTH, np.float32)
+    start = -buffer.ctypes.data % 64 // 4
+    return buffer[start : start + size].reshape(shape)
+
+
+def _kd_order(columns: Singles) -> Ints:
+    count = columns.shape[1]
+    keys = np.arange(count)
+    middle = _split(columns, keys) if count > 2 * BLOCK else count
+    halves = [half for half in (keys[:middle], keys[middle:]) if len(half)]
+    run_tasks(lambda index: _split_to_leaves(columns, halves[index]), len(halves))
+    return keys
+
+
+@kernel
+def _split_to_leaves(columns: Singles, keys: Ints) -> None:
+    """Put the row numbers `keys` of the points columns (d, n) in k-d order. `ends` is the stack of open ranges."""
+    ends = np.empty(64, np.int64)
+    start, depth, ends[0] = 0, 0, len(keys)
+    while depth >= 0:
+        if ends[depth] - start <= WIDTH:
+            start = ends[depth]
+            depth -= 1
+        else:
+            ends[depth + 1] = start + _split(columns, keys[start : ends[depth]])
+            depth += 1
+
+
+@kernel
+def _split(columns: Singles, keys: Ints) -> int:
+    """Partition the rows `keys` along their widest axis, at a whole number of blocks, groups or leaves. Returns where.
+
+    For the selection, a key's high 32 bits hold the coordinate and its low 32 the row, so no two keys tie. Flipping
+    all but the sign bit of a negative float32 makes the order of the integers that of the floats.
+    """
+    count = len(keys)
+    unit = BLOCK if count > BLOCK else GROUP if count > GROUP else WIDTH
+    middle = (count + 2 * unit - 1) // (2 * unit) * unit
+    axis, widest = 0, -1.0
+    for j in range(len(columns)):
+        first, total, squares, drawn = columns[j, keys[0]], 0.0, 0.0, 0
+        for i in range(0, count, count // 24 + 1):
+            offset = columns[j, keys[i]] - first
+            total, squares, drawn = total + offset, squares + offset * offset, drawn + 1
+        if squares - total * total / drawn > widest:
+            axis, widest = j, squares - total * total / drawn
+    for i in range(count):
+        bits = np.int64(np.float32(columns[axis, keys[i]]).view(np.int32))
+        keys[i] |= (bits ^ ((bits >> 31) & 0x7FFFFFFF)) << _INDEX_BITS
+    _select(keys, middle)
+    for i in range(count):
+        keys[i] &= (1 << _INDEX_BITS) - 1
+    return middle
+
+
+@inlined
+def _select(keys: Ints, rank: int) -> None:
+    """Quickselect whose partition has no branch to mispredict, which makes it three times as fast as numba's."""
+    low, high = 0, len(keys)
+    while low < rank < high:
+        first, second, third = low + (high - low) // 4, (low + high) // 2, high - 1 - (high - low) // 4
+        first, second = (first, second) if keys[first] < keys[second] else (second, first)
+        second = second if keys[second] < keys[third] else third if keys[third] > keys[first] else first
+        pivot = keys[second]
+        keys[second] = keys[high - 1]
+        border = np.uint64(low)
+        for i in range(np.uint64(low), np.uint64(high - 1)):
+            key = keys[i]
+            keys[i], keys[border] = keys[border], key
+            border += np.uint64(key < pivot)
+        keys[high - 1], keys[border] = keys[border], pivot
+        low, high = (int(np.int64(border)) + 1, high) if np.int64(border) < rank else (low, int(np.int64(border)))
+
+
+@kernel
+def _fill_block(columns: Singles, weights: Singles, order: Ints, block: int, leaves: Singles, boxes: Singles) -> None:
+    """Fill one block's part of `Sites.leaves` and `Sites.boxes`, from points columns (d, n) taken in `order`."""
+    dimension = len(columns)
+    count = min(BLOCK, len(order) - block * BLOCK)
+    for group in range((count + GROUP - 1) // GROUP):
+        for j in range(dimension):
+            group_low, group_high = np.inf, -np.inf
+            for child in range(min(WIDTH, (count - group * GROUP + WIDTH - 1) // WIDTH)):
+                leaf, low, high = group * WIDTH + child, np.inf, -np.inf
+                for lane in range(WIDTH):
+                    row = order[block * BLOCK + min(leaf * WIDTH + lane, count - 1)]
+                    leaves[leaf, j, lane] = columns[j, row]
+                    leaves[leaf, dimension, lane] = weights[row] if leaf * WIDTH + lane < count else 0.0
+                    low, high = min(low, columns[j, row]), max(high, columns[j, row])
+                boxes[group, 0, j, child], boxes[group, 1, j, child] = (high + low) / 2, (high - low) / 2
+                group_low, group_high = min(group_low, low), max(group_high, high)
+            boxes[WIDTH, 0, j, group] = (group_high + group_low) / 2
+            boxes[WIDTH, 1, j, group] = (group_high - group_low) / 2

@@ -1,0 +1,237 @@
+"""Sixteen float32 values as one numba value.
+
+The compiler's own vectoriser gives up on exp, on log and on short loops. An explicit LLVM vector cannot fall back to
+scalar code: it becomes one AVX-512 register, two of AVX2 or four of NEON. Everything here works inside kernels only.
+Offsets count float32 items from the start of a C-contiguous array, and are not checked.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+from lcviz_core.compute.jit import inlined
+
+WIDTH = 16
+Vector = Any  # For annotations: the values exist in compiled code alone.
+
+_FLOAT, _INT = ir.FloatType(), ir.IntType(32)
+_VECTOR, _INT_VECTOR = ir.VectorType(_FLOAT, WIDTH), ir.VectorType(_INT, WIDTH)
+
+
+class VectorType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Float32x16")
+
+
+@register_model(VectorType)
+class VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+_vector = VectorType()
+
+
+def _primitive(result: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Make an intrinsic from a function (builder, *values). Numbers arrive broadcast to all lanes."""
+
+    def decorate(emit: Callable[..., Any]) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            pairs = zip(signature.args, values, strict=True)
+            return emit(builder, *(_broadcast(context, builder, kind, value) for kind, value in pairs))
+
+        typers: dict[int, Callable[..., Any]] = {
+            2: lambda _, a: (result(a), generate),
+            3: lambda _, a, b: (result(a, b), generate),
+            5: lambda _, a, b, c, d: (result(a, b, c, d), generate),
+        }
+        return intrinsic(typers[emit.__code__.co_argcount])
+
+    return decorate
+
+
+def _broadcast(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if kind == _vector:
+        return value
+    first = builder.insert_element(_VECTOR(ir.Undefined), context.cast(builder, value, kind, types.float32), _INT(0))
+    return _shuffle(builder, first, first, [0] * WIDTH)
+
+
+def _shuffle(builder: Any, left: Any, right: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(left, right, ir.VectorType(_INT, len(order))(order))
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, width: int = WIDTH) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [offset]), ir.VectorType(_FLOAT, width).as_pointer())
+
+
+def _define_operator(python_operator: Any, instruction: str) -> None:
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        return getattr(builder, instruction)(left, right, flags=("contract",))
+
+    primitive = _primitive(_vector)(emit)
+
+    @overload(python_operator, jit_options={"forceinline": True})
+    def implement(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (numba compares signatures)
+        return (lambda left, right: primitive(left, right)) if _vector in (left, right) else None
+
+
+for _operator, _instruction in (
+    (operator.add, "fadd"),
+    (operator.sub, "fsub"),
+    (operator.mul, "fmul"),
+    (operator.truediv, "fdiv"),
+):
+    _define_operator(_operator, _instruction)
+
+
+@intrinsic
+def load(_: Any, array: Any, offset: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature.args[0], *values), align=4)
+
+    return _vector(array, types.intp), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, offset: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, signature.args[0], *values[:2]), align=4)
+
+    return types.void(array, types.intp, _vector), generate
+
+
+@intrinsic
+def load_broadcast(_: Any, array: Any, offset: Any) -> Any:
+    """One item of the array, in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        return _broadcast(context, builder, types.float32, builder.load(builder.gep(data, [values[1]])))
+
+    return _vector(array, types.intp), generate
+
+
+@intrinsic
+def add_sums(_: Any, array: Any, offset: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
+    """Add the sums of four vectors to four consecutive items, with the shuffles shared among them."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def fold(left: Any, right: Any, pattern: tuple[int, ...], step: int) -> Any:
+            order = [quarter + place for quarter in range(0, WIDTH, 4) for place in pattern]
+            shifted = [place + step for place in order]
+            return builder.fadd(_shuffle(builder, left, right, order), _shuffle(builder, left, right, shifted))
+
+        pairs = [fold(values[index], values[index + 1], (0, WIDTH, 1, WIDTH + 1), 2) for index in (2, 4)]
+        sums = _fold_halves(builder, fold(pairs[0], pairs[1], (0, 1, WIDTH, WIDTH + 1), 2), 4)
+        address = _address(context, builder, signature.args[0], values[0], values[1], width=4)
+        builder.store(builder.fadd(builder.load(address, align=4), sums), address, align=4)
+
+    return types.void(array, types.intp, _vector, _vector, _vector, _vector), generate
+
+
+def _fold_halves(builder: Any, value: Any, width: int) -> Any:
+    while (half := value.type.count // 2) >= width:
+        halves = [_shuffle(builder, value, value, list(range(start, start + half))) for start in (0, half)]
+        value = builder.fadd(*halves)
+    return value
+
+
+@_primitive(_vector)
+def broadcast(builder: Any, value: Any) -> Any:
+    return value
+
+
+@_primitive(types.float32)
+def total(builder: Any, value: Any) -> Any:
+    return builder.extract_element(_fold_halves(builder, value, 1), _INT(0))
+
+
+@_primitive(_vector)
+def maximum(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+
+
+@_primitive(_vector)
+def where_above(builder: Any, value: Any, threshold: Any, above: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", value, threshold), above, otherwise)
+
+
+@_primitive(_vector)
+def if_equal(builder: Any, left: Any, right: Any, equal: Any, otherwise: Any) -> Any:
+    """A choice by mask, which unlike a conditional expression never becomes a branch."""
+    return builder.select(builder.fcmp_ordered("==", left, right), equal, otherwise)
+
+
+@_primitive(types.int64)
+def bits_above(builder: Any, value: Any, threshold: Any) -> Any:
+    """Bit i is set where lane i is above the threshold."""
+    bits = builder.bitcast(builder.fcmp_ordered(">", value, threshold), ir.IntType(WIDTH))
+    return builder.zext(bits, ir.IntType(64))
+
+
+@_primitive(_vector)
+def absolute(builder: Any, value: Any) -> Any:
+    return _call(builder, "fabs", value)
+
+
+@_primitive(_vector)
+def _nearest_integer(builder: Any, value: Any) -> Any:
+    return _call(builder, "rint", value)
+
+
+@_primitive(_vector)
+def _times_power_of_two(builder: Any, value: Any, exponent: Any) -> Any:
+    shifted = builder.shl(builder.fptosi(exponent, _INT_VECTOR), _INT_VECTOR([23] * WIDTH))
+    return builder.bitcast(builder.add(builder.bitcast(value, _INT_VECTOR), shifted), _VECTOR)
+
+
+@_primitive(_vector)
+def _binary_exponent(builder: Any, value: Any) -> Any:
+    """The integer nearest to log2(value)."""
+    bits = builder.sub(builder.bitcast(value, _INT_VECTOR), _INT_VECTOR([0x3F3504F3] * WIDTH))  # The bits of 1/√2
+    return builder.sitofp(builder.ashr(bits, _INT_VECTOR([23] * WIDTH)), _VECTOR)
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32"), [value])
+
+
+@inlined
+def exp2(power: Vector) -> Vector:
+    """2^power to float32 accuracy. The power is held within ±60, so that no product of two is subnormal."""
+    held = maximum(where_above(power, 60.0, 60.0, power), -60.0)
+    whole = _nearest_integer(held)
+    x = held - whole
+    square = x * x
+    low = (x * 0.6931471806 + 1.0) + square * (x * 0.0555032721 + 0.2402265070)
+    high = (x * 0.0013400432 + 0.0096180567) + square * 0.0001546145
+    return _times_power_of_two(low + square * square * high, whole)
+
+
+@inlined
+def log2(value: Vector) -> Vector:
+    """For positive values, by the series of atanh."""
+    whole = _binary_exponent(value)
+    mantissa = _times_power_of_two(value, 0.0 - whole)
+    x = (mantissa - 1.0) / (mantissa + 1.0)
+    square = x * x
+    return whole + x * (square * (square * (square * 0.4121985831 + 0.5770780164) + 0.9617966939) + 2.8853900818)
+
+
+@intrinsic
+def fetch_and_increment(_: Any, counter: Any) -> Any:
+    """counter[0]++, atomically: how threads share out tasks without the GIL."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        return builder.atomic_rmw("add", data, ir.IntType(64)(1), "monotonic")
+
+    return types.int64(counter), generate

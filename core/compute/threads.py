@@ -1,0 +1,68 @@
+"""One pool for the whole process, on which kernels that have released the GIL share out their work.
+
+numba's own `parallel=True` may abort the process when two threads enter it, as two browser tabs would.
+"""
+
+import contextlib
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numba
+
+_pool = ThreadPoolExecutor(thread_name_prefix="lcviz-kernel")
+_limits = threading.local()
+
+
+def thread_count() -> int:
+    """The cores this process may use, or NUMBA_NUM_THREADS, which joblib and Dask set in their workers."""
+    return int(getattr(_limits, "count", numba.config.NUMBA_NUM_THREADS))
+
+
+@contextlib.contextmanager
+def limit_threads(count: int) -> Iterator[None]:
+    """For the calling thread alone. Results never depend on the count."""
+    before = thread_count()
+    _limits.count = max(1, min(count, before))
+    try:
+        yield
+    finally:
+        _limits.count = before
+
+
+def run_tasks(task: Callable[[int], Any], count: int) -> None:
+    """Call task(0), ..., task(count - 1). The caller works too, so a busy pool can slow it but never block it."""
+    indices = iter(range(count))
+
+    def work() -> None:
+        for index in indices:
+            task(index)
+
+    run_together(work, count)
+
+
+def run_together(work: Callable[[], Any], most: int) -> None:
+    """Call `work` on up to `most` threads. It must take tasks from a shared queue until none is left."""
+    helpers = [_pool.submit(work) for _ in range(min(most, thread_count()) - 1)]
+    try:
+        work()
+    finally:
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+
+
+def run_slices(task: Callable[[slice], Any], length: int, step: int) -> None:
+    """Call `task` on consecutive slices of `step` items."""
+    run_tasks(lambda index: task(slice(index * step, (index + 1) * step)), -(-length // step))
+
+
+def _renew_pool() -> None:
+    global _pool
+    _pool = ThreadPoolExecutor(thread_name_prefix="lcviz-kernel")
+
+
+if hasattr(os, "register_at_fork"):  # A forked child inherits the pool without its threads.
+    os.register_at_fork(after_in_child=_renew_pool)

@@ -1,0 +1,51 @@
+"""From planes to heights at the data, and on to the exactly normalised tent through them (Section 2.7)."""
+
+import math
+
+import numpy as np
+
+from lcviz_core.arrays import Floats, squared_norms
+from lcviz_core.compute.packing import Packed, pack
+from lcviz_core.density.max_affine.objective import Objective
+from lcviz_core.density.sample import WeightedSample
+from lcviz_core.density.tent import Tent, tent_over
+from lcviz_core.geometry.moments import systematic_counts
+
+_HARD_GAMMA = 1e-7  # A γ at which the soft maximum is the maximum, to float32
+_CONVEXITY = 2e-5  # Just above float32 rounding of the heights
+_KERNEL_CENTRES = 500  # Enough for a start
+
+
+def log_heights(sites: Packed, planes: Floats, gamma: float) -> Floats:
+    """-φ_γ of (2.6) at packed points, in their given order."""
+    objective = Objective(sites, None, gamma)
+    objective.refresh(planes)
+    heights = np.empty(len(sites.order))
+    heights[sites.order] = -objective.phi.ravel()[: len(heights)]
+    return heights
+
+
+def heights_under_planes(sample: WeightedSample, planes: Floats, data: Packed | None = None) -> Floats:
+    heights = log_heights(data or pack(sample.points, sample.weights), planes, _HARD_GAMMA)
+    # A slightly convex term puts the points inside a cell under the tent, so that they do not all become vertices.
+    return heights + _CONVEXITY * np.sqrt(1 + squared_norms(sample.points))
+
+
+def tent_through_planes(sample: WeightedSample, planes: Floats, data: Packed | None = None) -> Tent:
+    """The reported density, which is at least as likely as that of the planes."""
+    return tent_over(sample, heights_under_planes(sample, planes, data), tilt=True)
+
+
+def kernel_estimate(sample: WeightedSample, points: Floats, packed: Packed) -> Floats:
+    """The Gaussian kernel estimate of Section 2.4 in logs, up to a constant.
+
+    But for a term in |x|² it is a soft maximum of planes, so the same kernel computes it.
+    """
+    variance = sample.effective_size ** (-2 / (sample.dimension + 4))
+    shares = sample.weights
+    if sample.size > _KERNEL_CENTRES:
+        shares = systematic_counts(shares, _KERNEL_CENTRES) / _KERNEL_CENTRES
+    centres, shares = sample.points[shares > 0], shares[shares > 0]
+    planes = np.column_stack([variance * np.log(shares) - squared_norms(centres) / 2, centres])
+    heights = -(log_heights(packed, planes, variance) + squared_norms(points) / 2) / variance
+    return np.maximum(heights, math.log(0.1 / sample.size) - np.sqrt(squared_norms(points)))

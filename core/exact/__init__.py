@@ -1,1 +1,0 @@
-"""Solvers that reach the optimum, and the certificate that brackets it."""

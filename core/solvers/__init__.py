@@ -1,0 +1,1 @@
+"""One file or folder a method. `table.py` lists them."""

@@ -1,0 +1,1 @@
+"""Proven bounds on the best possible log-likelihood."""

@@ -1,0 +1,86 @@
+"""A proven upper bound on the log-likelihood, from any weighted mix of triangulations.
+
+Interpolating heights y on a triangulation T never exceeds the tent over y. So F(y) = Σ_T α_T ∫ exp(y on T) - w · y
+lies below the true objective, for weights α that sum to 1, and 1 - min F bounds the mean log-likelihood from above.
+F is smooth and convex. At any y whose Newton step δ is nowhere below -1, min F ≥ F(y) - δᵀHδ.
+"""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import cg
+
+from lcviz_core.arrays import Floats, Ints, dot
+from lcviz_core.geometry.envelope import Triangulation
+from lcviz_core.geometry.simplex import integrate, second_moments
+
+_CONVERGED = 1e-12  # Of δᵀHδ, which the bound then allows for
+_ROUNDING = 1e-8  # A margin a point, far above the rounding in F
+_CHUNK = 200_000
+
+
+class TriangulationMixture:
+    """Kept as its distinct simplices, each with the sum of its triangulations' weights."""
+
+    def __init__(self, weights: Floats, first: Triangulation) -> None:
+        self._weights = weights
+        self._point_keys = np.random.default_rng(0).integers(1 << 60, size=len(weights))
+        self._simplices: list[Ints] = [first.simplices]
+        self._volumes: list[Floats] = [first.determinants]
+        self._total = 1.0
+        self.hessian = sparse.csr_array((len(weights),) * 2)
+
+    def add(self, triangulation: Triangulation, share: float) -> None:
+        """The newcomer gets this share of the mix."""
+        weight = self._total * share / (1 - share)
+        self._simplices.append(triangulation.simplices)
+        self._volumes.append(triangulation.determinants * weight)
+        self._total += weight
+        if len(self._simplices) * len(triangulation.simplices) > max(5 * _CHUNK, len(self._simplices[0])):
+            self._gather()
+
+    def newton_step(self, heights: Floats) -> tuple[Floats, float]:
+        """Better heights, and a bound on the mean log-likelihood: infinite unless the solve has converged."""
+        simplices, volumes = self._gather()
+        masses = integrate(heights, simplices, volumes)[1]
+        self.hessian = _hessian(heights, simplices, volumes)
+        residual = self._weights - masses
+        step, is_solved = _solve(self.hessian, residual)
+        value, decrement = masses.sum() - dot(self._weights, heights), dot(step, residual)
+        if is_solved and step.min() > -0.5 and decrement < _CONVERGED:
+            return heights + step, float(1 - value + decrement + _ROUNDING)
+        for length in 0.5 ** np.arange(40):
+            trial = heights + length * step
+            if trial.max() < 300:
+                trial_value = integrate(trial, simplices, volumes)[0].sum() - dot(self._weights, trial)
+                if trial_value <= value - 0.1 * length * decrement + 1e-14:
+                    return trial, math.inf
+        return heights, math.inf
+
+    def _gather(self) -> tuple[Ints, Floats]:
+        if len(self._simplices) > 1:
+            simplices = np.concatenate(self._simplices)
+            keys = sum(self._point_keys[column] for column in simplices.T)
+            _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
+            self._simplices = [simplices[first]]
+            self._volumes = [np.asarray(np.bincount(positions, np.concatenate(self._volumes)), float)]
+        return self._simplices[0], self._volumes[0] / self._total
+
+
+def _hessian(heights: Floats, simplices: Ints, volumes: Floats) -> sparse.csr_array:
+    size, shape = simplices.shape[1], (len(heights),) * 2
+    hessian = sparse.csr_array(shape)
+    for start in range(0, len(simplices), _CHUNK):
+        part = simplices[start : start + _CHUNK]
+        moments = second_moments(heights, part, volumes[start : start + _CHUNK])
+        places = np.repeat(part, size, axis=1).ravel(), np.tile(part, size).ravel()
+        hessian += sparse.csr_array((moments.ravel(), places), shape=shape)
+    return hessian
+
+
+def _solve(matrix: sparse.csr_array, target: Floats) -> tuple[Floats, bool]:
+    """Scaled by its diagonal, a matrix of second moments is well conditioned whatever the mesh."""
+    scaling = sparse.diags_array(1 / np.maximum(matrix.diagonal(), 1e-300))
+    solution, status = cg(matrix, target, rtol=1e-10, maxiter=2000, M=scaling)
+    return solution, status == 0

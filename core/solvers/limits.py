@@ -1,0 +1,61 @@
+"""Ending a run at a limit of steps or seconds, with the best density that it has met."""
+
+import heapq
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+from lcviz_core.geometry.envelope import expected_simplices
+from lcviz_core.solvers.snapshots import Snapshot
+
+# The exact likelihood of a step costs a hull. So many simplices take about a second, and cover every step of a
+# typical run on a few hundred points.
+_SIMPLEX_BUDGET = 1_000_000
+_TIME_SHARE = 0.25  # Of a time limit, for comparing steps beyond those that must be compared
+
+
+def limited(snapshots: Iterator[Snapshot], max_iter: int | None, max_seconds: float | None) -> Iterator[Snapshot]:
+    """The same snapshots, but ending at a limit. The clock stops while the caller has control."""
+    if max_iter is None and max_seconds is None:
+        yield from snapshots
+        return
+    seconds_left = seconds = math.inf if max_seconds is None else max_seconds
+    shortlist, resumed = _Shortlist(), time.perf_counter()
+    for snapshot in snapshots:
+        seconds_left -= time.perf_counter() - resumed
+        shortlist.add(snapshot)
+        if snapshot.phase != "done" and (snapshot.iteration >= (max_iter or math.inf) or seconds_left <= 0):
+            yield replace(shortlist.likeliest(_TIME_SHARE * seconds), iteration=snapshot.iteration)
+            return
+        yield snapshot
+        resumed = time.perf_counter()
+
+
+class _Shortlist:
+    """The steps that may be the likeliest.
+
+    A solver's objective is smoothed, or only a bound, and it falls when planes are split. So it cannot decide: it
+    only ranks the steps, of which as many as the budget allows are compared by their exact likelihood.
+    """
+
+    def __init__(self) -> None:
+        self._ranked: list[tuple[float, int, Snapshot]] = []
+        self._count = 0
+
+    def add(self, snapshot: Snapshot) -> None:
+        sample = snapshot.sample
+        capacity = max(1, int(_SIMPLEX_BUDGET / expected_simplices(max(sample.size, 500), sample.dimension)))
+        self._latest, self._count = snapshot, self._count + 1
+        entry = (-math.inf if math.isnan(snapshot.objective) else snapshot.objective, self._count, snapshot)
+        (heapq.heappush if len(self._ranked) < capacity else heapq.heappushpop)(self._ranked, entry)
+
+    def likeliest(self, seconds: float) -> Snapshot:
+        """As the end of a run. The latest and the top-ranked step are compared however short the time."""
+        deadline, best = time.perf_counter() + seconds, self._latest.as_last()
+        for _, _, snapshot in sorted(self._ranked, reverse=True):
+            if snapshot is not self._latest:
+                best = max(best, snapshot.as_last(), key=lambda last: last.objective)
+            if time.perf_counter() > deadline:
+                break
+        return best

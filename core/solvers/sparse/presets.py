@@ -1,0 +1,84 @@
+"""The choices of the sparse solver, and the presets that make them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from lcviz_core.density.quadrature import Nodes, adapted_nodes, midpoint_grid
+from lcviz_core.density.sample import WeightedSample
+from lcviz_core.density.tent import Tent
+from lcviz_core.solvers.sparse.line_search import PaperSteps, PreconditionedSteps, StepRule
+from lcviz_core.solvers.sparse.stopping import PaperRule, StoppingRule, WindowRule
+
+# Nodes for 500 points, by dimension: about where more stop narrowing the gap to the optimum on normal samples.
+# The number of planes, which they must resolve, grows about as n^0.6.
+_NODES = (0, 3000, 7000, 24_000, 40_000, 60_000, 100_000)
+_MAX_NODES = 1_500_000
+_MAX_POLISHED_POINTS = 3000  # Beyond, a hull for each step would cost more than all the rest of the fit.
+_FIRST_GAMMA = 3e-3  # Smoother is quicker, but from 0.01 up planes merge that the data would have kept apart.
+_EARLY_TOLERANCE_FACTOR = 3.0  # A round that a split will follow need not be thorough.
+
+
+class Round(NamedTuple):
+    """One descent, between two splits."""
+
+    gamma: float
+    tolerance_factor: float
+
+
+@dataclass(frozen=True)
+class Settings:
+    gamma: float = 1e-3  # γ, the smoothing of the maximum
+    prune_threshold: float = 1e-3  # ϑ, in nodes
+    init: str = "best"  # or "kernel", or "smooth"
+    place_nodes: Callable[[Tent, int, np.random.Generator], Nodes] = adapted_nodes
+    grid_density: float = 1.0
+    nodes_per_plane: int = 8  # At the start. With fewer, planes would be pruned only for missing every node.
+    step_rule: type[StepRule] = PreconditionedSteps
+    stopping_rule: type[StoppingRule] = WindowRule
+    patience: float = 1.0  # Divides the progress below which the window rule stops
+    splits: int = 3
+    polish_steps: int = 30
+
+    def suited_to(self, size: int, dimension: int) -> Self:
+        """Higher dimensions have many more planes, each worth less, and a polish that makes up for stopping early."""
+        if dimension <= 2 or not (self.splits or self.polish_steps):
+            return replace(self, polish_steps=0)
+        steps = self.polish_steps if size <= _MAX_POLISHED_POINTS else 0
+        patience = self.patience * (0.2, 0.05, 0.02, 0.02)[dimension - 3] * (1 if steps or dimension == 3 else 2)
+        splits = max(self.splits - (2 if steps and dimension > 3 else 1), min(self.splits, 1))
+        return replace(self, polish_steps=steps, patience=patience, splits=splits)
+
+    def node_count(self, sample: WeightedSample) -> int:
+        usual = min(_NODES[sample.dimension] * (max(sample.nominal_size, 100) / 500) ** 0.6, _MAX_NODES)
+        return max(round(usual * self.grid_density), 32 * sample.dimension)
+
+    def plan_rounds(self, is_warm: bool) -> list[Round]:
+        rounds = [Round(self.gamma, _EARLY_TOLERANCE_FACTOR)] * self.splits + [Round(self.gamma, 1.0)]
+        if self.splits and not is_warm:
+            rounds[0] = rounds[0]._replace(gamma=max(self.gamma, _FIRST_GAMMA))
+        return rounds
+
+
+PRESETS = {
+    "default": Settings(),
+    "quick": Settings(grid_density=0.4, splits=1, patience=0.3, polish_steps=10),
+    "precise": Settings(gamma=3e-4, grid_density=4.0, splits=8, patience=4.0, polish_steps=150),
+    "paper": Settings(
+        place_nodes=midpoint_grid,
+        nodes_per_plane=3,
+        step_rule=PaperSteps,
+        stopping_rule=PaperRule,
+        splits=0,
+        polish_steps=0,
+    ),
+}
+
+
+def settings_from(preset: str, grid_density: float, **overrides: object) -> Settings:
+    """The preset, with the user's values in place of its own. Each name is a field of `Settings`."""
+    settings = PRESETS[preset]
+    given: dict = {name: value for name, value in overrides.items() if value is not None}
+    return replace(settings, grid_density=settings.grid_density * grid_density, **given)

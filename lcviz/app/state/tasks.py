@@ -1,0 +1,148 @@
+"""Background work as the page sees it: parameters that change only at a tick."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import param
+
+from lcviz.app.state import kernels
+from lcviz.app.state.runner import PAINTERS, SOLVERS, Job
+from lcviz.app.state.session import Session
+from lcviz_core.compute.threads import limit_threads
+
+# A shorter wait for a turn passes unnoticed, and announcing it would only flicker.
+_NOTICEABLE_SECONDS = 0.3
+_BUSY = ("compiling", "waiting", "running")
+
+
+def once(compute: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
+    """A plain call, as a generator of one step."""
+    yield compute(*arguments)
+
+
+def on_one_thread(steps: Iterator[Any]) -> Iterator[Any]:
+    """The same steps, with no work handed to other threads. So all of it shows on the job's clock."""
+    while True:
+        try:
+            # Set anew at each step, since the next may be taken by another thread.
+            with limit_threads(1):
+                item = next(steps)
+        except StopIteration:
+            return
+        yield item
+
+
+class Task(param.Parameterized):
+    """A slot for one generator at a time in the fair queue: starting another cancels the one before."""
+
+    status: param.Selector[str] = param.Selector(default="idle", objects=["idle", *_BUSY, "done", "stopped", "failed"])
+    latest = param.Parameter(doc="The newest item that the generator has yielded")
+    error = param.String(doc="Plain text; it may hold the user's column names")
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._job: Job | None = None
+        self._next_job: Job | None = None
+
+    @property
+    def busy(self) -> bool:
+        """Whether the work has begun and not ended."""
+        return self.status in _BUSY
+
+    def start(
+        self,
+        steps: Iterator[Any],
+        needs: Sequence[kernels.Need] = (),
+        on_item: Callable[[Any, float], None] | None = None,
+    ) -> None:
+        """Step through a generator, after compiling the kernels it `needs`.
+
+        `on_item` runs on the background thread, with every item and the generator's own seconds so far.
+        """
+        self._cancel()
+        job = Job(steps, on_item)
+        if not kernels.are_ready(needs):
+            job, self._next_job = Job(once(kernels.make_ready, needs)), job
+        self._job = self._session.submit(job, SOLVERS)
+        self.param.update(status="compiling" if self._next_job else "running", latest=None, error="")
+        self._session.on_ticks(self._poll)
+
+    def stop(self) -> None:
+        """End the work, and keep what it has yielded."""
+        if self.busy:
+            self._cancel()
+            self.status = "stopped"
+
+    def clear(self) -> None:
+        """End the work, and forget it."""
+        self._cancel()
+        self.param.update(status="idle", latest=None, error="")
+
+    def _cancel(self) -> None:
+        if self._job is not None:
+            self._job.cancel()
+        self._job = self._next_job = None
+
+    def _poll(self) -> bool:
+        job = self._job
+        if job is None:
+            return False
+        ended = job.ended.is_set()
+        if ended and self._next_job is not None and not job.error:
+            self._job, self._next_job = self._session.submit(self._next_job, SOLVERS), None
+            return True
+        if ended:
+            self._job = self._next_job = None
+        status = ("failed" if job.error else "done") if ended else self._busy_status(job)
+        # Param compares only simple values: it would announce the same array as new at every tick.
+        news = {} if job.latest is self.latest else {"latest": job.latest}
+        self.param.update(status=status, error=job.error, **news)
+        return self._job is not None
+
+    def _busy_status(self, job: Job) -> str:
+        if self._next_job is not None:
+            return "compiling"
+        since = job.queued_since
+        return "waiting" if since is not None and time.monotonic() - since > _NOTICEABLE_SECONDS else "running"
+
+
+class Painter(param.Parameterized):
+    """Works out frames off the server's thread, one at a time. A request that a newer one overtakes is skipped."""
+
+    slow = param.Boolean(default=False, doc="Whether the frame in the making has taken long enough to mention")
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._wanted: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
+        self._current: tuple[Job, Callable[[Any], object], float] | None = None
+
+    def paint(self, compute: Callable[[], Any], show: Callable[[Any], object]) -> None:
+        """Call `compute` in the background, and `show` with its result at a later tick."""
+        self._wanted = (compute, show)
+        self._begin_if_free()
+        self._session.on_ticks(self._poll)
+
+    def clear(self) -> None:
+        """Show nothing that has been asked for so far."""
+        if self._current is not None:
+            self._current[0].cancel()
+        self._wanted = self._current = None
+
+    def _begin_if_free(self) -> None:
+        if self._current is None and self._wanted is not None:
+            (compute, show), self._wanted = self._wanted, None
+            self._current = (self._session.submit(Job(on_one_thread(once(compute))), PAINTERS), show, time.monotonic())
+
+    def _poll(self) -> bool:
+        if self._current is not None and self._current[0].ended.is_set():
+            (job, show, _), self._current = self._current, None
+            self._begin_if_free()
+            if job.error:
+                self._session.message = job.error
+            else:
+                show(job.latest)
+        self.slow = self._current is not None and time.monotonic() - self._current[2] > 2 * _NOTICEABLE_SECONDS
+        return self._current is not None

@@ -1,0 +1,118 @@
+"""What the estimators share: their fitted state, and how it is saved, pickled and copied."""
+
+import io
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import NotFittedError
+
+from lcviz.data.atomic import write_whole
+from lcviz.data.projection import Projection
+from lcviz.estimators import persistence
+from lcviz.estimators.old_pickles import register_old_modules
+from lcviz.estimators.persistence import SavedModel, Target
+
+_PICKLED_MODEL = "saved_model"
+
+register_old_modules()
+
+
+class Estimator(BaseEstimator, ABC):
+    """A subclass says what it saves, and how it is restored from that."""
+
+    n_features_in_: int
+    projection_: Projection | None
+    # All that `_restore` sets, besides the columns. The first is present exactly when the estimator is fitted.
+    _fitted_attributes: ClassVar[tuple[str, ...]]
+
+    def save(self, path: Target, projection: Projection | None = None) -> None:
+        """Write the fitted model to a `.npz` file, whole or not at all. It includes the fitted points.
+
+        Parameters
+        ----------
+        path : str, path or binary file
+            Where to write. `lcviz.load` reads the file, in this and every later release.
+        projection : optional
+            The `projection_` of a loaded model, to be stored with this one. By default, this model's own.
+
+        Examples
+        --------
+        >>> import io, lcviz
+        >>> file = io.BytesIO()
+        >>> lcviz.LogConcaveDensity().fit([0, 1, 3]).save(file)
+        >>> lcviz.load(io.BytesIO(file.getvalue())).n_features_in_
+        1
+        """
+        content = self._to_bytes(projection)
+        if isinstance(path, str | os.PathLike):
+            write_whole(Path(path), content)
+        else:
+            path.write(content)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return self._fitted_attributes[0] in vars(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The fit travels in the versioned format, so that a pickle names no private class."""
+        if not self.__sklearn_is_fitted__():
+            return dict(vars(self))
+        restored = {*self._fitted_attributes, "n_features_in_", "feature_names_in_", "projection_"}
+        state = {name: value for name, value in vars(self).items() if name not in restored}
+        return state | {_PICKLED_MODEL: self._to_bytes(compress=False)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An argument that was added after the pickle was made gets its default.
+        defaults = {name: part.default for name, part in persistence.constructor_arguments(type(self)).items()}
+        self.__dict__.update(defaults | state)
+        if (content := self.__dict__.pop(_PICKLED_MODEL, None)) is not None:
+            self._restore_saved(persistence.read(io.BytesIO(content)))
+        elif self.__sklearn_is_fitted__():  # A pickle from before the versioned format holds the objects themselves.
+            self._restore_saved(self._saved())
+
+    def __copy__(self) -> Self:
+        """Shares the fit, which is immutable, and does not pass it through the saved format."""
+        duplicate = type(self).__new__(type(self))
+        duplicate.__dict__.update(vars(self))
+        return duplicate
+
+    @property
+    def _names(self) -> Sequence[str] | None:
+        return getattr(self, "feature_names_in_", None)
+
+    def _check_fitted(self) -> None:
+        if not self.__sklearn_is_fitted__():
+            raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
+
+    def _to_bytes(self, projection: Projection | None = None, compress: bool = True) -> bytes:
+        saved = self._saved()
+        return persistence.write(saved._replace(projection=projection or saved.projection), compress)
+
+    def _saved(self) -> SavedModel:
+        self._check_fitted()
+        params = {
+            name: value.item() if isinstance(value, np.generic) else value
+            for name, value in self.get_params(deep=False).items()
+        }
+        # A generator or an array of labels has done its work, and is left out.
+        plain = {name: value for name, value in params.items() if isinstance(value, str | Integral | Real | None)}
+        return SavedModel(
+            self._fit_to_save(), plain, None if self._names is None else list(self._names), self.projection_
+        )
+
+    def _restore_saved(self, saved: SavedModel) -> None:
+        self._restore(saved.fit, saved.columns)
+        self.projection_ = saved.projection
+
+    @abstractmethod
+    def _fit_to_save(self) -> Any:
+        """One of the kinds of fit that `persistence` knows."""
+
+    @abstractmethod
+    def _restore(self, fit: Any, names: Sequence[str] | None) -> None:
+        """Take over a fit of that kind, on columns with these names."""

@@ -1,0 +1,46 @@
+"""From a saved file to the estimator that wrote it."""
+
+from typing import Any
+
+from lcviz.estimators import persistence
+from lcviz.estimators.density import LogConcaveDensity
+from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz.estimators.persistence import DensityFit, Target
+from lcviz_core.errors import InputError
+from lcviz_core.mixture.em import MixtureSnapshot
+
+_ESTIMATORS: dict[type, Any] = {DensityFit: LogConcaveDensity, MixtureSnapshot: LogConcaveMixture}
+
+
+def load(path: Target) -> Any:
+    """Read a model that `save` wrote, in this or any earlier release. No code in the file is run.
+
+    Parameters
+    ----------
+    path : str, path or binary file
+
+    Returns
+    -------
+    estimator
+        Fitted, of the class that was saved, and giving the very same values.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is no model, or comes from a newer release.
+
+    Examples
+    --------
+    >>> import io, lcviz
+    >>> file = io.BytesIO()
+    >>> lcviz.LogConcaveDensity().fit([0, 2]).save(file)
+    >>> lcviz.load(io.BytesIO(file.getvalue())).cdf([1]).round(3)
+    array([0.5])
+    """
+    saved = persistence.read(path)
+    try:
+        model = _ESTIMATORS[type(saved.fit)](**saved.params)
+    except TypeError as error:
+        raise InputError(persistence.DAMAGED) from error
+    model._restore_saved(saved)
+    return model

@@ -1,0 +1,48 @@
+"""Running long work: in parallel through joblib, and with a progress bar."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.compute.threads import limit_threads, thread_count
+
+Item = TypeVar("Item")
+
+
+def run_to_end(items: Iterable[Item], show: bool, describe: Callable[[Item], str], total: int | None = None) -> Item:
+    """Run to the end and return the last item. The bar appears on standard error, once a second has passed."""
+    if not show:
+        return last_of(items)
+    from tqdm import tqdm
+
+    # In a log file each redraw is a new line, so there they are rare.
+    pause = 0.2 if sys.stderr.isatty() else 5.0
+    with tqdm(total=total, unit=" steps", delay=max(1.0, pause), mininterval=pause, leave=False) as bar:
+        for item in items:
+            bar.set_postfix_str(describe(item), refresh=False)
+            bar.update()
+        if bar.last_print_n and not sys.stderr.isatty():  # A file keeps the bar, so its line must be ended.
+            print(file=sys.stderr)
+    return item
+
+
+Result = TypeVar("Result")
+
+
+def map_jobs(function: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], n_jobs: int | None) -> Iterator[Result]:
+    """In order, and as they finish. The workers share the cores between them, rather than each taking all."""
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    workers = min(effective_n_jobs(n_jobs), len(jobs))
+    if workers <= 1:
+        return (function(*arguments) for arguments in jobs)
+    threads = max(1, thread_count() // workers)
+    return iter(
+        Parallel(n_jobs, return_as="generator")(delayed(_run)(function, arguments, threads) for arguments in jobs)
+    )
+
+
+def _run(function: Callable[..., Result], arguments: tuple[Any, ...], threads: int) -> Result:
+    with limit_threads(threads):
+        return function(*arguments)

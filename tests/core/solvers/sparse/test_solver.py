@@ -1,0 +1,145 @@
+import itertools
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from lcviz import LogConcaveDensity
+from lcviz_core.compute.threads import limit_threads
+from lcviz_core.solvers import limits
+from lcviz_core.solvers.sparse import lbfgs, line_search, solver
+from tests import references, twins
+
+QUICK = [name for name in references.NAMES if name[0] <= "3" or name.endswith("-100")]
+
+
+@pytest.mark.parametrize("name", QUICK)
+def test_it_is_never_below_fmlogcondens_and_has_mass_one(name):
+    points, weights = references.read(name)
+    fit = LogConcaveDensity("sparse").fit(points, sample_weight=weights)
+    assert fit.converged_
+    assert fit.log_likelihood_ >= references.PEERS[name, "fmlogcondens"] - 0.02
+    assert fit.score(points, sample_weight=weights) == pytest.approx(fit.log_likelihood_, abs=1e-7)
+    assert fit.score_samples(points.max(axis=0, keepdims=True) + 1e-3)[0] == -np.inf
+    if points.size <= 5000 and points.shape[1] <= 4:
+        assert twins.mass(fit.score_samples, points) == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["1d-gamma-100", "2d-normal-500", "3d-normal-100"])
+@pytest.mark.parametrize("settings", [{"preset": "paper"}, {"preset": "quick"}, {"init": "kernel"}, {"init": "smooth"}])
+def test_every_preset_and_start_comes_near(name, settings):
+    fit = LogConcaveDensity("sparse", **settings).fit(references.read(name)[0])
+    assert fit.log_likelihood_ >= references.PEERS[name, "fmlogcondens"] - 1
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_the_polygon_ends_with_one_plane(preset):
+    fit = LogConcaveDensity(preset=preset).fit(references.read("2d-polygon-25")[0])
+    assert fit.n_pieces_ == 1
+    assert fit.log_likelihood_ == pytest.approx(-28.3545, abs=5e-5)
+
+
+def test_the_paper_preset_has_a_regular_grid_and_never_splits():
+    snapshots = list(LogConcaveDensity(preset="paper").iter_fit(references.read("2d-normal-100")[0]))
+    assert {snapshot.phase for snapshot in snapshots} == {"start", "descend", "done"}
+    assert len(np.unique(snapshots[0].whitened_nodes[:, 0])) < 2 * np.sqrt(len(snapshots[0].nodes))
+
+
+def test_planes_keep_their_ids_and_die_as_announced():
+    points = references.read("2d-normal-500")[0] * [3, 0.1] + 7
+    snapshots = list(LogConcaveDensity().iter_fit(points))
+    seen = set(snapshots[0].ids)
+    for before, after in itertools.pairwise(snapshots[:-1]):
+        born = set(after.ids) - set(before.ids)
+        assert set(after.ids) - born == set(before.ids[~before.doomed])
+        assert not born & seen and (not born or after.phase == "split")
+        seen |= born
+    last = snapshots[-1]
+    assert last.n_pieces < snapshots[0].n_pieces / 3
+    sparse = (points @ last.slopes.T + last.intercepts).min(axis=1)
+    np.testing.assert_allclose(sparse, last.tent().log_density(points), atol=0.02)
+
+
+def test_the_result_is_the_same_on_any_threads_and_beside_other_fits():
+    points = references.read("3d-normal-500")[0]
+
+    def fit(seed=0):
+        return LogConcaveDensity(preset="quick", grid_density=4, random_state=seed).fit(points).log_likelihood_
+
+    with limit_threads(1):
+        alone = fit()
+    with ThreadPoolExecutor(3) as pool:
+        first, second, other = pool.map(fit, [0, 0, 1])
+    assert alone == first == second != other
+
+
+@pytest.mark.parametrize("name", ["1d-gamma-100", "1d-normal-500", "1d-exponential-500"])
+def test_on_a_line_the_objective_ends_at_the_exact_log_likelihood(name):
+    *_, before, last = LogConcaveDensity("sparse").iter_fit(references.read(name)[0])
+    assert before.objective == pytest.approx(last.objective, abs=0.1)
+
+
+def test_it_is_typically_within_a_tenth_of_a_nat_of_the_exact_value_and_always_within_a_quarter():
+    gaps = {}
+    for name in QUICK:
+        points, weights = references.read(name)
+        if len(points) <= 1000:
+            fit = LogConcaveDensity("sparse").fit(points, sample_weight=weights)
+            gaps[name] = references.exact_value(name) - fit.log_likelihood_
+    assert max(gaps.values()) <= 0.25 and np.mean(list(gaps.values())) <= 0.1, gaps
+
+
+@pytest.mark.parametrize("name", ["2d-normal-500", "2d-skewed-500", "3d-normal-100"])
+def test_precise_comes_nearer_than_the_default(name):
+    points = references.read(name)[0]
+    default, precise = (
+        references.exact_value(name) - LogConcaveDensity(preset=preset).fit(points).log_likelihood_
+        for preset in ("default", "precise")
+    )
+    assert precise < min(default, 0.04)
+
+
+@pytest.mark.parametrize("name", ["3d-normal-100", "4d-normal-100"])
+def test_the_polish_closes_most_of_the_gap_and_its_objective_is_a_lower_bound(name):
+    *steps, last = LogConcaveDensity().iter_fit(references.read(name)[0])
+    polishing = [step for step in steps if step.phase == "polish"]
+    unpolished, exact = steps[-len(polishing) - 1].log_likelihood(), references.exact_value(name)
+    assert exact - last.objective < (exact - unpolished) / 2
+    assert (np.diff([step.objective for step in polishing]) >= 0).all()
+    assert all(step.objective <= step.log_likelihood() + 1e-6 for step in polishing)
+
+
+@pytest.mark.parametrize("fault", ["no step", "NaN slope"])
+def test_a_descent_that_cannot_move_has_not_converged(fault, monkeypatch):
+    points = references.read("2d-normal-100")[0]
+    estimator = LogConcaveDensity(init="kernel")
+    steps = estimator.iter_fit(points)
+    if fault == "no step":  # From the start, where the mass is wrong
+        start = solver.find_start
+        monkeypatch.setattr(
+            solver, "find_start", lambda *given: (found := start(*given))._replace(planes=found.planes + 0.1)
+        )
+        monkeypatch.setattr(line_search.StepRule, "search", lambda *_: None)
+    else:  # Late, where the mass is right
+        assert any(step.phase == "split" for step in steps)
+        monkeypatch.setattr(lbfgs, "find_direction", lambda *_: np.nan)
+    assert list(steps)[-1].phase == "done" and not estimator.converged_
+    assert twins.mass(estimator.score_samples, points) == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_a_limit_gives_the_likeliest_step_so_far(monkeypatch):
+    points = references.read("2d-normal-100")[0]
+    steps = list(LogConcaveDensity().iter_fit(points))[:-1]
+    values = np.array([step.log_likelihood() for step in steps])
+    best = np.maximum.accumulate(values)
+    is_ordinary = np.array([step.phase == "descend" for step in steps])
+    worst = int(np.argmax((best - values) * is_ordinary))
+    assert best[worst] > values[worst] + 1e-3
+    fit = LogConcaveDensity(max_iter=steps[worst].iteration).fit(points)
+    assert (fit.log_likelihood_, fit.n_iter_, fit.converged_) == (best[worst], steps[worst].iteration, False)
+
+    ticks = itertools.chain(range(2 * worst + 2), itertools.repeat(0))  # A second a step, and then no more time
+    monkeypatch.setattr(limits, "time", SimpleNamespace(perf_counter=lambda: next(ticks)))
+    assert LogConcaveDensity(max_seconds=worst + 1).fit(points).log_likelihood_ == best[worst]
