@@ -1,12 +1,15 @@
 """Compile ahead of need, by doing a small job of the same kind."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.sample import prepare_sample
-from lcviz_core.mixture.hierarchical import agglomerate
+from lcviz_core.density.smoothing import smooth
+from lcviz_core.mixture.data import MixtureData
+from lcviz_core.mixture.search import Search
 from lcviz_core.solvers.certificate.bracket import bracket_optimum
 from lcviz_core.solvers.table import choose_solver
 
@@ -22,6 +25,8 @@ def warm_up(dimension: int, job: str = "auto") -> None:
     tent = last_of(itertools.islice(steps, solver.warm_up_steps)).tent()
     tent.log_density(tent.sample(2, random))
     if job == MIXTURE:
-        agglomerate(sample.points, np.ones(sample.size), 2)
+        search = Search(MixtureData.of(sample), "hierarchical", 1, 0)
+        list(search.candidates(2))
+        replace(smooth(tent, sample), nodes_per_kernel=1).log_density(sample.original)
     if job == CERTIFICATE:
         list(itertools.islice(bracket_optimum(sample, tent), 100))

@@ -3,16 +3,31 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from lcviz_core.errors import CollapseWarning, SlowFitWarning
+from lcviz_core.errors import CollapseWarning, OutlierWarning, SlowFitWarning, ZeroDensityWarning
 
 if TYPE_CHECKING:
     from lcviz.estimators.density import LogConcaveDensity
     from lcviz.estimators.loading import load
     from lcviz.estimators.mixture import LogConcaveMixture
+    from lcviz.estimators.scoring import held_out_score
 
-__all__ = ["CollapseWarning", "LogConcaveDensity", "LogConcaveMixture", "SlowFitWarning", "load"]
+__all__ = [
+    "CollapseWarning",
+    "LogConcaveDensity",
+    "LogConcaveMixture",
+    "OutlierWarning",
+    "SlowFitWarning",
+    "ZeroDensityWarning",
+    "held_out_score",
+    "load",
+]
 
-_MODULES = {"LogConcaveDensity": "density", "LogConcaveMixture": "mixture", "load": "loading"}
+_MODULES = {
+    "LogConcaveDensity": "density",
+    "LogConcaveMixture": "mixture",
+    "held_out_score": "scoring",
+    "load": "loading",
+}
 
 
 def __getattr__(name: str) -> Any:

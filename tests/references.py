@@ -4,6 +4,7 @@ import csv
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 FOLDER = Path(__file__).parent / "reference"
 with (FOLDER / "peers.csv").open() as file:
@@ -25,3 +26,9 @@ def read(name):
 
 def exact_value(name):
     return PEERS.get((name, "logcondens"), PEERS.get((name, "LogConcDEAD")))
+
+
+def clusters(pattern):
+    """The points and the labels, from 0, of each generated mixture whose name matches."""
+    tables = (pd.read_csv(path) for path in sorted((FOLDER / "clusters").glob(f"{pattern}.csv")))
+    return [(table.iloc[:, :-1].to_numpy(), pd.factorize(table["label"])[0]) for table in tables]

@@ -1,19 +1,23 @@
 """The checks on points and weights, shared by every method and interface."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lcviz_core import MAX_DIMENSION
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Bools, Floats
 from lcviz_core.errors import InputError
 
 # Thinner than this, relative to its width, a sample is flat but for rounding to float32 or to eight digits.
 _FLATNESS = 2e-7
 # Beyond these, a variance or a density is no longer a float64.
 _LARGEST, _SMALLEST_RANGE = 1e150, 1e-150
+# A column's fences lie this many times its central 80% beyond that. The exponential, whose tail is the heaviest that
+# is log-concave, passes them once in five million draws.
+_FENCE = 6.0
 
 
 def check_points(points: ArrayLike, names: Sequence[str] | None = None) -> Floats:
@@ -102,11 +106,42 @@ def check_full_rank(distinct: Floats, names: Sequence[str] | None = None) -> Non
         )
 
 
+def is_full_rank(distinct: Floats) -> bool:
+    try:
+        check_full_rank(distinct)
+    except InputError:
+        return False
+    return True
+
+
+def beyond_fences(points: Floats, weights: Floats) -> Bools:
+    """(n,): whether a row is far out in some column.
+
+    The central range is the wider of the rows' and the distinct values', since a column may be nearly all zeros.
+    """
+    is_beyond = np.zeros(len(points), np.bool_)
+    for column in points.T:
+        values, positions = np.unique(column, return_inverse=True)
+        shares = np.cumsum(np.bincount(positions, weights))
+        first, last = np.searchsorted(shares, np.array([0.1, 0.9]) * shares[-1])
+        low, high = values[min(first, len(values) // 10)], values[max(last, len(values) - 1 - len(values) // 10)]
+        is_beyond |= (column < low - _FENCE * (high - low)) | (column > high + _FENCE * (high - low))
+    return is_beyond
+
+
+def unmasked(values: Any) -> Any:
+    """A masked cell is a missing one: it becomes NaN, whatever lies under the mask."""
+    is_listed = isinstance(values, list | tuple) and len(values) > 0 and np.ma.isMaskedArray(values[0])
+    if (is_listed or np.ma.isMaskedArray(values)) and (array := np.ma.asarray(values)).dtype.kind in "biufO":
+        return np.ma.filled(array.astype(float), np.nan)
+    return values
+
+
 def _as_floats(values: ArrayLike, subject: str, names: Sequence[str] | None = None) -> Floats:
     if sparse.issparse(values):
         raise InputError(f"{subject} must be dense: sparse input is not supported. Convert it with .toarray().")
     try:
-        array = np.asarray(values)
+        array = np.asarray(unmasked(values))
         if array.dtype.kind == "c":
             raise ValueError("Complex data not supported")
         if array.dtype.kind in "mM":

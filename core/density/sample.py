@@ -8,7 +8,15 @@ from numpy.typing import ArrayLike
 
 from lcviz_core.arrays import Floats, Ints, squared_norms
 from lcviz_core.compute.lazy import lazy
-from lcviz_core.density.checks import check_full_rank, check_points, check_shape, check_weights
+from lcviz_core.density.checks import (
+    beyond_fences,
+    check_full_rank,
+    check_points,
+    check_shape,
+    check_weights,
+    is_full_rank,
+)
+from lcviz_core.errors import InputError
 from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.geometry.whitening import Whitening, fit_whitening
 
@@ -79,16 +87,29 @@ def prepare_sample(
 
 
 def prepare_rows(
-    points: ArrayLike, weights: ArrayLike | None, names: Sequence[str] | None
+    points: ArrayLike, weights: ArrayLike | None, names: Sequence[str] | None, with_strays: bool = False
 ) -> tuple[WeightedSample, Ints]:
-    """The sample, and where in it each row went: -1 for a row without weight."""
+    """The sample, and where in it each row went: -1 for a row without weight.
+
+    Beside a row of 1e30 all others lie on a line, to rounding. That is an error unless such strays will be set aside.
+    """
     rows = check_points(points, names)
     row_weights = check_weights(weights, len(rows))
     check_shape(rows)
     kept, positions = row_weights > 0, np.full(len(rows), -1)
     distinct, positions[kept] = merge_ties(rows[kept])
-    check_full_rank(distinct, names)
-    merged = np.bincount(positions[kept], row_weights[kept])
+    merged = np.asarray(np.bincount(positions[kept], row_weights[kept]), float)
+    try:
+        check_full_rank(distinct, names)
+    except InputError:
+        is_far = beyond_fences(distinct, merged)
+        if not (is_far.any() and is_full_rank(distinct[~is_far])):
+            raise
+        if not with_strays:
+            raise InputError(
+                f"Row {np.argmax(is_far[positions] & kept)} (counting from 0) is so far away that beside it the others "
+                "cannot be told apart. If it is a mistake or a code for a missing value, leave it out."
+            ) from None
     total = float(merged.sum())
     shares = np.maximum(merged / total, MIN_SHARE)
     whitening = fit_whitening(distinct, shares)

@@ -1,4 +1,8 @@
-"""The smoothed estimate of Chen and Samworth: the tent convolved with the Gaussian that restores the covariance."""
+"""Smoothed estimates: the tent, shrunk about its mean, convolved with the Gaussian that restores the covariance.
+
+The bandwidth h shrinks it by √(1 - h²). So 0 gives Chen and Samworth's estimate, and 1 the Gaussian.
+All are log-concave.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,6 +18,9 @@ from lcviz_core.density.tent import Tent
 from lcviz_core.density.univariate import smoothed_log_density
 from lcviz_core.geometry.moments import weighted_moments
 
+_FINE = 3000  # Nodes for each volume of the Gaussian that fits in the unit cube
+_LEAST_SHRINK = 1e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
@@ -22,6 +29,7 @@ class Smoothed:
     tent: Tent
     kernel_covariance: Floats  # (d, d) the Gaussian's covariance, whitened
     axes: tuple[int, ...]  # The coordinates that are kept
+    nodes_per_kernel: int = _FINE
 
     @property
     def dimension(self) -> int:
@@ -72,14 +80,24 @@ class Smoothed:
     @lazy
     def _sum(self) -> GaussianSum:
         narrowness = np.sort(np.linalg.eigvalsh(self.kernel_covariance))[: self.dimension].prod() ** -0.5
-        nodes, masses = weighted_nodes(self.tent, int(np.clip(3000 * narrowness, 50_000, 1_000_000)))
+        nodes, masses = weighted_nodes(
+            self.tent, int(np.clip(_FINE * narrowness, 50_000, 1_000_000) * self.nodes_per_kernel / _FINE + 1e-6)
+        )
         return GaussianSum(np.einsum("ij,jk->ik", nodes, self._to_user @ self._to_standard), masses)
 
 
-def smooth(tent: Tent, sample: WeightedSample) -> Smoothed:
+def smooth(tent: Tent, sample: WeightedSample, bandwidth: float = 0.0) -> Smoothed:
     """The sample's covariance is the unbiased one."""
     size, covariance = sample.observations, weighted_moments(sample.points, sample.weights)[1]
+    if bandwidth:
+        tent = _shrunk(tent, max(math.sqrt(1 - bandwidth**2), _LEAST_SHRINK))
     variances, axes = np.linalg.eigh(covariance * (size / (size - 1)) - tent.whitened_moments[1])
     # At the optimum the difference is positive. An unfinished fit may be too wide.
     kernel_covariance = (axes * np.maximum(variances, 0.1 / min(size, 1e6))) @ axes.T
     return Smoothed(tent, kernel_covariance, tuple(range(tent.dimension)))
+
+
+def _shrunk(tent: Tent, factor: float) -> Tent:
+    mean, volume = tent.whitened_moments[0], factor**tent.dimension
+    poles, heights = mean + factor * (tent.poles - mean), tent.heights - math.log(volume)
+    return replace(tent, poles=poles, heights=heights, determinants=tent.determinants * volume)

@@ -1,56 +1,98 @@
-"""The M-step: one component's weighted log-concave fit, started from its last."""
+"""The M-step: one component's weighted log-concave fit, (3.11), started from its last."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lcviz_core.arrays import Floats
-from lcviz_core.compute.lazy import last_of
-from lcviz_core.density.sample import WeightedSample
+from lcviz_core.arrays import Bools, Floats, squared_norms
+from lcviz_core.density.sample import MIN_SHARE, WeightedSample, merge_ties
+from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.geometry.whitening import fit_whitening
-from lcviz_core.solvers import active_set
-from lcviz_core.solvers.snapshots import KnotSnapshot, PlaneSnapshot, Snapshot
-from lcviz_core.solvers.sparse.presets import PRESETS
-from lcviz_core.solvers.sparse.solver import solve_sparse
-from lcviz_core.solvers.sparse.start import Start
+from lcviz_core.mixture.data import MixtureData
+from lcviz_core.solvers.inner_fit import inner_fit
+from lcviz_core.solvers.snapshots import Snapshot
+from lcviz_core.solvers.sparse.presets import Settings
 
-# EM comes back to each component dozens of times, so no single visit needs to be thorough.
-_SETTINGS = replace(PRESETS["default"], splits=1, patience=0.5, polish_steps=0)
+_MEMBER = 1e-3  # The responsibility from which a row is in a component's support however far it lies
+_REACH = 40.0  # Other rows are in it up to so many standard deviations, so that the component can spread to them.
+_MAX_REACHING_DIMENSION = 3  # Above, each further row costs hundreds of simplices.
+_NEGLIGIBLE = 1e-3  # A row with less responsibility is left out of an M-step, unless it is a corner of the support.
+_FLAT = 0.25  # A direction is flat if it has under this share of the variance that rounding alone would give.
+_SMALL = 300  # Up to so many rows, finding the corners costs more than keeping all.
 
 
-class Component(NamedTuple):
-    fit: Snapshot
+class ComponentFit(NamedTuple):
+    snapshot: Snapshot
     log_densities: Floats  # At all the mixture's points
 
 
-def fit_component(
-    sample: WeightedSample, responsibilities: Floats, floor: float, last: Snapshot | None, random: np.random.Generator
-) -> Component:
-    """Every point keeps a little weight, so the hull never shrinks and the log density stays finite at all of them.
+class Component:
+    """The support of one component, which stays fixed through EM so that each fit can start from the last.
 
-    That weight is `floor` near the component and fades with distance, so that far points cannot drag it.
+    A flat cluster has no maximum-likelihood density. So each of its rows is replaced by copies at either end of the
+    interval that the data's resolution leaves open, scaled by `width`.
     """
-    weights = sample.weights * responsibilities
-    if last is None:
-        whitening = fit_whitening(sample.original, weights / weights.sum())
-        points = whitening.apply(sample.original)
-    else:
-        whitening, points = last.sample.whitening, last.sample.points
-    share = float(weights.sum())
-    weights = np.maximum(weights, sample.weights * floor / (1 + np.einsum("ij,ij->i", points, points)))
-    shares = np.maximum(weights / weights.sum(), 1e-15)
-    own = WeightedSample(
-        sample.original, points, shares, sample.total_weight * share, whitening, sample.nominal_size * share
-    )
 
-    fit: Snapshot
-    if sample.dimension == 1:
-        fit = last_of(
-            active_set.solve(own, random, (last.knots, last.values) if isinstance(last, KnotSnapshot) else None)
+    def __init__(self, data: MixtureData, responsibilities: Floats, is_stray: Bools, width: float = 1.0) -> None:
+        self._data, sample = data, data.sample
+        rows = np.flatnonzero((responsibilities > _MEMBER * responsibilities.max()) & ~is_stray)
+        weights = (sample.weights * responsibilities)[rows]
+        offsets = width * data.flat_directions(rows, weights, _FLAT)
+        self.is_flat = len(offsets) > 0
+        if self.is_flat:
+            copies = sample.original[rows] + np.concatenate([offsets, -offsets])[:, None]
+            original, self._places = merge_ties(copies.reshape(-1, sample.dimension))
+            self._rows = np.tile(rows, len(copies))
+            weights = np.asarray(np.bincount(self._places, np.tile(weights, len(copies))), float)
+            whitening = fit_whitening(original, weights / weights.sum())
+        else:
+            whitening = fit_whitening(sample.original[rows], weights / weights.sum())
+            if sample.dimension <= _MAX_REACHING_DIMENSION:
+                is_near = squared_norms(whitening.apply(sample.original).clip(-1e100, 1e100)) < _REACH**2
+                is_near[rows] = True
+                rows = np.flatnonzero(is_near & ~is_stray)
+            original, self._rows, self._places = sample.original[rows], rows, np.arange(len(rows))
+        points = whitening.apply(original)
+        self._support = WeightedSample(original, points, np.full(len(points), 1 / len(points)), 1.0, whitening, 1.0)
+        self._is_corner = np.full(len(points), len(points) <= _SMALL or sample.dimension > _MAX_REACHING_DIMENSION)
+        if not self._is_corner.all():
+            self._is_corner[self._support.hull_corners] = True
+
+    def has_collapsed(self, responsibilities: Floats) -> bool:
+        """Whether EM is shrinking it onto a few rows or a flat, where its likelihood has no bound."""
+        weights = (self._data.sample.weights * responsibilities)[self._rows]
+        if weights.sum() < 1e-9:
+            return True
+        if self.is_flat:
+            return False
+        variances = np.linalg.eigvalsh(weighted_moments(self._support.points, weights)[1])
+        return bool(variances[0] < 1e-3 or len(self._data.flat_directions(self._rows, weights, _FLAT / 2)))
+
+    def fit(
+        self,
+        responsibilities: Floats,
+        floor: float,
+        last: Snapshot | None,
+        settings: Settings,
+        random: np.random.Generator,
+    ) -> ComponentFit:
+        """Rows near the component get at least the responsibility `floor`, which keeps its edges soft.
+
+        That floor fades with distance, so that far rows cannot drag it.
+        """
+        sample, support = self._data.sample, self._support
+        row_weights = np.bincount(self._places, sample.weights[self._rows])
+        own = np.bincount(self._places, (sample.weights * responsibilities)[self._rows])
+        weights = np.maximum(own, row_weights * floor / (1 + squared_norms(support.points)))
+        used = self._is_corner | (weights > _NEGLIGIBLE * row_weights)
+        share = float(np.einsum("i,i", sample.weights, responsibilities))
+        weighted = WeightedSample(
+            support.original[used],
+            support.points[used],
+            np.maximum(weights[used] / weights[used].sum(), MIN_SHARE),
+            sample.total_weight * share,
+            support.whitening,
+            max(sample.nominal_size * share, 1.0),
         )
-    else:
-        start = Start(last.whitened_planes, last.tent()) if isinstance(last, PlaneSnapshot) else None
-        fit = last_of(solve_sparse(own, _SETTINGS, random, start))
-    tent = fit.tent()
-    return Component(replace(fit, known_tent=tent), tent.whitened_log_density(points) + whitening.log_jacobian)
+        fit = inner_fit(weighted, settings, random, last)
+        return ComponentFit(fit.with_tent(tent := fit.tent()), tent.log_density(sample.original))

@@ -1,166 +1,156 @@
-"""EM for mixtures of log-concave densities, as a generator of snapshots."""
+"""EM for a mixture of tents (Section 3.3 of the paper), as a generator of snapshots."""
 
-import math
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
-from lcviz_core.arrays import Floats, Ints
-from lcviz_core.density.sample import WeightedSample
-from lcviz_core.density.tent import Tent
-from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.mixture.collapse import has_collapsed, mend_start
-from lcviz_core.mixture.component import Component, fit_component
-from lcviz_core.solvers.snapshots import Snapshot
+from lcviz_core.arrays import Bools, Floats, dot
+from lcviz_core.mixture.component import Component, ComponentFit
+from lcviz_core.mixture.data import MixtureData
+from lcviz_core.mixture.densities import UniformBox
+from lcviz_core.mixture.parametric import with_known
+from lcviz_core.mixture.snapshot import MixtureSnapshot
+from lcviz_core.solvers.sparse.presets import PRESETS, Settings
 
-# The least responsibility that an M-step grants a point. It starts high, so that the edges of the components stay
-# soft while points still change sides, and falls with each step.
-_FIRST_FLOOR, _LAST_FLOOR = 1e-2, 1e-8
-_FLOOR_DECAY = 0.6
-_PATIENCE = 3
-# A density this far below that of the Gaussians is as good as none. Points of ordinary weight lie well above it.
-_LOG_EMPTY = math.log(1e-6)
+_WINDOW = 3  # EM stops when so many steps together gain too little.
+_LAST_FLOOR, _CONVERGED_FLOOR = 1e-8, 1e-5
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class MixtureSnapshot:
-    iteration: int
-    phase: str  # "start", "em" or "done"
-    log_likelihood: float  # Of exactly normalised components
-    weights: Floats
-    converged: bool = False
-    components: tuple[Snapshot, ...] = field(repr=False)
-    start_labels: Ints = field(repr=False)
-    notes: tuple[str, ...] = ()  # What has collapsed so far
+class Schedule(NamedTuple):
+    """The floor is the least responsibility that an M-step grants a row. It falls from step to step."""
 
-    def log_density(self, points: Floats) -> Floats:
-        return np.asarray(logsumexp(self._log_terms(points), axis=1))
+    first_floor: float
+    floor_decay: float
+    tolerance: float  # In nats a row
+    least_gain: float  # In nats, however few the rows
+    settings: Settings  # EM comes back to each component many times, so no one M-step needs to be thorough.
+    last_settings: Settings | None  # For one more M-step at the end
 
-    def responsibilities(self, points: Floats) -> Floats:
-        """(m, K). Where no component has density to speak of, Gaussians with their moments decide.
 
-        That is outside the hull, and in the gaps between clusters, where the slopes of the tents rest on no data.
-        """
-        terms = self._log_terms(points)
-        gaussians = np.column_stack([_gaussian_like(fit.tent(), points) for fit in self.components])
-        gaussians += np.log(self.weights)
-        is_empty = terms.max(axis=1) < gaussians.max(axis=1) + _LOG_EMPTY
-        return np.asarray(softmax(np.where(is_empty[:, None], gaussians, terms), axis=1))
-
-    def _log_terms(self, points: Floats) -> Floats:
-        return np.column_stack([fit.tent().log_density(points) for fit in self.components]) + np.log(self.weights)
+_STEP = replace(PRESETS["default"], splits=1, patience=0.5, polish_steps=0)
+# From a hard partition the edges must stay soft for long, while rows change sides.
+FROM_LABELS = Schedule(1e-2, 0.6, 5e-5, 0.025, _STEP, None)
+# From the search's soft partition, a few short M-steps and a longer one come within a few nats of where EM would end.
+FROM_SEARCH = Schedule(
+    first_floor=1e-3,
+    floor_decay=0.1,
+    tolerance=3e-3,
+    least_gain=1.5,
+    settings=replace(_STEP, grid_density=0.4, max_steps=40),
+    last_settings=replace(PRESETS["default"], grid_density=0.6, splits=1, patience=0.3, max_steps=100, polish_steps=15),
+)
+# Above 3-D nearly every row is a corner of its cluster's hull, so no row changes sides and further steps gain nothing.
+WITHOUT_STEPS = Schedule(_LAST_FLOOR, 0.0, np.inf, 0.0, replace(PRESETS["quick"], polish_steps=0), None)
 
 
 def run_em(
-    sample: WeightedSample, labels: Ints, count: int, max_iter: int, tolerance: float, random: np.random.Generator
+    data: MixtureData,
+    responsibilities: Floats,
+    is_stray: Bools,
+    schedule: Schedule,
+    max_iter: int,
+    random: np.random.Generator,
+    width: float = 1.0,
 ) -> Iterator[MixtureSnapshot]:
-    """From labels 0 to count - 1 at the sample's points, until three steps gain under `tolerance` a point."""
-    # An M-step is only so exact, however few the points.
-    tolerance *= max(1, 250 * sample.dimension / sample.nominal_size)
-    memberships, notes = mend_start(sample, labels, count)
-    responsibilities = soften(sample.points, sample.weights, memberships)
-    if any(has_collapsed(sample, column) for column in responsibilities.T):
-        responsibilities = memberships + 1e-3 * responsibilities
-        responsibilities /= responsibilities.sum(axis=1, keepdims=True)
-    weights = np.einsum("i,ik->k", sample.weights, responsibilities)
-    components = [fit_component(sample, column, _FIRST_FLOOR, None, random) for column in responsibilities.T]
-    history = [_mean_log_density(sample, weights, components)]
+    """From responsibilities (K, n) of the rows that are no strays. The likelihood never falls."""
+    likelihood = _Likelihood(data, is_stray)
+    tolerance = max(schedule.tolerance, schedule.least_gain / data.sample.nominal_size)
+    responsibilities = responsibilities * ~is_stray
+    start_labels = np.where(is_stray, -1, responsibilities.argmax(axis=0))
+    components = [Component(data, row, is_stray, width) for row in responsibilities]
 
-    def snapshot(iteration: int, phase: str) -> MixtureSnapshot:
+    def m_step(
+        targets: Floats, floor: float, settings: Settings, old: Sequence[ComponentFit | None]
+    ) -> list[ComponentFit]:
+        return [
+            fit
+            if fit is not None and component.has_collapsed(target)
+            else component.fit(target, floor, fit and fit.snapshot, settings, random)
+            for component, target, fit in zip(components, targets, old, strict=True)
+        ]
+
+    def snapshot(iteration: int, phase: str, converged: bool = False) -> MixtureSnapshot:
         return MixtureSnapshot(
             iteration=iteration,
             phase=phase,
-            log_likelihood=sample.total_weight * history[-1],
+            log_likelihood=data.sample.total_weight * history[-1],
             weights=weights,
-            components=tuple(component.fit for component in components),
-            start_labels=labels,
-            notes=tuple(notes),
+            converged=converged,
+            components=tuple(fit.snapshot for fit in fits),
+            start_labels=start_labels,
+            background_weight=likelihood.background_weight,
         )
 
-    last, converged, previous, streak = snapshot(0, "start"), False, responsibilities, 0
-    yield last
-    for iteration in range(1, max_iter + 1):
-        responsibilities = _expect(weights, components)
-        while len(components) > 1 and (collapsed := _find_collapsed(sample, responsibilities)) is not None:
-            notes.append(
-                f"A component collapsed onto a few points at step {iteration}, and was dropped. Ask for fewer."
-            )
-            del components[collapsed]
-            weights = np.delete(weights, collapsed) / np.delete(weights, collapsed).sum()
-            responsibilities, history = _expect(weights, components), []
+    weights = likelihood.weights(responsibilities)
+    first_settings = replace(schedule.settings, max_steps=2 * schedule.settings.max_steps)
+    fits = m_step(responsibilities, schedule.first_floor, first_settings, [None] * len(components))
+    history = [likelihood.value(weights, fits)]
+    yield snapshot(0, "start")
 
-        floor = max(_FIRST_FLOOR * _FLOOR_DECAY**iteration, _LAST_FLOOR)
-        targets = _extrapolate(responsibilities, previous if history else responsibilities, streak)
-        fits = [
-            fit_component(sample, column, floor, old.fit, random)
-            for column, old in zip(targets.T, components, strict=True)
-        ]
-        weights, components, best = _keep_what_gains(sample, weights, components, fits)
-        previous, streak = responsibilities, streak + 1 if all(map(operator.is_, components, fits)) else 0
-        history.append(best)
-        last = snapshot(iteration, "em")
-        yield last
-        if converged := len(history) > _PATIENCE and best - history[-1 - _PATIENCE] < tolerance and floor < 1e-5:
-            break
-    yield replace(last, phase="done", converged=converged)
+    previous, streak, iteration, converged = responsibilities, 0, 0, schedule.tolerance == np.inf
+    while not converged and iteration < max_iter:
+        iteration += 1
+        responsibilities = likelihood.e_step(weights, fits)  # (3.9)
+        floor = max(schedule.first_floor * schedule.floor_decay**iteration, _LAST_FLOOR)
+        new_fits = m_step(_extrapolate(responsibilities, previous, streak), floor, schedule.settings, fits)  # (3.11)
+        weights, fits, value = likelihood.keep_what_gains(weights, fits, new_fits)  # (3.10)
+        previous, streak = responsibilities, streak + 1 if all(map(operator.is_, fits, new_fits)) else 0
+        history.append(value)
+        yield snapshot(iteration, "em")
+        converged = len(history) > _WINDOW and value - history[-1 - _WINDOW] < tolerance and floor < _CONVERGED_FLOOR
+    if schedule.last_settings is not None:
+        new_fits = m_step(likelihood.e_step(weights, fits), _LAST_FLOOR, schedule.last_settings, fits)
+        weights, fits, history[-1] = likelihood.keep_what_gains(weights, fits, new_fits)
+    yield snapshot(iteration, "done", converged)
 
 
 def _extrapolate(responsibilities: Floats, previous: Floats, streak: int) -> Floats:
-    """Where components overlap, EM crawls in one direction for hundreds of steps. Nesterov's momentum shortens that."""
+    """Where components overlap, EM moves slowly in one direction for hundreds of steps. Momentum shortens that."""
     targets = np.maximum(responsibilities + streak / (streak + 3) * (responsibilities - previous), responsibilities / 4)
-    return np.asarray(targets / targets.sum(axis=1, keepdims=True))
+    return np.asarray(targets / np.maximum(targets.sum(axis=0), 1e-300))
 
 
-def _keep_what_gains(
-    sample: WeightedSample, weights: Floats, old: list[Component], new: list[Component]
-) -> tuple[Floats, list[Component], float]:
-    """An M-step is only nearly exact, and may overshoot. Take all the new components, or else those that do no harm."""
-    best = weights, old, _mean_log_density(sample, weights, old)
-    for changed in (range(len(old)), *([k] for k in range(len(old)))):
-        trial = [new[k] if k in changed else component for k, component in enumerate(best[1])]
-        trial_weights = np.einsum("i,ik->k", sample.weights, _expect(best[0], trial))
-        if trial_weights.min() > 0 and (value := _mean_log_density(sample, trial_weights, trial)) >= best[2]:
-            best = trial_weights, trial, value
-            if len(changed) == len(old):
-                break
-    return best
+class _Likelihood:
+    """(3.8), per row, with a uniform background of fixed weight for the strays."""
+
+    def __init__(self, data: MixtureData, is_stray: Bools) -> None:
+        self._data, self._is_stray = data, is_stray
+        self.background_weight = float(data.sample.weights[is_stray].sum())
+        self._background = -np.inf
+        if self.background_weight:
+            points = data.sample.original
+            self._background = np.log(self.background_weight) + UniformBox.around(points).log_density(points[:1])[0]
+
+    def value(self, weights: Floats, fits: Sequence[ComponentFit]) -> float:
+        clusters = np.logaddexp.reduce(_log_terms(weights, fits)) + np.log1p(-self.background_weight)
+        return dot(self._data.sample.weights, np.logaddexp(clusters, self._background))
+
+    def e_step(self, weights: Floats, fits: Sequence[ComponentFit]) -> Floats:
+        terms = np.maximum(_log_terms(weights, fits), -1e300)
+        return with_known(np.asarray(softmax(terms, axis=0)) * ~self._is_stray, self._data.known)
+
+    def weights(self, responsibilities: Floats) -> Floats:
+        masses = np.maximum(np.einsum("kn,n->k", responsibilities, self._data.sample.weights), 1e-300)
+        return np.asarray(masses / masses.sum())
+
+    def keep_what_gains(
+        self, weights: Floats, old: list[ComponentFit], new: list[ComponentFit]
+    ) -> tuple[Floats, list[ComponentFit], float]:
+        """An M-step is only nearly exact, and may overshoot. Take all the new fits, or else those that do no harm."""
+        best = weights, old, self.value(weights, old)
+        for changed in (range(len(old)), *([k] for k in range(len(old)))):
+            trial = [new[k] if k in changed else fit for k, fit in enumerate(best[1])]
+            trial_weights = self.weights(self.e_step(best[0], trial))
+            if (value := self.value(trial_weights, trial)) >= best[2]:
+                best = trial_weights, trial, value
+                if len(changed) == len(old):
+                    break
+        return best
 
 
-def _log_terms(weights: Floats, components: Sequence[Component]) -> Floats:
-    return np.log(weights)[:, None] + np.array([component.log_densities for component in components])
-
-
-def _expect(weights: Floats, components: Sequence[Component]) -> Floats:
-    return np.asarray(softmax(_log_terms(weights, components), axis=0)).T
-
-
-def _mean_log_density(sample: WeightedSample, weights: Floats, components: Sequence[Component]) -> float:
-    return float(np.einsum("i,i", sample.weights, np.logaddexp.reduce(_log_terms(weights, components))))
-
-
-def _find_collapsed(sample: WeightedSample, responsibilities: Floats) -> int | None:
-    smallest_first = np.argsort(responsibilities.sum(axis=0))
-    return next((int(k) for k in smallest_first if has_collapsed(sample, responsibilities[:, k])), None)
-
-
-def _gaussian_like(tent: Tent, points: Floats) -> Floats:
-    return gaussian_log_density(tent.whitening.apply(points), *tent.whitened_moments) + tent.whitening.log_jacobian
-
-
-def gaussian_log_density(points: Floats, mean: Floats, covariance: Floats) -> Floats:
-    """Without the constant in 2π, and finite however far out the point is."""
-    root = np.linalg.cholesky(covariance)
-    standard = np.clip(np.einsum("ij,kj->ik", points - mean, np.linalg.inv(root)), -1e100, 1e100)
-    return np.asarray(-np.einsum("ij,ij->i", standard, standard) / 2 - np.log(np.diag(root)).sum())
-
-
-def soften(points: Floats, weights: Floats, memberships: Floats) -> Floats:
-    """The responsibilities (n, K) of Gaussians fitted to hard memberships, which would otherwise never change."""
-    terms = [
-        np.log((weights * column).sum()) + gaussian_log_density(points, *weighted_moments(points, weights * column))
-        for column in memberships.T
-    ]
-    return np.asarray(softmax(np.column_stack(terms), axis=1))
+def _log_terms(weights: Floats, fits: Sequence[ComponentFit]) -> Floats:
+    return np.log(weights)[:, None] + np.array([fit.log_densities for fit in fits])

@@ -6,12 +6,14 @@ import logging
 import socket
 import sys
 import threading
+import warnings
 
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
 from lcviz.app.precompiling import precompile
 from lcviz.app.sockets import send_without_delay
+from lcviz_core.errors import OutlierWarning
 
 # A solver makes thousands of short calls that let go of the interpreter lock. At Python's usual 5 ms, it would wait
 # that long after each one whenever a page is being drawn.
@@ -24,6 +26,7 @@ def prepare_process() -> None:
     importlib.import_module("lcviz.app.views.page")
     # Bokeh collects garbage whenever a visitor leaves, which need not walk through all that has been imported.
     gc.freeze()
+    warnings.filterwarnings("ignore", category=OutlierWarning)  # That concerns a visitor's data, not the server's log.
     send_without_delay()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The matrices are tiny, and idle BLAS threads spin on cores that other visitors need.

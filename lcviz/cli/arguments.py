@@ -93,11 +93,16 @@ def _fit(parser: argparse.ArgumentParser) -> None:
 def _cluster(parser: argparse.ArgumentParser) -> None:
     _fitting(parser)
     add = parser.add_argument
-    add("-k", "--clusters", type=_whole(1), default=2, metavar="K", help="number of clusters (default: 2)")
-    add("--labels", metavar="COL", help="known classes to compare with; they never enter the fit")
-    add("--init", choices=["hierarchical", "kmeans", "gaussian"], default="hierarchical", help="how EM starts")
-    add("--restarts", type=_whole(1), default=1, metavar="N", help="run from N starts and keep the likeliest")
-    add("--jobs", type=_whole(1), metavar="N", help="run that many starts at once")
+    add("-k", "--clusters", type=_clusters, default=2, metavar="K", help="number of clusters, or auto (default: 2)")
+    add("--labels", metavar="COL", help="classes to compare with; they never enter the fit")
+    add("--known", metavar="COL", help="the class of some rows, and empty for the rest; the fit follows them")
+    add("--keep-outliers", action="store_true", help="fit far rows too, and set none aside")
+    add("--alternatives", action="store_true", help="also list up to five clearly different partitions")
+    add("--alternative", type=_whole(1, 5), default=1, metavar="N", help="report and write the Nth of those")
+    add("--preset", choices=["default", "paper"], default="default", help="paper: plain EM from one start")
+    add("--init", choices=["auto", "hierarchical", "kmeans", "gaussian"], default="auto", help="the kind of starts")
+    add("--restarts", type=_whole(1), default=1, metavar="N", help="try N times as many starts")
+    add("--jobs", type=_whole(1), metavar="N", help="fit that many candidates at once")
     _reading(parser)
 
 
@@ -154,6 +159,12 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     add("--skip-rows", type=_whole(0), metavar="N", help="number of rows above the table")
     add("--sheet", metavar="NAME", help="a sheet of a workbook, or an array in an .npz or .mat file")
     add("--missing", action="append", default=[], metavar="TEXT", help="one more spelling of a missing value")
+
+
+def _clusters(text: str) -> int | str:
+    if text != "auto" and not (text.isdecimal() and int(text) >= 1):
+        raise argparse.ArgumentTypeError(f"must be a whole number of 1 or more, or auto, not {text!r}")
+    return text if text == "auto" else int(text)
 
 
 def _delimiter(text: str) -> str:

@@ -3,43 +3,84 @@
 import os
 import time
 from argparse import Namespace
+from typing import Any
 
-from lcviz import LogConcaveMixture
+import numpy as np
+import pandas as pd
+
 from lcviz.cli.inputs import dataset_to_fit
-from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, fit_report
+from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, finite_or_none, fit_report
 from lcviz.cli.report import Report
 from lcviz.data.clusters import cluster_columns, compare_with_labels
+from lcviz.data.dataset import Dataset
+from lcviz.data.errors import counted
+from lcviz.estimators.mixture import LogConcaveMixture, fitted_probabilities
+from lcviz_core.arrays import Ints
+from lcviz_core.errors import InputError
+
+_SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give --keep-outliers to fit them too."
 
 
 def run(arguments: Namespace) -> Report:
     """Fit the mixture, and only then look at the labels."""
     check_outputs(arguments, FIT_SUFFIXES)
-    dataset, notes = dataset_to_fit(arguments, arguments.labels)
+    dataset, notes = dataset_to_fit(arguments, arguments.labels, arguments.known)
     points = dataset.named_points()
     # After Ctrl-C, joblib's helper process tidies up. It need not report that as a leak.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     started = time.perf_counter()
     mixture = LogConcaveMixture(
         n_components=arguments.clusters,
+        preset=arguments.preset,
         init=arguments.init,
         n_init=arguments.restarts,
+        outliers=not arguments.keep_outliers,
         n_jobs=arguments.jobs,
         progress=True,
         random_state=arguments.seed,
     )
-    mixture.fit(points, sample_weight=dataset.weights)
+    with far_rows_noted(dataset, _SET_ASIDE, notes):
+        mixture.fit(points, sample_weight=dataset.weights, known_labels=_known_clusters(dataset, notes))
+    choices = mixture.alternatives() if arguments.alternatives or arguments.alternative > 1 else [mixture]
+    if arguments.alternative > len(choices):
+        raise InputError(f"The data has only {counted(len(choices), 'clear alternative')}. Give a lower --alternative.")
+    chosen = choices[arguments.alternative - 1]
     notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
     summary = describe(dataset) | {
-        "method": mixture.components_[0].method_,
+        "method": chosen.components_[0].method_,
+        "pieces": sum(int(component.n_pieces_) for component in chosen.components_),
+        "iterations": int(chosen.n_iter_),
+        "converged": bool(chosen.converged_),
+        "clusters": chosen.n_components_,
+        **_partition_summary(chosen, dataset),
+    }
+    if arguments.alternatives:
+        summary["alternatives"] = [_partition_summary(each, dataset) for each in choices]
+
+    def results() -> dict[str, Any]:
+        return cluster_columns(fitted_probabilities(chosen, points), chosen.outliers_)
+
+    return fit_report(arguments, dataset, chosen, summary, results, notes)
+
+
+def _known_clusters(dataset: Dataset, notes: list[str]) -> Ints | None:
+    """The known classes become the first clusters, in sorted order."""
+    if dataset.known is None:
+        return None
+    codes, classes = pd.factorize(pd.Series(dataset.known).replace("", None), sort=True)
+    notes += [f"note: Cluster {number} is {str(name)!r}." for number, name in enumerate(classes[:12], 1)]
+    return np.asarray(codes)
+
+
+def _partition_summary(mixture: LogConcaveMixture, dataset: Dataset) -> dict[str, Any]:
+    summary = {
         "log_likelihood": float(mixture.log_likelihood_),
-        "pieces": sum(int(component.n_pieces_) for component in mixture.components_),
-        "iterations": int(mixture.n_iter_),
-        "converged": bool(mixture.converged_),
+        "selection_score": finite_or_none(mixture.selection_score_),
         "weights": mixture.weights_.tolist(),
+        "outliers": int(mixture.outliers_.sum()),
     }
     if dataset.labels is not None:
-        agreement = compare_with_labels(mixture.predict(points), len(mixture.weights_), dataset.labels)
+        clusters = fitted_probabilities(mixture, dataset.named_points()).argmax(axis=1)
+        agreement = compare_with_labels(clusters, mixture.n_components_, dataset.labels)
         summary |= {"misclassified": agreement.misclassified, "adjusted_rand": agreement.adjusted_rand}
-    return fit_report(
-        arguments, dataset, mixture, summary, lambda: cluster_columns(mixture.predict_proba(points)), notes
-    )
+    return summary

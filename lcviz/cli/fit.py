@@ -3,10 +3,10 @@
 import time
 from argparse import Namespace
 
-from lcviz import LogConcaveDensity
 from lcviz.cli.inputs import dataset_to_fit
-from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, finite_or_none, fit_report
+from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, finite_or_none, fit_report
 from lcviz.cli.report import Report
+from lcviz.estimators.density import DOMINATED, LogConcaveDensity
 from lcviz_core.solvers.table import all_settings
 
 
@@ -22,7 +22,8 @@ def run(arguments: Namespace) -> Report:
         random_state=arguments.seed,
         **{setting.name: getattr(arguments, setting.name) for setting in all_settings()},
     )
-    density.fit(dataset.named_points(), sample_weight=dataset.weights)
+    with far_rows_noted(dataset, DOMINATED, notes):
+        density.fit(dataset.named_points(), sample_weight=dataset.weights)
     notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
     summary = describe(dataset) | {
         "method": density.method_,

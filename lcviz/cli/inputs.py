@@ -35,13 +35,16 @@ def read_input(arguments: Namespace) -> Table:
     return read_file(Path(arguments.file), options)
 
 
-def dataset_to_fit(arguments: Namespace, labels: str | None = None) -> tuple[Dataset, list[str]]:
+def dataset_to_fit(
+    arguments: Namespace, labels: str | None = None, known: str | None = None
+) -> tuple[Dataset, list[str]]:
     """The dataset that `fit` or `cluster` was asked for, and notes on all that was guessed or left out."""
     table = read_input(arguments)
     selection = Selection(
         columns=column_list(table, arguments.columns),
         weights=column_name(table, arguments.weights),
         labels=column_name(table, labels),
+        known=column_name(table, known),
         components=arguments.pca,
         standardise=arguments.standardise,
     )
@@ -53,7 +56,7 @@ def dataset_to_fit(arguments: Namespace, labels: str | None = None) -> tuple[Dat
             f"{transposed} Choose some with --columns A,B, or project them with --pca D."
         )
     notes = reading_notes(dataset)
-    used = {*dataset.columns, selection.weights, selection.labels}
+    used = {*dataset.columns, selection.weights, selection.labels, selection.known}
     if selection.columns is None and (unused := [name for name in table.columns if name not in used]):
         notes.append(f"note: Not taken as measurements: {listed(unused)}. Choose the columns with --columns.")
     return dataset, notes

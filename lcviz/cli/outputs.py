@@ -2,8 +2,10 @@
 
 import math
 import os
+import warnings
 from argparse import Namespace
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,9 +14,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lcviz.cli.report import Report, render
-from lcviz.data.dataset import Dataset
+from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.export import TABLE_SUFFIXES, model_bytes, table_bytes, with_results
+from lcviz_core.errors import OutlierWarning
 
 FIT_SUFFIXES = (".npz", ".json", *TABLE_SUFFIXES)
 
@@ -42,6 +45,22 @@ def describe(dataset: Dataset) -> dict[str, Any]:
     if dataset.left_out:
         facts["left_out"] = len(dataset.table.frame) - len(dataset.rows)
     return facts
+
+
+@contextmanager
+def far_rows_noted(dataset: Dataset, message: str, notes: list[str]) -> Iterator[None]:
+    """Turn the library's warning of far rows into a note that names them as the file does, in place of {rows}."""
+    show = warnings.showwarning
+
+    def note_or_show(warning: Any, *details: Any) -> None:
+        if isinstance(warning, OutlierWarning):
+            notes.append("warning: " + message.format(rows=row_numbers(dataset.table, dataset.rows[warning.rows])))
+        else:
+            show(warning, *details)
+
+    with warnings.catch_warnings(action="always", category=OutlierWarning):
+        warnings.showwarning = note_or_show  # type: ignore[assignment]
+        yield
 
 
 def finite_or_none(number: float) -> float | None:

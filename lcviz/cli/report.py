@@ -36,6 +36,11 @@ def render(summary: dict[str, Any], *, as_json: bool) -> str:
     """One JSON object, or the same facts in two columns."""
     if as_json:
         return json.dumps(summary, allow_nan=False) + "\n"
+    summary = dict(summary)
+    for number, alternative in enumerate(summary.pop("alternatives", []), 1):
+        summary[f"alternative {number}"] = "; ".join(
+            f"{key.replace('_', ' ')} {_plain(value)}" for key, value in alternative.items()
+        )
     width = max(map(len, summary))
     return "".join(f"{key.replace('_', ' '):<{width}}  {_plain(value)}\n" for key, value in summary.items())
 

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 
-import numpy as np
 import pandas as pd
 
 from lcviz import LogConcaveMixture
@@ -11,7 +10,6 @@ from lcviz.cli.outputs import check_outputs, table_report
 from lcviz.cli.report import Report
 from lcviz.data.export import TABLE_SUFFIXES
 from lcviz.data.table import unused_name
-from lcviz_core.arrays import Floats, Ints
 
 
 def run(arguments: Namespace) -> Report:
@@ -19,20 +17,9 @@ def run(arguments: Namespace) -> Report:
     check_outputs(arguments, TABLE_SUFFIXES)
     model = load_model(arguments)
     names = list(point_names(model))
+    draws = (model.smoothed() if arguments.smoothed else model).sample(arguments.n, random_state=arguments.seed)
     if isinstance(model, LogConcaveMixture):
-        points, clusters = _mixture_draws(model, arguments)
-        table = pd.DataFrame(points, columns=names).assign(**{unused_name("cluster", names): clusters + 1})
+        table = pd.DataFrame(draws[0], columns=names).assign(**{unused_name("cluster", names): draws[1] + 1})
     else:
-        density = model.smoothed() if arguments.smoothed else model
-        table = pd.DataFrame(density.sample(arguments.n, random_state=arguments.seed), columns=names)
+        table = pd.DataFrame(draws, columns=names)
     return table_report(arguments, table, [])
-
-
-def _mixture_draws(mixture: LogConcaveMixture, arguments: Namespace) -> tuple[Floats, Ints]:
-    rng = np.random.default_rng(arguments.seed)
-    points, clusters = mixture.sample(arguments.n, random_state=rng)
-    if arguments.smoothed:
-        for cluster, component in enumerate(mixture.components_):
-            members = clusters == cluster
-            points[members] = component.smoothed().sample(int(members.sum()), random_state=rng)
-    return points, clusters

@@ -16,7 +16,6 @@ from lcviz.data.errors import TableError, counted, listed
 from lcviz.data.export import TABLE_SUFFIXES, with_results
 from lcviz.data.selection import Selection, select
 from lcviz.data.table import Table, coordinate_names
-from lcviz.estimators.mixture import smoothed_log_density
 from lcviz_core.arrays import Floats
 
 
@@ -39,8 +38,6 @@ def run(arguments: Namespace) -> Report:
 
 
 def _log_density(model: Any, points: Floats, smoothed: bool) -> Floats:
-    if smoothed and isinstance(model, LogConcaveMixture):
-        return smoothed_log_density(model, points)
     return (model.smoothed() if smoothed else model).score_samples(points)
 
 

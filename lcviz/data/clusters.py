@@ -42,7 +42,11 @@ def compare_with_labels(clusters: Ints, n_clusters: int, labels: NDArray) -> Agr
     return Agreement(tuple(classes[order]), confusion[order], matched[order], wrong, rand)
 
 
-def cluster_columns(probabilities: Floats) -> dict[str, NDArray]:
-    """The columns that are added to a table: each row's cluster, and its probability of belonging to each."""
+def cluster_columns(probabilities: Floats, outliers: Bools | None = None) -> dict[str, NDArray]:
+    """The columns that are added to a table: each row's cluster, and its probability of belonging to each.
+
+    If some rows were set aside, a last column marks them.
+    """
     shares = {f"probability_{number}": column for number, column in enumerate(probabilities.T, 1)}
-    return {"cluster": probabilities.argmax(axis=1) + 1, **shares}
+    marks = {"outlier": outliers} if outliers is not None and outliers.any() else {}
+    return {"cluster": probabilities.argmax(axis=1) + 1, **shares, **marks}

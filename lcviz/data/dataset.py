@@ -26,10 +26,13 @@ class LeftOut:
 
     def describe(self, table: Table) -> str:
         """One sentence with the count, the reason, and the first rows by their numbers in the file."""
-        numbers = ", ".join(str(number) for number in table.frame.index[self.rows[:_ROWS_NAMED]])
-        more = ", …" if len(self.rows) > _ROWS_NAMED else ""
-        where = "row" if len(self.rows) == 1 else "rows"
-        return f"{counted(len(self.rows), 'row')} left out: {self.reason} ({where} {numbers}{more})."
+        return f"{counted(len(self.rows), 'row')} left out: {self.reason} ({row_numbers(table, self.rows)})."
+
+
+def row_numbers(table: Table, rows: Ints) -> str:
+    """For example "rows 3, 8": the first few of these positions in the table, by their numbers in the file."""
+    numbers = ", ".join(str(number) for number in table.frame.index[rows[:_ROWS_NAMED]])
+    return f"row{'s' * (len(rows) != 1)} {numbers}{', …' * (len(rows) > _ROWS_NAMED)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,7 @@ class Dataset:
     true_log_density: LogDensity | None = None
     left_out: tuple[LeftOut, ...] = ()
     weight_column: str | None = None
+    known: NDArray | None = None  # (n,) text, as `labels`; but these do enter a mixture's fit
 
     @property
     def title(self) -> str:

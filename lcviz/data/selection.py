@@ -26,6 +26,7 @@ class Selection:
     labels: str | None = None
     components: int | None = None  # project to this many principal components
     standardise: bool = True  # before projecting
+    known: str | None = None  # a column with the cluster of some rows
 
 
 def select(table: Table, selection: Selection) -> Dataset:
@@ -48,6 +49,7 @@ def select(table: Table, selection: Selection) -> Dataset:
         labels=None if selection.labels is None else _labels(table, selection.labels)[rows],
         left_out=left_out,
         weight_column=selection.weights,
+        known=None if selection.known is None else _labels(table, selection.known)[rows],
     )
     if selection.components is None:
         is_whole = names == table.names("measurement") and selection.weights is None
@@ -60,7 +62,7 @@ def select(table: Table, selection: Selection) -> Dataset:
 
 def _chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
     """The names of the columns that the coordinates come from."""
-    reserved = (selection.weights, selection.labels)
+    reserved = (selection.weights, selection.labels, selection.known)
     if selection.columns is None:
         names = tuple(name for name in table.names("measurement") if name not in reserved)
         if not names:

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import DensityMixin
 from sklearn.exceptions import ConvergenceWarning
@@ -21,15 +22,18 @@ from lcviz.estimators.running import run_to_end
 from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.density import univariate
-from lcviz_core.density.sample import WeightedSample, prepare_sample
+from lcviz_core.density.far_rows import dominating_rows
+from lcviz_core.density.sample import WeightedSample, prepare_rows
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError, SlowFitWarning
+from lcviz_core.solvers.bandwidth import choose_bandwidth
 from lcviz_core.solvers.limits import limited
 from lcviz_core.solvers.snapshots import Snapshot
 from lcviz_core.solvers.table import SOLVERS, Solver, all_settings, choose_solver
 
 _SECONDS_WORTH_A_WARNING = 90
+DOMINATED = "The fit is dominated by {rows}, far from all others. Leave out mistakes, and codes for missing values."
 
 
 class _Result:
@@ -191,10 +195,12 @@ class LogConcaveDensity(DensityMethods, DensityMixin, Estimator):
         ['start', 'add knot', 'done']
         """
         names = inputs.column_names(X)
-        sample = prepare_sample(X, sample_weight, names)
+        sample, positions = prepare_rows(X, sample_weight, names)
         solver = choose_solver(self.method, sample.dimension)
         settings = {each.name: inputs.check_setting(each, getattr(self, each.name)) for each in all_settings()}
         self._check_limits(solver, sample)
+        if len(far := dominating_rows(sample)):
+            inputs.warn_of_rows(DOMINATED, np.flatnonzero(np.isin(positions, far)))
         steps = solver.solve(sample, inputs.make_random(self.random_state), **settings)
 
         def snapshots() -> Iterator[Snapshot]:
@@ -275,8 +281,14 @@ class LogConcaveDensity(DensityMethods, DensityMixin, Estimator):
         """
         return univariate.ppf(self._univariate_tent("ppf"), inputs.check_probabilities("q", q))
 
-    def smoothed(self) -> DerivedDensity:
-        """Chen and Samworth's estimate: the fit convolved with the Gaussian that restores the sample's covariance.
+    def smoothed(self, bandwidth: float | str = 0.0) -> DerivedDensity:
+        """The fit convolved with the Gaussian that restores the sample's covariance.
+
+        Parameters
+        ----------
+        bandwidth : float from 0 to 1 or "auto", default=0
+            The fit is first shrunk about its mean by √(1 - bandwidth²). So 0 gives Chen and Samworth's estimate, and 1
+            the Gaussian. "auto" chooses by cross-validation, which predicts new rows better from a small sample.
 
         Returns
         -------
@@ -290,7 +302,11 @@ class LogConcaveDensity(DensityMethods, DensityMixin, Estimator):
         >>> np.isfinite(LogConcaveDensity().fit([0, 1, 3]).smoothed().score_samples([-2]))
         array([ True])
         """
-        return DerivedDensity(smooth(tent_of(self), sample_of(self)), self._names, self._fitted_points())
+        if isinstance(bandwidth, str):
+            inputs.check_choice("bandwidth", bandwidth, ["auto"])
+            bandwidth = choose_bandwidth(sample_of(self))
+        inputs.check_number("bandwidth", bandwidth, 0, 1)
+        return DerivedDensity(smooth(tent_of(self), sample_of(self), bandwidth), self._names, self._fitted_points())
 
     def certify(self, max_gap: float = 0.1, max_seconds: float = 60) -> tuple[float, float]:
         """Prove bounds on the best log-likelihood that any log-concave density has on the data.

@@ -1,5 +1,6 @@
-"""The methods of every density, and the class of those that `marginal` and `smoothed` return."""
+"""The methods of every density, and the classes of those that `marginal` and `smoothed` return."""
 
+import io
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
@@ -9,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from lcviz.estimators import inputs, persistence
 from lcviz.estimators.old_pickles import register_old_modules
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.functionals import hdr_levels
 from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.density.tent import Tent
+from lcviz_core.mixture.snapshot import MixtureSnapshot
 
 Density = Tent | Marginal | Smoothed
 
@@ -222,3 +224,91 @@ class DerivedDensity(DensityMethods):
 
     def _fitted_points(self) -> Floats:
         return self._points
+
+
+class SmoothedMixture:
+    """A mixture's density for new rows.
+
+    Attributes
+    ----------
+    n_features_in_ : int
+        The number of columns.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if the fitted table had any.
+    """
+
+    def __init__(self, fit: MixtureSnapshot, names: Sequence[str] | None) -> None:
+        self._fit, self._names = fit, None if names is None else list(names)
+        inputs.record_columns(self, names, fit.points.shape[1])
+
+    def score_samples(self, X: ArrayLike) -> Floats:
+        """The log density at each row.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Finite everywhere.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> near, far = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([1, 10])
+        >>> bool(near > far)
+        True
+        """
+        density = self._fit.smoothed
+        return density.log_density(inputs.query_points(X, density.dimension, self._names, type(self).__name__))
+
+    def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
+        """The total log-likelihood.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> -50 < LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score([-1, 24]) < 0
+        True
+        """
+        return inputs.weighted_total(self.score_samples(X), sample_weight)
+
+    def sample(self, n_samples: int = 1, random_state: inputs.Seed = None) -> tuple[Floats, Ints]:
+        """Draw points from the density, exactly.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+        random_state : int, Generator or None
+
+        Returns
+        -------
+        points : ndarray of shape (n_samples, n_features)
+        labels : ndarray of shape (n_samples,)
+            The cluster of each, or -1 for the background of a mixture with outliers.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().sample(5, random_state=0)[0].shape
+        (5, 1)
+        """
+        return inputs.labelled_draws(self._fit.smoothed, len(self._fit.weights), n_samples, random_state)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"saved_model": persistence.write(persistence.SavedModel(self._fit, {}, self._names, None), False)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        saved: Any = persistence.read(io.BytesIO(state["saved_model"]))
+        SmoothedMixture.__init__(self, saved.fit, saved.columns)

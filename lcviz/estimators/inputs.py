@@ -1,18 +1,21 @@
 """What the estimators do with their arguments before any mathematics."""
 
 import math
+import warnings
 from collections.abc import Collection, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from lcviz_core.arrays import Floats
-from lcviz_core.density.checks import check_points, check_weights
-from lcviz_core.errors import InputError
+from lcviz_core.arrays import Floats, Ints
+from lcviz_core.density.checks import check_points, check_weights, unmasked
+from lcviz_core.errors import InputError, OutlierWarning, ZeroDensityWarning
+from lcviz_core.mixture.densities import FiniteMixture
 from lcviz_core.solvers.table import Setting
 
 Seed = int | np.random.Generator | np.random.RandomState | None
+_NAMED_ROWS = 10
 
 
 def column_names(table: Any) -> list[str] | None:
@@ -80,7 +83,7 @@ def check_setting(setting: Setting, value: Any) -> Any:
 
 
 def check_probabilities(name: str, values: Any) -> Floats:
-    probabilities = np.asarray(values, dtype=float)
+    probabilities = np.asarray(unmasked(values), dtype=float)
     if not ((probabilities >= 0) & (probabilities <= 1)).all():
         raise InputError(f"{name} must lie between 0 and 1. For 90%, give 0.9.")
     return probabilities
@@ -99,7 +102,7 @@ def check_axes(axes: Any, dimension: int, names: Sequence[str] | None) -> tuple[
 
 def line_points(values: Any) -> Floats:
     """Positions on the line, in their own shape; a single column counts as a flat array. Infinities are allowed."""
-    points = np.asarray(values, dtype=float)
+    points = np.asarray(unmasked(values), dtype=float)
     if np.isnan(points).any():
         raise InputError("x contains NaN. Remove those values.")
     return points[:, 0] if points.ndim == 2 and points.shape[1] == 1 else points
@@ -108,4 +111,30 @@ def line_points(values: Any) -> Floats:
 def weighted_total(log_densities: Floats, weights: Any) -> float:
     """A row without weight counts for nothing, even outside the hull."""
     row_weights = check_weights(weights, len(log_densities))
-    return float((log_densities[row_weights > 0] * row_weights[row_weights > 0]).sum())
+    used = row_weights > 0
+    if (outside := np.flatnonzero(np.isneginf(log_densities) & used)).size:
+        warnings.warn(
+            f"The score is -inf, since the density is zero outside the fitted hull: {rows_in_words(outside)}. "
+            "For new rows use smoothed(), and in cross-validation scoring=lcviz.held_out_score.",
+            ZeroDensityWarning,
+            stacklevel=3,
+        )
+    return float((log_densities[used] * row_weights[used]).sum())
+
+
+def labelled_draws(mixture: FiniteMixture, count: int, n_samples: int, random_state: Seed) -> tuple[Floats, Ints]:
+    """Draws from a mixture of `count` clusters and perhaps a background, whose label is -1."""
+    check_count("n_samples", n_samples, least=0)
+    points, labels = mixture.labelled_sample(n_samples, make_random(random_state))
+    return points, np.where(labels < count, labels, -1)
+
+
+def warn_of_rows(message: str, rows: Ints) -> None:
+    """An OutlierWarning, with the rows in place of {rows}."""
+    warnings.warn(OutlierWarning(message.format(rows=rows_in_words(rows)), rows.tolist()), stacklevel=4)
+
+
+def rows_in_words(rows: Ints) -> str:
+    """For example "rows 3, 8 (counting from 0)"."""
+    more = f" and {len(rows) - _NAMED_ROWS:,} more" * (len(rows) > _NAMED_ROWS)
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_NAMED_ROWS]))}{more} (counting from 0)"

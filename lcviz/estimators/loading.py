@@ -7,7 +7,7 @@ from lcviz.estimators.density import LogConcaveDensity
 from lcviz.estimators.mixture import LogConcaveMixture
 from lcviz.estimators.persistence import DensityFit, Target
 from lcviz_core.errors import InputError
-from lcviz_core.mixture.em import MixtureSnapshot
+from lcviz_core.mixture.snapshot import MixtureSnapshot
 
 _ESTIMATORS: dict[type, Any] = {DensityFit: LogConcaveDensity, MixtureSnapshot: LogConcaveMixture}
 

@@ -1,161 +1,369 @@
 """Clusters that need not be ellipses."""
 
+import copy
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, Self
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
 from sklearn.base import DensityMixin
 from sklearn.exceptions import ConvergenceWarning
 
-from lcviz.estimators import inputs
+from lcviz.estimators import inputs, mixture_plan
 from lcviz.estimators.base import Estimator
 from lcviz.estimators.density import from_fit
+from lcviz.estimators.derived import SmoothedMixture
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
 from lcviz.estimators.running import map_jobs, run_to_end
-from lcviz.estimators.starts import STARTS, given_labels, starting_labels
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.compute.lazy import last_of
-from lcviz_core.density.sample import WeightedSample, prepare_rows
 from lcviz_core.errors import CollapseWarning, InputError
-from lcviz_core.mixture.em import MixtureSnapshot, run_em
+from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.solvers.table import automatic_solver
 
-
-class _Run(NamedTuple):
-    """All that one run of EM needs, small enough to send to a worker."""
-
-    sample: WeightedSample
-    start: str | Ints
-    components: int
-    max_iter: int
-    tolerance: float
-    seed: int
-
-    def steps(self) -> Iterator[MixtureSnapshot]:
-        """Each candidate start gets one M-step, and the likeliest goes on."""
-        random = np.random.default_rng(self.seed)
-        starts = (
-            starting_labels(self.sample, self.start, self.components, random)
-            if isinstance(self.start, str)
-            else [self.start]
-        )
-        leader = None
-        for labels in starts:
-            run = run_em(self.sample, labels, self.components, self.max_iter, self.tolerance, random)
-            first = next(run)
-            if leader is None or _merit(first) > _merit(leader[0]):
-                leader = first, run
-            yield replace(leader[0], notes=())
-        if leader is not None:
-            yield from leader[1]
-
-    def finish(self) -> MixtureSnapshot:
-        return last_of(self.steps())
+_SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
 
 
 class LogConcaveMixture(DensityMixin, Estimator):
-    """A mixture of log-concave densities for 1 to 6 columns, fitted by EM.
+    """A mixture of log-concave densities, for 1 to 6 columns. The clusters do not depend on the columns' units.
 
     Parameters
     ----------
-    n_components : int
-        A component that collapses is reseeded or dropped with a warning, so the fit may have fewer.
-    init : "hierarchical", "kmeans", "gaussian", or one label a row
-        The first partition. "hierarchical" is model-based agglomerative clustering.
-    n_init : int
-        Runs from different starts; the likeliest is kept.
-    max_iter, tol : int, float
-        EM stops when three steps together raise the mean log-likelihood by less than `tol`.
-    n_jobs : int or None
-        Runs at once, through joblib. The result does not depend on it.
-    progress : bool
+    n_components : int or "auto", default=2
+        "auto" finds the number, up to 12. A component that collapses is dropped with a warning, so there may be fewer.
+    preset : {"default", "paper"}, default="default"
+        "default" searches widely for the partition, sets strays aside, and calibrates the probabilities. "paper" is
+        Rathke and Schnörr's plain EM from one start, which does none of that.
+    init : {"auto", "hierarchical", "kmeans", "gaussian"} or array-like of shape (n_samples,), default="auto"
+        The kind of first partitions, or one label for each row. "auto" tries all kinds; for "paper" it is
+        "hierarchical", which is model-based agglomerative clustering.
+    n_init : int, default=1
+        Multiplies the number of starts. For "paper", the likeliest of so many runs is kept.
+    outliers : bool, default=True
+        Whether rows that belong to no cluster may be set aside.
+    max_iter : int, default=200
+        The most steps of EM.
+    tol : float, optional
+        EM stops when three steps together gain less than this for each row. By default 3e-3, and 5e-5 for "paper".
+    n_jobs : int, optional
+        Candidates and folds to fit at once, through joblib. The result does not depend on it.
+    progress : bool, default=False
         Show a progress bar when `fit` takes more than a second.
-    random_state : int, Generator or None
+    random_state : int, Generator or None, default=0
 
     Attributes
     ----------
-    weights_ : array (K,)
+    n_components_ : int
+        The number of clusters. They are numbered by their mean in the first column, unless labels were given.
+    weights_ : ndarray of shape (n_components_,)
+        Their shares of the rows that are not set aside.
     components_ : list of LogConcaveDensity
-    log_likelihood_, n_iter_, converged_, n_features_in_, feature_names_in_
+        Their maximum-likelihood densities.
+    outliers_ : ndarray of bool, of shape (n_samples,)
+        True for each fitted row that was set aside. `predict` still labels it.
+    log_likelihood_ : float
+        Of the exactly normalised mixture, with a uniform background for the rows that are set aside.
+    selection_score_ : float
+        The criterion by which this partition was chosen, in nats a row. It compares the `alternatives`; higher is
+        better. NaN for "paper".
+    n_components_scores_ : dict
+        With "auto", the evidence in nats for each number of clusters that was tried. Otherwise empty.
+    n_iter_ : int
+        The steps of EM.
+    converged_ : bool
+        Whether EM met its stopping rule.
+    n_features_in_ : int
+        The number of columns.
+    feature_names_in_ : ndarray of shape (n_features,)
+        Their names, if the fitted table had any.
+    projection_ : object or None
+        In a model that was saved after PCA: its `apply(rows)` turns the original `columns` into the model's.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from lcviz import LogConcaveMixture
+    >>> X = np.random.default_rng(0).gamma(2, size=(200, 2)) + np.repeat([[0, 0], [12, 0]], 100, axis=0)
+    >>> LogConcaveMixture("auto").fit(X).weights_.round(1)
+    array([0.5, 0.5])
     """
 
     _snapshot: MixtureSnapshot
-    _fitted_attributes = ("_snapshot", "weights_", "components_", "log_likelihood_", "n_iter_", "converged_")
+    _fitted_attributes = (
+        *("_snapshot", "n_components_", "weights_", "components_", "outliers_", "log_likelihood_"),
+        *("selection_score_", "n_components_scores_", "n_iter_", "converged_"),
+    )
 
     def __init__(
         self,
-        n_components: int = 2,
+        n_components: int | str = 2,
         *,
-        init: str | ArrayLike = "hierarchical",
+        preset: str = "default",
+        init: str | ArrayLike = "auto",
         n_init: int = 1,
+        outliers: bool = True,
         max_iter: int = 200,
-        tol: float = 5e-5,
+        tol: float | None = None,
         n_jobs: int | None = None,
         progress: bool = False,
         random_state: Seed = 0,
     ) -> None:
         self.n_components = n_components
+        self.preset = preset
         self.init = init
         self.n_init = n_init
+        self.outliers = outliers
         self.max_iter = max_iter
         self.tol = tol
         self.n_jobs = n_jobs
         self.progress = progress
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
-        """X is (n, d), (n,) or a DataFrame; y is ignored. A weight counts as that many copies of its row."""
-        snapshots = self._follow(X, sample_weight, watched=self.n_init == 1)
-        last = run_to_end(snapshots, self.progress, lambda snapshot: f"log-likelihood {snapshot.log_likelihood:.2f}")
-        if not last.converged:
-            message = f"EM stopped after {last.iteration} steps, before it had converged. Raise max_iter or tol."
+    def fit(
+        self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None, known_labels: ArrayLike | None = None
+    ) -> Self:
+        """Find the clusters.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+            A weight counts as that many copies of its row.
+        known_labels : array-like of int, of shape (n_samples,), optional
+            The cluster of each row, or -1 where it is unknown. If any label is too large to be a cluster's number, the
+            labels are renumbered from 0 in their order.
+
+        Returns
+        -------
+        self
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> X = [0, 1, 2, 3, 20, 21, 22, 23]
+        >>> LogConcaveMixture().fit(X, known_labels=[1, -1, -1, -1, 0, -1, -1, -1]).predict([1.5, 21.5])
+        array([1, 0])
+        """
+        run_to_end(self._steps(X, sample_weight, known_labels), self.progress, _describe)
+        if not self.converged_:
+            message = f"EM stopped after {self.n_iter_} steps, before it had converged. Raise max_iter or tol."
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
         return self
 
     def iter_fit(
-        self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None
+        self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None, known_labels: ArrayLike | None = None
     ) -> Iterator[MixtureSnapshot]:
-        """The steps of the first run, then the likeliest of all runs. The estimator is usable after each."""
-        return self._follow(X, sample_weight, watched=True)
+        """Fit step by step. The estimator is usable after each, and its probabilities are calibrated in the last.
 
-    def fit_predict(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Ints:
-        return self.fit(X, sample_weight=sample_weight).predict(X)
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+        known_labels : array-like of int, of shape (n_samples,), optional
+
+        Returns
+        -------
+        iterator of snapshots
+            Each has `iteration`, `phase`, `log_likelihood` and `weights`. The last phase is "done".
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> first, *_, last = LogConcaveMixture().iter_fit([0, 1, 2, 3, 20, 21, 22, 23])
+        >>> first.phase, last.phase
+        ('start', 'done')
+        """
+        return (snapshot for snapshot in self._steps(X, sample_weight, known_labels) if snapshot is not None)
+
+    def fit_predict(
+        self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None, known_labels: ArrayLike | None = None
+    ) -> Ints:
+        """Find the clusters, and give each row's. A row with a known label keeps it.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features) or (n_samples,)
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+        known_labels : array-like of int, of shape (n_samples,), optional
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture().fit_predict([20, 21, 22, 23, 0, 1, 2, 3])
+        array([1, 1, 1, 1, 0, 0, 0, 0])
+        """
+        self.fit(X, sample_weight=sample_weight, known_labels=known_labels)
+        return fitted_probabilities(self, X).argmax(axis=1)
 
     def predict(self, X: ArrayLike) -> Ints:
+        """The likeliest cluster of each row, numbered from 0.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).predict([-1, 19])
+        array([0, 1])
+        """
         return self.predict_proba(X).argmax(axis=1)
 
     def predict_proba(self, X: ArrayLike) -> Floats:
-        """(m, K). Outside the hull and in empty gaps, Gaussians with the components' moments decide."""
+        """The probability of each cluster at each row, under the `smoothed` mixture.
+
+        With the preset "paper" they are those of the components themselves, and too sure on small samples.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_components_)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).predict_proba([1]).round(2)
+        array([[1., 0.]])
+        """
         return self._fitted.responsibilities(self._points(X))
 
     def score_samples(self, X: ArrayLike) -> Floats:
-        """The log density: finite at every fitted point, and -inf outside their hull."""
-        return self._fitted.log_density(self._points(X))
+        """The log density of the exactly normalised mixture.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Finite at every fitted row, and -inf where no component reaches. For new rows, use `smoothed()`.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).score_samples([1, 30]).round(1)
+        array([-1.8, -inf])
+        """
+        return self._fitted.exact.log_density(self._points(X))
 
     def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
-        """The total log-likelihood."""
+        """The total log-likelihood. One row outside the hull makes it -inf, so cross-validate by `held_out_score`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> X = [0, 1, 2, 3, 20, 21, 22, 23]
+        >>> round(LogConcaveMixture().fit(X).score(X), 1)
+        -14.3
+        """
         return inputs.weighted_total(self.score_samples(X), sample_weight)
 
     def sample(self, n_samples: int = 1, random_state: Seed = None) -> tuple[Floats, Ints]:
-        """Exact draws (n_samples, d), and the component of each."""
-        inputs.check_count("n_samples", n_samples, least=0)
-        mixture, random = self._fitted, inputs.make_random(random_state)
-        labels = random.choice(len(mixture.weights), n_samples, p=mixture.weights / mixture.weights.sum())
-        points = np.empty((n_samples, self.n_features_in_))
-        for label, component in enumerate(mixture.components):
-            points[labels == label] = component.tent().sample(int((labels == label).sum()), random)
-        return points, labels
+        """Draw points from the mixture, exactly.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+        random_state : int, Generator or None
+
+        Returns
+        -------
+        points : ndarray of shape (n_samples, n_features)
+        labels : ndarray of shape (n_samples,)
+            The component of each, or -1 for the background of a mixture with outliers.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> points, labels = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).sample(5, random_state=0)
+        >>> points.shape, labels.shape
+        ((5, 1), (5,))
+        """
+        return inputs.labelled_draws(self._fitted.exact, self.n_components_, n_samples, random_state)
+
+    def smoothed(self) -> SmoothedMixture:
+        """The mixture that predicts new rows.
+
+        Returns
+        -------
+        SmoothedMixture
+            It has `score_samples`, which is finite everywhere, `score` and `sample`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> np.isfinite(LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([10, 30]))
+        array([ True,  True])
+        """
+        return SmoothedMixture(self._fitted, self._names)
+
+    def alternatives(self) -> list[Self]:
+        """Other ways to divide the same rows into as many clusters. Each costs about as much as a fit.
+
+        Returns
+        -------
+        list of LogConcaveMixture
+            Up to five fitted mixtures with clearly different partitions. The first is this one. Compare them by
+            `selection_score_`, and by what you know of the data.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> corners = np.repeat([[0, 0], [9, 0], [0, 9], [9, 9]], 30, axis=0)
+        >>> mixture = LogConcaveMixture(2).fit(corners + np.random.default_rng(0).normal(size=(120, 2)))
+        >>> first, *others = mixture.alternatives()
+        >>> first is mixture, len(others) > 0
+        (True, True)
+        """
+        return [self, *(other for other in iter_alternatives(self) if other is not None)]
 
     def plot(self) -> Any:
-        """The fitted points by cluster, with each component's density, as a HoloViews object."""
-        from lcviz.estimators.plotting import plot_mixture
+        """Draw the fitted points by cluster, with each component's density.
 
-        return plot_mixture(self, self._fitted.components[0].sample.original)
+        Returns
+        -------
+        holoviews.Overlay or holoviews.Layout
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> picture = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).plot()
+        """
+        from lcviz.estimators.plotting import plot_mixture  # HoloViews is slow to import.
+
+        fit = self._fitted
+        return plot_mixture(self, fit.points if fit.outliers is None else fit.points[~fit.outliers])
 
     @property
     def _fitted(self) -> MixtureSnapshot:
@@ -163,81 +371,79 @@ class LogConcaveMixture(DensityMixin, Estimator):
         return self._snapshot
 
     def _points(self, X: ArrayLike) -> Floats:
-        return inputs.query_points(
-            X, self.n_features_in_, getattr(self, "feature_names_in_", None), type(self).__name__
-        )
+        return inputs.query_points(X, self.n_features_in_, self._names, type(self).__name__)
 
-    def _follow(self, X: ArrayLike, sample_weight: ArrayLike | None, watched: bool) -> Iterator[MixtureSnapshot]:
+    def _steps(
+        self, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None
+    ) -> Iterator[MixtureSnapshot | None]:
+        """The arguments are checked at once. None stands for a piece of the search."""
         names = inputs.column_names(X)
-        sample, positions = prepare_rows(X, sample_weight, names)
-        runs = self._plan_runs(sample, positions)
+        rows, steps = mixture_plan.start(self, X, sample_weight, known_labels)
 
-        def snapshots() -> Iterator[MixtureSnapshot]:
+        def snapshots() -> Iterator[MixtureSnapshot | None]:
             warned = 0
-            for snapshot in _best_of(runs, watched, self.n_jobs):
+            for snapshot in steps:
+                if snapshot is None:
+                    yield None
+                    continue
+                self._restore(_for_rows(snapshot, rows), names)
                 for note in snapshot.notes[warned:]:
-                    warnings.warn(note, CollapseWarning, stacklevel=2)
-                warned = len(snapshot.notes)
-                self._restore(
-                    replace(snapshot, start_labels=np.where(positions < 0, -1, snapshot.start_labels[positions])), names
-                )
+                    warnings.warn(note, CollapseWarning, stacklevel=4)
+                warned = max(warned, len(snapshot.notes))
+                if snapshot.phase == "done" and self.outliers_.any():
+                    inputs.warn_of_rows(_SET_ASIDE, np.flatnonzero(self.outliers_))
                 yield self._snapshot
 
         return snapshots()
 
-    def _plan_runs(self, sample: WeightedSample, positions: Ints) -> list[_Run]:
-        for name in ("n_components", "n_init", "max_iter"):
-            inputs.check_count(name, getattr(self, name))
-        inputs.check_number("tol", self.tol, 0)
-        count, each = self.n_components, sample.dimension + 1
-        if count * each > sample.size:
-            raise InputError(
-                f"{count} components are more than {sample.size} distinct points can carry: each needs {each} in "
-                f"{sample.dimension}-D. Ask for at most {sample.size // each}, or add rows."
-            )
-        start: str | Ints
-        if isinstance(self.init, str):
-            inputs.check_choice("init", self.init, STARTS)
-            start = self.init
-        else:
-            start = np.empty(sample.size, np.int64)
-            start[positions[positions >= 0]] = given_labels(self.init, len(positions), count)[positions >= 0]
-        seeds = inputs.make_random(self.random_state).integers(2**62, size=self.n_init)
-        return [_Run(sample, start, count, self.max_iter, self.tol, int(seed)) for seed in seeds]
-
     def _fit_to_save(self) -> MixtureSnapshot:
         return self._snapshot
 
-    def _restore(self, snapshot: MixtureSnapshot, names: Sequence[str] | None) -> None:
-        dimension = snapshot.components[0].sample.dimension
+    def _restore(self, fit: MixtureSnapshot, names: Sequence[str] | None) -> None:
+        dimension = fit.components[0].sample.dimension
         inputs.record_columns(self, names, dimension)
-        self._snapshot, self.weights_, self.log_likelihood_ = snapshot, snapshot.weights, snapshot.log_likelihood
-        self.n_iter_, self.converged_ = snapshot.iteration, snapshot.converged
+        self._snapshot, self.weights_, self.log_likelihood_ = fit, fit.weights, fit.log_likelihood
+        self.n_components_, self.n_iter_, self.converged_ = len(fit.weights), fit.iteration, fit.converged
+        self.selection_score_, self.n_components_scores_ = fit.score, dict(fit.count_scores)
+        self.outliers_ = np.zeros(len(fit.start_labels), np.bool_)
+        if fit.rows is not None and fit.outliers is not None:
+            self.outliers_ = fit.outliers[fit.rows.positions] & (fit.rows.positions >= 0)
         method = automatic_solver(dimension).name
-        self.components_ = [from_fit(DensityFit(method, component), names) for component in snapshot.components]
+        self.components_ = [from_fit(DensityFit(method, component), names) for component in fit.components]
 
 
-def smoothed_log_density(mixture: LogConcaveMixture, X: ArrayLike) -> Floats:
-    """Each component is smoothed by itself. The result is finite everywhere."""
-    terms = [component.smoothed().score_samples(X) for component in mixture.components_]
-    return logsumexp(np.column_stack(terms) + np.log(mixture.weights_), axis=1)
+def iter_steps(mixture: LogConcaveMixture, X: ArrayLike, **data: Any) -> Iterator[MixtureSnapshot | None]:
+    """`iter_fit`, with a None after each piece of the search, where the caller can pause or stop."""
+    return mixture._steps(X, data.get("sample_weight"), data.get("known_labels"))
 
 
-def _merit(snapshot: MixtureSnapshot) -> tuple[int, float]:
-    """A run that kept all its components answers the question that was asked, so it goes first."""
-    return len(snapshot.weights), snapshot.log_likelihood
+def iter_alternatives(mixture: LogConcaveMixture) -> Iterator[Any]:
+    """Each alternative but the first, as it is finished."""
+    fit = mixture._fitted
+    if fit.rows is None:
+        raise InputError("This mixture was saved without the rows that a new search needs. Fit it again.")
+    fitter = mixture_plan.fitter(mixture, fit.rows, "auto")
+    jobs = [(candidate,) for candidate in fitter.other_candidates(fit)]
+    for snapshot in map_jobs(partial(type(fitter).finish, fitter.without_jobs()), jobs, mixture.n_jobs):
+        other = copy.copy(mixture)
+        other._restore(_for_rows(snapshot, fit.rows), mixture._names)
+        other.projection_ = mixture.projection_
+        yield other
 
 
-def _best_of(runs: list[_Run], watched: bool, n_jobs: int | None) -> Iterator[MixtureSnapshot]:
-    """A watched first run yields its steps. The others yield only when they take the lead."""
-    best = None
-    if watched:
-        for best in runs[0].steps():
-            if best.phase != "done":
-                yield best
-    for result in map_jobs(_Run.finish, [(run,) for run in runs[watched:]], n_jobs):
-        if best is None or _merit(result) > _merit(best):
-            best = result
-        yield replace(best, phase="em", converged=False, notes=())
-    if best is not None:
-        yield best
+def fitted_probabilities(mixture: LogConcaveMixture, X: ArrayLike) -> Floats:
+    """`predict_proba` at the very rows that were fitted, where those with a known label are sure of it."""
+    probabilities, rows = mixture.predict_proba(X), mixture._fitted.rows
+    if rows is not None:
+        known = np.where(rows.positions < 0, -1, rows.known[rows.positions])
+        probabilities[known >= 0] = known[known >= 0, None] == np.arange(mixture.n_components_)
+    return probabilities
+
+
+def _for_rows(snapshot: MixtureSnapshot, rows: FittedRows) -> MixtureSnapshot:
+    start_labels = np.where(rows.positions < 0, -1, snapshot.start_labels[rows.positions])
+    return replace(snapshot, rows=rows, start_labels=start_labels)
+
+
+def _describe(snapshot: MixtureSnapshot | None) -> str:
+    return "searching" if snapshot is None else f"log-likelihood {snapshot.log_likelihood:.2f}"

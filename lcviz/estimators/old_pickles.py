@@ -2,6 +2,7 @@
 
 A pickle imports its estimator's module before any other, so these aliases are in place when it needs them. The
 classes must stay readable with the fields that they had; `tests/estimators/saved/` holds them to that.
+`MixtureSnapshot` needs no alias as long as `lcviz_core.mixture.em` imports it.
 """
 
 import sys

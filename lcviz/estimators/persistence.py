@@ -7,28 +7,34 @@ import math
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from tokenize import TokenError
 from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import numpy as np
 
 from lcviz.data.projection import Projection
-from lcviz_core import MAX_DIMENSION
+from lcviz.estimators.saved_arrays import (
+    Arrays,
+    Header,
+    add_sample,
+    checked,
+    predictive_arrays,
+    read_predictive,
+    read_sample,
+    read_tent,
+    tent_arrays,
+)
 from lcviz_core.arrays import Floats
 from lcviz_core.density.marginal import Marginal
-from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import Smoothed
-from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError
-from lcviz_core.geometry.whitening import Whitening
-from lcviz_core.mixture.em import MixtureSnapshot
+from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.solvers.snapshots import Snapshot, TentSnapshot
 from lcviz_core.solvers.table import automatic_solver
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 DAMAGED = "This is not a model that lcviz saved, or it is damaged. Fit and save it again."
-_TENT_FIELDS = ("poles", "heights", "simplices", "neighbours", "determinants")
 _PROJECTION_FIELDS = ("centre", "scale", "components", "explained")
 # What NumPy, zipfile and json raise on bytes that are not what they claim to be.
 _SIGNS_OF_DAMAGE = (
@@ -37,8 +43,6 @@ _SIGNS_OF_DAMAGE = (
 )
 
 Target = str | os.PathLike[str] | BinaryIO
-Header = dict[str, Any]
-Arrays = dict[str, Any]
 Content = TypeVar("Content")
 
 
@@ -64,14 +68,11 @@ def write(model: SavedModel, compress: bool = True) -> bytes:
     header: Header = {"params": model.params, "columns": model.columns}
     arrays: Arrays = {}
     if isinstance(model.fit, MixtureSnapshot):
-        mixture = model.fit
-        method = automatic_solver(mixture.components[0].sample.dimension).name
-        densities = [DensityFit(method, component) for component in mixture.components]
-        arrays |= {"weights": mixture.weights, "start_labels": mixture.start_labels}
-        header["mixture"] = {"notes": mixture.notes} | _summary(mixture, mixture.log_likelihood)
+        header["mixture"] = _add_mixture(model.fit, arrays)
+        method = automatic_solver(model.fit.points.shape[1]).name
+        densities = [DensityFit(method, component) for component in model.fit.components]
     else:
         densities = [model.fit]
-    arrays["points"] = densities[0].snapshot.sample.original
     header["densities"] = [_add_density(fit, f"density{k}.", arrays) for k, fit in enumerate(densities)]
     if model.projection is not None:
         header["projected_from"] = model.projection.columns
@@ -85,7 +86,7 @@ def read(source: Target) -> SavedModel:
 
 def write_derived(density: Marginal | Smoothed, names: Sequence[str] | None, points: Floats) -> bytes:
     """A marginal or a smoothed density, for its pickle."""
-    arrays = {"points": points, **_tent_arrays(density.tent, "")}
+    arrays = {"points": points, **tent_arrays(density.tent, "")}
     if isinstance(density, Smoothed):
         arrays["kernel_covariance"] = density.kernel_covariance
     return _write_archive({"axes": density.axes, "columns": None if names is None else list(names)}, arrays, False)
@@ -93,7 +94,7 @@ def write_derived(density: Marginal | Smoothed, names: Sequence[str] | None, poi
 
 def read_derived(content: bytes) -> tuple[Marginal | Smoothed, list[str] | None, Floats]:
     def parse(header: Header, arrays: Arrays) -> tuple[Marginal | Smoothed, list[str] | None, Floats]:
-        tent, axes, kernel = _read_tent(arrays, ""), tuple(header["axes"]), arrays.get("kernel_covariance")
+        tent, axes, kernel = read_tent(arrays, ""), tuple(header["axes"]), arrays.get("kernel_covariance")
         density = Marginal(tent, axes) if kernel is None else Smoothed(tent, kernel, axes)
         return density, header["columns"], arrays["points"]
 
@@ -141,22 +142,37 @@ def _summary(snapshot: Snapshot | MixtureSnapshot, log_likelihood: float) -> Hea
     return {"log_likelihood": log_likelihood, "iterations": snapshot.iteration, "converged": bool(snapshot.converged)}
 
 
-def _tent_arrays(tent: Tent, prefix: str) -> Arrays:
-    arrays = {name: getattr(tent, name) for name in _TENT_FIELDS}
-    arrays |= {"centre": tent.whitening.centre, "matrix": tent.whitening.matrix}
-    return {prefix + name: array for name, array in arrays.items()}
-
-
 def _add_density(fit: DensityFit, prefix: str, arrays: Arrays) -> Header:
-    snapshot, sample = fit.snapshot, fit.snapshot.sample
-    arrays |= _tent_arrays(snapshot.tent(), prefix) | {prefix + "weights": sample.weights}
-    sizes = {"pieces": snapshot.n_pieces, "total_weight": sample.total_weight, "nominal_size": sample.nominal_size}
-    return {"method": fit.method} | sizes | _summary(snapshot, snapshot.log_likelihood())
+    snapshot = fit.snapshot
+    sizes = add_sample(snapshot.sample, prefix, arrays)
+    arrays |= tent_arrays(snapshot.tent(), prefix)
+    return {"method": fit.method, "pieces": snapshot.n_pieces} | sizes | _summary(snapshot, snapshot.log_likelihood())
+
+
+def _add_mixture(mixture: MixtureSnapshot, arrays: Arrays) -> Header:
+    arrays |= {"weights": mixture.weights, "start_labels": mixture.start_labels}
+    entry = _summary(mixture, mixture.log_likelihood) | {"notes": mixture.notes, "count_scores": mixture.count_scores}
+    entry |= {
+        "background_weight": mixture.background_weight,
+        "score": None if math.isnan(mixture.score) else mixture.score,
+    }
+    if (rows := mixture.rows) is not None:
+        entry["rows"] = add_sample(rows.sample, "rows.", arrays) | {"seed": rows.seed}
+        arrays |= {"rows.positions": rows.positions, "rows.known": rows.known}
+    if mixture.outliers is not None:
+        arrays["outliers"] = mixture.outliers
+    if mixture.predictive is not None:
+        arrays["predictive_weights"] = mixture.predictive_weights
+        for k, density in enumerate(mixture.predictive):
+            arrays |= predictive_arrays(density, f"predictive{k}.")
+    return entry
 
 
 def _read_model(header: Header, arrays: Arrays) -> SavedModel:
     densities = [_read_density(entry, f"density{k}.", arrays) for k, entry in enumerate(header["densities"])]
     dimension = densities[0].snapshot.sample.dimension
+    if any(density.snapshot.sample.dimension != dimension for density in densities):
+        raise ValueError("the components have different dimensions")
     fit = _read_mixture(header["mixture"], densities, arrays) if "mixture" in header else densities[0]
     if header["columns"] is not None and len(header["columns"]) != dimension:
         raise ValueError("the names do not match the columns")
@@ -165,62 +181,50 @@ def _read_model(header: Header, arrays: Arrays) -> SavedModel:
         columns = tuple(header["projected_from"])
         shapes = ((len(columns),), (len(columns),), (dimension, len(columns)), (dimension,))
         fields = zip(_PROJECTION_FIELDS, shapes, strict=True)
-        projection = Projection(columns, *(_checked(arrays[f"projection.{name}"], shape) for name, shape in fields))
+        projection = Projection(columns, *(checked(arrays[f"projection.{name}"], shape) for name, shape in fields))
     return SavedModel(fit, header["params"], header["columns"], projection)
 
 
 def _read_mixture(entry: Header, densities: list[DensityFit], arrays: Arrays) -> MixtureSnapshot:
+    """Format 1 has only what is read without a default."""
+    count, dimension = len(densities), densities[0].snapshot.sample.dimension
+    added: dict[str, Any] = {}
+    if "rows" in entry:
+        sample, size = read_sample(entry["rows"], "rows.", arrays), len(arrays["start_labels"])
+        positions = checked(arrays["rows.positions"], (size,), range(-1, sample.size))
+        known = checked(arrays["rows.known"], (sample.size,), range(-1, count))
+        added["rows"] = FittedRows(sample, positions, known, entry["rows"]["seed"])
+        if "outliers" in arrays:
+            added["outliers"] = checked(arrays["outliers"], (sample.size,)) > 0
+    if "predictive_weights" in arrays:
+        added["predictive_weights"] = checked(arrays["predictive_weights"], (count,))
+        added["predictive"] = tuple(read_predictive(arrays, f"predictive{k}.", dimension) for k in range(count))
     return MixtureSnapshot(
         iteration=entry["iterations"],
         phase="done",
         log_likelihood=entry["log_likelihood"],
-        weights=_checked(arrays["weights"], (len(densities),)),
+        weights=checked(arrays["weights"], (count,)),
         converged=entry["converged"],
         components=tuple(density.snapshot for density in densities),
         start_labels=arrays["start_labels"],
         notes=tuple(entry["notes"]),
-    )
-
-
-def _read_tent(arrays: Mapping[str, Any], prefix: str) -> Tent:
-    (vertices, dimension), pieces = arrays[prefix + "poles"].shape, len(arrays[prefix + "simplices"])
-    if not (pieces and 1 <= dimension <= MAX_DIMENSION):
-        raise ValueError("no simplices")
-    centre, matrix = (
-        _checked(arrays[prefix + "centre"], (dimension,)),
-        _checked(arrays[prefix + "matrix"], (dimension,) * 2),
-    )
-    return Tent(
-        Whitening(centre, matrix),
-        _checked(arrays[prefix + "poles"], (vertices, dimension)),
-        _checked(arrays[prefix + "heights"], (vertices,)),
-        _checked(arrays[prefix + "simplices"], (pieces, dimension + 1), range(vertices)),
-        _checked(arrays[prefix + "neighbours"], (pieces, dimension + 1), range(-1, pieces)),
-        _checked(arrays[prefix + "determinants"], (pieces,)),
+        background_weight=entry.get("background_weight", 0.0),
+        score=math.nan if entry.get("score") is None else entry["score"],
+        count_scores=tuple(map(tuple, entry.get("count_scores", ()))),
+        **added,
     )
 
 
 def _read_density(entry: Header, prefix: str, arrays: Arrays) -> DensityFit:
-    tent, size = _read_tent(arrays, prefix), len(arrays["points"])
-    points, weights = _checked(arrays["points"], (size, tent.dimension)), _checked(arrays[prefix + "weights"], (size,))
-    sizes = entry["total_weight"], tent.whitening, entry["nominal_size"]
+    arrays.setdefault(prefix + "points", arrays.get("points"))  # In format 1 all densities have the same points.
     snapshot = TentSnapshot(
         iteration=entry["iterations"],
         phase="done",
         objective=entry["log_likelihood"],
         n_pieces=entry["pieces"],
         converged=entry["converged"],
-        sample=WeightedSample(points, tent.whitening.apply(points), weights, *sizes),
-        known_tent=tent,
+        sample=read_sample(entry, prefix, arrays),
+        known_tent=read_tent(arrays, prefix),
         pole_heights=np.empty(0),
     )
     return DensityFit(entry["method"], snapshot)
-
-
-def _checked(array: Any, shape: tuple[int, ...], indices: range | None = None) -> Any:
-    """The kernels do not check shapes or indices, so those from a file are checked here."""
-    if array.shape != shape or not np.isfinite(array).all():
-        raise ValueError(f"expected finite values of shape {shape}")
-    if indices is not None and not indices.start <= array.min() <= array.max() < indices.stop:
-        raise ValueError("an index is out of range")
-    return np.array(array, float if indices is None else np.int32, order="C")

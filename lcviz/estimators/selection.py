@@ -10,13 +10,11 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
 from lcviz.estimators import inputs
-from lcviz.estimators.mixture import LogConcaveMixture, smoothed_log_density
+from lcviz.estimators.mixture import LogConcaveMixture
 from lcviz.estimators.running import map_jobs
-from lcviz.estimators.starts import starting_labels
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.checks import check_points, check_weights
-from lcviz_core.density.sample import prepare_rows
 from lcviz_core.geometry.moments import systematic_counts, weighted_moments
 
 _FOLDS = 3
@@ -100,10 +98,8 @@ def _summarise(counts: Sequence[int], scores: Floats, shares: Floats) -> tuple[S
 def _score_fold(points: Floats, weights: Floats, held_out: Bools, k: int, seed: int) -> tuple[Floats, Floats]:
     training, test = points[~held_out], points[held_out]
     training_weights = weights[~held_out]
-    # Less thorough than a fit, in its start and its tolerance: the smoothing blurs what that would gain.
-    sample, positions = prepare_rows(training, training_weights, None)
-    start = starting_labels(sample, "hierarchical", k, np.random.default_rng(seed))[0][np.maximum(positions, 0)]
-    mixture = LogConcaveMixture(len(np.unique(start)), init=start, tol=1e-3, random_state=seed)
-    last = last_of(mixture.iter_fit(training, sample_weight=training_weights))
+    mixture = LogConcaveMixture(k, random_state=seed)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # They would name the rows of a fold.
+        last = last_of(mixture.iter_fit(training, sample_weight=training_weights))
     gaussian = gaussian_mixture_from(training, last.start_labels, training_weights)
-    return smoothed_log_density(mixture, test), gaussian.score_samples(test)
+    return mixture.smoothed().score_samples(test), gaussian.score_samples(test)

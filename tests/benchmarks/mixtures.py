@@ -1,58 +1,124 @@
-"""The paper's table of mixtures, with the default settings. The labels are used only to count mistakes."""
+"""Mixtures with the default settings, beside scikit-learn's. The labels are used only to judge the result.
+
+`quality` takes a folder with folders of CSV files, each with its coordinates and then `label`; `paper` the path of
+usps_all.mat. Neither is part of the project, but for the generated samples.
+"""
 
 import argparse
-import subprocess
+import resource
+import warnings
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy.io import loadmat
 from sklearn.datasets import load_breast_cancer
 from sklearn.decomposition import PCA
+from sklearn.metrics import adjusted_rand_score
+from sklearn.mixture import GaussianMixture
+from sklearn.model_selection import ShuffleSplit, cross_val_score
 from sklearn.preprocessing import scale
 
-from lcviz import LogConcaveMixture
-from lcviz.estimators.selection import gaussian_mixture_from
-from lcviz_core.warmup import warm_up
+from lcviz import LogConcaveMixture, held_out_score
+from lcviz.data.clusters import compare_with_labels
 from tests import references
-from tests.benchmarks.measuring import describe_machine, has_peer, print_row, timed
+from tests.benchmarks.measuring import describe_machine, print_row, timed
 
 
-def mistakes(found, labels):
-    return min((found != labels).sum(), (found == labels).sum())
+def mistakes(mixture, points, labels):
+    return compare_with_labels(mixture.predict(points), mixture.n_components_, labels.astype(str)).misclassified
 
 
-def time_the_peer():
-    """It stops with a NaN on some seeds, so several are tried."""
-    code = (
-        "a <- commandArgs(TRUE); X <- as.matrix(read.csv(a[1])); library(fmlogcondens); library(mclust); "
-        "set.seed(as.integer(a[2])); invisible(capture.output(fmlcdEM(X, K = 2)))"
+def assess(path):
+    table = pd.read_csv(path)
+    points, labels = table.iloc[:, :-1].to_numpy(float), pd.factorize(table["label"])[0]
+    count, split = labels.max() + 1, ShuffleSplit(1, test_size=1 / 3, random_state=0)
+    ours, rival = LogConcaveMixture(count), GaussianMixture(count, n_init=10, tol=1e-5, max_iter=500, random_state=0)
+    seconds = timed(ours.fit, points)[1]
+    held_out = [cross_val_score(model, points, scoring=held_out_score, cv=split)[0] for model in (ours, rival)]
+    return {
+        "Rand": adjusted_rand_score(labels, ours.predict(points)),
+        "Gaussians'": adjusted_rand_score(labels, rival.fit_predict(points)),
+        "Too sure by": ours.predict_proba(points).max(axis=1).mean() - 1 + mistakes(ours, points, labels) / len(labels),
+        "Held-out lead": held_out[0] - held_out[1],
+        "Set aside": ours.outliers_.mean(),
+        "Seconds": seconds,
+    }
+
+
+def quality(folder):
+    folders = (
+        sorted(path for path in Path(folder).iterdir() if path.is_dir()) if folder else [references.FOLDER / "clusters"]
     )
-    for seed in "234":
-        command = ["Rscript", "-e", code, references.FOLDER / "samples" / "2d-wisconsin-569.csv", seed]
-        run, seconds = timed(subprocess.run, command, capture_output=True)
-        print(f"\nfmlcdEM on Wisconsin 2-D {'failed after' if run.returncode else 'took'} {seconds:.0f} s")
-        if not run.returncode:
-            return
+    for each in folders:
+        results = pd.DataFrame({path.stem: assess(path) for path in sorted(each.glob("*.csv"))}).T
+        print(f"\n{each.name}\n{pd.concat([results, results.agg(['mean', 'min', 'max'])]).round(3).to_string()}")
+
+
+def count(_path):
+    samples = references.clusters("*")
+    right = sum(LogConcaveMixture("auto").fit(points).n_components_ == labels.max() + 1 for points, labels in samples)
+    print(f"'auto' found the true number on {right} of {len(samples)} generated samples.")
+
+
+def paper(usps):
+    tables = {"Wisconsin": load_breast_cancer(return_X_y=True)}
+    if usps:
+        digits = loadmat(usps)["data"].astype(float)
+        tables["USPS"] = np.vstack([digits[:, :, 4].T, digits[:, :, 5].T]), np.repeat([0, 1], digits.shape[1])
+    print_row("Data", "Log-likelihood", "Misclassified", "Alternatives", "Ten known of each", "Plain EM", header=True)
+    for name, (features, labels) in tables.items():
+        for dimension in (2, 3):
+            points, known = PCA(dimension, svd_solver="full").fit_transform(scale(features)), np.full(len(labels), -1)
+            for label in (0, 1):
+                known[np.random.default_rng(0).choice(np.flatnonzero(labels == label), 10, replace=False)] = label
+            first, *others = LogConcaveMixture().fit(points).alternatives()
+            guided, plain = (
+                LogConcaveMixture().fit(points, known_labels=known),
+                LogConcaveMixture(preset="paper").fit(points),
+            )
+            print_row(
+                f"{name} {dimension}-D",
+                f"{first.log_likelihood_:.1f}",
+                mistakes(first, points, labels),
+                str([mistakes(other, points, labels) for other in others]),
+                mistakes(guided, points, labels),
+                f"{plain.log_likelihood_:.1f}, {mistakes(plain, points, labels)}",
+            )
+
+
+def gamma_clusters(dimension, size):
+    centres = np.pad([[0, 0], [5, 0], [0, 5], [5, 5]], ((0, 0), (0, dimension - 2)))
+    return np.random.default_rng(0).gamma(2, size=(size, dimension)) + centres[np.arange(size) % 4]
+
+
+def speed(_path):
+    print_row("Four gamma clusters", "Seconds", "GaussianMixture(4, n_init=10)", "Ratio", header=True)
+    for dimension, size, repeats in ((2, 3000, 5), (2, 100_000, 1), (3, 3000, 1), (3, 30_000, 1)):
+        points, models = (
+            gamma_clusters(dimension, size),
+            (LogConcaveMixture(4), GaussianMixture(4, n_init=10, random_state=0)),
+        )
+        for model in models:
+            model.fit(points[:1000])
+        ours, theirs = np.median([[timed(model.fit, points)[1] for model in models] for _ in range(repeats)], axis=0)
+        print_row(f"{dimension}-D, {size:,}", f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}")
+
+
+def million(_path):
+    seconds = timed(LogConcaveMixture(4).fit, gamma_clusters(2, 1_000_000))[1]
+    print(f"A million rows in 2-D: {seconds:.0f} s, {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 
 def main():
+    parts = {part.__name__: part for part in (quality, count, paper, speed, million)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--usps", help="the path of usps_all.mat, which is not part of the project")
-    tables = {"Wisconsin": load_breast_cancer(return_X_y=True)}
-    if path := parser.parse_args().usps:
-        digits = loadmat(path)["data"].astype(float)
-        tables["USPS"] = np.vstack([digits[:, :, 4].T, digits[:, :, 5].T]), np.repeat([0, 1], digits.shape[1])
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("path", nargs="?")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)
     print(describe_machine(), end="\n\n")
-    print_row("Data", "Log-likelihood", "Misclassified", "Gaussian mixture's", "Seconds", header=True)
-    for name, (features, labels) in tables.items():
-        for dimension in (2, 3):
-            points, mixture = PCA(dimension, svd_solver="full").fit_transform(scale(features)), LogConcaveMixture()
-            warm_up(dimension, "mixture")
-            snapshots, seconds = timed(list, mixture.iter_fit(points))
-            gaussian = gaussian_mixture_from(points, snapshots[-1].start_labels)
-            counts = (mistakes(model.predict(points), labels) for model in (mixture, gaussian))
-            print_row(f"{name} {dimension}-D", f"{mixture.log_likelihood_:.1f}", *counts, f"{seconds:.1f}")
-    if has_peer("fmlogcondens"):
-        time_the_peer()
+    parts[arguments.part](arguments.path)
 
 
 if __name__ == "__main__":

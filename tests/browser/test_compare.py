@@ -49,7 +49,8 @@ def test_cameras_are_linked_in_3d(page):
     looking.drag(scenes.first)
     for _ in range(40):  # Software WebGL on a busy machine can take seconds to catch up.
         page.wait_for_timeout(400)
-        if np.allclose(looking.eye(scenes.last), looking.eye(scenes.first), atol=0.1):
+        follower, leader = looking.eye(scenes.last), looking.eye(scenes.first)
+        if np.allclose(follower, leader, atol=0.1) and not np.allclose(follower, before, atol=0.2):
             break
     assert not np.allclose(looking.eye(scenes.last), before, atol=0.2)
     np.testing.assert_allclose(looking.eye(scenes.last), looking.eye(scenes.first), atol=0.1)

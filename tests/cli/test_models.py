@@ -83,3 +83,27 @@ def test_the_manuals_examples_run(lcviz, page):
     for line in examples.splitlines():
         outcome = lcviz(line.removeprefix("lcviz "))
         assert outcome.status == 0, outcome.err
+
+
+def test_auto_sets_a_missing_value_code_aside_and_names_its_row_in_the_file(lcviz):
+    file = ROOT / "tests" / "reference" / "missing-value-code.csv"
+    line = next(number for number, text in enumerate(file.read_text().splitlines(), 1) if "99999" in text)
+    outcome = lcviz(f"cluster {file} -k auto --json -o out.csv")
+    assert (outcome.json["clusters"], outcome.json["outliers"]) == (2, 1) and f"row {line}." in outcome.err
+    assert pd.read_csv("out.csv").query("outlier").index.tolist() == [line - 2]
+    assert lcviz(f"cluster {file} --keep-outliers --json").json["outliers"] == 0
+    assert f"dominated by row {line}," in lcviz(f"fit {file}").err
+
+
+def test_alternatives_known_labels_and_the_papers_em(lcviz):
+    sides = np.repeat([[0, 0], [1, 0], [0, 1], [1, 1]], 30, axis=0)
+    frame = pd.DataFrame(9 * sides + np.random.default_rng(0).normal(size=(120, 2)), columns=["x", "y"])
+    names = np.array(["low", "high"])[sides[:, 1]]
+    frame.assign(truth=names, seen=np.where(np.arange(120) % 15 == 0, names, "")).to_csv("corners.csv", index=False)
+    listed = lcviz("cluster corners.csv --labels truth --alternatives --json").json["alternatives"]
+    number = 1 + [each["misclassified"] for each in listed].index(0)
+    assert lcviz(f"cluster corners.csv --labels truth --alternative {number} --json").json["misclassified"] == 0
+    assert "alternative 2" in lcviz("cluster corners.csv --alternatives").out
+    outcome = lcviz("cluster corners.csv --known seen -o out.csv")
+    assert "Cluster 1 is 'high'" in outcome.err and (pd.read_csv("out.csv")["cluster"] == 2 - sides[:, 1]).all()
+    assert lcviz("cluster corners.csv -k 4 --preset paper --json").json["selection_score"] is None

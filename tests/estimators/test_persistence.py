@@ -13,7 +13,6 @@ import pytest
 
 from lcviz import LogConcaveDensity, LogConcaveMixture, load
 from lcviz.data.projection import principal_components
-from lcviz.estimators.mixture import smoothed_log_density
 
 SAVED = Path(__file__).parent / "saved"
 TABLE = pd.DataFrame(
@@ -74,8 +73,8 @@ def test_damaged_foreign_and_newer_files_are_refused():
     for file in broken:
         with pytest.raises(ValueError, match="damaged"):
             load(file)
-    with pytest.raises(ValueError, match=r"format 2.*Upgrade"):
-        load(rewritten(content, header=json.dumps({"format": "lcviz", "version": 2})))
+    with pytest.raises(ValueError, match=r"format 3.*Upgrade"):
+        load(rewritten(content, header=json.dumps({"format": "lcviz", "version": 3})))
 
 
 @pytest.mark.parametrize("name", ["density", "mixture"])
@@ -100,8 +99,7 @@ def assert_gives_the_released_values(model, name):
                 found = model.sample(3, 0)
                 found = found[0] if isinstance(found, tuple) else found
             elif member == "smoothed":
-                is_mixture = isinstance(model, LogConcaveMixture)
-                found = smoothed_log_density(model, points) if is_mixture else model.smoothed().score_samples(points)
+                found = model.smoothed().score_samples(points)
             else:
                 found = getattr(model, member) if member.endswith("_") else getattr(model, member)(points)
             # The planes of an unfinished fit, and the nodes of a smoothed one, are evaluated in float32.

@@ -39,6 +39,7 @@ class Settings:
     step_rule: type[StepRule] = PreconditionedSteps
     stopping_rule: type[StoppingRule] = WindowRule
     patience: float = 1.0  # Divides the progress below which the window rule stops
+    max_steps: int = 4000  # In one round, which usually takes tens to hundreds
     splits: int = 3
     polish_steps: int = 30
 

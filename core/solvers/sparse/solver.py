@@ -20,8 +20,6 @@ from lcviz_core.solvers.sparse.splitting import split_planes
 from lcviz_core.solvers.sparse.start import Start, find_start
 from lcviz_core.solvers.sparse.stopping import Verdict
 
-_MAX_STEPS_PER_ROUND = 4000  # A guard against a run without end; rounds take tens to hundreds.
-
 
 def solve(sample: WeightedSample, random: np.random.Generator, **settings: Any) -> Iterator[PlaneSnapshot]:
     """The entry in the table of solvers."""
@@ -50,7 +48,7 @@ def solve_sparse(
             descent.restart(gamma, split_planes(objective, descent.planes.coefficients, sample.nominal_size, random))
             yield recorder.snapshot("split")
         stopping_rule = settings.stopping_rule(sample.nominal_size, settings.patience, tolerance_factor)
-        for _ in range(_MAX_STEPS_PER_ROUND):
+        for _ in range(settings.max_steps):
             direction = descent.find_direction()  # p⁽ᵏ⁾ by L-BFGS: (2.11)
             step = descent.search_line(direction)  # λ_k by backtracking: (2.12)
             descent.take(step)  # θ⁽ᵏ⁺¹⁾, and the update of H: (2.13), (2.15)

@@ -22,7 +22,6 @@ from lcviz.estimators.selection import SweepPoint, gaussian_mixture_from, iter_s
 from lcviz.style import some_of
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.errors import InputError
-from lcviz_core.mixture.em import MixtureSnapshot
 from lcviz_core.warmup import MIXTURE
 
 SKEWED = "skewed-clusters"
@@ -102,10 +101,8 @@ class ClusterState(Staged):
             self.sweep.clear()
             self.selected = _NOTHING
         self.take_over_data()
-        self.fitting = Fitting(
-            self.dataset, LogConcaveMixture, n_components=self.settings.clusters, init=self.settings.start
-        )
-        self.player.load(_from_the_best_start(self.fitting.steps()), self._needs())
+        self.fitting = Fitting(self.dataset, LogConcaveMixture, **self.settings.arguments())
+        self.player.load(self.fitting.steps(), self._needs())
 
     def _follow_frame(self, *_: object) -> None:
         if self.player.frame is None:
@@ -126,20 +123,6 @@ class ClusterState(Staged):
             self.saving.start(once(_file, self.fitting, suffix))
 
 
-def _from_the_best_start(snapshots: Iterator[MixtureSnapshot]) -> Iterator[MixtureSnapshot | None]:
-    """The starts that lose make no frames: each numbers its clusters in its own way, and the colours would jump."""
-    start = None
-    for snapshot in snapshots:
-        if snapshot.phase == "start":
-            start = snapshot
-            yield None
-            continue
-        if start is not None:
-            yield start
-        start = None
-        yield snapshot
-
-
 def _file(fitting: Fitting[LogConcaveMixture], suffix: str) -> tuple[str, bytes]:
     """The model as .npz, or else the user's table with clusters and probabilities added."""
     mixture, dataset = fitting.fitted, fitting.dataset
@@ -147,13 +130,13 @@ def _file(fitting: Fitting[LogConcaveMixture], suffix: str) -> tuple[str, bytes]
         raise InputError("There are no clusters to save, because the fit failed.")
     if suffix == ".npz":
         return "lcviz-mixture.npz", model_bytes(mixture, dataset)
-    columns = cluster_columns(mixture.predict_proba(dataset.named_points()))
+    columns = cluster_columns(mixture.predict_proba(dataset.named_points()), mixture.outliers_)
     return f"lcviz-clusters{suffix}", table_bytes(with_results(dataset, columns), suffix)
 
 
 def _gaussian_clustering(dataset: Dataset, start_labels: Ints) -> Clustering:
     mixture = gaussian_mixture_from(dataset.points, start_labels, sample_weight=dataset.weights)
-    return Clustering.of_gaussians(dataset, mixture)
+    return Clustering.of_gaussians(dataset, mixture, start_labels < 0)
 
 
 def _sweep(dataset: Dataset) -> Iterator[tuple[SweepPoint, ...]]:

@@ -1,5 +1,7 @@
 """What a visitor can set on the Cluster tab. Get one's own with `session.settings(ClusterSettings)`."""
 
+from typing import Any
+
 import param
 
 from lcviz.app.plots.picture import Options
@@ -15,7 +17,14 @@ class ClusterSettings(param.Parameterized):
         default=2, objects=list(range(1, MOST_CLUSTERS + 1)), label="Clusters"
     )
     start: param.Selector[str] = param.Selector(
-        objects={"Hierarchical": "hierarchical", "k-means": "kmeans", "Gaussian": "gaussian"}, label="Start"
+        objects={
+            "Best of many": "auto",
+            "Hierarchical": "hierarchical",
+            "k-means": "kmeans",
+            "Gaussian": "gaussian",
+            "Paper's EM": "paper",
+        },
+        label="Start",
     )
     view_2d: param.Selector[str] = param.Selector(objects={"Contours": "contours", "Cells": "cells"})
     view_3d: param.Selector[str] = param.Selector(objects={"3-D": "solid", "Flat": "flat"})
@@ -26,6 +35,10 @@ class ClusterSettings(param.Parameterized):
     panel: param.Selector[str] = param.Selector(
         objects={"Labels": "labels", "Rows": "rows", "Profiles": "profiles", "How many?": "sweep", "Save": "save"}
     )
+
+    def arguments(self) -> dict[str, Any]:
+        """The mixture's keyword arguments."""
+        return {"n_components": self.clusters, "preset" if self.start == "paper" else "init": self.start}
 
     def options(self, dimension: int) -> Options:
         """The settings as the pictures read them."""

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import param
@@ -11,7 +12,7 @@ from lcviz.app.state.session import Session
 from lcviz.app.state.tasks import Painter
 from lcviz.data.dataset import Dataset
 from lcviz.estimators.density import LogConcaveDensity
-from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz.estimators.mixture import LogConcaveMixture, iter_steps
 
 # Up to here a stage takes a few milliseconds, and the first page can come with its picture.
 _MOST_POINTS_AT_ONCE = 5000
@@ -55,8 +56,10 @@ class Fitting(Generic[Estimator]):
         self._kind: type[Estimator] = kind
 
     def steps(self) -> Iterator[Any]:
-        """The solver's snapshots."""
-        estimator = self._kind(**self.arguments)
-        for snapshot in estimator.iter_fit(self.dataset.named_points(), sample_weight=self.dataset.weights):
-            self.fitted = copy.copy(estimator)
+        """The solver's snapshots, and None for each piece of a mixture's search."""
+        estimator: Any = self._kind(**self.arguments)
+        run = partial(iter_steps, estimator) if isinstance(estimator, LogConcaveMixture) else estimator.iter_fit
+        for snapshot in run(self.dataset.named_points(), sample_weight=self.dataset.weights):
+            if snapshot is not None:
+                self.fitted = copy.copy(estimator)
             yield snapshot

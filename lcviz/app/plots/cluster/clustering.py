@@ -10,7 +10,7 @@ from lcviz.app.plots.cluster.components import Gaussian, LogConcave
 from lcviz.app.plots.moment import Moment
 from lcviz.data.clusters import Agreement, compare_with_labels
 from lcviz.data.dataset import Dataset
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Bools, Floats
 
 
 @dataclass(eq=False)
@@ -34,15 +34,17 @@ class Clustering:
     def of_snapshot(cls, dataset: Dataset, snapshot: Any, is_passing: bool = False) -> Self:
         """One step of EM."""
         components = [LogConcave(Moment(component, is_passing=is_passing)) for component in snapshot.components]
-        return cls(dataset, snapshot.log_likelihood, snapshot.weights, snapshot.responsibilities, components)
+        log_likelihood, is_stray = snapshot.log_likelihood, snapshot.start_labels < 0
+        if is_stray.any():
+            log_likelihood = _total(dataset, snapshot.exact.log_density(dataset.points), is_stray)
+        return cls(dataset, log_likelihood, snapshot.weights, snapshot.responsibilities, components)
 
     @classmethod
-    def of_gaussians(cls, dataset: Dataset, mixture: Any) -> Self:
+    def of_gaussians(cls, dataset: Dataset, mixture: Any, is_stray: Bools | bool = False) -> Self:
         """A fitted GaussianMixture with full covariances."""
-        log_densities = mixture.score_samples(dataset.points)
-        log_likelihood = log_densities.sum() if dataset.weights is None else log_densities @ dataset.weights
+        log_likelihood = _total(dataset, mixture.score_samples(dataset.points), is_stray)
         components = [Gaussian(*moments) for moments in zip(mixture.means_, mixture.covariances_, strict=True)]
-        return cls(dataset, float(log_likelihood), mixture.weights_, mixture.predict_proba, components)
+        return cls(dataset, log_likelihood, mixture.weights_, mixture.predict_proba, components)
 
     def leads(self, points: Floats) -> Floats:
         """(n, K): by how much each cluster is likelier than the best of the others. Zero is the decision boundary."""
@@ -51,3 +53,8 @@ class Clustering:
             return probabilities
         second, first = np.sort(probabilities, axis=1)[:, -2:, None].transpose(1, 0, 2)
         return probabilities - np.where(probabilities == first, second, first)
+
+
+def _total(dataset: Dataset, log_densities: Floats, is_stray: Bools | bool) -> float:
+    """Without the rows that were set aside: only one of the two mixtures has a background for them."""
+    return float((np.where(is_stray, 0, log_densities) * (1 if dataset.weights is None else dataset.weights)).sum())

@@ -1,0 +1,145 @@
+"""The closed-form densities that a mixture uses beside its tents, and the weighted sum of any densities."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.special import gammaln
+
+from lcviz_core.arrays import Floats, Ints, squared_norms
+from lcviz_core.geometry.whitening import Whitening
+
+_FAR = 1e100  # A coordinate is held within this, so that its square is finite.
+_TAIL_FREEDOM = 4
+
+
+class Density(Protocol):
+    @property
+    def dimension(self) -> int: ...
+
+    def log_density(self, points: Floats) -> Floats: ...
+
+    def sample(self, count: int, random: np.random.Generator) -> Floats: ...
+
+
+@dataclass(frozen=True, eq=False)
+class FiniteMixture:
+    weights: Floats  # Positive, with sum 1
+    parts: tuple[Density, ...]
+
+    @property
+    def dimension(self) -> int:
+        return self.parts[0].dimension
+
+    def log_terms(self, points: Floats) -> Floats:
+        """(K, m): log weight + log density of each part."""
+        return np.array([part.log_density(points) for part in self.parts]) + np.log(self.weights)[:, None]
+
+    def log_density(self, points: Floats) -> Floats:
+        return np.asarray(np.logaddexp.reduce(self.log_terms(points)))
+
+    def sample(self, count: int, random: np.random.Generator) -> Floats:
+        return self.labelled_sample(count, random)[0]
+
+    def labelled_sample(self, count: int, random: np.random.Generator) -> tuple[Floats, Ints]:
+        labels = random.choice(len(self.weights), count, p=self.weights / self.weights.sum())
+        points = np.empty((count, self.dimension))
+        for label, part in enumerate(self.parts):
+            points[labels == label] = part.sample(int((labels == label).sum()), random)
+        return points, labels
+
+
+@dataclass(frozen=True, eq=False)
+class UniformBox:
+    """The background, which holds the strays."""
+
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def around(cls, points: Floats) -> "UniformBox":
+        return cls(points.min(axis=0), points.max(axis=0))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.low)
+
+    def log_density(self, points: Floats) -> Floats:
+        is_inside = ((self.low <= points) & (points <= self.high)).all(axis=1)
+        return np.where(is_inside, -np.log(self.high - self.low).sum(), -np.inf)
+
+    def sample(self, count: int, random: np.random.Generator) -> Floats:
+        return random.uniform(self.low, self.high, (count, self.dimension))
+
+
+@dataclass(frozen=True, eq=False)
+class PowerProduct:
+    """Independent skewed exponential power densities along the axes of `whitening`, each with mean 0 and variance 1.
+
+    On an axis, log f(z) = -(|z| exp(-s sign z))^p up to location, scale and a constant. It is log-concave for p ≥ 1.
+    s = 0 and p = 2 is the normal; a large p tends to the uniform; a large s with p = 1 tends to the exponential.
+    """
+
+    whitening: Whitening
+    skews: Floats  # (d,) s
+    powers: Floats  # (d,) p
+
+    @property
+    def dimension(self) -> int:
+        return len(self.skews)
+
+    def log_density(self, points: Floats) -> Floats:
+        mean, deviation, log_peak = power_constants(self.skews, self.powers)
+        z = mean + deviation * self.whitening.apply(points).clip(-_FAR, _FAR)
+        log_t = np.log(np.abs(z) + 1e-300) - self.skews * np.sign(z)
+        return np.asarray(
+            log_peak.sum() + self.whitening.log_jacobian - np.exp(np.minimum(self.powers * log_t, 600)).sum(axis=1)
+        )
+
+    def sample(self, count: int, random: np.random.Generator) -> Floats:
+        mean, deviation, _ = power_constants(self.skews, self.powers)
+        shape = (count, self.dimension)
+        t = random.gamma(1 + 1 / self.powers, size=shape) ** (1 / self.powers) * random.random(shape)
+        signs = np.where(random.random(shape) * (1 + np.exp(-2 * self.skews)) < 1, 1.0, -1.0)
+        return self.whitening.undo((signs * t * np.exp(signs * self.skews) - mean) / deviation)
+
+
+@dataclass(frozen=True, eq=False)
+class StudentT:
+    """Heavy tails round a cluster. A small share of it keeps a new row beyond a sharp edge from scoring -1000."""
+
+    whitening: Whitening
+
+    @property
+    def dimension(self) -> int:
+        return len(self.whitening.centre)
+
+    def log_density(self, points: Floats) -> Floats:
+        exponent = (_TAIL_FREEDOM + self.dimension) / 2
+        constant = (
+            math.lgamma(exponent)
+            - math.lgamma(_TAIL_FREEDOM / 2)
+            - self.dimension / 2 * math.log(_TAIL_FREEDOM * math.pi)
+        )
+        squares = squared_norms(self.whitening.apply(points).clip(-_FAR, _FAR))
+        return constant + self.whitening.log_jacobian - exponent * np.log1p(squares / _TAIL_FREEDOM)
+
+    def sample(self, count: int, random: np.random.Generator) -> Floats:
+        scales = np.sqrt(_TAIL_FREEDOM / random.chisquare(_TAIL_FREEDOM, (count, 1)))
+        return self.whitening.undo(scales * random.standard_normal((count, self.dimension)))
+
+
+def power_constants(skews: Floats, powers: Floats) -> tuple[Floats, Floats, Floats]:
+    """The mean and deviation of z, and the log density at the mode once z is standardised."""
+    log_gamma = gammaln(1 / powers)
+    mean = np.exp(gammaln(2 / powers) - log_gamma) * 2 * np.sinh(skews)
+    deviation = np.sqrt(np.exp(gammaln(3 / powers) - log_gamma) * (2 * np.cosh(2 * skews) - 1) - mean**2)
+    return mean, deviation, np.log(deviation * powers / (2 * np.cosh(skews))) - log_gamma
+
+
+def gaussian_log_density(points: Floats, mean: Floats, covariance: Floats) -> Floats:
+    """Without the constant in 2π, and finite however far out the point is."""
+    root = np.linalg.cholesky(covariance)
+    standard = np.clip(np.einsum("ij,kj->ik", points - mean, np.linalg.inv(root)), -_FAR, _FAR)
+    return np.asarray(-squared_norms(standard) / 2 - np.log(np.diag(root)).sum())

@@ -1,0 +1,212 @@
+"""The kernels of the parametric mixtures: one pass over the rows gives the likelihood and what the next step needs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lcviz_core.arrays import Floats, Ints, Singles
+from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.simd import (
+    WIDTH,
+    Vector,
+    absolute,
+    broadcast,
+    exp2,
+    if_equal,
+    load,
+    load_broadcast,
+    log2,
+    maximum,
+    store,
+    total,
+    where_above,
+)
+
+_LOG2_E = 1 / math.log(2)
+_IMPOSSIBLE = -1e30
+
+
+class Rows(NamedTuple):
+    """Weighted points, in batches of 16."""
+
+    batches: Singles  # (B, d + 3, 16): the coordinates, 1, the weight (0 in padding), and the known cluster or -1
+
+
+def pack_rows(points: Floats, weights: Floats, known: Ints) -> Rows:
+    count, dimension = points.shape
+    table = np.zeros((-(-count // WIDTH) * WIDTH, dimension + 3), np.float32)
+    table[:count] = np.column_stack([points, np.ones(count), weights, known])
+    table[count:, -1] = -1
+    return Rows(np.ascontiguousarray(table.reshape(-1, WIDTH, dimension + 3).transpose(0, 2, 1)))
+
+
+def gaussian_statistics(rows: Rows, maps: Floats, constants: Floats) -> tuple[Floats, Floats]:
+    """The E-step of R Gaussian mixtures at once.
+
+    Component k has the log term constants[r, k] - |maps[r, k] @ (x, 1)|² / 2, for maps (R, K, d, d + 1). The last of
+    constants (R, K + 1) is the background's. Returns the log-likelihoods (R,), and for each component the sum of
+    weight × responsibility × (z, 1)(z, 1)ᵀ, (R, K, d + 1, d + 1), where z = maps[r, k] @ (x, 1). In the component's own
+    coordinates float32 is enough, however narrow it is.
+    """
+    runs, count, dimension = maps.shape[:3]
+    values, moments = np.empty(runs), np.empty((runs, count, dimension + 1, dimension + 1))
+    _gaussian_pass(
+        rows.batches, maps.astype(np.float32, order="C"), constants.astype(np.float32, order="C"), values, moments
+    )
+    return values, moments
+
+
+class PowerSums(NamedTuple):
+    totals: Floats  # (2,): the log-likelihood, and the information
+    by_axes: Floats  # (K, d, d + 3): the derivatives of log-likelihood + information_weight × information
+    by_constants: Floats  # (K + 1,)
+    masses: Floats  # (K + 1,): Σ weight × responsibility
+
+
+def power_statistics(
+    rows: Rows, axes: Floats, constants: Floats, log_weights: Floats, information_weight: float
+) -> PowerSums:
+    """The objective of a mixture of products of skewed exponential power densities, and its derivatives.
+
+    A row of axes (K, d, d + 3) is (a, b, s, p). With z = a · x + b and t = |z| exp(-s sign z), it lowers the
+    component's log term from constants[k] by t^p. The last of constants (K + 1,) is the background's.
+
+    The information is Σ weight × Σ_k r_k (log r_k - log_weights[k]) over the K clusters, for responsibilities r.
+    """
+    skews = axes[..., -2:-1]
+    table = np.concatenate([axes, np.exp(-skews), np.exp(skews)], axis=2).astype(np.float32, order="C")
+    sums = PowerSums(np.zeros(2), np.empty(axes.shape), np.empty(len(constants)), np.empty(len(constants)))
+    offsets = np.concatenate([constants, log_weights]).astype(np.float32, order="C")
+    _power_pass(rows.batches, table, offsets, information_weight, sums)
+    return sums
+
+
+@kernel
+def _gaussian_pass(batches: Singles, maps: Singles, constants: Singles, values: Floats, moments: Floats) -> None:
+    """Fill `values` and `moments`, as `gaussian_statistics` returns them."""
+    runs, count, dimension, size = maps.shape
+    terms = np.empty((count + 1) * WIDTH, np.float32)
+    sums = np.empty(count * size * size * WIDTH, np.float32)
+    own = np.ones(count * size * WIDTH, np.float32)  # (z, 1) for each component
+    for run in range(runs):
+        for index in range(len(sums)):
+            sums[index] = 0.0
+        value = 0.0
+        for batch in range(len(batches)):
+            offset = batch * (dimension + 3) * WIDTH
+            for k in range(count):
+                term = load_broadcast(constants, run * (count + 1) + k)
+                for j in range(dimension):
+                    z = _affine(maps, ((run * count + k) * dimension + j) * size, batches, offset, size)
+                    store(own, (k * size + j) * WIDTH, z)
+                    term = term - 0.5 * z * z
+                store(terms, k * WIDTH, term)
+            store(terms, count * WIDTH, load_broadcast(constants, run * (count + 1) + count))
+            value += _normalise(terms, count, batches, offset + size * WIDTH)
+            for k in range(count):
+                for i in range(size):
+                    factor = load(terms, k * WIDTH) * load(own, (k * size + i) * WIDTH)
+                    for j in range(i + 1):
+                        _add(sums, (k * size + i) * size + j, factor * load(own, (k * size + j) * WIDTH))
+        values[run] = value
+        for k in range(count):
+            for i in range(size):
+                for j in range(i + 1):
+                    moments[run, k, i, j] = total(load(sums, ((k * size + i) * size + j) * WIDTH))
+                    moments[run, k, j, i] = moments[run, k, i, j]
+
+
+@kernel
+def _power_pass(batches: Singles, table: Singles, offsets: Singles, information_weight: float, sums: PowerSums) -> None:
+    """Fill `sums`. A row of table (K, d, d + 5) is (a, b, s, p, exp(-s), exp(s)). `offsets` has the K + 1 constants,
+    and then the K log weights."""
+    count, dimension, width = table.shape
+    size = dimension + 1
+    terms, by_responsibility = np.empty((count + 1) * WIDTH, np.float32), np.zeros((count + 1) * WIDTH, np.float32)
+    slopes = np.empty(count * dimension * 3 * WIDTH, np.float32)  # Of each axis's term, in z, s and p
+    by_axes = np.zeros(count * dimension * (size + 2) * WIDTH, np.float32)
+    by_constants, masses = np.zeros((count + 1) * WIDTH, np.float32), np.zeros((count + 1) * WIDTH, np.float32)
+    for batch in range(len(batches)):
+        offset = batch * (dimension + 3) * WIDTH
+        for k in range(count):
+            term = load_broadcast(offsets, k)
+            for axis in range(k * dimension, (k + 1) * dimension):
+                z, shape = _affine(table, axis * width, batches, offset, size), axis * width + size
+                power, length = load_broadcast(table, shape + 1), maximum(absolute(z), 1e-9)
+                log_t = log2(
+                    length * where_above(z, 0.0, load_broadcast(table, shape + 2), load_broadcast(table, shape + 3))
+                )
+                cost = exp2(power * log_t)
+                term = term - cost
+                signed = power * where_above(z, 0.0, cost, 0.0 - cost)
+                store(slopes, 3 * axis * WIDTH, 0.0 - signed / length)
+                store(slopes, (3 * axis + 1) * WIDTH, signed)
+                store(slopes, (3 * axis + 2) * WIDTH, cost * log_t * -math.log(2))
+            store(terms, k * WIDTH, term)
+        store(terms, count * WIDTH, load_broadcast(offsets, count))
+        sums.totals[0] += _normalise(terms, count, batches, offset + size * WIDTH)
+
+        weight = load(batches, offset + size * WIDTH)
+        information, inverse = broadcast(0.0), 1.0 / where_above(absolute(weight), 1e-20, weight, 1.0)
+        for k in range(count):
+            responsibility = load(terms, k * WIDTH) * inverse
+            log_ratio = log2(maximum(responsibility, 1e-15)) * math.log(2) - load_broadcast(offsets, count + 1 + k)
+            store(by_responsibility, k * WIDTH, log_ratio + 1.0)
+            information = information + responsibility * log_ratio
+        sums.totals[1] += total(information * weight)
+        mean_slope = information + 1.0 - load(terms, count * WIDTH) * inverse
+
+        for k in range(count + 1):
+            _add(masses, k, load(terms, k * WIDTH))
+            share = load(terms, k * WIDTH) * (
+                1.0 + information_weight * (load(by_responsibility, k * WIDTH) - mean_slope)
+            )
+            _add(by_constants, k, share)
+            for axis in range(k * dimension, min(k + 1, count) * dimension):
+                factor = share * load(slopes, 3 * axis * WIDTH)
+                for j in range(size):
+                    _add(by_axes, axis * (size + 2) + j, factor * load(batches, offset + j * WIDTH))
+                for j in range(2):
+                    _add(by_axes, axis * (size + 2) + size + j, share * load(slopes, (3 * axis + 1 + j) * WIDTH))
+    for k in range(count + 1):
+        sums.by_constants[k], sums.masses[k] = total(load(by_constants, k * WIDTH)), total(load(masses, k * WIDTH))
+    for axis in range(count * dimension):
+        for j in range(size + 2):
+            sums.by_axes[axis // dimension, axis % dimension, j] = total(load(by_axes, (axis * (size + 2) + j) * WIDTH))
+
+
+@inlined
+def _affine(table: Singles, row: int, batches: Singles, offset: int, size: int) -> Vector:
+    value = broadcast(0.0)
+    for j in range(size):
+        value = value + load_broadcast(table, row + j) * load(batches, offset + j * WIDTH)
+    return value
+
+
+@inlined
+def _add(sums: Singles, place: int, value: Vector) -> None:
+    store(sums, place * WIDTH, load(sums, place * WIDTH) + value)
+
+
+@inlined
+def _normalise(terms: Singles, count: int, batches: Singles, offset: int) -> float:
+    """Turn count + 1 log terms into weight × responsibility, and return the batch's log-likelihood.
+
+    `offset` is that of the batch's weights. A row of a known cluster has no other.
+    """
+    weight, known = load(batches, offset), load(batches, offset + WIDTH)
+    top, partition = broadcast(_IMPOSSIBLE), broadcast(0.0)
+    for k in range(count + 1):
+        term = load(terms, k * WIDTH)
+        term = if_equal(known, -1.0, term, if_equal(known, k, term, _IMPOSSIBLE))
+        store(terms, k * WIDTH, term)
+        top = maximum(top, term)
+    for k in range(count + 1):
+        distance = (load(terms, k * WIDTH) - top) * _LOG2_E
+        share = where_above(distance, -40.0, exp2(distance), 0.0)  # Exactly 0, since it may multiply a huge slope
+        store(terms, k * WIDTH, share)
+        partition = partition + share
+    for k in range(count + 1):
+        store(terms, k * WIDTH, load(terms, k * WIDTH) * weight / partition)
+    return float(total(weight * (top + log2(partition) * math.log(2))))

@@ -1,0 +1,100 @@
+"""The parts of a saved model as named arrays, and back. The kernels check no shapes or indices, so this does."""
+
+from typing import Any
+
+import numpy as np
+
+from lcviz_core import MAX_DIMENSION
+from lcviz_core.density.sample import WeightedSample
+from lcviz_core.density.smoothing import Smoothed
+from lcviz_core.density.tent import Tent
+from lcviz_core.geometry.whitening import Whitening
+from lcviz_core.mixture.densities import Density, FiniteMixture, PowerProduct, StudentT
+from lcviz_core.mixture.predictive import NODES_PER_KERNEL
+
+Header = dict[str, Any]
+Arrays = dict[str, Any]
+
+_TENT_FIELDS = ("poles", "heights", "simplices", "neighbours", "determinants")
+
+
+def checked(array: Any, shape: tuple[int, ...], indices: range | None = None) -> Any:
+    """Finite floats of this shape, or integers within `indices`."""
+    if array.shape != shape or not np.isfinite(array).all():
+        raise ValueError(f"expected finite values of shape {shape}")
+    if indices is not None and not indices.start <= array.min() <= array.max() < indices.stop:
+        raise ValueError("an index is out of range")
+    return np.array(array, float if indices is None else np.int32, order="C")
+
+
+def tent_arrays(tent: Tent, prefix: str) -> Arrays:
+    return {prefix + name: getattr(tent, name) for name in _TENT_FIELDS} | _whitening_arrays(tent.whitening, prefix)
+
+
+def read_tent(arrays: Arrays, prefix: str) -> Tent:
+    (vertices, dimension), pieces = arrays[prefix + "poles"].shape, len(arrays[prefix + "simplices"])
+    return Tent(
+        _read_whitening(arrays, prefix, dimension),
+        checked(arrays[prefix + "poles"], (vertices, dimension)),
+        checked(arrays[prefix + "heights"], (vertices,)),
+        checked(arrays[prefix + "simplices"], (pieces, dimension + 1), range(vertices)),
+        checked(arrays[prefix + "neighbours"], (pieces, dimension + 1), range(-1, pieces)),
+        checked(arrays[prefix + "determinants"], (pieces,)),
+    )
+
+
+def add_sample(sample: WeightedSample, prefix: str, arrays: Arrays) -> Header:
+    """Adds its arrays, and returns its scalars."""
+    arrays |= {prefix + "points": sample.original, prefix + "weights": sample.weights}
+    arrays |= _whitening_arrays(sample.whitening, prefix)
+    return {"total_weight": sample.total_weight, "nominal_size": sample.nominal_size}
+
+
+def read_sample(entry: Header, prefix: str, arrays: Arrays) -> WeightedSample:
+    size, dimension = arrays[prefix + "points"].shape
+    points, weights = (
+        checked(arrays[prefix + "points"], (size, dimension)),
+        checked(arrays[prefix + "weights"], (size,)),
+    )
+    whitening = _read_whitening(arrays, prefix, dimension)
+    return WeightedSample(
+        points, whitening.apply(points), weights, entry["total_weight"], whitening, entry["nominal_size"]
+    )
+
+
+def predictive_arrays(density: FiniteMixture, prefix: str) -> Arrays:
+    """Its parts are a `PowerProduct`, a `StudentT` on the same axes, and perhaps a smoothed tent."""
+    arrays = {prefix + "shares": density.weights}
+    for part in density.parts:
+        if isinstance(part, PowerProduct):
+            arrays |= {prefix + "skews": part.skews, prefix + "powers": part.powers} | _whitening_arrays(
+                part.whitening, prefix
+            )
+        elif isinstance(part, Smoothed):
+            arrays |= {prefix + "tent.kernel_covariance": part.kernel_covariance} | tent_arrays(
+                part.tent, prefix + "tent."
+            )
+    return arrays
+
+
+def read_predictive(arrays: Arrays, prefix: str, dimension: int) -> FiniteMixture:
+    whitening = _read_whitening(arrays, prefix, dimension)
+    skews, powers = (checked(arrays[prefix + name], (dimension,)) for name in ("skews", "powers"))
+    parts: list[Density] = [PowerProduct(whitening, skews, powers), StudentT(whitening)]
+    if prefix + "tent.poles" in arrays:
+        tent = read_tent(arrays, prefix + "tent.")
+        kernel = checked(arrays[prefix + "tent.kernel_covariance"], (dimension, tent.dimension))
+        parts.append(Smoothed(tent, kernel, tuple(range(dimension)), NODES_PER_KERNEL))
+    return FiniteMixture(checked(arrays[prefix + "shares"], (len(parts),)), tuple(parts))
+
+
+def _whitening_arrays(whitening: Whitening, prefix: str) -> Arrays:
+    return {prefix + "centre": whitening.centre, prefix + "matrix": whitening.matrix}
+
+
+def _read_whitening(arrays: Arrays, prefix: str, dimension: int) -> Whitening:
+    if not 1 <= dimension <= MAX_DIMENSION:
+        raise ValueError("too many dimensions")
+    return Whitening(
+        checked(arrays[prefix + "centre"], (dimension,)), checked(arrays[prefix + "matrix"], (dimension,) * 2)
+    )

@@ -1,0 +1,84 @@
+"""The parametric mixtures of the search: their densities, kernels and gradient."""
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+from scipy.special import logsumexp, softmax
+
+from lcviz_core.density.sample import prepare_sample
+from lcviz_core.geometry.whitening import Whitening
+from lcviz_core.mixture.data import MixtureData
+from lcviz_core.mixture.densities import PowerProduct, StudentT
+from lcviz_core.mixture.likelihood import gaussian_statistics
+from lcviz_core.mixture.parametric import ParametricMixture
+from lcviz_core.mixture.refinement import INFORMATION_WEIGHT, Objective
+
+BACKGROUND = -5.0
+
+
+def problem(dimension):
+    random = np.random.default_rng(dimension)
+    sample = prepare_sample(random.gamma(2, size=(101, dimension)), random.uniform(0.5, 2, 101))
+    known = np.where(np.arange(101) % 10 == 0, np.arange(101) % 3, -1)
+    maps = np.c_[np.eye(dimension), np.zeros(dimension)] + 0.2 * random.normal(size=(3, dimension, dimension + 1))
+    shapes = 0.3 * random.normal(size=(3, dimension)), random.uniform(1.5, 3, (3, dimension))
+    return MixtureData.of(sample, known).subset(200, random), ParametricMixture(
+        np.log([0.3, 0.2, 0.25, 0.25]), maps, *shapes
+    )
+
+
+def plain_terms(subset, mixture):
+    terms = np.array([*(part.log_density(subset.points) for part in mixture.components()), [BACKGROUND] * 101])
+    is_allowed = (subset.known < 0) | (subset.known == np.arange(4)[:, None])
+    return np.where(is_allowed, terms + mixture.log_weights[:, None], -np.inf)
+
+
+@pytest.mark.parametrize(("skew", "power"), [(0, 2), (1.2, 1.3), (-3, 1.01), (0.4, 12)])
+def test_a_skewed_power_density_is_standardised_and_its_draws_follow_it(skew, power):
+    density = PowerProduct(Whitening(np.zeros(1), np.eye(1)), np.array([skew], float), np.array([power], float))
+    x = np.linspace(-30, 30, 600_001)
+    values = np.exp(density.log_density(x[:, None]))
+    assert [integrate.trapezoid(values * x**k, x) for k in range(3)] == pytest.approx([1, 0, 1], abs=1e-5)
+    draws = density.sample(5000, np.random.default_rng(0))[:, 0]
+    assert stats.kstest(draws, lambda t: np.interp(t, x, np.cumsum(values) * 1e-4)).pvalue > 0.01
+
+
+def test_the_normal_and_students_t_match_scipy():
+    whitening, points = Whitening(np.array([1.0, 2]), np.array([[2, 0.5], [0, 3]])), np.array([[0.0, 1], [2, 2.5]])
+    covariance = np.linalg.inv(whitening.matrix @ whitening.matrix.T)
+    normal = PowerProduct(whitening, np.zeros(2), np.full(2, 2.0))
+    assert normal.log_density(points) == pytest.approx(stats.multivariate_normal([1, 2], covariance).logpdf(points))
+    assert StudentT(whitening).log_density(points) == pytest.approx(
+        stats.multivariate_t([1, 2], covariance, 4).logpdf(points)
+    )
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3, 6])
+def test_the_objective_matches_plain_sums_and_its_gradient_finite_differences(dimension):
+    subset, mixture = problem(dimension)
+    objective = Objective(subset, mixture, 30.0, True, BACKGROUND)
+    gradient = objective(np.zeros(len(objective.scales)))[1]
+    terms = plain_terms(subset, mixture)
+    shares = softmax(terms, axis=0)[:3]
+    ratios = np.log(np.maximum(shares, 1e-300)) - np.log([[0.4], [0.2 / 0.75], [0.25 / 0.75]])
+    assert objective.best.log_likelihood == pytest.approx(logsumexp(terms, axis=0) @ subset.counts, rel=1e-5)
+    assert objective.best.information == pytest.approx((shares * ratios).sum(axis=0) @ subset.counts, rel=1e-4)
+    assert INFORMATION_WEIGHT * objective.best.information > 1  # So that its gradient is tested too
+    for direction in np.random.default_rng(0).normal(size=(6, len(gradient))):
+        direction /= np.linalg.norm(direction)
+        change = objective(0.03 * direction)[0] - objective(-0.03 * direction)[0]
+        assert change / 0.06 == pytest.approx(gradient @ direction, abs=5e-3, rel=2e-3)
+
+
+@pytest.mark.parametrize("dimension", [1, 3])
+def test_the_gaussian_e_step_matches_plain_sums(dimension):
+    subset, shaped = problem(dimension)
+    mixture = ParametricMixture.of_gaussians(shaped.log_weights, shaped.maps)
+    peaks = np.linalg.slogdet(mixture.maps[..., :-1])[1] - dimension / 2 * np.log(2 * np.pi)
+    constants = mixture.log_weights + np.append(peaks, BACKGROUND)
+    values, moments = gaussian_statistics(subset.packed, np.asfortranarray(mixture.maps[None]), constants[None])
+    terms = plain_terms(subset, mixture)
+    assert values[0] == pytest.approx(logsumexp(terms, axis=0) @ subset.counts, rel=1e-5)
+    for affine, shares, found in zip(mixture.maps, softmax(terms, axis=0), moments[0], strict=False):
+        own = np.c_[np.c_[subset.points, np.ones(101)] @ affine.T, np.ones(101)]
+        np.testing.assert_allclose(found, (own.T * shares * subset.counts) @ own, atol=1e-3)
