@@ -15,7 +15,7 @@ MEMBERS = {
     f"{owner.__name__}.{name}": function
     for owner in (*ESTIMATORS, DerivedDensity, SmoothedMixture)
     for name, member in inspect.getmembers(owner)
-    if getattr(function := getattr(member, "fget", member), "__module__", "").startswith("lcviz") and name[0] != "_"
+    if name[0] != "_" and getattr(function := getattr(member, "fget", member), "__module__", "").startswith("lcviz")
 } | {each.__name__: each for each in EXPORTS}
 
 

@@ -68,7 +68,7 @@ class MixtureFitter:
         """EM on tents from one candidate. With `spare`, its far strays become one more cluster."""
         data, random = self.search.data, np.random.default_rng(self.search.seed)
         points, mixture = data.whitening.apply(data.sample.original), self.search.finish(candidate)
-        outliers = is_stray = mixture.responsibilities(points, data.background, data.known)[-1] > 0.5
+        outliers = is_stray = _strays(mixture, data, points)
         if spare and (group := is_stray & data.is_far).any():
             mixture, is_stray = _with_cluster_of(group, mixture, data, points), is_stray & ~group
             outliers = outliers if data.sample.weights[group].sum() <= _MAX_STRAY_CLUSTER else is_stray
@@ -133,6 +133,14 @@ class MixtureFitter:
         ]
         predictive = tuple(self.search.map_jobs(predictive_density, jobs))
         return replace(snapshot, predictive=predictive, predictive_weights=weights)
+
+
+def _strays(mixture: ParametricMixture, data: MixtureData, points: Floats) -> Bools:
+    """Far strays say nothing of how much background lies among the clusters, so there they are not counted."""
+    shares = mixture.responsibilities(points, data.background, data.known)[-1]
+    counts = shares * data.sample.weights * data.sample.nominal_size
+    near = np.where(data.is_far, 1, (counts[~data.is_far].sum() + 0.5) / (counts.sum() + 0.5))
+    return np.asarray(shares * near > 1 - shares)
 
 
 def _with_cluster_of(group: Bools, mixture: ParametricMixture, data: MixtureData, points: Floats) -> ParametricMixture:

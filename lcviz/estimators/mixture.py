@@ -346,7 +346,7 @@ class LogConcaveMixture(DensityMixin, Estimator):
         >>> first is mixture, len(others) > 0
         (True, True)
         """
-        return [self, *(other for other in iter_alternatives(self) if other is not None)]
+        return [self, *mixture_plan.on_one_blas_thread(iter_alternatives(self))]
 
     def plot(self) -> Any:
         """Draw the fitted points by cluster, with each component's density.
@@ -382,7 +382,7 @@ class LogConcaveMixture(DensityMixin, Estimator):
 
         def snapshots() -> Iterator[MixtureSnapshot | None]:
             warned = 0
-            for snapshot in steps:
+            for snapshot in mixture_plan.on_one_blas_thread(steps):
                 if snapshot is None:
                     yield None
                     continue

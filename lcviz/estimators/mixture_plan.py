@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
-from typing import Any
+from functools import cache, partial
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import ThreadpoolController
 
 from lcviz.estimators import inputs
 from lcviz.estimators.running import map_jobs
@@ -21,6 +22,20 @@ from lcviz_core.mixture.search import Search
 from lcviz_core.mixture.selection import MAX_COUNT
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.mixture.starts import STARTS, mend_partition
+
+Step = TypeVar("Step")
+_blas_libraries = cache(ThreadpoolController)
+
+
+def on_one_blas_thread(steps: Iterator[Step]) -> Iterator[Step]:
+    """The search's matrices are tiny. On a busy machine, BLAS threads that wait for each other slow it sixfold."""
+    while True:
+        with _blas_libraries().limit(limits=1, user_api="blas"):
+            try:
+                step = next(steps)
+            except StopIteration:
+                return
+        yield step
 
 
 def start(

@@ -8,6 +8,7 @@ import pytest
 
 from lcviz import LogConcaveDensity, LogConcaveMixture
 from lcviz.estimators.density import tent_of
+from lcviz.estimators.density import sample_of
 from tests import twins
 
 # Each with the dimension to try it in, and how near two fits of the same problem must be, in nats.
@@ -34,7 +35,7 @@ def assert_valid(fit, points):
     assert fit.converged_
     assert np.isfinite(fit.score_samples(points)).all()
     for density in getattr(fit, "components_", [fit]):
-        assert twins.mass(density.score_samples, points) == pytest.approx(1, abs=1e-6)
+        assert twins.mass(density.score_samples, sample_of(density).original) == pytest.approx(1, abs=1e-6)
 
 
 @pytest.mark.parametrize("make", [KINDS[name][0] for name in ("sparse", "triangulated", "active-set", "mixture")])

@@ -108,7 +108,7 @@ def test_restarts_keep_the_likeliest_on_any_backend():
     single, best = (
         LogConcaveMixture(4, preset="paper", init="kmeans", n_init=runs).fit(points).log_likelihood_ for runs in (1, 6)
     )
-    assert best >= single
+    assert best > single
     models = [LogConcaveMixture(4, preset="paper", init="kmeans", n_init=6, n_jobs=2), LogConcaveMixture(4, n_jobs=2)]
     expected = [best, LogConcaveMixture(4).fit(points).log_likelihood_]
     assert [model.fit(points).log_likelihood_ for model in models] == expected

@@ -20,7 +20,7 @@ def problem(dimension):
     random = np.random.default_rng(dimension)
     sample = prepare_sample(random.gamma(2, size=(101, dimension)), random.uniform(0.5, 2, 101))
     known = np.where(np.arange(101) % 10 == 0, np.arange(101) % 3, -1)
-    maps = np.c_[np.eye(dimension), np.zeros(dimension)] + 0.2 * random.normal(size=(3, dimension, dimension + 1))
+    maps = np.c_[np.eye(dimension), np.zeros(dimension)] + 0.3 * random.normal(size=(3, dimension, dimension + 1))
     shapes = 0.3 * random.normal(size=(3, dimension)), random.uniform(1.5, 3, (3, dimension))
     return MixtureData.of(sample, known).subset(200, random), ParametricMixture(
         np.log([0.3, 0.2, 0.25, 0.25]), maps, *shapes
@@ -39,7 +39,7 @@ def test_a_skewed_power_density_is_standardised_and_its_draws_follow_it(skew, po
     x = np.linspace(-30, 30, 600_001)
     values = np.exp(density.log_density(x[:, None]))
     assert [integrate.trapezoid(values * x**k, x) for k in range(3)] == pytest.approx([1, 0, 1], abs=1e-5)
-    draws = density.sample(5000, np.random.default_rng(0))[:, 0]
+    draws = density.sample(200_000, np.random.default_rng(0))[:, 0]
     assert stats.kstest(draws, lambda t: np.interp(t, x, np.cumsum(values) * 1e-4)).pvalue > 0.01
 
 
@@ -63,7 +63,7 @@ def test_the_objective_matches_plain_sums_and_its_gradient_finite_differences(di
     ratios = np.log(np.maximum(shares, 1e-300)) - np.log([[0.4], [0.2 / 0.75], [0.25 / 0.75]])
     assert objective.best.log_likelihood == pytest.approx(logsumexp(terms, axis=0) @ subset.counts, rel=1e-5)
     assert objective.best.information == pytest.approx((shares * ratios).sum(axis=0) @ subset.counts, rel=1e-4)
-    assert INFORMATION_WEIGHT * objective.best.information > 1  # So that its gradient is tested too
+    assert INFORMATION_WEIGHT * abs(objective.best.information) > 1  # So that its gradient is tested too
     for direction in np.random.default_rng(0).normal(size=(6, len(gradient))):
         direction /= np.linalg.norm(direction)
         change = objective(0.03 * direction)[0] - objective(-0.03 * direction)[0]
