@@ -4,6 +4,7 @@ import csv
 import sys
 import unicodedata
 from argparse import Namespace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,15 +22,8 @@ from lcviz_core.errors import InputError
 
 def read_input(arguments: Namespace) -> Table:
     """The table that the FILE argument names."""
-    options = ReadOptions(
-        encoding=arguments.encoding,
-        delimiter=arguments.delimiter,
-        decimal=arguments.decimal,
-        header=arguments.header,
-        skip_rows=arguments.skip_rows,
-        sheet=arguments.sheet,
-        missing=tuple(arguments.missing),
-    )
+    given: dict[str, Any] = {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
+    options = replace(ReadOptions(**given), missing=tuple(arguments.missing))
     if arguments.file == "-":
         return read_table(sys.stdin.buffer.read(MOST_FILE_BYTES + 1), "standard input", options)
     return read_file(Path(arguments.file), options)

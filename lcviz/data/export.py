@@ -9,14 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lcviz.data.dataset import Dataset
-from lcviz.data.errors import TableError
+from lcviz.data.spreadsheet import workbook_bytes
 from lcviz.data.table import unused_name
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
-_MOST_SHEET_ROWS = 1_048_575
 _FORMULA_START = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _PLAIN_NUMBER = r"[+-]?[0-9]*[.,]?[0-9]+([eE][+-]?[0-9]+)?|[+-]+"
-_ILLEGAL_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f]"
+_ILLEGAL_IN_XML = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 
 
 def with_results(dataset: Dataset, results: Mapping[str, ArrayLike]) -> pd.DataFrame:
@@ -44,9 +43,7 @@ def table_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
         mixed = {name: "string" for name, kind in frame.dtypes.items() if pd.api.types.is_object_dtype(kind)}
         frame.astype(mixed).to_parquet(file, index=False)
     elif suffix == ".xlsx":
-        if len(frame) > _MOST_SHEET_ROWS:
-            raise TableError(f"A sheet holds at most {_MOST_SHEET_ROWS:,} rows. Write .csv or .parquet instead.")
-        _write_workbook(_without_formulas(frame), file)
+        file.write(workbook_bytes(_without_formulas(frame)))
     else:
         # Excel takes a file without a byte-order mark for Windows-1252, while a mark trips up other readers.
         text = _without_formulas(frame).to_csv(sep="," if suffix == ".csv" else "\t", index=False, lineterminator="\n")
@@ -61,19 +58,10 @@ def model_bytes(model: Any, dataset: Dataset) -> bytes:
     return file.getvalue()
 
 
-def _write_workbook(frame: pd.DataFrame, file: io.BytesIO) -> None:
-    """The header stays in view, and its names can be read."""
-    with pd.ExcelWriter(file, engine="openpyxl") as writer:
-        frame.to_excel(writer, index=False, freeze_panes=(1, 0))
-        sheet = writer.book.active
-        for heading in sheet[1]:
-            sheet.column_dimensions[heading.column_letter].width = min(max(len(str(heading.value)) + 2, 12), 45)
-
-
 def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:
     """An apostrophe before text that starts like a formula makes every spreadsheet show it as text."""
     safe = frame.copy(deep=False)
-    for name in frame.select_dtypes(exclude=["number", "bool", "datetime"]):
+    for name in frame.select_dtypes(exclude=["number", "bool", "datetime", "datetimetz"]):
         safe[name] = _defused(frame[name])
     return safe.set_axis(_defused(frame.columns.to_series()), axis=1)
 

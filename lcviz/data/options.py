@@ -15,5 +15,6 @@ class ReadOptions:
     decimal: str | None = None  # "." or ","; the other one then groups thousands
     header: bool | None = None
     skip_rows: int | None = None  # lines above the table
-    sheet: str | None = None  # a sheet of a workbook, or an array in a .npz or .mat file
+    skip_footer: int | None = None  # rows of summaries or notes at its end; 0 keeps every row
+    sheet: str | None = None  # a sheet of a workbook, an array in a .npz or .mat file, or an object of R
     missing: tuple[str, ...] = ()  # further spellings of a missing value

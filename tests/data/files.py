@@ -2,6 +2,7 @@
 
 import io
 import os
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -29,6 +30,10 @@ def read(content, name="table.csv", **options):
 
 def dataset_of(content, name="table.csv", **options):
     return select(read(content, name, **options), Selection())
+
+
+def sample(name):
+    return (Path(__file__).parent / "samples" / name).read_bytes()
 
 
 def written(write):

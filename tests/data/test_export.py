@@ -1,4 +1,5 @@
 import csv
+import datetime
 import io
 import os
 
@@ -10,7 +11,7 @@ from numpy.testing import assert_allclose
 from lcviz.data.atomic import write_whole
 from lcviz.data.errors import TableError
 from lcviz.data.export import TABLE_SUFFIXES, table_bytes, with_results
-from tests.data.files import FRAME, POINTS, dataset_of
+from tests.data.files import FRAME, POINTS, dataset_of, sample, workbook
 
 FORMULAS = ["=1+1", "+cmd|x", "-2+3", "@SUM(A1)", " =A1", "\t=A1", '=HYPERLINK("x")']
 
@@ -45,6 +46,43 @@ def test_no_cell_or_name_is_a_formula(kind):
     sheet = openpyxl.load_workbook(io.BytesIO(table_bytes(frame, ".xlsx"))).active
     assert [cell.value for cell in sheet["A"]] == [*expected, None]
     assert sheet["B2"].value == -1.5
+
+
+def exported(content):
+    """The columns of a file's Excel export, as another reader than ours sees them."""
+    frame = with_results(dataset_of(content), {})
+    sheet = openpyxl.load_workbook(io.BytesIO(table_bytes(frame, ".xlsx"))).active
+    return {name: values for name, *values in sheet.iter_cols(values_only=True)}
+
+
+def test_long_identifiers_keep_every_digit_and_are_not_fitted():
+    keys = pd.read_parquet(io.BytesIO(sample("long-identifiers.parquet")))["sample_id"]
+    assert exported(sample("long-identifiers.parquet"))["sample_id"] == list(map(str, keys))
+    text = "x,card,code,big\n1.5,4111111111111111,007,1e20\n2.5,4222222222222222,010,3e20\n"
+    assert dataset_of(text).names == ("x", "code", "big")
+    assert [column[0] for column in exported(text).values()] == [1.5, "4111111111111111", "007", 1e20]
+
+
+def test_dates_times_and_booleans_keep_their_types():
+    assert [repr(exported(sample("dates.xlsx"))[name][0]) for name in ("when", "ok")] == [
+        "datetime.datetime(2020, 1, 1, 0, 0)",
+        "True",
+    ]
+    day, noon = datetime.datetime(2024, 1, 31, 12, 30, 15), datetime.time(12, 0)
+    columns = {"x": [1.5, 2.5, 3.5], "day": [day, "unknown", day], "at": [noon, None, noon], "word": ["true", "a", "b"]}
+    assert exported(workbook(Data=[list(columns), *zip(*columns.values(), strict=True)])) == columns
+    frame = pd.DataFrame({"x": [1.5], "day": [day], "ok": [False], "zoned": [day.replace(tzinfo=datetime.UTC)]})
+    columns = exported(frame.to_parquet())
+    assert (columns["day"], repr(columns["ok"]), columns["zoned"][0][:19]) == ([day], "[False]", str(day))
+
+
+@pytest.mark.parametrize("kind", ["str", object])
+def test_any_text_gives_a_valid_workbook(kind):
+    texts = ["a\ufffe\uffff\0\x1b", "<r>&</r>", "]]>", "#REF!", "_x0000_", "🌲", "2024-13-45"]
+    frame = pd.DataFrame({"n\uffff\x02": pd.Series(texts, dtype=kind), "x": float("inf")})
+    content = table_bytes(frame, ".xlsx")
+    assert {cell.data_type for cell in openpyxl.load_workbook(io.BytesIO(content)).active["A"]} == {"s"}
+    assert pd.read_excel(io.BytesIO(content), engine="calamine")["n"].tolist() == ["a", *texts[1:]]
 
 
 @pytest.mark.parametrize(

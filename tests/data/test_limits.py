@@ -20,7 +20,7 @@ from tests.data.files import read, workbook, written
 
 CAPPED_READER = """
 import pathlib, resource, sys
-import openpyxl, pyarrow.parquet, scipy.io
+import pyarrow.parquet, scipy.io
 from lcviz.data.errors import TableError
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.binary import binary_reader, read_or_explain
@@ -64,13 +64,15 @@ def parquet_of(column):
 
 
 def bombs():
+    far_cell = '<c r="XFD1048576"><v>1</v></c>'
     entities = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
     one_long_text = pa.DictionaryArray.from_arrays(np.zeros(5000, np.int32), ["x" * 500_000])
     mat = written(lambda file: matlab.savemat(file, {"X": np.zeros((77, 3))}))
     return {
         "packed.xlsx": (workbook_with("<row><c><v>0</v></c></row>" * 1_000_000), "unpacks to"),
         "corner.xlsx": (workbook_with('<row r="1"><c r="A1"><v>1</v></c><c r="XFD1"><v>1</v></c></row>'), "columns"),
-        "entities.xlsx": (workbook_with("&e9;", f'<!DOCTYPE x [<!ENTITY e0 "0000">{entities}]>'), "damaged"),
+        "entities.xlsx": (workbook_with("&e9;", f'<!DOCTYPE x [<!ENTITY e0 "0000">{entities}]>'), "no rows"),
+        "far.xlsx": (workbook_with(f'<row><c><v>1</v></c></row><row r="1048576">{far_cell}</row>'), "too many cells"),
         "rows.npy": (npy_claiming((10**9, 2)), "2,000,000 rows"),
         "cells.npz": (npz_of(npy_claiming((10**6, 4000))), "cells"),
         "text.npz": (npz_of(npy_claiming((1000,), "<U100000000")), "unpacks to"),

@@ -54,7 +54,7 @@ def test_sheets_are_chosen_by_content_name_or_number():
     assert dataset.names == NAMES
     assert_array_equal(dataset.points, POINTS)
     assert dataset.table.frame.index[0] == 4
-    assert "The file also has 'Other', 'Cover'" in dataset.table.reading.warnings[0]
+    assert "The file also has 'Cover', 'Other'" in dataset.table.reading.warnings[0]
     assert dataset_of(content, sheet="Other").names == dataset_of(content, sheet="3").names == ("z",)
     with pytest.raises(TableError, match="no sheet 'Nope'"):
         read(content, sheet="Nope")

@@ -179,7 +179,8 @@ def test_one_column_of_decimal_commas_or_two_of_integers():
         ("a,b\nx,y\nz,w\n", "no column of measurements"),
         ("1,234\n5,678\n", "one number or two"),
         (bytes(range(256)), "not a table"),
-        (b"\xd0\xcf\x11\xe0", r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0", "damaged"),
+        (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "has a password"),
     ],
 )
 def test_what_cannot_be_read_says_why(content, message):

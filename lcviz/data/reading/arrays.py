@@ -1,5 +1,6 @@
 """NumPy and MATLAB arrays. Shapes are checked from the headers, before any data is unpacked."""
 
+import contextlib
 import io
 import math
 import zipfile
@@ -40,8 +41,16 @@ def read_mat(content: bytes, name: str, options: ReadOptions) -> Table:
     from scipy import io as matlab  # Slow to import, and most files are text.
     from scipy import sparse
 
-    variables = matlab.whosmat(io.BytesIO(content))
-    shapes = {variable: shape for variable, shape, kind in variables if kind.startswith(_MATLAB_NUMBERS)}
+    shapes = {
+        variable: shape
+        for variable, shape, kind in _matlab_variables(content)
+        if kind.startswith(_MATLAB_NUMBERS) and variable and not variable.startswith("__")
+    }
+    if not shapes:
+        raise TableError(
+            "The file has no matrix of numbers. For a MATLAB table or struct, save table2array(T) or the field "
+            "itself, or use writetable."
+        )
     reading = _choose_array("MATLAB file", shapes, options)
     chosen = str(reading.options.sheet)
     shape = shapes[chosen]
@@ -51,6 +60,20 @@ def read_mat(content: bytes, name: str, options: ReadOptions) -> Table:
         array = matlab.loadmat(io.BytesIO(content), variable_names=[chosen])[chosen]
         array = array.toarray() if sparse.issparse(array) else array
         return _table(array[0] if is_row_vector else array, name, options, reading)
+
+
+def _matlab_variables(content: bytes) -> list[tuple[str, tuple[int, ...], str]]:
+    """The name, shape and class of each variable. SciPy cannot list a file with an object, such as a string, in it."""
+    from scipy.io import matlab
+
+    try:
+        return matlab.whosmat(io.BytesIO(content))
+    except TypeError:
+        variables = []
+        for _, alone in matlab.varmats_from_mat(io.BytesIO(content)):
+            with contextlib.suppress(TypeError):
+                variables += matlab.whosmat(alone)
+        return variables
 
 
 def _choose_array(format_: str, shapes: dict[str, tuple[int, ...]], options: ReadOptions) -> Reading:

@@ -14,11 +14,13 @@ from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.numbers import Numerals, find_numerals, missing_spellings
 from lcviz.data.reading.roles import numeric_role, text_role
+from lcviz.data.reading.sentinels import sentinel_notes
 from lcviz.data.table import Column, Reading, Table, unused_name
 from lcviz_core.arrays import Floats, Ints
 
 _LONGEST_NAME = 200
 _LARGEST_EXACT_INTEGER = 2**53
+_SHORTEST_LONG_CODE = 1e15
 
 
 def assemble(
@@ -33,7 +35,7 @@ def assemble(
     if not cells or len(cells[0]) == 0:
         raise TableError("The table is empty.")
     index = pd.RangeIndex(1, len(cells[0]) + 1) if row_numbers is None else pd.Index(row_numbers)
-    missing = missing_spellings(options.missing)
+    missing, codes = missing_spellings(options.missing), _missing_codes(options.missing)
     headed = [(_tidy_name(name or ""), _trimmed(column)) for name, column in zip_longest(header or (), cells)]
     headed = [(heading, column) for heading, column in headed if heading or column.null_count < len(column)]
     if not headed:
@@ -47,20 +49,22 @@ def assemble(
     for position, (name, (heading, column), found) in enumerate(zip(names, headed, numerals, strict=True)):
         if found is not None:
             mark = options.decimal or found.mark or shared_mark
-            shown, read = _read_numerals(column, found, mark or ".")
+            shown, read = _read_numerals(column, found, mark or ".", codes)
             read = replace(read, doubt=_doubt(name, found, index, has_semicolons) if mark is None else "")
             if options.decimal and found.mark not in (None, options.decimal):
                 read = _with_the_wrong_mark(name, found, read)
         elif _is_text(column):
             shown, read = _as_series(column), Column(text_role(column))
         else:
-            shown, read = _read_numbers(column, missing)
+            shown, read = _read_numbers(column, codes)
         if read.numbers is not None and not (read.doubt and np.isnan(read.numbers).all()):
             role = numeric_role(heading if header else None, read.numbers, is_first=position == 0 < len(names) - 1)
+            role = "identifier" if _are_long_codes(shown, read.numbers) else role
             read = replace(read, role=role, numbers=None if role == "empty" else read.numbers)
         series[name], columns[name] = shown.set_axis(index), read
     settled = replace(reading.options, decimal=options.decimal or shared_mark, missing=options.missing)
-    return Table(title, pd.DataFrame(series, copy=False), columns, replace(reading, options=settled))
+    table = Table(title, pd.DataFrame(series, copy=False), columns)
+    return replace(table, reading=replace(reading, options=settled, warnings=reading.warnings + sentinel_notes(table)))
 
 
 def _is_text(column: pa.Array) -> bool:
@@ -96,19 +100,39 @@ def _unique_names(headings: list[str]) -> list[str]:
     return names
 
 
-def _read_numbers(column: pa.Array, missing: frozenset[str]) -> tuple[pd.Series, Column]:
-    values = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-    sentinels = pd.to_numeric(pd.Series(list(missing)), errors="coerce").dropna()
-    if len(sentinels):
-        values = np.where(np.isin(values, sentinels), np.nan, values)
+def _missing_codes(spellings: tuple[str, ...]) -> Floats:
+    """Those that are numbers, so that -999 also stands for -999.00."""
+    codes = pd.to_numeric(pd.Series([spelling.replace(",", ".") for spelling in spellings]), errors="coerce")
+    return codes.dropna().to_numpy(dtype=float)
+
+
+def _without_codes(values: Floats, codes: Floats) -> Floats:
+    if len(codes) == 0:
+        return values
+    with np.errstate(over="ignore"):  # A file of single-precision numbers holds a code as it rounds there.
+        rounded = codes[codes != np.round(codes)].astype(np.float32)
+    return np.where(np.isin(values, [*codes, *rounded]), np.nan, values)
+
+
+def _are_long_codes(shown: pd.Series, values: Floats) -> bool:
+    """Integers written out to sixteen digits or more are keys: nothing is measured that finely."""
+    known = np.flatnonzero(~np.isnan(values[:1000]))
+    if len(known) == 0 or np.median(np.abs(values[known])) < _SHORTEST_LONG_CODE:
+        return False
+    return all(str(cell).lstrip("-").isdigit() for cell in shown.iloc[known])
+
+
+def _read_numbers(column: pa.Array, codes: Floats) -> tuple[pd.Series, Column]:
+    values = _without_codes(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), codes)
     is_integer = pa.types.is_integer(column.type)
     shown = pd.Series(column, dtype=pd.ArrowDtype(column.type)) if is_integer else pd.Series(values, copy=False)
     return shown, Column("measurement", values)
 
 
-def _read_numerals(text: pa.Array, found: Numerals, mark: str) -> tuple[pd.Series, Column]:
+def _read_numerals(text: pa.Array, found: Numerals, mark: str, codes: Floats) -> tuple[pd.Series, Column]:
     values = found.values(mark)
     strays = np.flatnonzero(np.isnan(values) & found.cells.is_valid().to_numpy(zero_copy_only=False))
+    values = _without_codes(values, codes)
     shown = _shown(text, values)
     if len(strays):
         shown = shown.astype(object)
@@ -121,7 +145,10 @@ def _shown(text: pa.Array, values: Floats) -> pd.Series:
     known = values[~np.isnan(values)]
     if np.any(known != np.round(known)) or np.isinf(known).any():
         return pd.Series(values, copy=False)
-    if np.any(np.abs(known) >= _LARGEST_EXACT_INTEGER) or pc.any(pc.match_substring_regex(text, "^0[0-9]")).as_py():
+    is_large = np.any(np.abs(known) >= _LARGEST_EXACT_INTEGER)
+    if is_large and pc.any(pc.match_substring_regex(text, "[0-9][eE]")).as_py():
+        return pd.Series(values, copy=False)
+    if is_large or pc.any(pc.match_substring_regex(text, "^0[0-9]")).as_py():
         return _as_series(text)
     return pd.Series(values).astype("Int64")
 

@@ -3,9 +3,10 @@
 import contextlib
 import io
 import multiprocessing
+import os
+import re
 import signal
 import threading
-import warnings
 import zipfile
 from collections.abc import Callable
 from multiprocessing.connection import Connection
@@ -13,10 +14,14 @@ from multiprocessing.connection import Connection
 import pyarrow as pa
 
 from lcviz.data.errors import TableError
-from lcviz.data.limits import MEGABYTE
+from lcviz.data.limits import MEGABYTE, MOST_FILE_BYTES, MOST_UNPACKED_BYTES
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.arrays import read_mat, read_npy, read_npz
+from lcviz.data.reading.compressed import is_compressed, open_compressed, read_at_most
+from lcviz.data.reading.delimited import read_delimited
+from lcviz.data.reading.labelled import is_labelled, read_labelled
 from lcviz.data.reading.parquet import read_parquet
+from lcviz.data.reading.r_objects import is_r_file, read_r
 from lcviz.data.reading.workbook import read_workbook
 from lcviz.data.table import Table
 
@@ -27,8 +32,6 @@ _MOST_MEMORY = 4000 * MEGABYTE
 _READING_SLOTS = threading.BoundedSemaphore(2)
 _REMEDY = "Save the table again as CSV."
 _UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV, with no password",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
     b"%PDF-": "a PDF document. Copy the table into a spreadsheet, and save that",
     b"\x89HDF": "an HDF5 file. Save the table as CSV, .npy or Parquet",
     b"MATLAB 7.3": "a MATLAB 7.3 file. Save it again with save(..., '-v7')",
@@ -44,6 +47,14 @@ def binary_reader(content: bytes, name: str) -> Reader | None:
             raise TableError(f"This file is {what}.")
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _read_archive
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return read_workbook
+    if is_compressed(content):
+        return _read_compressed
+    if is_r_file(content):
+        return read_r
+    if is_labelled(content):
+        return read_labelled
     if content.startswith(b"\x93NUMPY"):
         return read_npy
     if content.startswith(b"PAR1\x15") or (content.startswith(b"PAR1") and content.endswith(b"PAR1")):
@@ -86,17 +97,17 @@ def read_or_explain(reader: Reader, content: bytes, name: str, options: ReadOpti
     """Read in this process, and turn whatever goes wrong into a TableError."""
     try:
         return reader(content, name, options)
-    except TableError:
+    except (TableError, KeyboardInterrupt):
         raise
     except MemoryError as error:
         raise TableError("The file needs too much memory to read. Save fewer rows or columns.") from error
-    except Exception as error:  # On damaged files these libraries raise errors of every kind.
+    except BaseException as error:  # These libraries raise errors of every kind, and a Rust panic is no Exception.
         raise TableError(f"The file is damaged or cut short, and cannot be read. {_REMEDY}") from error
 
 
 def _answer(connection: Connection, reader: Reader, name: str, options: ReadOptions) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent deals with Ctrl-C.
-    warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions, which are not read.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # The parent words the error; what the libraries print adds nothing.
     pa.set_memory_pool(pa.system_memory_pool())  # Arrow's own pool reserves far more than it uses.
     with contextlib.suppress(ImportError, ValueError, OSError):  # Windows has no such limit, or a lower one holds.
         import resource
@@ -111,8 +122,23 @@ def _answer(connection: Connection, reader: Reader, name: str, options: ReadOpti
 def _read_archive(content: bytes, name: str, options: ReadOptions) -> Table:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = archive.namelist()
-    if "[Content_Types].xml" in members and any(member.startswith("xl/") for member in members):
-        return read_workbook(content, name, options)
-    if any(member.endswith(".npy") for member in members):
-        return read_npz(content, name, options)
-    raise TableError("This archive is neither an .xlsx workbook nor an .npz file. Save the table as .xlsx or CSV.")
+        if "content.xml" in members or any(member.lower().startswith(("xl/", "xl\\")) for member in members):
+            return read_workbook(content, name, options)
+        if any(member.endswith(".npy") for member in members):
+            return read_npz(content, name, options)
+        # macOS adds hidden files of its own to an archive.
+        files = [member for member in members if not re.search(r"/$|^__MACOSX/|(^|/)\.DS_Store$", member)]
+        if len(files) != 1:
+            raise TableError("This archive is not a workbook, an .npz file or one packed table. Unpack it first.")
+        return _read_unpacked(read_at_most(archive.open(files[0]), MOST_FILE_BYTES), name, options)
+
+
+def _read_compressed(content: bytes, name: str, options: ReadOptions) -> Table:
+    most = MOST_UNPACKED_BYTES if is_r_file(open_compressed(content).read(64)) else MOST_FILE_BYTES
+    return _read_unpacked(read_at_most(open_compressed(content), most), name, options)
+
+
+def _read_unpacked(content: bytes, name: str, options: ReadOptions) -> Table:
+    if content[257:262] == b"ustar":
+        raise TableError("This is a tar archive. Unpack it first.")
+    return (binary_reader(content, name) or read_delimited)(content, name, options)

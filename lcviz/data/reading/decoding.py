@@ -19,7 +19,7 @@ _MARKS = {  # UTF-32 comes first, because its mark starts like that of UTF-16.
 _BYTES_PEEKED = 4096
 _LONGEST_LINE = 4 * MEGABYTE
 _CONTROL_CHARACTER = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
-_FALLBACK = "lcviz-windows-1252"
+FALLBACK = "lcviz-windows-1252"
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -28,7 +28,7 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode(WINDOWS, "replace"), error.end
 
 
-codecs.register_error(_FALLBACK, _as_windows_1252)
+codecs.register_error(FALLBACK, _as_windows_1252)
 
 
 def detect_encoding(content: bytes) -> str:
@@ -41,7 +41,10 @@ def detect_encoding(content: bytes) -> str:
     if abs(even_zeros - odd_zeros) > len(start) / 4:
         return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     if len(_CONTROL_CHARACTER.findall(start)) > len(start) / 50:
-        raise TableError("This is not a table that lcviz reads: CSV or other text, .xlsx, .npy, .npz, .mat or Parquet.")
+        raise TableError(
+            "This is not a table that lcviz reads: CSV or other text, a workbook, Parquet, or a file of R, Stata, "
+            "SPSS, SAS, MATLAB or NumPy."
+        )
     for offset in range(0, len(content), MEGABYTE):
         block = content[offset : offset + MEGABYTE + 3]  # The overlap keeps a letter on the border whole.
         if not block.isascii():
@@ -51,7 +54,7 @@ def detect_encoding(content: bytes) -> str:
 
 def lines(content: bytes, encoding: str, *, is_guess: bool) -> Iterator[str]:
     """The lines, decoded one at a time, without the marks and padding that are no part of any cell."""
-    errors = _FALLBACK if is_guess and encoding in ("utf-8", WINDOWS) else "strict"
+    errors = FALLBACK if is_guess and encoding in ("utf-8", WINDOWS) else "strict"
     try:
         text = io.TextIOWrapper(io.BytesIO(content), encoding, errors)
     except (LookupError, ValueError) as error:

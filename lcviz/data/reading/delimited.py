@@ -1,6 +1,5 @@
 """Text files with a row to a line: finding the delimiter, and splitting at it."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -12,6 +11,8 @@ from lcviz.data.reading.decoding import WINDOWS, detect_encoding, lines
 from lcviz.data.reading.grid import table_of_rows
 from lcviz.data.reading.layout import ROWS_PEEKED
 from lcviz.data.reading.numbers import AMBIGUOUS, is_number
+from lcviz.data.reading.quoting import split_lines
+from lcviz.data.reading.spacing import split_at_blanks
 from lcviz.data.table import Reading, Table
 
 _CHARACTERS_PEEKED = 1_000_000
@@ -40,7 +41,7 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Table:
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise TableError(f"{quoted(delimiter)} cannot separate cells.", option="delimiter")
     reading = Reading("Text", ReadOptions(encoding=encoding, delimiter=delimiter), warnings=tuple(warnings))
-    return table_of_rows(_rows(chain(start, text), delimiter), name, options, reading)
+    return table_of_rows(_rows(chain(start, text), delimiter, sample), name, options, reading)
 
 
 def _peek(text: Iterator[str]) -> list[str]:
@@ -53,28 +54,9 @@ def _peek(text: Iterator[str]) -> list[str]:
     return start
 
 
-def _split(text: Iterable[str], delimiter: str, *, strict: bool) -> Iterator[list[str]]:
-    if delimiter == " ":
-        text = (line.replace("\t", " ").strip() for line in text)
-    else:
-        padding = re.compile(f'" +(?={re.escape(delimiter)}|$)')
-        text = (padding.sub('"', line) if '" ' in line else line for line in text)
-    return csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _rows(text: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    done = 0
-    try:
-        # A lenient reader would take every line after a stray quotation mark for one cell.
-        for row in _split(text, delimiter, strict=True):
-            done += 1
-            yield ["NA"] if row == [""] else row  # With one column, "" is how a gap is told from a blank line.
-    except csv.Error as error:
-        raise TableError(
-            f"Row {done + 1} has a quotation mark that is not closed where its cell ends, or a cell of over "
-            f"{csv.field_size_limit():,} characters. Correct that row, or check the delimiter.",
-            option="delimiter",
-        ) from error
+def _rows(text: Iterable[str], delimiter: str, sample: list[str]) -> Iterator[list[str]]:
+    for row in split_at_blanks(text, sample) if delimiter == " " else split_lines(text, delimiter):
+        yield ["NA"] if row == [""] else row  # With one column, "" is how a gap is told from a blank line.
 
 
 def _detect_delimiter(sample: list[str], options: ReadOptions, warnings: list[str]) -> str:
@@ -91,8 +73,8 @@ def _detect_delimiter(sample: list[str], options: ReadOptions, warnings: list[st
 def _score(sample: list[str], delimiter: str) -> tuple[float, int, float] | None:
     """The share of lines with the usual width, and the count and share of numbers. None if few lines split."""
     try:
-        rows = list(_split(sample, delimiter, strict=False))
-    except csv.Error:
+        rows = list(split_lines(sample, delimiter, strict=False))
+    except TableError:
         return None
     body = rows[len(rows) // 2 :]  # Titles and remarks come first.
     if sum(len(row) > 1 for row in body) <= len(body) / 2:

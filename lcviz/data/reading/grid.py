@@ -1,6 +1,5 @@
 """From rows of text, whether lines of a file or rows of a sheet, to columns."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
@@ -8,18 +7,18 @@ from itertools import chain, islice
 import numpy as np
 import pyarrow as pa
 
-from lcviz.data.errors import TableError, quoted
+from lcviz.data.errors import TableError, counted, listed, quoted
 from lcviz.data.limits import check_shape
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.assembly import assemble
-from lcviz.data.reading.layout import ROWS_PEEKED, Layout, Row, find_layout, trimmed
-from lcviz.data.reading.numbers import is_number
+from lcviz.data.reading.headings import Row
+from lcviz.data.reading.layout import ROWS_PEEKED, Layout, find_layout, trimmed
+from lcviz.data.reading.summaries import find_summaries, label_of
 from lcviz.data.table import Reading, Table
+from lcviz_core.arrays import Ints
 
 # Cells become Python strings only this many at a time, which bounds the memory and lets other threads run.
 _CELLS_PER_BLOCK = 50_000
-_MOST_SUMMARY_ROWS = 3
-_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 
 
 def table_of_rows(rows: Iterator[Row], title: str, options: ReadOptions, reading: Reading) -> Table:
@@ -29,22 +28,44 @@ def table_of_rows(rows: Iterator[Row], title: str, options: ReadOptions, reading
         check_shape(len(peeked), len(trimmed(row)))
         peeked.append(row)
     is_sheet = reading.options.sheet is not None
-    layout = find_layout(peeked, options, is_sheet=is_sheet)
+    layout = find_layout(peeked, options, reading.options.delimiter)
     warnings = [*reading.warnings, *layout.warnings]
     body = chain(peeked[layout.start :], rows)
     cells, numbers = _gather(_without_margin(body, layout, warnings) if is_sheet else body, layout)
-    summaries = _count_summary_rows(cells, layout.width)
-    if summaries:
-        warnings.append(f"Skipped the totals or averages below the table, from row {numbers[-summaries]}.")
-        del numbers[-summaries:]
     if not numbers:
         raise TableError("The file has a header but no rows of data.", option="header")
     starts = np.arange(len(numbers)) * layout.width
     columns = [cells.take(starts + column) for column in range(layout.width)]
     del cells
-    settled = replace(reading.options, header=layout.names is not None, skip_rows=layout.skipped)
+    settled = replace(reading.options, header=layout.names is not None, skip_rows=layout.skipped, skip_footer=0)
     reading = replace(reading, options=settled, warnings=tuple(warnings))
-    return assemble(title, layout.names, columns, options, reading, row_numbers=np.array(numbers))
+    return _without_summaries(title, layout.names, columns, np.array(numbers), options, reading)
+
+
+def _without_summaries(
+    title: str, names: Row | None, columns: list[pa.Array], numbers: Ints, options: ReadOptions, reading: Reading
+) -> Table:
+    """Summaries are known by their numbers, but they also sway each column's role. So the rest is assembled anew."""
+    count = len(numbers)
+    if options.skip_footer is None:
+        table = assemble(title, names, columns, options, reading, row_numbers=numbers)
+        skipped = find_summaries(table, columns)
+        if not skipped:
+            return table
+        labels = dict.fromkeys(filter(None, (label_of(columns, row) for row in skipped)))
+        warning = (
+            f"Left out {counted(len(skipped), 'row')} of totals or other summaries, first row {numbers[skipped[0]]}"
+            f"{f' ({listed(labels)})' if labels else ''}. To keep every row, set the rows to skip at the end to 0."
+        )
+        reading = replace(reading, warnings=(*reading.warnings, warning))
+        del table
+    elif options.skip_footer >= count:
+        raise TableError("No rows are left after skipping those at the end.")
+    else:
+        skipped = list(range(count - options.skip_footer, count))
+    kept = np.delete(np.arange(count), skipped)
+    reading = replace(reading, options=replace(reading.options, skip_footer=int(count - 1 - kept[-1])))
+    return assemble(title, names, [column.take(kept) for column in columns], options, reading, numbers[kept])
 
 
 def _without_margin(rows: Iterable[Row], layout: Layout, warnings: list[str]) -> Iterator[Row]:
@@ -87,15 +108,3 @@ def _fitted(row: Row, width: int, number: int) -> Row:
             option="delimiter",
         )
     return row + [""] * (width - len(row))
-
-
-def _count_summary_rows(cells: pa.Array, width: int) -> int:
-    """How many rows at the end are labelled as totals, in a column where that word is not an ordinary value."""
-    last = cells[-(_MOST_SUMMARY_ROWS + 1) * width :].to_pylist()
-    count = 0
-    for start in range(len(last) - width, -1, -width):
-        label = next((cell.strip() for cell in last[start : start + width] if cell.strip() and not is_number(cell)), "")
-        if not _SUMMARY.fullmatch(label) or cells.index(label).as_py() in range(len(cells) - len(last) + start):
-            break
-        count += 1
-    return count if count <= _MOST_SUMMARY_ROWS else 0

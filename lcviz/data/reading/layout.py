@@ -3,22 +3,16 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
 
 from lcviz.data.errors import TableError, counted, quoted
 from lcviz.data.options import ReadOptions
+from lcviz.data.reading.headings import Row, are_descriptions, are_names, are_units, counts_up, joined
 from lcviz.data.reading.numbers import is_number, missing_spellings
 
 ROWS_PEEKED = 300
 _COLUMNS_PEEKED = 100
-_UNIT = re.compile(
-    r"|-|[(\[].*[)\]]|units?|[%$€£°]\w?|([kcmµμn]?(m|g|s|l|mol|pa|hz|v|w)|min|sec|h|d|yr|years?|lbs?|ft|in|usd|eur)"
-    r"[23²³]?(/\w+)?",
-    re.IGNORECASE,
-)
+_MOST_HEADING_ROWS = 3
 _SPOILT_NUMBER = re.compile(r"^[<>~≈≤≥]? ?-?[0-9]|[0-9][.,][0-9]")
-
-Row = list[str]
 
 
 @dataclass(frozen=True)
@@ -40,8 +34,11 @@ def trimmed(row: Row) -> Row:
     return row[:end]
 
 
-def find_layout(peeked: list[Row], options: ReadOptions, *, is_sheet: bool) -> Layout:
-    """Find the header by its words above columns of numbers. Every guess that loses a row is a warning."""
+def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) -> Layout:
+    """Find the header by its words above columns of numbers. Every guess that loses a row is a warning.
+
+    The rows of a sheet have no delimiter.
+    """
     rows = [trimmed([cell.strip() for cell in row]) for row in peeked]
     filled = [index for index, row in enumerate(rows) if row and index >= (options.skip_rows or 0)]
     if not filled:
@@ -61,17 +58,27 @@ def find_layout(peeked: list[Row], options: ReadOptions, *, is_sheet: bool) -> L
             warnings.append(f"Took row {top + 1} for the header, though it holds numbers. If not, set the header off.")
         elif not has_header:
             warnings.append(f"Found no header, so row {top + 1} is data. If it holds names, set the header on.")
+    heading = shape.heading(rows, top, above, options.skip_rows is None) if has_header else [top]
+    top, start = heading[0], heading[-1] + has_header
     if skipped := [index for index in filled if index < top]:
         first = quoted(" ".join(rows[skipped[0]]))
         warnings.append(f"Skipped {counted(len(skipped), 'row')} above the table, starting with {first}.")
-    start = top + has_header
-    if has_header and start in above and shape.is_units(rows[start]):
-        warnings.append(f"Skipped row {start + 1}, which holds units.")
+    if len(heading) > 1:
+        warnings.append(f"Joined rows {top + 1} to {start} into the columns' names.")
+    while has_header and start in above and (what := shape.annotation(rows, start, above)):
+        warnings.append(f"Skipped row {start + 1}, which holds {what}.")
         start += 1
-    names = _names(peeked[top], shape.width, body) if has_header else None
+    header = joined([rows[index] for index in heading]) if len(heading) > 1 else peeked[top]
+    names = _names(header, shape.width, body, delimiter) if has_header else None
+    if names and delimiter == " " and len(names) > max(map(len, rows[start:]), default=len(names)):
+        warnings.append(
+            f"Row {top + 1} has {len(names)} words for {counted(shape.width, 'column')}, so they are called x1, x2, …. "
+            "Put quotation marks around a name that has a space in it, or two spaces between names."
+        )
+        names = [f"x{number}" for number in range(1, shape.width + 1)]
     width = max(shape.width, len(names or rows[top]))
-    if names and not is_sheet:  # More cells than the header has mean that numbers were split at a comma.
-        width = min(width, max(len(names), len(peeked[top])))
+    if names and delimiter:  # More cells than the header has mean that numbers were split at a comma.
+        width = min(width, max(len(names), *(len(peeked[index]) for index in heading)))
     return Layout(top, names, start, width, tuple(warnings))
 
 
@@ -87,7 +94,10 @@ class _Shape:
     def top(self, rows: list[Row], above: list[int], first_data: int | None) -> int:
         """The table's first row: the header, or else the first row with a number in place."""
         headers = [index for index in above if self.is_header(rows[index])]
-        named = [index for index in headers if not (index - 1 in headers and self._belongs_below(rows[index]))]
+        named = []
+        for index in headers:  # Whatever follows a row of units or descriptions is more of the same.
+            is_below = index - 1 in headers and (index - 1 not in named or self._belongs_below(rows, index, above))
+            named += [] if is_below else [index]
         if named:
             return max(named, key=lambda at: (len(set(self._words(rows[at]))), not _is_remark(rows[at]), at))
         partial = (index for index in above if self._numbers(rows[index]) and not _is_remark(rows[index]))
@@ -102,20 +112,67 @@ class _Shape:
         is_wide = len(row) >= max(min(self.width, 2), self.width / 2) or _lacks_index_name(row, self.width, self.body)
         return is_wide and bool(self._words(row))
 
-    def is_units(self, row: Row) -> bool:
-        return all(_UNIT.fullmatch(cell) for cell in self._cells(row))
-
     def is_numbered_header(self, row: Row) -> bool:
-        """pandas numbers unnamed columns from 0, and tables over time name theirs by year."""
+        """pandas numbers unnamed columns from 0, and tables over time or wavelength name theirs by number."""
         cells = self._numbers(row)
-        if not _counts_up(cells) or not (cells[0] == "0" or 1800 < int(cells[0]) < 2200):
-            return False
-        has_fractions = all(not cell.lstrip("-").isdigit() for other in self.body for cell in self._numbers(other))
-        return row[0] == "" or (len(cells) > 1 and has_fractions) or len(cells) > 3
+        if counts_up(cells) and (cells[0] == "0" or 1800 < int(cells[0]) < 2200):
+            has_fractions = all(not cell.lstrip("-").isdigit() for other in self.body for cell in self._numbers(other))
+            if row[0] == "" or (len(cells) > 1 and has_fractions) or len(cells) > 3:
+                return True
+        return are_names(row, [other for other in self.body if other is not row], self.numeric)
 
-    def _belongs_below(self, row: Row) -> bool:
-        """Of two rows of words, the lower is the header, unless it holds units or values such as "about 3.5"."""
-        return self.is_units(row) or all(_SPOILT_NUMBER.search(word) for word in self._words(row))
+    def heading(self, rows: list[Row], top: int, above: list[int], may_rise: bool) -> list[int]:
+        """The rows that hold the names. A heading over several columns leaves gaps or repeats in each single row."""
+        heading = [top]
+        while self._flaws(rows, heading) and (below := heading[-1] + 1) < len(rows) and rows[below]:
+            is_words = below in above and not self._numbers(rows[below]) and not self._is_spoilt(rows[below])
+            is_names = (is_words and not are_units(self._cells(rows[below]))) or self.is_numbered_header(rows[below])
+            if not is_names or self._flaws(rows, [*heading, below]) >= self._flaws(rows, heading):
+                break
+            heading.append(below)
+        upper = top - 1
+        while may_rise and upper in above and top - upper <= _MOST_HEADING_ROWS and not _is_remark(rows[upper]):
+            if len(rows[upper]) == 1 and not self._has_fractions(0):  # A title
+                break
+            taller = [*range(upper, heading[0]), *heading]
+            heading = taller if self._flaws(rows, taller) < self._flaws(rows, heading) else heading
+            upper -= 1
+        return heading
+
+    def annotation(self, rows: list[Row], index: int, above: list[int]) -> str | None:
+        """What a row between the names and the data holds, unless it is a row of data with bad cells."""
+        row = rows[index]
+        if are_units(self._cells(row)):
+            return "units"
+        if self._numbers(row) or not self._words(row) or self._is_spoilt(row):
+            return None
+        is_described = len(self._words(row)) == len(self.numeric) > 1 or self._is_description(rows, index, above)
+        return f"no data but words such as {quoted(self._words(row)[0])}" if is_described else None
+
+    def _flaws(self, rows: list[Row], heading: list[int]) -> int:
+        """How many columns of numbers these rows leave without a name of their own. An index needs none."""
+        names = joined([rows[index] for index in heading]) + [""] * self.width
+        if len(heading) == 1 and _lacks_index_name(rows[heading[0]], self.width, self.body):
+            return 0
+        is_index = counts_up([row[0] for row in self.body])
+        needed = [names[column] for column in self.numeric if column or not is_index]
+        return len(needed) - len(set(needed) - {""})
+
+    def _has_fractions(self, column: int) -> bool:
+        return column in self.numeric and any(re.search("[.,]", row[column]) for row in self.body if len(row) > column)
+
+    def _belongs_below(self, rows: list[Row], index: int, above: list[int]) -> bool:
+        """Of two rows of words, the lower is the header, unless it describes the upper or holds "about 3.5"."""
+        row = rows[index]
+        return are_units(self._cells(row)) or self._is_spoilt(row) or self._is_description(rows, index, above)
+
+    def _is_description(self, rows: list[Row], index: int, above: list[int]) -> bool:
+        following = self._words(rows[index + 1]) if index + 1 in above else []
+        is_below_names = self._flaws(rows, [index - 1]) == 0
+        return is_below_names and are_descriptions(self._words(rows[index]), self._words(rows[index - 1]), following)
+
+    def _is_spoilt(self, row: Row) -> bool:
+        return bool(self._words(row)) and all(_SPOILT_NUMBER.search(word) for word in self._words(row))
 
     def _is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self.body if len(row) > column and row[column].lower() not in self.missing]
@@ -137,21 +194,17 @@ def _is_remark(row: Row) -> bool:
     return row[0].endswith(":") or (row[0].startswith("#") and row[0][1:2] in ("", " "))
 
 
-def _counts_up(cells: Row) -> bool:
-    if not cells or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
-        return False
-    return all(int(after) == int(before) + 1 for before, after in pairwise(cells))
-
-
 def _lacks_index_name(header: Row, width: int, body: list[Row]) -> bool:
     """R's write.table gives its row names no cell in the header."""
     first = [row[0] for row in body]
     are_row_names = len(set(first)) == len(first) and all(cell.isdigit() or not is_number(cell) for cell in first)
-    return len(header) == width - 1 and are_row_names and (width > 2 or _counts_up(first))
+    return len(header) == width - 1 and are_row_names and (width > 2 or counts_up(first))
 
 
-def _names(header: Row, width: int, body: list[Row]) -> Row:
+def _names(header: Row, width: int, body: list[Row], delimiter: str | None) -> Row:
     names = trimmed(header)
+    if delimiter == "\t" and len(names) > width == sum(map(bool, names)):  # Extra tabs line the names up by eye.
+        return [name for name in names if name]
     if names[0].strip() == "#" and len(names) > width:  # numpy.savetxt writes its header as a comment.
         return names[1:]
     if _lacks_index_name(header, width, body):

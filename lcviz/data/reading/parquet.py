@@ -41,5 +41,7 @@ def _text_bytes(chunk: pa.Array) -> int:
 def _plain(column: pa.ChunkedArray) -> pa.Array:
     if pa.types.is_integer(column.type):
         return column.combine_chunks()
+    if pa.types.is_decimal(column.type) and column.type.scale == 0:  # Databases export their long keys like this.
+        return column.cast(pa.large_string()).combine_chunks()
     is_number = pa.types.is_floating(column.type) or pa.types.is_decimal(column.type)
     return column.cast(pa.float64() if is_number else pa.large_string()).combine_chunks()

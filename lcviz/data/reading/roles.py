@@ -27,9 +27,12 @@ def numeric_role(heading: str | None, values: Floats, *, is_first: bool) -> Role
     known = values[~np.isnan(values)]
     if len(known) == 0:
         return "empty"
-    if heading is not None and is_first and _INDEX_NAME.fullmatch(heading):
+    has_fractions = np.any(known != np.round(known))
+    # An index may hold times or positions, but then they are in order. Other fractions have only lost their name.
+    is_index = not has_fractions or np.all(known[1:] >= known[:-1]) or np.all(known[1:] <= known[:-1])
+    if heading is not None and is_first and _INDEX_NAME.fullmatch(heading) and (heading or is_index):
         return "identifier"
-    if np.any(known != np.round(known)):
+    if has_fractions:
         return "measurement"
     name = heading or ""
     if _IDENTIFIER_NAME.fullmatch(name) or (name and _INDEX_NAME.fullmatch(name)):

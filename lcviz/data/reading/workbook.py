@@ -1,4 +1,4 @@
-"""Excel workbooks, streamed row by row."""
+"""Workbooks of Excel and LibreOffice: .xlsx, .xlsm, .xlsb, .xls and .ods."""
 
 import io
 import re
@@ -6,12 +6,21 @@ import zipfile
 from collections.abc import Iterator
 from datetime import datetime, time
 from itertools import islice
-from typing import Any
 
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
+
+from lcviz.data.errors import TableError, quoted
 from lcviz.data.limits import MEGABYTE, MOST_UNPACKED_BYTES, check_shape, check_unpacked_size
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.grid import table_of_rows
-from lcviz.data.reading.numbers import AMBIGUOUS
+from lcviz.data.reading.numbers import AMBIGUOUS, is_number
 from lcviz.data.reading.sheets import choose_sheet, offering
 from lcviz.data.table import Reading, Table
 
@@ -22,47 +31,73 @@ _ROWS_PEEKED = 200
 
 
 def read_workbook(content: bytes, name: str, options: ReadOptions) -> Table:
-    """The values, not the formulas, of one sheet of an .xlsx file."""
-    import openpyxl  # Slow to import, and most files are text.
-
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-    check_unpacked_size(unpacked, min(MOST_UNPACKED_BYTES, max(_ALWAYS_ALLOWED, _MOST_PACKING * len(content))))
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    sheets = {sheet.title: sheet for sheet in book.worksheets}
-    for sheet in sheets.values():
-        sheet.reset_dimensions()  # Some programs declare a wrong size, and rows beyond it would be lost.
-    names = tuple(sheets)
-    if options.sheet is None:  # Pass over empty sheets and covers.
-        candidates = sorted(names, key=lambda title: not _holds_numbers(sheets[title]))
-    else:
-        candidates = list(names)
+    """The values, not the formulas, of one sheet."""
+    book = _open(content)
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = tuple(sheet.name for sheet in sheets)
+    hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
+    candidates, sheet = list(names), None
+    if options.sheet is None:
+        candidates.sort(key=hidden.__contains__)
+        if sheet := _first_with_numbers(book, candidates):
+            candidates.sort(key=sheet.name.__ne__)
     chosen, warnings = choose_sheet(candidates, options.sheet, "sheet")
-    reading = Reading("Excel workbook", ReadOptions(sheet=chosen), names, warnings)
+    if options.sheet is None and chosen in hidden:
+        warnings += (f"The sheet {quoted(chosen)} is hidden, but no visible sheet holds numbers.",)
+    reading = Reading("Workbook", ReadOptions(sheet=chosen), names, warnings)
     with offering(names):
-        return table_of_rows(_rows(sheets[chosen], options.decimal or "."), name, options, reading)
+        return table_of_rows(_rows(sheet or _load(book, chosen), options.decimal or "."), name, options, reading)
 
 
-def _holds_numbers(sheet: Any) -> bool:
-    rows = islice(sheet.iter_rows(values_only=True), _ROWS_PEEKED)
-    return sum(any(isinstance(cell, int | float) for cell in row) for row in rows) > 1
+def _open(content: bytes) -> CalamineWorkbook:
+    if content.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        check_unpacked_size(unpacked, min(MOST_UNPACKED_BYTES, max(_ALWAYS_ALLOWED, _MOST_PACKING * len(content))))
+    try:
+        return CalamineWorkbook.from_filelike(io.BytesIO(content))
+    except CalamineError as error:
+        # Excel wraps a protected workbook in a container that lists a stream of this name.
+        if isinstance(error, PasswordError) or "EncryptedPackage".encode("utf-16-le") in content:
+            raise TableError("The workbook has a password. Save a copy without one.") from error
+        raise
 
 
-def _rows(sheet: Any, decimal: str) -> Iterator[list[str]]:
-    scanned = 0
-    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-        # One cell far to the right makes a long row out of very few bytes.
-        scanned += len(row)
-        check_shape(number, scanned // max(number, _ROWS_PEEKED))
+def _load(book: CalamineWorkbook, title: str) -> CalamineSheet:
+    try:
+        return book.get_sheet_by_name(title)
+    except CalamineError as error:
+        if "limit" not in str(error):
+            raise
+        raise TableError(
+            f"The sheet {quoted(title)} spans too many cells. Delete any that lie far from the table."
+        ) from error
+
+
+def _first_with_numbers(book: CalamineWorkbook, titles: list[str]) -> CalamineSheet | None:
+    """Pass over empty sheets and covers."""
+    for title in titles:
+        with offering(titles):
+            sheet = _load(book, title)
+        filled = (row for row in sheet.iter_rows() if any(cell != "" for cell in row)) if sheet.end else ()
+        if sum(any(is_number(str(cell)) for cell in row if cell != "") for row in islice(filled, _ROWS_PEEKED)) > 1:
+            return sheet
+    return None
+
+
+def _rows(sheet: CalamineSheet, decimal: str) -> Iterator[list[str]]:
+    if sheet.end is None:
+        return
+    # One cell far to the right makes long rows out of very few bytes.
+    check_shape(sheet.height, sheet.width)
+    for row in sheet.iter_rows():
         yield [_text(cell, decimal) for cell in row]
 
 
 def _text(cell: object, decimal: str) -> str:
     """A cell as text, so that sheets, whose numbers are often stored as text, share the rules of text files."""
-    if cell is None:
-        return ""
     if isinstance(cell, float):
-        text = repr(cell).replace(".", decimal)
+        text = repr(cell).removesuffix(".0").replace(".", decimal)
         return text + "0" if re.match(AMBIGUOUS, text) else text
     if isinstance(cell, datetime) and cell.time() == time():
         return cell.date().isoformat()

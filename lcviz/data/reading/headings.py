@@ -1,0 +1,117 @@
+"""What the rows at the top of a table can hold besides plain names: units, descriptions, numbers, shared headings."""
+
+import re
+from itertools import pairwise, repeat, zip_longest
+
+from lcviz.data.reading.numbers import is_number
+
+Row = list[str]
+
+_UNIT = re.compile(
+    r"-|[(\[].*[)\]]|units?|[%‰$€£°]\w?|([kcmdnhµμu]?(m|g|s|l|mol|pa|hz|v|w|bar)|min|sec|h|d|yr|years?|days?|lbs?|ft"
+    r"|in|usd|eur|pp[mb]|deg ?[cf]?|kcal|kj|psi|rpm|bpm|mmhg|ha)\^?[23²³]?(/\S+)?",
+    re.IGNORECASE,
+)
+_TYPE = re.compile(
+    r"<\w+>|(u?int|float|[iuf])(8|16|32|64)|int(eger)?|float|double|real|num(eric|ber)?|decimal|continuous|discrete",
+    re.IGNORECASE,
+)
+_CORNER = re.compile(
+    r"|(\w+[ _])?(id|name)|samples?|subject|time|date|year|country|region|site|station|species|gene|wavelength.*",
+    re.IGNORECASE,
+)
+_FEWEST_ROWS = 3
+
+
+def are_units(cells: Row) -> bool:
+    """Most of them, because no list has every unit. Single letters are also names, so they do not count alone."""
+    units = [cell for cell in cells if _UNIT.fullmatch(cell)]
+    filled = [cell for cell in cells if cell]
+    if not units or any(map(is_number, filled)):
+        return False
+    return len(units) == len(cells) or (len(units) >= len(filled) / 2 and any(len(unit) > 1 for unit in units))
+
+
+def are_descriptions(words: Row, names: Row, following: Row) -> bool:
+    """Whether `words` are the questions, types or long labels that survey tools write below the `names`."""
+    if not words or not names:
+        return False
+    if any(word.startswith('{"') for word in (*words, *following)) or all(map(_TYPE.fullmatch, words)):
+        return True
+    is_wordy = sum(len(word.split()) for word in words) > 2 * len(words) or any("?" in word for word in words)
+    return is_wordy and not any(" " in name for name in names)
+
+
+def counts_up(cells: Row) -> bool:
+    """Whether these are consecutive whole numbers."""
+    if not cells or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
+        return False
+    return all(int(after) == int(before) + 1 for before, after in pairwise(cells))
+
+
+def are_names(row: Row, body: list[Row], numeric: list[int]) -> bool:
+    """Whether a row of numbers, such as wavelengths, doses or years, names the columns. It takes two signs."""
+    columns = [column for column in numeric if column < len(row) and _value(row[column]) is not None]
+    values = [_value(row[column]) or 0.0 for column in columns]
+    below = [
+        [other[column] for other in body if column < len(other) and is_number(other[column])] for column in columns
+    ]
+    if not values or len(set(values)) < len(values) or min(map(len, below)) < _FEWEST_ROWS:
+        return False
+    if any(row[column] for column in numeric if column < len(row) and column not in columns):
+        return False
+    has_corner = _has_corner(row, body, numeric)
+    is_ordered = len(values) > 1 and values in (sorted(values), sorted(values, reverse=True))
+    steps = {round(after - before, 6) for before, after in pairwise(values)}
+    signs = (
+        has_corner,
+        all(map(_is_outside, values, below)),
+        all(_is_rounder(row[column], cells) for column, cells in zip(columns, below, strict=True)),
+        len(values) > 2 and len(steps) == 1,
+        len(values) > 2 and all(map(_is_outside, values, below, repeat(20))),
+        len(values) > 1 and all(1800 < value < 2200 for value in values) and _is_outside(values[-1], below[-1]),
+    )
+    # A series that starts from round values, as 0, 0.5, 1 does, shows two signs by nature.
+    return (is_ordered or has_corner) and sum(signs) >= 2 and (signs[0] or signs[1] or len(values) > 3)
+
+
+def joined(rows: list[Row]) -> Row:
+    """Names from several rows. A merged cell is stored in its first column, and spreads over those that follow."""
+    names = list(rows[-1])
+    for upper in reversed(rows[:-1]):
+        shared, lower, names = "", names, []
+        for above, below in zip_longest(upper, lower, fillvalue=""):
+            above = "" if above.startswith("Unnamed: ") else above
+            shared = (above or shared) if below else ""
+            prefix = above or shared
+            names.append(below if prefix in ("", below) else f"{prefix} {below}".strip())
+    return names
+
+
+def _value(cell: str) -> float | None:
+    try:
+        return float(cell.replace(",", ".")) if is_number(cell) else None
+    except ValueError:
+        return None
+
+
+def _is_outside(value: float, cells: Row, spans: float = 2) -> bool:
+    others = [other for other in map(_value, cells) if other is not None]
+    return bool(others) and max(min(others) - value, value - max(others)) > spans * (max(others) - min(others))
+
+
+def _is_rounder(cell: str, cells: Row) -> bool:
+    return sum(_decimals(other) > _decimals(cell) for other in cells) > 0.8 * len(cells)
+
+
+def _decimals(cell: str) -> int:
+    return len(match[1]) if (match := re.search(r"[.,]([0-9]+)", cell)) else 0
+
+
+def _has_corner(row: Row, body: list[Row], numeric: list[int]) -> bool:
+    """Whether the first cell names the column of labels below it, as "sample" does above s0, s1, …."""
+    below = [other[0] for other in body]
+    if 0 in numeric or not all(below) or row[0] in below:
+        return False
+    has_digits = [bool(re.search("[0-9]", cell)) for cell in (row[0], *below)]
+    return bool(_CORNER.fullmatch(row[0])) or (not has_digits[0] and all(has_digits[1:]))

@@ -1,0 +1,177 @@
+"""Rows of totals, means and the like, which look like data. They are told by their labels, and by their arithmetic."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lcviz.data.reading.numbers import is_number
+from lcviz.data.table import Table
+from lcviz_core.arrays import Floats
+
+Statistic = Callable[[Floats], Any]
+
+_MOST_AT_END = 16
+_MOST_INSIDE = 200
+_COLUMNS_PEEKED = 20
+_MOST_ROWS_CHECKED = 100_000  # Nobody sums up a longer table without saying so, and the check takes time.
+# Without accents, capitals or punctuation. Python and Arrow both read this pattern.
+_TOTAL_OR_MEAN = (
+    "(sub ?)?(totals?|totale|totali|totales|totaux|totaal|totalt)|sums?|(gesamt|zwischen)?summe|(ins)?gesamt|somme|suma"
+    "|somma|soma|summa|razem|celkem|toplam|overall|means?|averages?|avg|mittel(wert)?|durchschnitt|moyenne|promedio"
+    "|gemiddelde?|medelv[aä]rde|gennemsnit|gjennomsnitt|keskiarvo|srednia|prumer|ortalama|итого|всего|сумма|среднее"
+    "|合計|合计|總計|总计|総計|小計|小计|平均[值値]?|합계|평균"
+)
+_SPREAD_OR_MEDIAN = (
+    r"median[aeo]?|mediaan|st(an)?d?(ard)? ?(dev|err|abw|afw|av[vw])\w*( [psn])?|stabw|ecart ?type|varian[czs][ea]?"
+    r"|(desviacion|desvio|deviazione|odchylenie) \w+|minim(um|o)|maxim(um|o)|медиана|標準偏差|标准差|中央値|中位数"
+)
+_CLEAR = re.compile(
+    rf"((grand|gran|overall|column|sample|arithmetic|weighted) )?({_TOTAL_OR_MEAN}|{_SPREAD_OR_MEDIAN})"
+    r"( (of |all |general|values?|result|sd|se|n ).*)?"
+)
+# Max is also a person, SD a state and Media a department.
+_DOUBTFUL = re.compile(
+    r"s ?d|s ?e ?m?|std|min|max|n|m|mw|count|range|mode|var|cv|rsd|iqr|q[123]|\d\d ?%.*|ci|media|anzahl|all|skew\w*"
+    r"|kurt\w*|(1st|3rd) qu\w*|σ|μ|σ2"
+)
+_STATISTICS: tuple[Statistic, ...] = (
+    np.sum,
+    np.mean,
+    np.median,
+    np.min,
+    np.max,
+    np.ptp,
+    len,
+    np.std,
+    lambda values: np.std(values, ddof=1),
+    lambda values: np.var(values, ddof=1),
+    lambda values: np.std(values, ddof=1) / np.sqrt(len(values)),
+)
+_SUM_AND_MEAN = _STATISTICS[:2]
+
+
+def find_summaries(table: Table, cells: list[pa.Array]) -> list[int]:
+    """The positions of the summary rows. `cells` is the text from which the table was assembled."""
+    rows = _Rows(table, cells)
+    if not rows.measurements:
+        return []
+    inside = rows.inside()
+    end = next(
+        (row for row in range(max(1, rows.count - _MOST_AT_END), rows.count) if rows.ends_from(row, inside)), None
+    )
+    return sorted({*inside, *range(rows.count if end is None else end, rows.count)})
+
+
+def label_of(cells: list[pa.Array], row: int) -> str:
+    """The first words in a row."""
+    return next(iter(_words(cells, row)), (0, ""))[1]
+
+
+def _words(cells: list[pa.Array], row: int) -> list[tuple[int, str]]:
+    ends = [*range(len(cells))[:_COLUMNS_PEEKED], *range(len(cells))[_COLUMNS_PEEKED:][-1:]]
+    texts = ((column, cells[column][row].as_py().strip()) for column in ends)
+    return [(column, text) for column, text in texts if text and (text.endswith("%") or not is_number(text))]
+
+
+def _folded(label: str) -> str:
+    letters = (letter for letter in unicodedata.normalize("NFD", label[:100]) if not unicodedata.combining(letter))
+    plain = unicodedata.normalize("NFKC", "".join(letters)).lower()
+    return " ".join(re.sub(r"[^\w%]|_", " ", re.sub(r"(?<=.)[(\[].*", "", plain)).split())
+
+
+def _rounding(value: float) -> float:
+    """Half a unit in the last place that was written, but no finer than a spreadsheet's own sums."""
+    exponent = Decimal(repr(float(value)).removesuffix(".0")).as_tuple().exponent
+    return max(0.5001 * 10.0 ** min(int(exponent), 0), 1e-9 * abs(value))
+
+
+class _Rows:
+    def __init__(self, table: Table, cells: list[pa.Array]) -> None:
+        self.cells, self.count, self.numbers = cells, len(table.frame), table.frame.index
+        columns = (table.columns[name].numbers for name in table.names("measurement")[:_COLUMNS_PEEKED])
+        self.measurements = [values for values in columns if values is not None]
+        self.has_words = len(table.names("measurement")) < len(cells) or any(
+            len(column.strays) for column in table.columns.values()
+        )
+
+    def inside(self) -> list[int]:
+        """Subtotals, and a total above the data. There "Average" may well be a class, so the sums must be right."""
+        labelled: set[int] = set()
+        for column in self.cells[:_COLUMNS_PEEKED] if self.has_words else ():
+            if self.count <= _MOST_ROWS_CHECKED or not is_number(column[0].as_py()):
+                matches = pc.match_substring_regex(column, rf"(^|[ (-])({_TOTAL_OR_MEAN})($|[ :)])", ignore_case=True)
+                labelled.update(pc.indices_nonzero(matches)[: _MOST_INSIDE + 1].to_pylist())
+        if not 0 < len(labelled) <= min(_MOST_INSIDE, self.count / 2):
+            return []
+        rows = sorted(labelled)
+        is_data = np.ones(self.count, dtype=bool)
+        is_data[rows] = False
+        data = np.flatnonzero(is_data)
+        groups = np.split(data, np.searchsorted(data, rows))
+        above = groups[:-1]
+        for place in range(1, len(above)):  # A mean below a total describes the same group.
+            above[place] = above[place] if len(above[place]) else above[place - 1]
+        return [
+            row
+            for row, before, after in zip(rows, above, groups[1:], strict=True)
+            if any(self._chance(row, group, _SUM_AND_MEAN) < 0.01 for group in (before, after, data))
+        ]
+
+    def ends_from(self, first: int, inside: list[int]) -> bool:
+        """Whether this row starts a block of summaries and footnotes that runs to the end of the table."""
+        labels = {row: self._label(row, first) for row in range(first, self.count)}
+        is_plain = labels[first] is None
+        if labels[first] != "clear" and (not self._has_numbers(first) or self.count > _MOST_ROWS_CHECKED):
+            return False
+        data = np.setdiff1d(np.arange(first), inside, assume_unique=True)
+        is_apart = self.numbers[first] > self.numbers[first - 1] + 1
+        if is_plain:
+            is_sure = first > 4 and self._chance(first, data, _SUM_AND_MEAN) < (0.01 if is_apart else 1e-5)
+        else:
+            is_sure = labels[first] == "clear" or self._chance(first, data, _STATISTICS) < 1
+            is_sure = is_sure or (is_apart and len(labels) > 1 and all(labels.values()))
+        return is_sure and all(
+            labels[row] or not self._has_numbers(row) or self._chance(row, data, _STATISTICS) < 1
+            for row in range(first + 1, self.count)
+        )
+
+    def _label(self, row: int, first: int) -> str | None:
+        """A word that the column also holds higher up is an ordinary value, such as the grade "Average"."""
+        for column, text in _words(self.cells, row):
+            folded = _folded(text)
+            kind = "clear" if _CLEAR.fullmatch(folded) else "doubtful" if _DOUBTFUL.fullmatch(folded) else None
+            if kind and is_number(text) and "%" in self.cells[column][0].as_py():
+                continue  # 25% in a column of percentages
+            if kind and self.cells[column][:first].index(self.cells[column][row]).as_py() < 0:
+                return kind
+        return None
+
+    def _has_numbers(self, row: int) -> bool:
+        return any(np.isfinite(values[row]) for values in self.measurements)
+
+    def _chance(self, row: int, data: np.ndarray, statistics: tuple[Statistic, ...]) -> float:
+        """How likely an ordinary row is to equal a statistic of the data as closely as this one does; 1 if not."""
+        chance, is_match = 0.99, np.ones(len(statistics), dtype=bool)
+        for column in self.measurements:
+            if not np.isfinite(value := column[row]):
+                continue
+            values = column[data]
+            values = values[np.isfinite(values)]
+            if len(values) < 2:
+                return 1.0
+            with np.errstate(all="ignore"):
+                rounding, spread = _rounding(value), np.ptp(values)
+                is_match &= [abs(statistic(values) - value) <= rounding for statistic in statistics]
+                if not is_match.any():
+                    return 1.0
+                if spread > 0:
+                    # Rounded data repeat their values, and few rows lie well outside the range of many others.
+                    chance *= max(np.mean(np.abs(values - value) <= rounding), min(1.0, 6 * rounding / spread))
+                    chance *= 1e-3 if len(values) > 4 and abs(value - np.mean(values)) > 2 * spread else 1.0
+        return chance
