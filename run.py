@@ -6,6 +6,7 @@ python3 run.py test [options of pytest]
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 from pathlib import Path
@@ -33,6 +34,8 @@ def install(requirement: str) -> None:
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is run by whatever Python the user has)
         sys.exit("lcviz needs Python 3.11 or newer.")
+    if (platform.system(), platform.machine()) == ("Darwin", "x86_64") and sys.version_info >= (3, 14):
+        sys.exit("On an Intel Mac lcviz needs Python 3.11 to 3.13, because numba is not built for later ones there.")
     if len(sys.argv) < 2 or sys.argv[1] not in COMMANDS:
         sys.exit(__doc__)
     requirement, command = COMMANDS[sys.argv[1]]

@@ -1,5 +1,6 @@
 """The `lcviz` command. Each subcommand imports what it needs only when it runs, so that the others start fast."""
 
+import errno
 import gc
 import io
 import multiprocessing
@@ -25,15 +26,13 @@ _BROKEN_PIPE = 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # A column name must not crash a terminal that lacks its letters.
-            stream.reconfigure(errors="backslashreplace")
+    _set_up_streams()
     try:
         arguments = parse(argv)
         if arguments.command == "serve":
             import_module("lcviz.cli.serve").run(arguments)
         else:
-            _run_interruptibly(arguments).deliver()
+            _deliver(_run_interruptibly(arguments))
     except InputError as error:
         tell(f"error: {explain(error)}")
         return _BAD_INPUT
@@ -46,6 +45,26 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell("interrupted")
         _quit_now(_INTERRUPTED)
     return 0
+
+
+def _set_up_streams() -> None:
+    """Data for a file or a pipe is UTF-8, whatever the code page. A terminal that lacks a letter must not crash."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_data = stream is sys.stdout and not stream.isatty()
+            stream.reconfigure(encoding="utf-8" if is_data else None, errors="backslashreplace")
+
+
+def _deliver(report: Report) -> None:
+    try:
+        report.deliver()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # What Windows says of a pipe that was closed.
+            raise BrokenPipeError from error
+        tell(f"error: Cannot write to standard output: {error.strerror}.")
+        _quit_now(_BAD_INPUT)
 
 
 def _run_interruptibly(arguments: Namespace) -> Report:

@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lcviz.cli.report import Report, render
+from lcviz.data.atomic import check_writable
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.export import TABLE_SUFFIXES, model_bytes, table_bytes, with_results
@@ -35,6 +36,7 @@ def check_outputs(arguments: Namespace, suffixes: tuple[str, ...]) -> None:
             raise TableError(f"Cannot write {name}: its folder does not exist, or is read-only.")
         if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in inputs):
             raise TableError(f"Writing {name} would replace the input. Choose another name.")
+        check_writable(path)
 
 
 def describe(dataset: Dataset) -> dict[str, Any]:

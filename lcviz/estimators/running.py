@@ -33,14 +33,16 @@ Result = TypeVar("Result")
 def map_jobs(function: Callable[..., Result], jobs: Sequence[tuple[Any, ...]], n_jobs: int | None) -> Iterator[Result]:
     """In order, and as they finish. The workers share the cores between them, rather than each taking all."""
     from joblib import Parallel, delayed, effective_n_jobs
+    from joblib.parallel import get_active_backend
 
     workers = min(effective_n_jobs(n_jobs), len(jobs))
     if workers <= 1:
         return (function(*arguments) for arguments in jobs)
     threads = max(1, thread_count() // workers)
-    return iter(
-        Parallel(n_jobs, return_as="generator")(delayed(_run)(function, arguments, threads) for arguments in jobs)
-    )
+    # The multiprocessing backend, and some of other packages, can only hand back all the results at once.
+    streams = getattr(get_active_backend()[0], "supports_return_generator", False)
+    parallel = Parallel(n_jobs, return_as="generator" if streams else "list")
+    return iter(parallel(delayed(_run)(function, arguments, threads) for arguments in jobs))
 
 
 def _run(function: Callable[..., Result], arguments: tuple[Any, ...], threads: int) -> Result:

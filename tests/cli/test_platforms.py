@@ -1,0 +1,109 @@
+"""What goes wrong on Windows and macOS. Each cause is simulated, so that the tests run anywhere."""
+
+import errno
+import io
+import platform
+import runpy
+import sys
+import tomllib
+from pathlib import Path
+from types import SimpleNamespace
+
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from packaging.requirements import Requirement
+
+from lcviz import LogConcaveDensity, LogConcaveMixture, cli
+from lcviz.data import atomic
+
+ROOT = Path(__file__).parents[2]
+GREEK = "α,β\n" + pd.DataFrame(np.random.default_rng(0).normal(size=(40, 2))).to_csv(index=False, header=False)
+
+
+@pytest.fixture
+def model(lcviz):
+    Path("greek.csv").write_text(GREEK, encoding="utf-8")
+    assert lcviz("fit greek.csv -o m.npz").status == 0
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp1253", "cp932"])
+def test_redirected_data_is_utf_8_under_a_legacy_code_page(code_page, model, lcviz, monkeypatch):
+    with monkeypatch.context() as patch, open("out.csv", "w", encoding=code_page, newline="\r\n") as redirected:
+        patch.setattr(sys, "stdout", redirected)
+        assert cli.main(["sample", "m.npz", "-n", "5"]) == 0
+    assert Path("out.csv").read_bytes().startswith("α,β\r\n".encode())
+    assert lcviz("score m.npz out.csv").out.startswith("α,β,log_density\n")
+
+
+@pytest.mark.parametrize(
+    ("code", "status", "said"),
+    [(errno.EINVAL, 141, ""), (errno.EPIPE, 141, ""), (errno.ENOSPC, 2, "Cannot write to standard output")],
+)
+def test_a_closed_pipe_or_a_full_disk_gives_no_traceback(code, status, said, model, monkeypatch, capsys):
+    class Failing(io.StringIO):
+        def write(self, text):
+            raise OSError(code, "Failed")
+
+    monkeypatch.setattr(cli, "_quit_now", sys.exit)
+    with monkeypatch.context() as patch, pytest.raises(SystemExit) as caught:
+        patch.setattr(sys, "stdout", Failing())
+        cli.main(["sample", "m.npz"])
+    error = capsys.readouterr().err
+    assert (caught.value.code, said in error, len(error.splitlines())) == (status, True, bool(said))
+
+
+def test_an_output_that_is_open_in_excel_is_refused_before_the_fit(people, lcviz, monkeypatch):
+    def locked(path, *arguments, **options):
+        if path.name == "out.xlsx":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real_open(path, *arguments, **options)
+
+    Path("out.xlsx").write_bytes(b"old")
+    real_open = Path.open
+    monkeypatch.setattr(Path, "open", locked)
+    monkeypatch.setattr(atomic, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(LogConcaveDensity, "fit", lambda *_, **__: pytest.fail("The fit began."))
+    assert "open in another program" in lcviz("fit people.csv -o out.xlsx").refusal
+    assert sorted(path.name for path in Path().iterdir()) == ["out.xlsx", "people.csv"]
+
+
+def test_an_output_that_is_opened_during_the_fit_costs_no_result(people, lcviz, monkeypatch):
+    def locked(*_):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    Path("out.csv").write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", locked)
+    assert "The result is in 'out-2.csv'" in lcviz("fit people.csv --columns age -o out.csv").refusal
+    assert Path("out.csv").read_bytes() == b"old"
+    assert pd.read_csv("out-2.csv")["log_density"].notna().sum() == 80
+
+
+@pytest.mark.parametrize(("machine", "allowed"), [("x86_64", ["0.62.1"]), ("arm64", ["0.62.1", "0.68.0"])])
+def test_a_mac_gets_a_numba_that_has_a_wheel(machine, allowed):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    versions = ["0.62.1", "0.68.0"]
+    for needed in map(Requirement, project["dependencies"]):
+        applies = not needed.marker or needed.marker.evaluate({"sys_platform": "darwin", "platform_machine": machine})
+        if needed.name == "numba" and applies:
+            versions = list(needed.specifier.filter(versions))
+    assert versions == allowed
+
+
+def test_an_intel_mac_with_too_new_a_python_is_told_before_pip_runs(monkeypatch):
+    main = runpy.run_path(str(ROOT / "run.py"))["main"]
+    monkeypatch.setattr(platform, "system", lambda: "Darwin")
+    monkeypatch.setattr(platform, "machine", lambda: "x86_64")
+    monkeypatch.setitem(main.__globals__, "sys", SimpleNamespace(version_info=(3, 14), exit=sys.exit, argv=[]))
+    with pytest.raises(SystemExit, match="Intel Mac"):
+        main()
+
+
+@pytest.mark.parametrize("backend", ["multiprocessing", "threading", "sequential"])
+def test_any_backend_of_joblib_gives_the_same_fit(backend):
+    points = np.random.default_rng(0).normal(size=(120, 2)) + 6 * (np.arange(120) % 2)[:, None]
+    alone = LogConcaveMixture(2, n_init=2, random_state=0).fit(points)
+    with joblib.parallel_config(backend=backend):
+        shared = LogConcaveMixture(2, n_init=2, random_state=0, n_jobs=2).fit(points)
+    np.testing.assert_array_equal(shared.predict_proba(points), alone.predict_proba(points))
