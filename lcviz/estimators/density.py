@@ -2,7 +2,6 @@
 
 import inspect
 import textwrap
-import time
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
@@ -15,7 +14,7 @@ from sklearn.exceptions import ConvergenceWarning
 from lcviz.estimators import inputs
 from lcviz.estimators.base import Estimator
 from lcviz.estimators.derived import DensityMethods, DerivedDensity
-from lcviz.estimators.inference import TraceTest, iter_bands, iter_trace_test
+from lcviz.estimators.diagnostics import DiagnosticMethods, iter_bounds
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
 from lcviz.estimators.running import run_to_end
@@ -72,7 +71,7 @@ def _with_solver_settings(estimator: Any) -> Any:
 
 
 @_with_solver_settings
-class LogConcaveDensity(DensityMethods, DensityMixin, Estimator):
+class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimator):
     """The likeliest density whose logarithm is concave, for 1 to 6 columns. It has no bandwidth to choose.
 
     Parameters
@@ -308,95 +307,6 @@ class LogConcaveDensity(DensityMethods, DensityMixin, Estimator):
         inputs.check_number("bandwidth", bandwidth, 0, 1)
         return DerivedDensity(smooth(tent_of(self), sample_of(self), bandwidth), self._names, self._fitted_points())
 
-    def certify(self, max_gap: float = 0.1, max_seconds: float = 60) -> tuple[float, float]:
-        """Prove bounds on the best log-likelihood that any log-concave density has on the data.
-
-        Parameters
-        ----------
-        max_gap : float, default=0.1
-            Stop when the bounds are this far apart, in nats.
-        max_seconds : float, default=60
-            Or after so much time.
-
-        Returns
-        -------
-        lower, upper : float
-            `log_likelihood_` is never above either. `upper` is inf if the time ran out before any proof.
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveDensity
-        >>> lower, upper = LogConcaveDensity().fit([0, 1, 1, 3]).certify(max_gap=0.01)
-        >>> 0 <= upper - lower <= 0.01
-        True
-        """
-        bounds = iter_certify(self, max_gap, max_seconds)
-        return run_to_end(bounds, self.progress, lambda pair: f"bounds {pair[1] - pair[0]:.3f} apart")
-
-    def trace_test(self, n_resamples: int = 99, n_jobs: int | None = None, random_state: Seed = 0) -> TraceTest:
-        """Chen and Samworth's test of log-concavity. It rejects too often where the log density is linear.
-
-        Parameters
-        ----------
-        n_resamples : int, default=99
-            Samples to draw from the fit, and to fit in turn.
-        n_jobs : int, optional
-            How many are fitted at once, through joblib.
-        random_state : int, Generator or None, default=0
-
-        Returns
-        -------
-        result
-            It has `statistic` and `p_value`. A small p-value speaks against log-concavity.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from lcviz import LogConcaveDensity
-        >>> two_modes = np.random.default_rng(0).normal(size=200) + np.repeat([0, 8], 100)
-        >>> LogConcaveDensity().fit(two_modes).trace_test().p_value
-        0.01
-        """
-        steps = iter_trace_test(sample_of(self), n_resamples, n_jobs, random_state)
-        return run_to_end(steps, self.progress, lambda test: f"p = {test.p_value:.2f}", n_resamples)
-
-    def bands(
-        self,
-        x: ArrayLike,
-        level: float = 0.95,
-        n_resamples: int = 200,
-        n_jobs: int | None = None,
-        random_state: Seed = 0,
-    ) -> tuple[Floats, Floats]:
-        """Pointwise bootstrap bands for the density of a 1-D fit.
-
-        Parameters
-        ----------
-        x : array-like of shape (n_points,)
-        level : float, default=0.95
-        n_resamples : int, default=200
-        n_jobs : int, optional
-            How many resamples are fitted at once, through joblib.
-        random_state : int, Generator or None, default=0
-
-        Returns
-        -------
-        lower, upper : ndarray of shape (n_points,)
-            Densities, not their logarithms.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from lcviz import LogConcaveDensity
-        >>> lower, upper = LogConcaveDensity().fit(np.random.default_rng(0).normal(size=200)).bands([0])
-        >>> (lower < 0.399) & (0.399 < upper)
-        array([ True])
-        """
-        self._univariate_tent("bands")
-        steps = iter_bands(sample_of(self), x, level, n_resamples, n_jobs, random_state)
-        last = run_to_end(steps, self.progress, lambda _: "", n_resamples)
-        return last.lower, last.upper
-
     @property
     def _fitted(self) -> _Result:
         self._check_fitted()
@@ -404,6 +314,9 @@ class LogConcaveDensity(DensityMethods, DensityMixin, Estimator):
 
     def _core_density(self) -> Tent:
         return self._fitted.tent
+
+    def _fitted_sample(self) -> WeightedSample:
+        return self._fitted.snapshot.sample
 
     def _fitted_points(self) -> Floats:
         return sample_of(self).original
@@ -449,22 +362,11 @@ def tent_of(estimator: LogConcaveDensity) -> Tent:
 
 
 def sample_of(estimator: LogConcaveDensity) -> WeightedSample:
-    return estimator._fitted.snapshot.sample
+    return estimator._fitted_sample()
 
 
 def iter_certify(estimator: LogConcaveDensity, max_gap: float, max_seconds: float) -> Iterator[tuple[float, float]]:
-    """The bounds as they close. The clock stops while the caller has control."""
-    from lcviz_core.solvers.certificate.bracket import bracket_optimum
-
-    inputs.check_number("max_gap", max_gap, 0)
-    inputs.check_number("max_seconds", max_seconds, 0)
-    resumed = time.perf_counter()
-    for bounds in bracket_optimum(sample_of(estimator), tent_of(estimator), max_gap):
-        max_seconds -= time.perf_counter() - resumed
-        yield bounds
-        if max_seconds <= 0:
-            return
-        resumed = time.perf_counter()
+    return iter_bounds(sample_of(estimator), tent_of(estimator), max_gap, max_seconds)
 
 
 def _describe(snapshot: Snapshot) -> str:

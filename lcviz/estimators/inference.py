@@ -1,5 +1,6 @@
 """Resampling: is log-concavity plausible, and how sure is the estimate?"""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -14,9 +15,21 @@ from lcviz_core.density.sample import WeightedSample, prepare_sample
 from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError
 from lcviz_core.geometry.moments import weighted_moments
+from lcviz_core.inference.ties import observations_in
+from lcviz_core.inference.universal import split_evidence
 from lcviz_core.solvers.table import automatic_solver
 
 _MAX_OBSERVATIONS = 2_000_000
+N_SPLITS = 20
+
+
+class LogConcavityTest(NamedTuple):
+    p_value: float  # Small if the data is not log-concave. It is 1 when nothing speaks against that.
+    direction: Floats  # (d,) the unit vector for which X @ direction spoke most against it
+    log_e_value: float  # The evidence in nats, which goes on growing where the p-value underflows
+    n_observations: float  # What the rows, with their ties and weights, counted as
+    done: int  # Splits so far
+    total: int
 
 
 class TraceTest(NamedTuple):
@@ -33,12 +46,29 @@ class Bands(NamedTuple):
     total: int
 
 
+def iter_log_concavity_test(
+    sample: WeightedSample, n_splits: int = N_SPLITS, n_jobs: int | None = None, random_state: inputs.Seed = 0
+) -> Iterator[LogConcavityTest]:
+    """The universal test, split by split. Splits still to come count as zero, so stopping early keeps the level."""
+    inputs.check_count("n_splits", n_splits)
+    observations = observations_in(sample)
+    jobs = [(sample, observations, seed) for seed in inputs.make_random(random_state).integers(2**62, size=n_splits)]
+    log_e_value, strongest = -math.inf, None
+    for done, evidence in enumerate(map_jobs(split_evidence, jobs, n_jobs), 1):
+        log_e_value = float(np.logaddexp(log_e_value, evidence.log_e_value - math.log(n_splits)))
+        if strongest is None or evidence.log_e_value > strongest.log_e_value:
+            strongest = evidence
+        p_value = math.exp(-max(log_e_value, 0.0))
+        yield LogConcavityTest(p_value, strongest.direction, log_e_value, observations.total, done, n_splits)
+
+
 def iter_trace_test(
     sample: WeightedSample, n_resamples: int = 99, n_jobs: int | None = None, random_state: inputs.Seed = 0
 ) -> Iterator[TraceTest]:
     """Chen and Samworth's test. The fit has less variance than the data, and far less if the data is not log-concave.
 
-    The trace is taken after whitening, so that the answer does not depend on the columns' units.
+    It rejects too often where the log density is linear. The trace is taken after whitening, so that the answer does
+    not depend on the columns' units.
     """
     inputs.check_count("n_resamples", n_resamples)
     random, size = inputs.make_random(random_state), _resample_size(sample)

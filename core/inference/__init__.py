@@ -1,0 +1,1 @@
+"""Tests, and the comparison and classification of known groups."""
