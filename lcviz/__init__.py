@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from lcviz_core.errors import CollapseWarning, OutlierWarning, SlowFitWarning, ZeroDensityWarning
 
 if TYPE_CHECKING:
+    from lcviz.estimators.classifier import LogConcaveClassifier
+    from lcviz.estimators.comparison import compare_groups
     from lcviz.estimators.density import LogConcaveDensity
     from lcviz.estimators.loading import load
     from lcviz.estimators.mixture import LogConcaveMixture
@@ -13,18 +15,22 @@ if TYPE_CHECKING:
 
 __all__ = [
     "CollapseWarning",
+    "LogConcaveClassifier",
     "LogConcaveDensity",
     "LogConcaveMixture",
     "OutlierWarning",
     "SlowFitWarning",
     "ZeroDensityWarning",
+    "compare_groups",
     "held_out_score",
     "load",
 ]
 
 _MODULES = {
+    "LogConcaveClassifier": "classifier",
     "LogConcaveDensity": "density",
     "LogConcaveMixture": "mixture",
+    "compare_groups": "comparison",
     "held_out_score": "scoring",
     "load": "loading",
 }

@@ -32,7 +32,7 @@ class Estimator(BaseEstimator, ABC):
     _fitted_attributes: ClassVar[tuple[str, ...]]
 
     def save(self, path: Target, projection: Projection | None = None) -> None:
-        """Write the fitted model to a `.npz` file, whole or not at all. It includes the fitted points.
+        """Write the fitted model to a `.npz` file, whole or not at all. It holds some or all fitted points.
 
         Parameters
         ----------

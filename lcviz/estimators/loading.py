@@ -3,13 +3,18 @@
 from typing import Any
 
 from lcviz.estimators import persistence
+from lcviz.estimators.classifier import LogConcaveClassifier
 from lcviz.estimators.density import LogConcaveDensity
 from lcviz.estimators.mixture import LogConcaveMixture
-from lcviz.estimators.persistence import DensityFit, Target
+from lcviz.estimators.persistence import ClassifierFit, DensityFit, Target
 from lcviz_core.errors import InputError
 from lcviz_core.mixture.snapshot import MixtureSnapshot
 
-_ESTIMATORS: dict[type, Any] = {DensityFit: LogConcaveDensity, MixtureSnapshot: LogConcaveMixture}
+_ESTIMATORS: dict[type, Any] = {
+    DensityFit: LogConcaveDensity,
+    MixtureSnapshot: LogConcaveMixture,
+    ClassifierFit: LogConcaveClassifier,
+}
 
 
 def load(path: Target) -> Any:

@@ -12,14 +12,17 @@ from tokenize import TokenError
 from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lcviz.data.projection import Projection
 from lcviz.estimators.saved_arrays import (
     Arrays,
     Header,
+    add_class,
     add_sample,
     checked,
     predictive_arrays,
+    read_class,
     read_predictive,
     read_sample,
     read_tent,
@@ -29,6 +32,7 @@ from lcviz_core.arrays import Floats
 from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.errors import InputError
+from lcviz_core.inference.classes import ClassDensity
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.solvers.snapshots import Snapshot, TentSnapshot
 from lcviz_core.solvers.table import automatic_solver
@@ -51,8 +55,18 @@ class DensityFit(NamedTuple):
     snapshot: Snapshot
 
 
+class ClassifierFit(NamedTuple):
+    labels: NDArray[Any]  # (K,), sorted
+    priors: Floats
+    classes: tuple[ClassDensity, ...]
+
+    @property
+    def dimension(self) -> int:
+        return self.classes[0].density.dimension
+
+
 class SavedModel(NamedTuple):
-    fit: DensityFit | MixtureSnapshot
+    fit: DensityFit | MixtureSnapshot | ClassifierFit
     params: dict[str, Any]
     columns: list[str] | None
     projection: Projection | None
@@ -71,6 +85,8 @@ def write(model: SavedModel, compress: bool = True) -> bytes:
         header["mixture"] = _add_mixture(model.fit, arrays)
         method = automatic_solver(model.fit.points.shape[1]).name
         densities = [DensityFit(method, component) for component in model.fit.components]
+    elif isinstance(model.fit, ClassifierFit):
+        header["classifier"], densities = _add_classifier(model.fit, arrays), []
     else:
         densities = [model.fit]
     header["densities"] = [_add_density(fit, f"density{k}.", arrays) for k, fit in enumerate(densities)]
@@ -168,12 +184,37 @@ def _add_mixture(mixture: MixtureSnapshot, arrays: Arrays) -> Header:
     return entry
 
 
-def _read_model(header: Header, arrays: Arrays) -> SavedModel:
+def _add_classifier(fit: ClassifierFit, arrays: Arrays) -> Header:
+    """Labels that are Python objects, as pandas gives text, are stored as a plain array."""
+    are_objects = fit.labels.dtype == object
+    arrays |= {"labels": np.array(fit.labels.tolist()) if are_objects else fit.labels, "priors": fit.priors}
+    entries = [add_class(each, f"class{k}.", arrays) for k, each in enumerate(fit.classes)]
+    return {"classes": entries, "labels_are_objects": bool(are_objects)}
+
+
+def _read_classifier(entry: Header, arrays: Arrays) -> ClassifierFit:
+    count, dimension, labels = len(entry["classes"]), len(arrays["class0.centre"]), arrays["labels"]
+    priors = checked(arrays["priors"], (count,))
+    if labels.shape != (count,) or priors.min() < 0 or not math.isclose(priors.sum(), 1):
+        raise ValueError("the labels or priors do not match the classes")
+    classes = tuple(read_class(each, f"class{k}.", arrays, dimension) for k, each in enumerate(entry["classes"]))
+    return ClassifierFit(labels.astype(object) if entry["labels_are_objects"] else labels, priors, classes)
+
+
+def _read_fit(header: Header, arrays: Arrays) -> tuple[DensityFit | MixtureSnapshot | ClassifierFit, int]:
+    """The fit and its dimension."""
+    if "classifier" in header:
+        classifier = _read_classifier(header["classifier"], arrays)
+        return classifier, classifier.dimension
     densities = [_read_density(entry, f"density{k}.", arrays) for k, entry in enumerate(header["densities"])]
     dimension = densities[0].snapshot.sample.dimension
     if any(density.snapshot.sample.dimension != dimension for density in densities):
         raise ValueError("the components have different dimensions")
-    fit = _read_mixture(header["mixture"], densities, arrays) if "mixture" in header else densities[0]
+    return _read_mixture(header["mixture"], densities, arrays) if "mixture" in header else densities[0], dimension
+
+
+def _read_model(header: Header, arrays: Arrays) -> SavedModel:
+    fit, dimension = _read_fit(header, arrays)
     if header["columns"] is not None and len(header["columns"]) != dimension:
         raise ValueError("the names do not match the columns")
     projection = None

@@ -1,5 +1,6 @@
 """The parts of a saved model as named arrays, and back. The kernels check no shapes or indices, so this does."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.whitening import Whitening
+from lcviz_core.inference import classes
 from lcviz_core.mixture.densities import Density, FiniteMixture, PowerProduct, StudentT
 from lcviz_core.mixture.predictive import NODES_PER_KERNEL
 
@@ -86,6 +88,27 @@ def read_predictive(arrays: Arrays, prefix: str, dimension: int) -> FiniteMixtur
         kernel = checked(arrays[prefix + "tent.kernel_covariance"], (dimension, tent.dimension))
         parts.append(Smoothed(tent, kernel, tuple(range(dimension)), NODES_PER_KERNEL))
     return FiniteMixture(checked(arrays[prefix + "shares"], (len(parts),)), tuple(parts))
+
+
+def add_class(fit: classes.ClassDensity, prefix: str, arrays: Arrays) -> Header:
+    """A smoothed tent, or the whitening of a normal density."""
+    density, entry = fit.density, {"bandwidth": None if math.isnan(fit.bandwidth) else fit.bandwidth}
+    if not isinstance(density, Smoothed):
+        arrays |= _whitening_arrays(density.whitening, prefix)
+        return entry
+    arrays |= {prefix + "kernel_covariance": density.kernel_covariance} | tent_arrays(density.tent, prefix)
+    return entry | {"nodes_per_kernel": density.nodes_per_kernel}
+
+
+def read_class(entry: Header, prefix: str, arrays: Arrays, dimension: int) -> classes.ClassDensity:
+    whitening = _read_whitening(arrays, prefix, dimension)
+    bandwidth = math.nan if entry["bandwidth"] is None else float(entry["bandwidth"])
+    if "nodes_per_kernel" not in entry:
+        return classes.ClassDensity(classes.normal(whitening), bandwidth)
+    kernel = checked(arrays[prefix + "kernel_covariance"], (dimension, dimension))
+    np.linalg.cholesky(kernel)  # Raises a ValueError now, rather than at the first prediction.
+    density = Smoothed(read_tent(arrays, prefix), kernel, tuple(range(dimension)), int(entry["nodes_per_kernel"]))
+    return classes.ClassDensity(density, bandwidth)
 
 
 def _whitening_arrays(whitening: Whitening, prefix: str) -> Arrays:

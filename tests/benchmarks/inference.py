@@ -1,41 +1,99 @@
-"""By simulation: the level and power of the trace test, and the coverage of the bands."""
+"""By simulation: the level and power of the tests, and the coverage of the intervals.
+
+Name the parts to run: tests, ties, groups, bands. The default is all.
+"""
+
+import sys
 
 import numpy as np
 from scipy import stats
 
-from lcviz import LogConcaveDensity
+from lcviz import LogConcaveDensity, compare_groups
+from lcviz.estimators.inference import iter_log_concavity_test, iter_trace_test
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.sample import prepare_sample
 from tests.benchmarks.measuring import print_row
 
 SIZE, RESAMPLES = 100, 19  # With 19 resamples, p ≤ 0.05 means that the data's statistic is the largest.
+
+
+def two_modes(distance):
+    def draw(random, shape):
+        direction = random.normal(size=shape[1])
+        offsets = (random.random((shape[0], 1)) < 0.5) * direction / np.linalg.norm(direction)
+        return random.normal(size=shape) + distance * offsets
+
+    return draw
+
+
 LAWS = {
     "normal": lambda random, shape: random.normal(size=shape),
-    "uniform": lambda random, shape: random.random(shape),
+    "uniform": lambda random, shape: random.random(shape) * 12**0.5,
     "exponential": lambda random, shape: random.exponential(size=shape),
-    "two modes, 4 apart": lambda random, shape: (
-        random.normal(size=shape) + 4 * (random.random((SIZE, 1)) < 0.5) * np.eye(shape[1])[0]
+    "two modes, 4 apart": two_modes(4),
+    "two modes, 6 apart": two_modes(6),
+    "Student t, 2 degrees": lambda random, shape: (
+        random.normal(size=shape) / np.sqrt(random.chisquare(2, (shape[0], 1)))
     ),
-    "Student t, 2 degrees": lambda random, shape: random.normal(size=shape) / np.sqrt(random.chisquare(2, (SIZE, 1))),
+}
+TREATMENTS = {
+    "Rounded to 0.1": lambda random, x: (x.round(1), None),
+    "Rounded to 1": lambda random, x: (x.round(), None),
+    "Each row ten times": lambda random, x: (np.repeat(x, 10, axis=0), None),
+    "Weights from 0.2 to 2": lambda random, x: (x, random.uniform(0.2, 2, len(x))),
+    "Rounded to 0.1, whole weights from 1 to 4": lambda random, x: (x.round(1), random.integers(1, 5, len(x))),
 }
 
 
-def main():
-    random = np.random.default_rng(0)
-    print_row("Rejected at 5%", *LAWS, header=True)
-    for dimension, runs in ((1, 400), (2, 60)):
-        rates = [
-            np.mean(
-                [
-                    LogConcaveDensity()
-                    .fit(law(random, (SIZE, dimension)))
-                    .trace_test(RESAMPLES, random_state=random)
-                    .p_value
-                    <= 0.05
-                    for _ in range(runs)
-                ]
-            )
-            for law in LAWS.values()
-        ]
-        print_row(f"{dimension}-D, {runs} samples", *(f"{rate:.0%}" for rate in rates))
+def rejected(p_values):
+    return f"{np.mean(np.array(p_values) <= 0.05):.0%}"
+
+
+def universal(sample, random):
+    """Its p-value only falls from split to split, so the first one below 5% settles the verdict."""
+    steps = iter_log_concavity_test(sample, random_state=random)
+    return next((step.p_value for step in steps if step.p_value <= 0.05), 1.0)
+
+
+def tests(random):
+    print_row("Rejected at 5%: universal / trace", *LAWS, header=True)
+    for dimension, size, runs in ((1, 100, 100), (1, 400, 100), (2, 400, 20), (3, 100, 20)):
+        cells = []
+        for law in LAWS.values():
+            samples = [prepare_sample(law(random, (size, dimension))) for _ in range(runs)]
+            traces = [last_of(iter_trace_test(each, RESAMPLES, random_state=random)).p_value for each in samples]
+            cells.append(f"{rejected([universal(each, random) for each in samples])} / {rejected(traces)}")
+        print_row(f"{dimension}-D, n = {size}, {runs} samples", *cells)
+
+
+def ties(random):
+    names = ["normal", "uniform", "exponential", "two modes, 6 apart"]
+    print_row("Rejected at 5%, n = 400: of 100 samples in 1-D / of 10 in 2-D", *names, header=True)
+    for title, treat in TREATMENTS.items():
+
+        def rate(name, dimension, runs, treat=treat):
+            samples = (prepare_sample(*treat(random, LAWS[name](random, (400, dimension)))) for _ in range(runs))
+            return rejected([universal(each, random) for each in samples])
+
+        print_row(title, *(f"{rate(name, 1, 100)} / {rate(name, 2, 10)}" for name in names))
+
+
+def groups(random, runs=200):
+    def pairs(shift):
+        return [(random.normal(shift, size=50), random.normal(size=50)) for _ in range(runs)]
+
+    for shift in (0, 0.5):
+        samples, area = pairs(shift), stats.norm.cdf(shift / 2**0.5)
+        results = [compare_groups(a, b, n_resamples=99, random_state=random) for a, b in samples]
+        covered = np.mean([lower <= area <= upper for lower, upper in (each.auc_interval() for each in results)])
+        print(
+            f"50 normal values a group, {shift} apart, {runs} samples: {rejected([each.p_value for each in results])} "
+            f"rejected (Kolmogorov-Smirnov: {rejected([stats.ks_2samp(a, b).pvalue for a, b in samples])}); "
+            f"the 95% interval covered the area in {covered:.0%}"
+        )
+
+
+def bands(random):
     x = np.array([0.0, 1.0, 2.0])
     bands = np.array(
         [
@@ -44,8 +102,11 @@ def main():
         ]
     )
     covered = (bands[:, 0] <= stats.norm.pdf(x)) & (stats.norm.pdf(x) <= bands[:, 1])
-    print(f"\n95% bands for the normal density at {x} covered it in {covered.mean(axis=0)} of 200 samples")
+    print(f"95% bands for the normal density at {x} covered it in {covered.mean(axis=0)} of 200 samples")
 
 
 if __name__ == "__main__":
-    main()
+    for part in (tests, ties, groups, bands):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            part(np.random.default_rng(0))
+            print()

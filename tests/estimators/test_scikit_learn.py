@@ -9,7 +9,7 @@ from sklearn.decomposition import PCA
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from lcviz import LogConcaveDensity, LogConcaveMixture
+from lcviz import LogConcaveClassifier, LogConcaveDensity, LogConcaveMixture
 
 
 def exemptions(estimator):
@@ -26,7 +26,8 @@ def exemptions(estimator):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @parametrize_with_checks(
-    [LogConcaveDensity(preset="quick"), LogConcaveMixture(init="kmeans", max_iter=2)], expected_failed_checks=exemptions
+    [LogConcaveDensity(preset="quick"), LogConcaveMixture(init="kmeans", max_iter=2), LogConcaveClassifier()],
+    expected_failed_checks=exemptions,
 )
 def test_estimator_checks(estimator, check):
     check(estimator)

@@ -1,0 +1,120 @@
+"""Two samples on the line, compared through their log-concave distribution functions."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lcviz_core.arrays import Floats, Ints, dot
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density import univariate
+from lcviz_core.density.sample import prepare_sample
+from lcviz_core.density.smoothing import smooth
+from lcviz_core.density.tent import Tent
+from lcviz_core.errors import InputError
+from lcviz_core.geometry.simplex import integrate
+from lcviz_core.solvers import active_set
+
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
+_TAIL_CUTS = 2.0 ** -np.arange(1, 40, 2)  # Between these quantiles the density changes little enough for the nodes.
+_SMOOTH_KNOTS, _EDGE_KNOTS = 300, np.linspace(-6, 6, 81)  # The latter in deviations of the kernel
+_REDRAWS = 1000
+
+
+class Group(NamedTuple):
+    values: Floats
+    counts: Ints  # Observations at each value
+    weights: Floats  # Of each of those, with mean 1
+
+    @property
+    def size(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def has_density(self) -> bool:
+        values = self.values[self.counts > 0]
+        return bool(np.ptp(values) > 1e-15 * np.abs(values).max() + 1e-150)
+
+
+class FittedPair(NamedTuple):
+    cases: Tent
+    controls: Tent
+
+    def roc(self, t: Floats) -> Floats:
+        """The share of cases above the threshold that a share t of the controls exceed. It ends at 0 and at 1."""
+        inside = 1 - univariate.cdf(self.cases, univariate.ppf(self.controls, 1 - t))
+        return np.where((t == 0) | (t == 1), t, inside)
+
+    def auc(self) -> float:
+        """The probability that a case exceeds a control: the controls' distribution function under the cases' law."""
+        levels = np.r_[_TAIL_CUTS, 1 - _TAIL_CUTS]
+        cuts = np.unique(np.concatenate([self._knots(), *(univariate.ppf(tent, levels) for tent in self)]))
+        halves = np.diff(cuts)[:, None] / 2
+        x = (cuts[:-1, None] + halves * (1 + _NODES)).ravel()
+        masses = (halves * _NODE_WEIGHTS).ravel() * np.exp(_log_density(self.cases, x, -np.inf))
+        return dot(masses, univariate.cdf(self.controls, x)) / float(masses.sum())
+
+    def distance(self) -> float:
+        """The largest gap between the distribution functions. It is at a knot, or where the densities cross."""
+        knots = self._knots()
+        gaps = _log_density(self.cases, knots) - _log_density(self.controls, knots)
+        left = np.flatnonzero(gaps[:-1] * gaps[1:] < 0)
+        x = np.r_[knots, knots[left] + np.diff(knots)[left] * gaps[left] / (gaps[left] - gaps[left + 1])]
+        return float(np.abs(univariate.cdf(self.cases, x) - univariate.cdf(self.controls, x)).max())
+
+    def _knots(self) -> Floats:
+        return np.union1d(self.cases.vertices, self.controls.vertices)
+
+
+def fit_pair(cases: Group, controls: Group, smoothed: bool) -> FittedPair:
+    return FittedPair(_fit(cases, smoothed), _fit(controls, smoothed))
+
+
+def bootstrapped(group: Group, random: np.random.Generator) -> Group:
+    for _ in range(_REDRAWS):
+        if (drawn := group._replace(counts=random.multinomial(group.size, group.counts / group.size))).has_density:
+            return drawn
+    raise InputError("Nearly all of a group lies on one value, so its resamples have no density. Add more rows.")
+
+
+def permuted(cases: Group, controls: Group, random: np.random.Generator) -> tuple[Group, Group]:
+    """The observations dealt anew, among the ways that leave both groups a density. The data is one of those."""
+    pooled = Group(
+        np.r_[cases.values, controls.values],
+        np.r_[cases.counts, controls.counts],
+        np.r_[cases.weights, controls.weights],
+    )
+    for _ in range(_REDRAWS):
+        counts = random.multivariate_hypergeometric(pooled.counts, cases.size)
+        first, second = pooled._replace(counts=counts), pooled._replace(counts=pooled.counts - counts)
+        if first.has_density and second.has_density:
+            return first, second
+    raise InputError("Nearly all rows have one value, so shuffled groups have no density. Add more rows.")
+
+
+def _fit(group: Group, smoothed: bool) -> Tent:
+    sample = prepare_sample(group.values, group.counts * group.weights)
+    tent = last_of(active_set.solve(sample)).tent()
+    if not smoothed:
+        return tent
+    # The smoothed log density is concave, so a tent on many knots stands for it. It bends most at the fit's ends.
+    deviation = math.sqrt(smooth(tent, sample).kernel_covariance[0, 0])
+    low, high = tent.poles[[0, -1], 0]
+    edge = deviation * _EDGE_KNOTS
+    body = univariate.ppf(tent, np.linspace(0, 1, _SMOOTH_KNOTS // 2))
+    body = np.r_[np.linspace(low, high, _SMOOTH_KNOTS), tent.whitening.apply(body[:, None])[:, 0]]
+    knots = np.unique(np.r_[low + edge, body, high + edge].round(9))
+    return _normalised(tent, knots, univariate.smoothed_log_density(tent, deviation, knots))
+
+
+def _normalised(like: Tent, knots: Floats, heights: Floats) -> Tent:
+    pieces, widths = np.arange(len(knots) - 1, dtype=np.int32)[:, None], np.diff(knots)
+    simplices, neighbours = pieces + np.array([0, 1], np.int32), pieces + np.array([1, -1], np.int32)
+    neighbours[-1, 0] = -1
+    mass = integrate(heights, simplices, widths)[0].sum()
+    return Tent(like.whitening, knots[:, None], heights - math.log(mass), simplices, neighbours, widths)
+
+
+def _log_density(tent: Tent, x: Floats, outside: float | None = None) -> Floats:
+    """Beyond the ends it is `outside`, or else the end's value."""
+    return np.asarray(np.interp(x, tent.vertices[:, 0], tent.log_heights, outside, outside))
