@@ -48,9 +48,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, add_options, summary in (
         ("serve", _serve, "run the app"),
-        ("fit", _fit, "fit a log-concave density to a table"),
+        ("fit", _fit, "fit a log-concave density to a table, or one to each of its groups"),
         ("cluster", _cluster, "cluster a table with a mixture of log-concave densities"),
-        ("score", _score, "give the log density of a saved model at each row of a table"),
+        ("score", _score, "give a saved model's log density, cluster or class at each row of a table"),
         ("sample", _sample, "draw points from a saved model"),
     ):
         add_options(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))
@@ -80,6 +80,15 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     add("--certify", action="store_true", help="also bracket the best possible log-likelihood")
     add("--certify-gap", type=_positive, default=0.1, metavar="NATS", help="width to aim for (default: 0.1)")
     add("--certify-seconds", type=_positive, default=60.0, metavar="S", help="time to allow (default: 60)")
+    add("--test", action="store_true", help="also test whether the data, or each group, is log-concave")
+    add("--jobs", type=_whole(1), metavar="N", help="work on that many splits or resamples at once")
+    add = parser.add_argument_group(
+        "groups", "Two groups on one column also get their ROC area and a test."
+    ).add_argument
+    add("--labels", metavar="COL", help="fit one smoothed density to each group, which makes a classifier")
+    add("--equal-priors", action="store_true", help="take the groups as equally likely, whatever their sizes")
+    add("--cases", metavar="LABEL", help="the group that high values point to (default: the last in sorted order)")
+    add("--resamples", type=_whole(1), metavar="N", help="permutations and bootstrap samples (default: 999)")
     for solver in SOLVERS.values():
         group = parser.add_argument_group(f"settings of the {solver.name} method")
         for setting in solver.settings:
@@ -109,6 +118,7 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
 def _score(parser: argparse.ArgumentParser) -> None:
     _saved_model(parser)
     _table(parser, "default: the columns that the model was fitted to")
+    parser.add_argument("--labels", metavar="COL", help="true classes, to count a classifier's errors with --json")
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of the table")
     _reading(parser)
 

@@ -1,8 +1,10 @@
-"""`lcviz fit`: one log-concave density."""
+"""`lcviz fit`: one log-concave density, or with --labels one for each group."""
 
+import os
 import time
 from argparse import Namespace
 
+from lcviz.cli import groups
 from lcviz.cli.inputs import dataset_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, finite_or_none, fit_report
 from lcviz.cli.report import Report
@@ -11,8 +13,13 @@ from lcviz_core.solvers.table import all_settings
 
 
 def run(arguments: Namespace) -> Report:
-    """Fit, and certify if asked to."""
+    """Fit, and certify and test if asked to."""
     check_outputs(arguments, FIT_SUFFIXES)
+    groups.check_options(arguments)
+    # After Ctrl-C, joblib's helper process tidies up. It need not report that as a leak.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+    if arguments.labels is not None:
+        return groups.run(arguments)
     dataset, notes = dataset_to_fit(arguments)
     started = time.perf_counter()
     density = LogConcaveDensity(
@@ -37,6 +44,9 @@ def run(arguments: Namespace) -> Report:
         summary |= {"lower_bound": float(lower), "upper_bound": finite_or_none(upper)}
         if upper - lower > arguments.certify_gap:
             notes.append("note: The bounds are further apart than --certify-gap. More --certify-seconds narrow them.")
+    if arguments.test:
+        test = density.log_concavity_test(n_jobs=arguments.jobs, random_state=arguments.seed)
+        summary |= {"log_concavity_p_value": test.p_value, "direction": test.direction.tolist()}
     return fit_report(
         arguments,
         dataset,

@@ -37,21 +37,22 @@ def render(summary: dict[str, Any], *, as_json: bool) -> str:
     if as_json:
         return json.dumps(summary, allow_nan=False) + "\n"
     summary = dict(summary)
-    for number, alternative in enumerate(summary.pop("alternatives", []), 1):
-        summary[f"alternative {number}"] = "; ".join(
-            f"{key.replace('_', ' ')} {_plain(value)}" for key, value in alternative.items()
-        )
+    for noun in ("alternative", "group"):
+        for number, facts in enumerate(summary.pop(f"{noun}s", []), 1):
+            summary[f"{noun} {number}"] = "; ".join(
+                f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()
+            )
     width = max(map(len, summary))
-    return "".join(f"{key.replace('_', ' '):<{width}}  {_plain(value)}\n" for key, value in summary.items())
+    return "".join(f"{key.replace('_', ' '):<{width}}  {_plain(value, key)}\n" for key, value in summary.items())
 
 
-def _plain(value: Any) -> str:
+def _plain(value: Any, key: str = "") -> str:
     if isinstance(value, list):
         return ", ".join(map(_plain, value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:.4f}"
+        return f"{value:.3g}" if key.endswith("p_value") else f"{value:.4f}"
     return "none" if value is None else _printable(str(value))
 
 

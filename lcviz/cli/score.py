@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lcviz import LogConcaveMixture
+from lcviz import LogConcaveClassifier, LogConcaveMixture
+from lcviz.cli.groups import class_columns
 from lcviz.cli.inputs import column_list, column_name, find_column, fitted_names, load_model, read_input, reading_notes
 from lcviz.cli.outputs import check_outputs, describe, finite_or_none, table_report
 from lcviz.cli.report import Report, render
@@ -20,30 +21,42 @@ from lcviz_core.arrays import Floats
 
 
 def run(arguments: Namespace) -> Report:
-    """Score every usable row, and with a mixture also assign it."""
+    """Score every usable row, and with a mixture or a classifier also assign it."""
     check_outputs(arguments, TABLE_SUFFIXES)
     model = load_model(arguments)
+    if arguments.labels is not None and not isinstance(model, LogConcaveClassifier):
+        raise TableError("--labels is for a classifier, and this model is none. Make one with `lcviz fit --labels`.")
     dataset = _dataset_for(model, read_input(arguments), arguments)
     log_density = _log_density(model, dataset.points, arguments.smoothed)
-    results = {"log_density": log_density}
+    results: dict[str, Any] = {"log_density": log_density}
     if isinstance(model, LogConcaveMixture):
         results |= cluster_columns(model.predict_proba(dataset.points))
+    elif isinstance(model, LogConcaveClassifier):
+        results |= class_columns(model, dataset.points)
     notes = reading_notes(dataset)
     if outside := int(np.isneginf(log_density).sum()):
         notes.append(f"note: The density is zero at {counted(outside, 'row')}, outside the hull. See --smoothed.")
     total = log_density.sum() if dataset.weights is None else log_density @ dataset.weights
     summary = describe(dataset) | {"log_likelihood": finite_or_none(float(total)), "outside": outside}
+    if dataset.labels is not None:
+        is_labelled, predicted = dataset.labels != "", results["class"].astype(str)
+        wrong = is_labelled & (predicted != dataset.labels)
+        summary |= {"labelled": int(is_labelled.sum()), "misclassified": int(wrong.sum())}
+        if unknown := sorted(set(dataset.labels[is_labelled]) - set(model.classes_.astype(str))):
+            notes.append(f"warning: The model has no class {listed(unknown)}, so those rows count as misclassified.")
     text = render(summary, as_json=True) if arguments.json else None
     return table_report(arguments, with_results(dataset, results), notes, text)
 
 
 def _log_density(model: Any, points: Floats, smoothed: bool) -> Floats:
-    return (model.smoothed() if smoothed else model).score_samples(points)
+    needs_smoothing = smoothed and not isinstance(model, LogConcaveClassifier)
+    return (model.smoothed() if needs_smoothing else model).score_samples(points)
 
 
 def _dataset_for(model: Any, table: Table, arguments: Namespace) -> Dataset:
     columns = column_list(table, arguments.columns) or _matching_columns(table, fitted_names(model))
-    dataset = select(table, Selection(columns, weights=column_name(table, arguments.weights)))
+    weights, labels = column_name(table, arguments.weights), column_name(table, arguments.labels)
+    dataset = select(table, Selection(columns, weights=weights, labels=labels))
     projection = model.projection_
     needed = model.n_features_in_ if projection is None else len(projection.columns)
     if dataset.dimension != needed:
