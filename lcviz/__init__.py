@@ -7,11 +7,11 @@ from lcviz_core.errors import CollapseWarning, OutlierWarning, SlowFitWarning, Z
 
 if TYPE_CHECKING:
     from lcviz.estimators.classifier import LogConcaveClassifier
-    from lcviz.estimators.comparison import compare_groups
     from lcviz.estimators.density import LogConcaveDensity
     from lcviz.estimators.loading import load
     from lcviz.estimators.mixture import LogConcaveMixture
     from lcviz.estimators.scoring import held_out_score
+    from lcviz.estimators.two_groups import compare_groups
 
 __all__ = [
     "CollapseWarning",
@@ -30,7 +30,7 @@ _MODULES = {
     "LogConcaveClassifier": "classifier",
     "LogConcaveDensity": "density",
     "LogConcaveMixture": "mixture",
-    "compare_groups": "comparison",
+    "compare_groups": "two_groups",
     "held_out_score": "scoring",
     "load": "loading",
 }

@@ -13,10 +13,10 @@ from lcviz.cli.report import Report
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.data.errors import counted, listed, quoted
 from lcviz.estimators.classifier import LogConcaveClassifier
-from lcviz.estimators.comparison import N_RESAMPLES, compare_groups
 from lcviz.estimators.density import DOMINATED
 from lcviz.estimators.inference import N_SPLITS, iter_log_concavity_test
 from lcviz.estimators.running import run_to_end
+from lcviz.estimators.two_groups import N_RESAMPLES, compare_groups
 from lcviz_core.arrays import Floats
 from lcviz_core.density.checks import is_full_rank
 from lcviz_core.density.sample import prepare_sample

@@ -6,7 +6,7 @@ from joblib import parallel_config
 from scipy import stats
 
 from lcviz import LogConcaveDensity, compare_groups
-from lcviz.estimators.comparison import iter_compare_groups
+from lcviz.estimators.two_groups import iter_compare_groups
 
 A = np.fromstring(
     "2.43 6.43 6.29 4.32 6.21 5.02 4.66 2.95 2.16 2.43 2.96 3.42 2.03 5.2 4.7 5.43 5.12 3.64 0.77 4.51 5.83 2.33 "
