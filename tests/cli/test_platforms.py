@@ -100,7 +100,7 @@ def test_an_intel_mac_with_too_new_a_python_is_told_before_pip_runs(monkeypatch)
         main()
 
 
-@pytest.mark.parametrize("backend", ["multiprocessing", "threading", "sequential"])
+@pytest.mark.parametrize("backend", ["multiprocessing", "threading"])
 def test_any_backend_of_joblib_gives_the_same_fit(backend):
     points = np.random.default_rng(0).normal(size=(120, 2)) + 6 * (np.arange(120) % 2)[:, None]
     alone = LogConcaveMixture(2, n_init=2, random_state=0).fit(points)

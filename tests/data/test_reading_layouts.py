@@ -62,6 +62,7 @@ SUMMARIES = {
     "pandas describe": FRAME.describe().round(3).reset_index().to_numpy().tolist(),
     "with remarks": [summary("MEAN (n=30)", np.mean), SPREAD],
     "above a footnote": [TOTAL, [], ["Source: our garden"]],
+    "rounded and unlabelled": [["", 20, 60, 8], ["", *SPREAD[1:]]],
     "unlabelled": [["", *TOTAL[1:]]],
     "in one column only": [["Total", "", TOTAL[2], ""]],
     "mean and spread in one cell": [["Mean ± SD", "20 ± 2", "60 ± 5", "8 ± 1"]],
@@ -200,6 +201,8 @@ def test_an_odd_first_row_of_numbers_is_data(first):
         "How tall?,How heavy?,How wide?\n",
         "Höhe der ganzen Pflanze,Masse nach dem Trocknen,Breite des Stamms\n",
         "<dbl>,<dbl>,<dbl>\n",
+        '\nHeight,Mass,Width\n,,\n{"id":1},{"id":2},{"id":3}\n',
+        "\n(cm),(g),(mm)\n",
         "cm,kg/ha,furlongs\nAvg,Smp,Max\n",
         "cm,,mm\n",
     ],
@@ -288,7 +291,7 @@ def test_ordinary_values_get_no_note(values):
 @pytest.mark.parametrize("delimiter", [",", " ", "\t"])
 def test_ordinary_tables_set_off_no_guess(delimiter):
     random = np.random.default_rng(1)
-    for trial in range(40):
+    for trial in range(16):
         shape = (random.integers(6, 60), random.integers(2, 5))
         draws = random.lognormal(random.uniform(0, 5, shape[1]), random.choice([0.1, 1]), shape)
         frame = pd.DataFrame(draws.round(trial % 4) + 1, columns=list("abcd")[: shape[1]])

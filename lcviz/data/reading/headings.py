@@ -32,14 +32,16 @@ def are_units(cells: Row) -> bool:
     return len(units) == len(cells) or (len(units) >= len(filled) / 2 and any(len(unit) > 1 for unit in units))
 
 
-def are_descriptions(words: Row, names: Row, following: Row) -> bool:
-    """Whether `words` are the questions, types or long labels that survey tools write below the `names`."""
-    if not words or not names:
-        return False
-    if any(word.startswith('{"') for word in (*words, *following)) or all(map(_TYPE.fullmatch, words)):
-        return True
+def are_descriptions(words: Row, following: Row) -> bool:
+    """Whether `words` are the types or the questions that programs and survey tools write below the names."""
+    has_keys = any(word.startswith('{"') for word in (*words, *following))
+    return bool(words) and (has_keys or all(map(_TYPE.fullmatch, words)))
+
+
+def are_labels(words: Row, names: Row) -> bool:
+    """Whether `words` spell out the short `names` above them."""
     is_wordy = sum(len(word.split()) for word in words) > 2 * len(words) or any("?" in word for word in words)
-    return is_wordy and not any(" " in name for name in names)
+    return is_wordy and bool(names) and not any(" " in name for name in names)
 
 
 def counts_up(cells: Row) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from lcviz.data.errors import TableError, counted, quoted
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.headings import Row, are_descriptions, are_names, are_units, counts_up, joined
+from lcviz.data.reading.headings import Row, are_descriptions, are_labels, are_names, are_units, counts_up, joined
 from lcviz.data.reading.numbers import is_number, missing_spellings
 
 ROWS_PEEKED = 300
@@ -65,9 +65,11 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
         warnings.append(f"Skipped {counted(len(skipped), 'row')} above the table, starting with {first}.")
     if len(heading) > 1:
         warnings.append(f"Joined rows {top + 1} to {start} into the columns' names.")
-    while has_header and start in above and (what := shape.annotation(rows, start, above)):
-        warnings.append(f"Skipped row {start + 1}, which holds {what}.")
-        start += 1
+    for index in [index for index in above if has_header and index >= start]:
+        if not (what := shape.annotation(rows, index, above)):
+            break
+        warnings.append(f"Skipped row {index + 1}, which holds {what}.")
+        start = index + 1
     header = joined([rows[index] for index in heading]) if len(heading) > 1 else peeked[top]
     names = _names(header, shape.width, body, delimiter) if has_header else None
     if names and delimiter == " " and len(names) > max(map(len, rows[start:]), default=len(names)):
@@ -96,7 +98,9 @@ class _Shape:
         headers = [index for index in above if self.is_header(rows[index])]
         named = []
         for index in headers:  # Whatever follows a row of units or descriptions is more of the same.
-            is_below = index - 1 in headers and (index - 1 not in named or self._belongs_below(rows, index, above))
+            upper = _neighbour(above, index, -1)
+            is_more = upper == index - 1 and upper not in named
+            is_below = upper in headers and (is_more or self._belongs_below(rows, index, above))
             named += [] if is_below else [index]
         if named:
             return max(named, key=lambda at: (len(set(self._words(rows[at]))), not _is_remark(rows[at]), at))
@@ -163,13 +167,19 @@ class _Shape:
 
     def _belongs_below(self, rows: list[Row], index: int, above: list[int]) -> bool:
         """Of two rows of words, the lower is the header, unless it describes the upper or holds "about 3.5"."""
-        row = rows[index]
-        return are_units(self._cells(row)) or self._is_spoilt(row) or self._is_description(rows, index, above)
+        cells, is_adjacent = self._cells(rows[index]), index - 1 in above
+        if are_units(cells) and (is_adjacent or max(map(len, cells)) > 1):
+            return True
+        return (is_adjacent and self._is_spoilt(rows[index])) or self._is_description(rows, index, above)
 
     def _is_description(self, rows: list[Row], index: int, above: list[int]) -> bool:
-        following = self._words(rows[index + 1]) if index + 1 in above else []
-        is_below_names = self._flaws(rows, [index - 1]) == 0
-        return is_below_names and are_descriptions(self._words(rows[index]), self._words(rows[index - 1]), following)
+        upper, lower = _neighbour(above, index, -1), _neighbour(above, index, 1)
+        if upper is None or self._flaws(rows, [upper]):
+            return False
+        words, following = self._words(rows[index]), [] if lower is None else self._words(rows[lower])
+        return are_descriptions(words, following) or (
+            upper == index - 1 and are_labels(words, self._words(rows[upper]))
+        )
 
     def _is_spoilt(self, row: Row) -> bool:
         return bool(self._words(row)) and all(_SPOILT_NUMBER.search(word) for word in self._words(row))
@@ -188,6 +198,11 @@ class _Shape:
         cells = self._cells(row)
         words = [cell for cell in cells if cell.lower() not in self.missing and not is_number(cell)]
         return words or [cell for cell in cells if cell == "Na"]  # Sodium is a name; NA is a gap.
+
+
+def _neighbour(indices: list[int], index: int, step: int) -> int | None:
+    place = indices.index(index) + step
+    return indices[place] if 0 <= place < len(indices) else None
 
 
 def _is_remark(row: Row) -> bool:

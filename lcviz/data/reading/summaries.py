@@ -40,20 +40,14 @@ _DOUBTFUL = re.compile(
     r"s ?d|s ?e ?m?|std|min|max|n|m|mw|count|range|mode|var|cv|rsd|iqr|q[123]|\d\d ?%.*|ci|media|anzahl|all|skew\w*"
     r"|kurt\w*|(1st|3rd) qu\w*|σ|μ|σ2"
 )
-_STATISTICS: tuple[Statistic, ...] = (
-    np.sum,
-    np.mean,
-    np.median,
-    np.min,
-    np.max,
-    np.ptp,
-    len,
+_SUM_AND_MEAN: tuple[Statistic, ...] = (np.sum, np.mean)
+_DEVIATIONS: tuple[Statistic, ...] = (
     np.std,
     lambda values: np.std(values, ddof=1),
     lambda values: np.var(values, ddof=1),
     lambda values: np.std(values, ddof=1) / np.sqrt(len(values)),
 )
-_SUM_AND_MEAN = _STATISTICS[:2]
+_STATISTICS: tuple[Statistic, ...] = (*_SUM_AND_MEAN, *_DEVIATIONS, np.median, np.min, np.max, np.ptp, len)
 
 
 def find_summaries(table: Table, cells: list[pa.Array]) -> list[int]:
@@ -132,7 +126,10 @@ class _Rows:
         data = np.setdiff1d(np.arange(first), inside, assume_unique=True)
         is_apart = self.numbers[first] > self.numbers[first - 1] + 1
         if is_plain:
-            is_sure = first > 4 and self._chance(first, data, _SUM_AND_MEAN) < (0.01 if is_apart else 1e-5)
+            chance = self._chance(first, data, _SUM_AND_MEAN)
+            if chance < 1 and len(labels) > 1 and "clear" not in labels.values():
+                chance *= self._chance(first + 1, data, _DEVIATIONS)  # A mean seldom comes alone.
+            is_sure = first > 4 and chance < (0.01 if is_apart else 1e-5)
         else:
             is_sure = labels[first] == "clear" or self._chance(first, data, _STATISTICS) < 1
             is_sure = is_sure or (is_apart and len(labels) > 1 and all(labels.values()))
