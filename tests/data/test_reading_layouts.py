@@ -26,6 +26,10 @@ def summary(label, statistic, points=POINTS):
     return [label, *np.round(statistic(points, axis=0), 2).tolist()]
 
 
+def described(points):
+    return [summary("Mean", np.mean, points), summary("SD", np.std, points)]
+
+
 def notes(dataset):
     return " ".join(dataset.table.reading.warnings)
 
@@ -52,6 +56,9 @@ def test_the_sample_files(name, names):
 MEAN, TOTAL, SPREAD = summary("Mean", np.mean), summary("Total", np.sum), summary("SD", np.std)
 SUMMARIES = {
     "rounded by hand": [["Mean", 20, 60, 8], ["SD", 2, 5, 1]],
+    "the deviation first": [["SD", 2, 5, 1], ["Mean", 20, 60, 8]],
+    "an interval last": [MEAN, SPREAD, ["95% CI lower", 19, 58, 7]],
+    "naming what is averaged": [["Mean of all plants", 20, 60, 8], ["Greatest variation", 3, 9, 2]],
     "German": [summary("Mittelwert", np.mean), summary("Standardabweichung", np.std)],
     "French": [[], summary("Moyenne :", np.mean), summary("Écart-type", np.std)],
     "Spanish": [summary("Media", np.mean), summary("Desviación estándar", np.std)],
@@ -86,6 +93,8 @@ def test_summaries_in_other_places_and_formats():
     for content in (
         lines([header, *rows[:15], first, *rows[15:], second, ["Grand total", *TOTAL[1:]]]),
         lines([header, TOTAL, *rows]),
+        lines([header, ["Mean", 20, 60, 8], *rows]),
+        lines([header, *rows[:15], *described(POINTS[:15]), *rows[15:], *described(POINTS[15:])]),
         lines([header, *rows, MEAN, SPREAD], ";").replace(".", ","),
         lines(row[::-1] for row in [header[:1] + header[:0:-1], *(row[:1] + row[:0:-1] for row in [*rows, MEAN])]),
         lines(row[1:] for row in [header, *rows, MEAN]),
@@ -112,6 +121,7 @@ def test_the_rows_to_skip_at_the_end_can_be_set():
         [*PLANTS[1:], "Media"],
         [*PLANTS[1:], "Total Recall"],
         ["Good", "Poor", "Average"] * 10,
+        ["Good"] * 10 + ["Poor"] * 10 + ["Average"] * 10,
         ["min", "max", "mean"] * 10,
         [*PLANTS[:10], "Average", *PLANTS[11:]],
     ],
@@ -187,6 +197,22 @@ def test_numbers_as_names(content, names):
     assert [name.replace(" ", "_") for name in dataset.names] == names.split()
     assert_array_equal(dataset.points, POINTS)
     assert notes(dataset)
+
+
+def test_years_above_counts_of_their_own_size():
+    counts = np.random.default_rng(0).integers(500, 4500, (26, 3)).tolist()
+    rows = [["Land", 2018, 2019, 2020], *([chr(65 + number), *row] for number, row in enumerate(counts))]
+    assert dataset_of(lines(rows)).names == ("2018", "2019", "2020")
+
+
+@pytest.mark.parametrize("labels", [PLANTS, range(1, 31)], ids=["names", "row numbers"])
+def test_a_merged_heading_beside_a_column_of_labels(labels):
+    for heading, names in (
+        (["Plant,Mass,Leaf,", ",,length,width"], ("Mass", "Leaf length", "Leaf width")),
+        (["Plant,Leaf,,Mass", ",length,width,"], ("Leaf length", "Leaf width", "Mass")),
+    ):
+        dataset = dataset_of(workbook(Data=[*(line.split(",") for line in heading), *labelled(labels)[1:]]))
+        assert (dataset.names, dataset.left_out) == (names, ())
 
 
 @pytest.mark.parametrize("first", ["20,60,8", "0,0,0", "99999,99999,99999", "10,20,30", "900.25,61.33,8.12"])

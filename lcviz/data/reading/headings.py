@@ -65,16 +65,13 @@ def are_names(row: Row, body: list[Row], numeric: list[int]) -> bool:
     has_corner = _has_corner(row, body, numeric)
     is_ordered = len(values) > 1 and values in (sorted(values), sorted(values, reverse=True))
     steps = {round(after - before, 6) for before, after in pairwise(values)}
-    signs = (
-        has_corner,
-        all(map(_is_outside, values, below)),
-        all(_is_rounder(row[column], cells) for column, cells in zip(columns, below, strict=True)),
-        len(values) > 2 and len(steps) == 1,
-        len(values) > 2 and all(map(_is_outside, values, below, repeat(20))),
-        len(values) > 1 and all(1800 < value < 2200 for value in values) and _is_outside(values[-1], below[-1]),
-    )
-    # A series that starts from round values, as 0, 0.5, 1 does, shows two signs by nature.
-    return (is_ordered or has_corner) and sum(signs) >= 2 and (signs[0] or signs[1] or len(values) > 3)
+    is_even, is_far = len(values) > 2 and len(steps) == 1, all(map(_is_outside, values, below))
+    are_years = len(values) > 1 and all(1800 < value < 2200 for value in values) and (is_even or is_far)
+    is_round = all(_is_rounder(row[column], cells) for column, cells in zip(columns, below, strict=True))
+    is_remote = len(values) > 2 and all(map(_is_outside, values, below, repeat(20)))
+    # A series that starts from round values, as 0, 0.5, 1 does, is even and round by nature.
+    signs = has_corner + is_far + are_years + is_remote
+    return (is_ordered or has_corner) and signs + is_even + is_round >= 2 and (signs > 0 or len(values) > 3)
 
 
 def joined(rows: list[Row]) -> Row:

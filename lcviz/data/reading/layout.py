@@ -44,7 +44,7 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
     if not filled:
         raise TableError("The file holds no rows." if not options.skip_rows else "No rows are left after skipping.")
     body = [rows[index] for index in filled[len(filled) // 2 :]]
-    shape = _Shape(body, missing_spellings(options.missing))
+    shape = _Shape(body, missing_spellings(options.missing), peeked)
     first_data = next((index for index in filled if shape.is_data(rows[index])), None)
     above = filled[:1] if first_data is None else [index for index in filled if index < first_data]
     warnings: list[str] = []
@@ -87,8 +87,8 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
 class _Shape:
     """What the rows well inside the table look like: how wide they are, and where they hold numbers."""
 
-    def __init__(self, body: list[Row], missing: frozenset[str]) -> None:
-        self.body, self.missing = body, missing
+    def __init__(self, body: list[Row], missing: frozenset[str], untrimmed: list[Row]) -> None:
+        self.body, self.missing, self.untrimmed = body, missing, untrimmed
         widths = Counter(map(len, body))
         self.width = max((width for width, count in widths.items() if count > len(body) / 10), default=max(widths))
         self.numeric = [column for column in range(min(self.width, _COLUMNS_PEEKED)) if self._is_numeric(column)]
@@ -156,7 +156,7 @@ class _Shape:
     def _flaws(self, rows: list[Row], heading: list[int]) -> int:
         """How many columns of numbers these rows leave without a name of their own. An index needs none."""
         names = joined([rows[index] for index in heading]) + [""] * self.width
-        if len(heading) == 1 and _lacks_index_name(rows[heading[0]], self.width, self.body):
+        if len(heading) == 1 and _lacks_index_name(self.untrimmed[heading[0]], self.width, self.body):
             return 0
         is_index = counts_up([row[0] for row in self.body])
         needed = [names[column] for column in self.numeric if column or not is_index]

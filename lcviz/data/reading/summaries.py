@@ -2,8 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -18,6 +21,7 @@ Statistic = Callable[[Floats], Any]
 
 _MOST_AT_END = 16
 _MOST_INSIDE = 200
+_MOST_REPEATS = 3
 _COLUMNS_PEEKED = 20
 _MOST_ROWS_CHECKED = 100_000  # Nobody sums up a longer table without saying so, and the check takes time.
 # Without accents, capitals or punctuation. Python and Arrow both read this pattern.
@@ -39,6 +43,7 @@ _CLEAR = re.compile(
 _DOUBTFUL = re.compile(
     r"s ?d|s ?e ?m?|std|min|max|n|m|mw|count|range|mode|var|cv|rsd|iqr|q[123]|\d\d ?%.*|ci|media|anzahl|all|skew\w*"
     r"|kurt\w*|(1st|3rd) qu\w*|σ|μ|σ2"
+    rf"|(.* )?({_TOTAL_OR_MEAN}|{_SPREAD_OR_MEDIAN}|ci|confidence|quartile|percentile|variation)( .*)?"
 )
 _SUM_AND_MEAN: tuple[Statistic, ...] = (np.sum, np.mean)
 _DEVIATIONS: tuple[Statistic, ...] = (
@@ -56,10 +61,10 @@ def find_summaries(table: Table, cells: list[pa.Array]) -> list[int]:
     if not rows.measurements:
         return []
     inside = rows.inside()
-    end = next(
-        (row for row in range(max(1, rows.count - _MOST_AT_END), rows.count) if rows.ends_from(row, inside)), None
-    )
-    return sorted({*inside, *range(rows.count if end is None else end, rows.count)})
+    blocks = (rows.closing(first, inside) for first in range(max(1, rows.count - _MOST_AT_END), rows.count))
+    closing = next((block for block in blocks if block), [])
+    summaries = {*inside, *closing}
+    return sorted(summaries) if len(summaries) < rows.count else []
 
 
 def label_of(cells: list[pa.Array], row: int) -> str:
@@ -106,40 +111,62 @@ class _Rows:
         rows = sorted(labelled)
         is_data = np.ones(self.count, dtype=bool)
         is_data[rows] = False
+        for row in rows:  # A deviation below a mean belongs to no group.
+            is_data[list(takewhile(lambda other: self._label(other, 0), range(row + 1, self.count)[:4]))] = False
         data = np.flatnonzero(is_data)
         groups = np.split(data, np.searchsorted(data, rows))
         above = groups[:-1]
         for place in range(1, len(above)):  # A mean below a total describes the same group.
             above[place] = above[place] if len(above[place]) else above[place - 1]
-        return [
-            row
-            for row, before, after in zip(rows, above, groups[1:], strict=True)
-            if any(self._chance(row, group, _SUM_AND_MEAN) < 0.01 for group in (before, after, data))
-        ]
+        found = []
+        for row, before, after in zip(rows, above, groups[1:], strict=True):
+            is_alone = len(rows) <= 2 and self._label(row, row) == "clear"
+            for group in (before, after, data):
+                if self._chance(row, group, _SUM_AND_MEAN) < (1 if is_alone else 0.01):
+                    found.append(row)
+                    found += takewhile(partial(self._describes, group), range(row + 1, self.count))
+                    break
+        return found
 
-    def ends_from(self, first: int, inside: list[int]) -> bool:
-        """Whether this row starts a block of summaries and footnotes that runs to the end of the table."""
+    def closing(self, first: int, inside: list[int]) -> list[int]:
+        """The summaries and footnotes from this row to the end of the table, if it starts such a block."""
         labels = {row: self._label(row, first) for row in range(first, self.count)}
-        is_plain = labels[first] is None
+        repeats = Counter(label_of(self.cells, row) for row in labels if labels[row])
+        if repeats[label_of(self.cells, first)] > _MOST_REPEATS:  # The last class of a sorted table
+            return []
         if labels[first] != "clear" and (not self._has_numbers(first) or self.count > _MOST_ROWS_CHECKED):
-            return False
+            return []
         data = np.setdiff1d(np.arange(first), inside, assume_unique=True)
         is_apart = self.numbers[first] > self.numbers[first - 1] + 1
-        if is_plain:
+        if labels[first] is None:
             chance = self._chance(first, data, _SUM_AND_MEAN)
             if chance < 1 and len(labels) > 1 and "clear" not in labels.values():
                 chance *= self._chance(first + 1, data, _DEVIATIONS)  # A mean seldom comes alone.
             is_sure = first > 4 and chance < (0.01 if is_apart else 1e-5)
         else:
             is_sure = labels[first] == "clear" or self._chance(first, data, _STATISTICS) < 1
-            is_sure = is_sure or (is_apart and len(labels) > 1 and all(labels.values()))
-        return is_sure and all(
-            labels[row] or not self._has_numbers(row) or self._chance(row, data, _STATISTICS) < 1
-            for row in range(first + 1, self.count)
+            if len(labels) > 1 and labels[first + 1]:
+                is_sure = is_sure or (is_apart and all(labels.values())) or self._lies_outside(first, data)
+        if not is_sure:
+            return []
+        later = range(first + 1, self.count)
+        if all(labels[row] or not self._has_numbers(row) or self._chance(row, data, _STATISTICS) < 1 for row in later):
+            return list(labels)
+        run = list(takewhile(labels.get, labels))
+        return run if len(run) > 1 and any(labels[row] == "clear" for row in run) else []
+
+    def _describes(self, group: np.ndarray, row: int) -> bool:
+        return self._label(row, 0) is not None and self._chance(row, group, _STATISTICS) < 1
+
+    def _lies_outside(self, row: int, data: np.ndarray) -> bool:
+        """Whether the row is beyond the range of the data in every column, as a count or a deviation mostly is."""
+        pairs = [(column[row], column[data]) for column in self.measurements if np.isfinite(column[row])]
+        return len(data) >= 10 and all(
+            not (others <= value).any() or not (others >= value).any() for value, others in pairs
         )
 
     def _label(self, row: int, first: int) -> str | None:
-        """A word that the column also holds higher up is an ordinary value, such as the grade "Average"."""
+        """A word that the column also holds above `first` is an ordinary value, such as the grade "Average"."""
         for column, text in _words(self.cells, row):
             folded = _folded(text)
             kind = "clear" if _CLEAR.fullmatch(folded) else "doubtful" if _DOUBTFUL.fullmatch(folded) else None
