@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from lcviz_core.errors import CollapseWarning, OutlierWarning, SlowFitWarning, ZeroDensityWarning
 
 if TYPE_CHECKING:
+    from lcviz.app.explore import explore
+    from lcviz.data.frames import read_table
     from lcviz.estimators.classifier import LogConcaveClassifier
     from lcviz.estimators.density import LogConcaveDensity
     from lcviz.estimators.loading import load
@@ -22,17 +24,21 @@ __all__ = [
     "SlowFitWarning",
     "ZeroDensityWarning",
     "compare_groups",
+    "explore",
     "held_out_score",
     "load",
+    "read_table",
 ]
 
 _MODULES = {
-    "LogConcaveClassifier": "classifier",
-    "LogConcaveDensity": "density",
-    "LogConcaveMixture": "mixture",
-    "compare_groups": "two_groups",
-    "held_out_score": "scoring",
-    "load": "loading",
+    "LogConcaveClassifier": "estimators.classifier",
+    "LogConcaveDensity": "estimators.density",
+    "LogConcaveMixture": "estimators.mixture",
+    "compare_groups": "estimators.two_groups",
+    "explore": "app.explore",
+    "held_out_score": "estimators.scoring",
+    "load": "estimators.loading",
+    "read_table": "data.frames",
 }
 
 
@@ -40,7 +46,7 @@ def __getattr__(name: str) -> Any:
     # On first use, so that `lcviz --help` and the app's first page do not wait for numba and scikit-learn.
     if name not in _MODULES:
         raise AttributeError(f"module 'lcviz' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"lcviz.estimators.{_MODULES[name]}"), name)
+    return getattr(importlib.import_module(f"lcviz.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

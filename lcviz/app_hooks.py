@@ -1,9 +1,9 @@
 """`panel serve lcviz` runs this file before it makes its server."""
 
+from lcviz.app.bokeh_server import guard_panel_serve
 from lcviz.app.server import prepare_process
-from lcviz.app.sockets import listen_locally_by_default
 
-listen_locally_by_default()
+guard_panel_serve()
 
 
 def on_server_loaded(_server_context: object) -> None:

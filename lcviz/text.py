@@ -7,19 +7,13 @@ _ZERO_WIDTH = "\u2060"
 
 
 def as_html(text: object) -> str:
-    """For HTML panes, hover templates and anything else that is parsed as HTML."""
-    return html.escape(as_label(text))
+    """For anything that is parsed as HTML."""
+    return html.escape(str(text))
 
 
 def as_label(text: object) -> str:
     """For Bokeh's axes, titles and legends, which typeset anything between TeX delimiters or that looks like MathML."""
     return re.sub(r"[$\\<]", lambda mark: mark[0] + _ZERO_WIDTH, str(text))
-
-
-def as_plotly(text: object) -> str:
-    """For Plotly, which takes tags (links among them) and `%{...}` fields, and in 3-D shows entities as they are."""
-    look_alikes = str(text).replace("<", "‹").replace(">", "›")
-    return re.sub(r"[&%]", lambda mark: mark[0] + _ZERO_WIDTH, as_label(look_alikes))
 
 
 def signed(number: float, style: str = ",.2f") -> str:

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from lcviz.text import as_html, as_label, as_plotly, shortened
+from lcviz.text import as_html, as_label, shortened
 
 HOSTILE = [
     "<img src=x onerror=alert(1)>",
@@ -15,7 +15,7 @@ HOSTILE = [
 
 @pytest.mark.parametrize("text", HOSTILE)
 def test_nothing_is_left_that_would_be_read_as_markup(text):
-    assert not re.search(r"[<>]|%\{|\$\$", as_plotly(text)) and not re.search(r"[<>\"]", as_html(text))
+    assert not re.search(r"[<>\"]", as_html(text))
     assert not re.search(r"\$\$|\\[(\[]|<math", as_label(text))
     assert as_label(text).replace("\u2060", "") == text
 

@@ -34,11 +34,9 @@ class MixtureFitter:
 
     def steps(self, count: int | None) -> Steps:
         """With `count` clusters, or with as many as the data supports."""
-        search, sample = self.search, self.search.data.sample
-        least, scores, notes = max(int(search.data.known.max()) + 1, 1), dict[int, float](), []
+        search, least, scores, notes = self.search, self._least_count, dict[int, float](), []
         if count is None:
-            most = max(least, min(selection.MAX_COUNT, sample.size // (sample.dimension + 1)))
-            count, scores = yield from selection.choose_count(search, least, most)
+            count, scores = yield from self.choose_count()
         spare = yield from self._has_spare_cluster(count, least)
         count -= spare
         while not (candidates := (yield from search.candidates(count))):
@@ -56,6 +54,15 @@ class MixtureFitter:
                 fitter, best = sharp, selection.ranked(candidates)[0]
         for snapshot in fitter.steps_from(best, spare):
             yield snapshot and replace(snapshot, notes=(*notes, *snapshot.notes), count_scores=tuple(scores.items()))
+
+    def choose_count(self) -> Generator[None, None, tuple[int, dict[int, float]]]:
+        sample, least = self.search.data.sample, self._least_count
+        most = max(least, min(selection.MAX_COUNT, sample.size // (sample.dimension + 1)))
+        return selection.choose_count(self.search, least, most)
+
+    @property
+    def _least_count(self) -> int:
+        return max(int(self.search.data.known.max()) + 1, 1)
 
     def other_candidates(self, fitted: MixtureSnapshot) -> list[Candidate]:
         """The best partitions that clearly differ from the fitted one. The search is repeated, more widely."""

@@ -9,7 +9,7 @@ from lcviz_core.compute import cache
 from lcviz_core.solvers.table import solvers_for
 from lcviz_core.warmup import CERTIFICATE, MIXTURE
 
-_FIRST_PAGE = [(2, "auto"), (2, kernels.DRAWING)]
+_FIRST_PAGE = [(2, "auto")]
 
 
 def precompile() -> None:
@@ -22,7 +22,7 @@ def precompile() -> None:
 def _all_needs() -> list[kernels.Need]:
     """In the order in which a lecture is likely to want them: every first picture, and then the rest."""
     dimensions = (2, 1, 3)
-    first = [(dimension, job) for dimension in dimensions for job in ("auto", kernels.DRAWING)]
+    first = [(dimension, "auto") for dimension in dimensions]
     solvers = [(dimension, solver.name) for dimension in dimensions for solver in solvers_for(dimension)]
     return first + solvers + [(dimension, job) for job in (CERTIFICATE, MIXTURE) for dimension in dimensions]
 

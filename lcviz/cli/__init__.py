@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _set_up_streams()
     try:
         arguments = parse(argv)
-        if arguments.command == "serve":
+        if arguments.command in ("serve", "class"):
             import_module("lcviz.cli.serve").run(arguments)
         else:
             _deliver(_run_interruptibly(arguments))

@@ -48,6 +48,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, add_options, summary in (
         ("serve", _serve, "run the app"),
+        ("class", _class, "run the app for a class, behind a password"),
         ("fit", _fit, "fit a log-concave density to a table, or one to each of its groups"),
         ("cluster", _cluster, "cluster a table with a mixture of log-concave densities"),
         ("score", _score, "give a saved model's log density, cluster or class at each row of a table"),
@@ -69,6 +70,14 @@ def _serve(parser: argparse.ArgumentParser) -> None:
     add("--port", type=_whole(0, 65535), help="default: 5006, or a free one if that is taken")
     add("--address", default="localhost", help="default: localhost; 0.0.0.0 lets other machines in")
     add("--show", action=argparse.BooleanOptionalAction, default=True, help="open a browser (default: yes)")
+
+
+def _class(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--password", help="the same for everyone; default: a new one")
+    add("--port", type=_whole(0, 65535), help="default: 5006, or a free one if that is taken")
+    add("--address", default="0.0.0.0", help="default: every network that this computer is on")
+    add("--show", action=argparse.BooleanOptionalAction, default=True, help="open the page for the projector")
 
 
 def _fit(parser: argparse.ArgumentParser) -> None:
@@ -100,7 +109,7 @@ def _fit(parser: argparse.ArgumentParser) -> None:
 
 
 def _cluster(parser: argparse.ArgumentParser) -> None:
-    _fitting(parser)
+    _fitting(parser, "; .html: a report")
     add = parser.add_argument
     add("-k", "--clusters", type=_clusters, default=2, metavar="K", help="number of clusters, or auto (default: 2)")
     add("--labels", metavar="COL", help="classes to compare with; they never enter the fit")
@@ -131,19 +140,26 @@ def _sample(parser: argparse.ArgumentParser) -> None:
 
 def _table(parser: argparse.ArgumentParser, default_columns: str) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="CSV or other text, .xlsx, .npy, .npz, .mat or Parquet; - for standard input")
+    add(
+        "file",
+        metavar="FILE",
+        help="a table: text, a workbook, or a file of R, SPSS, Stata and others; - for standard input",
+    )
     add("--columns", metavar="A,B", help=f"names, or numbers from 1; {default_columns}")
     add("--weights", metavar="COL", help="a column of weights")
 
 
-def _fitting(parser: argparse.ArgumentParser) -> None:
+def _fitting(parser: argparse.ArgumentParser, more: str = "") -> None:
     _table(parser, "default: every column of measurements")
     add = parser.add_argument
     add("--pca", type=_whole(1, MAX_DIMENSION), metavar="D", help="project to D principal components")
+    add("--components", type=_component_numbers, metavar="I,J", help="project to these principal components instead")
+    add("--log", metavar="A,B", help="take the logarithm of these columns first; all for every one")
+    add("--asinh", metavar="A,B", help="the same with asinh, which also takes zeros and negative values")
     add("--no-standardise", dest="standardise", action="store_false", help="keep the columns' scales in --pca")
     _seed(parser)
     add("--json", action="store_true", help="print one JSON object")
-    _output(parser, f".npz: the model; {_TABLES}: the table with results added; .json: the summary")
+    _output(parser, f".npz: the model; {_TABLES}: the table with results added; .json: the summary{more}")
 
 
 def _saved_model(parser: argparse.ArgumentParser) -> None:
@@ -195,6 +211,10 @@ def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:
         return int(text)
 
     return convert
+
+
+def _component_numbers(text: str) -> tuple[int, ...]:
+    return tuple(_whole(1)(part.strip().upper().removeprefix("PC")) for part in text.split(","))
 
 
 def _positive(text: str) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lcviz.cli.inputs import dataset_to_fit
+from lcviz.cli.inputs import dataset_to_fit, selection_of
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, finite_or_none, fit_report
 from lcviz.cli.report import Report
 from lcviz.data.clusters import cluster_columns, compare_with_labels
@@ -23,7 +23,7 @@ _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or giv
 
 def run(arguments: Namespace) -> Report:
     """Fit the mixture, and only then look at the labels."""
-    check_outputs(arguments, FIT_SUFFIXES)
+    check_outputs(arguments, (*FIT_SUFFIXES, ".html"))
     dataset, notes = dataset_to_fit(arguments, arguments.labels, arguments.known)
     points = dataset.named_points()
     # After Ctrl-C, joblib's helper process tidies up. It need not report that as a leak.
@@ -60,7 +60,14 @@ def run(arguments: Namespace) -> Report:
     def results() -> dict[str, Any]:
         return cluster_columns(fitted_probabilities(chosen, points), chosen.outliers_)
 
-    return fit_report(arguments, dataset, chosen, summary, results, notes)
+    return fit_report(arguments, dataset, chosen, summary, results, notes, lambda: _page(arguments, dataset, chosen))
+
+
+def _page(arguments: Namespace, dataset: Dataset, mixture: LogConcaveMixture) -> bytes:
+    from lcviz.app.state.report import report_page  # Only this needs the app.
+
+    selection = selection_of(arguments, dataset.table, arguments.labels, arguments.known)
+    return report_page(dataset, selection, mixture, arguments.alternative - 1)
 
 
 def _known_clusters(dataset: Dataset, notes: list[str]) -> Ints | None:

@@ -2,7 +2,6 @@
 
 import csv
 import sys
-import unicodedata
 from argparse import Namespace
 from dataclasses import fields, replace
 from pathlib import Path
@@ -11,9 +10,10 @@ from typing import Any
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, listed, quoted
 from lcviz.data.limits import MOST_FILE_BYTES
+from lcviz.data.matching import find_column, fitted_names
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading import read_file, read_table
-from lcviz.data.selection import Selection, select
+from lcviz.data.selection import Selection, chosen_columns, select
 from lcviz.data.table import Table, coordinate_names
 from lcviz.estimators.loading import load
 from lcviz_core import MAX_DIMENSION
@@ -34,14 +34,7 @@ def dataset_to_fit(
 ) -> tuple[Dataset, list[str]]:
     """The dataset that `fit` or `cluster` was asked for, and notes on all that was guessed or left out."""
     table = read_input(arguments)
-    selection = Selection(
-        columns=column_list(table, arguments.columns),
-        weights=column_name(table, arguments.weights),
-        labels=column_name(table, labels),
-        known=column_name(table, known),
-        components=arguments.pca,
-        standardise=arguments.standardise,
-    )
+    selection = selection_of(arguments, table, labels, known)
     dataset = select(table, selection)
     if dataset.dimension > MAX_DIMENSION:
         transposed = " With more columns than rows, it may be transposed." * (dataset.dimension > len(dataset.rows))
@@ -54,6 +47,25 @@ def dataset_to_fit(
     if selection.columns is None and (unused := [name for name in table.columns if name not in used]):
         notes.append(f"note: Not taken as measurements: {listed(unused)}. Choose the columns with --columns.")
     return dataset, notes
+
+
+def selection_of(arguments: Namespace, table: Table, labels: str | None, known: str | None) -> Selection:
+    if arguments.pca and arguments.components and arguments.pca != len(arguments.components):
+        raise TableError("--pca and --components ask for different numbers of components. Give only one of them.")
+    selection = Selection(
+        columns=column_list(table, arguments.columns),
+        weights=column_name(table, arguments.weights),
+        labels=column_name(table, labels),
+        known=column_name(table, known),
+        components=arguments.components or arguments.pca,
+        standardise=arguments.standardise,
+    )
+
+    def transformed(text: str | None) -> tuple[str, ...]:
+        is_all = text == "all" and text not in table.columns
+        return chosen_columns(table, selection) if is_all else column_list(table, text) or ()
+
+    return replace(selection, log=transformed(arguments.log), asinh=transformed(arguments.asinh))
 
 
 def reading_notes(dataset: Dataset) -> list[str]:
@@ -86,17 +98,6 @@ def column_name(table: Table, typed: str | None) -> str | None:
     return None if typed is None else find_column(table, typed)
 
 
-def find_column(table: Table, typed: str) -> str:
-    """The column of this name, in any case if that is unambiguous, or of this number from 1. Else `typed` itself."""
-    name = unicodedata.normalize("NFC", " ".join(typed.split()))
-    if name in table.columns:
-        return name
-    alike = [column for column in table.columns if column.casefold() == name.casefold()]
-    if len(alike) == 1:
-        return alike[0]
-    return {str(number): column for number, column in enumerate(table.columns, 1)}.get(name, name)
-
-
 def load_model(arguments: Namespace) -> Any:
     """The density or mixture in the MODEL argument."""
     try:
@@ -104,14 +105,6 @@ def load_model(arguments: Namespace) -> Any:
             return load(file)
     except OSError as error:
         raise InputError(f"Cannot open {quoted(arguments.model.name)}: {error.strerror}.") from error
-
-
-def fitted_names(model: Any) -> tuple[str, ...] | None:
-    """The names of the table's columns that the model was fitted to, if they had any."""
-    if model.projection_ is not None:
-        return tuple(model.projection_.columns)
-    names = getattr(model, "feature_names_in_", None)
-    return None if names is None else tuple(names)
 
 
 def point_names(model: Any) -> tuple[str, ...]:

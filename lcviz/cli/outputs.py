@@ -42,7 +42,7 @@ def check_outputs(arguments: Namespace, suffixes: tuple[str, ...]) -> None:
 def describe(dataset: Dataset) -> dict[str, Any]:
     """The facts about the data with which every summary starts."""
     facts = {"n": len(dataset.points), "d": dataset.dimension, "columns": list(dataset.columns)}
-    if dataset.projection is not None:
+    if dataset.projection is not None and dataset.is_projected:
         facts["explained_variance"] = dataset.projection.explained.tolist()
     if dataset.left_out:
         facts["left_out"] = len(dataset.table.frame) - len(dataset.rows)
@@ -77,11 +77,14 @@ def fit_report(
     summary: dict[str, Any],
     results: Callable[[], Mapping[str, ArrayLike]],
     notes: list[str],
+    page: Callable[[], bytes] = bytes,
 ) -> Report:
     """The report of `fit` or `cluster`. `results` gives the columns to add to the table, if one is written."""
     table = cache(lambda: with_results(dataset, results()))
 
     def content(suffix: str) -> bytes:
+        if suffix == ".html":
+            return page()
         if suffix == ".npz":
             return model_bytes(model, dataset)
         return render(summary, as_json=True).encode() if suffix == ".json" else table_bytes(table(), suffix)

@@ -1,22 +1,22 @@
 """`lcviz score`: a saved model's log density at the rows of a table."""
 
 from argparse import Namespace
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lcviz import LogConcaveClassifier, LogConcaveMixture
 from lcviz.cli.groups import class_columns
-from lcviz.cli.inputs import column_list, column_name, find_column, fitted_names, load_model, read_input, reading_notes
+from lcviz.cli.inputs import column_list, column_name, load_model, read_input, reading_notes
 from lcviz.cli.outputs import check_outputs, describe, finite_or_none, table_report
 from lcviz.cli.report import Report, render
 from lcviz.data.clusters import cluster_columns
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, counted, listed
 from lcviz.data.export import TABLE_SUFFIXES, with_results
-from lcviz.data.selection import Selection, select
-from lcviz.data.table import Table, coordinate_names
+from lcviz.data.matching import dataset_for
+from lcviz.data.selection import Selection
+from lcviz.data.table import Table
 from lcviz_core.arrays import Floats
 
 
@@ -54,31 +54,5 @@ def _log_density(model: Any, points: Floats, smoothed: bool) -> Floats:
 
 
 def _dataset_for(model: Any, table: Table, arguments: Namespace) -> Dataset:
-    columns = column_list(table, arguments.columns) or _matching_columns(table, fitted_names(model))
     weights, labels = column_name(table, arguments.weights), column_name(table, arguments.labels)
-    dataset = select(table, Selection(columns, weights=weights, labels=labels))
-    projection = model.projection_
-    needed = model.n_features_in_ if projection is None else len(projection.columns)
-    if dataset.dimension != needed:
-        found = f"the table gives {dataset.dimension}: {listed(dataset.columns)}"
-        raise TableError(f"The model needs {counted(needed, 'column')}, and {found}.", option="columns")
-    if projection is None:
-        return dataset
-    return replace(dataset, points=projection.apply(dataset.points), names=projection.names, projection=projection)
-
-
-def _matching_columns(table: Table, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
-    """The model's columns, by name. None, for the measurements in order, if either side has no names of its own."""
-    if names is None:
-        return None
-    found = tuple(find_column(table, name) for name in names)
-    absent = [name for name in found if name not in table.columns]
-    if not absent:
-        return found
-    if names == coordinate_names(len(names)) or tuple(table.columns) == coordinate_names(len(table.columns)):
-        return None
-    raise TableError(
-        f"The model was fitted to {listed(names)}, and the table lacks {listed(absent)}. "
-        "Name the columns that stand for them, in that order.",
-        option="columns",
-    )
+    return dataset_for(model, table, Selection(column_list(table, arguments.columns), weights, labels))

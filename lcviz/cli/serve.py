@@ -1,32 +1,68 @@
-"""`lcviz` and `lcviz serve`: the app."""
+"""`lcviz` and `lcviz serve`: the app. `lcviz class`: the same for a room, behind a password."""
 
 import contextlib
+import errno
 import os
 import socket
+import sys
 from argparse import Namespace
 
-from lcviz.app.server import serve
+import segno
+
+from lcviz.app.classroom import class_options, class_urls, new_password
+from lcviz.app.server import free_port, local_url, serve
 from lcviz_core.errors import InputError
 
 _USUAL_PORT = 5006
-_ANY_FREE_PORT = 0
+# Windows has numbers of its own for these, which `os.strerror` calls "Unknown error".
+_CAUSES = {
+    **dict.fromkeys((errno.EADDRINUSE, 10048), "it is already in use"),
+    **dict.fromkeys((errno.EACCES, 10013), "that is not permitted"),
+    **dict.fromkeys((errno.EADDRNOTAVAIL, 10049), "this computer has no such address"),
+}
 
 
 def run(arguments: Namespace) -> None:
     """Serve until interrupted."""
-    port = arguments.port
+    address, port = arguments.address, _usable_port(arguments.port, arguments.address)
+    if arguments.command == "serve":
+        print(f"lcviz is at {local_url(address, port)} until you press Ctrl-C.", flush=True)
+        serve(port, address, arguments.show)
+        return
+    password = new_password() if arguments.password is None else arguments.password.strip()
+    if not password:
+        raise InputError("The password is empty. Give another, or leave out --password to get one.")
+    url, *others = class_urls(address, port)
+    _print_code(url)
+    print(f"Address:  {url}", *(f"      or  {other}" for other in others), f"Password: {password}", sep="\n")
+    print(f"For the projector: {local_url(address, port)}join. Ctrl-C ends the class.", flush=True)
+    serve(port, address, arguments.show, "join", **class_options(password, url))
+
+
+def _print_code(url: str) -> None:
+    """In half blocks, or in colours where the terminal's code page has none."""
     try:
-        if port is None:
-            port = _ANY_FREE_PORT
-            with contextlib.suppress(OSError):
-                port = _checked(_USUAL_PORT, arguments.address)
-        _checked(port, arguments.address)
+        "▀▄█".encode(sys.stdout.encoding or "ascii")
+    except UnicodeEncodeError:
+        segno.make(url, micro=False).terminal(sys.stdout)
+    else:
+        segno.make(url, micro=False).terminal(sys.stdout, compact=True)
+
+
+def _usable_port(wanted: int | None, address: str) -> int:
+    if wanted is None:
+        with contextlib.suppress(OSError):
+            return _checked(_USUAL_PORT, address)
+    try:
+        return _checked(wanted or free_port(), address)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
+        number = error.errno or 0
+        cause = _CAUSES.get(number) or (
+            "no such address" if isinstance(error, socket.gaierror) else os.strerror(number)
+        )
         raise InputError(
-            f"Cannot listen on {arguments.address}, port {port}: {cause}. Choose another --port or --address."
+            f"Cannot listen on {address}, port {wanted or 0}: {cause}. Choose another --port or --address."
         ) from error
-    serve(port=port, address=arguments.address, show=arguments.show)
 
 
 def _checked(port: int, address: str) -> int:

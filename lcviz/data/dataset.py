@@ -62,6 +62,11 @@ class Dataset:
         """The number of coordinates."""
         return self.points.shape[1]
 
+    @property
+    def is_projected(self) -> bool:
+        """Whether the coordinates are principal components."""
+        return self.projection is not None and self.projection.is_pca
+
     def left_out_remarks(self) -> list[str]:
         """A sentence for each reason, the costliest first. The gaps of all but a few columns share one."""
         groups = sorted(self.left_out, key=lambda group: -len(group.rows))

@@ -21,7 +21,8 @@ _ILLEGAL_IN_XML = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 def with_results(dataset: Dataset, results: Mapping[str, ArrayLike]) -> pd.DataFrame:
     """The whole table in its own order, with a column for each result. Rows that were left out say why."""
     frame = dataset.table.frame.reset_index(drop=True)
-    columns = dict(zip(dataset.names, dataset.points.T, strict=True)) if dataset.projection else {}
+    coordinates = zip(dataset.names, dataset.points.T, strict=True) if dataset.projection else ()
+    columns = {name: values for name, values in coordinates if name not in dataset.columns or dataset.is_projected}
     added = {}
     for name, values in {**columns, **results}.items():
         series = pd.Series(np.asarray(values), index=dataset.rows)

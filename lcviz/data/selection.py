@@ -1,6 +1,7 @@
 """Choosing coordinates, weights and labels from a table."""
 
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +10,9 @@ from numpy.typing import NDArray
 
 from lcviz.data.dataset import Dataset, LeftOut
 from lcviz.data.errors import TableError, listed, quoted
-from lcviz.data.projection import principal_components
+from lcviz.data.projection import Projection, principal_components
 from lcviz.data.table import Table
+from lcviz.data.transforms import Transform
 from lcviz_core.arrays import Bools, Floats
 
 _STRAYS_NAMED = 3
@@ -24,17 +26,22 @@ class Selection:
     columns: tuple[str, ...] | None = None
     weights: str | None = None
     labels: str | None = None
-    components: int | None = None  # project to this many principal components
+    components: int | tuple[int, ...] | None = None  # project to this many principal components, or to these
     standardise: bool = True  # before projecting
     known: str | None = None  # a column with the cluster of some rows
+    log: tuple[str, ...] = ()  # columns to transform, before scaling and projecting
+    asinh: tuple[str, ...] = ()
 
 
-def select(table: Table, selection: Selection) -> Dataset:
-    """The dataset that a selection describes. Rows with a gap in a chosen column are left out, and accounted for."""
-    names = _chosen_columns(table, selection)
+def select(table: Table, selection: Selection, positive: Sequence[str] = ()) -> Dataset:
+    """The dataset that a selection describes.
+
+    Rows with a gap in a chosen column, or with no logarithm in one of `positive`, are left out and accounted for.
+    """
+    names = chosen_columns(table, selection)
     needed = names if selection.weights is None else (*names, selection.weights)
     numbers = {name: _numbers(table, name) for name in needed}
-    usable, left_out = _usable_rows(table, numbers, selection.weights)
+    usable, left_out = _usable_rows(table, numbers, selection.weights, positive)
     rows = np.flatnonzero(usable)
     if len(rows) == 0:
         why = max(left_out, key=lambda group: len(group.rows)).describe(table) if left_out else "The table has no rows."
@@ -46,21 +53,44 @@ def select(table: Table, selection: Selection) -> Dataset:
         columns=names,
         rows=rows,
         weights=None if selection.weights is None else numbers[selection.weights][rows],
-        labels=None if selection.labels is None else _labels(table, selection.labels)[rows],
+        labels=None if selection.labels is None else labels_in(table, selection.labels)[rows],
         left_out=left_out,
         weight_column=selection.weights,
-        known=None if selection.known is None else _labels(table, selection.known)[rows],
+        known=None if selection.known is None else labels_in(table, selection.known)[rows],
     )
-    if selection.components is None:
+    transforms = _transforms(dataset, selection)
+    if selection.components is not None:
+        projection = principal_components(
+            dataset.points,
+            names,
+            selection.components,
+            standardise=selection.standardise,
+            weights=dataset.weights,
+            transforms=transforms,
+        )
+    elif transforms:
+        projection = Projection.only_transforming(names, transforms)
+    else:
         is_whole = names == table.names("measurement") and selection.weights is None
         return replace(dataset, true_log_density=table.true_log_density if is_whole else None)
-    projection = principal_components(
-        dataset.points, names, selection.components, standardise=selection.standardise, weights=dataset.weights
-    )
     return replace(dataset, points=projection.apply(dataset.points), names=projection.names, projection=projection)
 
 
-def _chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
+def _transforms(dataset: Dataset, selection: Selection) -> tuple[Transform | None, ...]:
+    kinds = dict.fromkeys(selection.log, "log") | dict.fromkeys(selection.asinh, "asinh")
+    if both := [name for name in selection.log if name in selection.asinh]:
+        raise TableError(f"{listed(both)} cannot have both log and asinh. Choose one.")
+    if strangers := [name for name in kinds if name not in dataset.columns]:
+        raise TableError(
+            f"{listed(strangers)} cannot be transformed: the fitted columns are {listed(dataset.columns)}."
+        )
+    columns = zip(dataset.columns, dataset.points.T, strict=True)
+    return tuple(Transform.fitted(kinds[name], values) if name in kinds else None for name, values in columns) * bool(
+        kinds
+    )
+
+
+def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
     """The names of the columns that the coordinates come from."""
     reserved = (selection.weights, selection.labels, selection.known)
     if selection.columns is None:
@@ -100,7 +130,8 @@ def _numbers(table: Table, name: str) -> Floats:
     return column.numbers
 
 
-def _labels(table: Table, name: str) -> NDArray:
+def labels_in(table: Table, name: str) -> NDArray:
+    """A column as text, with "" where it has no label."""
     _require(table, name)
     codes, values = pd.factorize(table.frame[name])
     # Systems store accents differently, and that must not split a class in two.
@@ -108,7 +139,9 @@ def _labels(table: Table, name: str) -> NDArray:
     return np.array([*("" if label in _NO_LABEL else label for label in spelled), ""], dtype=object)[codes]
 
 
-def _usable_rows(table: Table, numbers: dict[str, Floats], weights: str | None) -> tuple[Bools, tuple[LeftOut, ...]]:
+def _usable_rows(
+    table: Table, numbers: dict[str, Floats], weights: str | None, positive: Sequence[str]
+) -> tuple[Bools, tuple[LeftOut, ...]]:
     usable = np.ones(len(table.frame), dtype=bool)
     left_out = []
 
@@ -126,6 +159,8 @@ def _usable_rows(table: Table, numbers: dict[str, Floats], weights: str | None) 
     # The emptiest column goes first, so that it is blamed for all the rows that it costs.
     for name in sorted(numbers, key=lambda name: -np.isnan(numbers[name]).sum()):
         leave_out(np.flatnonzero(usable & np.isnan(numbers[name])), f"missing value in column {quoted(name)}", name)
+    for name in positive:
+        leave_out(np.flatnonzero(usable & (numbers[name] <= 0)), f"no logarithm of column {quoted(name)}")
     if weights is not None:
         _refuse_first(table, numbers[weights] < 0, weights, "is a negative weight. Weights must be zero or more")
         leave_out(np.flatnonzero(usable & (numbers[weights] == 0)), f"zero weight in column {quoted(weights)}")

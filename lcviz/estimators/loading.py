@@ -1,5 +1,7 @@
 """From a saved file to the estimator that wrote it."""
 
+import io
+import zipfile
 from typing import Any
 
 from lcviz.estimators import persistence
@@ -15,6 +17,16 @@ _ESTIMATORS: dict[type, Any] = {
     MixtureSnapshot: LogConcaveMixture,
     ClassifierFit: LogConcaveClassifier,
 }
+
+
+def is_saved_model(content: bytes) -> bool:
+    """By the names in the archive alone."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            names = archive.namelist()
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return False
+    return "header.npy" in names and any(name.startswith(("density0.", "class0.")) for name in names)
 
 
 def load(path: Target) -> Any:

@@ -374,7 +374,7 @@ class LogConcaveMixture(DensityMixin, Estimator):
         return inputs.query_points(X, self.n_features_in_, self._names, type(self).__name__)
 
     def _steps(
-        self, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None
+        self, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None, is_quiet: bool = False
     ) -> Iterator[MixtureSnapshot | None]:
         """The arguments are checked at once. None stands for a piece of the search."""
         names = inputs.column_names(X)
@@ -387,10 +387,10 @@ class LogConcaveMixture(DensityMixin, Estimator):
                     yield None
                     continue
                 self._restore(_for_rows(snapshot, rows), names)
-                for note in snapshot.notes[warned:]:
+                for note in () if is_quiet else snapshot.notes[warned:]:
                     warnings.warn(note, CollapseWarning, stacklevel=4)
                 warned = max(warned, len(snapshot.notes))
-                if snapshot.phase == "done" and self.outliers_.any():
+                if snapshot.phase == "done" and self.outliers_.any() and not is_quiet:
                     inputs.warn_of_rows(_SET_ASIDE, np.flatnonzero(self.outliers_))
                 yield self._snapshot
 
@@ -413,20 +413,37 @@ class LogConcaveMixture(DensityMixin, Estimator):
 
 
 def iter_steps(mixture: LogConcaveMixture, X: ArrayLike, **data: Any) -> Iterator[MixtureSnapshot | None]:
-    """`iter_fit`, with a None after each piece of the search, where the caller can pause or stop."""
-    return mixture._steps(X, data.get("sample_weight"), data.get("known_labels"))
+    """`iter_fit` without its warnings, and with a None after each piece of the search, where the caller can pause."""
+    return mixture._steps(X, data.get("sample_weight"), data.get("known_labels"), is_quiet=True)
+
+
+def snapshot_of(mixture: LogConcaveMixture) -> MixtureSnapshot:
+    return mixture._fitted
+
+
+def iter_counts(mixture: LogConcaveMixture) -> Iterator[tuple[int, dict[int, float]] | None]:
+    """The number of clusters that "auto" finds in a fitted mixture's rows, and the evidence for each that it tries."""
+    if mixture.n_components_scores_:
+        yield mixture.n_components_, mixture.n_components_scores_
+    else:
+        fitter = mixture_plan.fitter(mixture, _rows_of(mixture), "auto")
+        yield (yield from fitter.choose_count())
+
+
+def _rows_of(mixture: LogConcaveMixture) -> FittedRows:
+    if (rows := mixture._fitted.rows) is None:
+        raise InputError("This mixture was saved without the rows that a new search needs. Fit it again.")
+    return rows
 
 
 def iter_alternatives(mixture: LogConcaveMixture) -> Iterator[Any]:
     """Each alternative but the first, as it is finished."""
-    fit = mixture._fitted
-    if fit.rows is None:
-        raise InputError("This mixture was saved without the rows that a new search needs. Fit it again.")
-    fitter = mixture_plan.fitter(mixture, fit.rows, "auto")
+    fit, rows = mixture._fitted, _rows_of(mixture)
+    fitter = mixture_plan.fitter(mixture, rows, "auto")
     jobs = [(candidate,) for candidate in fitter.other_candidates(fit)]
     for snapshot in map_jobs(partial(type(fitter).finish, fitter.without_jobs()), jobs, mixture.n_jobs):
         other = copy.copy(mixture)
-        other._restore(_for_rows(snapshot, fit.rows), mixture._names)
+        other._restore(_for_rows(snapshot, rows), mixture._names)
         other.projection_ = mixture.projection_
         yield other
 

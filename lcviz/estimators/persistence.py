@@ -8,6 +8,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from tokenize import TokenError
 from typing import Any, BinaryIO, NamedTuple, TypeVar
 
@@ -15,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lcviz.data.projection import Projection
+from lcviz.data.transforms import KINDS, Transform
 from lcviz.estimators.saved_arrays import (
     Arrays,
     Header,
@@ -92,6 +94,7 @@ def write(model: SavedModel, compress: bool = True) -> bytes:
     header["densities"] = [_add_density(fit, f"density{k}.", arrays) for k, fit in enumerate(densities)]
     if model.projection is not None:
         header["projected_from"] = model.projection.columns
+        header |= {"transforms": model.projection.transforms, "component_numbers": model.projection.numbers}
         arrays |= {f"projection.{name}": getattr(model.projection, name) for name in _PROJECTION_FIELDS}
     return _write_archive(header, arrays, compress)
 
@@ -223,7 +226,19 @@ def _read_model(header: Header, arrays: Arrays) -> SavedModel:
         shapes = ((len(columns),), (len(columns),), (dimension, len(columns)), (dimension,))
         fields = zip(_PROJECTION_FIELDS, shapes, strict=True)
         projection = Projection(columns, *(checked(arrays[f"projection.{name}"], shape) for name, shape in fields))
+        projection = _with_later_fields(projection, header)
     return SavedModel(fit, header["params"], header["columns"], projection)
+
+
+def _with_later_fields(projection: Projection, header: Header) -> Projection:
+    """Those that format 1 lacks."""
+    transforms = tuple(each and Transform(each[0], float(each[1])) for each in header.get("transforms", ()))
+    numbers = None if (listed := header.get("component_numbers")) is None else tuple(map(int, listed))
+    if len(transforms) not in (0, len(projection.columns)) or any(
+        each and each.kind not in KINDS for each in transforms
+    ):
+        raise ValueError("the transforms do not match the columns")
+    return replace(projection, transforms=transforms, numbers=numbers)
 
 
 def _read_mixture(entry: Header, densities: list[DensityFit], arrays: Arrays) -> MixtureSnapshot:

@@ -7,14 +7,17 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend whose options are used here
 import numpy as np
+from bokeh.palettes import interp_palette
 from contourpy import contour_generator
 
 from lcviz.data.table import coordinate_names
-from lcviz.style import CATEGORIES, MOST_POINTS, PROBABILITIES, SHARES, Look, some_of
+from lcviz.style import MOST_POINTS, PROBABILITIES, SHARES, some_of
 from lcviz.text import as_label
 from lcviz_core.arrays import Floats
 
-_LOOK = Look()
+# Okabe and Ito's and Paul Tol's hues, made for colour-blind readers
+CATEGORIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d4c21c", "#a8407a", "#999933")
+_INK, _ACCENT, _SHADES = "#1c2733", CATEGORIES[0], interp_palette(("#f4f9f1", "#c5e8c8", "#7bccc4", "#3d9fcb"), 64)
 _DRAWS_FOR_THE_RANGE = 20_000
 
 
@@ -60,18 +63,18 @@ def plot_density(density: Any, points: Floats) -> hv.core.Dimensioned:
     drawn = points[some_of(len(points), MOST_POINTS)]
 
     def draw(panel: _Panel) -> list[hv.Element]:
-        values, data = panel.densities(density), panel.marks(drawn, _LOOK.ink)
+        values, data = panel.densities(density), panel.marks(drawn, _INK)
         if len(panel.axes) == 1:
-            return [panel.area(values, _LOOK.accent), data]
+            return [panel.area(values, _ACCENT), data]
         image = hv.Image((*panel.grids, np.where(values > 0, values, np.nan)), panel.names, panel.scale)
-        shading = {"cmap": list(_LOOK.density), "clim": (0, values.max()), "colorbar": points.shape[1] == 2}
+        shading = {"cmap": list(_SHADES), "clim": (0, values.max()), "colorbar": points.shape[1] == 2}
         outlines = panel.contours(density, values, PROBABILITIES)
         tops = [(*outline[np.argmax(outline[:, 1])], f"{share:.0%}") for share, outline in outlines.items()]
-        lettering = {"text_font_size": "9pt", "text_baseline": "bottom", "text_color": _LOOK.ink}
+        lettering = {"text_font_size": "9pt", "text_baseline": "bottom", "text_color": _INK}
         return [
             image.opts(**shading, tools=["hover"], backend="bokeh"),
             data,
-            hv.Path(list(outlines.values()), panel.names).opts(color=_LOOK.ink, line_width=1.3, backend="bokeh"),
+            hv.Path(list(outlines.values()), panel.names).opts(color=_INK, line_width=1.3, backend="bokeh"),
             hv.Labels(tops, panel.names, "holds").opts(**lettering, backend="bokeh"),
         ]
 

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 from lcviz import LogConcaveDensity, LogConcaveMixture
-from lcviz.estimators.density import tent_of
-from lcviz.estimators.density import sample_of
+from lcviz.estimators.density import sample_of, tent_of
 from tests import twins
 
 # Each with the dimension to try it in, and how near two fits of the same problem must be, in nats.

@@ -1,1 +1,1 @@
-"""One module a picture: arrays in, figure out."""
+"""What the browser is sent to draw, as plain dicts and arrays. `browser/types.d.ts` describes them."""

@@ -1,57 +1,59 @@
 """The board on which points are drawn by hand. It shows their estimate; the points themselves are handles."""
 
-from bokeh.models import Range1d
+import numpy as np
 
-from lcviz.app.plots.diagram import Borders, Diagram, Reading, empty_stage, log_density_of
-from lcviz.app.plots.moment import Moment
-from lcviz.app.plots.picture import Drawing, Mark, Options
-from lcviz.app.plots.plane_map import PlaneMap
-from lcviz.style import Look
+from lcviz.app.plots import marks
+from lcviz.app.plots.fit import figures_html
+from lcviz.app.plots.packing import Record
+from lcviz.app.plots.scene import Coordinates
+from lcviz.app.plots.surfaces import surface_of, tent_region
+from lcviz.estimators.density import LogConcaveDensity
 from lcviz.text import signed
+from lcviz_core.arrays import Floats
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.solvers.snapshots import Snapshot
 
 SPAN = (0.0, 10.0)
-_SHADED = Options("density", frozenset({"contours"}))
 
 
-class LineBoard(Diagram):
+def board(points: Floats, can_fit: bool) -> Record:
+    """Exact on a line. In a plane it is the quick preset's estimate, which keeps up with a drag."""
+    fit = last_of(LogConcaveDensity(preset="quick").iter_fit(points)) if can_fit else None
+    is_line = points.shape[1] == 1
+    picture = _line_board(fit) if is_line else _plane_board(fit)
+    if fit is None:
+        return picture
+    pieces = {"segments" if is_line else "hyperplanes": str(fit.n_pieces)}
+    figures = {"points": str(len(points)), **pieces, "log-likelihood": signed(fit.log_likelihood(), ",.1f")}
+    return picture | {"card": figures_html(figures)}
+
+
+def _line_board(fit: Snapshot | None) -> Record:
     """The log density above the density, whose axis carries the points."""
-
-    def __init__(self, look: Look) -> None:
-        super().__init__(look, SPAN)
-        top, bottom = self.panel("log density", x_label=""), self.panel("density")
-        top.y_range.update(start=float("nan"), min_interval=2, range_padding=0.2)
-        self.curve(top, "drawn log density", look.accent)
-        self.knots(top, "drawn knots")
-        self.curve(bottom, "drawn density", look.accent, filled=True)
-        for plot in (top, bottom):  # Bokeh draws no axis without a range, nor a range without a mark.
-            plot.scatter([SPAN[0]], [-2 if plot is top else 0.25], color=None)
-
-    def draw(self, moment: Moment | None, _: Options) -> Reading:
-        """The estimate, if there is one."""
-        if moment is None:
-            return Reading()
-        knots = log_density_of(moment.tent)
-        data = {"drawn log density": knots, "drawn knots": knots, "drawn density": self.density_of(moment.tent)}
-        return _with_figures(Drawing(data, [Mark("estimate, with its knots", self.look.accent, "line")]), moment)
-
-
-class PlaneBoard(PlaneMap):
-    """The density with its contours."""
-
-    def __init__(self, look: Look) -> None:
-        ranges = {"x_range": Range1d(*SPAN), "y_range": Range1d(*SPAN)}
-        super().__init__(empty_stage(SPAN, 2), look, roomy=False, **ranges, **Borders.of(look).figure_options())
-
-    def draw(self, moment: Moment | None, _: Options) -> Reading:
-        """The estimate, if there is one."""
-        return Reading() if moment is None else _with_figures(super().draw(moment, _SHADED), moment)
+    knots, heights = marks.knots_of(fit.tent()) if fit else (np.empty(0), np.empty(0))
+    x, y = marks.density_of(fit.tent()) if fit else (knots, heights)
+    # Whole numbers, so that the axes are mostly still during a drag
+    low, high = (np.floor(heights.min() - 0.3), np.ceil(heights.max() + 0.3)) if fit else (-3, -1)
+    top = np.ceil(11 * y.max(initial=0.25)) / 10
+    return marks.chart(
+        [
+            marks.panel(
+                marks.axis("", SPAN),
+                marks.axis("log density", (low, high)),
+                marks.line(knots, heights),
+                marks.dots(knots, heights),
+            ),
+            marks.panel(marks.axis("x", SPAN), marks.axis("density", (0, top)), *marks.filled(x, y)),
+        ],
+        [marks.entry("estimate, with its knots", "accent")] if fit else [],
+    )
 
 
-def _with_figures(drawing: Drawing, moment: Moment) -> Reading:
-    snapshot = moment.snapshot
-    figures = {
-        "points": f"{snapshot.sample.total_weight:.0f}",
-        "hyperplanes" if moment.has_planes else "segments": str(snapshot.n_pieces),
-        "log-likelihood": signed(snapshot.log_likelihood(), ",.1f"),
-    }
-    return Reading(drawing.data, drawing.key, figures=figures)
+def _plane_board(fit: Snapshot | None) -> Record:
+    """The map that the Fit tab has, on a fixed square."""
+    coordinates = Coordinates(np.zeros(2), np.ones(2))
+    square = coordinates.region(np.array([[x, y] for x in SPAN for y in SPAN]), np.zeros(2), np.eye(2))
+    scene = {"names": ["x1", "x2"], "origin": [0, 0], "scale": [1, 1], "region": square, "points": [], "count": 0}
+    frame = fit and {"surface": surface_of(fit, coordinates, True) | {"region": tent_region(fit.tent(), coordinates)}}
+    options = {"picture": "fit", "view": "density", "contours": True, "margin": 0, "fixed": True}
+    return {"scene": scene, "frame": frame, "options": options}

@@ -1,70 +1,108 @@
-"""The race: log-likelihood against each solver's own time, with the certificate's band closing in on it."""
+"""The race in a table, and in one sentence."""
 
-import itertools
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from bokeh.models import ColumnDataSource, CustomJSTickFormatter, DataRange1d
 
-from lcviz.app.plots.picture import Mark
-from lcviz.app.plots.theme import new_figure
-from lcviz.style import CATEGORIES, GREEN, ORANGE, PURPLE, Look
-from lcviz_core.solvers.table import SOLVERS
+from lcviz.data.errors import counted
+from lcviz.text import signed
+from lcviz_core.arrays import Floats
+from lcviz_core.density.functionals import squared_hellinger
+from lcviz_core.solvers.snapshots import Snapshot
 
-_TIME_LABEL = "return tick < 1 ? `${+(1000 * tick).toPrecision(2)} ms` : `${+tick.toPrecision(2)} s`"
-_TIMES = [digit * 10.0**power for power in range(-5, 5) for digit in (1, 3)]
-_LEAST_SPAN = 0.5  # nats
+COLOURS = ("accent", "orange", "purple", "sky")  # Of the solvers, in the order of their table
+_NONE = "–"
+_SAME_NATS = 0.005  # Smaller differences of log-likelihood are within the solvers' own tolerances.
 
-
-def method_colours(look: Look) -> dict[str, str]:
-    """The same in the race, the table and the headings."""
-    colours = itertools.cycle((look.accent, ORANGE, PURPLE, *CATEGORIES[-2:]))
-    return dict(zip(SOLVERS, colours, strict=False)) | {"certificate": GREEN}
+Rows = dict[str, dict[str, str]]  # A table's cells, by row and by method
 
 
-class RacePlot:
-    """The first steps lie far below the rest, so the axis shows only the top; the visitor can zoom out."""
+class Standing(NamedTuple):
+    """Where one solver stands, with its best density so far."""
 
-    def __init__(self, look: Look, methods: Sequence[str], n_points: int) -> None:
-        self._most_span = max(20.0, n_points / 20)
-        self.figure = plot = new_figure(look, "the solver's own processor time", "log-likelihood", x_axis_type="log")
-        plot.xaxis.formatter = CustomJSTickFormatter(code=_TIME_LABEL)
-        plot.xaxis.ticker = _TIMES
-        colours = method_colours(look)
-        self.key = [Mark(method, colours[method], "line") for method in methods]
-        self.key.append(Mark("proved to hold the optimum", f"{GREEN}38"))
-        self._band = ColumnDataSource({"x": [], "lower": [], "upper": []})
-        plot.varea("x", "lower", "upper", source=self._band, fill_color=GREEN, fill_alpha=0.22)
-        self._laps = {method: ColumnDataSource({"x": [], "y": []}) for method in methods}
-        self._ends = {method: ColumnDataSource({"x": [], "y": []}) for method in methods}
-        for method in methods:
-            plot.line("x", "y", source=self._laps[method], color=colours[method], line_width=look.scaled(2.4))
-            plot.scatter("x", "y", source=self._ends[method], color=colours[method], size=look.scaled(8))
-        self._window = ColumnDataSource({"x": [], "y": []})
-        window = plot.scatter("x", "y", source=self._window, fill_color=None, line_color=None)
-        plot.x_range, plot.y_range = (DataRange1d(renderers=[window], range_padding=0.06) for _ in "xy")
-        self.show({}, [])
+    snapshot: Snapshot
+    log_likelihood: float
+    iterations: int
+    seconds: float
+    is_finished: bool
 
-    def show(
-        self, laps: Mapping[str, Sequence[tuple[float, float]]], brackets: Sequence[tuple[float, float, float]]
-    ) -> None:
-        """(seconds, log-likelihood) by method, and (seconds, lower, upper) of the certificate."""
-        tables = {method: np.array(laps.get(method, []), dtype=float).reshape(-1, 2) for method in self._laps}
-        bounds = np.array(brackets, dtype=float).reshape(-1, 3)
-        bounds = bounds[np.isfinite(bounds).all(axis=1)]
-        for method, table in tables.items():
-            table[:, 0] = np.maximum(table[:, 0], 1e-5)  # a coarse clock may read zero
-            seconds, values = table.T.copy()
-            self._laps[method].data = {"x": seconds, "y": values}
-            self._ends[method].data = {"x": seconds[-1:], "y": values[-1:]}
-        everything = np.concatenate(list(tables.values()))
-        self.figure.yaxis.major_label_text_alpha = float(len(everything) > 0)
-        if not len(everything):
-            everything = np.array([[0.001, 0.0], [10.0, 0.0]])
-        best, end = everything[:, 1].max(), 1.5 * max(everything[:, 0].max(), bounds[:, 0].max(initial=0))
-        span = float(np.clip(best - everything[:, 1].min(), _LEAST_SPAN, self._most_span))
-        self._window.data = {"x": [everything[:, 0].min(), end], "y": [best - span, best + 0.3 * span]}
-        # A proof stays true, so each bracket runs on until the next, and the last to the edge.
-        seconds = np.column_stack([bounds[:, 0], np.append(bounds[:, 0], end)[1:]]).ravel()
-        lower, upper = np.repeat(bounds[:, 1], 2), np.repeat(np.minimum(bounds[:, 2], best + 100 * span), 2)
-        self._band.data = {"x": seconds, "lower": lower, "upper": upper}
+
+def distances(table: dict[str, Standing], true_log_density: Callable[[Floats], Floats] | None) -> Rows:
+    tents = {method: standing.snapshot.tent() for method, standing in table.items()}
+    exact = tents["triangulated"].log_density if "triangulated" in tents else None
+    return {
+        f"Hellinger² to {name}": {
+            method: f"{squared_hellinger(tent, target, np.random.default_rng(0)):.5f}"
+            for method, tent in tents.items()
+            if method != name
+        }
+        for name, target in (("triangulated", exact), ("the truth", true_log_density))
+        if target is not None
+    }
+
+
+def table_html(methods: Sequence[str], table: dict[str, Standing], more: Rows) -> str:
+    best = max(standing.log_likelihood for standing in table.values())
+    cells: dict[str, Callable[[Standing], str]] = {
+        "Log-likelihood": lambda row: signed(row.log_likelihood, ",.3f"),
+        "Gap to the best": lambda row: signed(best - row.log_likelihood, ",.3f"),
+        "Pieces": lambda row: f"{row.snapshot.n_pieces:,}",
+        "Iterations": lambda row: f"{row.iterations:,}",
+        "Seconds": lambda row: f"{row.seconds:,.{4 if row.seconds < 0.01 else 3}f}",
+    }
+    rows = {name: {method: cell(row) for method, row in table.items()} for name, cell in cells.items()} | more
+    head = "".join(
+        f'<th style="border-bottom: 3px solid var(--{colour})">{method}</th>'
+        for method, colour in zip(methods, COLOURS * 2, strict=False)
+    )
+    body = "".join(
+        f'<tr><th scope="row">{name}</th>{"".join(f"<td>{row.get(method, _NONE)}</td>" for method in methods)}</tr>'
+        for name, row in rows.items()
+    )
+    return f"<table><tr><td></td>{head}</tr>{body}</table>"
+
+
+def certificate_html(table: dict[str, Standing], bracket: tuple[float, float] | None, is_final: bool) -> str:
+    if bracket is None:
+        words = (
+            "Certificate: no upper bound was proved in the time given."
+            if is_final
+            else "Certificate: no upper bound yet."
+        )
+    else:
+        lower = max([bracket[0], *(standing.log_likelihood for standing in table.values())])
+        # Rounded outwards, so that the printed bracket is still a proof.
+        bounds = f"{signed(math.floor(100 * lower) / 100)} and {signed(math.ceil(100 * bracket[1]) / 100)}"
+        words = f"Certificate{' so far' * (not is_final)}: the optimum lies between {bounds}."
+    return f'<p class="help">{words}</p>'
+
+
+def sentence(table: dict[str, Standing], dimension: int, has_own_settings: bool) -> str:
+    """Says only what was measured, whichever way it came out."""
+    if not {"sparse", "triangulated"} <= table.keys():
+        return "<p>The solvers are finding their first guesses.</p>"
+    sparse, exact = table["sparse"], table["triangulated"]
+    gap = exact.log_likelihood - sparse.log_likelihood
+    likelihood = f"is {abs(gap):,.{2 if abs(gap) < 100 else 0}f} nats {'below' if gap > 0 else 'above'}"
+    likelihood = "has the same log-likelihood as" if abs(gap) < _SAME_NATS else likelihood
+    simplices = f"{exact.snapshot.n_pieces:,} {('segments', 'triangles', 'tetrahedra')[dimension - 1]}"
+    is_over = sparse.is_finished and exact.is_finished
+    words = (
+        f"{'The' if is_over else 'So far, the'} sparse fit {likelihood} the triangulated one, with "
+        f"{counted(sparse.snapshot.n_pieces, 'cell')} against {simplices}{f', and {_pace(sparse, exact)}' * is_over}."
+    )
+    if is_over and (line := table.get("active-set")) and line.is_finished:
+        segments = counted(line.snapshot.n_pieces, "segment")
+        words += f" On a line, the active set is exact with {segments}; against sparse, it {_pace(line, sparse)}."
+    return f"<p>{words}{' The sparse solver had the settings that were changed on the Fit tab.' * has_own_settings}</p>"
+
+
+def _pace(runner: Standing, rival: Standing) -> str:
+    ratio = rival.seconds / runner.seconds
+    factor = max(ratio, 1 / ratio)
+    if factor < 1.2:
+        return "ran about as fast"
+    times = f"{factor:,.{1 if factor < 10 else 0}f} times"
+    return f"ran {times} as fast" if ratio > 1 else f"took {times} as long"

@@ -1,173 +1,232 @@
-"""The Cluster tab's model: a run of EM on the sidebar's data, a Gaussian mixture beside it, and a selection."""
+"""The Cluster tab's model: a mixture on the sidebar's data, a Gaussian one beside it, and what the user does to them."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import param
 
-from lcviz.app.plots.cluster.clustering import Clustering
+from lcviz.app.plots.mixture import Clustering
+from lcviz.app.state.cluster_edits import Edits
+from lcviz.app.state.cluster_runs import Clustered, Rival, fitted_steps, mixture_steps, rival_steps
 from lcviz.app.state.cluster_settings import ClusterSettings
-from lcviz.app.state.kernels import DRAWING, Need
-from lcviz.app.state.player import Player
+from lcviz.app.state.picking import least_certain, typical_rows, within
+from lcviz.app.state.runs import Playback
 from lcviz.app.state.session import Session
-from lcviz.app.state.staging import Fitting, Staged
-from lcviz.app.state.tasks import Painter, Task, once
-from lcviz.data.clusters import cluster_columns
+from lcviz.app.state.tasks import LatestOnly, Task
 from lcviz.data.dataset import Dataset
 from lcviz.data.examples import EXAMPLES
-from lcviz.data.export import model_bytes, table_bytes, with_results
-from lcviz.estimators.mixture import LogConcaveMixture
-from lcviz.estimators.selection import SweepPoint, gaussian_mixture_from, iter_sweep
-from lcviz.style import some_of
+from lcviz.estimators.mixture import LogConcaveMixture, iter_alternatives, iter_counts, snapshot_of
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.errors import InputError
+from lcviz_core.mixture.selection import MAX_COUNT
 from lcviz_core.warmup import MIXTURE
 
 SKEWED = "skewed-clusters"
-SWEEP_COUNTS = range(1, 7)
-# A sweep is many fits, and it shares the server with other visitors.
-MOST_SWEEP_POINTS = 2000
 _NOTHING = np.empty(0, dtype=np.int64)
+_UNDO_STEPS = 50
+_LONGEST_NAME = 40
 
 
-class ClusterState(Staged):
-    """New data drops everything. A new number of clusters or a new start keeps the selection and the sweep."""
+class ClusterState(param.Parameterized):
+    """New data drops everything. A new number of clusters or a new start keeps the selection, and can be undone."""
 
-    clustering = param.ClassSelector(class_=Clustering, doc="Of the frame on show, once it has been assessed")
-    gaussian = param.ClassSelector(class_=Clustering, doc="The Gaussian mixture from the same start")
+    edits: param.Parameter[Edits] = param.Parameter(default=Edits())
     selected = param.Array(default=_NOTHING, doc="Positions in the dataset")
+    tint = param.String(doc="The column that colours the points, if the clusters do not")
 
     def __init__(self, session: Session) -> None:
-        super().__init__(session)
+        super().__init__()
+        self.session, self.dataset = session, session.data.dataset
         self.settings = settings = session.settings(ClusterSettings)
-        self.player = Player(session, first_rate=2)
-        self.rival, self.sweep, self.saving = Task(session), Task(session), Task(session)
-        self.fitting = Fitting(self.dataset, LogConcaveMixture)
-        self._assessor, self._selector = Painter(session), Painter(session)
-        self._wanted_file: str | None = None
+        self.playback, self.comparison = Playback(session), Playback(session)
+        self.alternatives, self.evidence = Task(session), Task(session)
+        self.history: list[tuple[Edits, dict[str, Any]]] = []
+        self._first: LogConcaveMixture | None = None  # The fit without edits
+        self._fitted_for: tuple[Any, ...] = ()
+        self._selector, self._choices = LatestOnly(session), self._present_choices()
+        self._when_fitted: list[Callable[[Clustered], None]] = []
+        self.playback.param.watch(self._take_result, "result")
+        self.alternatives.param.watch(lambda _: self._load(), "status")
+        settings.param.watch(lambda _: self._look_further(), "panel")
+        session.while_shown(
+            "cluster", self._follow, session.data.param.dataset, settings.param.clusters, settings.param.start
+        )
 
-        self.player.param.watch(self._follow_frame, ["frame", "playing", "complete"])
-        self.player.param.watch(self._save_if_wanted, "complete")
-        self.rival.param.watch(self._take_gaussian, "latest")
-        fit_settings = (settings.param.clusters, settings.param.start)
-        session.while_shown("cluster", self._load, session.data.param.dataset, *fit_settings)
-        session.param.watch(lambda _: self.player.pause(), "tab")
+    @property
+    def result(self) -> Clustered | None:
+        return self.playback.result
+
+    @property
+    def rival(self) -> Rival | None:
+        return self.comparison.latest
+
+    @property
+    def model(self) -> LogConcaveMixture | None:
+        """The saved model that assigns the rows, if one is open."""
+        return self.session.data.model_in_use
+
+    def name_of(self, cluster: int) -> str:
+        """The user's name for a cluster, or its number. Plain text."""
+        return "".join(self.edits.names[cluster : cluster + 1]) or str(cluster + 1)
+
+    def unfitted(self) -> LogConcaveMixture:
+        """The estimator that gives the clusters, when it is fitted with `edits.known`."""
+        count = {} if self.edits.n_clusters is None else {"n_components": self.edits.n_clusters}
+        return LogConcaveMixture(**self.settings.arguments() | count)
+
+    def with_result(self, use: Callable[[Clustered], None]) -> None:
+        """Show the result, and call `use` with it as soon as there is one."""
+        self.playback.request = "finish"
+        self._when_fitted = [use]
+        if self.result is not None:
+            self._when_fitted.pop()(self.result)
 
     def try_example(self, name: str) -> None:
         """Load one of EXAMPLES, or SKEWED, ask for as many clusters as it has classes, and play."""
-        if name == SKEWED:
-            self.session.data.param.update(source="generator", generator=SKEWED)
-        else:
-            self.session.data.param.update(source="example", example=name)
+        source = (
+            {"source": "generator", "generator": SKEWED} if name == SKEWED else {"source": "example", "example": name}
+        )
+        self.session.data.param.update(**source)
         self.settings.clusters = 2 if name == SKEWED else len(EXAMPLES[name].classes)
-        self.player.play()
+        self.playback.request = "play"
 
     def select(self, find: Callable[[], Ints] = lambda: _NOTHING) -> None:
         """Select what `find` returns, or nothing, and show those rows."""
-        self._selector.paint(find, partial(setattr, self, "selected"))
+        self._selector.request(find, partial(setattr, self, "selected"))
         self.settings.panel = "rows"
 
-    def select_least_certain(self) -> None:
-        """Select the points that the frame on show is least sure of."""
-        if (clustering := self.clustering) is not None:
-            self.select(lambda: least_certain(clustering.probabilities))
+    def select_within(self, outline: Floats) -> None:
+        """An interval's two ends, or a lasso's corners one after another."""
+        self.select(partial(within, self.dataset.points, outline))
 
-    def select_misclassified(self) -> None:
-        """Select the points that are not in the cluster of their class."""
-        if self.clustering is not None and (agreement := self.clustering.agreement) is not None:
-            self.select(lambda: np.flatnonzero(agreement.wrong))
+    def select_kind(self, kind: str) -> None:
+        """The rows that are "uncertain", "wrong" or "strays"."""
 
-    def run_sweep(self) -> None:
-        """Score every number of clusters on held-out data. The task's `latest` is the points so far."""
-        self.sweep.start(_sweep(self.dataset), self._needs())
+        def find(result: Clustered) -> Ints:
+            clustering = result.clustering
+            if kind == "uncertain":
+                return least_certain(clustering.probabilities)
+            return np.flatnonzero(
+                clustering.agreement.wrong if kind == "wrong" and clustering.agreement else clustering.strays
+            )
 
-    def save(self, suffix: str) -> None:
-        """Run EM to its end, and then make a file. The `saving` task's `latest` is its name and bytes."""
-        self._wanted_file = suffix
-        self.player.finish()
-        self._save_if_wanted()
+        self.with_result(lambda result: self.select(partial(find, result)))
 
-    def _needs(self) -> list[Need]:
-        return [(self.dataset.dimension, MIXTURE), (self.dataset.dimension, DRAWING)]
+    def pin(self, cluster: int) -> None:
+        """Hold the selected rows in a cluster, which may be one more than there are."""
+        if self.result is None or not len(self.selected):
+            return
+        clustering = self.result.clustering
+        pins = np.full(len(self.dataset.points), -1) if self.edits.pins is None else self.edits.pins.copy()
+        pins[self.selected] = cluster
+        known = np.where(pins >= 0, pins, typical_rows(clustering, pins < 0))
+        count = min(max(len(clustering.weights), cluster + 1), MAX_COUNT)
+        self.selected = _NOTHING
+        self.edit(pins=pins, known=known, n_clusters=count, alternative=0)
+
+    def rename(self, cluster: int, name: str) -> None:
+        names = [*self.edits.names, *[""] * MAX_COUNT][:MAX_COUNT]
+        names[cluster] = "".join(filter(str.isprintable, name)).strip()[:_LONGEST_NAME]
+        self.edit(names=tuple(names))
+
+    def choose_alternative(self, place: int) -> None:
+        self.edit(**Edits(alternative=place)._asdict())
+
+    def edit(self, **changes: Any) -> None:
+        self._remember()
+        self.edits = self.edits._replace(**changes)
+        self._load()
+
+    def undo(self) -> None:
+        if self.history:
+            edits, choices = self.history.pop()
+            if choices != self._choices:
+                self._choices = choices
+                self._forget_first()
+            self.edits = edits
+            self.settings.param.update(choices)
+            self._load()
+
+    def _present_choices(self) -> dict[str, Any]:
+        return {"clusters": self.settings.clusters, "start": self.settings.start}
+
+    def _remember(self) -> None:
+        self.history = [*self.history, (self.edits, self._choices)][-_UNDO_STEPS:]
+
+    def _forget_first(self) -> None:
+        self._first, self._fitted_for = None, ()
+        self.evidence.clear()
+        with param.parameterized.discard_events(self.alternatives):
+            self.alternatives.clear()
+
+    def _follow(self) -> None:
+        is_new_data = self.session.data.dataset is not self.dataset
+        if is_new_data or self._present_choices() != self._choices:
+            if self.edits.known is not None or self.edits.alternative or self.edits.names:
+                self._remember()
+            self.dataset, self._choices = self.session.data.dataset, self._present_choices()
+            self._forget_first()
+            if is_new_data:
+                self._selector.clear()
+                self.history = []
+                self.param.update(selected=_NOTHING, tint="")
+            self.edits = Edits()
+        if self.session.cluster_memo.get("isPending") and self.dataset.table.reading:
+            self.edits = Edits.from_memo(self.session.cluster_memo, len(self.dataset.points))
+        self._load()
 
     def _load(self) -> None:
-        for worker in (self._assessor, self.rival, self.saving):
-            worker.clear()
-        self.param.update(clustering=None, gaussian=None)
-        self._wanted_file = None
-        if self.session.data.dataset is not self.dataset:
-            self._selector.clear()
-            self.sweep.clear()
-            self.selected = _NOTHING
-        self.take_over_data()
-        self.fitting = Fitting(self.dataset, LogConcaveMixture, **self.settings.arguments())
-        self.player.load(self.fitting.steps(), self._needs())
-
-    def _follow_frame(self, *_: object) -> None:
-        if self.player.frame is None:
+        """An alternative needs the first fit and then its alternatives, so this may be called again for each."""
+        if not self.session.cluster_memo.get("isPending") or self.dataset.table.reading:
+            self.session.cluster_memo = self.edits.memo()
+        edits, dataset, others = self.edits, self.dataset, self.alternatives.latest or ()
+        chosen = others[edits.alternative].mixture if 0 < edits.alternative < len(others) else self.model
+        wanted = (dataset, edits.known, chosen)
+        if self._fitted_for and all(new is old for new, old in zip(wanted, self._fitted_for, strict=True)):
             return
-        snapshot, dataset = self.player.frame.snapshot, self.dataset
-        assess = partial(Clustering.of_snapshot, dataset, snapshot, self.player.in_motion)
-        self._assessor.paint(assess, partial(setattr, self, "clustering"))
-        if self.rival.status == "idle":
-            self.rival.start(once(_gaussian_clustering, dataset, snapshot.start_labels))
+        self._fitted_for, self._when_fitted = wanted, []
+        self.comparison.clear()
+        steps = (
+            partial(fitted_steps, dataset, chosen, self.model is None)
+            if chosen
+            else partial(mixture_steps, dataset, self.unfitted(), edits.known)
+        )
+        self.playback.load(steps, [(dataset.dimension, MIXTURE)], self._key("mixture"))
+        if self.session.data.key() is None or chosen or edits.known is not None:
+            self.playback.request = "finish"  # An analyst wants the answer first, and can replay it.
 
-    def _take_gaussian(self, *_: object) -> None:
-        if self.rival.latest is not None:
-            self.gaussian = self.rival.latest
+    def _key(self, purpose: str) -> str | None:
+        is_plain = self._fitted_for[1] is None and self._fitted_for[2] is None
+        return self.session.data.key(purpose, self._choices) if is_plain else None
 
-    def _save_if_wanted(self, *_: object) -> None:
-        if self._wanted_file is not None and self.player.complete:
-            suffix, self._wanted_file = self._wanted_file, None
-            self.saving.start(once(_file, self.fitting, suffix))
+    def _take_result(self, *_: object) -> None:
+        if (result := self.result) is None:
+            return
+        _, known, chosen = self._fitted_for
+        self.session.param.update(clustered=result, clustered_selection=self.session.data.selection)
+        if self.model is None:
+            key = self._key("rival") if self.playback.status == "done" else None
+            self.comparison.load(partial(rival_steps, result, chosen is not None), key=key)
+            if known is None and chosen is None:
+                self._first = result.mixture
+        self._look_further()
+        while self._when_fitted:
+            self._when_fitted.pop()(result)
 
-
-def _file(fitting: Fitting[LogConcaveMixture], suffix: str) -> tuple[str, bytes]:
-    """The model as .npz, or else the user's table with clusters and probabilities added."""
-    mixture, dataset = fitting.fitted, fitting.dataset
-    if mixture is None:
-        raise InputError("There are no clusters to save, because the fit failed.")
-    if suffix == ".npz":
-        return "lcviz-mixture.npz", model_bytes(mixture, dataset)
-    columns = cluster_columns(mixture.predict_proba(dataset.named_points()), mixture.outliers_)
-    return f"lcviz-clusters{suffix}", table_bytes(with_results(dataset, columns), suffix)
-
-
-def _gaussian_clustering(dataset: Dataset, start_labels: Ints) -> Clustering:
-    mixture = gaussian_mixture_from(dataset.points, start_labels, sample_weight=dataset.weights)
-    return Clustering.of_gaussians(dataset, mixture, start_labels < 0)
-
-
-def _sweep(dataset: Dataset) -> Iterator[tuple[SweepPoint, ...]]:
-    used = some_of(len(dataset.points), MOST_SWEEP_POINTS)
-    sample, weights = dataset.points[used], None if dataset.weights is None else dataset.weights[used]
-    # Each cluster needs d + 1 distinct points among the two thirds that it is fitted to.
-    most = max(1, len(np.unique(sample, axis=0)) // (2 * dataset.dimension + 2))
-    yield from iter_sweep(sample, SWEEP_COUNTS[:most], sample_weight=weights)
-
-
-LEAST_CERTAIN = 20
+    def _look_further(self) -> None:
+        """Each is worked out when it is first looked at."""
+        if (first := self._first) is None:
+            return
+        if self.alternatives.status == "idle" and (self.settings.panel == "alternatives" or self.edits.alternative):
+            self.alternatives.start(_iter_alternatives(first, self.dataset))
+        if self.evidence.status == "idle" and self.settings.panel == "sweep":
+            self.evidence.start(iter_counts(first))
 
 
-def within_lasso(places: Floats, outline: Floats) -> Ints:
-    """The (n, 2) places inside a closed path, by the even-odd rule."""
-    near = np.flatnonzero(((places >= outline.min(axis=0)) & (places <= outline.max(axis=0))).all(axis=1))
-    x, y = places[near].T
-    inside = np.zeros(len(near), dtype=bool)
-    for (x0, y0), (x1, y1) in zip(outline, np.roll(outline, 1, axis=0), strict=True):
-        level = np.flatnonzero((y0 > y) != (y1 > y))
-        inside[level] ^= x[level] < x0 + (x1 - x0) * (y[level] - y0) / (y1 - y0)
-    return near[inside]
-
-
-def within_interval(values: Floats, low: float, high: float) -> Ints:
-    """The values from `low` to `high`."""
-    return np.flatnonzero((low <= values) & (values <= high))
-
-
-def least_certain(probabilities: Floats) -> Ints:
-    """The points whose likeliest cluster is least likely, the most doubtful first."""
-    # Summed over the other clusters, since between clusters far apart the likeliest is 1 to the last digit.
-    doubts = np.sort(probabilities, axis=1)[:, :-1].sum(axis=1)
-    return np.argsort(-doubts, kind="stable")[:LEAST_CERTAIN]
+def _iter_alternatives(first: LogConcaveMixture, dataset: Dataset) -> Iterator[tuple[Clustered, ...]]:
+    found: tuple[Clustered, ...] = ()
+    for mixture in itertools.chain([first], iter_alternatives(first)):
+        found += (Clustered(mixture, Clustering.of_snapshot(dataset, snapshot_of(mixture))),)
+        yield found

@@ -1,6 +1,7 @@
 """The data that every tab works on, and the choices that lead to it."""
 
 import contextlib
+import io
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +12,15 @@ import numpy as np
 import param
 from numpy.typing import ArrayLike
 
-from lcviz.app.state.data_choice import MOST_DRAWN_DIMENSIONS, Choice, changed, first_choice, like_before, try_selection
+from lcviz.app.state.data_choice import (
+    MOST_DRAWN_DIMENSIONS,
+    Choice,
+    changed,
+    first_choice,
+    like_before,
+    model_choice,
+    try_selection,
+)
 from lcviz.app.state.runner import explain
 from lcviz.data.dataset import Dataset
 from lcviz.data.examples import EXAMPLES, example_table
@@ -21,8 +30,12 @@ from lcviz.data.options import ReadOptions
 from lcviz.data.reading import read_table
 from lcviz.data.selection import Selection
 from lcviz.data.table import Table, table_of_points
+from lcviz.estimators.loading import is_saved_model, load
+from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz_core.errors import InputError
 
 MOST_GENERATED_POINTS = 100_000
+RECIPE = ("generator", "example", "dimension", "size", "corners", "seed")
 _SMALL_BYTES = 2 * MEGABYTE
 # Reading takes several times a file's size in memory, so the whole server works on few large ones at once.
 _LARGE_WORK = threading.BoundedSemaphore(2)
@@ -53,6 +66,7 @@ class DataState(param.Parameterized):
     table: param.Parameter[Table] = param.Parameter(doc="The table on offer; `dataset.table` is the one in use")
     selection: param.Parameter[Selection] = param.Parameter()
     dataset: param.Parameter[Dataset] = param.Parameter()
+    model: param.Parameter[Any] = param.Parameter(doc="A saved mixture that is open, to assign the rows of any table")
     error = param.String(doc="Plain text; it may hold the user's column names")
     busy = param.String(doc="What is being done in the background, if anything")
 
@@ -61,9 +75,13 @@ class DataState(param.Parameterized):
         # A page sets this to a function that runs a callback on its own thread. Without it, nothing runs apart.
         self.hand_back: Callable[[Callable[[], None]], object] | None = None
         self._latest_request = 0
+        self.model_in_use: Any = None  # `model`, if `dataset` was made for it
+        self._wide: Selection | None = None  # The last one with principal components
+        self._recipe: str | None = None  # How `dataset` was made, unless it is the visitor's own
         self._own_choices: dict[str, Choice] = {}
         self._apply(first_choice(generated_table("normal", self.param.size.default)))
         if params:
+            self._recipe = None  # These are not yet the parameters' data.
             self._follow_source()
 
     @property
@@ -71,26 +89,59 @@ class DataState(param.Parameterized):
         """Whether `table` came from the present source, rather than staying on from the one before."""
         return self.source in ("generator", "example", *self._own_choices)
 
+    def key(self, *purpose: object) -> str | None:
+        """The same for every visitor with this dataset and purpose; None for a visitor's own data, never to be shared."""
+        return self._recipe and repr((self._recipe, *purpose))
+
     def use_points(self, points: ArrayLike, title: str) -> None:
         """Use (n,) or (n, d) points that were drawn by hand."""
         array = np.array(points, dtype=float)
         self._use_own("drawn", first_choice(table_of_points(array[:, None] if array.ndim == 1 else array, title)))
 
-    def open_file(self, content: bytes, name: str) -> None:
-        """Read what was uploaded or pasted."""
-        self._read(File(name, content), before=None)
+    def use_table(self, table: Table, selection: Selection | None = None) -> None:
+        """Use a table that came from Python."""
+        self._use_own("file", try_selection(table, selection) if selection else first_choice(table))
+
+    def open_file(
+        self,
+        content: bytes,
+        name: str,
+        options: ReadOptions | None = None,
+        selection: Selection | None = None,
+        on_first_use: Callable[[], object] = tuple,
+    ) -> None:
+        """Read what was uploaded or pasted: a table, or a saved mixture."""
+        if is_saved_model(content):
+            self._open_model(content)
+            return
+        self._wide = None
+        self._read(
+            File(name, content, options or ReadOptions()),
+            lambda table: try_selection(table, selection) if selection else first_choice(table),
+            on_first_use,
+        )
+
+    def close_model(self) -> None:
+        """Go back to fitting the table."""
+        self.model = None
+        self._prepare(partial(first_choice, self.table))
 
     def read_again(self, **options: Any) -> None:
         """Read the same file with some of its ReadOptions changed."""
         if self.file is not None:
             file = self.file._replace(options=replace(self.file.options, **options), table=None)
-            self._read(file, self._own_choices.get("file"))
+            self._read(file, partial(like_before, before=self._own_choices.get("file")))
 
     def choose(self, **changes: Any) -> None:
         """Change fields of the selection."""
-        table, selection = self.table, changed(self.selection, **changes)
-        self.selection = selection
-        self._work("Preparing the data", 8 * table.frame.size, lambda: try_selection(table, selection), self._apply)
+        before = self.selection
+        if before.components is not None:
+            self._wide = before
+        elif self._wide and changes.get("components") and set(before.columns or ()) <= set(self._wide.columns or ()):
+            # Back from a look at a few raw columns
+            changes = {name: getattr(self._wide, name) for name in ("columns", "log", "asinh")} | changes
+        self.selection = selection = changed(before, **changes)
+        self._prepare(partial(try_selection, self.table, selection, self.model))
 
     def cancel(self) -> None:
         """Drop whatever is being done in the background."""
@@ -98,7 +149,7 @@ class DataState(param.Parameterized):
         if self.busy:
             self.param.update(busy="", selection=self._applied.selection)
 
-    @param.depends("source", "generator", "dimension", "size", "corners", "seed", "example", watch=True)
+    @param.depends("source", *RECIPE, watch=True)
     def _follow_source(self) -> None:
         self.cancel()
         if self.source == "generator":
@@ -111,18 +162,37 @@ class DataState(param.Parameterized):
         else:
             self.error = ""
 
-    def _read(self, file: File, before: Choice | None) -> None:
+    def _prepare(self, choose: Callable[[], Choice]) -> None:
+        self._work("Preparing the data", 8 * self.table.frame.size, choose, self._apply)
+
+    def _open_model(self, content: bytes) -> None:
+        try:
+            model = load(io.BytesIO(content))
+        except InputError as error:
+            self.error = str(error)
+            return
+        if isinstance(model, LogConcaveMixture) and model.n_features_in_ <= MOST_DRAWN_DIMENSIONS:
+            self.model = model
+            self._prepare(partial(model_choice, self.table, model))
+        else:
+            self.error = "The app opens saved mixtures of up to three dimensions. Apply this model with `lcviz score`."
+
+    def _read(self, file: File, choose: Callable[[Table], Choice], on_first_use: Callable[[], object] = tuple) -> None:
         def finish(choice: Choice) -> None:
             self.file = file._replace(
                 table=choice.table, sheets=choice.table.reading.sheets if choice.table.reading else ()
             )
-            self._use_own("file", choice)
+            with param.parameterized.batch_call_watchers(self):
+                self._use_own("file", choice)
+                if choice.dataset is not None:
+                    on_first_use()
 
+        choose = choose if self.model is None else partial(model_choice, model=self.model)
         self.param.update(file=file, source="file")
         self._work(
             "Reading the file",
             len(file.content),
-            lambda: like_before(read_table(file.content, file.name, file.options), before),
+            lambda: choose(read_table(file.content, file.name, file.options)),
             finish,
         )
 
@@ -134,13 +204,18 @@ class DataState(param.Parameterized):
             self.source = source
 
     def _apply(self, choice: Choice) -> None:
+        if choice.model is not self.model:
+            choice = first_choice(choice.table) if self.model is None else model_choice(choice.table, self.model)
         self._applied = choice
         if self.source in self._own_choices:
             self._own_choices[self.source] = choice
         changes = {"table": choice.table, "selection": choice.selection, "error": choice.error, "busy": ""}
         # Setting the same dataset again would throw away the run that was made on it.
         if choice.dataset is not None and choice.dataset is not self.dataset:
-            changes["dataset"] = choice.dataset
+            changes["dataset"], self._recipe = choice.dataset, None
+            self.model_in_use = choice.model
+            if self.source in ("generator", "example") and self.model is None:
+                self._recipe = repr([choice.selection, *(getattr(self, name) for name in ("source", *RECIPE))])
         self.param.update(**changes)
 
     def _fail(self, message: str, sheets: tuple[str, ...]) -> None:

@@ -1,11 +1,11 @@
 """The contents of the files that the Fit tab offers."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lcviz.app.state.staging import Fitting
 from lcviz.data.dataset import Dataset
 from lcviz.data.export import model_bytes, table_bytes, with_results
 from lcviz.estimators.density import LogConcaveDensity
@@ -71,16 +71,15 @@ def model(fit: LogConcaveDensity, dataset: Dataset, _smoothed: bool) -> bytes:
     return model_bytes(fit, dataset)
 
 
-def script(fitting: Fitting[LogConcaveDensity], step: int | None, smoothed: bool) -> bytes:
+def script(dataset: Dataset, arguments: dict[str, Any], step: int | None, smoothed: bool) -> bytes:
     """Python that repeats a run, to its end or to a step. It holds the points, to the last digit."""
-    dataset = fitting.dataset
     weighted = dataset.weights is not None
     table = np.column_stack([dataset.points, dataset.weights]) if dataset.weights is not None else dataset.points
     data = "X, sample_weight=table[:, -1]" if weighted else "X"
     text = _SCRIPT.format(
         dimension=dataset.dimension,
         names=list(dataset.names),
-        arguments=", ".join(f"{name}={value!r}" for name, value in fitting.arguments.items()),
+        arguments=", ".join(f"{name}={value!r}" for name, value in arguments.items()),
         fitting=(_TO_THE_END if step is None else _TO_A_STEP).format(data=data, step=step),
         drawn="estimator.smoothed()" if smoothed else "estimator",
         rows="\n".join(",".join(map(repr, row)) for row in table.tolist()),

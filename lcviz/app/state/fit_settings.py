@@ -4,7 +4,6 @@ from typing import Any
 
 import param
 
-from lcviz.app.plots.picture import Options
 from lcviz_core.solvers.table import Setting, all_settings
 
 LAYERS = ("points", "contours", "nodes", "marginals")
@@ -51,6 +50,9 @@ class CutSettings(param.Parameterized):
     cut = param.Number(default=0.5, bounds=(0.02, 1.0), step=0.01, label="Cut at")
     spread = param.Number(default=0.0, bounds=(0.0, 1.0), step=0.05, label="Pull apart")
 
+    def cut_options(self) -> dict[str, Any]:
+        return {"axis": self.axis, "cut": self.cut, "spread": self.spread}
+
 
 class FitDisplay(CutSettings):
     """What the Fit tab draws."""
@@ -74,10 +76,11 @@ class FitDisplay(CutSettings):
         """Whether a tick box changes the view on show."""
         return tick_box in _TICK_BOXES[dimension, self.view(dimension)]
 
-    def options(self, dimension: int) -> Options:
-        """The settings as the pictures read them."""
-        layers = frozenset(layer for layer in LAYERS if getattr(self, layer))
-        return Options(self.view(dimension), layers, self.axis, self.cut, self.spread)
+    def options(self, dimension: int) -> dict[str, Any]:
+        """The settings as the picture reads them."""
+        layers = {layer: getattr(self, layer) and self.applies(layer, dimension) for layer in LAYERS}
+        shape = {"square": dimension == 2, "roomy": dimension == 2}
+        return {"picture": "fit", "view": self.view(dimension), **layers, **shape, **self.cut_options()}
 
 
 class CompareDisplay(CutSettings):
@@ -86,8 +89,6 @@ class CompareDisplay(CutSettings):
     view: param.Selector[str] = param.Selector(objects={"Pieces": "cells", "Density": "density"})
     points = param.Boolean(default=False, label="Points")
 
-    def options(self, peak: float | None) -> Options:
-        """The settings as the pictures read them, with the top of their common colour scale."""
-        layers = {"points": self.points, "contours": self.view == "density"}
-        chosen = frozenset(layer for layer, wanted in layers.items() if wanted)
-        return Options(self.view, chosen, self.axis, self.cut, self.spread, peak)
+    def options(self) -> dict[str, Any]:
+        """The settings as the picture reads them."""
+        return {"picture": "compare", "view": self.view, "points": self.points, **self.cut_options()}

@@ -6,9 +6,10 @@ from urllib.parse import urlencode
 
 import param
 
+from lcviz.app.state.data import RECIPE
 from lcviz.app.state.data_choice import first_choice
 from lcviz.app.state.learn_settings import LearnSettings
-from lcviz.app.state.link_fields import DATA, SETTINGS, as_text, fields_of
+from lcviz.app.state.link_fields import SETTINGS, as_text, fields_of
 from lcviz.app.state.session import Session
 from lcviz.app.state.watching import watch
 from lcviz.data.examples import example_table
@@ -24,7 +25,7 @@ class Link(param.Parameterized):
         super().__init__()
         self.session = session
         self._fields = {kind: fields_of(session, kind) for kind in SETTINGS}
-        data = [session.data.param[name] for name in ("source", "selection", "dataset", *DATA)]
+        data = [session.data.param[name] for name in ("source", "selection", "dataset", *RECIPE)]
         watch(
             self._write,
             session.param.tab,
@@ -75,6 +76,7 @@ def _selection_values(selection: Selection, example: str) -> dict[str, Any]:
             "labels": numbers.get(chosen.labels or "", 0),
             "weights": numbers.get(chosen.weights or "", 0),
             "pca": chosen.components or 0,
+            **{kind: tuple(numbers[name] for name in getattr(chosen, kind)) for kind in ("log", "asinh")},
             "standardise": chosen.standardise,
         }
 

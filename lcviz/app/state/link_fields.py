@@ -31,7 +31,9 @@ SETTINGS: dict[type[param.Parameterized], dict[str, str]] = {
     ),
     CompareDisplay: _within("compare", "view", "points", *_CUT),
     ClusterSettings: {"cluster.k": "clusters"}
-    | _within("cluster", "start", "view_2d", "view_3d", "gaussian", "boundary", "boundary_3d", "errors", "panel"),
+    | _within(
+        "cluster", "start", "view_2d", "view_3d", "gaussian", "boundary", "boundary_3d", "errors", "loadings", "panel"
+    ),
     SketchSettings: _within("draw", "dimension"),
     LearnSettings: {"lesson": "lesson"}
     | _within(
@@ -39,7 +41,6 @@ SETTINGS: dict[type[param.Parameterized], dict[str, str]] = {
     ),
 }
 TABS = ("fit", "compare", "cluster", "draw", "learn")
-DATA = ("generator", "example", "dimension", "size", "corners", "seed")
 
 
 class Field:

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from lcviz.app.state.data import DataState
+from lcviz.app.state.data import RECIPE, DataState
 from lcviz.app.state.data_choice import first_choice, try_selection
 from lcviz.app.state.learn_settings import LearnSettings
-from lcviz.app.state.link_fields import DATA, SETTINGS, TABS, Field, drawn_points, fields_of, number, one_of
+from lcviz.app.state.link_fields import SETTINGS, TABS, Field, drawn_points, fields_of, number, one_of
 from lcviz.app.state.session import Session
 from lcviz.app.state.sketch import TITLE
 from lcviz.data.examples import example_table
+from lcviz.data.projection import MOST_COMPONENTS
 from lcviz.data.selection import Selection
 
 # Panel's own, and those that mail programs and social sites add.
@@ -59,7 +60,7 @@ def _follow_own_data(data: DataState, reader: "_Reader") -> bool:
 
 def _follow_data(data: DataState, reader: "_Reader") -> None:
     source = "example" if reader.has("example") else "generator"
-    data.param.update(source=source, **reader.values([Field(name, data.param[name]) for name in DATA]))
+    data.param.update(source=source, **reader.values([Field(name, data.param[name]) for name in RECIPE]))
     if source == "example":
         choice = try_selection(data.table, _read_selection(reader, data.example))
         if choice.error:
@@ -117,10 +118,20 @@ def _read_selection(reader: _Reader, example: str) -> Selection:
     def column(text: str, least: int = 0) -> str | None:
         return names[number(text, least, len(names) - 1, whole=True)]
 
+    def columns(text: str) -> tuple[str | None, ...]:
+        return tuple(column(part, 1) for part in text.split(","))
+
+    def components(text: str) -> int | tuple[int, ...] | None:
+        if "," in text:
+            return tuple(number(part, 1, MOST_COMPONENTS, whole=True) for part in text.split(","))
+        return one_of(text, [0, 1, 2, 3]) or None
+
     return Selection(
-        columns=reader.take("columns", lambda text: tuple(column(part, 1) for part in text.split(",")), usual.columns),
+        columns=reader.take("columns", columns, usual.columns),
+        log=reader.take("log", columns, ()),
+        asinh=reader.take("asinh", columns, ()),
         labels=reader.take("labels", column, usual.labels),
         weights=reader.take("weights", column, usual.weights),
-        components=reader.take("pca", lambda text: one_of(text, [0, 1, 2, 3]) or None, usual.components),
+        components=reader.take("pca", components, usual.components),
         standardise=reader.take("standardise", lambda text: one_of(text, [True, False]), usual.standardise),
     )

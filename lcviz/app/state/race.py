@@ -1,162 +1,142 @@
 """The Compare tab's model: solvers racing on the same data, each against its own clock."""
 
+import itertools
 import math
-import time
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
-import param
-
-from lcviz.app.plots.moment import Moment
+from lcviz.app.plots.packing import Record
+from lcviz.app.plots.race import COLOURS, Standing, certificate_html, distances, sentence, table_html
+from lcviz.app.plots.scene import Coordinates, scene_of
+from lcviz.app.plots.surfaces import surface_of
+from lcviz.app.state.clock import solver_clock
 from lcviz.app.state.fit_settings import SolverSettings
-from lcviz.app.state.kernels import DRAWING
+from lcviz.app.state.runs import Playback, Step, Steps
 from lcviz.app.state.session import Session
-from lcviz.app.state.staging import Fitting, Staged
-from lcviz.app.state.tasks import Task, on_one_thread
+from lcviz.app.state.tasks import on_one_thread
 from lcviz.data.dataset import Dataset
 from lcviz.estimators.density import LogConcaveDensity, iter_certify
-from lcviz_core.solvers.table import SOLVERS, solvers_for
+from lcviz_core.solvers.table import solvers_for
 from lcviz_core.warmup import CERTIFICATE
 
 CERTIFIED_GAP = 0.1
 CERTIFICATE_SECONDS = 30.0
-# The time axis is logarithmic, so the exact likelihood is worked out only when the clock has grown by this factor.
-_CLOCK_FACTOR = 1.1
-# Oftener, and drawing would take the processor from the racers.
-_SECONDS_A_NEWS = 0.25
+# The time axis is logarithmic, so there is a frame whenever the clocks have grown by this factor.
+_CLOCK_FACTOR = 1.12
+_PACE = (9.0, 0.01)
 
 
-class Lap(NamedTuple):
-    """A solver's best exact log-likelihood after so many seconds of its own work."""
+class _Timed:
+    """A generator with a clock of its own, and what it had yielded by a given time."""
 
-    seconds: float
-    log_likelihood: float
+    def __init__(self, steps: Iterator[Any], head_start: float = 0.0) -> None:
+        self._steps, self._clock = on_one_thread(steps), head_start
+        self._ahead: Any = None  # Yielded, but later than the time on show
+        self.latest: Any = None
+        self.seconds, self.is_finished = head_start, False
 
-
-class Bracket(NamedTuple):
-    """The certificate after so many seconds, those of the sparse fit included."""
-
-    seconds: float
-    lower: float
-    upper: float
-
-
-class Racer:
-    """One method. Its record is written by the solver's thread, outside the time that counts."""
-
-    def __init__(self, session: Session, method: str) -> None:
-        self.method = method
-        self.task = Task(session)
-        self.reset()
-
-    def reset(self) -> None:
-        """Forget the last race."""
-        self.task.clear()
-        self.fitting: Fitting[LogConcaveDensity] | None = None
-        self.record = _Record()
-
-    def start(self, dataset: Dataset, **arguments: Any) -> None:
-        """Begin, once the kernels are compiled."""
-        self.reset()
-        self.fitting = Fitting(dataset, LogConcaveDensity, method=self.method, **arguments)
-        needs = [(dataset.dimension, self.method), (dataset.dimension, DRAWING)]
-        self.task.start(on_one_thread(self.fitting.steps()), needs, self.record.note)
+    def run_until(self, seconds: float) -> Iterator[None]:
+        clock = solver_clock()
+        while not self.is_finished and self._clock <= seconds:
+            if self._ahead is not None:
+                self.latest, self.seconds = self._ahead, self._clock
+            began = clock()
+            self._ahead = next(self._steps, None)
+            self._clock += max(clock() - began, 1e-7)
+            self.is_finished = self._ahead is None
+            yield None
 
 
-class _Record:
-    """One race's laps. A new race gets a new record, so a step that outlives its race writes into the old one."""
+class _Racer(_Timed):
+    def __init__(self, dataset: Dataset, method: str, arguments: dict[str, Any]) -> None:
+        self.estimator = LogConcaveDensity(method, **arguments)
+        super().__init__(self.estimator.iter_fit(dataset.named_points(), sample_weight=dataset.weights))
+        self.standing: Standing | None = None
+        self.surface: Record | None = None
 
-    def __init__(self) -> None:
-        self.laps: list[Lap] = []
-        self.best: Moment | None = None
-        self.seconds = 0.0
-        self.iterations = 0
-
-    def note(self, snapshot: Any, seconds: float) -> None:
-        self.seconds, self.iterations = seconds, snapshot.iteration
-        finished = snapshot.phase == "done"
-        if (
-            not self.laps
-            or finished
-            or seconds >= min(self.laps[-1].seconds * _CLOCK_FACTOR, self.laps[-1].seconds + 0.5)
-        ):
-            value = snapshot.log_likelihood()
-            if not self.laps or finished or value >= self.laps[-1].log_likelihood:
-                self.best = Moment(snapshot)
-            else:
-                value = self.laps[-1].log_likelihood
-            self.laps.append(Lap(seconds, value))
+    def take_stock(self, coordinates: Coordinates) -> None:
+        """The exact likelihood costs a convex hull, so this is done outside the time that counts."""
+        before, snapshot = self.standing, self.latest
+        if snapshot is None or (before and (before.seconds, before.is_finished) == (self.seconds, self.is_finished)):
+            return
+        best = snapshot.with_tent(snapshot.tent())
+        value = best.log_likelihood()
+        if before and not self.is_finished and value < before.log_likelihood:
+            best, value = before.snapshot, before.log_likelihood
+        else:
+            self.surface = surface_of(best, coordinates, with_tent=True)
+        self.standing = Standing(best, value, snapshot.iteration, self.seconds, self.is_finished)
 
 
-class Race(Staged):
+def race_scene(dataset: Dataset) -> Steps:
+    methods = [solver.name for solver in solvers_for(dataset.dimension)]
+    colours = [COLOURS[place % len(COLOURS)] for place in range(len(methods))]
+    yield scene_of(dataset, Coordinates.of(dataset)) | {"methods": methods, "colours": colours, "pace": _PACE}
+
+
+def race_steps(dataset: Dataset, arguments: dict[str, Any]) -> Steps:
+    """One thread takes each solver in turn up to the same time, so that a frame shows them all after equal work."""
+    yield from race_scene(dataset)
+    coordinates, solvers = Coordinates.of(dataset), solvers_for(dataset.dimension)
+    racers = {solver.name: _Racer(dataset, solver.name, arguments) for solver in solvers}
+    sparse, proof, measured, finishers = racers["sparse"], None, {}, 0
+    for seconds in (1e-4 * _CLOCK_FACTOR**tick for tick in itertools.count()):
+        for racer in racers.values():
+            yield from racer.run_until(seconds)
+            racer.take_stock(coordinates)
+        if sparse.is_finished:
+            proof = proof or _Timed(iter_certify(sparse.estimator, CERTIFIED_GAP, CERTIFICATE_SECONDS), sparse.seconds)
+            yield from proof.run_until(seconds)
+        table = {method: racer.standing for method, racer in racers.items() if racer.standing}
+        if not table:
+            continue
+        finished = [method for method, racer in racers.items() if racer.is_finished]
+        # The distances take longer than a short race, so there they are measured only when somebody finishes.
+        if len(finished) > finishers or (seconds > 3 and len(finished) < len(racers)):
+            measured, finishers = distances(table, dataset.true_log_density), len(finished)
+        bracket = proof.latest if proof and proof.latest and math.isfinite(proof.latest[1]) else None
+        is_proved = proof is not None and proof.is_finished
+        frame = {method: racer.surface for method, racer in racers.items()} | {
+            "seconds": seconds,
+            "clock": f"after {1000 * seconds:.3g} ms" if seconds < 0.999 else f"after {seconds:,.1f} s",
+            "finished": finished,
+            "laps": {method: (row.seconds, row.log_likelihood) for method, row in table.items()},
+            "bracket": bracket,
+            "sentence": sentence(table, dataset.dimension, bool(arguments)),
+            "table": table_html(list(racers), table, measured) + certificate_html(table, bracket, is_proved),
+        }
+        yield Step(frame.copy, table.copy, is_key=True)
+        if is_proved and len(finished) == len(racers):
+            return
+
+
+class Race:
     """Nothing runs until it is started. New data or settings call it off."""
 
-    news = param.Event(doc="The racers or the certificate have moved on")
-
     def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self.everyone = {method: Racer(session, method) for method in SOLVERS}
-        self.certificate = Task(session)
-        self.brackets: list[Bracket] = []
+        self.session, self.dataset = session, session.data.dataset
+        self.playback, self.has_started = Playback(session), False
         self._solver = session.settings(SolverSettings)
-        self._last_news = -math.inf
-        for task in self._tasks:
-            task.param.watch(self._pass_on_news, ["latest", "status"])
-        self.everyone["sparse"].task.param.watch(self._certify_when_ready, "status")
-        session.while_shown("compare", self._load, session.data.param.dataset, *self._solver.parameters)
-
-    @property
-    def racers(self) -> list[Racer]:
-        """Those that can run on this data."""
-        return [self.everyone[solver.name] for solver in solvers_for(self.dataset.dimension)]
-
-    @property
-    def busy(self) -> bool:
-        """Whether anything is still at work."""
-        return any(task.busy for task in self._tasks)
+        session.while_shown("compare", self._reset, session.data.param.dataset, *self._solver.parameters)
 
     @property
     def expected_seconds(self) -> float:
         """A rough forecast for the slowest solver."""
-        return max(SOLVERS[racer.method].expected_seconds(*self.dataset.points.shape) for racer in self.racers)
+        return max(
+            solver.expected_seconds(*self.dataset.points.shape) for solver in solvers_for(self.dataset.dimension)
+        )
 
     def start(self) -> None:
-        """Start all the solvers, with the Fit tab's settings."""
-        self._reset()
-        for racer in self.racers:
-            racer.start(self.dataset, **self._solver.arguments())
-
-    def stop(self) -> None:
-        """Stop everything where it is."""
-        for task in self._tasks:
-            task.stop()
-
-    @property
-    def _tasks(self) -> list[Task]:
-        return [*(racer.task for racer in self.everyone.values()), self.certificate]
-
-    def _load(self) -> None:
-        self._reset()
-        self.take_over_data()
-        self.news = True
+        """With the Fit tab's settings."""
+        arguments, dimension = self._solver.arguments(), self.dataset.dimension
+        needs = [(dimension, job) for job in (*(solver.name for solver in solvers_for(dimension)), CERTIFICATE)]
+        self.has_started = True
+        self.playback.load(
+            partial(race_steps, self.dataset, arguments), needs, self.session.data.key("race", arguments)
+        )
+        self.playback.request = "play"
 
     def _reset(self) -> None:
-        self.brackets = []
-        self.certificate.clear()
-        for racer in self.everyone.values():
-            racer.reset()
-
-    def _certify_when_ready(self, event: param.parameterized.Event) -> None:
-        sparse = self.everyone["sparse"]
-        if event.new == "done" and sparse.fitting is not None and sparse.fitting.fitted is not None:
-            brackets, head_start = self.brackets, sparse.record.seconds
-            self.certificate.start(
-                on_one_thread(iter_certify(sparse.fitting.fitted, CERTIFIED_GAP, CERTIFICATE_SECONDS)),
-                [(self.dataset.dimension, CERTIFICATE)],
-                lambda bounds, seconds: brackets.append(Bracket(head_start + seconds, *bounds)),
-            )
-
-    def _pass_on_news(self, *events: param.parameterized.Event) -> None:
-        now = time.monotonic()
-        if now - self._last_news > _SECONDS_A_NEWS or any(event.name == "status" for event in events):
-            self._last_news = now
-            self.news = True
+        self.dataset, self.has_started = self.session.data.dataset, False
+        self.playback.load(partial(race_scene, self.dataset))

@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 from lcviz_core.errors import InputError
@@ -15,6 +15,7 @@ SLICE_SECONDS = 0.05
 # Always fewer than the threads, so that one person's slow steps leave a thread for the others.
 MOST_THREADS_AN_OWNER = 2
 _LINGER_SECONDS = 2.0
+_NOTICEABLE_SECONDS = 0.3  # A shorter wait for a turn passes unnoticed, and announcing it would only flicker.
 
 _log = logging.getLogger(__name__)
 
@@ -25,15 +26,18 @@ class Job:
     Any thread may read its attributes and cancel it.
     """
 
-    def __init__(self, steps: Iterator[Any], on_item: Callable[[Any, float], None] | None = None) -> None:
+    def __init__(self, steps: Iterator[Any]) -> None:
         self.latest: Any = None
-        self.seconds = 0.0  # processor time spent inside the generator: no waiting counts
         self.error = ""
         self.cancelled = False
         self.queued_since: float | None = time.monotonic()
         self.ended = threading.Event()
         self._steps = steps
-        self._on_item = on_item
+
+    @property
+    def is_kept_waiting(self) -> bool:
+        since = self.queued_since
+        return since is not None and time.monotonic() - since > _NOTICEABLE_SECONDS
 
     def cancel(self) -> None:
         """Take no further step. A step under way runs to its end."""
@@ -44,12 +48,7 @@ class Job:
         deadline = time.monotonic() + seconds
         try:
             while not self.cancelled:
-                started = time.thread_time()
-                item = next(self._steps)
-                self.seconds += time.thread_time() - started
-                if item is not None:
-                    if self._on_item is not None:
-                        self._on_item(item, self.seconds)
+                if (item := next(self._steps)) is not None:
                     self.latest = item
                 if time.monotonic() >= deadline:
                     return True
@@ -58,7 +57,7 @@ class Job:
         except Exception as error:
             self.error = explain(error)
         # Letting go of the generator frees the solver's arrays, and runs its clean-up on this thread.
-        self._steps, self._on_item = iter(()), None
+        self._steps = iter(())
         self.ended.set()
         return False
 
@@ -129,5 +128,5 @@ class Runner:
 
 _THREADS = max(os.cpu_count() or 1, MOST_THREADS_AN_OWNER + 1)
 SOLVERS = Runner("lcviz-solver", _THREADS)
-# Frames have a queue of their own, so that a recorded run plays smoothly while solvers wait.
-PAINTERS = Runner("lcviz-painter", _THREADS)
+# What follows a drag or a click has a queue of its own, so that it stays quick while solvers wait.
+QUICK_JOBS = Runner("lcviz-quick", _THREADS)

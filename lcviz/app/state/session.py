@@ -3,30 +3,30 @@
 import time
 import weakref
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import param
 
 from lcviz.app.state.data import DataState
 from lcviz.app.state.runner import Job, Runner, explain
 from lcviz.app.state.watching import watch
-from lcviz.style import Look
 
 Settings = TypeVar("Settings", bound=param.Parameterized)
-_QUIET_SECONDS = 1.0
+_SHORTEST_TICK, _LONGEST_TICK = 0.01, 0.25
 
 
 class Session(param.Parameterized):
     """One visitor's data, settings and background work.
 
-    Background threads never touch a parameter. The page calls `tick` whenever the browser is ready for another
-    frame, and results are taken over there, so a slow browser gets fewer frames and never a backlog.
+    Background threads never touch a parameter. The page calls `tick` while there is work, and results are taken over
+    there.
     """
 
     tab = param.String(default="fit", doc="The key of the tab on show")
-    dark = param.Boolean(default=False, doc="Light marks on a dark page")
-    large = param.Boolean(default=False, doc="Large type, for projectors")
-    ticking = param.Boolean(default=False, doc="Whether anything wants `tick` to be called")
+    asked = param.Event(doc="Something wants `tick` to be called soon")
+    cluster_memo = param.Dict(default={}, doc="The user's pins and names, as plain values that outlast a reload")
+    clustered: param.Parameter[Any] = param.Parameter(doc="The Cluster tab's last result")
+    clustered_selection: param.Parameter[Any] = param.Parameter(doc="The Selection that it was fitted to")
     message = param.String(doc="Plain text to show the visitor, such as an error; cleared when they dismiss it")
 
     def __init__(self, data: DataState | None = None) -> None:
@@ -36,16 +36,16 @@ class Session(param.Parameterized):
         self._tickers: dict[Callable[[], bool], None] = {}
         self._last_request = time.monotonic()
         self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
+        self._farewells: list[Callable[[], None]] = []
 
     @property
-    def look(self) -> Look:
-        """What pictures need to know of `dark` and `large`."""
-        return Look(self.dark, self.large)
+    def is_ticking(self) -> bool:
+        return bool(self._tickers)
 
     @property
-    def is_only_waiting(self) -> bool:
-        """Whether nothing new has been asked for lately, as during a compilation. Ticks may then be rare."""
-        return time.monotonic() - self._last_request > _QUIET_SECONDS
+    def seconds_to_next_tick(self) -> float:
+        """The longer ago something was asked for, the less a short delay matters."""
+        return min(max((time.monotonic() - self._last_request) / 4, _SHORTEST_TICK), _LONGEST_TICK)
 
     def settings(self, kind: type[Settings]) -> Settings:
         """This visitor's one instance of a settings model. It exists before the tab that shows it is built."""
@@ -62,10 +62,10 @@ class Session(param.Parameterized):
         """Call `ticker` at every tick until it returns False."""
         self._tickers[ticker] = None
         self._last_request = time.monotonic()
-        self.ticking = True
+        self.asked = True
 
     def tick(self) -> None:
-        """Take over finished work and move the players on."""
+        """Take over finished work."""
         for ticker in list(self._tickers):
             # Removed first: it may ask for further ticks while it runs.
             self._tickers.pop(ticker, None)
@@ -74,7 +74,6 @@ class Session(param.Parameterized):
                     self._tickers[ticker] = None
             except Exception as error:
                 self.message = explain(error)
-        self.ticking = bool(self._tickers)
 
     def while_shown(self, tab: str, callback: Callable[[], None], *parameters: param.Parameter) -> None:
         """Call back now and when a parameter changes; but a hidden tab waits, and catches up once when it is shown."""
@@ -94,8 +93,13 @@ class Session(param.Parameterized):
         watch(go_stale, *parameters)
         watch(catch_up, self.param.tab)
 
+    def on_close(self, farewell: Callable[[], None]) -> None:
+        self._farewells.append(farewell)
+
     def close(self) -> None:
         """Stop all of this visitor's work."""
         for job in list(self._jobs):
             job.cancel()
+        while self._farewells:
+            self._farewells.pop()()
         self._tickers.clear()

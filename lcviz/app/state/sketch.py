@@ -7,11 +7,8 @@ import numpy as np
 import param
 
 from lcviz.app.plots.board import SPAN
-from lcviz.app.plots.moment import Moment
 from lcviz.app.state.data import DataState
-from lcviz.estimators.density import LogConcaveDensity
 from lcviz_core.arrays import Floats
-from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.errors import InputError
 
@@ -103,11 +100,6 @@ class Sketch(param.Parameterized):
 
     def _show(self, points: Floats) -> None:
         self.param.update(points=points, hint=what_is_missing(points))
-
-
-def estimate(points: Floats) -> Moment:
-    """Exact on a line. In a plane it is the quick preset's, which keeps up with a drag."""
-    return Moment(last_of(LogConcaveDensity(preset="quick").iter_fit(points)))
 
 
 def what_is_missing(points: Floats) -> str:

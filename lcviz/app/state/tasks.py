@@ -1,18 +1,15 @@
 """Background work as the page sees it: parameters that change only at a tick."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import param
 
 from lcviz.app.state import kernels
-from lcviz.app.state.runner import PAINTERS, SOLVERS, Job
+from lcviz.app.state.runner import QUICK_JOBS, SOLVERS, Job
 from lcviz.app.state.session import Session
 from lcviz_core.compute.threads import limit_threads
 
-# A shorter wait for a turn passes unnoticed, and announcing it would only flicker.
-_NOTICEABLE_SECONDS = 0.3
 _BUSY = ("compiling", "waiting", "running")
 
 
@@ -51,18 +48,10 @@ class Task(param.Parameterized):
         """Whether the work has begun and not ended."""
         return self.status in _BUSY
 
-    def start(
-        self,
-        steps: Iterator[Any],
-        needs: Sequence[kernels.Need] = (),
-        on_item: Callable[[Any, float], None] | None = None,
-    ) -> None:
-        """Step through a generator, after compiling the kernels it `needs`.
-
-        `on_item` runs on the background thread, with every item and the generator's own seconds so far.
-        """
+    def start(self, steps: Iterator[Any], needs: Sequence[kernels.Need] = ()) -> None:
+        """Step through a generator, after compiling the kernels it `needs`."""
         self._cancel()
-        job = Job(steps, on_item)
+        job = Job(steps)
         if not kernels.are_ready(needs):
             job, self._next_job = Job(once(kernels.make_ready, needs)), job
         self._job = self._session.submit(job, SOLVERS)
@@ -104,22 +93,18 @@ class Task(param.Parameterized):
     def _busy_status(self, job: Job) -> str:
         if self._next_job is not None:
             return "compiling"
-        since = job.queued_since
-        return "waiting" if since is not None and time.monotonic() - since > _NOTICEABLE_SECONDS else "running"
+        return "waiting" if job.is_kept_waiting else "running"
 
 
-class Painter(param.Parameterized):
-    """Works out frames off the server's thread, one at a time. A request that a newer one overtakes is skipped."""
-
-    slow = param.Boolean(default=False, doc="Whether the frame in the making has taken long enough to mention")
+class LatestOnly:
+    """Does short pieces of work off the server's thread, one at a time. One that a newer overtakes is skipped."""
 
     def __init__(self, session: Session) -> None:
-        super().__init__()
         self._session = session
         self._wanted: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
-        self._current: tuple[Job, Callable[[Any], object], float] | None = None
+        self._current: tuple[Job, Callable[[Any], object]] | None = None
 
-    def paint(self, compute: Callable[[], Any], show: Callable[[Any], object]) -> None:
+    def request(self, compute: Callable[[], Any], show: Callable[[Any], object]) -> None:
         """Call `compute` in the background, and `show` with its result at a later tick."""
         self._wanted = (compute, show)
         self._begin_if_free()
@@ -134,15 +119,14 @@ class Painter(param.Parameterized):
     def _begin_if_free(self) -> None:
         if self._current is None and self._wanted is not None:
             (compute, show), self._wanted = self._wanted, None
-            self._current = (self._session.submit(Job(on_one_thread(once(compute))), PAINTERS), show, time.monotonic())
+            self._current = (self._session.submit(Job(on_one_thread(once(compute))), QUICK_JOBS), show)
 
     def _poll(self) -> bool:
         if self._current is not None and self._current[0].ended.is_set():
-            (job, show, _), self._current = self._current, None
+            (job, show), self._current = self._current, None
             self._begin_if_free()
             if job.error:
                 self._session.message = job.error
             else:
                 show(job.latest)
-        self.slow = self._current is not None and time.monotonic() - self._current[2] > 2 * _NOTICEABLE_SECONDS
         return self._current is not None

@@ -1,7 +1,7 @@
-"""Small components that live in the browser. Their scripts and styles are in `browser/`."""
+"""The page's building blocks. Each has a half in the browser, in `browser/components/`."""
 
-from pathlib import Path
-from typing import Any, ClassVar
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import panel as pn
 import param
@@ -9,70 +9,68 @@ from bokeh.document import Document
 from bokeh.events import Event
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
+from panel.viewable import Viewable
 
-from lcviz.app.state.session import Session
+from lcviz.app.plots.standalone import BROWSER
+from lcviz.app.state.watching import watch
 
-BROWSER = Path(__file__).parents[1] / "browser"
-STYLES = (BROWSER / "app.css").read_text(encoding="utf-8")
-
-
-class LiveHTML(JSComponent):
-    """HTML that may change at every frame: an HTML pane would lay the whole page out again each time.
-
-    Anything of the user's in it must have passed through `lcviz.text.as_html`.
-    """
-
-    html = param.String()
-
-    _esm = BROWSER / "live_html.js"
-    _stylesheets: ClassVar = [STYLES]
-
-    def __init__(self, html: str = "", **params: Any) -> None:
-        super().__init__(html=html, **{"sizing_mode": "stretch_width", "margin": 0, **params})
+_LAYOUT = (BROWSER / "styles" / "layout.css").read_text(encoding="utf-8")
 
 
-class Heartbeat(JSComponent):
-    """The browser asks for each tick, and asks again only once it has the answer."""
+class Component(JSComponent):
+    """`browser/main.js` mounts the script called `kind`, which gets the `props` and can send messages back."""
 
-    ticking = param.Boolean()
-    beat = param.Integer()
-    resting = param.Boolean(doc="Whether to ask only a few times a second, which leaves the interpreter to the work")
+    kind = param.String()
+    props = param.Dict(default={})
 
-    _esm = BROWSER / "heartbeat.js"
+    _esm = "export const render = async (context) => (await window.lcviz).mount(context);"
 
-    def __init__(self, session: Session) -> None:
-        super().__init__(ticking=session.param.ticking, width=0, height=0, margin=0)
-        self._session = session
+    def __init__(
+        self, kind: str, classes: str = "", on_message: Callable[[Any], object] | None = None, **props: Any
+    ) -> None:
+        super().__init__(kind=kind, props=props, css_classes=classes.split(), margin=0)
+        self._on_message = on_message
+
+    def show(self, **props: Any) -> None:
+        """Change some of the props."""
+        self.props = self.props | props
+
+    def send(self, message: Any) -> None:
+        self._send_msg(message)
 
     def _server_event(self, doc: Document, event: Event) -> None:
-        """At once and under the page's lock. Panel's own way would cut short every widget's wait for more input."""
-        with set_curdoc(doc):
+        """At once and under the page's lock, with one answer for all that the message changes."""
+        with set_curdoc(doc), pn.io.hold():
             self._process_event(event)
 
     def _handle_msg(self, data: Any) -> None:
-        if data == "leaving":
-            self._session.close()
-            return
-        # One message for all that a tick changes, so that the browser never paints half a frame.
-        with pn.io.hold():
-            self._session.tick()
-            self.param.update(beat=self.beat + 1, resting=self._session.is_only_waiting)
+        if self._on_message is not None:
+            self._on_message(data)
 
 
-class PageEffects(JSComponent):
-    """What concerns the whole window: the size of type, the browser's own colours, and passing messages."""
+def html(content: str | Callable[[], str], *followed: param.Parameter, classes: str = "") -> Component:
+    """Anything of the user's in it must have passed through `lcviz.text.as_html`."""
+    place = Component("html", classes)
+    watch(lambda: place.show(html=content() if callable(content) else content), *followed)
+    return place
 
-    large = param.Boolean()
-    dark = param.Boolean()
-    message = param.String()
 
-    _esm = BROWSER / "page_effects.js"
-    _stylesheets: ClassVar = [STYLES]
+def box(classes: str, *parts: Viewable) -> pn.Column:
+    """`browser/styles/layout.css` arranges the parts by these classes."""
+    return pn.Column(*parts, css_classes=classes.split(), stylesheets=[_LAYOUT], margin=0)
 
-    def __init__(self, session: Session) -> None:
-        followed = {name: session.param[name] for name in ("large", "dark", "message")}
-        super().__init__(**followed, width=0, height=0, margin=0)
-        self._session = session
 
-    def _handle_msg(self, data: Any) -> None:
-        self._session.message = ""
+def switch(
+    classes: str, key: Callable[[], object], builders: Mapping[Any, Callable[[], Viewable]], *followed: param.Parameter
+) -> pn.Column:
+    """Shows the part for the present key, if there is one. Each is built when it is first shown, and then kept."""
+    holder, built = box(classes), dict[object, Viewable]()
+
+    def show() -> None:
+        for name, part in built.items():
+            part.visible = name == key()
+        if key() in builders and key() not in built:
+            holder.append(built.setdefault(key(), builders[key()]()))
+
+    watch(show, *followed)
+    return holder

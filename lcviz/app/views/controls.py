@@ -1,159 +1,138 @@
-"""Compact, labelled controls that are bound to parameters, and that look the same on every tab."""
+"""Rows of the browser's own buttons, menus and sliders, described anew whenever the state changes.
 
-from collections.abc import Callable, Mapping
-from typing import Any
+One component holds a whole row. A Panel widget for each control would cost the server ten times as much a page.
+"""
 
-import panel as pn
-import panel_material_ui as pmui
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
 import param
-from bokeh.models import LayoutDOM
-from panel.viewable import Viewable
 
 from lcviz.app.state.fit_settings import CutSettings
-from lcviz.app.state.tasks import Task
 from lcviz.app.state.watching import watch
+from lcviz.app.views.components import Component
 from lcviz.text import as_html
 
-_COMPACT = """
-.MuiTypography-root { font-size: 0.875rem !important; }
-.MuiFormControlLabel-root { margin: 0 !important; }
-.MuiCheckbox-root { padding: 0.3rem 0.2rem !important; }
-.MuiFormLabel-root { font-size: 0.75rem !important; }
-"""
-_TASK_WORDS = {
+_WAITING_WORDS = {
     "compiling": "Compiling. Each method and dimension needs this once on a computer; later starts are quick.",
     "waiting": "Waiting for a turn: the server is busy with other work.",
 }
 
 
-def toolbar(*controls: Viewable) -> pn.FlexBox:
-    """A row of controls that wraps when the window is narrow."""
-    layout = {"align_items": "center", "gap": "0 0.6rem", "styles": {"flex": "none"}}
-    return pn.FlexBox(*controls, sizing_mode="stretch_width", margin=(8, 12, 0, 12), **layout)
+class Control(NamedTuple):
+    look: dict[str, Any]  # As `browser/components/controls.js` reads it
+    change: Callable[[Any], object] | None = None  # It gets what the browser sent, unchecked.
+    parameter: param.Parameter | None = None  # Followed, so that the control stays up to date
 
 
-def choice_buttons(parameter: param.Parameter, **params: Any) -> pmui.RadioButtonGroup:
-    """One button for each of a selector's values."""
-    style = {"& .MuiToggleButton-root": {"padding": "0.25rem 0.7rem", "fontSize": "0.875rem"}}
-    defaults = {"label": "", "description": "", "size": "small", "sx": style, "margin": 0}
-    return pmui.RadioButtonGroup.from_param(parameter, **{**defaults, **params})
+def controls(
+    classes: str, describe: Callable[[], Iterable[Control | None]], *followed: param.Parameter, **props: Any
+) -> Component:
+    """`describe` is called now, and whenever one of `followed` or a parameter behind a control changes."""
+    changes: dict[str, Callable[[Any], object]] = {}
+    watched = set(followed)
 
-
-def tick_box(parameter: param.Parameter) -> pmui.Checkbox:
-    """A checkbox with the parameter's label."""
-    return pmui.Checkbox.from_param(parameter, description="", size="small", stylesheets=[_COMPACT], margin=0)
-
-
-def slider(parameter: param.Parameter) -> pmui.FloatSlider:
-    """A short slider with the parameter's label."""
-    style = {"padding": "0.3rem 0", "marginBottom": 0}
-    return pmui.FloatSlider.from_param(
-        parameter,
-        show_value=False,
-        tooltips=False,
-        size="small",
-        width=84,
-        margin=(0, 0),
-        sx=style,
-        stylesheets=[_COMPACT],
-    )
-
-
-def button(label: str, action: Callable[[], object], **params: Any) -> pmui.Button:
-    """A button of second rank, unless told otherwise."""
-    defaults = {"variant": "outlined", "size": "small", "margin": 0}
-    return pmui.Button(label=label, on_click=lambda _: action(), **{**defaults, **params})
-
-
-class CutControls:
-    """The axis and place of a cut through a 3-D picture, and how far its cells are pulled apart."""
-
-    def __init__(self, settings: CutSettings) -> None:
-        self._settings = settings
-        self._axis = pmui.Select(label=settings.param.axis.label, size="small", width=104, margin=(6, 0, 0, 0))
-        self._axis.param.watch(self._take_axis, "value")
-        settings.param.watch(lambda _: self._show_axis(self._axis.options), "axis")
-        self._cut, self._spread = slider(settings.param.cut), slider(settings.param.spread)
-        self.widgets = [self._axis, self._cut, self._spread]
-
-    def show(self, names: tuple[str, ...], cut: bool, spread: bool) -> None:
-        """Offer what applies to the picture on show."""
-        if cut:
-            self._show_axis(list(names))
-        self._axis.visible = self._cut.visible = cut
-        self._spread.visible = spread
-
-    def _show_axis(self, names: list[str]) -> None:
-        # By name and not by number: the box shows a new name only if its value changes.
-        if names:
-            self._axis.param.update(options=names, value=names[self._settings.axis])
-
-    def _take_axis(self, *_: object) -> None:
-        self._settings.axis = self._axis.options.index(self._axis.value)
-
-
-def tab_menu(parameter: param.Parameter, titles: Mapping[str, str], **params: Any) -> pmui.TabMenu:
-    """Tabs that set a parameter to the keys of `titles`."""
-    keys, owner, name = list(titles), parameter.owner, str(parameter.name)
-    menu = pmui.TabMenu(items=list(titles.values()), active=0, **params)
-    watch(lambda: menu.param.update(active=keys.index(getattr(owner, name))), parameter)
-    menu.param.watch(lambda event: owner.param.update({name: keys[event.new]}), "active")
-    return menu
-
-
-def panel_menu(parameter: param.Parameter, height: str, numbered: bool = False, **params: Any) -> pmui.TabMenu:
-    """Tabs of second rank, one for each of a selector's values. By default they share the whole width."""
-    names = enumerate(parameter.names.items(), start=1)
-    titles = {key: f"{number}. {title}" if numbered else title for number, (title, key) in names}
-    params = {"variant": "fullWidth", "sizing_mode": "stretch_width", **params}
-    tab = {"minHeight": height, "minWidth": 0, "padding": "0 0.25rem" if params["variant"] == "fullWidth" else "0 1rem"}
-    style = {"minHeight": height, "borderBottom": 1, "borderColor": "divider", "& .MuiTab-root": tab}
-    return tab_menu(parameter, titles, sx=style, **params)
-
-
-def lazy_places(parameter: param.Parameter, builders: Mapping[str, Callable[[], Viewable]]) -> list[pn.Column]:
-    """A place for each of a parameter's values, of which one is visible. Each is filled when it is first shown."""
-    places = {key: filling_column() for key in builders}
+    def take(message: Any) -> None:
+        match message:
+            case {"key": str() as key, "value": value} if key in changes:
+                changes[key](value)
 
     def show() -> None:
-        for key, place in places.items():
-            place.visible = key == getattr(parameter.owner, str(parameter.name))
-            if place.visible and not place.objects:
-                place.objects = [builders[key]()]
+        changes.clear()
+        fields = []
+        for look, change, parameter in filter(None, describe()):
+            key = look.get("key") or f"{look['kind']} {look.get('label', len(fields))}"
+            fields.append(look | {"key": key})
+            changes.update({key: change} if change else {})
+            if parameter is not None and parameter not in watched:
+                watched.add(parameter)
+                parameter.owner.param.watch(lambda _: show(), parameter.name)
+        row.show(fields=fields)
 
-    watch(show, parameter)
-    return list(places.values())
+    row = Component("controls", classes, take, **props)
+    watch(show, *followed)
+    return row
 
 
-def filling_column(*objects: Viewable, **styles: str) -> pn.Column:
-    """A column that takes the room there is, and gives it back when the window shrinks."""
-    return pn.Column(
-        *objects, sizing_mode="stretch_both", margin=0, styles={"min-height": "0", "min-width": "0", **styles}
+def pick(
+    kind: str, label: str, options: Mapping[str, Any], value: Any, change: Callable[[Any], object], **look: Any
+) -> Control:
+    """One of several options, as "buttons", "tabs" or a "select". Their names may be the user's text."""
+    values = list(options.values())
+    place = values.index(value) if value in values else -1
+
+    def take(chosen: Any) -> None:
+        if type(chosen) is int and chosen in range(len(values)):
+            change(values[chosen])
+
+    return Control({"kind": kind, "label": label, "options": list(options), "value": place, **look}, take)
+
+
+def choice(
+    parameter: Any, kind: str = "buttons", options: Mapping[str, Any] | None = None, label: str = "", **look: Any
+) -> Control:
+    """The same for a parameter."""
+    value, change = _access(parameter)
+    return pick(kind, label or parameter.label, options or parameter.get_range(), value, change, **look)._replace(
+        parameter=parameter
     )
 
 
-def bokeh_pane(figure: LayoutDOM) -> pn.pane.Bokeh:
-    """A figure that fills its place."""
-    return pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
+def check(label: str, value: bool, change: Callable[[bool], object], **look: Any) -> Control:
+    return Control({"kind": "check", "label": label, "value": value, **look}, lambda ticked: change(ticked is True))
 
 
-def scrolling_column(*objects: Viewable) -> pn.Column:
-    """A column for text and controls, which scrolls if large type or a small window leaves too little room."""
-    return filling_column(*objects, overflow="hidden auto")
+def tick_box(parameter: param.Parameter, label: str = "") -> Control:
+    return check(label or parameter.label, *_access(parameter))._replace(parameter=parameter)
 
 
-def hindrance_html(task: Task) -> str:
-    """Why a task is getting nowhere, or nothing if there is no such reason."""
-    if task.status == "failed":
-        return f'<p class="error" role="alert">{as_html(task.error)}</p>'
-    return busy_html(_TASK_WORDS[task.status]) if task.status in _TASK_WORDS else ""
+def slider(parameter: Any, **look: Any) -> Control:
+    (value, change), (least, most) = _access(parameter), parameter.bounds
+    look |= {
+        "kind": "slider",
+        "label": parameter.label,
+        "value": value,
+        "min": least,
+        "max": most,
+        "step": parameter.step,
+    }
+    return Control(look, lambda new: isinstance(new, int | float) and least <= new <= most and change(new), parameter)
+
+
+def text_field(label: str, value: str, change: Callable[[str], object], **look: Any) -> Control:
+    return Control({"kind": "text", "label": label, "value": value, **look}, lambda typed: change(str(typed)[:1000]))
+
+
+def button(label: str, action: Callable[[], object], **look: Any) -> Control:
+    return Control({"kind": "button", "label": label, **look}, lambda _: action())
+
+
+def note(html: str, classes: str = "help") -> Control | None:
+    """HTML among the controls, in which anything of the user's has been escaped."""
+    return Control({"kind": "html", "value": html, "classes": classes}) if html else None
+
+
+def cut_controls(settings: CutSettings, names: tuple[str, ...], can_spread: bool) -> list[Control]:
+    """The axis and place of a cut through a 3-D picture, and how far its cells are pulled apart."""
+    axis = choice(settings.param.axis, "select", {name: axis for axis, name in enumerate(names)})
+    return [axis, slider(settings.param.cut), *[slider(settings.param.spread)] * can_spread]
+
+
+def hindrance_html(work: Any) -> str:
+    """Why a Task or a Playback is getting nowhere, or nothing if there is no such reason."""
+    if work.status == "failed":
+        return f'<p class="error" role="alert">{as_html(work.error)}</p>'
+    return busy_html(_WAITING_WORDS[work.status]) if work.status in _WAITING_WORDS else ""
 
 
 def busy_html(words: str) -> str:
-    """Words beside a spinner."""
     return f'<p role="status"><span class="spinner"></span>{words}</p>'
 
 
 def progress_html(done: int, total: int, label: str) -> str:
-    """A progress bar."""
     return f'<progress value="{done}" max="{total}" aria-label="{label}"></progress>'
+
+
+def _access(parameter: param.Parameter) -> tuple[Any, Callable[[Any], None]]:
+    return getattr(parameter.owner, str(parameter.name)), partial(setattr, parameter.owner, str(parameter.name))

@@ -1,77 +1,65 @@
 """What the panels of downloads are made of."""
 
-import json
-from collections.abc import Callable, Mapping
-from typing import cast
+import re
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from pathlib import PurePath
 
-import panel as pn
-from bokeh.embed import json_item
-from bokeh.models import LayoutDOM, Plot
-from panel.custom import JSComponent
+from panel.viewable import Viewable
 
-from lcviz.app.plots.picture import FlatPicture, Picture
-from lcviz.app.plots.stage import Stage
-from lcviz.app.state.tasks import Task
-from lcviz.app.state.watching import watch
-from lcviz.app.views.canvas import Canvas
-from lcviz.app.views.components import BROWSER, LiveHTML
-from lcviz.app.views.controls import busy_html, button, hindrance_html
-from lcviz.style import Look
+from lcviz.app.plots.standalone import picture_html, standalone_page
+from lcviz.app.state.session import Session
+from lcviz.app.state.tasks import Task, once
+from lcviz.app.views.controls import Control, busy_html, button, controls, hindrance_html, note
+from lcviz.app.views.pictures import RunView
+
+Offers = Mapping[str, Mapping[str, Callable[[], object]]]  # By a line of our own HTML on what they save
 
 
-class Downloader(JSComponent):
-    """Invisible; it must be somewhere on the page."""
+class Saver:
+    """Makes one file at a time, in the solvers' queue, and hands it to the browser. Files are named after the data."""
 
-    _esm = BROWSER / "downloader.js"
+    def __init__(self, session: Session, run: RunView, when_complete: Callable[[Callable[[], object]], object]) -> None:
+        self._session, self._run, self._when_complete, self._task = session, run, when_complete, Task(session)
+        self._task.param.watch(self._deliver, "status")
 
-    def __init__(self) -> None:
-        super().__init__(width=0, height=0, margin=0)
+    @property
+    def stem(self) -> str:
+        dataset = self._session.data.dataset
+        title = PurePath(dataset.title).stem if dataset.table.reading else dataset.title.lower()
+        return re.sub(r"[^\w.]+", "-", title).strip("-.")[:60] or "lcviz"
 
-    def send(self, filename: str, content: bytes) -> None:
-        """Have the browser save these bytes."""
-        self._send_msg({"filename": filename, "content": content})
+    def make(self, ending: str, steps: Iterator[bytes | None]) -> None:
+        name = f"{self.stem}-{ending}"
+        self._task.start(None if content is None else (name, content) for content in steps)
 
-    def send_figure(self, filename: str, figure: LayoutDOM) -> None:
-        """Have the browser draw a Bokeh figure that is on no page, and save it as PNG or SVG, by the name's ending."""
-        for plot in figure.select({"type": Plot}):
-            plot.update(output_backend="svg" if filename.endswith(".svg") else "canvas", toolbar_location=None)
-        self._send_msg({"filename": filename, "figure": json.dumps(json_item(figure))})
+    def picture_offers(self) -> Offers:
+        def save(kind: str) -> None:
+            self._run.save(kind, f"{self.stem}-{self._run.name}")
 
+        def save_slides() -> None:
+            page = picture_html(self._run.options(), self._run.playback.records)
+            self.make("slides.html", once(standalone_page, self._session.data.dataset.title, "slides", page))
 
-def offer(about: str, buttons: Mapping[str, Callable[[], object]]) -> pn.Column:
-    """Buttons, above a line of our own HTML on what they save."""
-    row = pn.Row(*(button(label, save, icon="download", margin=(0, 8, 2, 0)) for label, save in buttons.items()))
-    return pn.Column(row, LiveHTML(f'<p class="help">{about}</p>'), sizing_mode="stretch_width", margin=(2, 0, 10, 0))
+        whole = {"Page for slides": save_slides, "GIF": partial(save, "gif"), "Video": partial(save, "video")}
+        return {
+            "The frame on show.": {"PNG": partial(save, "png"), "SVG": partial(save, "svg")},
+            "The whole run. The page has this player, and needs no server.": {
+                label: partial(self._when_complete, action) for label, action in whole.items()
+            },
+        }
 
+    def panel(self, offers: Offers, classes: str) -> Viewable:
+        def describe() -> Iterator[Control | None]:
+            yield note(hindrance_html(self._task) or busy_html("Making the file") * self._task.busy, "line")
+            yield button("Cancel", self._task.clear) if self._task.busy else None
+            for about, actions in offers.items():
+                yield from (button(label, action, classes="download") for label, action in actions.items())
+                yield note(about, "help line")
 
-class Delivery:
-    """Shows the progress of a task whose last item is a file's name and bytes, and hands that file to the browser."""
+        return controls(classes, describe, self._task.param.status)
 
-    def __init__(self, task: Task) -> None:
-        self._task, self._downloader, self._status = task, Downloader(), LiveHTML()
-        self._cancel = button("Cancel", task.clear, margin=(4, 0))
-        self.view = pn.Column(self._status, self._cancel, self._downloader, sizing_mode="stretch_width")
-        watch(self._follow, task.param.status)
-
-    def picture_buttons(
-        self, canvas: Canvas, new_picture: Callable[[Stage, Look], Picture]
-    ) -> dict[str, Callable[[], None]]:
-        """For `offer`. `new_picture` makes an empty picture of the kind that the canvas holds."""
-
-        def save(image_format: str) -> None:
-            if canvas.scene is not None:
-                canvas.scene.save_image("lcviz-figure", image_format)
-            elif canvas.picture is not None:
-                copy = cast(FlatPicture, new_picture(canvas.picture.stage, Look(large=True)))
-                copy.show(canvas.drawing)
-                self._downloader.send_figure(f"lcviz-figure.{image_format}", copy.figure)
-
-        return {"PNG": lambda: save("png"), "SVG": lambda: save("svg")}
-
-    def _follow(self) -> None:
-        task = self._task
-        self._status.html = hindrance_html(task) or (busy_html("Making the file") if task.busy else "")
-        self._cancel.visible = task.busy
-        if task.status == "done":
-            self._downloader.send(*task.latest)
-            task.clear()
+    def _deliver(self, *_: object) -> None:
+        if self._task.status == "done":
+            self._run.view.send(dict(zip(("filename", "content"), self._task.latest, strict=True)))
+            self._task.clear()

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from lcviz.app.plots.diagram import Diagram, Reading, log_density_of, log_density_on
-from lcviz.app.plots.picture import SEGMENT, Mark, Options
+from lcviz.app.plots import marks
+from lcviz.app.plots.packing import Record
 from lcviz.estimators.density import LogConcaveDensity
-from lcviz.style import Look
 from lcviz.text import signed
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.tent import tent_over
@@ -32,47 +31,36 @@ def best_heights() -> tuple[float, ...]:
     return tuple((heights - heights.max() + _BEST_PEAK).round(3).tolist())
 
 
-class Poles(Diagram):
-    """The handles are the poles' tips."""
-
-    def __init__(self, look: Look) -> None:
-        super().__init__(look, SPAN)
-        top, bottom = self.panel("density f", x_label=""), self.panel("y = log f + constant", REACH)
-        top.y_range.min_interval = 0.4
-        self.curve(top, "density", look.accent, filled=True)
-        self.knots(top, "at the data")
-        bottom.segment(*SEGMENT, source=self.source("poles", *SEGMENT), color=look.ink, line_width=look.scaled(3))
-        slack = {"color": look.muted, "line_width": look.scaled(2), "alpha": 0.6}
-        bottom.segment(*SEGMENT, source=self.source("slack poles", *SEGMENT), **slack)
-        self.curve(bottom, "tent", look.accent, filled=True)
-
-    def draw(self, settings: Any, _: Options) -> Reading:
-        """From `poles`."""
-        x, heights = np.array(PLACES), np.array(settings.poles, dtype=float)
-        sample = prepare_sample(x[:, None])
-        tent = tent_over(sample, heights)
-        # The tent comes normalised, and is lifted back onto the poles.
-        lift, at_data = heights.max() - tent.log_heights.max(), log_density_on(tent, x)
-        is_slack = at_data + lift > heights + 0.01
-        data = {
-            "density": self.density_of(tent),
-            "at the data": {"x": x, "y": np.exp(at_data)},
-            "tent": log_density_of(tent, lift),
-        }
-        for name, chosen in (("poles", ~is_slack), ("slack poles", is_slack)):
-            data[name] = {"x0": x[chosen], "y0": np.zeros(chosen.sum()), "x1": x[chosen], "y1": heights[chosen]}
-        key = [
-            Mark("the tent, and its density", self.look.accent, "line"),
-            Mark("pole that touches it", self.look.ink, "line"),
-            Mark("slack pole", f"{self.look.muted}99", "line"),
-        ]
-        own, best = tent.log_likelihood(sample), _best().log_likelihood_
-        if best - own < _CLOSE_ENOUGH:
-            verdict = '<b class="good">The best tent:</b> this is the maximum-likelihood estimate.'
-        else:
-            verdict = f"The best tent makes these data {_times(np.exp(best - own))} times as likely as yours does."
-        figures = {"your log-likelihood": signed(own), "the best possible": signed(best)}
-        return Reading(data, key, figures=figures, verdict=verdict)
+def draw(settings: Any) -> Record:
+    """From `poles`. The handles are their tips."""
+    x, heights = np.array(PLACES), np.array(settings.poles, dtype=float)
+    sample = prepare_sample(x[:, None])
+    tent = tent_over(sample, heights)
+    # The tent comes normalised, and is lifted back onto the poles.
+    lift, at_data = heights.max() - tent.log_heights.max(), tent.log_density(x[:, None])
+    is_slack, (knots, levels) = at_data + lift > heights + 0.01, marks.knots_of(tent)
+    poles = np.array([marks.pairs(place, [0, height]) for place, height in zip(x, heights, strict=True)])
+    top = marks.panel(
+        marks.axis("", SPAN),
+        marks.axis("density f", marks.up_to(np.exp(at_data), least=0.4)),
+        *marks.filled(*marks.density_of(tent)),
+        marks.dots(x, np.exp(at_data)),
+    )
+    bottom = marks.panel(
+        marks.axis("x", SPAN),
+        marks.axis("y = log f + constant", REACH),
+        marks.lines(poles[~is_slack]),
+        marks.lines(poles[is_slack], "muted", 2, alpha=0.6),
+        *marks.filled(knots, levels + lift),
+    )
+    own, best = tent.log_likelihood(sample), _best().log_likelihood_
+    if best - own < _CLOSE_ENOUGH:
+        verdict = '<b class="good">The best tent:</b> this is the maximum-likelihood estimate.'
+    else:
+        verdict = f"The best tent makes these data {_times(np.exp(best - own))} times as likely as yours does."
+    key = [("the tent, and its density", "accent"), ("pole that touches it", "ink"), ("slack pole", "muted")]
+    figures = {"your log-likelihood": signed(own), "the best possible": signed(best)}
+    return marks.chart([top, bottom], [marks.entry(*each) for each in key], figures, verdict)
 
 
 def _times(ratio: float) -> str:

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from lcviz.app.plots.diagram import Diagram, Reading, log_density_of
+from lcviz.app.plots import marks
 from lcviz.app.plots.learn.samples import fitted
-from lcviz.app.plots.picture import Mark, Options
-from lcviz.style import ORANGE, Look
+from lcviz.app.plots.packing import Record
 from lcviz.text import signed
 
 _SPAN, _LOG_SPAN = (-9.0, 9.0), (-9.0, 0.0)
@@ -18,38 +17,32 @@ _VERDICTS = {
 }
 
 
-class WrongModel(Diagram):
-    """The densities above, and their logarithms below."""
-
-    def __init__(self, look: Look) -> None:
-        super().__init__(look, _SPAN)
-        top, bottom = self.panel("density f", x_label=""), self.panel("log f", _LOG_SPAN)
-        bars = self.source("histogram", "left", "right", "top")
-        top.quad("left", "right", "top", 0, source=bars, fill_color=look.faint, line_color=look.paper)
-        for plot, prefix in ((top, ""), (bottom, "log ")):
-            self.curve(plot, f"{prefix}truth", ORANGE, dashed=True)
-            self.curve(plot, f"{prefix}estimate", look.accent)
-        self.knots(bottom, "knots")
-
-    def draw(self, settings: Any, _: Options) -> Reading:
-        """From `truth`, `truth_size` and `seed`."""
-        fit = fitted(settings.truth, settings.truth_size, settings.seed)
-        heights = np.histogram(fit.points, _BINS)[0] / np.diff(_BINS) / len(fit.points)
-        data = {
-            "histogram": {"left": _BINS[:-1], "right": _BINS[1:], "top": heights},
-            "truth": {"x": self.grid, "y": fit.truth(self.grid)},
-            "log truth": {"x": self.grid, "y": fit.log_truth(self.grid)},
-            "estimate": self.density_of(fit.tent),
-            "log estimate": log_density_of(fit.tent),
-            "knots": log_density_of(fit.tent),
-        }
-        key = [
-            Mark("data", self.look.faint),
-            Mark("true density", ORANGE, "line"),
-            Mark("estimate", self.look.accent, "line"),
-        ]
-        figures = {
-            "mean: data, fit": f"{signed(fit.points.mean())}, {signed(fit.tent.mean[0])}",
-            "variance: data, fit": f"{signed(fit.points.var())}, {signed(fit.tent.covariance[0, 0])}",
-        }
-        return Reading(data, key, figures=figures, verdict=_VERDICTS[settings.truth])
+def draw(settings: Any) -> Record:
+    """From `truth`, `truth_size` and `seed`. The densities above, and their logarithms below."""
+    fit, x = fitted(settings.truth, settings.truth_size, settings.seed), np.linspace(*_SPAN, marks.CURVE_POINTS)
+    heights = np.histogram(fit.points, _BINS)[0] / np.diff(_BINS) / len(fit.points)
+    estimate, knots = marks.density_of(fit.tent), marks.knots_of(fit.tent)
+    top = marks.panel(
+        marks.axis("", _SPAN),
+        marks.axis("density f", marks.up_to(heights, estimate[1], fit.truth(x))),
+        marks.bars(_BINS, heights),
+        marks.dashes(x, fit.truth(x)),
+        marks.line(*estimate),
+    )
+    bottom = marks.panel(
+        marks.axis("x", _SPAN),
+        marks.axis("log f", _LOG_SPAN),
+        marks.dashes(x, fit.log_truth(x)),
+        marks.line(*knots),
+        marks.dots(*knots),
+    )
+    key = [
+        marks.entry("data", "faint", "patch"),
+        marks.entry("true density", "orange"),
+        marks.entry("estimate", "accent"),
+    ]
+    figures = {
+        "mean: data, fit": f"{signed(fit.points.mean())}, {signed(fit.tent.mean[0])}",
+        "variance: data, fit": f"{signed(fit.points.var())}, {signed(fit.tent.covariance[0, 0])}",
+    }
+    return marks.chart([top, bottom], key, figures, _VERDICTS[settings.truth])

@@ -1,16 +1,13 @@
 """Can the fit be trusted? A test of log-concavity, and in 1-D bootstrap bands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
-import panel as pn
 from panel.viewable import Viewable
 
 from lcviz.app.state.fit import FitState
 from lcviz.app.state.tasks import Task
-from lcviz.app.state.watching import watch
-from lcviz.app.views.components import LiveHTML
-from lcviz.app.views.controls import button, hindrance_html, progress_html, scrolling_column
+from lcviz.app.views.controls import Control, button, controls, hindrance_html, note, progress_html
 
 _LEVEL = 0.05
 _TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The fit has less variance than the data, and much less if
@@ -22,29 +19,27 @@ taken alone, 95% of them lie within it.</p>"""
 
 def check_panel(fit: FitState) -> Viewable:
     """The panel for one visitor."""
-    test = _check(_TEST, "Run the trace test", fit.trace_test, fit.run_trace_test, _verdict)
-    bands = _check(_BANDS, "Draw bootstrap bands", fit.bands, fit.run_bands, _band_summary)
-    session = fit.session
-    watch(lambda: bands.param.update(visible=session.data.dataset.dimension == 1), session.data.param.dataset)
-    return scrolling_column(test, bands)
+
+    def describe() -> Iterator[Control | None]:
+        yield from _check(_TEST, "Run the trace test", fit.trace_test, fit.run_trace_test, _verdict)
+        if fit.dataset.dimension == 1:
+            yield from _check(_BANDS, "Draw bootstrap bands", fit.bands, fit.run_bands, _band_summary)
+
+    followed = (task.param[name] for task in (fit.trace_test, fit.bands) for name in ("status", "latest"))
+    return controls("form grow scroll", describe, fit.playback.param.number, *followed)
 
 
-def _check(about: str, label: str, task: Task, run: Callable[[], None], outcome: Callable[[Any], str]) -> pn.Column:
-    start = button(label, lambda: task.stop() if task.busy else run(), margin=(8, 0))
-    report = LiveHTML()
-
-    def show() -> None:
-        start.label = "Stop" if task.busy else label
-        latest = task.latest
-        if task.busy:
-            done, total = (0, 1) if latest is None else (latest.done, latest.total)
-            count = f'<p class="muted">{done} of {total} refits</p>' if done else ""
-            report.html = progress_html(done, total, label) + (hindrance_html(task) or count)
-        else:
-            report.html = hindrance_html(task) or (f'<div class="card">{outcome(latest)}</div>' if latest else "")
-
-    watch(show, task.param.status, task.param.latest)
-    return pn.Column(LiveHTML(about), start, report, sizing_mode="stretch_width", margin=(0, 0, 18, 0))
+def _check(
+    about: str, label: str, task: Task, run: Callable[[], None], outcome: Callable[[Any], str]
+) -> Iterator[Control | None]:
+    latest = task.latest
+    yield note(about, "line")
+    yield button("Stop", task.stop, key=label) if task.busy else button(label, run, key=label)
+    if task.busy:
+        done, total = (0, 1) if latest is None else (latest.done, latest.total)
+        yield note(progress_html(done, total, label) + hindrance_html(task), "line")
+    else:
+        yield note(hindrance_html(task) or (f'<div class="card">{outcome(latest)}</div>' if latest else ""), "line")
 
 
 def _verdict(test: Any) -> str:

@@ -1,49 +1,89 @@
 """The Fit tab: the sparse optimiser's run, as a picture with a player."""
 
-import panel as pn
-import panel_material_ui as pmui
+from collections.abc import Iterator
+
 from panel.viewable import Viewable
 
+from lcviz.app.plots.packing import Record
 from lcviz.app.state.fit import FitState
-from lcviz.app.state.fit_settings import SolverSettings
+from lcviz.app.state.fit_settings import LAYERS, SolverSettings
 from lcviz.app.state.session import Session
-from lcviz.app.views.components import LiveHTML
-from lcviz.app.views.controls import button, filling_column, lazy_places, panel_menu, scrolling_column
+from lcviz.app.views.components import box, switch
+from lcviz.app.views.controls import (
+    Control,
+    busy_html,
+    button,
+    choice,
+    controls,
+    cut_controls,
+    hindrance_html,
+    note,
+    tick_box,
+)
 from lcviz.app.views.fit.check import check_panel
-from lcviz.app.views.fit.picture import FitPicture
-from lcviz.app.views.fit.run import run_panel
-from lcviz.app.views.fit.save import SavePanel
-from lcviz.app.views.player import PlayerBar
+from lcviz.app.views.fit.save import save_panel
+from lcviz.app.views.pictures import RunView, readout
+
+_CURVES = [
+    {"name": "objective", "title": "Objective (≈ log-likelihood)"},
+    {"name": "pieces", "title": "Hyperplanes", "counts": True},
+]
+_STOPPED = "<h3>Stopped</h3><p>The best density so far is kept, and can be checked and saved.</p>"
+_SMOOTHED = """<h3>Smoothed</h3><p>The estimate, blurred until it has the data's covariance. The figures below are
+those of the estimate itself.</p>"""
 
 
 def fit_tab(session: Session) -> Viewable:
     """The tab for one visitor."""
     fit = FitState(session)
-    picture = FitPicture(fit)
+    display = fit.display
+
+    def options() -> Record:
+        return display.options(fit.dataset.dimension) | {"result": fit.over_the_result()}
+
+    drawn = [display.param[name] for name in display.param if name not in ("name", "panel")]
+    run = RunView("fit", fit.playback, options, *drawn, fit.smoothing.param.latest, fit.bands.param.latest)
     panels = {
-        "run": lambda: run_panel(fit),
+        "run": lambda: _run_panel(fit, run),
         "check": lambda: check_panel(fit),
-        "save": lambda: SavePanel(fit, picture).view,
-        "settings": lambda: settings_panel(fit.solver),
+        "save": lambda: save_panel(fit, run),
+        "settings": lambda: controls("form grow scroll", lambda: _settings(fit.solver)),
     }
-    chosen = fit.display.param.panel
-    side = pn.Column(
-        panel_menu(chosen, "2.4rem", margin=(0, 0, 10, 0)),
-        *lazy_places(chosen, panels),
-        sizing_mode="stretch_both",
-        margin=(4, 14, 0, 6),
-        styles={"flex": "none", "width": "clamp(17rem, 20vw, 23rem)", "min-height": "0"},
-    )
-    body = pn.Row(picture.view, side, sizing_mode="stretch_both", styles={"min-height": "0"})
-    return filling_column(body, PlayerBar(fit.player))
+    toolbar = controls("toolbar", lambda: _toolbar(fit), fit.playback.param.number, fit.smoothing.param.status)
+    menu = controls("menu", lambda: [choice(display.param.panel, "tabs")])
+    side = box("side", menu, switch("grow", lambda: display.panel, panels, display.param.panel))
+    return box("tab beside", box("stage", toolbar, run.view), side)
 
 
-def settings_panel(settings: SolverSettings) -> Viewable:
+def _toolbar(fit: FitState) -> Iterator[Control | None]:
+    display, dimension = fit.display, fit.dataset.dimension
+    if dimension > 1:
+        yield choice(display.param[f"view_{dimension}d"], label="View")
+    for name in (*LAYERS, "smooth"):
+        if display.applies(name, dimension):
+            yield tick_box(display.param[name], "Intervals" * (name == "contours" and dimension == 1))
+    if dimension == 3 and display.view_3d != "density":
+        yield from cut_controls(display, fit.dataset.names, display.view_3d == "cells")
+    yield note(hindrance_html(fit.smoothing) or busy_html("Smoothing") * fit.smoothing.busy)
+
+
+def _run_panel(fit: FitState, run: RunView) -> Viewable:
+    def instead() -> dict[str, str]:
+        playback, display = fit.playback, fit.display
+        if playback.status == "failed":
+            return dict.fromkeys(("waiting", "atEnd"), f"<h3>The fit failed</h3>{hindrance_html(playback)}")
+        is_smoothed = display.smooth and display.applies("smooth", fit.dataset.dimension)
+        waiting = f"<h3>Getting ready</h3>{hindrance_html(playback) or busy_html('Placing the planes.')}"
+        return {"waiting": waiting, "atEnd": _STOPPED if playback.status == "stopped" else _SMOOTHED * is_smoothed}
+
+    followed = (fit.display.param[name] for name in ("smooth", "view_2d", "view_3d"))
+    return readout(run, ["story", "figures"], instead, *followed, classes="grow progress", curves=_CURVES)
+
+
+def _settings(settings: SolverSettings) -> Iterator[Control | None]:
     """A change starts the run afresh."""
-    rows: list[Viewable] = []
     for setting in settings.parameters:
-        layout = {"size": "small", "sizing_mode": "stretch_width", "margin": (8, 0, 2, 0)}
-        rows.append(pmui.Select.from_param(setting, description="", **layout))
-        rows.append(LiveHTML(f'<p class="help">{setting.doc}</p>', margin=(0, 2, 8, 2)))
+        yield choice(setting, "select", classes="line")
+        yield note(str(setting.doc), "help line")
     defaults = {str(setting.name): setting.default for setting in settings.parameters}
-    return scrolling_column(*rows, button("Restore the defaults", lambda: settings.param.update(defaults)))
+    yield button("Restore the defaults", lambda: settings.param.update(defaults))

@@ -1,17 +1,15 @@
 """The preview: the table as it was read, and the controls that correct the reading."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import panel as pn
-import panel_material_ui as pmui
-from panel.viewable import Viewable, Viewer
+import param
+from panel.viewable import Viewable
 
+from lcviz.app.plots.tables import cell_html, frame_rows, table_html
 from lcviz.app.state.data import DataState, File
-from lcviz.app.state.watching import watch
-from lcviz.app.views.controls import button
-from lcviz.app.views.sheet import cell_html, frame_rows, sheet_html
-from lcviz.app.views.sidebar.parts import WIDE, side_by_side, stack, text
+from lcviz.app.views.controls import Control, button, controls, note, pick, text_field
 from lcviz.app.views.sidebar.status import remarks
 from lcviz.data.errors import counted
 from lcviz.data.options import DECIMAL_MARKS, DELIMITERS
@@ -31,85 +29,55 @@ _CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "header": ("Header", {"on": True, "off": False}),
     "skip_rows": ("Rows to skip", {str(count): count for count in range(51)}),
 }
-_AUTOMATIC = object()
 
 
-class PreviewDialog(Viewer):
+class _Dialog(param.Parameterized):
+    is_open = param.Boolean()
+
+
+def preview(data: DataState) -> Viewable:
     """A button, and the dialog that it opens."""
+    dialog = _Dialog()
 
-    def __init__(self, data: DataState) -> None:
-        super().__init__()
-        self._data = data
-        self._is_updating = False
-        self._selects = {
-            option: pmui.Select(label=label, options={"auto": _AUTOMATIC}, size="small", **WIDE)
-            for option, (label, _) in _CHOICES.items()
-        }
-        self._missing = pmui.TextInput(label="Also missing", placeholder="-999; n.d.", size="small", **WIDE)
-        selects = list(self._selects.values())
-        self._controls = stack(side_by_side(*selects[:4]), side_by_side(*selects[4:], self._missing))
-        self._report = text()
-        self._dialog = pmui.Dialog(
-            stack(self._controls, self._report),
-            title="The table as it was read",
-            title_variant="h6",
-            width_option="lg",
-            close_on_click=True,
-            show_close_button=True,
-            sx={"& .MuiDialog-paper": {"width": "60rem", "backgroundImage": "none"}},
-            margin=0,
-        )
-        layout = {"sizing_mode": "stretch_width", "margin": (0, 8, 4, 8), "sx": {"paddingBlock": "0.15rem !important"}}
-        self._button = button("Preview", partial(setattr, self._dialog, "open", True), **layout)
-        for option, select in self._selects.items():
-            select.param.watch(lambda event, option=option: self._correct(option, event.new), "value")
-        self._missing.param.watch(lambda event: self._correct("missing", _spellings(event.new)), "value")
-        followed = (data.param[name] for name in ("source", "file", "table", "dataset", "error", "busy"))
-        watch(self._show, *followed, self._dialog.param.open)
-
-    def __panel__(self) -> Viewable:
-        return stack(self._button, self._dialog)
-
-    def _correct(self, option: str, value: Any) -> None:
-        if not self._is_updating:
-            self._data.read_again(**{option: None if value is _AUTOMATIC else value})
-
-    def _show(self) -> None:
-        data = self._data
+    def describe() -> Iterator[Control | None]:
         file = data.file if data.source == "file" else None
-        self._button.label = "Preview, or correct the reading" if file else "Preview"
-        if not self._dialog.open:
-            return
-        table = file.table if file else data.table
-        self._is_updating = True
-        try:
-            with pn.io.hold():
-                self._controls.visible = file is not None
-                if file and not data.busy:
-                    self._show_options(file)
-                self._report.html = _report(data, table)
-        finally:
-            self._is_updating = False
-
-    def _show_options(self, file: File) -> None:
-        asked, reading = file.options, file.table.reading if file.table else None
-        for option, select in self._selects.items():
-            choices, wanted = _CHOICES[option][1], getattr(asked, option)
-            found = getattr(reading.options, option) if reading else None
-            if option == "sheet":
-                choices = {name: name for name in file.sheets[:_MOST_SHEETS]}
-                select.visible = bool(choices)
-            elif option != "decimal":
-                select.visible = reading is None or found is not None
-            name = next((name for name, value in choices.items() if value == found), found)
-            # The finding goes in the label. In the chosen option's name, a slow browser would send the old name back.
-            finding = "" if found is None or wanted is not None else f" (found: {name})"
-            select.param.update(
-                label=_CHOICES[option][0] + finding,
-                options={"auto": _AUTOMATIC, **choices},
-                value=_AUTOMATIC if wanted is None else wanted,
+        yield button(
+            "Preview, or correct the reading" if file else "Preview",
+            partial(setattr, dialog, "is_open", True),
+            classes="line",
+        )
+        if dialog.is_open:
+            # The controls that follow go into it.
+            yield Control(
+                {"kind": "dialog", "label": "The table as it was read"}, lambda _: setattr(dialog, "is_open", False)
             )
-        self._missing.value = "; ".join(asked.missing)
+            yield from _corrections(data, file) if file else ()
+            yield note(_report(data, file.table if file else data.table), "line")
+
+    followed = (data.param[name] for name in ("source", "file", "table", "dataset", "error", "busy"))
+    return controls("form", describe, *followed, dialog.param.is_open)
+
+
+def _corrections(data: DataState, file: File) -> Iterator[Control]:
+    def correct(option: str, value: Any) -> None:
+        data.read_again(**{option: value})
+
+    reading = file.table.reading if file.table else None
+    for option, (label, choices) in _CHOICES.items():
+        found = getattr(reading.options, option) if reading else None
+        if option == "sheet":
+            choices = {name: name for name in file.sheets[:_MOST_SHEETS]}
+        if choices and (option in ("sheet", "decimal") or reading is None or found is not None):
+            wanted, name = (
+                getattr(file.options, option),
+                next((name for name in choices if choices[name] == found), found),
+            )
+            automatic = "auto " if found is None or wanted is not None else f"auto (found: {name})"
+            yield pick("select", label, {automatic: None, **choices}, wanted, partial(correct, option))
+    spellings = "; ".join(file.options.missing)
+    yield text_field(
+        "Also missing", spellings, lambda typed: correct("missing", _spellings(typed)), placeholder="-999; n.d."
+    )
 
 
 def _spellings(typed: str) -> tuple[str, ...]:
@@ -131,5 +99,5 @@ def _report(data: DataState, table: Table | None) -> str:
     notes = "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in remarks(data)[:_MOST_REMARKS])
     notes = f'<div class="remarks">{notes}</div>'
     head = [f"{cell_html(name)}<small>{table.columns[name].role}</small>" for name in start]
-    cells = sheet_html(["row<small>in the file</small>", *head], frame_rows(start))
+    cells = table_html(["row<small>in the file</small>", *head], frame_rows(start))
     return f'<div class="preview">{error}{notes}<p><b>{as_html(table.title)}</b>: {size}</p>{cells}</div>'

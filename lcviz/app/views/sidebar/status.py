@@ -1,11 +1,9 @@
 """What the data in use is, what was left out of it, and what went wrong."""
 
-import panel_material_ui as pmui
 from panel.viewable import Viewable
 
 from lcviz.app.state.data import DataState
-from lcviz.app.state.watching import watch
-from lcviz.app.views.sidebar.parts import side_by_side, text
+from lcviz.app.views.controls import Control, button, controls, note
 from lcviz.data.errors import counted
 from lcviz.text import as_html
 
@@ -15,16 +13,17 @@ _WORRYING_SHARE = 0.8  # of the rows in use
 
 def status(data: DataState) -> Viewable:
     """A card that is always in view."""
-    card = text()
-    cancel = pmui.Button(label="Cancel", size="small", variant="text", margin=(6, 8, 6, 0), align="center")
-    cancel.on_click(lambda _: data.cancel())
 
-    def show() -> None:
-        card.html = _describe(data)
-        cancel.visible = bool(data.busy)
+    def describe() -> list[Control | None]:
+        shown = [note(_describe(data), "line"), button("Cancel", data.cancel) if data.busy else None]
+        if data.model is not None:
+            words = f"A saved mixture of {counted(data.model.n_components_, 'cluster')} is open. Load a table, and the Cluster tab assigns its rows."
+            shown += [note(words, "help line"), button("Close the model", data.close_model, classes="line")]
+        return shown
 
-    watch(show, data.param.dataset, data.param.error, data.param.busy, data.param.source)
-    return side_by_side(card, cancel)
+    return controls(
+        "form", describe, data.param.dataset, data.param.error, data.param.busy, data.param.source, data.param.model
+    )
 
 
 def remarks(data: DataState) -> list[str]:

@@ -1,0 +1,41 @@
+// A picture that the server has worked out, perhaps with handles on its lowest panel.
+import { Figure } from "../draw/figure.js";
+import { page } from "../draw/theme.js";
+import { PICTURES } from "../pictures/index.js";
+import { unpack } from "../player/records.js";
+import { Handles } from "./handles.js";
+
+/** @param {HTMLElement} element @param {Channel} channel */
+export function chart(element, channel) {
+  const [figure, handles] = [new Figure(element), new Handles((move) => channel.send(move))];
+  element.append(handles.element);
+  /** @type {unknown[]} */
+  let drawn = [];
+  /** @type {any} */
+  let followed = null;
+
+  /** The handles' board lies where Bokeh has drawn the lowest frame. */
+  function layHandles() {
+    if (!followed?.el.isConnected) return;
+    const [outer, own, { left, top, width, height }] = [followed.el.getBoundingClientRect(), element.getBoundingClientRect(), followed.frame.bbox];
+    handles.element.style.cssText = `left: ${outer.left - own.left + left}px; top: ${outer.top - own.top + top}px; width: ${width}px; height: ${height}px; visibility: visible`;
+  }
+
+  async function show() {
+    const { chart: packed, handles: rules, hint = "" } = channel.props;
+    handles.show(rules, hint);
+    if (packed === drawn[0] && page.theme === drawn[1]) return;
+    drawn = [packed, page.theme];
+    if (!packed) return figure.clear();
+    // It is either panels of marks, or one frame for a picture that the browser works out.
+    const [{ scene, frame, options, ...picture }] = unpack(packed), instant = { frame, next: null, share: 0, moving: false, atEnd: true };
+    figure.show(scene ? PICTURES[options.picture](scene, instant, options) : picture, page.theme);
+    await figure.ready;
+    const lowest = figure.places.at(-1)?.panel;
+    if (lowest && "view" in lowest && lowest.view && lowest.view !== followed) (followed = lowest.view).repainted.connect(layHandles);
+    layHandles();
+  }
+  page.addEventListener("change", show, { signal: channel.signal });
+  channel.signal.addEventListener("abort", () => figure.clear());
+  channel.onProps(show);
+}

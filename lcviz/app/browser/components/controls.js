@@ -1,0 +1,126 @@
+// A row of controls, as lcviz/app/views/controls.py describes them.
+import { make, setHtml } from "../dom.js";
+
+const SHORTEST_GAP_MS = 40; // Between two reports of a slider
+
+/** @typedef {{ element: HTMLElement, show: (field: any) => void }} Control */
+/** @typedef {(field: any, send: (value?: unknown) => void) => Control} Builder */
+
+/** @param {string} label @param {string[]} names @param {(place: number) => void} choose */
+export function tabList(label, names, choose) {
+  const tabs = names.map((name, place) => make("button", { role: "tab", onclick: () => choose(place) }, name));
+  const element = make("div", { role: "tablist", ariaLabel: label }, ...tabs);
+  element.onkeydown = (event) => {
+    const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (move) tabs.at((tabs.findIndex((tab) => tab === event.target) + move) % tabs.length)?.focus();
+  };
+  /** @param {number} chosen */
+  function show(chosen) {
+    tabs.forEach((tab, place) => Object.assign(tab, { ariaSelected: place === chosen, tabIndex: place === Math.max(chosen, 0) ? 0 : -1 }));
+    if (tabs[chosen]) element.scrollLeft = tabs[chosen].offsetLeft - (element.clientWidth - tabs[chosen].offsetWidth) / 2;
+  }
+  return { element, show };
+}
+
+/** @param {string} label @param {HTMLElement} input */
+const labelled = (label, input) => make("label", { className: "field" }, make("span", {}, label), Object.assign(input, { ariaLabel: label }));
+
+/** @type {Record<string, Builder>} */
+const BUILDERS = {
+  tabs({ label, options }, send) {
+    const { element, show } = tabList(label, options, send);
+    return { element, show: ({ value }) => show(value) };
+  },
+
+  buttons({ label, options }, send) {
+    const buttons = options.map((/** @type {string} */ name, /** @type {number} */ place) => make("button", { onclick: () => send(place) }, name));
+    return {
+      element: make("div", { className: "segments", role: "group", ariaLabel: label }, ...buttons),
+      show: ({ value }) => buttons.forEach((/** @type {HTMLElement} */ button, /** @type {number} */ place) => (button.ariaPressed = String(place === value))),
+    };
+  },
+
+  select({ label, isAction }, send) {
+    const select = make("select");
+    let names = "";
+    select.onchange = () => {
+      send(select.selectedIndex);
+      if (isAction) select.selectedIndex = 0;
+    };
+    return {
+      element: labelled(label, select),
+      show({ options, value }) {
+        if (names !== (names = JSON.stringify(options))) select.replaceChildren(...options.map((/** @type {string} */ name) => make("option", {}, name)));
+        select.selectedIndex = value;
+      },
+    };
+  },
+
+  check({ label }, send) {
+    const box = make("input", { type: "checkbox", onchange: () => send(box.checked) });
+    return { element: make("label", { className: "check" }, box, label), show: ({ value }) => (box.checked = value) };
+  },
+
+  slider({ label, min, max, step }, send) {
+    const [input, reading] = [make("input", { type: "range", min, max, step }), make("output")];
+    let [timer, movedAt] = [0, -Infinity];
+    input.oninput = () => {
+      [reading.value, movedAt] = [input.value, performance.now()];
+      timer ||= setTimeout(() => ((timer = 0), send(input.valueAsNumber)), SHORTEST_GAP_MS);
+    };
+    const element = labelled(label, input);
+    element.firstElementChild?.append(" ", Object.assign(reading, { ariaHidden: "true" }));
+    // During a drag, what comes back is only an echo of an earlier place.
+    return { element, show: ({ value }) => performance.now() - movedAt > 500 && (reading.value = input.value = value) };
+  },
+
+  text({ label, placeholder = "", inputMode = "text" }, send) {
+    const input = make("input", { type: "text", placeholder, inputMode, size: 6, onchange: () => send(input.value) });
+    return { element: labelled(label, input), show: ({ value }) => (input.value = value) };
+  },
+
+  button(_, send) {
+    const element = make("button", { onclick: () => send() });
+    return {
+      element,
+      show({ label, html, disabled = false, pressed = null, title = "" }) {
+        Object.assign(element, { disabled, title, ariaPressed: pressed, ariaLabel: html ? label : null });
+        setHtml(element, html ?? make("span", {}, label).innerHTML);
+      },
+    };
+  },
+
+  html() {
+    const element = make("div");
+    return { element, show: ({ value }) => setHtml(element, value) };
+  },
+
+  dialog({ label }, send) {
+    const close = make("button", { className: "plain", ariaLabel: "Close", onclick: () => element.close() }, "✕");
+    const element = make("dialog", { ariaLabel: label, onclose: () => send() }, make("h2", {}, label, close), make("div", { className: "controls form" }));
+    element.onclick = (event) => event.target === element && event.offsetX < 0 !== event.offsetX > element.clientWidth && element.close();
+    return { element, show: () => queueMicrotask(() => element.open || element.showModal()) };
+  },
+};
+
+/** @param {HTMLElement} element @param {Channel} channel */
+export function controls(element, channel) {
+  /** @type {Map<string, Control & { built: string, shown: string }>} */
+  const known = new Map();
+  channel.onProps(() => {
+    const /** @type {any[]} */ fields = channel.props.fields ?? [];
+    const buildOf = (/** @type {any} */ field) => JSON.stringify([field.kind, field.classes, field.kind !== "select" && field.options]);
+    const wanted = new Map(fields.map((field) => [field.key, buildOf(field)]));
+    for (const [key, control] of known) if (wanted.get(key) !== control.built && known.delete(key)) control.element.remove();
+    // Controls that stay are not moved, which would take the focus from them.
+    let [parent, place] = [/** @type {Element} */ (element), 0];
+    for (const field of fields) {
+      const control = known.get(field.key) ?? { ...BUILDERS[field.kind](field, (value = null) => channel.send({ key: field.key, value })), built: buildOf(field), shown: "" };
+      known.set(field.key, control);
+      if (field.classes) control.element.classList.add(...field.classes.split(" "));
+      if (parent.children[place] !== control.element) parent.insertBefore(control.element, parent.children[place] ?? null);
+      if (control.shown !== (control.shown = JSON.stringify(field))) control.show(field);
+      [parent, place] = field.kind === "dialog" ? [control.element.children[1], 0] : [parent, place + 1];
+    }
+  });
+}

@@ -1,0 +1,82 @@
+// The bar at the top, and what concerns the whole window: the drawer, messages, the address and the connection.
+import { icon, make } from "../dom.js";
+import { page } from "../draw/theme.js";
+import { addressBar, copy, linkTo } from "../page/address.js";
+import { watchConnection } from "../page/connection.js";
+import { isRestoring } from "../page/keeping.js";
+import { changeTheme } from "../page/look.js";
+import { tabList } from "./controls.js";
+
+const READING_MS = 4000;
+const THANKS_MS = 2000;
+const ICONS = {
+  menu: "M3 6h18v2H3zm0 5h18v2H3zm0 5h18v2H3z",
+  more: "M10 4h4v4h-4zm0 6h4v4h-4zm0 6h4v4h-4z",
+  link: "M7 7h4v2H7a3 3 0 0 0 0 6h4v2H7A5 5 0 0 1 7 7zm6 0h4a5 5 0 0 1 0 10h-4v-2h4a3 3 0 0 0 0-6h-4zm-5 4h8v2H8z",
+  moon: "M12 3a9 9 0 1 0 9 9 6.5 6.5 0 0 1-9-9z",
+};
+// As in styles/layout.css: on a narrower screen the sidebar is a drawer over the page.
+const narrow = matchMedia("(max-width: 1000px)");
+
+/** @param {HTMLElement} element @param {Channel} channel */
+export function header(element, channel) {
+  const /** @type {string[]} */ tabs = channel.props.tabs;
+  const menu = make("button", { innerHTML: `${icon(ICONS.menu)}<span>Data</span>`, ariaLabel: "Data" });
+  const list = tabList("Tabs", tabs.map((tab) => tab[0].toUpperCase() + tab.slice(1)), (place) => channel.send({ tab: tabs[place] }));
+  const label = make("span", { ariaLive: "polite" }, "Copy link");
+  const link = make("button", { title: "A link that gives everyone this picture", innerHTML: icon(ICONS.link) }, label);
+  const large = make("input", { type: "checkbox", checked: page.theme.large, onchange: () => changeTheme({ large: large.checked }) });
+  const dark = make("button", { innerHTML: `${icon(ICONS.moon)}<span>Dark</span>`, ariaLabel: "Dark", ariaPressed: page.theme.dark });
+  const extras = make("div", { className: "extras" }, link, make("label", {}, large, "Large type"), dark);
+  const more = make("button", { className: "more", ariaLabel: "More", ariaExpanded: false, innerHTML: icon(ICONS.more) });
+  const [words, notice] = [make("span", { role: "alert" }), make("p", { className: "notice", role: "status" })];
+  const toast = make("div", { className: "toast", hidden: true }, words, make("button", { ariaLabel: "Dismiss the message", onclick: () => channel.send("dismiss") }, "✕"));
+  const shade = make("div", { className: "shade", onclick: () => openSidebar(false) });
+  element.append(make("header", {}, menu, make("h1", {}, "lcviz"), list.element, more, extras), shade, toast, notice);
+
+  /** @param {boolean} isOpen */
+  function openSidebar(isOpen) {
+    menu.ariaExpanded = String(isOpen);
+    shade.hidden = !isOpen;
+    document.documentElement.style.setProperty("--sidebar", isOpen ? "flex" : "none");
+  }
+  // A lesson brings its own data, so the sidebar folds away meanwhile.
+  const resetSidebar = () => openSidebar(!narrow.matches && channel.props.tab !== "learn");
+  narrow.addEventListener("change", resetSidebar);
+  addEventListener("keydown", (event) => event.key === "Escape" && narrow.matches && openSidebar(false));
+  menu.onclick = () => openSidebar(menu.ariaExpanded !== "true");
+  more.onclick = () => (more.ariaExpanded = String(extras.classList.toggle("open")));
+  dark.onclick = () => {
+    changeTheme({ dark: !page.theme.dark });
+    dark.ariaPressed = String(page.theme.dark);
+  };
+  link.onclick = () =>
+    copy(linkTo(channel.props.query)).then(
+      () => {
+        label.textContent = "Copied";
+        setTimeout(() => (label.textContent = "Copy link"), THANKS_MS);
+        channel.send("copied");
+      },
+      () => channel.send("refused"),
+    );
+
+  const showAddress = addressBar((place) => channel.send(place));
+  // While a kept file is on its way, the server's word that the link lacks one is not true.
+  const untrue = isRestoring ? channel.props.message : "";
+  let [shownAt, tab, query] = [0, "", isRestoring ? channel.props.query : ""];
+  // Once there has been time to read a message, getting on with the work dismisses it.
+  addEventListener("click", () => !toast.hidden && performance.now() - shownAt > READING_MS && channel.send("dismiss"));
+  channel.onProps(() => {
+    const { props } = channel;
+    list.show(tabs.indexOf(props.tab));
+    if (props.tab !== tab && (!tab || narrow.matches || [tab, props.tab].includes("learn"))) resetSidebar();
+    if (props.query !== query) showAddress(props.query);
+    if (props.message !== words.textContent) shownAt = performance.now();
+    ({ tab, query } = props);
+    words.textContent = props.message === untrue ? "" : props.message;
+    toast.hidden = !words.textContent;
+  });
+  document.getElementById("loading")?.remove();
+  watchConnection(channel, notice);
+  channel.send("ready");
+}

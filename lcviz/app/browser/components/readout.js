@@ -1,0 +1,36 @@
+// The words, figures and curves of the frame on show.
+import { make, setHtml } from "../dom.js";
+import { Figure } from "../draw/figure.js";
+import { page } from "../draw/theme.js";
+import { drawProgress, drawRace } from "../pictures/curves.js";
+import { playerNamed } from "../player/player.js";
+
+/** @param {HTMLElement} element @param {Channel} channel */
+export function readout(element, channel) {
+  const { signal } = channel, { name, slots, curves, race } = channel.props, player = playerNamed(name);
+  const /** @type {HTMLElement[]} */ places = slots.map((/** @type {string} */ slot) => make("div", { className: `slot-${slot}`, tabIndex: slot === "table" ? 0 : -1 }));
+  const after = make("div");
+  element.append(...places, ...(channel.props.after === undefined ? [] : [after]));
+  const figure = curves || race ? new Figure(element) : null;
+  let /** @type {unknown[]} */ drawn = [];
+
+  function show() {
+    const { props } = channel, { frames, index, scene } = player, frame = frames[index];
+    element.classList.toggle("playing", player.playing);
+    places.forEach((place, i) => {
+      const instead = i ? "" : !frame ? props.waiting : player.atEnd && props.atEnd;
+      setHtml(place, instead || frame?.[slots[i]] || "");
+    });
+    setHtml(after, props.after ?? "");
+    const inputs = [frame, frames.length, scene, page.theme];
+    if (!figure || !scene || !element.offsetParent || inputs.every((input, i) => input === drawn[i])) return;
+    drawn = inputs;
+    figure.show(race ? drawRace(frames, index, scene) : drawProgress(frames, index, curves), page.theme);
+  }
+  const appearing = new ResizeObserver(() => requestAnimationFrame(show));
+  appearing.observe(element);
+  signal.addEventListener("abort", () => (appearing.disconnect(), figure?.clear()));
+  player.addEventListener("change", show, { signal });
+  page.addEventListener("change", show, { signal });
+  channel.onProps(show);
+}

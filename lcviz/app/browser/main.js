@@ -1,0 +1,60 @@
+// Mounts the browser's half of each component in lcviz/app/views.
+import { chart } from "./components/chart.js";
+import { columnPicker } from "./components/column_picker.js";
+import { controls } from "./components/controls.js";
+import { fileDrop } from "./components/file_drop.js";
+import { header } from "./components/header.js";
+import { onward } from "./components/onward.js";
+import { prose } from "./components/prose.js";
+import { readout } from "./components/readout.js";
+import { run } from "./components/run.js";
+import { setHtml } from "./dom.js";
+import { restoreTheme } from "./page/look.js";
+
+/** @type {Record<string, (element: HTMLElement, channel: Channel) => void>} */
+const KINDS = {
+  chart,
+  column_picker: columnPicker,
+  controls,
+  file_drop: fileDrop,
+  header,
+  html: (element, channel) => channel.onProps(() => setHtml(element, channel.props.html ?? "")),
+  onward,
+  prose,
+  readout,
+  run,
+};
+
+restoreTheme();
+
+// Each component has a shadow root of its own, which the page's styles do not reach.
+const styles = new CSSStyleSheet();
+styles.replaceSync(document.getElementById("styles")?.textContent ?? "");
+
+/** @type {WeakMap<object, AbortController>} */
+const mounted = new WeakMap();
+
+/** Panel calls this, and may call it again for the same view. @param {{ model: any, view: any, el: HTMLElement }} context */
+export function mount({ model, view, el }) {
+  const life = new AbortController(), { signal } = life, page = view.model.document;
+  mounted.get(view)?.abort();
+  mounted.set(view, life);
+  model.on("remove", () => life.abort());
+  view.shadow_el.adoptedStyleSheets = [styles];
+  el.className = `part ${model.kind} ${view.model.css_classes.join(" ")}`;
+  /** @type {unknown[]} */
+  const unsent = [];
+  // Until the page has been drawn once, the server does not answer.
+  const flush = () => page.is_idle && unsent.splice(0).forEach((message) => model.send_msg(message));
+  if (!page.is_idle) page.idle.connect(() => setTimeout(flush));
+  KINDS[model.kind](el, {
+    get props() {
+      return model.props;
+    },
+    signal,
+    document: page,
+    send: (message) => void (unsent.push(message), flush()),
+    onProps: (listener) => (model.on("props", listener), listener()),
+    onMessage: (listener) => model.on("msg:custom", (/** @type {unknown} */ message) => signal.aborted || listener(message)),
+  });
+}

@@ -1,0 +1,38 @@
+// The link in the address bar, and on the clipboard.
+
+// Safari refuses more than a hundred changes of address in half a minute, and a drag makes more.
+const QUIET_MS = 300;
+
+/** @param {string} query */
+export const linkTo = (query) => `${location.origin}${location.pathname}?${query}`;
+
+/** A classroom server is reached by plain HTTP, where browsers offer only the old way to copy. @param {string} text */
+export async function copy(text) {
+  if (navigator.clipboard) return navigator.clipboard.writeText(text);
+  const fill = (/** @type {ClipboardEvent} */ event) => {
+    event.clipboardData?.setData("text/plain", text);
+    event.preventDefault();
+  };
+  document.addEventListener("copy", fill);
+  const copied = document.execCommand("copy");
+  document.removeEventListener("copy", fill);
+  if (!copied) throw new Error("The browser refused to copy.");
+}
+
+/** Returns a function that shows a query. Back and Forward call `goTo`. @param {(place: object) => void} goTo */
+export function addressBar(goTo) {
+  let timer = 0;
+  addEventListener("popstate", () => {
+    clearTimeout(timer);
+    goTo(Object.fromEntries(new URLSearchParams(history.state?.place)));
+  });
+  return (/** @type {string} */ query) => {
+    clearTimeout(timer);
+    timer = setTimeout(() => {
+      const values = new URLSearchParams(query), place = `tab=${values.get("tab")}&lesson=${values.get("lesson") ?? ""}`;
+      // Another tab or lesson is a place to go back to. A changed setting is not.
+      const isNewPlace = history.state?.place !== undefined && history.state.place !== place;
+      history[isNewPlace ? "pushState" : "replaceState"]({ place }, "", linkTo(query));
+    }, QUIET_MS);
+  };
+}

@@ -1,0 +1,34 @@
+// One run of the sparse solver, in whichever view suits the data and the user's choice.
+import { densityAt, together } from "./common.js";
+import { densityPanel, logPanel } from "./line.js";
+import { mapPanel } from "./map.js";
+import { MOST_LOOSE_CELLS, solidPanel, tentPanel } from "./space.js";
+
+/** `options.result` holds what is drawn only over the last step: the smoothed estimate, and a band. @type {Draw} */
+export function drawFit(scene, instant, chosen) {
+  const { frame } = instant, { dimension } = scene.region, result = (instant.atEnd && chosen.result) || {};
+  const isLoose = dimension === 3 && chosen.view === "cells" && chosen.spread > 0;
+  const density = densityAt(scene, instant, (each) => each.surface, isLoose ? MOST_LOOSE_CELLS : undefined);
+  const smoothed = densityAt(scene, instant, () => result.smoothed) ?? undefined;
+  const options = { link: "fit", ...chosen, smoothed, band: result.band, pruning: frame?.pruning, nodes: chosen.nodes && frame?.nodes && frame };
+  const shown = (chosen.view === "density" && smoothed) || density;
+  if (dimension === 1) {
+    const parts = [densityPanel(scene, smoothed ?? density, options), logPanel(scene, density, options)];
+    return together(parts, true);
+  }
+  if (chosen.view === "tent") return together([tentPanel(scene, density, options)]);
+  const part = (dimension === 2 || chosen.view === "slice" ? mapPanel : solidPanel)(scene, shown, options);
+  if (result.arrow) {
+    part.panel.marks.push({ kind: "lines", shapes: [result.arrow], colour: "red", width: 3, dashed: true });
+    part.key.push({ text: "the direction that speaks most against log-concavity", symbol: "line", colours: ["red"] });
+  }
+  return together([part]);
+}
+
+/** The triangulated solver's answer beside the sparse solver's run. @type {Draw} */
+export function drawPair(scene, instant, chosen) {
+  const options = { ...chosen, pruning: instant.frame?.pruning };
+  const picture = together(["exact", "surface"].map((name) => mapPanel(scene, densityAt(scene, instant, (frame) => frame[name]), options)));
+  picture.panels.forEach((panel, i) => (panel.heading = `<b>${["Triangles", "Hyperplanes"][i]}</b>`));
+  return picture;
+}

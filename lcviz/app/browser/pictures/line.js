@@ -1,0 +1,102 @@
+// A density on a line: over the data's histogram, or as its logarithm with the planes that it is made of.
+import { profileAbove, profileAlong, profileAt, profileMass } from "../geometry/line.js";
+import { heightAt } from "../geometry/planes.js";
+import { cellColour, dataAxis, dataKey, nodeKey, percent, planeTip, PROBABILITIES, spaced } from "./common.js";
+
+/** @typedef {import("./common.js").Density} Density */
+/** @typedef {import("./common.js").Part} Part */
+
+const CURVE_POINTS = 300;
+const MOST_LINES = 400;
+
+/** @param {Rows} rows @param {Region} region */
+export const profileOf = (rows, region) => profileAlong(rows, region.walls, [0, 0, 0], [1, 0, 0]);
+
+/** The normalised density as a polygon. It has the knots on it, and drops straight down at the ends. @param {Density} density */
+export function densityCurve({ rows, region, levels }, weight = 1) {
+  const profile = profileOf(rows, region), { logMass } = levels(), { knots } = profile;
+  const [low, high] = [knots[0], knots[knots.length - 1]];
+  const places = [...spaced(low, high, CURVE_POINTS).slice(1, -1), ...knots].sort((a, b) => a - b);
+  return [low, 0, ...places.flatMap((x) => [x, weight * Math.exp(profileAt(profile, x) - logMass)]), high, 0];
+}
+
+/** @param {Scene} scene @returns {Mark} */
+export function histogramMark({ histogram: { edges, heights } = { edges: [], heights: [] } }) {
+  const shapes = Array.from(heights, (top, i) => [edges[i], 0, edges[i + 1], 0, edges[i + 1], top, edges[i], top]);
+  return { kind: "polygons", shapes, colour: "faint", edge: "paper" };
+}
+
+/** The top of a density axis. It grows in steps, so that the axis is mostly still while a run plays. @param {Scene} scene @param {number} peak */
+export function densityTop({ histogram, truth = [] }, peak) {
+  const least = 1.12 * Math.max(...(histogram?.heights ?? []), ...truth);
+  return least * 1.25 ** Math.max(Math.ceil(Math.log((1.04 * peak) / least) / Math.log(1.25)), 0);
+}
+
+/** @param {Density | null} density */
+export const peakOf = (density) => (density ? Math.exp(density.levels().top - density.levels().logMass) : 0);
+
+/** @param {Scene} scene @param {Density | null} density @param {Options} options @returns {Part} */
+export function densityPanel(scene, density, options) {
+  const axis = dataAxis(scene, 0), marks = [histogramMark(scene)];
+  /** @type {KeyEntry[]} */
+  const key = [{ text: "data", symbol: "patch", colours: ["faint"] }];
+  if (options.band) {
+    marks.push({ kind: "polygons", shapes: [options.band], colour: "accent", alpha: 0.25 });
+    key.push({ text: "95% bootstrap band", symbol: "patch", colours: ["accent"], alpha: 0.25 });
+  }
+  if (scene.truth) {
+    const { truth, region } = scene, places = spaced(region.low[0], region.high[0], truth.length);
+    marks.push({ kind: "lines", shapes: [places.flatMap((x, i) => [x, truth[i]])], colour: "orange", width: 2, dashed: true });
+    key.push({ text: "true density", symbol: "line", colours: ["orange"] });
+  }
+  if (density) {
+    marks.push({ kind: "lines", shapes: [densityCurve(density)], colour: "accent", width: 3 });
+    key.push({ text: options.smoothed ? "smoothed estimate" : "estimate", symbol: "line", colours: ["accent"] });
+    const { level, logMass, isFlat } = density.levels(), profile = profileOf(density.rows, density.region);
+    if (options.contours && !isFlat) {
+      const shapes = PROBABILITIES.map((share) => profileAbove(profile, level(share)).flatMap((x) => [x, Math.exp(level(share) - logMass)]));
+      marks.push({ kind: "lines", shapes, alpha: 0.8, width: 1.2 });
+      marks.push({ kind: "text", points: shapes.flatMap((ends) => ends.slice(2)), texts: PROBABILITIES.map(percent), align: "left" });
+      key.push({ text: "shortest interval", symbol: "line", colours: ["ink"] });
+    }
+  }
+  if (options.points || !density) {
+    marks.push({ kind: "dots", symbol: "tick", points: Array.from(scene.points).flatMap((x) => [x, 0]), size: 18, alpha: 0.45 });
+    key.push(...dataKey(scene).slice(1));
+  }
+  const top = densityTop(scene, Math.max(options.peak ?? peakOf(density), ...(options.band ?? []).filter((/** @type {number} */ _, /** @type {number} */ i) => i % 2)));
+  return { panel: { axes: [axis, { label: "density", range: [0, top] }], marks, link: options.link }, key };
+}
+
+/** @param {Scene} scene @param {Density | null} density @param {Options} options @returns {Part} */
+export function logPanel(scene, density, options) {
+  const top = Math.max(scene.logCeiling, Math.log(densityTop(scene, 0)) + 0.6), bottom = scene.logFloor;
+  /** @type {Part} */
+  const part = { panel: { axes: [dataAxis(scene, 0), { label: "log density", range: [bottom, top] }], marks: [], link: options.link }, key: [] };
+  if (!density) return part;
+  const { panel: { marks }, key } = part, { planes, region, surface } = density;
+  const { knots, heights, rows } = profileOf(planes.rows, region), corners = knots.flatMap((x, i) => [x, heights[i]]);
+  marks.push({
+    kind: "polygons",
+    shapes: rows.map((_, i) => [knots[i], 0, knots[i + 1], 0, knots[i + 1], 1, knots[i], 1]),
+    colours: rows.map((row) => cellColour(planes.ids[row])),
+    alpha: 0.4,
+    pinned: "y",
+    tip: (i) => planeTip(scene, planes, rows[i], (shift) => profileMass({ knots: knots.slice(i, i + 2), heights: heights.slice(i, i + 2), rows }, shift)),
+  });
+  if (surface.simplices) {
+    key.push({ text: "log density, with the ends of its segments", symbol: "line", colours: ["accent"] });
+  } else {
+    const room = 0.04 * (region.high[0] - region.low[0]), drawn = Array.from(planes.ids.subarray(0, MOST_LINES).keys());
+    const shapes = drawn.map((row) => [region.low[0] - room, region.high[0] + room].flatMap((x) => [x, heightAt(planes.rows, row, [x, 0, 0])]));
+    marks.push({ kind: "lines", shapes, colours: drawn.map((row) => (planes.dying[row] ? "red" : "muted")), alphas: drawn.map((row) => (planes.dying[row] ? 1 : 0.5)) });
+    key.push({ text: "hyperplane", symbol: "line", colours: ["muted"] }, ...density.notes);
+    if (options.pruning) key.push({ text: "about to be pruned", symbol: "line", colours: ["red"] });
+  }
+  marks.push({ kind: "lines", shapes: [corners], colour: "accent", width: 3 }, { kind: "dots", points: corners, colour: "accent", size: 6 });
+  if (options.nodes) {
+    marks.push({ kind: "dots", points: Array.from(options.nodes.nodes).flatMap((x) => [x, 0.02]), pinned: "y", colour: "purple", size: 2 });
+    key.push(...nodeKey(options.nodes));
+  }
+  return part;
+}

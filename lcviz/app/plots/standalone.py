@@ -1,0 +1,53 @@
+"""Web pages in one file, which draw with the app's own scripts and need no server and no network."""
+
+import base64
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from string import Template
+
+from lcviz.app.plots.packing import Record, pack
+from lcviz.text import as_html
+
+BROWSER = Path(__file__).parents[1] / "browser"
+
+
+def picture_html(options: Record, records: Iterable[bytes] = ()) -> str:
+    """The place of a run's picture; or of a chart, if `options` is one."""
+    return f'<div class="run" data-records="{base64.b64encode(b"".join([pack(options), *records])).decode()}"></div>'
+
+
+def standalone_page(title: str, kind: str, body: str) -> bytes:
+    """`body` is HTML, with the user's text escaped. `kind` is "slides" or "report"."""
+    from bokeh.resources import Resources
+
+    template = Template((BROWSER / "pages" / "standalone.html").read_text(encoding="utf-8"))
+    return template.substitute(
+        title=as_html(title),
+        kind=kind,
+        body=body,
+        styles=style_sheet(),
+        bokeh="".join(f"<script>{code}</script>" for code in Resources(mode="inline", components=["bokeh"]).js_raw),
+        imports=json.dumps({"imports": _modules(BROWSER / "standalone.js", {})}),
+    ).encode()
+
+
+def style_sheet() -> str:
+    return "\n".join(path.read_text(encoding="utf-8") for path in sorted((BROWSER / "styles").glob("*.css")))
+
+
+def _modules(path: Path, found: dict[str, str]) -> dict[str, str]:
+    """A module and all that it imports, as data URLs. Those cannot import by relative paths, so each gets a name."""
+
+    def name_of(module: Path) -> str:
+        return f"lcviz/{module.resolve().relative_to(BROWSER.resolve()).as_posix()}"
+
+    def rename(match: re.Match[str]) -> str:
+        _modules(path.parent / match[1], found)
+        return f'from "{name_of(path.parent / match[1])}";'
+
+    if name_of(path) not in found:
+        source = re.sub(r'from "(\.[^"]+)";', rename, path.read_text(encoding="utf-8"))
+        found[name_of(path)] = f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source.encode()).decode()}"
+    return found

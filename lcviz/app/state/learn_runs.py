@@ -1,0 +1,57 @@
+"""The runs that lessons play. They are the Fit tab's, with a card of other figures."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from lcviz.app.plots.fit import figures_html
+from lcviz.app.plots.packing import Record
+from lcviz.app.plots.scene import Coordinates
+from lcviz.app.plots.surfaces import surface_of
+from lcviz.app.state.fit import sparse_steps
+from lcviz.app.state.runs import Steps
+from lcviz.data.dataset import Dataset
+from lcviz.data.generators import generated_table
+from lcviz.data.selection import Selection, select
+from lcviz.estimators.density import LogConcaveDensity
+from lcviz.text import signed
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.solvers.snapshots import PlaneSnapshot
+
+SetUp = dict[str, Any]  # The parameters of a link
+
+
+def dataset_of(set_up: SetUp) -> Dataset:
+    """The data that the sidebar has once it has followed a set-up."""
+    size = set_up.get("corners") or set_up["size"]
+    table = generated_table(set_up["generator"], size, set_up.get("dimension", 2), set_up.get("seed", 0))
+    return select(table, Selection())
+
+
+def pruning_steps(set_up: SetUp) -> Steps:
+    def card(snapshot: PlaneSnapshot) -> Record:
+        counts = {"hyperplanes": f"{snapshot.n_pieces:,}", "about to go": f"{snapshot.doomed.sum():,}"}
+        return {"card": figures_html(counts | {"log-likelihood": signed(snapshot.log_likelihood(), ",.1f")})}
+
+    return sparse_steps(dataset_of(set_up), {"method": "sparse"}, card)
+
+
+def polygon_steps(set_up: SetUp) -> Steps:
+    """With the triangulated solver's answer in every frame."""
+    dataset = dataset_of(set_up)
+    uniform = -len(dataset.points) * np.log(ConvexHull(dataset.points).volume)
+    exact = cache(
+        lambda: surface_of(last_of(LogConcaveDensity("triangulated").iter_fit(dataset.points)), Coordinates.of(dataset))
+    )
+
+    def card(snapshot: PlaneSnapshot) -> Record:
+        counts = {"triangles": str(exact()["count"]), "hyperplanes": str(snapshot.n_pieces)}
+        figures = figures_html(counts | {"log-likelihood": signed(snapshot.log_likelihood())})
+        return {
+            "exact": exact(),
+            "card": f'{figures}<p class="verdict">The uniform density has log-likelihood {signed(uniform)}.</p>',
+        }
+
+    return sparse_steps(dataset, {"method": "sparse"}, card)

@@ -1,0 +1,73 @@
+"""Between pandas or polars tables and ours."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from lcviz.data.errors import TableError
+from lcviz.data.limits import check_shape
+from lcviz.data.options import ReadOptions
+from lcviz.data.reading import read_file
+from lcviz.data.reading.assembly import assemble
+from lcviz.data.table import Reading, Table
+
+FRAME_FORMAT = "DataFrame"
+
+
+def table_of_frame(frame: Any, title: str) -> Table:
+    """A copy, with its rows numbered by their positions from 0. An array's columns get names."""
+    if hasattr(frame, "to_dict") and type(frame).__module__.startswith("polars"):
+        frame = pd.DataFrame({column.name: column.to_numpy() for column in frame.get_columns()})
+    elif isinstance(frame, np.ndarray | pd.Series) and frame.ndim in (1, 2):
+        frame = pd.DataFrame(frame).rename(columns=lambda name: f"x{name + 1}" if isinstance(name, int) else name)
+    if not isinstance(frame, pd.DataFrame):
+        raise TableError(f"Expected a pandas or polars DataFrame, not a {type(frame).__name__}. Make one of it first.")
+    check_shape(*frame.shape)
+    header = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
+    cells = [_cells(frame.iloc[:, place]) for place in range(frame.shape[1])]
+    return assemble(title, header, cells, ReadOptions(), Reading(FRAME_FORMAT), np.arange(len(frame)))
+
+
+def _cells(column: pd.Series) -> pa.Array:
+    if column.dtype.kind in "iu" and not column.hasnans:
+        return pa.array(column.to_numpy(copy=True))
+    if column.dtype.kind in "iuf":
+        return pa.array(column.to_numpy(float, na_value=np.nan, copy=True), from_pandas=True)
+    return pa.array(column.astype("string").to_numpy(object, na_value=None), pa.large_string())
+
+
+def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
+    """Read a file exactly as the app and the command line do.
+
+    Parameters
+    ----------
+    path : str or path
+    **options
+        Any of `encoding`, `delimiter`, `decimal`, `header`, `skip_rows`, `sheet` and `missing`. Those that are left
+        out are worked out from the file.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by the rows' numbers in the file. A column of measurements holds floats, and NaN for any other cell.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, lcviz
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (path := pathlib.Path(folder, "a.csv")).write_text("mass;wing\\n1,5;2,5\\n2,5;4,25\\n")
+    ...     lcviz.read_table(path)["wing"].tolist()
+    [2.5, 4.25]
+    """
+    table = read_file(Path(path), ReadOptions(**options))
+    frame = table.frame.copy()
+    for name, column in table.columns.items():
+        if column.doubt:
+            raise TableError(f"{column.doubt} Give decimal='.' or ','.")
+        if column.numbers is not None and (column.role == "measurement" or len(column.strays)):
+            frame[name] = column.numbers
+    return frame

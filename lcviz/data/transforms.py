@@ -1,0 +1,37 @@
+"""The logarithm and asinh, which make a strongly skewed column of measurements fit for scaling and PCA."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.stats import skew
+
+from lcviz_core.arrays import Floats
+
+KINDS = ("log", "asinh")
+_STRONG_SKEW = 1.5  # A gamma of shape 2 has 1.4, and is log-concave as it is.
+_FEWEST_VALUES = 20
+
+
+class Transform(NamedTuple):
+    """log(x), or asinh(x / cofactor). That is linear near zero and logarithmic beyond, so it takes any number."""
+
+    kind: str
+    cofactor: float = 1.0
+
+    @classmethod
+    def fitted(cls, kind: str, values: Floats) -> Self:
+        """The cofactor is the lower quartile of the sizes that are not zero, so the column's unit does not matter."""
+        sizes = np.abs(values[values != 0])
+        return cls(kind, float(np.quantile(sizes, 0.25)) if kind == "asinh" and len(sizes) else 1.0)
+
+    def apply(self, values: Floats) -> Floats:
+        return np.asarray(np.log(values) if self.kind == "log" else np.arcsinh(values / self.cofactor))
+
+
+def suggested_kind(values: Floats) -> str | None:
+    """The transform for a strongly skewed column, if it takes away at least half of the skew."""
+    values = values[np.isfinite(values)]
+    if len(np.unique(values)) < _FEWEST_VALUES or not (before := skew(values)) > _STRONG_SKEW:
+        return None
+    kind = "log" if values.min() > 0 else "asinh"
+    return kind if abs(skew(Transform.fitted(kind, values).apply(values))) < before / 2 else None
