@@ -32,12 +32,18 @@ def browser(chromium_path):
 
 @pytest.fixture
 def open_page(browser, server):
-    """`open_page(query="")` opens the app in a new tab of 1366 x 768."""
-    problems = []
+    """`open_page(query="")` opens the app in a new tab, of 1366 x 768 unless Playwright's options say otherwise."""
+    problems, contexts = [], []
     logged_before = server.log.stat().st_size
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
-    yield lambda query="": harness.open_app(context, server.url + query, problems)
-    context.close()
+
+    def open_page(query="", **options):
+        if options or not contexts:
+            contexts.append(browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options))
+        return harness.open_app(contexts[-1], server.url + query, problems)
+
+    yield open_page
+    for context in contexts:
+        context.close()
     logged = server.log.read_bytes()[logged_before:].decode(errors="replace")
     assert not problems, "\n".join(problems)
     assert "Traceback" not in logged, logged

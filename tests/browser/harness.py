@@ -40,10 +40,11 @@ def find_chromium():
 
 
 @contextlib.contextmanager
-def running_server(log, *options):
-    """`panel serve lcviz` on a free port of this machine, with its output in the file `log`."""
-    port = free_port()
-    command = [sys.executable, "-m", "panel", "serve", "lcviz", "--port", str(port), *options]
+def running_server(log, *options, command=("panel", "serve", "lcviz"), port=None):
+    """`panel serve lcviz`, or another command, on a free port of this machine. Its output goes to the file `log`."""
+    port = port or free_port()
+    path = "lcviz" if command[0] == "panel" else ""
+    command = [sys.executable, "-m", *command, "--port", str(port), *options]
     with open(log, "wb") as output:
         process = subprocess.Popen(command, cwd=ROOT, stdout=output, stderr=subprocess.STDOUT)
     try:
@@ -52,7 +53,7 @@ def running_server(log, *options):
             if process.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError(f"The server did not start:\n{Path(log).read_text()}")
             time.sleep(0.2)
-        yield Server(f"http://localhost:{port}/lcviz", process.pid, Path(log))
+        yield Server(f"http://localhost:{port}/{path}", process.pid, Path(log))
     finally:
         process.kill()
         process.wait()
@@ -75,8 +76,8 @@ def running_browser():
             browser.close()
 
 
-def open_app(context, url, problems):
-    """A new tab with the app in it. Script errors and requests that leave the machine are added to `problems`."""
+def new_page(context, problems):
+    """An empty tab. Script errors and requests that leave the machine are added to `problems`."""
 
     def check_request(request):
         address = urlsplit(request.url)
@@ -89,13 +90,19 @@ def open_app(context, url, problems):
     page.on("websocket", check_request)
     page.on("pageerror", lambda error: problems.append(f"Page error: {error.stack or error}"))
     page.on("console", lambda line: line.type == "error" and problems.append(f"Console error: {line.text}"))
+    return page
+
+
+def open_app(context, url, problems):
+    """A new tab with the app in it."""
+    page = new_page(context, problems)
     page.goto(url)
     expect(page.get_by_role("tab", name="Fit", exact=True)).to_be_visible()
-    expect(page.locator("#loader")).to_be_hidden()
     return page
 
 
 def open_tab(page, title):
+    """One of the app's tabs, or of the panels on the tab that is on show."""
     page.get_by_role("tab", name=title, exact=True).click()
 
 
@@ -105,6 +112,17 @@ def press(page, name):
 
 
 def choose(page, label, option):
-    """Pick from a Material drop-down list."""
-    page.get_by_role("combobox", name=label).click()
-    page.get_by_role("menuitem", name=option, exact=True).click()
+    """Pick from a drop-down list."""
+    page.get_by_role("combobox", name=label, exact=True).select_option(label=option)
+
+
+def tick(page, label):
+    page.get_by_role("checkbox", name=label, exact=True).click()
+
+
+def download(page, label, folder):
+    with page.expect_download() as started:
+        press(page, label)
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path

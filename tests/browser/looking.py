@@ -1,16 +1,17 @@
-"""Reading what is really drawn, out of the browser's own models."""
+"""Reading what is really drawn, out of the browser's own objects."""
 
+import io
+
+import numpy as np
+from PIL import Image
 from playwright.sync_api import expect
 
 from tests.browser.harness import press
 
-# Through the views, because the document keeps the models of replaced pictures for a while.
-_COLUMNS = """([name, column]) => [...Bokeh.index.all_views()]
-    .filter((view) => [name, `${name} drawn`].includes(view.model.data_source?.name))
-    .filter((view) => view.glyph.data_size === view.model.data_source.get_length())
-    .map((view) => view.model.data_source)
-    .filter((source, i, all) => all.indexOf(source) === i)
-    .map((source) => Array.from(source.data[column] ?? []))"""
+_MARKS = """({ picture }) => (picture?.panels ?? []).map(({ marks }) => marks.map(
+    ({ kind, symbol = "dot", points = [], shapes = [], texts, colour }) =>
+        ({ kind, symbol, texts, colour, points: Array.from(points), shapes: shapes.map((shape) => Array.from(shape)) })
+))"""
 
 
 def shown(page, text):
@@ -18,58 +19,69 @@ def shown(page, text):
     return page.get_by_text(text).locator("visible=true").first
 
 
-def columns(page, source, column):
-    """That column of every Bokeh source of that name that a glyph has taken in."""
-    return page.evaluate(_COLUMNS, [source, column])
+def picture(page):
+    """The main picture of the tab on show."""
+    return page.locator(".picture > .figure").locator("visible=true")
 
 
-def wait_for_rows(page, source, column, condition="> 0", count=1):
-    """Wait until `count` sources of that name have a number of rows that meets the condition."""
-    check = f"(names) => ({_COLUMNS})(names).filter((values) => values.length {condition}).length >= {count}"
-    page.wait_for_function(check, arg=[source, column], polling=100)
+def frames(page):
+    """Its panels, without their headings."""
+    return picture(page).locator(".frame")
 
 
-def scenes(page):
-    return page.locator(".scene[data-frames]").locator("visible=true")
+def marks(page, kind, panel=0, **wanted):
+    """The marks of one kind in a panel of the main picture, as `browser/types.d.ts` describes them."""
+    found = picture(page).evaluate(_MARKS)[panel]
+    return [mark for mark in found if mark["kind"] == kind and wanted.items() <= mark.items()]
 
 
-def wait_for_traces(scene, kind, count=1):
-    check = "([plot, kind, count]) => plot.data.filter((trace) => trace.type === kind).length === count"
-    scene.page.wait_for_function(check, arg=[scene.element_handle(), kind, count], polling=100)
+def expect_key(page, text):
+    """The picture's key names only what is drawn."""
+    expect(picture(page).locator(".key")).to_contain_text(text)
 
 
-def eye(scene):
-    """Where the camera that draws the scene is."""
-    return scene.evaluate("(plot) => Object.values(plot._fullLayout.scene._scene.getCamera().eye)")
+def pixels(element):
+    return np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"), dtype=float)
 
 
-def drag(scene, while_held=lambda: None):
-    box, mouse = scene.bounding_box(), scene.page.mouse
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    mouse.move(x, y)
-    mouse.down()
-    mouse.move(x + 30, y + 5, steps=3)
-    while_held()
-    mouse.move(x + 60, y + 10, steps=3)
-    mouse.up()
+def coloured_share(element):
+    """Of the pixels that are neither white, grey nor black."""
+    return (np.ptp(pixels(element), axis=2) > 15).mean()
+
+
+def in_module(page, path, function, argument=None):
+    """Call a JavaScript function with one of the page's own modules, and the argument."""
+    address = f"new URL('{path}', document.querySelector('link[href$=\"icon.svg\"]').href)"
+    return page.evaluate(f"async (argument) => ({function})(await import({address}), argument)", argument)
+
+
+def on_player(page, name, function):
+    return in_module(page, "player/player.js", f"({{ playerNamed }}) => ({function})(playerNamed('{name}'))")
+
+
+def wait_for_whole_run(page, name="fit"):
+    wait = "(done) => { const look = () => (player.complete ? done() : setTimeout(look, 50)); look(); }"
+    on_player(page, name, f"(player) => new Promise({wait})")
+
+
+def point_at(element, across, down):
+    """Move the mouse to a place given as shares from the upper left corner."""
+    box = element.bounding_box()
+    element.page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
+
+
+def drag(element, *places):
+    point_at(element, *places[0])
+    element.page.mouse.down()
+    for place in places[1:]:
+        point_at(element, *place)
+    element.page.mouse.up()
 
 
 def figure(page, name):
     """A number beside the Fit tab's picture."""
     text = page.locator(".figures div", has=page.get_by_text(name, exact=True)).locator("dd").inner_text()
     return float(text.replace(",", "").replace("−", "-"))
-
-
-def use_sample(page, dimension=2, size=None):
-    if size is not None:
-        field = page.get_by_label("Points", exact=True).and_(page.locator("input:not([type=checkbox])"))
-        field.fill(str(size))
-        field.press("Enter")
-        field.blur()
-    if dimension != 2:
-        press(page, f"{dimension}-D")
-    # The sidebar's changes reach the server in two batches.
-    page.wait_for_timeout(400)
 
 
 def wait_for_first_frame(page):
@@ -84,4 +96,10 @@ def play_to_the_end(page, speed="4"):
     wait_for_first_frame(page)
     page.get_by_label("Speed").locator("visible=true").select_option(speed)
     press(page, "Play")
+    wait_for_result(page)
+
+
+def skip_to_the_end(page):
+    wait_for_first_frame(page)
+    press(page, "Skip to the result")
     wait_for_result(page)

@@ -24,14 +24,12 @@ export class Figure {
     parent.append(this.element);
     /** @type {{ heading: HTMLElement, frame: HTMLElement, panel: FlatPanel | SolidPanel }[]} */
     this.places = [];
-    /** @type {Picture | null} */
-    this.picture = null;
     [this.built, this.keyed] = ["", ""];
   }
 
   /** @param {Picture} picture @param {Theme} theme */
   show(picture, theme) {
-    this.picture = picture;
+    Object.assign(this.element, { picture }); // Where tests and the browser's console can read what is drawn
     const build = JSON.stringify([picture.panels.map(buildOf), picture.stacked, theme.dark, theme.large]);
     if (build !== this.built) this.build(picture, theme);
     this.built = build;
