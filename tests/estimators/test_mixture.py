@@ -7,7 +7,7 @@ from sklearn.datasets import load_breast_cancer
 from sklearn.metrics import adjusted_rand_score
 
 from lcviz import LogConcaveDensity, LogConcaveMixture
-from lcviz.estimators.selection import gaussian_mixture_from, iter_sweep
+from lcviz.estimators.comparison import gaussians_beside
 from lcviz_core.errors import CollapseWarning
 from tests import references, twins
 
@@ -29,9 +29,8 @@ def test_wisconsin_reaches_the_papers_likelihood_without_ever_falling(preset):
     for component in mixture.components_:
         assert np.isfinite(component.score_samples(points)).all()  # No point is shut out of any component.
         assert twins.mass(component.score_samples, points) == pytest.approx(1, abs=1e-6)
-    assert gaussian_mixture_from(points, snapshots[-1].start_labels).score(points) * 569 == pytest.approx(
-        -2672.5, abs=0.1
-    )
+    gaussians = gaussians_beside(points, None, mixture.predict(points), mixture.outliers_)
+    assert gaussians.score(points) * 569 == pytest.approx(-2672.5, abs=0.1)
 
 
 @pytest.mark.parametrize("preset", ["default", "paper"])
@@ -117,7 +116,3 @@ def test_restarts_keep_the_likeliest_on_any_backend():
         joblib.parallel_config(backend="dask"),
     ):
         assert [model.fit(points).log_likelihood_ for model in models] == expected
-        *_, sweep = iter_sweep(points, [1, 3], n_jobs=2)
-    assert sweep == list(iter_sweep(points, [1, 3]))[-1]
-    assert -np.inf < sweep[0].log_concave < sweep[1].log_concave
-    assert sweep[0].log_concave_error > 0 == sweep[1].log_concave_error
