@@ -36,7 +36,7 @@ def guard_panel_serve() -> None:
         if not (any(map(options.get, _WAYS_TO_INVITE_OTHERS)) or settings.allowed_ws_origin()):
             options["address"] = "localhost"
         if isinstance(name := pn.config.basic_auth, str) and (name.lower().endswith(".json") or Path(name).is_file()):
-            pn.config.basic_auth = _passwords_in(Path(name))
+            pn.config.basic_auth = _passwords_in(Path(name))  # type: ignore[misc]  # Panel sets it in __setattr__.
         make_server(*arguments, **options)
 
 

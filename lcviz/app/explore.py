@@ -122,7 +122,7 @@ class Explorer:
             session,
             {"tab": "cluster", **{name: text for name, text in arguments_of_the_visit().items() if name != "source"}},
         )
-        session.data.use_table(self._table, last and last.clustered_selection)
+        session.data.use_table(self._table, last.clustered_selection if last else None)
         if last is None:
             session.settings(ClusterSettings).clusters = "auto"
         else:

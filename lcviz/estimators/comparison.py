@@ -96,4 +96,5 @@ def iter_held_out(
         yield HeldOut(np.nan, np.nan, np.nan, 0)
         return
     shares, leads = weights[used] / weights[used].sum(), scores[0] - scores[1]
-    yield HeldOut(*(scores @ shares).tolist(), float(np.linalg.norm((leads - leads @ shares) * shares)), len(used))
+    log_concave, gaussian = (scores @ shares).tolist()
+    yield HeldOut(log_concave, gaussian, float(np.linalg.norm((leads - leads @ shares) * shares)), len(used))

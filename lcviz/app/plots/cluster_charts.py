@@ -22,7 +22,7 @@ def scree(projection: Projection) -> Record:
     shares, numbers = 100 * np.array(projection.spectrum), range(1, len(projection.spectrum) + 1)
     colours = ["accent" if f"PC{number}" in projection.names else "faint" for number in numbers]
     x = marks.axis("principal component", (0.4, len(shares) + 0.6), ticks=list(numbers))
-    bars = marks.bars(np.arange(len(shares) + 1) + 0.5, shares, colours=colours)
+    bars = marks.bars(np.arange(0.5, len(shares) + 1, dtype=float), shares, colours=colours)
     return marks.chart([marks.panel(x, marks.axis("variance, %", marks.up_to(shares)), bars)])
 
 
@@ -57,7 +57,7 @@ def first_two(clustering: Clustering, names: tuple[str, ...]) -> Record:
     ]
     key.append({"text": f"the first 2 of {dataset.dimension} coordinates"})
     x, y = map(marks.axis, dataset.names[:2], spans)
-    return marks.chart([marks.panel(x, y, marks.dots(*points.T, size=6, colours=colours))], key)
+    return marks.chart([marks.panel(x, y, marks.dots(points[:, 0], points[:, 1], size=6, colours=colours))], key)
 
 
 def thumbnail(clustering: Clustering) -> str:

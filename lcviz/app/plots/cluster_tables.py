@@ -35,10 +35,8 @@ def verdict_html(scores: HeldOut) -> str:
 def score_html(scores: HeldOut | None) -> list[str]:
     """For the headings of the two pictures."""
     values = (scores.log_concave, scores.gaussian) if scores and scores.rows else ()
-    return [
-        f'<span title="Mean log density of rows that the fit had not seen">held out <b>{signed(value, ".3f")}</b></span>'
-        for value in values
-    ]
+    about = "Mean log density of rows that the fit had not seen"
+    return [f'<span title="{about}">held out <b>{signed(value, ".3f")}</b></span>' for value in values]
 
 
 def confusion_html(title: str, clustering: Clustering | None, names: Sequence[str] = ()) -> str:
@@ -57,7 +55,8 @@ def confusion_html(title: str, clustering: Clustering | None, names: Sequence[st
             agreement.classes[:_MOST_ROWS], agreement.confusion, agreement.matched, strict=False
         )
     ]
-    caption = f'<p><b>{title}</b> <span class="muted">adjusted Rand</span> <b>{signed(agreement.adjusted_rand, ".3f")}</b></p>'
+    score = signed(agreement.adjusted_rand, ".3f")
+    caption = f'<p><b>{title}</b> <span class="muted">adjusted Rand</span> <b>{score}</b></p>'
     return f"<div>{caption}{table_html(head, rows)}</div>"
 
 

@@ -134,5 +134,6 @@ def _story(clustering: Clustering, snapshot: MixtureSnapshot) -> str:
         return "<b>Stopped</b> while the likelihood was still rising."
     dataset = clustering.dataset
     if len(rows := dataset.rows[clustering.strays]):
-        return f"<b>Converged.</b> {counted(len(rows), 'row')} set aside, in no cluster: {row_numbers(dataset.table, rows)}."
+        which = row_numbers(dataset.table, rows)
+        return f"<b>Converged.</b> {counted(len(rows), 'row')} set aside, in no cluster: {which}."
     return "<b>Converged.</b> Hover over a point, or drag round several, to see their rows."

@@ -1,4 +1,4 @@
-"""The Cluster tab's model: a mixture on the sidebar's data, a Gaussian one beside it, and what the user does to them."""
+"""The Cluster tab's model: a mixture on the sidebar's data, a Gaussian one beside it, and the user's edits."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -46,7 +46,7 @@ class ClusterState(param.Parameterized):
         self._first: LogConcaveMixture | None = None  # The fit without edits
         self._fitted_for: tuple[Any, ...] = ()
         self._selector, self._choices = LatestOnly(session), self._present_choices()
-        self._when_fitted: list[Callable[[Clustered], None]] = []
+        self._when_fitted: list[Callable[[Clustered], object]] = []
         self.playback.param.watch(self._take_result, "result")
         self.alternatives.param.watch(lambda _: self._load(), "status")
         settings.param.watch(lambda _: self._look_further(), "panel")
@@ -73,10 +73,10 @@ class ClusterState(param.Parameterized):
 
     def unfitted(self) -> LogConcaveMixture:
         """The estimator that gives the clusters, when it is fitted with `edits.known`."""
-        count = {} if self.edits.n_clusters is None else {"n_components": self.edits.n_clusters}
+        count: dict[str, Any] = {} if self.edits.n_clusters is None else {"n_components": self.edits.n_clusters}
         return LogConcaveMixture(**self.settings.arguments() | count)
 
-    def with_result(self, use: Callable[[Clustered], None]) -> None:
+    def with_result(self, use: Callable[[Clustered], object]) -> None:
         """Show the result, and call `use` with it as soon as there is one."""
         self.playback.request = "finish"
         self._when_fitted = [use]

@@ -35,7 +35,7 @@ def mixture_steps(dataset: Dataset, unfitted: LogConcaveMixture, known: Ints | N
     coordinates, mixture = Coordinates.of(dataset), clone(unfitted)
     yield mixture_scene(dataset, coordinates)
     for snapshot in iter_steps(mixture, dataset.named_points(), sample_weight=dataset.weights, known_labels=known):
-        yield snapshot and _step(dataset, copy.copy(mixture), coordinates)
+        yield None if snapshot is None else _step(dataset, copy.copy(mixture), coordinates)
 
 
 def fitted_steps(dataset: Dataset, mixture: LogConcaveMixture, is_own: bool = True) -> Steps:

@@ -90,7 +90,7 @@ class DataState(param.Parameterized):
         return self.source in ("generator", "example", *self._own_choices)
 
     def key(self, *purpose: object) -> str | None:
-        """The same for every visitor with this dataset and purpose; None for a visitor's own data, never to be shared."""
+        """The same for every visitor with this dataset and purpose; None for their own data, which is not shared."""
         return self._recipe and repr((self._recipe, *purpose))
 
     def use_points(self, points: ArrayLike, title: str) -> None:

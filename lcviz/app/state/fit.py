@@ -45,12 +45,12 @@ class FitState:
         self.playback = Playback(session)
         self.smoothing, self.trace_test, self.bands = Task(session), Task(session), Task(session)
         self.arguments: dict[str, Any] = {}
-        self._when_fitted: dict[object, Callable[[LogConcaveDensity], None]] = {}
+        self._when_fitted: dict[object, Callable[[LogConcaveDensity], object]] = {}
         self.playback.param.watch(self._take_result, "result")
         self.display.param.watch(self._ask_for_smoothing, "smooth")
         session.while_shown("fit", self._load, session.data.param.dataset, *self.solver.parameters)
 
-    def with_result(self, purpose: object, use: Callable[[LogConcaveDensity], None]) -> None:
+    def with_result(self, purpose: object, use: Callable[[LogConcaveDensity], object]) -> None:
         """Show the result, and call `use` with it as soon as there is one."""
         self.playback.request = "finish"
         self._when_fitted[purpose] = use

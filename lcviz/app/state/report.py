@@ -49,24 +49,23 @@ def iter_report(analysis: Analysis, rival: Rival | None = None) -> Iterator[byte
     (mixture, clustering), names = analysis.result, analysis.edits.names
     dataset, strays = clustering.dataset, np.flatnonzero(clustering.strays)
     labels = confusion_html("Log-concave", clustering, names) + confusion_html("Gaussian", rival and rival.clustering)
+    counts = mixture.n_components_scores_
     sections = {
         "The clusters": _picture(analysis, rival) + profiles_html(clustering, names),
         "Against a Gaussian mixture": _comparison(rival),
-        f"Against the labels in {as_html(analysis.selection.labels)}": f'<div class="pair">{labels}</div>'
-        * (dataset.labels is not None),
-        "Rows that belong to no cluster": rows_html(clustering, strays, names).replace(" selected", "", 1)
-        if len(strays)
-        else "",
-        "The number of clusters": _chart(picture_html(evidence(mixture.n_components_, mixture.n_components_scores_)))
-        if mixture.n_components_ in mixture.n_components_scores_
-        else "",
-        "The data": _data(dataset),
-        "Preparation": _preparation(dataset, analysis.selection),
-        "Settings": _settings(analysis),
-        "To repeat it": ""
-        if analysis.is_saved_model
-        else f"<pre><code>{as_html(script(dataset, mixture, clustering.known, analysis.edits.alternative))}</code></pre>",
     }
+    if dataset.labels is not None:
+        sections[f"Against the labels in {as_html(analysis.selection.labels)}"] = f'<div class="pair">{labels}</div>'
+    if len(strays):
+        sections["Rows that belong to no cluster"] = rows_html(clustering, strays, names).replace(" selected", "", 1)
+    if mixture.n_components_ in counts:
+        sections["The number of clusters"] = _chart(picture_html(evidence(mixture.n_components_, counts)))
+    sections["The data"] = _data(dataset)
+    sections["Preparation"] = _preparation(dataset, analysis.selection)
+    sections["Settings"] = _settings(analysis)
+    if not analysis.is_saved_model:
+        code = as_html(script(dataset, mixture, clustering.known, analysis.edits.alternative))
+        sections["To repeat it"] = f"<pre><code>{code}</code></pre>"
     title = f"{counted(mixture.n_components_, 'cluster')} in {dataset.title}"
     body = "".join(f"<h2>{heading}</h2>{content}" for heading, content in sections.items() if content)
     yield standalone_page(title, "report", f"<main><h1>{as_html(title)}</h1>{body}</main>")
@@ -99,10 +98,10 @@ def _comparison(rival: Rival | None) -> str:
     if rival is None or (scores := rival.held_out) is None:
         return ""
     method = (
-        f"<p>Both were fitted {FOLDS} times, each time without one part of {counted(scores.rows, 'row')}, and scored by the "
-        f"mean log density of that part: {signed(scores.log_concave, '.3f')} for the log-concave mixture and "
-        f"{signed(scores.gaussian, '.3f')} for the Gaussian. The margin is two standard errors. A better density need not "
-        "mean better clusters.</p>"
+        f"<p>Both were fitted {FOLDS} times, each time without one part of {counted(scores.rows, 'row')}, and scored "
+        f"by the mean log density of that part: {signed(scores.log_concave, '.3f')} for the log-concave mixture and "
+        f"{signed(scores.gaussian, '.3f')} for the Gaussian. The margin is two standard errors. A better density need "
+        "not mean better clusters.</p>"
     )
     return f"<p>{verdict_html(scores)}</p>{method * bool(scores.rows)}"
 
@@ -111,7 +110,8 @@ def _data(dataset: Dataset) -> str:
     table = dataset.table
     remarks = [*dataset.left_out_remarks(), *(table.reading.warnings if table.reading else ())]
     weights = f" Each counts by its {as_html(dataset.weight_column)}." * (dataset.weight_column is not None)
-    used = f"<p>{len(dataset.rows):,} of the {counted(len(table.frame), 'row')} of <b>{as_html(dataset.title)}</b> were used.{weights}</p>"
+    share = f"{len(dataset.rows):,} of the {counted(len(table.frame), 'row')}"
+    used = f"<p>{share} of <b>{as_html(dataset.title)}</b> were used.{weights}</p>"
     return used + "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in remarks)
 
 

@@ -1,6 +1,7 @@
 """Python that repeats a cluster analysis."""
 
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def _preparing(dataset: Dataset) -> str:
     return text
 
 
-def _listing(values: list[object]) -> str:
+def _listing(values: Sequence[object]) -> str:
     """Lines break only between the values, never inside a name."""
     lines = [""]
     for value in values:

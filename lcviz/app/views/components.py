@@ -31,8 +31,8 @@ class Component(JSComponent):
         super().__init__(kind=kind, props=props, css_classes=classes.split(), margin=0)
         self._on_message = on_message
 
-    def show(self, **props: Any) -> None:
-        """Change some of the props."""
+    def set_props(self, **props: Any) -> None:
+        """The others stay."""
         self.props = self.props | props
 
     def send(self, message: Any) -> None:
@@ -51,7 +51,7 @@ class Component(JSComponent):
 def html(content: str | Callable[[], str], *followed: param.Parameter, classes: str = "") -> Component:
     """Anything of the user's in it must have passed through `lcviz.text.as_html`."""
     place = Component("html", classes)
-    watch(lambda: place.show(html=content() if callable(content) else content), *followed)
+    watch(lambda: place.set_props(html=content() if callable(content) else content), *followed)
     return place
 
 

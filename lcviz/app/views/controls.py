@@ -40,7 +40,7 @@ def controls(
 
     def show() -> None:
         changes.clear()
-        fields = []
+        fields: list[dict[str, Any]] = []
         for look, change, parameter in filter(None, describe()):
             key = look.get("key") or f"{look['kind']} {look.get('label', len(fields))}"
             fields.append(look | {"key": key})
@@ -48,7 +48,7 @@ def controls(
             if parameter is not None and parameter not in watched:
                 watched.add(parameter)
                 parameter.owner.param.watch(lambda _: show(), parameter.name)
-        row.show(fields=fields)
+        row.set_props(fields=fields)
 
     row = Component("controls", classes, take, **props)
     watch(show, *followed)
@@ -84,7 +84,7 @@ def check(label: str, value: bool, change: Callable[[bool], object], **look: Any
 
 
 def tick_box(parameter: param.Parameter, label: str = "") -> Control:
-    return check(label or parameter.label, *_access(parameter))._replace(parameter=parameter)
+    return check(label or str(parameter.label), *_access(parameter))._replace(parameter=parameter)
 
 
 def slider(parameter: Any, **look: Any) -> Control:

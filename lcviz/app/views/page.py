@@ -32,7 +32,7 @@ def open_page(session: Session | None = None) -> pn.Template:
     if session is None:
         session = Session()
         follow_link(session, arguments_of_the_visit())
-    document = pn.state.curdoc
+    document: Document = pn.state.curdoc
     document.config.update(reconnect_session=False, notify_connection_status=False)  # `connection.js` does both.
     session.data.hand_back = document.add_next_tick_callback
     pn.state.on_session_destroyed(lambda _: session.close())
@@ -111,7 +111,7 @@ def _header(session: Session, ticker: _Ticker) -> Component:
 
     header = Component("header", "", take, tabs=list(TABS))
     followed = (session.param.tab, session.param.message, link.param.query)
-    watch(lambda: header.show(tab=session.tab, message=session.message, query=link.query), *followed)
+    watch(lambda: header.set_props(tab=session.tab, message=session.message, query=link.query), *followed)
     return header
 
 

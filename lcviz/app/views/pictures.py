@@ -29,7 +29,7 @@ class RunView:
         self.on_select: Callable[[Floats], object] = len
         self._sent: tuple[int, int] | None = None  # The run's number and how many records; None until the browser asks
         self.view = Component("run", "grow picture" + " tall" * (name in ("compare", "cluster")), self._take, name=name)
-        watch(lambda: self.view.show(options=pack(options())), playback.param.number, *followed)
+        watch(lambda: self.view.set_props(options=pack(options())), playback.param.number, *followed)
         watch(self._send, *(playback.param[name] for name in ("number", "count", "status", "request")))
 
     def save(self, kind: str, stem: str) -> None:
@@ -76,7 +76,7 @@ def readout(
     the last frame's.
     """
     place = Component("readout", classes, name=run.name, slots=list(slots), **curves)
-    watch(lambda: place.show(**{"waiting": "", "atEnd": ""} | instead()), run.playback.param.status, *followed)
+    watch(lambda: place.set_props(**{"waiting": "", "atEnd": ""} | instead()), run.playback.param.status, *followed)
     return place
 
 
@@ -102,20 +102,20 @@ class ChartView:
         """`browser/components/handles.js` describes the rules. What it has just reported is not sent back to it."""
         if not self._is_moving:
             self._revision += 1
-            self.view.show(
+            self.view.set_props(
                 handles=rules and rules | {"points": [list(point) for point in points], "revision": self._revision}
             )
-        self.view.show(hint=hint)
+        self.view.set_props(hint=hint)
 
     def _follow_compiler(self, *_: object) -> None:
         if self._compiler.status == "done" and self._wanted is not None:
             self._worker.request(self._wanted, self._show)
         else:
-            self.card.show(html=hindrance_html(self._compiler))
+            self.card.set_props(html=hindrance_html(self._compiler))
 
     def _show(self, chart: Record) -> None:
-        self.view.show(chart=pack(chart))
-        self.card.show(html=chart.get("card", ""))
+        self.view.set_props(chart=pack(chart))
+        self.card.set_props(html=chart.get("card", ""))
 
     def _take(self, message: Any) -> None:
         rules = self.view.props.get("handles") or {}

@@ -41,7 +41,11 @@ class Saver:
             page = picture_html(self._run.options(), self._run.playback.records)
             self.make("slides.html", once(standalone_page, self._session.data.dataset.title, "slides", page))
 
-        whole = {"Page for slides": save_slides, "GIF": partial(save, "gif"), "Video": partial(save, "video")}
+        whole: dict[str, Callable[[], object]] = {
+            "Page for slides": save_slides,
+            "GIF": partial(save, "gif"),
+            "Video": partial(save, "video"),
+        }
         return {
             "The frame on show.": {"PNG": partial(save, "png"), "SVG": partial(save, "svg")},
             "The whole run. The page has this player, and needs no server.": {

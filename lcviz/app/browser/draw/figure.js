@@ -19,12 +19,14 @@ export class Figure {
   /** @param {HTMLElement} parent @param {{ svg?: boolean, onSelect?: (outline: number[]) => void }} options */
   constructor(parent, options = {}) {
     this.options = options;
-    [this.grid, this.key] = [make("div", { className: "panels" }), make("div", { className: "key" })];
+    this.grid = make("div", { className: "panels" });
+    this.key = make("div", { className: "key" });
     this.element = make("div", { className: "figure" }, this.grid, this.key);
     parent.append(this.element);
     /** @type {{ heading: HTMLElement, frame: HTMLElement, panel: FlatPanel | SolidPanel }[]} */
     this.places = [];
-    [this.built, this.keyed] = ["", ""];
+    this.built = "";
+    this.keyed = "";
   }
 
   /** @param {Picture} picture @param {Theme} theme */

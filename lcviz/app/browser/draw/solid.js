@@ -22,7 +22,9 @@ export class SolidPanel {
     this.panel = panel;
     this.theme = theme;
     this.cubeShown = "";
-    [this.back, this.front, this.tip] = [make("canvas"), make("canvas"), make("div", { className: "tip", hidden: true })];
+    this.back = make("canvas");
+    this.front = make("canvas");
+    this.tip = make("div", { className: "tip", hidden: true });
     this.element = make("div", { className: "solid", tabIndex: 0, role: "img" }, this.back, this.front, this.tip);
     this.element.ariaLabel = "3-D view. Drag to turn it, or hold Shift and use the arrow keys.";
     element.append(this.element);

@@ -44,12 +44,14 @@ function destinations(from, to, scene) {
   const rows = new Float64Array(from.rows.length);
   /** @type {number[]} */
   const missing = [];
+  /** @type {ReturnType<typeof nearestIn> | undefined} */
   let nearest;
   for (let row = 0; row < from.ids.length; row++) {
     let target = places.get(from.ids[row]), lift = 0;
     if (target === undefined) {
       const heir = (nearest ??= nearestIn(to.rows, scene))(from.rows, row);
-      const heirBefore = ownPlaces.get(to.ids[(target = heir.row)]);
+      target = heir.row;
+      const heirBefore = ownPlaces.get(to.ids[target]);
       const heirHeight = heirBefore === undefined ? heightAt(to.rows, target, heir.point) : heightAt(from.rows, heirBefore, heir.point);
       lift = OVERSHOOT * Math.abs(heirHeight - heightAt(from.rows, row, heir.point)) + 1e-6;
       missing.push(row);

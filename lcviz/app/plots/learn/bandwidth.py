@@ -25,7 +25,7 @@ def draw(settings: Any) -> Record:
         marks.panel(
             marks.axis("", _SPAN),
             marks.axis("density", (0, _TOP)),
-            *marks.filled(*(marks.density_of(fit.tent) if name == "log-concave" else (x, density(x))), colour),
+            *marks.filled(*(marks.density_of(fit.tent) if name == "log-concave" else (x, density(x))), colour=colour),
             marks.dashes(x, fit.truth(x)),
             marks.rug(fit.points),
             {"kind": "text", "points": [_SPAN[1], 0.8 * _TOP], "texts": [name], "align": "right", "size": 16},

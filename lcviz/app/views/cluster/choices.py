@@ -40,7 +40,7 @@ def count_panel(state: ClusterState) -> Viewable:
                 yield button(f"Use {clusters}", partial(setattr, state.settings, "clusters", task.latest[0]))
         yield note(_EVIDENCE, "help line")
 
-    watch(lambda: chart.show(chart=task.latest and pack(evidence(*task.latest))), task.param.latest)
+    watch(lambda: chart.set_props(chart=task.latest and pack(evidence(*task.latest))), task.param.latest)
     return box("grow beside", controls("form aside scroll", describe, task.param.status, task.param.latest), chart)
 
 
@@ -74,7 +74,7 @@ def components_panel(state: ClusterState) -> Viewable:
 
     def describe() -> Iterator[Control | None]:
         projection = state.dataset.projection
-        chart.show(chart=pack(scree(projection)) if projection and projection.spectrum else None)
+        chart.set_props(chart=pack(scree(projection)) if projection and projection.spectrum else None)
         if projection is None or not projection.is_pca:
             yield note(_NO_COMPONENTS, "help line")
             return

@@ -1,6 +1,6 @@
 """The Cluster tab: a mixture beside a Gaussian one, and below them, on request, the tools for exploring the result."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -49,7 +49,7 @@ def cluster_tab(session: Session) -> Viewable:
         state.param.tint,
     )
     run.on_select = state.select_within
-    panels = {
+    panels: dict[str, Callable[[], Viewable]] = {
         "labels": partial(tables.labels_panel, state),
         "rows": partial(tables.rows_panel, state),
         "profiles": partial(tables.profiles_panel, state),
@@ -158,7 +158,7 @@ def _toolbar(state: ClusterState) -> Iterator[Control]:
             "Try",
             {"an example": None, **_EXAMPLES},
             None,
-            lambda name: name and state.try_example(name),
+            lambda name: state.try_example(name) if name else None,
             classes="last",
             isAction=True,
         )

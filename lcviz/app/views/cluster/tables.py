@@ -85,7 +85,7 @@ def rows_panel(state: ClusterState) -> Viewable:
                 "Pin them to",
                 {"choose…": None, **clusters},
                 None,
-                lambda k: k is None or state.pin(k),
+                lambda k: None if k is None else state.pin(k),
                 isAction=True,
                 classes="line",
             )

@@ -56,7 +56,7 @@ class _Learn:
 
     def _follow(self) -> None:
         settings, lesson, set_up = self._settings, self._lesson, self._lesson.set_up(self._settings)
-        self._prose.show(html=(BROWSER / "lessons" / f"{settings.lesson}.html").read_text(encoding="utf-8"))
+        self._prose.set_props(html=(BROWSER / "lessons" / f"{settings.lesson}.html").read_text(encoding="utf-8"))
         self._offer_ways(set_up)
         self._run.view.visible = self._figures.visible = lesson.steps is not None
         self._chart.view.visible = self._chart.card.visible = lesson.steps is None
@@ -83,7 +83,7 @@ class _Learn:
         for key in keys[keys.index(self._settings.lesson) + 1 :][:1]:
             links.append({"text": "Next lesson", "query": query_of({"lesson": key}), "kind": "next"})
             self._ways.append(partial(self._go_on, "PageDown"))
-        self._onward.show(links=links)
+        self._onward.set_props(links=links)
 
     def _go_on(self, message: Any) -> None:
         """The place of a link, or a key that a presenter's clicker sends."""

@@ -55,7 +55,9 @@ def _picker(data: DataState) -> Component:
                 "loadings": np.round(projection.components.T, 3).tolist(),
                 "components": list(projection.names),
             }
-        picker.show(names=list(names), chosen=[positions[name] for name in chosen if name in positions], **components)
+        picker.set_props(
+            names=list(names), chosen=[positions[name] for name in chosen if name in positions], **components
+        )
         picker.visible = data.has_own_table and data.model is None
 
     picker = Component("column_picker", "", take)
@@ -111,8 +113,8 @@ def _coordinates(data: DataState) -> Iterator[Control]:
             classes="line",
         )
     elif len(data.table.numeric_names) > MOST_DRAWN_DIMENSIONS >= len(columns):
-        options = {name: name for name in data.table.numeric_names}
-        yield from _axis_menus(options, columns, lambda chosen: data.choose(columns=chosen))
+        names = {name: name for name in data.table.numeric_names}
+        yield from _axis_menus(names, columns, lambda chosen: data.choose(columns=chosen))
 
 
 def _axis_menus(
@@ -150,24 +152,12 @@ def _transforms(data: DataState) -> Iterator[Control | None]:
             classes="line",
         )
     for kind in KINDS:
-        options = {f"{'✓ ' * (kinds.get(name) == kind)}{name}": name for name in columns}
-        count = len(getattr(selection, kind))
-
-        def toggle(name: str | None, kind: str = kind) -> None:
-            transform(
-                dict.fromkeys(getattr(selection, kind))
-                if name == ""
-                else {name: None if kinds.get(name) == kind else kind}
-                if name
-                else {}
-            )
-
-        menu = {
-            f"{counted(count, 'column')} " if count else "(none) ": None,
-            **({"(none) ": ""} if count else {}),
-            **options,
-        }
-        yield pick("select", f"{kind.title()} of", menu, None, toggle, classes="half", isAction=True)
+        # Each entry of a menu holds the changes that choosing it makes.
+        taken = getattr(selection, kind)
+        menu: dict[str, Mapping[str, str | None]] = {f"{counted(len(taken), 'column')} ": {}} if taken else {}
+        menu["(none) "] = dict.fromkeys(taken)
+        menu |= {f"{'✓ ' * (name in taken)}{name}": {name: None if name in taken else kind} for name in columns}
+        yield pick("select", f"{kind.title()} of", menu, {}, transform, classes="half", isAction=True)
 
 
 def _suggestion(table: Table, name: str) -> str | None:

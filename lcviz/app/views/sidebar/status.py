@@ -17,7 +17,8 @@ def status(data: DataState) -> Viewable:
     def describe() -> list[Control | None]:
         shown = [note(_describe(data), "line"), button("Cancel", data.cancel) if data.busy else None]
         if data.model is not None:
-            words = f"A saved mixture of {counted(data.model.n_components_, 'cluster')} is open. Load a table, and the Cluster tab assigns its rows."
+            clusters = counted(data.model.n_components_, "cluster")
+            words = f"A saved mixture of {clusters} is open. Load a table, and the Cluster tab assigns its rows."
             shown += [note(words, "help line"), button("Close the model", data.close_model, classes="line")]
         return shown
 

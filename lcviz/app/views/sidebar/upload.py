@@ -31,7 +31,7 @@ class FileDrop:
             session.param.cluster_memo,
         )
         watch(
-            lambda: self.view.show(
+            lambda: self.view.set_props(
                 isShown=data.source == "file", memo=memo_of(session), hasModel=data.model is not None
             ),
             *followed,

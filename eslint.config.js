@@ -1,0 +1,10 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  js.configs.recommended,
+  {
+    languageOptions: { globals: { ...globals.browser, Bokeh: "readonly", katex: "readonly" } },
+    rules: { eqeqeq: "error", "no-var": "error", "no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
+  },
+];
