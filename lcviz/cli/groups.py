@@ -5,14 +5,13 @@ from argparse import Namespace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lcviz.cli.inputs import dataset_to_fit
 from lcviz.cli.outputs import describe, far_rows_noted, finite_or_none, fit_report
 from lcviz.cli.report import Report
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.data.errors import counted, listed, quoted
-from lcviz.estimators.classifier import LogConcaveClassifier
+from lcviz.estimators.classifier import LogConcaveClassifier, class_columns
 from lcviz.estimators.density import DOMINATED
 from lcviz.estimators.inference import N_SPLITS, iter_log_concavity_test
 from lcviz.estimators.running import run_to_end
@@ -70,13 +69,6 @@ def run(arguments: Namespace) -> Report:
     return fit_report(arguments, dataset, model, summary, lambda: results, notes)
 
 
-def class_columns(model: LogConcaveClassifier, points: Floats) -> dict[str, NDArray[Any]]:
-    """The columns that are added to a table: each row's class, and its probability of belonging to each."""
-    probabilities = model.predict_proba(points)
-    shares = {f"probability_{label}": column for label, column in zip(model.classes_, probabilities.T, strict=True)}
-    return {"class": model.classes_[probabilities.argmax(axis=1)], **shares}
-
-
 def _group_names(arguments: Namespace, dataset: Dataset) -> list[str]:
     names = sorted(set(np.asarray(dataset.labels)) - {""})
     if not 2 <= len(names) <= _MOST_GROUPS:
@@ -110,6 +102,8 @@ def _comparison(arguments: Namespace, samples: dict[str, tuple[Floats, Floats]],
         progress=True,
         random_state=arguments.seed,
     )
+    if result.auc < 0.5 and arguments.cases is None:
+        notes.append(f"note: The area is below 0.5, since {quoted(cases)} is the lower group. Choose with --cases.")
     return {
         "cases": cases,
         "auc": result.auc,

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from lcviz import LogConcaveClassifier, LogConcaveMixture
-from lcviz.cli.groups import class_columns
 from lcviz.cli.inputs import column_list, column_name, load_model, read_input, reading_notes
 from lcviz.cli.outputs import check_outputs, describe, finite_or_none, table_report
 from lcviz.cli.report import Report, render
@@ -17,6 +16,7 @@ from lcviz.data.export import TABLE_SUFFIXES, with_results
 from lcviz.data.matching import dataset_for
 from lcviz.data.selection import Selection
 from lcviz.data.table import Table
+from lcviz.estimators.classifier import class_columns
 from lcviz_core.arrays import Floats
 
 

@@ -339,6 +339,17 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
         inputs.record_columns(self, names, fit.dimension)
 
 
+def class_columns(model: LogConcaveClassifier, points: Floats) -> dict[str, NDArray[Any]]:
+    """The columns that are added to a table: each row's class, and its probability of belonging to each."""
+    probabilities = model.predict_proba(points)
+    shares = {f"probability_{label}": column for label, column in zip(model.classes_, probabilities.T, strict=True)}
+    return {"class": model.classes_[probabilities.argmax(axis=1)], **shares}
+
+
+def class_densities(model: LogConcaveClassifier) -> tuple[ClassDensity, ...]:
+    return model._fit.classes
+
+
 def _encode(y: Any, count: int, rows: Ints) -> tuple[NDArray[Any], Ints]:
     """The sorted labels of these rows, and each row's place among them."""
     if y is None:

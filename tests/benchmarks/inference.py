@@ -1,6 +1,6 @@
 """By simulation: the level and power of the tests, and the coverage of the intervals.
 
-Name the parts to run: tests, ties, groups, bands. The default is all.
+Name the parts to run: tests, ties, groups, permutations, bands. The default is all.
 """
 
 import sys
@@ -93,6 +93,13 @@ def groups(random, runs=200):
         )
 
 
+def permutations(random, runs=2000):
+    """The level alone, from enough samples to tell 5% from 7%."""
+    samples = random.normal(size=(runs, 2, 50))
+    p_values = np.array([compare_groups(a, b, n_resamples=RESAMPLES, random_state=random).p_value for a, b in samples])
+    print(f"50 normal values a group, no difference, {runs} samples: {np.mean(p_values <= 0.05):.1%} rejected")
+
+
 def bands(random):
     x = np.array([0.0, 1.0, 2.0])
     bands = np.array(
@@ -106,7 +113,7 @@ def bands(random):
 
 
 if __name__ == "__main__":
-    for part in (tests, ties, groups, bands):
+    for part in (tests, ties, groups, permutations, bands):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part(np.random.default_rng(0))
             print()

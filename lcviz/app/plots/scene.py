@@ -70,7 +70,7 @@ def scene_of(dataset: Dataset, coordinates: Coordinates) -> Record:
         "logCeiling": normal_peak + 1,
     }
     if dataset.dimension == 1:
-        edges = _bin_edges(points[:, 0])
+        edges = bin_edges(points[:, 0])
         heights = np.histogram(points[:, 0], edges, weights=weights, density=True)[0]
         scene["histogram"] = {"edges": coordinates.apply(edges), "heights": heights}
         if dataset.true_log_density is not None:
@@ -78,7 +78,7 @@ def scene_of(dataset: Dataset, coordinates: Coordinates) -> Record:
     return scene
 
 
-def _bin_edges(values: Floats) -> Floats:
+def bin_edges(values: Floats) -> Floats:
     distinct = np.unique(values)
     n_bins = int(np.clip(3 * len(values) ** (1 / 3), 6, 80))
     # Rounded data would otherwise show as a comb: bins are a whole number of its steps wide.

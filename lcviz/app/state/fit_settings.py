@@ -64,6 +64,9 @@ class FitDisplay(CutSettings):
     nodes = param.Boolean(default=False, label="Nodes")
     marginals = param.Boolean(default=True, label="Marginals")
     smooth = param.Boolean(default=False, label="Smoothed")
+    groups = param.Boolean(default=False, label="Groups", doc="One density for each label, if the data has labels")
+    boundary = param.Boolean(default=True, label="Boundary")
+    errors = param.Boolean(default=False, label="Errors")
     panel: param.Selector[str] = param.Selector(
         objects={"Run": "run", "Check": "check", "Save": "save", "Settings": "settings"}
     )
@@ -81,6 +84,10 @@ class FitDisplay(CutSettings):
         layers = {layer: getattr(self, layer) and self.applies(layer, dimension) for layer in LAYERS}
         shape = {"square": dimension == 2, "roomy": dimension == 2}
         return {"picture": "fit", "view": self.view(dimension), **layers, **shape, **self.cut_options()}
+
+    def group_options(self) -> dict[str, Any]:
+        """The same for the picture of groups."""
+        return {"picture": "groups", "boundary": self.boundary, "errors": self.errors}
 
 
 class CompareDisplay(CutSettings):

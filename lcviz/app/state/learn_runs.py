@@ -1,21 +1,24 @@
-"""The runs that lessons play. They are the Fit tab's, with a card of other figures."""
+"""The runs that lessons play. Most are the Fit tab's, with a card of other figures."""
 
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
 from lcviz.app.plots.fit import figures_html
+from lcviz.app.plots.learn import mixtures
 from lcviz.app.plots.packing import Record
 from lcviz.app.plots.scene import Coordinates
 from lcviz.app.plots.surfaces import surface_of
 from lcviz.app.state.fit import sparse_steps
-from lcviz.app.state.runs import Steps
+from lcviz.app.state.runs import Step, Steps
 from lcviz.data.dataset import Dataset
 from lcviz.data.generators import generated_table
 from lcviz.data.selection import Selection, select
 from lcviz.estimators.density import LogConcaveDensity
+from lcviz.estimators.mixture import LogConcaveMixture, iter_steps, snapshot_of
 from lcviz.text import signed
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.solvers.snapshots import PlaneSnapshot
@@ -55,3 +58,12 @@ def polygon_steps(set_up: SetUp) -> Steps:
         }
 
     return sparse_steps(dataset, {"method": "sparse"}, card)
+
+
+def mixture_lesson_steps(centres: Sequence[float], skew: int, seed: int) -> Steps:
+    """The Cluster tab's search, which is not told the labels. It has no frames: the result is the lesson's chart."""
+    yield None
+    dataset, mixture = mixtures.clusters_at(centres, skew, seed), LogConcaveMixture(2)
+    for _ in iter_steps(mixture, dataset.points):
+        yield None
+    yield Step(None, partial(mixtures.fitted_chart, dataset, snapshot_of(mixture)), is_key=True)

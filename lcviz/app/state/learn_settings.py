@@ -2,7 +2,7 @@
 
 import param
 
-from lcviz.app.plots.learn import concavity, poles, rate
+from lcviz.app.plots.learn import concavity, mixtures, poles, rate
 from lcviz.data.generators import GENERATORS, POLYGON_CORNERS
 
 
@@ -33,6 +33,7 @@ class LearnSettings(param.Parameterized):
             "The 25-gon": "polygon",
             "Wrong model": "wrong-model",
             "More data": "rate",
+            "Mixtures": "mixtures",
         }
     )
     shape: param.Selector[str] = param.Selector(
@@ -50,6 +51,8 @@ class LearnSettings(param.Parameterized):
         default=1000, objects={f"{n:,} points": n for n in (100, 1000, 10_000)}
     )
     size: param.Selector[int] = param.Selector(default=100, objects={f"{n:,}": n for n in rate.SIZES})
+    centres = Positions(default=mixtures.FIRST_CENTRES, reach=mixtures.SPAN)
+    skew: param.Selector[int] = param.Selector(default=2, objects={"Symmetric": 0, "Skewed": 1, "Very skewed": 2})
     seed = param.Integer(default=0, bounds=(0, 2**32 - 1))
 
     def next_sample(self) -> None:

@@ -28,7 +28,8 @@ SETTINGS: dict[type[param.Parameterized], dict[str, str]] = {
     SolverSettings: _within("solver", *(setting.name for setting in all_settings())),
     FitDisplay: _within(
         "fit", "view_2d", "view_3d", "points", "contours", "nodes", "marginals", "smooth", "panel", *_CUT
-    ),
+    )
+    | _within("fit", "groups", "boundary", "errors"),
     CompareDisplay: _within("compare", "view", "points", *_CUT),
     ClusterSettings: {"cluster.k": "clusters"}
     | _within(
@@ -38,7 +39,8 @@ SETTINGS: dict[type[param.Parameterized], dict[str, str]] = {
     LearnSettings: {"lesson": "lesson"}
     | _within(
         "learn", "shape", "chord", "poles", "bandwidth", "gamma", "corners", "truth", "truth_size", "size", "seed"
-    ),
+    )
+    | _within("learn", "centres", "skew"),
 }
 TABS = ("fit", "compare", "cluster", "draw", "learn")
 

@@ -25,6 +25,7 @@ class Step(NamedTuple):
     frame: Callable[[], Record] | None
     result: Callable[[], Any]  # The best so far
     is_key: bool = False  # Recorded whatever it costs
+    number: int | None = None  # The step that the player shows, if not the count of those before
 
 
 Steps = Iterator[Record | Step | None]
@@ -54,7 +55,7 @@ class Run:
             if isinstance(step, Step):
                 if number >= due or step.is_key:
                     if step.frame is not None:
-                        frame = step.frame() | {"step": number}
+                        frame = step.frame() | {"step": number if step.number is None else step.number}
                         record, before = pack(changes(frame, before)), frame
                         self.records.append(record)
                         self.size += len(record)

@@ -31,7 +31,7 @@ export function clusterPoints(scene, places, width, mixture, onward, share, opti
   /** @param {number} row */
   const tip = (row) => [
     ...Object.entries(scene.tips).map(([name, cells]) => [name, cells[row]]),
-    ...(count ? [["cluster", mixture.strays?.[row] ? "set aside" : `${(mixture.isRival ? null : names[best[row]]) || best[row] + 1} (${percent(sureness[row])})`]] : []),
+    ...(count ? [[options.noun ?? "cluster", mixture.strays?.[row] ? "set aside" : `${(mixture.isRival ? null : names[best[row]]) || best[row] + 1} (${percent(sureness[row])})`]] : []),
   ];
   /** @type {Mark[]} */
   const marks = [];

@@ -4,7 +4,7 @@ import { densityPanel, logPanel } from "./line.js";
 import { mapPanel } from "./map.js";
 import { MOST_LOOSE_CELLS, solidPanel, tentPanel } from "./space.js";
 
-/** `options.result` holds what is drawn only over the last step: the smoothed estimate, and a band. @type {Draw} */
+/** `options.result` holds what is drawn only over the last step: the smoothed estimate, a band, and a direction. @type {Draw} */
 export function drawFit(scene, instant, chosen) {
   const { frame } = instant, { dimension } = scene.region, result = (instant.atEnd && chosen.result) || {};
   const isLoose = dimension === 3 && chosen.view === "cells" && chosen.spread > 0;
@@ -18,11 +18,24 @@ export function drawFit(scene, instant, chosen) {
   }
   if (chosen.view === "tent") return together([tentPanel(scene, density, options)]);
   const part = (dimension === 2 || chosen.view === "slice" ? mapPanel : solidPanel)(scene, shown, options);
-  if (result.arrow) {
-    part.panel.marks.push({ kind: "lines", shapes: [result.arrow], colour: "red", width: 3, dashed: true });
-    part.key.push({ text: "the direction that speaks most against log-concavity", symbol: "line", colours: ["red"] });
-  }
+  addDirection(scene, part, result.direction);
   return together([part]);
+}
+
+/**
+ * The line on which the test of log-concavity projected the points, at right angles as the picture is scaled.
+ * @param {Scene} scene @param {import("./common.js").Part} part @param {{ through: number[], along: number[] } | undefined} direction
+ */
+export function addDirection({ origin, scale, region: { dimension, low, high } }, { panel, key }, direction) {
+  if (!direction || panel.axes.length !== dimension) return;
+  const middle = direction.through.map((value, axis) => (value - origin[axis]) / scale[axis]);
+  const step = direction.along.map((value, axis) => (panel.square ? value / scale[axis] : value * scale[axis]));
+  const ends = [-1, 1].flatMap((side) => {
+    const reach = Math.min(...step.map((value, axis) => Math.abs(((side * value > 0 ? high : low)[axis] - middle[axis]) / value)));
+    return middle.map((value, axis) => value + side * reach * step[axis]);
+  });
+  panel.marks.push({ kind: "lines", shapes: [ends], colour: "red", width: 3 });
+  key.push({ text: "the direction that looks least log-concave", symbol: "line", colours: ["red"] });
 }
 
 /** The triangulated solver's answer beside the sparse solver's run. @type {Draw} */

@@ -1,8 +1,8 @@
 // The pictures, under the names by which the server asks for them.
-import { drawCluster, mixturePanel } from "./cluster.js";
-import { together } from "./common.js";
+import { drawCluster } from "./cluster.js";
 import { drawCompare } from "./compare.js";
 import { drawFit, drawPair } from "./fit.js";
+import { drawGroups, drawRivals } from "./groups.js";
 
 /** @type {Record<string, Draw>} */
 export const PICTURES = {
@@ -10,5 +10,6 @@ export const PICTURES = {
   pair: drawPair,
   compare: drawCompare,
   cluster: drawCluster,
-  groups: (scene, instant, options) => together([mixturePanel(scene, instant, options)]),
+  groups: drawGroups,
+  rivals: drawRivals,
 };

@@ -21,16 +21,18 @@ def draw(settings: Any) -> Record:
         "Gaussian": (stats.norm(fit.points.mean(), fit.points.std()).pdf, "purple"),
         "log-concave": (fit.estimate, "accent"),
     }
+    curves = {name: (x, density(x)) for name, (density, _) in estimates.items()}
+    curves["log-concave"] = marks.density_of(fit.tent)  # With its jumps at the ends
     panels = [
         marks.panel(
             marks.axis("", _SPAN),
             marks.axis("density", (0, _TOP)),
-            *marks.filled(*(marks.density_of(fit.tent) if name == "log-concave" else (x, density(x))), colour=colour),
+            *marks.filled(*curves[name], colour),
             marks.dashes(x, fit.truth(x)),
             marks.rug(fit.points),
             {"kind": "text", "points": [_SPAN[1], 0.8 * _TOP], "texts": [name], "align": "right", "size": 16},
         )
-        for name, (density, colour) in estimates.items()
+        for name, (_, colour) in estimates.items()
     ]
     key = [marks.entry("true density", "orange"), marks.entry(f"{SIZE} points", "ink", "dot")]
     figures = {name: f"{fit.error(density):.4f}" for name, (density, _) in estimates.items()}

@@ -1,18 +1,27 @@
-"""Can the fit be trusted? A test of log-concavity, and in 1-D bootstrap bands."""
+"""Can the fit be trusted? Tests of log-concavity, and in 1-D bootstrap bands."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import param
 from panel.viewable import Viewable
 
+from lcviz.app.plots.packing import pack
 from lcviz.app.state.fit import FitState
 from lcviz.app.state.tasks import Task
+from lcviz.app.state.verdicts import Verdicts
+from lcviz.app.state.watching import watch
+from lcviz.app.views.components import Component, box
 from lcviz.app.views.controls import Control, button, controls, hindrance_html, note, progress_html
+from lcviz.estimators.inference import LogConcavityTest
+from lcviz.text import as_html, shortened
 
-_LEVEL = 0.05
-_TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The fit has less variance than the data, and much less if
-the truth is not log-concave. Chen and Samworth's trace test compares that loss with refits to samples drawn from the
-fit.</p>"""
+LEVEL = 0.05
+_FEW_OBSERVATIONS = 200  # Below about this, the test misses even two clear modes.
+_TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The test looks along many directions for a second mode or
+a heavy tail. It wrongly rejects at most 5% of log-concave samples.</p>"""
+_TRACE = """<h3>A second opinion</h3><p class="help">The trace test is more sensitive, but is only a hint: it rejects
+15% to 40% of exponential samples, which are log-concave, and takes no account of rounding.</p>"""
 _BANDS = """<h3>How sure is the estimate?</h3><p class="help">Refits to resampled data give a band: at each point,
 taken alone, 95% of them lie within it.</p>"""
 
@@ -20,13 +29,35 @@ taken alone, 95% of them lie within it.</p>"""
 def check_panel(fit: FitState) -> Viewable:
     """The panel for one visitor."""
 
-    def describe() -> Iterator[Control | None]:
-        yield from _check(_TEST, "Run the trace test", fit.trace_test, fit.run_trace_test, _verdict)
-        if fit.dataset.dimension == 1:
-            yield from _check(_BANDS, "Draw bootstrap bands", fit.bands, fit.run_bands, _band_summary)
+    def test() -> Iterator[Control | None]:
+        label = "Test each group" if fit.is_grouped else "Test log-concavity"
+        return _check(_TEST, label, fit.test, fit.run_test, _verdict)
 
-    followed = (task.param[name] for task in (fit.trace_test, fit.bands) for name in ("status", "latest"))
-    return controls("form grow scroll", describe, fit.playback.param.number, *followed)
+    def others() -> Iterator[Control | None]:
+        if not fit.is_grouped:
+            if fit.dataset.dimension == 1:
+                yield from _check(_BANDS, "Draw bootstrap bands", fit.bands, fit.run_bands, _band_summary)
+            yield from _check(_TRACE, "Run the trace test", fit.trace_test, fit.run_trace_test, _hint)
+
+    def followed(*tasks: Task) -> list[param.Parameter]:
+        return [fit.playback.param.number, *(task.param[name] for task in tasks for name in ("status", "latest"))]
+
+    def show_projection() -> None:
+        chart = None if fit.test.busy or fit.test.latest is None else fit.test.latest.chart
+        projection.visible = chart is not None
+        projection.set_props(chart=chart and pack(chart))
+
+    projection = Component("chart", "inset")
+    watch(show_projection, *followed(fit.test))
+    first, rest = (
+        controls("form", test, *followed(fit.test)),
+        controls("form", others, *followed(fit.trace_test, fit.bands)),
+    )
+    return box("stack grow scrolling", first, projection, rest)
+
+
+def p_text(p_value: float) -> str:
+    return "p &lt; 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
 
 
 def _check(
@@ -42,16 +73,46 @@ def _check(
         yield note(hindrance_html(task) or (f'<div class="card">{outcome(latest)}</div>' if latest else ""), "line")
 
 
-def _verdict(test: Any) -> str:
-    if test.done < test.total:
-        return f"<p>Stopped after {test.done} of {test.total} refits, so there is no verdict.</p>"
-    if test.p_value <= _LEVEL:
-        words = (
-            f"Log-concavity is rejected at the {_LEVEL:.0%} level. The data may have heavy tails, or several clusters."
-        )
+def _verdict(verdicts: Verdicts) -> str:
+    """A rejection stands even if the test was stopped: further splits could only add to the evidence."""
+    tests = {label: test for label, test in verdicts.tests.items() if test is not None}
+    is_rejected = any(test.p_value <= LEVEL for test in tests.values())
+    if verdicts.done < verdicts.total and not is_rejected:
+        return f"<p>Stopped after {verdicts.done} of {verdicts.total} splits, so there is no verdict.</p>"
+    if "" not in tests:
+        return _group_verdicts(verdicts)
+    if is_rejected:
+        words = f"Log-concavity is rejected at the {LEVEL:.0%} level. For several modes, try the Cluster tab."
     else:
-        words = f"No evidence against log-concavity at the {_LEVEL:.0%} level."
-    return f"<h3>p = {test.p_value:.2f}</h3><p>{words}</p>"
+        words = f"No evidence against log-concavity at the {LEVEL:.0%} level."
+        if (count := tests[""].n_observations) < _FEW_OBSERVATIONS:
+            words += f" But the rows count as {count:,.0f} observations, so only a gross departure would show."
+    return f"<h3>{p_text(tests[''].p_value)}</h3><p>{words}</p>"
+
+
+def _group_verdicts(verdicts: Verdicts) -> str:
+    def outcome(test: LogConcavityTest | None) -> str:
+        if test is None:
+            return "too small or flat"
+        if test.p_value <= LEVEL:
+            return f"<b>rejected</b>, {p_text(test.p_value)}"
+        return p_text(test.p_value) if test.done == test.total else "stopped"
+
+    rows = "".join(
+        f"<tr><td>{as_html(shortened(label, 12))}</td><td>{outcome(test)}</td></tr>"
+        for label, test in verdicts.tests.items()
+    )
+    shown = f" The picture is of <b>{as_html(shortened(verdicts.worst, 24))}</b>, which looked worst." * bool(
+        verdicts.chart
+    )
+    return f'<table>{rows}</table><p class="help">Each group is tested by itself, at the {LEVEL:.0%} level.{shown}</p>'
+
+
+def _hint(test: Any) -> str:
+    if test.done < test.total:
+        return f"<p>Stopped after {test.done} of {test.total} refits, so there is no result.</p>"
+    words = "more variance than" if test.p_value <= LEVEL else "no more variance than"
+    return f"<p><b>{p_text(test.p_value)}</b>. The fit loses {words} refits to its own samples do.</p>"
 
 
 def _band_summary(bands: Any) -> str:

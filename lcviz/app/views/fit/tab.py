@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from panel.viewable import Viewable
 
-from lcviz.app.plots.packing import Record
 from lcviz.app.state.fit import FitState
 from lcviz.app.state.fit_settings import LAYERS, SolverSettings
 from lcviz.app.state.session import Session
@@ -21,6 +20,7 @@ from lcviz.app.views.controls import (
     tick_box,
 )
 from lcviz.app.views.fit.check import check_panel
+from lcviz.app.views.fit.groups import groups_panel, groups_save_panel
 from lcviz.app.views.fit.save import save_panel
 from lcviz.app.views.pictures import RunView, readout
 
@@ -38,25 +38,49 @@ def fit_tab(session: Session) -> Viewable:
     fit = FitState(session)
     display = fit.display
 
-    def options() -> Record:
-        return display.options(fit.dataset.dimension) | {"result": fit.over_the_result()}
-
-    drawn = [display.param[name] for name in display.param if name not in ("name", "panel")]
-    run = RunView("fit", fit.playback, options, *drawn, fit.smoothing.param.latest, fit.bands.param.latest)
+    drawn = [display.param[name] for name in display.param if name != "name"]
+    results = (work.param.latest for work in (fit.smoothing, fit.bands, fit.comparison))
+    run = RunView("fit", fit.playback, fit.options, *drawn, *results, fit.test.param.status)
     panels = {
         "run": lambda: _run_panel(fit, run),
         "check": lambda: check_panel(fit),
         "save": lambda: save_panel(fit, run),
         "settings": lambda: controls("form grow scroll", lambda: _settings(fit.solver)),
+        "groups": lambda: groups_panel(fit, run),
+        "save groups": lambda: groups_save_panel(fit, run),
     }
-    toolbar = controls("toolbar", lambda: _toolbar(fit), fit.playback.param.number, fit.smoothing.param.status)
-    menu = controls("menu", lambda: [choice(display.param.panel, "tabs")])
-    side = box("side", menu, switch("grow", lambda: display.panel, panels, display.param.panel))
+
+    def panel() -> str:
+        return (
+            {"check": "check", "save": "save groups"}.get(display.panel, "groups") if fit.is_grouped else display.panel
+        )
+
+    loaded = fit.playback.param.number
+    toolbar = controls("toolbar", lambda: _toolbar(fit), loaded, fit.smoothing.param.status)
+    side = box(
+        "side",
+        controls("menu", lambda: [_menu(fit)], loaded),
+        switch("grow", panel, panels, display.param.panel, loaded),
+    )
     return box("tab beside", box("stage", toolbar, run.view), side)
+
+
+def _menu(fit: FitState) -> Control:
+    """Groups have no settings: cross-validation makes their one choice."""
+    panel = fit.display.param.panel
+    if not fit.is_grouped:
+        return choice(panel, "tabs")
+    names = {"Groups": "settings" if fit.display.panel == "settings" else "run", "Check": "check", "Save": "save"}
+    return choice(panel, "tabs", names)
 
 
 def _toolbar(fit: FitState) -> Iterator[Control | None]:
     display, dimension = fit.display, fit.dataset.dimension
+    if fit.dataset.labels is not None:
+        yield tick_box(display.param.groups)
+    if fit.is_grouped:
+        yield from (tick_box(display.param.boundary), tick_box(display.param.errors))
+        return
     if dimension > 1:
         yield choice(display.param[f"view_{dimension}d"], label="View")
     for name in (*LAYERS, "smooth"):

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcviz.app.plots.learn import bandwidth, concavity, poles, rate, soft_max, wrong_model
+from lcviz.app.plots.learn import bandwidth, concavity, mixtures, poles, rate, soft_max, wrong_model
 from lcviz.app.plots.packing import Record
 from lcviz.app.state.kernels import Need
-from lcviz.app.state.learn_runs import SetUp, polygon_steps, pruning_steps
+from lcviz.app.state.learn_runs import SetUp, mixture_lesson_steps, polygon_steps, pruning_steps
 from lcviz.app.state.learn_settings import LearnSettings
 from lcviz.app.state.runs import Steps
 from lcviz.app.views.controls import Control, button, choice, slider
 from lcviz_core.arrays import Floats
+from lcviz_core.warmup import MIXTURE
 
 _PRUNING_SIZE = 300
 _CELLS = {"view": "cells", "points": True, "square": True, "fixed": True}
@@ -46,6 +47,9 @@ class Lesson:
     set_up: Callable[[LearnSettings], SetUp]
     draw: Callable[[Any], Record] | None = None
     steps: Callable[[SetUp], Steps] | None = None
+    # For a chart too slow to follow a drag: a run whose result replaces it, and the settings that this depends on
+    finish: Callable[..., Steps] | None = None
+    inputs: tuple[str, ...] = ()
     options: Record = field(default_factory=dict)  # Of the run's picture
     tabs: tuple[str, ...] = ("fit", "compare")
     needs: Sequence[Need] = ((1, "auto"),)
@@ -112,5 +116,15 @@ LESSONS = {
         lambda settings: [choice(settings.param.size), _again(settings)],
         lambda settings: _sample(rate.GENERATOR, settings.size, settings.seed),
         rate.draw,
+    ),
+    "mixtures": Lesson(
+        lambda settings: [choice(settings.param.skew), _again(settings)],
+        lambda settings: _sample("skewed-clusters", 500, settings.seed, dimension=2),
+        mixtures.draw,
+        finish=mixture_lesson_steps,
+        inputs=("centres", "skew", "seed"),
+        tabs=("cluster",),
+        needs=[(2, MIXTURE)],
+        grip=Grip("centres", {"noun": "Cluster", "moves": "xy", "spans": [mixtures.SPAN, mixtures.SPAN]}),
     ),
 }

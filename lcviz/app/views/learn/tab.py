@@ -42,6 +42,8 @@ class _Learn:
         self._prose = Component("prose", "grow scroll", katex=f"static/extensions/panel/{_KATEX}")
         self._onward, self._ways = Component("onward", "", self._go_on), list[Callable[[], object]]()
         self._run_for: SetUp | None = None
+        self._finishing, self._is_dragging = Playback(session), False
+        self._finishing.param.watch(self._show_finished, "status")
         chosen = settings.param.lesson
         numbered = {f"{number}. {title}": key for number, (title, key) in enumerate(chosen.names.items(), 1)}
         toolbar = controls("toolbar", lambda: self._lesson.controls(settings), chosen)
@@ -60,19 +62,36 @@ class _Learn:
         self._offer_ways(set_up)
         self._run.view.visible = self._figures.visible = lesson.steps is not None
         self._chart.view.visible = self._chart.card.visible = lesson.steps is None
+        self._finishing.clear()
         if lesson.draw is not None:
             grip = lesson.grip
             self._chart.place_handles(grip and grip.rules, grip.points(getattr(settings, grip.setting)) if grip else ())
             # A copy, since the chart is made on another thread while the settings may change again.
             self._chart.draw(partial(lesson.draw, SimpleNamespace(**settings.param.values())), lesson.needs)
+            self._finish()
         elif lesson.steps is not None and set_up != self._run_for:
             self._run_for = set_up
             self._playback.load(partial(lesson.steps, set_up), lesson.needs, repr((settings.lesson, set_up)))
 
-    def _take_handles(self, points: Floats, _finished: bool) -> None:
+    def _finish(self) -> None:
+        if (lesson := self._lesson).finish is not None and not self._is_dragging:
+            inputs = [getattr(self._settings, name) for name in lesson.inputs]
+            self._finishing.load(partial(lesson.finish, *inputs), lesson.needs, repr((self._settings.lesson, inputs)))
+
+    def _show_finished(self, *_: object) -> None:
+        if self._finishing.status == "done":
+            self._chart.draw(self._finishing.result.copy)
+        elif words := hindrance_html(self._finishing):
+            self._chart.card.set_props(html=words)
+
+    def _take_handles(self, points: Floats, finished: bool) -> None:
         if (grip := self._lesson.grip) is not None:
             positions = np.clip(grip.positions(points), *self._settings.param[grip.setting].reach).round(3)
+            self._is_dragging = not finished
             self._settings.param.update({grip.setting: tuple(positions.tolist())})
+            self._is_dragging = False
+            if finished and self._finishing.status == "idle":  # The handle was let go where it already stood.
+                self._finish()
 
     def _offer_ways(self, set_up: SetUp) -> None:
         links, self._ways, keys = [], [], list(LESSONS)
