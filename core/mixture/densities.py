@@ -89,6 +89,13 @@ class PowerProduct:
     def dimension(self) -> int:
         return len(self.skews)
 
+    @property
+    def sharpness(self) -> Floats:
+        """(d,): 1 - 1 / (Fisher information about location). It is 0 for the normal, and tends to 1 at a hard edge."""
+        deviation = power_constants(self.skews, self.powers)[1]
+        ratio = np.exp(gammaln(2 - 1 / self.powers) - gammaln(1 / self.powers))
+        return np.asarray(1 - 1 / (np.square(deviation * self.powers) * ratio))
+
     def log_density(self, points: Floats) -> Floats:
         mean, deviation, log_peak = power_constants(self.skews, self.powers)
         z = mean + deviation * self.whitening.apply(points).clip(-_FAR, _FAR)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lcviz_core.arrays import Bools, Floats
+from lcviz_core.arrays import Bools, Floats, dot
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.errors import InputError
 from lcviz_core.geometry.moments import weighted_moments
@@ -24,6 +24,7 @@ Steps = Iterator[MixtureSnapshot | None]
 _MAX_STEPPING_DIMENSION = 3
 _MAX_STRAY_CLUSTER = 0.02  # A cluster of far rows that is larger than this share is not reported as outliers.
 _ALTERNATIVES = 4
+_BACKGROUND_STEPS = 10  # Of EM for one weight, which settles in a few
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,11 +144,17 @@ class MixtureFitter:
 
 
 def _strays(mixture: ParametricMixture, data: MixtureData, points: Floats) -> Bools:
-    """Far strays say nothing of how much background lies among the clusters, so there they are not counted."""
+    """Far strays say nothing of how much background lies among the clusters.
+
+    So for the other rows the background's weight is estimated again, by EM on them alone, with a prior of half a row.
+    """
     shares = mixture.responsibilities(points, data.background, data.known)[-1]
-    counts = shares * data.sample.weights * data.sample.nominal_size
-    near = np.where(data.is_far, 1, (counts[~data.is_far].sum() + 0.5) / (counts.sum() + 0.5))
-    return np.asarray(shares * near > 1 - shares)
+    counts, is_near = data.sample.weights * data.sample.nominal_size, ~data.is_far
+    fitted_rows, near = dot(counts, shares) + 0.5, shares[is_near]
+    for _ in range(_BACKGROUND_STEPS if data.is_far.any() else 0):
+        factor = (dot(counts[is_near], shares[is_near]) + 0.5) / fitted_rows
+        shares[is_near] = near * factor / (near * factor + (1 - near))
+    return np.asarray(shares > 0.5)
 
 
 def _with_cluster_of(group: Bools, mixture: ParametricMixture, data: MixtureData, points: Floats) -> ParametricMixture:

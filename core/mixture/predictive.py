@@ -15,7 +15,7 @@ from lcviz_core.mixture.densities import FiniteMixture, PowerProduct, StudentT
 from lcviz_core.solvers.bandwidth import validate
 from lcviz_core.solvers.snapshots import Snapshot
 
-_TAIL_ROWS = 2.0  # The heavy tail's weight, in rows: about as many new rows fall beyond a fitted edge.
+_TAIL_ROWS = 2.0  # The heavy tail's least weight, in rows: about as many new rows fall outside a sample's range.
 _BANDWIDTHS = (0.15, 0.4)  # Any smoother, and the parametric component does as well.
 _MIN_ROWS = (0, 50, 100, 200, 600, 2000, 6000)  # By dimension. On fewer, a tent never earns a share.
 _MIN_GAIN = 1.0  # In nats. A smoothed tent is slow to evaluate, so it must be worth having.
@@ -24,7 +24,9 @@ NODES_PER_KERNEL = 60
 
 def predictive_density(parametric: PowerProduct, size: float, fit: Snapshot | None, seed: int) -> FiniteMixture:
     """For a cluster of `size` rows. Without a `fit`, it is the parametric component and its heavy tail."""
-    tail = _TAIL_ROWS / (size + 2 * _TAIL_ROWS)
+    # A fitted edge rests on as many rows as its axis has parameters, and about as many new rows fall beyond it.
+    beyond = _TAIL_ROWS + (parametric.dimension + 1) * float(parametric.sharpness.sum())
+    tail = beyond / (size + beyond + _TAIL_ROWS)
     plain = FiniteMixture(np.array([1 - tail, tail]), (parametric, StudentT(parametric.whitening)))
     if fit is None or min(size, fit.sample.effective_size) < _MIN_ROWS[parametric.dimension]:
         return plain

@@ -1,4 +1,4 @@
-"""Fitting a parametric mixture by L-BFGS. docs/method.md gives the objective and its reasons."""
+"""Fitting a parametric mixture by L-BFGS. docs/mixture-method.md gives the objective and its reasons."""
 
 import itertools
 from typing import NamedTuple

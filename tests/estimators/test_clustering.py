@@ -17,6 +17,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
 
 from lcviz import LogConcaveDensity, LogConcaveMixture, ZeroDensityWarning, held_out_score
+from lcviz.estimators.mixture import snapshot_of
 from tests import references
 
 pytestmark = pytest.mark.filterwarnings("ignore::lcviz.OutlierWarning")
@@ -68,6 +69,18 @@ def test_the_smoothed_mixture_predicts_new_rows_better_than_gaussians_and_is_nev
         rival = GaussianMixture(count, n_init=10, tol=1e-5, max_iter=500, random_state=0).fit(points[~is_new])
         leads.append(held_out_score(ours, points[is_new]) - held_out_score(rival, points[is_new]))
     assert np.mean(leads) > 0.05 and min(leads) > -0.05
+
+
+@pytest.mark.parametrize("dimension", [3, 4])
+def test_small_clusters_with_hard_edges_allow_for_new_rows_beyond_them(dimension):
+    """The heavy tail has about the share of new rows that fall beyond the fitted edges."""
+    points = np.random.default_rng(0).exponential(size=(2100, dimension)) + np.tile([[0], [12]], (1050, 1))
+    mixture = LogConcaveMixture().fit(points[:100])
+    for density in snapshot_of(mixture).predictive:
+        edged, tail = density.parts
+        own = points[100:][(points[100:, 0] > 12) == (edged.whitening.centre[0] > 12)]
+        beyond = (edged.log_density(own) < tail.log_density(own) - 3).mean()
+        assert beyond / 2 < density.weights[1] < 3 * beyond
 
 
 def test_a_shape_that_is_no_product_is_learnt_by_the_tent_and_the_smoothed_mixture_has_mass_one():

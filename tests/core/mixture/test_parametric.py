@@ -41,6 +41,8 @@ def test_a_skewed_power_density_is_standardised_and_its_draws_follow_it(skew, po
     assert [integrate.trapezoid(values * x**k, x) for k in range(3)] == pytest.approx([1, 0, 1], abs=1e-5)
     draws = density.sample(200_000, np.random.default_rng(0))[:, 0]
     assert stats.kstest(draws, lambda t: np.interp(t, x, np.cumsum(values) * 1e-4)).pvalue > 0.01
+    slopes = np.gradient(np.maximum(density.log_density(x[:, None]), -700), x)
+    assert density.sharpness[0] == pytest.approx(1 - 1 / integrate.trapezoid(values * slopes**2, x), abs=1e-3)
 
 
 def test_the_normal_and_students_t_match_scipy():
