@@ -2,32 +2,27 @@
 
 import copy
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import DensityMixin
 from sklearn.exceptions import ConvergenceWarning
 
 from lcviz.estimators import inputs, mixture_plan
-from lcviz.estimators.base import Estimator
-from lcviz.estimators.density import from_fit
-from lcviz.estimators.derived import SmoothedMixture
 from lcviz.estimators.inputs import Seed
-from lcviz.estimators.persistence import DensityFit
+from lcviz.estimators.mixture_model import MixtureModel
 from lcviz.estimators.running import map_jobs, run_to_end
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.errors import CollapseWarning, InputError
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
-from lcviz_core.solvers.table import automatic_solver
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
 
 
-class LogConcaveMixture(DensityMixin, Estimator):
+class LogConcaveMixture(MixtureModel):
     """A mixture of log-concave densities, for 1 to 6 columns. The clusters do not depend on the columns' units.
 
     Parameters
@@ -90,12 +85,6 @@ class LogConcaveMixture(DensityMixin, Estimator):
     >>> LogConcaveMixture("auto").fit(X).weights_.round(1)
     array([0.5, 0.5])
     """
-
-    _snapshot: MixtureSnapshot
-    _fitted_attributes = (
-        *("_snapshot", "n_components_", "weights_", "components_", "outliers_", "log_likelihood_"),
-        *("selection_score_", "n_components_scores_", "n_iter_", "converged_"),
-    )
 
     def __init__(
         self,
@@ -205,128 +194,6 @@ class LogConcaveMixture(DensityMixin, Estimator):
         self.fit(X, sample_weight=sample_weight, known_labels=known_labels)
         return fitted_probabilities(self, X).argmax(axis=1)
 
-    def predict(self, X: ArrayLike) -> Ints:
-        """The likeliest cluster of each row, numbered from 0.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-
-        Returns
-        -------
-        ndarray of shape (n_samples,)
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).predict([-1, 19])
-        array([0, 1])
-        """
-        return self.predict_proba(X).argmax(axis=1)
-
-    def predict_proba(self, X: ArrayLike) -> Floats:
-        """The probability of each cluster at each row, under the `smoothed` mixture.
-
-        With the preset "paper" they are those of the components themselves, and too sure on small samples.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-
-        Returns
-        -------
-        ndarray of shape (n_samples, n_components_)
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).predict_proba([1]).round(2)
-        array([[1., 0.]])
-        """
-        return self._fitted.responsibilities(self._points(X))
-
-    def score_samples(self, X: ArrayLike) -> Floats:
-        """The log density of the exactly normalised mixture.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-
-        Returns
-        -------
-        ndarray of shape (n_samples,)
-            Finite at every fitted row, and -inf where no component reaches. For new rows, use `smoothed()`.
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).score_samples([1, 30]).round(1)
-        array([-1.8, -inf])
-        """
-        return self._fitted.exact.log_density(self._points(X))
-
-    def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
-        """The total log-likelihood. One row outside the hull makes it -inf, so cross-validate by `held_out_score`.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-        y : ignored
-        sample_weight : array-like of shape (n_samples,), optional
-
-        Returns
-        -------
-        float
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveMixture
-        >>> X = [0, 1, 2, 3, 20, 21, 22, 23]
-        >>> round(LogConcaveMixture().fit(X).score(X), 1)
-        -14.3
-        """
-        return inputs.weighted_total(self.score_samples(X), sample_weight)
-
-    def sample(self, n_samples: int = 1, random_state: Seed = None) -> tuple[Floats, Ints]:
-        """Draw points from the mixture, exactly.
-
-        Parameters
-        ----------
-        n_samples : int, default=1
-        random_state : int, Generator or None
-
-        Returns
-        -------
-        points : ndarray of shape (n_samples, n_features)
-        labels : ndarray of shape (n_samples,)
-            The component of each, or -1 for the background of a mixture with outliers.
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveMixture
-        >>> points, labels = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).sample(5, random_state=0)
-        >>> points.shape, labels.shape
-        ((5, 1), (5,))
-        """
-        return inputs.labelled_draws(self._fitted.exact, self.n_components_, n_samples, random_state)
-
-    def smoothed(self) -> SmoothedMixture:
-        """The mixture that predicts new rows.
-
-        Returns
-        -------
-        SmoothedMixture
-            It has `score_samples`, which is finite everywhere, `score` and `sample`.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from lcviz import LogConcaveMixture
-        >>> np.isfinite(LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([10, 30]))
-        array([ True,  True])
-        """
-        return SmoothedMixture(self._fitted, self._names)
-
     def alternatives(self) -> list[Self]:
         """Other ways to divide the same rows into as many clusters. Each costs about as much as a fit.
 
@@ -347,31 +214,6 @@ class LogConcaveMixture(DensityMixin, Estimator):
         (True, True)
         """
         return [self, *mixture_plan.on_one_blas_thread(iter_alternatives(self))]
-
-    def plot(self) -> Any:
-        """Draw the fitted points by cluster, with each component's density.
-
-        Returns
-        -------
-        holoviews.Overlay or holoviews.Layout
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveMixture
-        >>> picture = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).plot()
-        """
-        from lcviz.estimators.plotting import plot_mixture  # HoloViews is slow to import.
-
-        fit = self._fitted
-        return plot_mixture(self, fit.points if fit.outliers is None else fit.points[~fit.outliers])
-
-    @property
-    def _fitted(self) -> MixtureSnapshot:
-        self._check_fitted()
-        return self._snapshot
-
-    def _points(self, X: ArrayLike) -> Floats:
-        return inputs.query_points(X, self.n_features_in_, self._names, type(self).__name__)
 
     def _steps(
         self, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None, is_quiet: bool = False
@@ -395,21 +237,6 @@ class LogConcaveMixture(DensityMixin, Estimator):
                 yield self._snapshot
 
         return snapshots()
-
-    def _fit_to_save(self) -> MixtureSnapshot:
-        return self._snapshot
-
-    def _restore(self, fit: MixtureSnapshot, names: Sequence[str] | None) -> None:
-        dimension = fit.components[0].sample.dimension
-        inputs.record_columns(self, names, dimension)
-        self._snapshot, self.weights_, self.log_likelihood_ = fit, fit.weights, fit.log_likelihood
-        self.n_components_, self.n_iter_, self.converged_ = len(fit.weights), fit.iteration, fit.converged
-        self.selection_score_, self.n_components_scores_ = fit.score, dict(fit.count_scores)
-        self.outliers_ = np.zeros(len(fit.start_labels), np.bool_)
-        if fit.rows is not None and fit.outliers is not None:
-            self.outliers_ = fit.outliers[fit.rows.positions] & (fit.rows.positions >= 0)
-        method = automatic_solver(dimension).name
-        self.components_ = [from_fit(DensityFit(method, component), names) for component in fit.components]
 
 
 def iter_steps(mixture: LogConcaveMixture, X: ArrayLike, **data: Any) -> Iterator[MixtureSnapshot | None]:
