@@ -1,5 +1,7 @@
 """Uploading files, among them one whose every name and label tries to run."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 
@@ -18,6 +20,27 @@ def upload(page, name, content):
 def status(page):
     """The sidebar's card."""
     return page.locator(".card.status")
+
+
+def groups_csv():
+    """Three skewed groups of 40 rows, a row with a gap, and a far row."""
+    group = np.arange(122) % 3
+    points = np.random.default_rng(0).gamma(4, size=(122, 2)) + np.array([[0, 0], [30, 0], [0, 20]])[group]
+    points[-2:] = [[np.nan, 1], [45, 35]]
+    site, shift = np.array(["west", "east", "north"])[group], np.array(["day", "night"])[np.arange(122) % 2]
+    return pd.DataFrame(points, columns=["a", "b"]).assign(shift=shift, site=site).to_csv(index=False).encode()
+
+
+@contextlib.contextmanager
+def expect_offline(page, path):
+    """A new tab with a saved file in it, which must run without an error and without a server."""
+    tab, problems = page.context.new_page(), []
+    tab.on("pageerror", problems.append)
+    tab.on("request", lambda request: request.url.startswith("http") and problems.append(request.url))
+    tab.goto(path.as_uri())
+    yield tab
+    tab.close()
+    assert not problems
 
 
 def hostile_csv(is_flat=False):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 from lcviz.app.server import free_port
@@ -55,6 +56,9 @@ def running_server(log, *options, command=("panel", "serve", "lcviz"), port=None
             time.sleep(0.2)
         yield Server(f"http://localhost:{port}/{path}", process.pid, Path(log))
     finally:
+        for child in psutil.Process(process.pid).children(recursive=True) if process.poll() is None else ():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                child.kill()
         process.kill()
         process.wait()
 

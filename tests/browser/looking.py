@@ -1,12 +1,14 @@
 """Reading what is really drawn, out of the browser's own objects."""
 
 import io
+import re
+import time
 
 import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.browser.harness import press
+from tests.browser.harness import PATIENCE_MS, press
 
 _MARKS = """({ picture }) => (picture?.panels ?? []).map(({ marks }) => marks.map(
     ({ kind, symbol = "dot", points = [], shapes = [], texts, colour }) =>
@@ -62,6 +64,22 @@ def on_player(page, name, function):
 def wait_for_whole_run(page, name="fit"):
     wait = "(done) => { const look = () => (player.complete ? done() : setTimeout(look, 50)); look(); }"
     on_player(page, name, f"(player) => new Promise({wait})")
+
+
+def camera(page, link):
+    angles = "({ cameras }, link) => [cameras.get(link).turn, cameras.get(link).tilt]"
+    return in_module(page, "draw/solid.js", angles, link)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while not condition():
+        assert time.monotonic() < deadline, "The condition never came true."
+        time.sleep(0.1)
+
+
+def wait_for_verdict(page):
+    expect(shown(page, re.compile("The data (supports the|cannot tell)"))).to_be_visible()
 
 
 def point_at(element, across, down):

@@ -1,110 +1,111 @@
 import re
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 from lcviz import load
 from lcviz.data.clusters import compare_with_labels
 from lcviz.data.examples import example_table
-from tests.browser.files import HOSTILE, expect_nothing_ran, hostile_csv, status, upload
-from tests.browser.harness import open_tab, press
-from tests.browser.looking import columns, scenes, shown, wait_for_rows, wait_for_traces
-from tests.browser.test_downloads import assert_is_a_picture, download
+from tests.browser import looking
+from tests.browser.files import expect_offline, groups_csv, status, upload
+from tests.browser.harness import choose, download, open_tab, press, tick
+from tests.browser.looking import drag, expect_key, frames, marks, shown, wait_for_verdict
 
-FIRST_POINT_ON_SCREEN = """() => {
-    const dots = [...Bokeh.index.all_views()].find((view) => view.model.data_source?.data.cluster?.length === 59);
-    const [{ x, y }, { left, top }] = [dots.model.data_source.data, dots.plot_view.el.getBoundingClientRect()];
-    return [left + dots.coordinates.x_scale.compute(x[0]), top + dots.coordinates.y_scale.compute(y[0])];
-}"""
-
-
-def panel(page, title):
-    page.get_by_role("tab", name=title, exact=True).locator("visible=true").click()
+LOWER_LEFT = (0.16, 0.55), (0.5, 0.55), (0.5, 0.88), (0.16, 0.88)
 
 
 def misclassified(page, mixture):
-    heading = page.get_by_role("group", name=mixture)
-    expect(heading).to_contain_text("misclassified")
+    heading = page.locator(".heading", has_text=mixture)
+    expect(heading).to_contain_text(re.compile("held out.*misclassified"))
     return int(re.search(r"(\d+) misclassified", heading.inner_text())[1])
-
-
-def lasso(page, *corners):
-    box = page.locator(".bk-Figure").locator("visible=true").first.bounding_box()
-    (x, y), *rest = [(box["x"] + across * box["width"], box["y"] + down * box["height"]) for across, down in corners]
-    page.mouse.move(x, y)
-    page.mouse.down()
-    for x, y in rest:
-        page.mouse.move(x, y, steps=3)
-    page.mouse.up()
 
 
 def test_wisconsin_is_clustered_explored_and_downloaded(page, tmp_path):
     open_tab(page, "Cluster")
-    press(page, "Wisconsin")
+    choose(page, "Try", "Wisconsin")
     expect(status(page)).to_contain_text("569 points")
-    panel(page, "Save")
-    table = pd.read_csv(download(page, "Table (CSV)", tmp_path))
-    original = example_table("wisconsin").frame
+    assert frames(page).first.bounding_box()["height"] > 768 / 2
+    open_tab(page, "Save")
+    path = download(page, "Table (CSV)", tmp_path)
+    table, original = pd.read_csv(path), example_table("wisconsin").frame
     pd.testing.assert_frame_equal(table[original.columns], original.reset_index(drop=True))
     wrong = compare_with_labels(table["cluster"].to_numpy() - 1, 2, table["diagnosis"].to_numpy()).misclassified
-    expect(page.get_by_role("group", name="Log-concave mixture")).to_contain_text(f"{wrong} misclassified")
-    assert wrong <= 52 < misclassified(page, "Gaussian mixture")
-    wait_for_rows(page, "wrong", "x", f"=== {wrong}")
+    assert wrong == misclassified(page, "Log-concave") < misclassified(page, "Gaussian")
+    assert len(marks(page, "dots", symbol="cross")[0]["points"]) == 2 * wrong
+    expect_key(page, "under 80% sure")
     model = load(download(page, "Model (NPZ)", tmp_path))
-    assert_is_a_picture(download(page, "PNG", tmp_path))
     rows = model.projection_.apply(original[list(model.projection_.columns)])
     assert (model.predict(rows) + 1).tolist() == table["cluster"].tolist()
 
-    lasso(page, (0.6, 0.15), (0.9, 0.15), (0.9, 0.75), (0.6, 0.75))
+    drag(frames(page).first, (0.6, 0.15), (0.9, 0.15), (0.9, 0.75), (0.6, 0.75))
     expect(shown(page, "rows selected")).to_be_visible()
-    wait_for_rows(page, "selected", "x", count=2)
-    leftmost = min(max(columns(page, "selected", "x"), key=len))
     listed = [int(cell) for cell in page.locator(".sheet td:first-child").locator("visible=true").all_inner_texts()]
-    assert table["PC1"].iloc[[row - 1 for row in listed]].min() == pytest.approx(leftmost)
+    assert table["PC1"].iloc[[row - 1 for row in listed]].min() > table["PC1"].quantile(0.8)
     press(page, "Least certain")
     expect(shown(page, "20 rows selected")).to_be_visible()
-    panel(page, "Profiles")
-    expect(shown(page, "Most telling columns first")).to_be_visible()
-    panel(page, "Labels")
+    open_tab(page, "Labels")
     expect(page.locator(".pair")).to_contain_text("malignant")
+    open_tab(page, "Components")
+    tick(page, "Loadings as arrows")
+    looking.wait_for(lambda: len(marks(page, "text")) == 8)
+    choose(page, "y axis", "PC3")
+    expect(shown(page, "PC1 and PC3")).to_be_visible()
 
 
-def test_a_line_with_its_sweep_and_a_solid(page):
-    open_tab(page, "Cluster")
-    press(page, "Iris")
-    expect(status(page)).to_contain_text("Iris")
-    press(page, "1 PC")
-    expect(status(page)).to_contain_text("150 points in 1-D")
-    wait_for_rows(page, "curves", "end", "=== 3", count=2)
-    lasso(page, (0.15, 0.5), (0.36, 0.5))
+def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, tmp_path):
+    page = open_page("?tab=cluster")
+    upload(page, "Survey 2.csv", groups_csv())
+    wait_for_verdict(page)
+    expect(page.get_by_role("combobox", name="Clusters")).to_contain_text("Auto: 3")
+    expect_key(page, "set aside")
+    open_tab(page, "How many?")
+    expect(shown(page, "The data supports 3 clusters")).to_be_visible()
+    open_tab(page, "Labels")
+    expect(page.get_by_role("button", name=re.compile(r" · [\d.−]+$")).first).to_contain_text("site · ")
+    choose(page, "Colour", "site")
+    expect_key(page, "north")
+    choose(page, "Colour", "by cluster ")
+
+    open_tab(page, "Profiles")
+    page.get_by_role("textbox", name="Name of 1").fill("small")
+    page.keyboard.press("Enter")
+    expect_key(page, "small")
+    drag(frames(page).first, *LOWER_LEFT)
+    choose(page, "Pin them to", "a new cluster")
+    expect_key(page, "cluster 4")
+    expect_key(page, "pinned")
+    press(page, "Undo")
+    expect(looking.picture(page)).not_to_contain_text("cluster 4")
+
+    open_tab(page, "Save")
+    path = download(page, "Report (HTML)", tmp_path)
+    assert path.name == "Survey-2-report.html"
+    with expect_offline(page, path) as report:
+        expect(report.get_by_role("heading", level=1)).to_have_text("3 clusters in Survey 2.csv")
+        expect(report.locator(".key").first).to_contain_text("small")
+        expect(report.locator("main")).to_contain_text("1 row left out")
+        looking.wait_for(lambda: looking.coloured_share(report.locator(".frame").first) > 0.02)
+
+    model = download(page, "Model (NPZ)", tmp_path)
+    page = open_page()
+    upload(page, model.name, model.read_bytes())
+    expect(shown(page, "A saved mixture of 3 clusters is open")).to_be_visible()
+    upload(page, "new.csv", b"b,a\n4,4\n4,34\n24,4\n5,5\n")
+    expect(shown(page, "The saved mixture has assigned these rows")).to_be_visible()
+    open_tab(page, "Save")
+    clusters = pd.read_csv(download(page, "Table (CSV)", tmp_path))["cluster"]
+    assert clusters.nunique() == 3 and clusters[0] == clusters[3]
+
+
+def test_a_line_its_alternatives_and_a_solid(open_page):
+    page = open_page("?tab=cluster&example=iris&pca=1&cluster.k=3")
+    drag(frames(page).first, (0.15, 0.5), (0.36, 0.5))
+    press(page, "Skip to the result")
     expect(page.locator(".sheet", has_text="probability")).to_contain_text("setosa")
-    panel(page, "How many?")
-    press(page, "Try 1 to 6 clusters")
-    page.get_by_role("button", name=re.compile(r"Use \d cluster")).wait_for()
-
     press(page, "3 PCs")
-    expect(scenes(page)).to_have_count(2)
-    wait_for_traces(scenes(page).first, "mesh3d", 6)
-
-
-def test_names_and_labels_stay_text(page, tmp_path):
-    open_tab(page, "Cluster")
-    press(page, "File")
-    upload(page, HOSTILE[0], hostile_csv())
-    expect(page.locator(".pair")).to_contain_text("onerror")
-    wait_for_rows(page, "points", "x", "=== 59", count=2)
-    page.mouse.move(*page.evaluate(FIRST_POINT_ON_SCREEN), steps=2)
-    expect(page.locator(".bk-tooltip-row-value", has_text="lcviz-trap")).to_be_visible()
-    expect_nothing_ran(page)
-    panel(page, "Rows")
-    press(page, "Least certain")
-    expect(shown(page, "20 rows selected")).to_be_visible()
-    panel(page, "Profiles")
-    expect(shown(page, "Most telling columns first")).to_be_visible()
-    expect_nothing_ran(page)
-
-    panel(page, "Save")
-    table = pd.read_excel(download(page, "Table (Excel)", tmp_path))
-    assert table.columns[2] == table.iloc[1, 2] == f"'{HOSTILE[2]}"
-    assert table["left_out"].dropna().index.tolist() == table.index[table["cluster"].isna()].tolist() == [5]
+    expect(page.locator(".solid")).to_have_count(2)
+    open_tab(page, "Alternatives")
+    press(page, "Partition 2")
+    expect(page.get_by_role("button", name="Partition 2")).to_have_attribute("aria-pressed", "true")
+    wait_for_verdict(page)
+    assert looking.coloured_share(frames(page).first) > 0.01

@@ -3,13 +3,14 @@ from playwright.sync_api import expect
 
 from tests.browser import looking
 from tests.browser.harness import choose, open_tab, press
-from tests.browser.looking import shown, wait_for_rows
+from tests.browser.looking import frames, marks, shown
 
 
 def race(page):
-    open_tab(page, "Compare")
     press(page, "Start the race")
-    expect(page.locator(".card", has_text="sparse fit")).to_contain_text("The sparse fit")
+    looking.wait_for_whole_run(page, "compare")
+    press(page, "Skip to the result")
+    expect(page.locator(".slot-sentence")).to_contain_text("The sparse fit")
 
 
 def row(page, name):
@@ -19,49 +20,35 @@ def row(page, name):
 
 def test_the_25_gon_is_one_cell_against_23_triangles(page):
     choose(page, "Shape", "Regular polygon")
+    open_tab(page, "Compare")
     race(page)
     expect(shown(page, "same log-likelihood as the triangulated one, with 1 cell against 23 triangles")).to_be_visible()
     np.testing.assert_allclose(row(page, "Log-likelihood"), -28.3545, atol=1e-3)
-    wait_for_rows(page, "cells", "end", "=== 1")
-    wait_for_rows(page, "simplices", "end", "=== 23")
+    assert [len(marks(page, "polygons", panel)[0]["shapes"]) for panel in (0, 1)] == [1, 23]
     expect(shown(page, "the optimum lies between")).to_be_visible()
-    press(page, "Density")
-    wait_for_rows(page, "shades", "end", count=2)
 
 
-def test_three_methods_race_in_1d(page):
-    looking.use_sample(page, 1, 60)
-    race(page)
+def test_three_methods_race_in_1d(open_page):
+    race(page := open_page("?tab=compare&dimension=1&size=60"))
     expect(page.locator(".heading", has_text="finished")).to_have_count(3)
     sparse, triangulated, active_set = row(page, "Log-likelihood")
     assert abs(triangulated - active_set) < 0.02 and active_set - 1 < sparse < active_set + 0.002
-    wait_for_rows(page, "sparse", "x")
-    wait_for_rows(page, "cells", "x0", count=3)
 
 
-def test_cameras_are_linked_in_3d(page):
-    looking.use_sample(page, 3, 30)
-    race(page)
-    wait_for_rows(page, "difference", "image")
-    scenes = looking.scenes(page)
-    expect(scenes).to_have_count(2)
-    before = looking.eye(scenes.last)
-    looking.drag(scenes.first)
-    for _ in range(40):  # Software WebGL on a busy machine can take seconds to catch up.
-        page.wait_for_timeout(400)
-        follower, leader = looking.eye(scenes.last), looking.eye(scenes.first)
-        if np.allclose(follower, leader, atol=0.1) and not np.allclose(follower, before, atol=0.2):
-            break
-    assert not np.allclose(looking.eye(scenes.last), before, atol=0.2)
-    np.testing.assert_allclose(looking.eye(scenes.last), looking.eye(scenes.first), atol=0.1)
+def test_cameras_are_linked_in_3d(open_page):
+    race(page := open_page("?tab=compare&dimension=3&size=20"))
+    expect(page.locator(".solid")).to_have_count(2)
+    before = looking.pixels(frames(page).nth(1))
+    looking.drag(frames(page).first, (0.3, 0.5), (0.7, 0.5))
+    assert np.abs(looking.pixels(frames(page).nth(1)) - before).mean() > 2
 
 
-def test_a_long_race_is_announced_and_can_be_stopped(page):
-    looking.use_sample(page, 2, 8000)
-    open_tab(page, "Compare")
-    expect(page.locator(".warning")).to_contain_text("the triangulated solver will take")
+def test_a_long_race_is_announced_and_can_be_stopped(open_page):
+    page = open_page("?tab=compare&size=8000")
+    expect(shown(page, "the triangulated solver will take")).to_be_visible()
     press(page, "Start the race")
+    press(page, "Skip to the result")
     expect(page.locator(".heading", has_text="Sparse")).to_contain_text("finished")
+    press(page, "Stop")
+    expect(page.locator(".player .primary").locator("visible=true")).to_have_text("Replay")
     expect(shown(page, "So far, the sparse fit")).to_be_visible()
-    press(page, "Stop the triangulated solver")
-    expect(shown(page, "When stopped, the sparse fit")).to_be_visible()

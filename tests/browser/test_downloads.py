@@ -1,53 +1,39 @@
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image
+from PIL import Image, ImageSequence
 from playwright.sync_api import expect
 
 import lcviz
 from tests.browser import looking
-from tests.browser.harness import open_tab, press
-
-
-def download(page, label, folder):
-    with page.expect_download() as started:
-        press(page, label)
-    path = folder / started.value.suggested_filename
-    started.value.save_as(path)
-    return path
+from tests.browser.files import expect_offline
+from tests.browser.harness import download, open_tab
 
 
 def assert_plays_offline(page, path):
-    slides, problems = page.context.new_page(), []
-    slides.on("pageerror", problems.append)
-    slides.on("request", lambda request: request.url.startswith("http") and problems.append(request.url))
-    slides.goto(path.as_uri())
-    expect(slides.locator("#caption")).to_contain_text("A first guess")
-    first = slides.locator("#picture").screenshot()
-    slides.get_by_label("Position in the run").press("End")
-    expect(slides.locator("#caption")).to_contain_text("Converged")
-    slides.wait_for_timeout(300)
-    assert slides.locator("#picture").screenshot() != first
-    assert not problems
+    with expect_offline(page, path) as slides:
+        expect(slides.locator("#caption")).to_contain_text("A first guess")
+        looking.wait_for(lambda: looking.coloured_share(slides.locator(".frame")) > 0.02)
+        first = slides.locator(".frame").screenshot()
+        slides.keyboard.press("End")
+        expect(slides.locator("#caption")).to_contain_text("Converged")
+        looking.wait_for(lambda: slides.locator(".frame").screenshot() != first)
 
 
-def assert_is_a_picture(path):
-    assert np.asarray(Image.open(path).convert("L")).std() > 10
+def grey(image):
+    return np.asarray(image.convert("L"), dtype=float)
 
 
-def test_every_download_holds_what_is_on_screen(page, tmp_path):
-    looking.use_sample(page, 2, 80)
-    open_tab(page, "Save")
-    # Nothing has been played: asking for the model runs the fit.
+def test_every_download_holds_what_is_on_screen(open_page, tmp_path, monkeypatch, capsys):
+    page = open_page("?size=80&fit.panel=save")
+    # Nothing has been played: asking for the model shows the result.
     model = lcviz.load(download(page, "Model (NPZ)", tmp_path))
     table = pd.read_csv(download(page, "Densities (CSV)", tmp_path))
     draws = pd.read_csv(download(page, "Draws (CSV)", tmp_path))
     script = download(page, "Python script", tmp_path)
-    assert_is_a_picture(download(page, "PNG", tmp_path))
+    assert grey(Image.open(download(page, "PNG", tmp_path))).std() > 10
     drawing = ElementTree.parse(download(page, "SVG", tmp_path))
     assert_plays_offline(page, download(page, "Page for slides", tmp_path))
 
@@ -56,16 +42,25 @@ def test_every_download_holds_what_is_on_screen(page, tmp_path):
     assert model.log_likelihood_ == on_screen and table["log_density"].sum() == on_screen
     assert np.isfinite(model.score_samples(draws)).all()
     assert len(drawing.findall(".//{*}path")) > 80 + model.n_pieces_ / 2 and not drawing.findall(".//{*}image")
-    printed = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-    assert float(printed.split()[1]) == on_screen and (tmp_path / "lcviz-fit.html").exists()
+    monkeypatch.chdir(tmp_path)
+    exec(script.read_text(encoding="utf-8"), {"__name__": "__main__"})
+    assert float(capsys.readouterr().out.split()[1]) == on_screen
 
 
-def test_a_3d_run_is_saved_as_a_picture_and_as_a_page(page, tmp_path):
-    looking.use_sample(page, 3, 30)
-    looking.wait_for_traces(looking.scenes(page), "mesh3d")
-    open_tab(page, "Save")
-    assert_is_a_picture(picture := download(page, "PNG", tmp_path))
-    unturned = picture.read_bytes()
-    looking.drag(looking.scenes(page))
-    assert download(page, "PNG", tmp_path).read_bytes() != unturned
+def test_a_run_is_saved_as_a_gif_and_as_a_video(open_page, tmp_path):
+    page = open_page("?size=20&fit.panel=save")
+    page.get_by_label("Speed").select_option("4")
+    frames = [grey(frame) for frame in ImageSequence.Iterator(Image.open(download(page, "GIF", tmp_path)))]
+    assert len(frames) > 10 and frames[-1].std() > 10 and np.abs(frames[0] - frames[-1]).mean() > 0.5
+    video = download(page, "Video", tmp_path)
+    with expect_offline(page, video) as viewer:
+        viewer.wait_for_function("document.querySelector('video')?.videoWidth > 500")
+
+
+def test_a_3d_run_is_saved_as_a_picture_and_as_a_page(open_page, tmp_path):
+    page = open_page("?dimension=3&size=30&fit.panel=save")
+    looking.wait_for_whole_run(page)
+    unturned = grey(Image.open(download(page, "PNG", tmp_path)))
+    looking.drag(looking.frames(page), (0.4, 0.5), (0.6, 0.5))
+    assert unturned.std() > 10 and np.abs(grey(Image.open(download(page, "PNG", tmp_path))) - unturned).mean() > 1
     assert_plays_offline(page, download(page, "Page for slides", tmp_path))

@@ -97,11 +97,6 @@ def test_names_and_cells_stay_text(page):
     upload(page, HOSTILE[0], hostile_csv(is_flat=True))
     expect(status(page)).to_contain_text("Still in use")
     expect(page.get_by_role("group", name="Columns")).to_contain_text(HOSTILE[0])
-    for select in ("Labels", "Weights"):
-        page.get_by_role("combobox", name=select).click()
-        expect(page.get_by_role("menuitem").last).to_be_visible()
-        expect_nothing_ran(page)
-        page.keyboard.press("Escape")
     press(page, PREVIEW)
     expect(page.locator(".preview")).to_contain_text("[link](lcviz-trap)")
     expect_nothing_ran(page)

@@ -1,8 +1,11 @@
+"""The user's names and cells stay text wherever they are shown."""
+
+import pandas as pd
 from playwright.sync_api import expect
 
 from tests.browser import files, looking
-from tests.browser.harness import open_tab, press
-from tests.browser.test_downloads import download
+from tests.browser.files import HOSTILE
+from tests.browser.harness import choose, download, open_tab, press
 
 _TYPESET_AXES = """[...Bokeh.index.query((view) => view.model.type.endsWith("Axis"))]
     .filter((view) => /TeX|MathML/.test(view._axis_label_view?.model.type)).length"""
@@ -13,26 +16,39 @@ def assert_only_text(page):
     assert page.evaluate(_TYPESET_AXES) == 0
 
 
-def test_hostile_column_names_stay_text_in_every_picture_and_in_the_page_for_slides(page, tmp_path):
-    press(page, "File")
+def test_in_the_fit_and_in_the_page_for_slides(page, tmp_path):
     files.upload(page, "</script>.csv", files.hostile_csv().replace(b"<img", b"</script><img", 1))
     expect(files.status(page)).to_contain_text("59")
-    looking.wait_for_rows(page, "points", "x", "=== 59")
-    looking.wait_for_rows(page, "cells", "end")
-    box = page.locator(".bk-Figure").first.bounding_box()
-    page.mouse.move(box["x"] + 0.55 * box["width"], box["y"] + 0.45 * box["height"], steps=3)
-    expect(looking.shown(page, "slope in")).to_contain_text("img src=lcviz-trap")
+    looking.skip_to_the_end(page)
+    looking.point_at(looking.frames(page), 0.5, 0.5)
+    expect(page.locator(".tip").locator("visible=true")).to_contain_text("img src=lcviz-trap")
+    assert_only_text(page)
+    open_tab(page, "Save")
+    with files.expect_offline(page, download(page, "Page for slides", tmp_path)) as slides:
+        expect(slides.locator("#caption")).to_contain_text("A first guess")
+        assert_only_text(slides)
+
+
+def test_in_the_clusters_their_table_and_their_report(open_page, tmp_path):
+    page = open_page("?tab=cluster")
+    files.upload(page, HOSTILE[0], files.hostile_csv())
+    expect(files.status(page)).to_contain_text("59")
+    choose(page, "Labels", HOSTILE[2])
+    open_tab(page, "Labels")
+    expect(page.locator(".pair")).to_contain_text("onerror")
+    open_tab(page, "Rows")
+    press(page, "Least certain")
+    expect(looking.shown(page, "20 rows selected")).to_be_visible()
+    open_tab(page, "Profiles")
+    page.get_by_role("textbox", name="Name of 1").fill(HOSTILE[0])
+    page.keyboard.press("Enter")
+    looking.expect_key(page, "<img")
     assert_only_text(page)
 
     open_tab(page, "Save")
-    slides = page.context.new_page()
-    slides.goto(download(page, "Page for slides", tmp_path).as_uri())
-    expect(slides.locator("#caption")).to_contain_text("A first guess")
-    assert_only_text(slides)
-    slides.close()
-
-    press(page, "Tent")
-    looking.wait_for_traces(looking.scenes(page), "mesh3d")
-    open_tab(page, "Compare")
-    looking.wait_for_rows(page, "points", "x", "=== 59", count=2)
-    assert_only_text(page)
+    table = pd.read_excel(download(page, "Table (Excel)", tmp_path))
+    assert table.columns[2].lstrip("'") == table.iloc[1, 2].lstrip("'") == HOSTILE[2]
+    assert table["left_out"].dropna().index.tolist() == table.index[table["cluster"].isna()].tolist() == [5]
+    with files.expect_offline(page, download(page, "Report (HTML)", tmp_path)) as report:
+        expect(report.locator(".key").first).to_contain_text("<img")
+        assert_only_text(report)

@@ -1,90 +1,159 @@
-import io
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from lcviz import load
-from lcviz.app.state.cluster import SWEEP_COUNTS, ClusterState, least_certain, within_lasso
+from lcviz import LogConcaveMixture
+from lcviz.app.plots.cluster_tables import verdict_html
+from lcviz.app.state.cluster import ClusterState
+from lcviz.app.state.cluster_edits import Edits
 from lcviz.app.state.data import DataState
+from lcviz.app.state.memo import memo_of, restore
+from lcviz.app.state.picking import least_certain, within
 from lcviz.app.state.session import Session
-from lcviz.estimators.selection import gaussian_mixture_from, suggested_count
-from tests.app.state.ticking import settle
+from lcviz.data.export import model_bytes
+from lcviz.estimators.comparison import HeldOut
+from tests.app.state.ticking import settle, tick_until
+
+GROUPS = np.arange(120) % 3
+POINTS = np.random.default_rng(0).gamma(4, size=(120, 2)) + np.array([[0, 0], [30, 0], [0, 20]])[GROUPS]
+CSV = pd.DataFrame(POINTS, columns=["a", "b"]).assign(site=np.array(list("pqr"))[GROUPS]).to_csv(index=False).encode()
 
 
-def opened(**data):
-    session = Session(DataState(**data))
-    session.tab = "cluster"
-    state = ClusterState(session)
-    settle(session)
-    return state
+@pytest.fixture
+def opened():
+    sessions = []
+
+    def opened(memo=None, **data):
+        """With a memo, which may be empty, the data is the CSV file."""
+        sessions.append(session := Session(DataState(**data)))
+        if memo is not None:
+            restore(session, CSV, "mine.csv", memo)
+        session.tab = "cluster"
+        return ClusterState(session)
+
+    yield opened
+    for session in sessions:
+        session.close()
 
 
-def test_saving_runs_to_the_end_and_the_files_agree_with_the_screen():
+def clustering(state):
+    tick_until(state.session, lambda: state.result is not None)
+    return state.result.clustering
+
+
+def select(state, rows):
+    state.select(lambda: rows)
+    tick_until(state.session, lambda: len(state.selected) == len(rows))
+
+
+def test_the_result_is_the_librarys_and_both_mixtures_are_scored_on_held_out_rows(opened):
     state = opened(generator="skewed-clusters", size=150)
-    assert state.player.frame.step == 0
-    state.save(".csv")
     settle(state.session)
-    table = pd.read_csv(io.BytesIO(state.saving.latest[1]))
-    assert state.player.at_end
-    assert [frame.snapshot.phase for frame in state.player.recording.frames()[:2]] == ["start", "em"]
-    assert_allclose(table[["probability_1", "probability_2"]], state.clustering.probabilities, atol=1e-12)
-    same_start = gaussian_mixture_from(state.dataset.points, state.player.frame.snapshot.start_labels)
-    assert_allclose(state.gaussian.probabilities, same_start.predict_proba(state.dataset.points))
-    assert state.clustering.log_likelihood > state.gaussian.log_likelihood
-    state.save(".npz")
-    settle(state.session)
-    assert_array_equal(load(io.BytesIO(state.saving.latest[1])).predict(state.dataset.points) + 1, table["cluster"])
+    points, scores = state.dataset.points, state.rival.held_out
+    mixture = LogConcaveMixture(2).fit(points)
+    assert_allclose(clustering(state).probabilities, mixture.predict_proba(points))
+    assert scores.rows == 150 and scores.log_concave < mixture.score_samples(points).mean()
 
 
-def test_a_selection_outlives_new_settings_but_not_new_data():
+@pytest.mark.parametrize(
+    ("ours", "words"), [(-1.0, "supports the log-concave"), (-3.0, "supports the Gaussian"), (-2.1, "cannot tell")]
+)
+def test_the_verdict_needs_a_lead_beyond_the_error(ours, words):
+    assert words in verdict_html(HeldOut(log_concave=ours, gaussian=-2.0, error=0.1, rows=100))
+
+
+def test_an_upload_finds_its_number_of_clusters_and_takes_no_labels_by_itself(opened):
+    state = opened("")
+    assert state.settings.clusters == "auto" and len(clustering(state).weights) == 3
+    assert state.dataset.labels is None
+
+
+def test_a_selection_outlives_new_settings_but_not_new_data(opened):
     state = opened(source="example", example="iris")
-    state.select_misclassified()
-    settle(state.session)
-    count = state.clustering.agreement.misclassified
-    assert len(state.selected) == count > 0
+    state.select_kind("wrong")
+    tick_until(state.session, lambda: len(state.selected))
+    assert len(state.selected) == (count := clustering(state).agreement.misclassified)
     state.settings.clusters = 3
-    settle(state.session)
-    assert (len(state.selected), len(state.clustering.weights), len(state.gaussian.weights)) == (count, 3, 3)
+    assert (len(clustering(state).weights), len(state.selected)) == (3, count)
     state.session.data.example = "wine"
     assert len(state.selected) == 0
-    state.session.close()
 
 
-def test_too_many_clusters_is_a_message_and_fewer_mend_it():
+def test_too_many_clusters_is_a_message_and_fewer_mend_it(opened):
     state = opened(size=8)
     state.settings.clusters = 8
     settle(state.session)
-    assert (state.player.task.status, state.clustering) == ("failed", None)
-    assert "8" in state.player.task.error
+    assert (state.playback.status, state.result) == ("failed", None) and "8" in state.playback.error
     state.settings.clusters = 1
-    settle(state.session)
-    assert state.clustering.weights.tolist() == [1]
+    assert clustering(state).weights.tolist() == [1]
 
 
-def test_the_sweep_finds_two_modes():
+def test_the_evidence_finds_two_modes(opened):
     state = opened(generator="two-modes", size=300, dimension=1)
-    state.run_sweep()
+    state.settings.param.update(clusters=1, panel="sweep")
     settle(state.session)
-    assert [point.k for point in state.sweep.latest] == list(SWEEP_COUNTS)
-    assert suggested_count(state.sweep.latest) == 2
+    assert state.evidence.latest[0] == 2
 
 
-@pytest.mark.parametrize(("error", "expected"), [(0.05, 3), (0.2, 2)])
-def test_the_suggestion_is_the_fewest_within_a_standard_error(error, expected):
-    scores = enumerate([-3.0, -2.1, -2.0, -2.3], 1)
-    assert (
-        suggested_count([SimpleNamespace(k=k, log_concave=s, log_concave_error=error) for k, s in scores]) == expected
-    )
+def test_the_mixture_follows_pinned_rows_and_undo_takes_them_back(opened):
+    state = opened("")
+    state.settings.clusters = 2
+    before = clustering(state).clusters
+    joined = np.flatnonzero(np.bincount(before)[before] == 80)
+    moved = GROUPS[joined[0]] == GROUPS
+    select(state, np.flatnonzero(moved)[:25])
+    state.pin(2)
+    after = clustering(state).clusters
+    assert (after[moved] == 2).all()
+    assert_array_equal(after[~moved], before[~moved])
+    state.undo()
+    assert_array_equal(clustering(state).clusters, before)
+
+
+def test_an_alternative_is_another_partition(opened):
+    state = opened("")
+    state.settings.param.update(clusters=2, panel="alternatives")
+    first = clustering(state).clusters
+    tick_until(state.session, lambda: state.alternatives.status == "done")
+    state.choose_alternative(1)
+    assert len(set(zip(first, clustering(state).clusters, strict=True))) > 2
+
+
+def test_a_memo_brings_back_columns_pins_and_names(opened):
+    state = opened("")
+    state.session.data.choose(labels="site", log=("b",))
+    first = clustering(state).clusters
+    select(state, np.array([0]))
+    state.pin((first[0] + 1) % 3)
+    state.rename(1, " big\n")
+    again = opened(memo_of(state.session))
+    assert again.session.data.selection == state.session.data.selection and again.name_of(1) == "big"
+    assert_array_equal(clustering(again).clusters, clustering(state).clusters)
+    assert clustering(again).clusters[0] != first[0]
+
+
+@pytest.mark.parametrize("memo", [{}, {"pins": "bb", "known": "bb"}, {"pins": 3}, Edits().memo() | {"names": 5}])
+def test_a_memo_that_does_not_suit_gives_no_edits(memo):
+    assert Edits.from_memo(memo, 10) == Edits()
+
+
+def test_a_saved_model_assigns_new_rows(opened):
+    state = opened("")
+    state.session.data.choose(log=("a",))
+    clusters = clustering(state).clusters
+    other = opened()
+    other.session.data.open_file(model_bytes(state.result.mixture, state.dataset), "model.npz")
+    other.session.data.open_file(pd.DataFrame(POINTS[:9, ::-1], columns=["b", "a"]).to_csv().encode(), "new.csv")
+    assert other.model is not None
+    assert_array_equal(clustering(other).clusters, clusters[:9])
 
 
 def test_a_lasso_need_not_be_convex():
     places = np.random.default_rng(0).uniform(-1, 3, (2000, 2))
     ell = np.array([[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2]], dtype=float)
     inside = ((places > 0) & (places < 2)).all(axis=1) & (places < 1).any(axis=1)
-    assert_array_equal(within_lasso(places, ell), np.flatnonzero(inside))
+    assert_array_equal(within(places, ell.ravel()), np.flatnonzero(inside))
 
 
 def test_the_most_doubtful_come_first():

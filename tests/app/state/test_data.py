@@ -65,9 +65,9 @@ def test_choices_adjust_each_other():
     columns = data.selection.columns
     assert (data.dataset.names, data.selection.labels) == (("PC1", "PC2"), "species")
     data.choose(components=None)
-    assert "draws at most 3" in data.error
+    assert (data.error, data.dataset.names) == ("", columns[:2])
     data.choose(weights=columns[0])
-    assert (data.error, data.dataset.names) == ("", columns[1:])
+    assert (data.error, data.dataset.names) == ("", columns[1:2])
     data.choose(columns=columns, weights=None)
     assert data.dataset.names == ("PC1", "PC2")
     data.choose(columns=columns[:1])

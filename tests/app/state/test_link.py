@@ -1,6 +1,8 @@
 """Links, without a browser."""
 
+import json
 import re
+from pathlib import Path
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -8,10 +10,11 @@ import param
 import pytest
 
 from lcviz.app.state.cluster_settings import ClusterSettings
+from lcviz.app.state.data import RECIPE
 from lcviz.app.state.fit_settings import FitDisplay, SolverSettings
 from lcviz.app.state.learn_settings import LearnSettings, Positions
 from lcviz.app.state.link import Link
-from lcviz.app.state.link_fields import DATA, SETTINGS, TABS
+from lcviz.app.state.link_fields import SETTINGS, TABS
 from lcviz.app.state.link_following import follow_link, go_to_place
 from lcviz.app.state.session import Session
 from lcviz.app.state.sketch import MOST_POINTS, Sketch, SketchSettings
@@ -62,7 +65,25 @@ def test_a_link_as_published_keeps_its_meaning():
     assert Link(session).query == query
 
 
-@pytest.mark.parametrize("changes", [{}, {"columns": ("hue", "proline"), "components": None}, {"standardise": False}])
+def test_every_value_that_a_released_link_could_hold_is_understood():
+    released = json.loads(Path(__file__).with_name("links-2ba2b6f.json").read_text(encoding="utf-8"))
+    for turn in range(max(map(len, released.values()))):
+        for source in ("generator", "example"):
+            values = {name: texts[turn % len(texts)] for name, texts in released.items() if name != "example"}
+            session = Session()
+            follow_link(session, values | {source: released[source][turn % len(released[source])]})
+            assert not session.message
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"columns": ("hue", "proline"), "components": None},
+        {"standardise": False},
+        {"components": (2, 3), "log": ("hue",), "asinh": ("ash",)},
+    ],
+)
 def test_an_example_comes_back_with_its_columns(changes):
     lecturer = opened("example=wine")
     link = Link(lecturer)
@@ -155,7 +176,7 @@ def test_a_second_link_resets_the_first_but_for_what_is_kept():
 def test_every_tab_has_a_link_and_the_manual_has_every_parameter():
     assert tuple(page.TABS) == TABS
     manual = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
-    names = [*DATA, "points", "source", *(name for names in SETTINGS.values() for name in names)]
+    names = [*RECIPE, "points", "source", *(name for names in SETTINGS.values() for name in names)]
     assert [name for name in names if f"`{name}`" not in manual] == []
     examples = re.findall(r"localhost:5006/\?(\S+)", manual)
     assert examples

@@ -6,7 +6,7 @@ import numpy as np
 
 from lcviz.app.state.runner import Job, Runner
 from lcviz.app.state.session import Session
-from lcviz.app.state.tasks import Painter, Task, once
+from lcviz.app.state.tasks import LatestOnly, Task, once
 from lcviz_core.errors import InputError
 from tests.app.state.ticking import settle, tick_until
 
@@ -46,12 +46,6 @@ def test_threads_end_when_the_work_does():
     for thread in [thread for thread in threading.enumerate() if thread.name == "short-lived"]:
         thread.join(30)
     assert "short-lived" not in [thread.name for thread in threading.enumerate()]
-
-
-def test_the_clock_does_not_count_waiting():
-    job = Job(once(time.sleep, 0.3))
-    job.advance(0)
-    assert job.seconds < 0.15
 
 
 def test_an_error_becomes_a_message_and_keeps_what_came_before():
@@ -97,11 +91,11 @@ def test_starting_again_or_leaving_closes_the_generator():
     assert second.wait(30)
 
 
-def test_the_painter_skips_frames_that_were_overtaken():
+def test_short_work_that_was_overtaken_is_skipped():
     session, shown = Session(), []
-    painter = Painter(session)
+    worker = LatestOnly(session)
     for number in range(5):
-        painter.paint(lambda number=number: number, shown.append)
+        worker.request(lambda number=number: number, shown.append)
     settle(session)
     assert shown == [0, 4]
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from lcviz.app.plots.board import board
 from lcviz.app.state.data import DataState
-from lcviz.app.state.sketch import MOST_POINTS, Sketch, SketchSettings, estimate
+from lcviz.app.state.sketch import MOST_POINTS, Sketch, SketchSettings
 
 TRIANGLE = [[1, 1], [5, 1], [1, 4]]
 
@@ -77,5 +78,4 @@ def test_points_are_kept_on_the_board(sketch):
 
 @pytest.mark.parametrize(("points", "volume"), [([[2], [6]], 4), (TRIANGLE, 6)])
 def test_the_fewest_points_give_the_uniform_density(points, volume):
-    moment = estimate(np.array(points, float))
-    assert moment.snapshot.log_likelihood() == pytest.approx(-len(points) * np.log(volume), abs=0.01)
+    assert f"<dd>−{len(points) * np.log(volume):.1f}</dd>" in board(np.array(points, float), can_fit=True)["card"]

@@ -13,4 +13,4 @@ def tick_until(session, condition, patience=120.0):
 
 def settle(session):
     """Tick until nothing more is under way."""
-    tick_until(session, lambda: not session.ticking)
+    tick_until(session, lambda: not session.is_ticking)

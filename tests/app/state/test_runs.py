@@ -1,0 +1,130 @@
+import itertools
+import json
+import struct
+import threading
+from collections import OrderedDict
+from functools import partial
+
+import numpy as np
+import pytest
+
+from lcviz.app.state import runs
+from lcviz.app.state.data import DataState
+from lcviz.app.state.runs import Playback, Step
+from lcviz.app.state.session import Session
+from lcviz.data.table import table_of_points
+from tests.app.state.ticking import settle, tick_until
+
+
+@pytest.fixture(autouse=True)
+def empty_cache(monkeypatch):
+    monkeypatch.setattr(runs, "_shared", OrderedDict())
+
+
+def steps_of(values, frame=dict, begun=None):
+    if begun is not None:
+        begun.append(True)
+    yield {"count": 0}
+    for value in values:
+        yield Step(frame, lambda value=value: value)
+
+
+def loaded(steps, key=None):
+    session = Session()
+    playback = Playback(session)
+    playback.load(steps, key=key)
+    return session, playback
+
+
+def frames(playback):
+    return [json.loads(record[8 : 8 + struct.unpack("<I", record[:4])[0]]) for record in playback.records[1:]]
+
+
+def test_a_frame_carries_only_what_has_changed():
+    stories = iter("aab")
+    session, playback = loaded(partial(steps_of, "xyz", lambda: {"story": next(stories)}))
+    settle(session)
+    assert frames(playback) == [{"story": "a", "step": 0}, {"step": 1}, {"story": "b", "step": 2}]
+    assert (playback.status, playback.result, playback.count) == ("done", "z", 4)
+
+
+def test_a_long_run_of_large_frames_keeps_its_early_steps_and_few_bytes():
+    session, playback = loaded(partial(steps_of, range(5000), lambda: {"planes": np.zeros(5000)}))
+    settle(session)
+    kept = [frame["step"] for frame in frames(playback)]
+    assert kept[:10] == list(range(10)) and kept[-1] > 4500
+    assert sum(map(len, playback.records)) < 5 * 2**20
+
+
+def test_stopping_keeps_the_best_so_far_and_lets_others_go_on():
+    gate = threading.Event()
+    steps = partial(steps_of, itertools.chain([1], (2 for _ in range(1) if gate.wait(30))))
+    (first, stopper), (second, other) = loaded(steps, "key"), loaded(steps, "key")
+    tick_until(first, lambda: stopper.latest == 1)
+    stopper.stop()
+    gate.set()
+    settle(second)
+    assert (stopper.status, stopper.result, len(stopper.records)) == ("stopped", 1, 2)
+    assert (other.status, other.result) == ("done", 2)
+
+
+def test_a_failure_keeps_its_frames_and_is_tried_again_by_the_next_visitor():
+    session, playback = loaded(partial(steps_of, map(int, "12x")), "key")
+    settle(session)
+    assert (playback.status, playback.count, playback.result) == ("failed", 3, None) and "ValueError" in playback.error
+    session, playback = loaded(partial(steps_of, [7]), "key")
+    settle(session)
+    assert playback.result == 7
+
+
+@pytest.mark.parametrize(("key", "solved"), [("key", 1), (None, 3)])
+def test_a_run_with_a_key_is_solved_once(key, solved):
+    begun = []
+    for _ in range(3):
+        session, playback = loaded(partial(steps_of, "ab", begun=begun), key)
+        settle(session)
+        session.close()
+        assert playback.result == "b"
+    assert len(begun) == solved
+
+
+def test_the_cache_drops_the_least_recently_used(monkeypatch):
+    monkeypatch.setattr(runs, "MOST_CACHED_BYTES", 2.5 * 2**20)
+    begun = []
+    for key in "abacab":
+        settle(loaded(partial(steps_of, [0], lambda: {"planes": np.zeros(100_000)}, begun), key)[0])
+    assert len(begun) == 4 and list(runs._shared) == ["a", "b"]
+
+
+def test_the_last_viewer_to_leave_ends_the_run():
+    closed = threading.Event()
+
+    def endless():
+        try:
+            yield from steps_of(itertools.count(), None)
+        finally:
+            closed.set()
+
+    (first, playback), (second, _) = loaded(endless, "key"), loaded(endless, "key")
+    tick_until(first, lambda: playback.latest)
+    first.close()
+    assert not closed.wait(0.2)
+    second.close()
+    assert closed.wait(30)
+
+
+def test_only_generated_data_and_examples_have_keys():
+    data = DataState(seed=3)
+    assert data.key("fit") == DataState(seed=3).key("fit") not in (None, DataState(seed=4).key("fit"), data.key("race"))
+    points = np.random.default_rng(0).normal(size=(9, 2))
+    for own in (
+        partial(data.open_file, b"a,b\n0,0\n1,0\n0,1\n", "mine.csv"),
+        partial(data.use_points, points, "Drawn"),
+        partial(data.use_table, table_of_points(points, "DataFrame")),
+    ):
+        data.source = "example"
+        assert data.key("fit")
+        own()
+        assert data.key("fit") is None
+    data.param.update(source="generator", size=2)  # Too few, so the visitor's own data stays in use.
+    assert data.error and data.key("fit") is None

@@ -1,0 +1,70 @@
+"""`lcviz.explore`, from a script and in a real JupyterLab."""
+
+import io
+import ipaddress
+import os
+from urllib.parse import urlsplit
+
+import nbformat
+import pandas as pd
+import polars as pl
+import psutil
+from playwright.sync_api import expect
+
+import lcviz
+from tests.browser import harness, looking
+from tests.browser.files import groups_csv
+
+
+def test_a_script_gets_the_clusters_on_show_and_only_the_secret_address_answers(browser):
+    frame, context, problems = pl.read_csv(groups_csv()), browser.new_context(), []
+    app = lcviz.explore(frame, block=False, show=False)
+    try:
+        address = urlsplit(app.url)
+        (listener, *_) = [link for link in psutil.Process().net_connections() if link.laddr.port == address.port]
+        assert ipaddress.ip_address(listener.laddr.ip).is_loopback
+        for path in ("/", "/ws", "/guess/"):
+            answer = context.request.get(f"http://{address.netloc}{path}")
+            assert answer.status == 404 and address.path[1:-1] not in answer.text()
+        page = harness.open_app(context, app.url, problems)
+        looking.wait_for_verdict(page)
+        assert app.model.n_components_ == 3
+        harness.choose(page, "Clusters", "2")
+        looking.wait_for(lambda: app.model.n_components_ == 2)
+    finally:
+        context.close()
+        app.close()
+    rows = pd.read_csv(io.BytesIO(groups_csv()))[["a", "b"]].dropna()
+    assert app.labels[rows.index].tolist() == app.model.predict(rows).tolist()
+    assert app.labels.drop(rows.index).tolist() == [-1] and not problems
+
+
+def test_the_app_shows_in_jupyterlab_and_hands_its_labels_to_the_next_cell(browser, tmp_path, monkeypatch):
+    (tmp_path / "groups.csv").write_bytes(groups_csv())
+    cells = [
+        "import lcviz, pandas as pd\napp = lcviz.explore(pd.read_csv('groups.csv'), height=560)\napp",
+        "print('found', app.labels.max() + 1, 'of', len(app.labels))",
+    ]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
+    nbformat.write(notebook, tmp_path / "explore.ipynb")
+    for folder in ("CONFIG", "DATA", "RUNTIME"):
+        monkeypatch.setenv(f"JUPYTER_{folder}_DIR", str(tmp_path / folder))
+    options = ["--no-browser", f"--notebook-dir={tmp_path}", "--IdentityProvider.token=test", "--LabApp.news_url=None"]
+    options += [
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    options += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    with harness.running_server(tmp_path / "log", *options, command=("jupyterlab",)) as server:
+        context = browser.new_context(viewport={"width": 1600, "height": 1000})
+        page = harness.new_page(context, [])
+        page.goto(server.url + "lab/tree/explore.ipynb?token=test")
+        expect(page.get_by_text("| Idle")).to_be_visible()
+        page.locator(".jp-Cell .cm-content").first.click()
+        page.keyboard.press("Shift+Enter")
+        looking.wait_for_verdict(page.frame_locator("iframe[title=lcviz]"))
+        page.locator(".jp-Cell .cm-content").nth(1).click()
+        page.keyboard.press("Shift+Enter")
+        expect(page.locator(".jp-OutputArea").nth(1)).to_contain_text("found 3 of 122")
+        context.close()
