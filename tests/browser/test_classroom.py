@@ -52,9 +52,7 @@ def test_a_reload_keeps_the_file_and_the_step_for_that_visitor_alone(page, open_
 
 
 def test_a_dropped_connection_is_announced_and_mended(tab, server):
-    tab.add_init_script(
-        "window.WebSocket = class extends WebSocket { send(data) { super.send(data); window.line = this; } }"
-    )
+    tab.add_init_script("WebSocket = class extends WebSocket { send(data) { super.send(data); window.line = this; } }")
     tab.goto(server.url + "?size=77")
     looking.wait_for_whole_run(tab)
     press(tab, "Step")

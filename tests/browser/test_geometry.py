@@ -30,14 +30,8 @@ SHAPES = {
     "thin": lambda rng, d: rng.normal(size=(40, 1)) + 1e-4 * rng.normal(size=(40, d)),
     "outlier": lambda rng, d: np.vstack([rng.normal(size=(40, d)), np.full(d, 1e4)]),
 }
-MODULES = [
-    *(
-        f"geometry/{name}"
-        for name in ["blend", "boundary", "integrals", "levels", "line", "polygon", "polyhedron", "regions"]
-    ),
-    "pictures/index",
-    "player/records",
-]
+GEOMETRY = ["blend", "boundary", "integrals", "levels", "line", "polygon", "polyhedron", "regions"]
+MODULES = [*(f"geometry/{name}" for name in GEOMETRY), "pictures/index", "player/records"]
 CELL_MASSES = """(region, rows, shift) => {
     const masses = Array(rows.length / 4).fill(0);
     if (region.dimension === 1) {
@@ -49,7 +43,7 @@ CELL_MASSES = """(region, rows, shift) => {
         const cells = all.polygonCells(all.outlineOf(region), rows);
         for (const { row, corners } of cells) masses[row] = all.cellMass([corners], 2, rows, row, shift);
     } else {
-        const faces = (row) => all.polyhedronCell(all.solidOf(region), rows, row).map(({ corners }) => corners);
+        const faces = (row) => all.polyhedronCell(all.solidOf(region), rows, row);
         masses.forEach((_, row) => (masses[row] = all.cellMass(faces(row), 3, rows, row, shift)));
     }
     return masses;
@@ -161,6 +155,7 @@ def test_the_boundary_is_where_two_clusters_tie(compute, dimension):
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.filterwarnings("ignore::lcviz.OutlierWarning")
 def test_every_view_draws_awkward_data_from_first_frame_to_last(compute, shape, dimension):
     scene, *steps = sparse_steps(dataset_of(shape, dimension), {"method": "sparse", "preset": "quick"})
     frames = [step.frame() for step in (steps[0], steps[len(steps) // 9], steps[-1]) if isinstance(step, Step)]
