@@ -159,6 +159,33 @@ def test_numbers_as_people_write_them(text, first):
     assert_allclose(dataset_of(text).points[0, 0], first, rtol=1e-15)
 
 
+def test_points_beside_larger_whole_numbers_may_separate_thousands():
+    text = "a,b\n6.502,7\n2.041,3\n{},5\n"
+    with pytest.raises(TableError, match=r"6\.502 or 6502"):
+        dataset_of(text.format(870))
+    assert dataset_of(text.format(870), decimal=",").points[:, 0].tolist() == [6502, 2041, 870]
+    for ordinary in (0, 7, 999, -999):
+        assert dataset_of(text.format(ordinary)).points[:, 0].tolist() == [6.502, 2.041, ordinary]
+
+
+@pytest.mark.parametrize("name", ["date", "Visit date", "startDate", "Geburtsdatum", "timestamp (UTC)"])
+@pytest.mark.parametrize("first", [45296, 45296.25, 20240101, 1704412800])
+def test_a_date_saved_as_a_number_is_no_measurement(name, first):
+    assert dataset_of(FRAME.assign(**{name: first + np.arange(24)}).to_csv(index=False)).names == NAMES
+
+
+@pytest.mark.parametrize(("name", "first"), [("laying date", 110), ("update_size", 45296), ("income", 45296)])
+def test_days_of_the_year_and_other_large_numbers_are_measurements(name, first):
+    assert dataset_of(FRAME.assign(**{name: first + np.arange(24)}).to_csv(index=False)).names == (*NAMES, name)
+
+
+def test_dashes_for_units_are_no_row_of_data():
+    lines = FRAME.rename_axis("id").to_csv().splitlines()
+    dataset = dataset_of("\n".join([lines[0], ",-,-", *lines[1:]]))
+    assert_array_equal(dataset.points, POINTS)
+    assert not dataset.left_out and "units" in dataset.table.reading.warnings[0]
+
+
 def test_one_column_of_decimal_commas_or_two_of_integers():
     assert dataset_of("x\n3,25\n7,5\n").points.tolist() == [[3.25], [7.5]]
     assert dataset_of("x,y\n3,25\n7,5\n").points.tolist() == [[3, 25], [7, 5]]

@@ -14,7 +14,7 @@ from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.numbers import Numerals, find_numerals, missing_spellings
 from lcviz.data.reading.roles import numeric_role, text_role
-from lcviz.data.reading.sentinels import sentinel_notes
+from lcviz.data.reading.sentinels import is_code, sentinel_notes
 from lcviz.data.table import Column, Reading, Table, unused_name
 from lcviz_core.arrays import Floats, Ints
 
@@ -163,14 +163,22 @@ def _with_the_wrong_mark(name: str, found: Numerals, read: Column) -> Column:
 
 
 def _doubt(name: str, found: Numerals, index: pd.Index, has_semicolons: bool) -> str:
-    """With nothing to go by, a point is a decimal point, unless semicolons suggest a country where it is not."""
+    """With nothing to go by, a point is a decimal point, unless semicolons or the other cells suggest otherwise."""
     if found.ambiguous_row is None:
         return ""
     cell = found.cells[found.ambiguous_row].as_py()
-    if "." in cell and not has_semicolons:
+    if "." in cell and not has_semicolons and not _has_larger_whole_numbers(found):
         return ""
     fraction, whole = cell.replace(",", "."), cell.replace(",", "").replace(".", "")
     return (
         f"{quoted(cell)} in row {index[found.ambiguous_row]} of column {quoted(name)} is ambiguous: "
         f"is it {fraction} or {whole}? Set the decimal mark to point or comma."
     )
+
+
+def _has_larger_whole_numbers(found: Numerals) -> bool:
+    """Among 6.502 and 2.041, a cell such as 870 suggests that the points separate thousands."""
+    sizes = np.abs(found.values("."))
+    has_point = pc.match_substring(found.cells, ".").fill_null(False).to_numpy(zero_copy_only=False)
+    larger = sizes[~has_point & (sizes < 1000) & (sizes > 2 * np.nanmax(sizes[has_point]))]
+    return not all(map(is_code, np.unique(larger)))

@@ -29,7 +29,9 @@ def are_units(cells: Row) -> bool:
     filled = [cell for cell in cells if cell]
     if not units or any(map(is_number, filled)):
         return False
-    return len(units) == len(cells) or (len(units) >= len(filled) / 2 and any(len(unit) > 1 for unit in units))
+    if len(units) == len(cells) or (len(filled) > 1 and set(filled) == {"-"}):
+        return True
+    return len(units) >= len(filled) / 2 and any(len(unit) > 1 for unit in units)
 
 
 def are_descriptions(words: Row, following: Row) -> bool:

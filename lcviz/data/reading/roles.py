@@ -19,6 +19,8 @@ _IDENTIFIER_NAME = re.compile(
 _SERIAL_NAME = re.compile(r"index|idx|row|no\.?|nr\.?|#|obs|key|case|subject|patient|sample", re.IGNORECASE)
 _LABEL_NAME = re.compile(r"labels?|class|target|cluster|group|category|species|diagnosis|digit", re.IGNORECASE)
 _COORDINATE_NAME = re.compile(r"[a-hj-mo-z]\d*|[A-WYZ]\d*|X\d+")
+_DATE_NAME = re.compile(r"(?i:(.*[ ._-])?(date|datetime|timestamp|datum|fecha|dob)([ ._(-].*)?|.*datum)|.*[a-z]Date")
+_EARLIEST_DATE = 10_000  # 1927 in a spreadsheet, and less than any 20240131 or Unix time. Days of the year stay below.
 _DATE = r"^[0-9]{1,4}[-/. ]([0-9]{1,2}|[A-Za-z]{3,9})[-/. ][0-9]{1,4}"
 
 
@@ -32,9 +34,11 @@ def numeric_role(heading: str | None, values: Floats, *, is_first: bool) -> Role
     is_index = not has_fractions or np.all(known[1:] >= known[:-1]) or np.all(known[1:] <= known[:-1])
     if heading is not None and is_first and _INDEX_NAME.fullmatch(heading) and (heading or is_index):
         return "identifier"
+    name = heading or ""
+    if _DATE_NAME.fullmatch(name) and np.median(known) >= _EARLIEST_DATE:
+        return "identifier"
     if has_fractions:
         return "measurement"
-    name = heading or ""
     if _IDENTIFIER_NAME.fullmatch(name) or (name and _INDEX_NAME.fullmatch(name)):
         return "identifier"
     if _SERIAL_NAME.fullmatch(name) and len(np.unique(known)) == len(known):

@@ -46,7 +46,7 @@ def _far_codes(values: Floats) -> list[float]:
     codes = []
     for extreme in (np.min, np.max):
         for _ in range(_MOST_CODES):
-            if len(values) == 0 or not _is_code(end := float(extreme(values))):
+            if len(values) == 0 or not is_code(end := float(extreme(values))):
                 break
             others = values[values != end]
             if len(others) < _FEWEST_OTHERS:
@@ -56,7 +56,8 @@ def _far_codes(values: Floats) -> list[float]:
     return [code for code in codes if _is_far(code, values.min(), values.max())]
 
 
-def _is_code(value: float) -> bool:
+def is_code(value: float) -> bool:
+    """Whether people use this number for a missing value."""
     # A file of single-precision numbers turns -999.9 into -999.900024.
     return any(_CODE.fullmatch(text) for text in (_spelled(value), _spelled(float(f"{value:.7g}"))))
 
