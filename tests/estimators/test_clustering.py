@@ -71,16 +71,16 @@ def test_the_smoothed_mixture_predicts_new_rows_better_than_gaussians_and_is_nev
     assert np.mean(leads) > 0.05 and min(leads) > -0.05
 
 
-@pytest.mark.parametrize("dimension", [3, 4])
-def test_small_clusters_with_hard_edges_allow_for_new_rows_beyond_them(dimension):
-    """The heavy tail has about the share of new rows that fall beyond the fitted edges."""
-    points = np.random.default_rng(0).exponential(size=(2100, dimension)) + np.tile([[0], [12]], (1050, 1))
-    mixture = LogConcaveMixture().fit(points[:100])
-    for density in snapshot_of(mixture).predictive:
-        edged, tail = density.parts
-        own = points[100:][(points[100:, 0] > 12) == (edged.whitening.centre[0] > 12)]
-        beyond = (edged.log_density(own) < tail.log_density(own) - 3).mean()
-        assert beyond / 2 < density.weights[1] < 3 * beyond
+def test_a_small_cluster_with_hard_edges_allows_for_new_rows_beyond_them():
+    """No other weight of the heavy tail would predict them much better. A weight of two rows loses 0.14 nats a row."""
+    losses, weights = [], np.geomspace(0.002, 0.6, 40)[:, None]
+    for seed in range(3):
+        points = np.random.default_rng(seed).exponential(size=(2050, 3))
+        (density,) = snapshot_of(LogConcaveMixture(1).fit(points[:50])).predictive
+        edged, tail = (part.log_density(points[50:]) for part in density.parts)
+        best = np.logaddexp(np.log1p(-weights) + edged, np.log(weights) + tail).mean(axis=1).max()
+        losses.append(best - density.log_density(points[50:]).mean())
+    assert np.mean(losses) < 0.05
 
 
 def test_a_shape_that_is_no_product_is_learnt_by_the_tent_and_the_smoothed_mixture_has_mass_one():
