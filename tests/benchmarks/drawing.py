@@ -11,35 +11,32 @@ import numpy as np
 from playwright.sync_api import expect
 
 from lcviz.app.state.sketch import SPRINKLED
-from tests.browser import handling, harness
+from tests.browser import handling, harness, looking
 
 POINTS = 100
 MOVES = 30
 PROMISED_MS = 200
-SOURCES = {1: "drawn density", 2: "shades drawn"}
 
-_TIME_THE_MOVES = """(name) => {
-    const source = Bokeh.documents[0].get_model_by_name(name);
-    const draws = (view) => view.repainted && view.model.renderers.some((renderer) => renderer.data_source === source);
-    let [painted, moved] = [source.data, null];
+_TIME_THE_MOVES = """(figure) => {
+    let [painted, moved] = [figure.picture, null];
     window.delays = [];
     addEventListener("pointermove", (event) => event.buttons && (moved ??= event.timeStamp), true);
-    [...Bokeh.index.query(draws)][0].repainted.connect(() => {
-        if (source.data !== painted && moved !== null) {
+    (function look() {
+        if (painted !== (painted = figure.picture) && moved !== null) {
             delays.push(performance.now() - moved);
             moved = null;
         }
-        painted = source.data;
-    });
+        requestAnimationFrame(look);
+    })();
 }"""
 
 
-def delays(page, dimension):
+def delays(page):
     """Milliseconds, for each move of one point in a long drag."""
     for count in range(SPRINKLED, POINTS + 1, SPRINKLED):
         harness.press(page, f"Add {SPRINKLED} at random")
         expect(handling.reading(page, "points")).to_have_text(str(count))
-    page.evaluate(_TIME_THE_MOVES, SOURCES[dimension])
+    looking.picture(page).evaluate(_TIME_THE_MOVES)
     handling.handles(page).last.hover()
     page.mouse.down()
     for move, place in enumerate(np.random.default_rng(0).uniform(0.1, 0.9, (MOVES, 2))):
@@ -57,9 +54,9 @@ def main():
         harness.running_browser() as browser,
     ):
         context = browser.new_context(viewport={"width": 1366, "height": 768})
-        for dimension in SOURCES:
+        for dimension in (1, 2):
             page = harness.open_app(context, f"{server.url}?tab=draw&draw.dimension={dimension}", problems)
-            median, slow = np.percentile(delays(page, dimension), [50, 90])
+            median, slow = np.percentile(delays(page), [50, 90])
             print(f"{dimension}-D, {POINTS} points: median {median:.0f} ms, 90% within {slow:.0f} ms")
             medians.append(median)
             page.close()

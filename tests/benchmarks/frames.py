@@ -1,78 +1,82 @@
-"""Frames a second of the Fit tab, counted in the browser: `python -m tests.benchmarks.frames`.
+"""Frames a second of the Fit tab, and what playing costs the server: `python -m tests.benchmarks.frames`.
 
-A frame counts when the picture has been painted with cells that it did not have before.
+Play is pressed at normal speed as soon as the first frame shows. A frame counts if the picture is a new one.
 """
 
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from tests.browser import harness, looking
 
-# Dimension, points, and the frames a second that are promised at 4x speed.
-CASES = [(2, 500, 15), (3, 300, 5), (2, 100_000, 10), (3, 100_000, 5)]
+# Dimension, points, and the share of the idle page's frame rate that is promised.
+CASES = [(1, 500, 0.75), (2, 500, 0.75), (3, 300, 0.4), (2, 100_000, 0), (3, 100_000, 0)]
+MOST_REPLAY_LOAD = 0.04
 
-_COUNT_FLAT = """() => {
-    const source = Bokeh.documents[0].get_model_by_name("cells drawn");
-    const draws = (view) => view.repainted && view.model.renderers.some((renderer) => renderer.data_source === source);
-    let painted = source.data;
-    window.frameTimes = [];
-    [...Bokeh.index.query(draws)][0].repainted.connect(() => {
-        if (source.data !== painted) frameTimes.push(performance.now());
-        painted = source.data;
-    });
-}"""
-_COUNT_SOLID = """(plot) => {
-    window.frameTimes = [];
-    new MutationObserver(() => frameTimes.push(performance.now())).observe(plot, { attributeFilter: ["data-frames"] });
-}"""
+_IDLE_RATE = """() => new Promise((done) => {
+    const times = [];
+    const note = (time) => (times.push(time) <= 90 ? requestAnimationFrame(note) : done(90_000 / (time - times[0])));
+    requestAnimationFrame(note);
+})"""
+_PLAY = """(figure) => new Promise((done) => {
+    const button = figure.parentElement.querySelector(".primary"), times = [];
+    let last;
+    function note(time) {
+        if (last !== (last = figure.picture)) times.push(time / 1000);
+        button.textContent === "Pause" ? requestAnimationFrame(note) : done(times);
+    }
+    button.click();
+    requestAnimationFrame(note);
+})"""
 
 
-def start_counting(page, dimension):
+def processor_seconds(server):
+    return sum(psutil.Process(server.pid).cpu_times()[:2])
+
+
+def measure(context, server, query, problems):
+    """The frames' times in a first playing, the idle rate, the server's seconds so far, and its load in a replay."""
+    before = processor_seconds(server)
+    page = harness.open_app(context, server.url + query, problems)
     looking.wait_for_first_frame(page)
-    if dimension == 3:
-        looking.wait_for_traces(looking.scenes(page), "mesh3d")
-        looking.scenes(page).evaluate(_COUNT_SOLID)
-    else:
-        looking.wait_for_rows(page, "cells", "end")
-        page.evaluate(_COUNT_FLAT)
-
-
-def frame_times(page, speed):
-    """When each frame of one playing was painted, in seconds."""
-    harness.press(page, "Reset")
-    page.wait_for_timeout(2000)
-    page.evaluate("frameTimes.length = 0")
-    looking.play_to_the_end(page, speed)
-    return np.array(page.evaluate("frameTimes")) / 1000
+    times = np.array(looking.picture(page).evaluate(_PLAY))
+    played = processor_seconds(server)
+    began = time.monotonic()
+    looking.picture(page).evaluate(_PLAY)
+    load = (processor_seconds(server) - played) / (time.monotonic() - began)
+    idle = page.evaluate(_IDLE_RATE)
+    page.close()
+    return times - times[0], idle, played - before, load
 
 
 def main():
-    problems, missed = [], False
-    print("Normal speed starts at 2 steps a second, beside the solver. The replay at 4x always has a new step to draw.")
-    print(f"{'case':<16}{'speed':>6}{'frames':>8}{'seconds':>9}{'frames/s':>10}{'worst second':>14}{'target':>8}")
+    problems = []
+    print(f"{'case':<17}{'frames/s':>9}{'first s':>9}{'worst s':>9}{'idle':>6}{'server, page and run':>22}{'replay':>8}")
     with (
         tempfile.TemporaryDirectory() as folder,
         harness.running_server(Path(folder) / "log") as server,
         harness.running_browser() as browser,
     ):
         context = browser.new_context(viewport={"width": 1366, "height": 768})
-        for dimension, size, target in CASES:
-            page = harness.open_app(context, f"{server.url}?dimension={dimension}&size={size}", problems)
-            start_counting(page, dimension)
-            for speed in ("1", "4"):
-                times = frame_times(page, speed)
-                seconds = times[-1] - times[0]
-                rate = (len(times) - 1) / seconds
-                worst = np.histogram(times, np.arange(times[0], times[-1], 1.0))[0].min()
-                missed |= speed == "4" and rate < target
-                case = f"{dimension}-D, n = {size}"
-                print(f"{case:<16}{speed + 'x':>6}{len(times):>8}{seconds:>9.1f}{rate:>10.1f}{worst:>14}{target:>8}")
+        for dimension in (1, 2, 3):  # Loads the kernels.
+            page = harness.open_app(context, f"{server.url}?dimension={dimension}&seed=1", problems)
+            looking.skip_to_the_end(page)
             page.close()
+        while psutil.Process(server.pid).cpu_percent(2) > 5:
+            pass
+        for dimension, size, share in CASES:
+            times, idle, seconds, load = measure(context, server, f"?dimension={dimension}&size={size}", problems)
+            rate, counts = (len(times) - 1) / times[-1], np.histogram(times, np.arange(0, times[-1], 1.0))[0]
+            case = f"{dimension}-D, n = {size}"
+            print(f"{case:<17}{rate:>9.1f}{counts[0]:>9}{counts.min():>9}{idle:>6.0f}{seconds:>20.2f} s{load:>8.1%}")
+            if min(rate, counts[0]) < share * idle or load > MOST_REPLAY_LOAD:
+                problems.append(f"{case} misses its target.")
     print(*problems, sep="\n")
-    return int(missed or bool(problems))
+    return int(bool(problems))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from tests.browser import looking
 from tests.browser.harness import press, tick
 from tests.browser.looking import on_player
 
-# What is drawn on each animation frame for a while, and what the words and the counter say meanwhile.
+# What is drawn on each of the next few animation frames
 WATCH = """(player) => new Promise((done) => {
     const seen = [];
     (function look() {

@@ -34,6 +34,7 @@ def open_page(session: Session | None = None) -> pn.Template:
         follow_link(session, arguments_of_the_visit())
     document: Document = pn.state.curdoc
     document.config.update(reconnect_session=False, notify_connection_status=False)  # `connection.js` does both.
+    pn.state._extensions_[document] = []  # Or the page would load the scripts of every widget that is imported.
     session.data.hand_back = document.add_next_tick_callback
     pn.state.on_session_destroyed(lambda _: session.close())
     session.data.param.watch(lambda _: _offer_the_board(session), "source")
