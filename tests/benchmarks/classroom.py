@@ -1,7 +1,7 @@
 """Classes on one server: `python -m tests.benchmarks.classroom [--students 100] [--classes 5]`.
 
 The students open one link within a minute. Most are protocol clients on the loopback address; a few are real browsers,
-which play the run. Each must end with the log-likelihood of their sample. In a last class, each has a seed of their own.
+which play the run. Each must end with the log-likelihood of their sample. In a last class, each has their own seed.
 """
 
 import argparse
@@ -100,7 +100,10 @@ def main():
         print(f"{'class':<12}{'median':>8}{'95%':>8}{'a student':>14}{'during':>8}{'after':>10}{'threads':>9}")
         for number in range(1, arguments.classes + 1):
             seeds = [number] * arguments.students
-            if hold_a_class(f"one link, {number}", browser, server, seeds, arguments.seconds, problems) > PROMISED_SECONDS:
+            if (
+                hold_a_class(f"one link, {number}", browser, server, seeds, arguments.seconds, problems)
+                > PROMISED_SECONDS
+            ):
                 problems.append(f"Class {number} waited longer than {PROMISED_SECONDS} s.")
         seeds = list(range(1000, 1000 + arguments.students))
         hold_a_class("own seeds", browser, server, seeds, arguments.seconds, problems)

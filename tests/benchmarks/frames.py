@@ -55,7 +55,9 @@ def measure(context, server, query, problems):
 
 def main():
     problems = []
-    print(f"{'case':<17}{'frames/s':>9}{'first s':>9}{'worst s':>9}{'idle':>6}{'server, page and run':>22}{'replay':>8}")
+    print(
+        f"{'case':<17}{'frames/s':>9}{'first s':>9}{'worst s':>9}{'idle':>6}{'server, page and run':>22}{'replay':>8}"
+    )
     with (
         tempfile.TemporaryDirectory() as folder,
         harness.running_server(Path(folder) / "log") as server,

@@ -64,7 +64,9 @@ async def _send(socket, kind, content):
 
 async def _send_event(socket, name, entries):
     event = {"type": "event", "name": name, "values": {"type": "map", "entries": entries}}
-    await _send(socket, "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]})
+    await _send(
+        socket, "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}]}
+    )
 
 
 async def _receive(socket):
