@@ -56,14 +56,15 @@ def universal(sample, random):
 
 
 def tests(random):
+    """The trace test is slow above 1-D, and gets only the first of the 100 samples there."""
     print_row("Rejected at 5%: universal / trace", *LAWS, header=True)
-    for dimension, size, runs in ((1, 100, 100), (1, 400, 100), (2, 400, 20), (3, 100, 20)):
+    for dimension, size, traced in ((1, 100, 100), (1, 400, 100), (2, 400, 20), (3, 100, 20)):
         cells = []
         for law in LAWS.values():
-            samples = [prepare_sample(law(random, (size, dimension))) for _ in range(runs)]
-            traces = [last_of(iter_trace_test(each, RESAMPLES, random_state=random)).p_value for each in samples]
+            samples = [prepare_sample(law(random, (size, dimension))) for _ in range(100)]
+            traces = [last_of(iter_trace_test(x, RESAMPLES, random_state=random)).p_value for x in samples[:traced]]
             cells.append(f"{rejected([universal(each, random) for each in samples])} / {rejected(traces)}")
-        print_row(f"{dimension}-D, n = {size}, {runs} samples", *cells)
+        print_row(f"{dimension}-D, n = {size}", *cells)
 
 
 def ties(random):

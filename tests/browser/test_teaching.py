@@ -9,21 +9,27 @@ from tests.browser.handling import board, drag, expect_board_on_the_frame, handl
 from tests.browser.harness import choose, open_tab, press
 from tests.browser.looking import shown
 
-# For each lesson: its heading, and a source that only a real fit fills.
+# For each lesson: its heading, and an entry of its key that is there only once something is fitted and drawn.
 LESSONS = [
-    ("What log-concave means", "estimate", "x"),
-    ("The estimate is a tent", "tent", "x"),
-    ("There is no bandwidth", "log-concave", "x"),
-    ("Max against soft max", "soft max", "x"),
-    ("Most planes are not needed", "cells", "end"),
-    ("One plane is enough", "simplices", "end"),
-    ("When the truth is not log-concave", "knots", "x"),
-    ("The error falls as n grows", "errors", "x"),
+    ("What log-concave means", "estimate from 500 points"),
+    ("The estimate is a tent", "slack pole"),
+    ("There is no bandwidth", "200 points"),
+    ("Max against soft max", "soft max"),
+    ("Most planes are not needed", "one cell per hyperplane"),
+    ("One plane is enough", "one triangle"),
+    ("When the truth is not log-concave", "true density"),
+    ("The error falls as n grows", "slope −4/5"),
+    ("Clusters need not be ellipses", "decision boundary"),
 ]
+PHONE = {"viewport": {"width": 390, "height": 844}}
 
 
 def follow(page, name):
     page.get_by_role("link", name=name).click()
+
+
+def drawn_points(page):
+    return max((mark["points"] for mark in looking.marks(page, "dots", symbol="dot")), key=len)
 
 
 def test_a_copied_link_gives_a_student_the_same_picture(open_page, server):
@@ -36,7 +42,7 @@ def test_a_copied_link_gives_a_student_the_same_picture(open_page, server):
     press(lecturer, "Copy link")
     expect(shown(lecturer, "Copied")).to_be_visible()
     assert lecturer.evaluate("navigator.clipboard.readText()") == link
-    looking.wait_for_rows(lecturer, "shades", "end")
+    looking.wait_for_first_frame(lecturer)
     # Over plain HTTP, as in a classroom, a browser has no `navigator.clipboard`.
     lecturer.evaluate("(window.board = navigator.clipboard).writeText('')")
     lecturer.evaluate("void Object.defineProperty(navigator, 'clipboard', { value: undefined })")
@@ -44,8 +50,9 @@ def test_a_copied_link_gives_a_student_the_same_picture(open_page, server):
     assert lecturer.evaluate("board.readText()") == link
 
     student = open_page(link.removeprefix(server.url))
-    looking.wait_for_rows(student, "shades", "end")
-    assert looking.columns(student, "points", "x") == looking.columns(lecturer, "points", "x")
+    looking.wait_for_first_frame(student)
+    looking.expect_key(student, "density")
+    assert drawn_points(student) == drawn_points(lecturer) and len(drawn_points(student)) == 2 * 60
 
 
 def test_a_mangled_link_falls_back_with_a_message_in_plain_text(open_page):
@@ -55,22 +62,26 @@ def test_a_mangled_link_falls_back_with_a_message_in_plain_text(open_page):
     expect(page).to_have_url(re.compile(r"\?tab=fit&generator=normal&dimension=1&size=500&seed=0$"))
 
 
-def test_every_lesson_has_a_picture_and_a_formula_and_the_last_opens_in_fit(page):
+def test_every_lesson_has_a_picture_and_a_formula_and_one_opens_in_fit(page):
     open_tab(page, "Learn")
-    for number, (heading, source, column) in enumerate(LESSONS):
+    expect(page.get_by_role("tab", name=re.compile(r"^\d\. "))).to_have_count(len(LESSONS))
+    for number, (heading, entry) in enumerate(LESSONS):
         if number:
             follow(page, "Next lesson")
         expect(page.get_by_role("heading", name=heading)).to_be_visible()
         expect(page.locator(".formula .katex-html")).to_be_visible()
-        looking.wait_for_rows(page, source, column)
-        if source == "soft max":
+        looking.expect_key(page, entry)
+        looking.wait_for(lambda: looking.coloured_share(looking.frames(page).last) > 0.005)
+        if entry == "soft max":
             page.get_by_role("slider").locator("visible=true").press("End")
             expect(page).to_have_url(re.compile("learn.gamma=1$"))
             expect(reading(page, "widest gap")).to_have_text(re.compile(r"^1\."))
-        if source == "simplices":
-            press(page, "Skip to the result")
+        if entry == "one triangle":
+            expect(reading(page, "hyperplanes")).not_to_have_text("1")
+            press(page, "Play")
             expect(reading(page, "hyperplanes")).to_have_text("1")
     assert page.evaluate("[...document.fonts].some((font) => font.family == 'KaTeX_Math' && font.status == 'loaded')")
+    page.keyboard.press("PageUp")
     press(page, "1,000")
     expect(page.get_by_role("link", name="Open in Fit")).to_have_attribute("href", re.compile("size=1000&"))
     follow(page, "Open in Fit")
@@ -78,9 +89,18 @@ def test_every_lesson_has_a_picture_and_a_formula_and_the_last_opens_in_fit(page
     looking.wait_for_first_frame(page)
     expect(page).to_have_url(re.compile("tab=fit"))
     page.go_back()
-    expect(page.get_by_role("heading", name=LESSONS[-1][0])).to_be_visible()
-    page.keyboard.press("PageUp")
     expect(page.get_by_role("heading", name=LESSONS[-2][0])).to_be_visible()
+
+
+def test_on_a_phone_both_mixtures_follow_a_cluster_that_is_dragged_away(open_page):
+    page = open_page("?lesson=mixtures", **PHONE)
+    expect(shown(page, "The tents do better")).to_be_in_viewport()
+    expect_board_on_the_frame(page)
+    drag(handles(page).first, 0.15, 0.4)
+    drag(handles(page).last, 0.85, 0.4)
+    expect(page).to_have_url(re.compile(r"centres=1\.[45]\d*,[\d.]+,8\.[45]"))
+    expect(shown(page, "about as well as the tents")).to_be_visible()
+    expect(reading(page, "points misplaced by ellipses")).to_have_text("0")
 
 
 def test_the_likelihood_follows_the_poles(open_page):
@@ -126,7 +146,8 @@ def test_points_are_added_moved_and_deleted_and_reach_the_fit_tab(page):
     press(page, "Undo")
     expect(handles(page)).to_have_count(5)
     press(page, "Fit")
-    looking.wait_for_rows(page, "points", "x", "=== 5")
+    looking.wait_for_first_frame(page)
+    assert len(drawn_points(page)) == 2 * 5
     expect(page).to_have_url(re.compile(r"tab=fit&dimension=2&points=([\d.]+,){9}[\d.]+$"))
 
 

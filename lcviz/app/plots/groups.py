@@ -44,7 +44,7 @@ def tents_frame(fits: Sequence[Snapshot], priors: Floats, codes: Ints, coordinat
     is_own = codes[some_of(len(codes), MOST_POINTS), None] == np.arange(len(fits))
     mixture = {"weights": priors.tolist(), "components": components, "shares": (255 * is_own).astype(np.uint8)}
     words = "Each is zero beyond its group's outermost points, so it cannot yet classify a new point there."
-    return {"mixture": mixture} | _words("One estimate a group", words)
+    return {"mixture": mixture} | _words("One tent a group", words)
 
 
 def classifier_frame(
@@ -67,8 +67,8 @@ def classifier_frame(
             )
     mixture = rows.record(coordinates) | {"components": components, "gaussians": gaussians}
     mixture["wrong"] = is_wrong[some_of(len(is_wrong), MOST_POINTS)]
-    words = "Each density is smoothed as much as cross-validation asks. At the boundary, two groups are equally likely."
-    return {"mixture": mixture} | _words("Smoothed, to classify", words)
+    words = "Each is smoothed to predict new points. On the boundary, two groups are equally likely."
+    return {"mixture": mixture} | _words("One density a group", words)
 
 
 def _words(heading: str, words: str) -> Record:
@@ -84,20 +84,20 @@ def empirical_roc(cases: tuple[Floats, Floats], controls: tuple[Floats, Floats])
     return corners[np.unique(np.linspace(0, len(corners) - 1, _MOST_CORNERS).round().astype(int))]
 
 
-def roc_picture(test: GroupComparison, observed: Floats, cases: str, controls: str, has_band: bool) -> Record:
+def roc_picture(test: GroupComparison, observed: Floats, cases: str, has_band: bool) -> Record:
     """A panel and its key."""
     band = [marks.between(_RATES, *test.roc_interval(_RATES))] if has_band else []
     panel = marks.panel(
-        marks.axis(f"false positives: share of {shortened(controls, 16)}", (-0.01, 1.01), ticks=_TICKS),
-        marks.axis(f"true positives: share of {shortened(cases, 16)}", (-0.01, 1.01), ticks=_TICKS),
+        marks.axis("false positive rate", (-0.01, 1.01), ticks=_TICKS),
+        marks.axis("true positive rate", (-0.01, 1.01), ticks=_TICKS),
         marks.line([0, 1], [0, 1], "muted", 1, dashed=True),
         marks.polygons(band, "green", alpha=0.25),
         marks.lines([observed], "muted", 1.2),
         marks.line(np.r_[0, _RATES], np.r_[0, test.roc(_RATES)], "green"),
     )
     key = [
-        marks.entry("ROC curve", "green"),
-        marks.entry("its 95% band", "green", "patch") | {"alpha": 0.25},
+        marks.entry(f"ROC curve for {shortened(cases, _LONGEST_NAME)}", "green"),
+        *[marks.entry("its 95% band", "green", "patch") | {"alpha": 0.25}] * has_band,
         marks.entry("the data's own curve", "muted"),
     ]
-    return {"panel": panel | {"label": "ROC curve", "square": True}, "key": key}
+    return {"panel": panel | {"label": "ROC curve"}, "key": key}

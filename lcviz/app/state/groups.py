@@ -132,7 +132,7 @@ def comparison_steps(dataset: Dataset) -> Steps:
     for test in iter_compare_groups(samples[high][0], samples[low][0], samples[high][1], samples[low][1]):
         has_band = test.done % _BAND_EVERY == 0 or test.done == test.total
         if has_band or not picture:
-            picture = plots.roc_picture(test, observed, cases, controls, has_band)
+            picture = plots.roc_picture(test, observed, cases, has_band)
             interval = test.auc_interval() if has_band else None
         yield Step(None, partial(Compared, cases, controls, test, interval, picture), is_key=True)
 

@@ -59,7 +59,7 @@ class Saver:
             yield button("Cancel", self._task.clear) if self._task.busy else None
             for about, actions in offers.items():
                 yield from (button(label, action, classes="download") for label, action in actions.items())
-                yield note(about, "help line")
+                yield note(about, "help line caption")
 
         return controls(classes, describe, self._task.param.status)
 

@@ -1,78 +1,80 @@
 """Each lesson's picture shows what its words claim."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from lcviz.app.plots.learn import poles
-from lcviz.app.plots.moment import Moment
-from lcviz.app.plots.picture import Options
+from lcviz.app.plots.learn import mixtures, poles
+from lcviz.app.plots.packing import pack
+from lcviz.app.state.learn_runs import dataset_of, mixture_lesson_steps
 from lcviz.app.state.learn_settings import LearnSettings
 from lcviz.app.state.link_fields import as_text
 from lcviz.app.state.link_following import follow_link
 from lcviz.app.state.session import Session
-from lcviz.app.state.staging import Fitting
-from lcviz.app.views.learn.lessons import LESSONS, dataset_of
-from lcviz.estimators.density import LogConcaveDensity
-from lcviz.style import Look
+from lcviz.app.views.learn.lessons import LESSONS
 
 
 def drawn(key, **values):
-    settings = LearnSettings(**values)
-    return LESSONS[key].picture(Look(), settings).draw(settings, Options())
+    chart = LESSONS[key].draw(LearnSettings(**values))
+    pack(chart)  # Refuses a NaN
+    return chart
 
 
 def first_and_last(key, **values):
-    lesson, settings = LESSONS[key], LearnSettings(**values)
-    first, *_, last = Fitting(dataset_of(lesson.set_up(settings)), LogConcaveDensity, method="sparse").steps()
-    picture = lesson.picture(Look(), settings)
-    return [picture.draw(Moment(snapshot), Options()) for snapshot in (first, last)]
+    lesson = LESSONS[key]
+    _scene, first, *_, last = lesson.steps(lesson.set_up(LearnSettings(**values)))
+    return first.frame(), last.frame()
 
 
-def number(reading, name):
-    return float(reading.figures[name].replace("−", "-").replace(",", ""))
+def figures(chart):
+    return dict(re.findall("<dt>(.*?)</dt><dd>(.*?)</dd>", chart["card"]))
+
+
+def number(chart, name):
+    return float(figures(chart)[name].replace("−", "-").replace(",", ""))
 
 
 @pytest.mark.parametrize("shape", LearnSettings.param.shape.objects)
 def test_a_chord_can_be_found_exactly_where_the_truth_is_not_log_concave(shape):
-    settings = LearnSettings(shape=shape)
-    picture, dips = LESSONS["log-concave"].picture(Look(), settings), []
-    for settings.chord in itertools.product((0.0, 0.3, 0.6, 1.0), repeat=2):
-        dips.append("not log-concave" in picture.draw(settings, Options()).verdict)
+    chords = itertools.combinations_with_replacement((0.0, 0.3, 0.6, 1.0), 2)
+    dips = ["not log-concave" in drawn("log-concave", shape=shape, chord=chord)["card"] for chord in chords]
     assert any(dips) == (shape in ("heavy-tails", "two-modes"))
 
 
 def test_level_poles_give_the_uniform_density():
-    reading = drawn("tent", poles=(2.0,) * len(poles.PLACES))
+    chart = drawn("tent", poles=(2.0,) * len(poles.PLACES))
     expected = -len(poles.PLACES) * np.log(np.ptp(poles.PLACES))
-    assert number(reading, "your log-likelihood") == pytest.approx(expected, abs=0.005)
-    np.testing.assert_allclose(reading.data["tent"]["y"], 2.0)
+    assert number(chart, "your log-likelihood") == pytest.approx(expected, abs=0.005)
+    (tent,) = chart["panels"][1]["marks"][-1]["shapes"]
+    np.testing.assert_allclose(tent[:, 1], 2.0)
 
 
 def test_no_poles_beat_the_best_and_a_slack_one_changes_nothing():
     best = drawn("tent", poles=poles.best_heights())
-    assert "maximum-likelihood estimate" in best.verdict
+    assert "maximum-likelihood estimate" in best["card"]
     assert min(poles.best_heights()) >= poles.REACH[0]
     for heights in np.random.default_rng(0).uniform(*poles.REACH, (5, len(poles.PLACES))):
         assert number(drawn("tent", poles=tuple(heights)), "your log-likelihood") < number(best, "the best possible")
     lowered = (poles.FIRST_HEIGHTS[0], 0.0, *poles.FIRST_HEIGHTS[2:])
-    assert drawn("tent", poles=lowered).figures == drawn("tent").figures
+    assert drawn("tent", poles=lowered)["card"] == drawn("tent")["card"]
 
 
 def test_the_bandwidth_has_a_best_value_and_moves_only_the_kernel_estimate():
-    readings = [drawn("bandwidth", bandwidth=width) for width in (0.03, 0.25, 1.5)]
-    narrow, middling, wide = (number(reading, "kernel") for reading in readings)
+    charts = [drawn("bandwidth", bandwidth=width) for width in (0.03, 0.25, 1.5)]
+    narrow, middling, wide = (number(chart, "kernel") for chart in charts)
     assert middling < min(narrow, wide)
-    assert len({reading.figures["log-concave"] for reading in readings}) == 1
+    assert len({number(chart, "log-concave") for chart in charts}) == 1
 
 
 @pytest.mark.parametrize("gamma", [0.01, 1.0])
 def test_the_soft_maximum_keeps_within_its_bound(gamma):
-    data = drawn("soft-max", gamma=gamma).data
-    gaps = data["soft max"]["y"] - data["max"]["y"]
+    planes, (hard,), (soft,) = (mark["shapes"] for mark in drawn("soft-max", gamma=gamma)["panels"][0]["marks"])
+    gaps = soft[:, 1] - hard[:, 1]
     assert gaps.min() > -1e-12
-    assert 0.3 * gamma < gaps.max() <= gamma * np.log(len(data["planes"]["xs"]))
+    assert 0.3 * gamma < gaps.max() <= gamma * np.log(len(planes))
 
 
 def test_planes_grow_fewer_while_the_likelihood_rises():
@@ -91,13 +93,38 @@ def test_a_polygon_needs_one_plane(corners):
 
 @pytest.mark.parametrize("truth", LearnSettings.param.truth.objects)
 def test_a_wrong_model_keeps_the_mean_and_loses_variance(truth):
-    means, variances = (pair.split(", ") for pair in drawn("wrong-model", truth=truth).figures.values())
+    means, variances = (pair.split(", ") for pair in figures(drawn("wrong-model", truth=truth)).values())
     assert means[0] == means[1]
     assert float(variances[1]) < float(variances[0])
 
 
 def test_the_error_falls_at_the_rate_of_the_theory():
     assert number(drawn("rate"), "measured slope") == pytest.approx(-0.8, abs=0.1)
+
+
+def test_a_cluster_moves_with_its_centre_and_is_as_skewed_as_is_asked():
+    before, after = (mixtures.clusters_at(centres, 2, 0).points for centres in ((4, 4, 6, 4), (3, 5, 6, 4)))
+    np.testing.assert_allclose(after - before, np.repeat([[-1, 1], [0, 0]], mixtures.SIZES, axis=0), atol=1e-12)
+    for skew in LearnSettings.param.skew.objects:
+        across = [mixtures.clusters_at((0, 0, 0, 0), skew, seed).points[: mixtures.SIZES[0], 0] for seed in range(30)]
+        assert stats.skew(np.concatenate(across)) == pytest.approx(-skew, abs=0.3)
+
+
+@pytest.mark.parametrize(("skew", "tents_win"), [(2, True), (0, False)])
+def test_tents_beat_ellipses_only_on_skewed_clusters(skew, tents_win):
+    *_, last = mixture_lesson_steps(mixtures.FIRST_CENTRES, skew, 0)
+    chart = last.result()
+    assert ("The tents do better" in chart["card"]) == tents_win
+    crosses = (side["wrong"].sum() for side in (chart["options"]["rival"], chart["frame"]["mixture"]))
+    assert [int(count) for count in figures(chart).values()] == list(crosses)
+
+
+@pytest.mark.parametrize(
+    ("only_ellipses", "only_tents", "words"),
+    [(0, 0, "about as well"), (5, 0, "about as well"), (6, 0, "tents do better"), (2, 12, "ellipses do better")],
+)
+def test_a_lead_within_chance_is_no_lead(only_ellipses, only_tents, words):
+    assert words in mixtures.verdict(only_ellipses, only_tents)
 
 
 @pytest.mark.parametrize("key", LearnSettings.param.lesson.objects)

@@ -34,7 +34,7 @@ export function addDirection({ origin, scale, region: { dimension, low, high } }
     const reach = Math.min(...step.map((value, axis) => Math.abs(((side * value > 0 ? high : low)[axis] - middle[axis]) / value)));
     return middle.map((value, axis) => value + side * reach * step[axis]);
   });
-  panel.marks.push({ kind: "lines", shapes: [ends], colour: "red", width: 3 });
+  panel.marks.push({ kind: "lines", shapes: [ends], colour: "red", width: 3, dashed: true });
   key.push({ text: "the direction that looks least log-concave", symbol: "line", colours: ["red"] });
 }
 

@@ -18,8 +18,8 @@ from lcviz.text import as_html, shortened
 
 LEVEL = 0.05
 _FEW_OBSERVATIONS = 200  # Below about this, the test misses even two clear modes.
-_TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The test looks along many directions for a second mode or
-a heavy tail. It wrongly rejects at most 5% of log-concave samples.</p>"""
+_TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The test looks for a second mode or a heavy
+tail, in any direction. It wrongly rejects at most 5% of log-concave samples.</p>"""
 _TRACE = """<h3>A second opinion</h3><p class="help">The trace test is more sensitive, but is only a hint: it rejects
 15% to 40% of exponential samples, which are log-concave, and takes no account of rounding.</p>"""
 _BANDS = """<h3>How sure is the estimate?</h3><p class="help">Refits to resampled data give a band: at each point,
@@ -43,7 +43,8 @@ def check_panel(fit: FitState) -> Viewable:
         return [fit.playback.param.number, *(task.param[name] for task in tasks for name in ("status", "latest"))]
 
     def show_projection() -> None:
-        chart = None if fit.test.busy or fit.test.latest is None else fit.test.latest.chart
+        is_main_picture = fit.dataset.dimension == 1 and not fit.is_grouped
+        chart = None if is_main_picture or fit.test.busy or fit.test.latest is None else fit.test.latest.chart
         projection.visible = chart is not None
         projection.set_props(chart=chart and pack(chart))
 
@@ -65,12 +66,15 @@ def _check(
 ) -> Iterator[Control | None]:
     latest = task.latest
     yield note(about, "line")
-    yield button("Stop", task.stop, key=label) if task.busy else button(label, run, key=label)
     if task.busy:
         done, total = (0, 1) if latest is None else (latest.done, latest.total)
+        yield button("Stop", task.stop, key=label)
         yield note(progress_html(done, total, label) + hindrance_html(task), "line")
-    else:
-        yield note(hindrance_html(task) or (f'<div class="card">{outcome(latest)}</div>' if latest else ""), "line")
+        return
+    # The result takes the button's place, so it is in view however far the panel is scrolled.
+    if task.status != "done":
+        yield button(label, run, key=label)
+    yield note(hindrance_html(task) or (f'<div class="card">{outcome(latest)}</div>' if latest else ""), "line")
 
 
 def _verdict(verdicts: Verdicts) -> str:
@@ -96,15 +100,14 @@ def _group_verdicts(verdicts: Verdicts) -> str:
             return "too small or flat"
         if test.p_value <= LEVEL:
             return f"<b>rejected</b>, {p_text(test.p_value)}"
-        return p_text(test.p_value) if test.done == test.total else "stopped"
+        return "not rejected" if test.done == test.total else "stopped"
 
     rows = "".join(
         f"<tr><td>{as_html(shortened(label, 12))}</td><td>{outcome(test)}</td></tr>"
         for label, test in verdicts.tests.items()
     )
-    shown = f" The picture is of <b>{as_html(shortened(verdicts.worst, 24))}</b>, which looked worst." * bool(
-        verdicts.chart
-    )
+    worst = as_html(shortened(verdicts.worst, 24))
+    shown = f" Below is <b>{worst}</b>, which looks least log-concave." if verdicts.chart else ""
     return f'<table>{rows}</table><p class="help">Each group is tested by itself, at the {LEVEL:.0%} level.{shown}</p>'
 
 

@@ -70,7 +70,7 @@ def _table(result: Grouped) -> str:
     )
     words = "Errors are fitted rows on the wrong side of the boundary. Expect more among new rows."
     if normal := model.classes_[model.bandwidths_ == 1].tolist():
-        words += f" A normal density predicts best for {as_html(listed(normal))}, and is used."
+        words += f" For {as_html(listed(normal))}, a normal density predicts best and is used."
     notes = "".join(f'<p class="remark">{as_html(each)}</p>' for each in result.notes)
     return f'<table><tr><th>group</th><th>rows</th><th>errors</th></tr>{rows}</table><p class="help">{words}</p>{notes}'
 
@@ -82,30 +82,27 @@ def _comparison(fit: FitState) -> Iterator[Control | None]:
     yield note("<h3>Do the groups differ?</h3>", "line")
     if work.busy:
         done, total = (0, 1) if latest is None else (latest.test.done, latest.test.total)
-        yield note(progress_html(done, total, "Resampling") + hindrance_html(work), "line")
+        words = hindrance_html(work) or busy_html("Shuffling the labels, and refitting.")
+        yield note(words + progress_html(done, total, "Resampling"), "line")
         yield button("Stop resampling", work.stop, key="resample")
     elif work.status == "failed":
         yield note(hindrance_html(work), "line")
     else:
         yield note(f'<div class="card">{_difference(latest)}</div>', "line")
-        yield (
-            button("Resample again", fit.run_comparison, key="resample")
-            if latest.test.done < latest.test.total
-            else None
-        )
+        if latest.test.done < latest.test.total:
+            yield button("Resample again", fit.run_comparison, key="resample")
 
 
 def _difference(compared: Compared) -> str:
     test, (cases, controls) = compared.test, (as_html(shortened(name, 24)) for name in compared[:2])
-    figures, interval = {"ROC area": f"{test.auc:.3f}"}, ""
+    figures, interval = {"ROC area": f"{test.auc:.3f}", "permutation test": "–"}, ""
     if compared.auc_interval is not None:
         interval = " Its 95% interval is {:.3f} to {:.3f}.".format(*compared.auc_interval)
     if test.done < test.total:
         verdict = f"Stopped after {test.done} of {test.total} resamples, so there is no verdict."
     else:
         figures["permutation test"] = p_text(test.p_value)
-        verdict = (
-            "The groups differ" if test.p_value <= LEVEL else "No evidence of a difference"
-        ) + f" at the {LEVEL:.0%} level."
+        finding = "The groups differ" if test.p_value <= LEVEL else "No evidence of a difference"
+        verdict = f"{finding} at the {LEVEL:.0%} level."
     area = f"The area is the chance that a value from <b>{cases}</b> exceeds one from <b>{controls}</b>.{interval}"
     return f'{figures_html(figures)}<p>{verdict}</p><p class="help">{area}</p>'
