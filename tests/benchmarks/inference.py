@@ -55,28 +55,32 @@ def universal(sample, random):
     return next((step.p_value for step in steps if step.p_value <= 0.05), 1.0)
 
 
+def both(samples, random):
+    """The trace test is slow above 1-D, and gets only the first 20 samples there."""
+    traced = samples if samples[0].dimension == 1 else samples[:20]
+    traces = [last_of(iter_trace_test(each, RESAMPLES, random_state=random)).p_value for each in traced]
+    return f"{rejected([universal(each, random) for each in samples])} / {rejected(traces)}"
+
+
 def tests(random):
-    """The trace test is slow above 1-D, and gets only the first of the 100 samples there."""
     print_row("Rejected at 5%: universal / trace", *LAWS, header=True)
-    for dimension, size, traced in ((1, 100, 100), (1, 400, 100), (2, 400, 20), (3, 100, 20)):
-        cells = []
-        for law in LAWS.values():
-            samples = [prepare_sample(law(random, (size, dimension))) for _ in range(100)]
-            traces = [last_of(iter_trace_test(x, RESAMPLES, random_state=random)).p_value for x in samples[:traced]]
-            cells.append(f"{rejected([universal(each, random) for each in samples])} / {rejected(traces)}")
-        print_row(f"{dimension}-D, n = {size}", *cells)
+    for dimension, size in ((1, 100), (1, 400), (2, 400), (3, 400)):
+        draws = ([prepare_sample(law(random, (size, dimension))) for _ in range(100)] for law in LAWS.values())
+        print_row(f"{dimension}-D, n = {size}", *(both(samples, random) for samples in draws))
 
 
 def ties(random):
     names = ["normal", "uniform", "exponential", "two modes, 6 apart"]
-    print_row("Rejected at 5%, n = 400: of 100 samples in 1-D / of 10 in 2-D", *names, header=True)
+    print_row("Rejected at 5%, n = 400: universal / trace in 1-D; universal in 2-D", *names, header=True)
     for title, treat in TREATMENTS.items():
-
-        def rate(name, dimension, runs, treat=treat):
-            samples = (prepare_sample(*treat(random, LAWS[name](random, (400, dimension)))) for _ in range(runs))
-            return rejected([universal(each, random) for each in samples])
-
-        print_row(title, *(f"{rate(name, 1, 100)} / {rate(name, 2, 10)}" for name in names))
+        cells = []
+        for name in names:
+            lines, planes = (
+                [prepare_sample(*treat(random, LAWS[name](random, (400, dimension)))) for _ in range(runs)]
+                for dimension, runs in ((1, 100), (2, 20))
+            )
+            cells.append(f"{both(lines, random)}; {rejected([universal(each, random) for each in planes])}")
+        print_row(title, *cells)
 
 
 def groups(random, runs=200):

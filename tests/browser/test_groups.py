@@ -77,9 +77,9 @@ def test_the_verdict_comes_with_its_direction_and_the_trace_test_with_its_weakne
 
 
 def test_labels_and_column_names_are_only_text(page):
-    press(page, "File")
     files.upload(page, "names.csv", files.hostile_csv())
     expect(files.status(page)).to_contain_text("names.csv")
+    choose(page, "Labels", files.HOSTILE[2])
     tick(page, "Groups")
     expect(page.get_by_role("cell", name="<img src")).to_be_visible()
     open_tab(page, "Check")
