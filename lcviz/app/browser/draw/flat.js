@@ -131,7 +131,7 @@ export class FlatPanel {
     const hover = new HoverTool({ renderers: [cover], tooltips, point_policy: "follow_mouse", line_policy: "none", visible: false });
     this.plot.add_tools(hover);
     // A finger cannot hover.
-    if (BY_TOUCH) this.plot.on_event("tap", (/** @type {any} */ _, /** @type {any} */ { sx, sy }) => this.view.tool_views.get(hover)._inspect(sx, sy));
+    if (BY_TOUCH) this.plot.on_event("tap", (/** @type {any} */ { sx, sy }) => this.view.tool_views.get(hover)._inspect(sx, sy));
   }
 
   /** @param {Setting["onSelect"]} onSelect */
@@ -144,7 +144,7 @@ export class FlatPanel {
     this.plot.add_tools(...(selector ? [selector] : []), pan, zoom, new ResetTool());
     // On a touch screen a drag scrolls the page, until a tool is picked.
     this.plot.toolbar.setv({ logo: null, autohide: !BY_TOUCH, styles: { background: "none" }, active_scroll: zoom, active_drag: BY_TOUCH ? null : selector || pan });
-    this.plot.on_event("selectiongeometry", (/** @type {any} */ _, /** @type {any} */ { geometry, final }) => {
+    this.plot.on_event("selectiongeometry", (/** @type {any} */ { geometry, final }) => {
       if (!final) return;
       if (geometry.type === "rect") onSelect?.([geometry.x0, geometry.x1]);
       else onSelect?.(Array.from(geometry.x, (x, i) => [x, geometry.y[i]]).flat());
