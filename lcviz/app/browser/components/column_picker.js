@@ -62,6 +62,6 @@ export function columnPicker(element, channel) {
     shares.replaceChildren(...explained.map((share, i) => make("span", {}, components[i], make("b", {}, percent(share)))));
     head.hidden = !explained.length && rows.length < FEWEST_TO_FILTER;
     count.textContent = `${chosen.length} of ${rows.length}`;
-    help.textContent = explained.length ? `Explained variance: ${percent(explained.reduce((sum, share) => sum + share))}. Bars are loadings.` : "";
+    help.textContent = explained.length ? `${percent(explained.reduce((sum, share) => sum + share))} of the variance. Bars are loadings.` : "";
   });
 }

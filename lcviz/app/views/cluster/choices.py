@@ -50,7 +50,7 @@ def alternatives_panel(state: ClusterState) -> Viewable:
     def describe() -> Iterator[Control | None]:
         for place, (mixture, clustering) in enumerate(task.latest or ()):
             gap = mixture.selection_score_ - task.latest[0].mixture.selection_score_
-            score = "first choice" if place == 0 else f"{signed(gap, '+.3f')} nats a row" if math.isfinite(gap) else ""
+            score = "first choice" if place == 0 else f"{signed(gap, '.3f')} nats a row" if math.isfinite(gap) else ""
             is_shown = state.edits.alternative == place and state.edits.known is None
             yield button(
                 f"Partition {place + 1}",

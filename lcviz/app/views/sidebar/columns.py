@@ -145,12 +145,8 @@ def _transforms(data: DataState) -> Iterator[Control | None]:
     }
     if skewed:
         which = as_html(listed(skewed)) if len(skewed) < 3 else counted(len(skewed), "column")
-        yield note(f'<p class="remark">Strongly skewed: {which}.</p>', "line")
-        yield button(
-            f"Take {' or '.join(sorted(set(skewed.values()), reverse=True))}",
-            partial(transform, skewed),
-            classes="line",
-        )
+        yield note(f'<p class="remark">Strongly skewed: {which}.</p>', "rest")
+        yield button(f"Take {' or '.join(sorted(set(skewed.values()), reverse=True))}", partial(transform, skewed))
     for kind in KINDS:
         # Each entry of a menu holds the changes that choosing it makes.
         taken = getattr(selection, kind)
