@@ -61,6 +61,14 @@ def smoothed_objective(planes, gamma, data, weights, nodes, node_weights):
     return value, gradient, softmax(at_nodes, axis=1).sum(axis=0)
 
 
+def cell_moments(planes, gamma, nodes, node_weights):
+    """Σ mass × (1, x)(1, x)ᵀ over each plane's share of the nodes."""
+    rows = np.c_[np.ones(len(nodes)), nodes]
+    values = rows @ planes.T / gamma
+    masses = softmax(values, axis=1).T * node_weights * np.exp(-gamma * logsumexp(values, axis=1))
+    return np.array([(rows.T * mass) @ rows for mass in masses])
+
+
 def agglomerate(points, count):
     alpha = points.var(axis=0).mean()
 

@@ -4,7 +4,9 @@ A k-d ordering cuts them into leaves of 16 neighbours, one vector each. 16 leave
 so that the boxes around the children of a group or a block are one vector too.
 """
 
-from typing import NamedTuple
+import math
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -50,9 +52,11 @@ def pack(points: Floats | Singles, weights: Floats) -> Packed:
     return Packed(leaves, boxes, leaf_counts, order)
 
 
-def join(data: Packed, nodes: Packed | None = None) -> Sites:
-    if nodes is None:
-        return Sites(data.leaves, data.boxes, data.leaf_counts, len(data.leaves))
+def join(data: Packed | None, nodes: Packed | None) -> Sites:
+    """One of the two may be missing."""
+    if data is None or nodes is None:
+        only = cast(Packed, data or nodes)
+        return Sites(only.leaves, only.boxes, only.leaf_counts, len(only.leaves) if data else 0)
     leaves, boxes = (
         np.concatenate(pair, out=aligned((len(pair[0]) + len(pair[1]), *pair[0].shape[1:])))
         for pair in ((data.leaves, nodes.leaves), (data.boxes, nodes.boxes))
@@ -60,12 +64,10 @@ def join(data: Packed, nodes: Packed | None = None) -> Sites:
     return Sites(leaves, boxes, np.concatenate([data.leaf_counts, nodes.leaf_counts]), len(data.leaves))
 
 
-def aligned(shape: tuple[int, ...]) -> Singles:
-    """Zeros that start on a cache line: a vector that straddles two costs two loads."""
-    size = 1
-    for length in shape:
-        size *= length
-    buffer = np.zeros(size + WIDTH, np.float32)
+def aligned(shape: tuple[int, ...], allocate: Callable[..., Singles] = np.zeros) -> Singles:
+    """An array that starts on a cache line: a vector that straddles two costs two loads."""
+    size = math.prod(shape)
+    buffer = allocate(size + WIDTH, np.float32)
     start = -buffer.ctypes.data % 64 // 4
     return buffer[start : start + size].reshape(shape)
 

@@ -12,7 +12,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from lcviz_core.compute.jit import inlined
 
@@ -72,14 +72,18 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, wid
 
 
 def _define_operator(python_operator: Any, instruction: str) -> None:
-    def emit(builder: Any, left: Any, right: Any) -> Any:
+    """Lowered directly, since an `overload` would compile a function for each pair of types."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = (_broadcast(context, builder, *pair) for pair in zip(signature.args, values, strict=True))
         return getattr(builder, instruction)(left, right, flags=("contract",))
 
-    primitive = _primitive(_vector)(emit)
+    @type_callable(python_operator)
+    def declare(_: Any) -> Any:
+        return lambda left, right: _vector if _vector in (left, right) else None
 
-    @overload(python_operator, jit_options={"forceinline": True})
-    def implement(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (numba compares signatures)
-        return (lambda left, right: primitive(left, right)) if _vector in (left, right) else None
+    for kinds in ((VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType)):
+        lower_builtin(python_operator, *kinds)(generate)
 
 
 for _operator, _instruction in (
@@ -174,6 +178,26 @@ def bits_above(builder: Any, value: Any, threshold: Any) -> Any:
     """Bit i is set where lane i is above the threshold."""
     bits = builder.bitcast(builder.fcmp_ordered(">", value, threshold), ir.IntType(WIDTH))
     return builder.zext(bits, ir.IntType(64))
+
+
+@intrinsic
+def items_with_bit(_: Any, array: Any, offset: Any, bit: Any) -> Any:
+    """Of 64 consecutive int32 items: bit i of the result is set if item i has this bit set."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.VectorType(_INT, 64)
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        items = builder.load(builder.bitcast(builder.gep(data, [values[1]]), kind.as_pointer()), align=4)
+        mask = builder.insert_element(kind(ir.Undefined), builder.shl(_INT(1), builder.trunc(values[2], _INT)), _INT(0))
+        chosen = builder.and_(items, _shuffle(builder, mask, mask, [0] * 64))
+        return builder.bitcast(builder.icmp_unsigned("!=", chosen, kind(None)), ir.IntType(64))
+
+    return types.int64(array, types.intp, types.intp), generate
+
+
+@_primitive(_vector)
+def square_root(builder: Any, value: Any) -> Any:
+    return _call(builder, "sqrt", value)
 
 
 @_primitive(_vector)

@@ -34,6 +34,9 @@ def limit_threads(count: int) -> Iterator[None]:
 
 def run_tasks(task: Callable[[int], Any], count: int) -> None:
     """Call task(0), ..., task(count - 1). The caller works too, so a busy pool can slow it but never block it."""
+    if count == 1:
+        task(0)
+        return
     indices = iter(range(count))
 
     def work() -> None:

@@ -40,16 +40,19 @@ def tilt_to_mean(points: Floats, log_heights: Floats, simplices: Ints, determina
     centred = points - target
     heights = log_heights - log_heights.max()
     masses, shares = integrate(heights, simplices, determinants)
-    for _ in range(12):
+    inverse, last_error = None, math.inf
+    for _ in range(16):
         offset = np.einsum("i,ij->j", shares, centred) / masses.sum()
-        if np.abs(offset).max() < 1e-9:
+        if (error := np.abs(offset).max()) < 1e-9:
             break
-        # A sample of the simplices, by mass, is enough for the Hessian.
-        counts = systematic_counts(masses, _HESSIAN_SIMPLICES)
-        chosen = np.flatnonzero(counts)
-        scaled = determinants[chosen] * counts[chosen] / masses[chosen]
-        covariance = mean_and_covariance(centred, heights, simplices[chosen], scaled)[1]
-        step = np.einsum("ij,j->i", centred, np.linalg.lstsq(covariance, offset)[0])
+        if inverse is None or error > last_error / 10:  # The Hessian costs most, and serves while the error falls fast.
+            counts = systematic_counts(masses, _HESSIAN_SIMPLICES)  # A sample of the simplices, by mass, is enough.
+            chosen = np.flatnonzero(counts)
+            scaled = determinants[chosen] * counts[chosen] / masses[chosen]
+            is_few = len(masses) <= _HESSIAN_SIMPLICES
+            parts = (simplices, determinants) if is_few else (simplices[chosen], scaled)
+            inverse = np.linalg.pinv(mean_and_covariance(centred, heights, *parts)[1], 1e-15)
+        step, last_error = np.einsum("ij,j->i", centred, inverse @ offset), error
         for length in (1.0, 0.3, 0.1, 0.01):
             trial = heights - length * step
             trial_masses, trial_shares = integrate(np.minimum(trial, 700), simplices, determinants)

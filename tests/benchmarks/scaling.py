@@ -20,9 +20,9 @@ from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, t
 
 STAGES = {
     "start": "find_start",
-    "kernel": "evaluate",
-    "new lists": "_refresh_and_adapt",
-    "L-BFGS": "find_direction",
+    "nodes": "_visit_nodes",
+    "data": "_visit_data",
+    "model": "step",
     "splitting": "split",
     "exact tent": "tent_through_planes",
     "polish": "polish",

@@ -8,9 +8,9 @@ from lcviz_core.solvers.sparse import splitting
 from lcviz_core.warmup import warm_up
 
 warm_up(1, "sparse")
-ready = splitting._limit_lengths.signatures
+ready = splitting._compare_with_headroom.signatures
 LogConcaveDensity("sparse").fit(np.random.default_rng(0).normal(size=300))
-assert ready and splitting._limit_lengths.signatures == ready
+assert ready and splitting._compare_with_headroom.signatures == ready
 """
 
 

@@ -6,12 +6,11 @@ import numpy as np
 
 from lcviz_core.arrays import Floats, squared_norms
 from lcviz_core.compute.packing import Packed, pack
-from lcviz_core.density.max_affine.objective import Objective
+from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_planes
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent, tent_over
 from lcviz_core.geometry.moments import systematic_counts
 
-_HARD_GAMMA = 1e-7  # A γ at which the soft maximum is the maximum, to float32
 _CONVEXITY = 2e-5  # Just above float32 rounding of the heights
 _KERNEL_CENTRES = 500  # Enough for a start
 
@@ -19,14 +18,14 @@ _KERNEL_CENTRES = 500  # Enough for a start
 def log_heights(sites: Packed, planes: Floats, gamma: float) -> Floats:
     """-φ_γ of (2.6) at packed points, in their given order."""
     objective = Objective(sites, None, gamma)
-    objective.refresh(planes)
+    objective.evaluate(pack_planes(planes))
     heights = np.empty(len(sites.order))
     heights[sites.order] = -objective.phi.ravel()[: len(heights)]
     return heights
 
 
 def heights_under_planes(sample: WeightedSample, planes: Floats, data: Packed | None = None) -> Floats:
-    heights = log_heights(data or pack(sample.points, sample.weights), planes, _HARD_GAMMA)
+    heights = log_heights(data or pack(sample.points, sample.weights), planes, HARD_GAMMA)
     # A slightly convex term puts the points inside a cell under the tent, so that they do not all become vertices.
     return heights + _CONVEXITY * np.sqrt(1 + squared_norms(sample.points))
 

@@ -1,98 +1,128 @@
 """L_γ(θ) of (2.7), on fixed sites. Planes are rows (b, a) of φ(x) = max_k a_k · x + b_k, which is -log f."""
 
-import math
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Floats, Ints, Singles
 from lcviz_core.compute.packing import GROUP, Packed, aligned, join
 from lcviz_core.compute.simd import WIDTH
-from lcviz_core.compute.threads import run_together
-from lcviz_core.density.max_affine.kernel import CUT_OFF, Request, Sums, accumulate, pack_planes, reduce_gradient
-from lcviz_core.density.max_affine.screening import ROW, Candidates
+from lcviz_core.compute.threads import run_tasks
+from lcviz_core.density.max_affine.kernel import LN2, PRUNED, TERMS, Smoothing, Sums, accumulate
+from lcviz_core.density.max_affine.screening import ROW, WORD, Candidates, screen
 
+HARD_GAMMA = 1e-7  # A γ at which the soft maximum is the maximum, to float32
 _MAX_CHUNKS = 8
-_PAIRS_PER_CHUNK = 8000  # Pairs of a leaf and a plane. Less work is done before a second thread has woken.
+_LEAST_SHARED_WORK = 200_000  # Leaves times planes. Less is done before a second thread has woken.
 
 
-class Evaluation(NamedTuple):
-    value: float
-    integral: float
-    derivatives: Floats  # (N, d + 2): the gradient, and last the number of nodes that each plane holds
+def pack_planes(planes: Floats) -> Singles:
+    """As the kernels take them: (N, ROW), with N raised to a whole number of vectors by planes that are gone."""
+    packed = np.zeros((-(-len(planes) // WIDTH) * WIDTH, ROW), np.float32)
+    packed[: len(planes), : planes.shape[1]] = planes
+    packed[len(planes) :, 0] = PRUNED
+    return packed
+
+
+class _Chunk(NamedTuple):
+    first: int  # Block
+    last: int
+    sums: Sums
+    lists: Ints  # Scratch for the screening
 
 
 class Objective:
-    """`refresh` finds the planes that matter at each node, and `evaluate` goes on using those lists.
+    """The data term, the integral, or their sum. Each evaluation overwrites `sums` and `candidates`."""
 
-    A plane missing from a node's list can only make the integral too large, and the data is screened every time.
-    So between refreshes the value is an upper bound, and a step that lowers it lowers the true objective too.
-    """
+    sums: Sums
 
-    def __init__(self, data: Packed, nodes: Packed | None, gamma: float) -> None:
-        self.gamma = gamma
+    def __init__(
+        self,
+        data: Packed | None,
+        nodes: Packed | None,
+        gamma: float,
+        growth: Floats | None = None,
+        cut_off: float = 16.0,
+    ) -> None:
         self.sites = join(data, nodes)
-        self.dimension = data.boxes.shape[3]
-        self._axes = (0,) * self.dimension
-        self._counter = np.zeros(1, np.int64)
+        self.dimension = self.sites.boxes.shape[3]
+        self.axes = (0,) * self.dimension
+        growth = np.zeros(self.dimension) if growth is None else growth
+        self.smoothing = Smoothing(float(gamma), growth.astype(np.float32), cut_off)
         blocks = len(self.sites.leaves)
-        self.candidates = Candidates(np.empty((blocks, 64 * GROUP), np.int32), np.zeros((blocks, WIDTH + 1), np.int32))
-        self.phi = aligned((blocks, GROUP, WIDTH))
+        self.candidates = Candidates(np.empty((blocks, 32 * GROUP), np.int32), np.zeros((blocks, WIDTH + 1), np.int32))
+        self.phi = aligned((blocks, GROUP, WIDTH), np.empty)
+        self._leaf_count = sum(self.sites.leaf_counts.tolist())
+        self._chunks: list[_Chunk] = []
+        self._count = self._room = 0
 
-    def refresh(self, planes: Floats, slack: float = 0.0, data_curvature: float | None = None) -> Evaluation:
-        """The exact value. The lists take in the planes that would matter if they rose by `slack`."""
-        self._allocate(len(planes))
-        request = Request(
-            self.gamma, CUT_OFF + slack / (self.gamma * math.log(2)), data_curvature is not None, data_curvature or 0.0
-        )
-        return self._run(planes, request)
+    def evaluate(self, planes: Singles, slack: float = 0.0, data_curvature: float = -1.0) -> tuple[float, float]:
+        """The data term and the integral, for packed planes.
 
-    def evaluate(self, planes: Floats) -> Evaluation:
-        """For the planes of the last refresh, moved."""
-        return self._run(planes, Request(self.gamma, 0.0, False, 0.0))
-
-    def moments(self) -> Floats:
-        """After a refresh with `data_curvature`, (N, d + 1, d + 2): each plane's second moments, then its first."""
-        return self._sums.moments.sum(axis=0)[..., : self.dimension + 2].astype(float)
-
-    def _run(self, planes: Floats, request: Request) -> Evaluation:
-        pack_planes(planes, self.gamma, self.packed)
-        self._counter[0] = 0
-        sums = self._sums
-        arguments = (self.sites, self.packed, request, self.candidates, sums, self._counter, self._axes)
-        if len(sums.totals) == 1:
-            accumulate(*arguments)
+        The candidates take in the planes that would matter if they rose by `slack`. With a `data_curvature`, even of
+        0, the moments are summed too.
+        """
+        if len(planes) != self._count:
+            self._allocate(len(planes))
+        if len(self._chunks) == 1:
+            most, data_term, integral = self._evaluate_chunk(self._chunks[0], planes, slack, data_curvature)
         else:
-            run_together(lambda: accumulate(*arguments), len(sums.totals))
-        derivatives = np.empty((len(planes), self.dimension + 2))
-        value, integral = reduce_gradient(sums.totals, sums.gradients, derivatives)
-        # NaN is how the kernel says that the candidate lists overflowed.
-        if math.isnan(value) and (needed := self.candidates.starts.max()) >= self.candidates.pairs.shape[1]:
-            pairs = np.empty((len(self.candidates.pairs), 2 * needed), np.int32)
-            if not request.node_margin:
-                pairs[:, : self.candidates.pairs.shape[1]] = self.candidates.pairs
-            self.candidates = self.candidates._replace(pairs=pairs)
-            return self._run(planes, request)
-        return Evaluation(value, integral, derivatives)
+            most, data_term, integral = self._evaluate_chunks(planes, slack, data_curvature)
+        if most < self.candidates.pairs.shape[1]:
+            return data_term, integral
+        self.candidates = self.candidates._replace(pairs=np.empty((len(self.phi), 2 * most), np.int32))
+        self._count = self._room = 0
+        return self.evaluate(planes, slack, data_curvature)
+
+    def _evaluate_chunk(
+        self, chunk: _Chunk, planes: Singles, slack: float, data_curvature: float
+    ) -> tuple[int, float, float]:
+        """The most pairs in a block; and the two terms, unless there was no room for those."""
+        (first, last, sums, lists), (gamma, growth, cut_off) = chunk, self.smoothing
+        sites, candidates, axes, margin = self.sites, self.candidates, self.axes, gamma * cut_off * LN2 + slack
+        most = screen(sites, first, last, planes, margin, growth, candidates, lists, sums.scratch, axes)
+        if most >= candidates.pairs.shape[1]:
+            return most, 0.0, 0.0
+        return most, *accumulate(sites, first, last, planes, self.smoothing, candidates, data_curvature, sums, axes)
+
+    def _evaluate_chunks(self, planes: Singles, slack: float, data_curvature: float) -> tuple[int, float, float]:
+        """The chunks, not the threads, fix the order of the additions."""
+        results = [(0, 0.0, 0.0)] * len(self._chunks)
+
+        def task(index: int) -> None:
+            results[index] = self._evaluate_chunk(self._chunks[index], planes, slack, data_curvature)
+
+        run_tasks(task, len(results))
+        counts, data_terms, integrals = zip(*results, strict=True)
+        for chunk in self._chunks[1:] if max(counts) < self.candidates.pairs.shape[1] else ():
+            np.add(self.sums.gradient, chunk.sums.gradient, out=self.sums.gradient)
+            if data_curvature >= 0:
+                np.add(self.sums.moments, chunk.sums.moments, out=self.sums.moments)
+        return max(counts), sum(data_terms), sum(integrals)
 
     def _allocate(self, count: int) -> None:
-        """Cut the blocks into chunks by their work, going by the last lists."""
-        work = self.candidates.starts[:, -1] + self.sites.leaf_counts * (3.0 + count / 200)
-        work[: self.sites.data_blocks] += self.sites.leaf_counts[: self.sites.data_blocks] * (
-            count * self.dimension**2 / 300
-        )
-        work = np.cumsum(work)
-        chunks = min(_MAX_CHUNKS, 1 << int(work[-1] / _PAIRS_PER_CHUNK / 2).bit_length())
-        # The chunks get smaller, so that no thread waits long for another's last one.
-        bounds = np.searchsorted(
-            work, (1 - (np.arange(chunks, -1, -1) / chunks) ** (1 if chunks <= 2 else 1.7)) * work[-1] + 0.5
-        )
-        bounds[-1] = len(work)
-        self.packed = np.zeros((count, ROW), np.float32)
-        self._sums = Sums(
-            bounds,
-            np.empty((chunks, 2)),
-            np.empty((chunks, count, ROW), np.float32),
-            np.empty((chunks, count, self.dimension + 1, ROW), np.float32),
-            self.phi,
+        """Cut the blocks into chunks for the threads, each with sums and scratch of its own."""
+        blocks = len(self.phi)
+        chunks = min(blocks, _MAX_CHUNKS, 1 << (self._leaf_count * (count + 50) // _LEAST_SHARED_WORK).bit_length())
+        if count > self._room or chunks != len(self._chunks):
+            self._room, self._chunks = 2 * count, []
+            pairs = min(self.candidates.pairs.shape[1], WIDTH * self._room) + 1
+            for first, last in itertools.pairwise(blocks * index // chunks for index in range(chunks + 1)):
+                scratch = aligned((TERMS + WIDTH * pairs,), np.empty)
+                sums = Sums(scratch, scratch, self.phi, scratch, np.empty(pairs, np.int32))
+                self._chunks.append(_Chunk(first, last, sums, np.empty((5, self._room + WORD), np.int32)))
+        for index, (first, last, sums, lists) in enumerate(self._chunks):
+            gradient, moments = (
+                np.empty((count, ROW), np.float32),
+                np.empty((count, len(self.axes) + 1, ROW), np.float32),
+            )
+            self._chunks[index] = _Chunk(first, last, Sums(gradient, moments, *sums[2:]), lists)
+        self._count, self.sums = count, self._chunks[0].sums
+
+    def moments(self) -> Floats:
+        """(N, d + 1, d + 1), from the last evaluation that summed them."""
+        indices = np.arange(self.dimension + 1)
+        return self.sums.moments[:, np.maximum.outer(indices, indices), np.minimum.outer(indices, indices)].astype(
+            float
         )

@@ -5,9 +5,11 @@ Over a box, a plane can exceed the one that wins at the centre by no more than t
 the leaf decide the rest.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from lcviz_core.arrays import Ints, Singles
 from lcviz_core.compute.jit import inlined, kernel
@@ -18,6 +20,7 @@ from lcviz_core.compute.simd import (
     absolute,
     bits_above,
     broadcast,
+    items_with_bit,
     load,
     load_broadcast,
     maximum,
@@ -26,6 +29,7 @@ from lcviz_core.compute.simd import (
 )
 
 ROW = 8  # Items in a packed plane: the intercept, up to six slopes, and a spare
+WORD = 64  # Planes whose test results are read at once
 
 
 class Candidates(NamedTuple):
@@ -48,44 +52,67 @@ def plane_at(planes: Singles, row: int, coordinates: Singles, offset: int, dimen
     return value
 
 
+@inlined
+def softness(growth: Singles, coordinates: Singles, offset: int, dimension: int) -> Vector:
+    """Σ growth × |x| at 16 sites: where that exceeds 1, it multiplies γ."""
+    value = broadcast(0.0)
+    for j in range(dimension):
+        value = value + load_broadcast(growth, j) * absolute(load(coordinates, offset + j * WIDTH))
+    return value
+
+
 @kernel
-def screen_block(
-    sites: Sites, block: int, planes: Singles, margin: float, candidates: Candidates, axes: tuple[int, ...]
-) -> None:
-    """Pair each leaf of a block with the packed planes (N, ROW) that come within `margin` of the maximum on it."""
-    dimension, count = len(axes), len(planes)
-    lists, winners = np.empty((5, count + 1), np.int32), np.empty(dimension * WIDTH, np.float32)
+def screen(
+    sites: Sites,
+    first: int,
+    last: int,
+    planes: Singles,
+    margin: float,
+    growth: Singles,
+    candidates: Candidates,
+    lists: Ints,
+    winners: Singles,
+    axes: tuple[int, ...],
+) -> int:
+    """Pair each leaf of the blocks from `first` to `last` with the planes (N, ROW) that come near the maximum on it.
+
+    Near is within `margin` times the softness. lists (5, N + WORD) and winners (16 d,) are scratch. Returns the most
+    pairs in a block, which may be more than there was room for.
+    """
+    dimension, count, most = len(axes), len(planes), 0
     everything, in_group, in_leaf, group_bits, leaf_bits = lists[0], lists[1], lists[2], lists[3], lists[4]
     for k in range(count):
         everything[k] = k * ROW
-    box_size, pairs = 2 * dimension * WIDTH, candidates.pairs[block]
-    boxes = block * (WIDTH + 1) * box_size
-    _test_boxes(planes, everything, count, sites.boxes, boxes + WIDTH * box_size, margin, winners, group_bits, axes)
-    filled = 0
-    for group in range(WIDTH):
-        candidates.starts[block, group] = filled
-        children = min(WIDTH, sites.leaf_counts[block] - group * WIDTH)
-        if children <= 0:
-            continue
-        group_count = _keep(everything, group_bits, count, group, in_group)
-        _test_boxes(
-            planes, in_group, group_count, sites.boxes, boxes + group * box_size, margin, winners, leaf_bits, axes
-        )
-        for child in range(children):
-            leaf_count = _keep(in_group, leaf_bits, group_count, child, in_leaf)
-            offset = (block * GROUP + group * WIDTH + child) * (dimension + 1) * WIDTH
-            top, kept = broadcast(-np.inf), np.uint64(0)
-            for index in range(leaf_count):  # Most planes already fall short of the maximum so far.
-                row = in_leaf[np.uint64(index)]
-                value = plane_at(planes, row, sites.leaves, offset, dimension)
-                top = maximum(top, value)
-                in_leaf[kept] = row
-                kept += np.uint64(bits_above(value - top, -margin) != 0)
-            for index in range(kept):
-                row = in_leaf[index]
-                pairs[np.uint64(min(filled, len(pairs) - 1))] = row * WIDTH + child
-                filled += bits_above(plane_at(planes, row, sites.leaves, offset, dimension) - top, -margin) != 0
-    candidates.starts[block, WIDTH] = filled
+    box_size, capacity = 2 * dimension * WIDTH, candidates.pairs.shape[1]
+    for block in range(first, last):
+        pairs, boxes, filled = candidates.pairs[block], block * (WIDTH + 1) * box_size, np.intp(0)
+        offset = boxes + WIDTH * box_size
+        _test_boxes(planes, everything, count, sites.boxes, offset, margin, growth, winners, group_bits, axes)
+        for group in range(WIDTH):
+            candidates.starts[block, group] = filled
+            children = sites.leaf_counts[block] - group * WIDTH
+            if children <= 0:
+                continue
+            group_count = _keep(everything, group_bits, count, group, in_group)
+            offset = boxes + group * box_size
+            _test_boxes(planes, in_group, group_count, sites.boxes, offset, margin, growth, winners, leaf_bits, axes)
+            for child in range(children if children < WIDTH else WIDTH):
+                offset = (block * GROUP + group * WIDTH + child) * (dimension + 1) * WIDTH
+                floor = maximum(softness(growth, sites.leaves, offset, dimension), 1.0) * -margin
+                top, kept = broadcast(-math.inf), np.intp(0)
+                for index in range(_keep(in_group, leaf_bits, group_count, child, in_leaf)):
+                    row = np.intp(in_leaf[np.uintp(index)])
+                    value = plane_at(planes, row, sites.leaves, offset, dimension)
+                    top = maximum(top, value)
+                    in_leaf[np.uintp(kept)] = row
+                    kept += bits_above(value - top, floor) != 0  # Most already fall short of the maximum so far.
+                for index in range(kept):
+                    row = np.intp(in_leaf[np.uintp(index)])
+                    pairs[np.uintp(filled if filled < capacity else capacity - 1)] = row * WIDTH + child
+                    filled += bits_above(plane_at(planes, row, sites.leaves, offset, dimension) - top, floor) != 0
+        candidates.starts[block, WIDTH] = filled
+        most = filled if filled > most else most
+    return most
 
 
 @inlined
@@ -96,6 +123,7 @@ def _test_boxes(
     boxes: Singles,
     offset: int,
     margin: float,
+    growth: Singles,
     winners: Singles,
     bits: Ints,
     axes: tuple[int, ...],
@@ -106,29 +134,36 @@ def _test_boxes(
     plane that is highest at each box's centre.
     """
     dimension = len(axes)
-    top = broadcast(-np.inf)
+    top = broadcast(-math.inf)
     for index in range(count):
-        row = rows[np.uint64(index)]
+        row = np.intp(rows[np.uintp(index)])
         value = plane_at(planes, row, boxes, offset, dimension)
-        if bits_above(value, top):
-            for j in range(dimension):
-                slope = where_above(value, top, load_broadcast(planes, row + 1 + j), load(winners, j * WIDTH))
-                store(winners, j * WIDTH, slope)
-            top = maximum(top, value)
+        for j in range(dimension):
+            slope = where_above(value, top, load_broadcast(planes, row + 1 + j), load(winners, j * WIDTH))
+            store(winners, j * WIDTH, slope)
+        top = maximum(top, value)
+    softest = softness(growth, boxes, offset, dimension) + softness(
+        growth, boxes, offset + dimension * WIDTH, dimension
+    )
+    floor = maximum(softest, 1.0) * -margin
     for index in range(count):
-        row = rows[np.uint64(index)]
+        row = np.intp(rows[np.uintp(index)])
         reach = plane_at(planes, row, boxes, offset, dimension) - top
         for j in range(dimension):
             gap = absolute(load_broadcast(planes, row + 1 + j) - load(winners, j * WIDTH))
             reach = reach + gap * load(boxes, offset + (dimension + j) * WIDTH)
-        bits[np.uint64(index)] = bits_above(reach, -margin)
+        bits[np.uintp(index)] = bits_above(reach, floor)
+    for index in range(WORD):
+        bits[np.uintp(count + index)] = 0
 
 
 @inlined
 def _keep(rows: Ints, bits: Ints, count: int, bit: int, kept: Ints) -> int:
     """Copy the rows that have this bit set to `kept`, and return their number."""
-    filled = np.uint64(0)
-    for index in range(np.uint64(count)):
-        kept[filled] = rows[index]
-        filled += np.uint64((bits[index] >> bit) & 1)
-    return int(np.int64(filled))
+    filled = 0
+    for start in range(0, count, WORD):
+        word = items_with_bit(bits, start, bit)
+        while word:
+            kept[np.uintp(filled)] = rows[np.uintp(start + trailing_zeros(word))]
+            filled, word = filled + 1, word & (word - 1)
+    return filled

@@ -1,7 +1,7 @@
 """The choices of the sparse solver, and the presets that make them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,8 +9,9 @@ import numpy as np
 from lcviz_core.density.quadrature import Nodes, adapted_nodes, midpoint_grid
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
-from lcviz_core.solvers.sparse.line_search import PaperSteps, PreconditionedSteps, StepRule
-from lcviz_core.solvers.sparse.stopping import PaperRule, StoppingRule, WindowRule
+from lcviz_core.solvers.sparse.descent import Descent
+from lcviz_core.solvers.sparse.frozen_cells import FrozenCells
+from lcviz_core.solvers.sparse.paper import PaperDescent
 
 # Nodes for 500 points, by dimension: about where more stop narrowing the gap to the optimum on normal samples.
 # The number of planes, which they must resolve, grows about as n^0.6.
@@ -25,7 +26,15 @@ class Round(NamedTuple):
     """One descent, between two splits."""
 
     gamma: float
-    tolerance_factor: float
+    tolerance: float
+
+
+class SmoothStart(NamedTuple):
+    """A few random planes, fitted at each γ in turn, plus a fixed curved part."""
+
+    planes_per_dimension: int = 8
+    gammas: tuple[float, ...] = (1.0, 0.3, 0.1)
+    curvature: float = 0.05
 
 
 @dataclass(frozen=True)
@@ -36,9 +45,9 @@ class Settings:
     place_nodes: Callable[[Tent, int, np.random.Generator], Nodes] = adapted_nodes
     grid_density: float = 1.0
     nodes_per_plane: int = 8  # At the start. With fewer, planes would be pruned only for missing every node.
-    step_rule: type[StepRule] = PreconditionedSteps
-    stopping_rule: type[StoppingRule] = WindowRule
-    patience: float = 1.0  # Divides the progress below which the window rule stops
+    smooth_start: SmoothStart = field(default_factory=SmoothStart)
+    descent: type[Descent] = FrozenCells
+    patience: float = 1.0  # Divides the progress below which a round ends
     max_steps: int = 4000  # In one round, which usually takes tens to hundreds
     splits: int = 3
     polish_steps: int = 30
@@ -70,8 +79,8 @@ PRESETS = {
     "paper": Settings(
         place_nodes=midpoint_grid,
         nodes_per_plane=3,
-        step_rule=PaperSteps,
-        stopping_rule=PaperRule,
+        smooth_start=SmoothStart(10, (1.0,) * 4, 0.5),
+        descent=PaperDescent,
         splits=0,
         polish_steps=0,
     ),

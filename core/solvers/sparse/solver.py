@@ -8,17 +8,18 @@ import numpy as np
 
 from lcviz_core.compute.packing import pack
 from lcviz_core.density.max_affine.heights import tent_through_planes
-from lcviz_core.density.max_affine.objective import Objective
 from lcviz_core.density.quadrature import Nodes, log_mass
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
 from lcviz_core.solvers.r_algorithm import polish
 from lcviz_core.solvers.snapshots import PlaneSnapshot
-from lcviz_core.solvers.sparse.descent import Descent
+from lcviz_core.solvers.sparse.descent import Descent, Verdict
 from lcviz_core.solvers.sparse.presets import Settings, settings_from
-from lcviz_core.solvers.sparse.splitting import split_planes
 from lcviz_core.solvers.sparse.start import Start, find_start
-from lcviz_core.solvers.sparse.stopping import Verdict
+
+_LEAST_POLISHED_PLANES = (
+    0.15  # For each point. With fewer, most points lie inside flat cells, and a polish gains nothing.
+)
 
 
 def solve(sample: WeightedSample, random: np.random.Generator, **settings: Any) -> Iterator[PlaneSnapshot]:
@@ -34,34 +35,29 @@ def solve_sparse(
     rounds = settings.plan_rounds(is_warm=start is not None)
     data = pack(sample.points, sample.weights)
 
-    first_planes, pilot = start or find_start(sample, data, settings, random)  # θ⁽⁰⁾: Section 2.4
+    planes, pilot = start or find_start(sample, data, settings, random)  # θ⁽⁰⁾: Section 2.4
     nodes = settings.place_nodes(pilot, settings.node_count(sample), random)  # Section 2.3, (2.16)
-    objective = Objective(data, pack(*nodes), rounds[0].gamma)  # L_γ and its gradient: (2.7), (2.17), Appendix A
-    descent = Descent(objective, first_planes, sample, settings.step_rule(), settings.prune_threshold)
-    recorder = _Recorder(sample, descent, nodes, pilot)
-    yield recorder.snapshot("start")
-
-    verdict = Verdict.GO_ON
-    for number, (gamma, tolerance_factor) in enumerate(rounds):
+    descent = settings.descent(sample, data, pack(*nodes), settings.prune_threshold)  # On L_γ: (2.7), (2.17)
+    recorder, ids = _Recorder(sample, descent, nodes, pilot), np.arange(len(planes))
+    verdict, next_id = Verdict.GO_ON, len(ids)
+    for number, (gamma, tolerance) in enumerate(rounds):
         if number:
-            descent.drop_pruned()
-            descent.restart(gamma, split_planes(objective, descent.planes.coefficients, sample.nominal_size, random))
-            yield recorder.snapshot("split")
-        stopping_rule = settings.stopping_rule(sample.nominal_size, settings.patience, tolerance_factor)
+            (planes, ids, _), born = descent.living(), descent.split(random)
+            planes, ids = np.vstack([planes, born]), np.concatenate([ids, next_id + np.arange(len(born))])
+            next_id += len(born)
+        descent.restart(planes, ids, gamma)
+        yield recorder.snapshot("split" if number else "start")
         for _ in range(settings.max_steps):
-            direction = descent.find_direction()  # p⁽ᵏ⁾ by L-BFGS: (2.11)
-            step = descent.search_line(direction)  # λ_k by backtracking: (2.12)
-            descent.take(step)  # θ⁽ᵏ⁺¹⁾, and the update of H: (2.13), (2.15)
-            descent.mark_inactive()  # Section 2.5, (2.18)
+            descent.step()  # θ⁽ᵏ⁺¹⁾ by L-BFGS: Section 2.2, (2.11) to (2.15)
             yield recorder.snapshot("descend")
-            descent.prune()
-            if (verdict := stopping_rule.judge(descent)) is not Verdict.GO_ON:  # Section 2.6, (2.19)
+            descent.prune()  # Section 2.5, (2.18)
+            if (verdict := descent.judge(tolerance / settings.patience)) is not Verdict.GO_ON:  # Section 2.6
                 break
-    descent.prune_fully()
+    descent.finish()
 
     last = recorder.snapshot("polish")  # θ^(final)
     tent = tent_through_planes(sample, last.whitened_planes, data)  # Exact normalisation: Section 2.7, (2.20), (2.21)
-    if settings.polish_steps:
+    if settings.polish_steps and last.n_pieces > _LEAST_POLISHED_PLANES * sample.size:
         for heights, bound in polish(sample, tent, settings.polish_steps):
             last = replace(last, iteration=last.iteration + 1, objective=bound, polished=heights)
             yield last
@@ -73,18 +69,17 @@ class _Recorder:
     """Makes snapshots of the descent."""
 
     def __init__(self, sample: WeightedSample, descent: Descent, nodes: Nodes, pilot: Tent) -> None:
-        self._sample, self._descent, self._nodes = sample, descent, nodes.points
+        self._sample, self._descent, self._nodes, self._iteration = sample, descent, nodes.points, 0
         # In 1-D a run gains so little that the nodes' error in the total mass would show. The pilot measures it.
         self._offset = sample.log_likelihood(1.0 + (log_mass(pilot, nodes) if sample.dimension == 1 else 0.0))
-        self._iteration = 0
 
     def snapshot(self, phase: str) -> PlaneSnapshot:
         self._iteration += phase == "descend"
-        coefficients, ids, marked = self._descent.planes.living()
+        coefficients, ids, marked = self._descent.living()
         return PlaneSnapshot(
             iteration=self._iteration,
             phase=phase,
-            objective=self._offset - self._sample.total_weight * self._descent.evaluation.value,
+            objective=self._offset - self._sample.total_weight * self._descent.value,
             n_pieces=len(ids),
             sample=self._sample,
             gamma=self._descent.gamma,

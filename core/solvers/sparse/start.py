@@ -8,22 +8,21 @@ import numpy as np
 from lcviz_core.arrays import Floats, Ints, Singles, squared_norms
 from lcviz_core.compute.packing import Packed, pack
 from lcviz_core.density.max_affine.heights import kernel_estimate, log_heights
-from lcviz_core.density.max_affine.objective import Objective
+from lcviz_core.density.max_affine.objective import Objective, pack_planes
+from lcviz_core.density.max_affine.screening import ROW
 from lcviz_core.density.quadrature import adapted_nodes
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent, tent_on
 from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.geometry.moments import systematic_counts
-from lcviz_core.solvers.sparse.descent import Descent
-from lcviz_core.solvers.sparse.line_search import PreconditionedSteps
-from lcviz_core.solvers.sparse.presets import Settings
-from lcviz_core.solvers.sparse.stopping import Verdict, WindowRule
+from lcviz_core.solvers.sparse import surrogate
+from lcviz_core.solvers.sparse.presets import Settings, SmoothStart
 
 # Poles of the first tent for 500 points, besides the corners of the hull, by dimension. Each simplex gives a plane,
 # and more planes than this would be pruned at once.
 _MAX_POLES = (0, 200, 350, 500, 400, 250, 150)
-_CURVATURE = 0.5  # Of the fixed part of the smooth start
-_SMOOTH_PLANES_PER_DIMENSION, _MAX_SMOOTH_STEPS = 10, 150
+_SMOOTH_POINTS = 4000  # A larger sample is thinned for the smooth start, least in its tails.
+_SMOOTH_CALLS, _SMOOTH_STEPS = 2, 8  # At each γ: new preconditioners, and steps with each
 _STEEPEST = 3.0  # Times the median slope
 
 
@@ -54,7 +53,7 @@ def find_start(sample: WeightedSample, data: Packed, settings: Settings, random:
         heights = kernel_estimate(sample, poles.points, poles.packed)
         tents.append((poles.tent(heights), heights))
     if settings.init != "kernel":
-        heights = _smooth_estimate(poles, data, node_count // 8, settings, random)
+        heights = _smooth_estimate(poles, data, node_count // 8, settings.smooth_start, random)
         tents.append((poles.tent(heights), heights))
     tent, heights = max(tents, key=lambda pair: _mean_log_density(pair[0], sample))
     if tent is not tents[-1][0]:
@@ -70,38 +69,36 @@ def find_start(sample: WeightedSample, data: Packed, settings: Settings, random:
 
 
 def _smooth_estimate(
-    poles: StartPoles, data: Packed, node_count: int, settings: Settings, random: np.random.Generator
+    poles: StartPoles, data: Packed, node_count: int, plan: SmoothStart, random: np.random.Generator
 ) -> Floats:
-    """A few random planes, fitted at γ = 1."""
-    sample = poles.sample
-    dimension = sample.dimension
-    scales = sample.deviations / 1.25
-    radii = np.sqrt(1 + squared_norms(poles.points / scales) / dimension)
-    nodes = adapted_nodes(poles.tent(-0.7 * dimension * radii), max(node_count, 200 * dimension), random)
-    planes = np.column_stack(
-        [
-            np.zeros(_SMOOTH_PLANES_PER_DIMENSION * dimension),
-            random.standard_normal((_SMOOTH_PLANES_PER_DIMENSION * dimension, dimension)) * 0.8 / scales,
-        ]
-    )
-    objective = Objective(
-        data, pack(nodes.points, nodes.weights * np.exp(-_fixed_curvature(nodes.points, sample))), gamma=1.0
-    )
-    planes[:, 0] += math.log(objective.refresh(planes).integral)
-    descent = Descent(objective, planes, sample, PreconditionedSteps(settings.step_rule.memory), prune_threshold=0.0)
-    stopping_rule = WindowRule(sample.nominal_size, settings.patience, tolerance_factor=100)
-    for _ in range(_MAX_SMOOTH_STEPS):
-        descent.take(descent.search_line(descent.find_direction()))
-        descent.mark_inactive()
-        descent.prune()
-        if stopping_rule.judge(descent) is not Verdict.GO_ON:
-            break
-    return log_heights(poles.packed, descent.planes.living()[0], 1.0) - _fixed_curvature(poles.points, sample)
+    """Heights at the poles. So few and so smooth planes need no screening and no model of the integral."""
+    sample, dimension = poles.sample, poles.sample.dimension
+    count, scales = plan.planes_per_dimension * dimension, sample.deviations / 1.25
+    planes = pack_planes(np.column_stack([np.zeros(count), random.standard_normal((count, dimension)) * 0.8 / scales]))
+    if sample.size > _SMOOTH_POINTS:
+        boosts = 1 + squared_norms(sample.points / scales)
+        counts = systematic_counts(sample.weights * boosts, _SMOOTH_POINTS)
+        weights = (counts / boosts)[counts > 0]
+        data = pack(sample.points[counts > 0], weights / weights.sum())
+    cone = poles.tent(-0.7 * dimension * np.sqrt(1 + squared_norms(poles.points / scales) / dimension))
+    points, weights = adapted_nodes(cone, max(node_count, 200 * dimension), random)
+    nodes = pack(points, weights * np.exp(-plan.curvature * _fixed_part(points, sample)))
+    objective = Objective(data, nodes, 1.0, cut_off=10.0)
+    model = surrogate.Model(np.zeros((len(planes), dimension + 1, ROW), np.float32), sample.deviations, 0.01)
+    for gamma in plan.gammas:
+        objective.smoothing = objective.smoothing._replace(gamma=gamma)
+        planes[:count, 0] += math.log(objective.evaluate(planes)[1])
+        memory = surrogate.empty_memory(len(planes), dimension, scale=0.5)
+        for _ in range(_SMOOTH_CALLS):
+            data_term, integral = objective.evaluate(planes, slack=1e6, data_curvature=1.0)
+            surrogate.improve(objective, planes, data_term, model, memory, _SMOOTH_STEPS, integral)
+    heights = log_heights(poles.packed, planes[:count, : dimension + 1], plan.gammas[-1])
+    return heights - plan.curvature * _fixed_part(poles.points, sample)
 
 
-def _fixed_curvature(points: Floats | Singles, sample: WeightedSample) -> Floats:
-    """A fixed curved part of the smooth fit. Without it the fit is often flat, and gives one plane many times over."""
-    return _CURVATURE * np.sqrt(sample.dimension + squared_norms(points / sample.deviations))
+def _fixed_part(points: Floats | Singles, sample: WeightedSample) -> Floats:
+    """Without this curved part the smooth fit is often flat, and gives one plane many times over."""
+    return np.sqrt(sample.dimension + squared_norms(points / sample.deviations))
 
 
 def _choose_poles(sample: WeightedSample) -> Ints:

@@ -9,8 +9,8 @@ from llvmlite import binding
 from lcviz_core.compute import simd
 from lcviz_core.compute.packing import pack
 from lcviz_core.density.max_affine import kernel
-from lcviz_core.density.max_affine.objective import Objective
-from lcviz_core.solvers.sparse.planes import merge_planes
+from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_planes
+from lcviz_core.solvers.sparse.merging import merge_planes
 from lcviz_core.solvers.sparse.splitting import split_planes
 from tests import twins
 
@@ -30,57 +30,67 @@ def problem(dimension, gamma, node_count=9000):
     )
 
 
+def evaluate(objective, planes, **options):
+    """The value, and for each plane the gradient and then its share of the nodes."""
+    value = sum(objective.evaluate(pack_planes(planes), **options))
+    return value, objective.sums.gradient[: len(planes), : planes.shape[1] + 1].astype(float)
+
+
 @pytest.mark.parametrize("dimension", range(1, 7))
 @pytest.mark.parametrize("gamma", [1.0, 1e-3])
 def test_screened_kernel_matches_every_plane_at_every_site(dimension, gamma):
     planes, sites, objective = problem(dimension, gamma)
     value, gradient, support = twins.smoothed_objective(planes, gamma, *sites)
-    found = objective.refresh(planes)
-    assert found.value == pytest.approx(value, abs=3e-6)
-    np.testing.assert_allclose(found.derivatives[:, :-1], gradient, atol=1e-5)
+    found, derivatives = evaluate(objective, planes, data_curvature=0.0)
+    assert found == pytest.approx(value, abs=3e-6)
+    np.testing.assert_allclose(derivatives[:, :-1], gradient, atol=1e-5)
     # The last leaf is padded with up to 15 copies of its last node.
-    assert (found.derivatives[:, -1] - support).min() > -0.05 and (found.derivatives[:, -1] - support).sum() < 16
+    assert (derivatives[:, -1] - support).min() > -0.05 and (derivatives[:, -1] - support).sum() < 16
+    np.testing.assert_allclose(objective.moments()[:90], twins.cell_moments(planes, gamma, *sites[2:]), atol=1e-5)
 
 
 def test_gradient_matches_finite_differences():
     planes, _, objective = problem(2, 0.3)
-    gradient = objective.refresh(planes).derivatives[:, :-1]
+    gradient = evaluate(objective, planes)[1][:, :-1]
     for direction in np.random.default_rng(0).normal(size=(5, *planes.shape)):
-        change = objective.refresh(planes + 2e-3 * direction).value - objective.refresh(planes - 2e-3 * direction).value
+        change = evaluate(objective, planes + 2e-3 * direction)[0] - evaluate(objective, planes - 2e-3 * direction)[0]
         assert change / 4e-3 == pytest.approx((gradient * direction).sum(), abs=2e-4)
 
 
-def test_stale_lists_give_an_upper_bound():
-    planes, sites, objective = problem(2, 1e-3)
-    objective.refresh(planes, slack=0.02)
-    assert objective.candidates.starts[:, -1].sum() < 0.15 * len(planes) * objective.sites.leaf_counts.sum()
-    noise = np.random.default_rng(0).normal(size=planes.shape)
-    small, large = (
-        objective.evaluate(moved).value - twins.smoothed_objective(moved, 1e-3, *sites)[0]
-        for moved in (planes + 1e-3 * noise, planes + 0.3 * noise)
-    )
-    assert abs(small) < 3e-6 and large > 1e-3
+def test_screening_keeps_every_plane_within_the_slack_and_few_others():
+    planes, sites, _ = problem(2, 1e-3)
+    nodes = pack(*sites[2:])
+    objective = Objective(None, nodes, HARD_GAMMA)
+    objective.evaluate(pack_planes(planes), slack=0.02)
+    values = np.c_[np.ones(9000), sites[2]][nodes.order] @ planes.T
+    depths = values.max(axis=1, keepdims=True) - values
+    found = {
+        (block * 256 + group * 16 + pair % 16, pair // 16 // 8)
+        for block, (pairs, starts) in enumerate(zip(*objective.candidates, strict=True))
+        for group in range(16)
+        for pair in pairs[starts[group] : starts[group + 1]]
+    }
+    needed, allowed = ({(site // 16, k) for site, k in np.argwhere(depths < limit)} for limit in (0.0199, 0.0201))
+    assert needed <= found and len(found) < 1.05 * len(allowed)
 
 
 def test_merging_copies_keeps_the_soft_maximum():
     planes, _, objective = problem(2, 1e-3)
     doubled = np.vstack([planes[:20], planes[:7] + np.array([1e-3, 1e-6, 0])])
-    before = objective.refresh(doubled, data_curvature=0.0).value
-    merged, kept = merge_planes(doubled, objective.moments(), np.ones(27, bool), 1e-3)
+    before = evaluate(objective, doubled, data_curvature=0.0)[0]
+    merged, kept = merge_planes(doubled, objective.moments()[:27], np.ones(27, bool), 1e-3)
     assert kept.sum() == 20
-    assert objective.refresh(merged[kept]).value == pytest.approx(before, abs=1e-6)
+    assert evaluate(objective, merged[kept])[0] == pytest.approx(before, abs=1e-6)
 
 
 def test_a_flat_plane_under_peaked_data_is_split_to_advantage():
     random = np.random.default_rng(0)
-    data, nodes = random.normal(size=(200, 2)) * 0.3, random.uniform(-1, 1, (4000, 2))
-    objective, flat = (
-        Objective(pack(data, np.full(200, 1 / 200)), pack(nodes, np.full(4000, 1e-3)), 1e-3),
-        np.array([[np.log(4), 0, 0]]),
-    )
-    before = objective.refresh(flat).value
-    born = split_planes(objective, flat, 200, random)
-    assert objective.refresh(np.vstack([flat, born])).value < before
+    data = pack(random.normal(size=(200, 2)) * 0.3, np.full(200, 1 / 200))
+    nodes = pack(random.uniform(-1, 1, (4000, 2)), np.full(4000, 1e-3))
+    parts, flat = (Objective(data, None, 1e-3), Objective(None, nodes, HARD_GAMMA)), np.array([[np.log(4), 0, 0]])
+    before = sum(evaluate(part, flat, data_curvature=0.0)[0] for part in parts)
+    born = split_planes(*parts, pack_planes(flat), 200, random)
+    assert sum(evaluate(part, np.vstack([flat, born]))[0] for part in parts) < before
 
 
 def test_vector_exp_and_log_are_accurate():
@@ -102,7 +112,7 @@ def test_vector_exp_and_log_are_accurate():
 )
 def test_the_kernel_compiles_to_wide_vector_instructions():
     planes, _, objective = problem(2, 1e-3)
-    objective.refresh(planes)
+    evaluate(objective, planes)
     # Cached code has no assembly to show, so compile a copy.
     copy = numba.jit(kernel.accumulate.py_func, **kernel.accumulate.targetoptions)
     copy.compile(kernel.accumulate.signatures[0])

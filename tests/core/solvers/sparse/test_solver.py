@@ -8,7 +8,7 @@ import pytest
 from lcviz import LogConcaveDensity
 from lcviz_core.compute.threads import limit_threads
 from lcviz_core.solvers import limits
-from lcviz_core.solvers.sparse import lbfgs, line_search, solver
+from lcviz_core.solvers.sparse import solver, surrogate
 from tests import references, twins
 
 QUICK = [name for name in references.NAMES if name[0] <= "3" or name.endswith("-100")]
@@ -120,10 +120,10 @@ def test_a_descent_that_cannot_move_has_not_converged(fault, monkeypatch):
         monkeypatch.setattr(
             solver, "find_start", lambda *given: (found := start(*given))._replace(planes=found.planes + 0.1)
         )
-        monkeypatch.setattr(line_search.StepRule, "search", lambda *_: None)
+        monkeypatch.setattr(surrogate, "improve", lambda _, planes, data_term, *rest: (data_term, 0.0))
     else:  # Late, where the mass is right
         assert any(step.phase == "split" for step in steps)
-        monkeypatch.setattr(lbfgs, "find_direction", lambda *_: np.nan)
+        monkeypatch.setattr(surrogate, "improve", lambda *_: (np.nan, np.nan))
     assert list(steps)[-1].phase == "done" and not estimator.converged_
     assert twins.mass(estimator.score_samples, points) == pytest.approx(1, abs=1e-6)
 

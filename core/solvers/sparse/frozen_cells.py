@@ -1,0 +1,136 @@
+"""Steps that visit the nodes once, and the data many times.
+
+With each node held in its present cell, the integral can only be overstated, and is a smooth convex function of each
+plane by itself. Its cell's moments describe it. So a step takes those moments, and minimises that model plus the data
+term, which has all the kinks and costs far less. A plane always keeps its cell in the model, so that none is lost by
+overshooting.
+
+The constants were chosen for the least time at equal likelihood, on the samples of `tests/benchmarks/families.py`.
+"""
+
+import math
+
+import numpy as np
+
+from lcviz_core.arrays import Bools, Floats, Ints, Singles
+from lcviz_core.compute.packing import Packed
+from lcviz_core.compute.simd import WIDTH
+from lcviz_core.density.max_affine.kernel import PRUNED
+from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_planes
+from lcviz_core.density.sample import WeightedSample
+from lcviz_core.solvers.sparse import surrogate
+from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, Verdict
+from lcviz_core.solvers.sparse.splitting import split_planes
+
+_INNER_STEPS = 8  # Of L-BFGS on one model. More would refine a model that no longer holds.
+_TIE_CURVATURE = 0.01  # The share of the soft maximum's curvature in the preconditioner. Most ties break within a step.
+_RIDGE_POINTS = 0.3  # The mass that every cell counts as having besides its own, in data points
+_REACH = 6.0  # In deviations. Further out γ grows with the distance, or a far point would make the objective stiff.
+_CUT_OFF = 12.0  # In binary orders. Smaller terms of the soft maximum change no step.
+# How far below the maximum a plane may lie at a point, and still be tried there: at first, and at least after a split.
+_FIRST_SLACK, _SLACK_AFTER_SPLIT = 0.1, 0.02
+# So many steps must gain so many nats on 500 points. Single steps often gain nothing just before a large gain.
+_WINDOW, _WINDOW_NATS = 3, 3e-3
+_NOISE = 1e-7  # float32 can raise the objective by this much.
+
+
+class FrozenCells(Descent):
+    """The kernels take the planes in whole vectors, so a pruned one keeps its place until enough have gone."""
+
+    def __init__(self, sample: WeightedSample, data: Packed, nodes: Packed, prune_threshold: float) -> None:
+        super().__init__(sample, data, nodes, prune_threshold)
+        self._at_data = Objective(data, None, 1.0, 1 / (_REACH * sample.deviations), _CUT_OFF)
+        self._at_nodes = Objective(None, nodes, HARD_GAMMA)
+        self._has_light_points = sample.weights.min() * sample.nominal_size < 0.1
+        self._slack = _FIRST_SLACK
+
+    def restart(self, planes: Floats, ids: Ints, gamma: float) -> None:
+        self.gamma, self._at_data.smoothing = gamma, self._at_data.smoothing._replace(gamma=float(gamma))
+        self._planes, self._places, self._ids = pack_planes(planes), np.arange(len(ids)), ids
+        self._marked = np.zeros(len(ids), np.bool_)
+        self._memory = surrogate.empty_memory(len(self._planes), self._sample.dimension)
+        self._slack, self._idle_steps = max(self._slack, _SLACK_AFTER_SPLIT), 0
+        self._visit_data()
+        self._visit_nodes()
+        self._values = [self.value]
+
+    def step(self) -> None:
+        before, value, data_term, sample = self._planes.copy(), self.value, self._data_term, self._sample
+        model = surrogate.Model(self._at_nodes.sums.moments, sample.deviations, _RIDGE_POINTS / sample.nominal_size)
+        expected, change = surrogate.improve(self._at_data, self._planes, data_term, model, self._memory, _INNER_STEPS)
+        self._gain = data_term - expected - change
+        if len(self._places) + WIDTH <= 0.9 * len(self._planes):
+            before, self._planes = pack_planes(before[self._places]), pack_planes(self._planes[self._places])
+            self._memory = surrogate.keep_planes(self._memory, self._places, len(self._planes))
+            self._places = np.arange(len(self._places))
+        self._visit_data()
+        self._visit_nodes()
+        self._adapt_slack(self._data_term - expected)
+        has_moved = self.value <= value + _NOISE or self._back_off(before, value)
+        self._idle_steps = 0 if has_moved and self._gain > 0 else self._idle_steps + 1
+        self._values.append(self.value)
+        at_data, at_nodes = self._at_data.sums.gradient, self._at_nodes.sums.gradient
+        counts, excesses = at_nodes[:, sample.dimension + 1], at_data[:, 0] + at_nodes[:, 0]
+        self._marked = self._find_inactive(counts, excesses)[self._places]
+
+    def living(self) -> tuple[Floats, Ints, Bools]:
+        planes = self._planes.take(self._places, axis=0)[:, : self._sample.dimension + 1]
+        return planes.astype(float), self._ids, self._marked
+
+    def prune(self) -> None:
+        gone = self._places[self._marked]
+        if not len(gone):
+            return
+        kept = ~self._marked
+        self._planes[gone, 0] = PRUNED
+        self._places, self._ids, self._marked = self._places[kept], self._ids[kept], self._marked[kept]
+        # Usually they held next to nothing, so that the sums and the candidates stay valid.
+        if self._has_light_points or self._prune_threshold > 1e-3:
+            self._visit_data()
+            self.value = self._data_term + self.integral
+        if self._prune_threshold > 0.1:
+            self._visit_nodes()
+
+    def judge(self, tolerance: float) -> Verdict:
+        """Several steps together must gain little, in nats of the total log-likelihood.
+
+        Steps that cannot move have met the limit of float32. That is convergence only if the mass is right.
+        """
+        size, values = self._sample.nominal_size, self._values
+        has_unit_mass = abs(1 - self.integral) <= 10 * MASS_TOLERANCE * max(tolerance, 1)
+        if math.isnan(self._gain + self.value):
+            return Verdict.FAILED
+        if self._idle_steps >= _WINDOW:
+            return Verdict.CONVERGED if has_unit_mass else Verdict.FAILED
+        nats = _WINDOW_NATS * tolerance * math.sqrt(max(size, 100) / 500)
+        has_levelled_off = len(values) > _WINDOW and values[-_WINDOW - 1] - values[-1] <= nats / size
+        return Verdict.CONVERGED if has_unit_mass and has_levelled_off else Verdict.GO_ON
+
+    def split(self, random: np.random.Generator) -> Floats:
+        return split_planes(self._at_data, self._at_nodes, self._planes, self._sample.nominal_size, random)
+
+    def _adapt_slack(self, unseen: float) -> None:
+        """`unseen` is what the data term rose by at points where the rising plane was no candidate."""
+        if unseen > 0.2 * self._gain + _NOISE:
+            self._slack *= 3
+        elif unseen <= 0.02 * self._gain:
+            self._slack = max(0.7 * self._slack, self.gamma)
+
+    def _back_off(self, before: Singles, value: float) -> bool:
+        """The model or the candidates did not hold so far. Go a part of the way, or else stay and forget the steps."""
+        move = self._planes - before
+        for length in (0.4, 0.1, 0.0):
+            self._planes = before + length * move if length else before
+            self._visit_data()
+            self._visit_nodes()
+            if length and self.value <= value:
+                return True
+        self._memory.products[:] = 0
+        return False
+
+    def _visit_data(self) -> None:
+        self._data_term = self._at_data.evaluate(self._planes, self._slack, _TIE_CURVATURE)[0]
+
+    def _visit_nodes(self) -> None:
+        self.integral = self._at_nodes.evaluate(self._planes, data_curvature=0.0)[1]
+        self.value = self._data_term + self.integral
