@@ -6,6 +6,7 @@ import numpy as np
 
 from lcviz_core.arrays import Floats, squared_norms
 from lcviz_core.compute.packing import Packed, pack
+from lcviz_core.density.max_affine.kernel import LN2
 from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_planes
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent, tent_over
@@ -16,11 +17,15 @@ _KERNEL_CENTRES = 500  # Enough for a start
 
 
 def log_heights(sites: Packed, planes: Floats, gamma: float) -> Floats:
-    """-φ_γ of (2.6) at packed points, in their given order."""
-    objective = Objective(sites, None, gamma)
-    objective.evaluate(pack_planes(planes))
+    """-φ_γ of (2.6) at packed points, in their given order.
+
+    The sum is taken in binary orders. A saved unfinished fit builds its tent from these heights, and other rounding
+    would change the order of its simplices, and so its draws for a given seed.
+    """
+    objective = Objective(sites, None, 1 / LN2)
+    objective.evaluate(pack_planes(planes * (1 / (gamma * LN2))))
     heights = np.empty(len(sites.order))
-    heights[sites.order] = -objective.phi.ravel()[: len(heights)]
+    heights[sites.order] = -objective.phi.ravel()[: len(heights)] * np.float32(gamma) * np.float32(LN2)
     return heights
 
 

@@ -5,6 +5,7 @@ import numba
 import numpy as np
 import pytest
 from llvmlite import binding
+from scipy.special import logsumexp
 
 from lcviz_core.compute import simd
 from lcviz_core.compute.packing import pack
@@ -57,6 +58,22 @@ def test_gradient_matches_finite_differences():
         assert change / 4e-3 == pytest.approx((gradient * direction).sum(), abs=2e-4)
 
 
+def test_far_out_the_smoothing_grows_with_the_distance():
+    planes, (data, weights, *_), _ = problem(2, 0.1)
+    growth = np.array([2.0, 0.5])
+    objective = Objective(pack(data, weights), None, 0.1, growth)
+    widths = 0.1 * np.maximum(np.abs(data) @ growth, 1)
+
+    def twin(planes):
+        return weights @ (widths * logsumexp(np.c_[np.ones(301), data] @ planes.T / widths[:, None], axis=1))
+
+    value, derivatives = evaluate(objective, planes)
+    assert value == pytest.approx(twin(planes), abs=3e-6)
+    for direction in np.random.default_rng(0).normal(size=(5, *planes.shape)):
+        slope = (twin(planes + 1e-6 * direction) - twin(planes - 1e-6 * direction)) / 2e-6
+        assert (derivatives[:, :-1] * direction).sum() == pytest.approx(slope, abs=1e-5)
+
+
 def test_screening_keeps_every_plane_within_the_slack_and_few_others():
     planes, sites, _ = problem(2, 1e-3)
     nodes = pack(*sites[2:])
@@ -91,6 +108,25 @@ def test_a_flat_plane_under_peaked_data_is_split_to_advantage():
     before = sum(evaluate(part, flat, data_curvature=0.0)[0] for part in parts)
     born = split_planes(*parts, pack_planes(flat), 200, random)
     assert sum(evaluate(part, np.vstack([flat, born]))[0] for part in parts) < before
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_each_new_plane_has_a_hinge_that_gains_in_its_cell_and_lifts_no_point_far(dimension):
+    planes, (data, weights, nodes, volumes), _ = problem(dimension, 1e-3)
+    planes, data = planes[:6], 0.6 * data
+    parts = Objective(pack(data, weights), None, 1e-3), Objective(None, pack(nodes, volumes), HARD_GAMMA)
+    for part in parts:
+        evaluate(part, planes, data_curvature=0.0)
+    born = split_planes(*parts, pack_planes(planes), 301, np.random.default_rng(0))
+    rows = np.c_[np.ones(9301), np.vstack([data, nodes])]
+    values = rows @ planes.T
+    phi, signed_masses = values.max(axis=1), np.r_[-weights, volumes * np.exp(-values[301:].max(axis=1))]
+    assert len(born) >= 2
+    for plane in born:
+        parent = np.square(planes - plane).sum(axis=1).argmin()
+        hinge = np.maximum(rows @ plane - values[:, parent], 0)
+        assert (signed_masses * hinge)[values.argmax(axis=1) == parent].sum() > 0
+        assert (rows @ plane - phi)[:301].max() < 0.008 + 1e-3 * np.log(6)
 
 
 def test_vector_exp_and_log_are_accurate():
