@@ -3,7 +3,8 @@
 The products use `einsum`: a BLAS call would leave threads spinning on the cores that the kernels need.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,8 @@ Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
+# Inside kernels. A constant or an int32 is a type of its own to numba, for which it would compile a callee again.
+as_index = cast(Callable[[Any], int], np.intp)
 
 
 def dot(left: Floats, right: Floats) -> float:

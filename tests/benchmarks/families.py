@@ -10,8 +10,8 @@ def _correlated(random, shape):
 
 
 def _student(degrees):
-    return lambda random, shape: random.standard_normal(shape) / np.sqrt(
-        random.chisquare(degrees, (shape[0], 1)) / degrees
+    return lambda random, shape: (
+        random.standard_normal(shape) / np.sqrt(random.chisquare(degrees, (shape[0], 1)) / degrees)
     )
 
 

@@ -17,7 +17,7 @@ _MAX_CHUNKS = 8
 _LEAST_SHARED_WORK = 200_000  # Leaves times planes. Less is done before a second thread has woken.
 
 
-def pack_planes(planes: Floats) -> Singles:
+def pack_planes(planes: Floats | Singles) -> Singles:
     """As the kernels take them: (N, ROW), with N raised to a whole number of vectors by planes that are gone."""
     packed = np.zeros((-(-len(planes) // WIDTH) * WIDTH, ROW), np.float32)
     packed[: len(planes), : planes.shape[1]] = planes

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from lcviz_core.arrays import Ints, Singles
+from lcviz_core.arrays import Ints, Singles, as_index
 from lcviz_core.compute.jit import inlined, kernel
 from lcviz_core.compute.packing import GROUP, Sites
 from lcviz_core.compute.simd import (
@@ -85,7 +85,7 @@ def screen(
         everything[k] = k * ROW
     box_size, capacity = 2 * dimension * WIDTH, candidates.pairs.shape[1]
     for block in range(first, last):
-        pairs, boxes, filled = candidates.pairs[block], block * (WIDTH + 1) * box_size, np.intp(0)
+        pairs, boxes, filled = candidates.pairs[block], block * (WIDTH + 1) * box_size, as_index(0)
         offset = boxes + WIDTH * box_size
         _test_boxes(planes, everything, count, sites.boxes, offset, margin, growth, winners, group_bits, axes)
         for group in range(WIDTH):
@@ -99,15 +99,15 @@ def screen(
             for child in range(children if children < WIDTH else WIDTH):
                 offset = (block * GROUP + group * WIDTH + child) * (dimension + 1) * WIDTH
                 floor = maximum(softness(growth, sites.leaves, offset, dimension), 1.0) * -margin
-                top, kept = broadcast(-math.inf), np.intp(0)
+                top, kept = broadcast(-math.inf), as_index(0)
                 for index in range(_keep(in_group, leaf_bits, group_count, child, in_leaf)):
-                    row = np.intp(in_leaf[np.uintp(index)])
+                    row = as_index(in_leaf[np.uintp(index)])
                     value = plane_at(planes, row, sites.leaves, offset, dimension)
                     top = maximum(top, value)
                     in_leaf[np.uintp(kept)] = row
                     kept += bits_above(value - top, floor) != 0  # Most already fall short of the maximum so far.
                 for index in range(kept):
-                    row = np.intp(in_leaf[np.uintp(index)])
+                    row = as_index(in_leaf[np.uintp(index)])
                     pairs[np.uintp(filled if filled < capacity else capacity - 1)] = row * WIDTH + child
                     filled += bits_above(plane_at(planes, row, sites.leaves, offset, dimension) - top, floor) != 0
         candidates.starts[block, WIDTH] = filled
@@ -136,7 +136,7 @@ def _test_boxes(
     dimension = len(axes)
     top = broadcast(-math.inf)
     for index in range(count):
-        row = np.intp(rows[np.uintp(index)])
+        row = as_index(rows[np.uintp(index)])
         value = plane_at(planes, row, boxes, offset, dimension)
         for j in range(dimension):
             slope = where_above(value, top, load_broadcast(planes, row + 1 + j), load(winners, j * WIDTH))
@@ -147,7 +147,7 @@ def _test_boxes(
     )
     floor = maximum(softest, 1.0) * -margin
     for index in range(count):
-        row = np.intp(rows[np.uintp(index)])
+        row = as_index(rows[np.uintp(index)])
         reach = plane_at(planes, row, boxes, offset, dimension) - top
         for j in range(dimension):
             gap = absolute(load_broadcast(planes, row + 1 + j) - load(winners, j * WIDTH))

@@ -92,7 +92,7 @@ def _smooth_estimate(
         for _ in range(_SMOOTH_CALLS):
             data_term, integral = objective.evaluate(planes, slack=1e6, data_curvature=1.0)
             surrogate.improve(objective, planes, data_term, model, memory, _SMOOTH_STEPS, integral)
-    heights = log_heights(poles.packed, planes[:count, : dimension + 1], plan.gammas[-1])
+    heights = log_heights(poles.packed, planes[:count, : dimension + 1].astype(float), plan.gammas[-1])
     return heights - plan.curvature * _fixed_part(poles.points, sample)
 
 

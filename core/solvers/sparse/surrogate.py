@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcviz_core.arrays import Floats, Ints, Singles
+from lcviz_core.arrays import Floats, Ints, Singles, as_index
 from lcviz_core.compute.jit import inlined, kernel
 from lcviz_core.compute.packing import Sites, aligned
 from lcviz_core.compute.simd import WIDTH, broadcast, load, store, total
@@ -175,11 +175,13 @@ def _minimise(
             for j in range(size):  # The model sees the move as it was rounded.
                 for k in range(count):
                     vectors[_WORK, j, k] = planes[k, j] - vectors[_ORIGIN, j, k]
-            data_term, integral = accumulate(sites, np.intp(0), blocks, planes, smoothing, candidates, -1.0, sums, axes)
-            _multiply(vectors, np.intp(_BLOCKS), np.intp(_WORK), np.intp(_NEXT_GRADIENT))
+            data_term, integral = accumulate(
+                sites, as_index(0), blocks, planes, smoothing, candidates, -1.0, sums, axes
+            )
+            _multiply(vectors, as_index(_BLOCKS), as_index(_WORK), as_index(_NEXT_GRADIENT))
             next_value = data_term + integral
-            next_change = _dot(vectors, np.intp(_WORK), np.intp(_NEXT_GRADIENT)) / 2
-            next_change -= _dot(vectors, np.intp(_WORK), np.intp(_BLOCKS))
+            next_change = _dot(vectors, as_index(_WORK), as_index(_NEXT_GRADIENT)) / 2
+            next_change -= _dot(vectors, as_index(_WORK), as_index(_BLOCKS))
             rise = (next_value - value) + (next_change - change)
             is_accepted = rise <= _ARMIJO * step * slope
             if is_accepted:
@@ -191,7 +193,7 @@ def _minimise(
                 products[0, slot] = 0.0
             memory.state[1] = _FIRST_SCALE
             break
-        value, change, slot = next_value, next_change, (np.intp(memory.state[0]) + 1) % length
+        value, change, slot = next_value, next_change, (as_index(memory.state[0]) + 1) % length
         row = first + 2 * slot
         for j in range(size):
             for k in range(count):
@@ -209,10 +211,10 @@ def _minimise(
 @inlined
 def _find_direction(memory: Memory, size: int) -> float:
     """p = -H ∇L of (2.11), by the two-loop recursion. Returns p · ∇L."""
-    vectors, products, newest = memory.vectors, memory.products, np.intp(memory.state[0])
+    vectors, products, newest = memory.vectors, memory.products, as_index(memory.state[0])
     length, inverse = products.shape[1], _BLOCKS + size
     first = len(vectors) - 2 * length
-    gradient, work, direction = np.intp(_GRADIENT), np.intp(_WORK), np.intp(_DIRECTION)
+    gradient, work, direction = as_index(_GRADIENT), as_index(_WORK), as_index(_DIRECTION)
     _combine(vectors, work, 0.0, -1.0, gradient)
     for age in range(length):
         slot = newest - age + (length if age > newest else 0)

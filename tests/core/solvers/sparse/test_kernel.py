@@ -112,8 +112,8 @@ def test_a_flat_plane_under_peaked_data_is_split_to_advantage():
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
 def test_each_new_plane_has_a_hinge_that_gains_in_its_cell_and_lifts_no_point_far(dimension):
-    planes, (data, weights, nodes, volumes), _ = problem(dimension, 1e-3)
-    planes, data = planes[:6], 0.6 * data
+    data, weights, nodes, volumes = problem(dimension, 1e-3)[1]
+    planes, data = np.c_[np.zeros(2 * dimension), np.vstack([np.eye(dimension), -np.eye(dimension)]) / 2], 0.6 * data
     parts = Objective(pack(data, weights), None, 1e-3), Objective(None, pack(nodes, volumes), HARD_GAMMA)
     for part in parts:
         evaluate(part, planes, data_curvature=0.0)
@@ -121,9 +121,7 @@ def test_each_new_plane_has_a_hinge_that_gains_in_its_cell_and_lifts_no_point_fa
     rows = np.c_[np.ones(9301), np.vstack([data, nodes])]
     values = rows @ planes.T
     phi, signed_masses = values.max(axis=1), np.r_[-weights, volumes * np.exp(-values[301:].max(axis=1))]
-    assert len(born) >= 2
-    for plane in born:
-        parent = np.square(planes - plane).sum(axis=1).argmin()
+    for parent, plane in zip(range(len(planes)), born, strict=True):
         hinge = np.maximum(rows @ plane - values[:, parent], 0)
         assert (signed_masses * hinge)[values.argmax(axis=1) == parent].sum() > 0
         assert (rows @ plane - phi)[:301].max() < 0.008 + 1e-3 * np.log(6)
