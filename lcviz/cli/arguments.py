@@ -183,6 +183,7 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     add("--decimal", type=_decimal, metavar="MARK", help="point or comma; the other one then groups thousands")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the table's first row holds names")
     add("--skip-rows", type=_whole(0), metavar="N", help="number of rows above the table")
+    add("--skip-footer", type=_whole(0), metavar="N", help="number of rows of totals or notes at its end; 0 keeps all")
     add("--sheet", metavar="NAME", help="a sheet of a workbook, or an array in an .npz or .mat file")
     add("--missing", action="append", default=[], metavar="TEXT", help="one more spelling of a missing value")
 
