@@ -72,7 +72,7 @@ def test_the_suffix_decides_what_is_written(lcviz, people):
     summary = lcviz("fit people.csv --pca 2 --json -o model.npz -o table.XLSX -o summary.json").json
     assert (summary["d"], summary["columns"]) == (2, ["height", "mass", "age"])
     assert json.loads(Path("summary.json").read_text()) == summary
-    table, model = pd.read_excel("table.XLSX"), load("model.npz")
+    table, model = pd.read_excel("table.XLSX", engine="openpyxl"), load("model.npz")
     assert list(table) == [*people, "PC1", "PC2", "log_density", "left_out"]
     assert table["left_out"].notna().tolist() == people["mass"].isna().tolist()
     assert table["log_density"].sum() == pytest.approx(summary["log_likelihood"])
@@ -85,6 +85,12 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(lcviz):
     assert "--decimal point|comma" in lcviz("fit de.csv").refusal
     fractions, thousands = (lcviz(f"fit de.csv --columns x --decimal {mark} --json").json for mark in ("comma", "."))
     assert fractions["log_likelihood"] - thousands["log_likelihood"] == pytest.approx(4 * np.log(1000))
+
+
+def test_the_rows_to_skip_at_the_end_can_be_given(lcviz):
+    Path("totals.csv").write_text("name,x\na,1.5\nb,2.5\nc,4.5\nd,3.5\nTotal,12\n")
+    options = ("", "--skip-footer 0", "--skip-footer 2")
+    assert [lcviz(f"fit totals.csv --json {option}").json["n"] for option in options] == [4, 5, 3]
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,8 @@ import signal
 import socket
 import subprocess
 import sys
+import time
+import urllib.parse
 import urllib.request
 
 import pytest
@@ -54,11 +56,19 @@ def test_ctrl_c_ends_a_fit_inside_compiled_code_and_keeps_the_old_output(people,
     assert (tmp_path / "out.csv").read_text() == "old"
 
 
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("localhost", port)) == 0
+
+
 def test_serve_opens_the_app_from_any_folder(tmp_path):
     command = [sys.executable, "-u", "-m", "lcviz", "serve", "--port", "0", "--no-show"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
         try:
             url = next(word for line in process.stdout for word in line.split() if word.startswith("http://localhost"))
+            while not is_listening(urllib.parse.urlsplit(url).port):  # The address is printed first.
+                assert process.poll() is None
+                time.sleep(0.1)
             with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=120) as page:
                 assert b"lcviz" in page.read()
         finally:

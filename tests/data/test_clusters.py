@@ -16,10 +16,13 @@ def test_clusters_are_matched_to_classes_whatever_their_numbers():
     assert agreement.adjusted_rand == pytest.approx((4 - 7 * 6 / 15) / (6.5 - 7 * 6 / 15))
 
 
-@pytest.mark.parametrize(("clusters", "labels"), [([0, 0, 1, 1, 2], "aabbb"), ([0, 0, 1, 1, 1], "aabbc")])
-def test_a_cluster_or_class_without_a_partner_is_misclassified(clusters, labels):
+@pytest.mark.parametrize(
+    ("clusters", "labels", "wrong"),
+    [([0, 0, 1, 1, 2], "aabbb", []), ([0, 0, 1, 1, 1, 2], "aabbab", [4]), ([0, 0, 1, 1, 1], "aabbc", [4])],
+)
+def test_a_class_without_a_cluster_is_misclassified_but_a_pure_extra_cluster_is_not(clusters, labels, wrong):
     agreement = compare_with_labels(np.array(clusters), max(clusters) + 1, np.array([*labels], dtype=object))
-    assert np.flatnonzero(agreement.wrong).tolist() == [4]
+    assert np.flatnonzero(agreement.wrong).tolist() == wrong
 
 
 def test_profiles_are_means_in_the_original_columns_with_the_most_telling_first():

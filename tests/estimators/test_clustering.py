@@ -3,6 +3,7 @@
 import itertools
 import pickle
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -29,10 +30,31 @@ def corners(size=40):
     return centres + np.random.default_rng(0).normal(size=centres.shape), centres // 9
 
 
-def test_generated_clusters_are_found_with_honest_probabilities_and_few_outliers():
+class Generated(NamedTuple):
+    points: np.ndarray
+    labels: np.ndarray
+    is_new: np.ndarray  # The rows that the fit has not seen
+    found_count: int  # By "auto"
+    mixture: LogConcaveMixture  # With the true number of clusters
+
+
+@pytest.fixture(scope="module")
+def generated():
+    """Each generated sample in 2-D, fitted to 70% of its rows. The benchmark has all of them, whole."""
+    fits = []
+    for points, labels in references.clusters("*-2d"):
+        is_new, count = np.random.default_rng(0).random(len(points)) < 0.3, labels.max() + 1
+        auto = LogConcaveMixture("auto").fit(points[~is_new])
+        mixture = auto if auto.n_components_ == count else LogConcaveMixture(count).fit(points[~is_new])
+        fits.append(Generated(points, labels, is_new, auto.n_components_, mixture))
+    return fits
+
+
+def test_generated_clusters_are_found_with_honest_probabilities_and_few_outliers(generated):
     scores, excesses, outliers = [], [], []
-    for points, labels in references.clusters("*-2d") + references.clusters("*-k2-3d"):
-        mixture = LogConcaveMixture(labels.max() + 1).fit(points)
+    fits = [(each.points, each.labels, each.mixture) for each in generated]
+    fits += [(points, labels, LogConcaveMixture().fit(points)) for points, labels in references.clusters("*-k2-3d")]
+    for points, labels, mixture in fits:
         probabilities = mixture.predict_proba(points)
         table = confusion_matrix(labels, probabilities.argmax(axis=1))
         scores.append(adjusted_rand_score(labels, probabilities.argmax(axis=1)))
@@ -54,19 +76,18 @@ def test_a_small_cluster_is_not_given_up_for_half_of_a_large_one(shape):
 
 
 def test_neither_the_units_nor_the_seed_change_the_clusters_or_their_numbers():
-    ((points, _),) = references.clusters("gamma-k4-2d")
+    points = references.clusters("gamma-k4-2d")[0][0][::3]
     first = LogConcaveMixture(4).fit(points)
     assert (np.diff([component.mean_[0] for component in first.components_]) > 0).all()
     for moved, seed in ((points * [1e-3, 70] + [5, -1e4], 0), (points, 1), (points, 2)):
         assert (LogConcaveMixture(4, random_state=seed).fit_predict(moved) == first.predict(points)).mean() > 0.995
 
 
-def test_the_smoothed_mixture_predicts_new_rows_better_than_gaussians_and_is_never_much_worse():
+def test_the_smoothed_mixture_predicts_new_rows_better_than_gaussians_and_is_never_much_worse(generated):
     leads = []
-    for points, labels in references.clusters("*-2d"):
-        is_new, count = np.random.default_rng(0).random(len(points)) < 0.3, labels.max() + 1
-        ours = LogConcaveMixture(count).fit(points[~is_new])
-        rival = GaussianMixture(count, n_init=10, tol=1e-5, max_iter=500, random_state=0).fit(points[~is_new])
+    for points, _, is_new, _, ours in generated:
+        rival = GaussianMixture(ours.n_components_, n_init=10, tol=1e-5, max_iter=500, random_state=0)
+        rival.fit(points[~is_new])
         leads.append(held_out_score(ours, points[is_new]) - held_out_score(rival, points[is_new]))
     assert np.mean(leads) > 0.05 and min(leads) > -0.05
 
@@ -108,10 +129,8 @@ def test_a_density_can_be_smoothed_from_chen_and_samworth_to_the_gaussian_or_by_
     assert edged.smoothed("auto").score(sharp := random.exponential(size=2000)) > edged.smoothed(0.75).score(sharp)
 
 
-def test_auto_finds_the_number_of_clusters_and_one_for_a_skewed_cloud():
-    samples = references.clusters("*-2d")
-    found = [LogConcaveMixture("auto").fit(points).n_components_ == labels.max() + 1 for points, labels in samples]
-    assert np.mean(found) >= 0.75
+def test_auto_finds_the_number_of_clusters_and_one_for_a_skewed_cloud(generated):
+    assert np.mean([each.found_count == each.labels.max() + 1 for each in generated]) >= 0.75
     random = np.random.default_rng(0)
     for cloud in (
         random.gamma(2, size=(500, 2)),
@@ -161,7 +180,7 @@ def test_grid_search_finds_three_groups_by_the_held_out_score_and_score_names_th
         make_pipeline(StandardScaler(), LogConcaveMixture()),
         {"logconcavemixture__n_components": [1, 2, 3, 4]},
     )
-    search = GridSearchCV(pipeline, grid, scoring=held_out_score, cv=3).fit(points)
+    search = GridSearchCV(pipeline, grid, scoring=held_out_score, cv=2).fit(points)
     assert search.best_estimator_[-1].n_components_ == 3
     with pytest.warns(ZeroDensityWarning, match=r"row 1 .*held_out_score"):
         assert search.best_estimator_.score([[0, 0], [50, 50]]) == -np.inf

@@ -118,10 +118,16 @@ def test_what_an_earlier_release_saved_or_pickled_gives_the_same_values(file):
     assert_gives_the_released_values(pickle.loads(pickle.dumps(model)), path.stem)
 
 
-@pytest.mark.parametrize("name", ["sparse", "mixture-2d", "smoothed"])
-def test_an_old_pickle_loads_before_lcviz_is_imported(name):
-    script = "import pickle, sys; assert pickle.load(sys.stdin.buffer).sample(1, 0) is not None"
-    subprocess.run([sys.executable, "-c", script], input=(RELEASED / f"{name}.pickle").read_bytes(), check=True)
+def test_an_old_pickle_loads_before_lcviz_is_imported():
+    script = """
+import pathlib, pickle, sys
+for path in sys.argv[1:]:
+    assert pickle.loads(pathlib.Path(path).read_bytes()).sample(1, 0) is not None
+    for name in [name for name in sys.modules if name.startswith("lcviz")]:
+        del sys.modules[name]
+"""
+    paths = [RELEASED / f"{name}.pickle" for name in ("sparse", "mixture-2d", "smoothed")]
+    subprocess.run([sys.executable, "-c", script, *paths], check=True)
 
 
 def test_old_pickles_of_unfitted_estimators_can_be_fitted():
