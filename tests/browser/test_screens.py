@@ -20,7 +20,12 @@ def test_every_tab_shows_its_picture_and_its_play_button(open_page, width, heigh
         expect(frame).to_be_in_viewport(ratio=0.99)
         assert min(frame.bounding_box()["width"], frame.bounding_box()["height"]) > 150
         if title in TABS[:3]:
-            expect(page.locator(".player .primary").locator("visible=true")).to_be_in_viewport(ratio=1)
+            for control in (".primary", "select"):
+                expect(page.locator(f".player {control}").locator("visible=true")).to_be_in_viewport(ratio=0.99)
+        if title == "Fit":
+            looking.wait_for_first_frame(page)
+            frame.tap()
+            expect(looking.shown(page, "slope in")).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") <= width
     press(page, "Data")
     expect(page.get_by_role("textbox", name="Points").first).to_be_in_viewport(ratio=1)

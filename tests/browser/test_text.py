@@ -21,7 +21,7 @@ def test_in_the_fit_and_in_the_page_for_slides(page, tmp_path):
     expect(files.status(page)).to_contain_text("59")
     looking.skip_to_the_end(page)
     looking.point_at(looking.frames(page), 0.5, 0.5)
-    expect(page.locator(".bk-Tooltip table")).to_contain_text("img src=lcviz-trap")
+    expect(page.locator(".bk-tooltip-content")).to_contain_text("img src=lcviz-trap")
     assert_only_text(page)
     open_tab(page, "Save")
     with files.expect_offline(page, download(page, "Page for slides", tmp_path)) as slides:

@@ -130,8 +130,8 @@ export class FlatPanel {
     };
     const hover = new HoverTool({ renderers: [cover], tooltips, point_policy: "follow_mouse", line_policy: "none", visible: false });
     this.plot.add_tools(hover);
-    // A finger cannot hover.
-    if (BY_TOUCH) this.plot.on_event("tap", (/** @type {any} */ { sx, sy }) => this.view.tool_views.get(hover)._inspect(sx, sy));
+    // A finger cannot hover. Lifting it clears the tooltip, so this comes after.
+    if (BY_TOUCH) this.plot.on_event("tap", (/** @type {any} */ { sx, sy }) => setTimeout(() => this.view.tool_views.get(hover)._inspect(sx, sy, "xy"), 50));
   }
 
   /** @param {Setting["onSelect"]} onSelect */
