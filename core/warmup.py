@@ -8,6 +8,7 @@ import numpy as np
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.smoothing import smooth
+from lcviz_core.first_start import mark_compiled
 from lcviz_core.mixture.data import MixtureData
 from lcviz_core.mixture.search import Search
 from lcviz_core.solvers.certificate.bracket import bracket_optimum
@@ -24,6 +25,8 @@ def warm_up(dimension: int, job: str = "auto") -> None:
     steps = solver.solve(sample, random, **solver.warm_up_settings)
     tent = last_of(itertools.islice(steps, solver.warm_up_steps)).tent()
     tent.log_density(tent.sample(2, random))
+    if solver.name == "sparse":
+        mark_compiled(dimension)
     if job == MIXTURE:
         search = Search(MixtureData.of(sample), "hierarchical", 1, 0)
         list(search.candidates(2))

@@ -68,15 +68,15 @@ class KernelCache(caching.NullCache):
         return None if folder is None else folder / f"{self._name}-{key}.nbc"
 
 
-def is_marked_complete() -> bool:
+def is_marked_complete(part: str = "all") -> bool:
     """Whether `mark_complete` was called for this source, processor and compiler. True if there can be no cache."""
-    marker = _marker()
+    marker = _marker(part)
     return marker is None or os.path.exists(marker)
 
 
-def mark_complete() -> None:
-    """Record that every kernel worth compiling in advance is in the cache."""
-    if (marker := _marker()) is not None:
+def mark_complete(part: str = "all") -> None:
+    """Record that the kernels worth compiling in advance, or a named part of them, are in the cache."""
+    if (marker := _marker(part)) is not None:
         _write_if_possible(marker, b"")
 
 
@@ -88,10 +88,10 @@ def imported_modules(source: str) -> set[str]:
     return names
 
 
-def _marker() -> Path | None:
+def _marker(part: str) -> Path | None:
     folder = _machine_folder()
     sources = (path.read_text(encoding="utf-8") for path in sorted(_CORE.rglob("*.py")))
-    return None if folder is None else folder / f"complete-{_digest(sources)}"
+    return None if folder is None else folder / f"complete-{part}-{_digest(sources)}"
 
 
 def _checksum(path: Path, payload: bytes) -> bytes:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from lcviz_core.compute.cache import KernelCache
+from lcviz_core.compute.pipeline import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,19 +23,23 @@ def kernel(function: Function) -> Function:
     return _compile(function, fastmath=FASTMATH)
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates no array, but `on_stack`. It counts no references, and compiles in far less time."""
+    return _compile(function, fastmath=FASTMATH, _nrt=False, pipeline_class=KernelCompiler)
+
+
 def strict_kernel(function: Function) -> Function:
-    """A kernel whose arithmetic is done in the order written, for results that must not depend on the batch."""
-    return _compile(function, fastmath=False)
+    """A lean kernel whose arithmetic is done in the order written, for results that must not depend on the batch."""
+    return _compile(function, fastmath=False, _nrt=False, pipeline_class=KernelCompiler)
 
 
 def inlined(function: Function) -> Function:
-    """A helper that becomes part of the kernels that call it, and cannot be called from Python."""
+    """A lean helper that becomes part of the kernels that call it, and cannot be called from Python."""
     options = {"fastmath": FASTMATH, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    # Without numba's runtime it cannot allocate, and so pays for no reference counting either.
-    return cast(Function, numba.njit(function, forceinline=True, _nrt=False, **options))
+    return cast(Function, numba.njit(function, forceinline=True, _nrt=False, pipeline_class=HelperCompiler, **options))
 
 
-def _compile(function: Function, fastmath: set[str] | bool) -> Function:
-    dispatcher = numba.njit(function, nogil=True, fastmath=fastmath, error_model="numpy", no_cfunc_wrapper=True)
+def _compile(function: Function, **options: Any) -> Function:
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     dispatcher._cache = KernelCache(function)  # numba has no public way to replace its cache.
     return cast(Function, dispatcher)

@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints, Singles
-from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.jit import inlined, lean_kernel
 from lcviz_core.compute.simd import WIDTH
 from lcviz_core.compute.threads import run_tasks
 
@@ -77,14 +77,13 @@ def _kd_order(columns: Singles) -> Ints:
     keys = np.arange(count)
     middle = _split(columns, keys) if count > 2 * BLOCK else count
     halves = [half for half in (keys[:middle], keys[middle:]) if len(half)]
-    run_tasks(lambda index: _split_to_leaves(columns, halves[index]), len(halves))
+    run_tasks(lambda index: _split_to_leaves(columns, halves[index], np.empty(64, np.int64)), len(halves))
     return keys
 
 
-@kernel
-def _split_to_leaves(columns: Singles, keys: Ints) -> None:
-    """Put the row numbers `keys` of the points columns (d, n) in k-d order. `ends` is the stack of open ranges."""
-    ends = np.empty(64, np.int64)
+@lean_kernel
+def _split_to_leaves(columns: Singles, keys: Ints, ends: Ints) -> None:
+    """Put the row numbers `keys` of the points columns (d, n) in k-d order. ends (64,) is a scratch stack."""
     start, depth, ends[0] = 0, 0, len(keys)
     while depth >= 0:
         if ends[depth] - start <= WIDTH:
@@ -95,7 +94,7 @@ def _split_to_leaves(columns: Singles, keys: Ints) -> None:
             depth += 1
 
 
-@kernel
+@lean_kernel
 def _split(columns: Singles, keys: Ints) -> int:
     """Partition the rows `keys` along their widest axis, at a whole number of blocks, groups or leaves. Returns where.
 
@@ -141,7 +140,7 @@ def _select(keys: Ints, rank: int) -> None:
         low, high = (int(np.int64(border)) + 1, high) if np.int64(border) < rank else (low, int(np.int64(border)))
 
 
-@kernel
+@lean_kernel
 def _fill_block(columns: Singles, weights: Singles, order: Ints, block: int, leaves: Singles, boxes: Singles) -> None:
     """Fill one block's part of `Sites.leaves` and `Sites.boxes`, from points columns (d, n) taken in `order`."""
     dimension = len(columns)

@@ -248,14 +248,3 @@ def log2(value: Vector) -> Vector:
     x = (mantissa - 1.0) / (mantissa + 1.0)
     square = x * x
     return whole + x * (square * (square * (square * 0.4121985831 + 0.5770780164) + 0.9617966939) + 2.8853900818)
-
-
-@intrinsic
-def fetch_and_increment(_: Any, counter: Any) -> Any:
-    """counter[0]++, atomically: how threads share out tasks without the GIL."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, values[0]).data
-        return builder.atomic_rmw("add", data, ir.IntType(64)(1), "monotonic")
-
-    return types.int64(counter), generate

@@ -43,12 +43,7 @@ def run_tasks(task: Callable[[int], Any], count: int) -> None:
         for index in indices:
             task(index)
 
-    run_together(work, count)
-
-
-def run_together(work: Callable[[], Any], most: int) -> None:
-    """Call `work` on up to `most` threads. It must take tasks from a shared queue until none is left."""
-    helpers = [_pool.submit(work) for _ in range(min(most, thread_count()) - 1)]
+    helpers = [_pool.submit(work) for _ in range(min(count, thread_count()) - 1)]
     try:
         work()
     finally:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints, Singles
-from lcviz_core.compute.jit import kernel
+from lcviz_core.compute.jit import lean_kernel
 from lcviz_core.compute.packing import pack
+from lcviz_core.compute.stack import on_stack
 from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError
 from lcviz_core.geometry.moments import systematic_counts
@@ -89,7 +90,7 @@ def _irrational_steps(dimension: int) -> Floats:
     return np.asarray(root ** -np.arange(dimension, dtype=float))
 
 
-@kernel
+@lean_kernel
 def _fill_simplices(
     poles: Floats,
     simplices: Ints,
@@ -107,7 +108,7 @@ def _fill_simplices(
     from phases (d,), which is overwritten.
     """
     dimension = poles.shape[1]
-    coordinates = np.empty(dimension + 1)
+    coordinates = on_stack((dimension + 1,))
     node = 0
     for simplex in range(len(simplices)):
         count = counts[simplex]

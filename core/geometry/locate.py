@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.jit import inlined, lean_kernel
+from lcviz_core.compute.stack import on_stack
 from lcviz_core.compute.threads import run_slices
 
 # In whitened units. A point this near the hull is on it, so that rounding never puts a fitted point outside.
@@ -28,7 +29,7 @@ def interpolate(vertices: Floats, heights: Floats, simplices: Ints, neighbours: 
     return values
 
 
-@kernel
+@lean_kernel
 def _walk(
     vertices: Floats,
     heights: Floats,
@@ -41,8 +42,8 @@ def _walk(
 ) -> None:
     """Fill values (m,) at the rows `order` of points (m, d). Each step crosses the most violated face."""
     dimension = len(axes)
-    gradients, work = np.empty((dimension + 1, dimension + 1)), np.empty((dimension, 2 * dimension))
-    coordinates = np.empty(dimension + 1)
+    gradients, work = on_stack((dimension + 1, dimension + 1)), on_stack((dimension, 2 * dimension))
+    coordinates = on_stack((dimension + 1,))
     simplex, prepared = 0, -1
     for row in order:
         best, least_violation, outside = 0, np.inf, False

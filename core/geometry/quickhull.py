@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.jit import inlined, lean_kernel
 
 FULL, INCONSISTENT = -1, -2
 _NONE, _FREE = -1, -2
@@ -53,7 +53,7 @@ def allocate(capacity: int, dimension: int) -> Facets:
     )
 
 
-@kernel
+@lean_kernel
 def grow_hull(
     lifted: Floats, keys: Ints, following: Ints, facets: Facets, on_wall: float, corners: tuple[int, ...]
 ) -> int:
@@ -229,7 +229,7 @@ def _link_cone(apex: int, count: int, keys: Ints, facets: Facets, size: int) -> 
     return waiting == 0
 
 
-@kernel
+@lean_kernel
 def number_simplices(facets: Facets, used: int, infinity: int) -> int:
     """Number the facets that are simplices in `facets.visit`, with -1 for the rest. Returns how many there are."""
     count = 0
@@ -242,7 +242,7 @@ def number_simplices(facets: Facets, used: int, infinity: int) -> int:
     return count
 
 
-@kernel
+@lean_kernel
 def copy_simplices(facets: Facets, used: int, simplices: Ints, neighbours: Ints) -> None:
     """After `number_simplices`, fill simplices (S, d + 1), and neighbours (S, d + 1) unless it has no rows."""
     for facet in range(used):

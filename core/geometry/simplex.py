@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.jit import inlined, lean_kernel
+from lcviz_core.compute.stack import on_stack
 from lcviz_core.compute.threads import run_slices
 
 _BLOCK = 32  # Simplices summed side by side, in vector registers
@@ -67,21 +68,18 @@ def second_moments(log_heights: Floats, simplices: Ints, determinants: Floats) -
     return moments
 
 
-@kernel
+@lean_kernel
 def _determinants(points: Floats, simplices: Ints, determinants: Floats, axes: tuple[int, ...]) -> None:
     """Gaussian elimination on a block of simplices at once; rows are swapped by selection, without branches."""
     dimension = len(axes)
-    edges = np.zeros((dimension, dimension, _BLOCK))
-    product = np.empty(_BLOCK)
+    edges, product = on_stack((dimension, dimension, _BLOCK)), on_stack((_BLOCK,))
     for start in range(0, len(simplices), _BLOCK):
         count = min(_BLOCK, len(simplices) - start)
-        for lane in range(count):
-            origin = simplices[start + lane, 0]
-            for i in range(dimension):
-                corner = simplices[start + lane, i + 1]
-                for j in range(dimension):
-                    edges[i, j, lane] = points[corner, j] - points[origin, j]
         for lane in range(_BLOCK):
+            simplex = start + (lane if lane < count else 0)
+            for i in range(dimension):
+                for j in range(dimension):
+                    edges[i, j, lane] = points[simplices[simplex, i + 1], j] - points[simplices[simplex, 0], j]
             product[lane] = 1.0
         for j in range(dimension):
             for i in range(j + 1, dimension):
@@ -104,7 +102,7 @@ def _determinants(points: Floats, simplices: Ints, determinants: Floats, axes: t
             determinants[start + lane] = product[lane]
 
 
-@kernel
+@lean_kernel
 def _integrate(
     log_heights: Floats, simplices: Ints, determinants: Floats, masses: Floats, gradient: Floats, moments: Floats
 ) -> None:
@@ -113,17 +111,17 @@ def _integrate(
     h_k is the complete homogeneous polynomial. Fills `masses`, adds to `gradient`, and fills `moments` if it has rows.
     """
     size = simplices.shape[1]
-    rises, partial = np.zeros((size, _BLOCK)), np.empty((size, _BLOCK))
-    repeated, sums = np.empty((size, _BLOCK)), np.empty((size, _BLOCK))
-    running, floors, ranges = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK)
-    nodes, table = np.empty(size + 1), np.empty((2, size + 1))
+    rises, partial = on_stack((size, _BLOCK)), on_stack((size, _BLOCK))
+    repeated, sums = on_stack((size, _BLOCK)), on_stack((size, _BLOCK))
+    running, floors, ranges = on_stack((_BLOCK,)), on_stack((_BLOCK,)), on_stack((_BLOCK,))
+    nodes, table = on_stack((size + 1,)), on_stack((2, size + 1))
     for start in range(0, len(simplices), _BLOCK):
         count = min(_BLOCK, len(simplices) - start)
         widest = 0.0
-        for lane in range(count):
+        for lane in range(_BLOCK):
             low, high = np.inf, -np.inf
             for j in range(size):
-                height = log_heights[simplices[start + lane, j]]
+                height = log_heights[simplices[start + (lane if lane < count else 0), j]]
                 rises[j, lane], low, high = height, min(low, height), max(high, height)
             floors[lane], ranges[lane] = low, high - low
             for j in range(size):
@@ -173,7 +171,7 @@ def _series_length(width: float) -> int:
     return int(6.0 + width + 8.5 * math.sqrt(width) + 3.0 * min(1.0, 30.0 * width))
 
 
-@kernel
+@lean_kernel
 def divided_difference(nodes: Floats, count: int, table: Floats) -> float:
     """exp[nodes[:count]] for any range of heights. Sorts the nodes; table (2, count) is scratch."""
     for i in range(1, count):

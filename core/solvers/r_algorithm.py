@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lcviz_core.arrays import Floats, dot
-from lcviz_core.compute.jit import kernel
+from lcviz_core.compute.jit import lean_kernel
 from lcviz_core.compute.threads import run_slices
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
@@ -121,7 +121,7 @@ def new_metric(diagonal: Floats, max_steps: int | None) -> DenseMetric | Factore
     return FactoredMetric(diagonal, max_steps or max(_MAX_ITEMS // len(diagonal), 20))
 
 
-@kernel
+@lean_kernel
 def _update_and_multiply(rows: Floats, left: Floats, right: Floats, vector: Floats, product: Floats) -> None:
     """For some rows (m, n) of H: rows -= left (m,) ⊗ right (n,), and then product (m,) = rows @ vector (n,)."""
     for i in range(len(rows)):

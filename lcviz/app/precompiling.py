@@ -7,7 +7,7 @@ import os
 from lcviz.app.state import kernels
 from lcviz_core.compute import cache
 from lcviz_core.solvers.table import solvers_for
-from lcviz_core.warmup import CERTIFICATE, MIXTURE
+from lcviz_core.warmup import CERTIFICATE, MIXTURE, warm_up
 
 _FIRST_PAGE = [(2, "auto")]
 
@@ -32,8 +32,8 @@ def _compile_the_rest() -> None:
         os.nice(10)
     server = multiprocessing.parent_process()
     with contextlib.suppress(KeyboardInterrupt):  # That is for the server to report.
-        for need in _all_needs():
+        for dimension, job in _all_needs():
             if server is not None and not server.is_alive():
                 return
-            kernels.make_ready([need])
+            warm_up(dimension, job)
         cache.mark_complete()

@@ -17,6 +17,7 @@ from lcviz.data.errors import counted
 from lcviz.estimators.mixture import LogConcaveMixture, fitted_probabilities
 from lcviz_core.arrays import Ints
 from lcviz_core.errors import InputError
+from lcviz_core.first_start import compile_on_all_cores
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give --keep-outliers to fit them too."
 
@@ -28,6 +29,7 @@ def run(arguments: Namespace) -> Report:
     points = dataset.named_points()
     # After Ctrl-C, joblib's helper process tidies up. It need not report that as a leak.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+    compile_on_all_cores(dataset.dimension)
     started = time.perf_counter()
     mixture = LogConcaveMixture(
         n_components=arguments.clusters,

@@ -9,6 +9,7 @@ from lcviz.cli.inputs import dataset_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, finite_or_none, fit_report
 from lcviz.cli.report import Report
 from lcviz.estimators.density import DOMINATED, LogConcaveDensity
+from lcviz_core.first_start import compile_on_all_cores
 from lcviz_core.solvers.table import all_settings
 
 
@@ -21,6 +22,7 @@ def run(arguments: Namespace) -> Report:
     if arguments.labels is not None:
         return groups.run(arguments)
     dataset, notes = dataset_to_fit(arguments)
+    compile_on_all_cores(dataset.dimension)
     started = time.perf_counter()
     density = LogConcaveDensity(
         method=arguments.method,

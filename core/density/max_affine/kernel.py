@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Ints, Singles
-from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.jit import inlined, lean_kernel
 from lcviz_core.compute.packing import GROUP, Sites
 from lcviz_core.compute.simd import (
     WIDTH,
@@ -50,7 +50,7 @@ class Sums(NamedTuple):
     active: Ints  # (P,)
 
 
-@kernel
+@lean_kernel
 def accumulate(
     sites: Sites,
     first: int,

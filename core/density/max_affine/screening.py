@@ -12,7 +12,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from lcviz_core.arrays import Ints, Singles, as_index
-from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.jit import inlined, lean_kernel
 from lcviz_core.compute.packing import GROUP, Sites
 from lcviz_core.compute.simd import (
     WIDTH,
@@ -61,7 +61,7 @@ def softness(growth: Singles, coordinates: Singles, offset: int, dimension: int)
     return value
 
 
-@kernel
+@lean_kernel
 def screen(
     sites: Sites,
     first: int,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lcviz_core.arrays import Bools, Floats, Ints
-from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.jit import inlined, lean_kernel
 
 # Every cell counts as having this variance besides its own, since a few nodes say little about its extent.
 _MIN_VARIANCE = 0.01
@@ -22,7 +22,7 @@ def merge_planes(planes: Floats, moments: Floats, alive: Bools, gamma: float) ->
     return merged, alive
 
 
-@kernel
+@lean_kernel
 def _merge(planes: Floats, moments: Floats, order: Ints, gamma: float, tolerance: float, alive: Bools) -> None:
     """In place. `order` sorts the planes (N, d + 1) by their first slope, and only near ones in it are compared."""
     size = planes.shape[1]

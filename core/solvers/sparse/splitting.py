@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from lcviz_core.arrays import Floats, Ints, Singles
-from lcviz_core.compute.jit import kernel
+from lcviz_core.compute.jit import lean_kernel
 from lcviz_core.compute.packing import GROUP, Sites
 from lcviz_core.compute.simd import (
     WIDTH,
@@ -95,7 +95,7 @@ def _find_members(objectives: tuple[Objective, ...], planes: Singles) -> tuple[S
     return members, starts
 
 
-@kernel
+@lean_kernel
 def _list_members(
     sites: Sites,
     planes: Singles,
@@ -140,7 +140,7 @@ def _list_members(
                 cursors[row // ROW] = place
 
 
-@kernel
+@lean_kernel
 def _search(
     members: Singles,
     starts: Ints,
@@ -200,7 +200,7 @@ def _search(
             scratch[best, j] = 0.0
 
 
-@kernel
+@lean_kernel
 def _compare_with_headroom(
     data: Sites,
     phi: Singles,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints, Singles, as_index
-from lcviz_core.compute.jit import inlined, kernel
+from lcviz_core.compute.jit import inlined, lean_kernel
 from lcviz_core.compute.packing import Sites, aligned
 from lcviz_core.compute.simd import WIDTH, broadcast, load, store, total
 from lcviz_core.density.max_affine.kernel import PRUNED, Smoothing, Sums, accumulate
@@ -77,7 +77,7 @@ def improve(
     return _minimise(*arguments, memory, data_term + integral, steps, objective.axes)
 
 
-@kernel
+@lean_kernel
 def _set_model(
     vectors: Singles,
     planes: Singles,
@@ -132,7 +132,7 @@ def _set_model(
                         store(vectors, other + j * count, rest)
 
 
-@kernel
+@lean_kernel
 def _minimise(
     sites: Sites,
     planes: Singles,

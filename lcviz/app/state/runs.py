@@ -89,6 +89,7 @@ class Playback(param.Parameterized):
     """One visitor's hold on a run. The browser plays it; this only says how much there is."""
 
     status = param.String(default="idle", doc="As for a Task")
+    progress = param.String(doc="Of the compiler, while the run waits for it")
     count = param.Integer(doc="Of the records so far")
     result = param.Parameter(doc="The run's last result, once it is done or has been stopped")
     latest = param.Parameter(doc="Its result so far")
@@ -151,7 +152,8 @@ class Playback(param.Parameterized):
             return False
         if not run.job.ended.is_set():
             status = "compiling" if run.is_compiling else "waiting" if run.job.is_kept_waiting else "running"
-            self.param.update(status=status, count=len(run.records), **self._news(run))
+            progress = kernels.progress() if run.is_compiling else ""
+            self.param.update(status=status, progress=progress, count=len(run.records), **self._news(run))
             return True
         self._leave()
         _trim()

@@ -30,7 +30,7 @@ class RunView:
         self._sent: tuple[int, int] | None = None  # The run's number and how many records; None until the browser asks
         self.view = Component("run", "grow picture" + " tall" * (name in ("compare", "cluster")), self._take, name=name)
         watch(lambda: self.view.set_props(options=pack(options())), playback.param.number, *followed)
-        watch(self._send, *(playback.param[name] for name in ("number", "count", "status", "request")))
+        watch(self._send, *(playback.param[name] for name in ("number", "count", "status", "progress", "request")))
 
     def save(self, kind: str, stem: str) -> None:
         """Have the browser make and save a "png", "svg", "gif" or "video"."""
@@ -43,7 +43,8 @@ class RunView:
         first = count if number == playback.number else 0
         self._sent, request = (playback.number, playback.count), playback.request
         news = {"records": b"".join(playback.records[first : playback.count]), "isNew": number != playback.number}
-        self.view.send(news | {"status": playback.status, "start": self.start_label(), "request": request})
+        news |= {"status": playback.status, "progress": playback.progress}
+        self.view.send(news | {"start": self.start_label(), "request": request})
         with param.parameterized.discard_events(playback):
             playback.request = ""
 

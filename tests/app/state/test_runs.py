@@ -128,3 +128,25 @@ def test_only_generated_data_and_examples_have_keys():
         assert data.key("fit") is None
     data.param.update(source="generator", size=2)  # Too few, so the visitor's own data stays in use.
     assert data.error and data.key("fit") is None
+
+
+def test_the_compilers_progress_is_shown_while_a_run_waits_for_it(monkeypatch):
+    may_end = threading.Event()
+
+    def compile_two_parts(dimension, works_too, on_part):
+        on_part()
+        on_part()
+        may_end.wait()
+
+    monkeypatch.setattr(runs.kernels, "_ready", set())
+    monkeypatch.setattr(runs.kernels.first_start, "compile_on_all_cores", compile_two_parts)
+    session = Session()
+    playback = Playback(session)
+    playback.load(partial(steps_of, "x"), [(1, "auto")])
+    try:
+        tick_until(session, lambda: playback.progress == "2 of 6")
+        assert (playback.status, playback.count) == ("compiling", 1)
+    finally:
+        may_end.set()
+    settle(session)
+    assert playback.status == "done"

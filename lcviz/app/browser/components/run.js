@@ -17,7 +17,7 @@ const signatureOf = ({ names, origin, count }) => JSON.stringify([names, origin,
 export function run(element, channel) {
   const { signal } = channel, { name } = channel.props, player = playerNamed(name);
   const screen = new Screen(element, player, { signal, onSelect: (outline) => channel.send({ outline }) });
-  let solver = { status: "", start: "" };
+  let solver = { status: "", progress: "", start: "" };
   let resume = kept(`step ${name}`);
   let nextOptions = screen.options;
   const saving = make("p", { className: "saving", role: "status", hidden: true });
@@ -36,7 +36,7 @@ export function run(element, channel) {
   channel.onMessage((message) => {
     if (message.save) return void save(message);
     if (message.filename) return download(message.filename, new Blob([message.content]));
-    solver = { status: message.status, start: message.start };
+    solver = { status: message.status, progress: message.progress, start: message.start };
     if (message.isNew) player.clear();
     screen.options = nextOptions;
     player.add(unpack(message.records), ENDED.includes(message.status));

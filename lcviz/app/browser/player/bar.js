@@ -22,7 +22,7 @@ addEventListener("keydown", (event) => event.key === "Tab" && (isFocusedByPointe
 
 /**
  * @param {import("./player.js").Player} player
- * @param {() => { status?: string, start?: string }} solver What the solver is doing, and the label of a button that starts it
+ * @param {() => { status?: string, progress?: string, start?: string }} solver What the solver is doing, and the label of a button that starts it
  * @param {(request: "start" | "stop") => void} ask @param {AbortSignal} [signal]
  */
 export function playerBar(player, solver, ask, signal) {
@@ -68,11 +68,12 @@ export function playerBar(player, solver, ask, signal) {
   }, { capture: true, signal });
 
   function show() {
-    const { status = "", start } = solver(), frame = player.frames[player.index];
+    const { status = "", progress, start } = solver(), frame = player.frames[player.index];
     const label = start || (player.playing ? "Pause" : player.atEnd ? "Replay" : "Play");
     setHtml(primary, icon(ICONS[player.playing ? "pause" : "play"]) + label);
     const place = frame && (frame.clock ?? `step ${grouped(frame.step)} of ${grouped(player.lastStep)}${player.complete ? "" : "…"}`);
-    const text = (status === "waiting" && frame === player.frames.at(-1) ? null : place) ?? WAITS.get(status) ?? "";
+    const wait = status === "compiling" && progress ? `compiling, ${progress}…` : WAITS.get(status);
+    const text = (status === "waiting" && frame === player.frames.at(-1) ? null : place) ?? wait ?? "";
     if (counter.textContent !== text) slider.ariaValueText = counter.textContent = text;
     if (!isDragging) slider.valueAsNumber = player.fraction;
     stop.hidden = player.complete || !frame;

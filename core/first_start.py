@@ -1,0 +1,81 @@
+"""The first fit on a computer must compile the sparse solver. Here that is cut into parts, for all cores."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lcviz_core import MAX_DIMENSION
+from lcviz_core.arrays import Floats, Ints, Singles
+from lcviz_core.compute import cache
+from lcviz_core.compute.packing import pack
+from lcviz_core.compute.processes import share_calls
+from lcviz_core.compute.threads import thread_count
+from lcviz_core.density.max_affine.objective import Objective, pack_planes
+from lcviz_core.density.quadrature import adapted_nodes
+from lcviz_core.density.sample import prepare_sample
+from lcviz_core.density.tent import tent_over
+from lcviz_core.geometry.envelope import Envelope
+from lcviz_core.geometry.locate import interpolate
+from lcviz_core.geometry.simplex import integrate
+from lcviz_core.solvers.sparse import surrogate
+from lcviz_core.solvers.sparse.splitting import split_planes
+
+_MOST_CORES = 3  # With more, all would still wait for the longest part.
+
+
+def compile_on_all_cores(dimension: int, works_too: bool = True, on_part: Callable[[], object] = lambda: None) -> None:
+    """Fill the cache for the sparse solver, unless that has been done. `on_part` is called as each of PARTS ends.
+
+    A server does not work too, since compiling holds the interpreter lock.
+    """
+    workers = min(thread_count(), _MOST_CORES) - works_too
+    if workers and 1 < dimension <= MAX_DIMENSION and not cache.is_marked_complete(f"{dimension}d"):
+        share_calls(PARTS, dimension, workers, works_too, on_part)
+        mark_compiled(dimension)
+
+
+def mark_compiled(dimension: int) -> None:
+    cache.mark_complete(f"{dimension}d")
+
+
+def _simplex(dimension: int) -> tuple[Floats, Ints]:
+    return np.vstack([np.zeros(dimension), np.eye(dimension)]), np.arange(dimension + 1, dtype=np.int32)[None]
+
+
+def _evaluated(dimension: int, at_nodes: bool) -> tuple[Objective, Singles]:
+    sites, planes = pack(_simplex(dimension)[0], np.ones(dimension + 1)), pack_planes(np.zeros((1, dimension + 1)))
+    objective = Objective(None, sites, 1.0) if at_nodes else Objective(sites, None, 1.0)
+    objective.evaluate(planes, data_curvature=0.0)
+    return objective, planes
+
+
+def _steps(dimension: int) -> None:
+    objective, planes = _evaluated(dimension, at_nodes=False)
+    model = surrogate.Model(objective.sums.moments, np.ones(dimension), 1.0)
+    surrogate.improve(objective, planes, 0.0, model, surrogate.empty_memory(len(planes), dimension), 0)
+
+
+def _hull(dimension: int) -> None:
+    Envelope(_simplex(dimension)[0]).triangulate(np.zeros(dimension + 1))
+
+
+def _integrals(dimension: int) -> None:
+    integrate(np.zeros(dimension + 1), _simplex(dimension)[1], np.ones(1))
+
+
+def _location(dimension: int) -> None:
+    corners, simplices = _simplex(dimension)
+    interpolate(corners, np.zeros(dimension + 1), simplices, np.full_like(simplices, -1), corners)
+
+
+def _nodes(dimension: int) -> None:
+    tent = tent_over(prepare_sample(_simplex(dimension)[0]), np.zeros(dimension + 1))
+    adapted_nodes(tent, 1, np.random.default_rng(0))
+
+
+def _splits(dimension: int) -> None:
+    (at_data, planes), (at_nodes, _) = _evaluated(dimension, at_nodes=False), _evaluated(dimension, at_nodes=True)
+    split_planes(at_data, at_nodes, planes, 1.0, np.random.default_rng(0))
+
+
+PARTS = (_steps, _hull, _integrals, _location, _splits, _nodes)  # The longest first, and last those that need others
