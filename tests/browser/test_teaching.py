@@ -93,7 +93,10 @@ def test_every_lesson_has_a_picture_and_a_formula_and_one_opens_in_fit(page):
 
 
 def test_on_a_phone_both_mixtures_follow_a_cluster_that_is_dragged_away(open_page):
-    page = open_page("?lesson=mixtures", **PHONE)
+    page = open_page("?lesson=rate", **PHONE)
+    looking.expect_key(page, "slope")
+    follow(page, "Next lesson")
+    expect(page.get_by_role("tab", name="9. Mixtures")).to_be_in_viewport()
     expect(shown(page, "The tents do better")).to_be_in_viewport()
     expect_board_on_the_frame(page)
     drag(handles(page).first, 0.15, 0.4)

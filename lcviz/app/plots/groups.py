@@ -44,7 +44,7 @@ def tents_frame(fits: Sequence[Snapshot], priors: Floats, codes: Ints, coordinat
     is_own = codes[some_of(len(codes), MOST_POINTS), None] == np.arange(len(fits))
     mixture = {"weights": priors.tolist(), "components": components, "shares": (255 * is_own).astype(np.uint8)}
     words = "Each is zero beyond its group's outermost points, so it cannot yet classify a new point there."
-    return {"mixture": mixture} | _words("One tent a group", words)
+    return {"mixture": mixture} | _words("One tent per group", words)
 
 
 def classifier_frame(
@@ -68,7 +68,7 @@ def classifier_frame(
     mixture = rows.record(coordinates) | {"components": components, "gaussians": gaussians}
     mixture["wrong"] = is_wrong[some_of(len(is_wrong), MOST_POINTS)]
     words = "Each is smoothed to predict new points. On the boundary, two groups are equally likely."
-    return {"mixture": mixture} | _words("One density a group", words)
+    return {"mixture": mixture} | _words("One density per group", words)
 
 
 def _words(heading: str, words: str) -> Record:

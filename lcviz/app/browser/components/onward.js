@@ -5,10 +5,16 @@ import { make } from "../dom.js";
 export function onward(element, channel) {
   const links = element.appendChild(make("nav", { ariaLabel: "Go on from this lesson" }));
 
+  /** On a phone the links lie far below the picture, with which the next lesson or tab begins. @param {number | string} way */
+  function goOn(way) {
+    channel.send(way);
+    for (let box = element, root; (root = box.getRootNode()) instanceof ShadowRoot; ) (box = /** @type {HTMLElement} */ (root.host)).scrollTop = 0;
+  }
+
   /** @param {{ text: string, query: string, kind: string }} link @param {number} place */
   function anchor({ text, query, kind }, place) {
     // A plain click stays in this page. With a modifier it is an ordinary link.
-    const onclick = (/** @type {MouseEvent} */ event) => event.ctrlKey || event.metaKey || event.shiftKey || (channel.send(place), false);
+    const onclick = (/** @type {MouseEvent} */ event) => event.ctrlKey || event.metaKey || event.shiftKey || (goOn(place), false);
     return make("a", { href: `?${query}`, className: kind, onclick }, text);
   }
   channel.onProps(() => links.replaceChildren(...(channel.props.links ?? []).map(anchor)));
@@ -17,6 +23,6 @@ export function onward(element, channel) {
   addEventListener("keydown", (event) => {
     if (!["PageDown", "PageUp"].includes(event.key) || event.ctrlKey || !element.offsetParent) return;
     event.preventDefault();
-    channel.send(event.key);
+    goOn(event.key);
   }, { signal: channel.signal });
 }

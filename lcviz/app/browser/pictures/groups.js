@@ -11,7 +11,7 @@ export function drawGroups(scene, instant, options) {
   const frame = scene.isGrouped ? instant.frame : null, labels = frame?.labels, isClassified = Boolean(frame?.mixture?.scores);
   const chosen = { noun: "group", link: "groups", fixed: true, marks: { tint: labels, names: labels?.names }, errors: options.errors, boundary: options.boundary && isClassified };
   const part = mixturePanel(scene, { ...instant, frame, next: null, share: 0 }, chosen);
-  part.panel.label = "One density a group";
+  part.panel.label = "One density per group";
   if (labels?.values.includes(NO_LABEL)) {
     for (const mark of part.panel.marks) mark.colours &&= mark.colours.map((colour) => (colour === "faint" ? "muted" : colour));
     part.key.splice(labels.names.length, 0, { text: "no label", symbol: "dot", colours: ["muted"] });

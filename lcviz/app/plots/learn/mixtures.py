@@ -72,7 +72,7 @@ def verdict(only_ellipses: int, only_tents: int) -> str:
 
 
 def _figures(ellipses: str, tents: str) -> str:
-    return figures_html({"points misplaced by ellipses": ellipses, "by tents": tents})
+    return figures_html({"points misplaced by ellipses": ellipses, "misplaced by tents": tents})
 
 
 def _chart(dataset: Dataset, frame: Record | None, card: str, **more: Any) -> Record:

@@ -91,6 +91,8 @@ def _verdict(verdicts: Verdicts) -> str:
         words = f"No evidence against log-concavity at the {LEVEL:.0%} level."
         if (count := tests[""].n_observations) < _FEW_OBSERVATIONS:
             words += f" But the rows count as {count:,.0f} observations, so only a gross departure would show."
+        else:
+            words += " That is no proof: a mild departure can go unseen."
     return f"<h3>{p_text(tests[''].p_value)}</h3><p>{words}</p>"
 
 
@@ -107,15 +109,18 @@ def _group_verdicts(verdicts: Verdicts) -> str:
         for label, test in verdicts.tests.items()
     )
     worst = as_html(shortened(verdicts.worst, 24))
-    shown = f" Below is <b>{worst}</b>, which looks least log-concave." if verdicts.chart else ""
+    shown = f" The chart is of <b>{worst}</b>, which did worst." if verdicts.chart else ""
     return f'<table>{rows}</table><p class="help">Each group is tested by itself, at the {LEVEL:.0%} level.{shown}</p>'
 
 
 def _hint(test: Any) -> str:
     if test.done < test.total:
         return f"<p>Stopped after {test.done} of {test.total} refits, so there is no result.</p>"
-    words = "more variance than" if test.p_value <= LEVEL else "no more variance than"
-    return f"<p><b>{p_text(test.p_value)}</b>. The fit loses {words} refits to its own samples do.</p>"
+    if test.p_value <= LEVEL:
+        words = "A hint against log-concavity: the fit is narrower than the data, by more than is usual."
+    else:
+        words = "No hint against log-concavity: the fit is about as wide as the data."
+    return f"<p><b>{p_text(test.p_value)}</b>. {words}</p>"
 
 
 def _band_summary(bands: Any) -> str:

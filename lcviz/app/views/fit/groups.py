@@ -70,7 +70,7 @@ def _table(result: Grouped) -> str:
     )
     words = "Errors are fitted rows on the wrong side of the boundary. Expect more among new rows."
     if normal := model.classes_[model.bandwidths_ == 1].tolist():
-        words += f" For {as_html(listed(normal))}, a normal density predicts best and is used."
+        words += f" Smoothed all the way to a normal density, which predicts best: {as_html(listed(normal))}."
     notes = "".join(f'<p class="remark">{as_html(each)}</p>' for each in result.notes)
     return f'<table><tr><th>group</th><th>rows</th><th>errors</th></tr>{rows}</table><p class="help">{words}</p>{notes}'
 
