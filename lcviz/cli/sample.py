@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import pandas as pd
 
-from lcviz import LogConcaveMixture
+from lcviz import LogConcaveClassifier, LogConcaveMixture
 from lcviz.cli.inputs import load_model, point_names
 from lcviz.cli.outputs import check_outputs, table_report
 from lcviz.cli.report import Report
@@ -17,8 +17,11 @@ def run(arguments: Namespace) -> Report:
     check_outputs(arguments, TABLE_SUFFIXES)
     model = load_model(arguments)
     names = list(point_names(model))
-    draws = (model.smoothed() if arguments.smoothed else model).sample(arguments.n, random_state=arguments.seed)
-    if isinstance(model, LogConcaveMixture):
+    needs_smoothing = arguments.smoothed and not isinstance(model, LogConcaveClassifier)
+    draws = (model.smoothed() if needs_smoothing else model).sample(arguments.n, random_state=arguments.seed)
+    if isinstance(model, LogConcaveClassifier):
+        table = pd.DataFrame(draws[0], columns=names).assign(**{unused_name("class", names): draws[1]})
+    elif isinstance(model, LogConcaveMixture):
         table = pd.DataFrame(draws[0], columns=names).assign(**{unused_name("cluster", names): draws[1] + 1})
     else:
         table = pd.DataFrame(draws, columns=names)

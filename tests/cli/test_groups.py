@@ -22,6 +22,15 @@ def test_a_classifier_is_fitted_saved_and_applied(lcviz, people):
     assert (outcome.json["labelled"], outcome.json["misclassified"]) == (77, 2) and "no class" in outcome.err
 
 
+@pytest.mark.parametrize("option", ["", "--smoothed"])
+def test_a_classifiers_draws_come_with_their_class(lcviz, people, option):
+    lcviz("fit people.csv --labels group --pca 2 -o model.npz")
+    draws = pd.read_csv(io.StringIO(lcviz(f"sample model.npz -n 20 --seed 3 {option}").out))
+    points, classes = load("model.npz").sample(20, random_state=3)
+    np.testing.assert_allclose(draws[["PC1", "PC2"]], points)
+    assert draws["class"].tolist() == classes.tolist()
+
+
 def test_two_groups_on_one_column_are_compared(lcviz):
     x, group = np.random.default_rng(0).normal(size=60).round(3) + np.arange(60) % 2, np.array(["no", "yes"] * 30)
     pd.DataFrame({"x": x, "ill": group}).to_csv("t.csv", index=False)
