@@ -12,10 +12,17 @@ from playwright.sync_api import Page, expect
 from tests.browser import harness, looking
 
 ASSETS = Path(__file__).parent
-MOST_GIF_BYTES = 2_000_000
-_GIF_SIZE = (1024, 576)
-_GIF_FRAMES = 30
+MOST_GIF_BYTES = 2_500_000
+_GIF_SIZE = (960, 540)
+_GIF_FRAMES = 48
 _SETTLING_MS = 900
+# Playing at no speed: the cells are drawn between two steps, as in motion, but the clock stands still.
+_FREEZE = """(player) => {{
+    player.speed = 0;
+    player.play();
+    player.position = player.stepAfter({share} * player.secondsTo(player.lastStep));
+    player.changed();
+}}"""
 
 
 def screenshot(page: Page) -> Image.Image:
@@ -30,29 +37,20 @@ def save_still(page: Page, name: str) -> None:
     screenshot(page).save(ASSETS / name, optimize=True)
 
 
-def skip_to_the_result(page: Page) -> None:
-    """Run the solver to its end."""
-    looking.wait_for_first_frame(page)
-    harness.press(page, "Skip to the result")
-    looking.wait_for_result(page)
-
-
 def fit_in_2d(page: Page) -> None:
     """The animation is scrubbed and not played, so that it does not depend on the speed of this machine."""
-    skip_to_the_result(page)
+    looking.skip_to_the_end(page)
     save_still(page, "fit-2d.png")
     frames = []
-    for fraction in np.linspace(0, 1, _GIF_FRAMES):
-        seek = "(slider, value) => { slider.value = value; slider.oninput(); }"
-        page.get_by_label("Position in the run").evaluate(seek, fraction)
+    for share in np.linspace(0, 1, _GIF_FRAMES):
+        looking.on_player(page, "fit", _FREEZE.format(share=share))
         frames.append(screenshot(page))
-    harness.press(page, "Density")
-    looking.wait_for_rows(page, "shades", "end")
-    frames.append(screenshot(page))
-    harness.press(page, "Tent")
-    looking.wait_for_traces(looking.scenes(page), "mesh3d")
-    frames.append(screenshot(page))
-    save_animation(frames, [1200, *[200] * (_GIF_FRAMES - 2), 1500, 1500, 1800])
+    harness.press(page, "Skip to the result")
+    for view in ("Density", "Tent"):
+        harness.press(page, view)
+        page.wait_for_timeout(_SETTLING_MS)
+        frames.append(screenshot(page))
+    save_animation(frames, [1000, *[120] * (_GIF_FRAMES - 2), 1400, 1400, 1800])
 
 
 def save_animation(frames: list[Image.Image], milliseconds: list[int]) -> None:
@@ -69,25 +67,42 @@ def save_animation(frames: list[Image.Image], milliseconds: list[int]) -> None:
 
 def fit_in_3d(page: Page) -> None:
     """The cells, cut open."""
-    looking.use_sample(page, 3, 300)
-    skip_to_the_result(page)
+    looking.skip_to_the_end(page)
     page.wait_for_timeout(2 * _SETTLING_MS)
     save_still(page, "fit-3d.png")
 
 
 def compare(page: Page) -> None:
     """A finished race, with its certificate."""
-    harness.open_tab(page, "Compare")
     harness.press(page, "Start the race")
+    looking.wait_for_whole_run(page, "compare")
+    harness.press(page, "Skip to the result")
     expect(looking.shown(page, "the optimum lies between")).to_be_visible()
-    expect(page.get_by_role("button", name="Start the race")).to_be_visible()
-    page.wait_for_timeout(_SETTLING_MS)
     save_still(page, "compare.png")
+
+
+def cluster(page: Page) -> None:
+    looking.wait_for_verdict(page)
+    harness.press(page, "Skip to the result")
+    save_still(page, "cluster.png")
+
+
+def learn(page: Page) -> None:
+    """The lesson on mixtures."""
+    looking.wait_for(lambda: looking.coloured_share(looking.frames(page).first) > 0.05)
+    page.wait_for_timeout(5 * _SETTLING_MS)
+    save_still(page, "learn.png")
 
 
 def main() -> None:
     """Each picture gets a fresh page."""
-    makers: list[Callable[[Page], None]] = [fit_in_2d, fit_in_3d, compare]
+    links: dict[Callable[[Page], None], str] = {
+        fit_in_2d: "",
+        fit_in_3d: "?dimension=3&size=300",
+        compare: "?tab=compare",
+        cluster: "?tab=cluster&example=wisconsin",
+        learn: "?tab=learn&lesson=mixtures",
+    }
     problems: list[str] = []
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -95,8 +110,8 @@ def main() -> None:
         harness.running_browser() as browser,
     ):
         context = browser.new_context(viewport={"width": 1366, "height": 768})
-        for make in makers:
-            page = harness.open_app(context, server.url, problems)
+        for make, link in links.items():
+            page = harness.open_app(context, server.url + link, problems)
             make(page)
             page.close()
     if problems:

@@ -100,10 +100,8 @@ def main():
         print(f"{'class':<12}{'median':>8}{'95%':>8}{'a student':>14}{'during':>8}{'after':>10}{'threads':>9}")
         for number in range(1, arguments.classes + 1):
             seeds = [number] * arguments.students
-            if (
-                hold_a_class(f"one link, {number}", browser, server, seeds, arguments.seconds, problems)
-                > PROMISED_SECONDS
-            ):
+            waited = hold_a_class(f"one link, {number}", browser, server, seeds, arguments.seconds, problems)
+            if waited > PROMISED_SECONDS:
                 problems.append(f"Class {number} waited longer than {PROMISED_SECONDS} s.")
         seeds = list(range(1000, 1000 + arguments.students))
         hold_a_class("own seeds", browser, server, seeds, arguments.seconds, problems)
