@@ -89,8 +89,8 @@ class DiagnosticMethods(ABC):
     def trace_test(self, n_resamples: int = 99, n_jobs: int | None = None, random_state: Seed = 0) -> TraceTest:
         """Chen and Samworth's test of log-concavity, which does not hold its level.
 
-        It rejects too often where the log density is linear, as for exponential data, and it takes no account of
-        rounding. For a verdict use `log_concavity_test`.
+        It rejects too often where the log density is linear, as for exponential data, and above 1-D even for normal
+        data. It takes no account of rounding. For a verdict use `log_concavity_test`.
 
         Parameters
         ----------

@@ -67,8 +67,8 @@ def iter_trace_test(
 ) -> Iterator[TraceTest]:
     """Chen and Samworth's test. The fit has less variance than the data, and far less if the data is not log-concave.
 
-    It rejects too often where the log density is linear. The trace is taken after whitening, so that the answer does
-    not depend on the columns' units.
+    It rejects too often where the log density is linear, and above 1-D. The trace is taken after whitening, so that
+    the answer does not depend on the columns' units.
     """
     inputs.check_count("n_resamples", n_resamples)
     random, size = inputs.make_random(random_state), _resample_size(sample)

@@ -20,8 +20,8 @@ LEVEL = 0.05
 _FEW_OBSERVATIONS = 200  # Below about this, the test misses even two clear modes.
 _TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The test looks for a second mode or a heavy
 tail, in any direction. It wrongly rejects at most 5% of log-concave samples.</p>"""
-_TRACE = """<h3>A second opinion</h3><p class="help">The trace test is more sensitive, but is only a hint: it rejects
-15% to 40% of exponential samples, which are log-concave, and takes no account of rounding.</p>"""
+_TRACE = """<h3>A second opinion</h3><p class="help">The trace test is more sensitive, but is only a hint: it wrongly
+rejects up to 40% of log-concave samples, and takes no account of rounding.</p>"""
 _BANDS = """<h3>How sure is the estimate?</h3><p class="help">Refits to resampled data give a band: at each point,
 taken alone, 95% of them lie within it.</p>"""
 
