@@ -1,6 +1,7 @@
 """Between pandas or polars tables and ours."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -47,8 +48,8 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     ----------
     path : str or path
     **options
-        Any of `encoding`, `delimiter`, `decimal`, `header`, `skip_rows`, `sheet` and `missing`. Those that are left
-        out are worked out from the file.
+        Any of `encoding`, `delimiter`, `decimal`, `header`, `skip_rows`, `skip_footer`, `sheet` and `missing`. Those
+        that are left out are worked out from the file, with a warning if the guess could be wrong.
 
     Returns
     -------
@@ -64,6 +65,8 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     [2.5, 4.25]
     """
     table = read_file(Path(path), ReadOptions(**options))
+    for guess in table.reading.warnings if table.reading else ():
+        warnings.warn(guess, stacklevel=2)
     frame = table.frame.copy()
     for name, column in table.columns.items():
         if column.doubt:

@@ -1,6 +1,9 @@
 import datetime
 import os
 import pickle
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import io as matlab
 from scipy import sparse
 
+import lcviz
 from lcviz.data.errors import TableError
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading import read_table
@@ -102,6 +106,18 @@ def test_tables_and_errors_come_back_from_the_isolated_reader():
     with pytest.raises(TableError, match="no sheet") as caught:
         read_table(content, "table.xlsx", ReadOptions(sheet="Nope"))
     assert caught.value.option == "sheet"
+
+
+def test_a_plain_script_reads_a_workbook_and_runs_only_once(tmp_path):
+    (tmp_path / "table.xlsx").write_bytes(written(SAVERS["table.xlsx"]))
+    (tmp_path / "script.py").write_text("import lcviz\nprint('start')\nprint(len(lcviz.read_table('table.xlsx')))")
+    printed = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)
+    assert printed.splitlines() == ["start", str(len(POINTS))]
+
+
+def test_the_library_warns_of_the_readers_guesses():
+    with pytest.warns(UserWarning, match="2 rows of totals"):
+        assert len(lcviz.read_table(Path(__file__).parent / "samples" / "summary-rows.csv")) == 30
 
 
 def test_a_reader_that_dies_takes_nothing_with_it():

@@ -2,14 +2,15 @@
 
 import contextlib
 import io
-import multiprocessing
 import os
+import pickle
 import re
-import signal
+import subprocess
+import sys
 import threading
 import zipfile
 from collections.abc import Callable
-from multiprocessing.connection import Connection
+from typing import Any
 
 import pyarrow as pa
 
@@ -30,6 +31,9 @@ Reader = Callable[[bytes, str, ReadOptions], Table]
 _MOST_SECONDS = 300
 _MOST_MEMORY = 4000 * MEGABYTE
 _READING_SLOTS = threading.BoundedSemaphore(2)
+# Not `multiprocessing`, whose child would run the user's script again.
+_CHILD = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import {__name__} as m; m.answer_request()"
+_ANSWER_MARK = b"\0answer\0"  # Whatever was printed while Python started comes before it.
 _REMEDY = "Save the table again as CSV."
 _UNSUPPORTED = {
     b"%PDF-": "a PDF document. Copy the table into a spreadsheet, and save that",
@@ -71,23 +75,16 @@ def read_isolated(reader: Reader, content: bytes, name: str, options: ReadOption
     The readers check every size that a file declares. But a file can lie, and a damaged one can crash the compiled
     code that parses it, which must not take a server down.
     """
-    context = multiprocessing.get_context("spawn")
-    with _READING_SLOTS:
-        ours, theirs = context.Pipe()
-        child = context.Process(target=_answer, args=(theirs, reader, name, options), daemon=True)
-        child.start()
-        theirs.close()
-        try:
-            ours.send_bytes(content)
-            if not ours.poll(_MOST_SECONDS):
-                raise TableError(f"Reading the file took more than the limit of {_MOST_SECONDS} seconds. {_REMEDY}")
-            answer = ours.recv()
-        except (EOFError, OSError) as error:
-            raise TableError(f"The file is damaged, or needs too much memory to read. {_REMEDY}") from error
-        finally:
-            ours.close()
-            child.kill()
-            child.join()
+    request = pickle.dumps(sys.path) + pickle.dumps((reader, content, name, options))
+    pipes: dict[str, Any] = {"input": request, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    try:
+        with _READING_SLOTS:
+            child = subprocess.run([sys.executable, "-P", "-c", _CHILD], timeout=_MOST_SECONDS, check=True, **pipes)
+    except subprocess.TimeoutExpired as error:
+        raise TableError(f"Reading the file took more than the limit of {_MOST_SECONDS} seconds. {_REMEDY}") from error
+    except (subprocess.CalledProcessError, OSError) as error:
+        raise TableError(f"The file is damaged, or needs too much memory to read. {_REMEDY}") from error
+    answer: Table | TableError = pickle.loads(child.stdout.partition(_ANSWER_MARK)[2])
     if isinstance(answer, TableError):
         raise answer
     return answer
@@ -105,18 +102,23 @@ def read_or_explain(reader: Reader, content: bytes, name: str, options: ReadOpti
         raise TableError(f"The file is damaged or cut short, and cannot be read. {_REMEDY}") from error
 
 
-def _answer(connection: Connection, reader: Reader, name: str, options: ReadOptions) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent deals with Ctrl-C.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # The parent words the error; what the libraries print adds nothing.
+def answer_request() -> None:
+    """The child process of `read_isolated`."""
+    sys.stdout.flush()
+    output = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What the libraries print must not get into the answer.
     pa.set_memory_pool(pa.system_memory_pool())  # Arrow's own pool reserves far more than it uses.
     with contextlib.suppress(ImportError, ValueError, OSError):  # Windows has no such limit, or a lower one holds.
         import resource
 
         resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
-    try:
-        connection.send(read_or_explain(reader, connection.recv_bytes(), name, options))
-    except TableError as error:
-        connection.send(error)
+    with output:
+        output.write(_ANSWER_MARK)
+        try:
+            pickle.dump(read_or_explain(*pickle.load(sys.stdin.buffer)), output)
+        except TableError as error:
+            pickle.dump(error, output)
+    os._exit(0)  # A damaged file may have left the libraries in no state to tidy up.
 
 
 def _read_archive(content: bytes, name: str, options: ReadOptions) -> Table:
