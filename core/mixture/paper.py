@@ -15,11 +15,14 @@ from lcviz_core.mixture.data import MixtureData, Subset
 from lcviz_core.mixture.densities import gaussian_log_density
 from lcviz_core.mixture.gaussian_em import fit_gaussians
 from lcviz_core.mixture.parametric import with_known
+from lcviz_core.mixture.search import agreement
 from lcviz_core.mixture.single import at_least_as_likely_as_one
 from lcviz_core.mixture.snapshot import MixtureSnapshot
 from lcviz_core.mixture.starts import LEFT_OUT, first_partitions, mend_partition, nearest_labels
 
 _START_POINTS = 3000
+_FINALISTS = {1: 8, 2: 8, 3: 4}  # By dimension: as many starts as cost about what the rest of EM does
+_MAX_COMPARED_POINTS = 20_000
 _POOLING = 1e-3  # Only enough to give a small cluster a covariance
 
 
@@ -29,7 +32,7 @@ def plain_em(
     """`init` is a key of STARTS, where "auto" means the paper's start, or a label for each of the sample's points."""
     random, sample = np.random.default_rng(seed), data.sample
     points = data.whitening.apply(sample.original).clip(-1e6, 1e6)
-    labels = _first_labels(data, points, init, count, random) if isinstance(init, str) else init
+    labels = _likeliest(data, points, _starts(data, points, init, count, random)) if isinstance(init, str) else init
     labels, notes = mend_partition(points, sample.weights * sample.nominal_size, labels, count)
     responsibilities = with_known(_softened(points, sample.weights, labels), data.known)
     if isinstance(init, str):
@@ -49,16 +52,34 @@ def finish_plain_em(
     return last_of(plain_em(data, init, count, max_iter, tolerance, seed))
 
 
-def _first_labels(data: MixtureData, points: Floats, init: str, count: int, random: np.random.Generator) -> Ints:
-    """The best of several partitions, by the likelihood of each row under its own cluster's Gaussian."""
+def _starts(data: MixtureData, points: Floats, init: str, count: int, random: np.random.Generator) -> list[Ints]:
+    """The best few partitions, by the likelihood of each row under its own cluster's Gaussian."""
     subset = data.subset(_START_POINTS, random)
     partitions = first_partitions(data, subset, "hierarchical" if init == "auto" else init, count, random)
     if init == "gaussian":
         best = fit_gaussians(subset, partitions, count, _POOLING, -np.inf)[0]
-        return best.responsibilities(points, -np.inf, data.known).argmax(axis=0)
-    best_labels = max(partitions, key=lambda labels: _classification_likelihood(subset, labels, count))
-    placed = best_labels != LEFT_OUT
-    return nearest_labels(subset.points[placed] @ data.to_standard, best_labels[placed], points @ data.to_standard)
+        return [best.responsibilities(points, -np.inf, data.known).argmax(axis=0)]
+    limit = _FINALISTS.get(data.sample.dimension, 1) if data.sample.size <= _MAX_COMPARED_POINTS else 1
+    values = np.array([_classification_likelihood(subset, labels, count) for labels in partitions])
+    kept: list[Ints] = []
+    for index in np.argsort(-values, kind="stable"):
+        is_new = all(agreement(partitions[index] - LEFT_OUT, other - LEFT_OUT) < 1 for other in kept)
+        if not kept or (len(kept) < limit and np.isfinite(values[index]) and is_new):
+            kept.append(partitions[index])
+    standard, everywhere = subset.points @ data.to_standard, points @ data.to_standard
+    return [nearest_labels(standard[each != LEFT_OUT], each[each != LEFT_OUT], everywhere) for each in kept]
+
+
+def _likeliest(data: MixtureData, points: Floats, starts: list[Ints]) -> Ints:
+    """After one M-step. That foretells where EM will end much better than the Gaussians do."""
+
+    def log_likelihood(labels: Ints) -> float:
+        shares = with_known(_softened(points, data.sample.weights, labels), data.known)
+        no_strays = np.zeros(data.sample.size, np.bool_)
+        return next(em.run_em(data, shares, no_strays, em.FROM_LABELS, 0, np.random.default_rng(0))).log_likelihood
+
+    whole = [labels for labels in starts if np.array_equal(np.unique(labels), np.unique(starts[0]))]
+    return max(whole, key=log_likelihood) if len(whole) > 1 else starts[0]
 
 
 def _classification_likelihood(subset: Subset, labels: Ints, count: int) -> float:
