@@ -25,11 +25,11 @@ class Descent(ABC):
     value: float  # L_γ at the present planes
     integral: float
 
-    def __init__(self, sample: WeightedSample, data: Packed, nodes: Packed, prune_threshold: float) -> None:
-        self._sample, self._data, self._nodes, self._prune_threshold = sample, data, nodes, prune_threshold
+    def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float) -> None:
+        self._sample, self._nodes, self._prune_threshold = sample, nodes, prune_threshold
 
     @abstractmethod
-    def restart(self, planes: Floats, ids: Ints, gamma: float) -> None:
+    def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
         """Begin at θ of (2.1), as rows (b, a), with no memory of earlier steps."""
 
     @abstractmethod

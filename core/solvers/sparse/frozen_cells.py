@@ -31,20 +31,24 @@ _CUT_OFF = 12.0  # In binary orders. Smaller terms of the soft maximum change no
 _FIRST_SLACK, _SLACK_AFTER_SPLIT = 0.1, 0.02
 # So many steps must gain so many nats on 500 points. Single steps often gain nothing just before a large gain.
 _WINDOW, _WINDOW_NATS = 3, 3e-3
+_LARGE = 100_000  # The nats grow as √n up to so many points, and then as n.
 _NOISE = 1e-7  # float32 can raise the objective by this much.
 
 
 class FrozenCells(Descent):
     """The kernels take the planes in whole vectors, so a pruned one keeps its place until enough have gone."""
 
-    def __init__(self, sample: WeightedSample, data: Packed, nodes: Packed, prune_threshold: float) -> None:
-        super().__init__(sample, data, nodes, prune_threshold)
-        self._at_data = Objective(data, None, 1.0, 1 / (_REACH * sample.deviations), _CUT_OFF)
+    def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float) -> None:
+        super().__init__(sample, nodes, prune_threshold)
+        self._data: Packed | None = None
         self._at_nodes = Objective(None, nodes, HARD_GAMMA)
         self._has_light_points = sample.weights.min() * sample.nominal_size < 0.1
         self._slack = _FIRST_SLACK
 
-    def restart(self, planes: Floats, ids: Ints, gamma: float) -> None:
+    def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
+        if data is not self._data:
+            self._data = data
+            self._at_data = Objective(data, None, gamma, 1 / (_REACH * self._sample.deviations), _CUT_OFF)
         self.gamma, self._at_data.smoothing = gamma, self._at_data.smoothing._replace(gamma=float(gamma))
         self._planes, self._places, self._ids = pack_planes(planes), np.arange(len(ids)), ids
         self._marked = np.zeros(len(ids), np.bool_)
@@ -102,7 +106,7 @@ class FrozenCells(Descent):
             return Verdict.FAILED
         if self._idle_steps >= _WINDOW:
             return Verdict.CONVERGED if has_unit_mass else Verdict.FAILED
-        nats = _WINDOW_NATS * tolerance * math.sqrt(max(size, 100) / 500)
+        nats = _WINDOW_NATS * tolerance * math.sqrt(max(size, 100) / 500 * max(size / _LARGE, 1))
         has_levelled_off = len(values) > _WINDOW and values[-_WINDOW - 1] - values[-1] <= nats / size
         return Verdict.CONVERGED if has_unit_mass and has_levelled_off else Verdict.GO_ON
 

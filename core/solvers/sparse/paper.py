@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg.blas import dtrsv
 
 from lcviz_core.arrays import Bools, Floats, Ints, dot
+from lcviz_core.compute.packing import Packed
 from lcviz_core.density.max_affine.objective import Objective, pack_planes
 from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, Verdict
 from lcviz_core.solvers.sparse.merging import merge_planes
@@ -60,8 +61,8 @@ class Pairs:
 class PaperDescent(Descent):
     """All planes are screened at every evaluation (Section 2.2)."""
 
-    def restart(self, planes: Floats, ids: Ints, gamma: float) -> None:
-        self.gamma, self._objective = gamma, Objective(self._data, self._nodes, gamma)  # (2.7), (2.17), Appendix A
+    def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
+        self.gamma, self._objective = gamma, Objective(data, self._nodes, gamma)  # (2.7), (2.17), Appendix A
         self._planes, self._ids, self._marked = planes, ids, np.zeros(len(ids), np.bool_)
         self._pairs, self._steps, self._fall, self._is_stuck = Pairs(planes.size), 0, math.inf, False
         self._evaluate(planes)

@@ -18,8 +18,10 @@ from lcviz_core.solvers.sparse.paper import PaperDescent
 _NODES = (0, 3000, 7000, 24_000, 40_000, 60_000, 100_000)
 _MAX_NODES = 1_500_000
 _MAX_POLISHED_POINTS = 3000  # Beyond, a hull for each step would cost more than all the rest of the fit.
-_FIRST_GAMMA = 3e-3  # Smoother is quicker, but from 0.01 up planes merge that the data would have kept apart.
+# Smoother is quicker, but from 0.01 up, and sooner on large samples, planes merge that the data would keep apart.
+_FIRST_GAMMA = 3e-3
 _EARLY_TOLERANCE_FACTOR = 3.0  # A round that a split will follow need not be thorough.
+_EARLY_COARSENESS = 2.5
 
 
 class Round(NamedTuple):
@@ -27,6 +29,7 @@ class Round(NamedTuple):
 
     gamma: float
     tolerance: float
+    coarseness: float  # Of the summary that stands for a large sample. At 0 there is none.
 
 
 class SmoothStart(NamedTuple):
@@ -47,6 +50,7 @@ class Settings:
     nodes_per_plane: int = 8  # At the start. With fewer, planes would be pruned only for missing every node.
     smooth_start: SmoothStart = field(default_factory=SmoothStart)
     descent: type[Descent] = FrozenCells
+    coarseness: float = 1.0
     patience: float = 1.0  # Divides the progress below which a round ends
     max_steps: int = 4000  # In one round, which usually takes tens to hundreds
     splits: int = 3
@@ -65,22 +69,24 @@ class Settings:
         usual = min(_NODES[sample.dimension] * (max(sample.nominal_size, 100) / 500) ** 0.6, _MAX_NODES)
         return max(round(usual * self.grid_density), 32 * sample.dimension)
 
-    def plan_rounds(self, is_warm: bool) -> list[Round]:
-        rounds = [Round(self.gamma, _EARLY_TOLERANCE_FACTOR)] * self.splits + [Round(self.gamma, 1.0)]
+    def plan_rounds(self, size: int, is_warm: bool) -> list[Round]:
+        early = Round(self.gamma, _EARLY_TOLERANCE_FACTOR, _EARLY_COARSENESS * self.coarseness)
+        rounds = [early] * self.splits + [Round(self.gamma, 1.0, self.coarseness)]
         if self.splits and not is_warm:
-            rounds[0] = rounds[0]._replace(gamma=max(self.gamma, _FIRST_GAMMA))
+            rounds[0] = rounds[0]._replace(gamma=max(self.gamma, _FIRST_GAMMA * min(1, (10_000 / size) ** 0.5)))
         return rounds
 
 
 PRESETS = {
     "default": Settings(),
     "quick": Settings(grid_density=0.4, splits=1, patience=0.3, polish_steps=10),
-    "precise": Settings(gamma=3e-4, grid_density=4.0, splits=8, patience=4.0, polish_steps=150),
+    "precise": Settings(gamma=3e-4, grid_density=4.0, coarseness=0.5, splits=8, patience=4.0, polish_steps=150),
     "paper": Settings(
         place_nodes=midpoint_grid,
         nodes_per_plane=3,
         smooth_start=SmoothStart(10, (1.0,) * 4, 0.5),
         descent=PaperDescent,
+        coarseness=0.0,
         splits=0,
         polish_steps=0,
     ),

@@ -35,7 +35,8 @@ _MIN_NODES = 8  # In a cell. With fewer, a hinge would fit the quadrature and no
 _MIN_GAIN = 1e-4  # In nats
 # Rounds of 16 random hinges each: first anywhere in the cell, then ever nearer to the best so far.
 _WIDE_ROUNDS, _NARROW_ROUNDS = 12, 12
-_PROBED_LEAVES = 512  # Of the data, at which a new plane's rise is checked
+_PROBED_LEAVES = 16_384  # Of the data, at which a new plane's rise is checked
+_FULL_RISE_POINTS = 5000  # On more points new planes rise less, as the cells and what they can gain get smaller.
 _MEMBERS_PER_TASK = 30_000
 
 
@@ -71,7 +72,7 @@ def split_planes(
     is_chosen = scores**2 / 2 * points > _MIN_GAIN
     parents, hinges = planes[cells[is_chosen]], hinges[is_chosen]
     steepness = np.empty((len(parents), WIDTH), np.float32)
-    max_rise = max(0.008, 5 * at_data.smoothing.gamma)
+    max_rise = max(0.008, 5 * at_data.smoothing.gamma) * min(1.0, math.sqrt(_FULL_RISE_POINTS / points))
     growth = at_data.smoothing.growth
     _compare_with_headroom(at_data.sites, at_data.phi, parents, hinges, max_rise, growth, steepness, axes)
     return (parents.astype(float) + hinges / steepness.max(axis=1, keepdims=True))[:, :size]

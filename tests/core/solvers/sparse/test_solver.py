@@ -143,3 +143,16 @@ def test_a_limit_gives_the_likeliest_step_so_far(monkeypatch):
     ticks = itertools.chain(range(2 * worst + 2), itertools.repeat(0))  # A second a step, and then no more time
     monkeypatch.setattr(limits, "time", SimpleNamespace(perf_counter=lambda: next(ticks)))
     assert LogConcaveDensity(max_seconds=worst + 1).fit(points).log_likelihood_ == best[worst]
+
+
+@pytest.mark.filterwarnings("ignore::lcviz.OutlierWarning")
+@pytest.mark.parametrize("distance", [1e2, 1e4, 1e6, "cauchy"])
+def test_a_far_outlier_or_cauchy_tails_in_three_dimensions_end_near_the_optimum(distance):
+    random = np.random.default_rng(0)
+    points = random.standard_normal((100, 3))
+    if distance == "cauchy":
+        points /= np.abs(random.standard_normal((100, 1)))
+    else:
+        points[0] *= distance
+    exact = LogConcaveDensity("triangulated").fit(points).log_likelihood_
+    assert LogConcaveDensity().fit(points).log_likelihood_ > exact - 0.25
