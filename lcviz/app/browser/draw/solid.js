@@ -4,7 +4,7 @@ import { dot, pointsOf } from "../geometry/planes.js";
 import { contains } from "../geometry/polygon.js";
 import { normalOf } from "../geometry/polyhedron.js";
 import { paintCube } from "./cube.js";
-import { nearestDot } from "./paint.js";
+import { nearestDot, paint } from "./paint.js";
 import { Renderer } from "./webgl.js";
 
 const KEY_TURN = Math.PI / 18;
@@ -24,8 +24,9 @@ export class SolidPanel {
     this.cubeShown = "";
     this.back = make("canvas");
     this.front = make("canvas");
+    this.words = make("canvas");
     this.tip = make("div", { className: "tip", hidden: true });
-    this.element = make("div", { className: "solid", tabIndex: 0, role: "img" }, this.back, this.front, this.tip);
+    this.element = make("div", { className: "solid", tabIndex: 0, role: "img" }, this.back, this.front, this.words, this.tip);
     this.element.ariaLabel = "3-D view. Drag to turn it, or hold Shift and use the arrow keys.";
     element.append(this.element);
     const gl = this.front.getContext("webgl", { antialias: true });
@@ -97,7 +98,7 @@ export class SolidPanel {
   /** @param {Panel} panel */
   show(panel) {
     this.panel = panel;
-    this.renderer?.load(panel.marks, this.optics().stretch, this.theme);
+    this.renderer?.load(panel.marks.filter(({ kind }) => kind !== "text"), this.optics().stretch, this.theme);
     this.draw();
   }
 
@@ -117,6 +118,18 @@ export class SolidPanel {
     const zero = clip([0, 0, 0]);
     const columns = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].flatMap((unit) => [...clip(unit).map((value, axis) => value - zero[axis]), 0]);
     this.renderer?.draw([...columns, ...zero, 1], [0, 1, 2].flatMap((axis) => eye.map((row) => row[axis])), ratio);
+    this.write(place, ratio);
+  }
+
+  /** WebGL has no text, so that goes on a canvas in front. @param {(point: number[]) => number[]} place @param {number} ratio */
+  write(place, ratio) {
+    const texts = this.panel.marks.filter(({ kind }) => kind === "text");
+    this.words.hidden = !texts.length;
+    if (!texts.length) return;
+    const context = /** @type {CanvasRenderingContext2D} */ (Object.assign(this.words, { width: this.back.width, height: this.back.height }).getContext("2d"));
+    context.scale(ratio, ratio);
+    const inPixels = texts.map((mark) => ({ ...mark, points: pointsOf(mark.points ?? [], 3).flatMap((point) => place(point).slice(0, 2)) }));
+    paint(context, inPixels, () => [Number, Number], this.theme);
   }
 
   /** Dots come first, since they are small. Of the faces under the pointer, the nearest counts. @param {PointerEvent} event */
@@ -143,7 +156,7 @@ export class SolidPanel {
   snapshot() {
     this.draw(); // WebGL keeps its picture only until the page is next painted.
     const copy = make("canvas", { width: this.back.width, height: this.back.height });
-    for (const layer of [this.back, this.front]) copy.getContext("2d")?.drawImage(layer, 0, 0);
+    for (const layer of [this.back, this.front, this.words].filter((layer) => !layer.hidden)) copy.getContext("2d")?.drawImage(layer, 0, 0);
     return copy;
   }
 

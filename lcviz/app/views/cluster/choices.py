@@ -78,7 +78,9 @@ def components_panel(state: ClusterState) -> Viewable:
         if projection is None or not projection.is_pca:
             yield note(_NO_COMPONENTS, "help line")
             return
-        share = f"{' and '.join(projection.names)}: <b>{projection.explained.sum():.0%}</b> of the variance."
+        *others, last = projection.names
+        names = f"{', '.join(others)} and {last}" if others else last
+        share = f"{names}: <b>{projection.explained.sum():.0%}</b> of the variance."
         yield note(
             f'<p>{share}</p><p class="help">Groups may lie in later components. Pick others in the sidebar.</p>', "line"
         )
