@@ -58,5 +58,5 @@ def draw_tab(session: Session) -> Viewable:
         ]
 
     session.while_shown("draw", redraw, sketch.param.points)
-    side = box("side", html(_HELP, classes="grow scroll"), chart.card, controls("", onward, sketch.param.hint))
+    side = box("side medium", html(_HELP, classes="grow scroll"), chart.card, controls("", onward, sketch.param.hint))
     return box("tab beside", box("stage", controls("toolbar", toolbar, sketch.param.points), chart.view), side)

@@ -47,7 +47,7 @@ export function paintCube(context, axes, project, theme) {
       context.fillText(brief(ticks[i], 8), x + 16 * theme.zoom * out[0], y + 12 * theme.zoom * out[1]);
     });
     context.save();
-    context.translate(centre[0] + 38 * theme.zoom * out[0], centre[1] + 30 * theme.zoom * out[1]);
+    context.translate(centre[0] + 38 * theme.zoom * out[0], Math.min(centre[1] + 30 * theme.zoom * out[1], context.canvas.clientHeight - 12 * theme.zoom));
     context.rotate(axis === 2 ? -Math.PI / 2 : Math.atan((end[1] - start[1]) / (end[0] - start[0])));
     Object.assign(context, { font: `${13 * theme.zoom}px ${FONT}`, fillStyle: theme.named.ink });
     context.fillText(label.length > LONGEST_NAME ? `${label.slice(0, LONGEST_NAME - 1)}…` : label, 0, 0);

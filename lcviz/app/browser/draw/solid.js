@@ -86,7 +86,7 @@ export class SolidPanel {
     const [sin, cos, up, level] = [Math.sin(turn), Math.cos(turn), Math.sin(tilt), Math.cos(tilt)];
     const eye = [[-sin, cos, 0], [-cos * up, -sin * up, level], [cos * level, sin * level, up]];
     // The cube just fits at any turn, but for its corners, where there is no data.
-    const pixels = zoom * Math.max(Math.min((width - 50) / 2.83, (height - 12) / (2 * level + 2.5 * Math.abs(up))), 1);
+    const pixels = zoom * Math.max(Math.min((width - 72) / 2.83, (height - 12) / (2 * level + 2.5 * Math.abs(up))), 1);
     const stretch = this.panel.axes.map(({ range, scale = 1 }) => (2 * scale) / (range[1] - range[0]));
     const shift = this.panel.axes.map(({ range, origin = 0 }) => (2 * origin - range[0] - range[1]) / (range[1] - range[0]));
     const centre = [width / 2 + 12, height / 2 - 10];
