@@ -113,8 +113,8 @@ export class FlatPanel {
   async build(element) {
     const view = await Bokeh.require("core/build_views").build_view(this.plot, { parent: null });
     Bokeh.index.add((this.view = view));
+    view.repainted.connect(() => this.frame()); // Before the first paint, which may be the only one
     view.build(element);
-    this.view.repainted.connect(() => this.frame());
     await this.view.ready;
   }
 
