@@ -11,8 +11,8 @@ from lcviz.data.errors import counted
 from lcviz.text import signed
 from lcviz_core.solvers.snapshots import PlaneSnapshot
 
-# Playback begins at two steps a second, and its rate grows by 30% a second.
-PACE = (2.0, 0.3)
+# Playback begins at 1.2 steps a second, and its rate grows by a quarter each second.
+PACE = (1.2, 0.25)
 _INVITATION = '<span class="while-paused"> Press <b>Play</b>, or Space, to raise its likelihood.</span>'
 
 
