@@ -2,7 +2,7 @@
 
 Interpolating heights y on a triangulation T never exceeds the tent over y. So F(y) = Σ_T α_T ∫ exp(y on T) - w · y
 lies below the true objective, for weights α that sum to 1, and 1 - min F bounds the mean log-likelihood from above.
-F is smooth and convex. At any y whose Newton step δ is nowhere below -1, min F ≥ F(y) - δᵀHδ.
+F is smooth and convex. At any y whose Newton step δ is nowhere below -½, min F ≥ F(y) - 0.62 δᵀHδ.
 """
 
 import math
@@ -15,7 +15,7 @@ from lcviz_core.arrays import Floats, Ints, dot
 from lcviz_core.geometry.envelope import Triangulation
 from lcviz_core.geometry.simplex import integrate, second_moments
 
-_CONVERGED = 1e-12  # Of δᵀHδ, which the bound then allows for
+_SLACK = 0.62  # From -½ up, (1 + δ) log(1 + δ) ≤ δ + 0.62 δ².
 _ROUNDING = 1e-8  # A margin a point, far above the rounding in F
 _CHUNK = 200_000
 
@@ -41,15 +41,15 @@ class TriangulationMixture:
             self._gather()
 
     def newton_step(self, heights: Floats) -> tuple[Floats, float]:
-        """Better heights, and a bound on the mean log-likelihood: infinite unless the solve has converged."""
+        """Better heights, and a bound on the mean log-likelihood: infinite unless the step is solved and short."""
         simplices, volumes = self._gather()
         masses = integrate(heights, simplices, volumes)[1]
         self.hessian = _hessian(heights, simplices, volumes)
         residual = self._weights - masses
         step, is_solved = _solve(self.hessian, residual)
         value, decrement = masses.sum() - dot(self._weights, heights), dot(step, residual)
-        if is_solved and step.min() > -0.5 and decrement < _CONVERGED:
-            return heights + step, float(1 - value + decrement + _ROUNDING)
+        if is_solved and step.min() > -0.5:
+            return heights + step, float(1 - value + _SLACK * decrement + _ROUNDING)
         for length in 0.5 ** np.arange(40):
             trial = heights + length * step
             if trial.max() < 300:

@@ -8,7 +8,7 @@ from lcviz import LogConcaveDensity
 from lcviz.estimators.density import iter_certify
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.solvers.certificate import dual_bound, line_bound
-from lcviz_core.solvers.certificate.bracket import nudge_margin
+from lcviz_core.solvers.certificate.searches import nudge_margin
 from lcviz_core.solvers.r_algorithm import HeightObjective
 from tests import references
 
@@ -51,6 +51,30 @@ def test_a_solve_that_has_not_converged_gives_no_bound(monkeypatch):
     assert bounds[0] == math.inf > bounds[-1]
     monkeypatch.setattr(dual_bound, "_solve", lambda matrix, target: (0 * target, False))
     assert mix.newton_step(heights)[1] == math.inf
+
+
+def test_a_bound_from_heights_that_are_off_is_never_below_the_bound_at_the_best_heights():
+    sample, random = prepare_sample(references.read("2d-normal-100")[0]), np.random.default_rng(0)
+    heights = -np.square(sample.points).sum(axis=1)
+    mix = dual_bound.TriangulationMixture(sample.weights, HeightObjective(sample)(heights)[2])
+    for _ in range(25):
+        heights, best = mix.newton_step(heights)
+    for offset in (0.6, 0.1, -0.1, -0.6, *random.uniform(-0.2, 0.2, (5, 100))):
+        assert best < mix.newton_step(heights + offset)[1] < best + 0.2
+
+
+def test_a_few_hundred_hulls_bring_a_thousand_points_within_half_a_nat():
+    fit = LogConcaveDensity().fit(references.read("2d-normal-1000")[0])
+    *_, (lower, upper) = itertools.islice(iter_certify(fit, 0.5, math.inf), 400)
+    assert upper - 0.5 <= lower <= upper and upper >= references.exact_value("2d-normal-1000")
+
+
+def test_a_poor_fit_is_certified_too():
+    fit = LogConcaveDensity()
+    next(fit.iter_fit(references.read("2d-normal-100")[0]))
+    *_, (lower, upper) = itertools.islice(iter_certify(fit, 0.2, math.inf), 4000)
+    assert fit.log_likelihood_ < upper - 1 and upper - 0.2 <= lower
+    assert upper >= references.exact_value("2d-normal-100")
 
 
 def test_on_the_line_a_poor_fit_cannot_pass_for_the_optimum(monkeypatch):
