@@ -25,9 +25,8 @@ def test_it_lists_its_parameters_and_result_and_its_example_runs(name):
     sections = NumpyDocString(text := inspect.getdoc(member))
     if not (inspect.isclass(member) and issubclass(member, Warning)):
         signature = inspect.signature(member)
-        assert [each.name for each in sections["Parameters"]] == [
-            each for each in signature.parameters if each != "self"
-        ]
+        listed = [each.name.lstrip("*") for each in sections["Parameters"]]
+        assert listed == [each for each in signature.parameters if each != "self"]
         assert sections["Returns"] or inspect.isclass(member) or signature.return_annotation is None
     example = doctest.DocTestParser().get_doctest(text, {}, name, None, None)
     assert example.examples and not doctest.DocTestRunner().run(example).failed
