@@ -1,5 +1,6 @@
 """Nodes and weights for the integral over the hull."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -82,6 +83,7 @@ def midpoint_grid(pilot: Tent, count: int, _random: np.random.Generator | None =
     return Nodes(nodes, np.full(len(nodes), volume / len(nodes)))
 
 
+@functools.cache
 def _irrational_steps(dimension: int) -> Floats:
     """Inverse powers of the root of x^d = x + 1, the golden ratio for d = 2, whose multiples fill a cube evenly."""
     root = 2.0

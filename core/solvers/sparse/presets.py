@@ -1,6 +1,6 @@
 """The choices of the sparse solver, and the presets that make them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -22,6 +22,7 @@ _MAX_POLISHED_POINTS = 3000  # Beyond, a hull for each step would cost more than
 _FIRST_GAMMA = 3e-3
 _EARLY_TOLERANCE_FACTOR = 3.0  # A round that a split will follow need not be thorough.
 _EARLY_COARSENESS = 2.5
+_LEAST_GAIN = 2e-4  # In nats. After a split that changes less, the remaining early rounds are skipped.
 
 
 class Round(NamedTuple):
@@ -48,6 +49,7 @@ class Settings:
     place_nodes: Callable[[Tent, int, np.random.Generator], Nodes] = adapted_nodes
     grid_density: float = 1.0
     nodes_per_plane: int = 8  # At the start. With fewer, planes would be pruned only for missing every node.
+    slope_spacing: float = 0.1  # Of the first planes, for 500 points and in units of 1 / deviation
     smooth_start: SmoothStart = field(default_factory=SmoothStart)
     descent: type[Descent] = FrozenCells
     coarseness: float = 1.0
@@ -69,12 +71,18 @@ class Settings:
         usual = min(_NODES[sample.dimension] * (max(sample.nominal_size, 100) / 500) ** 0.6, _MAX_NODES)
         return max(round(usual * self.grid_density), 32 * sample.dimension)
 
-    def plan_rounds(self, size: int, is_warm: bool) -> list[Round]:
+    def plan_rounds(self, sample: WeightedSample, descent: Descent, is_warm: bool) -> Iterator[Round]:
+        """Each is decided when the one before has ended."""
         early = Round(self.gamma, _EARLY_TOLERANCE_FACTOR, _EARLY_COARSENESS * self.coarseness)
-        rounds = [early] * self.splits + [Round(self.gamma, 1.0, self.coarseness)]
-        if self.splits and not is_warm:
-            rounds[0] = rounds[0]._replace(gamma=max(self.gamma, _FIRST_GAMMA * min(1, (10_000 / size) ** 0.5)))
-        return rounds
+        if self.splits:
+            smooth = 0.0 if is_warm else _FIRST_GAMMA * min(1, (10_000 / sample.size) ** 0.5)
+            yield early._replace(gamma=max(self.gamma, smooth))
+        for _ in range(1, self.splits):
+            before = descent.value
+            yield early
+            if abs(before - descent.value) * sample.nominal_size < _LEAST_GAIN / self.patience:
+                break
+        yield Round(self.gamma, 1.0, self.coarseness)
 
 
 PRESETS = {
@@ -84,6 +92,7 @@ PRESETS = {
     "paper": Settings(
         place_nodes=midpoint_grid,
         nodes_per_plane=3,
+        slope_spacing=0.0,
         smooth_start=SmoothStart(10, (1.0,) * 4, 0.5),
         descent=PaperDescent,
         coarseness=0.0,

@@ -1,5 +1,6 @@
 """Algorithm 1 of Rathke and Schnörr, as a generator of snapshots. Numbers in brackets are the paper's equations."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -33,21 +34,20 @@ def solve_sparse(
 ) -> Iterator[PlaneSnapshot]:
     """The paper has one round and no polish. Both additions win back planes that pruning has lost."""
     settings = settings.suited_to(sample.size, sample.dimension)
-    rounds = settings.plan_rounds(sample.size, is_warm=start is not None)
     data = pack(sample.points, sample.weights)
 
     planes, pilot = start or find_start(sample, data, settings, random)  # θ⁽⁰⁾: Section 2.4
     nodes = settings.place_nodes(pilot, settings.node_count(sample), random)  # Section 2.3, (2.16)
     descent = settings.descent(sample, pack(*nodes), settings.prune_threshold)  # On L_γ: (2.7), (2.17)
-    summaries = {level: summary_of(sample, data, pilot, level) for level in {each.coarseness for each in rounds}}
+    summary = functools.cache(functools.partial(summary_of, sample, data, pilot))
     recorder, ids = _Recorder(sample, descent, nodes, pilot), np.arange(len(planes))
     verdict, next_id = Verdict.GO_ON, len(ids)
-    for number, (gamma, tolerance, coarseness) in enumerate(rounds):
+    for number, (gamma, tolerance, coarseness) in enumerate(settings.plan_rounds(sample, descent, bool(start))):
         if number:
             (planes, ids, _), born = descent.living(), descent.split(random)
             planes, ids = np.vstack([planes, born]), np.concatenate([ids, next_id + np.arange(len(born))])
             next_id += len(born)
-        descent.restart(planes, ids, gamma, summaries[coarseness])
+        descent.restart(planes, ids, gamma, summary(coarseness))
         yield recorder.snapshot("split" if number else "start")
         for _ in range(settings.max_steps):
             descent.step()  # θ⁽ᵏ⁺¹⁾ by L-BFGS: Section 2.2, (2.11) to (2.15)

@@ -22,7 +22,7 @@ from lcviz_core.solvers.sparse.presets import Settings, SmoothStart
 # and more planes than this would be pruned at once.
 _MAX_POLES = (0, 200, 350, 500, 400, 250, 150)
 _SMOOTH_POINTS = 4000  # A larger sample is thinned for the smooth start, least in its tails.
-_SMOOTH_CALLS, _SMOOTH_STEPS = 2, 8  # At each γ: new preconditioners, and steps with each
+_SMOOTH_STEPS = 8  # At each γ
 _STEEPEST = 3.0  # Times the median slope
 
 
@@ -65,7 +65,18 @@ def find_start(sample: WeightedSample, data: Packed, settings: Settings, random:
     planes[:, 0] += heights.max() - tent.heights.max()
     # Slivers along the hull give near-vertical planes, whose float32 rounding would swamp the changes of the objective.
     steepness = squared_norms(planes[:, 1:] * sample.deviations)
-    return Start(planes[steepness <= _STEEPEST**2 * max(np.median(steepness), 2 * sample.dimension)], tent)
+    planes = planes[steepness <= _STEEPEST**2 * max(np.median(steepness), 2 * sample.dimension)]
+    return Start(_distinct(planes, sample, settings.slope_spacing) if settings.slope_spacing else planes, tent)
+
+
+def _distinct(planes: Floats, sample: WeightedSample, spacing: float) -> Floats:
+    """One plane for each box of a grid of slopes. A flat start has hundreds that nearly coincide, and each would
+    matter at every point until it was pruned.
+    """
+    side = spacing * (max(sample.size, 500) / 500) ** -0.25
+    boxes = np.floor(planes[:, 1:] * (sample.deviations / side))
+    order = np.lexsort(boxes.T)
+    return planes[np.sort(order[np.r_[True, np.diff(boxes[order], axis=0).any(axis=1)]])]
 
 
 def _smooth_estimate(
@@ -89,9 +100,8 @@ def _smooth_estimate(
         objective.smoothing = objective.smoothing._replace(gamma=gamma)
         planes[:count, 0] += math.log(objective.evaluate(planes)[1])
         memory = surrogate.empty_memory(len(planes), dimension, scale=0.5)
-        for _ in range(_SMOOTH_CALLS):
-            data_term, integral = objective.evaluate(planes, slack=1e6, data_curvature=1.0)
-            surrogate.improve(objective, planes, data_term, model, memory, _SMOOTH_STEPS, integral)
+        data_term, integral = objective.evaluate(planes, slack=1e6, data_curvature=1.0)
+        surrogate.improve(objective, planes, data_term, model, memory, _SMOOTH_STEPS, integral)
     heights = log_heights(poles.packed, planes[:count, : dimension + 1].astype(float), plan.gammas[-1])
     return heights - plan.curvature * _fixed_part(poles.points, sample)
 
