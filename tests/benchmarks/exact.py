@@ -1,11 +1,9 @@
-"""The exact solvers beside LogConcDEAD and logcondens, if those are installed, and the certificate."""
+"""The exact solvers beside LogConcDEAD and logcondens, if those are installed."""
 
 import numpy as np
 
-from lcviz import LogConcaveDensity
-from lcviz_core.warmup import warm_up
 from tests import references
-from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, run_peer, timed
+from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, run_peer
 
 TRIANGULATED = (
     "2d-uniform-300",
@@ -45,14 +43,6 @@ def main():
         race(name, "triangulated", "LogConcDEAD", 1)
     million = run_lcviz(np.random.default_rng(0).normal(size=(1_000_000, 1)), np.ones(1_000_000))
     print(f"\nA million points in 1-D: {million.seconds:.1f} s")
-    for points, width in (
-        (references.read("2d-normal-100")[0], 0.1),
-        (references.read("2d-normal-500")[0], 1.0),
-        (references.read("3d-normal-500")[0][:200], 2.0),
-    ):
-        warm_up(points.shape[1], "certificate")
-        (lower, upper), seconds = timed(LogConcaveDensity().fit(points).certify, width, 30)
-        print(f"Certificate, {points.shape[1]}-D, n = {len(points)}: width {upper - lower:.2f} in {seconds:.2f} s")
 
 
 if __name__ == "__main__":

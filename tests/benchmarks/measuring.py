@@ -17,8 +17,11 @@ import numpy as np
 
 # A process inherits its parent's peak memory, so a small one stands in between.
 _LAUNCHER = """import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
+subprocess.run(sys.argv[2:], check=True, timeout=float(sys.argv[1]) or None)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
+# On one thread, processor time is fair even on a busy computer.
+CLOCK = time.process_time if os.environ.get("NUMBA_NUM_THREADS") == "1" else time.perf_counter
 
 
 class Result(NamedTuple):
@@ -39,13 +42,13 @@ def run_lcviz(points, weights, repeats=1, threads=None, **settings):
     )
 
 
-def run_peer(package, points, weights, repeats=1):
-    """None if the package is not installed, or fails on this sample."""
+def run_peer(package, points, weights, repeats=1, limit=0):
+    """None if the package is not installed, fails on this sample, or takes more than `limit` seconds in all."""
     if not has_peer(package):
         return None
     script = Path(__file__).with_name("run_peer.R")
     try:
-        return _run(points, weights, lambda path: ["Rscript", script, package, path, str(repeats)], os.environ)
+        return _run(points, weights, lambda path: ["Rscript", script, package, path, str(repeats)], os.environ, limit)
     except subprocess.CalledProcessError:
         return None
 
@@ -69,10 +72,10 @@ def describe_machine():
     return text
 
 
-def timed(function, *arguments, **options):
-    start = time.perf_counter()
+def timed(function, *arguments, clock=time.perf_counter, **options):
+    start = clock()
     result = function(*arguments, **options)
-    return result, time.perf_counter() - start
+    return result, clock() - start
 
 
 def print_row(*cells, header=False):
@@ -81,12 +84,12 @@ def print_row(*cells, header=False):
         print("|" + "---|" * len(cells))
 
 
-def _run(points, weights, make_command, environment):
+def _run(points, weights, make_command, environment, limit=0):
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder) / "sample.csv")
         header = ",".join([*(f"x{axis}" for axis in range(points.shape[1])), "weight"])
         np.savetxt(path, np.c_[points, weights], delimiter=",", header=header, comments="", fmt="%.17g")
-        command = [sys.executable, "-c", _LAUNCHER, *make_command(path)]
+        command = [sys.executable, "-c", _LAUNCHER, str(limit), *make_command(path)]
         output = subprocess.run(command, capture_output=True, text=True, env=environment, check=True).stdout
     *_, figures, memory = output.splitlines()
     value, pieces, seconds = map(float, figures.split(",")[-3:])
@@ -100,7 +103,7 @@ def _child(path, repeats, settings):
     table = np.loadtxt(path, delimiter=",", skiprows=1)
     warm_up(table.shape[1] - 1, settings.get("method", "auto"))
     runs = [
-        timed(LogConcaveDensity(**settings, random_state=seed).fit, table[:, :-1], sample_weight=table[:, -1])
+        timed(LogConcaveDensity(**settings, random_state=seed).fit, table[:, :-1], None, table[:, -1], clock=CLOCK)
         for seed in range(repeats)
     ]
     columns = zip(*((fit.log_likelihood_, fit.n_pieces_, seconds) for fit, seconds in runs), strict=True)

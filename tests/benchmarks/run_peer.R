@@ -8,12 +8,14 @@ X <- as.matrix(tab[, names(tab) != "weight", drop = FALSE])
 storage.mode(X) <- "double"
 key <- apply(X, 1, paste, collapse = ","); first <- !duplicated(key); row <- match(key, key[first])
 U <- X[first, , drop = FALSE]; uw <- as.vector(tapply(w, row, sum))
+# On one thread, processor time is fair even on a busy computer.
+now <- function() if (Sys.getenv("OMP_NUM_THREADS") == "1") sum(proc.time()[1:2]) else as.numeric(Sys.time())
 once <- function(seed) {
-  set.seed(seed); t0 <- Sys.time()
+  set.seed(seed); t0 <- now()
   if (peer == "fmlogcondens") { r <- fmlcd(U, uw); y <- r$logMLE; k <- length(r$bSparse) }
   if (peer == "LogConcDEAD") { r <- mlelcd(U, uw); y <- r$logMLE; k <- NROW(r$triang) }
   if (peer == "logcondens") { o <- order(U); r <- activeSetLogCon(U[o], w = uw[o]); y <- r$phi[order(o)]; k <- sum(r$IsKnot) - 1 }
-  list(y = y[row], ll = n * sum(w * y[row]), k = k, t = as.numeric(Sys.time() - t0, units = "secs"))
+  list(y = y[row], ll = n * sum(w * y[row]), k = k, t = now() - t0)
 }
 runs <- lapply(seq_len(reps), once); m <- function(f) median(sapply(runs, `[[`, f))
 if (length(a) > 3) writeLines(c("log_density", sprintf("%.6f", runs[[1]]$y)), a[4])

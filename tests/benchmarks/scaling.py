@@ -1,28 +1,32 @@
-"""Compile time, start-up, growth, the second core, the presets, and where a fit spends its time."""
+"""Growth, the second core, the presets, the certificate, and where a fit spends its time."""
 
 import argparse
 import cProfile
-import os
+import math
 import pstats
 import statistics
-import subprocess
-import sys
-import tempfile
+import time
+from operator import itemgetter
 
+import numba
 import numpy as np
 
 from lcviz import LogConcaveDensity
+from lcviz.estimators.density import iter_certify
+from lcviz_core.compute import simd
 from lcviz_core.compute.packing import pack
 from lcviz_core.compute.threads import limit_threads
-from lcviz_core.density.max_affine.objective import Objective
+from lcviz_core.density.max_affine.kernel import accumulate
+from lcviz_core.density.max_affine.objective import Objective, pack_planes
+from lcviz_core.warmup import CERTIFICATE, warm_up
 from tests import references
-from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, timed
+from tests.benchmarks.measuring import CLOCK, describe_machine, print_row, run_lcviz, timed
 
 STAGES = {
     "start": "find_start",
     "nodes": "_visit_nodes",
     "data": "_visit_data",
-    "model": "step",
+    "L-BFGS on the model": "improve",
     "splitting": "split",
     "exact tent": "tent_through_planes",
     "polish": "polish",
@@ -33,20 +37,12 @@ def normal(size, dimension):
     return np.random.default_rng(0).normal(size=(size, dimension)), np.ones(size)
 
 
-def first_use():
-    command = [sys.executable, "-m", "lcviz", "fit", references.FOLDER / "samples" / "2d-normal-500.csv"]
-    with tempfile.TemporaryDirectory() as cache:
-        options = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "check": True, "capture_output": True}
-        cold, *warm = (timed(subprocess.run, command, **options)[1] for _ in range(4))
-    print(f"`lcviz fit`, 2-D: {cold:.1f} s with compiling, then {statistics.median(warm):.1f} s")
-
-
 def growth():
     for dimension in (2, 3):
-        small, large = (run_lcviz(*normal(size, dimension)) for size in (10_000, 100_000))
+        small, large = (run_lcviz(*normal(size, dimension)) for size in (100_000, 1_000_000))
         print(
-            f"{dimension}-D: n = 10,000 in {small.seconds:.2f} s; "
-            f"100,000 in {large.seconds:.2f} s ({large.seconds / small.seconds:.1f} times), {large.megabytes:.0f} MB"
+            f"{dimension}-D: n = 100,000 in {small.seconds:.2f} s; "
+            f"a million in {large.seconds:.2f} s ({large.seconds / small.seconds:.1f} times), {large.megabytes:.0f} MB"
         )
 
 
@@ -57,7 +53,7 @@ def cores():
 
 def evaluation():
     fit, queries = LogConcaveDensity().fit(normal(10_000, 2)[0]), normal(1_000_000, 2)[0]
-    print(f"score_samples at a million 2-D points: {timed(fit.score_samples, queries)[1]:.2f} s")
+    print(f"score_samples at a million 2-D points: {timed(fit.score_samples, queries, clock=CLOCK)[1]:.2f} s")
 
 
 def presets():
@@ -67,34 +63,72 @@ def presets():
         cells = []
         for name in names:
             points = references.read(name)[0]
-            runs = [timed(LogConcaveDensity(preset=preset, random_state=seed).fit, points) for seed in range(3)]
+            runs = [
+                timed(LogConcaveDensity(preset=preset, random_state=seed).fit, points, clock=CLOCK) for seed in range(3)
+            ]
             gap = references.exact_value(name) - statistics.median(fit.log_likelihood_ for fit, _ in runs)
             cells.append(f"{gap:.2f} in {statistics.median(seconds for _, seconds in runs):.2g} s")
         print_row(preset, *cells)
 
 
 def profile():
-    print_row("Sample", *STAGES, "the rest", "Evaluations a second, one core", "As if unscreened", header=True)
+    print_row("Sample", *STAGES, "the rest", header=True)
     for name in ("2d-normal-500", "3d-normal-1000", "5d-normal-100"):
-        points, fit = references.read(name)[0], LogConcaveDensity()
-        *_, last = fit.iter_fit(points)
-        with cProfile.Profile() as profiler:
+        points = references.read(name)[0]
+        fit = LogConcaveDensity().fit(points)
+        with limit_threads(1), cProfile.Profile(time.thread_time) as profiler:
             fit.fit(points)
-        table = pstats.Stats(profiler).get_stats_profile()
+        table = pstats.Stats(profiler).stats
+        total = sum(own for _, _, own, _, _ in table.values())
         shares = [
-            getattr(table.func_profiles.get(function), "cumtime", 0) / table.total_tt for function in STAGES.values()
+            sum(whole for (*_, found), (*_, whole, _) in table.items() if found == function) / total
+            for function in STAGES.values()
         ]
-        sites = (pack(part, np.full(len(part), 1 / len(part))) for part in (last.sample.points, last.whitened_nodes))
-        objective = Objective(*sites, last.gamma)
-        objective.refresh(last.whitened_planes, slack=0.02)
-        with limit_threads(1):
-            seconds = min(timed(objective.evaluate, last.whitened_planes)[1] for _ in range(50))
-        rates = 16 * objective.candidates.starts[:, -1].sum(), last.n_pieces * (len(points) + len(last.whitened_nodes))
-        print_row(
-            name,
-            *(f"{share:.0%}" for share in (*shares, 1 - sum(shares))),
-            *(f"{rate / seconds:.1e}" for rate in rates),
-        )
+        print_row(name, *(f"{share:.0%}" for share in (*shares, 1 - sum(shares))))
+
+
+@numba.njit(fastmath=True)
+def multiply_and_add(vectors, rounds):
+    """Six chains that wait for nothing but themselves: with AVX2 they fill twelve of the sixteen registers."""
+    factor, a, b, c = simd.load(vectors, 0), simd.load(vectors, 16), simd.load(vectors, 32), simd.load(vectors, 48)
+    d, e, f = a + b, a + c, b + c
+    for _ in range(rounds):
+        a, b, c = a * factor + factor, b * factor + factor, c * factor + factor
+        d, e, f = d * factor + factor, e * factor + factor, f * factor + factor
+    simd.store(vectors, 16, a + b + c + d + e + f)
+
+
+def limit():
+    """`accumulate` on the nodes of a finished fit, beside the rate of multiply-adds that the same core sustains."""
+    vectors = np.linspace(0.1, 0.5, 64, dtype=np.float32)
+    peak = 6 * 100_000 / min(timed(multiply_and_add, vectors, 100_000)[1] for _ in range(200))
+    print(f"One core: {16 * peak:.2g} multiply-adds a second")
+    print_row("Sample", "Evaluations a second", "Counting those screened out", "Share of the limit", header=True)
+    for name in ("2d-normal-500", "3d-normal-1000", "5d-normal-100"):
+        *_, last = LogConcaveDensity().iter_fit(references.read(name)[0])
+        (count, dimension), planes = last.whitened_nodes.shape, pack_planes(last.whitened_planes)
+        objective = Objective(None, pack(last.whitened_nodes, np.full(count, 1 / count)), last.gamma)
+        objective.evaluate(planes)
+        pairs, leaves, sums = objective.candidates.starts[:, -1].sum(), count / 16, objective.sums
+        given = (objective.sites, 0, len(objective.phi), planes, objective.smoothing, objective.candidates, -1.0, sums)
+        seconds = min(timed(accumulate, *given, objective.axes)[1] for _ in range(200))
+        # The operations on vectors in the source, without loads, stores and shuffles
+        operations = pairs * (2 * dimension + 31) + leaves * (2 * dimension + 42)
+        rates = 16 * pairs / seconds, last.n_pieces * count / seconds
+        print_row(name, *(f"{rate:.1e}" for rate in rates), f"{operations / seconds / peak:.0%}")
+
+
+def certificate():
+    for dimension, size in ((2, 500), (2, 10_000), (3, 1000)):
+        points = references.read(f"{dimension}d-normal-{size}")[0]
+        warm_up(dimension, CERTIFICATE)
+        fit, seconds = min((timed(LogConcaveDensity().fit, points, clock=CLOCK) for _ in range(3)), key=itemgetter(1))
+        deadline, width = CLOCK() + 150 * seconds, math.inf
+        for lower, upper in iter_certify(fit, 0.01, math.inf):
+            if CLOCK() > deadline:
+                break
+            width = upper - lower
+        print(f"Certificate, {dimension}-D, n = {size:,}: {width:.2f} wide within 150 times the fit's {seconds:.2g} s")
 
 
 def largest():
@@ -103,7 +137,7 @@ def largest():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (first_use, growth, cores, evaluation, presets, profile, largest)}
+    parts = {part.__name__: part for part in (growth, cores, evaluation, presets, profile, limit, certificate, largest)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; by default all but the last")
     chosen = parser.parse_args().parts or list(parts)[:-1]

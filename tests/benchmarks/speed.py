@@ -3,18 +3,29 @@
 import argparse
 import itertools
 import statistics
+from pathlib import Path
 
 import numpy as np
 
 from lcviz.data.generators import generate
 from lcviz_core.solvers.triangulated import expected_seconds
 from tests import references
+from tests.benchmarks import families
 from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, run_peer
 
 LEAST_GAP = 0.005  # The optimum itself is known no better, and a geometric mean must not hang on a zero.
 
 
-def samples(suite):
+def samples(suite, tables):
+    if suite == "tables":
+        for path in sorted(tables.glob("*.csv")):
+            points = np.loadtxt(path, delimiter=",", skiprows=1)[:, 1:]
+            yield path.stem, points, np.ones(len(points))
+        return
+    if suite == "families":
+        for (dimension, size), family in itertools.product(((2, 500), (2, 3000), (3, 300)), families.FAMILIES):
+            yield f"{dimension}d-{family}-{size}", families.draw(family, size, dimension), np.ones(size)
+        return
     if suite == "paper":
         sizes, shapes = (100, 250, 500, 1000, 2500, 5000, 10_000), ("normal", "anisotropic-1", "anisotropic-2")
         for dimension, size, shape in itertools.product(range(1, 7), sizes, shapes):
@@ -29,7 +40,7 @@ def samples(suite):
 
 def optimum(name, points, weights, suite):
     """The better of LogConcDEAD's recorded value and, where that takes seconds, our own exact solver's."""
-    known = [] if suite == "paper" else [references.exact_value(name)]
+    known = [references.exact_value(name)] if suite in ("quick", "large") else []
     if expected_seconds(*points.shape) < 2.5:
         known.append(run_lcviz(points, weights, method="triangulated").log_likelihood)
     return max(filter(None, known), default=None)
@@ -37,7 +48,11 @@ def optimum(name, points, weights, suite):
 
 def summarise(rows):
     raced = [row for row in rows if row["peer"]]
-    groups = {"2-D, n ≥ 300": lambda n, d: d == 2 and n >= 300, "3-D to 6-D": lambda n, d: d > 2}
+    groups = {
+        "2-D, n ≥ 300": lambda n, d: d == 2 and n >= 300,
+        "3-D and 4-D, n ≥ 300": lambda n, d: d in (3, 4) and n >= 300,
+        "3-D to 6-D": lambda n, d: d > 2,
+    }
     for label, belongs in groups.items():
         if ratios := [row["peer"].seconds / row["ours"].seconds for row in raced if belongs(*row["shape"])]:
             print(f"Speed-up in {label}: {statistics.geometric_mean(ratios):.1f} (least {min(ratios):.1f})")
@@ -80,13 +95,17 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--suite",
-        choices=["quick", "large", "paper"],
+        choices=["quick", "families", "large", "tables", "paper"],
         default="quick",
-        help="minutes, a quarter of an hour, or many hours",
+        help="the first two take minutes, the next two up to a quarter of an hour, and the last many hours",
     )
+    parser.add_argument("--tables", type=Path, help="for that suite: a folder of CSV files, with row names first")
+    parser.add_argument("--limit", type=float, default=300, help="seconds that the peer may take on one sample")
     parser.add_argument("--only", nargs="+", default=[""], help="keep the samples whose names end or start like this")
     parser.add_argument("--plot", help="write the picture of gap against time to this file")
     arguments = parser.parse_args()
+    if arguments.suite == "tables" and not arguments.tables:
+        parser.error("Give the folder with --tables.")
     print(describe_machine(), end="\n\n")
     print_row(
         "Sample",
@@ -104,13 +123,13 @@ def main():
         header=True,
     )
     rows = []
-    for name, points, weights in samples(arguments.suite):
+    for name, points, weights in samples(arguments.suite, arguments.tables):
         if not any(name.startswith(part) or name.endswith(part) for part in arguments.only):
             continue
-        repeats = 5 if points.shape[1] <= 2 else 1
+        repeats = 1 if points.shape[1] > 2 else 3 if arguments.suite == "families" else 5
         ours, peer = (
             run_lcviz(points, weights, repeats, method="sparse"),
-            run_peer("fmlogcondens", points, weights, repeats),
+            run_peer("fmlogcondens", points, weights, repeats, arguments.limit),
         )
         best = optimum(name, points, weights, arguments.suite)
         rows.append({"shape": points.shape, "ours": ours, "peer": peer, "optimum": best})
