@@ -98,11 +98,15 @@ class PowerProduct:
 
     def log_density(self, points: Floats) -> Floats:
         mean, deviation, log_peak = power_constants(self.skews, self.powers)
-        z = mean + deviation * self.whitening.apply(points).clip(-_FAR, _FAR)
-        log_t = np.log(np.abs(z) + 1e-300) - self.skews * np.sign(z)
-        return np.asarray(
-            log_peak.sum() + self.whitening.log_jacobian - np.exp(np.minimum(self.powers * log_t, 600)).sum(axis=1)
-        )
+        total = np.full(len(points), log_peak.sum() + self.whitening.log_jacobian)
+        for axis, column in enumerate(self.whitening.apply(points).T):  # NumPy is slow along a short last axis.
+            z = mean[axis] + deviation[axis] * column.clip(-_FAR, _FAR)
+            skew, power = self.skews[axis], self.powers[axis]
+            if skew == 0 and power == 2:
+                total -= z * z
+            else:
+                total -= np.exp(np.minimum(power * (np.log(np.abs(z) + 1e-300) - skew * np.sign(z)), 600))
+        return total
 
     def sample(self, count: int, random: np.random.Generator) -> Floats:
         mean, deviation, _ = power_constants(self.skews, self.powers)
