@@ -6,6 +6,7 @@ usps_all.mat. Neither is part of the project, but for the generated samples.
 
 import argparse
 import resource
+import time
 import warnings
 from pathlib import Path
 
@@ -22,7 +23,14 @@ from sklearn.preprocessing import scale
 from lcviz import LogConcaveMixture, held_out_score
 from lcviz.data.clusters import compare_with_labels
 from tests import references
-from tests.benchmarks.measuring import describe_machine, print_row, timed
+from tests.benchmarks.measuring import describe_machine, print_row
+
+
+def processor_seconds(model, points):
+    """Of one fit, summed over its threads."""
+    start = time.process_time()
+    model.fit(points)
+    return time.process_time() - start
 
 
 def mistakes(mixture, points, labels):
@@ -34,7 +42,7 @@ def assess(path):
     points, labels = table.iloc[:, :-1].to_numpy(float), pd.factorize(table["label"])[0]
     count, split = labels.max() + 1, ShuffleSplit(1, test_size=1 / 3, random_state=0)
     ours, rival = LogConcaveMixture(count), GaussianMixture(count, n_init=10, tol=1e-5, max_iter=500, random_state=0)
-    seconds = timed(ours.fit, points)[1]
+    seconds = processor_seconds(ours, points)
     held_out = [cross_val_score(model, points, scoring=held_out_score, cv=split)[0] for model in (ours, rival)]
     return {
         "Rand": adjusted_rand_score(labels, ours.predict(points)),
@@ -94,19 +102,19 @@ def gamma_clusters(dimension, size):
 
 def speed(_path):
     print_row("Four gamma clusters", "Seconds", "GaussianMixture(4, n_init=10)", "Ratio", header=True)
-    for dimension, size, repeats in ((2, 3000, 5), (2, 100_000, 1), (3, 3000, 1), (3, 30_000, 1)):
+    for dimension, size, repeats in ((2, 3000, 5), (2, 100_000, 1), (3, 3000, 3), (3, 30_000, 1)):
         points, models = (
             gamma_clusters(dimension, size),
             (LogConcaveMixture(4), GaussianMixture(4, n_init=10, random_state=0)),
         )
         for model in models:
             model.fit(points[:1000])
-        ours, theirs = np.median([[timed(model.fit, points)[1] for model in models] for _ in range(repeats)], axis=0)
+        ours, theirs = np.median([[processor_seconds(each, points) for each in models] for _ in range(repeats)], 0)
         print_row(f"{dimension}-D, {size:,}", f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}")
 
 
 def million(_path):
-    seconds = timed(LogConcaveMixture(4).fit, gamma_clusters(2, 1_000_000))[1]
+    seconds = processor_seconds(LogConcaveMixture(4), gamma_clusters(2, 1_000_000))
     print(f"A million rows in 2-D: {seconds:.0f} s, {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 

@@ -16,6 +16,7 @@ from sklearn.mixture import GaussianMixture
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
+from threadpoolctl import threadpool_limits
 
 from lcviz import LogConcaveDensity, LogConcaveMixture, ZeroDensityWarning, held_out_score
 from lcviz.estimators.mixture import snapshot_of
@@ -87,7 +88,8 @@ def test_the_smoothed_mixture_predicts_new_rows_better_than_gaussians_and_is_nev
     leads = []
     for points, _, is_new, _, ours in generated:
         rival = GaussianMixture(ours.n_components_, n_init=10, tol=1e-5, max_iter=500, random_state=0)
-        rival.fit(points[~is_new])
+        with threadpool_limits(1):
+            rival.fit(points[~is_new])
         leads.append(held_out_score(ours, points[is_new]) - held_out_score(rival, points[is_new]))
     assert np.mean(leads) > 0.05 and min(leads) > -0.05
 

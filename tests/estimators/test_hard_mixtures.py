@@ -35,7 +35,10 @@ LAST_COLUMNS = {
 
 
 def two_groups(dimension, size=200):
-    random, group = np.random.default_rng(dimension), np.repeat([0, 1], size if dimension <= 3 else 60)
+    random, group = (
+        np.random.default_rng(dimension),
+        np.repeat([0, 1], size if dimension <= 3 else 60 if dimension <= 5 else 30),
+    )
     points = random.normal(size=(len(group), dimension))
     points[:, 0] += 6 * group
     return random, points, group
@@ -48,7 +51,8 @@ def assert_finds(mixture, points, group):
 
 
 @pytest.mark.parametrize(
-    ("kind", "dimension"), [*((kind, d) for kind in STRAYS for d in (1, 2)), ("scatter", 3), ("a code", 4)]
+    ("kind", "dimension"),
+    [*((kind, d) for kind in STRAYS for d in (1, 2)), ("scatter", 3), ("a code", 4), ("scatter", 5)],
 )
 def test_strays_are_set_aside_and_named(kind, dimension):
     random, clean, group = two_groups(dimension)
@@ -101,7 +105,8 @@ def test_one_density_names_the_row_that_dominates_it_and_a_mixture_copes_with_an
 
 
 @pytest.mark.parametrize(
-    ("kind", "dimension"), [*((kind, 2) for kind in LAST_COLUMNS), ("zeros in one group", 3), ("a rating", 4)]
+    ("kind", "dimension"),
+    [*((kind, 2) for kind in LAST_COLUMNS), ("zeros in one group", 3), ("a rating", 4), ("a rare flag", 6)],
 )
 def test_a_flat_cluster_is_a_cluster(kind, dimension):
     random, points, group = two_groups(dimension)

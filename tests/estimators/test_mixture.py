@@ -112,7 +112,7 @@ def test_restarts_keep_the_likeliest_on_any_backend():
     expected = [best, LogConcaveMixture(4).fit(points).log_likelihood_]
     assert [model.fit(points).log_likelihood_ for model in models] == expected
     with (
-        Client(n_workers=2, threads_per_worker=1, dashboard_address=None, host="127.0.0.1"),
+        Client(n_workers=1, threads_per_worker=2, dashboard_address=None, host="127.0.0.1"),
         joblib.parallel_config(backend="dask"),
     ):
         assert [model.fit(points).log_likelihood_ for model in models] == expected
