@@ -35,6 +35,7 @@ def prepare_handlers() -> None:
 
 def prepare_process() -> None:
     """Make this process fit to serve many visitors, and start compiling what the first page needs."""
+    threading.Thread(target=precompile, name="lcviz-compiler", daemon=True).start()
     importlib.import_module("lcviz.app.views.page")
     # Bokeh collects garbage whenever a visitor leaves, which need not walk through all that has been imported.
     gc.freeze()
@@ -43,7 +44,6 @@ def prepare_process() -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The matrices are tiny, and idle BLAS threads spin on cores that other visitors need.
     threadpool_limits(1, user_api="blas")
-    threading.Thread(target=precompile, name="lcviz-compiler", daemon=True).start()
 
 
 def new_server(page: Callable[[], Any], port: int, address: str, **options: Any) -> Any:

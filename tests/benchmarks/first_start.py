@@ -36,8 +36,8 @@ def first_picture(folder):
     with harness.running_browser() as browser:
         page, started = browser.new_page(), time.perf_counter()
         with harness.running_server(folder / "log") as server:
-            page.goto(server.url, timeout=300_000)
-            page.get_by_text(re.compile(r"step [\d,]+ of")).first.wait_for(timeout=300_000)
+            page.goto(server.url, timeout=200_000)
+            page.get_by_text(re.compile(r"^\s*step \d")).first.wait_for(timeout=200_000)
             return [time.perf_counter() - started]
 
 
