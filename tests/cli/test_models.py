@@ -85,6 +85,14 @@ def test_the_manuals_examples_run(lcviz, page):
         assert outcome.status == 0, outcome.err
 
 
+def test_the_python_example_of_the_page_on_clustering_finds_the_two_sites(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    page, names = Path("docs/clustering.md").read_text(encoding="utf-8"), {}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    assert pd.crosstab(names["table"]["site"][names["X"].index], names["clusters"]).max().sum() > 0.9 * len(names["X"])
+    assert names["mixture"].n_components_ == 2
+
+
 def test_auto_sets_a_missing_value_code_aside_and_names_its_row_in_the_file(lcviz):
     file = ROOT / "tests" / "reference" / "missing-value-code.csv"
     line = next(number for number, text in enumerate(file.read_text().splitlines(), 1) if "99999" in text)
