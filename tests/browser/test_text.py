@@ -46,7 +46,7 @@ def test_in_the_clusters_their_table_and_their_report(open_page, tmp_path):
     assert_only_text(page)
 
     open_tab(page, "Save")
-    table = pd.read_excel(download(page, "Table (Excel)", tmp_path))
+    table = pd.read_excel(download(page, "Table (Excel)", tmp_path), engine="calamine")
     assert table.columns[2].lstrip("'") == table.iloc[1, 2].lstrip("'") == HOSTILE[2]
     assert table["left_out"].dropna().index.tolist() == table.index[table["cluster"].isna()].tolist() == [5]
     with files.expect_offline(page, download(page, "Report (HTML)", tmp_path)) as report:
