@@ -100,7 +100,7 @@ def main() -> None:
         fit_in_2d: "",
         fit_in_3d: "?dimension=3&size=300",
         compare: "?tab=compare",
-        cluster: "?tab=cluster&example=wisconsin",
+        cluster: "?tab=cluster&generator=skewed-clusters",
         learn: "?tab=learn&lesson=mixtures",
     }
     problems: list[str] = []

@@ -68,6 +68,8 @@ def test_pasted_cells_are_ambiguous_until_the_reading_is_corrected(page):
     expect(status(page)).to_contain_text("Pasted cells: 4 of 5 rows")
     expect(page.locator(".preview")).to_contain_text("1 row left out: not a number in column 'a': 'oops' (row 4).")
     expect(page.locator(".preview td").nth(1)).to_have_text("1234")
+    choose(page, "Rows to skip at the end", "1")
+    expect(status(page)).to_contain_text("Pasted cells: 3 of 4 rows")
 
 
 def test_columns_weights_and_projection(page):

@@ -34,11 +34,13 @@ def dataset_of(set_up: SetUp) -> Dataset:
 
 
 def pruning_steps(set_up: SetUp) -> Steps:
+    """By the paper's method, which only prunes. The default one starts with fewer planes, and also splits cells."""
+
     def card(snapshot: PlaneSnapshot) -> Record:
         counts = {"hyperplanes": f"{snapshot.n_pieces:,}", "about to go": f"{snapshot.doomed.sum():,}"}
         return {"card": figures_html(counts | {"log-likelihood": signed(snapshot.log_likelihood(), ",.1f")})}
 
-    return sparse_steps(dataset_of(set_up), {"method": "sparse"}, card)
+    return sparse_steps(dataset_of(set_up), {"method": "sparse", "preset": "paper"}, card)
 
 
 def polygon_steps(set_up: SetUp) -> Steps:

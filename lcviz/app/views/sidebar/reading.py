@@ -28,6 +28,7 @@ _CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "decimal": ("Decimal mark", DECIMAL_MARKS),
     "header": ("Header", {"on": True, "off": False}),
     "skip_rows": ("Rows to skip", {str(count): count for count in range(51)}),
+    "skip_footer": ("Rows to skip at the end", {str(count): count for count in range(51)}),
 }
 
 
