@@ -65,7 +65,8 @@ class Settings:
         steps = self.polish_steps if size <= _MAX_POLISHED_POINTS else 0
         patience = self.patience * (0.2, 0.05, 0.02, 0.02)[dimension - 3] * (1 if steps or dimension == 3 else 2)
         splits = max(self.splits - (2 if steps and dimension > 3 else 1), min(self.splits, 1))
-        return replace(self, polish_steps=steps, patience=patience, splits=splits)
+        spacing = self.slope_spacing if dimension == 3 else 0.0  # Above, nearly every first plane is needed later.
+        return replace(self, polish_steps=steps, patience=patience, splits=splits, slope_spacing=spacing)
 
     def node_count(self, sample: WeightedSample) -> int:
         usual = min(_NODES[sample.dimension] * (max(sample.nominal_size, 100) / 500) ** 0.6, _MAX_NODES)

@@ -73,7 +73,7 @@ def _distinct(planes: Floats, sample: WeightedSample, spacing: float) -> Floats:
     """One plane for each box of a grid of slopes. A flat start has hundreds that nearly coincide, and each would
     matter at every point until it was pruned.
     """
-    side = spacing * (max(sample.size, 500) / 500) ** -0.25
+    side = spacing * (max(sample.size, 500) / 500) ** (-sample.dimension / 4)
     boxes = np.floor(planes[:, 1:] * (sample.deviations / side))
     order = np.lexsort(boxes.T)
     return planes[np.sort(order[np.r_[True, np.diff(boxes[order], axis=0).any(axis=1)]])]

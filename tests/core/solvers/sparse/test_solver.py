@@ -90,6 +90,11 @@ def test_it_is_typically_within_a_tenth_of_a_nat_of_the_exact_value_and_always_w
     assert max(gaps.values()) <= 0.25 and np.mean(list(gaps.values())) <= 0.1, gaps
 
 
+@pytest.mark.parametrize("name", ["4d-normal-100", "5d-normal-100"])
+def test_a_small_sample_in_many_dimensions_ends_at_the_optimum(name):
+    assert LogConcaveDensity().fit(references.read(name)[0]).log_likelihood_ > references.exact_value(name) - 0.02
+
+
 @pytest.mark.parametrize("name", ["2d-normal-500", "2d-skewed-500", "3d-normal-100"])
 def test_precise_comes_nearer_than_the_default(name):
     points = references.read(name)[0]
