@@ -7,7 +7,11 @@ import { heightAt, onceEach } from "../geometry/planes.js";
 
 export const PROBABILITIES = [0.5, 0.9, 0.99];
 // The time for the cells grows as the square of the number of planes. A paused picture has them all.
-export const MOST_MOVING_PLANES = 1200;
+const MOST_MOVING_PLANES = 1200;
+const MOST_MOVING_POLYHEDRA = 700; // Of a large sample, whose solver is still taking up the processor
+
+/** @param {Scene} scene */
+const mostMoving = ({ count, points, region }) => (region.dimension === 3 && 3 * count > points.length ? MOST_MOVING_POLYHEDRA : MOST_MOVING_PLANES);
 
 /** @param {number} share */
 export const percent = (share) => `${Math.round(100 * share)}%`;
@@ -20,7 +24,7 @@ export const subsetNote = (drawn, total, things) => (drawn < total ? [{ text: `d
  * its heights; they differ only where the exact tent is known.
  * @param {Scene} scene @param {Instant} instant @param {(frame: Frame) => Surface | undefined} pick
  */
-export function densityAt(scene, { frame, next, share, moving }, pick, most = MOST_MOVING_PLANES) {
+export function densityAt(scene, { frame, next, share, moving }, pick, most = mostMoving(scene)) {
   const surface = frame && pick(frame);
   if (!surface) return null;
   const onward = next && !surface.simplices ? pick(next) : undefined;

@@ -2,6 +2,7 @@
 
 export const SPEEDS = [0.25, 0.5, 1, 2, 4];
 const GLIDE_SECONDS = 0.25; // For a single step
+const LAG_SECONDS = 1.5; // Behind a solver that is slower than playback
 const LONGEST_TICK_SECONDS = 0.25; // A stall of the browser must not swallow a stretch of the story.
 const calm = globalThis.matchMedia?.("(prefers-reduced-motion: reduce)");
 
@@ -133,7 +134,10 @@ export class Player extends EventTarget {
       this.gliding += seconds * this.glideRate;
       if ((this.position - this.gliding) * this.glideRate <= 0) this.gliding = null;
     } else if (this.playing) {
-      this.position = Math.min(this.stepAfter(this.secondsTo(this.position) + seconds * this.speed), this.lastStep);
+      // While frames are still coming, it slows down as it nears the last, so that it need not stop and start.
+      const share = this.complete ? 1 : Math.min((seconds * this.speed) / LAG_SECONDS, 1);
+      const furthest = share < 1 ? this.position + share * (this.lastStep - this.position) : this.lastStep;
+      this.position = Math.min(this.stepAfter(this.secondsTo(this.position) + seconds * this.speed), furthest);
       this.playing = !this.atEnd;
     }
   }
