@@ -6,6 +6,7 @@ which play the run. Each must end with the log-likelihood of their sample. In a 
 
 import argparse
 import asyncio
+import os
 import sys
 import tempfile
 import time
@@ -46,6 +47,14 @@ async def crowd(server, seeds, seconds):
 
     delays = np.random.default_rng(seeds[0]).uniform(0, seconds, len(seeds))
     return await asyncio.gather(*map(arrive, seeds, delays), return_exceptions=True)
+
+
+def yield_to_the_server(server):
+    """Students' browsers run on their own devices. Here they would take both of the server's cores to draw."""
+    for process in psutil.Process().children(recursive=True):
+        if process.pid != server.pid and "chrom" in process.name():
+            for thread in process.threads():
+                os.setpriority(os.PRIO_PROCESS, thread.id, 19)
 
 
 def play_in_browsers(browser, server, seeds, seconds, problems):
@@ -93,6 +102,7 @@ def main():
         harness.running_server(Path(folder) / "log", *_OPTIONS) as server,
         harness.running_browser() as browser,
     ):
+        yield_to_the_server(server)
         play_in_browsers(browser, server, [0], 0, problems)  # Loads the kernels.
         while psutil.Process(server.pid).cpu_percent(2) > 5:
             pass

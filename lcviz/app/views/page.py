@@ -27,6 +27,12 @@ TABS = {"fit": fit_tab, "compare": compare_tab, "cluster": cluster_tab, "draw": 
 _OWN_DATA = "The link holds your settings, but never your file: it opens with a generated sample."
 
 
+class _Page(pn.Template):
+    def __repr__(self) -> str:
+        """`add_panel` asks for this, and Panel's own would describe every part of the page."""
+        return "lcviz"
+
+
 def open_page(session: Session | None = None) -> pn.Template:
     """The page for the browser tab that is connecting. Without a session, its link says what to show."""
     if session is None:
@@ -41,7 +47,7 @@ def open_page(session: Session | None = None) -> pn.Template:
     session.data.param.watch(lambda event: session.param.update(tab="cluster") if event.new else None, "model")
     builders = {key: functools.partial(build, session) for key, build in TABS.items()}
     body = box("body", sidebar(session), switch("main", lambda: session.tab, builders, session.param.tab))
-    page = pn.Template(_template())
+    page = _Page(_template())
     page.add_panel("app", box("app", _header(session, _Ticker(session, document)), body))
     return page
 
