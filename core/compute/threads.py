@@ -6,7 +6,7 @@ numba's own `parallel=True` may abort the process when two threads enter it, as 
 import contextlib
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -50,6 +50,17 @@ def run_tasks(task: Callable[[int], Any], count: int) -> None:
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
+
+
+def run_together(calls: Sequence[Callable[[], Any]]) -> list[Any]:
+    """Their results, in order."""
+    results: list[Any] = [None] * len(calls)
+
+    def task(index: int) -> None:
+        results[index] = calls[index]()
+
+    run_tasks(task, len(calls))
+    return results
 
 
 def run_slices(task: Callable[[slice], Any], length: int, step: int) -> None:

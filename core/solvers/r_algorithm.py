@@ -5,7 +5,6 @@ bound on the mean log-likelihood, and equal to it at the minimum. J is convex, w
 flips.
 """
 
-import itertools
 import math
 from collections.abc import Iterator
 
@@ -15,14 +14,12 @@ from lcviz_core.arrays import Floats, dot
 from lcviz_core.compute.jit import lean_kernel
 from lcviz_core.compute.threads import run_slices
 from lcviz_core.density.sample import WeightedSample
-from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.envelope import Envelope, Triangulation
 from lcviz_core.geometry.simplex import integrate
 
 _DILATION = 6.0  # Of space, along each jump of the gradient. More learns the metric sooner, and rounds it worse.
 # Factors on the step length: after every second step along one direction, and after a first step that overshot.
 _GROW, _SHRINK = 1.2, 0.9
-_POLISH_WINDOW = 10
 _MAX_ITEMS = 25_000_000  # In the metric: 200 MB
 _ITEMS_PER_TASK = 500_000
 
@@ -42,13 +39,13 @@ class HeightObjective:
 
 
 def r_algorithm(
-    objective: HeightObjective, heights: Floats, weights: Floats, step_length: float, max_steps: int | None = None
+    objective: HeightObjective, heights: Floats, weights: Floats, step_length: float
 ) -> Iterator[tuple[Floats, float, Triangulation]]:
     """Step along the direction until J rises, then dilate space along the jump in the gradient. Yields every step.
 
     Ends when rounding has made the metric indefinite, or when a factored metric is full.
     """
-    metric = new_metric(1 / np.maximum(weights, 1e-3 / len(weights)), max_steps)
+    metric = new_metric(1 / np.maximum(weights, 1e-3 / len(weights)))
     gradient = objective(heights)[1]
     scaled = metric.times(gradient)
     while not metric.is_full and (square := dot(scaled, gradient)) > 0:
@@ -94,7 +91,7 @@ class DenseMetric:
 
 
 class FactoredMetric:
-    """For short runs, and samples whose matrix would not fit: keeps the vectors, up to a fixed number."""
+    """For samples whose matrix would not fit: keeps the vectors, up to a fixed number."""
 
     def __init__(self, diagonal: Floats, capacity: int) -> None:
         self._diagonal = diagonal
@@ -114,11 +111,11 @@ class FactoredMetric:
         return self._diagonal * vector - np.einsum("k,ki->i", np.einsum("ki,i->k", vectors, vector), vectors)
 
 
-def new_metric(diagonal: Floats, max_steps: int | None) -> DenseMetric | FactoredMetric:
+def new_metric(diagonal: Floats) -> DenseMetric | FactoredMetric:
     """`times` and `shrink` must alternate."""
-    if max_steps is None and len(diagonal) ** 2 <= _MAX_ITEMS:
+    if len(diagonal) ** 2 <= _MAX_ITEMS:
         return DenseMetric(diagonal)
-    return FactoredMetric(diagonal, max_steps or max(_MAX_ITEMS // len(diagonal), 20))
+    return FactoredMetric(diagonal, max(_MAX_ITEMS // len(diagonal), 20))
 
 
 @lean_kernel
@@ -130,23 +127,3 @@ def _update_and_multiply(rows: Floats, left: Floats, right: Floats, vector: Floa
             row[j] -= factor * right[j]
             total += row[j] * vector[j]
         product[i] = total
-
-
-def polish(sample: WeightedSample, tent: Tent, max_steps: int) -> Iterator[tuple[Floats, float]]:
-    """A few exact steps on a finished tent. Yields the best heights so far, and a bound on their log-likelihood.
-
-    From 3-D up nearly every point is a pole and J is almost smooth, so twenty such steps gain more than thousands on
-    the planes would. In 1-D and 2-D most points lie inside flat cells, and they gain nothing.
-    """
-    best = tent.whitened_log_density(sample.points)
-    best_value, values = -dot(sample.weights, best), []
-    step_length = min(0.002 * (sample.dimension - 2) * math.sqrt(500 / sample.size), 0.01)
-    tolerance = 0.01 * math.sqrt(sample.size / 100) * 30 / max_steps / sample.nominal_size
-    steps = r_algorithm(HeightObjective(sample), best, sample.weights, step_length, max_steps)
-    for heights, value, _ in itertools.islice(steps, max_steps):
-        if value < best_value:
-            best, best_value = heights, value
-        yield best, sample.log_likelihood(-best_value)
-        values.append(value)
-        if len(values) >= _POLISH_WINDOW and max(values[-_POLISH_WINDOW:]) - best_value < tolerance:
-            return

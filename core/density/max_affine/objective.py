@@ -1,20 +1,24 @@
 """L_γ(θ) of (2.7), on fixed sites. Planes are rows (b, a) of φ(x) = max_k a_k · x + b_k, which is -log f."""
 
+import functools
 import itertools
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints, Singles
 from lcviz_core.compute.packing import GROUP, Packed, aligned, join
 from lcviz_core.compute.simd import WIDTH
-from lcviz_core.compute.threads import run_tasks
+from lcviz_core.compute.threads import run_together
 from lcviz_core.density.max_affine.kernel import LN2, PRUNED, TERMS, Smoothing, Sums, accumulate
 from lcviz_core.density.max_affine.screening import ROW, WORD, Candidates, screen
 
 HARD_GAMMA = 1e-7  # A γ at which the soft maximum is the maximum, to float32
 _MAX_CHUNKS = 8
 _LEAST_SHARED_WORK = 200_000  # Leaves times planes. Less is done before a second thread has woken.
+
+Task = Callable[[], object]
 
 
 def pack_planes(planes: Floats | Singles) -> Singles:
@@ -57,49 +61,59 @@ class Objective:
         self._chunks: list[_Chunk] = []
         self._count = self._room = 0
 
-    def evaluate(self, planes: Singles, slack: float = 0.0, data_curvature: float = -1.0) -> tuple[float, float]:
-        """The data term and the integral, for packed planes.
+    @property
+    def is_shared(self) -> bool:
+        """Whether the last evaluation was large enough for several threads, however many there are."""
+        return len(self._chunks) > 1
 
-        The candidates take in the planes that would matter if they rose by `slack`. With a `data_curvature`, even of
-        0, the moments are summed too.
-        """
+    def evaluate(self, planes: Singles, slack: float = 0.0, data_curvature: float = -1.0) -> tuple[float, float]:
+        """The data term and the integral, for packed planes."""
+        self.find_candidates(planes, slack)
+        return self.sum_terms(planes, data_curvature)
+
+    def find_candidates(self, planes: Singles, slack: float = 0.0, meanwhile: Task | None = None) -> None:
+        """List the planes that matter on each leaf, or would if they rose by `slack`."""
         if len(planes) != self._count:
             self._allocate(len(planes))
-        if len(self._chunks) == 1:
-            most, data_term, integral = self._evaluate_chunk(self._chunks[0], planes, slack, data_curvature)
-        else:
-            most, data_term, integral = self._evaluate_chunks(planes, slack, data_curvature)
-        if most < self.candidates.pairs.shape[1]:
-            return data_term, integral
-        self.candidates = self.candidates._replace(pairs=np.empty((len(self.phi), 2 * most), np.int32))
-        self._count = self._room = 0
-        return self.evaluate(planes, slack, data_curvature)
+        gamma, growth, cut_off = self.smoothing
+        margin = gamma * cut_off * LN2 + slack
 
-    def _evaluate_chunk(
-        self, chunk: _Chunk, planes: Singles, slack: float, data_curvature: float
-    ) -> tuple[int, float, float]:
-        """The most pairs in a block; and the two terms, unless there was no room for those."""
-        (first, last, sums, lists), (gamma, growth, cut_off) = chunk, self.smoothing
-        sites, candidates, axes, margin = self.sites, self.candidates, self.axes, gamma * cut_off * LN2 + slack
-        most = screen(sites, first, last, planes, margin, growth, candidates, lists, sums.scratch, axes)
-        if most >= candidates.pairs.shape[1]:
-            return most, 0.0, 0.0
-        return most, *accumulate(sites, first, last, planes, self.smoothing, candidates, data_curvature, sums, axes)
+        def count_pairs(chunk: _Chunk) -> int:
+            first, last, sums, lists = chunk
+            return screen(
+                self.sites, first, last, planes, margin, growth, self.candidates, lists, sums.scratch, self.axes
+            )
 
-    def _evaluate_chunks(self, planes: Singles, slack: float, data_curvature: float) -> tuple[int, float, float]:
-        """The chunks, not the threads, fix the order of the additions."""
-        results = [(0, 0.0, 0.0)] * len(self._chunks)
+        most = max(self._map_chunks(count_pairs, meanwhile))
+        if most >= self.candidates.pairs.shape[1]:
+            self.candidates = self.candidates._replace(pairs=np.empty((len(self.phi), 2 * most), np.int32))
+            self._count = self._room = 0
+            self.find_candidates(planes, slack)
 
-        def task(index: int) -> None:
-            results[index] = self._evaluate_chunk(self._chunks[index], planes, slack, data_curvature)
+    def sum_terms(
+        self, planes: Singles, data_curvature: float = -1.0, meanwhile: Task | None = None
+    ) -> tuple[float, float]:
+        """The two terms, by the last candidates. With a `data_curvature`, even of 0, the moments are summed too."""
 
-        run_tasks(task, len(results))
-        counts, data_terms, integrals = zip(*results, strict=True)
-        for chunk in self._chunks[1:] if max(counts) < self.candidates.pairs.shape[1] else ():
+        def terms(chunk: _Chunk) -> tuple[float, float]:
+            first, last, sums, _ = chunk
+            return accumulate(
+                self.sites, first, last, planes, self.smoothing, self.candidates, data_curvature, sums, self.axes
+            )
+
+        data_terms, integrals = zip(*self._map_chunks(terms, meanwhile), strict=True)
+        for chunk in self._chunks[1:]:  # The chunks, not the threads, fix the order of the additions.
             np.add(self.sums.gradient, chunk.sums.gradient, out=self.sums.gradient)
             if data_curvature >= 0:
                 np.add(self.sums.moments, chunk.sums.moments, out=self.sums.moments)
-        return max(counts), sum(data_terms), sum(integrals)
+        return sum(data_terms), sum(integrals)
+
+    def _map_chunks(self, function: Callable[[_Chunk], Any], meanwhile: Task | None) -> list[Any]:
+        """`meanwhile` is other work of the caller's, which shares the threads with the chunks."""
+        calls = [meanwhile] if meanwhile else []
+        calls += [functools.partial(function, chunk) for chunk in self._chunks]
+        results = run_together(calls) if self.is_shared else [call() for call in calls]
+        return results[-len(self._chunks) :]
 
     def _allocate(self, count: int) -> None:
         """Cut the blocks into chunks for the threads, each with sums and scratch of its own."""

@@ -24,9 +24,14 @@ class Descent(ABC):
     gamma: float
     value: float  # L_γ at the present planes
     integral: float
+    _ids: Ints
 
     def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float) -> None:
         self._sample, self._nodes, self._prune_threshold = sample, nodes, prune_threshold
+
+    @property
+    def plane_count(self) -> int:
+        return len(self._ids)
 
     @abstractmethod
     def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:

@@ -23,12 +23,14 @@ from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, Verdict
 from lcviz_core.solvers.sparse.splitting import split_planes
 
 _INNER_STEPS = 8  # Of L-BFGS on one model. More would refine a model that no longer holds.
+_FEW_POINTS = 3000  # From 3-D up they cost so much less than their nodes that twice the steps pay.
 _TIE_CURVATURE = 0.01  # The share of the soft maximum's curvature in the preconditioner. Most ties break within a step.
 _RIDGE_POINTS = 0.3  # The mass that every cell counts as having besides its own, in data points
 _REACH = 6.0  # In deviations. Further out γ grows with the distance, or a far point would make the objective stiff.
 _CUT_OFF = 12.0  # In binary orders. Smaller terms of the soft maximum change no step.
 # How far below the maximum a plane may lie at a point, and still be tried there: at first, and at least after a split.
 _FIRST_SLACK, _SLACK_AFTER_SPLIT = 0.1, 0.02
+_COSTLY_SLACK = 0.15  # Only a step that gained nothing raises it further.
 # So many steps must gain so many nats on 500 points. Single steps often gain nothing just before a large gain.
 _WINDOW, _WINDOW_NATS = 3, 3e-3
 _LARGE = 100_000  # The nats grow as √n up to so many points, and then as n.
@@ -54,27 +56,29 @@ class FrozenCells(Descent):
         self._marked = np.zeros(len(ids), np.bool_)
         self._memory = surrogate.empty_memory(len(self._planes), self._sample.dimension)
         self._slack, self._idle_steps = max(self._slack, _SLACK_AFTER_SPLIT), 0
-        self._visit_data()
-        self._visit_nodes()
+        self._evaluate()
         self._values = [self.value]
 
     def step(self) -> None:
-        before, value, data_term, sample = self._planes.copy(), self.value, self._data_term, self._sample
-        model = surrogate.Model(self._at_nodes.sums.moments, sample.deviations, _RIDGE_POINTS / sample.nominal_size)
-        expected, change = surrogate.improve(self._at_data, self._planes, data_term, model, self._memory, _INNER_STEPS)
-        self._gain = data_term - expected - change
-        if len(self._places) + WIDTH <= 0.9 * len(self._planes):
+        before, value = self._planes.copy(), self.value
+        is_due_to_shrink = len(self._places) + WIDTH <= 0.9 * len(self._planes)
+        # Other threads can find the nodes' candidates during the step, for the planes as they were before it. That
+        # can only overstate the integral.
+        if overlaps := self._at_nodes.is_shared and not is_due_to_shrink:
+            self._at_nodes.find_candidates(before, meanwhile=self._improve)
+        else:
+            self._improve()
+        if is_due_to_shrink:
             before, self._planes = pack_planes(before[self._places]), pack_planes(self._planes[self._places])
             self._memory = surrogate.keep_planes(self._memory, self._places, len(self._planes))
             self._places = np.arange(len(self._places))
-        self._visit_data()
-        self._visit_nodes()
-        self._adapt_slack(self._data_term - expected)
+        self._evaluate(has_node_candidates=overlaps)
+        self._adapt_slack(self._data_term - self._expected_data_term)
         has_moved = self.value <= value + _NOISE or self._back_off(before, value)
         self._idle_steps = 0 if has_moved and self._gain > 0 else self._idle_steps + 1
         self._values.append(self.value)
         at_data, at_nodes = self._at_data.sums.gradient, self._at_nodes.sums.gradient
-        counts, excesses = at_nodes[:, sample.dimension + 1], at_data[:, 0] + at_nodes[:, 0]
+        counts, excesses = at_nodes[:, self._sample.dimension + 1], at_data[:, 0] + at_nodes[:, 0]
         self._marked = self._find_inactive(counts, excesses)[self._places]
 
     def living(self) -> tuple[Floats, Ints, Bools]:
@@ -89,11 +93,11 @@ class FrozenCells(Descent):
         self._planes[gone, 0] = PRUNED
         self._places, self._ids, self._marked = self._places[kept], self._ids[kept], self._marked[kept]
         # Usually they held next to nothing, so that the sums and the candidates stay valid.
-        if self._has_light_points or self._prune_threshold > 1e-3:
+        if self._prune_threshold > 0.1:
+            self._evaluate()
+        elif self._has_light_points or self._prune_threshold > 1e-3:
             self._visit_data()
             self.value = self._data_term + self.integral
-        if self._prune_threshold > 0.1:
-            self._visit_nodes()
 
     def judge(self, tolerance: float) -> Verdict:
         """Several steps together must gain little, in nats of the total log-likelihood.
@@ -113,10 +117,19 @@ class FrozenCells(Descent):
     def split(self, random: np.random.Generator) -> Floats:
         return split_planes(self._at_data, self._at_nodes, self._planes, self._sample.nominal_size, random)
 
+    def _improve(self) -> None:
+        sample, data_term = self._sample, self._data_term
+        steps = _INNER_STEPS * (2 if sample.dimension > 2 and sample.size <= _FEW_POINTS else 1)
+        model = surrogate.Model(self._at_nodes.sums.moments, sample.deviations, _RIDGE_POINTS / sample.nominal_size)
+        expected, change = surrogate.improve(self._at_data, self._planes, data_term, model, self._memory, steps)
+        self._expected_data_term, self._gain = expected, data_term - expected - change
+
     def _adapt_slack(self, unseen: float) -> None:
         """`unseen` is what the data term rose by at points where the rising plane was no candidate."""
-        if unseen > 0.2 * self._gain + _NOISE:
+        if unseen > self._gain + _NOISE:
             self._slack *= 3
+        elif unseen > 0.2 * self._gain + _NOISE:
+            self._slack = max(self._slack, min(3 * self._slack, _COSTLY_SLACK))
         elif unseen <= 0.02 * self._gain:
             self._slack = max(0.7 * self._slack, self.gamma)
 
@@ -125,8 +138,7 @@ class FrozenCells(Descent):
         move = self._planes - before
         for length in (0.4, 0.1, 0.0):
             self._planes = before + length * move if length else before
-            self._visit_data()
-            self._visit_nodes()
+            self._evaluate()
             if length and self.value <= value:
                 return True
         self._memory.products[:] = 0
@@ -135,6 +147,8 @@ class FrozenCells(Descent):
     def _visit_data(self) -> None:
         self._data_term = self._at_data.evaluate(self._planes, self._slack, _TIE_CURVATURE)[0]
 
-    def _visit_nodes(self) -> None:
-        self.integral = self._at_nodes.evaluate(self._planes, data_curvature=0.0)[1]
+    def _evaluate(self, has_node_candidates: bool = False) -> None:
+        if not has_node_candidates:
+            self._at_nodes.find_candidates(self._planes)
+        self.integral = self._at_nodes.sum_terms(self._planes, 0.0, meanwhile=self._visit_data)[1]
         self.value = self._data_term + self.integral

@@ -17,7 +17,12 @@ from lcviz_core.solvers.sparse.paper import PaperDescent
 # The number of planes, which they must resolve, grows about as n^0.6.
 _NODES = (0, 3000, 7000, 24_000, 40_000, 60_000, 100_000)
 _MAX_NODES = 1_500_000
-_MAX_POLISHED_POINTS = 3000  # Beyond, a hull for each step would cost more than all the rest of the fit.
+# By dimension. Beyond, a hull for each step of the polish would cost more than all the rest of the fit.
+_MAX_POLISHED_POINTS = (0, 0, 0, 30_000, 15_000, 3000, 3000)
+_FULLY_POLISHED_POINTS = 3000  # More get half the steps.
+_LEAST_POLISHED_PLANES = 0.15  # For each point. With fewer, most points lie inside flat cells, and it gains nothing.
+# A polish makes up for fewer nodes and for stopping early. These are factors on the two.
+_POLISHED_NODES, _POLISHED_PATIENCE = 0.6, 1 / 6
 # Smoother is quicker, but from 0.01 up, and sooner on large samples, planes merge that the data would keep apart.
 _FIRST_GAMMA = 3e-3
 _EARLY_TOLERANCE_FACTOR = 3.0  # A round that a split will follow need not be thorough.
@@ -56,17 +61,28 @@ class Settings:
     patience: float = 1.0  # Divides the progress below which a round ends
     max_steps: int = 4000  # In one round, which usually takes tens to hundreds
     splits: int = 3
-    polish_steps: int = 30
+    polish_steps: int = 22
 
     def suited_to(self, size: int, dimension: int) -> Self:
-        """Higher dimensions have many more planes, each worth less, and a polish that makes up for stopping early."""
+        """Higher dimensions have many more planes, each worth less, and a polish."""
         if dimension <= 2 or not (self.splits or self.polish_steps):
             return replace(self, polish_steps=0)
-        steps = self.polish_steps if size <= _MAX_POLISHED_POINTS else 0
-        patience = self.patience * (0.2, 0.05, 0.02, 0.02)[dimension - 3] * (1 if steps or dimension == 3 else 2)
-        splits = max(self.splits - (2 if steps and dimension > 3 else 1), min(self.splits, 1))
-        spacing = self.slope_spacing if dimension == 3 else 0.0  # Above, nearly every first plane is needed later.
-        return replace(self, polish_steps=steps, patience=patience, splits=splits, slope_spacing=spacing)
+        steps = self.polish_steps if size <= _FULLY_POLISHED_POINTS else self.polish_steps // 2
+        steps = steps if size <= _MAX_POLISHED_POINTS[dimension] else 0
+        return replace(
+            self,
+            polish_steps=steps,
+            grid_density=self.grid_density * (_POLISHED_NODES if steps else 1),
+            patience=self.patience * (0.2, 0.05, 0.02, 0.02)[dimension - 3] * (1 if steps or dimension == 3 else 2),
+            splits=max(self.splits - 1, min(self.splits, 1)),
+            slope_spacing=self.slope_spacing if dimension == 3 else 0.0,  # Above, nearly every first plane is needed.
+        )
+
+    def will_polish(self, sample: WeightedSample, descent: Descent) -> bool:
+        return self.polish_steps > 0 and descent.plane_count > _LEAST_POLISHED_PLANES * sample.size
+
+    def present_patience(self, sample: WeightedSample, descent: Descent) -> float:
+        return self.patience * (_POLISHED_PATIENCE if self.will_polish(sample, descent) else 1)
 
     def node_count(self, sample: WeightedSample) -> int:
         usual = min(_NODES[sample.dimension] * (max(sample.nominal_size, 100) / 500) ** 0.6, _MAX_NODES)
@@ -78,7 +94,7 @@ class Settings:
         if self.splits:
             smooth = 0.0 if is_warm else _FIRST_GAMMA * min(1, (10_000 / sample.size) ** 0.5)
             yield early._replace(gamma=max(self.gamma, smooth))
-        for _ in range(1, self.splits):
+        for _ in range(1, self.splits - self.will_polish(sample, descent)):
             before = descent.value
             yield early
             if abs(before - descent.value) * sample.nominal_size < _LEAST_GAIN / self.patience:

@@ -12,16 +12,12 @@ from lcviz_core.density.max_affine.heights import tent_through_planes
 from lcviz_core.density.quadrature import Nodes, log_mass
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
-from lcviz_core.solvers.r_algorithm import polish
 from lcviz_core.solvers.snapshots import PlaneSnapshot
 from lcviz_core.solvers.sparse.descent import Descent, Verdict
+from lcviz_core.solvers.sparse.polish import polish
 from lcviz_core.solvers.sparse.presets import Settings, settings_from
 from lcviz_core.solvers.sparse.start import Start, find_start
 from lcviz_core.solvers.sparse.summary import summary_of
-
-_LEAST_POLISHED_PLANES = (
-    0.15  # For each point. With fewer, most points lie inside flat cells, and a polish gains nothing.
-)
 
 
 def solve(sample: WeightedSample, random: np.random.Generator, **settings: Any) -> Iterator[PlaneSnapshot]:
@@ -53,13 +49,14 @@ def solve_sparse(
             descent.step()  # θ⁽ᵏ⁺¹⁾ by L-BFGS: Section 2.2, (2.11) to (2.15)
             yield recorder.snapshot("descend")
             descent.prune()  # Section 2.5, (2.18)
-            if (verdict := descent.judge(tolerance / settings.patience)) is not Verdict.GO_ON:  # Section 2.6
+            verdict = descent.judge(tolerance / settings.present_patience(sample, descent))  # Section 2.6
+            if verdict is not Verdict.GO_ON:
                 break
     descent.finish()
 
     last = recorder.snapshot("polish")  # θ^(final)
     tent = tent_through_planes(sample, last.whitened_planes, data)  # Exact normalisation: Section 2.7, (2.20), (2.21)
-    if settings.polish_steps and last.n_pieces > _LEAST_POLISHED_PLANES * sample.size:
+    if settings.will_polish(sample, descent):
         for heights, bound in polish(sample, tent, settings.polish_steps):
             last = replace(last, iteration=last.iteration + 1, objective=bound, polished=heights)
             yield last

@@ -115,6 +115,16 @@ def test_the_polish_closes_most_of_the_gap_and_its_objective_is_a_lower_bound(na
     assert all(step.objective <= step.log_likelihood() + 1e-6 for step in polishing)
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_no_step_raises_the_objective_when_the_candidates_at_the_nodes_are_one_step_old(seed):
+    points = np.random.default_rng(seed).standard_normal((4000, 3))
+    steps = itertools.takewhile(lambda step: step.phase != "polish", LogConcaveDensity().iter_fit(points))
+    gains = [
+        after.objective - before.objective for before, after in itertools.pairwise(steps) if after.phase != "split"
+    ]
+    assert len(gains) > 15 and min(gains) > -0.01
+
+
 @pytest.mark.parametrize("fault", ["no step", "NaN slope"])
 def test_a_descent_that_cannot_move_has_not_converged(fault, monkeypatch):
     points = references.read("2d-normal-100")[0]
