@@ -1,6 +1,7 @@
 """What the estimators do with their arguments before any mathematics."""
 
 import math
+import reprlib
 import warnings
 from collections.abc import Collection, Sequence
 from numbers import Integral, Real
@@ -57,18 +58,18 @@ def make_random(seed: Seed) -> np.random.Generator:
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name}={value!r} is not known. Choose one of {', '.join(map(repr, choices))}.")
+        raise InputError(f"{name}={reprlib.repr(value)} is not known. Choose one of {', '.join(map(repr, choices))}.")
 
 
 def check_count(name: str, value: Any, least: int = 1) -> None:
     if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name}={value!r} cannot be used. Give a whole number, {least} or more.")
+        raise InputError(f"{name}={reprlib.repr(value)} cannot be used. Give a whole number, {least} or more.")
 
 
 def check_number(name: str, value: Any, low: float, high: float = math.inf) -> None:
     if not isinstance(value, Real) or not low <= float(value) <= high:
         limits = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
-        raise InputError(f"{name}={value!r} cannot be used. Give a number, {limits}.")
+        raise InputError(f"{name}={reprlib.repr(value)} cannot be used. Give a number, {limits}.")
 
 
 def check_setting(setting: Setting, value: Any) -> Any:
