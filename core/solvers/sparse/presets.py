@@ -25,7 +25,7 @@ _LEAST_POLISHED_PLANES = 0.15  # For each point. With fewer, most points lie ins
 _POLISHED_NODES, _POLISHED_PATIENCE = 0.6, 1 / 6
 # Smoother is quicker, but from 0.01 up, and sooner on large samples, planes merge that the data would keep apart.
 _FIRST_GAMMA = 3e-3
-_EARLY_TOLERANCE_FACTOR = 3.0  # A round that a split will follow need not be thorough.
+_EARLY_TOLERANCE_FACTOR = 10.0  # A round that a split will follow need not be thorough.
 _EARLY_COARSENESS = 2.5
 _LEAST_GAIN = 2e-4  # In nats. After a split that changes less, the remaining early rounds are skipped.
 

@@ -34,7 +34,7 @@ _LEAST_LOG_SHARE = math.log2(0.02)  # Of a site, for it to count as a member of 
 _MIN_NODES = 8  # In a cell. With fewer, a hinge would fit the quadrature and not the data.
 _MIN_GAIN = 1e-4  # In nats
 # Rounds of 16 random hinges each: first anywhere in the cell, then ever nearer to the best so far.
-_WIDE_ROUNDS, _NARROW_ROUNDS = 12, 12
+_WIDE_ROUNDS, _NARROW_ROUNDS = 8, 8
 _PROBED_LEAVES = 16_384  # Of the data, at which a new plane's rise is checked
 _FULL_RISE_POINTS = 5000  # On more points new planes rise less, as the cells and what they can gain get smaller.
 _MEMBERS_PER_TASK = 30_000
