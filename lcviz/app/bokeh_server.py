@@ -1,8 +1,10 @@
 """What the app needs of its server, and Bokeh and Panel have no setting for."""
 
+import asyncio
 import functools
 import ipaddress
 import json
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,8 @@ from bokeh.settings import settings
 from panel.io.server import DocHandler
 
 _WAYS_TO_INVITE_OTHERS = ("address", "allow_websocket_origin", "unix_socket")
+# A visitor's later answers take about half as long as their page. The limit, in seconds, is for the very first page.
+_PAUSE_SHARE, _LONGEST_PAUSE = 0.5, 0.25
 
 
 def _around(owner: type, name: str) -> Callable[[Callable[..., Any]], None]:
@@ -62,6 +66,25 @@ def tune_handlers() -> None:
         if request.path.endswith("/") and request.path != f"{handler.application.prefix}/":
             return handler.redirect(f"../{request.path.split('/')[-2]}{'?' * bool(request.query)}{request.query}")
         return prepare(handler)
+
+
+@functools.cache
+def take_new_visitors_in_turn() -> None:
+    """Building a page blocks the server, and a visitor needs several more answers before their run plays. In a crowd,
+    each of those would wait behind other pages. So a pause follows every page, in which only such answers are given.
+    """
+    turn = asyncio.Lock()
+
+    @_around(DocHandler, "get")
+    async def _(get_page: Callable[..., Any], *arguments: Any, **options: Any) -> None:
+        await turn.acquire()
+        began = time.monotonic()
+        try:
+            if (answer := get_page(*arguments, **options)) is not None:  # Otherwise it went to the login.
+                await answer
+        finally:
+            pause = min(_PAUSE_SHARE * (time.monotonic() - began), _LONGEST_PAUSE)
+            asyncio.get_running_loop().call_later(pause, turn.release)
 
 
 @functools.cache

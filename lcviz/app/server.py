@@ -12,10 +12,11 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh.settings import settings
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
-from lcviz.app.bokeh_server import admit_pages_of_own_addresses, tune_handlers
+from lcviz.app.bokeh_server import admit_pages_of_own_addresses, take_new_visitors_in_turn, tune_handlers
 from lcviz.app.precompiling import precompile
 from lcviz_core.errors import OutlierWarning
 
@@ -40,7 +41,9 @@ def prepare_process() -> None:
     # Bokeh collects garbage whenever a visitor leaves, which need not walk through all that has been imported.
     gc.freeze()
     warnings.filterwarnings("ignore", category=OutlierWarning)  # That concerns a visitor's data, not the server's log.
+    settings.perform_document_validation.set_value(False)  # It would check the same page for every visitor.
     prepare_handlers()
+    take_new_visitors_in_turn()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # The matrices are tiny, and idle BLAS threads spin on cores that other visitors need.
     threadpool_limits(1, user_api="blas")

@@ -38,7 +38,7 @@ def expected(seed):
 
 async def crowd(server, seeds, seconds):
     """Each one's Visit or exception. They come at random times, and all stay until the last has come."""
-    AsyncHTTPClient.configure(None, max_clients=len(seeds))
+    AsyncHTTPClient.configure(None, max_clients=8 * len(seeds))
     stay = asyncio.ensure_future(asyncio.sleep(seconds + 3))
 
     async def arrive(seed, delay):

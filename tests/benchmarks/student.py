@@ -11,8 +11,6 @@ from urllib.parse import urljoin, urlsplit
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-from lcviz.app.plots.standalone import BROWSER
-
 
 class Visit(NamedTuple):
     seconds_to_run: float  # From asking for the page until there are two steps to play
@@ -24,10 +22,7 @@ async def visit(url, stay):
     began, client = time.monotonic(), AsyncHTTPClient()
     page = (await client.fetch(url, request_timeout=120)).body.decode()
     files = set(re.findall(r'(?:src|href)="(static/[^"]+)"', page))
-    folder = re.search(r"static/extensions/lcviz-\w+/", page)[0]
-    files |= {folder + path.relative_to(BROWSER).as_posix() for path in BROWSER.rglob("*.js")}
-    for name in files:
-        await client.fetch(urljoin(url, name), request_timeout=120)
+    await asyncio.gather(*(client.fetch(urljoin(url, name), request_timeout=120) for name in files))  # As browsers do
     address = urlsplit(url)
     socket = await websocket_connect(
         f"ws://{address.netloc}{address.path}/ws",

@@ -53,8 +53,7 @@ def coloured_share(element):
 
 def in_module(page, path, function, argument=None):
     """Call a JavaScript function with one of the page's own modules, and the argument."""
-    address = f"new URL('{path}', document.querySelector('link[href$=\"icon.svg\"]').href)"
-    return page.evaluate(f"async (argument) => ({function})(await import({address}), argument)", argument)
+    return page.evaluate(f"async (argument) => ({function})(await import('lcviz/{path}'), argument)", argument)
 
 
 def on_player(page, name, function):

@@ -39,3 +39,8 @@ export function download(filename, blob) {
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
+
+/** The address of a file in this folder. @param {string} path */
+export function servedFile(path) {
+  return new URL(path, /** @type {HTMLLinkElement} */ (document.getElementById("icon")).href).href;
+}

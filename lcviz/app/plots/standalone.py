@@ -29,12 +29,17 @@ def standalone_page(title: str, kind: str, body: str) -> bytes:
         body=body,
         styles=style_sheet(),
         bokeh="".join(f"<script>{code}</script>" for code in Resources(mode="inline", components=["bokeh"]).js_raw),
-        imports=json.dumps({"imports": _modules(BROWSER / "standalone.js", {})}),
+        imports=import_map("standalone.js"),
     ).encode()
 
 
 def style_sheet() -> str:
     return "\n".join(path.read_text(encoding="utf-8") for path in sorted((BROWSER / "styles").glob("*.css")))
+
+
+def import_map(script: str) -> str:
+    """JSON with which a page can import "lcviz/" + `script` without a request, for that or for what it imports."""
+    return json.dumps({"imports": _modules(BROWSER / script, {})})
 
 
 def _modules(path: Path, found: dict[str, str]) -> dict[str, str]:
@@ -49,5 +54,6 @@ def _modules(path: Path, found: dict[str, str]) -> dict[str, str]:
 
     if name_of(path) not in found:
         source = re.sub(r'from "(\.[^"]+)";', rename, path.read_text(encoding="utf-8"))
+        source += f"//# sourceURL={name_of(path)}"  # The name in a stack trace
         found[name_of(path)] = f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source.encode()).decode()}"
     return found

@@ -10,6 +10,7 @@ from bokeh.events import Event
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 from panel.viewable import Viewable
+from param.parameterized import no_instance_params
 
 from lcviz.app.plots.standalone import BROWSER
 from lcviz.app.state.watching import watch
@@ -17,6 +18,7 @@ from lcviz.app.state.watching import watch
 _LAYOUT = (BROWSER / "styles" / "layout.css").read_text(encoding="utf-8")
 
 
+@no_instance_params  # Copying every parameter for each instance is an eighth of the cost of a page.
 class Component(JSComponent):
     """`browser/main.js` mounts the script called `kind`, which gets the `props` and can send messages back."""
 
@@ -55,9 +57,14 @@ def html(content: str | Callable[[], str], *followed: param.Parameter, classes: 
     return place
 
 
+@no_instance_params
+class _Box(pn.Column):
+    pass
+
+
 def box(classes: str, *parts: Viewable) -> pn.Column:
     """`browser/styles/layout.css` arranges the parts by these classes."""
-    return pn.Column(*parts, css_classes=classes.split(), stylesheets=[_LAYOUT], margin=0)
+    return _Box(*parts, css_classes=classes.split(), stylesheets=[_LAYOUT], margin=0)
 
 
 def switch(

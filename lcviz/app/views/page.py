@@ -1,7 +1,6 @@
 """The page: a header with the tabs, the data sidebar, and whichever tab is on show."""
 
 import functools
-import hashlib
 from typing import Any
 
 import panel as pn
@@ -10,7 +9,7 @@ from bokeh.embed.bundle import extension_dirs
 from jinja2 import Template
 from panel.io.state import set_curdoc
 
-from lcviz.app.plots.standalone import BROWSER, style_sheet
+from lcviz.app.plots.standalone import BROWSER, import_map, style_sheet
 from lcviz.app.state.link import Link
 from lcviz.app.state.link_following import follow_link, go_to_place
 from lcviz.app.state.session import Session
@@ -59,14 +58,12 @@ def arguments_of_the_visit() -> dict[str, str]:
 
 @functools.cache
 def _template() -> Template:
-    """The scripts are served as they are, under a name that changes with them, so that no browser keeps old ones."""
+    """The scripts are part of the page. Fifty requests for them would be a fifth of what a visitor costs the server."""
     from panel.io.resources import get_env
 
-    scripts = b"".join(path.read_bytes() for path in sorted(BROWSER.rglob("*.js")))
-    folder = f"lcviz-{hashlib.sha256(scripts).hexdigest()[:10]}"
-    extension_dirs[folder] = BROWSER
+    extension_dirs["lcviz"] = BROWSER  # For the icon and the fonts
     source = (BROWSER / "pages" / "app.html").read_text(encoding="utf-8")
-    return get_env().from_string(source, {"scripts": f"static/extensions/{folder}", "styles": style_sheet()})
+    return get_env().from_string(source, {"imports": import_map("main.js"), "styles": style_sheet()})
 
 
 class _Ticker:
@@ -79,13 +76,14 @@ class _Ticker:
 
     def start(self) -> None:
         self._is_started = True
-        self._schedule()
+        self._schedule(at_once=True)
 
-    def _schedule(self) -> None:
+    def _schedule(self, at_once: bool = False) -> None:
         if self._is_started and self._session.is_ticking:
             if self._due is not None:
                 self._document.remove_timeout_callback(self._due)
-            self._due = self._document.add_timeout_callback(self._tick, 1000 * self._session.seconds_to_next_tick)
+            seconds = 0 if at_once else self._session.seconds_to_next_tick
+            self._due = self._document.add_timeout_callback(self._tick, 1000 * seconds)
 
     def _tick(self) -> None:
         self._due = None

@@ -1,5 +1,5 @@
 // A lesson's words: our own HTML, in which every `var` and every element of class "formula" holds TeX.
-import { make } from "../dom.js";
+import { make, servedFile } from "../dom.js";
 
 // Panel serves KaTeX without its fonts, so the few that the lessons need are ours.
 const FONTS = ["Main-Regular", "Math-Italic", "Size1-Regular", "Size2-Regular"];
@@ -11,7 +11,7 @@ let loading;
 function loadKatex(folder) {
   // A component's own style sheets cannot declare fonts.
   for (const name of FONTS) {
-    const source = `url(${new URL(`../fonts/KaTeX_${name}.woff2`, import.meta.url)})`;
+    const source = `url(${servedFile(`fonts/KaTeX_${name}.woff2`)})`;
     document.fonts.add(new FontFace(`KaTeX_${name.split("-")[0]}`, source, { style: name.endsWith("Italic") ? "italic" : "normal" }));
   }
   return new Promise((onload, onerror) => document.head.append(make("script", { src: `${folder}/katex.min.js`, onload, onerror })));

@@ -1,5 +1,6 @@
 // Notices a lost connection, says so, and loads the page again once the server answers. The link, the kept file and
 // the kept step then bring back what was on show.
+import { servedFile } from "../dom.js";
 
 const PING_MS = 10_000;
 const PATIENCE_MS = 6000;
@@ -21,7 +22,7 @@ export function watchConnection(channel, notice) {
     isProbing = true;
     notice.textContent = "The connection to the server is lost. Reconnecting… What has arrived still plays.";
     while (isClosed || pingedAt) {
-      const answer = await fetch(import.meta.url, { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() => null);
+      const answer = await fetch(servedFile("icon.svg"), { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() => null);
       // A server that was only busy or suspended now answers the ping too. A random wait spreads out a whole class.
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS * (isClosed ? Math.random() + 0.2 : 2)));
       if (answer && answer.status < 500 && (isClosed || pingedAt)) return location.reload();
