@@ -25,7 +25,8 @@ _LEAST_POLISHED_PLANES = 0.15  # For each point. With fewer, most points lie ins
 _POLISHED_NODES, _POLISHED_PATIENCE = 0.6, 1 / 6
 # Smoother is quicker, but from 0.01 up, and sooner on large samples, planes merge that the data would keep apart.
 _FIRST_GAMMA = 3e-3
-_EARLY_TOLERANCE_FACTOR = 10.0  # A round that a split will follow need not be thorough.
+# A round that a split will follow need not be thorough. Before a polish, the patience is already low.
+_EARLY_TOLERANCE, _EARLY_TOLERANCE_BEFORE_POLISH = 10.0, 3.0
 _EARLY_COARSENESS = 2.5
 _LEAST_GAIN = 2e-4  # In nats. After a split that changes less, the remaining early rounds are skipped.
 
@@ -90,7 +91,8 @@ class Settings:
 
     def plan_rounds(self, sample: WeightedSample, descent: Descent, is_warm: bool) -> Iterator[Round]:
         """Each is decided when the one before has ended."""
-        early = Round(self.gamma, _EARLY_TOLERANCE_FACTOR, _EARLY_COARSENESS * self.coarseness)
+        tolerance = _EARLY_TOLERANCE_BEFORE_POLISH if self.polish_steps else _EARLY_TOLERANCE
+        early = Round(self.gamma, tolerance, _EARLY_COARSENESS * self.coarseness)
         if self.splits:
             smooth = 0.0 if is_warm else _FIRST_GAMMA * min(1, (10_000 / sample.size) ** 0.5)
             yield early._replace(gamma=max(self.gamma, smooth))
