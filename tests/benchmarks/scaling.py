@@ -24,9 +24,9 @@ from tests.benchmarks.measuring import CLOCK, describe_machine, print_row, run_l
 
 STAGES = {
     "start": "find_start",
-    "nodes": "_visit_nodes",
+    "nodes": "step",
     "data": "_visit_data",
-    "L-BFGS on the model": "improve",
+    "L-BFGS on the model": "_improve",
     "splitting": "split",
     "exact tent": "tent_through_planes",
     "polish": "polish",
@@ -84,6 +84,7 @@ def profile():
             sum(whole for (*_, found), (*_, whole, _) in table.items() if found == function) / total
             for function in STAGES.values()
         ]
+        shares[1] -= shares[2] + shares[3]  # A step's other two parts run inside its visit to the nodes.
         print_row(name, *(f"{share:.0%}" for share in (*shares, 1 - sum(shares))))
 
 
