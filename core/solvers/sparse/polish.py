@@ -8,6 +8,7 @@ a run they need half as many hulls as the r-algorithm, which is still learning i
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -38,7 +39,8 @@ def _trials(sample: WeightedSample, heights: Floats, steps: int) -> Iterator[tup
     objective, weights = HeightObjective(sample), np.maximum(sample.weights, 1e-3 / sample.size)
     length = min(0.004 * (sample.dimension - 2) * math.sqrt(500 / sample.size), 0.02)
     momentum, shrinkage = min(1 - 3 / steps, 0.95), (2.5 / steps) ** (1 / steps)
-    velocity, squares, iterates = np.zeros(sample.size), np.zeros(sample.size), []
+    velocity, squares = np.zeros(sample.size), np.zeros(sample.size)
+    last_iterates = deque[Floats](maxlen=math.ceil(steps / 4))
     for step in range(steps - 1):
         ahead = heights + _LOOK_AHEAD * velocity
         value, gradient, _ = objective(ahead)
@@ -49,6 +51,6 @@ def _trials(sample: WeightedSample, heights: Floats, steps: int) -> Iterator[tup
         norm = math.sqrt(dot(weights, direction**2)) + 1e-300
         velocity = momentum * velocity + direction * (length * shrinkage**step / norm)
         heights = heights + velocity
-        iterates.append(heights)
-    mean = np.mean(iterates[-steps // 4 :], axis=0)
+        last_iterates.append(heights)
+    mean = np.mean(last_iterates, axis=0)
     yield mean, objective(mean)[0]

@@ -18,7 +18,7 @@ from lcviz.app.state.watching import watch
 _LAYOUT = (BROWSER / "styles" / "layout.css").read_text(encoding="utf-8")
 
 
-@no_instance_params  # Copying every parameter for each instance is an eighth of the cost of a page.
+@no_instance_params  # Or Panel would copy every parameter for each instance, on every page.
 class Component(JSComponent):
     """`browser/main.js` mounts the script called `kind`, which gets the `props` and can send messages back."""
 
@@ -59,7 +59,7 @@ def html(content: str | Callable[[], str], *followed: param.Parameter, classes: 
 
 @no_instance_params
 class _Box(pn.Column):
-    pass
+    """A Column that, like a Component, shares its class's parameters."""
 
 
 def box(classes: str, *parts: Viewable) -> pn.Column:

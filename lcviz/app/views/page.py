@@ -58,7 +58,7 @@ def arguments_of_the_visit() -> dict[str, str]:
 
 @functools.cache
 def _template() -> Template:
-    """The scripts are part of the page. Fifty requests for them would be a fifth of what a visitor costs the server."""
+    """The scripts are part of the page. That saves each visitor a request for every module."""
     from panel.io.resources import get_env
 
     extension_dirs["lcviz"] = BROWSER  # For the icon and the fonts
