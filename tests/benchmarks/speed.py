@@ -3,6 +3,7 @@
 import argparse
 import itertools
 import statistics
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,16 @@ from lcviz.data.generators import generate
 from lcviz_core.solvers.triangulated import expected_seconds
 from tests import references
 from tests.benchmarks import families
-from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, run_peer
+from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz, run_peer, timed
 
 LEAST_GAP = 0.005  # The optimum itself is known no better, and a geometric mean must not hang on a zero.
+SHAPES = ("normal", "anisotropic-1", "anisotropic-2")
+PAPER_GRID = {
+    f"{dimension}d-{SHAPES[anisotropy]}-{size}": (dimension, size, anisotropy)
+    for dimension in range(1, 7)
+    for size in (100, 250, 500, 1000, 2500, 5000, 10_000)
+    for anisotropy in range(3 if dimension > 1 else 1)
+}
 
 
 def samples(suite, tables):
@@ -27,15 +35,18 @@ def samples(suite, tables):
             yield f"{dimension}d-{family}-{size}", families.draw(family, size, dimension), np.ones(size)
         return
     if suite == "paper":
-        sizes, shapes = (100, 250, 500, 1000, 2500, 5000, 10_000), ("normal", "anisotropic-1", "anisotropic-2")
-        for dimension, size, shape in itertools.product(range(1, 7), sizes, shapes):
-            if dimension > 1 or shape == "normal":
-                yield f"{dimension}d-{shape}-{size}", generate(shape, size, dimension, 0)[0], np.ones(size)
+        for name, (dimension, size, anisotropy) in PAPER_GRID.items():
+            yield name, generate(SHAPES[anisotropy], size, dimension, 0)[0], np.ones(size)
         return
     for name in sorted(references.NAMES, key=lambda name: references.shape_of(name)[::-1]):
         size, dimension = references.shape_of(name)
         if dimension > 1 and (dimension > 3 and size > 250) == (suite == "large"):
             yield name, *references.read(name)
+
+
+def is_harder(name, other):
+    """Of two samples of the paper's grid. As a rule, fmlogcondens slows with dimension, size and anisotropy."""
+    return all(mine >= theirs for mine, theirs in zip(PAPER_GRID[name], PAPER_GRID[other], strict=True))
 
 
 def optimum(name, points, weights, suite):
@@ -97,7 +108,7 @@ def main():
         "--suite",
         choices=["quick", "families", "large", "tables", "paper"],
         default="quick",
-        help="the first two take minutes, the next two up to a quarter of an hour, and the last many hours",
+        help="the first two take minutes, the next two up to half an hour, and the last over two hours",
     )
     parser.add_argument("--tables", type=Path, help="for that suite: a folder of CSV files, with row names first")
     parser.add_argument("--limit", type=float, default=300, help="seconds that the peer may take on one sample")
@@ -122,15 +133,17 @@ def main():
         "Theirs",
         header=True,
     )
-    rows = []
+    rows, out_of_time = [], []
     for name, points, weights in samples(arguments.suite, arguments.tables):
         if not any(name.startswith(part) or name.endswith(part) for part in arguments.only):
             continue
         repeats = 1 if points.shape[1] > 2 else 3 if arguments.suite == "families" else 5
-        ours, peer = (
-            run_lcviz(points, weights, repeats, method="sparse"),
-            run_peer("fmlogcondens", points, weights, repeats, arguments.limit),
-        )
+        ours, peer = run_lcviz(points, weights, repeats, method="sparse"), None
+        if not any(is_harder(name, other) for other in out_of_time):
+            peer, waited = timed(run_peer, "fmlogcondens", points, weights, repeats, arguments.limit)
+            if not peer and waited >= arguments.limit > 0:
+                print(f"fmlogcondens ran out of time on {name}.", file=sys.stderr)
+                out_of_time += [name] if arguments.suite == "paper" else []
         best = optimum(name, points, weights, arguments.suite)
         rows.append({"shape": points.shape, "ours": ours, "peer": peer, "optimum": best})
         gaps = [f"{max(best - side.log_likelihood, 0):.2f}" if best and side else "" for side in (ours, peer)]
