@@ -5,9 +5,10 @@ import { contains } from "../geometry/polygon.js";
 import { normalOf } from "../geometry/polyhedron.js";
 import { paintCube } from "./cube.js";
 import { nearestDot, paint } from "./paint.js";
-import { Renderer } from "./webgl.js";
+import { isInSoftware, Renderer } from "./webgl.js";
 
 const KEY_TURN = Math.PI / 18;
+const REST_MS = 200; // After this long without a change, the picture counts as still.
 const ARROWS = new Map([["ArrowLeft", [1, 0]], ["ArrowRight", [-1, 0]], ["ArrowUp", [0, -1]], ["ArrowDown", [0, 1]]]);
 
 /** By a panel's link. A camera outlives its panels, so a rebuilt one is seen from the same place. It fires "move". */
@@ -29,7 +30,8 @@ export class SolidPanel {
     this.element = make("div", { className: "solid", tabIndex: 0, role: "img" }, this.back, this.front, this.words, this.tip);
     this.element.ariaLabel = "3-D view. Drag to turn it, or hold Shift and use the arrow keys.";
     element.append(this.element);
-    const gl = this.front.getContext("webgl", { antialias: true });
+    this.resting = 0;
+    const gl = this.front.getContext("webgl", { antialias: !isInSoftware() });
     this.renderer = gl && new Renderer(gl);
     if (!gl) this.element.append(make("p", {}, "This browser has WebGL switched off, and the 3-D view needs it. The flat views still work."));
     this.listeners = new AbortController();
@@ -102,22 +104,26 @@ export class SolidPanel {
     this.draw();
   }
 
-  draw() {
+  /** Antialiasing in software costs a third of the frames. There, only a still picture is smoothed, by drawing it larger. */
+  draw(isStill = false) {
     const { width, height, eye, project, place } = this.optics(), ratio = Math.min(devicePixelRatio, 2);
+    clearTimeout(this.resting);
     if (!width || !height) return;
     const cube = JSON.stringify([width, height, eye, this.camera.zoom, this.panel.axes]);
     if (cube !== this.cubeShown) {
       this.cubeShown = cube;
       const size = { width: Math.round(ratio * width), height: Math.round(ratio * height) };
-      if (this.front.width !== size.width || this.front.height !== size.height) Object.assign(this.front, size);
       const context = /** @type {CanvasRenderingContext2D} */ (Object.assign(this.back, size).getContext("2d"));
       context.scale(ratio, ratio);
       paintCube(context, this.panel.axes, project, this.theme);
     }
+    const fineness = isInSoftware() && isStill ? 2 : ratio, front = { width: Math.round(fineness * width), height: Math.round(fineness * height) };
+    if (this.front.width !== front.width || this.front.height !== front.height) Object.assign(this.front, front);
+    if (isInSoftware() && !isStill) this.resting = setTimeout(() => this.draw(true), REST_MS);
     const clip = (/** @type {number[]} */ point) => place(point).map((value, axis) => [(2 * value) / width - 1, 1 - (2 * value) / height, -value / 4][axis]);
     const zero = clip([0, 0, 0]);
     const columns = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].flatMap((unit) => [...clip(unit).map((value, axis) => value - zero[axis]), 0]);
-    this.renderer?.draw([...columns, ...zero, 1], [0, 1, 2].flatMap((axis) => eye.map((row) => row[axis])), ratio);
+    this.renderer?.draw([...columns, ...zero, 1], [0, 1, 2].flatMap((axis) => eye.map((row) => row[axis])), fineness);
     this.write(place, ratio);
   }
 
@@ -154,9 +160,9 @@ export class SolidPanel {
   }
 
   snapshot() {
-    this.draw(); // WebGL keeps its picture only until the page is next painted.
+    this.draw(true); // WebGL keeps its picture only until the page is next painted.
     const copy = make("canvas", { width: this.back.width, height: this.back.height });
-    for (const layer of [this.back, this.front, this.words].filter((layer) => !layer.hidden)) copy.getContext("2d")?.drawImage(layer, 0, 0);
+    for (const layer of [this.back, this.front, this.words].filter((layer) => !layer.hidden)) copy.getContext("2d")?.drawImage(layer, 0, 0, copy.width, copy.height);
     return copy;
   }
 
@@ -166,6 +172,7 @@ export class SolidPanel {
   }
 
   remove() {
+    clearTimeout(this.resting);
     this.listeners.abort();
     this.resizing.disconnect();
     // A browser allows only a handful of WebGL contexts, and frees them late unless told.

@@ -37,6 +37,19 @@ void main() {
 const SYMBOLS = ["dot", "cross", "ring", "square"];
 const WIDTH = 10; // Numbers for each vertex
 
+/** @type {boolean | undefined} */
+let software;
+
+/** Whether the browser has no graphics card to draw with. */
+export function isInSoftware() {
+  if (software === undefined) {
+    const gl = document.createElement("canvas").getContext("webgl"), info = gl?.getExtension("WEBGL_debug_renderer_info");
+    software = /swiftshader|llvmpipe|basic render/i.test(info ? gl?.getParameter(info.UNMASKED_RENDERER_WEBGL) : "");
+    gl?.getExtension("WEBGL_lose_context")?.loseContext();
+  }
+  return software;
+}
+
 /** A growing list of vertices. */
 class Vertices {
   data = new Float32Array(1024 * WIDTH);
