@@ -42,12 +42,15 @@ export function paintCube(context, axes, project, theme) {
     let out = [(end[1] - start[1]) / length, (start[0] - end[0]) / length];
     if (out[0] * (centre[0] - middle[0]) + out[1] * (centre[1] - middle[1]) < 0) out = out.map((value) => -value);
     Object.assign(context, { font: `${11 * theme.zoom}px ${FONT}`, fillStyle: theme.named.muted });
-    places.forEach((place, i) => {
+    const wanted = centre[1] + 30 * theme.zoom * out[1], lowest = context.canvas.clientHeight - 10 * theme.zoom;
+    // Where the frame pushes the name onto the numbers, the name matters more.
+    const isCrowded = wanted - lowest > 4 * theme.zoom && lowest > centre[1];
+    for (const [i, place] of isCrowded ? [] : places.entries()) {
       const [x, y] = project(moved(edges[axis], axis, place));
       context.fillText(brief(ticks[i], 8), x + 16 * theme.zoom * out[0], y + 12 * theme.zoom * out[1]);
-    });
+    }
     context.save();
-    context.translate(centre[0] + 38 * theme.zoom * out[0], Math.min(centre[1] + 30 * theme.zoom * out[1], context.canvas.clientHeight - 12 * theme.zoom));
+    context.translate(centre[0] + 38 * theme.zoom * out[0], Math.min(wanted, lowest));
     context.rotate(axis === 2 ? -Math.PI / 2 : Math.atan((end[1] - start[1]) / (end[0] - start[0])));
     Object.assign(context, { font: `${13 * theme.zoom}px ${FONT}`, fillStyle: theme.named.ink });
     context.fillText(label.length > LONGEST_NAME ? `${label.slice(0, LONGEST_NAME - 1)}…` : label, 0, 0);

@@ -8,6 +8,7 @@ import { cellColour, dataAxis, dataKey, nodeKey, percent, planeTip, PROBABILITIE
 
 const CURVE_POINTS = 300;
 const MOST_LINES = 400;
+const LOWEST_LABEL = 0.05; // As a share of the frame's height. Lower down, the frame would cut it off.
 
 /** @param {Rows} rows @param {Region} region */
 export const profileOf = (rows, region) => profileAlong(rows, region.walls, [0, 0, 0], [1, 0, 0]);
@@ -25,6 +26,9 @@ export function histogramMark({ histogram: { edges, heights } = { edges: [], hei
   const shapes = Array.from(heights, (top, i) => [edges[i], 0, edges[i + 1], 0, edges[i + 1], top, edges[i], top]);
   return { kind: "polygons", shapes, colour: "faint", edge: "paper" };
 }
+
+/** A tick for each point, at the foot of the frame. @param {Scene} scene @returns {Mark} */
+const rugMark = ({ points }) => ({ kind: "dots", symbol: "tick", points: Array.from(points).flatMap((x) => [x, 0]), pinned: "y", size: 18, alpha: 0.45 });
 
 /** The top of a density axis. It grows in steps, so that the axis is mostly still while a run plays. @param {Scene} scene @param {number} peak */
 export function densityTop({ histogram, truth = [] }, peak) {
@@ -49,6 +53,11 @@ export function densityPanel(scene, density, options) {
     marks.push({ kind: "lines", shapes: [places.flatMap((x, i) => [x, truth[i]])], colour: "orange", width: 2, dashed: true });
     key.push({ text: "true density", symbol: "line", colours: ["orange"] });
   }
+  if (options.points || !density) {
+    marks.push(rugMark(scene));
+    key.push(...dataKey(scene).slice(1));
+  }
+  const top = densityTop(scene, Math.max(options.peak ?? peakOf(density), ...(options.band ?? []).filter((/** @type {number} */ _, /** @type {number} */ i) => i % 2)));
   if (density) {
     marks.push({ kind: "lines", shapes: [densityCurve(density)], colour: "accent", width: 3 });
     key.push({ text: options.smoothed ? "smoothed estimate" : "estimate", symbol: "line", colours: ["accent"] });
@@ -56,15 +65,11 @@ export function densityPanel(scene, density, options) {
     if (options.contours && !isFlat) {
       const shapes = PROBABILITIES.map((share) => profileAbove(profile, level(share)).flatMap((x) => [x, Math.exp(level(share) - logMass)]));
       marks.push({ kind: "lines", shapes, alpha: 0.8, width: 1.2 });
-      marks.push({ kind: "text", points: shapes.flatMap((ends) => ends.slice(2)), texts: PROBABILITIES.map(percent), align: "left" });
+      const middles = shapes.flatMap(([left, height, right]) => [(left + right) / 2, Math.max(height, LOWEST_LABEL * top)]);
+      marks.push({ kind: "text", points: middles, texts: PROBABILITIES.map(percent) });
       key.push({ text: "shortest interval", symbol: "line", colours: ["ink"] });
     }
   }
-  if (options.points || !density) {
-    marks.push({ kind: "dots", symbol: "tick", points: Array.from(scene.points).flatMap((x) => [x, 0]), size: 18, alpha: 0.45 });
-    key.push(...dataKey(scene).slice(1));
-  }
-  const top = densityTop(scene, Math.max(options.peak ?? peakOf(density), ...(options.band ?? []).filter((/** @type {number} */ _, /** @type {number} */ i) => i % 2)));
   return { panel: { axes: [axis, { label: "density", range: [0, top] }], marks, link: options.link }, key };
 }
 
@@ -72,7 +77,7 @@ export function densityPanel(scene, density, options) {
 export function logPanel(scene, density, options) {
   const top = Math.max(scene.logCeiling, Math.log(densityTop(scene, 0)) + 0.6), bottom = scene.logFloor;
   /** @type {Part} */
-  const part = { panel: { axes: [dataAxis(scene, 0), { label: "log density", range: [bottom, top] }], marks: [], link: options.link }, key: [] };
+  const part = { panel: { axes: [dataAxis(scene, 0), { label: "log density", range: [bottom, top] }], marks: density ? [] : [rugMark(scene)], link: options.link }, key: [] };
   if (!density) return part;
   const { panel: { marks }, key } = part, { planes, region, surface } = density;
   const { knots, heights, rows } = profileOf(planes.rows, region), corners = knots.flatMap((x, i) => [x, heights[i]]);
