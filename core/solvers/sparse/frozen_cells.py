@@ -45,7 +45,8 @@ class FrozenCells(Descent):
         self._data: Packed | None = None
         self._at_nodes = Objective(None, nodes, HARD_GAMMA)
         self._has_light_points = sample.weights.min() * sample.nominal_size < 0.1
-        self._slack = _FIRST_SLACK
+        # From 3-D up, a very large sample would spend most of its time on the first steps' long lists of candidates.
+        self._slack = _FIRST_SLACK * (math.sqrt(min(_LARGE / sample.size, 1)) if sample.dimension > 2 else 1)
 
     def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
         if data is not self._data:

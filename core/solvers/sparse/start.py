@@ -21,6 +21,7 @@ from lcviz_core.solvers.sparse.presets import Settings, SmoothStart
 # Poles of the first tent for 500 points, besides the corners of the hull, by dimension. Each simplex gives a plane,
 # and more planes than this would be pruned at once.
 _MAX_POLES = (0, 200, 350, 500, 400, 250, 150)
+_LARGE = 100_000  # From 3-D up, more points get no more poles: the first steps would be far slower, for no gain.
 _SMOOTH_POINTS = 4000  # A larger sample is thinned for the smooth start, least in its tails.
 _SMOOTH_STEPS = 8  # At each γ
 _STEEPEST = 3.0  # Times the median slope
@@ -112,7 +113,8 @@ def _fixed_part(points: Floats | Singles, sample: WeightedSample) -> Floats:
 
 
 def _choose_poles(sample: WeightedSample) -> Ints:
-    most = round(_MAX_POLES[sample.dimension] * (max(sample.size, 500) / 500) ** 0.4)
+    size = min(sample.size, _LARGE) if sample.dimension > 2 else sample.size
+    most = round(_MAX_POLES[sample.dimension] * (max(size, 500) / 500) ** 0.4)
     if sample.size <= 1.5 * most:
         return np.arange(sample.size)
     squares = squared_norms(sample.points)
