@@ -28,7 +28,7 @@ _FIRST_GAMMA = 3e-3
 # A round that a split will follow need not be thorough. Before a polish, the patience is already low.
 _EARLY_TOLERANCE, _EARLY_TOLERANCE_BEFORE_POLISH = 10.0, 3.0
 _EARLY_COARSENESS = 2.5
-_LEAST_GAIN = 2e-4  # In nats. After a split that changes less, the remaining early rounds are skipped.
+_LEAST_GAIN = 2e-4  # In nats. A round that changes less, split and all, is the last.
 
 
 class Round(NamedTuple):
@@ -100,7 +100,7 @@ class Settings:
             before = descent.value
             yield early
             if abs(before - descent.value) * sample.nominal_size < _LEAST_GAIN / self.patience:
-                break
+                return
         yield Round(self.gamma, 1.0, self.coarseness)
 
 

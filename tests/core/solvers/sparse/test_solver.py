@@ -7,8 +7,10 @@ import pytest
 
 from lcviz import LogConcaveDensity
 from lcviz_core.compute.threads import limit_threads
+from lcviz_core.density.sample import prepare_sample
 from lcviz_core.solvers import limits
 from lcviz_core.solvers.sparse import solver, surrogate
+from lcviz_core.solvers.sparse.start import StartPoles
 from tests import references, twins
 
 QUICK = [name for name in references.NAMES if name[0] <= "3" or name.endswith("-100")]
@@ -38,6 +40,21 @@ def test_the_polygon_ends_with_one_plane(preset):
     fit = LogConcaveDensity(preset=preset).fit(references.read("2d-polygon-25")[0])
     assert fit.n_pieces_ == 1
     assert fit.log_likelihood_ == pytest.approx(-28.3545, abs=5e-5)
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_a_split_that_gains_nothing_ends_the_run(dimension):
+    points = np.random.default_rng(0).standard_normal((300, dimension)) ** 2
+    estimator = LogConcaveDensity()
+    phases = [step.phase for step in estimator.iter_fit(points)]
+    assert (phases.count("split"), estimator.n_pieces_, estimator.converged_) == (1, 1, True)
+    assert estimator.log_likelihood_ > LogConcaveDensity("triangulated").fit(points).log_likelihood_ - 0.02
+
+
+def test_in_three_dimensions_the_starting_poles_stop_growing_with_the_sample():
+    points = np.random.default_rng(0).standard_normal((250_000, 3))
+    small, large, larger = (len(StartPoles(prepare_sample(points[:size])).rows) for size in (25_000, 100_000, 250_000))
+    assert large > 1.5 * small and larger == pytest.approx(large, rel=0.03)
 
 
 def test_the_paper_preset_has_a_regular_grid_and_never_splits():
