@@ -137,7 +137,7 @@ def main():
     for name, points, weights in samples(arguments.suite, arguments.tables):
         if not any(name.startswith(part) or name.endswith(part) for part in arguments.only):
             continue
-        repeats = 1 if points.shape[1] > 2 else 3 if arguments.suite == "families" else 5
+        repeats = 3 if arguments.suite == "families" else 1 if points.shape[1] > 2 else 5
         ours, peer = run_lcviz(points, weights, repeats, method="sparse"), None
         if not any(is_harder(name, other) for other in out_of_time):
             peer, waited = timed(run_peer, "fmlogcondens", points, weights, repeats, arguments.limit)
