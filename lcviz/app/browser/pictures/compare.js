@@ -24,7 +24,7 @@ export function drawCompare(scene, instant, chosen) {
   const isShaded = chosen.view === "density";
   const options = { ...chosen, link: "compare", contours: isShaded, peak: isShaded && dimension < 3 ? Math.max(...densities.map(peakOf)) : undefined };
   const parts = densities.map((density, i) => {
-    const part = [isShaded ? densityPanel : logPanel, mapPanel, solidPanel][dimension - 1](scene, density, { ...options, points: chosen.points || !density });
+    const part = [isShaded ? densityPanel : logPanel, mapPanel, solidPanel][dimension - 1](scene, density, options);
     const status = instant.frame?.finished.includes(methods[i]) ? "finished" : instant.frame && !density ? "starting" : "";
     part.panel.heading = `<b style="border-color: var(--${scene.colours[i]})">${methods[i][0].toUpperCase()}${methods[i].slice(1)}</b> ${status}`;
     return part;

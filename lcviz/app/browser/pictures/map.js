@@ -41,7 +41,7 @@ export function mapPanel(scene, density, options) {
     marks.push({ kind: "dots", points: onMap(options.nodes.nodes), colour: "purple", size: 2 });
     key.push(...nodeKey(options.nodes, dimension));
   }
-  if (options.points !== false && scene.count && (options.points || !density)) marks.push({ kind: "dots", points: onMap(scene.points), size: dotSize(scene), alpha: 0.7 });
+  if (scene.count && (options.points || !density)) marks.push({ kind: "dots", points: onMap(scene.points), size: dotSize(scene), alpha: 0.7 });
   const shown = options.smoothed ?? density;
   if (shown && options.contours && !shown.levels().isFlat) {
     marks.push(...contours(shown, options.smoothed ? sheetOf(shown.region, options.axis, options.cut) : sheet, dimension === 2 ? tailOf(scene) : 1.5));
