@@ -109,3 +109,14 @@ def test_a_line_its_alternatives_and_a_solid(open_page):
     expect(page.get_by_role("button", name="Partition 2")).to_have_attribute("aria-pressed", "true")
     wait_for_verdict(page)
     assert looking.coloured_share(frames(page).first) > 0.01
+
+
+def test_on_a_line_both_mixtures_have_room_for_the_taller_peak(open_page):
+    page = open_page("?tab=cluster&generator=skewed-clusters&dimension=1&size=300")
+    wait_for_verdict(page)
+    press(page, "Skip to the result")
+    expect(shown(page, "Converged")).to_be_visible()
+    curves = [[mark["shapes"][0] for mark in marks(page, "polygons", panel)[1:]] for panel in (0, 1)]
+    ours, gaussian = (max(max(curve[1::2]) for curve in panel) for panel in curves)
+    tops = looking.picture(page).evaluate("({ picture }) => picture.panels.map(({ axes }) => axes[1].range[1])")
+    assert tops[0] == tops[1] > ours > 1.3 * gaussian
