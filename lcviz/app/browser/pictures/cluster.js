@@ -20,11 +20,6 @@ export function drawCluster(scene, instant, options) {
   const rival = options.rival && { ...instant, frame: { step: 0, mixture: options.rival }, next: null };
   const parts = [mixturePanel(scene, instant, options)];
   if (options.gaussian) parts.push(mixturePanel(scene, rival ?? { ...instant, frame: null }, { ...options, view: options.view === "cells" ? "contours" : options.view }));
-  if (scene.region.dimension === 1) {
-    // The panels share their density axis, which must hold the taller mixture.
-    const ranges = parts.map(({ panel }) => panel.axes[1].range), top = Math.max(...ranges.map((range) => range[1]));
-    for (const range of ranges) range[1] = top;
-  }
   parts.forEach(({ panel }, side) => {
     const errors = (side ? options.rival : instant.frame?.mixture)?.errors ?? "";
     panel.heading = `<b>${side ? "Gaussian" : "Log-concave"} mixture</b> ${options.scores?.[side] ?? ""} ${errors}`;

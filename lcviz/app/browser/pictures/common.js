@@ -98,5 +98,16 @@ export const spaced = (from, to, count) => Array.from({ length: count }, (_, i) 
 
 /** @typedef {{ panel: Panel, key: KeyEntry[] }} Part */
 
-/** @param {Part[]} parts @returns {Picture} */
-export const together = (parts, stacked = false) => ({ panels: parts.map(({ panel }) => panel), key: parts.flatMap(({ key }) => key), stacked });
+/** One picture. Linked panels share each axis with the same label, so its range must hold them all. @param {Part[]} parts @returns {Picture} */
+export function together(parts, stacked = false) {
+  const panels = parts.map(({ panel }) => {
+    if (!panel.link) return panel;
+    const linked = parts.map((part) => part.panel).filter((other) => other.link === panel.link);
+    const axes = panel.axes.map((axis, i) => {
+      const ends = linked.flatMap((other) => (other.axes[i]?.label === axis.label ? other.axes[i].range : []));
+      return { ...axis, range: [Math.min(...ends), Math.max(...ends)] };
+    });
+    return { ...panel, axes };
+  });
+  return { panels, key: parts.flatMap(({ key }) => key), stacked };
+}

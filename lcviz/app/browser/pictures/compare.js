@@ -22,7 +22,7 @@ export function drawCompare(scene, instant, chosen) {
   const most = dimension === 3 && chosen.spread ? MOST_LOOSE_CELLS : undefined;
   const densities = methods.map((method) => densityAt(scene, instant, (frame) => frame[method], most));
   const isShaded = chosen.view === "density";
-  const options = { ...chosen, link: "compare", contours: isShaded, peak: isShaded && dimension < 3 ? Math.max(...densities.map(peakOf)) : undefined };
+  const options = { ...chosen, link: "compare", contours: isShaded, peak: isShaded && dimension === 2 ? Math.max(...densities.map(peakOf)) : undefined };
   const parts = densities.map((density, i) => {
     const part = [isShaded ? densityPanel : logPanel, mapPanel, solidPanel][dimension - 1](scene, density, options);
     const status = instant.frame?.finished.includes(methods[i]) ? "finished" : instant.frame && !density ? "starting" : "";

@@ -57,7 +57,7 @@ export function densityPanel(scene, density, options) {
     marks.push(rugMark(scene));
     key.push(...dataKey(scene).slice(1));
   }
-  const top = densityTop(scene, Math.max(options.peak ?? peakOf(density), ...(options.band ?? []).filter((/** @type {number} */ _, /** @type {number} */ i) => i % 2)));
+  const top = densityTop(scene, Math.max(peakOf(density), ...(options.band ?? []).filter((/** @type {number} */ _, /** @type {number} */ i) => i % 2)));
   if (density) {
     marks.push({ kind: "lines", shapes: [densityCurve(density)], colour: "accent", width: 3 });
     key.push({ text: options.smoothed ? "smoothed estimate" : "estimate", symbol: "line", colours: ["accent"] });
