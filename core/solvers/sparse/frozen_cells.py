@@ -40,13 +40,12 @@ _NOISE = 1e-7  # float32 can raise the objective by this much.
 class FrozenCells(Descent):
     """The kernels take the planes in whole vectors, so a pruned one keeps its place until enough have gone."""
 
-    def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float) -> None:
-        super().__init__(sample, nodes, prune_threshold)
+    def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float, start_share: float) -> None:
+        super().__init__(sample, nodes, prune_threshold, start_share)
         self._data: Packed | None = None
         self._at_nodes = Objective(None, nodes, HARD_GAMMA)
         self._has_light_points = sample.weights.min() * sample.nominal_size < 0.1
-        # From 3-D up, a very large sample would spend most of its time on the first steps' long lists of candidates.
-        self._slack = _FIRST_SLACK * (math.sqrt(min(_LARGE / sample.size, 1)) if sample.dimension > 2 else 1)
+        self._slack = _FIRST_SLACK * math.sqrt(self._start_share)
 
     def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
         if data is not self._data:

@@ -28,6 +28,8 @@ _FIRST_GAMMA = 3e-3
 # A round that a split will follow need not be thorough. Before a polish, the patience is already low.
 _EARLY_TOLERANCE, _EARLY_TOLERANCE_BEFORE_POLISH = 10.0, 3.0
 _EARLY_COARSENESS = 2.5
+# From 3-D up, a start sized for more points than this only makes the first steps far slower.
+_LARGEST_START = 100_000
 _LEAST_GAIN = 2e-4  # In nats. A round that changes less, split and all, is the last.
 
 
@@ -56,6 +58,7 @@ class Settings:
     grid_density: float = 1.0
     nodes_per_plane: int = 8  # At the start. With fewer, planes would be pruned only for missing every node.
     slope_spacing: float = 0.1  # Of the first planes, for 500 points and in units of 1 / deviation
+    start_share: float = 1.0  # Of the sample. The first poles and lists of candidates are sized for so many points.
     smooth_start: SmoothStart = field(default_factory=SmoothStart)
     descent: type[Descent] = FrozenCells
     coarseness: float = 1.0
@@ -75,6 +78,7 @@ class Settings:
             polish_steps=steps,
             grid_density=self.grid_density * (_POLISHED_NODES if steps else 1),
             patience=self.patience * (0.2, 0.05, 0.02, 0.02)[dimension - 3] * (1 if steps or dimension == 3 else 2),
+            start_share=min(_LARGEST_START / size, 1.0),
             splits=max(self.splits - 1, min(self.splits, 1)),
             slope_spacing=self.slope_spacing if dimension == 3 else 0.0,  # Above, nearly every first plane is needed.
         )

@@ -34,7 +34,7 @@ def solve_sparse(
 
     planes, pilot = start or find_start(sample, data, settings, random)  # θ⁽⁰⁾: Section 2.4
     nodes = settings.place_nodes(pilot, settings.node_count(sample), random)  # Section 2.3, (2.16)
-    descent = settings.descent(sample, pack(*nodes), settings.prune_threshold)  # On L_γ: (2.7), (2.17)
+    descent = settings.descent(sample, pack(*nodes), settings.prune_threshold, settings.start_share)  # (2.7), (2.17)
     summary = functools.cache(functools.partial(summary_of, sample, data, pilot))
     recorder, ids = _Recorder(sample, descent, nodes, pilot), np.arange(len(planes))
     verdict, next_id = Verdict.GO_ON, len(ids)

@@ -21,7 +21,6 @@ from lcviz_core.solvers.sparse.presets import Settings, SmoothStart
 # Poles of the first tent for 500 points, besides the corners of the hull, by dimension. Each simplex gives a plane,
 # and more planes than this would be pruned at once.
 _MAX_POLES = (0, 200, 350, 500, 400, 250, 150)
-_LARGE = 100_000  # From 3-D up, more points get no more poles: the first steps would be far slower, for no gain.
 _SMOOTH_POINTS = 4000  # A larger sample is thinned for the smooth start, least in its tails.
 _SMOOTH_STEPS = 8  # At each γ
 _STEEPEST = 3.0  # Times the median slope
@@ -35,9 +34,9 @@ class Start(NamedTuple):
 class StartPoles:
     """The points that carry the first tents: all the corners of the hull, and as many others as are worth a plane."""
 
-    def __init__(self, sample: WeightedSample) -> None:
+    def __init__(self, sample: WeightedSample, share: float) -> None:
         self.sample = sample
-        self.rows = _choose_poles(sample)
+        self.rows = _choose_poles(sample, share)
         self.points = sample.points[self.rows]
         self.packed = pack(self.points, sample.weights[self.rows])
         self.envelope = Envelope(self.points)
@@ -47,7 +46,7 @@ class StartPoles:
 
 
 def find_start(sample: WeightedSample, data: Packed, settings: Settings, random: np.random.Generator) -> Start:
-    poles = StartPoles(sample)
+    poles = StartPoles(sample, settings.start_share)
     node_count = settings.node_count(sample)
     tents = []
     if settings.init != "smooth":
@@ -112,9 +111,8 @@ def _fixed_part(points: Floats | Singles, sample: WeightedSample) -> Floats:
     return np.sqrt(sample.dimension + squared_norms(points / sample.deviations))
 
 
-def _choose_poles(sample: WeightedSample) -> Ints:
-    size = min(sample.size, _LARGE) if sample.dimension > 2 else sample.size
-    most = round(_MAX_POLES[sample.dimension] * (max(size, 500) / 500) ** 0.4)
+def _choose_poles(sample: WeightedSample, share: float) -> Ints:
+    most = round(_MAX_POLES[sample.dimension] * (max(share * sample.size, 500) / 500) ** 0.4)
     if sample.size <= 1.5 * most:
         return np.arange(sample.size)
     squares = squared_norms(sample.points)

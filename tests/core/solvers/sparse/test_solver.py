@@ -10,6 +10,7 @@ from lcviz_core.compute.threads import limit_threads
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.solvers import limits
 from lcviz_core.solvers.sparse import solver, surrogate
+from lcviz_core.solvers.sparse.presets import PRESETS
 from lcviz_core.solvers.sparse.start import StartPoles
 from tests import references, twins
 
@@ -51,10 +52,16 @@ def test_a_split_that_gains_nothing_ends_the_run(dimension):
     assert estimator.log_likelihood_ > LogConcaveDensity("triangulated").fit(points).log_likelihood_ - 0.02
 
 
-def test_in_three_dimensions_the_starting_poles_stop_growing_with_the_sample():
+def test_in_three_dimensions_the_starting_poles_stop_growing_with_the_sample_except_in_the_papers_preset():
     points = np.random.default_rng(0).standard_normal((250_000, 3))
-    small, large, larger = (len(StartPoles(prepare_sample(points[:size])).rows) for size in (25_000, 100_000, 250_000))
+    samples = [prepare_sample(points[:size]) for size in (25_000, 100_000, 250_000)]
+
+    def poles(sample, preset="default"):
+        return len(StartPoles(sample, PRESETS[preset].suited_to(sample.size, 3).start_share).rows)
+
+    small, large, larger = map(poles, samples)
     assert large > 1.5 * small and larger == pytest.approx(large, rel=0.03)
+    assert poles(samples[-1], "paper") > 1.3 * larger
 
 
 def test_the_paper_preset_has_a_regular_grid_and_never_splits():
