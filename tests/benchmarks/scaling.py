@@ -20,6 +20,7 @@ from lcviz_core.density.max_affine.kernel import accumulate
 from lcviz_core.density.max_affine.objective import Objective, pack_planes
 from lcviz_core.warmup import CERTIFICATE, warm_up
 from tests import references
+from tests.benchmarks import families
 from tests.benchmarks.measuring import CLOCK, describe_machine, print_row, run_lcviz, timed
 
 STAGES = {
@@ -44,6 +45,14 @@ def growth():
             f"{dimension}-D: n = 100,000 in {small.seconds:.2f} s; "
             f"a million in {large.seconds:.2f} s ({large.seconds / small.seconds:.1f} times), {large.megabytes:.0f} MB"
         )
+
+
+def skewed():
+    usual = run_lcviz(*normal(50_000, 3)).seconds
+    print(f"3-D, n = 50,000: normal in {usual:.1f} s")
+    for family in ("exponential", "lognormal", "incomes", "pareto", "cauchy"):
+        seconds = run_lcviz(families.draw(family, 50_000, 3), np.ones(50_000)).seconds
+        print(f"3-D, n = 50,000: {family} in {seconds:.1f} s ({seconds / usual:.2f} times)")
 
 
 def cores():
@@ -138,7 +147,8 @@ def largest():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (growth, cores, evaluation, presets, profile, limit, certificate, largest)}
+    functions = (growth, skewed, cores, evaluation, presets, profile, limit, certificate, largest)
+    parts = {part.__name__: part for part in functions}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; by default all but the last")
     chosen = parser.parse_args().parts or list(parts)[:-1]

@@ -1,5 +1,6 @@
 """The choices of the sparse solver, and the presets that make them."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
@@ -12,6 +13,7 @@ from lcviz_core.density.tent import Tent
 from lcviz_core.solvers.sparse.descent import Descent
 from lcviz_core.solvers.sparse.frozen_cells import FrozenCells
 from lcviz_core.solvers.sparse.paper import PaperDescent
+from lcviz_core.solvers.sparse.summary import is_summarised
 
 # Nodes for 500 points, by dimension: about where more stop narrowing the gap to the optimum on normal samples.
 # The number of planes, which they must resolve, grows about as n^0.6.
@@ -30,6 +32,8 @@ _EARLY_TOLERANCE, _EARLY_TOLERANCE_BEFORE_POLISH = 10.0, 3.0
 _EARLY_COARSENESS = 2.5
 # From 3-D up, a start sized for more points than this only makes the first steps far slower.
 _LARGEST_START = 100_000
+# From 3-D up. Fewer would cost likelihood on flat samples. In 2-D a large sample's summary keeps ties cheap.
+_MOST_TIES = (100, 1000, 3000, 3000)
 _LEAST_GAIN = 2e-4  # In nats. A round that changes less, split and all, is the last.
 
 
@@ -58,6 +62,7 @@ class Settings:
     grid_density: float = 1.0
     nodes_per_plane: int = 8  # At the start. With fewer, planes would be pruned only for missing every node.
     slope_spacing: float = 0.1  # Of the first planes, for 500 points and in units of 1 / deviation
+    most_ties: float = math.inf  # First planes that may come near the maximum at a typical point
     start_share: float = 1.0  # Of the sample. The first poles and lists of candidates are sized for so many points.
     smooth_start: SmoothStart = field(default_factory=SmoothStart)
     descent: type[Descent] = FrozenCells
@@ -78,6 +83,7 @@ class Settings:
             polish_steps=steps,
             grid_density=self.grid_density * (_POLISHED_NODES if steps else 1),
             patience=self.patience * (0.2, 0.05, 0.02, 0.02)[dimension - 3] * (1 if steps or dimension == 3 else 2),
+            most_ties=_MOST_TIES[dimension - 3],
             start_share=min(_LARGEST_START / size, 1.0),
             splits=max(self.splits - 1, min(self.splits, 1)),
             slope_spacing=self.slope_spacing if dimension == 3 else 0.0,  # Above, nearly every first plane is needed.
@@ -104,6 +110,8 @@ class Settings:
             before = descent.value
             yield early
             if abs(before - descent.value) * sample.nominal_size < _LEAST_GAIN / self.patience:
+                if is_summarised(sample, early.coarseness):
+                    break  # The last round sees more of the data, and with heavy tails that is worth many nats.
                 return
         yield Round(self.gamma, 1.0, self.coarseness)
 

@@ -17,6 +17,7 @@ from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.geometry.moments import systematic_counts
 from lcviz_core.solvers.sparse import surrogate
 from lcviz_core.solvers.sparse.presets import Settings, SmoothStart
+from lcviz_core.solvers.sparse.thinning import thin_planes
 
 # Poles of the first tent for 500 points, besides the corners of the hull, by dimension. Each simplex gives a plane,
 # and more planes than this would be pruned at once.
@@ -66,17 +67,7 @@ def find_start(sample: WeightedSample, data: Packed, settings: Settings, random:
     # Slivers along the hull give near-vertical planes, whose float32 rounding would swamp the changes of the objective.
     steepness = squared_norms(planes[:, 1:] * sample.deviations)
     planes = planes[steepness <= _STEEPEST**2 * max(np.median(steepness), 2 * sample.dimension)]
-    return Start(_distinct(planes, sample, settings.slope_spacing) if settings.slope_spacing else planes, tent)
-
-
-def _distinct(planes: Floats, sample: WeightedSample, spacing: float) -> Floats:
-    """One plane for each box of a grid of slopes. A flat start has hundreds that nearly coincide, and each would
-    matter at every point until it was pruned.
-    """
-    side = spacing * (max(sample.size, 500) / 500) ** (-sample.dimension / 4)
-    boxes = np.floor(planes[:, 1:] * (sample.deviations / side))
-    order = np.lexsort(boxes.T)
-    return planes[np.sort(order[np.r_[True, np.diff(boxes[order], axis=0).any(axis=1)]])]
+    return Start(thin_planes(planes, sample, settings.slope_spacing, settings.most_ties), tent)
 
 
 def _smooth_estimate(

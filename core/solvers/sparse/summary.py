@@ -24,10 +24,17 @@ _REACH = 1 << 19  # Boxes from the centre, so that a box's number fits in 64 bit
 
 def summary_of(sample: WeightedSample, whole: Packed, pilot: Tent, coarseness: float) -> Packed:
     """It is the whole sample, unless that is large."""
-    side = coarseness * _SIDES.get(sample.dimension, 0.0) * (sample.size / 100_000) ** -_SHRINKAGE
-    if sample.size * (0.4 * side) ** sample.dimension < _LEAST_POINTS:
+    if not is_summarised(sample, coarseness):
         return whole
-    return pack(*merge_neighbours(sample, pilot, side))
+    return pack(*merge_neighbours(sample, pilot, _side(sample, coarseness)))
+
+
+def is_summarised(sample: WeightedSample, coarseness: float) -> bool:
+    return sample.size * (0.4 * _side(sample, coarseness)) ** sample.dimension >= _LEAST_POINTS
+
+
+def _side(sample: WeightedSample, coarseness: float) -> float:
+    return coarseness * _SIDES.get(sample.dimension, 0.0) * (sample.size / 100_000) ** -_SHRINKAGE
 
 
 def merge_neighbours(sample: WeightedSample, pilot: Tent, side: float) -> tuple[Floats, Floats]:

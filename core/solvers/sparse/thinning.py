@@ -1,0 +1,39 @@
+"""Fewer first planes, where many nearly coincide.
+
+A skewed or heavy-tailed sample has a log density that is almost flat over most of its points, and a start with
+thousands of planes there. Each would matter at every such point until it was pruned. Splits bring back the few needed.
+"""
+
+import numpy as np
+
+from lcviz_core.arrays import Floats
+from lcviz_core.density.sample import WeightedSample
+from lcviz_core.geometry.moments import systematic_counts
+
+_NEAR = 0.1  # Below the maximum, in log density. About so far down, planes are candidates in the first steps.
+_CURVED_SHARE = 0.07  # Of the planes. A start with fewer ties is curved, and needs them all: normal samples have half.
+_PROBES = 64
+_LEAST_SPACING, _WIDENING = 0.02, 1.3
+
+
+def thin_planes(planes: Floats, sample: WeightedSample, spacing: float, most_ties: float) -> Floats:
+    """One plane for each box of a grid of slopes. The grid widens until a flat start has at most `most_ties`."""
+    kept = _one_per_box(planes, sample, spacing) if spacing else planes
+    while len(kept) > most_ties and count_ties(kept, sample) > max(most_ties, _CURVED_SHARE * len(kept)):
+        spacing = _WIDENING * max(spacing, _LEAST_SPACING)
+        kept = _one_per_box(planes, sample, spacing)
+    return kept
+
+
+def count_ties(planes: Floats, sample: WeightedSample) -> float:
+    """The mean number of planes near the maximum, at points drawn by weight."""
+    probes = np.repeat(sample.points, systematic_counts(sample.weights, _PROBES), axis=0)
+    values = planes[:, 0] + np.einsum("ij,jk->ik", probes, planes[:, 1:].T.copy())
+    return np.count_nonzero(values > values.max(axis=1, keepdims=True) - _NEAR) / len(probes)
+
+
+def _one_per_box(planes: Floats, sample: WeightedSample, spacing: float) -> Floats:
+    side = spacing * (max(sample.size, 500) / 500) ** (-sample.dimension / 4)
+    boxes = np.floor(planes[:, 1:] * (sample.deviations / side))
+    order = np.lexsort(boxes.T)
+    return planes[np.sort(order[np.r_[True, np.diff(boxes[order], axis=0).any(axis=1)]])]
