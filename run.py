@@ -7,6 +7,7 @@ python3 run.py test [options of pytest]
 import hashlib
 import os
 import platform
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -26,8 +27,12 @@ def install(requirement: str) -> None:
     print(f"Installing lcviz into {ENVIRONMENT}. This is done once.", flush=True)
     if not PYTHON.exists():
         subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
-    subprocess.run([PYTHON, "-m", "ensurepip"], check=True, stdout=subprocess.DEVNULL)  # uv makes one without pip.
-    subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "--editable", requirement], check=True, cwd=ROOT)
+    arguments = ["pip", "install", "--quiet", "--editable", requirement]
+    # uv is several times as fast. It ignores pip's settings, such as a mirror, so pip may succeed where it fails.
+    uv = shutil.which("uv")
+    if not uv or subprocess.call([uv, *arguments, "--python", PYTHON], cwd=ROOT):
+        subprocess.run([PYTHON, "-m", "ensurepip"], check=True, stdout=subprocess.DEVNULL)  # `uv venv` has no pip.
+        subprocess.run([PYTHON, "-m", *arguments], check=True, cwd=ROOT)
     stamp.touch()
 
 

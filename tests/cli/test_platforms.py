@@ -100,6 +100,23 @@ def test_an_intel_mac_with_too_new_a_python_is_told_before_pip_runs(monkeypatch)
         main()
 
 
+@pytest.mark.parametrize(
+    ("uv", "uv_status", "installers"), [(None, 0, ["pip"]), ("uv", 0, ["uv"]), ("uv", 2, ["uv", "pip"])]
+)
+def test_pip_installs_where_uv_is_missing_or_fails(uv, uv_status, installers, monkeypatch, tmp_path):
+    install, commands = runpy.run_path(str(ROOT / "run.py"))["install"], []
+    processes = SimpleNamespace(
+        call=lambda command, **_: commands.append(command) or uv_status,
+        run=lambda command, **_: commands.append(command),
+        DEVNULL=None,
+    )
+    monkeypatch.setitem(install.__globals__, "subprocess", processes)
+    monkeypatch.setitem(install.__globals__, "shutil", SimpleNamespace(which=lambda _: uv))
+    monkeypatch.setitem(install.__globals__, "ENVIRONMENT", tmp_path)
+    install(".")
+    assert ["uv" if command[0] == "uv" else "pip" for command in commands if "install" in command] == installers
+
+
 @pytest.mark.parametrize("backend", ["multiprocessing", "threading"])
 def test_any_backend_of_joblib_gives_the_same_fit(backend):
     points = np.random.default_rng(0).normal(size=(120, 2)) + 6 * (np.arange(120) % 2)[:, None]
