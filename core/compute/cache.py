@@ -10,117 +10,97 @@ import contextlib
 import functools
 import hashlib
 import os
-import pickle
-import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+import time
 from pathlib import Path
-from typing import Any
 
 import llvmlite
 import numba
-from numba.core import caching, compiler, registry, serialize
 
-_CORE = Path(__file__).parents[1]
-_FROM_IMPORT = re.compile(r"^ *from (lcviz_core[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_PLAIN_IMPORT = re.compile(r"^ *import (lcviz_core[\w.]*)", re.MULTILINE)
+from lcviz_core.sources import core_fingerprint, digest
+
 _CHECKSUM_BYTES = 32
+_MAX_IDLE_SECONDS, _MAX_BYTES = 60 * 24 * 3600, 300 * 2**20
+_OWN_FILES = ("*/*.nbc", "*/complete-*", "*/*.partial")
 
 
-class KernelCache(caching.NullCache):
-    """The interface that a numba dispatcher expects, for one function."""
+def read(name: str) -> bytes | None:
+    """What `write` stored under this name, if it is intact. Damaged machine code could crash, or give wrong sums."""
+    if (folder := _machine_folder()) is None:
+        return None
+    try:
+        content = (folder / name).read_bytes()
+    except OSError:
+        return None
+    with contextlib.suppress(OSError):
+        os.utime(folder / name)  # Eviction goes by the last use.
+    payload = content[_CHECKSUM_BYTES:]
+    return payload if content[:_CHECKSUM_BYTES] == _checksum(name, payload) else None
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._module, self._name = function.__module__, function.__name__
 
-    @property
-    def cache_path(self) -> str | None:
-        folder = _machine_folder()
-        return None if folder is None else str(folder)
-
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        """The compiled function, or None."""
-        target_context.refresh()
-        if (path := self._path(signature)) is None:
-            return None
-        try:
-            content = path.read_bytes()
-        except OSError:
-            return None
-        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-        if checksum != _checksum(path, payload):  # Damaged machine code could crash the process, or give wrong sums.
-            return None
-        try:
-            return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
-        except Exception:  # Intact, but this process cannot use it.
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        if (path := self._path(signature)) is None or result.library.has_dynamic_globals:
-            return
-        payload = serialize.dumps(result._reduce())
-        _write_if_possible(path, _checksum(path, payload) + payload)
-
-    def _path(self, signature: Any) -> Path | None:
-        folder = _machine_folder()
-        key = _digest([self._module, _fingerprint(self._module), str(signature)])
-        return None if folder is None else folder / f"{self._name}-{key}.nbc"
+def write(name: str, payload: bytes) -> None:
+    """Does nothing if there is no room, or no folder."""
+    if (folder := _machine_folder()) is None:
+        return
+    _evict(folder.parent)
+    partial = folder / f"{os.urandom(8).hex()}.partial"
+    with contextlib.suppress(OSError):
+        folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)  # The user may have deleted it meanwhile.
+        folder.mkdir(exist_ok=True)
+        partial.write_bytes(_checksum(name, payload) + payload)
+        partial.replace(folder / name)
+    with contextlib.suppress(OSError):
+        partial.unlink(missing_ok=True)
 
 
 def is_marked_complete(part: str = "all") -> bool:
     """Whether `mark_complete` was called for this source, processor and compiler. True if there can be no cache."""
-    marker = _marker(part)
-    return marker is None or os.path.exists(marker)
+    folder = _machine_folder()
+    return folder is None or os.path.exists(folder / _marker(part))
 
 
 def mark_complete(part: str = "all") -> None:
     """Record that the kernels worth compiling in advance, or a named part of them, are in the cache."""
-    if (marker := _marker(part)) is not None:
-        _write_if_possible(marker, b"")
+    if not is_marked_complete(part):
+        write(_marker(part), b"")
 
 
-def imported_modules(source: str) -> set[str]:
-    """The names in a module's imports from the core. Those that are members, and not modules, are harmless."""
-    names = set(_PLAIN_IMPORT.findall(source))
-    for package, members in _FROM_IMPORT.findall(source):
-        names |= {package, *(f"{package}.{member}" for member in re.findall(r"\w+", members))}
-    return names
+def _marker(part: str) -> str:
+    return f"complete-{part}-{core_fingerprint()}"
 
 
-def _marker(part: str) -> Path | None:
-    folder = _machine_folder()
-    sources = (path.read_text(encoding="utf-8") for path in sorted(_CORE.rglob("*.py")))
-    return None if folder is None else folder / f"complete-{part}-{_digest(sources)}"
-
-
-def _checksum(path: Path, payload: bytes) -> bytes:
+def _checksum(name: str, payload: bytes) -> bytes:
     """The name counts too, so that one kernel's file cannot pass for another's."""
-    return hashlib.sha256(path.name.encode() + payload).digest()
+    return hashlib.sha256(name.encode() + payload).digest()
 
 
-def _digest(texts: Iterable[str]) -> str:
-    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:24]
-
-
-def _write_if_possible(path: Path, content: bytes) -> None:
-    partial = path.with_name(f"{os.urandom(8).hex()}.partial")
-    with contextlib.suppress(OSError):
-        path.parent.parent.mkdir(mode=0o700, parents=True, exist_ok=True)  # The user may have deleted it meanwhile.
-        path.parent.mkdir(exist_ok=True)
-        partial.write_bytes(content)
-        partial.replace(path)
-    with contextlib.suppress(OSError):
-        partial.unlink(missing_ok=True)
+@functools.cache
+def _evict(root: Path) -> None:
+    """Once in a process that writes: delete what has long been idle, and the least recently used beyond the limit."""
+    files, total = [], 0
+    with contextlib.suppress(OSError):  # Another process may be evicting too.
+        for pattern in _OWN_FILES:
+            files += [(path.stat(), path) for path in root.glob(pattern)]
+    for status, path in sorted(files, key=lambda file: -file[0].st_mtime):
+        total += status.st_size
+        if total > _MAX_BYTES or status.st_mtime < time.time() - _MAX_IDLE_SECONDS:
+            with contextlib.suppress(OSError):
+                path.unlink()
+                path.parent.rmdir()  # Fails unless that was its last file.
 
 
 @functools.cache
 def _machine_folder() -> Path | None:
     """One for each processor and compiler, since computers may share a home folder."""
-    root = _cache_root()
-    processor = registry.cpu_target.target_context.codegen().magic_tuple()
-    compilers = [sys.implementation.cache_tag, numba.__version__, llvmlite.__version__]
-    return None if root is None else root / _digest([*processor, *compilers])
+    try:
+        from numba.core.registry import cpu_target
+
+        processor = cpu_target.target_context.codegen().magic_tuple()
+    except Exception:  # This numba does not say what it compiles for, so no code can safely be kept.
+        return None
+    root, compilers = _cache_root(), [sys.implementation.cache_tag, numba.__version__, llvmlite.__version__]
+    return None if root is None else root / digest(map(str, [*processor, *compilers]))
 
 
 def _cache_root() -> Path | None:
@@ -139,23 +119,3 @@ def _cache_root() -> Path | None:
             if folder.stat().st_uid == user_id:
                 return folder
     return None
-
-
-@functools.cache
-def _fingerprint(module: str) -> str:
-    """A hash of a module and of all that it imports from the core."""
-    seen, pending = set(), [module]
-    while pending:
-        if (name := pending.pop()) not in seen:
-            seen.add(name)
-            pending += imported_modules(_source(name))
-    return _digest(_source(name) for name in sorted(seen))
-
-
-@functools.cache
-def _source(module: str) -> str:
-    path = _CORE.joinpath(*module.split(".")[1:])
-    for file in (path.with_suffix(".py"), path / "__init__.py"):
-        if file.is_file():
-            return file.read_text(encoding="utf-8")
-    return ""

@@ -3,12 +3,18 @@
 numba optimises each function by itself and then its module twice, to prune reference counting. It also makes machine
 code of every helper, before it does all that again inside the caller. Code that counts no references needs one
 optimisation, after its helpers have been inlined.
+
+This overrides private methods. So it is tried on a tiny kernel before its first use, and if that fails, numba's own
+compiler takes its place.
 """
 
+import functools
 import gc
+from collections.abc import Callable
 from typing import Any
 
-from numba.core import codegen, compiler
+import numba
+from numba.core import codegen, compiler, cpu
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
@@ -53,3 +59,26 @@ class HelperCompiler(KernelCompiler):
         result = result._replace(entry_point=result.library.__sizeof__)
         self.state.targetctx.insert_user_function(result.entry_point, result.fndesc, [result.library])
         return result
+
+
+def _options(pipeline: Callable[..., Any]) -> dict[str, Any]:
+    no_counting = {"_nrt": False} if hasattr(cpu.CPUTargetOptions, "_nrt") else {}
+    return {"pipeline_class": pipeline, **no_counting}
+
+
+@functools.cache
+def suits_numba() -> bool:
+    try:
+        helper = numba.njit(lambda x: 2 * x, forceinline=True, **_options(HelperCompiler))
+        return bool(numba.njit(lambda x: helper(x) + 1, **_options(KernelCompiler))(20) == 41)
+    except Exception:
+        return False
+
+
+def _if_it_suits(own: type) -> Callable[..., Any]:
+    """Decided at the first compilation, so a process that only loads its kernels does not pay for the trial."""
+    return lambda *arguments, **options: (own if suits_numba() else compiler.Compiler)(*arguments, **options)
+
+
+KERNEL_OPTIONS = _options(_if_it_suits(KernelCompiler))
+HELPER_OPTIONS = _options(_if_it_suits(HelperCompiler)) | {"no_cpython_wrapper": True}

@@ -181,6 +181,16 @@ def bits_above(builder: Any, value: Any, threshold: Any) -> Any:
 
 
 @intrinsic
+def trailing_zeros(_: Any, bits: Any) -> Any:
+    """The place of an integer's lowest set bit."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(0))
+
+    return bits(bits), generate
+
+
+@intrinsic
 def items_with_bit(_: Any, array: Any, offset: Any, bit: Any) -> Any:
     """Of 64 consecutive int32 items: bit i of the result is set if item i has this bit set."""
 

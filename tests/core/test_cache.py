@@ -1,11 +1,15 @@
 """The cache of compiled kernels is used, and never stops a fit or changes its result."""
 
 import os
+import shutil
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import pytest
 
+from lcviz_core import sources
 from lcviz_core.compute import cache
 
 # Prints the determinant of a doubled unit simplex, and how many kernels were loaded from the cache.
@@ -67,14 +71,57 @@ def test_the_marker_holds_for_one_processor_only(tmp_path):
 
     assert is_marked("cache.mark_complete()")
     assert not is_marked(NUMBA_CPU_NAME="generic")
-    assert not is_marked(f"cache._CORE = cache.Path({str(tmp_path)!r})")  # An install with other source
+    assert not is_marked("cache.core_fingerprint = str")  # An install with other source
 
 
-def test_the_fingerprint_follows_every_form_of_import(monkeypatch):
+def test_the_fingerprint_follows_every_form_of_import():
     source = "from lcviz_core.a import (\n    b,\n    c,\n)\nimport lcviz_core.d\nfrom lcviz_core import e, f\n"
-    assert {f"lcviz_core.{name}" for name in ("a", "a.b", "a.c", "d", "e", "f")} <= cache.imported_modules(source)
-    module, read = "lcviz_core.density.max_affine.kernel", cache._source
-    before = cache._fingerprint.__wrapped__(module)
-    for changed, matters in (("lcviz_core.compute.simd", True), ("lcviz_core.solvers.active_set", False)):
-        monkeypatch.setattr(cache, "_source", lambda name, changed=changed: read(name) + "#" * (name == changed))
-        assert (cache._fingerprint.__wrapped__(module) != before) == matters
+    assert {f"lcviz_core.{name}" for name in ("a", "a.b", "a.c", "d", "e", "f")} <= sources.imported_modules(source)
+    found = sources.dependencies("lcviz_core.density.max_affine.kernel")
+    assert "lcviz_core.compute.simd" in found and "lcviz_core.solvers.active_set" not in found
+
+
+EDITED = """
+import sys
+sys.path.insert(0, sys.argv[1])
+from pathlib import Path
+import lcviz_core
+def edit(old, new):
+    path = Path(sys.argv[1], "lcviz_core", "factor.py")
+    path.write_text(path.read_text().replace(old, new))
+{before}
+from lcviz_core.scaling import scaled
+{after}
+print(scaled(1), sum(scaled.stats.cache_hits.values()))
+"""
+
+
+def test_a_change_to_the_source_while_a_process_runs_never_stores_code_under_the_wrong_name(tmp_path):
+    core = shutil.copytree(Path(sources.__file__).parent, tmp_path / "lcviz_core", ignore=lambda *_: ["__pycache__"])
+    (core / "factor.py").write_text("FACTOR = 2")
+    imports = "from lcviz_core.compute.jit import kernel\nfrom lcviz_core.factor import FACTOR\n"
+    (core / "scaling.py").write_text(imports + "@kernel\ndef scaled(x):\n    return FACTOR * x")
+
+    def run(before="", after=""):
+        command = [sys.executable, "-B", "-c", EDITED.format(before=before, after=after), tmp_path]
+        return subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, text=True).split()
+
+    assert run(after="edit('2', '3')") == ["2", "0"]  # Between the import and the compilation
+    assert run(before="edit('3', '2')") == ["2", "0"]  # Between the import of the core and that of this module
+    assert run() == ["2", "1"]
+    (core / "factor.py").write_text("FACTOR = 3")
+    assert run() == ["3", "0"]
+
+
+def test_idle_files_and_those_beyond_the_limit_are_evicted_but_not_those_in_use(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_machine_folder", lambda: tmp_path / "here")
+    monkeypatch.setattr(cache, "_MAX_BYTES", 350)
+    days = {"here/used.nbc": 90, "here/a.nbc": 1, "here/b.nbc": 2, "here/c.nbc": 3, "here/notes.txt": 90}
+    for name, age in (days | {"there/idle.nbc": 90}).items():
+        (path := tmp_path / name).parent.mkdir(exist_ok=True)
+        path.write_bytes(bytes(100) if age < 90 or "used" in name else b"")
+        os.utime(path, (time.time() - age * 86400,) * 2)
+    cache.read("used.nbc")
+    cache.write("new.nbc", b"code")
+    assert {path.stem for path in tmp_path.rglob("*")} == {"here", "used", "a", "b", "new", "notes"}
+    assert cache.read("new.nbc") == b"code"

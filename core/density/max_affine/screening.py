@@ -9,7 +9,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from lcviz_core.arrays import Ints, Singles, as_index
 from lcviz_core.compute.jit import inlined, lean_kernel
@@ -25,6 +24,7 @@ from lcviz_core.compute.simd import (
     load_broadcast,
     maximum,
     store,
+    trailing_zeros,
     where_above,
 )
 

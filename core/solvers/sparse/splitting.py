@@ -7,7 +7,6 @@ Where one does, a plane that rises by that hinge lowers the objective. Pruning a
 import math
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from lcviz_core.arrays import Floats, Ints, Singles
 from lcviz_core.compute.jit import lean_kernel
@@ -23,6 +22,7 @@ from lcviz_core.compute.simd import (
     maximum,
     square_root,
     store,
+    trailing_zeros,
     where_above,
 )
 from lcviz_core.compute.threads import run_slices
