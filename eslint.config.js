@@ -7,4 +7,5 @@ export default [
     languageOptions: { globals: { ...globals.browser, Bokeh: "readonly", katex: "readonly" } },
     rules: { eqeqeq: "error", "no-var": "error", "no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
   },
+  { files: ["tests/**"], languageOptions: { globals: globals.node } },
 ];

@@ -1,7 +1,9 @@
 """Set up a virtual environment in this folder, then open the app or run the tests. It needs only Python.
 
 python3 run.py app [--port N] [--address A] [--no-show]
-python3 run.py test [options of pytest]
+python3 run.py test [--all] [options of pytest]
+
+The versions are those of constraints.txt. With LCVIZ_UNPINNED=1 they are the newest that pyproject.toml allows.
 """
 
 import hashlib
@@ -15,19 +17,24 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-COMMANDS = {"app": (".", ["lcviz", "serve"]), "test": (".[dev]", ["pytest"])}
+IS_INTEL_MAC = (platform.system(), platform.machine()) == ("Darwin", "x86_64")
+PYTEST = ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup", "--no-loadscope-reorder"]
+COMMANDS = {"app": (".", ["lcviz", "serve"]), "test": (".[dev]", PYTEST)}
 
 
 def install(requirement: str) -> None:
-    """Does nothing if this was installed from the present pyproject.toml."""
-    digest = hashlib.sha256(requirement.encode() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()[:16]
-    stamp = ENVIRONMENT / f"installed-{digest}"
+    """Does nothing if this was installed from the present pyproject.toml and constraints.txt."""
+    # The pinned numba is not built for Intel Macs, and other packages may have to stay behind with it.
+    is_pinned = not (os.environ.get("LCVIZ_UNPINNED") or IS_INTEL_MAC)
+    versions = ["--constraint", "constraints.txt"] if is_pinned else ["--upgrade"]
+    arguments = ["pip", "install", "--quiet", "--editable", requirement, *versions]
+    files = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
+    stamp = ENVIRONMENT / f"installed-{hashlib.sha256(str(arguments).encode() + files).hexdigest()[:16]}"
     if stamp.exists():
         return
     print(f"Installing lcviz into {ENVIRONMENT}. This is done once.", flush=True)
     if not PYTHON.exists():
         subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
-    arguments = ["pip", "install", "--quiet", "--editable", requirement]
     # uv is several times as fast. It ignores pip's settings, such as a mirror, so pip may succeed where it fails.
     uv = shutil.which("uv")
     if not uv or subprocess.call([uv, *arguments, "--python", PYTHON], cwd=ROOT):
@@ -39,7 +46,7 @@ def install(requirement: str) -> None:
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is run by whatever Python the user has)
         sys.exit("lcviz needs Python 3.11 or newer.")
-    if (platform.system(), platform.machine()) == ("Darwin", "x86_64") and sys.version_info >= (3, 14):
+    if IS_INTEL_MAC and sys.version_info >= (3, 14):
         sys.exit("On an Intel Mac lcviz needs Python 3.11 to 3.13, because numba is not built for later ones there.")
     if len(sys.argv) < 2 or sys.argv[1] not in COMMANDS:
         sys.exit(__doc__)

@@ -1,6 +1,6 @@
 """`panel serve lcviz` runs this file before it makes its server."""
 
-from lcviz.app.bokeh_server import guard_panel_serve
+from lcviz.app.host.panel_serve import guard_panel_serve
 from lcviz.app.server import prepare_process
 
 guard_panel_serve()

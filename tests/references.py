@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 FOLDER = Path(__file__).parent / "reference"
 with (FOLDER / "peers.csv").open() as file:
@@ -32,3 +33,12 @@ def clusters(pattern):
     """The points and the labels, from 0, of each generated mixture whose name matches."""
     tables = (pd.read_csv(path) for path in sorted((FOLDER / "clusters").glob(f"{pattern}.csv")))
     return [(table.iloc[:, :-1].to_numpy(), pd.factorize(table["label"])[0]) for table in tables]
+
+
+def slow_if_large(cases):
+    """Parameters for pytest. A dimension above 4, or a sample's name that has one or 10,000 points, is marked slow."""
+
+    def is_large(case):
+        return case > 4 if isinstance(case, int) else case[0] > "4" or case.endswith("-10000")
+
+    return [pytest.param(case, marks=[pytest.mark.slow] if is_large(case) else []) for case in cases]

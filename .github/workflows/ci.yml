@@ -4,6 +4,9 @@ on:
   push:
     branches: [main]
   pull_request:
+  schedule:
+    - cron: "17 4 * * 1"
+  workflow_dispatch:
 
 permissions:
   contents: read
@@ -16,13 +19,34 @@ jobs:
   everything:
     runs-on: ubuntu-latest
     container:
-      image: python:3.11-bookworm # .ci/run installs Chromium from Debian's packages.
+      image: python:3.11-bookworm # .ci/run installs the browsers from Debian's packages.
       options: --init --shm-size=2g
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run
+
+  # Every week: all tests, on the newest versions that pyproject.toml allows, and on those beyond its upper bounds.
+  newest:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    strategy:
+      fail-fast: false
+      matrix:
+        bounds: [kept, lifted]
+    runs-on: ubuntu-latest
+    container:
+      image: python:3.15-bookworm
+      options: --init --shm-size=2g
+    timeout-minutes: 45
+    env:
+      LCVIZ_UNPINNED: "1"
+    steps:
+      - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
+      - if: matrix.bounds == 'lifted'
+        run: sed -i -E 's/,<[0-9.]+"/"/' pyproject.toml
+      - run: .ci/run --all
 
   library:
     strategy:

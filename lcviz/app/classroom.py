@@ -2,18 +2,16 @@
 
 import asyncio
 import hmac
-import ipaddress
 import secrets
-import socket
 from string import Template
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
-import psutil
 import segno
 from bokeh.server.auth_provider import AuthProvider
 from tornado.web import RequestHandler, authenticated
 
+from lcviz.app.addresses import own_addresses
 from lcviz.app.plots.standalone import BROWSER
 from lcviz.app.server import EVERY_NETWORK, local_url
 from lcviz.text import as_html
@@ -24,7 +22,6 @@ _SECONDS_A_WRONG_GUESS = 1.0
 _FORM = """<form method="post"><h1>lcviz</h1><label for="password">The class's password</label>
 <input id="password" name="password" type="password" autocapitalize="none" autofocus required>
 <button>Join</button><p role="alert">{complaint}</p></form>"""
-_VIRTUAL = ("docker", "br-", "veth", "virbr", "vmnet", "vbox", "vethernet", "tun", "utun", "tailscale", "wg", "bridge")
 
 
 def new_password() -> str:
@@ -32,21 +29,12 @@ def new_password() -> str:
 
 
 def class_urls(address: str, port: int) -> list[str]:
-    """Where students can reach this computer, the likeliest first. Nothing is sent to find out."""
-    if address not in EVERY_NETWORK:
-        return [local_url(address, port)]
-    states = psutil.net_if_stats()
-    found = [
-        (name.lower().startswith(_VIRTUAL), each.address)
-        for name, addresses in psutil.net_if_addrs().items()
-        for each in addresses
-        if each.family == socket.AF_INET and name in states and states[name].isup
-        if not ((ip := ipaddress.ip_address(each.address)).is_loopback or ip.is_link_local)
-    ]
-    return [f"http://{ip}:{port}/" for _, ip in sorted(found)] or [local_url(address, port)]
+    """Where students can reach this computer, the likeliest first."""
+    found = own_addresses() if address in EVERY_NETWORK else []
+    return [f"http://{each}:{port}/" for each in found] or [local_url(address, port)]
 
 
-def class_options(password: str, url: str) -> dict[str, Any]:
+def class_options(password: str, urls: list[str]) -> dict[str, Any]:
     """The server's options. A login lasts until the server stops."""
 
     def get_user(handler: RequestHandler) -> str | None:
@@ -76,15 +64,23 @@ def class_options(password: str, url: str) -> dict[str, Any]:
 
         @authenticated
         def get(self) -> None:
-            code = segno.make(url, micro=False).svg_inline(omitsize=True, title="QR code of the address")
-            lines = f'<h1 class="wide">{as_html(url)}</h1><p class="wide">Password: <b>{as_html(password)}</b></p>'
-            self.write(_page(f'{code}{lines}<p><a href="/">Open the app</a></p>'))
+            self.write(_page(_invitation(password, urls, self.get_query_argument("at", ""))))
 
     members = {"get_user": staticmethod(get_user), "login_url": "/login", "login_handler": Login}
     provider = type("ClassPassword", (AuthProvider,), members)()
     # Signed session names, so that nobody can open a socket without first being served a page.
     keys = {"cookie_secret": secrets.token_hex(32), "secret_key": secrets.token_bytes(32), "sign_sessions": True}
     return {"auth_provider": provider, "extra_patterns": [("/join", Join)], **keys}
+
+
+def _invitation(password: str, urls: list[str], wanted: str) -> str:
+    """The code of one address, and links to those of the others."""
+    url = wanted if wanted in urls else urls[0]
+    code = segno.make(url, micro=False).svg_inline(omitsize=True, title="QR code of the address")
+    lines = f'<h1 class="wide">{as_html(url)}</h1><p class="wide">Password: <b>{as_html(password)}</b></p>'
+    if others := [f'<a href="/join?{urlencode({"at": each})}">{as_html(each)}</a>' for each in urls if each != url]:
+        lines += f"<p>If it does not load on a phone, try {' or '.join(others)}</p>"
+    return f'{code}{lines}<p><a href="/">Open the app</a></p>'
 
 
 def _page(body: str) -> str:

@@ -5,6 +5,7 @@ import atexit
 import contextlib
 import copy
 import html
+import os
 import secrets
 import sys
 import tempfile
@@ -29,6 +30,10 @@ from lcviz.data.frames import table_of_frame
 from lcviz.estimators.mixture import LogConcaveMixture
 
 _RELOAD_SECONDS = 4  # A page that is gone for longer has been closed.
+_LIMIT = (
+    "It opens only on the computer that runs Python, or through a forwarded port: "
+    "not from a hosted notebook, such as Colab or JupyterHub."
+)
 
 
 class Explorer:
@@ -39,6 +44,7 @@ class Explorer:
         self._index = frame.index if isinstance(frame, pd.DataFrame | pd.Series) else None
         self._last: Session | None = None  # The page that last had a result
         self._open_pages, self._changed_at = 0, float("inf")
+        self._redirect: Path | None = None  # The file by which a browser was sent here
         # Only this computer can connect, and only a program that knows this path.
         port, prefix = port or free_port(), f"/{secrets.token_urlsafe(24)}"
         self.url = f"http://localhost:{port}{prefix}/"
@@ -78,6 +84,7 @@ class Explorer:
 
     def close(self) -> None:
         """Stop the app. `model` and `labels` stay."""
+        self._remove_redirect()
         if self._thread.is_alive():
             self._server.io_loop.add_callback(self._stop)
             self._thread.join()
@@ -86,7 +93,25 @@ class Explorer:
         if not self._thread.is_alive():
             return "<p>This lcviz app has been closed.</p>"
         style = f"width: 100%; height: {self._height}px; border: 0"
-        return f'<iframe src="{self.url}" title="lcviz" style="{style}" allow="clipboard-write"></iframe>'
+        return (
+            f'<iframe src="{self.url}" title="lcviz" style="{style}" allow="clipboard-write"></iframe>'
+            f'<p>lcviz is at <a href="{self.url}" target="_blank">{self.url}</a>. {_LIMIT}</p>'
+        )
+
+    def __repr__(self) -> str:
+        """For consoles that show no HTML."""
+        return f"lcviz is at {self.url}. {_LIMIT}" if self._thread.is_alive() else "This lcviz app has been closed."
+
+    def _open_browser(self) -> None:
+        self._redirect = _private_redirect(self.url)
+        if self._redirect is not None:
+            atexit.register(self._remove_redirect)
+            threading.Thread(target=webbrowser.open, args=[self._redirect.as_uri()], daemon=True).start()
+
+    def _remove_redirect(self) -> None:
+        if self._redirect is not None:
+            with contextlib.suppress(OSError):
+                self._redirect.unlink()
 
     def _serve(self, port: int, prefix: str, started: Future[Any]) -> None:
         asyncio.set_event_loop(asyncio.new_event_loop())
@@ -117,6 +142,7 @@ class Explorer:
 
     def _page(self) -> pn.Template:
         """After a reload it is as the last page was."""
+        self._remove_redirect()
         session, last = Session(), self._last
         follow_link(
             session,
@@ -147,7 +173,8 @@ def explore(
 ) -> Explorer:
     """Open the app on a table, to cluster it by hand and take the result back.
 
-    The app runs inside this Python process. It listens on this computer only, under a secret address.
+    The app runs inside this Python process. It listens on this computer only, under a secret address, which it
+    prints. So it cannot be used from a hosted notebook, such as Colab or JupyterHub.
 
     Parameters
     ----------
@@ -174,20 +201,28 @@ def explore(
     (True, None)
     >>> app.close()
     """
-    explorer, is_notebook = Explorer(frame, port, height), "ipykernel" in sys.modules
+    explorer, has_kernel = Explorer(frame, port, height), "ipykernel" in sys.modules
+    is_notebook = has_kernel and "spyder_kernels" not in sys.modules  # Spyder's console cannot show a page.
+    print(f"lcviz is at {explorer.url}", file=sys.stdout if has_kernel else sys.stderr)
     if show and not is_notebook:
-        print(f"lcviz is at {explorer.url}", file=sys.stderr)
-        _open_privately(explorer.url)
-    is_interactive = is_notebook or hasattr(sys, "ps1") or bool(sys.flags.interactive)
+        explorer._open_browser()
+    is_interactive = has_kernel or hasattr(sys, "ps1") or bool(sys.flags.interactive)
     if block or (block is None and not is_interactive):
         explorer.wait()
         explorer.close()
     return explorer
 
 
-def _open_privately(url: str) -> None:
-    """Through a file that only this user can read. Anyone can read the command line that starts a browser."""
-    with tempfile.NamedTemporaryFile("w", suffix=".html", delete=False) as page:
-        page.write(f'<meta http-equiv="refresh" content="0; url={html.escape(url)}">')
-    atexit.register(Path(page.name).unlink, missing_ok=True)
-    threading.Thread(target=webbrowser.open, args=[Path(page.name).as_uri()], daemon=True).start()
+def _private_redirect(url: str) -> Path | None:
+    """A page that leads to `url`, and that only this user can read. Anyone can read a browser's command line.
+
+    A browser from a snap sees neither the temporary folder nor hidden files, so the home folder comes first.
+    """
+    for folder in (os.path.expanduser("~"), None):
+        with (
+            contextlib.suppress(OSError),
+            tempfile.NamedTemporaryFile("w", prefix="open-lcviz-", suffix=".html", dir=folder, delete=False) as page,
+        ):
+            page.write(f'<meta http-equiv="refresh" content="0; url={html.escape(url)}">')
+            return Path(page.name)
+    return None

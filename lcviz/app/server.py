@@ -12,11 +12,15 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh.embed.bundle import extension_dirs
 from bokeh.settings import settings
 from threadpoolctl import threadpool_limits
 from tornado.websocket import WebSocketClosedError
 
-from lcviz.app.bokeh_server import admit_pages_of_own_addresses, take_new_visitors_in_turn, tune_handlers
+from lcviz.app.host.compression import compress_responses
+from lcviz.app.host.handlers import take_new_visitors_in_turn, tune_handlers
+from lcviz.app.host.host_header import refuse_other_names
+from lcviz.app.plots.standalone import BROWSER
 from lcviz.app.precompiling import precompile
 from lcviz_core.errors import OutlierWarning
 
@@ -29,6 +33,7 @@ EVERY_NETWORK = ("", "0.0.0.0", "::")
 
 def prepare_handlers() -> None:
     """What any server of the app needs. Unlike `prepare_process`, it leaves the rest of a user's program alone."""
+    extension_dirs["lcviz"] = BROWSER  # For the icon and the fonts
     tune_handlers()
     for logger in ("asyncio", "bokeh.server.views.ws"):
         logging.getLogger(logger).addFilter(_is_worth_logging)
@@ -51,9 +56,7 @@ def prepare_process() -> None:
 
 def new_server(page: Callable[[], Any], port: int, address: str, **options: Any) -> Any:
     """It listens, but does not answer until it is started."""
-    if address not in LOOPBACK:
-        admit_pages_of_own_addresses()
-    return pn.serve(
+    server: Any = pn.serve(
         page,
         port=port,
         address=address,
@@ -63,6 +66,9 @@ def new_server(page: Callable[[], Any], port: int, address: str, **options: Any)
         check_unused_sessions_milliseconds=2_000,
         **{"show": False, "start": False, "verbose": False, "title": "lcviz", **options},
     )
+    compress_responses(server._tornado)
+    refuse_other_names(server._tornado)
+    return server
 
 
 def serve(port: int, address: str, show: bool, path: str = "", **options: Any) -> None:

@@ -32,11 +32,11 @@ def run(arguments: Namespace) -> None:
     password = new_password() if arguments.password is None else arguments.password.strip()
     if not password:
         raise InputError("The password is empty. Give another, or leave out --password to get one.")
-    url, *others = class_urls(address, port)
+    url, *others = urls = class_urls(address, port)
     _print_code(url)
     print(f"Address:  {url}", *(f"      or  {other}" for other in others), f"Password: {password}", sep="\n")
     print(f"For the projector: {local_url(address, port)}join. Ctrl-C ends the class.", flush=True)
-    serve(port, address, arguments.show, "join", **class_options(password, url))
+    serve(port, address, arguments.show, "join", **class_options(password, urls))
 
 
 def _print_code(url: str) -> None:

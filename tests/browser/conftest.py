@@ -1,7 +1,5 @@
 """One server and one browser for the whole run. A test fails on any page error, server error or outside request."""
 
-import os
-
 import pytest
 
 from tests.browser import harness
@@ -9,12 +7,7 @@ from tests.browser import harness
 
 @pytest.fixture(scope="session")
 def chromium_path():
-    path = harness.find_chromium()
-    if path is None and os.environ.get("CI", "").lower() == "true":
-        pytest.fail("Chromium is not on PATH, and in CI the browser tests must run.")
-    if path is None:
-        pytest.skip("Browser tests were skipped: Chromium is not on PATH.")
-    return path
+    return harness.find_chromium()
 
 
 @pytest.fixture(scope="session")

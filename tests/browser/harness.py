@@ -2,16 +2,20 @@
 
 import contextlib
 import os
+import select
 import shutil
 import socket
+import socketserver
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import psutil
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from lcviz.app.server import free_port
@@ -19,7 +23,8 @@ from lcviz.app.server import free_port
 ROOT = Path(__file__).parents[2]
 # The first run on a machine compiles kernels, which the page waits for.
 PATIENCE_MS = int(os.environ.get("LCVIZ_PATIENCE_MS", 120_000))
-_CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# The shell has no windows of its own to draw, and loads a page in under half the time.
+_CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 _CHROMIUM_FLAGS = [
     "--disable-quic",
     "--no-first-run",
@@ -36,8 +41,16 @@ class Server(NamedTuple):
     log: Path
 
 
+def needed(title, *names):
+    """The first of these programs that is on PATH. Without one the test is skipped, but in CI it fails."""
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip)(f"{title} is not on PATH.")
+    return path
+
+
 def find_chromium():
-    return next(filter(None, map(shutil.which, _CHROMIUM_NAMES)), None)
+    return needed("Chromium", *_CHROMIUM_NAMES)
 
 
 @contextlib.contextmanager
@@ -61,6 +74,27 @@ def running_server(log, *options, command=("panel", "serve", "lcviz"), port=None
                 child.kill()
         process.kill()
         process.wait()
+
+
+@contextlib.contextmanager
+def forwarded(port):
+    """Another port that leads to this one, as by `ssh -L`; and the sizes of what has come back through it."""
+    received = []
+
+    class Relay(socketserver.BaseRequestHandler):
+        def handle(self):
+            with contextlib.suppress(OSError), socket.create_connection(("localhost", port)) as server:
+                while data := (source := select.select([server, self.request], [], [])[0][0]).recv(2**16):
+                    received.append(len(data) if source is server else 0)
+                    (self.request if source is server else server).sendall(data)
+
+    with socketserver.ThreadingTCPServer(("localhost", 0), Relay) as relay:
+        relay.daemon_threads = True
+        threading.Thread(target=relay.serve_forever, daemon=True).start()
+        try:
+            yield relay.server_address[1], received
+        finally:
+            relay.shutdown()
 
 
 def _is_listening(port):

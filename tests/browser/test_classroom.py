@@ -1,10 +1,12 @@
 """Connections, reloads and passwords."""
 
+import http.client
 import ipaddress
 import json
 import re
 import subprocess
 import sys
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -28,6 +30,56 @@ def tab(browser):
 def test_panel_serve_listens_on_this_machine_alone(server):
     listening = [link for link in psutil.Process(server.pid).net_connections() if link.status == psutil.CONN_LISTEN]
     assert listening and all(ipaddress.ip_address(link.laddr.ip).is_loopback for link in listening)
+
+
+def answer(server, path, host, **headers):
+    """The status of a request to the test's own server, which claims to be for `host`."""
+    address = urlsplit(server.url)
+    connection = http.client.HTTPConnection("localhost", address.port, timeout=60)
+    connection.request("GET", path, headers={"Host": host, **headers})
+    return connection.getresponse().status
+
+
+def assert_checks_the_host(server, socket_path):
+    key = {"Sec-WebSocket-Version": "13", "Sec-WebSocket-Key": "A" * 22 + "=="}
+    upgrade = {"Connection": "Upgrade", "Upgrade": "websocket", **key}
+    for path in (urlsplit(server.url).path, "/static/js/bokeh.min.js", socket_path):
+        assert answer(server, path, "other.test:80", Origin="http://other.test:80", **upgrade) == 403
+    assert answer(server, socket_path, "localhost:9", Origin="http://other.test", **upgrade) in (302, 403)
+    assert answer(server, "/static/js/bokeh.min.js", "localhost:9") == 200
+
+
+def test_another_sites_name_gets_neither_page_nor_socket(server):
+    assert_checks_the_host(server, "/lcviz/ws")
+
+
+def test_a_forwarded_port_works_and_the_page_is_small(tab, server):
+    with harness.forwarded(urlsplit(server.url).port) as (port, received):
+        tab.goto(f"http://localhost:{port}/lcviz")
+        looking.wait_for_first_frame(tab)
+        assert 500_000 < sum(received) < 1_200_000
+
+
+def test_a_browser_that_is_too_old_is_told_so(tab, server):
+    tab.add_init_script("CSSStyleSheet = function () { throw new TypeError('Illegal constructor'); }")
+    tab.goto(server.url)
+    expect(tab.get_by_role("alert")).to_contain_text("This browser is too old")
+    expect(tab.get_by_text("Loading lcviz")).to_have_count(0)
+
+
+def test_an_open_page_deletes_a_kept_file_after_twelve_hours(tab, server):
+    tab.clock.install()
+    tab.goto(server.url + "?size=20")
+    upload(tab, "mine.csv", groups_csv())
+
+    def is_kept():
+        return looking.in_module(tab, "page/keeping.js", "async ({ keptFile }) => !!(await keptFile('table'))")
+
+    looking.wait_for(is_kept)
+    tab.clock.fast_forward("11:55:00")
+    assert is_kept()
+    tab.clock.fast_forward("10:00")
+    looking.wait_for(lambda: not is_kept())
 
 
 def test_a_trailing_slash_keeps_the_link(open_page):
@@ -74,6 +126,7 @@ def test_a_class_needs_its_password_and_then_gets_the_link_it_followed(tab, tmp_
         printed = server.log.read_text(encoding="utf-8")
         password = re.search(r"Password: (\w+)", printed)[1]
         assert f"Address:  {server.url}" in printed and printed.count("▄") > 30
+        assert_checks_the_host(server, "/ws")
         assert password not in tab.request.get(server.url + "join").text()
         tab.goto(server.url + "?size=44")
         for guess, outcome in (("wrong", "That is not the password"), (password, "44 points")):
@@ -85,16 +138,29 @@ def test_a_class_needs_its_password_and_then_gets_the_link_it_followed(tab, tmp_
         expect(tab.locator("svg")).to_be_visible()
 
 
-def test_a_password_file_may_have_a_byte_order_mark_and_must_exist(tab, tmp_path):
-    options = ["--basic-auth", str(tmp_path / "students.json"), "--cookie-secret", "for this test"]
-    command = [sys.executable, "-m", "panel", "serve", "lcviz", "--port", str(free_port()), *options]
+def test_a_missing_password_file_stops_the_server(tmp_path):
+    options = ["--port", str(free_port()), "--basic-auth", "students.txt", "--cookie-secret", "for this test"]
+    command = [sys.executable, "-m", "panel", "serve", "lcviz", *options]
     refusal = subprocess.run(command, cwd=harness.ROOT, capture_output=True, text=True, timeout=120)
     assert refusal.returncode and "Cannot read names and passwords" in refusal.stderr
 
+
+def test_neither_the_login_nor_a_page_whose_socket_comes_late_makes_an_outside_request(browser, tmp_path):
     (tmp_path / "students.json").write_text(json.dumps({"ada": "secret"}), encoding="utf-8-sig")
-    with harness.running_server(tmp_path / "log", *options) as server:
+    options = ["--basic-auth", str(tmp_path / "students.json"), "--cookie-secret", "for this test"]
+    options += ["--unused-session-lifetime", "100", "--check-unused-sessions", "100", "--log-level", "debug"]
+    options += [] if sys.platform == "win32" else ["--num-procs", "2"]
+    with harness.running_server(tmp_path / "log", *options) as server, browser.new_context() as context:
+        tab, held = harness.new_page(context, problems := []), []
+        tab.route("**/panel.min.js*", lambda route: held.append(route))
         tab.goto(server.url)
         tab.locator("[name=username]").fill("ada")
         tab.locator("[name=password]").fill("secret")
-        tab.keyboard.press("Enter")
+        tab.locator("[name=password]").press("Enter", no_wait_after=True)
+        while not (held and "Discarding session" in server.log.read_text()):
+            tab.wait_for_timeout(100)
+        held[0].continue_()
         expect(status(tab)).to_contain_text("500 points")
+        harness.open_tab(tab, "Learn")
+        expect(tab.locator(".formula .katex-html")).to_be_visible()
+        assert not problems

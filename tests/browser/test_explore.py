@@ -1,14 +1,20 @@
 """`lcviz.explore`, from a script and in a real JupyterLab."""
 
+import contextlib
 import io
 import ipaddress
 import os
+import queue
+import sys
+import types
+import webbrowser
 from urllib.parse import urlsplit
 
 import nbformat
 import pandas as pd
 import polars as pl
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 import lcviz
@@ -39,6 +45,20 @@ def test_a_script_gets_the_clusters_on_show_and_only_the_secret_address_answers(
     assert app.labels.drop(rows.index).tolist() == [-1] and not problems
 
 
+def test_in_spyder_a_browser_opens_through_a_private_file_that_a_snap_can_see(browser, tmp_path, monkeypatch, capsys):
+    opened = queue.Queue()
+    monkeypatch.setattr(webbrowser, "open", opened.put)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    for module in ("ipykernel", "spyder_kernels"):
+        monkeypatch.setitem(sys.modules, module, sys.modules.get(module, types.ModuleType(module)))
+    with contextlib.closing(lcviz.explore(pd.DataFrame({"a": [1, 2, 4, 8]}))) as app, browser.new_context() as context:
+        assert app.url in capsys.readouterr().out and app.url in repr(app) and "hosted notebook" in app._repr_html_()
+        (file,) = tmp_path.glob("[!.]*.html")
+        assert opened.get(timeout=60) == file.as_uri() and not file.stat().st_mode & 0o077
+        assert harness.open_app(context, file.as_uri(), []).url.startswith(app.url) and not file.exists()
+
+
+@pytest.mark.slow
 def test_the_app_shows_in_jupyterlab_and_hands_its_labels_to_the_next_cell(browser, tmp_path, monkeypatch):
     (tmp_path / "groups.csv").write_bytes(groups_csv())
     cells = [

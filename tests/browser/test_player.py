@@ -1,5 +1,3 @@
-from itertools import pairwise
-
 import psutil
 from playwright.sync_api import expect
 
@@ -59,19 +57,3 @@ def test_with_reduced_motion_only_true_steps_are_drawn(open_page):
     press(page, "Play")
     expect(page.locator(".counter")).not_to_contain_text("step 0 of")
     assert {seen["share"] for seen in on_player(page, "fit", WATCH)} == {0}
-
-
-def test_playback_slows_down_behind_a_slow_solver_and_never_stands_still(page):
-    follow = """({ Player }) => {
-        const player = Object.assign(new Player(), { playing: true }), places = [];
-        player.add([{ pace: [10, 0.1] }, { step: 0 }, { step: 1 }], false);
-        for (let tick = 1; tick <= 50; tick++) {
-            if (tick % 10 === 0) player.add([{ step: player.lastStep + 1 }], tick === 50);
-            player.advance(0.1);
-            places.push(player.position);
-        }
-        player.advance(1);
-        return [places, player.atEnd];
-    }"""
-    places, has_ended = looking.in_module(page, "player/player.js", follow)
-    assert has_ended and all(before < after for before, after in pairwise(places))

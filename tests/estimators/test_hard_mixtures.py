@@ -52,7 +52,12 @@ def assert_finds(mixture, points, group):
 
 @pytest.mark.parametrize(
     ("kind", "dimension"),
-    [*((kind, d) for kind in STRAYS for d in (1, 2)), ("scatter", 3), ("a code", 4), ("scatter", 5)],
+    [
+        *((kind, d) for kind in STRAYS for d in (1, 2)),
+        ("scatter", 3),
+        ("a code", 4),
+        pytest.param("scatter", 5, marks=pytest.mark.slow),
+    ],
 )
 def test_strays_are_set_aside_and_named(kind, dimension):
     random, clean, group = two_groups(dimension)
@@ -106,7 +111,12 @@ def test_one_density_names_the_row_that_dominates_it_and_a_mixture_copes_with_an
 
 @pytest.mark.parametrize(
     ("kind", "dimension"),
-    [*((kind, 2) for kind in LAST_COLUMNS), ("zeros in one group", 3), ("a rating", 4), ("a rare flag", 6)],
+    [
+        *((kind, 2) for kind in LAST_COLUMNS),
+        ("zeros in one group", 3),
+        ("a rating", 4),
+        pytest.param("a rare flag", 6, marks=pytest.mark.slow),
+    ],
 )
 def test_a_flat_cluster_is_a_cluster(kind, dimension):
     random, points, group = two_groups(dimension)

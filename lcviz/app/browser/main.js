@@ -9,6 +9,7 @@ import { prose } from "./components/prose.js";
 import { readout } from "./components/readout.js";
 import { run } from "./components/run.js";
 import { setHtml } from "./dom.js";
+import { noteArrival } from "./page/connection.js";
 import { restoreTheme } from "./page/look.js";
 
 /** @type {Record<string, (element: HTMLElement, channel: Channel) => void>} */
@@ -36,10 +37,13 @@ const mounted = new WeakMap();
 
 /** Panel calls this, and may call it again for the same view. @param {{ model: any, view: any, el: HTMLElement }} context */
 export function mount({ model, view, el }) {
-  const life = new AbortController(), { signal } = life, page = view.model.document;
+  const life = new AbortController(),
+    { signal } = life,
+    page = view.model.document;
   mounted.get(view)?.abort();
   mounted.set(view, life);
   model.on("remove", () => life.abort());
+  for (const arrival of ["props", "msg:custom"]) model.on(arrival, () => noteArrival());
   view.shadow_el.adoptedStyleSheets = [styles];
   el.className = `part ${model.kind} ${view.model.css_classes.join(" ")}`;
   /** @type {unknown[]} */
@@ -55,6 +59,7 @@ export function mount({ model, view, el }) {
     document: page,
     send: (message) => void (unsent.push(message), flush()),
     onProps: (listener) => (model.on("props", listener), listener()),
-    onMessage: (listener) => model.on("msg:custom", (/** @type {unknown} */ message) => signal.aborted || listener(message)),
+    onMessage: (listener) =>
+      model.on("msg:custom", (/** @type {unknown} */ message) => signal.aborted || listener(message)),
   });
 }

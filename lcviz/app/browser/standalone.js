@@ -11,7 +11,9 @@ useTheme(new Theme(false, document.body.classList.contains("slides")));
 
 for (const place of document.querySelectorAll("div[data-records]")) {
   const element = /** @type {HTMLElement} */ (place);
-  const [options, ...records] = unpack(Uint8Array.from(atob(element.dataset.records ?? ""), (letter) => letter.charCodeAt(0)).buffer);
+  const [options, ...records] = unpack(
+    Uint8Array.from(atob(element.dataset.records ?? ""), (letter) => letter.charCodeAt(0)).buffer,
+  );
   if (options.panels) {
     new Figure(element).show(options, page.theme);
     continue;
@@ -21,7 +23,14 @@ for (const place of document.querySelectorAll("div[data-records]")) {
   player.add(records, true);
   if (player.frames.length > 1) {
     const caption = make("p", { id: "caption" });
-    element.append(caption, playerBar(player, () => ({}), () => {}));
+    element.append(
+      caption,
+      playerBar(
+        player,
+        () => ({}),
+        () => {},
+      ),
+    );
     player.addEventListener("change", () => setHtml(caption, player.frames[player.index].caption ?? ""));
     player.changed();
   }

@@ -28,6 +28,7 @@ def standalone_page(title: str, kind: str, body: str) -> bytes:
         kind=kind,
         body=body,
         styles=style_sheet(),
+        support=support_check(),
         bokeh="".join(f"<script>{code}</script>" for code in Resources(mode="inline", components=["bokeh"]).js_raw),
         imports=import_map("standalone.js"),
     ).encode()
@@ -35,6 +36,10 @@ def standalone_page(title: str, kind: str, body: str) -> bytes:
 
 def style_sheet() -> str:
     return "\n".join(path.read_text(encoding="utf-8") for path in sorted((BROWSER / "styles").glob("*.css")))
+
+
+def support_check() -> str:
+    return (BROWSER / "page" / "support.js").read_text(encoding="utf-8")
 
 
 def import_map(script: str) -> str:

@@ -5,11 +5,11 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
-from bokeh.embed.bundle import extension_dirs
 from jinja2 import Template
+from panel.io.resources import get_dist_path, get_env
 from panel.io.state import set_curdoc
 
-from lcviz.app.plots.standalone import BROWSER, import_map, style_sheet
+from lcviz.app.plots.standalone import BROWSER, import_map, style_sheet, support_check
 from lcviz.app.state.link import Link
 from lcviz.app.state.link_following import follow_link, go_to_place
 from lcviz.app.state.session import Session
@@ -40,6 +40,8 @@ def open_page(session: Session | None = None) -> pn.Template:
     document: Document = pn.state.curdoc
     document.config.update(reconnect_session=False, notify_connection_status=False)  # `connection.js` does both.
     pn.state._extensions_[document] = []  # Or the page would load the scripts of every widget that is imported.
+    # Panel sets this when it serves the HTML. A session that a late socket begins has none, and would ask a CDN.
+    document._template_variables["dist_url"] = get_dist_path()
     session.data.hand_back = document.add_next_tick_callback
     pn.state.on_session_destroyed(lambda _: session.close())
     session.data.param.watch(lambda _: _offer_the_board(session), "source")
@@ -59,11 +61,9 @@ def arguments_of_the_visit() -> dict[str, str]:
 @functools.cache
 def _template() -> Template:
     """The scripts are part of the page. That saves each visitor a request for every module."""
-    from panel.io.resources import get_env
-
-    extension_dirs["lcviz"] = BROWSER  # For the icon and the fonts
     source = (BROWSER / "pages" / "app.html").read_text(encoding="utf-8")
-    return get_env().from_string(source, {"imports": import_map("main.js"), "styles": style_sheet()})
+    parts = {"imports": import_map("main.js"), "styles": style_sheet(), "support": support_check()}
+    return get_env().from_string(source, parts)
 
 
 class _Ticker:

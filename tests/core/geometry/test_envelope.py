@@ -9,9 +9,10 @@ from lcviz_core.density.tent import tent_over
 from lcviz_core.geometry import envelope
 from lcviz_core.geometry.envelope import Envelope
 from tests import twins
+from tests.references import slow_if_large
 
 
-@pytest.mark.parametrize("dimension", [2, 3, 4, 6])
+@pytest.mark.parametrize("dimension", slow_if_large([2, 3, 4, 6]))
 def test_a_paraboloid_gives_the_delaunay_triangulation(dimension):
     points = np.random.default_rng(0).normal(size=(30, dimension))
     found = Envelope(points).triangulate(-np.square(points).sum(axis=1)).simplices

@@ -5,6 +5,7 @@ import pytest
 
 from lcviz_core.geometry.simplex import integrate, second_moments, signed_determinants, simplex_integrals
 from tests import twins
+from tests.references import slow_if_large
 
 
 def random_simplices(dimension, spread, count=70):
@@ -13,7 +14,7 @@ def random_simplices(dimension, spread, count=70):
     return random.normal(size=(12, dimension)), -spread * random.random(12) ** 3, simplices
 
 
-@pytest.mark.parametrize("dimension", range(1, 7))
+@pytest.mark.parametrize("dimension", slow_if_large(range(1, 7)))
 @pytest.mark.parametrize("spread", [0, 1e-9, 1e-3, 1, 20, 60, 500])
 def test_integrals_match_the_matrix_exponential(dimension, spread):
     points, heights, simplices = random_simplices(dimension, spread)

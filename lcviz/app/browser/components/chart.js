@@ -17,7 +17,11 @@ export function chart(element, channel) {
   /** The handles' board lies where Bokeh has drawn the lowest frame. */
   function layHandles() {
     if (!followed?.el.isConnected) return;
-    const [outer, own, { left, top, width, height }] = [followed.el.getBoundingClientRect(), element.getBoundingClientRect(), followed.frame.bbox];
+    const [outer, own, { left, top, width, height }] = [
+      followed.el.getBoundingClientRect(),
+      element.getBoundingClientRect(),
+      followed.frame.bbox,
+    ];
     handles.element.style.cssText = `left: ${outer.left - own.left + left}px; top: ${outer.top - own.top + top}px; width: ${width}px; height: ${height}px; visibility: visible`;
   }
 
@@ -28,11 +32,13 @@ export function chart(element, channel) {
     drawn = [packed, page.theme];
     if (!packed) return figure.clear();
     // It is either panels of marks, or one frame for a picture that the browser works out.
-    const [{ scene, frame, options, ...picture }] = unpack(packed), instant = { frame, next: null, share: 0, moving: false, atEnd: true };
+    const [{ scene, frame, options, ...picture }] = unpack(packed),
+      instant = { frame, next: null, share: 0, moving: false, atEnd: true };
     figure.show(scene ? PICTURES[options.picture](scene, instant, options) : picture, page.theme);
     await figure.ready;
     const lowest = figure.places.at(-1)?.panel;
-    if (lowest && "view" in lowest && lowest.view && lowest.view !== followed) (followed = lowest.view).repainted.connect(layHandles);
+    if (lowest && "view" in lowest && lowest.view && lowest.view !== followed)
+      (followed = lowest.view).repainted.connect(layHandles);
     layHandles();
   }
   page.addEventListener("change", show, { signal: channel.signal });

@@ -9,7 +9,11 @@ const PAUSE_MS = 250;
 /** @param {number} value @param {number} largest @param {string} component */
 function loadingBar(value, largest, component) {
   const width = (50 * Math.abs(value)) / largest;
-  return make("span", { className: "loading", title: `Loading on ${component}: ${value}` }, make("i", { style: `width: ${width}%; left: ${value < 0 ? 50 - width : 50}%` }));
+  return make(
+    "span",
+    { className: "loading", title: `Loading on ${component}: ${value}` },
+    make("i", { style: `width: ${width}%; left: ${value < 0 ? 50 - width : 50}%` }),
+  );
 }
 
 /** @param {HTMLElement} element @param {Channel} channel */
@@ -30,24 +34,48 @@ export function columnPicker(element, channel) {
     for (const { box, line } of rows) if (!line.hidden) box.checked = ticked;
     report();
   };
-  const [count, shares, help] = [make("span", { className: "count muted" }), make("span", { className: "shares" }), make("p", { className: "help" })];
+  const [count, shares, help] = [
+    make("span", { className: "count muted" }),
+    make("span", { className: "shares" }),
+    make("p", { className: "help" }),
+  ];
   const filter = make("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter the columns" });
   const [head, list] = [make("div", { className: "head" }, filter, shares), make("div", { onchange: report })];
   const top = make(
-    "div", { className: "top" }, make("b", {}, "Columns"), count,
+    "div",
+    { className: "top" },
+    make("b", {}, "Columns"),
+    count,
     make("button", { className: "link", ariaLabel: "Tick all columns", onclick: everyBox(true) }, "all"),
     make("button", { className: "link", ariaLabel: "Untick all columns", onclick: everyBox(false) }, "none"),
   );
-  element.append(make("div", { className: "picker", role: "group", ariaLabel: "Columns" }, top, make("div", { className: "list" }, head, list), help));
-  filter.oninput = () => rows.forEach(({ name, line }) => (line.hidden = !name.toLowerCase().includes(filter.value.toLowerCase())));
+  element.append(
+    make(
+      "div",
+      { className: "picker", role: "group", ariaLabel: "Columns" },
+      top,
+      make("div", { className: "list" }, head, list),
+      help,
+    ),
+  );
+  filter.oninput = () =>
+    rows.forEach(({ name, line }) => (line.hidden = !name.toLowerCase().includes(filter.value.toLowerCase())));
 
   channel.onProps(() => {
     /** @type {{ names: string[], chosen: number[], explained: number[], loadings: number[][], components: string[] }} */
     const { names, chosen, explained, loadings, components } = channel.props;
     if (listed !== (listed = JSON.stringify(names))) {
       rows = names.map((name) => {
-        const [box, bars] = [make("input", { type: "checkbox" }), make("span", { className: "bars", ariaHidden: "true" })];
-        return { name, box, bars, line: make("label", {}, box, make("span", { className: "name", title: name }, name), bars) };
+        const [box, bars] = [
+          make("input", { type: "checkbox" }),
+          make("span", { className: "bars", ariaHidden: "true" }),
+        ];
+        return {
+          name,
+          box,
+          bars,
+          line: make("label", {}, box, make("span", { className: "name", title: name }, name), bars),
+        };
       });
       list.replaceChildren(...rows.map(({ line }) => line));
       filter.value = "";
@@ -57,11 +85,17 @@ export function columnPicker(element, channel) {
     const largest = loadings.flat().reduce((most, value) => Math.max(most, Math.abs(value)), 1e-9);
     rows.forEach(({ box, bars }, position) => {
       if (!pending) box.checked = order.has(position);
-      bars.replaceChildren(...(loadings[order.get(position) ?? -1] ?? []).map((value, i) => loadingBar(value, largest, components[i])));
+      bars.replaceChildren(
+        ...(loadings[order.get(position) ?? -1] ?? []).map((value, i) => loadingBar(value, largest, components[i])),
+      );
     });
-    shares.replaceChildren(...explained.map((share, i) => make("span", {}, components[i], make("b", {}, percent(share)))));
+    shares.replaceChildren(
+      ...explained.map((share, i) => make("span", {}, components[i], make("b", {}, percent(share)))),
+    );
     head.hidden = !explained.length && rows.length < FEWEST_TO_FILTER;
     count.textContent = `${chosen.length} of ${rows.length}`;
-    help.textContent = explained.length ? `${percent(explained.reduce((sum, share) => sum + share))} of the variance. Bars are loadings.` : "";
+    help.textContent = explained.length
+      ? `${percent(explained.reduce((sum, share) => sum + share))} of the variance. Bars are loadings.`
+      : "";
   });
 }

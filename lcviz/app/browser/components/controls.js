@@ -16,14 +16,18 @@ export function tabList(label, names, choose) {
   };
   /** @param {number} chosen */
   function show(chosen) {
-    tabs.forEach((tab, place) => Object.assign(tab, { ariaSelected: place === chosen, tabIndex: place === Math.max(chosen, 0) ? 0 : -1 }));
-    if (tabs[chosen]) element.scrollLeft = tabs[chosen].offsetLeft - (element.clientWidth - tabs[chosen].offsetWidth) / 2;
+    tabs.forEach((tab, place) =>
+      Object.assign(tab, { ariaSelected: place === chosen, tabIndex: place === Math.max(chosen, 0) ? 0 : -1 }),
+    );
+    if (tabs[chosen])
+      element.scrollLeft = tabs[chosen].offsetLeft - (element.clientWidth - tabs[chosen].offsetWidth) / 2;
   }
   return { element, show };
 }
 
 /** @param {string} label @param {HTMLElement} input */
-const labelled = (label, input) => make("label", { className: "field" }, make("span", {}, label), Object.assign(input, { ariaLabel: label }));
+const labelled = (label, input) =>
+  make("label", { className: "field" }, make("span", {}, label), Object.assign(input, { ariaLabel: label }));
 
 /** @type {Record<string, Builder>} */
 const BUILDERS = {
@@ -33,10 +37,16 @@ const BUILDERS = {
   },
 
   buttons({ label, options }, send) {
-    const buttons = options.map((/** @type {string} */ name, /** @type {number} */ place) => make("button", { onclick: () => send(place) }, name));
+    const buttons = options.map((/** @type {string} */ name, /** @type {number} */ place) =>
+      make("button", { onclick: () => send(place) }, name),
+    );
     return {
       element: make("div", { className: "segments", role: "group", ariaLabel: label }, ...buttons),
-      show: ({ value }) => buttons.forEach((/** @type {HTMLElement} */ button, /** @type {number} */ place) => (button.ariaPressed = String(place === value))),
+      show: ({ value }) =>
+        buttons.forEach(
+          (/** @type {HTMLElement} */ button, /** @type {number} */ place) =>
+            (button.ariaPressed = String(place === value)),
+        ),
     };
   },
 
@@ -50,7 +60,8 @@ const BUILDERS = {
     return {
       element: labelled(label, select),
       show({ options, value }) {
-        if (names !== (names = JSON.stringify(options))) select.replaceChildren(...options.map((/** @type {string} */ name) => make("option", {}, name)));
+        if (names !== (names = JSON.stringify(options)))
+          select.replaceChildren(...options.map((/** @type {string} */ name) => make("option", {}, name)));
         select.selectedIndex = value;
       },
     };
@@ -97,8 +108,14 @@ const BUILDERS = {
 
   dialog({ label }, send) {
     const close = make("button", { className: "plain", ariaLabel: "Close", onclick: () => element.close() }, "✕");
-    const element = make("dialog", { ariaLabel: label, onclose: () => send() }, make("h2", {}, label, close), make("div", { className: "controls form" }));
-    element.onclick = (event) => event.target === element && event.offsetX < 0 !== event.offsetX > element.clientWidth && element.close();
+    const element = make(
+      "dialog",
+      { ariaLabel: label, onclose: () => send() },
+      make("h2", {}, label, close),
+      make("div", { className: "controls form" }),
+    );
+    element.onclick = (event) =>
+      event.target === element && event.offsetX < 0 !== event.offsetX > element.clientWidth && element.close();
     return { element, show: () => queueMicrotask(() => element.open || element.showModal()) };
   },
 };
@@ -109,16 +126,23 @@ export function controls(element, channel) {
   const known = new Map();
   channel.onProps(() => {
     const /** @type {any[]} */ fields = channel.props.fields ?? [];
-    const buildOf = (/** @type {any} */ field) => JSON.stringify([field.kind, field.classes, field.kind !== "select" && field.options]);
+    const buildOf = (/** @type {any} */ field) =>
+      JSON.stringify([field.kind, field.classes, field.kind !== "select" && field.options]);
     const wanted = new Map(fields.map((field) => [field.key, buildOf(field)]));
-    for (const [key, control] of known) if (wanted.get(key) !== control.built && known.delete(key)) control.element.remove();
+    for (const [key, control] of known)
+      if (wanted.get(key) !== control.built && known.delete(key)) control.element.remove();
     // Controls that stay are not moved, which would take the focus from them.
     let [parent, place] = [/** @type {Element} */ (element), 0];
     for (const field of fields) {
-      const control = known.get(field.key) ?? { ...BUILDERS[field.kind](field, (value = null) => channel.send({ key: field.key, value })), built: buildOf(field), shown: "" };
+      const control = known.get(field.key) ?? {
+        ...BUILDERS[field.kind](field, (value = null) => channel.send({ key: field.key, value })),
+        built: buildOf(field),
+        shown: "",
+      };
       known.set(field.key, control);
       if (field.classes) control.element.classList.add(...field.classes.split(" "));
-      if (parent.children[place] !== control.element) parent.insertBefore(control.element, parent.children[place] ?? null);
+      if (parent.children[place] !== control.element)
+        parent.insertBefore(control.element, parent.children[place] ?? null);
       if (control.shown !== (control.shown = JSON.stringify(field))) control.show(field);
       [parent, place] = field.kind === "dialog" ? [control.element.children[1], 0] : [parent, place + 1];
     }

@@ -1,13 +1,16 @@
 // Uploading and pasting, a chunk at a time; and bringing the same file back after a reload.
 import { make } from "../dom.js";
-import { dropOldFiles, isRestoring, keep, keepFile, kept, keptFile } from "../page/keeping.js";
+import { dropOldFiles, EXPIRY_CHECK_MS, isRestoring, keep, keepFile, kept, keptFile } from "../page/keeping.js";
 
 const CHUNK_BYTES = 2 ** 20;
 
 /** @param {Blob} blob @returns {Promise<string>} */
 function base64(blob) {
   return new Promise((resolve, reject) => {
-    const reader = Object.assign(new FileReader(), { onerror: reject, onload: () => resolve(String(reader.result).split(",").pop() ?? "") });
+    const reader = Object.assign(new FileReader(), {
+      onerror: reject,
+      onload: () => resolve(String(reader.result).split(",").pop() ?? ""),
+    });
     reader.readAsDataURL(blob);
   });
 }
@@ -16,11 +19,24 @@ function base64(blob) {
 function pasteDialog(use) {
   const cells = make("textarea", { ariaLabel: "Pasted cells", wrap: "off", spellcheck: false });
   const form = make(
-    "form", { method: "dialog" }, make("h2", {}, "Paste a table"),
-    make("p", { className: "help" }, "Copy the cells in a spreadsheet, with their column names, and paste them here."), cells,
-    make("p", {}, make("button", { value: "" }, "Cancel"), " ", make("button", { value: "use", className: "primary" }, "Use these cells")),
+    "form",
+    { method: "dialog" },
+    make("h2", {}, "Paste a table"),
+    make("p", { className: "help" }, "Copy the cells in a spreadsheet, with their column names, and paste them here."),
+    cells,
+    make(
+      "p",
+      {},
+      make("button", { value: "" }, "Cancel"),
+      " ",
+      make("button", { value: "use", className: "primary" }, "Use these cells"),
+    ),
   );
-  const dialog = make("dialog", { ariaLabel: "Paste a table", onclose: () => dialog.returnValue && cells.value.trim() && use(cells.value) }, form);
+  const dialog = make(
+    "dialog",
+    { ariaLabel: "Paste a table", onclose: () => dialog.returnValue && cells.value.trim() && use(cells.value) },
+    form,
+  );
   return dialog;
 }
 
@@ -29,14 +45,28 @@ export function fileDrop(element, channel) {
   /** The first is on its way. @type {{ file: File, memo?: string }[]} */
   let queue = [];
   let number = 0;
-  const input = make("input", { type: "file" }), progress = make("progress", { ariaLabel: "Upload" });
+  const input = make("input", { type: "file" }),
+    progress = make("progress", { ariaLabel: "Upload" });
   const dialog = pasteDialog((cells) => send([{ file: new File([cells], "Pasted cells") }]));
-  const paste = make("button", { className: "link", onclick: () => Object.assign(dialog, { returnValue: "" }).showModal() }, "paste cells");
+  const paste = make(
+    "button",
+    { className: "link", onclick: () => Object.assign(dialog, { returnValue: "" }).showModal() },
+    "paste cells",
+  );
   const offer = make(
-    "div", {}, make("label", { className: "link" }, "Choose a file", input), ", drop it here, or ", paste,
+    "div",
+    {},
+    make("label", { className: "link" }, "Choose a file", input),
+    ", drop it here, or ",
+    paste,
     make("p", { className: "help" }, "CSV, Excel, R, SPSS, Stata, Parquet and more; or a saved mixture"),
   );
-  const sending = make("div", { className: "sending", hidden: true }, progress, make("button", { className: "link", onclick: cancel }, "Cancel the upload"));
+  const sending = make(
+    "div",
+    { className: "sending", hidden: true },
+    progress,
+    make("button", { className: "link", onclick: cancel }, "Cancel the upload"),
+  );
   const zone = make("div", { className: "drop" }, offer, sending);
   element.append(zone, dialog);
 
@@ -70,7 +100,10 @@ export function fileDrop(element, channel) {
     }
     progress.value = request.from;
     try {
-      channel.send({ number: request.number, chunk: await base64(file.slice(request.from, request.from + CHUNK_BYTES)) });
+      channel.send({
+        number: request.number,
+        chunk: await base64(file.slice(request.from, request.from + CHUNK_BYTES)),
+      });
     } catch {
       cancel(); // A folder, or a file that has changed since it was chosen.
     }
@@ -85,19 +118,29 @@ export function fileDrop(element, channel) {
     input.value = ""; // So that the same file can be chosen again after it has been corrected.
   };
   // A file that misses the zone would make the browser leave the page, so the whole window takes it.
-  const { signal } = channel, hasFiles = (/** @type {DragEvent} */ event) => Boolean(event.dataTransfer?.types.includes("Files"));
-  addEventListener("dragover", (event) => zone.classList.toggle("over", hasFiles(event)) && event.preventDefault(), { signal });
+  const { signal } = channel,
+    hasFiles = (/** @type {DragEvent} */ event) => Boolean(event.dataTransfer?.types.includes("Files"));
+  addEventListener("dragover", (event) => zone.classList.toggle("over", hasFiles(event)) && event.preventDefault(), {
+    signal,
+  });
   addEventListener("dragleave", () => zone.classList.remove("over"), { signal });
-  addEventListener("drop", (event) => {
-    if (!hasFiles(event)) return;
-    event.preventDefault();
-    zone.classList.remove("over");
-    send(Array.from(event.dataTransfer?.files ?? [], (file) => ({ file })).slice(0, 2));
-  }, { signal });
+  addEventListener(
+    "drop",
+    (event) => {
+      if (!hasFiles(event)) return;
+      event.preventDefault();
+      zone.classList.remove("over");
+      send(Array.from(event.dataTransfer?.files ?? [], (file) => ({ file })).slice(0, 2));
+    },
+    { signal },
+  );
 
+  const expiring = setInterval(dropOldFiles, EXPIRY_CHECK_MS);
+  signal.addEventListener("abort", () => clearInterval(expiring));
   dropOldFiles().then(async () => {
     if (!isRestoring) return;
-    const memo = kept("memo"), [model, table] = [memo?.hasModel ? await keptFile("model") : null, await keptFile("table")];
+    const memo = kept("memo"),
+      [model, table] = [memo?.hasModel ? await keptFile("model") : null, await keptFile("table")];
     send([...(model ? [{ file: model }] : []), ...(table ? [{ file: table, memo: memo?.text }] : [])]);
   });
 }

@@ -6,7 +6,12 @@ const SHORTEST_GAP_MS = 40;
 const KEY_STEP = 0.01; // of the frame; five times as far with Shift
 const OFF_THE_BOARD_PX = 30;
 const DOUBLE_CLICK_MS = 600;
-const ARROWS = new Map([["ArrowLeft", [-1, 0]], ["ArrowRight", [1, 0]], ["ArrowDown", [0, -1]], ["ArrowUp", [0, 1]]]);
+const ARROWS = new Map([
+  ["ArrowLeft", [-1, 0]],
+  ["ArrowRight", [1, 0]],
+  ["ArrowDown", [0, -1]],
+  ["ArrowUp", [0, 1]],
+]);
 
 /**
  * @typedef {object} Rules
@@ -63,7 +68,8 @@ export class Handles {
     board.dataset.moves = rules.moves;
     board.tabIndex = rules.most ? 0 : -1;
     board.ariaLabel = rules.most ? "Drawing board: Enter adds a point" : `${rules.noun}s: the arrow keys move them`;
-    for (const point of rules.points) this.add(rules.spans.map(([low, high], axis) => (point[axis] - low) / (high - low)));
+    for (const point of rules.points)
+      this.add(rules.spans.map(([low, high], axis) => (point[axis] - low) / (high - low)));
   }
 
   /** @param {number[]} place */
@@ -87,10 +93,15 @@ export class Handles {
   /** @param {HTMLElement} handle @param {number[]} wanted */
   move(handle, wanted) {
     const canMove = (/** @type {number} */ axis) => this.rules.moves.includes("xy"[axis]);
-    const place = (this.places.get(handle) ?? wanted).map((now, axis) => (canMove(axis) ? Math.min(Math.max(wanted[axis], 0), 1) : now));
+    const place = (this.places.get(handle) ?? wanted).map((now, axis) =>
+      canMove(axis) ? Math.min(Math.max(wanted[axis], 0), 1) : now,
+    );
     this.places.set(handle, place);
     Object.assign(handle.style, { left: `${100 * place[0]}%`, bottom: `${100 * place[1]}%` });
-    handle.ariaLabel = `${this.rules.noun} at ${this.valuesAt(place).filter((_, axis) => canMove(axis)).map((value) => value.toFixed(2)).join(", ")}`;
+    handle.ariaLabel = `${this.rules.noun} at ${this.valuesAt(place)
+      .filter((_, axis) => canMove(axis))
+      .map((value) => value.toFixed(2))
+      .join(", ")}`;
   }
 
   /** @param {number[]} place */
@@ -118,7 +129,10 @@ export class Handles {
   /** @param {PointerEvent} event */
   pointer({ clientX: x, clientY: y }) {
     const { left, right, top, bottom, width, height } = this.element.getBoundingClientRect();
-    return { place: [(x - left) / width, (bottom - y) / height], isOutside: Math.max(left - x, x - right, top - y, y - bottom) > OFF_THE_BOARD_PX };
+    return {
+      place: [(x - left) / width, (bottom - y) / height],
+      isOutside: Math.max(left - x, x - right, top - y, y - bottom) > OFF_THE_BOARD_PX,
+    };
   }
 
   /** @param {PointerEvent} event */
@@ -130,7 +144,11 @@ export class Handles {
     event.preventDefault();
     handle.focus({ preventScroll: true });
     handle.setPointerCapture(event.pointerId);
-    this.held = { handle, isChanged: isNew, grip: (this.places.get(handle) ?? place).map((share, axis) => share - place[axis]) };
+    this.held = {
+      handle,
+      isChanged: isNew,
+      grip: (this.places.get(handle) ?? place).map((share, axis) => share - place[axis]),
+    };
     if (!isNew) return;
     this.lastAdded = event.timeStamp;
     this.report(false);
@@ -140,7 +158,10 @@ export class Handles {
   drag(event) {
     if (!this.held) return;
     const [{ place, isOutside }, { handle, grip }] = [this.pointer(event), this.held];
-    this.move(handle, place.map((share, axis) => share + grip[axis]));
+    this.move(
+      handle,
+      place.map((share, axis) => share + grip[axis]),
+    );
     handle.classList.toggle("leaving", isOutside && Boolean(this.rules.most));
     this.held.isChanged = true;
     this.report(false);
@@ -150,7 +171,11 @@ export class Handles {
   type(event) {
     const [place, arrow] = [this.places.get(targetOf(event)), ARROWS.get(event.key)];
     if (["Delete", "Backspace"].includes(event.key)) return this.remove(targetOf(event));
-    if (place && arrow) this.move(targetOf(event), place.map((share, axis) => share + KEY_STEP * (event.shiftKey ? 5 : 1) * arrow[axis]));
+    if (place && arrow)
+      this.move(
+        targetOf(event),
+        place.map((share, axis) => share + KEY_STEP * (event.shiftKey ? 5 : 1) * arrow[axis]),
+      );
     else if (event.key === "Enter") this.addByHand(place ? place.map((share) => share + 0.05) : [0.5, 0.5])?.focus();
     else return false;
     this.report(true);

@@ -22,15 +22,37 @@ const narrow = matchMedia("(max-width: 1000px)");
 export function header(element, channel) {
   const /** @type {string[]} */ tabs = channel.props.tabs;
   const menu = make("button", { innerHTML: `${icon(ICONS.menu)}<span>Data</span>`, ariaLabel: "Data" });
-  const list = tabList("Tabs", tabs.map((tab) => tab[0].toUpperCase() + tab.slice(1)), (place) => channel.send({ tab: tabs[place] }));
+  const list = tabList(
+    "Tabs",
+    tabs.map((tab) => tab[0].toUpperCase() + tab.slice(1)),
+    (place) => channel.send({ tab: tabs[place] }),
+  );
   const label = make("span", { ariaLive: "polite" }, "Copy link");
   const link = make("button", { title: "A link that gives everyone this picture", innerHTML: icon(ICONS.link) }, label);
-  const large = make("input", { type: "checkbox", checked: page.theme.large, onchange: () => changeTheme({ large: large.checked }) });
-  const dark = make("button", { innerHTML: `${icon(ICONS.moon)}<span>Dark</span>`, ariaLabel: "Dark", ariaPressed: page.theme.dark });
+  const large = make("input", {
+    type: "checkbox",
+    checked: page.theme.large,
+    onchange: () => changeTheme({ large: large.checked }),
+  });
+  const dark = make("button", {
+    innerHTML: `${icon(ICONS.moon)}<span>Dark</span>`,
+    ariaLabel: "Dark",
+    ariaPressed: page.theme.dark,
+  });
   const extras = make("div", { className: "extras" }, link, make("label", {}, large, "Large type"), dark);
-  const more = make("button", { className: "more", ariaLabel: "More", ariaExpanded: false, innerHTML: icon(ICONS.more) });
+  const more = make("button", {
+    className: "more",
+    ariaLabel: "More",
+    ariaExpanded: false,
+    innerHTML: icon(ICONS.more),
+  });
   const [words, notice] = [make("span", { role: "alert" }), make("p", { className: "notice", role: "status" })];
-  const toast = make("div", { className: "toast", hidden: true }, words, make("button", { ariaLabel: "Dismiss the message", onclick: () => channel.send("dismiss") }, "✕"));
+  const toast = make(
+    "div",
+    { className: "toast", hidden: true },
+    words,
+    make("button", { ariaLabel: "Dismiss the message", onclick: () => channel.send("dismiss") }, "✕"),
+  );
   const shade = make("div", { className: "shade", onclick: () => openSidebar(false) });
   element.append(make("header", {}, menu, make("h1", {}, "lcviz"), list.element, more, extras), shade, toast, notice);
 

@@ -8,21 +8,27 @@ export function onward(element, channel) {
   /** On a phone the links lie far below the picture, with which the next lesson or tab begins. @param {number | string} way */
   function goOn(way) {
     channel.send(way);
-    for (let box = element, root; (root = box.getRootNode()) instanceof ShadowRoot; ) (box = /** @type {HTMLElement} */ (root.host)).scrollTop = 0;
+    for (let box = element, root; (root = box.getRootNode()) instanceof ShadowRoot; )
+      (box = /** @type {HTMLElement} */ (root.host)).scrollTop = 0;
   }
 
   /** @param {{ text: string, query: string, kind: string }} link @param {number} place */
   function anchor({ text, query, kind }, place) {
     // A plain click stays in this page. With a modifier it is an ordinary link.
-    const onclick = (/** @type {MouseEvent} */ event) => event.ctrlKey || event.metaKey || event.shiftKey || (goOn(place), false);
+    const onclick = (/** @type {MouseEvent} */ event) =>
+      event.ctrlKey || event.metaKey || event.shiftKey || (goOn(place), false);
     return make("a", { href: `?${query}`, className: kind, onclick }, text);
   }
   channel.onProps(() => links.replaceChildren(...(channel.props.links ?? []).map(anchor)));
 
   // These are the keys that a presenter's clicker sends.
-  addEventListener("keydown", (event) => {
-    if (!["PageDown", "PageUp"].includes(event.key) || event.ctrlKey || !element.offsetParent) return;
-    event.preventDefault();
-    goOn(event.key);
-  }, { signal: channel.signal });
+  addEventListener(
+    "keydown",
+    (event) => {
+      if (!["PageDown", "PageUp"].includes(event.key) || event.ctrlKey || !element.offsetParent) return;
+      event.preventDefault();
+      goOn(event.key);
+    },
+    { signal: channel.signal },
+  );
 }

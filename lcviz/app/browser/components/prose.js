@@ -12,15 +12,22 @@ function loadKatex(folder) {
   // A component's own style sheets cannot declare fonts.
   for (const name of FONTS) {
     const source = `url(${servedFile(`fonts/KaTeX_${name}.woff2`)})`;
-    document.fonts.add(new FontFace(`KaTeX_${name.split("-")[0]}`, source, { style: name.endsWith("Italic") ? "italic" : "normal" }));
+    document.fonts.add(
+      new FontFace(`KaTeX_${name.split("-")[0]}`, source, { style: name.endsWith("Italic") ? "italic" : "normal" }),
+    );
   }
-  return new Promise((onload, onerror) => document.head.append(make("script", { src: `${folder}/katex.min.js`, onload, onerror })));
+  return new Promise((onload, onerror) =>
+    document.head.append(make("script", { src: `${folder}/katex.min.js`, onload, onerror })),
+  );
 }
 
 /** Large type or a narrow window must not cut a formula off. @param {HTMLElement} formula */
 function shrinkToFit(formula) {
   formula.style.fontSize = "";
-  const needed = [...formula.querySelectorAll(".base")].reduce((sum, part) => sum + part.getBoundingClientRect().width, 0);
+  const needed = [...formula.querySelectorAll(".base")].reduce(
+    (sum, part) => sum + part.getBoundingClientRect().width,
+    0,
+  );
   if (needed > formula.clientWidth) formula.style.fontSize = `${(0.98 * formula.clientWidth) / needed}em`;
 }
 
@@ -35,7 +42,8 @@ export function prose(element, channel) {
     await (loading ??= loadKatex(channel.props.katex));
     if (shown === (shown = channel.props.html ?? "")) return;
     article.innerHTML = shown;
-    for (const place of article.querySelectorAll("var, .formula")) katex.render(place.textContent, place, { displayMode: place.matches(".formula") });
+    for (const place of article.querySelectorAll("var, .formula"))
+      katex.render(place.textContent, place, { displayMode: place.matches(".formula") });
     fit();
     document.fonts.ready.then(fit);
   });

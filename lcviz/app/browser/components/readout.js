@@ -7,15 +7,21 @@ import { playerNamed } from "../player/player.js";
 
 /** @param {HTMLElement} element @param {Channel} channel */
 export function readout(element, channel) {
-  const { signal } = channel, { name, slots, curves, race } = channel.props, player = playerNamed(name);
-  const /** @type {HTMLElement[]} */ places = slots.map((/** @type {string} */ slot) => make("div", { className: `slot-${slot}`, tabIndex: slot === "table" ? 0 : -1 }));
+  const { signal } = channel,
+    { name, slots, curves, race } = channel.props,
+    player = playerNamed(name);
+  const /** @type {HTMLElement[]} */ places = slots.map((/** @type {string} */ slot) =>
+      make("div", { className: `slot-${slot}`, tabIndex: slot === "table" ? 0 : -1 }),
+    );
   const after = make("div");
   element.append(...places, ...(channel.props.after === undefined ? [] : [after]));
   const figure = curves || race ? new Figure(element) : null;
   let /** @type {unknown[]} */ drawn = [];
 
   function show() {
-    const { props } = channel, { frames, index, scene } = player, frame = frames[index];
+    const { props } = channel,
+      { frames, index, scene } = player,
+      frame = frames[index];
     element.classList.toggle("playing", player.playing);
     places.forEach((place, i) => {
       const instead = i ? "" : !frame ? props.waiting : player.atEnd && props.atEnd;

@@ -15,13 +15,23 @@ const signatureOf = ({ names, origin, count }) => JSON.stringify([names, origin,
 
 /** @param {HTMLElement} element @param {Channel} channel */
 export function run(element, channel) {
-  const { signal } = channel, { name } = channel.props, player = playerNamed(name);
+  const { signal } = channel,
+    { name } = channel.props,
+    player = playerNamed(name);
   const screen = new Screen(element, player, { signal, onSelect: (outline) => channel.send({ outline }) });
   let solver = { status: "", progress: "", start: "" };
   let resume = kept(`step ${name}`);
   let nextOptions = screen.options;
   const saving = make("p", { className: "saving", role: "status", hidden: true });
-  element.append(saving, playerBar(player, () => solver, (request) => channel.send(request), signal));
+  element.append(
+    saving,
+    playerBar(
+      player,
+      () => solver,
+      (request) => channel.send(request),
+      signal,
+    ),
+  );
 
   channel.onProps(() => {
     nextOptions = unpack(channel.props.options)[0];
@@ -54,14 +64,19 @@ export function run(element, channel) {
   const stepOnShow = () => (player.atEnd ? -1 : (player.frames[player.index]?.step ?? 0));
   let [timer, reported] = [0, 0];
   function report() {
-    if (player.frames.length) keep(`step ${name}`, { signature: signatureOf(/** @type {Scene} */ (player.scene)), step: stepOnShow() });
+    if (player.frames.length)
+      keep(`step ${name}`, { signature: signatureOf(/** @type {Scene} */ (player.scene)), step: stepOnShow() });
     if (reported !== (reported = stepOnShow())) channel.send({ step: reported });
   }
-  player.addEventListener("change", () => {
-    clearTimeout(timer);
-    if (!player.playing) timer = setTimeout(report, REST_MS);
-    else if (!element.offsetParent) player.pause(); // Its tab has been left.
-  }, { signal });
+  player.addEventListener(
+    "change",
+    () => {
+      clearTimeout(timer);
+      if (!player.playing) timer = setTimeout(report, REST_MS);
+      else if (!element.offsetParent) player.pause(); // Its tab has been left.
+    },
+    { signal },
+  );
   // Whatever is pressed next, such as a download, then finds the server up to date.
   addEventListener("pointerdown", report, { capture: true, signal });
   addEventListener("pagehide", report, { signal });
@@ -69,8 +84,15 @@ export function run(element, channel) {
   /** @param {{ save: "png" | "svg" | "gif" | "video", stem: string }} request */
   async function save({ save: format, stem }) {
     if (!player.scene || saving.querySelector("progress")) return;
-    const [cancelling, progress] = [new AbortController(), make("progress", { max: 1, value: 0, ariaLabel: "Making the file" })];
-    saving.replaceChildren("Making the file", progress, make("button", { onclick: () => cancelling.abort() }, "Cancel"));
+    const [cancelling, progress] = [
+      new AbortController(),
+      make("progress", { max: 1, value: 0, ariaLabel: "Making the file" }),
+    ];
+    saving.replaceChildren(
+      "Making the file",
+      progress,
+      make("button", { onclick: () => cancelling.abort() }, "Cancel"),
+    );
     saving.hidden = false;
     try {
       const blob = await exportPicture(screen, format, (share) => (progress.value = share), cancelling.signal);

@@ -6,13 +6,28 @@ import { SolidPanel } from "./solid.js";
 /** @typedef {import("./theme.js").Theme} Theme */
 
 /** What cannot change without building a panel anew. @param {Panel} panel */
-const buildOf = ({ axes, link, square, fixed, select }) => [axes.map((axis) => ({ ...axis, range: axis.scale && axis.range })), link, square, fixed, select];
+const buildOf = ({ axes, link, square, fixed, select }) => [
+  axes.map((axis) => ({ ...axis, range: axis.scale && axis.range })),
+  link,
+  square,
+  fixed,
+  select,
+];
 
 /** @param {KeyEntry} entry @param {Theme} theme */
 function keyElement({ text, symbol, colours = [], alpha }, theme) {
   if (!symbol) return make("em", {}, text);
-  const stops = colours.map((colour, i) => theme.css(colour, alpha) + (symbol === "scale" ? "" : ` ${(100 * i) / colours.length}% ${(100 * (i + 1)) / colours.length}%`));
-  return make("span", {}, make("i", { className: symbol, style: `background: linear-gradient(90deg, ${stops})` }), text);
+  const stops = colours.map(
+    (colour, i) =>
+      theme.css(colour, alpha) +
+      (symbol === "scale" ? "" : ` ${(100 * i) / colours.length}% ${(100 * (i + 1)) / colours.length}%`),
+  );
+  return make(
+    "span",
+    {},
+    make("i", { className: symbol, style: `background: linear-gradient(90deg, ${stops})` }),
+    text,
+  );
 }
 
 export class Figure {
@@ -39,7 +54,9 @@ export class Figure {
       setHtml(this.places[i].heading, panel.heading ?? "");
       this.places[i].panel.show(panel);
     });
-    const entries = [...new Map(picture.key.map((entry) => [entry.text, entry])).values()].sort((a, b) => +!a.symbol - +!b.symbol);
+    const entries = [...new Map(picture.key.map((entry) => [entry.text, entry])).values()].sort(
+      (a, b) => +!a.symbol - +!b.symbol,
+    );
     const keyed = JSON.stringify([entries, theme.dark]);
     if (keyed !== this.keyed) this.key.replaceChildren(...entries.map((entry) => keyElement(entry, theme)));
     this.keyed = keyed;
@@ -54,8 +71,16 @@ export class Figure {
     Bokeh.documents.splice(Bokeh.documents.indexOf(document), 1);
     const setting = { ...this.options, theme, document, links: new Map() };
     this.places = panels.map((panel) => {
-      const [heading, frame] = [make("div", { className: "heading" }), make("div", { className: "frame", role: "group" })];
-      frame.ariaLabel = panel.label ?? `Plot of ${panel.axes.map(({ label }) => label).filter(Boolean).join(" and ")}`;
+      const [heading, frame] = [
+        make("div", { className: "heading" }),
+        make("div", { className: "frame", role: "group" }),
+      ];
+      frame.ariaLabel =
+        panel.label ??
+        `Plot of ${panel.axes
+          .map(({ label }) => label)
+          .filter(Boolean)
+          .join(" and ")}`;
       this.grid.append(make("div", { className: "panel" }, heading, frame));
       return { heading, frame, panel: new (panel.axes.length === 3 ? SolidPanel : FlatPanel)(frame, panel, setting) };
     });

@@ -46,7 +46,11 @@ const asLabel = (text) => text.replace(/[$\\<]/g, "$&\u2060");
 function newAxis({ label, log, ticks, format }, theme) {
   const { LogAxis, LinearAxis, FixedTicker, BasicTicker, CustomJSTickFormatter, NoOverlap } = Bokeh.Models;
   return new (log ? LogAxis : LinearAxis)({
-    ...(ticks ? { ticker: new FixedTicker({ ticks }) } : log ? {} : { ticker: new BasicTicker({ desired_num_ticks: 5 }) }),
+    ...(ticks
+      ? { ticker: new FixedTicker({ ticks }) }
+      : log
+        ? {}
+        : { ticker: new BasicTicker({ desired_num_ticks: 5 }) }),
     formatter: new CustomJSTickFormatter({ code: format ? TICKS[format] : PLAIN_TICK }),
     major_label_policy: new NoOverlap({ min_distance: 6 }),
     axis_label: asLabel(label) || null,
@@ -121,29 +125,52 @@ export class FlatPanel {
   /** Bokeh's hover needs a glyph to hit, so an unseen one covers the frame. */
   addHover() {
     const { HoverTool, HStrip, ColumnDataSource } = Bokeh.Models;
-    const [low, high] = this.panel.axes[1].range, room = this.panel.axes[1].log ? 0 : 10 * (high - low);
+    const [low, high] = this.panel.axes[1].range,
+      room = this.panel.axes[1].log ? 0 : 10 * (high - low);
     const source = new ColumnDataSource({ data: { y0: [low - room], y1: [high + room] } });
     const cover = this.plot.add_glyph(new HStrip({ fill_color: null, line_color: null }), source);
     const tooltips = (/** @type {unknown} */ _, /** @type {{ sx: number, sy: number }} */ { sx, sy }) => {
       const lines = tipAt(this.panel.marks, (mark) => this.scales(mark), sx, sy);
-      return lines && Object.assign(tipTable(lines), { style: `color: #1c2733; font: ${12 * this.theme.zoom}px ${FONT}` });
+      return (
+        lines && Object.assign(tipTable(lines), { style: `color: #1c2733; font: ${12 * this.theme.zoom}px ${FONT}` })
+      );
     };
-    const hover = new HoverTool({ renderers: [cover], tooltips, point_policy: "follow_mouse", line_policy: "none", visible: false });
+    const hover = new HoverTool({
+      renderers: [cover],
+      tooltips,
+      point_policy: "follow_mouse",
+      line_policy: "none",
+      visible: false,
+    });
     this.plot.add_tools(hover);
     // A finger cannot hover. Lifting it clears the tooltip, so this comes after.
-    if (BY_TOUCH) this.plot.on_event("tap", (/** @type {any} */ { sx, sy }) => setTimeout(() => this.view.tool_views.get(hover)._inspect(sx, sy, "xy"), 50));
+    if (BY_TOUCH)
+      this.plot.on_event("tap", (/** @type {any} */ { sx, sy }) =>
+        setTimeout(() => this.view.tool_views.get(hover)._inspect(sx, sy, "xy"), 50),
+      );
   }
 
   /** @param {Setting["onSelect"]} onSelect */
   addTools(onSelect) {
     const { PanTool, WheelZoomTool, ResetTool, LassoSelectTool, BoxSelectTool } = Bokeh.Models;
-    const { select, axes } = this.panel, dimensions = axes[1].scale ? "both" : "width";
+    const { select, axes } = this.panel,
+      dimensions = axes[1].scale ? "both" : "width";
     const [pan, zoom] = [new PanTool({ dimensions }), new WheelZoomTool({ dimensions })];
     // Only the outline is wanted: the server selects among all points, also those that are not drawn.
-    const selector = select && (select === "lasso" ? new LassoSelectTool({ renderers: [], continuous: false }) : new BoxSelectTool({ renderers: [], dimensions: "width" }));
+    const selector =
+      select &&
+      (select === "lasso"
+        ? new LassoSelectTool({ renderers: [], continuous: false })
+        : new BoxSelectTool({ renderers: [], dimensions: "width" }));
     this.plot.add_tools(...(selector ? [selector] : []), pan, zoom, new ResetTool());
     // On a touch screen a drag scrolls the page, until a tool is picked.
-    this.plot.toolbar.setv({ logo: null, autohide: !BY_TOUCH, styles: { background: "none" }, active_scroll: zoom, active_drag: BY_TOUCH ? null : selector || pan });
+    this.plot.toolbar.setv({
+      logo: null,
+      autohide: !BY_TOUCH,
+      styles: { background: "none" },
+      active_scroll: zoom,
+      active_drag: BY_TOUCH ? null : selector || pan,
+    });
     this.plot.on_event("selectiongeometry", (/** @type {any} */ { geometry, final }) => {
       if (!final) return;
       if (geometry.type === "rect") onSelect?.([geometry.x0, geometry.x1]);
@@ -156,7 +183,9 @@ export class FlatPanel {
     const { x_scale: xScale, y_scale: yScale, bbox } = this.view?.frame ?? {};
     return this.panel.axes.map(({ origin = 0, scale = 1 }, axis) => {
       if (!bbox) return () => NaN;
-      if (mark.pinned === "xy"[axis]) return (/** @type {number} */ share) => (axis ? bbox.bottom - share * bbox.height : bbox.left + share * bbox.width);
+      if (mark.pinned === "xy"[axis])
+        return (/** @type {number} */ share) =>
+          axis ? bbox.bottom - share * bbox.height : bbox.left + share * bbox.width;
       const toPixels = (axis ? yScale : xScale).s_compute;
       return (/** @type {number} */ value) => toPixels(origin + scale * value);
     });
@@ -164,12 +193,17 @@ export class FlatPanel {
 
   /** Set the ranges, when they or the frame's shape are new. In between, the user's zoom stays. */
   frame() {
-    const { axes, square } = this.panel, { width, height } = this.view.frame.bbox;
+    const { axes, square } = this.panel,
+      { width, height } = this.view.frame.bbox;
     // The width of the tick labels follows the ranges, so the test goes by the outer size.
-    const wanted = JSON.stringify([axes.map(({ range }) => range), square && [this.view.bbox.width, this.view.bbox.height]]);
+    const wanted = JSON.stringify([
+      axes.map(({ range }) => range),
+      square && [this.view.bbox.width, this.view.bbox.height],
+    ]);
     if (wanted === this.framed || !(width > 0 && height > 0)) return;
     this.framed = wanted;
-    const spans = axes.map(({ range }) => range[1] - range[0]), unit = Math.max(spans[0] / width, spans[1] / height);
+    const spans = axes.map(({ range }) => range[1] - range[0]),
+      unit = Math.max(spans[0] / width, spans[1] / height);
     axes.forEach(({ range: [low, high] }, axis) => {
       const room = square ? (unit * (axis ? height : width) - spans[axis]) / 2 : 0;
       this.ranges[axis].setv({ start: low - room, end: high + room, reset_start: low - room, reset_end: high + room });

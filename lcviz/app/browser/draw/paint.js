@@ -13,9 +13,12 @@ const REACH = 6; // Pixels round a dot in which it answers to the pointer
 export function paint(context, marks, scales, theme) {
   context.lineJoin = context.lineCap = "round";
   for (const mark of marks) {
-    const [toX, toY] = scales(mark).map((scale) => (/** @type {number} */ value) => Math.min(Math.max(scale(value), -FAR), FAR));
+    const [toX, toY] = scales(mark).map(
+      (scale) => (/** @type {number} */ value) => Math.min(Math.max(scale(value), -FAR), FAR),
+    );
     /** @param {number} index */
-    const colour = (index) => theme.css(mark.colours?.[index] ?? mark.colour ?? "ink", mark.alphas?.[index] ?? mark.alpha ?? 1);
+    const colour = (index) =>
+      theme.css(mark.colours?.[index] ?? mark.colour ?? "ink", mark.alphas?.[index] ?? mark.alpha ?? 1);
     context.lineWidth = (mark.width ?? 1) * (mark.width && mark.width > 1 ? theme.zoom : 1);
     PAINTERS[mark.kind]({ context, mark, toX, toY, colour, theme });
   }
@@ -33,11 +36,13 @@ export function paint(context, marks, scales, theme) {
 
 /** @param {Brush} brush @param {Numbers} shape */
 function trace({ context, toX, toY }, shape) {
-  let lastX = toX(shape[0]), lastY = toY(shape[1]);
+  let lastX = toX(shape[0]),
+    lastY = toY(shape[1]);
   context.beginPath();
   context.moveTo(lastX, lastY);
   for (let i = 2; i < shape.length; i += 2) {
-    const x = toX(shape[i]), y = toY(shape[i + 1]);
+    const x = toX(shape[i]),
+      y = toY(shape[i + 1]);
     if (Math.abs(x - lastX) + Math.abs(y - lastY) > TINY) context.lineTo((lastX = x), (lastY = y));
   }
 }
@@ -70,10 +75,12 @@ const PAINTERS = {
   },
 
   dots({ context, mark, toX, toY, colour, theme }) {
-    const { points = [], symbol = "dot" } = mark, radius = ((mark.size ?? 4) * theme.zoom) / 2;
+    const { points = [], symbol = "dot" } = mark,
+      radius = ((mark.size ?? 4) * theme.zoom) / 2;
     const style = symbol === "dot" ? "fillStyle" : "strokeStyle";
     for (let index = 0; 2 * index < points.length; index++) {
-      const x = toX(points[2 * index]), y = toY(points[2 * index + 1]);
+      const x = toX(points[2 * index]),
+        y = toY(points[2 * index + 1]);
       if (!index || mark.colours || mark.alphas) context[style] = colour(index);
       // So small, a square looks the same as a circle, and is far quicker.
       if (symbol === "dot" && radius < 1.5) {
@@ -95,11 +102,13 @@ const PAINTERS = {
   },
 
   text({ context, mark, toX, toY, colour, theme }) {
-    const { points = [], align = "center" } = mark, size = (mark.size ?? 12) * theme.zoom;
+    const { points = [], align = "center" } = mark,
+      size = (mark.size ?? 12) * theme.zoom;
     Object.assign(context, { font: `${size}px ${FONT}`, textAlign: "left", textBaseline: "middle" });
     mark.texts?.forEach((text, index) => {
       const { width } = context.measureText(text);
-      const x = toX(points[2 * index]) + (align === "left" ? 5 : align === "right" ? -width - 5 : -width / 2), y = toY(points[2 * index + 1]);
+      const x = toX(points[2 * index]) + (align === "left" ? 5 : align === "right" ? -width - 5 : -width / 2),
+        y = toY(points[2 * index + 1]);
       context.fillStyle = theme.css("paper", 0.85);
       context.fillRect(x - 2, y - 0.6 * size, width + 4, 1.2 * size);
       context.fillStyle = colour(index);
@@ -119,7 +128,9 @@ export function tipAt(marks, scales, x, y) {
     if (!mark.tip) continue;
     const axes = scales(mark);
     const inPixels = (/** @type {Numbers} */ list) => Array.from(list, (value, i) => axes[i % 2](value));
-    const index = mark.shapes ? mark.shapes.findIndex((shape) => contains(inPixels(shape), x, y)) : nearestDot(inPixels(mark.points ?? []), x, y);
+    const index = mark.shapes
+      ? mark.shapes.findIndex((shape) => contains(inPixels(shape), x, y))
+      : nearestDot(inPixels(mark.points ?? []), x, y);
     if (index >= 0) return mark.tip(index);
   }
   return null;

@@ -9,7 +9,12 @@ import { isInSoftware, Renderer } from "./webgl.js";
 
 const KEY_TURN = Math.PI / 18;
 const REST_MS = 200; // After this long without a change, the picture counts as still.
-const ARROWS = new Map([["ArrowLeft", [1, 0]], ["ArrowRight", [-1, 0]], ["ArrowUp", [0, -1]], ["ArrowDown", [0, 1]]]);
+const ARROWS = new Map([
+  ["ArrowLeft", [1, 0]],
+  ["ArrowRight", [-1, 0]],
+  ["ArrowUp", [0, -1]],
+  ["ArrowDown", [0, 1]],
+]);
 
 /** By a panel's link. A camera outlives its panels, so a rebuilt one is seen from the same place. It fires "move". */
 export const cameras = new Map();
@@ -27,13 +32,23 @@ export class SolidPanel {
     this.front = make("canvas");
     this.words = make("canvas");
     this.tip = make("div", { className: "tip", hidden: true });
-    this.element = make("div", { className: "solid", tabIndex: 0, role: "img" }, this.back, this.front, this.words, this.tip);
+    this.element = make(
+      "div",
+      { className: "solid", tabIndex: 0, role: "img" },
+      this.back,
+      this.front,
+      this.words,
+      this.tip,
+    );
     this.element.ariaLabel = "3-D view. Drag to turn it, or hold Shift and use the arrow keys.";
     element.append(this.element);
     this.resting = 0;
     const gl = this.front.getContext("webgl", { antialias: !isInSoftware() });
     this.renderer = gl && new Renderer(gl);
-    if (!gl) this.element.append(make("p", {}, "This browser has WebGL switched off, and the 3-D view needs it. The flat views still work."));
+    if (!gl)
+      this.element.append(
+        make("p", {}, "This browser has WebGL switched off, and the 3-D view needs it. The flat views still work."),
+      );
     this.listeners = new AbortController();
     this.listen(this.listeners.signal);
     this.resizing = new ResizeObserver(() => this.draw());
@@ -46,9 +61,14 @@ export class SolidPanel {
     const { element, camera } = this;
     /** @type {Map<number, number[]>} */
     const pointers = new Map();
-    const span = () => Math.hypot(...[0, 1].map((axis) => [...pointers.values()].reduce((gap, place) => place[axis] - gap, 0)));
+    const span = () =>
+      Math.hypot(...[0, 1].map((axis) => [...pointers.values()].reduce((gap, place) => place[axis] - gap, 0)));
     const move = (turn = 0, tilt = 0, zoom = 1) => {
-      Object.assign(camera, { turn: camera.turn + turn, tilt: Math.min(Math.max(camera.tilt + tilt, -1.5), 1.5), zoom: Math.min(Math.max(camera.zoom * zoom, 0.5), 8) });
+      Object.assign(camera, {
+        turn: camera.turn + turn,
+        tilt: Math.min(Math.max(camera.tilt + tilt, -1.5), 1.5),
+        zoom: Math.min(Math.max(camera.zoom * zoom, 0.5), 8),
+      });
       camera.dispatchEvent(new Event("move"));
     };
     let isDue = false;
@@ -74,7 +94,8 @@ export class SolidPanel {
     element.onmouseleave = () => (this.tip.hidden = true);
     element.ondblclick = () => move(0, 0, 1 / camera.zoom);
     element.onwheel = (event) => (event.preventDefault(), move(0, 0, Math.exp(-event.deltaY / 800)));
-    element.onkeydown = (event) => event.shiftKey && move(...(ARROWS.get(event.key) ?? []).map((sign) => sign * KEY_TURN));
+    element.onkeydown = (event) =>
+      event.shiftKey && move(...(ARROWS.get(event.key) ?? []).map((sign) => sign * KEY_TURN));
     this.front.addEventListener("webglcontextlost", (event) => event.preventDefault(), { signal });
     this.front.addEventListener("webglcontextrestored", () => {
       this.renderer &&= new Renderer(this.renderer.gl);
@@ -84,29 +105,46 @@ export class SolidPanel {
 
   /** The maps from a mark's coordinates to the cube, and from there to pixels and nearness. */
   optics() {
-    const { turn, tilt, zoom } = this.camera, { clientWidth: width, clientHeight: height } = this.element;
+    const { turn, tilt, zoom } = this.camera,
+      { clientWidth: width, clientHeight: height } = this.element;
     const [sin, cos, up, level] = [Math.sin(turn), Math.cos(turn), Math.sin(tilt), Math.cos(tilt)];
-    const eye = [[-sin, cos, 0], [-cos * up, -sin * up, level], [cos * level, sin * level, up]];
+    const eye = [
+      [-sin, cos, 0],
+      [-cos * up, -sin * up, level],
+      [cos * level, sin * level, up],
+    ];
     // The cube just fits at any turn, but for its corners, where there is no data.
     const pixels = zoom * Math.max(Math.min((width - 72) / 2.83, (height - 12) / (2 * level + 2.5 * Math.abs(up))), 1);
     const stretch = this.panel.axes.map(({ range, scale = 1 }) => (2 * scale) / (range[1] - range[0]));
-    const shift = this.panel.axes.map(({ range, origin = 0 }) => (2 * origin - range[0] - range[1]) / (range[1] - range[0]));
+    const shift = this.panel.axes.map(
+      ({ range, origin = 0 }) => (2 * origin - range[0] - range[1]) / (range[1] - range[0]),
+    );
     const centre = [width / 2 + 12, height / 2 - 10];
-    const project = (/** @type {number[]} */ corner) => [centre[0] + pixels * dot(eye[0], corner), centre[1] - pixels * dot(eye[1], corner), dot(eye[2], corner)];
-    const place = (/** @type {number[]} */ point) => project(point.map((value, axis) => value * stretch[axis] + shift[axis]));
+    const project = (/** @type {number[]} */ corner) => [
+      centre[0] + pixels * dot(eye[0], corner),
+      centre[1] - pixels * dot(eye[1], corner),
+      dot(eye[2], corner),
+    ];
+    const place = (/** @type {number[]} */ point) =>
+      project(point.map((value, axis) => value * stretch[axis] + shift[axis]));
     return { width, height, eye, stretch, project, place };
   }
 
   /** @param {Panel} panel */
   show(panel) {
     this.panel = panel;
-    this.renderer?.load(panel.marks.filter(({ kind }) => kind !== "text"), this.optics().stretch, this.theme);
+    this.renderer?.load(
+      panel.marks.filter(({ kind }) => kind !== "text"),
+      this.optics().stretch,
+      this.theme,
+    );
     this.draw();
   }
 
   /** Antialiasing in software costs a third of the frames. There, only a still picture is smoothed, by drawing it larger. */
   draw(isStill = false) {
-    const { width, height, eye, project, place } = this.optics(), ratio = Math.min(devicePixelRatio, 2);
+    const { width, height, eye, project, place } = this.optics(),
+      ratio = Math.min(devicePixelRatio, 2);
     clearTimeout(this.resting);
     if (!width || !height) return;
     const cube = JSON.stringify([width, height, eye, this.camera.zoom, this.panel.axes]);
@@ -117,13 +155,23 @@ export class SolidPanel {
       context.scale(ratio, ratio);
       paintCube(context, this.panel.axes, project, this.theme);
     }
-    const fineness = isInSoftware() && isStill ? 2 : ratio, front = { width: Math.round(fineness * width), height: Math.round(fineness * height) };
+    const fineness = isInSoftware() && isStill ? 2 : ratio,
+      front = { width: Math.round(fineness * width), height: Math.round(fineness * height) };
     if (this.front.width !== front.width || this.front.height !== front.height) Object.assign(this.front, front);
     if (isInSoftware() && !isStill) this.resting = setTimeout(() => this.draw(true), REST_MS);
-    const clip = (/** @type {number[]} */ point) => place(point).map((value, axis) => [(2 * value) / width - 1, 1 - (2 * value) / height, -value / 4][axis]);
+    const clip = (/** @type {number[]} */ point) =>
+      place(point).map((value, axis) => [(2 * value) / width - 1, 1 - (2 * value) / height, -value / 4][axis]);
     const zero = clip([0, 0, 0]);
-    const columns = [[1, 0, 0], [0, 1, 0], [0, 0, 1]].flatMap((unit) => [...clip(unit).map((value, axis) => value - zero[axis]), 0]);
-    this.renderer?.draw([...columns, ...zero, 1], [0, 1, 2].flatMap((axis) => eye.map((row) => row[axis])), fineness);
+    const columns = [
+      [1, 0, 0],
+      [0, 1, 0],
+      [0, 0, 1],
+    ].flatMap((unit) => [...clip(unit).map((value, axis) => value - zero[axis]), 0]);
+    this.renderer?.draw(
+      [...columns, ...zero, 1],
+      [0, 1, 2].flatMap((axis) => eye.map((row) => row[axis])),
+      fineness,
+    );
     this.write(place, ratio);
   }
 
@@ -132,9 +180,14 @@ export class SolidPanel {
     const texts = this.panel.marks.filter(({ kind }) => kind === "text");
     this.words.hidden = !texts.length;
     if (!texts.length) return;
-    const context = /** @type {CanvasRenderingContext2D} */ (Object.assign(this.words, { width: this.back.width, height: this.back.height }).getContext("2d"));
+    const context = /** @type {CanvasRenderingContext2D} */ (
+      Object.assign(this.words, { width: this.back.width, height: this.back.height }).getContext("2d")
+    );
     context.scale(ratio, ratio);
-    const inPixels = texts.map((mark) => ({ ...mark, points: pointsOf(mark.points ?? [], 3).flatMap((point) => place(point).slice(0, 2)) }));
+    const inPixels = texts.map((mark) => ({
+      ...mark,
+      points: pointsOf(mark.points ?? [], 3).flatMap((point) => place(point).slice(0, 2)),
+    }));
     paint(context, inPixels, () => [Number, Number], this.theme);
   }
 
@@ -143,11 +196,22 @@ export class SolidPanel {
     const { place, width } = this.optics();
     let [tip, nearest] = [() => /** @type {string[][] | undefined} */ (undefined), -Infinity];
     for (const mark of this.panel.marks.filter((each) => each.tip)) {
-      const index = nearestDot(pointsOf(mark.points ?? [], 3).flatMap((point) => place(point).slice(0, 2)), x, y);
+      const index = nearestDot(
+        pointsOf(mark.points ?? [], 3).flatMap((point) => place(point).slice(0, 2)),
+        x,
+        y,
+      );
       if (index >= 0) [tip, nearest] = [() => mark.tip?.(index), Infinity];
       mark.shapes?.forEach((shape, face) => {
         const corners = pointsOf(shape, 3).map(place);
-        if (!contains(corners.flatMap((corner) => corner.slice(0, 2)), x, y)) return;
+        if (
+          !contains(
+            corners.flatMap((corner) => corner.slice(0, 2)),
+            x,
+            y,
+          )
+        )
+          return;
         const normal = normalOf(corners.flat());
         const nearness = (dot(normal, corners[0]) - normal[0] * x - normal[1] * y) / normal[2];
         if (nearness > nearest) [tip, nearest] = [() => mark.tip?.(face), nearness];
@@ -156,13 +220,18 @@ export class SolidPanel {
     const lines = tip();
     this.tip.hidden = !lines;
     this.tip.replaceChildren(tipTable(lines ?? []));
-    Object.assign(this.tip.style, { left: `${x}px`, top: `${y}px`, translate: `${x > width / 2 ? "calc(-100% - 12px)" : "12px"} -50%` });
+    Object.assign(this.tip.style, {
+      left: `${x}px`,
+      top: `${y}px`,
+      translate: `${x > width / 2 ? "calc(-100% - 12px)" : "12px"} -50%`,
+    });
   }
 
   snapshot() {
     this.draw(true); // WebGL keeps its picture only until the page is next painted.
     const copy = make("canvas", { width: this.back.width, height: this.back.height });
-    for (const layer of [this.back, this.front, this.words].filter((layer) => !layer.hidden)) copy.getContext("2d")?.drawImage(layer, 0, 0, copy.width, copy.height);
+    for (const layer of [this.back, this.front, this.words].filter((layer) => !layer.hidden))
+      copy.getContext("2d")?.drawImage(layer, 0, 0, copy.width, copy.height);
     return copy;
   }
 

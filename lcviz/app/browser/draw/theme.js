@@ -1,6 +1,13 @@
 // The colours and the size of type. The hues are Okabe and Ito's and Paul Tol's, made for colour-blind readers.
 
-const HUES = { blue: "#0072b2", orange: "#e69f00", green: "#009e73", purple: "#cc79a7", sky: "#56b4e9", red: "#d7301f" };
+const HUES = {
+  blue: "#0072b2",
+  orange: "#e69f00",
+  green: "#009e73",
+  purple: "#cc79a7",
+  sky: "#56b4e9",
+  red: "#d7301f",
+};
 const LATER_CLUSTERS = ["#d4c21c", "#a8407a", "#999933", "#7f6fd0", "#a0622d", "#44aa99", "#8d99a6"];
 
 const LIGHT = {
@@ -53,7 +60,9 @@ export class Theme {
 
   /** @param {string} name */
   lookUp(name) {
-    const [kind, text] = name.split(":"), { palette } = this, number = Number(text);
+    const [kind, text] = name.split(":"),
+      { palette } = this,
+      number = Number(text);
     if (kind === "cell") return channels(palette.cell.split(" ")[number % CELL_COLOURS]);
     if (kind === "cluster") return channels(palette.cluster[number % palette.cluster.length]);
     if (kind === "shade") return onScale(palette.shade, number);

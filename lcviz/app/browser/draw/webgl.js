@@ -43,7 +43,8 @@ let software;
 /** Whether the browser has no graphics card to draw with. */
 export function isInSoftware() {
   if (software === undefined) {
-    const gl = document.createElement("canvas").getContext("webgl"), info = gl?.getExtension("WEBGL_debug_renderer_info");
+    const gl = document.createElement("canvas").getContext("webgl"),
+      info = gl?.getExtension("WEBGL_debug_renderer_info");
     software = /swiftshader|llvmpipe|basic render/i.test(info ? gl?.getParameter(info.UNMASKED_RENDERER_WEBGL) : "");
     gl?.getExtension("WEBGL_lose_context")?.loseContext();
   }
@@ -77,7 +78,10 @@ export class Renderer {
   constructor(gl) {
     this.gl = gl;
     this.program = gl.createProgram();
-    for (const [kind, source] of /** @type {const} */ ([[gl.VERTEX_SHADER, VERTEX_SHADER], [gl.FRAGMENT_SHADER, FRAGMENT_SHADER]])) {
+    for (const [kind, source] of /** @type {const} */ ([
+      [gl.VERTEX_SHADER, VERTEX_SHADER],
+      [gl.FRAGMENT_SHADER, FRAGMENT_SHADER],
+    ])) {
       const shader = /** @type {WebGLShader} */ (gl.createShader(kind));
       gl.shaderSource(shader, source);
       gl.compileShader(shader);
@@ -86,34 +90,49 @@ export class Renderer {
     ["position", "extra", "colour"].forEach((name, index) => gl.bindAttribLocation(this.program, index, name));
     gl.linkProgram(this.program);
     gl.useProgram(this.program);
-    this.uniforms = Object.fromEntries(["camera", "turn", "mode", "pixel"].map((name) => [name, gl.getUniformLocation(this.program, name)]));
+    this.uniforms = Object.fromEntries(
+      ["camera", "turn", "mode", "pixel"].map((name) => [name, gl.getUniformLocation(this.program, name)]),
+    );
     gl.enable(gl.DEPTH_TEST);
     gl.depthFunc(gl.LEQUAL);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     // In the order of drawing: what can be seen through comes last.
-    this.batches = [[gl.TRIANGLES, 0], [gl.LINES, 1], [gl.POINTS, 2], [gl.TRIANGLES, 0]].map(([primitive, mode]) => ({ primitive, mode, vertices: new Vertices(), buffer: gl.createBuffer() }));
+    this.batches = [
+      [gl.TRIANGLES, 0],
+      [gl.LINES, 1],
+      [gl.POINTS, 2],
+      [gl.TRIANGLES, 0],
+    ].map(([primitive, mode]) => ({ primitive, mode, vertices: new Vertices(), buffer: gl.createBuffer() }));
   }
 
   /** @param {Mark[]} marks @param {number[]} stretch From the marks' coordinates to the cube's @param {Theme} theme */
   load(marks, stretch, theme) {
-    const { gl } = this, [solid, lines, dots, glass] = this.batches.map(({ vertices }) => Object.assign(vertices, { count: 0 }));
+    const { gl } = this,
+      [solid, lines, dots, glass] = this.batches.map(({ vertices }) => Object.assign(vertices, { count: 0 }));
     for (const mark of marks) {
       const rgbOf = (/** @type {number} */ index) => theme.rgb(mark.colours?.[index] ?? mark.colour ?? "ink");
-      const { alpha = 1, points = [] } = mark, extra = [(mark.size ?? 4) * theme.zoom, SYMBOLS.indexOf(mark.symbol ?? "dot"), 0];
-      for (let at = 0; at < points.length; at += 3) dots.add(points, at, extra, rgbOf(at / 3), mark.alphas?.[at / 3] ?? alpha);
+      const { alpha = 1, points = [] } = mark,
+        extra = [(mark.size ?? 4) * theme.zoom, SYMBOLS.indexOf(mark.symbol ?? "dot"), 0];
+      for (let at = 0; at < points.length; at += 3)
+        dots.add(points, at, extra, rgbOf(at / 3), mark.alphas?.[at / 3] ?? alpha);
       mark.shapes?.forEach((shape, index) => {
         const rgb = rgbOf(index);
         if (mark.kind === "lines") {
-          for (let at = 3; at < shape.length; at += 3) for (const end of [at - 3, at]) lines.add(shape, end, extra, rgb, alpha);
+          for (let at = 3; at < shape.length; at += 3)
+            for (const end of [at - 3, at]) lines.add(shape, end, extra, rgb, alpha);
           return;
         }
-        const normal = normalOf(shape).map((value, axis) => value / stretch[axis]), length = Math.hypot(...normal);
+        const normal = normalOf(shape).map((value, axis) => value / stretch[axis]),
+          length = Math.hypot(...normal);
         if (!length) return;
         const [unit, faces] = [normal.map((value) => value / length), alpha < 1 ? glass : solid];
-        for (let at = 6; at < shape.length; at += 3) for (const corner of [0, at - 3, at]) faces.add(shape, corner, unit, rgb, alpha);
+        for (let at = 6; at < shape.length; at += 3)
+          for (const corner of [0, at - 3, at]) faces.add(shape, corner, unit, rgb, alpha);
         if (!mark.edge) return;
-        const ink = theme.rgb(mark.edge), edge = rgb.map((value, i) => 0.5 * (value + ink[i]));
-        for (let at = 0; at < shape.length; at += 3) for (const end of [at, (at + 3) % shape.length]) lines.add(shape, end, extra, edge, 1);
+        const ink = theme.rgb(mark.edge),
+          edge = rgb.map((value, i) => 0.5 * (value + ink[i]));
+        for (let at = 0; at < shape.length; at += 3)
+          for (const end of [at, (at + 3) % shape.length]) lines.add(shape, end, extra, edge, 1);
       });
     }
     for (const { vertices, buffer } of this.batches) {

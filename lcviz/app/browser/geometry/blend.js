@@ -7,8 +7,11 @@ const OVERSHOOT = 0.25;
 
 /** Some of the data points, at which planes are compared. */
 const probesOf = onceEach((/** @type {Scene} */ { points, region: { dimension } }) => {
-  const count = points.length / dimension, stride = Math.max(count / MOST_PROBES, 1);
-  return Array.from({ length: Math.min(count, MOST_PROBES) }, (_, i) => pointAt(points, dimension, Math.floor(i * stride)));
+  const count = points.length / dimension,
+    stride = Math.max(count / MOST_PROBES, 1);
+  return Array.from({ length: Math.min(count, MOST_PROBES) }, (_, i) =>
+    pointAt(points, dimension, Math.floor(i * stride)),
+  );
 });
 
 /**
@@ -16,12 +19,17 @@ const probesOf = onceEach((/** @type {Scene} */ { points, region: { dimension } 
  * @param {Rows} rows @param {Scene} scene
  */
 function nearestIn(rows, scene) {
-  const probes = probesOf(scene), lowest = probes.map((probe) => lowestAt(rows, probe));
+  const probes = probesOf(scene),
+    lowest = probes.map((probe) => lowestAt(rows, probe));
   return (/** @type {Rows} */ others, /** @type {number} */ row) => {
-    let best = 0, least = Infinity;
+    let best = 0,
+      least = Infinity;
     for (let i = 0; i < probes.length; i++) {
       const lead = heightAt(others, row, probes[i]) - lowest[i].height;
-      if (lead < least) { least = lead; best = i; }
+      if (lead < least) {
+        least = lead;
+        best = i;
+      }
     }
     return { point: probes[best], row: lowest[best].row };
   };
@@ -47,12 +55,14 @@ function destinations(from, to, scene) {
   /** @type {ReturnType<typeof nearestIn> | undefined} */
   let nearest;
   for (let row = 0; row < from.ids.length; row++) {
-    let target = places.get(from.ids[row]), lift = 0;
+    let target = places.get(from.ids[row]),
+      lift = 0;
     if (target === undefined) {
       const heir = (nearest ??= nearestIn(to.rows, scene))(from.rows, row);
       target = heir.row;
       const heirBefore = ownPlaces.get(to.ids[target]);
-      const heirHeight = heirBefore === undefined ? heightAt(to.rows, target, heir.point) : heightAt(from.rows, heirBefore, heir.point);
+      const heirHeight =
+        heirBefore === undefined ? heightAt(to.rows, target, heir.point) : heightAt(from.rows, heirBefore, heir.point);
       lift = OVERSHOOT * Math.abs(heirHeight - heightAt(from.rows, row, heir.point)) + 1e-6;
       missing.push(row);
     }
@@ -66,7 +76,12 @@ function destinations(from, to, scene) {
 function journey(first, second, scene) {
   const [onward, back] = [destinations(first, second, scene), destinations(second, first, scene)];
   const count = first.ids.length + back.missing.length;
-  const [starts, ends, ids, dying] = [new Float64Array(4 * count), new Float64Array(4 * count), new Int32Array(count), new Uint8Array(count)];
+  const [starts, ends, ids, dying] = [
+    new Float64Array(4 * count),
+    new Float64Array(4 * count),
+    new Int32Array(count),
+    new Uint8Array(count),
+  ];
   starts.set(first.rows);
   ends.set(onward.rows);
   ids.set(first.ids);

@@ -7,7 +7,8 @@ const FACTORIALS = [1, 1, 2, 6];
 export function simplexIntegral(heights) {
   const sorted = [...heights].sort((a, b) => a - b);
   const drop = sorted[sorted.length - 1] - sorted[0];
-  if (drop < 1e-3) return Math.exp(sorted.reduce((sum, height) => sum + height) / sorted.length) / FACTORIALS[sorted.length - 1];
+  if (drop < 1e-3)
+    return Math.exp(sorted.reduce((sum, height) => sum + height) / sorted.length) / FACTORIALS[sorted.length - 1];
   return (simplexIntegral(sorted.slice(1)) - simplexIntegral(sorted.slice(0, -1))) / drop;
 }
 

@@ -21,7 +21,9 @@ function directions(dimension) {
 }
 
 const raysOf = onceEach((/** @type {Region} */ { dimension, axes }) =>
-  directions(dimension).map((whitened) => [0, 1, 2].map((axis) => whitened.reduce((sum, value, i) => sum + value * axes[i][axis], 0))),
+  directions(dimension).map((whitened) =>
+    [0, 1, 2].map((axis) => whitened.reduce((sum, value, i) => sum + value * axes[i][axis], 0)),
+  ),
 );
 
 /**
@@ -31,7 +33,8 @@ const raysOf = onceEach((/** @type {Region} */ { dimension, axes }) =>
 function measure(rows, region) {
   const { dimension } = region;
   const profiles = raysOf(region).map((ray) => profileAlong(rows, region.walls, region.centre, ray, 0));
-  let top = -Infinity, bottom = Infinity;
+  let top = -Infinity,
+    bottom = Infinity;
   for (const { heights } of profiles) {
     for (const height of heights) [top, bottom] = [Math.max(top, height), Math.min(bottom, height)];
   }
@@ -40,7 +43,8 @@ function measure(rows, region) {
   let total = 0;
   for (const { knots, heights } of profiles) {
     for (let i = 1; i < knots.length; i++) {
-      const drop = top - heights[i - 1], fall = heights[i - 1] - heights[i];
+      const drop = top - heights[i - 1],
+        fall = heights[i - 1] - heights[i];
       if (drop > depth && fall >= 0) continue;
       const reach = fall > 0 ? Math.min(1, (depth - drop) / fall) : 1;
       const steps = Math.min(Math.ceil((STEPS[dimension] * Math.abs(fall) * reach) / depth) || 1, 4 * STEPS[dimension]);
@@ -68,7 +72,9 @@ function measure(rows, region) {
 
 /** @typedef {ReturnType<typeof measure>} Levels */
 
-const measured = onceEach((/** @type {Region} */ region) => onceEach((/** @type {Rows} */ rows) => measure(rows, region)));
+const measured = onceEach((/** @type {Region} */ region) =>
+  onceEach((/** @type {Rows} */ rows) => measure(rows, region)),
+);
 
 /** @param {Rows} rows @param {Region} region */
 export const levelsOf = (rows, region) => measured(region)(rows);

@@ -29,15 +29,26 @@ export function profileAlong(rows, walls, origin, direction, from = -Infinity) {
   const ends = chord(walls, origin, direction, from);
   if (!ends) return { knots: [], heights: [], rows: [] };
   const count = rows.length / 4;
-  if (order.length < count) [slopes, starts, order] = [new Float64Array(count), new Float64Array(count), new Int32Array(count)];
+  if (order.length < count)
+    [slopes, starts, order] = [new Float64Array(count), new Float64Array(count), new Int32Array(count)];
   const [low, high] = ends;
-  let first = 0, last = 0, atLow = Infinity, atHigh = Infinity;
+  let first = 0,
+    last = 0,
+    atLow = Infinity,
+    atHigh = Infinity;
   for (let row = 0, at = 0; row < count; row++, at += 4) {
     const slope = (slopes[row] = rows[at] * direction[0] + rows[at + 1] * direction[1] + rows[at + 2] * direction[2]);
-    const start = (starts[row] = rows[at] * origin[0] + rows[at + 1] * origin[1] + rows[at + 2] * origin[2] + rows[at + 3]);
+    const start = (starts[row] =
+      rows[at] * origin[0] + rows[at + 1] * origin[1] + rows[at + 2] * origin[2] + rows[at + 3]);
     order[row] = row;
-    if (start + slope * low < atLow) { atLow = start + slope * low; first = row; }
-    if (start + slope * high < atHigh) { atHigh = start + slope * high; last = row; }
+    if (start + slope * low < atLow) {
+      atLow = start + slope * low;
+      first = row;
+    }
+    if (start + slope * high < atHigh) {
+      atHigh = start + slope * high;
+      last = row;
+    }
   }
   const profile = { knots: [low], heights: [atLow], rows: [first] };
   addKnots(profile, first, last, count, high);
@@ -55,14 +66,19 @@ function addKnots(profile, left, right, count, end) {
   const crossing = (starts[right] - starts[left]) / (slopes[left] - slopes[right]);
   const t = Math.min(Math.max(crossing, profile.knots[profile.knots.length - 1]), end);
   const height = Math.min(starts[left] + slopes[left] * t, starts[right] + slopes[right] * t);
-  let below = 0, middle = -1, lowest = Infinity;
+  let below = 0,
+    middle = -1,
+    lowest = Infinity;
   for (let place = 0; place < count; place++) {
     const row = order[place];
     const value = starts[row] + slopes[row] * t;
     if (value > height - 1e-9) continue;
     order[place] = order[below];
     order[below++] = row;
-    if (value < lowest) { lowest = value; middle = row; }
+    if (value < lowest) {
+      lowest = value;
+      middle = row;
+    }
   }
   if (below) {
     addKnots(profile, left, middle, below, t);
@@ -77,7 +93,8 @@ function addKnots(profile, left, right, count, end) {
 /** The integral of exp(height - shift) over t. @param {Profile} profile */
 export function profileMass({ knots, heights }, shift = 0) {
   let mass = 0;
-  for (let i = 1; i < knots.length; i++) mass += (knots[i] - knots[i - 1]) * simplexIntegral([heights[i - 1] - shift, heights[i] - shift]);
+  for (let i = 1; i < knots.length; i++)
+    mass += (knots[i] - knots[i - 1]) * simplexIntegral([heights[i - 1] - shift, heights[i] - shift]);
   return mass;
 }
 
@@ -93,7 +110,10 @@ export function profileAt({ knots, heights }, t) {
 export function profileAbove({ knots, heights }, level) {
   const inside = knots.flatMap((knot, i) => {
     const share = (level - heights[i]) / (heights[i + 1] - heights[i]);
-    return [...(heights[i] >= level ? [knot] : []), ...(share > 0 && share < 1 ? [knot + share * (knots[i + 1] - knot)] : [])];
+    return [
+      ...(heights[i] >= level ? [knot] : []),
+      ...(share > 0 && share < 1 ? [knot + share * (knots[i + 1] - knot)] : []),
+    ];
   });
   return inside.length ? [inside[0], inside[inside.length - 1]] : [];
 }

@@ -28,7 +28,9 @@ export function lowestAt(rows, point) {
 export function restrict(rows, origin, first, second) {
   const flat = new Float64Array(rows.length);
   for (let at = 0; at < rows.length; at += 4) {
-    const x = rows[at], y = rows[at + 1], z = rows[at + 2];
+    const x = rows[at],
+      y = rows[at + 1],
+      z = rows[at + 2];
     flat[at] = x * first[0] + y * first[1] + z * first[2];
     flat[at + 1] = x * second[0] + y * second[1] + z * second[2];
     flat[at + 3] = x * origin[0] + y * origin[1] + z * origin[2] + rows[at + 3];

@@ -6,19 +6,35 @@
  * @param {number[]} polygon @param {Rows} rows @param {Numbers} floor
  */
 export function clipPolygon(polygon, rows, floor = [0, 0, 0, 0], own = 0) {
-  const floorX = floor[0], floorY = floor[1], floorConstant = floor[3];
-  let x = 0, y = 0, halfX = 0, halfY = 0, isMeasured = false;
+  const floorX = floor[0],
+    floorY = floor[1],
+    floorConstant = floor[3];
+  let x = 0,
+    y = 0,
+    halfX = 0,
+    halfY = 0,
+    isMeasured = false;
   for (let at = 0; at < rows.length && polygon.length; at += 4) {
     if (!isMeasured) {
-      let left = Infinity, right = -Infinity, bottom = Infinity, top = -Infinity;
+      let left = Infinity,
+        right = -Infinity,
+        bottom = Infinity,
+        top = -Infinity;
       for (let i = 0; i < polygon.length; i += 2) {
-        left = Math.min(left, polygon[i]); right = Math.max(right, polygon[i]);
-        bottom = Math.min(bottom, polygon[i + 1]); top = Math.max(top, polygon[i + 1]);
+        left = Math.min(left, polygon[i]);
+        right = Math.max(right, polygon[i]);
+        bottom = Math.min(bottom, polygon[i + 1]);
+        top = Math.max(top, polygon[i + 1]);
       }
-      x = (left + right) / 2; y = (bottom + top) / 2; halfX = right - x; halfY = top - y;
+      x = (left + right) / 2;
+      y = (bottom + top) / 2;
+      halfX = right - x;
+      halfY = top - y;
       isMeasured = true;
     }
-    const a = rows[at] - floorX, b = rows[at + 1] - floorY, c = rows[at + 3] - floorConstant;
+    const a = rows[at] - floorX,
+      b = rows[at + 1] - floorY,
+      c = rows[at + 3] - floorConstant;
     // Nearly every cut misses the bounding box.
     if (a * x + b * y + c > Math.abs(a) * halfX + Math.abs(b) * halfY) continue;
     if (a === 0 && b === 0 && c === 0 && at < 4 * own) return [];
@@ -35,16 +51,21 @@ function cut(polygon, a, b, c) {
   while (i < polygon.length && a * polygon[i] + b * polygon[i + 1] + c >= 0) i += 2;
   if (i === polygon.length) return polygon;
   const kept = [];
-  let lastX = polygon[polygon.length - 2], lastY = polygon[polygon.length - 1];
+  let lastX = polygon[polygon.length - 2],
+    lastY = polygon[polygon.length - 1];
   let last = a * lastX + b * lastY + c;
   for (i = 0; i < polygon.length; i += 2) {
-    const x = polygon[i], y = polygon[i + 1], value = a * x + b * y + c;
+    const x = polygon[i],
+      y = polygon[i + 1],
+      value = a * x + b * y + c;
     if (value < 0 !== last < 0) {
       const share = last / (last - value);
       kept.push(lastX + share * (x - lastX), lastY + share * (y - lastY));
     }
     if (value >= 0) kept.push(x, y);
-    lastX = x; lastY = y; last = value;
+    lastX = x;
+    lastY = y;
+    last = value;
   }
   return kept;
 }

@@ -6,19 +6,28 @@ import { polygonCells } from "./polygon.js";
 export function box(low, high) {
   return [0, 1, 2].flatMap((axis) =>
     [low, high].map((side) =>
-      [[low, low], [high, low], [high, high], [low, high]].flatMap((others) =>
-        [0, 1, 2].map((each) => (each === axis ? side : others[(each - axis + 2) % 3])[each]),
-      ),
+      [
+        [low, low],
+        [high, low],
+        [high, high],
+        [low, high],
+      ].flatMap((others) => [0, 1, 2].map((each) => (each === axis ? side : others[(each - axis + 2) % 3])[each])),
     ),
   );
 }
 
 /** As `clipPolygon` does in the plane. @param {number[][]} faces @param {Rows} rows @param {Numbers} floor */
 export function clipPolyhedron(faces, rows, floor = [0, 0, 0, 0], own = 0) {
-  const floorX = floor[0], floorY = floor[1], floorZ = floor[2], floorConstant = floor[3];
+  const floorX = floor[0],
+    floorY = floor[1],
+    floorZ = floor[2],
+    floorConstant = floor[3];
   let bounds = boundsOf(faces);
   for (let at = 0; at < rows.length && faces.length; at += 4) {
-    const a = rows[at] - floorX, b = rows[at + 1] - floorY, c = rows[at + 2] - floorZ, d = rows[at + 3] - floorConstant;
+    const a = rows[at] - floorX,
+      b = rows[at + 1] - floorY,
+      c = rows[at + 2] - floorZ,
+      d = rows[at + 3] - floorConstant;
     const reach = Math.abs(a) * bounds[3] + Math.abs(b) * bounds[4] + Math.abs(c) * bounds[5];
     if (a * bounds[0] + b * bounds[1] + c * bounds[2] + d > reach) continue;
     if (reach === 0 && d === 0 && at < 4 * own) return [];
@@ -31,10 +40,17 @@ export function clipPolyhedron(faces, rows, floor = [0, 0, 0, 0], own = 0) {
 
 /** The centre of the bounding box, and half its sides. @param {number[][]} faces */
 function boundsOf(faces) {
-  let x0 = Infinity, y0 = Infinity, z0 = Infinity, x1 = -Infinity, y1 = -Infinity, z1 = -Infinity;
+  let x0 = Infinity,
+    y0 = Infinity,
+    z0 = Infinity,
+    x1 = -Infinity,
+    y1 = -Infinity,
+    z1 = -Infinity;
   for (const face of faces) {
     for (let i = 0; i < face.length; i += 3) {
-      const x = face[i], y = face[i + 1], z = face[i + 2];
+      const x = face[i],
+        y = face[i + 1],
+        z = face[i + 2];
       if (x < x0) x0 = x;
       if (x > x1) x1 = x;
       if (y < y0) y0 = y;
@@ -84,25 +100,33 @@ function cut(faces, a, b, c, d, slack) {
 function inOrder(rim, normal) {
   const sizes = normal.map(Math.abs);
   const steepest = sizes.indexOf(Math.max(sizes[0], sizes[1], sizes[2]));
-  const u = (steepest + 1) % 3, v = (steepest + 2) % 3, middle = middleOf(rim, 3);
+  const u = (steepest + 1) % 3,
+    v = (steepest + 2) % 3,
+    middle = middleOf(rim, 3);
   const turns = [];
-  for (let at = 0; at < rim.length; at += 3) turns.push({ at, angle: Math.atan2(rim[at + v] - middle[v], rim[at + u] - middle[u]) });
+  for (let at = 0; at < rim.length; at += 3)
+    turns.push({ at, angle: Math.atan2(rim[at + v] - middle[v], rim[at + u] - middle[u]) });
   turns.sort((first, second) => first.angle - second.angle);
   const face = [];
   for (let i = 0; i < turns.length; i++) {
-    if (!i || turns[i].angle - turns[i - 1].angle > 1e-9) face.push(rim[turns[i].at], rim[turns[i].at + 1], rim[turns[i].at + 2]);
+    if (!i || turns[i].angle - turns[i - 1].angle > 1e-9)
+      face.push(rim[turns[i].at], rim[turns[i].at + 1], rim[turns[i].at + 2]);
   }
   return face;
 }
 
 /** Where in a polyhedron one plane is the lowest. @param {number[][]} faces @param {Rows} rows @param {number} row */
-export const polyhedronCell = (faces, rows, row) => clipPolyhedron(faces, rows, rows.subarray(4 * row, 4 * row + 4), row);
+export const polyhedronCell = (faces, rows, row) =>
+  clipPolyhedron(faces, rows, rows.subarray(4 * row, 4 * row + 4), row);
 
 /** Twice the area of a face, as a vector at right angles to it. @param {Numbers} face */
 export function normalOf(face) {
   const normal = [0, 0, 0];
   for (let i = 0, j = face.length - 3; i < face.length; j = i, i += 3) {
-    const part = cross([face[j] - face[0], face[j + 1] - face[1], face[j + 2] - face[2]], [face[i] - face[0], face[i + 1] - face[1], face[i + 2] - face[2]]);
+    const part = cross(
+      [face[j] - face[0], face[j + 1] - face[1], face[j + 2] - face[2]],
+      [face[i] - face[0], face[i + 1] - face[1], face[i + 2] - face[2]],
+    );
     for (let axis = 0; axis < 3; axis++) normal[axis] += part[axis];
   }
   return normal;
@@ -117,11 +141,15 @@ export function surfaceCells(faces, rows) {
     const chosen = contenders(rows, origin, corners);
     const few = new Float64Array(4 * chosen.length);
     chosen.forEach((row, place) => few.set(rows.subarray(4 * row, 4 * row + 4), 4 * place));
-    const outline = corners.flatMap((corner) => [dot(minus(corner, origin), first), dot(minus(corner, origin), second)]);
+    const outline = corners.flatMap((corner) => [
+      dot(minus(corner, origin), first),
+      dot(minus(corner, origin), second),
+    ]);
     return polygonCells(outline, restrict(few, origin, first, second)).map((cell) => {
       const lifted = [];
       for (let i = 0; i < cell.corners.length; i += 2) {
-        for (let axis = 0; axis < 3; axis++) lifted.push(origin[axis] + cell.corners[i] * first[axis] + cell.corners[i + 1] * second[axis]);
+        for (let axis = 0; axis < 3; axis++)
+          lifted.push(origin[axis] + cell.corners[i] * first[axis] + cell.corners[i + 1] * second[axis]);
       }
       return { row: chosen[cell.row], corners: lifted };
     });

@@ -29,7 +29,8 @@ export function addressBar(goTo) {
   return (/** @type {string} */ query) => {
     clearTimeout(timer);
     timer = setTimeout(() => {
-      const values = new URLSearchParams(query), place = `tab=${values.get("tab")}&lesson=${values.get("lesson") ?? ""}`;
+      const values = new URLSearchParams(query),
+        place = `tab=${values.get("tab")}&lesson=${values.get("lesson") ?? ""}`;
       // Another tab or lesson is a place to go back to. A changed setting is not.
       const isNewPlace = history.state?.place !== undefined && history.state.place !== place;
       history[isNewPlace ? "pushState" : "replaceState"]({ place }, "", linkTo(query));

@@ -6,6 +6,11 @@ const PING_MS = 10_000;
 const PATIENCE_MS = 6000;
 const RETRY_MS = 1500;
 
+const arrivals = new EventTarget();
+
+/** To be called whenever the server sends a component anything. */
+export const noteArrival = () => arrivals.dispatchEvent(new Event("arrival"));
+
 /** @param {Channel} channel @param {HTMLElement} notice */
 export function watchConnection(channel, notice) {
   let [isClosed, isLeaving, isProbing, pingedAt] = [false, false, false, 0];
@@ -22,7 +27,11 @@ export function watchConnection(channel, notice) {
     isProbing = true;
     notice.textContent = "The connection to the server is lost. Reconnecting… What has arrived still plays.";
     while (isClosed || pingedAt) {
-      const answer = await fetch(servedFile("icon.svg"), { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() => null);
+      const answer = await fetch(servedFile("icon.svg"), {
+        method: "HEAD",
+        cache: "no-store",
+        signal: AbortSignal.timeout(PATIENCE_MS),
+      }).catch(() => null);
       // A server that was only busy or suspended now answers the ping too. A random wait spreads out a whole class.
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS * (isClosed ? Math.random() + 0.2 : 2)));
       if (answer && answer.status < 500 && (isClosed || pingedAt)) return location.reload();
@@ -31,7 +40,8 @@ export function watchConnection(channel, notice) {
     isProbing = false;
   }
 
-  channel.onMessage(() => (pingedAt = 0));
+  // On a busy server the answer to a ping waits behind a run's frames, so anything that arrives is a sign of life.
+  arrivals.addEventListener("arrival", () => (pingedAt = 0));
   channel.document.on_event("connection_lost", () => ((isClosed = true), probe()));
   setInterval(() => document.hidden || ping(), PING_MS);
   for (const event of ["online", "offline"]) addEventListener(event, ping);

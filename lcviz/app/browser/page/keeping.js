@@ -1,6 +1,7 @@
 // What this browser tab keeps across a reload. No other tab or visitor has its key.
 
 const LIFETIME_MS = 12 * 3600 * 1000; // A page cannot tell a reload from a closed tab, so files expire instead.
+export const EXPIRY_CHECK_MS = 60_000;
 
 /** Storage may be switched off or full, and then nothing is kept. @param {string} name @param {unknown} value */
 export function keep(name, value) {
@@ -27,7 +28,8 @@ function inStore(ask) {
     opening.onupgradeneeded = () => opening.result.createObjectStore("files");
     opening.onerror = reject;
     opening.onsuccess = () => {
-      const transaction = opening.result.transaction("files", "readwrite"), request = ask(transaction.objectStore("files"));
+      const transaction = opening.result.transaction("files", "readwrite"),
+        request = ask(transaction.objectStore("files"));
       transaction.oncomplete = () => resolve(request.result);
       transaction.onabort = reject;
       opening.result.close();
@@ -50,6 +52,7 @@ export async function keptFile(name) {
   return found ? new File([found.bytes], found.name) : null;
 }
 
+/** A browser deletes nothing by itself, so every open page does it for all tabs. */
 export const dropOldFiles = () => inStore((store) => store.delete(IDBKeyRange.upperBound([Date.now() - LIFETIME_MS])));
 
 /** Whether this page was loaded again, with a file to bring back. */

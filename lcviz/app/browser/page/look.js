@@ -5,7 +5,12 @@ const YEAR = 365 * 24 * 3600;
 
 export function restoreTheme() {
   const kept = document.cookie.match(/lcviz-look=([\w-]*)/)?.[1].split("-") ?? [];
-  useTheme(new Theme(kept.includes("dark") || new URLSearchParams(location.search).get("theme") === "dark", kept.includes("large")));
+  useTheme(
+    new Theme(
+      kept.includes("dark") || new URLSearchParams(location.search).get("theme") === "dark",
+      kept.includes("large"),
+    ),
+  );
 }
 
 /** @param {{ dark?: boolean, large?: boolean }} changes */

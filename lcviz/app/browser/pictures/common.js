@@ -11,13 +11,15 @@ const MOST_MOVING_PLANES = 1200;
 const MOST_MOVING_POLYHEDRA = 700; // Of a large sample, whose solver is still taking up the processor
 
 /** @param {Scene} scene */
-const mostMoving = ({ count, points, region }) => (region.dimension === 3 && 3 * count > points.length ? MOST_MOVING_POLYHEDRA : MOST_MOVING_PLANES);
+const mostMoving = ({ count, points, region }) =>
+  region.dimension === 3 && 3 * count > points.length ? MOST_MOVING_POLYHEDRA : MOST_MOVING_PLANES;
 
 /** @param {number} share */
 export const percent = (share) => `${Math.round(100 * share)}%`;
 
 /** @param {number} drawn @param {number} total @param {string} things @returns {KeyEntry[]} */
-export const subsetNote = (drawn, total, things) => (drawn < total ? [{ text: `drawing ${grouped(drawn)} of ${grouped(total)} ${things}` }] : []);
+export const subsetNote = (drawn, total, things) =>
+  drawn < total ? [{ text: `drawing ${grouped(drawn)} of ${grouped(total)} ${things}` }] : [];
 
 /**
  * The density that a frame has under this name, on its way to the next frame's. `planes` give its cells, and `rows`
@@ -32,7 +34,9 @@ export function densityAt(scene, { frame, next, share, moving }, pick, most = mo
   const planes = blend(surface.planes, onward?.planes, share, scene, limit);
   const region = surface.region ?? scene.region;
   const { rows } = (planes === surface.planes && surface.tent) || planes;
-  const notes = surface.simplices ? [] : subsetNote(Math.min(surface.planes.ids.length, limit), surface.count, "hyperplanes");
+  const notes = surface.simplices
+    ? []
+    : subsetNote(Math.min(surface.planes.ids.length, limit), surface.count, "hyperplanes");
   return { surface, planes, rows, region, notes, levels: () => levelsOf(rows, region) };
 }
 
@@ -46,7 +50,9 @@ export const planeColour = ({ ids, dying }, row) => (dying[row] ? "red" : cellCo
 
 /** @param {Density} density @returns {KeyEntry[]} */
 export function cellKey({ surface, region, notes }) {
-  const text = surface.simplices ? `one ${["", "segment", "triangle", "tetrahedron"][region.dimension]}` : "one cell per hyperplane";
+  const text = surface.simplices
+    ? `one ${["", "segment", "triangle", "tetrahedron"][region.dimension]}`
+    : "one cell per hyperplane";
   const drawn = surface.simplices ? subsetNote(surface.simplices.ids.length, surface.count, "simplices") : notes;
   return [{ text, symbol: "patch", colours: ["cell:0", "cell:1", "cell:2"] }, ...drawn];
 }
@@ -54,7 +60,9 @@ export function cellKey({ surface, region, notes }) {
 /** @type {KeyEntry} */
 export const DYING = { text: "about to be pruned", symbol: "cross", colours: ["red"] };
 
-const deaths = onceEach((/** @type {Scene} */ scene) => onceEach((/** @type {Planes} */ planes) => dyingPlaces(planes, scene)));
+const deaths = onceEach((/** @type {Scene} */ scene) =>
+  onceEach((/** @type {Planes} */ planes) => dyingPlaces(planes, scene)),
+);
 
 /** @param {Scene} scene @param {Density} density */
 export const deathsOf = (scene, { surface }) => deaths(scene)(surface.planes);
@@ -74,12 +82,15 @@ export function planeTip(scene, { rows, ids }, row, integrate) {
 /** One of the data's coordinates, with room on either side as shares of its extent. @param {Scene} scene @param {number} axis @returns {Axis} */
 export function dataAxis({ names, origin, scale, region: { low, high } }, axis, before = 0.04, after = before) {
   const extent = high[axis] - low[axis];
-  const range = [low[axis] - before * extent, high[axis] + after * extent].map((end) => origin[axis] + scale[axis] * end);
+  const range = [low[axis] - before * extent, high[axis] + after * extent].map(
+    (end) => origin[axis] + scale[axis] * end,
+  );
   return { label: names[axis], range, origin: origin[axis], scale: scale[axis] };
 }
 
 /** The smaller, the more there are. @param {Scene} scene */
-export const dotSize = ({ points, region }) => Math.min(6, Math.max(2.4, 14 * (points.length / region.dimension) ** -0.22));
+export const dotSize = ({ points, region }) =>
+  Math.min(6, Math.max(2.4, 14 * (points.length / region.dimension) ** -0.22));
 
 /** @param {Scene} scene @returns {KeyEntry[]} */
 export const dataKey = ({ points, region, count }) => [
@@ -94,7 +105,8 @@ export const nodeKey = ({ nodes, nodeCount }, dimension = 1) => [
 ];
 
 /** @param {number} from @param {number} to @param {number} count */
-export const spaced = (from, to, count) => Array.from({ length: count }, (_, i) => from + ((to - from) * i) / (count - 1));
+export const spaced = (from, to, count) =>
+  Array.from({ length: count }, (_, i) => from + ((to - from) * i) / (count - 1));
 
 /** @typedef {{ panel: Panel, key: KeyEntry[] }} Part */
 

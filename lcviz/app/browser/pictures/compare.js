@@ -18,48 +18,89 @@ const NEGLIGIBLE = 1e-3;
 
 /** @type {Draw} */
 export function drawCompare(scene, instant, chosen) {
-  const { dimension } = scene.region, /** @type {string[]} */ methods = scene.methods;
+  const { dimension } = scene.region,
+    /** @type {string[]} */ methods = scene.methods;
   const most = dimension === 3 && chosen.spread ? MOST_LOOSE_CELLS : undefined;
   const densities = methods.map((method) => densityAt(scene, instant, (frame) => frame[method], most));
   const isShaded = chosen.view === "density";
-  const options = { ...chosen, link: "compare", contours: isShaded, peak: isShaded && dimension === 2 ? Math.max(...densities.map(peakOf)) : undefined };
+  const options = {
+    ...chosen,
+    link: "compare",
+    contours: isShaded,
+    peak: isShaded && dimension === 2 ? Math.max(...densities.map(peakOf)) : undefined,
+  };
   const parts = densities.map((density, i) => {
     const part = [isShaded ? densityPanel : logPanel, mapPanel, solidPanel][dimension - 1](scene, density, options);
-    const status = instant.frame?.finished.includes(methods[i]) ? "finished" : instant.frame && !density ? "starting" : "";
+    const status = instant.frame?.finished.includes(methods[i])
+      ? "finished"
+      : instant.frame && !density
+        ? "starting"
+        : "";
     part.panel.heading = `<b style="border-color: var(--${scene.colours[i]})">${methods[i][0].toUpperCase()}${methods[i].slice(1)}</b> ${status}`;
     return part;
   });
-  const tents = methods.map((method) => /** @type {Surface | undefined} */ (instant.frame?.[method])).map((surface) => (surface?.tent ?? surface?.planes)?.rows);
-  const difference = (dimension === 1 ? differenceCurves : differenceMap)(scene, tents, tents[methods.indexOf("triangulated")], options);
+  const tents = methods
+    .map((method) => /** @type {Surface | undefined} */ (instant.frame?.[method]))
+    .map((surface) => (surface?.tent ?? surface?.planes)?.rows);
+  const difference = (dimension === 1 ? differenceCurves : differenceMap)(
+    scene,
+    tents,
+    tents[methods.indexOf("triangulated")],
+    options,
+  );
   difference.panel.heading = "<b>Difference</b> from triangulated";
   return together([...parts, difference]);
 }
 
 /** @param {Scene} scene @param {(Rows | undefined)[]} tents @param {Rows | undefined} exact @returns {Part} */
 function differenceCurves(scene, tents, exact) {
-  const { region } = scene, places = spaced(region.low[0], region.high[0], CURVE_POINTS).slice(1, -1);
+  const { region } = scene,
+    places = spaced(region.low[0], region.high[0], CURVE_POINTS).slice(1, -1);
   /** @param {Rows} rows */
   const values = (rows, profile = profileOf(rows, region)) => places.map((x) => Math.exp(profileAt(profile, x)));
   const base = exact ? values(exact) : [];
   const gaps = tents.map((rows) => (rows && exact ? values(rows).map((value, i) => value - base[i]) : []));
-  const most = 2 ** Math.ceil(Math.log2(Math.max(...gaps.flat().map(Math.abs), NEGLIGIBLE * Math.exp(scene.logCeiling))));
+  const most =
+    2 ** Math.ceil(Math.log2(Math.max(...gaps.flat().map(Math.abs), NEGLIGIBLE * Math.exp(scene.logCeiling))));
   const shapes = gaps.map((gap) => gap.flatMap((value, i) => [places[i], value]));
-  return { panel: { axes: [dataAxis(scene, 0), { label: "difference", range: [-most, most] }], marks: [{ kind: "lines", shapes, colours: scene.colours, width: 2 }], link: "compare" }, key: [] };
+  return {
+    panel: {
+      axes: [dataAxis(scene, 0), { label: "difference", range: [-most, most] }],
+      marks: [{ kind: "lines", shapes, colours: scene.colours, width: 2 }],
+      link: "compare",
+    },
+    key: [],
+  };
 }
 
 /** The last map, which serves until the next step. */
-let last = { inputs: /** @type {unknown[]} */ ([]), image: make("canvas"), most: 0 };
+let last = {
+  inputs: /** @type {unknown[]} */ ([]),
+  image: /** @type {HTMLCanvasElement | undefined} */ (undefined),
+  most: 0,
+};
 
 /** The sparse density less the triangulated one. @param {Scene} scene @param {(Rows | undefined)[]} tents @param {Rows | undefined} exact @param {Options} options @returns {Part} */
 function differenceMap(scene, tents, exact, options) {
-  const { region } = scene, { shown, flatten } = sheetOf(region, options.axis, options.cut), sparse = tents[scene.methods.indexOf("sparse")];
+  const { region } = scene,
+    { shown, flatten } = sheetOf(region, options.axis, options.cut),
+    sparse = tents[scene.methods.indexOf("sparse")];
   /** @type {Part} */
-  const part = { panel: { axes: shown.map((axis) => dataAxis(scene, axis)), marks: [], link: region.dimension === 2 ? "compare" : undefined }, key: [] };
+  const part = {
+    panel: {
+      axes: shown.map((axis) => dataAxis(scene, axis)),
+      marks: [],
+      link: region.dimension === 2 ? "compare" : undefined,
+    },
+    key: [],
+  };
   if (region.dimension === 3) part.key.push({ text: `difference at ${slicePlace(scene, options)}` });
   if (!sparse || !exact) return part;
   const inputs = [sparse, exact, options.axis, options.cut, page.theme];
   if (inputs.some((input, i) => input !== last.inputs[i])) {
-    const [xs, ys] = shown.map((axis) => spaced(region.low[axis], region.high[axis], 2 * PIXELS + 1).filter((_, i) => i % 2));
+    const [xs, ys] = shown.map((axis) =>
+      spaced(region.low[axis], region.high[axis], 2 * PIXELS + 1).filter((_, i) => i % 2),
+    );
     const walls = flatten(region.walls);
     const [ours, theirs] = [sparse, exact].map(flatten).map((rows) =>
       [...ys].reverse().flatMap((y) => {
@@ -67,16 +108,41 @@ function differenceMap(scene, tents, exact, options) {
         return xs.map((x) => Math.exp(profileAt(profile, x)));
       }),
     );
-    const most = ours.reduce((largest, value, i) => Math.max(largest, Math.abs(value - theirs[i]), NEGLIGIBLE * value), 1e-300);
-    const pixels = new ImageData(PIXELS, PIXELS), image = make("canvas", { width: PIXELS, height: PIXELS });
-    ours.forEach((value, i) => theirs[i] && pixels.data.set([...page.theme.rgb(`difference:${(0.5 + (value - theirs[i]) / (2 * most)).toFixed(2)}`), 255], 4 * i));
+    const most = ours.reduce(
+      (largest, value, i) => Math.max(largest, Math.abs(value - theirs[i]), NEGLIGIBLE * value),
+      1e-300,
+    );
+    const pixels = new ImageData(PIXELS, PIXELS),
+      image = make("canvas", { width: PIXELS, height: PIXELS });
+    ours.forEach(
+      (value, i) =>
+        theirs[i] &&
+        pixels.data.set(
+          [...page.theme.rgb(`difference:${(0.5 + (value - theirs[i]) / (2 * most)).toFixed(2)}`), 255],
+          4 * i,
+        ),
+    );
     image.getContext("2d")?.putImageData(pixels, 0, 0);
     last = { inputs, image, most };
   }
   part.panel.marks.push(
-    { kind: "image", image: last.image, points: [region.low, region.high].flatMap((corner) => shown.map((axis) => corner[axis])) },
-    { kind: "polygons", shapes: [sheetOf(region, options.axis, options.cut).outline], alpha: 0, edge: "muted", width: 0.5 },
+    {
+      kind: "image",
+      image: last.image,
+      points: [region.low, region.high].flatMap((corner) => shown.map((axis) => corner[axis])),
+    },
+    {
+      kind: "polygons",
+      shapes: [sheetOf(region, options.axis, options.cut).outline],
+      alpha: 0,
+      edge: "muted",
+      width: 0.5,
+    },
   );
-  part.key.push({ text: `sparse density lower to higher, by up to ${brief(last.most, 2)}`, symbol: "scale", colours: spaced(0, 1, 5).map((share) => `difference:${share}`) });
+  part.key.push({
+    text: `sparse density lower to higher, by up to ${brief(last.most, 2)}`,
+    symbol: "scale",
+    colours: spaced(0, 1, 5).map((share) => `difference:${share}`),
+  });
   return part;
 }

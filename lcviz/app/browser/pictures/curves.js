@@ -24,10 +24,21 @@ export function drawProgress(frames, index, curves) {
     const room = Math.max(0.08 * (high - low), counts ? 1 : 0.05);
     /** @type {Axis[]} */
     const axes = [
-      { label: place && place === curves.length - 1 ? "step" : "", range: [0.55, 1.2 * last], log: true, ticks: [1, 10, 100, 1000, 10_000] },
+      {
+        label: place && place === curves.length - 1 ? "step" : "",
+        range: [0.55, 1.2 * last],
+        log: true,
+        ticks: [1, 10, 100, 1000, 10_000],
+      },
       { label: "", range: [counts ? 0 : low - room, high + room] },
     ];
-    return { axes, marks: curve(all, index + 1, "accent"), heading: `<small>${title}</small>`, label: title, fixed: true };
+    return {
+      axes,
+      marks: curve(all, index + 1, "accent"),
+      heading: `<small>${title}</small>`,
+      label: title,
+      fixed: true,
+    };
   });
   return { panels, key: [], stacked: true };
 }
@@ -40,9 +51,14 @@ export function drawProgress(frames, index, curves) {
 export function drawRace(frames, index, scene) {
   const /** @type {string[]} */ methods = scene.methods;
   /** The seconds, the log-likelihood and the frame, of each lap. */
-  const laps = methods.map((method) => frames.flatMap(({ laps }, i) => (laps[method] && laps[method][0] !== frames[i - 1]?.laps[method]?.[0] ? [[...laps[method], i]] : [])));
+  const laps = methods.map((method) =>
+    frames.flatMap(({ laps }, i) =>
+      laps[method] && laps[method][0] !== frames[i - 1]?.laps[method]?.[0] ? [[...laps[method], i]] : [],
+    ),
+  );
   const [times, values] = [0, 1].map((part) => laps.flat().map((lap) => lap[part]));
-  const best = values.length ? Math.max(...values) : 0, span = Math.min(Math.max(best - Math.min(...values), LEAST_SPAN), Math.max(20, scene.count / 20));
+  const best = values.length ? Math.max(...values) : 0,
+    span = Math.min(Math.max(best - Math.min(...values), LEAST_SPAN), Math.max(20, scene.count / 20));
   const end = 1.5 * Math.max(frames.at(-1)?.seconds ?? 10, 0.01);
   // A proof stays true, so each bracket runs on until the next.
   const brackets = frames.slice(0, index + 1).filter(({ bracket }) => bracket);
@@ -50,10 +66,22 @@ export function drawRace(frames, index, scene) {
     const [until, top] = [brackets[i + 1]?.seconds ?? end, Math.min(upper, best + span)];
     return [seconds, lower, until, lower, until, top, seconds, top];
   });
-  const marks = laps.flatMap((own, i) => curve(own.map((lap) => lap.slice(0, 2)), own.filter((lap) => lap[2] <= index).length, scene.colours[i]));
+  const marks = laps.flatMap((own, i) =>
+    curve(
+      own.map((lap) => lap.slice(0, 2)),
+      own.filter((lap) => lap[2] <= index).length,
+      scene.colours[i],
+    ),
+  );
   /** @type {Axis[]} */
   const axes = [
-    { label: "the solver's own processor time", range: [0.8 * Math.min(...times, 0.01), end], log: true, ticks: TIMES, format: "seconds" },
+    {
+      label: "the solver's own processor time",
+      range: [0.8 * Math.min(...times, 0.01), end],
+      log: true,
+      ticks: TIMES,
+      format: "seconds",
+    },
     { label: "log-likelihood", range: [best - span, best + 0.3 * span], format: values.length ? undefined : "none" },
   ];
   return {

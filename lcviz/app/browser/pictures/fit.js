@@ -6,11 +6,20 @@ import { MOST_LOOSE_CELLS, solidPanel, tentPanel } from "./space.js";
 
 /** `options.result` holds what is drawn only over the last step: the smoothed estimate, a band, and a direction. @type {Draw} */
 export function drawFit(scene, instant, chosen) {
-  const { frame } = instant, { dimension } = scene.region, result = (instant.atEnd && chosen.result) || {};
+  const { frame } = instant,
+    { dimension } = scene.region,
+    result = (instant.atEnd && chosen.result) || {};
   const isLoose = dimension === 3 && chosen.view === "cells" && chosen.spread > 0;
   const density = densityAt(scene, instant, (each) => each.surface, isLoose ? MOST_LOOSE_CELLS : undefined);
   const smoothed = densityAt(scene, instant, () => result.smoothed) ?? undefined;
-  const options = { link: "fit", ...chosen, smoothed, band: result.band, pruning: frame?.pruning, nodes: chosen.nodes && frame?.nodes && frame };
+  const options = {
+    link: "fit",
+    ...chosen,
+    smoothed,
+    band: result.band,
+    pruning: frame?.pruning,
+    nodes: chosen.nodes && frame?.nodes && frame,
+  };
   const shown = (chosen.view === "density" && smoothed) || density;
   if (dimension === 1) {
     const parts = [densityPanel(scene, smoothed ?? density, options), logPanel(scene, density, options)];
@@ -31,7 +40,9 @@ export function addDirection({ origin, scale, region: { dimension, low, high } }
   const middle = direction.through.map((value, axis) => (value - origin[axis]) / scale[axis]);
   const step = direction.along.map((value, axis) => (panel.square ? value / scale[axis] : value * scale[axis]));
   const ends = [-1, 1].flatMap((side) => {
-    const reach = Math.min(...step.map((value, axis) => Math.abs(((side * value > 0 ? high : low)[axis] - middle[axis]) / value)));
+    const reach = Math.min(
+      ...step.map((value, axis) => Math.abs(((side * value > 0 ? high : low)[axis] - middle[axis]) / value)),
+    );
     return middle.map((value, axis) => value + side * reach * step[axis]);
   });
   panel.marks.push({ kind: "lines", shapes: [ends], colour: "red", width: 3, dashed: true });
@@ -41,7 +52,15 @@ export function addDirection({ origin, scale, region: { dimension, low, high } }
 /** The triangulated solver's answer beside the sparse solver's run. @type {Draw} */
 export function drawPair(scene, instant, chosen) {
   const options = { ...chosen, pruning: instant.frame?.pruning };
-  const picture = together(["exact", "surface"].map((name) => mapPanel(scene, densityAt(scene, instant, (frame) => frame[name]), options)));
+  const picture = together(
+    ["exact", "surface"].map((name) =>
+      mapPanel(
+        scene,
+        densityAt(scene, instant, (frame) => frame[name]),
+        options,
+      ),
+    ),
+  );
   picture.panels.forEach((panel, i) => (panel.heading = `<b>${["Triangles", "Hyperplanes"][i]}</b>`));
   return picture;
 }

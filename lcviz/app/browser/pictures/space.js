@@ -4,7 +4,20 @@ import { heightAt, lowestAt, middleOf, pointAt, pointsOf } from "../geometry/pla
 import { polygonAbove, polygonCells } from "../geometry/polygon.js";
 import { clipPolyhedron, polyhedronCell, surfaceCells } from "../geometry/polyhedron.js";
 import { outlineOf, positionIn, solidBelow, solidOf } from "../geometry/regions.js";
-import { cellColour, cellKey, dataAxis, dataKey, deathsOf, dotSize, DYING, nodeKey, percent, planeColour, planeTip, PROBABILITIES } from "./common.js";
+import {
+  cellColour,
+  cellKey,
+  dataAxis,
+  dataKey,
+  deathsOf,
+  dotSize,
+  DYING,
+  nodeKey,
+  percent,
+  planeColour,
+  planeTip,
+  PROBABILITIES,
+} from "./common.js";
 
 /** @typedef {import("./common.js").Density} Density */
 /** @typedef {import("./common.js").Part} Part */
@@ -13,8 +26,17 @@ import { cellColour, cellKey, dataAxis, dataKey, deathsOf, dotSize, DYING, nodeK
 export const MOST_LOOSE_CELLS = 250;
 const MOST_SHRINKING = 0.7;
 const MOST_POLES = 200; // More would be a wall.
-const SURFACES = [{ colour: "blue", alpha: 1 }, { colour: "sky", alpha: 0.22 }, { colour: "green", alpha: 0.08 }];
-const TETRAHEDRON = [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]];
+const SURFACES = [
+  { colour: "blue", alpha: 1 },
+  { colour: "sky", alpha: 0.22 },
+  { colour: "green", alpha: 0.08 },
+];
+const TETRAHEDRON = [
+  [0, 1, 2],
+  [0, 1, 3],
+  [0, 2, 3],
+  [1, 2, 3],
+];
 
 /** The faces of the smallest set that holds a share of the mass. A uniform density has only its hull. @param {Density} density @param {number} share */
 export function levelSolid({ rows, region, levels }, share) {
@@ -28,12 +50,17 @@ export function solidPanel(scene, density, options) {
   const key = marks.length ? dataKey(scene) : [];
   if (density && options.view === "density") {
     for (const [i, share] of density.levels().isFlat ? [/** @type {const} */ ([1, 1])] : PROBABILITIES.entries()) {
-      const text = `holds ${percent(share)}${options.smoothed ? " of the smoothed estimate" : ""}`, { colour, alpha } = SURFACES[i];
+      const text = `holds ${percent(share)}${options.smoothed ? " of the smoothed estimate" : ""}`,
+        { colour, alpha } = SURFACES[i];
       marks.push({ kind: "polygons", shapes: levelSolid(density, share), colour, alpha });
       key.push({ text, symbol: "patch", colours: [colour], alpha: alpha + 0.2 });
     }
   } else if (density) {
-    marks.push(density.surface.simplices ? tetrahedra(density.surface.simplices, density.region, options) : polyhedra(scene, density, options));
+    marks.push(
+      density.surface.simplices
+        ? tetrahedra(density.surface.simplices, density.region, options)
+        : polyhedra(scene, density, options),
+    );
     key.push(...cellKey(density));
     if (options.pruning) {
       marks.push({ kind: "dots", symbol: "cross", points: deathsOf(scene, density).flat(), size: 11, colour: "red" });
@@ -49,22 +76,29 @@ export function solidPanel(scene, density, options) {
 
 /** The axes never move, so pulling the cells apart shrinks each towards its own middle. @param {number[][]} faces @param {number} spread */
 function shrunk(faces, spread) {
-  const middle = middleOf(faces.flat(), 3), size = 1 - MOST_SHRINKING * spread;
+  const middle = middleOf(faces.flat(), 3),
+    size = 1 - MOST_SHRINKING * spread;
   return faces.map((face) => face.map((value, i) => middle[i % 3] + size * (value - middle[i % 3])));
 }
 
 /** @param {Scene} scene @param {Density} density @param {Options} options @returns {Mark} */
 function polyhedra(scene, { planes, region }, { axis, cut, spread }) {
-  const { rows } = planes, solid = solidBelow(region, axis, cut);
+  const { rows } = planes,
+    solid = solidBelow(region, axis, cut);
   const found = spread
-    ? Array.from(planes.ids.keys()).flatMap((row) => shrunk(polyhedronCell(solid, rows, row), spread).map((corners) => ({ row, corners })))
+    ? Array.from(planes.ids.keys()).flatMap((row) =>
+        shrunk(polyhedronCell(solid, rows, row), spread).map((corners) => ({ row, corners })),
+      )
     : surfaceCells(solid, rows);
   return {
     kind: "polygons",
     shapes: found.map(({ corners }) => corners),
     colours: found.map(({ row }) => planeColour(planes, row)),
     edge: "muted",
-    tip: (i) => planeTip(scene, planes, found[i].row, (shift) => cellMass(polyhedronCell(solidOf(region), rows, found[i].row), 3, rows, found[i].row, shift)),
+    tip: (i) =>
+      planeTip(scene, planes, found[i].row, (shift) =>
+        cellMass(polyhedronCell(solidOf(region), rows, found[i].row), 3, rows, found[i].row, shift),
+      ),
   };
 }
 
@@ -83,37 +117,63 @@ function tetrahedra({ corners, ids }, region, { axis, cut, spread }) {
     }
   });
   const seen = [...faces.values()];
-  return { kind: "polygons", shapes: seen.map(({ face }) => face), colours: seen.map(({ id }) => cellColour(id)), edge: "muted" };
+  return {
+    kind: "polygons",
+    shapes: seen.map(({ face }) => face),
+    colours: seen.map(({ id }) => cellColour(id)),
+    edge: "muted",
+  };
 }
 
 /** Each cell is lifted to its plane, over the data on the floor. @param {Scene} scene @param {Density | null} density @param {Options} options @returns {Part} */
 export function tentPanel(scene, density, options) {
   const { logFloor, region } = scene;
   /** @param {Numbers} points @param {(point: number[]) => number} height */
-  const lifted = (points, height = () => logFloor) => pointsOf(points, 2).flatMap((point) => [point[0], point[1], height(point)]);
+  const lifted = (points, height = () => logFloor) =>
+    pointsOf(points, 2).flatMap((point) => [point[0], point[1], height(point)]);
   /** @type {Mark[]} */
-  const marks = options.points || !density ? [{ kind: "dots", points: lifted(scene.points), size: dotSize(scene) }] : [];
+  const marks =
+    options.points || !density ? [{ kind: "dots", points: lifted(scene.points), size: dotSize(scene) }] : [];
   const key = marks.length ? dataKey(scene) : [];
   let ceiling = scene.logCeiling - 0.5;
   if (density) {
-    const { planes, planes: { rows }, levels } = density, found = polygonCells(outlineOf(region), rows);
+    const {
+        planes,
+        planes: { rows },
+        levels,
+      } = density,
+      found = polygonCells(outlineOf(region), rows);
     marks.push({
       kind: "polygons",
       shapes: found.map(({ row, corners }) => lifted(corners, (point) => heightAt(rows, row, point))),
       colours: found.map(({ row }) => planeColour(planes, row)),
       edge: "muted",
-      tip: (i) => planeTip(scene, planes, found[i].row, (shift) => cellMass([found[i].corners], 2, rows, found[i].row, shift)),
+      tip: (i) =>
+        planeTip(scene, planes, found[i].row, (shift) => cellMass([found[i].corners], 2, rows, found[i].row, shift)),
     });
     key.push(...cellKey(density));
     ceiling += Math.max(Math.ceil(levels().top - ceiling), 0);
     if (options.points && scene.count <= MOST_POLES) {
-      const shapes = pointsOf(scene.points, 2).map(([x, y]) => [x, y, logFloor, x, y, lowestAt(rows, [x, y, 0]).height]);
+      const shapes = pointsOf(scene.points, 2).map(([x, y]) => [
+        x,
+        y,
+        logFloor,
+        x,
+        y,
+        lowestAt(rows, [x, y, 0]).height,
+      ]);
       marks.push({ kind: "lines", shapes, colour: "muted" });
       key.push({ text: "pole", symbol: "line", colours: ["muted"] });
     }
     if (options.contours && !levels().isFlat) {
-      const outlines = PROBABILITIES.map((share) => polygonAbove(outlineOf(region), density.rows, levels().level(share)));
-      marks.push({ kind: "lines", shapes: outlines.map((corners) => lifted([...corners, ...corners.slice(0, 2)])), colour: "accent" });
+      const outlines = PROBABILITIES.map((share) =>
+        polygonAbove(outlineOf(region), density.rows, levels().level(share)),
+      );
+      marks.push({
+        kind: "lines",
+        shapes: outlines.map((corners) => lifted([...corners, ...corners.slice(0, 2)])),
+        colour: "accent",
+      });
       key.push({ text: "contours that hold 50%, 90% and 99%", symbol: "line", colours: ["accent"] });
     }
   }

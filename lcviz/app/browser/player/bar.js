@@ -10,7 +10,11 @@ const ICONS = {
   step: "M7 6h2v12H7zm4 0v12l8-6z",
   finish: "M17 6h2v12h-2zm-6 0v12l6-6zM4 6v12l7-6z",
 };
-const WAITS = new Map([["compiling", "compiling…"], ["waiting", "waiting for a turn…"], ["running", "starting…"]]);
+const WAITS = new Map([
+  ["compiling", "compiling…"],
+  ["waiting", "waiting for a turn…"],
+  ["running", "starting…"],
+]);
 // These need the keys themselves. Buttons and tabs do too, but only if the keyboard put the focus there.
 const TYPING = "input:not([type=checkbox], [type=radio]), textarea, select, dialog *, .handle, .board";
 const PRESSING = "button, a, input, summary";
@@ -40,12 +44,37 @@ export function playerBar(player, solver, ask, signal) {
     ["finish", "Skip to the result", "End", () => player.goTo(Infinity)],
   ];
   const primary = make("button", { className: "primary", title: "Play or pause (Space)", onclick: toggle });
-  const buttons = moves.map(([name, label, key, onclick]) => make("button", { className: `round ${name}`, ariaLabel: label, title: `${label} (${key})`, innerHTML: icon(ICONS[name]), onclick }));
+  const buttons = moves.map(([name, label, key, onclick]) =>
+    make("button", {
+      className: `round ${name}`,
+      ariaLabel: label,
+      title: `${label} (${key})`,
+      innerHTML: icon(ICONS[name]),
+      onclick,
+    }),
+  );
   const slider = make("input", { type: "range", min: 0, max: 1, step: "any", ariaLabel: "Position in the run" });
   const counter = make("span", { className: "counter" });
-  const stop = make("button", { title: "Stop the solver and keep its best result so far", onclick: () => ask("stop") }, "Stop");
-  const speed = make("select", { ariaLabel: "Speed", title: "Speed" }, ...SPEEDS.map((value) => make("option", { value, selected: value === player.speed }, `${value}×`)));
-  const bar = make("div", { className: "player", role: "group", ariaLabel: "Player" }, primary, ...buttons, slider, counter, stop, speed);
+  const stop = make(
+    "button",
+    { title: "Stop the solver and keep its best result so far", onclick: () => ask("stop") },
+    "Stop",
+  );
+  const speed = make(
+    "select",
+    { ariaLabel: "Speed", title: "Speed" },
+    ...SPEEDS.map((value) => make("option", { value, selected: value === player.speed }, `${value}×`)),
+  );
+  const bar = make(
+    "div",
+    { className: "player", role: "group", ariaLabel: "Player" },
+    primary,
+    ...buttons,
+    slider,
+    counter,
+    stop,
+    speed,
+  );
   let isDragging = false;
   slider.oninput = () => player.seek(slider.valueAsNumber);
   slider.onpointerdown = () => (isDragging = true);
@@ -55,23 +84,30 @@ export function playerBar(player, solver, ask, signal) {
     if (isFocusedByPointer) speed.blur();
   };
 
-  addEventListener("keydown", (event) => {
-    const target = /** @type {HTMLElement} */ (event.composedPath()[0]);
-    const action = event.key === " " ? toggle : moves.find((move) => move[2] === event.key)?.[3];
-    if (!action || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey || !bar.offsetParent) return;
-    const isOurs = target === slider || (bar.contains(target) && target !== speed && event.key !== " ");
-    if (!isOurs && (target.matches(TYPING) || (target.matches(PRESSING) && !isFocusedByPointer))) return;
-    if (!isOurs) target.blur();
-    event.preventDefault();
-    event.stopPropagation();
-    action();
-  }, { capture: true, signal });
+  addEventListener(
+    "keydown",
+    (event) => {
+      const target = /** @type {HTMLElement} */ (event.composedPath()[0]);
+      const action = event.key === " " ? toggle : moves.find((move) => move[2] === event.key)?.[3];
+      if (!action || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey || !bar.offsetParent) return;
+      const isOurs = target === slider || (bar.contains(target) && target !== speed && event.key !== " ");
+      if (!isOurs && (target.matches(TYPING) || (target.matches(PRESSING) && !isFocusedByPointer))) return;
+      if (!isOurs) target.blur();
+      event.preventDefault();
+      event.stopPropagation();
+      action();
+    },
+    { capture: true, signal },
+  );
 
   function show() {
-    const { status = "", progress, start } = solver(), frame = player.frames[player.index];
+    const { status = "", progress, start } = solver(),
+      frame = player.frames[player.index];
     const label = start || (player.playing ? "Pause" : player.atEnd ? "Replay" : "Play");
     setHtml(primary, icon(ICONS[player.playing ? "pause" : "play"]) + label);
-    const place = frame && (frame.clock ?? `step ${grouped(frame.step)} of ${grouped(player.lastStep)}${player.complete ? "" : "…"}`);
+    const place =
+      frame &&
+      (frame.clock ?? `step ${grouped(frame.step)} of ${grouped(player.lastStep)}${player.complete ? "" : "…"}`);
     const wait = status === "compiling" && progress ? `compiling, ${progress}…` : WAITS.get(status);
     const text = (status === "waiting" && frame === player.frames.at(-1) ? null : place) ?? wait ?? "";
     if (counter.textContent !== text) slider.ariaValueText = counter.textContent = text;

@@ -51,7 +51,11 @@ class Studio {
     const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { willReadFrequently: true }));
     context.fillStyle = this.theme.named.paper;
     context.fillRect(0, 0, canvas.width, canvas.height);
-    Object.assign(context, { font: `${14 * this.theme.zoom}px ${FONT}`, fillStyle: this.theme.named.ink, textAlign: "center" });
+    Object.assign(context, {
+      font: `${14 * this.theme.zoom}px ${FONT}`,
+      fillStyle: this.theme.named.ink,
+      textAlign: "center",
+    });
     for (const { panel, title, x, y, width, height } of this.layout()) {
       context.drawImage(panel.snapshot(), x, y, width, height);
       context.fillText(title, x + width / 2, y - 4, width);
@@ -80,20 +84,32 @@ class Studio {
  * @returns {Promise<Blob>}
  */
 export async function exportPicture(screen, format, report, signal) {
-  const { player } = screen, isStill = format === "png" || format === "svg";
+  const { player } = screen,
+    isStill = format === "png" || format === "svg";
   const parent = /** @type {HTMLElement} */ (screen.figure.element.parentElement);
-  const studio = await new Studio(parent, isStill ? STILL : MOVIE, format === "svg").open(screen.pictureAt(player.instantAt(player.position, false)));
-  const canvas = make("canvas", studio.size), length = player.secondsTo(player.lastStep), seconds = Math.min(length / player.speed, LONGEST_SECONDS);
+  const studio = await new Studio(parent, isStill ? STILL : MOVIE, format === "svg").open(
+    screen.pictureAt(player.instantAt(player.position, false)),
+  );
+  const canvas = make("canvas", studio.size),
+    length = player.secondsTo(player.lastStep),
+    seconds = Math.min(length / player.speed, LONGEST_SECONDS);
   /** @param {number} share Of the run's time */
   function paintAt(share) {
     signal.throwIfAborted();
     const instant = player.instantAt(share < 1 ? player.stepAfter(share * length) : Infinity, true);
     studio.show(screen.pictureAt(instant));
-    return studio.paint(canvas, instant.frame?.clock ?? `step ${instant.frame?.step}${instant.frame?.caption ? `: ${instant.frame.caption}` : ""}`);
+    return studio.paint(
+      canvas,
+      instant.frame?.clock ??
+        `step ${instant.frame?.step}${instant.frame?.caption ? `: ${instant.frame.caption}` : ""}`,
+    );
   }
   try {
     if (format === "svg") return new Blob([studio.svg()], { type: "image/svg+xml" });
-    if (format === "png") return await new Promise((resolve) => studio.paint().canvas.toBlob((blob) => resolve(/** @type {Blob} */ (blob))));
+    if (format === "png")
+      return await new Promise((resolve) =>
+        studio.paint().canvas.toBlob((blob) => resolve(/** @type {Blob} */ (blob))),
+      );
     return await (format === "gif" ? recordGif : recordVideo)(paintAt, seconds, report);
   } finally {
     studio.close();
@@ -120,7 +136,9 @@ async function recordVideo(paintAt, seconds, report) {
   if (!mimeType) throw new Error("This browser cannot record video. Save a GIF instead.");
   const recorder = new MediaRecorder(paintAt(0).canvas.captureStream(30), { mimeType, videoBitsPerSecond: 4e6 });
   /** @type {Promise<Blob>} */
-  const recorded = new Promise((resolve) => (recorder.ondataavailable = ({ data }) => resolve(new Blob([data], { type: mimeType }))));
+  const recorded = new Promise(
+    (resolve) => (recorder.ondataavailable = ({ data }) => resolve(new Blob([data], { type: mimeType }))),
+  );
   const began = performance.now();
   recorder.start();
   try {

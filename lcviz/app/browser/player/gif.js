@@ -14,14 +14,18 @@ export class GifWriter {
         for (let i = 0; i < 4; i++) sums[bin + i] += i < 3 ? data[at + i] : 1;
       }
     }
-    const bins = Array.from({ length: 2 ** 15 }, (_, bin) => 4 * bin).sort((a, b) => sums[b + 3] - sums[a + 3]).slice(0, UNCHANGED);
+    const bins = Array.from({ length: 2 ** 15 }, (_, bin) => 4 * bin)
+      .sort((a, b) => sums[b + 3] - sums[a + 3])
+      .slice(0, UNCHANGED);
     this.palette = bins.map((bin) => [0, 1, 2].map((i) => Math.round(sums[bin + i] / (sums[bin + 3] || 1))));
     this.nearest = new Int16Array(2 ** 15).fill(-1);
     const { width, height } = samples[0];
     this.size = [...word(width), ...word(height)];
     this.last = new Int16Array(width * height).fill(-1);
     const loop = [0x21, 0xff, 11, ...ascii("NETSCAPE2.0"), 3, 1, 0, 0, 0];
-    this.parts = [Uint8Array.from([...ascii("GIF89a"), ...this.size, 0xf7, 0, 0, ...this.palette.flat(), 0, 0, 0, ...loop])];
+    this.parts = [
+      Uint8Array.from([...ascii("GIF89a"), ...this.size, 0xf7, 0, 0, ...this.palette.flat(), 0, 0, 0, ...loop]),
+    ];
   }
 
   /** @param {ImageData} image @param {number} seconds */
@@ -30,15 +34,19 @@ export class GifWriter {
     for (let i = 0; i < indices.length; i++) {
       const bin = coarse(data, 4 * i);
       if (this.nearest[bin] < 0) {
-        const distances = this.palette.map((rgb) => Math.hypot(...rgb.map((value, channel) => value - data[4 * i + channel])));
+        const distances = this.palette.map((rgb) =>
+          Math.hypot(...rgb.map((value, channel) => value - data[4 * i + channel])),
+        );
         this.nearest[bin] = distances.indexOf(Math.min(...distances));
       }
       indices[i] = this.nearest[bin] === this.last[i] ? UNCHANGED : this.nearest[bin];
       this.last[i] = this.nearest[bin];
     }
     const control = [0x21, 0xf9, 4, 0b101, ...word(Math.round(100 * seconds)), UNCHANGED, 0];
-    const bytes = [...control, 0x2c, 0, 0, 0, 0, ...this.size, 0, 8], codes = compress(indices);
-    for (let at = 0; at < codes.length; at += 255) bytes.push(Math.min(codes.length - at, 255), ...codes.slice(at, at + 255));
+    const bytes = [...control, 0x2c, 0, 0, 0, 0, ...this.size, 0, 8],
+      codes = compress(indices);
+    for (let at = 0; at < codes.length; at += 255)
+      bytes.push(Math.min(codes.length - at, 255), ...codes.slice(at, at + 255));
     bytes.push(0);
     this.parts.push(Uint8Array.from(bytes));
   }

@@ -59,7 +59,8 @@ export class Player extends EventTarget {
 
   /** What is to be drawn at a position. While paused, that is always a true step. @returns {Instant} */
   instantAt(position = this.gliding ?? this.position, moving = this.playing || this.gliding !== null) {
-    const index = this.indexAt(position), [frame = null, next = null] = this.frames.slice(index, index + 2);
+    const index = this.indexAt(position),
+      [frame = null, next = null] = this.frames.slice(index, index + 2);
     const share = moving && frame && next && !calm?.matches ? (position - frame.step) / (next.step - frame.step) : 0;
     const isFollowing = position > this.lastStep && !this.complete;
     return { frame, next, share, moving: (moving && next !== null) || isFollowing, atEnd: this.complete && !next };
@@ -84,7 +85,11 @@ export class Player extends EventTarget {
 
   /** From here, or again from the start if this is the end. */
   play() {
-    Object.assign(this, { position: this.atEnd ? 0 : Math.min(this.position, this.lastStep), playing: true, gliding: null });
+    Object.assign(this, {
+      position: this.atEnd ? 0 : Math.min(this.position, this.lastStep),
+      playing: true,
+      gliding: null,
+    });
     this.startTicking();
   }
 
@@ -108,7 +113,12 @@ export class Player extends EventTarget {
   step(direction) {
     const [from, to] = [this.frames[this.index], this.frames[this.index + direction]];
     if (!to) return this.pause();
-    Object.assign(this, { position: to.step, playing: false, gliding: calm?.matches ? null : from.step, glideRate: (to.step - from.step) / GLIDE_SECONDS });
+    Object.assign(this, {
+      position: to.step,
+      playing: false,
+      gliding: calm?.matches ? null : from.step,
+      glideRate: (to.step - from.step) / GLIDE_SECONDS,
+    });
     this.startTicking();
   }
 
@@ -120,7 +130,8 @@ export class Player extends EventTarget {
 
   /** @param {number} time */
   tick(time) {
-    const seconds = Math.min(Math.max(time - (this.lastTick ?? time), 0) / 1000, LONGEST_TICK_SECONDS), before = this.gliding ?? this.position;
+    const seconds = Math.min(Math.max(time - (this.lastTick ?? time), 0) / 1000, LONGEST_TICK_SECONDS),
+      before = this.gliding ?? this.position;
     this.lastTick = time;
     this.advance(seconds);
     if (this.playing || this.gliding !== null) requestAnimationFrame((next) => this.tick(next));

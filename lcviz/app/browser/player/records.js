@@ -7,13 +7,16 @@ const ARRAYS = { f4: Float32Array, f8: Float64Array, i4: Int32Array, i1: Int8Arr
 export function unpack(buffer) {
   const records = [];
   for (let at = 0; at < buffer.byteLength; ) {
-    const [textLength, bodyLength] = new Uint32Array(buffer, at, 2), body = at + 8 + textLength;
+    const [textLength, bodyLength] = new Uint32Array(buffer, at, 2),
+      body = at + 8 + textLength;
     const text = new TextDecoder().decode(new Uint8Array(buffer, at + 8, textLength));
-    records.push(JSON.parse(text, (name, value) => {
-      if (value?.$array) return new ARRAYS[value.$array[0]](buffer, body + value.$array[1], value.$array[2]);
-      if (value?.$rows) return widened(value.$rows, value.width);
-      return name === "dying" && value === null ? new Uint8Array(0) : value;
-    }));
+    records.push(
+      JSON.parse(text, (name, value) => {
+        if (value?.$array) return new ARRAYS[value.$array[0]](buffer, body + value.$array[1], value.$array[2]);
+        if (value?.$rows) return widened(value.$rows, value.width);
+        return name === "dying" && value === null ? new Uint8Array(0) : value;
+      }),
+    );
     at = body + bodyLength;
   }
   return records;
@@ -22,6 +25,7 @@ export function unpack(buffer) {
 /** Affine functions travel with only as many numbers as the dimension needs. @param {Numbers} packed @param {number} width */
 function widened(packed, width) {
   const rows = new Float64Array((4 * packed.length) / width);
-  for (let i = 0; i < packed.length; i++) rows[4 * Math.floor(i / width) + (i % width === width - 1 ? 3 : i % width)] = packed[i];
+  for (let i = 0; i < packed.length; i++)
+    rows[4 * Math.floor(i / width) + (i % width === width - 1 ? 3 : i % width)] = packed[i];
   return rows;
 }

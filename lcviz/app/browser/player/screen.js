@@ -26,7 +26,8 @@ export class Screen {
   }
 
   draw() {
-    const { scene } = this.player, instant = this.player.instantAt();
+    const { scene } = this.player,
+      instant = this.player.instantAt();
     // The next frame matters only on the way to it.
     const inputs = [scene, instant.frame, instant.share, instant.moving, instant.atEnd, this.options, page.theme];
     if (!scene || !this.options.picture || inputs.every((input, i) => input === this.drawn[i])) return;

@@ -14,6 +14,7 @@ from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_
 from lcviz_core.solvers.sparse.merging import merge_planes
 from lcviz_core.solvers.sparse.splitting import split_planes
 from tests import twins
+from tests.references import slow_if_large
 
 
 def problem(dimension, gamma, node_count=9000):
@@ -37,7 +38,7 @@ def evaluate(objective, planes, **options):
     return value, objective.sums.gradient[: len(planes), : planes.shape[1] + 1].astype(float)
 
 
-@pytest.mark.parametrize("dimension", range(1, 7))
+@pytest.mark.parametrize("dimension", slow_if_large(range(1, 7)))
 @pytest.mark.parametrize("gamma", [1.0, 1e-3])
 def test_screened_kernel_matches_every_plane_at_every_site(dimension, gamma):
     planes, sites, objective = problem(dimension, gamma)

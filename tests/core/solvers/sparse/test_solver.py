@@ -17,7 +17,7 @@ from tests import references, twins
 QUICK = [name for name in references.NAMES if name[0] <= "3" or name.endswith("-100")]
 
 
-@pytest.mark.parametrize("name", QUICK)
+@pytest.mark.parametrize("name", references.slow_if_large(QUICK))
 def test_it_is_never_below_fmlogcondens_and_has_mass_one(name):
     points, weights = references.read(name)
     fit = LogConcaveDensity("sparse").fit(points, sample_weight=weights)
@@ -114,7 +114,7 @@ def test_it_is_typically_within_a_tenth_of_a_nat_of_the_exact_value_and_always_w
     assert max(gaps.values()) <= 0.25 and np.mean(list(gaps.values())) <= 0.1, gaps
 
 
-@pytest.mark.parametrize("name", ["4d-normal-100", "5d-normal-100"])
+@pytest.mark.parametrize("name", references.slow_if_large(["4d-normal-100", "5d-normal-100"]))
 def test_a_small_sample_in_many_dimensions_ends_at_the_optimum(name):
     assert LogConcaveDensity().fit(references.read(name)[0]).log_likelihood_ > references.exact_value(name) - 0.02
 

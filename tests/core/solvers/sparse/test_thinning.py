@@ -7,6 +7,7 @@ from lcviz import LogConcaveDensity
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.solvers.sparse.thinning import count_ties, thin_planes
 from tests.benchmarks import families
+from tests.references import slow_if_large
 
 
 def first_step(points, **settings):
@@ -39,7 +40,7 @@ def test_a_curved_start_keeps_its_planes_however_many_tie():
     np.testing.assert_array_equal(thin_planes(planes, sample, 0.1, 100), thin_planes(planes, sample, 0.1, math.inf))
 
 
-@pytest.mark.parametrize("dimension", [3, 6])
+@pytest.mark.parametrize("dimension", slow_if_large([3, 6]))
 def test_planes_that_all_but_coincide_are_thinned_without_a_first_grid(dimension):
     random = np.random.default_rng(0)
     sample = prepare_sample(random.standard_normal((50, dimension)))

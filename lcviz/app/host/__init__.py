@@ -1,0 +1,1 @@
+"""What the app needs of its server, and Panel, Bokeh and Tornado have no setting for."""

@@ -1,0 +1,105 @@
+"""A short pass through the app in Firefox and in WebKit, which is Safari's engine. Selenium drives both."""
+
+import contextlib
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from selenium import webdriver
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.ui import WebDriverWait
+
+from tests.browser import harness
+from tests.browser.files import groups_csv
+
+# WebDriver's own search does not enter shadow roots.
+FIND = """const [selector, text, isHidden] = arguments;
+const within = (root) => [...root.querySelectorAll("*")].flatMap((each) =>
+    [...(each.matches(selector) ? [each] : []), ...(each.shadowRoot ? within(each.shadowRoot) : [])]);
+const words = (each) => `${each.textContent} ${each.ariaLabel}`;
+return within(document).find((each) => (isHidden || each.getClientRects().length) && words(each).includes(text));"""
+WATCH = """window.problems = [];
+addEventListener("error", (event) => problems.push(event.message));
+addEventListener("unhandledrejection", (event) => problems.push(String(event.reason)));
+Object.defineProperty(navigator, "clipboard", { value: undefined });  // As over plain HTTP
+const address = URL.createObjectURL;
+URL.createObjectURL = (blob) => address((window.saved = blob));"""
+SAVED = "saved.arrayBuffer().then((buffer) => arguments[0]([...new Uint8Array(buffer)]))"
+
+
+@contextlib.contextmanager
+def firefox(folder):
+    options = webdriver.FirefoxOptions()
+    options.binary_location = harness.needed("Firefox", "firefox-esr", "firefox")
+    options.add_argument("--headless")
+    options.set_preference("browser.download.folderList", 2)
+    options.set_preference("browser.download.dir", str(folder))
+    # Without a geckodriver on PATH, Selenium fetches one.
+    with webdriver.Firefox(options, webdriver.FirefoxService(shutil.which("geckodriver"))) as driver:
+        yield driver
+
+
+@contextlib.contextmanager
+def webkit(folder):
+    driver_path, screen = harness.needed("WebKit's driver", "WebKitWebDriver"), harness.needed("Xvfb", "Xvfb")
+    options = webdriver.WebKitGTKOptions()
+    options.binary_location = str(next(Path("/usr/lib").glob("*/webkit2gtk-*/MiniBrowser")))
+    options.add_argument("--automation")
+    command = [screen, "-displayfd", "1", "-screen", "0", "1366x900x24", "-nolisten", "tcp"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as display:
+        try:
+            environment = os.environ | {"DISPLAY": f":{display.stdout.readline().strip()}", "HOME": str(folder)}
+            with webdriver.WebKitGTK(options, webdriver.WebKitGTKService(driver_path, env=environment)) as driver:
+                yield driver
+        finally:
+            display.terminate()
+
+
+@pytest.mark.parametrize("start", [firefox, webkit])
+def test_it_loads_plays_takes_a_file_saves_a_picture_and_copies_a_link(start, server, tmp_path, monkeypatch):
+    monkeypatch.setenv("SE_AVOID_STATS", "true")
+    with start(tmp_path) as driver:
+        waiting = WebDriverWait(driver, harness.PATIENCE_MS / 1000, poll_frequency=0.1)
+
+        def find(selector, text="", is_hidden=False):
+            return waiting.until(lambda _: driver.execute_script(FIND, selector, text, is_hidden), f"No {text!r}")
+
+        def press(text):
+            find("button, [role=tab]", text).click()
+
+        driver.set_window_size(1366, 860)
+        driver.get(server.url + "?size=30")
+        driver.execute_script(WATCH)
+        find("div, p", "A first guess")
+        driver.execute_script(
+            "arguments[0].value = 4; arguments[0].dispatchEvent(new Event('change'))", find("select", "Speed")
+        )
+        press("Play")
+        find("dt", "exact log-likelihood")
+
+        press("Copy link")
+        find("button", "Copied")
+        driver.execute_script("document.body.append(Object.assign(document.createElement('textarea'), {id: 'pad'}))")
+        (pad := find("#pad")).send_keys(Keys.CONTROL, "v")
+        waiting.until(lambda _: pad.get_property("value"))
+        assert pad.get_property("value") == f"{server.url}?tab=fit&generator=normal&dimension=2&size=30&seed=0"
+
+        press("Save")
+        press("PNG")
+        waiting.until(lambda _: driver.execute_script("return window.saved?.type === 'image/png'"))
+        (tmp_path / "saved.png").write_bytes(bytes(driver.execute_async_script(SAVED)))
+        assert (np.ptp(np.asarray(Image.open(tmp_path / "saved.png").convert("RGB")), axis=2) > 15).mean() > 0.1
+
+        (tmp_path / "groups.csv").write_bytes(groups_csv())
+        find("input[type=file]", is_hidden=True).send_keys(str(tmp_path / "groups.csv"))
+        find(".card.status", "groups.csv")
+        press("Cluster")
+        find("select", "Auto: 3")
+        press("Learn")
+        find(".formula .katex-html")
+        find(".key", "estimate from 500 points")
+        assert driver.execute_script("return problems") == []

@@ -1,0 +1,17 @@
+"""Runs the tests of the browser's scripts that need no browser. `npm test` does the same."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+from tests.browser.harness import needed
+from tests.scripts.cases import all_cases
+
+
+def test_under_node(tmp_path):
+    (tmp_path / "cases.json").write_text(all_cases())
+    command = [needed("Node.js", "node"), "--test", "--test-reporter=tap", *Path(__file__).parent.glob("*.test.js")]
+    environment = os.environ | {"LCVIZ_CASES": str(tmp_path / "cases.json")}
+    run = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8")
+    assert run.returncode == 0 and re.search(r"# pass [1-9]", run.stdout), run.stdout + run.stderr
