@@ -17,15 +17,18 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-IS_INTEL_MAC = (platform.system(), platform.machine()) == ("Darwin", "x86_64")
 PYTEST = ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup", "--no-loadscope-reorder"]
 COMMANDS = {"app": (".", ["lcviz", "serve"]), "test": (".[dev]", PYTEST)}
+
+
+def is_intel_mac() -> bool:
+    return (platform.system(), platform.machine()) == ("Darwin", "x86_64")
 
 
 def install(requirement: str) -> None:
     """Does nothing if this was installed from the present pyproject.toml and constraints.txt."""
     # The pinned numba is not built for Intel Macs, and other packages may have to stay behind with it.
-    is_pinned = not (os.environ.get("LCVIZ_UNPINNED") or IS_INTEL_MAC)
+    is_pinned = not (os.environ.get("LCVIZ_UNPINNED") or is_intel_mac())
     versions = ["--constraint", "constraints.txt"] if is_pinned else ["--upgrade"]
     arguments = ["pip", "install", "--quiet", "--editable", requirement, *versions]
     files = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
@@ -46,7 +49,7 @@ def install(requirement: str) -> None:
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is run by whatever Python the user has)
         sys.exit("lcviz needs Python 3.11 or newer.")
-    if IS_INTEL_MAC and sys.version_info >= (3, 14):
+    if is_intel_mac() and sys.version_info >= (3, 14):
         sys.exit("On an Intel Mac lcviz needs Python 3.11 to 3.13, because numba is not built for later ones there.")
     if len(sys.argv) < 2 or sys.argv[1] not in COMMANDS:
         sys.exit(__doc__)

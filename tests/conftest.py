@@ -13,7 +13,8 @@ def pytest_collection_modifyitems(config, items):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
         items[:] = [item for item in items if not item.get_closest_marker("slow")]
     # A file's tests share their fits, and all browser tests one server. Those take longest, so they begin first.
-    items.sort(key=lambda item: item.path.parent.name != "browser")
+    # Beside them come tests that need no kernels, so that two processes do not compile the same ones.
+    items.sort(key=lambda item: {"browser": 0, "data": 1}.get(item.path.parent.name, 2))
     for item in items:
         folder = item.path.parent.name
         item.add_marker(pytest.mark.xdist_group(folder if folder == "browser" else f"{folder}.{item.path.stem}"))

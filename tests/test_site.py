@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 PAGE = """# New
 
@@ -14,6 +16,7 @@ PAGE = """# New
 """
 
 
+@pytest.mark.slow
 def test_each_broken_link_and_no_other_fails_the_build(tmp_path):
     for folder in ("docs", "assets"):
         (tmp_path / folder).mkdir()

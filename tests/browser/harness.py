@@ -133,7 +133,10 @@ def new_page(context, problems):
 
 def open_app(context, url, problems):
     """A new tab with the app in it."""
-    page = new_page(context, problems)
+    return load_app(new_page(context, problems), url)
+
+
+def load_app(page, url):
     page.goto(url)
     expect(page.get_by_role("tab", name="Fit", exact=True)).to_be_visible()
     return page

@@ -31,9 +31,8 @@ def test_every_tab_shows_its_picture_and_its_play_button(open_page, width, heigh
     expect(page.get_by_role("textbox", name="Points").first).to_be_in_viewport(ratio=1)
 
 
-@pytest.mark.parametrize("theme", ["default", "dark"])
-def test_axe_finds_no_serious_fault(open_page, theme):
-    page = open_page(f"?theme={theme}&example=iris&cluster.panel=profiles")
+def test_axe_finds_no_serious_fault_in_either_theme(open_page):
+    page = open_page("?example=iris&cluster.panel=profiles")
     faults = []
     for title in TABS:
         open_tab(page, title)
@@ -42,6 +41,9 @@ def test_axe_finds_no_serious_fault(open_page, theme):
         if title == "Cluster":
             expect(looking.shown(page, "Most telling columns first")).to_be_visible()
         found = Axe().run(page).response["violations"]
+        press(page, "Dark")  # It changes only the colours.
+        found += page.evaluate("axe.run({ runOnly: ['color-contrast', 'link-in-text-block'] })")["violations"]
+        press(page, "Dark")
         faults += [
             (title, fault["id"], fault["nodes"][0]["html"])
             for fault in found

@@ -43,6 +43,7 @@ def test_compiled_code_is_cached_outside_the_install_even_without_a_home(tmp_pat
     assert list(tmp_path.rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_two_processes_keep_their_own_code_and_damaged_files_are_replaced(tmp_path):
     assert [result(process) for process in [start(tmp_path, 2), start(tmp_path, 3)]] == [(4, 0), (8, 0)]
     assert result(start(tmp_path, 3)) == (8, 1)

@@ -84,7 +84,7 @@ def test_on_the_line_a_poor_fit_cannot_pass_for_the_optimum(monkeypatch):
     assert fit.certify(0)[1] > references.exact_value("1d-gamma-100") + 0.01
 
 
-@pytest.mark.parametrize(("dimension", "distance"), [(1, 1e9), (2, 1e5), (2, 1e7)])
+@pytest.mark.parametrize(("dimension", "distance"), [(1, 1e9), (2, 1e5), pytest.param(2, 1e7, marks=pytest.mark.slow)])
 def test_a_far_point_of_negligible_weight_does_not_lower_the_upper_bound(dimension, distance):
     """With a weight of 1e-100 it costs the optimum nothing, so the fit without it is within reach."""
     points = np.random.default_rng(0).normal(size=(40, dimension))

@@ -28,12 +28,11 @@ export function addressBar(goTo) {
   });
   return (/** @type {string} */ query) => {
     clearTimeout(timer);
-    timer = setTimeout(() => {
-      const values = new URLSearchParams(query),
-        place = `tab=${values.get("tab")}&lesson=${values.get("lesson") ?? ""}`;
-      // Another tab or lesson is a place to go back to. A changed setting is not.
-      const isNewPlace = history.state?.place !== undefined && history.state.place !== place;
-      history[isNewPlace ? "pushState" : "replaceState"]({ place }, "", linkTo(query));
-    }, QUIET_MS);
+    const values = new URLSearchParams(query);
+    const place = `tab=${values.get("tab")}&lesson=${values.get("lesson") ?? ""}`;
+    // Another tab or lesson is a place to go back to, however briefly it was on show. A changed setting is not.
+    if (history.state?.place === place)
+      timer = setTimeout(() => history.replaceState({ place }, "", linkTo(query)), QUIET_MS);
+    else history[history.state?.place ? "pushState" : "replaceState"]({ place }, "", linkTo(query));
   };
 }

@@ -1,3 +1,4 @@
+import functools
 import itertools
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
@@ -17,10 +18,15 @@ from tests import references, twins
 QUICK = [name for name in references.NAMES if name[0] <= "3" or name.endswith("-100")]
 
 
+@functools.cache
+def reference_fit(name):
+    points, weights = references.read(name)
+    return LogConcaveDensity("sparse").fit(points, sample_weight=weights)
+
+
 @pytest.mark.parametrize("name", references.slow_if_large(QUICK))
 def test_it_is_never_below_fmlogcondens_and_has_mass_one(name):
-    points, weights = references.read(name)
-    fit = LogConcaveDensity("sparse").fit(points, sample_weight=weights)
+    (points, weights), fit = references.read(name), reference_fit(name)
     assert fit.converged_
     assert fit.log_likelihood_ >= references.PEERS[name, "fmlogcondens"] - 0.02
     assert fit.score(points, sample_weight=weights) == pytest.approx(fit.log_likelihood_, abs=1e-7)
@@ -104,19 +110,16 @@ def test_on_a_line_the_objective_ends_at_the_exact_log_likelihood(name):
     assert before.objective == pytest.approx(last.objective, abs=0.1)
 
 
-def test_it_is_typically_within_a_tenth_of_a_nat_of_the_exact_value_and_always_within_a_quarter():
-    gaps = {}
-    for name in QUICK:
-        points, weights = references.read(name)
-        if len(points) <= 1000:
-            fit = LogConcaveDensity("sparse").fit(points, sample_weight=weights)
-            gaps[name] = references.exact_value(name) - fit.log_likelihood_
+@pytest.mark.parametrize("most_columns", references.slow_if_large([4, 6]))
+def test_it_is_typically_within_a_tenth_of_a_nat_of_the_exact_value_and_always_within_a_quarter(most_columns):
+    names = [name for name in QUICK if int(name[0]) <= most_columns and len(references.read(name)[0]) <= 1000]
+    gaps = {name: references.exact_value(name) - reference_fit(name).log_likelihood_ for name in names}
     assert max(gaps.values()) <= 0.25 and np.mean(list(gaps.values())) <= 0.1, gaps
 
 
 @pytest.mark.parametrize("name", references.slow_if_large(["4d-normal-100", "5d-normal-100"]))
 def test_a_small_sample_in_many_dimensions_ends_at_the_optimum(name):
-    assert LogConcaveDensity().fit(references.read(name)[0]).log_likelihood_ > references.exact_value(name) - 0.02
+    assert reference_fit(name).log_likelihood_ > references.exact_value(name) - 0.02
 
 
 @pytest.mark.parametrize("name", ["2d-normal-500", "2d-skewed-500", "3d-normal-100"])
