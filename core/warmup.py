@@ -9,8 +9,8 @@ from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.first_start import mark_compiled
-from lcviz_core.mixture.data import MixtureData
-from lcviz_core.mixture.search import Search
+from lcviz_core.mixture.search.candidates import Search
+from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.solvers.certificate.bracket import bracket_optimum
 from lcviz_core.solvers.table import choose_solver
 
@@ -28,7 +28,7 @@ def warm_up(dimension: int, job: str = "auto") -> None:
     if solver.name == "sparse":
         mark_compiled(dimension)
     if job == MIXTURE:
-        search = Search(MixtureData.of(sample), "hierarchical", 1, 0)
+        search = Search(MixtureData(sample), "hierarchical", 1, 0)
         list(search.candidates(2))
         replace(smooth(tent, sample), nodes_per_kernel=1).log_density(sample.original)
     if job == CERTIFICATE:

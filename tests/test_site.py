@@ -44,4 +44,4 @@ def test_each_broken_link_and_no_other_fails_the_build(tmp_path):
         name in reference
         for name in ("LogConcaveDensity.certify", "LogConcaveMixture.predict", "grid_density", "converged_<")
     )
-    assert "%(solvers)s" not in reference
+    assert "%(settings)s" not in reference

@@ -33,7 +33,7 @@ class WeightedSample:
     weights: Floats  # (n,), positive, with sum 1
     total_weight: float
     whitening: Whitening
-    nominal_size: float  # The number of observations that the weights suggest, whatever their scale. Sets tolerances.
+    nominal_size: float  # Scales the solvers' tolerances, whatever the weights' unit. Statistics use `observations`.
 
     @property
     def size(self) -> int:
@@ -42,11 +42,6 @@ class WeightedSample:
     @property
     def dimension(self) -> int:
         return int(self.points.shape[1])
-
-    @property
-    def effective_size(self) -> float:
-        """The number of equally weighted points that would carry as much information."""
-        return float(1 / np.square(self.weights).sum())
 
     @lazy
     def deviations(self) -> Floats:
@@ -67,12 +62,16 @@ class WeightedSample:
         keys[self.hull_corners] = -1 / waits[self.hull_corners] + keys.min()
         return np.argsort(keys)
 
+    @lazy
+    def has_counts(self) -> bool:
+        """Whether the weights are whole numbers."""
+        counts = self.weights * self.total_weight
+        return bool(counts.min() > 0.5 and np.abs(counts - counts.round()).max() < 1e-6)
+
     @property
     def observations(self) -> float:
-        """For inference: the total if the weights are whole numbers, and otherwise the effective size."""
-        counts = self.weights * self.total_weight
-        are_counts = counts.min() > 0.5 and np.abs(counts - counts.round()).max() < 1e-6
-        return self.total_weight if are_counts else max(self.effective_size, 2.0)
+        """The total of whole weights. Of others, the number of equal ones that would carry as much information."""
+        return self.total_weight if self.has_counts else max(float(1 / np.square(self.weights).sum()), 2.0)
 
     def log_likelihood(self, mean_log_density: float) -> float:
         """The user's sum of w_i log f(x_i), from the weighted mean of a whitened log density."""

@@ -2,16 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import gammaln, softmax
 
 from lcviz_core.arrays import Floats, Ints, squared_norms
 from lcviz_core.geometry.whitening import Whitening
 
 _FAR = 1e100  # A coordinate is held within this, so that its square is finite.
-_TAIL_FREEDOM = 4
 
 
 class Density(Protocol):
@@ -48,6 +47,23 @@ class FiniteMixture:
         for label, part in enumerate(self.parts):
             points[labels == label] = part.sample(int((labels == label).sum()), random)
         return points, labels
+
+
+class Assignment(NamedTuple):
+    """What gives a row its cluster: the largest term of `mixture`, which has one part for each."""
+
+    mixture: FiniteMixture
+    temperatures: Floats  # (K, K) divide the log odds of a row's own cluster against each other one.
+
+    def probabilities(self, points: Floats) -> Floats:
+        """(m, K)"""
+        terms = self.mixture.log_terms(points).T
+        odds = (terms - terms.max(axis=1, keepdims=True)) / self.temperatures[terms.argmax(axis=1)]
+        return np.asarray(softmax(odds, axis=1))
+
+    def reordered(self, order: Ints) -> "Assignment":
+        mixture = FiniteMixture(self.mixture.weights[order], tuple(self.mixture.parts[k] for k in order))
+        return Assignment(mixture, self.temperatures[np.ix_(order, order)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,16 +113,9 @@ class PowerProduct:
         return np.asarray(1 - 1 / (np.square(deviation * self.powers) * ratio))
 
     def log_density(self, points: Floats) -> Floats:
-        mean, deviation, log_peak = power_constants(self.skews, self.powers)
-        total = np.full(len(points), log_peak.sum() + self.whitening.log_jacobian)
-        for axis, column in enumerate(self.whitening.apply(points).T):  # NumPy is slow along a short last axis.
-            z = mean[axis] + deviation[axis] * column.clip(-_FAR, _FAR)
-            skew, power = self.skews[axis], self.powers[axis]
-            if skew == 0 and power == 2:
-                total -= z * z
-            else:
-                total -= np.exp(np.minimum(power * (np.log(np.abs(z) + 1e-300) - skew * np.sign(z)), 600))
-        return total
+        standard = np.ascontiguousarray(self.whitening.apply(points).T).clip(-_FAR, _FAR)
+        along = power_log_densities(standard, self.skews[:, None], self.powers[:, None])
+        return np.asarray(along.sum(axis=0) + self.whitening.log_jacobian)
 
     def sample(self, count: int, random: np.random.Generator) -> Floats:
         mean, deviation, _ = power_constants(self.skews, self.powers)
@@ -121,23 +130,24 @@ class StudentT:
     """Heavy tails round a cluster. A small share of it keeps a new row beyond a sharp edge from scoring -1000."""
 
     whitening: Whitening
+    freedom: float = 4.0
 
     @property
     def dimension(self) -> int:
         return len(self.whitening.centre)
 
     def log_density(self, points: Floats) -> Floats:
-        exponent = (_TAIL_FREEDOM + self.dimension) / 2
+        exponent = (self.freedom + self.dimension) / 2
         constant = (
             math.lgamma(exponent)
-            - math.lgamma(_TAIL_FREEDOM / 2)
-            - self.dimension / 2 * math.log(_TAIL_FREEDOM * math.pi)
+            - math.lgamma(self.freedom / 2)
+            - self.dimension / 2 * math.log(self.freedom * math.pi)
         )
         squares = squared_norms(self.whitening.apply(points).clip(-_FAR, _FAR))
-        return constant + self.whitening.log_jacobian - exponent * np.log1p(squares / _TAIL_FREEDOM)
+        return constant + self.whitening.log_jacobian - exponent * np.log1p(squares / self.freedom)
 
     def sample(self, count: int, random: np.random.Generator) -> Floats:
-        scales = np.sqrt(_TAIL_FREEDOM / random.chisquare(_TAIL_FREEDOM, (count, 1)))
+        scales = np.sqrt(self.freedom / random.chisquare(self.freedom, (count, 1)))
         return self.whitening.undo(scales * random.standard_normal((count, self.dimension)))
 
 
@@ -147,6 +157,15 @@ def power_constants(skews: Floats, powers: Floats) -> tuple[Floats, Floats, Floa
     mean = np.exp(gammaln(2 / powers) - log_gamma) * 2 * np.sinh(skews)
     deviation = np.sqrt(np.exp(gammaln(3 / powers) - log_gamma) * (2 * np.cosh(2 * skews) - 1) - mean**2)
     return mean, deviation, np.log(deviation * powers / (2 * np.cosh(skews))) - log_gamma
+
+
+def power_log_densities(standard: Floats, skews: Floats, powers: Floats) -> Floats:
+    """Along single axes, elementwise."""
+    mean, deviation, log_peak = power_constants(skews, powers)
+    z = mean + deviation * standard
+    if not skews.any() and (powers == 2).all():
+        return np.asarray(log_peak - z * z)
+    return np.asarray(log_peak - np.exp((powers * (np.log(np.abs(z) + 1e-300) - skews * np.sign(z))).clip(-100, 600)))
 
 
 def gaussian_log_density(points: Floats, mean: Floats, covariance: Floats) -> Floats:

@@ -2,11 +2,12 @@
 
 from collections.abc import Generator
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.compute.lazy import result_of
 from lcviz_core.density.sample import WeightedSample, prepare_sample
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.errors import InputError
@@ -20,8 +21,6 @@ _MAX_ROWS = 3000  # More would favour a smaller bandwidth, and gain little.
 _ROUGH = replace(PRESETS["quick"], max_steps=40, polish_steps=0)  # The smoothing hides what more steps would gain.
 _NODES_PER_KERNEL = 20  # Coarser than a reported density, which the comparison can afford
 
-Result = TypeVar("Result")
-
 
 class Validation(NamedTuple):
     bandwidth: float  # The best
@@ -31,7 +30,7 @@ class Validation(NamedTuple):
 
 
 def choose_bandwidth(sample: WeightedSample) -> float:
-    return _finish(iter_bandwidth(sample, np.random.default_rng(0)))
+    return result_of(iter_bandwidth(sample, np.random.default_rng(0)))
 
 
 def iter_bandwidth(sample: WeightedSample, random: np.random.Generator) -> Generator[None, None, float]:
@@ -44,15 +43,7 @@ def validate(
     sample: WeightedSample, bandwidths: tuple[float, ...], folds: int, tested: int, random: np.random.Generator
 ) -> Validation | None:
     """Hold out `tested` of the folds in turn. None if the others are too few for a fit. Ties are held out together."""
-    return _finish(_iter_validate(sample, bandwidths, folds, tested, random))
-
-
-def _finish(steps: Generator[None, None, Result]) -> Result:
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value
+    return result_of(_iter_validate(sample, bandwidths, folds, tested, random))
 
 
 def _iter_validate(

@@ -28,8 +28,11 @@ class Setting:
     default: str | float | None  # None stands for the preset's value.
     label: str
     help: str
-    menu: Mapping[str, str | float]  # What the app offers, by label. Without bounds, these are the only values.
-    bounds: tuple[float, float] | None = None
+    menu: Mapping[str, str | float] = field(
+        default_factory=dict
+    )  # What the app offers. Without bounds, the only values
+    bounds: tuple[float, float] | None = None  # Of a number, which must be whole if the default is an int
+    option: str | None = None  # A mixture's flag on the command line. That of a Boolean gives the opposite.
 
 
 @dataclass(frozen=True)

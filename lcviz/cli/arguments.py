@@ -10,6 +10,7 @@ from lcviz.data.errors import TableError
 from lcviz.data.options import DECIMAL_MARKS, DELIMITERS
 from lcviz_core import MAX_DIMENSION
 from lcviz_core.errors import InputError
+from lcviz_core.mixture import settings as mixture_settings
 from lcviz_core.solvers.table import SOLVERS
 
 _MOST_DRAWS = 10_000_000
@@ -114,13 +115,19 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
     add("-k", "--clusters", type=_clusters, default=2, metavar="K", help="number of clusters, or auto (default: 2)")
     add("--labels", metavar="COL", help="classes to compare with; they never enter the fit")
     add("--known", metavar="COL", help="the class of some rows, and empty for the rest; the fit follows them")
-    add("--keep-outliers", action="store_true", help="fit far rows too, and set none aside")
+    add("--stability", action="store_true", help="also say how well each cluster comes back in resamples")
+    add("--levels", action="store_true", help="also list the partitions into fewer and more clusters")
     add("--alternatives", action="store_true", help="also list up to five clearly different partitions")
     add("--alternative", type=_whole(1, 5), default=1, metavar="N", help="report and write the Nth of those")
-    add("--preset", choices=["default", "paper"], default="default", help="paper: plain EM from one start")
-    add("--init", choices=["auto", "hierarchical", "kmeans", "gaussian"], default="auto", help="the kind of starts")
-    add("--restarts", type=_whole(1), default=1, metavar="N", help="try N times as many starts")
-    add("--jobs", type=_whole(1), metavar="N", help="fit that many candidates at once")
+    for setting in mixture_settings.SETTINGS:
+        if setting.option is not None and isinstance(setting.default, bool):
+            add(setting.option, dest=setting.name, action="store_false", help=f"do not {setting.help.lower()}")
+        elif setting.option is not None:
+            kind: Any = (
+                {"choices": list(setting.menu.values())} if setting.menu else {"type": _whole(1), "metavar": "N"}
+            )
+            add(setting.option, dest=setting.name, default=setting.default, help=setting.help, **kind)
+    add("--jobs", type=_whole(1), metavar="N", help="fit that many candidates or resamples at once")
     _reading(parser)
 
 

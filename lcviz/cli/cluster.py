@@ -14,10 +14,12 @@ from lcviz.cli.report import Report
 from lcviz.data.clusters import cluster_columns, compare_with_labels
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import counted
-from lcviz.estimators.mixture import LogConcaveMixture, fitted_probabilities
-from lcviz_core.arrays import Ints
+from lcviz.estimators.mixture import LogConcaveMixture, fitted_probabilities, snapshot_of
+from lcviz.estimators.mixture_summary import summarise
+from lcviz_core.arrays import Floats, Ints
 from lcviz_core.errors import InputError
 from lcviz_core.first_start import compile_on_all_cores
+from lcviz_core.mixture.settings import SETTINGS
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give --keep-outliers to fit them too."
 
@@ -33,13 +35,10 @@ def run(arguments: Namespace) -> Report:
     started = time.perf_counter()
     mixture = LogConcaveMixture(
         n_components=arguments.clusters,
-        preset=arguments.preset,
-        init=arguments.init,
-        n_init=arguments.restarts,
-        outliers=not arguments.keep_outliers,
         n_jobs=arguments.jobs,
         progress=True,
         random_state=arguments.seed,
+        **{setting.name: getattr(arguments, setting.name) for setting in SETTINGS if setting.option},
     )
     with far_rows_noted(dataset, _SET_ASIDE, notes):
         mixture.fit(points, sample_weight=dataset.weights, known_labels=_known_clusters(dataset, notes))
@@ -56,6 +55,12 @@ def run(arguments: Namespace) -> Report:
         "clusters": chosen.n_components_,
         **_partition_summary(chosen, dataset),
     }
+    summary["separations"] = chosen.separations().tolist()
+    summary["verdicts"] = _verdicts(chosen, chosen.stability() if arguments.stability else None)
+    if arguments.levels:
+        summary["levels"] = [_level_summary(level, dataset) for level in chosen.levels()]
+    elif arguments.clusters == "auto" and chosen.n_components_ == 1:
+        notes.append("note: The rows look like one cloud. --levels shows how they would be divided, and the evidence.")
     if arguments.alternatives:
         summary["alternatives"] = [_partition_summary(each, dataset) for each in choices]
 
@@ -79,6 +84,21 @@ def _known_clusters(dataset: Dataset, notes: list[str]) -> Ints | None:
     codes, classes = pd.factorize(pd.Series(dataset.known).replace("", None), sort=True)
     notes += [f"note: Cluster {number} is {str(name)!r}." for number, name in enumerate(classes[:12], 1)]
     return np.asarray(codes)
+
+
+def _verdicts(mixture: LogConcaveMixture, stability: Floats | None) -> list[dict[str, Any]]:
+    """Clusters are numbered from 1."""
+    verdicts: list[dict[str, Any]] = []
+    for place, each in enumerate(summarise(snapshot_of(mixture))):
+        verdicts.append({"kind": each.kind, "words": each.words(1)})
+        if stability is not None:
+            verdicts[-1]["stability"] = float(stability[place])
+    return verdicts
+
+
+def _level_summary(mixture: LogConcaveMixture, dataset: Dataset) -> dict[str, Any]:
+    kinds = [each.kind for each in summarise(snapshot_of(mixture))]
+    return {"clusters": mixture.n_components_, "kinds": kinds} | _partition_summary(mixture, dataset)
 
 
 def _partition_summary(mixture: LogConcaveMixture, dataset: Dataset) -> dict[str, Any]:

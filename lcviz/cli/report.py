@@ -37,7 +37,11 @@ def render(summary: dict[str, Any], *, as_json: bool) -> str:
     if as_json:
         return json.dumps(summary, allow_nan=False) + "\n"
     summary = dict(summary)
-    for noun in ("alternative", "group"):
+    summary.pop("separations", None)  # Each cluster's line has the one that matters.
+    for number, verdict in enumerate(summary.pop("verdicts", []), 1):
+        stability = f"; stability {verdict['stability']:.2f}" if "stability" in verdict else ""
+        summary[f"cluster {number}"] = verdict["words"] + stability
+    for noun in ("level", "alternative", "group"):
         for number, facts in enumerate(summary.pop(f"{noun}s", []), 1):
             summary[f"{noun} {number}"] = "; ".join(
                 f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()

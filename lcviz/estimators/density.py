@@ -1,7 +1,5 @@
 """The log-concave maximum-likelihood estimator."""
 
-import inspect
-import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
@@ -18,6 +16,7 @@ from lcviz.estimators.diagnostics import DiagnosticMethods, iter_bounds
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
 from lcviz.estimators.running import run_to_end
+from lcviz.estimators.settings import add_arguments, documented, store
 from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.density import univariate
@@ -52,22 +51,14 @@ class _Result:
 
 
 def _with_solver_settings(estimator: Any) -> Any:
-    """Put the table's settings into the constructor's signature, where scikit-learn looks, and into the docstring."""
-    signature = inspect.signature(estimator.__init__)
-    own = list(signature.parameters.values())[:-1]
-    added = [inspect.Parameter(each.name, own[-1].kind, default=each.default) for each in all_settings()]
-    estimator.__init__.__signature__ = signature.replace(parameters=own[:2] + added + own[2:])
     lines = [f"method : {{{', '.join(map(repr, ('auto', *SOLVERS)))}}}, default='auto'"]
     lines += [f"    {solver.name!r} is {solver.summary}." for solver in SOLVERS.values()]
     lines += ["    'auto' is the fastest of them for the number of columns."]
     for solver in SOLVERS.values():
         for setting in solver.settings:
-            kind = f"{{{', '.join(map(repr, setting.menu.values()))}}}" if setting.bounds is None else "float"
-            notes = f" Only for {solver.name!r}." + " None takes the preset's." * (setting.default is None)
-            lines += [f"{setting.name} : {kind}, default={setting.default!r}"]
-            lines += textwrap.wrap(setting.help + notes, 100, initial_indent="    ", subsequent_indent="    ")
-    estimator.__doc__ = inspect.cleandoc(estimator.__doc__ or "").replace("%(solvers)s", "\n".join(lines))
-    return estimator
+            notes = f" Only for {solver.name!r}." + (" None takes the preset's." if setting.default is None else "")
+            lines += documented(setting, notes)
+    return add_arguments(estimator, all_settings(), lines)
 
 
 @_with_solver_settings
@@ -76,7 +67,7 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
 
     Parameters
     ----------
-    %(solvers)s
+    %(settings)s
     max_iter : int, optional
         Stop after so many steps with the best density so far, and `converged_` False.
     max_seconds : float, optional
@@ -134,10 +125,7 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         self.max_seconds = max_seconds
         self.progress = progress
         self.random_state = random_state
-        for setting in all_settings():
-            setattr(self, setting.name, settings.pop(setting.name, setting.default))
-        if settings:
-            raise TypeError(f"LogConcaveDensity() got an unexpected keyword argument {next(iter(settings))!r}")
+        store(self, all_settings(), settings)
 
     def fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
         """Find the estimate.

@@ -73,7 +73,14 @@ def check_number(name: str, value: Any, low: float, high: float = math.inf) -> N
 
 
 def check_setting(setting: Setting, value: Any) -> Any:
-    """The value of a solver's setting, as the solver takes it."""
+    """The value of a setting, as the core takes it."""
+    if isinstance(setting.default, bool):
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{setting.name}={reprlib.repr(value)} cannot be used. Give True or False.")
+        return bool(value)
+    if isinstance(setting.default, int):
+        check_count(setting.name, value)
+        return int(value)
     if setting.bounds is None:
         check_choice(setting.name, value, [str(choice) for choice in setting.menu.values()])
         return value

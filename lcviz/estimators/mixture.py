@@ -1,6 +1,7 @@
 """Clusters that need not be ellipses."""
 
 import copy
+import itertools
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,44 +10,47 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 
 from lcviz.estimators import inputs, mixture_plan
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.mixture_model import MixtureModel
 from lcviz.estimators.running import map_jobs, run_to_end
+from lcviz.estimators.settings import add_arguments, documented, store
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.errors import CollapseWarning, InputError
+from lcviz_core.mixture.fitting import all_levels, other_partitions, with_tents
+from lcviz_core.mixture.search.candidates import Search, run_in_turn
+from lcviz_core.mixture.search.clusters import Clusters
+from lcviz_core.mixture.search.levels import choose_count
+from lcviz_core.mixture.settings import SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
+from lcviz_core.mixture.stability import RESAMPLES, jaccard_indices
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
 
 
+def _with_settings(estimator: Any) -> Any:
+    return add_arguments(estimator, SETTINGS, [line for setting in SETTINGS for line in documented(setting)])
+
+
+@_with_settings
 class LogConcaveMixture(MixtureModel):
     """A mixture of log-concave densities, for 1 to 6 columns. The clusters do not depend on the columns' units.
+
+    Parametric components find the clusters and assign the rows. Then each cluster gets its maximum-likelihood
+    log-concave density, which describes it, and assigns no row unless the preset is "paper".
 
     Parameters
     ----------
     n_components : int or "auto", default=2
         "auto" finds the number, up to 12. A component that collapses is dropped with a warning, so there may be fewer.
-    preset : {"default", "paper"}, default="default"
-        "default" searches widely for the partition, sets strays aside, and calibrates the probabilities. "paper" is
-        Rathke and Schnörr's plain EM from one start, which does none of that.
-    init : {"auto", "hierarchical", "kmeans", "gaussian"} or array-like of shape (n_samples,), default="auto"
-        The kind of first partitions, or one label for each row. "auto" tries all kinds; for "paper" it is
-        "hierarchical", which is model-based agglomerative clustering.
-    n_init : int, default=1
-        Multiplies the number of starts. For "paper", the likeliest of so many runs is kept.
-    outliers : bool, default=True
-        Whether rows that belong to no cluster may be set aside.
-    max_iter : int, default=200
-        The most steps of EM.
-    tol : float, optional
-        EM stops when three steps together gain less than this for each row. By default 3e-3, and 5e-5 for "paper".
+    %(settings)s
     n_jobs : int, optional
-        Candidates and folds to fit at once, through joblib. The result does not depend on it.
+        Candidates, levels and resamples to fit at once, through joblib. The result does not depend on it.
     progress : bool, default=False
-        Show a progress bar when `fit` takes more than a second.
+        Show a progress bar when `fit` or `stability` takes more than a second.
     random_state : int, Generator or None, default=0
 
     Attributes
@@ -55,6 +59,8 @@ class LogConcaveMixture(MixtureModel):
         The number of clusters. They are numbered by their mean in the first column, unless labels were given.
     weights_ : ndarray of shape (n_components_,)
         Their shares of the rows that are not set aside.
+    means_ : ndarray of shape (n_components_, n_features)
+        Their means.
     components_ : list of LogConcaveDensity
         Their maximum-likelihood densities.
     outliers_ : ndarray of bool, of shape (n_samples,)
@@ -62,10 +68,10 @@ class LogConcaveMixture(MixtureModel):
     log_likelihood_ : float
         Of the exactly normalised mixture, with a uniform background for the rows that are set aside.
     selection_score_ : float
-        The criterion by which this partition was chosen, in nats a row. It compares the `alternatives`; higher is
-        better. NaN for "paper".
+        The evidence for the components that assign the rows, in nats a row; higher is better. NaN for "paper".
     n_components_scores_ : dict
-        With "auto", the evidence in nats for each number of clusters that was tried. Otherwise empty.
+        With "auto", the evidence in nats for each number of components that was tried. One cluster may need several,
+        so the best need not be `n_components_`. Otherwise empty.
     n_iter_ : int
         The steps of EM.
     converged_ : bool
@@ -86,30 +92,23 @@ class LogConcaveMixture(MixtureModel):
     array([0.5, 0.5])
     """
 
+    max_iter: int
+    tol: float | None
+
     def __init__(
         self,
         n_components: int | str = 2,
         *,
-        preset: str = "default",
-        init: str | ArrayLike = "auto",
-        n_init: int = 1,
-        outliers: bool = True,
-        max_iter: int = 200,
-        tol: float | None = None,
         n_jobs: int | None = None,
         progress: bool = False,
         random_state: Seed = 0,
+        **settings: Any,
     ) -> None:
         self.n_components = n_components
-        self.preset = preset
-        self.init = init
-        self.n_init = n_init
-        self.outliers = outliers
-        self.max_iter = max_iter
-        self.tol = tol
         self.n_jobs = n_jobs
         self.progress = progress
         self.random_state = random_state
+        store(self, SETTINGS, settings)
 
     def fit(
         self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None, known_labels: ArrayLike | None = None
@@ -146,7 +145,7 @@ class LogConcaveMixture(MixtureModel):
     def iter_fit(
         self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None, known_labels: ArrayLike | None = None
     ) -> Iterator[MixtureSnapshot]:
-        """Fit step by step. The estimator is usable after each, and its probabilities are calibrated in the last.
+        """Fit step by step. The estimator is usable after each.
 
         Parameters
         ----------
@@ -215,6 +214,57 @@ class LogConcaveMixture(MixtureModel):
         """
         return [self, *mixture_plan.on_one_blas_thread(iter_alternatives(self))]
 
+    def levels(self) -> list[Self]:
+        """The same rows in fewer and in more clusters. Each level costs up to about as much as a fit.
+
+        Returns
+        -------
+        list of LogConcaveMixture
+            Fitted mixtures, from one cluster up to as many as the search found components, and at least one more than
+            this mixture has. This one is among them. Ask each for its `summary`. A finer level need not be nested in a
+            coarser one.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> mixture = LogConcaveMixture("auto").fit(np.random.default_rng(0).normal(size=100))
+        >>> [level.n_components_ for level in mixture.levels()], mixture.n_components_
+        ([1, 2, 3], 1)
+        """
+        search = mixture_plan.search_of(self, _rows_of(self))
+        with mixture_plan.one_blas_thread():
+            others = list(_finished(self, all_levels(search, self.n_components_), search))
+        for other in others:
+            other.set_params(n_components=other.n_components_, preset="default", init=search.init)
+        return sorted([self, *others], key=lambda level: level.n_components_)
+
+    def stability(self) -> Floats:
+        """How well each cluster comes back in eight bootstrap samples. It costs less than as many fits.
+
+        Returns
+        -------
+        ndarray of shape (n_components_,)
+            The mean of each cluster's largest Jaccard index with a cluster of a resample. From 0.85 up it is very
+            stable, and below 0.6 not to be trusted. A cut through a long cloud can be stable, so see `summary` too.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture().fit(np.random.default_rng(0).normal(size=100) + np.repeat([0, 20], 50)).stability()
+        array([1., 1.])
+        """
+        fit, rows = self._fitted, _rows_of(self)
+        labels = fit.labels.copy()
+        if fit.outliers is not None and len(np.unique(labels[~fit.outliers])) == self.n_components_:
+            labels[fit.outliers] = -1
+        unfitted = clone(self).set_params(n_components=self.n_components_, n_jobs=None)
+        assign = partial(mixture_plan.probabilities_after_refit, unfitted)
+        jobs = [(assign, rows, labels, self.n_components_, index) for index in range(RESAMPLES)]
+        totals = itertools.accumulate(map_jobs(jaccard_indices, jobs, self.n_jobs))
+        return np.asarray(run_to_end(totals, self.progress, lambda _: "resampling", RESAMPLES) / RESAMPLES)
+
     def _steps(
         self, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None, is_quiet: bool = False
     ) -> Iterator[MixtureSnapshot | None]:
@@ -253,8 +303,7 @@ def iter_counts(mixture: LogConcaveMixture) -> Iterator[tuple[int, dict[int, flo
     if mixture.n_components_scores_:
         yield mixture.n_components_, mixture.n_components_scores_
     else:
-        fitter = mixture_plan.fitter(mixture, _rows_of(mixture), "auto")
-        yield (yield from fitter.choose_count())
+        yield (yield from choose_count(mixture_plan.search_of(mixture, _rows_of(mixture))))
 
 
 def _rows_of(mixture: LogConcaveMixture) -> FittedRows:
@@ -265,10 +314,15 @@ def _rows_of(mixture: LogConcaveMixture) -> FittedRows:
 
 def iter_alternatives(mixture: LogConcaveMixture) -> Iterator[Any]:
     """Each alternative but the first, as it is finished."""
-    fit, rows = mixture._fitted, _rows_of(mixture)
-    fitter = mixture_plan.fitter(mixture, rows, "auto")
-    jobs = [(candidate,) for candidate in fitter.other_candidates(fit)]
-    for snapshot in map_jobs(partial(type(fitter).finish, fitter.without_jobs()), jobs, mixture.n_jobs):
+    fit, search = mixture._fitted, mixture_plan.search_of(mixture, _rows_of(mixture), "auto")
+    yield from _finished(mixture, other_partitions(search, fit.labels, mixture.n_components_), search)
+
+
+def _finished(mixture: LogConcaveMixture, partitions: list[Clusters], search: Search) -> Iterator[Any]:
+    """A fitted copy of the mixture for each."""
+    rows, in_turn = _rows_of(mixture), replace(search, map_jobs=run_in_turn)  # A job starts none of its own.
+    jobs = [(clusters, in_turn, mixture.max_iter, mixture.tol) for clusters in partitions]
+    for snapshot in map_jobs(with_tents, jobs, mixture.n_jobs):
         other = copy.copy(mixture)
         other._restore(_for_rows(snapshot, rows), mixture._names)
         other.projection_ = mixture.projection_
@@ -279,7 +333,7 @@ def fitted_probabilities(mixture: LogConcaveMixture, X: ArrayLike) -> Floats:
     """`predict_proba` at the very rows that were fitted, where those with a known label are sure of it."""
     probabilities, rows = mixture.predict_proba(X), mixture._fitted.rows
     if rows is not None:
-        known = np.where(rows.positions < 0, -1, rows.known[rows.positions])
+        known = rows.known
         probabilities[known >= 0] = known[known >= 0, None] == np.arange(mixture.n_components_)
     return probabilities
 

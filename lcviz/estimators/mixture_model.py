@@ -12,9 +12,11 @@ from lcviz.estimators.base import Estimator
 from lcviz.estimators.density import from_fit
 from lcviz.estimators.derived import SmoothedMixture
 from lcviz.estimators.inputs import Seed
+from lcviz.estimators.mixture_summary import summarise
 from lcviz.estimators.persistence import DensityFit
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.mixture.snapshot import MixtureSnapshot
+from lcviz_core.mixture.verdicts import Pairs
 from lcviz_core.solvers.table import automatic_solver
 
 
@@ -23,9 +25,66 @@ class MixtureModel(DensityMixin, Estimator):
 
     _snapshot: MixtureSnapshot
     _fitted_attributes = (
-        *("_snapshot", "n_components_", "weights_", "components_", "outliers_", "log_likelihood_"),
+        *("_snapshot", "n_components_", "weights_", "means_", "components_", "outliers_", "log_likelihood_"),
         *("selection_score_", "n_components_scores_", "n_iter_", "converged_"),
     )
+
+    @property
+    def labels_(self) -> Ints:
+        """The cluster of each fitted row. A row with a known label keeps it, and one without weight has -1.
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture().fit([20, 21, 22, 23, 0, 1, 2, 3]).labels_
+        array([1, 1, 1, 1, 0, 0, 0, 0])
+        """
+        if (rows := self._fitted.rows) is None:
+            raise AttributeError("This mixture was saved without the order of its rows. Give them to predict.")
+        labels = np.append(self._fitted.labels, -1)[rows.positions]
+        return np.where(rows.known >= 0, rows.known, labels)
+
+    def separations(self) -> Floats:
+        """The depth of the valley between each two clusters, along the line that separates them best.
+
+        Returns
+        -------
+        ndarray of shape (n_components_, n_components_)
+            The share by which the density of their rows falls below the lower of their peaks. 0: no valley, as in one
+            cloud that is cut. 1: an empty gap. Chance alone gives up to about 0.1 with 500 rows, and more with fewer.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> X = np.random.default_rng(0).normal(size=400) + np.repeat([0, 20], 200)
+        >>> LogConcaveMixture().fit(X).separations().round(1)
+        array([[0., 1.],
+               [1., 0.]])
+        """
+        return Pairs(self._fitted).separations
+
+    def summary(self) -> str:
+        """Say of each cluster whether it is apart from the rest, overlapping but needed, or a cut through one cloud.
+
+        Returns
+        -------
+        str
+            One line for each cluster.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> "a cut through one cloud" in LogConcaveMixture(2).fit(np.random.default_rng(0).normal(size=200)).summary()
+        True
+        """
+        clusters = enumerate(summarise(self._fitted))
+        return "\n".join(f"Cluster {k} ({each.share:.0%} of the rows) {each.words(0)}." for k, each in clusters)
 
     def predict(self, X: ArrayLike) -> Ints:
         """The likeliest cluster of each row, numbered from 0.
@@ -47,9 +106,9 @@ class MixtureModel(DensityMixin, Estimator):
         return self.predict_proba(X).argmax(axis=1)
 
     def predict_proba(self, X: ArrayLike) -> Floats:
-        """The probability of each cluster at each row, under the `smoothed` mixture.
+        """The probability of each cluster at each row, with the doubt about where the boundaries lie.
 
-        With the preset "paper" they are those of the components themselves, and too sure on small samples.
+        With the preset "paper" they are those of `components_`, and too sure on small samples.
 
         Parameters
         ----------
@@ -183,6 +242,7 @@ class MixtureModel(DensityMixin, Estimator):
         self._snapshot, self.weights_, self.log_likelihood_ = fit, fit.weights, fit.log_likelihood
         self.n_components_, self.n_iter_, self.converged_ = len(fit.weights), fit.iteration, fit.converged
         self.selection_score_, self.n_components_scores_ = fit.score, dict(fit.count_scores)
+        self.means_ = np.array([each.sample.weights @ each.sample.original for each in fit.components])
         self.outliers_ = np.zeros(len(fit.start_labels), np.bool_)
         if fit.rows is not None and fit.outliers is not None:
             self.outliers_ = fit.outliers[fit.rows.positions] & (fit.rows.positions >= 0)

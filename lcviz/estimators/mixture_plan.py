@@ -1,6 +1,7 @@
 """From a mixture's arguments to the steps that fit it."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -11,26 +12,31 @@ from threadpoolctl import ThreadpoolController
 
 from lcviz.estimators import inputs
 from lcviz.estimators.running import map_jobs
-from lcviz_core.arrays import Ints
-from lcviz_core.density.checks import unmasked
+from lcviz_core.arrays import Floats, Ints
+from lcviz_core.compute.lazy import last_of, result_of
+from lcviz_core.density.checks import check_weights, unmasked
 from lcviz_core.density.sample import prepare_rows
 from lcviz_core.errors import InputError
-from lcviz_core.mixture.data import UNKNOWN, MixtureData
-from lcviz_core.mixture.fitting import MixtureFitter, Steps
-from lcviz_core.mixture.paper import finish_plain_em, plain_em
-from lcviz_core.mixture.search import Search
-from lcviz_core.mixture.selection import MAX_COUNT
+from lcviz_core.mixture.fitting import Steps, find_clusters, fit_steps
+from lcviz_core.mixture.search.candidates import Search
+from lcviz_core.mixture.search.data import UNKNOWN, MixtureData
+from lcviz_core.mixture.search.starts import mend_partition
+from lcviz_core.mixture.settings import MAX_COUNT, SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
-from lcviz_core.mixture.starts import STARTS, mend_partition
+from lcviz_core.mixture.tents.paper import finish_plain_em, plain_em
 
 Step = TypeVar("Step")
 _blas_libraries = cache(ThreadpoolController)
 
 
-def on_one_blas_thread(steps: Iterator[Step]) -> Iterator[Step]:
+def one_blas_thread() -> AbstractContextManager[object]:
     """The search's matrices are tiny. On a busy machine, BLAS threads that wait for each other slow it sixfold."""
+    return _blas_libraries().limit(limits=1, user_api="blas")
+
+
+def on_one_blas_thread(steps: Iterator[Step]) -> Iterator[Step]:
     while True:
-        with _blas_libraries().limit(limits=1, user_api="blas"):
+        with one_blas_thread():
             try:
                 step = next(steps)
             except StopIteration:
@@ -42,15 +48,23 @@ def start(
     mixture: Any, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None
 ) -> tuple[FittedRows, Steps]:
     """Check everything, and return the steps without taking any."""
-    with_strays = mixture.preset != "paper" and bool(mixture.outliers)
-    sample, positions = prepare_rows(X, sample_weight, inputs.column_names(X), with_strays)
-    count = _checked_count(mixture, sample.size, sample.dimension, sample.nominal_size)
-    known = _known_clusters(known_labels, positions, sample.size, count)
-    rows = FittedRows(sample, positions, known, int(inputs.make_random(mixture.random_state).integers(2**62)))
+    for setting in SETTINGS:
+        if setting.name != "init" or isinstance(mixture.init, str):
+            inputs.check_setting(setting, getattr(mixture, setting.name))
+    sample, positions = prepare_rows(X, sample_weight, inputs.column_names(X), _has_strays(mixture))
+    size = max(sample.observations, sample.size)
+    count = _checked_count(mixture.n_components, sample.size, sample.dimension, size)
+    known = _known_clusters(known_labels, positions, count)
+    weights = check_weights(sample_weight, len(positions))
+    rows = FittedRows(
+        sample,
+        positions,
+        known,
+        _shares(known, positions, weights),
+        int(inputs.make_random(mixture.random_state).integers(2**62)),
+    )
     init = mixture.init
-    if isinstance(init, str):
-        inputs.check_choice("init", init, STARTS)
-    else:
+    if not isinstance(init, str):
         init, count = _given_partition(init, positions, sample.size, count)
     if mixture.preset == "paper":
         if count is None:
@@ -58,22 +72,38 @@ def start(
                 "The paper's EM cannot choose the number of clusters. Give a number, or the default preset."
             )
         return rows, _plain_runs(mixture, rows, init, count)
-    if isinstance(init, str):
-        return rows, fitter(mixture, rows, init).steps(count)
-    init, notes = mend_partition(sample.points, sample.weights * sample.nominal_size, init, init.max() + 1)
-    steps = fitter(mixture, rows, init).steps(int(init.max()) + 1)
+    notes: list[str] = []
+    if not isinstance(init, str):
+        init, notes = mend_partition(sample.points, sample.weights * size, init, init.max() + 1)
+        count = int(init.max()) + 1
+    steps = fit_steps(search_of(mixture, rows, init), count, mixture.max_iter, mixture.tol)
     return rows, (step and replace(step, notes=(*notes, *step.notes)) for step in steps)
 
 
-def fitter(mixture: Any, rows: FittedRows, init: str | Ints) -> MixtureFitter:
-    data = MixtureData.of(rows.sample, rows.known, with_strays=mixture.outliers)
-    search = Search(data, init, mixture.n_init, rows.seed, partial(map_jobs, n_jobs=mixture.n_jobs))
-    return MixtureFitter(search, mixture.max_iter, mixture.tol)
+def search_of(mixture: Any, rows: FittedRows, init: str | Ints | None = None) -> Search:
+    """By default from the mixture's own kind of starts, and not from labels that it was given."""
+    if init is None:
+        init = mixture.init if isinstance(mixture.init, str) else "auto"
+    data = MixtureData(rows.sample, rows.known_shares, _has_strays(mixture))
+    return Search(data, init, mixture.n_init, rows.seed, partial(map_jobs, n_jobs=mixture.n_jobs))
+
+
+def probabilities_after_refit(mixture: Any, rows: FittedRows, points: Floats) -> Floats:
+    """For an unfitted mixture with a number of clusters. Only the paper's EM needs tents for them."""
+    with one_blas_thread():
+        search = search_of(mixture, rows)
+        if mixture.preset == "paper":
+            return last_of(_plain_runs(mixture, rows, search.init, mixture.n_components)).responsibilities(points)
+        return result_of(find_clusters(search, mixture.n_components)).assignment.probabilities(points)
+
+
+def _has_strays(mixture: Any) -> bool:
+    return mixture.preset != "paper" and bool(mixture.outliers)
 
 
 def _plain_runs(mixture: Any, rows: FittedRows, init: str | Ints, count: int) -> Iterator[MixtureSnapshot]:
     """The steps of the first run. The others yield only the leader so far."""
-    data = MixtureData.of(rows.sample, rows.known, with_strays=False)
+    data = MixtureData(rows.sample, rows.known_shares, with_strays=False)
     runs = [(data, init, count, mixture.max_iter, mixture.tol, rows.seed + run) for run in range(mixture.n_init)]
     for best in plain_em(*runs[0]):
         if best.phase != "done":
@@ -85,23 +115,19 @@ def _plain_runs(mixture: Any, rows: FittedRows, init: str | Ints, count: int) ->
     yield best
 
 
-def _checked_count(mixture: Any, distinct: int, dimension: int, observations: float) -> int | None:
-    """The number of clusters, or None for "auto". This checks the other plain arguments too."""
-    inputs.check_choice("preset", mixture.preset, ("default", "paper"))
-    for name in ("n_init", "max_iter"):
-        inputs.check_count(name, getattr(mixture, name))
-    if mixture.tol is not None:
-        inputs.check_number("tol", mixture.tol, 0)
-    if not isinstance(mixture.outliers, bool | np.bool_):
-        raise InputError(f"outliers={mixture.outliers!r} cannot be used. Give True or False.")
-    count = mixture.n_components
+def _checked_count(count: Any, distinct: int, dimension: int, observations: float) -> int | None:
+    """The number of clusters, or None for "auto"."""
     if isinstance(count, str) and count == "auto":
         return None
     try:
         inputs.check_count("n_components", count)
     except InputError:
         raise InputError(f"n_components={count!r} cannot be used. Give a whole number, 1 or more, or 'auto'.") from None
-    most = max(min(distinct, int(observations) // (dimension + 1)), 1)
+    most = max(min(distinct, round(observations) // (dimension + 1)), 1)
+    if count > most == distinct:
+        raise InputError(
+            f"{count} components are more than {distinct} distinct points can carry. Ask for at most {most}."
+        )
     if count > most:
         raise InputError(
             f"{count} components are more than {distinct} distinct points can carry: each needs {dimension + 1} rows "
@@ -110,9 +136,9 @@ def _checked_count(mixture: Any, distinct: int, dimension: int, observations: fl
     return int(count)
 
 
-def _known_clusters(labels: ArrayLike | None, positions: Ints, size: int, count: int | None) -> Ints:
-    """For each of the sample's points. Equal rows with different labels count as unknown."""
-    known = np.full(size, UNKNOWN)
+def _known_clusters(labels: ArrayLike | None, positions: Ints, count: int | None) -> Ints:
+    """For each of the user's rows."""
+    known = np.full(len(positions), UNKNOWN)
     if labels is None:
         return known
     given = np.asarray(unmasked(labels))
@@ -129,10 +155,16 @@ def _known_clusters(labels: ArrayLike | None, positions: Ints, size: int, count:
             f"known_labels has {len(kinds)} different labels, and there can be {count or MAX_COUNT} clusters. "
             "Raise n_components, or give -1 where the cluster is unknown."
         )
-    codes = kinds[codes] if kinds.max(initial=0) < (count or len(kinds)) else codes
-    known[positions[used]] = codes
-    known[positions[used][known[positions[used]] != codes]] = UNKNOWN
+    known[used] = kinds[codes] if kinds.max(initial=0) < (count or len(kinds)) else codes
     return known
+
+
+def _shares(known: Ints, positions: Ints, weights: Floats) -> Floats:
+    """(L, n): the share of each distinct point's weight that is known to be in each of the first clusters."""
+    used = positions >= 0
+    masses = np.zeros((known.max() + 2, positions.max() + 1))
+    np.add.at(masses, (known[used] + 1, positions[used]), weights[used])
+    return np.asarray(masses[1:] / masses.sum(axis=0))
 
 
 def _given_partition(labels: ArrayLike, positions: Ints, size: int, count: int | None) -> tuple[Ints, int]:

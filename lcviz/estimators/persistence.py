@@ -21,25 +21,26 @@ from lcviz.estimators.saved_arrays import (
     Arrays,
     Header,
     add_class,
+    add_predictive,
     add_sample,
     checked,
-    predictive_arrays,
     read_class,
     read_predictive,
     read_sample,
     read_tent,
     tent_arrays,
 )
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.errors import InputError
 from lcviz_core.inference.classes import ClassDensity
+from lcviz_core.mixture.densities import FiniteMixture
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.solvers.snapshots import Snapshot, TentSnapshot
 from lcviz_core.solvers.table import automatic_solver
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 DAMAGED = "This is not a model that lcviz saved, or it is damaged. Fit and save it again."
 _PROJECTION_FIELDS = ("centre", "scale", "components", "explained")
 # What NumPy, zipfile and json raise on bytes that are not what they claim to be.
@@ -173,17 +174,19 @@ def _add_mixture(mixture: MixtureSnapshot, arrays: Arrays) -> Header:
     entry = _summary(mixture, mixture.log_likelihood) | {"notes": mixture.notes, "count_scores": mixture.count_scores}
     entry |= {
         "background_weight": mixture.background_weight,
+        "log_empty": mixture.log_empty,
         "score": None if math.isnan(mixture.score) else mixture.score,
     }
     if (rows := mixture.rows) is not None:
         entry["rows"] = add_sample(rows.sample, "rows.", arrays) | {"seed": rows.seed}
-        arrays |= {"rows.positions": rows.positions, "rows.known": rows.known}
+        arrays |= {"rows.positions": rows.positions, "rows.labels": rows.known, "rows.known_shares": rows.known_shares}
     if mixture.outliers is not None:
         arrays["outliers"] = mixture.outliers
     if mixture.predictive is not None:
-        arrays["predictive_weights"] = mixture.predictive_weights
-        for k, density in enumerate(mixture.predictive):
-            arrays |= predictive_arrays(density, f"predictive{k}.")
+        arrays["predictive_weights"], parts = mixture.predictive.weights, enumerate(mixture.predictive.parts)
+        entry["predictive"] = [add_predictive(density, f"predictive{k}.", arrays) for k, density in parts]
+    if mixture.temperatures is not None:
+        arrays["temperatures"] = mixture.temperatures
     return entry
 
 
@@ -248,13 +251,17 @@ def _read_mixture(entry: Header, densities: list[DensityFit], arrays: Arrays) ->
     if "rows" in entry:
         sample, size = read_sample(entry["rows"], "rows.", arrays), len(arrays["start_labels"])
         positions = checked(arrays["rows.positions"], (size,), range(-1, sample.size))
-        known = checked(arrays["rows.known"], (sample.size,), range(-1, count))
-        added["rows"] = FittedRows(sample, positions, known, entry["rows"]["seed"])
+        added["rows"] = FittedRows(
+            sample, positions, *_read_known(arrays, positions, sample.size, count), entry["rows"]["seed"]
+        )
         if "outliers" in arrays:
             added["outliers"] = checked(arrays["outliers"], (sample.size,)) > 0
     if "predictive_weights" in arrays:
-        added["predictive_weights"] = checked(arrays["predictive_weights"], (count,))
-        added["predictive"] = tuple(read_predictive(arrays, f"predictive{k}.", dimension) for k in range(count))
+        entries = entry.get("predictive", [None] * count)
+        parts = tuple(read_predictive(entries[k], f"predictive{k}.", arrays, dimension) for k in range(count))
+        added["predictive"] = FiniteMixture(checked(arrays["predictive_weights"], (count,)), parts)
+    if "temperatures" in arrays:
+        added["temperatures"] = checked(arrays["temperatures"], (count, count)).clip(1)
     return MixtureSnapshot(
         iteration=entry["iterations"],
         phase="done",
@@ -267,8 +274,18 @@ def _read_mixture(entry: Header, densities: list[DensityFit], arrays: Arrays) ->
         background_weight=entry.get("background_weight", 0.0),
         score=math.nan if entry.get("score") is None else entry["score"],
         count_scores=tuple(map(tuple, entry.get("count_scores", ()))),
+        log_empty=float(entry.get("log_empty", math.log(1e-6))),
         **added,
     )
+
+
+def _read_known(arrays: Arrays, positions: Ints, size: int, count: int) -> tuple[Ints, Floats]:
+    """`FittedRows.known` and `known_shares`. Format 2 has one label for each distinct point."""
+    if "rows.known" in arrays:
+        known = checked(arrays["rows.known"], (size,), range(-1, count))
+        return np.append(known, -1)[positions], (known == np.arange(known.max() + 1)[:, None]).astype(float)
+    known = checked(arrays["rows.labels"], positions.shape, range(-1, count))
+    return known, checked(arrays["rows.known_shares"], (known.max() + 1, size))
 
 
 def _read_density(entry: Header, prefix: str, arrays: Arrays) -> DensityFit:

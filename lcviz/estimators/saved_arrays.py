@@ -12,7 +12,6 @@ from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.whitening import Whitening
 from lcviz_core.inference import classes
 from lcviz_core.mixture.densities import Density, FiniteMixture, PowerProduct, StudentT
-from lcviz_core.mixture.predictive import NODES_PER_KERNEL
 
 Header = dict[str, Any]
 Arrays = dict[str, Any]
@@ -64,29 +63,47 @@ def read_sample(entry: Header, prefix: str, arrays: Arrays) -> WeightedSample:
     )
 
 
-def predictive_arrays(density: FiniteMixture, prefix: str) -> Arrays:
-    """Its parts are a `PowerProduct`, a `StudentT` on the same axes, and perhaps a smoothed tent."""
-    arrays = {prefix + "shares": density.weights}
-    for part in density.parts:
-        if isinstance(part, PowerProduct):
-            arrays |= {prefix + "skews": part.skews, prefix + "powers": part.powers} | _whitening_arrays(
-                part.whitening, prefix
+def add_predictive(density: Density, prefix: str, arrays: Arrays) -> list[Header]:
+    """One cluster's density for new rows: components, their heavy tails, and perhaps a smoothed tent."""
+    assert isinstance(density, FiniteMixture)
+    arrays[prefix + "shares"], entries = density.weights, list[Header]()
+    for place, part in enumerate(density.parts):
+        name = f"{prefix}part{place}."
+        if isinstance(part, Smoothed):
+            arrays |= {name + "kernel_covariance": part.kernel_covariance} | tent_arrays(part.tent, name)
+            entries.append({"kind": "tent", "nodes_per_kernel": part.nodes_per_kernel})
+        elif isinstance(part, StudentT):
+            arrays |= _whitening_arrays(part.whitening, name)
+            entries.append({"kind": "tail", "freedom": part.freedom})
+        elif isinstance(part, PowerProduct):
+            arrays |= {name + "skews": part.skews, name + "powers": part.powers} | _whitening_arrays(
+                part.whitening, name
             )
-        elif isinstance(part, Smoothed):
-            arrays |= {prefix + "tent.kernel_covariance": part.kernel_covariance} | tent_arrays(
-                part.tent, prefix + "tent."
-            )
-    return arrays
+            entries.append({"kind": "component"})
+    return entries
 
 
-def read_predictive(arrays: Arrays, prefix: str, dimension: int) -> FiniteMixture:
-    whitening = _read_whitening(arrays, prefix, dimension)
-    skews, powers = (checked(arrays[prefix + name], (dimension,)) for name in ("skews", "powers"))
-    parts: list[Density] = [PowerProduct(whitening, skews, powers), StudentT(whitening)]
-    if prefix + "tent.poles" in arrays:
-        tent = read_tent(arrays, prefix + "tent.")
-        kernel = checked(arrays[prefix + "tent.kernel_covariance"], (dimension, tent.dimension))
-        parts.append(Smoothed(tent, kernel, tuple(range(dimension)), NODES_PER_KERNEL))
+def read_predictive(entries: list[Header] | None, prefix: str, arrays: Arrays, dimension: int) -> FiniteMixture:
+    """Format 2 has no `entries`. Its tail shares the component's arrays, and its constants are those below."""
+    names = [f"{prefix}part{place}." for place in range(len(entries or ()))]
+    if entries is None:
+        entries, names = [{"kind": "component"}, {"kind": "tail", "freedom": 4}], [prefix, prefix]
+        if prefix + "tent.poles" in arrays:
+            entries, names = [*entries, {"kind": "tent", "nodes_per_kernel": 60}], [*names, prefix + "tent."]
+    parts: list[Density] = []
+    for entry, name in zip(entries, names, strict=True):
+        whitening = _read_whitening(arrays, name, dimension)
+        if entry["kind"] == "tent":
+            kernel = checked(arrays[name + "kernel_covariance"], (dimension, dimension))
+            parts.append(
+                Smoothed(read_tent(arrays, name), kernel, tuple(range(dimension)), int(entry["nodes_per_kernel"]))
+            )
+        elif entry["kind"] == "tail":
+            parts.append(StudentT(whitening, float(entry["freedom"])))
+        else:
+            parts.append(
+                PowerProduct(whitening, *(checked(arrays[name + key], (dimension,)) for key in ("skews", "powers")))
+            )
     return FiniteMixture(checked(arrays[prefix + "shares"], (len(parts),)), tuple(parts))
 
 

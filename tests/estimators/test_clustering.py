@@ -99,7 +99,7 @@ def test_a_small_cluster_with_hard_edges_allows_for_new_rows_beyond_them():
     losses, weights = [], np.geomspace(0.002, 0.6, 40)[:, None]
     for seed in range(3):
         points = np.random.default_rng(seed).exponential(size=(2050, 3))
-        (density,) = snapshot_of(LogConcaveMixture(1).fit(points[:50])).predictive
+        (density,) = snapshot_of(LogConcaveMixture(1).fit(points[:50])).predictive.parts
         edged, tail = (part.log_density(points[50:]) for part in density.parts)
         best = np.logaddexp(np.log1p(-weights) + edged, np.log(weights) + tail).mean(axis=1).max()
         losses.append(best - density.log_density(points[50:]).mean())

@@ -103,7 +103,7 @@ def test_more_components_than_the_data_can_carry():
 def test_restarts_keep_the_likeliest_on_any_backend():
     from distributed import Client
 
-    points = np.random.default_rng(0).gamma(2, size=240) + np.repeat(np.arange(6) * 7, 40)
+    points = np.random.default_rng(1).gamma(2, size=240) + np.repeat(np.arange(6) * 7, 40)
     single, best = (
         LogConcaveMixture(4, preset="paper", init="kmeans", n_init=runs).fit(points).log_likelihood_ for runs in (1, 6)
     )

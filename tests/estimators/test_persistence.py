@@ -73,8 +73,8 @@ def test_damaged_foreign_and_newer_files_are_refused():
     for file in broken:
         with pytest.raises(ValueError, match="damaged"):
             load(file)
-    with pytest.raises(ValueError, match=r"format 3.*Upgrade"):
-        load(rewritten(content, header=json.dumps({"format": "lcviz", "version": 3})))
+    with pytest.raises(ValueError, match=r"format 4.*Upgrade"):
+        load(rewritten(content, header=json.dumps({"format": "lcviz", "version": 4})))
 
 
 @pytest.mark.parametrize("name", ["density", "mixture"])
@@ -89,8 +89,8 @@ def test_files_of_format_1_open_for_ever(name):
 RELEASED = SAVED / "2ba2b6f"
 
 
-def assert_gives_the_released_values(model, name):
-    values = json.loads((RELEASED / "values.json").read_text())
+def assert_gives_the_released_values(model, path):
+    values, name = json.loads((path.parent / "values.json").read_text()), path.stem
     rows = np.array(values["rows"])
     points = rows[:, : model.n_features_in_] if model.projection_ is None else model.projection_.apply(rows)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -108,14 +108,26 @@ def assert_gives_the_released_values(model, name):
 
 
 @pytest.mark.parametrize(
-    "file", [path.name for path in sorted(RELEASED.glob("*")) if path.stem not in ("values", "unfitted")]
+    "path",
+    [path for path in sorted(SAVED.glob("*/*")) if path.stem not in ("values", "unfitted")],
+    ids=lambda path: f"{path.parent.name}/{path.name}",
 )
-def test_what_an_earlier_release_saved_or_pickled_gives_the_same_values(file):
+def test_what_an_earlier_release_saved_or_pickled_gives_the_same_values(path):
     """Never write these files again."""
-    path = RELEASED / file
     model = load(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
-    assert_gives_the_released_values(model, path.stem)
-    assert_gives_the_released_values(pickle.loads(pickle.dumps(model)), path.stem)
+    assert_gives_the_released_values(model, path)
+    assert_gives_the_released_values(pickle.loads(pickle.dumps(model)), path)
+
+
+def test_older_mixtures_answer_the_newer_questions_or_say_why_not():
+    first, second = load(SAVED / "mixture-1.npz"), load(SAVED / "5660d19" / "mixture-strays-known.npz")
+    for model in (first, second):
+        assert model.separations()[0, 1] > 0.5 and "apart" in model.summary() and model.means_.shape == (2, 2)
+    with pytest.raises(ValueError, match="Fit it again"):
+        first.levels()
+    assert not hasattr(first, "labels_")
+    assert second.labels_[[0, 40, 50]].tolist() == [1, 1, 0]
+    assert second in second.levels() and second.stability().min() > 0.8
 
 
 def test_an_old_pickle_loads_before_lcviz_is_imported():

@@ -45,7 +45,7 @@ def kernel_estimate(sample: WeightedSample, points: Floats, packed: Packed) -> F
 
     But for a term in |x|² it is a soft maximum of planes, so the same kernel computes it.
     """
-    variance = sample.effective_size ** (-2 / (sample.dimension + 4))
+    variance = float(1 / np.square(sample.weights).sum()) ** (-2 / (sample.dimension + 4))
     shares = sample.weights
     if sample.size > _KERNEL_CENTRES:
         shares = systematic_counts(shares, _KERNEL_CENTRES) / _KERNEL_CENTRES

@@ -11,7 +11,7 @@ from lcviz.data.projection import Projection
 from lcviz.data.selection import labels_in
 from lcviz.style import MOST_POINTS, some_of
 from lcviz.text import shortened, signed
-from lcviz_core.mixture.selection import MAX_COUNT
+from lcviz_core.mixture.settings import MAX_COUNT
 
 _THUMBNAIL_POINTS = 250
 _NO_VALUE = 255
@@ -30,7 +30,7 @@ def evidence(chosen: int, scores: dict[int, float]) -> Record:
     """Against that of the chosen number. The axis leaves out most of the first, large gains."""
     counts, gains = np.array(list(scores)), np.array(list(scores.values())) - scores[chosen]
     depth = min(max(-gains.min(), 10), 10 * max(np.abs(gains[counts > chosen]).max(initial=0), 10))
-    x = marks.axis("clusters", (counts[0] - 0.4, counts[-1] + 0.4), ticks=counts.tolist())
+    x = marks.axis("shapes", (counts[0] - 0.4, counts[-1] + 0.4), ticks=counts.tolist())
     y = marks.axis("evidence, nats", (-1.1 * depth, gains.max() + 0.15 * depth))
     return marks.chart(
         [

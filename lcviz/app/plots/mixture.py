@@ -41,7 +41,7 @@ class Clustering:
         strays, known = np.zeros(len(dataset.points), np.bool_), None
         if is_own and (rows := snapshot.rows) is not None:
             strays = strays if snapshot.outliers is None else snapshot.outliers[rows.positions]
-            known = rows.known[rows.positions]
+            known = rows.known
         return cls(dataset, snapshot.weights, snapshot.responsibilities, strays, known)
 
     def probabilities_at(self, rows: Ints) -> Floats:

@@ -20,7 +20,7 @@ from lcviz.data.dataset import Dataset
 from lcviz.data.examples import EXAMPLES
 from lcviz.estimators.mixture import LogConcaveMixture, iter_alternatives, iter_counts, snapshot_of
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.mixture.selection import MAX_COUNT
+from lcviz_core.mixture.settings import MAX_COUNT
 from lcviz_core.warmup import MIXTURE
 
 SKEWED = "skewed-clusters"

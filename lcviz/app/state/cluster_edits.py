@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from lcviz_core.arrays import Ints
-from lcviz_core.mixture.selection import MAX_COUNT
+from lcviz_core.mixture.settings import MAX_COUNT
 
 
 class Edits(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Any
 
 import param
 
-from lcviz_core.mixture.selection import MAX_COUNT
+from lcviz_core.mixture.settings import MAX_COUNT
 
 
 class ClusterSettings(param.Parameterized):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lcviz_core.mixture.hierarchical import agglomerate
+from lcviz_core.mixture.search.hierarchical import agglomerate
 from tests import twins
 
 

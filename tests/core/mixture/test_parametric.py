@@ -7,13 +7,13 @@ from scipy.special import logsumexp, softmax
 
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.geometry.whitening import Whitening
-from lcviz_core.mixture.data import MixtureData
 from lcviz_core.mixture.densities import PowerProduct, StudentT
-from lcviz_core.mixture.likelihood import gaussian_statistics
-from lcviz_core.mixture.parametric import ParametricMixture
-from lcviz_core.mixture.refinement import INFORMATION_WEIGHT, Objective
+from lcviz_core.mixture.search.data import MixtureData
+from lcviz_core.mixture.search.gaussians import fit_gaussians
+from lcviz_core.mixture.search.parametric import ParametricMixture
+from lcviz_core.mixture.search.refinement import Objective
 
-BACKGROUND = -5.0
+BACKGROUND, INFORMATION_WEIGHT = -5.0, 0.5
 
 
 def problem(dimension):
@@ -22,13 +22,14 @@ def problem(dimension):
     known = np.where(np.arange(101) % 10 == 0, np.arange(101) % 3, -1)
     maps = np.c_[np.eye(dimension), np.zeros(dimension)] + 0.3 * random.normal(size=(3, dimension, dimension + 1))
     shapes = 0.3 * random.normal(size=(3, dimension)), random.uniform(1.5, 3, (3, dimension))
-    return MixtureData.of(sample, known).subset(200, random), ParametricMixture(
-        np.log([0.3, 0.2, 0.25, 0.25]), maps, *shapes
-    )
+    subset = MixtureData(sample, 1.0 * (known == np.arange(3)[:, None])).subset(200, random)
+    return subset._replace(background=BACKGROUND), ParametricMixture(np.log([0.3, 0.2, 0.25, 0.25]), maps, *shapes)
 
 
 def plain_terms(subset, mixture):
-    terms = np.array([*(part.log_density(subset.points) for part in mixture.components()), [BACKGROUND] * 101])
+    dimension = subset.points.shape[1]
+    parts = mixture.components(Whitening(np.zeros(dimension), np.eye(dimension)))
+    terms = np.array([*(part.log_density(subset.points) for part in parts), [BACKGROUND] * len(subset.points)])
     is_allowed = (subset.known < 0) | (subset.known == np.arange(4)[:, None])
     return np.where(is_allowed, terms + mixture.log_weights[:, None], -np.inf)
 
@@ -58,10 +59,11 @@ def test_the_normal_and_students_t_match_scipy():
 @pytest.mark.parametrize("dimension", [1, 2, 3, 6])
 def test_the_objective_matches_plain_sums_and_its_gradient_finite_differences(dimension):
     subset, mixture = problem(dimension)
-    objective = Objective(subset, mixture, 30.0, True, BACKGROUND)
+    objective = Objective(subset, mixture, 30.0, True, INFORMATION_WEIGHT)
     gradient = objective(np.zeros(len(objective.scales)))[1]
     terms = plain_terms(subset, mixture)
     shares = softmax(terms, axis=0)[:3]
+    np.testing.assert_allclose(mixture.responsibilities(subset), shares, atol=1e-12)
     ratios = np.log(np.maximum(shares, 1e-300)) - np.log([[0.4], [0.2 / 0.75], [0.25 / 0.75]])
     assert objective.best.log_likelihood == pytest.approx(logsumexp(terms, axis=0) @ subset.counts, rel=1e-5)
     assert objective.best.information == pytest.approx((shares * ratios).sum(axis=0) @ subset.counts, rel=1e-4)
@@ -72,15 +74,30 @@ def test_the_objective_matches_plain_sums_and_its_gradient_finite_differences(di
         assert change / 0.06 == pytest.approx(gradient @ direction, abs=5e-3, rel=2e-3)
 
 
-@pytest.mark.parametrize("dimension", [1, 3])
-def test_the_gaussian_e_step_matches_plain_sums(dimension):
-    subset, shaped = problem(dimension)
-    mixture = ParametricMixture.of_gaussians(shaped.log_weights, shaped.maps)
-    peaks = np.linalg.slogdet(mixture.maps[..., :-1])[1] - dimension / 2 * np.log(2 * np.pi)
-    constants = mixture.log_weights + np.append(peaks, BACKGROUND)
-    values, moments = gaussian_statistics(subset.packed, np.asfortranarray(mixture.maps[None]), constants[None])
-    terms = plain_terms(subset, mixture)
-    assert values[0] == pytest.approx(logsumexp(terms, axis=0) @ subset.counts, rel=1e-5)
-    for affine, shares, found in zip(mixture.maps, softmax(terms, axis=0), moments[0], strict=False):
-        own = np.c_[np.c_[subset.points, np.ones(101)] @ affine.T, np.ones(101)]
-        np.testing.assert_allclose(found, (own.T * shares * subset.counts) @ own, atol=1e-3)
+@pytest.mark.parametrize(("dimension", "pooling"), [(1, 3.0), (3, 30.0), (6, 1000.0)])
+def test_the_gaussian_kernel_matches_plain_em(dimension, pooling):
+    subset = problem(dimension)[0]
+    labels = np.where(subset.known < 0, np.arange(len(subset.known)) % 3, subset.known)
+    (found,) = fit_gaussians(subset, [labels, labels], 3, pooling)
+    shares, values = 1.0 * (labels == np.arange(3)[:, None]), [-np.inf]
+    while True:
+        masses = shares * subset.counts
+        sizes, means = masses.sum(axis=1), [np.average(subset.points, 0, each) for each in masses]
+        scatters = [
+            ((subset.points - mean).T * own) @ (subset.points - mean) for mean, own in zip(means, masses, strict=True)
+        ]
+        covariances = (scatters + pooling * sum(scatters) / sizes.sum()) / (sizes + pooling)[:, None, None]
+        weights = np.append(sizes, np.clip(subset.total - sizes.sum(), 0.5, 0.2 * subset.total))
+        if len(values) > 60 or (len(values) > 1 and abs(values[-1] - values[-2]) < 0.03):
+            break
+        terms = [
+            stats.multivariate_normal(*each).logpdf(subset.points) for each in zip(means, covariances, strict=True)
+        ]
+        terms = np.array([*terms, np.full(len(labels), BACKGROUND)]) + np.log(weights / weights.sum())[:, None]
+        terms = np.where((subset.known < 0) | (subset.known == np.arange(4)[:, None]), terms, -np.inf)
+        shares, values = softmax(terms, axis=0)[:3], [*values, logsumexp(terms, axis=0) @ subset.counts]
+    linear = found.maps[..., :-1]
+    assert len(values) > 3
+    np.testing.assert_allclose(np.exp(found.log_weights), weights / weights.sum(), atol=1e-4)
+    np.testing.assert_allclose(np.linalg.inv(linear.swapaxes(1, 2) @ linear), covariances, atol=1e-3)
+    np.testing.assert_allclose(-np.linalg.solve(linear, found.maps[..., -1:])[..., 0], means, atol=1e-3)

@@ -14,10 +14,9 @@ from lcviz.app.views.components import Component, box
 from lcviz.app.views.controls import Control, busy_html, button, controls, hindrance_html, note, tick_box
 from lcviz.data.errors import counted
 from lcviz.text import signed
-from lcviz_core.mixture.selection import CHANCE_GAIN
 
-_EVIDENCE = f"""The evidence is the log-likelihood less the cost of the parameters. One more cluster must gain
-{CHANCE_GAIN:.0f} nats, and must not look like part of another."""
+_EVIDENCE = """The evidence is the log-likelihood less the cost of the parameters, for so many simple shapes. One cloud
+may need several, so shapes count as clusters only if the density dips between them."""
 _NOT_FOR_A_MODEL = "A saved mixture is open. Close it in the sidebar to fit these rows."
 _NO_COMPONENTS = (
     "These coordinates are not principal components. For a table with several columns, the sidebar offers those."

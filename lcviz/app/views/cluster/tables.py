@@ -16,7 +16,7 @@ from lcviz.app.views.components import box, html
 from lcviz.app.views.controls import Control, button, controls, note, pick, text_field
 from lcviz.data.clusters import agreeing_categories
 from lcviz.text import shortened, signed
-from lcviz_core.mixture.selection import MAX_COUNT
+from lcviz_core.mixture.settings import MAX_COUNT
 
 _MOST_OFFERED = 6
 _NO_LABELS = "These data have no categories to check the clusters against. Try an example, at the top right."

@@ -1,4 +1,4 @@
-"""The kernels of the parametric mixtures: one pass over the rows gives the likelihood and what the next step needs."""
+"""The kernel of the shaped mixtures: one pass over the rows gives the objective and its gradient."""
 
 import math
 from typing import NamedTuple
@@ -23,38 +23,14 @@ from lcviz_core.compute.simd import (
     where_above,
 )
 
-_LOG2_E = 1 / math.log(2)
-_IMPOSSIBLE = -1e30
 
-
-class Rows(NamedTuple):
-    """Weighted points, in batches of 16."""
-
-    batches: Singles  # (B, d + 3, 16): the coordinates, 1, the weight (0 in padding), and the known cluster or -1
-
-
-def pack_rows(points: Floats, weights: Floats, known: Ints) -> Rows:
+def pack_rows(points: Floats, weights: Floats, known: Ints) -> Singles:
+    """(B, d + 3, 16), in batches of 16: the coordinates, 1, the weight (0 in padding), and the known cluster or -1."""
     count, dimension = points.shape
     table = np.zeros((-(-count // WIDTH) * WIDTH, dimension + 3), np.float32)
     table[:count] = np.column_stack([points, np.ones(count), weights, known])
     table[count:, -1] = -1
-    return Rows(np.ascontiguousarray(table.reshape(-1, WIDTH, dimension + 3).transpose(0, 2, 1)))
-
-
-def gaussian_statistics(rows: Rows, maps: Floats, constants: Floats) -> tuple[Floats, Floats]:
-    """The E-step of R Gaussian mixtures at once.
-
-    Component k has the log term constants[r, k] - |maps[r, k] @ (x, 1)|² / 2, for maps (R, K, d, d + 1). The last of
-    constants (R, K + 1) is the background's. Returns the log-likelihoods (R,), and for each component the sum of
-    weight × responsibility × (z, 1)(z, 1)ᵀ, (R, K, d + 1, d + 1), where z = maps[r, k] @ (x, 1). In the component's own
-    coordinates float32 is enough, however narrow it is.
-    """
-    runs, count, dimension = maps.shape[:3]
-    values, moments = np.empty(runs), np.empty((runs, count, dimension + 1, dimension + 1))
-    _gaussian_pass(
-        rows.batches, maps.astype(np.float32, order="C"), constants.astype(np.float32, order="C"), values, moments
-    )
-    return values, moments
+    return np.ascontiguousarray(table.reshape(-1, WIDTH, dimension + 3).transpose(0, 2, 1))
 
 
 class PowerSums(NamedTuple):
@@ -65,7 +41,7 @@ class PowerSums(NamedTuple):
 
 
 def power_statistics(
-    rows: Rows, axes: Floats, constants: Floats, log_weights: Floats, information_weight: float
+    batches: Singles, axes: Floats, constants: Floats, log_weights: Floats, information_weight: float
 ) -> PowerSums:
     """The objective of a mixture of products of skewed exponential power densities, and its derivatives.
 
@@ -78,43 +54,8 @@ def power_statistics(
     table = np.concatenate([axes, np.exp(-skews), np.exp(skews)], axis=2).astype(np.float32, order="C")
     sums = PowerSums(np.zeros(2), np.empty(axes.shape), np.empty(len(constants)), np.empty(len(constants)))
     offsets = np.concatenate([constants, log_weights]).astype(np.float32, order="C")
-    _power_pass(rows.batches, table, offsets, information_weight, sums)
+    _power_pass(batches, table, offsets, information_weight, sums)
     return sums
-
-
-@kernel
-def _gaussian_pass(batches: Singles, maps: Singles, constants: Singles, values: Floats, moments: Floats) -> None:
-    """Fill `values` and `moments`, as `gaussian_statistics` returns them."""
-    runs, count, dimension, size = maps.shape
-    terms = np.empty((count + 1) * WIDTH, np.float32)
-    sums = np.empty(count * size * size * WIDTH, np.float32)
-    own = np.ones(count * size * WIDTH, np.float32)  # (z, 1) for each component
-    for run in range(runs):
-        for index in range(len(sums)):
-            sums[index] = 0.0
-        value = 0.0
-        for batch in range(len(batches)):
-            offset = batch * (dimension + 3) * WIDTH
-            for k in range(count):
-                term = load_broadcast(constants, run * (count + 1) + k)
-                for j in range(dimension):
-                    z = _affine(maps, ((run * count + k) * dimension + j) * size, batches, offset, size)
-                    store(own, (k * size + j) * WIDTH, z)
-                    term = term - 0.5 * z * z
-                store(terms, k * WIDTH, term)
-            store(terms, count * WIDTH, load_broadcast(constants, run * (count + 1) + count))
-            value += _normalise(terms, count, batches, offset + size * WIDTH)
-            for k in range(count):
-                for i in range(size):
-                    factor = load(terms, k * WIDTH) * load(own, (k * size + i) * WIDTH)
-                    for j in range(i + 1):
-                        _add(sums, (k * size + i) * size + j, factor * load(own, (k * size + j) * WIDTH))
-        values[run] = value
-        for k in range(count):
-            for i in range(size):
-                for j in range(i + 1):
-                    moments[run, k, i, j] = total(load(sums, ((k * size + i) * size + j) * WIDTH))
-                    moments[run, k, j, i] = moments[run, k, i, j]
 
 
 @kernel
@@ -145,7 +86,7 @@ def _power_pass(batches: Singles, table: Singles, offsets: Singles, information_
                 store(slopes, (3 * axis + 2) * WIDTH, cost * log_t * -math.log(2))
             store(terms, k * WIDTH, term)
         store(terms, count * WIDTH, load_broadcast(offsets, count))
-        sums.totals[0] += _normalise(terms, count, batches, offset + size * WIDTH)
+        sums.totals[0] += normalise(terms, count, batches, offset + size * WIDTH)
 
         weight = load(batches, offset + size * WIDTH)
         information, inverse = broadcast(0.0), 1.0 / where_above(absolute(weight), 1e-20, weight, 1.0)
@@ -158,17 +99,17 @@ def _power_pass(batches: Singles, table: Singles, offsets: Singles, information_
         mean_slope = information + 1.0 - load(terms, count * WIDTH) * inverse
 
         for k in range(count + 1):
-            _add(masses, k, load(terms, k * WIDTH))
+            accumulate(masses, k, load(terms, k * WIDTH))
             share = load(terms, k * WIDTH) * (
                 1.0 + information_weight * (load(by_responsibility, k * WIDTH) - mean_slope)
             )
-            _add(by_constants, k, share)
+            accumulate(by_constants, k, share)
             for axis in range(k * dimension, min(k + 1, count) * dimension):
                 factor = share * load(slopes, 3 * axis * WIDTH)
                 for j in range(size):
-                    _add(by_axes, axis * (size + 2) + j, factor * load(batches, offset + j * WIDTH))
+                    accumulate(by_axes, axis * (size + 2) + j, factor * load(batches, offset + j * WIDTH))
                 for j in range(2):
-                    _add(by_axes, axis * (size + 2) + size + j, share * load(slopes, (3 * axis + 1 + j) * WIDTH))
+                    accumulate(by_axes, axis * (size + 2) + size + j, share * load(slopes, (3 * axis + 1 + j) * WIDTH))
     for k in range(count + 1):
         sums.by_constants[k], sums.masses[k] = total(load(by_constants, k * WIDTH)), total(load(masses, k * WIDTH))
     for axis in range(count * dimension):
@@ -185,25 +126,25 @@ def _affine(table: Singles, row: int, batches: Singles, offset: int, size: int) 
 
 
 @inlined
-def _add(sums: Singles, place: int, value: Vector) -> None:
+def accumulate(sums: Singles, place: int, value: Vector) -> None:
     store(sums, place * WIDTH, load(sums, place * WIDTH) + value)
 
 
 @inlined
-def _normalise(terms: Singles, count: int, batches: Singles, offset: int) -> float:
+def normalise(terms: Singles, count: int, batches: Singles, offset: int) -> float:
     """Turn count + 1 log terms into weight × responsibility, and return the batch's log-likelihood.
 
     `offset` is that of the batch's weights. A row of a known cluster has no other.
     """
     weight, known = load(batches, offset), load(batches, offset + WIDTH)
-    top, partition = broadcast(_IMPOSSIBLE), broadcast(0.0)
+    top, partition = broadcast(-1e30), broadcast(0.0)
     for k in range(count + 1):
         term = load(terms, k * WIDTH)
-        term = if_equal(known, -1.0, term, if_equal(known, k, term, _IMPOSSIBLE))
+        term = if_equal(known, -1.0, term, if_equal(known, k, term, -1e30))
         store(terms, k * WIDTH, term)
         top = maximum(top, term)
     for k in range(count + 1):
-        distance = (load(terms, k * WIDTH) - top) * _LOG2_E
+        distance = (load(terms, k * WIDTH) - top) * (1 / math.log(2))
         share = where_above(distance, -40.0, exp2(distance), 0.0)  # Exactly 0, since it may multiply a huge slope
         store(terms, k * WIDTH, share)
         partition = partition + share

@@ -8,21 +8,14 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from lcviz_core.arrays import Floats
-from lcviz_core.mixture.data import Subset
 from lcviz_core.mixture.densities import power_constants
-from lcviz_core.mixture.gaussian_em import MAX_BACKGROUND
-from lcviz_core.mixture.likelihood import power_statistics
-from lcviz_core.mixture.parametric import ParametricMixture
+from lcviz_core.mixture.search.data import Subset
+from lcviz_core.mixture.search.likelihood import power_statistics
+from lcviz_core.mixture.search.parametric import MAX_BACKGROUND, ParametricMixture
 
-# On the mutual information of rows and clusters. At 0 the likelihood may spend a component on a tail; more makes the
-# probabilities too sure. Agreement with the labels of real tables was level from 0.15 to 0.6.
-INFORMATION_WEIGHT = 0.3
-# Roughly the Fisher information of one row about s, and about log(p - 1), at the normal. Both have the prior N(0, 1).
-SKEW_INFORMATION, POWER_INFORMATION = 0.15, 0.1
-_MAX_SKEW, _LOG_POWER_RANGE = 5.0, (-6.0, 3.5)
-_TOLERANCE = 3e-3  # The least gain of a step, in nats times the objective per row, which is a few
-_STEP = 1e-5  # Of the finite differences of the shape's constants
-_ANGLES = np.arange(24) * np.pi / 24
+SHAPE_INFORMATION = (
+    0.12  # About the Fisher information of a normal row on s, or on log(p - 1). Their priors are N(0, 1).
+)
 
 
 class Fit(NamedTuple):
@@ -32,20 +25,20 @@ class Fit(NamedTuple):
     log_likelihood: float
     information: float
     log_prior: float
+    sizes: Floats  # The observations in each component
 
 
-def refine(
-    subset: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, background: float, max_steps: int = 100
-) -> Fit:
-    objective = Objective(subset, start, pooling, is_shaped, background)
-    options = {"maxiter": max_steps, "ftol": _TOLERANCE / subset.total, "gtol": 0.02}
+def refine(subset: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, information: float) -> Fit:
+    """`information` is the weight of the mutual information of rows and components."""
+    objective = Objective(subset, start, pooling, is_shaped, information)
+    options = {"maxiter": 40 if is_shaped else 15, "ftol": 3e-3 / subset.total, "gtol": 0.02}  # A hundredth of a nat
     minimize(objective, np.zeros(len(objective.scales)), jac=True, method="L-BFGS-B", options=options)
     return objective.best
 
 
-def rotated_to_independence(subset: Subset, mixture: ParametricMixture, background: float) -> ParametricMixture:
+def rotated_to_independence(subset: Subset, mixture: ParametricMixture) -> ParametricMixture:
     """A Gaussian has no axes of its own. Turn each component's to where its rows look least normal."""
-    maps, shares = [], mixture.responsibilities(subset.points, background, subset.known) * subset.counts
+    maps, shares = [], mixture.responsibilities(subset) * subset.counts
     for affine, weights in zip(mixture.maps, shares, strict=False):
         members = weights >= 0.01 * weights.max()
         coordinates = subset.points[members] @ affine[:, :-1].T + affine[:, -1]
@@ -55,8 +48,8 @@ def rotated_to_independence(subset: Subset, mixture: ParametricMixture, backgrou
 
 def _independent_axes(coordinates: Floats, shares: Floats) -> Floats:
     """Jacobi rotations, by Hyvärinen's approximation of negentropy from one odd and one even bounded function."""
-    dimension = coordinates.shape[1]
-    rotation, cosines, sines = np.eye(dimension), np.cos(_ANGLES), np.sin(_ANGLES)
+    dimension, angles = coordinates.shape[1], np.arange(24) * np.pi / 24
+    rotation, cosines, sines = np.eye(dimension), np.cos(angles), np.sin(angles)
     for first, second in list(itertools.combinations(range(dimension), 2)) * (1 if dimension == 2 else 3):
         along = coordinates[:, [first]] * cosines + coordinates[:, [second]] * sines
         bell = np.exp(-(along**2) / 2)
@@ -72,17 +65,17 @@ def _independent_axes(coordinates: Floats, shares: Floats) -> Floats:
 
 
 class Objective:
-    """Minus (log-likelihood + INFORMATION_WEIGHT × information + log prior), and its gradient.
+    """Minus (log-likelihood + weight × information + log prior), and its gradient.
 
     The variables are changes from the start, scaled by their standard errors: of the log weights, of the maps in the
     start's own coordinates, of s, and of log(p - 1).
     """
 
     def __init__(
-        self, subset: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, background: float
+        self, subset: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, information: float
     ) -> None:
         self._subset, self._start, self._pooling, self._is_shaped = subset, start, pooling, is_shaped
-        self._background = max(background, -1e30)
+        self._background, self._information = max(subset.background, -1e30), information
         count, dimension = start.skews.shape
         self._square_maps = np.concatenate(
             [start.maps, np.broadcast_to(np.eye(dimension + 1)[-1], (count, 1, dimension + 1))], 1
@@ -92,13 +85,12 @@ class Objective:
             [
                 (sizes + 1) ** -0.5,
                 np.repeat((1.5 * sizes[:-1] + pooling / 2 + 1e-3) ** -0.5, dimension * (dimension + 1)),
-                np.repeat((SKEW_INFORMATION * sizes[:-1] + 1) ** -0.5, dimension) * is_shaped,
-                np.repeat((POWER_INFORMATION * sizes[:-1] + 1) ** -0.5, dimension) * is_shaped,
+                np.tile(np.repeat((SHAPE_INFORMATION * sizes[:-1] + 1) ** -0.5, dimension) * is_shaped, 2),
             ]
         )
         ends = np.cumsum([0, count + 1, start.maps.size, start.skews.size, start.skews.size])
         self._parts = [slice(*pair) for pair in itertools.pairwise(ends)]
-        self.best, self._best_value = Fit(start, pooling, is_shaped, -np.inf, 0.0, 0.0), -np.inf
+        self.best, self._best_value = Fit(start, pooling, is_shaped, -np.inf, 0.0, 0.0, sizes[:-1]), -np.inf
 
     def mixture_at(self, variables: Floats) -> ParametricMixture:
         start, changes = self._start, self.scales * variables
@@ -108,8 +100,8 @@ class Objective:
         return ParametricMixture(
             log_weights - np.logaddexp.reduce(log_weights),
             start.maps + maps.reshape(start.maps.shape) @ self._square_maps,
-            (start.skews + skews.reshape(start.skews.shape)).clip(-_MAX_SKEW, _MAX_SKEW),
-            1 + np.exp(log_powers.clip(*_LOG_POWER_RANGE)),
+            (start.skews + skews.reshape(start.skews.shape)).clip(-5, 5),
+            1 + np.exp(log_powers.clip(-6, 3.5)),  # Beyond these bounds the shape no longer changes.
         )
 
     def __call__(self, variables: Floats) -> tuple[float, Floats]:
@@ -117,19 +109,20 @@ class Objective:
         linear, log_powers = maps[..., :-1], np.log(powers - 1)
         log_determinants, by_log_determinant = np.linalg.slogdet(linear)[1], np.linalg.inv(linear).swapaxes(1, 2)
         # The shape's constants here, and a small step further in s and in log(p - 1)
-        steps = _STEP * np.eye(3)[1:, :, None, None]
+        step = 1e-5
+        steps = step * np.eye(3)[1:, :, None, None]
         mean, deviation, log_peak = power_constants(skews + steps[0], powers + (powers - 1) * steps[1])
 
         axes = np.concatenate([maps * deviation[0][..., None], skews[..., None], powers[..., None]], axis=2)
         axes[..., -3] += mean[0]
         constants = log_weights + np.append(log_determinants + log_peak[0].sum(axis=1), self._background)
         cluster_weights = log_weights[:-1] - np.logaddexp.reduce(log_weights[:-1])
-        sums = power_statistics(self._subset.packed, axes, constants, cluster_weights, INFORMATION_WEIGHT)
+        sums = power_statistics(self._subset.batches, axes, constants, cluster_weights, self._information)
         log_prior, prior_by_weights, prior_by_linear = self._log_prior(mixture, log_determinants, by_log_determinant)
 
         by_constants, by_rows, masses = sums.by_constants[:-1], sums.by_axes[..., :-2], sums.masses[:-1]
         by_weights = sums.by_constants + prior_by_weights
-        by_weights[:-1] -= INFORMATION_WEIGHT * (masses - np.exp(cluster_weights) * masses.sum())
+        by_weights[:-1] -= self._information * (masses - np.exp(cluster_weights) * masses.sum())
         by_weights -= np.exp(log_weights) * by_weights.sum()
         by_maps = by_rows * deviation[0][..., None]
         by_maps[..., :-1] += by_constants[:, None, None] * by_log_determinant + prior_by_linear
@@ -137,7 +130,7 @@ class Objective:
             (by_rows * maps).sum(axis=2) * (deviation[1:] - deviation[0])
             + by_rows[..., -1] * (mean[1:] - mean[0])
             + by_constants[:, None] * (log_peak[1:] - log_peak[0])
-        ) / _STEP
+        ) / step
         by_skews = sums.by_axes[..., -2] + through_constants[0] - skews
         by_log_powers = sums.by_axes[..., -1] * (powers - 1) + through_constants[1] - log_powers
         gradient = np.concatenate(
@@ -145,12 +138,12 @@ class Objective:
         )
 
         log_likelihood, information = sums.totals
-        value = log_likelihood + INFORMATION_WEIGHT * information + log_prior
+        value = log_likelihood + self._information * information + log_prior
         if not np.isfinite(value + gradient.sum()):  # A step too far. The line search comes back from it.
             return 1e30, np.zeros(len(gradient))
         if value > self._best_value:
             self._best_value = value
-            self.best = Fit(mixture, self._pooling, self._is_shaped, log_likelihood, information, log_prior)
+            self.best = Fit(mixture, self._pooling, self._is_shaped, log_likelihood, information, log_prior, masses)
         return -value, -gradient * self.scales
 
     def _log_prior(
@@ -161,12 +154,12 @@ class Objective:
         The precisions are Wishart about their mean. The background has half a row, and is held below MAX_BACKGROUND.
         """
         linear, total = mixture.maps[..., :-1], self._subset.total
-        mean_precision = np.einsum("kij,kil->jl", linear, linear) / mixture.n_clusters
+        mean_precision = np.einsum("kij,kil->jl", linear, linear) / len(linear)
         mean_precision *= 1 + 1e-13 * np.eye(len(mean_precision))
-        unlikeness = mixture.n_clusters * np.linalg.slogdet(mean_precision)[1] / 2 - log_determinants.sum()
+        unlikeness = len(linear) * np.linalg.slogdet(mean_precision)[1] / 2 - log_determinants.sum()
         shapes = (np.square(mixture.skews).sum() + np.square(np.log(mixture.powers - 1)).sum()) / 2
         excess = max(mixture.log_weights[-1] - np.log(MAX_BACKGROUND), 0.0)
-        by_weights = np.zeros(mixture.n_clusters + 1)
+        by_weights = np.zeros(len(linear) + 1)
         by_weights[-1] = 0.5 - 2 * total * excess
         value = 0.5 * mixture.log_weights[-1] - total * excess**2 - self._pooling * unlikeness - shapes
         return value, by_weights, self._pooling * (by_log_determinant - linear @ np.linalg.inv(mean_precision))

@@ -8,16 +8,10 @@ import numpy as np
 
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.checks import is_full_rank
-from lcviz_core.mixture.data import MixtureData
+from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.snapshot import MixtureSnapshot
 from lcviz_core.solvers.inner_fit import inner_fit
 from lcviz_core.solvers.sparse.presets import PRESETS
-
-# A rough fit settles most cases: no thorough one makes up so many nats, and so many a row.
-_ROUGH = replace(PRESETS["quick"], max_steps=60, polish_steps=0)
-_SAFE_NATS, _SAFE_NATS_PER_ROW = 10.0, 0.05
-_NARROWINGS = 2
-_MIN_WIDTH = 1e-4
 
 
 def at_least_as_likely_as_one(
@@ -37,17 +31,16 @@ def at_least_as_likely_as_one(
         return
     is_single = len(last.weights) == 1 and not last.background_weight
     if not is_single and (last.background_weight or not data.is_far.any()):  # Far rows can mislead a rough fit.
-        lead = (
-            last.log_likelihood - inner_fit(sample, _ROUGH, np.random.default_rng(0)).objective
-        ) / sample.total_weight
-        if lead > _SAFE_NATS / sample.nominal_size + _SAFE_NATS_PER_ROW:
+        rough = inner_fit(sample, replace(PRESETS["quick"], max_steps=60, polish_steps=0), np.random.default_rng(0))
+        # Skip the full single fit if the mixture leads a rough one by 10 + 0.05 n nats.
+        if (last.log_likelihood - rough.objective) / sample.total_weight > 10 / sample.nominal_size + 0.05:
             yield last
             return
     # With this seed, it is the very fit that `LogConcaveDensity` gives.
     single, width = inner_fit(sample, PRESETS["default"], np.random.default_rng(0)), 1.0
-    for _ in range(_NARROWINGS if data.resolution.any() and not is_single else 0):
+    for _ in range(2 if data.resolution.any() and not is_single else 0):
         if (deficit := (single.objective - last.log_likelihood) / sample.total_weight) > 0:
-            width = max(width * math.exp(-2 * deficit - 0.1), _MIN_WIDTH)
+            width = max(width * math.exp(-2 * deficit - 0.1), 1e-4)
             last = max(last, last_of(run(width)), key=lambda snapshot: snapshot.log_likelihood)
     if last.log_likelihood >= single.objective:
         yield last

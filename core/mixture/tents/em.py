@@ -9,15 +9,13 @@ import numpy as np
 from scipy.special import softmax
 
 from lcviz_core.arrays import Bools, Floats, dot
-from lcviz_core.mixture.component import Component, ComponentFit
-from lcviz_core.mixture.data import MixtureData
 from lcviz_core.mixture.densities import UniformBox
-from lcviz_core.mixture.parametric import with_known
+from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.snapshot import MixtureSnapshot
+from lcviz_core.mixture.tents.component import MAX_STEPPING_DIMENSION, Component, ComponentFit
 from lcviz_core.solvers.sparse.presets import PRESETS, Settings
 
-_WINDOW = 3  # EM stops when so many steps together gain too little.
-_LAST_FLOOR, _CONVERGED_FLOOR = 1e-8, 1e-5
+_LAST_FLOOR = 1e-8
 
 
 class Schedule(NamedTuple):
@@ -25,26 +23,26 @@ class Schedule(NamedTuple):
 
     first_floor: float
     floor_decay: float
-    tolerance: float  # In nats a row
+    tolerance: float  # In nats a row, for three steps together
     least_gain: float  # In nats, however few the rows
     settings: Settings  # EM comes back to each component many times, so no one M-step needs to be thorough.
     last_settings: Settings | None  # For one more M-step at the end
+    keeps_clusters: bool = True  # Whether each row stays in the cluster that it starts in
 
 
-_STEP = replace(PRESETS["default"], splits=1, patience=0.5, polish_steps=0)
-# From a hard partition the edges must stay soft for long, while rows change sides.
-FROM_LABELS = Schedule(1e-2, 0.6, 5e-5, 0.025, _STEP, None)
-# From the search's soft partition, a few short M-steps and a longer one end within 0.01 nats a row of full EM.
-FROM_SEARCH = Schedule(
-    first_floor=1e-3,
-    floor_decay=0.1,
-    tolerance=3e-3,
-    least_gain=1.5,
-    settings=replace(_STEP, grid_density=0.25, splits=0, max_steps=12),
-    last_settings=replace(PRESETS["default"], grid_density=0.6, splits=2, patience=0.3, max_steps=30, polish_steps=15),
-)
-# Above 3-D nearly every row is a corner of its cluster's hull, so no row changes sides and further steps gain nothing.
-WITHOUT_STEPS = Schedule(_LAST_FLOOR, 0.0, np.inf, 0.0, replace(PRESETS["quick"], polish_steps=0), None)
+def schedule_from_labels(tolerance: float | None) -> Schedule:
+    """From a hard partition the edges must stay soft for long, while rows change sides."""
+    settings = replace(PRESETS["default"], splits=1, patience=0.5, polish_steps=0)
+    return Schedule(1e-2, 0.6, 5e-5 if tolerance is None else tolerance, 0.025, settings, None, keeps_clusters=False)
+
+
+def schedule_after_search(dimension: int, tolerance: float | None) -> Schedule:
+    """A few short M-steps and a longer one end within 0.01 nats a row of full EM. Above 3-D, steps gain nothing."""
+    if dimension > MAX_STEPPING_DIMENSION:
+        return Schedule(_LAST_FLOOR, 0.0, np.inf, 0.0, replace(PRESETS["quick"], polish_steps=0), None)
+    short = replace(PRESETS["default"], grid_density=0.25, splits=0, patience=0.5, max_steps=12, polish_steps=0)
+    last = replace(PRESETS["default"], grid_density=0.6, splits=2, patience=0.3, max_steps=30, polish_steps=15)
+    return Schedule(1e-3, 0.1, *((3e-3, 1.5) if tolerance is None else (tolerance, 0.025)), short, last)
 
 
 def run_em(
@@ -58,8 +56,8 @@ def run_em(
 ) -> Iterator[MixtureSnapshot]:
     """From responsibilities (K, n) of the rows that are no strays. The likelihood never falls."""
     likelihood = _Likelihood(data, is_stray)
-    tolerance = max(schedule.tolerance, schedule.least_gain / data.sample.nominal_size)
-    responsibilities = responsibilities * ~is_stray
+    tolerance = max(schedule.tolerance, schedule.least_gain / data.observations)
+    first = responsibilities = responsibilities * ~is_stray
     start_labels = np.where(is_stray, -1, responsibilities.argmax(axis=0))
     components = [Component(data, row, is_stray, width) for row in responsibilities]
 
@@ -72,6 +70,11 @@ def run_em(
             else component.fit(target, floor, fit and fit.snapshot, settings, random)
             for component, target, fit in zip(components, targets, old, strict=True)
         ]
+
+    def e_step() -> Floats:
+        """(3.9). A row that would leave its cluster may get its first responsibilities back, to hold the boundary."""
+        shares = likelihood.e_step(weights, fits)
+        return np.where(schedule.keeps_clusters & (shares.argmax(axis=0) != start_labels), first, shares)
 
     def snapshot(iteration: int, phase: str, converged: bool = False) -> MixtureSnapshot:
         return MixtureSnapshot(
@@ -94,16 +97,16 @@ def run_em(
     previous, streak, iteration, converged = responsibilities, 0, 0, schedule.tolerance == np.inf
     while not converged and iteration < max_iter:
         iteration += 1
-        responsibilities = likelihood.e_step(weights, fits)  # (3.9)
+        responsibilities = e_step()
         floor = max(schedule.first_floor * schedule.floor_decay**iteration, _LAST_FLOOR)
         new_fits = m_step(_extrapolate(responsibilities, previous, streak), floor, schedule.settings, fits)  # (3.11)
         weights, fits, value = likelihood.keep_what_gains(weights, fits, new_fits)  # (3.10)
         previous, streak = responsibilities, streak + 1 if all(map(operator.is_, fits, new_fits)) else 0
         history.append(value)
         yield snapshot(iteration, "em")
-        converged = len(history) > _WINDOW and value - history[-1 - _WINDOW] < tolerance and floor < _CONVERGED_FLOOR
+        converged = len(history) > 3 and value - history[-4] < tolerance and floor < 1e3 * _LAST_FLOOR
     if schedule.last_settings is not None:
-        new_fits = m_step(likelihood.e_step(weights, fits), _LAST_FLOOR, schedule.last_settings, fits)
+        new_fits = m_step(e_step(), _LAST_FLOOR, schedule.last_settings, fits)
         weights, fits, history[-1] = likelihood.keep_what_gains(weights, fits, new_fits)
     yield snapshot(iteration, "done", converged)
 
@@ -131,7 +134,7 @@ class _Likelihood:
 
     def e_step(self, weights: Floats, fits: Sequence[ComponentFit]) -> Floats:
         terms = np.maximum(_log_terms(weights, fits), -1e300)
-        return with_known(np.asarray(softmax(terms, axis=0)) * ~self._is_stray, self._data.known)
+        return self._data.with_known(np.asarray(softmax(terms, axis=0)) * ~self._is_stray)
 
     def weights(self, responsibilities: Floats) -> Floats:
         masses = np.maximum(np.einsum("kn,n->k", responsibilities, self._data.sample.weights), 1e-300)

@@ -4,21 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcviz_core.arrays import Bools, Floats, squared_norms
+from lcviz_core.arrays import Bools, Floats, Ints, squared_norms
 from lcviz_core.density.sample import MIN_SHARE, WeightedSample, merge_ties
 from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.geometry.whitening import fit_whitening
-from lcviz_core.mixture.data import MixtureData
+from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.solvers.inner_fit import inner_fit
 from lcviz_core.solvers.snapshots import Snapshot
 from lcviz_core.solvers.sparse.presets import Settings
 
-_MEMBER = 1e-3  # The responsibility from which a row is in a component's support however far it lies
-_REACH = 40.0  # Other rows are in it up to so many standard deviations, so that the component can spread to them.
-_MAX_REACHING_DIMENSION = 3  # Above, each further row costs hundreds of simplices.
-_NEGLIGIBLE = 1e-3  # A row with less responsibility is left out of an M-step, unless it is a corner of the support.
-_FLAT = 0.25  # A direction is flat if it has under this share of the variance that rounding alone would give.
-_SMALL = 300  # Up to so many rows, finding the corners costs more than keeping all.
+MAX_STEPPING_DIMENSION = (
+    3  # Above, nearly every row is a corner of its cluster's hull, and costs hundreds of simplices.
+)
+_NEGLIGIBLE = 1e-3  # A row with less responsibility is left out of a fit, unless it is a corner of the support.
 
 
 class ComponentFit(NamedTuple):
@@ -35,9 +33,9 @@ class Component:
 
     def __init__(self, data: MixtureData, responsibilities: Floats, is_stray: Bools, width: float = 1.0) -> None:
         self._data, sample = data, data.sample
-        rows = np.flatnonzero((responsibilities > _MEMBER * responsibilities.max()) & ~is_stray)
+        rows = np.flatnonzero((responsibilities > _NEGLIGIBLE * responsibilities.max()) & ~is_stray)
         weights = (sample.weights * responsibilities)[rows]
-        offsets = width * data.flat_directions(rows, weights, _FLAT)
+        offsets = width * _flat_directions(data, rows, weights, 1 / 4)
         self.is_flat = len(offsets) > 0
         if self.is_flat:
             copies = sample.original[rows] + np.concatenate([offsets, -offsets])[:, None]
@@ -47,14 +45,15 @@ class Component:
             whitening = fit_whitening(original, weights / weights.sum())
         else:
             whitening = fit_whitening(sample.original[rows], weights / weights.sum())
-            if sample.dimension <= _MAX_REACHING_DIMENSION:
-                is_near = squared_norms(whitening.apply(sample.original).clip(-1e100, 1e100)) < _REACH**2
+            if sample.dimension <= MAX_STEPPING_DIMENSION:  # It may spread to rows within 40 standard deviations.
+                is_near = squared_norms(whitening.apply(sample.original).clip(-1e100, 1e100)) < 40**2
                 is_near[rows] = True
                 rows = np.flatnonzero(is_near & ~is_stray)
             original, self._rows, self._places = sample.original[rows], rows, np.arange(len(rows))
         points = whitening.apply(original)
         self._support = WeightedSample(original, points, np.full(len(points), 1 / len(points)), 1.0, whitening, 1.0)
-        self._is_corner = np.full(len(points), len(points) <= _SMALL or sample.dimension > _MAX_REACHING_DIMENSION)
+        # For a few hundred rows, finding the corners costs more than keeping all.
+        self._is_corner = np.full(len(points), len(points) <= 300 or sample.dimension > MAX_STEPPING_DIMENSION)
         if not self._is_corner.all():
             self._is_corner[self._support.hull_corners] = True
 
@@ -66,7 +65,7 @@ class Component:
         if self.is_flat:
             return False
         variances = np.linalg.eigvalsh(weighted_moments(self._support.points, weights)[1])
-        return bool(variances[0] < 1e-3 or len(self._data.flat_directions(self._rows, weights, _FLAT / 2)))
+        return bool(variances[0] < 1e-3 or len(_flat_directions(self._data, self._rows, weights, 1 / 8)))
 
     def fit(
         self,
@@ -96,3 +95,20 @@ class Component:
         )
         fit = inner_fit(weighted, settings, random, last)
         return ComponentFit(fit.with_tent(tent := fit.tent()), tent.log_density(sample.original))
+
+
+def _flat_directions(data: MixtureData, rows: Ints, weights: Floats, threshold: float) -> Floats:
+    """(m, d): half a step of the resolution along each direction in which these weighted rows hardly vary.
+
+    That means under `threshold` times the variance of rounding. Columns without ties have a tiny resolution.
+    """
+    original = data.sample.original[rows]
+    centre = original[np.argmax(weights)]
+    mean, covariance = weighted_moments(np.einsum("ij,jk->ik", original - centre, data.whitening.matrix), weights)
+    steps = np.maximum(data.resolution, 1e-12 * np.abs(centre))[:, None] * data.whitening.matrix
+    distance = np.abs((centre - data.whitening.centre) @ data.whitening.matrix).max()
+    least = 1e-12 * max(np.trace(covariance) + mean @ mean, 1e-2, 1e-6 * distance**2) + 1e-13 * np.square(steps).sum()
+    root = np.linalg.cholesky(steps.T @ steps / 12 + least * np.eye(len(mean)))
+    inverse = np.linalg.inv(root)
+    variances, axes = np.linalg.eigh(inverse @ covariance @ inverse.T)
+    return np.sqrt(3) * (root @ axes[:, variances < threshold]).T @ data.whitening.inverse

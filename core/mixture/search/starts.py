@@ -4,72 +4,55 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 
-from lcviz_core.arrays import Bools, Floats, Ints, squared_norms
+from lcviz_core.arrays import Floats, Ints, squared_norms
 from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.mixture.data import UNKNOWN, MixtureData, Subset
-from lcviz_core.mixture.hierarchical import agglomerate
+from lcviz_core.mixture.search.data import UNKNOWN, Subset
+from lcviz_core.mixture.search.hierarchical import agglomerate
 
 LEFT_OUT = -1
-# For each value of `init`: how many starts by k-means, by random centres, and by trees. No one kind always wins.
-STARTS = {"auto": (8, 12, 4), "hierarchical": (0, 0, 8), "kmeans": (12, 0, 0), "gaussian": (4, 12, 0)}
-_LLOYD_STEPS = 10
-_TREE_POINTS = 300  # A tree costs the square of this.
-_TRIMMED_SHARE, _NEIGHBOUR = 0.1, 5
+# For each value of `init`: how many starts by k-means, by random centres, and by trees
+STARTS = {"auto": (6, 10, 0), "hierarchical": (0, 0, 8), "kmeans": (12, 0, 0), "gaussian": (4, 12, 0)}
 
 
-def first_partitions(
-    data: MixtureData, subset: Subset, kind: str, count: int, random: np.random.Generator
-) -> list[Ints]:
-    """Labels 0 to count - 1, or LEFT_OUT. Some leave out the far rows, and some also the most isolated ones."""
-    points = subset.points @ data.to_standard
-    masks = _masks(points, subset, with_strays=data.background > -np.inf)
-    by_kmeans, by_centres, by_trees = STARTS[kind] if count > 1 else (len(masks), 0, 0)
+def first_partitions(subset: Subset, points: Floats, kind: str, count: int, random: np.random.Generator) -> list[Ints]:
+    """Labels 0 to count - 1 for the subset's standardised `points`. Far rows are LEFT_OUT of three starts in four."""
+    by_kmeans, by_centres, by_trees = STARTS[kind] if count > 1 else (1, 0, 0)
     partitions = []
-    for index, steps in enumerate([_LLOYD_STEPS] * by_kmeans + [0] * by_centres + [None] * by_trees):
-        used, labels = masks[index % len(masks)], np.full(len(points), LEFT_OUT)
-        used = used if used.sum() >= count else np.ones_like(used)
+    for index, steps in enumerate([10] * by_kmeans + [0] * by_centres + [None] * by_trees):
+        used = ~subset.is_far | (index % 4 == 3) | ((~subset.is_far).sum() < count)
+        labels = np.full(len(points), LEFT_OUT)
         if steps is None:
             labels[used] = _tree_labels(points[used], subset.counts[used], count, random)
         else:
-            # Every other start has its centres at the known rows.
-            seeds = subset.known[used] if index // len(masks) % 2 == 0 else np.full(used.sum(), UNKNOWN)
+            seeds = np.where(index % 2, UNKNOWN, subset.known[used])  # Every other start has centres at the known rows.
             labels[used] = _kmeans_labels(points[used], subset.counts[used], seeds, count, steps, random)
         partitions.append(_matched_to_known(labels, subset.known, count))
     return partitions
-
-
-def _masks(points: Floats, subset: Subset, with_strays: bool) -> list[Bools]:
-    masks = [~subset.is_far]
-    if with_strays and len(points) > 4 * _NEIGHBOUR:
-        isolation = KDTree(points).query(points, [_NEIGHBOUR + 1])[0][:, 0]
-        masks.append(~subset.is_far & (isolation <= np.quantile(isolation, 1 - _TRIMMED_SHARE)))
-    if subset.is_far.any():
-        masks.append(np.ones(len(points), np.bool_))
-    return masks
 
 
 def _kmeans_labels(
     points: Floats, weights: Floats, seeds: Ints, count: int, steps: int, random: np.random.Generator
 ) -> Ints:
     """k-means++ and a few of Lloyd's steps. scikit-learn's takes ten times as long on so few points."""
-    centres, distances = np.empty((count, points.shape[1])), np.full(len(points), np.inf)
-    for k in sorted(range(count), key=lambda k: not (seeds == k).any()):
-        if (seeds == k).any():
+    centres, distances, seeded = np.empty((count, points.shape[1])), None, set(np.unique(seeds))
+    for k in sorted(range(count), key=lambda k: k not in seeded):
+        if k in seeded:
             centres[k] = points[seeds == k].mean(axis=0)
         else:
-            odds = weights * (distances + 1e-300 if np.isfinite(distances[0]) else 1)
-            centres[k] = points[random.choice(len(points), p=odds / odds.sum())]
-        distances = np.minimum(distances, squared_norms(points - centres[k]))
+            odds = np.cumsum(weights if distances is None else weights * distances)
+            centres[k] = points[np.searchsorted(odds, random.random() * odds[-1])]
+        squares = squared_norms(points - centres[k])
+        distances = squares if distances is None else np.minimum(distances, squares)
     for _ in range(steps + 1):
         labels = (squared_norms(centres) - 2 * points @ centres.T).argmin(axis=1)
-        sums = np.column_stack([np.bincount(labels, weights * column, count) for column in points.T])
-        centres = sums / np.maximum(np.bincount(labels, weights, count), 1e-300)[:, None]
+        members = (labels == np.arange(count)[:, None]) * weights
+        centres = members @ points / (members.sum(axis=1, keepdims=True) + 1e-300)
     return np.asarray(labels)
 
 
 def _tree_labels(points: Floats, weights: Floats, count: int, random: np.random.Generator) -> Ints:
-    """A tree on a random part of the points. Every other point follows its nearest neighbour."""
-    size = min(len(points), max(min(3 * len(points) // 4, _TREE_POINTS), 3 * count * (points.shape[1] + 1)))
+    """A tree costs the square of its points, so it gets a random part. Every other point follows its nearest neighbour."""
+    size = min(len(points), max(min(3 * len(points) // 4, 300), 3 * count * (points.shape[1] + 1)))
     chosen = points[random.choice(len(points), size, replace=False, p=weights / weights.sum())]
     return nearest_labels(chosen, agglomerate(chosen, np.ones(size), count), points)
 

@@ -1,0 +1,1 @@
+"""Finds the clusters with quick parametric components, and merges those that are one cloud."""

@@ -1,0 +1,142 @@
+"""The one search: parametric mixtures of more and more components, until the evidence stops rising."""
+
+import math
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lcviz_core.arrays import Ints
+from lcviz_core.compute.lazy import lazy
+from lcviz_core.compute.threads import run_together
+from lcviz_core.mixture.search.data import UNKNOWN, MixtureData, Subset
+from lcviz_core.mixture.search.gaussians import fit_gaussians
+from lcviz_core.mixture.search.parametric import ParametricMixture
+from lcviz_core.mixture.search.refinement import SHAPE_INFORMATION, Fit, refine, rotated_to_independence
+from lcviz_core.mixture.search.rules import Rules
+from lcviz_core.mixture.search.starts import first_partitions
+from lcviz_core.mixture.search.tree import Tree
+from lcviz_core.mixture.settings import MAX_COUNT
+
+# Calls a function with each tuple of arguments, perhaps in parallel, and yields the results in order.
+MapJobs = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], Iterator[Any]]
+
+
+class Candidate(NamedTuple):
+    fit: Fit
+    tree: Tree
+    evidence: float  # The log-likelihood less the cost of the parameters. It compares any two candidates.
+    score: float  # With the information term. It compares candidates of equally many components.
+
+
+def run_in_turn(function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> Iterator[Any]:
+    return (function(*arguments) for arguments in jobs)
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The same seed gives the same candidates, however the jobs are run. Its generators yield between pieces of work."""
+
+    data: MixtureData
+    init: str | Ints  # A key of STARTS, or a label for each of the sample's points
+    repeats: int
+    seed: int
+    map_jobs: MapJobs = run_in_turn
+    finalists: int = 1  # Of the Gaussian optima, for each pooling
+    spreads_spikes: bool = True
+    _found: dict[tuple[int, bool], list[Candidate]] = field(default_factory=dict, init=False)
+    _optima: dict[int, list[tuple[ParametricMixture, float]]] = field(default_factory=dict, init=False)
+
+    @lazy
+    def rows(self) -> Subset:
+        return self.subset(self.data.rules.rows)
+
+    @property
+    def least(self) -> int:
+        return max(len(self.data.known), 1)
+
+    @property
+    def may_merge(self) -> bool:
+        """Known rows, or a given partition, name one component for each cluster."""
+        return isinstance(self.init, str) and not len(self.data.known)
+
+    def subset(self, limit: int) -> Subset:
+        return self.data.subset(limit, np.random.default_rng(self.seed), self.spreads_spikes)
+
+    def path(self, with_shapes: bool) -> Generator[None, None, dict[int, Candidate]]:
+        """The candidate with the most evidence for each number of components, up to two beyond the best of all."""
+        leaders: dict[int, Candidate] = {}
+        for count in range(self.least, MAX_COUNT + 1):
+            if not (candidates := (yield from self.candidates(count, with_shapes))):
+                break
+            leaders[count] = max(candidates, key=lambda each: each.evidence)
+            if count >= max(leaders, key=lambda each: leaders[each].evidence) + 2:
+                break
+        return leaders
+
+    def candidates(self, count: int, with_shapes: bool = True) -> Generator[None, None, list[Candidate]]:
+        """Mixtures of `count` components: none, if one collapsed from every start."""
+        found, rules = [], self.data.rules
+        for is_shaped in (False, True) if with_shapes and rules.shapes else (False,):
+            if (count, is_shaped) not in self._found:
+                starts = self._gaussian_optima(count) + ((yield from self._merged_start(count)) if is_shaped else [])
+                jobs = [(self.rows, start, pooling, is_shaped, rules) for start, pooling in starts]
+                self._found[count, is_shaped] = [each for each in self.map_jobs(_refined, jobs) if each]
+                yield None
+            found += self._found[count, is_shaped]
+        return found
+
+    def _merged_start(self, count: int) -> Generator[None, None, list[tuple[ParametricMixture, float]]]:
+        """Gaussian EM drifts away from a gap between sharp edges, which one more Gaussian, merged again, can find."""
+        rules = self.data.rules
+        if not (
+            rules.merged_start
+            and count > 1
+            and self.may_merge
+            and (finer := (yield from self.candidates(count + 1, False)))
+        ):
+            return []
+        labels = max(finer, key=lambda each: each.evidence).tree.cut(count).masses.argmax(axis=0)
+        return [(fit_gaussians(self.rows, [labels], count, rules.poolings[-1], steps=0)[0], rules.poolings[-1])]
+
+    def _gaussian_optima(self, count: int) -> list[tuple[ParametricMixture, float]]:
+        if count not in self._optima:
+            rules, random = self.data.rules, np.random.default_rng([self.seed, count])
+            if isinstance(self.init, str):
+                small = self.subset(rules.rows // 4)
+                points, kinds = small.points @ self.data.to_standard, [self.init] * self.repeats
+                partitions = [each for kind in kinds for each in first_partitions(small, points, kind, count, random)]
+            else:
+                small, partitions = self.rows, [self.init[self.rows.rows]]
+            poolings = rules.poolings if count > 1 else rules.poolings[-1:]
+            optima = run_together([partial(fit_gaussians, small, partitions, count, each) for each in poolings])
+            self._optima[count] = [
+                (start, each)
+                for each, starts in zip(poolings, optima, strict=True)
+                for start in starts[: self.finalists]
+            ]
+        return self._optima[count]
+
+
+def _refined(rows: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, rules: Rules) -> Candidate | None:
+    """None if a component has too few rows for a density, and no known row needs it."""
+    fit = refine(
+        rows, rotated_to_independence(rows, start) if is_shaped else start, pooling, is_shaped, rules.information
+    )
+    count, dimension = fit.mixture.skews.shape
+    sizes = fit.sizes + 1e-3
+    has_collapsed = count > 1 and (sizes[rows.known.max() + 1 :] < dimension + 0.5).any()
+    if has_collapsed or not math.isfinite(fit.log_likelihood):
+        return None
+    # Occam factors: half the log of the ratio of posterior to prior precision, for each parameter
+    covariances = dimension * (dimension + 1) / 4 * np.log1p(sizes / fit.pooling).sum() * (count - 1) / count
+    shapes = dimension * (dimension + 3) / 4 * np.log1p(SHAPE_INFORMATION * sizes).sum() if fit.is_shaped else 0.0
+    means = (dimension + 1) / 2 * count * math.log(rows.total)
+    evidence = float(fit.log_likelihood + fit.log_prior - covariances - shapes - means)
+    score = evidence - rules.shape_cost * shapes + rules.information * fit.information
+    if (is_known := rows.known != UNKNOWN).any():  # Predicting the known rows weighs as a quarter of all rows.
+        right = fit.mixture.responsibilities(rows, with_known=False)[rows.known[is_known], is_known]
+        score += rows.total / 4 * float(np.log(right + 0.01).mean())
+    return Candidate(fit, Tree(fit.mixture, rows), evidence, score)

@@ -1,0 +1,98 @@
+"""A level of the search as densities of the user's points, which assign every row and name the strays."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtri
+
+from lcviz_core.arrays import Bools, Floats, Ints
+from lcviz_core.geometry.moments import weighted_moments
+from lcviz_core.geometry.whitening import Whitening
+from lcviz_core.mixture.densities import Assignment, FiniteMixture, PowerProduct, StudentT
+from lcviz_core.mixture.search.candidates import Search
+from lcviz_core.mixture.search.doubt import temperature
+from lcviz_core.mixture.search.levels import Level, agreement
+from lcviz_core.mixture.search.parametric import ParametricMixture
+from lcviz_core.mixture.search.refinement import refine
+
+
+class Clusters(NamedTuple):
+    assignment: Assignment
+    is_stray: Bools  # At the sample's points
+    score: float  # The level's evidence, in nats a row
+
+
+def clusters_of(level: Level, search: Search) -> Clusters:
+    data, rows, mixture = search.data, search.rows, _finished(level, search)
+    weights, parts = np.exp(mixture.log_weights[:-1]) + 1e-300, mixture.components(data.whitening)
+    weights /= weights.sum()
+    densities = tuple(
+        _with_tails([parts[g] for g in group], weights[list(group)] * data.observations) for group in level.cut.groups
+    )
+    sharp = FiniteMixture(np.array([weights[list(group)].sum() for group in level.cut.groups]), densities)
+    terms, temperatures = sharp.log_terms(data.sample.original), np.ones((len(densities),) * 2)
+    for (i, j), profile in level.cut.profiles.items() if data.rules.doubt and not len(data.known) else ():
+        masses, log_odds = level.cut.masses[i] + level.cut.masses[j], (terms[i] - terms[j])[rows.rows]
+        gain = level.gain if profile.dent.depth > data.rules.shallow_dent else 0.0
+        temperatures[i, j] = temperatures[j, i] = temperature(
+            profile, rows.points, masses, log_odds, gain, data.rules.significance
+        )
+    # Far strays say nothing of how much background lies among the clusters, so its weight comes from the other rows.
+    background = (np.dot(rows.counts - level.cut.masses.sum(axis=0), ~rows.is_far).clip(0) + 0.5) / rows.total
+    log_background = np.log(background) + data.background + data.whitening.log_jacobian
+    is_stray = (np.logaddexp.reduce(terms) < log_background) & ~data.known.any(axis=0)
+    is_stray &= ~_is_ordinary(data.whitening.apply(data.sample.original), terms.argmax(axis=0), is_stray)
+    return Clusters(Assignment(sharp, temperatures), is_stray, level.candidate.evidence / rows.total)
+
+
+def _is_ordinary(points: Floats, labels: Ints, is_stray: Bools) -> Bools:
+    """Whether a row is within the reach of its cluster's other rows. Uneven weights can make the fit far narrower."""
+    is_ordinary, dimension = np.zeros(len(points), np.bool_), points.shape[1]
+    for label in np.unique(labels[is_stray]):
+        if len(members := points[(labels == label) & ~is_stray]) > dimension + 1:
+            mean, covariance = weighted_moments(members, np.ones(len(members)))
+            offsets = (points[labels == label] - mean).clip(-1e6, 1e6)
+            squares = np.einsum("ij,ji->i", offsets, np.linalg.solve(covariance + 1e-12 * np.eye(dimension), offsets.T))
+            is_ordinary[labels == label] = squares < chdtri(dimension, 0.01 / len(points))
+    return is_ordinary
+
+
+def _finished(level: Level, search: Search) -> ParametricMixture:
+    """Refit on more of a large sample, and with spikes at their true width, as long as the clusters stay the same."""
+    fit, data = level.candidate.fit, search.data
+    if not data.has_spikes and data.sample.size <= data.rules.rows:
+        return fit.mixture
+    rows, refined = replace(search, spreads_spikes=False).subset(16 * data.rules.rows), fit.mixture
+    for _ in range(
+        3 if data.has_spikes else 1
+    ):  # A component may have to narrow a thousandfold, and each run rescales.
+        pooling = 0.0 if data.has_spikes else fit.pooling
+        refined = refine(rows, refined, pooling, fit.is_shaped, data.rules.information).mixture
+
+    def labels(mixture: ParametricMixture) -> Ints:
+        shares = mixture.responsibilities(rows)
+        return np.asarray(np.argmax([shares[list(group)].sum(axis=0) for group in level.cut.groups], axis=0))
+
+    return refined if agreement(labels(fit.mixture), labels(refined)) > 0.98 else fit.mixture
+
+
+def _with_tails(parts: list[PowerProduct], sizes: Floats) -> FiniteMixture:
+    """Each part, and a heavy tail for the new rows beyond it: two, and d + 1 more for each sharp edge."""
+    beyond = np.array([2 + (part.dimension + 1) * part.sharpness.sum() for part in parts])
+    tails = beyond / (sizes + beyond + 2)
+    weights = np.concatenate([sizes * (1 - tails), sizes * tails]) + 1e-300
+    return FiniteMixture(weights / weights.sum(), (*parts, *(StudentT(part.whitening) for part in parts)))
+
+
+def with_cluster_of_strays(clusters: Clusters, group: Bools, search: Search) -> Clusters:
+    """One more cluster: a Gaussian for these rows, no narrower than a hundredth of its distance from the others."""
+    sample, whitening, (sharp, temperatures) = search.data.sample, search.data.whitening, clusters.assignment
+    mean, covariance = weighted_moments(whitening.apply(sample.original[group]), sample.weights[group])
+    variances, axes = np.linalg.eigh(covariance)
+    root = axes / np.sqrt(np.maximum(variances, 1e-4 * max(mean @ mean, variances[-1])))
+    own = Whitening(whitening.undo(mean[None])[0], whitening.matrix @ root)
+    share, normal = sample.weights[group].sum(), PowerProduct(own, np.zeros(len(mean)), np.full(len(mean), 2.0))
+    parts = (*sharp.parts, _with_tails([normal], np.array([share * sample.observations])))
+    mixture = FiniteMixture(np.append(sharp.weights * (1 - share), share), parts)
+    return clusters._replace(assignment=Assignment(mixture, np.pad(temperatures, (0, 1), constant_values=1)))
