@@ -81,8 +81,8 @@ def other_partitions(search: Search, labels: Ints, count: int) -> list[Clusters]
 
 def tent_steps(clusters: Clusters, search: Search, max_iter: int, tolerance: float | None) -> Iterator[MixtureSnapshot]:
     data, (assignment, outliers, score) = search.data, clusters
-    # EM on tents sharpens the probabilities. Starting from their squares saves steps, and ends at likelier tents.
-    shares = np.square(assignment.probabilities(data.sample.original).T)
+    # EM on tents sharpens the probabilities. Starting from sharper ones saves steps, and ends at likelier tents.
+    shares = assignment.probabilities(data.sample.original).T ** 4
     shares = data.with_known(shares / shares.sum(axis=0) + 1e-200)
     # A cluster keeps its rows if the background would take them all, as that of the far strays does.
     is_stray: Bools = outliers & np.isin(shares.argmax(axis=0), shares.argmax(axis=0)[~outliers])

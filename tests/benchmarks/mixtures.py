@@ -1,28 +1,22 @@
-"""Mixtures with the default settings, beside scikit-learn's. The labels are used only to judge the result.
+"""Mixtures: their speed beside scikit-learn's, and the paper's experiment. `clusters.py` scores their clusters.
 
-`quality` takes a folder with folders of CSV files, each with its coordinates and then `label`; `paper` the path of
-usps_all.mat. Neither is part of the project, but for the generated samples.
+`paper` takes the path of usps_all.mat, which is not part of the project.
 """
 
 import argparse
 import resource
 import time
 import warnings
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from scipy.io import loadmat
 from sklearn.datasets import load_breast_cancer
 from sklearn.decomposition import PCA
-from sklearn.metrics import adjusted_rand_score
 from sklearn.mixture import GaussianMixture
-from sklearn.model_selection import ShuffleSplit, cross_val_score
 from sklearn.preprocessing import scale
 
-from lcviz import LogConcaveMixture, held_out_score
+from lcviz import LogConcaveMixture
 from lcviz.data.clusters import compare_with_labels
-from tests import references
 from tests.benchmarks.measuring import describe_machine, print_row
 
 
@@ -35,38 +29,6 @@ def processor_seconds(model, points):
 
 def mistakes(mixture, points, labels):
     return compare_with_labels(mixture.predict(points), mixture.n_components_, labels.astype(str)).misclassified
-
-
-def assess(path):
-    table = pd.read_csv(path)
-    points, labels = table.iloc[:, :-1].to_numpy(float), pd.factorize(table["label"])[0]
-    count, split = labels.max() + 1, ShuffleSplit(1, test_size=1 / 3, random_state=0)
-    ours, rival = LogConcaveMixture(count), GaussianMixture(count, n_init=10, tol=1e-5, max_iter=500, random_state=0)
-    seconds = processor_seconds(ours, points)
-    held_out = [cross_val_score(model, points, scoring=held_out_score, cv=split)[0] for model in (ours, rival)]
-    return {
-        "Rand": adjusted_rand_score(labels, ours.predict(points)),
-        "Gaussians'": adjusted_rand_score(labels, rival.fit_predict(points)),
-        "Too sure by": ours.predict_proba(points).max(axis=1).mean() - 1 + mistakes(ours, points, labels) / len(labels),
-        "Held-out lead": held_out[0] - held_out[1],
-        "Set aside": ours.outliers_.mean(),
-        "Seconds": seconds,
-    }
-
-
-def quality(folder):
-    folders = (
-        sorted(path for path in Path(folder).iterdir() if path.is_dir()) if folder else [references.FOLDER / "clusters"]
-    )
-    for each in folders:
-        results = pd.DataFrame({path.stem: assess(path) for path in sorted(each.glob("*.csv"))}).T
-        print(f"\n{each.name}\n{pd.concat([results, results.agg(['mean', 'min', 'max'])]).round(3).to_string()}")
-
-
-def count(_path):
-    samples = references.clusters("*")
-    right = sum(LogConcaveMixture("auto").fit(points).n_components_ == labels.max() + 1 for points, labels in samples)
-    print(f"'auto' found the true number on {right} of {len(samples)} generated samples.")
 
 
 def paper(usps):
@@ -119,7 +81,7 @@ def million(_path):
 
 
 def main():
-    parts = {part.__name__: part for part in (quality, count, paper, speed, million)}
+    parts = {part.__name__: part for part in (paper, speed, million)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("path", nargs="?")

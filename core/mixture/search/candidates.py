@@ -111,11 +111,12 @@ class Search:
             else:
                 small, partitions = self.rows, [self.init[self.rows.rows]]
             poolings = rules.poolings if count > 1 else rules.poolings[-1:]
+            finalists = max(
+                self.finalists, 4 if len(self.data.known) else 1
+            )  # The likeliest may contradict known rows.
             optima = run_together([partial(fit_gaussians, small, partitions, count, each) for each in poolings])
             self._optima[count] = [
-                (start, each)
-                for each, starts in zip(poolings, optima, strict=True)
-                for start in starts[: self.finalists]
+                (start, each) for each, starts in zip(poolings, optima, strict=True) for start in starts[:finalists]
             ]
         return self._optima[count]
 

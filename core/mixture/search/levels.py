@@ -58,7 +58,8 @@ def choose_count(search: Search) -> Generator[None, None, tuple[int, dict[int, f
         if level is None or level.cut.masses.sum(axis=1).min() < min(rules.few, search.rows.total / rules.few):
             continue
         is_deep = level.cut.weakest_dent > rules.deep_dent and all(level.cut.significant_dents(rules.significance))
-        if is_deep or (count == best and level.cut.weakest_dent > rules.shallow_dent):
+        # A spike that was spread leaves steps in the density, which are shallow dents of our own making.
+        if is_deep or (count == best and not search.data.has_spikes and level.cut.weakest_dent > rules.shallow_dent):
             return count, evidence
     return search.least, evidence
 

@@ -50,10 +50,10 @@ def _independent_axes(coordinates: Floats, shares: Floats) -> Floats:
     """Jacobi rotations, by Hyvärinen's approximation of negentropy from one odd and one even bounded function."""
     dimension, angles = coordinates.shape[1], np.arange(24) * np.pi / 24
     rotation, cosines, sines = np.eye(dimension), np.cos(angles), np.sin(angles)
-    for first, second in list(itertools.combinations(range(dimension), 2)) * (1 if dimension == 2 else 3):
-        along = coordinates[:, [first]] * cosines + coordinates[:, [second]] * sines
+    for first, second in list(itertools.combinations(range(dimension), 2)) * (1 if dimension == 2 else 2):
+        along = (coordinates[:, [first, second]] @ [cosines, sines]).astype(np.float32).clip(-9, 9)
         bell = np.exp(-(along**2) / 2)
-        odd, even = np.einsum("i,ij,ij->j", shares, along, bell), np.einsum("i,ij->j", shares, bell) - 0.5**0.5
+        odd, even = shares @ (along * bell), shares @ bell - 0.5**0.5
         angle = np.argmax((7.41 * odd**2 + 33.67 * even**2).reshape(2, -1).sum(axis=0))
         turn = np.eye(dimension)
         turn[np.ix_([first, second], [first, second])] = [

@@ -10,13 +10,13 @@ class Rules:
     few: int = 10  # So many distinct values are always a grid, and fewer rows are a cluster only in a small sample.
     spike_ratio: float = 5.0  # A spike has this many times the rows of the values beside it.
     stray_cost: float = 2.0  # Nats off the background's log density, or a wide cluster could pass for background
-    poolings: tuple[float, ...] = (1000.0, 30.0, 3.0)  # Rows' worth of the prior that covariances are equal
+    poolings: tuple[float, ...] = (100.0, 3.0)  # Rows' worth of the prior that covariances are equal
     shapes: bool = True  # Whether components may be skewed, peaked or flat-topped
     merged_start: bool = True  # Whether shapes also start from one more Gaussian, with the weakest pair merged
     shape_cost: float = 1.0  # In the score, a shape pays its Occam factor so many more times.
     information: float = 0.3  # The weight of the mutual information of rows and components
     dent_margin: float = 0.2  # Merged components replace one for each cluster if their weakest dent is so much deeper.
-    deep_dent: float = 0.5  # Clusters with such dents between them are real, however many components they need.
+    deep_dent: float = 0.55  # Clusters with such dents between them are real, however many components they need.
     shallow_dent: float = 0.15  # This is enough if no further component adds evidence.
     chance: float = 25.0  # Times d² / n: the evidence that clusters can gain by chance in a small sample
     significance: float = 2.5  # Standard errors by which a dent or a valley must exceed chance

@@ -42,7 +42,7 @@ def schedule_after_search(dimension: int, tolerance: float | None) -> Schedule:
         return Schedule(_LAST_FLOOR, 0.0, np.inf, 0.0, replace(PRESETS["quick"], polish_steps=0), None)
     short = replace(PRESETS["default"], grid_density=0.25, splits=0, patience=0.5, max_steps=12, polish_steps=0)
     last = replace(PRESETS["default"], grid_density=0.6, splits=2, patience=0.3, max_steps=30, polish_steps=15)
-    return Schedule(1e-3, 0.1, *((3e-3, 1.5) if tolerance is None else (tolerance, 0.025)), short, last)
+    return Schedule(1e-3, 0.1, *((3e-3, dimension**2) if tolerance is None else (tolerance, 0.025)), short, last)
 
 
 def run_em(

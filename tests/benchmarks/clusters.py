@@ -1,0 +1,146 @@
+"""Whether the clusters are right. The labels only judge the result.
+
+FOLDER has the folders cytometry, real, generated, tables and wide, or some of them. Only the generated samples are part
+of the project. `quality` scores the default settings, `rules` switches off each rule of the search on the tuning
+half, and `mclust` races "auto" against R's Mclust on the tables.
+"""
+
+import argparse
+import math
+import subprocess
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from sklearn.metrics import adjusted_rand_score
+from sklearn.mixture import GaussianMixture
+
+from lcviz import LogConcaveMixture, held_out_score
+from lcviz.data.clusters import compare_with_labels
+from lcviz_core.compute.lazy import result_of
+from lcviz_core.density.sample import prepare_rows
+from lcviz_core.mixture.fitting import all_levels, find_clusters
+from lcviz_core.mixture.search.candidates import Search
+from lcviz_core.mixture.search.data import MixtureData
+from lcviz_core.mixture.search.levels import choose_count
+from lcviz_core.mixture.search.rules import Rules
+from tests.benchmarks.cluster_samples import all_samples, read
+from tests.benchmarks.measuring import describe_machine
+
+SWITCHED_OFF = {
+    "few": 1,
+    "spike_ratio": math.inf,
+    "stray_cost": 0,
+    "poolings": (3.0,),
+    "shapes": False,
+    "merged_start": False,
+    "shape_cost": 0,
+    "information": 0,
+    "dent_margin": 1,
+    "deep_dent": 1,
+    "shallow_dent": 1,
+    "chance": 0,
+    "significance": 0,
+    "doubt": False,
+}
+MCLUST = """suppressMessages(library(mclust)); X <- read.csv(commandArgs(TRUE)[1])
+invisible(Mclust(X[1:30, ], verbose = FALSE)); cat(system.time(Mclust(X, verbose = FALSE))[[3]])"""
+
+
+def search_of(points, rules):
+    """The search alone assigns the rows, so no tents are needed to score it."""
+    seed = int(np.random.default_rng(0).integers(2**62))  # That of the estimator's defaults
+    return Search(MixtureData(prepare_rows(points, None, None, True)[0], rules=rules), "auto", 1, seed)
+
+
+def assess(sample, rules, is_thorough):
+    warnings.simplefilter("ignore")
+    search, scored = search_of(sample.points, rules), sample.labels >= 0
+    points, labels, found = sample.points[scored], sample.labels[scored], result_of(choose_count(search))[0]
+    given, auto = (result_of(find_clusters(search, count)) for count in (sample.count, found))
+
+    def rand(clusters):
+        return adjusted_rand_score(labels, clusters.assignment.probabilities(points).argmax(axis=1))
+
+    shares = given.assignment.probabilities(points)
+    wrong = compare_with_labels(shares.argmax(axis=1), shares.shape[1], labels.astype(str)).misclassified
+    scores = {"kind": sample.kind, "half": "tuning" if sample.is_tuning else "other", "name": sample.name}
+    scores |= {"given": rand(given), "auto": rand(auto), "true number": found == sample.count}
+    scores |= {"too sure": shares.max(axis=1).mean() - 1 + wrong / len(labels), "set aside": given.is_stray.mean()}
+    if is_thorough and sample.kind == "cytometry":
+        scores["best level"] = max(map(rand, [auto, *all_levels(search, found)]))
+    if is_thorough and sample.kind in ("real", "generated", "wide"):
+        new, seen = np.split(np.random.default_rng(0).permutation(points), [len(points) // 3])
+        rival = GaussianMixture(sample.count, n_init=10, tol=1e-5, max_iter=500, random_state=0)
+        scores["lead on new rows"] = held_out_score(LogConcaveMixture(sample.count).fit(seen), new) - rival.fit(
+            seen
+        ).score(new)
+    return scores
+
+
+def assess_all(samples, rules, is_thorough=False):
+    return pd.DataFrame(Parallel(-1)(delayed(assess)(sample, rules, is_thorough) for sample in samples))
+
+
+def quality(folder):
+    scores = assess_all(all_samples(folder), Rules(), True)
+    print(scores[~scores["kind"].isin(["drawn", "clouds"])].round(2).to_string(index=False), end="\n\n")
+    both = pd.concat([scores, scores.assign(half="both")]).drop(columns="name")
+    print(both.groupby(["kind", "half"]).mean().round(3).to_string())
+
+
+def rules(folder):
+    samples, rows = [each for each in all_samples(folder) if each.is_tuning and each.kind != "tables"], {}
+    for name, value in {"": None, **SWITCHED_OFF}.items():
+        scores = assess_all(samples, Rules(**{name: value} if name else {}))
+        means = scores.replace({"kind": {"drawn": "generated"}}).groupby("kind").mean(numeric_only=True)
+        rows[name or "all rules"] = {
+            **{
+                f"{kind[:4]} {score}": means.at[kind, score]
+                for kind in means.index.drop("clouds")
+                for score in ("given", "auto")
+            },
+            "one cloud": means.at["clouds", "true number"],
+            "too sure": means["too sure"].drop("clouds").mean(),
+            "set aside": means["set aside"].mean(),
+        }
+    print(pd.DataFrame(rows).T.round(3).to_string())
+
+
+def mclust(folder):
+    seconds, samples = {}, list(read(folder, "tables"))
+    LogConcaveMixture("auto").fit(samples[0].points)
+    with tempfile.TemporaryDirectory() as scratch:
+        for sample in samples:
+            pd.DataFrame(sample.points).to_csv(path := Path(scratch, "points.csv"), index=False)
+            theirs, start = float(subprocess.check_output(["Rscript", "-e", MCLUST, path])), time.perf_counter()
+            mixture = LogConcaveMixture("auto").fit(sample.points)
+            ours, start = time.perf_counter() - start, time.perf_counter()
+            mixture.stability()
+            seconds[sample.name] = {"lcviz": ours, "Mclust": theirs, "stability": time.perf_counter() - start}
+    table = pd.DataFrame(seconds).T
+    ratios = table["lcviz"] / table["Mclust"]
+    print(table.assign(ratio=ratios).round(2).to_string())
+    print(
+        f"Total {table['lcviz'].sum() / table['Mclust'].sum():.2f}, geometric mean {np.exp(np.log(ratios).mean()):.2f}"
+    )
+    print(f"stability() takes at most {(table['stability'] / table['lcviz']).max():.1f} fits")
+
+
+def main():
+    parts = {part.__name__: part for part in (quality, rules, mclust)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("folder")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)
+    print(describe_machine(), end="\n\n")
+    parts[arguments.part](arguments.folder)
+
+
+if __name__ == "__main__":
+    main()
