@@ -73,6 +73,32 @@ def clouds(seed, is_tuning):
             yield Sample("clouds", f"{shape}-{size}", is_tuning, points, np.zeros(size[0], int))
 
 
+def hard(seed, is_tuning):
+    """Two groups each: with strays of three kinds, as ratings, and back to back across a narrow gap."""
+    random, groups = np.random.default_rng(seed), np.arange(300) % 2
+    for dimension in (1, 2, 3):
+        points = random.normal(size=(300, dimension)) + 6 * np.outer(groups, np.eye(dimension)[0])
+        strays = {
+            "code": np.full((8, dimension), -999),
+            "clump": 40 + random.normal(size=(5, dimension)),
+            "scatter": random.uniform(-100, 100, (20, dimension)),
+        }
+        for name, rows in strays.items():
+            yield Sample("hard", name, is_tuning, np.vstack([points, rows]), np.append(groups, [-1] * len(rows)))
+        yield Sample("hard", "ratings", is_tuning, np.exp((points / 2).round()) ** 0.5, groups)
+        wedges = random.gamma(2, size=(300, dimension + 1))
+        wedges[:, 0] *= np.where(groups, 1, -0.6)
+        yield Sample("hard", "back to back", is_tuning, wedges @ np.triu(np.ones((dimension + 1,) * 2)), groups)
+
+
 def all_samples(folder):
     samples = [each for kind in ("cytometry", "real", "generated", "tables", "wide") for each in read(folder, kind)]
-    return [*samples, *drawn(1, True), *drawn(2, False), *clouds(1, True), *clouds(7, False)]
+    return [
+        *samples,
+        *drawn(1, True),
+        *drawn(2, False),
+        *clouds(1, True),
+        *clouds(7, False),
+        *hard(1, True),
+        *hard(2, False),
+    ]

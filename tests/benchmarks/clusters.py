@@ -71,6 +71,10 @@ def assess(sample, rules, is_thorough):
     scores = {"kind": sample.kind, "half": "tuning" if sample.is_tuning else "other", "name": sample.name}
     scores |= {"given": rand(given), "auto": rand(auto), "true number": found == sample.count}
     scores |= {"too sure": shares.max(axis=1).mean() - 1 + wrong / len(labels), "set aside": given.is_stray.mean()}
+    if sample.kind in ("generated", "drawn") and len(points) < 400:
+        new, seen = np.split(np.random.default_rng(0).permutation(points), [len(points) // 3])
+        fitted = result_of(find_clusters(search_of(seen, rules), sample.count)).assignment.mixture
+        scores["new rows"] = fitted.log_density(new).mean()
     if is_thorough and sample.kind == "cytometry":
         scores["best level"] = max(map(rand, [auto, *all_levels(search, found)]))
     if is_thorough and sample.kind in ("real", "generated", "wide"):
@@ -88,7 +92,7 @@ def assess_all(samples, rules, is_thorough=False):
 
 def quality(folder):
     scores = assess_all(all_samples(folder), Rules(), True)
-    print(scores[~scores["kind"].isin(["drawn", "clouds"])].round(2).to_string(index=False), end="\n\n")
+    print(scores[~scores["kind"].isin(["drawn", "clouds", "hard"])].round(2).to_string(index=False), end="\n\n")
     both = pd.concat([scores, scores.assign(half="both")]).drop(columns="name")
     print(both.groupby(["kind", "half"]).mean().round(3).to_string())
 
@@ -104,7 +108,9 @@ def rules(folder):
                 for kind in means.index.drop("clouds")
                 for score in ("given", "auto")
             },
+            "hard number": means.at["hard", "true number"],
             "one cloud": means.at["clouds", "true number"],
+            "new rows": means.at["generated", "new rows"],
             "too sure": means["too sure"].drop("clouds").mean(),
             "set aside": means["set aside"].mean(),
         }

@@ -38,6 +38,7 @@ def clusters_of(level: Level, search: Search) -> Clusters:
         temperatures[i, j] = temperatures[j, i] = temperature(
             profile, rows.points, masses, log_odds, gain, data.rules.significance
         )
+    temperatures = temperatures.clip(1 + data.rules.information / 2)  # The information term made the edges too sharp.
     # Far strays say nothing of how much background lies among the clusters, so its weight comes from the other rows.
     background = (np.dot(rows.counts - level.cut.masses.sum(axis=0), ~rows.is_far).clip(0) + 0.5) / rows.total
     log_background = np.log(background) + data.background + data.whitening.log_jacobian

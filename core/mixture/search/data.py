@@ -69,12 +69,13 @@ class MixtureData:
 
         is_near = ~self.is_far[self._rows]
         steps = [ties.resolution_of(column[is_near]) or ties.resolution_of(column) for column in self._points.T]
-        self._steps, columns = np.array(steps), zip(self._points.T, steps, strict=True)
-        self._widths = np.column_stack([ties.widths_of(column, self._counts, step, rules) for column, step in columns])
-        self.resolution = (
-            self._steps * scale * self._widths.any(axis=0)
-        )  # In the user's units; 0 for a column without ties
-        self.has_spikes = bool((self._widths > steps).any())
+        widths = [
+            ties.widths_of(column, self._counts, step, rules)
+            for column, step in zip(self._points.T, steps, strict=True)
+        ]
+        self._tie_widths, self._widths = np.transpose(widths, (1, 2, 0))
+        self.resolution = steps * scale * self._widths.any(axis=0)  # In the user's units; 0 for a column without ties
+        self.has_spikes = bool((self._widths > self._tie_widths).any())
 
         noise = np.random.default_rng(0).uniform(-0.5, 0.5, self._points.shape)
         spread = (self._points + np.maximum(self._widths, 1e-6) * noise)[is_near]
@@ -99,7 +100,7 @@ class MixtureData:
             copies[is_known & (copies == 0) & (is_known.sum() <= limit)] = 1
             each = np.full(len(counts), min(counts.sum() / limit, 1))
         used = np.repeat(np.arange(len(counts)), copies)
-        widths = self._widths[used] if spreads_spikes else np.minimum(self._widths[used], self._steps)
+        widths = (self._widths if spreads_spikes else self._tie_widths)[used]
         noise = widths * random.uniform(-0.5, 0.5, widths.shape)
         points, labels, rows = (
             self._whitening.apply(self._points[used] + noise).clip(-1e6, 1e6),

@@ -10,7 +10,7 @@ class Rules:
     few: int = 10  # So many distinct values are always a grid, and fewer rows are a cluster only in a small sample.
     spike_ratio: float = 5.0  # A spike has this many times the rows of the values beside it.
     stray_cost: float = 2.0  # Nats off the background's log density, or a wide cluster could pass for background
-    poolings: tuple[float, ...] = (100.0, 3.0)  # Rows' worth of the prior that covariances are equal
+    poolings: tuple[float, ...] = (1000.0, 30.0, 3.0)  # Rows' worth of the prior that covariances are equal
     shapes: bool = True  # Whether components may be skewed, peaked or flat-topped
     merged_start: bool = True  # Whether shapes also start from one more Gaussian, with the weakest pair merged
     shape_cost: float = 1.0  # In the score, a shape pays its Occam factor so many more times.

@@ -28,15 +28,19 @@ def resolution_of(column: Floats) -> float:
     return float(np.median(steps)) if len(steps) else 0.0
 
 
-def widths_of(column: Floats, counts: Floats, resolution: float, rules: Rules) -> Floats:
-    """For each row, the width of the interval that its value stands for.
+def widths_of(column: Floats, counts: Floats, resolution: float, rules: Rules) -> tuple[Floats, Floats]:
+    """For each row, the width of the interval that its value stands for: as a tie, and as a spike.
 
-    A tied value gets the resolution. A spike, such as a detection limit, gets enough to be thinner than the rest of
-    its column. Otherwise "at the limit or not" would be likelier than any clusters.
+    A tied value reaches half-way to its neighbours, unless one is far further off than the other. A spike, such as a
+    detection limit, is made thinner than the rest of its column. Otherwise "at the limit or not" would be likelier
+    than any clusters.
     """
     values, positions = np.unique(column, return_inverse=True)
     totals = np.bincount(positions, counts)
+    gaps = np.pad(np.diff(values), 1, "reflect") if len(values) > 2 else np.full(len(values) + 1, resolution)
+    cells = np.minimum((gaps[1:] + gaps[:-1]) / 2, 1.5 * np.minimum(gaps[1:], gaps[:-1]))
+    ties = (cells if _is_on_a_grid(values, rules) else resolution) * (totals > 1.5)
     beside = np.maximum(np.append(totals[1:], 1), np.append(1, totals[:-1])).clip(1)
     is_spike = (totals > rules.spike_ratio * beside) & (len(values) > rules.few)
     spikes = is_spike * totals / totals.sum() * 2 * np.ptp(np.quantile(values, [0.1, 0.9]))
-    return np.asarray(np.maximum(resolution * (totals > 1.5), spikes)[positions])
+    return ties[positions], np.maximum(ties, spikes)[positions]

@@ -13,10 +13,10 @@ from lcviz_core.solvers.snapshots import Snapshot
 
 
 def with_smoothed_tent(density: FiniteMixture, fit: Snapshot, resolution: Floats, seed: int) -> FiniteMixture:
-    """Unchanged below 100 d² rows, where a tent earns no weight; and on a coarse grid, where it predicts the grid."""
+    """Unchanged on too few rows for a tent to earn a weight, and on a coarse grid, where it predicts the grid."""
     sample = fit.sample
     deviations = np.sqrt(np.diag(weighted_moments(sample.original - sample.whitening.centre, sample.weights)[1]))
-    if sample.observations < 100 * sample.dimension**2 or (3 * resolution > deviations).any():
+    if sample.observations < 16 * 2.6**sample.dimension or (3 * resolution > deviations).any():
         return density
     if (held_out := validate(sample, (0.15, 0.4), 3, 1, np.random.default_rng(seed))) is None:
         return density
