@@ -37,7 +37,7 @@ SWITCHED_OFF = {
     "stray_cost": 0,
     "poolings": (3.0,),
     "shapes": False,
-    "merged_start": False,
+    "sharp_starts": False,
     "shape_cost": 0,
     "information": 0,
     "dent_margin": 1,

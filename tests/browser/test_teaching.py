@@ -97,12 +97,12 @@ def test_on_a_phone_both_mixtures_follow_a_cluster_that_is_dragged_away(open_pag
     looking.expect_key(page, "slope")
     follow(page, "Next lesson")
     expect(page.get_by_role("tab", name="9. Mixtures")).to_be_in_viewport()
-    expect(shown(page, "The tents do better")).to_be_in_viewport()
+    expect(shown(page, "The skewed shapes do better")).to_be_in_viewport()
     expect_board_on_the_frame(page)
     drag(handles(page).first, 0.15, 0.4)
     drag(handles(page).last, 0.85, 0.4)
     expect(page).to_have_url(re.compile(r"centres=1\.[45]\d*,[\d.]+,8\.[45]"))
-    expect(shown(page, "about as well as the tents")).to_be_visible()
+    expect(shown(page, "about as well as the skewed shapes")).to_be_visible()
     expect(reading(page, "points misplaced by ellipses")).to_have_text("0")
 
 

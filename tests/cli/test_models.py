@@ -115,3 +115,12 @@ def test_alternatives_known_labels_and_the_papers_em(lcviz):
     outcome = lcviz("cluster corners.csv --known seen -o out.csv")
     assert "Cluster 1 is 'high'" in outcome.err and (pd.read_csv("out.csv")["cluster"] == 2 - sides[:, 1]).all()
     assert lcviz("cluster corners.csv -k 4 --preset paper --json").json["selection_score"] is None
+
+
+def test_cluster_says_which_clusters_are_really_there(lcviz, people):
+    summary = lcviz("cluster people.csv --columns height,age -k 3 --stability --levels --json").json
+    assert sorted(each["kind"] for each in summary["verdicts"]) == ["apart", "cut", "cut"]
+    assert max(summary["verdicts"], key=lambda each: each["stability"])["kind"] == "apart"
+    assert np.shape(summary["separations"]) == (3, 3)
+    assert [(each["clusters"], each["kinds"]) for each in summary["levels"][:2]] == [(1, ["alone"]), (2, ["apart"] * 2)]
+    assert re.search(r"cluster 2 +is apart from the rest.*cluster 1", lcviz("cluster people.csv --columns age").out)

@@ -125,3 +125,10 @@ def test_uneven_weights_set_no_clean_row_aside_and_the_last_digits_change_no_clu
         LogConcaveMixture(3).fit(each, sample_weight=weights) for each in (points, points + 3e-14 * normal(200, 2))
     )
     np.testing.assert_array_equal(first.labels_, second.labels_)
+
+
+def test_a_narrow_gap_between_sharp_edges_is_found_and_a_given_partition_there_is_kept():
+    random, groups = np.random.default_rng(0), np.arange(300) % 2
+    points = random.gamma(2, size=(300, 2)) * np.c_[np.where(groups, 1, -0.6), np.ones(300)] @ [[1, 1], [0, 1]]
+    for init in ("auto", groups):
+        assert adjusted_rand_score(groups, LogConcaveMixture(init=init).fit_predict(points)) > 0.9

@@ -13,16 +13,12 @@ import lcviz
 from lcviz import LogConcaveClassifier, LogConcaveDensity, LogConcaveMixture
 
 
-def exemptions(estimator):
-    reasons = {
+def exemptions(_estimator):
+    return {
         "check_fit1d": "a flat array is a 1-D sample, by design",
         "check_dtype_object": "fits 10 columns, and the limit is 6",
         "check_sample_weight_equivalence_on_dense_data": "fits 30 columns; test_invariants.py has the same check",
     }
-    if isinstance(estimator, LogConcaveMixture):
-        too_few = "fits 4 distinct points, and two components need 6"
-        reasons |= {"check_sample_weights_shape": too_few, "check_sample_weights_not_overwritten": too_few}
-    return reasons
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

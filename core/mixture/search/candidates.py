@@ -81,31 +81,26 @@ class Search:
         found, rules = [], self.data.rules
         for is_shaped in (False, True) if with_shapes and rules.shapes else (False,):
             if (count, is_shaped) not in self._found:
-                starts = self._gaussian_optima(count) + ((yield from self._sharp_start(count)) if is_shaped else [])
+                starts = self._gaussian_optima(count) + ((yield from self._sharp_starts(count)) if is_shaped else [])
                 jobs = [(self.rows, start, pooling, is_shaped, rules) for start, pooling in starts]
                 self._found[count, is_shaped] = [each for each in self.map_jobs(_refined, jobs) if each]
                 yield None
             found += self._found[count, is_shaped]
         return found
 
-    def _sharp_start(self, count: int) -> Generator[None, None, list[tuple[ParametricMixture, float]]]:
-        """A start for shapes that skips Gaussian EM, which drifts away from a gap between sharp edges.
+    def _sharp_starts(self, count: int) -> Generator[None, None, list[tuple[ParametricMixture, float]]]:
+        """Starts for shapes that skip Gaussian EM, which drifts away from a gap between sharp edges.
 
-        It is the given partition; or that of one more Gaussian, with the weakest pair merged.
+        They are the given partition; or one component fewer that is split, and one Gaussian more that is merged.
         """
-        rules = self.data.rules
-        if not isinstance(self.init, str):
-            labels = self.init[self.rows.rows]
-        elif (
-            rules.merged_start
-            and count > 1
-            and self.may_merge
-            and (finer := (yield from self.candidates(count + 1, False)))
-        ):
-            labels = max(finer, key=lambda each: each.evidence).tree.cut(count).masses.argmax(axis=0)
-        else:
-            return []
-        return [(fit_gaussians(self.rows, [labels], count, rules.poolings[-1], steps=0)[0], rules.poolings[-1])]
+        rules, partitions = self.data.rules, [] if isinstance(self.init, str) else [self.init[self.rows.rows]]
+        if rules.sharp_starts and count > 1 and self.may_merge:
+            if fewer := (yield from self.candidates(count - 1)):
+                partitions.append(max(fewer, key=lambda each: (each.fit.is_shaped, each.evidence)).tree.split())
+            if finer := (yield from self.candidates(count + 1, with_shapes=False)):
+                partitions.append(max(finer, key=lambda each: each.evidence).tree.cut(count).masses.argmax(axis=0))
+        pooling = rules.poolings[-1]
+        return [(fit_gaussians(self.rows, [labels], count, pooling, steps=0)[0], pooling) for labels in partitions]
 
     def _gaussian_optima(self, count: int) -> list[tuple[ParametricMixture, float]]:
         if count not in self._optima:

@@ -41,6 +41,6 @@ def widths_of(column: Floats, counts: Floats, resolution: float, rules: Rules) -
     cells = np.minimum((gaps[1:] + gaps[:-1]) / 2, 1.5 * np.minimum(gaps[1:], gaps[:-1]))
     ties = (cells if _is_on_a_grid(values, rules) else resolution) * (totals > 1.5)
     beside = np.maximum(np.append(totals[1:], 1), np.append(1, totals[:-1])).clip(1)
-    is_spike = (totals > rules.spike_ratio * beside) & (len(values) > rules.few)
+    is_spike = (totals > np.maximum(rules.spike_ratio * (beside + 1), 0.02 * totals.sum())) & (len(values) > rules.few)
     spikes = is_spike * totals / totals.sum() * 2 * np.ptp(np.quantile(values, [0.1, 0.9]))
     return ties[positions], np.maximum(ties, spikes)[positions]

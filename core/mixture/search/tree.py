@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.mixture.search.data import Subset
 from lcviz_core.mixture.search.parametric import ParametricMixture
@@ -38,6 +38,16 @@ class Tree:
             groups = [*(group for group in groups if group not in pair), pair[0] + pair[1]]
         profiles = {(i, j): self._profile(groups[i], groups[j]) for i, j in itertools.combinations(range(count), 2)}
         return Cut(tuple(groups), np.array([self._mass(group) for group in groups]), profiles)
+
+    def split(self) -> Ints:
+        """Labels for one component more: a cut at the most significant dent along any component's own axes."""
+        labels, cuts = self._masses.argmax(axis=0), []
+        for component, (affine, masses) in enumerate(zip(self._mixture.maps, self._masses, strict=True)):
+            for axis in affine[:, :-1] @ self._rows.points.T + affine[:, -1:]:
+                found = profile(axis[:, None], masses * (axis < 0), masses * (axis >= 0))
+                is_beyond = axis * found.line[0] > found.places[found.dent.errors.argmax()]
+                cuts.append((found.dent.errors.max(), (labels == component) & is_beyond))
+        return np.where(max(cuts, key=lambda cut: cut[0])[1], len(self._masses), labels)
 
     @lazy
     def _masses(self) -> Floats:

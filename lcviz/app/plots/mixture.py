@@ -126,10 +126,12 @@ def gaussian_record(clustering: Clustering, gaussians: Any, coordinates: Coordin
 def _story(clustering: Clustering, snapshot: MixtureSnapshot) -> str:
     if snapshot.notes:
         return as_html(snapshot.notes[-1])
+    if snapshot.phase == "start" and snapshot.predictive is None:
+        return f"<b>The start.</b> Each group of a first partition gets a tent.{_INVITATION}"
     if snapshot.phase == "start":
-        return f"<b>The start.</b> Each group of the best partition gets a log-concave density.{_INVITATION}"
+        return f"<b>The start.</b> Simple shapes have assigned the rows. Each cluster now gets a tent.{_INVITATION}"
     if snapshot.phase != "done":
-        return "<b>EM.</b> Each cluster is refitted to its share of every point."
+        return "<b>EM.</b> Each cluster's tent is refitted to its share of every point."
     if not snapshot.converged:
         return "<b>Stopped</b> while the likelihood was still rising."
     dataset = clustering.dataset

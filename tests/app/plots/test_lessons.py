@@ -110,21 +110,21 @@ def test_a_cluster_moves_with_its_centre_and_is_as_skewed_as_is_asked():
         assert stats.skew(np.concatenate(across)) == pytest.approx(-skew, abs=0.3)
 
 
-@pytest.mark.parametrize(("skew", "tents_win"), [(2, True), (0, False)])
-def test_tents_beat_ellipses_only_on_skewed_clusters(skew, tents_win):
+@pytest.mark.parametrize(("skew", "shapes_win"), [(2, True), (0, False)])
+def test_skewed_shapes_beat_ellipses_only_on_skewed_clusters(skew, shapes_win):
     *_, last = mixture_lesson_steps(mixtures.FIRST_CENTRES, skew, 0)
     chart = last.result()
-    assert ("The tents do better" in chart["card"]) == tents_win
+    assert ("The skewed shapes do better" in chart["card"]) == shapes_win
     crosses = (side["wrong"].sum() for side in (chart["options"]["rival"], chart["frame"]["mixture"]))
     assert [int(count) for count in figures(chart).values()] == list(crosses)
 
 
 @pytest.mark.parametrize(
-    ("only_ellipses", "only_tents", "words"),
-    [(0, 0, "about as well"), (5, 0, "about as well"), (6, 0, "tents do better"), (2, 12, "ellipses do better")],
+    ("only_ellipses", "only_skewed", "words"),
+    [(0, 0, "about as well"), (5, 0, "about as well"), (6, 0, "shapes do better"), (2, 12, "ellipses do better")],
 )
-def test_a_lead_within_chance_is_no_lead(only_ellipses, only_tents, words):
-    assert words in mixtures.verdict(only_ellipses, only_tents)
+def test_a_lead_within_chance_is_no_lead(only_ellipses, only_skewed, words):
+    assert words in mixtures.verdict(only_ellipses, only_skewed)
 
 
 @pytest.mark.parametrize("key", LearnSettings.param.lesson.objects)

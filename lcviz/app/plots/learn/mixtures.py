@@ -51,28 +51,28 @@ def fitted_chart(dataset: Dataset, snapshot: MixtureSnapshot) -> Record:
     gaussians = gaussians_beside(dataset.points, None, ours.clusters, ours.strays)
     theirs = Clustering(dataset, gaussians.weights_, gaussians.predict_proba, ours.strays)
     assert ours.agreement is not None and theirs.agreement is not None
-    ellipses, tents = theirs.agreement.wrong, ours.agreement.wrong
-    card = _figures(str(ellipses.sum()), str(tents.sum()))
-    card += f'<p class="verdict">{verdict(int((ellipses & ~tents).sum()), int((tents & ~ellipses).sum()))}</p>'
+    ellipses, skewed = theirs.agreement.wrong, ours.agreement.wrong
+    card = _figures(str(ellipses.sum()), str(skewed.sum()))
+    card += f'<p class="verdict">{verdict(int((ellipses & ~skewed).sum()), int((skewed & ~ellipses).sum()))}</p>'
     frame, rival = mixture_frame(ours, snapshot, _BOARD), gaussian_record(theirs, gaussians, _BOARD)
     frame["mixture"]["errors"] = rival["errors"] = ""  # The card has them.
     return _chart(dataset, frame, card, rival=rival)
 
 
-def verdict(only_ellipses: int, only_tents: int) -> str:
+def verdict(only_ellipses: int, only_skewed: int) -> str:
     """By McNemar's test, from the points that only one of the mixtures gets wrong."""
-    count = only_ellipses + only_tents
-    if not count or stats.binomtest(only_tents, count).pvalue > _LEVEL:
-        return "Here the ellipses do about as well as the tents."
+    count = only_ellipses + only_skewed
+    if not count or stats.binomtest(only_skewed, count).pvalue > _LEVEL:
+        return "Here the ellipses do about as well as the skewed shapes."
     return (
-        '<b class="good">The tents do better</b> here.'
-        if only_tents < only_ellipses
+        '<b class="good">The skewed shapes do better</b> here.'
+        if only_skewed < only_ellipses
         else "Here the ellipses do better."
     )
 
 
-def _figures(ellipses: str, tents: str) -> str:
-    return figures_html({"points misplaced by ellipses": ellipses, "misplaced by tents": tents})
+def _figures(ellipses: str, skewed: str) -> str:
+    return figures_html({"points misplaced by ellipses": ellipses, "by skewed shapes": skewed})
 
 
 def _chart(dataset: Dataset, frame: Record | None, card: str, **more: Any) -> Record:
