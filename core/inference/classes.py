@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.density.closed_form import PowerProduct
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import Smoothed, smooth
 from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.geometry.whitening import Whitening
-from lcviz_core.mixture.densities import PowerProduct
 from lcviz_core.solvers.bandwidth import iter_bandwidth
 from lcviz_core.solvers.inner_fit import inner_fit
 from lcviz_core.solvers.sparse.presets import PRESETS

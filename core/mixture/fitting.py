@@ -27,10 +27,8 @@ def fit_steps(search: Search, count: int | None, max_iter: int, tolerance: float
     if count is None:
         count, evidence = yield from choose_count(search)
     clusters = yield from find_clusters(search, count)
-    dropped = count - len(clusters.assignment.mixture.parts)
-    notes = (
-        ("A component collapsed onto a few rows from every start, and was dropped. Ask for fewer.",) if dropped else ()
-    )
+    note = "A component collapsed onto a few rows from every start, and was dropped. Ask for fewer."
+    notes = [note] if len(clusters.assignment.mixture.parts) < count else []
     for snapshot in tent_steps(clusters, search, max_iter, tolerance):
         yield replace(snapshot, notes=(*notes, *snapshot.notes), count_scores=tuple(evidence.items()))
 
@@ -68,7 +66,7 @@ def all_levels(search: Search, count: int) -> list[Clusters]:
 def other_partitions(search: Search, labels: Ints, count: int) -> list[Clusters]:
     """Up to four that agree with `labels`, at the sample's points, and with each other on under 85% of the rows."""
     wider = replace(search, repeats=2 * search.repeats, finalists=5)
-    seen, found = [labels[wider.rows.rows]], []
+    seen, found = [labels[wider.rows.rows]], list[Clusters]()
     candidates = sorted(result_of(wider.candidates(count)), key=lambda each: -each.score)
     merged = result_of(merged_levels(wider, count)) if wider.may_merge else []
     for level in [*(Level(each, each.tree.cut(count)) for each in candidates), *merged]:
@@ -86,26 +84,22 @@ def tent_steps(clusters: Clusters, search: Search, max_iter: int, tolerance: flo
     shares = data.with_known(shares / shares.sum(axis=0) + 1e-200)
     # A cluster keeps its rows if the background would take them all, as that of the far strays does.
     is_stray: Bools = outliers & np.isin(shares.argmax(axis=0), shares.argmax(axis=0)[~outliers])
+    # Such a cluster is still reported as outliers, unless it has over 2% of the rows.
     outliers = outliers if data.sample.weights[outliers & ~is_stray].sum() <= 0.02 else is_stray
     if isinstance(search.init, str):
         order = data.cluster_order(shares * ~is_stray)
         assignment, shares = assignment.reordered(order), shares[order]
-    schedule = em.schedule_after_search(data.sample.dimension, tolerance)
+    schedule, (mixture, temperatures) = em.schedule_after_search(data.sample.dimension, tolerance), assignment
 
     def run(width: float) -> Iterator[MixtureSnapshot]:
         return em.run_em(data, shares, is_stray, schedule, max_iter, np.random.default_rng(search.seed), width)
 
     for snapshot in at_least_as_likely_as_one(run, data):
-        predictive = assignment.mixture
         if snapshot.phase == "done" and not snapshot.notes:
-            jobs = [
-                (*pair, data.resolution, search.seed)
-                for pair in zip(predictive.parts, snapshot.components, strict=True)
-            ]
-            predictive = replace(predictive, parts=tuple(search.map_jobs(with_smoothed_tent, jobs)))
-        yield replace(
-            snapshot, outliers=outliers, score=score, predictive=predictive, temperatures=assignment.temperatures
-        )
+            pairs = zip(mixture.parts, snapshot.components, strict=True)
+            jobs = [(*pair, data.resolution, search.seed) for pair in pairs]
+            mixture = replace(mixture, parts=tuple(search.map_jobs(with_smoothed_tent, jobs)))
+        yield replace(snapshot, outliers=outliers, score=score, predictive=mixture, temperatures=temperatures)
 
 
 def with_tents(clusters: Clusters, search: Search, max_iter: int, tolerance: float | None) -> MixtureSnapshot:

@@ -42,7 +42,7 @@ SETTINGS = (
         "tol",
         None,
         "Tolerance",
-        "EM stops when three steps together gain less than this for each row. By default 3e-3, and 5e-5 for the paper's.",
+        "EM stops when three steps gain less than this for each row. By default 3e-3, and 5e-5 for the paper's.",
         bounds=(0, math.inf),
     ),
 )

@@ -2,17 +2,35 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import lazy
+from lcviz_core.density.closed_form import Density, FiniteMixture, UniformBox, gaussian_log_density
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import Smoothed, smooth
 from lcviz_core.density.tent import Tent
-from lcviz_core.mixture.densities import Assignment, Density, FiniteMixture, UniformBox, gaussian_log_density
 from lcviz_core.solvers.snapshots import Snapshot
+
+
+class Assignment(NamedTuple):
+    """What gives a row its cluster: the largest term of `mixture`, which has one part for each."""
+
+    mixture: FiniteMixture
+    temperatures: Floats  # (K, K) divide the log odds of a row's own cluster against each other one.
+
+    def probabilities(self, points: Floats) -> Floats:
+        """(m, K)"""
+        terms = self.mixture.log_terms(points).T
+        odds = (terms - terms.max(axis=1, keepdims=True)) / self.temperatures[terms.argmax(axis=1)]
+        return np.asarray(softmax(odds, axis=1))
+
+    def reordered(self, order: Ints) -> "Assignment":
+        mixture = FiniteMixture(self.mixture.weights[order], tuple(self.mixture.parts[k] for k in order))
+        return Assignment(mixture, self.temperatures[np.ix_(order, order)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,22 +46,11 @@ class FittedRows:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MixtureSnapshot:
-    """One step of a mixture's fit.
-
-    Attributes
-    ----------
-    iteration : int
-    phase : str
-        "start", "em" or "done".
-    log_likelihood : float
-        Of the exactly normalised mixture.
-    weights : ndarray of shape (n_components,)
-    converged : bool
-    """
+    """One step of a mixture's fit. `iteration`, `phase`, `log_likelihood`, `weights` and `converged` are public."""
 
     iteration: int
-    phase: str
-    log_likelihood: float
+    phase: str  # "start", "em" or "done"
+    log_likelihood: float  # Of the exactly normalised mixture
     weights: Floats  # Of the clusters, with sum 1
     converged: bool = False
     components: tuple[Snapshot, ...] = field(repr=False)

@@ -21,11 +21,11 @@ from lcviz.estimators.running import run_to_end
 from lcviz_core import MAX_DIMENSION
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.checks import check_points, check_shape, check_weights
+from lcviz_core.density.closed_form import FiniteMixture
 from lcviz_core.density.far_rows import dominating_rows
 from lcviz_core.density.sample import prepare_rows
 from lcviz_core.errors import InputError
 from lcviz_core.inference.classes import ClassDensity, iter_class, least_observations, pooled_normal
-from lcviz_core.mixture.densities import FiniteMixture
 from lcviz_core.solvers.bandwidth import FOLDS
 
 _STEPS_PER_CLASS = FOLDS + 1

@@ -11,8 +11,8 @@ import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.checks import check_points, check_weights, unmasked
+from lcviz_core.density.closed_form import FiniteMixture
 from lcviz_core.errors import InputError, OutlierWarning, ZeroDensityWarning
-from lcviz_core.mixture.densities import FiniteMixture
 from lcviz_core.solvers.table import Setting
 
 Seed = int | np.random.Generator | np.random.RandomState | None

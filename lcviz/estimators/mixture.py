@@ -20,13 +20,13 @@ from lcviz.estimators.running import map_jobs, run_to_end
 from lcviz.estimators.settings import add_arguments, documented, store
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.errors import CollapseWarning, InputError
+from lcviz_core.inference.stability import RESAMPLES, jaccard_indices
 from lcviz_core.mixture.fitting import all_levels, other_partitions, with_tents
 from lcviz_core.mixture.search.candidates import Search, run_in_turn
 from lcviz_core.mixture.search.clusters import Clusters
 from lcviz_core.mixture.search.levels import choose_count
 from lcviz_core.mixture.settings import SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
-from lcviz_core.mixture.stability import RESAMPLES, jaccard_indices
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
 

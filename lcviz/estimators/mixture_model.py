@@ -15,8 +15,8 @@ from lcviz.estimators.inputs import Seed
 from lcviz.estimators.mixture_summary import summarise
 from lcviz.estimators.persistence import DensityFit
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.inference.verdicts import Pairs
 from lcviz_core.mixture.snapshot import MixtureSnapshot
-from lcviz_core.mixture.verdicts import Pairs
 from lcviz_core.solvers.table import automatic_solver
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from lcviz_core.inference.verdicts import Pairs
 from lcviz_core.mixture.snapshot import MixtureSnapshot
-from lcviz_core.mixture.verdicts import Pairs
 
 _WORDS = {
     "alone": "is the only one",

@@ -31,11 +31,11 @@ from lcviz.estimators.saved_arrays import (
     tent_arrays,
 )
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.density.closed_form import FiniteMixture
 from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.errors import InputError
 from lcviz_core.inference.classes import ClassDensity
-from lcviz_core.mixture.densities import FiniteMixture
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.solvers.snapshots import Snapshot, TentSnapshot
 from lcviz_core.solvers.table import automatic_solver

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from lcviz_core import MAX_DIMENSION
+from lcviz_core.density.closed_form import Density, FiniteMixture, PowerProduct, StudentT
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.whitening import Whitening
 from lcviz_core.inference import classes
-from lcviz_core.mixture.densities import Density, FiniteMixture, PowerProduct, StudentT
 
 Header = dict[str, Any]
 Arrays = dict[str, Any]

@@ -9,7 +9,7 @@ from lcviz_core.solvers.table import Setting
 
 
 def add_arguments(estimator: Any, settings: Sequence[Setting], lines: list[str]) -> Any:
-    """Put the settings after the constructor's first argument, where scikit-learn looks, and `lines` in the docstring."""
+    """Put the settings into the constructor's signature, where scikit-learn looks, and `lines` into the docstring."""
     signature = inspect.signature(estimator.__init__)
     own = list(signature.parameters.values())[:-1]
     added = [inspect.Parameter(each.name, own[-1].kind, default=each.default) for each in settings]

@@ -68,7 +68,8 @@ def test_flat_and_short_samples_are_refused_by_name(make):
 
 @pytest.mark.parametrize(
     ("method", "dimension"),
-    [("active-set", 1), ("sparse", 1), ("sparse", 3), ("sparse", 6), ("triangulated", 2), ("triangulated", 5)],
+    [("active-set", 1), ("sparse", 1), ("sparse", 3), ("triangulated", 2)]
+    + [pytest.param(*case, marks=pytest.mark.slow) for case in (("sparse", 6), ("triangulated", 5))],
 )
 def test_a_bare_simplex_is_uniform(method, dimension):
     corners = np.vstack([np.zeros(dimension), np.eye(dimension)])

@@ -28,7 +28,7 @@ class Candidate(NamedTuple):
     fit: Fit
     tree: Tree
     evidence: float  # The log-likelihood less the cost of the parameters. It compares any two candidates.
-    score: float  # With the information term. It compares candidates of equally many components.
+    score: float  # With the information term, and shapes that cost more. It compares those of one size.
 
 
 def run_in_turn(function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> Iterator[Any]:
@@ -37,7 +37,7 @@ def run_in_turn(function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The same seed gives the same candidates, however the jobs are run. Its generators yield between pieces of work."""
+    """The same seed gives the same candidates, however the jobs are run. Generators yield between pieces of work."""
 
     data: MixtureData
     init: str | Ints  # A key of STARTS, or a label for each of the sample's points
@@ -112,9 +112,7 @@ class Search:
             else:
                 small, partitions = self.rows, [self.init[self.rows.rows]]
             poolings = rules.poolings if count > 1 else rules.poolings[-1:]
-            finalists = max(
-                self.finalists, 4 if len(self.data.known) else 1
-            )  # The likeliest may contradict known rows.
+            finalists = max(self.finalists, 4 if len(self.data.known) else 1)  # The first may not suit known rows.
             optima = run_together([partial(fit_gaussians, small, partitions, count, each) for each in poolings])
             self._optima[count] = [
                 (start, each) for each, starts in zip(poolings, optima, strict=True) for start in starts[:finalists]
@@ -124,9 +122,8 @@ class Search:
 
 def _refined(rows: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, rules: Rules) -> Candidate | None:
     """None if a component has too few rows for a density, and no known row needs it."""
-    fit = refine(
-        rows, rotated_to_independence(rows, start) if is_shaped else start, pooling, is_shaped, rules.information
-    )
+    start = rotated_to_independence(rows, start) if is_shaped else start
+    fit = refine(rows, start, pooling, is_shaped, rules.information)
     count, dimension = fit.mixture.skews.shape
     sizes = fit.sizes + 1e-3
     has_collapsed = count > 1 and (sizes[rows.known.max() + 1 :] < dimension + 0.5).any()

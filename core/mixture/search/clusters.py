@@ -7,14 +7,15 @@ import numpy as np
 from scipy.special import chdtri
 
 from lcviz_core.arrays import Bools, Floats, Ints
+from lcviz_core.density.closed_form import FiniteMixture, PowerProduct, StudentT
 from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.geometry.whitening import Whitening
-from lcviz_core.mixture.densities import Assignment, FiniteMixture, PowerProduct, StudentT
 from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.doubt import temperature
 from lcviz_core.mixture.search.levels import Level, agreement
 from lcviz_core.mixture.search.parametric import ParametricMixture
 from lcviz_core.mixture.search.refinement import refine
+from lcviz_core.mixture.snapshot import Assignment
 
 
 class Clusters(NamedTuple):
@@ -26,19 +27,15 @@ class Clusters(NamedTuple):
 def clusters_of(level: Level, search: Search) -> Clusters:
     data, rows, mixture = search.data, search.rows, _finished(level, search)
     weights, parts = np.exp(mixture.log_weights[:-1]) + 1e-300, mixture.components(data.whitening)
-    weights /= weights.sum()
-    densities = tuple(
-        _with_tails([parts[g] for g in group], weights[list(group)] * data.observations) for group in level.cut.groups
-    )
-    sharp = FiniteMixture(np.array([weights[list(group)].sum() for group in level.cut.groups]), densities)
+    weights, rules, groups = weights / weights.sum(), data.rules, list(map(list, level.cut.groups))
+    densities = tuple(_with_tails([parts[g] for g in group], weights[group] * data.observations) for group in groups)
+    sharp = FiniteMixture(np.array([weights[group].sum() for group in groups]), densities)
     terms, temperatures = sharp.log_terms(data.sample.original), np.ones((len(densities),) * 2)
-    for (i, j), profile in level.cut.profiles.items() if data.rules.doubt and not len(data.known) else ():
+    for (i, j), profile in level.cut.profiles.items() if rules.doubt and not len(data.known) else ():
         masses, log_odds = level.cut.masses[i] + level.cut.masses[j], (terms[i] - terms[j])[rows.rows]
-        gain = level.gain if profile.dent.depth > data.rules.shallow_dent else 0.0
-        temperatures[i, j] = temperatures[j, i] = temperature(
-            profile, rows.points, masses, log_odds, gain, data.rules.significance
-        )
-    temperatures = temperatures.clip(1 + data.rules.information / 2)  # The information term made the edges too sharp.
+        gain = level.gain if profile.dent.depth > rules.shallow_dent else 0.0
+        temperatures[[i, j], [j, i]] = temperature(profile, rows.points, masses, log_odds, gain, rules.significance)
+    temperatures = temperatures.clip(1 + rules.information / 2)  # The information term made the edges too sharp.
     # Far strays say nothing of how much background lies among the clusters, so its weight comes from the other rows.
     background = (np.dot(rows.counts - level.cut.masses.sum(axis=0), ~rows.is_far).clip(0) + 0.5) / rows.total
     log_background = np.log(background) + data.background + data.whitening.log_jacobian
@@ -65,9 +62,8 @@ def _finished(level: Level, search: Search) -> ParametricMixture:
     if not data.has_spikes and data.sample.size <= data.rules.rows:
         return fit.mixture
     rows, refined = replace(search, spreads_spikes=False).subset(16 * data.rules.rows), fit.mixture
-    for _ in range(
-        3 if data.has_spikes else 1
-    ):  # A component may have to narrow a thousandfold, and each run rescales.
+    # On a spike a component may have to narrow a thousandfold, and each run rescales the variables.
+    for _ in range(3 if data.has_spikes else 1):
         pooling = 0.0 if data.has_spikes else fit.pooling
         refined = refine(rows, refined, pooling, fit.is_shaped, data.rules.information).mixture
 

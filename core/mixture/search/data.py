@@ -55,11 +55,8 @@ class MixtureData:
             shares[0, self.is_far] = 0
         labels, rows = np.nonzero(shares > 1e-9)
         entries, positions = merge_ties(np.column_stack([standard[rows], labels - 1]))
-        self._points, self._labels, self._rows = (
-            entries[:, :-1],
-            entries[:, -1].astype(np.int64),
-            np.empty(len(entries), np.int64),
-        )
+        self._points, self._labels = entries[:, :-1], entries[:, -1].astype(np.int64)
+        self._rows = np.empty(len(entries), np.int64)
         self._rows[positions] = rows
         # However uneven the weights, the rows must still outweigh the priors.
         observations = max(sample.observations, min(sample.size, rules.few * (sample.dimension + 1)))
@@ -102,11 +99,8 @@ class MixtureData:
         used = np.repeat(np.arange(len(counts)), copies)
         widths = (self._widths if spreads_spikes else self._tie_widths)[used]
         noise = widths * random.uniform(-0.5, 0.5, widths.shape)
-        points, labels, rows = (
-            self._whitening.apply(self._points[used] + noise).clip(-1e6, 1e6),
-            self._labels[used],
-            self._rows[used],
-        )
+        points = self._whitening.apply(self._points[used] + noise).clip(-1e6, 1e6)
+        labels, rows = self._labels[used], self._rows[used]
         batches = pack_rows(points, each[used], labels)
         return Subset(points, each[used], labels, self.is_far[rows], rows, batches, self.background)
 

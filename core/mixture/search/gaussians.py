@@ -1,6 +1,7 @@
 """EM for Gaussians from many starts, with each covariance shrunk towards the pooled one."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -26,8 +27,8 @@ def fit_gaussians(
     squares = members @ np.einsum("ni,nj->nij", subset.points, subset.points).reshape(size, -1)
     scatters = squares.reshape(*means.shape, -1) - np.einsum("rk,rki,rkj->rkij", sizes, means, means)
     roots, log_weights, values = np.zeros(scatters.shape), np.empty((len(sizes), count + 1)), np.empty(len(sizes))
-    background = max(subset.background, -1e30)
-    _em(subset.batches, subset.total, background, pooling, steps, sizes, means, scatters, roots, log_weights, values)
+    state = sizes, means, scatters, roots, log_weights, values
+    _em(subset.batches, subset.total, max(subset.background, -1e30), float(pooling), steps, state)
     maps = np.concatenate([roots, -roots @ means[..., None]], axis=3)
     order = np.lexsort([-values, sizes.min(axis=1) < dimension + 0.5])
     is_new = np.abs(np.diff(values[order], prepend=np.inf)) > 1
@@ -35,20 +36,9 @@ def fit_gaussians(
 
 
 @kernel
-def _em(
-    batches: Singles,
-    rows: float,
-    background: float,
-    pooling: float,
-    steps: int,
-    sizes: Floats,
-    means: Floats,
-    scatters: Floats,
-    roots: Floats,
-    log_weights: Floats,
-    values: Floats,
-) -> None:
-    """For R runs of K components, from their sizes (R, K), means and scatters. Fills the last three arguments."""
+def _em(batches: Singles, rows: float, background: float, pooling: float, steps: int, state: tuple[Any, ...]) -> None:
+    """For R runs of K components, from their sizes (R, K), means and scatters. Fills the rest of the `state`."""
+    sizes, means, scatters, roots, log_weights, values = state
     runs, count, dimension = means.shape
     constants, terms = np.empty(count + 1), np.empty((count + 1) * WIDTH, np.float32)
     offsets = np.ones(count * (dimension + 1) * WIDTH, np.float32)
@@ -69,7 +59,7 @@ def _em(
 def _maximise(
     sizes: Floats, scatters: Floats, rows: float, pooling: float, roots: Floats, log_weights: Floats, constants: Floats
 ) -> None:
-    """Each of `roots` becomes the inverse Cholesky factor of a covariance, and `constants` the log terms at the means."""
+    """`roots` get the inverse Cholesky factors of the covariances, and `constants` the log terms at the means."""
     count, dimension, clustered = len(sizes), roots.shape[1], 0.0
     for k in range(count):
         clustered += sizes[k]
@@ -84,7 +74,7 @@ def _maximise(
                 for other in range(count):
                     pooled += scatters[other, i, j] / clustered
                 root[i, j] = (scatters[k, i, j] + pooling * pooled) / (sizes[k] + pooling)
-            # Row i of the inverse factor is (-b, 1) / s, for the regression b on earlier coordinates and its residual s.
+            # Row i of the inverse factor is (-b, 1) / s, for the regression b on earlier axes and its residual s.
             variance = residual = root[i, i]
             for j in range(i - 1, -1, -1):
                 projection = 0.0

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from lcviz_core.arrays import Floats
+from lcviz_core.density.closed_form import PowerProduct, power_log_densities
 from lcviz_core.geometry.whitening import Whitening
-from lcviz_core.mixture.densities import PowerProduct, power_log_densities
 from lcviz_core.mixture.search.data import UNKNOWN, Subset
 
 MAX_BACKGROUND = 0.2  # More rows than this are no strays.
@@ -24,7 +24,7 @@ class ParametricMixture(NamedTuple):
 
     def components(self, whitening: Whitening) -> list[PowerProduct]:
         """Densities of the user's points."""
-        centres = whitening.undo(-np.linalg.solve(self.maps[..., :-1], self.maps[..., -1:])[..., 0])
+        centres = whitening.undo(-np.linalg.solve(self.maps[..., :-1], self.maps[..., -1:])[..., 0].astype(float))
         return [
             PowerProduct(Whitening(centre, whitening.matrix @ affine[:, :-1].T), skews, powers)
             for centre, affine, skews, powers in zip(centres, self.maps, self.skews, self.powers, strict=True)

@@ -39,9 +39,9 @@ def profile(points: Floats, first: Floats, second: Floats) -> Profile:
     pooled = (one + other) / 2
     line = np.linalg.solve(pooled + 1e-12 * (np.trace(pooled) + 1) * np.eye(len(pooled)), end - start)
     line /= max(line @ (end - start), 1e-12)  # Fisher's discriminant, scaled so that the means lie 1 apart
-    deviations = np.sqrt([max(line @ each @ line, 0) for each in (one, other)])
+    deviations = np.sqrt(np.maximum([line @ one @ line, line @ other @ line], 0))
     # Silverman's rule for the smaller cluster, in bins of a hundredth
-    bandwidth = np.clip(100 * math.sqrt(np.square(deviations).mean()) * min(map(np.sum, masses)) ** -0.2, 1, 1e3)
+    bandwidth = np.clip(100 * math.sqrt(np.square(deviations).mean()) * np.sum(masses, axis=1).min() ** -0.2, 1, 1e3)
     reach = round(4 * bandwidth)
     before, after = np.rint(100 * deviations.clip(0.02, 1)).astype(int)
     bins = np.rint(100 * ((points - start) @ line)).clip(-before - reach - 1, 101 + after + reach) + before + reach + 1

@@ -8,14 +8,12 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from lcviz_core.arrays import Floats
-from lcviz_core.mixture.densities import power_constants
+from lcviz_core.density.closed_form import power_constants
 from lcviz_core.mixture.search.data import Subset
 from lcviz_core.mixture.search.likelihood import power_statistics
 from lcviz_core.mixture.search.parametric import MAX_BACKGROUND, ParametricMixture
 
-SHAPE_INFORMATION = (
-    0.12  # About the Fisher information of a normal row on s, or on log(p - 1). Their priors are N(0, 1).
-)
+SHAPE_INFORMATION = 0.12  # About the Fisher information of a normal row on s or log(p - 1), whose priors are N(0, 1)
 
 
 class Fit(NamedTuple):
@@ -55,11 +53,8 @@ def _independent_axes(coordinates: Floats, shares: Floats) -> Floats:
         bell = np.exp(-(along**2) / 2)
         odd, even = shares @ (along * bell), shares @ bell - 0.5**0.5
         angle = np.argmax((7.41 * odd**2 + 33.67 * even**2).reshape(2, -1).sum(axis=0))
-        turn = np.eye(dimension)
-        turn[np.ix_([first, second], [first, second])] = [
-            [cosines[angle], sines[angle]],
-            [-sines[angle], cosines[angle]],
-        ]
+        turn, (cosine, sine) = np.eye(dimension), (cosines[angle], sines[angle])
+        turn[np.ix_([first, second], [first, second])] = [[cosine, sine], [-sine, cosine]]
         coordinates, rotation = coordinates @ turn.T, turn @ rotation
     return rotation
 
@@ -77,17 +72,11 @@ class Objective:
         self._subset, self._start, self._pooling, self._is_shaped = subset, start, pooling, is_shaped
         self._background, self._information = max(subset.background, -1e30), information
         count, dimension = start.skews.shape
-        self._square_maps = np.concatenate(
-            [start.maps, np.broadcast_to(np.eye(dimension + 1)[-1], (count, 1, dimension + 1))], 1
-        )
+        self._square_maps = np.insert(start.maps, dimension, np.eye(dimension + 1)[-1], axis=1)
         sizes = np.exp(start.log_weights) * subset.total
-        self.scales = np.concatenate(
-            [
-                (sizes + 1) ** -0.5,
-                np.repeat((1.5 * sizes[:-1] + pooling / 2 + 1e-3) ** -0.5, dimension * (dimension + 1)),
-                np.tile(np.repeat((SHAPE_INFORMATION * sizes[:-1] + 1) ** -0.5, dimension) * is_shaped, 2),
-            ]
-        )
+        of_maps = np.repeat((1.5 * sizes[:-1] + pooling / 2 + 1e-3) ** -0.5, dimension * (dimension + 1))
+        of_shapes = np.repeat((SHAPE_INFORMATION * sizes[:-1] + 1) ** -0.5, dimension) * is_shaped
+        self.scales = np.concatenate([(sizes + 1) ** -0.5, of_maps, of_shapes, of_shapes])
         ends = np.cumsum([0, count + 1, start.maps.size, start.skews.size, start.skews.size])
         self._parts = [slice(*pair) for pair in itertools.pairwise(ends)]
         self.best, self._best_value = Fit(start, pooling, is_shaped, -np.inf, 0.0, 0.0, sizes[:-1]), -np.inf

@@ -1,4 +1,4 @@
-"""The search's thresholds. The benchmark `mixtures rules` switches off each in turn, to show what it buys."""
+"""The search's thresholds. The benchmark `clusters rules` switches off each in turn, to show what it buys."""
 
 from dataclasses import dataclass
 

@@ -51,7 +51,7 @@ def _kmeans_labels(
 
 
 def _tree_labels(points: Floats, weights: Floats, count: int, random: np.random.Generator) -> Ints:
-    """A tree costs the square of its points, so it gets a random part. Every other point follows its nearest neighbour."""
+    """A tree costs the square of its points, so it gets a random part. The rest follow their nearest neighbours."""
     size = min(len(points), max(min(3 * len(points) // 4, 300), 3 * count * (points.shape[1] + 1)))
     chosen = points[random.choice(len(points), size, replace=False, p=weights / weights.sum())]
     return nearest_labels(chosen, agglomerate(chosen, np.ones(size), count), points)

@@ -43,4 +43,4 @@ def widths_of(column: Floats, counts: Floats, resolution: float, rules: Rules) -
     beside = np.maximum(np.append(totals[1:], 1), np.append(1, totals[:-1])).clip(1)
     is_spike = (totals > np.maximum(rules.spike_ratio * (beside + 1), 0.02 * totals.sum())) & (len(values) > rules.few)
     spikes = is_spike * totals / totals.sum() * 2 * np.ptp(np.quantile(values, [0.1, 0.9]))
-    return ties[positions], np.maximum(ties, spikes)[positions]
+    return np.asarray(ties, float)[positions], np.maximum(ties, spikes)[positions]

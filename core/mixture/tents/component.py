@@ -13,9 +13,7 @@ from lcviz_core.solvers.inner_fit import inner_fit
 from lcviz_core.solvers.snapshots import Snapshot
 from lcviz_core.solvers.sparse.presets import Settings
 
-MAX_STEPPING_DIMENSION = (
-    3  # Above, nearly every row is a corner of its cluster's hull, and costs hundreds of simplices.
-)
+MAX_STEPPING_DIMENSION = 3  # Above, nearly every row is a corner of a hull, and costs hundreds of simplices.
 _NEGLIGIBLE = 1e-3  # A row with less responsibility is left out of a fit, unless it is a corner of the support.
 
 

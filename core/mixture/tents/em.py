@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import softmax
 
 from lcviz_core.arrays import Bools, Floats, dot
-from lcviz_core.mixture.densities import UniformBox
+from lcviz_core.density.closed_form import UniformBox
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.snapshot import MixtureSnapshot
 from lcviz_core.mixture.tents.component import MAX_STEPPING_DIMENSION, Component, ComponentFit
@@ -42,7 +42,8 @@ def schedule_after_search(dimension: int, tolerance: float | None) -> Schedule:
         return Schedule(_LAST_FLOOR, 0.0, np.inf, 0.0, replace(PRESETS["quick"], polish_steps=0), None)
     short = replace(PRESETS["default"], grid_density=0.25, splits=0, patience=0.5, max_steps=12, polish_steps=0)
     last = replace(PRESETS["default"], grid_density=0.6, splits=2, patience=0.3, max_steps=30, polish_steps=15)
-    return Schedule(1e-3, 0.1, *((3e-3, dimension**2) if tolerance is None else (tolerance, 0.025)), short, last)
+    gain = dimension**2 if tolerance is None else 0.025
+    return Schedule(1e-3, 0.1, 3e-3 if tolerance is None else tolerance, gain, short, last)
 
 
 def run_em(

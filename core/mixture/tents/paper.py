@@ -9,8 +9,8 @@ from scipy.special import softmax
 
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.closed_form import gaussian_log_density
 from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.mixture.densities import gaussian_log_density
 from lcviz_core.mixture.search.data import MixtureData, Subset
 from lcviz_core.mixture.search.gaussians import fit_gaussians
 from lcviz_core.mixture.search.levels import agreement

@@ -1,13 +1,13 @@
-"""A cluster's density for new rows: the search's, stacked with its smoothed tent by a weight chosen on held-out rows."""
+"""A cluster's density for new rows: the search's, stacked with its smoothed tent as far as held-out rows allow."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from lcviz_core.arrays import Floats
+from lcviz_core.density.closed_form import FiniteMixture
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.mixture.densities import FiniteMixture
 from lcviz_core.solvers.bandwidth import validate
 from lcviz_core.solvers.snapshots import Snapshot
 

@@ -5,9 +5,9 @@ import pytest
 from scipy import integrate, stats
 from scipy.special import logsumexp, softmax
 
+from lcviz_core.density.closed_form import PowerProduct, StudentT
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.geometry.whitening import Whitening
-from lcviz_core.mixture.densities import PowerProduct, StudentT
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.search.gaussians import fit_gaussians
 from lcviz_core.mixture.search.parametric import ParametricMixture

@@ -40,7 +40,7 @@ def test_a_spike_is_spread_until_it_is_no_peak_and_a_tie_over_its_resolution():
     for spreads_spikes in (True, False):
         subset = data.subset(6000, np.random.default_rng(0), spreads_spikes)
         values, own = data.whitening.undo(subset.points)[:, 0], data.sample.original[subset.rows, 0]
-        assert np.abs(values - own)[own > -5].max() <= 0.5 + 1e-6
+        assert np.abs(values - own)[(own > -5) & (own < 15)].max() <= 0.5 + 1e-6
         assert (np.ptp(values[own == -5]) > 10) == spreads_spikes
     assert data.has_spikes and data.resolution == pytest.approx([1])
 

@@ -17,7 +17,7 @@ def jaccard_indices(
 ) -> Floats:
     """(count,): each cluster's largest Jaccard index with a cluster of one bootstrap sample.
 
-    `labels` are those of the sample's points, and -1 for strays. `assign(resample, points)` fits, and gives probabilities.
+    `labels` are at the sample's points, and -1 for strays. `assign(resample, points)` fits, and gives probabilities.
     """
     sample, random = rows.sample, np.random.default_rng([rows.seed, index])
     if sample.has_counts:

@@ -1,11 +1,11 @@
-"""The closed-form densities that a mixture uses beside its tents, and the weighted sum of any densities."""
+"""The closed-form densities that mixtures and classifiers use beside tents, and the weighted sum of any densities."""
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
-from scipy.special import gammaln, softmax
+from scipy.special import gammaln
 
 from lcviz_core.arrays import Floats, Ints, squared_norms
 from lcviz_core.geometry.whitening import Whitening
@@ -47,23 +47,6 @@ class FiniteMixture:
         for label, part in enumerate(self.parts):
             points[labels == label] = part.sample(int((labels == label).sum()), random)
         return points, labels
-
-
-class Assignment(NamedTuple):
-    """What gives a row its cluster: the largest term of `mixture`, which has one part for each."""
-
-    mixture: FiniteMixture
-    temperatures: Floats  # (K, K) divide the log odds of a row's own cluster against each other one.
-
-    def probabilities(self, points: Floats) -> Floats:
-        """(m, K)"""
-        terms = self.mixture.log_terms(points).T
-        odds = (terms - terms.max(axis=1, keepdims=True)) / self.temperatures[terms.argmax(axis=1)]
-        return np.asarray(softmax(odds, axis=1))
-
-    def reordered(self, order: Ints) -> "Assignment":
-        mixture = FiniteMixture(self.mixture.weights[order], tuple(self.mixture.parts[k] for k in order))
-        return Assignment(mixture, self.temperatures[np.ix_(order, order)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,11 +52,8 @@ class Pairs:
             others = [int(other) for other in np.argsort(separations) if other != own]
             near = [other for other in others if not self._is_apart[own, other]]
             cut = next((other for other in near if not is_needed(*sorted((own, other)))), None)
-            found.append(
-                Verdict("cut", cut)
-                if cut is not None
-                else Verdict("overlapping" if near else "apart", (near or others)[0])
-            )
+            kind = "cut" if cut is not None else "overlapping" if near else "apart"
+            found.append(Verdict(kind, (near or others)[0] if cut is None else cut))
         return found
 
     def _predicts_better(self, first: int, second: int) -> bool:
