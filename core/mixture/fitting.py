@@ -49,7 +49,7 @@ def find_clusters(search: Search, count: int) -> Generator[None, None, Clusters]
 
 def _at_most(search: Search, count: int) -> Generator[None, None, Clusters]:
     for fewer in range(count, search.least - 1, -1):
-        if level := (yield from level_of(search, fewer)):
+        if level := (yield from level_of(search, fewer, search.runners_up(fewer))):
             return clusters_of(level, search)
     raise InputError("No mixture could be fitted to these rows. Leave out those with extreme values or weights.")
 
@@ -65,9 +65,9 @@ def all_levels(search: Search, count: int) -> list[Clusters]:
 
 def other_partitions(search: Search, labels: Ints, count: int) -> list[Clusters]:
     """Up to four that agree with `labels`, at the sample's points, and with each other on under 85% of the rows."""
-    wider = replace(search, repeats=2 * search.repeats, finalists=5)
+    wider = replace(search, repeats=2 * search.repeats)
     seen, found = [labels[wider.rows.rows]], list[Clusters]()
-    candidates = sorted(result_of(wider.candidates(count)), key=lambda each: -each.score)
+    candidates = sorted(result_of(wider.candidates(count)) + wider.runners_up(count), key=lambda each: -each.score)
     merged = result_of(merged_levels(wider, count)) if wider.may_merge else []
     for level in [*(Level(each, each.tree.cut(count)) for each in candidates), *merged]:
         own = level.cut.masses.argmax(axis=0)

@@ -38,6 +38,7 @@ SWITCHED_OFF = {
     "poolings": (3.0,),
     "shapes": False,
     "sharp_starts": False,
+    "runners_up": 0,
     "shape_cost": 0,
     "information": 0,
     "dent_margin": 1,

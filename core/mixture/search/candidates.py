@@ -44,10 +44,9 @@ class Search:
     repeats: int
     seed: int
     map_jobs: MapJobs = run_in_turn
-    finalists: int = 1  # Of the Gaussian optima, for each pooling
     spreads_spikes: bool = True
     _found: dict[tuple[int, bool], list[Candidate]] = field(default_factory=dict, init=False)
-    _optima: dict[int, list[tuple[ParametricMixture, float]]] = field(default_factory=dict, init=False)
+    _optima: dict[int, dict[float, list[ParametricMixture]]] = field(default_factory=dict, init=False)
 
     @lazy
     def rows(self) -> Subset:
@@ -81,12 +80,23 @@ class Search:
         found, rules = [], self.data.rules
         for is_shaped in (False, True) if with_shapes and rules.shapes else (False,):
             if (count, is_shaped) not in self._found:
-                starts = self._gaussian_optima(count) + ((yield from self._sharp_starts(count)) if is_shaped else [])
+                starts = [(optima[0], pooling) for pooling, optima in self._gaussian_optima(count).items()]
+                starts += (yield from self._sharp_starts(count)) if is_shaped else []
                 jobs = [(self.rows, start, pooling, is_shaped, rules) for start, pooling in starts]
                 self._found[count, is_shaped] = [each for each in self.map_jobs(_refined, jobs) if each]
                 yield None
             found += self._found[count, is_shaped]
         return found
+
+    def runners_up(self, count: int) -> list[Candidate]:
+        """Shapes from the next best Gaussian optima. They cost too much for every number of components."""
+        rules, optima = self.data.rules, self._gaussian_optima(count).items()
+        starts = [(start, pooling) for pooling, each in optima for start in each[1 : 1 + rules.runners_up]]
+        return [
+            each
+            for each in self.map_jobs(_refined, [(self.rows, *each, rules.shapes, rules) for each in starts])
+            if each
+        ]
 
     def _sharp_starts(self, count: int) -> Generator[None, None, list[tuple[ParametricMixture, float]]]:
         """Starts for shapes that skip Gaussian EM, which drifts away from a gap between sharp edges.
@@ -102,7 +112,7 @@ class Search:
         pooling = rules.poolings[-1]
         return [(fit_gaussians(self.rows, [labels], count, pooling, steps=0)[0], pooling) for labels in partitions]
 
-    def _gaussian_optima(self, count: int) -> list[tuple[ParametricMixture, float]]:
+    def _gaussian_optima(self, count: int) -> dict[float, list[ParametricMixture]]:
         if count not in self._optima:
             rules, random = self.data.rules, np.random.default_rng([self.seed, count])
             if isinstance(self.init, str):
@@ -112,11 +122,8 @@ class Search:
             else:
                 small, partitions = self.rows, [self.init[self.rows.rows]]
             poolings = rules.poolings if count > 1 else rules.poolings[-1:]
-            finalists = max(self.finalists, 4 if len(self.data.known) else 1)  # The first may not suit known rows.
             optima = run_together([partial(fit_gaussians, small, partitions, count, each) for each in poolings])
-            self._optima[count] = [
-                (start, each) for each, starts in zip(poolings, optima, strict=True) for start in starts[:finalists]
-            ]
+            self._optima[count] = dict(zip(poolings, optima, strict=True))
         return self._optima[count]
 
 

@@ -1,6 +1,6 @@
 """From components to clusters: the partition for each number of clusters, and the number that is really there."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,10 @@ class Level(NamedTuple):
     gain: float = 0.0  # Of evidence, by as many components as clusters: over one fewer, and over one
 
 
-def level_of(search: Search, count: int) -> Generator[None, None, Level | None]:
+def level_of(search: Search, count: int, more: Sequence[Candidate] = ()) -> Generator[None, None, Level | None]:
     """One component for each cluster, unless that cuts a cloud where merged components need not."""
     rules = search.data.rules
-    if not (candidates := (yield from search.candidates(count))):
+    if not (candidates := [*(yield from search.candidates(count)), *more]):
         return None
     first, likeliest = max(candidates, key=lambda each: each.score), max(candidates, key=lambda each: each.evidence)
     chosen = Level(first, first.tree.cut(count))
@@ -59,7 +59,11 @@ def choose_count(search: Search) -> Generator[None, None, tuple[int, dict[int, f
             continue
         is_deep = level.cut.weakest_dent > rules.deep_dent and all(level.cut.significant_dents(rules.significance))
         # A spike that was spread leaves steps in the density, which are shallow dents of our own making.
-        if is_deep or (count == best and not search.data.has_spikes and level.cut.weakest_dent > rules.shallow_dent):
+        is_shallow = count == best and not search.data.has_spikes and level.cut.weakest_dent > rules.shallow_dent
+        if is_shallow and count > search.least + 1:  # So are the notches that a third part of one cloud leaves.
+            coarse = yield from level_of(search, search.least + 1)
+            is_shallow = coarse is not None and any(coarse.cut.significant_dents(rules.significance))
+        if is_deep or is_shallow:
             return count, evidence
     return search.least, evidence
 

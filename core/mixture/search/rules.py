@@ -13,6 +13,7 @@ class Rules:
     poolings: tuple[float, ...] = (1000.0, 30.0, 3.0)  # Rows' worth of the prior that covariances are equal
     shapes: bool = True  # Whether components may be skewed, peaked or flat-topped
     sharp_starts: bool = True  # Whether shapes also start from one component fewer, and from one more
+    runners_up: int = 3  # Further Gaussian optima of each pooling that get shapes, at the chosen number of clusters
     shape_cost: float = 1.0  # In the score, a shape pays its Occam factor so many more times.
     information: float = 0.3  # The weight of the mutual information of rows and components
     dent_margin: float = 0.2  # Merged components replace one for each cluster if their weakest dent is so much deeper.
