@@ -6,6 +6,7 @@ half, and `mclust` races "auto" against R's Mclust on the tables.
 """
 
 import argparse
+import itertools
 import math
 import subprocess
 import tempfile
@@ -48,19 +49,21 @@ SWITCHED_OFF = {
     "significance": 0,
     "doubt": False,
 }
+AFTER_THE_SEARCH = ("runners_up", "dent_margin", "deep_dent", "shallow_dent", "chance", "significance", "doubt")
 MCLUST = """suppressMessages(library(mclust)); X <- read.csv(commandArgs(TRUE)[1])
 invisible(Mclust(X[1:30, ], verbose = FALSE)); cat(system.time(Mclust(X, verbose = FALSE))[[3]])"""
 
 
-def search_of(points, rules):
+def new_search(points, rules=None):
     """The search alone assigns the rows, so no tents are needed to score it."""
     seed = int(np.random.default_rng(0).integers(2**62))  # That of the estimator's defaults
     return Search(MixtureData(prepare_rows(points, None, None, True)[0], rules=rules), "auto", 1, seed)
 
 
-def assess(sample, rules, is_thorough):
+def assess(sample, search_of, is_thorough):
+    """`search_of(points)` gives a search with the rules to be scored."""
     warnings.simplefilter("ignore")
-    search, scored = search_of(sample.points, rules), sample.labels >= 0
+    search, scored = search_of(sample.points), sample.labels >= 0
     points, labels, found = sample.points[scored], sample.labels[scored], result_of(choose_count(search))[0]
     given, auto = (result_of(find_clusters(search, count)) for count in (sample.count, found))
 
@@ -74,7 +77,7 @@ def assess(sample, rules, is_thorough):
     scores |= {"too sure": shares.max(axis=1).mean() - 1 + wrong / len(labels), "set aside": given.is_stray.mean()}
     if sample.kind in ("generated", "drawn") and len(points) < 400:
         new, seen = np.split(np.random.default_rng(0).permutation(points), [len(points) // 3])
-        fitted = result_of(find_clusters(search_of(seen, rules), sample.count)).assignment.mixture
+        fitted = result_of(find_clusters(search_of(seen), sample.count)).assignment.mixture
         scores["new rows"] = fitted.log_density(new).mean()
     if is_thorough and sample.kind == "cytometry":
         scores["best level"] = max(map(rand, [auto, *all_levels(search, found)]))
@@ -87,12 +90,24 @@ def assess(sample, rules, is_thorough):
     return scores
 
 
-def assess_all(samples, rules, is_thorough=False):
-    return pd.DataFrame(Parallel(-1)(delayed(assess)(sample, rules, is_thorough) for sample in samples))
+def assess_rules(sample):
+    """Rules that only choose among the candidates share one search."""
+    shared, scores = {}, []
+    for name, value in {"": None, **SWITCHED_OFF}.items():
+
+        def search_of(points, name=name, rules=Rules(**{name: value} if name else {})):  # noqa: B008
+            if name and name not in AFTER_THE_SEARCH:
+                return new_search(points, rules)
+            search = shared.setdefault(len(points), new_search(points))
+            search.data.rules = rules
+            return search
+
+        scores.append(assess(sample, search_of, False) | {"rule": name or "all rules"})
+    return scores
 
 
 def quality(folder):
-    scores = assess_all(all_samples(folder), Rules(), True)
+    scores = pd.DataFrame(Parallel(-1)(delayed(assess)(sample, new_search, True) for sample in all_samples(folder)))
     print(scores[~scores["kind"].isin(["drawn", "clouds", "hard"])].round(2).to_string(index=False), end="\n\n")
     both = pd.concat([scores, scores.assign(half="both")]).drop(columns="name")
     print(both.groupby(["kind", "half"]).mean().round(3).to_string())
@@ -100,10 +115,10 @@ def quality(folder):
 
 def rules(folder):
     samples, rows = [each for each in all_samples(folder) if each.is_tuning and each.kind != "tables"], {}
-    for name, value in {"": None, **SWITCHED_OFF}.items():
-        scores = assess_all(samples, Rules(**{name: value} if name else {}))
+    results = pd.DataFrame(itertools.chain(*Parallel(-1)(map(delayed(assess_rules), samples))))
+    for name, scores in results.groupby("rule", sort=False):
         means = scores.replace({"kind": {"drawn": "generated"}}).groupby("kind").mean(numeric_only=True)
-        rows[name or "all rules"] = {
+        rows[name] = {
             **{
                 f"{kind[:4]} {score}": means.at[kind, score]
                 for kind in means.index.drop("clouds")

@@ -29,7 +29,7 @@ class Fit(NamedTuple):
 def refine(subset: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, information: float) -> Fit:
     """`information` is the weight of the mutual information of rows and components."""
     objective = Objective(subset, start, pooling, is_shaped, information)
-    options = {"maxiter": 40 if is_shaped else 15, "ftol": 3e-3 / subset.total, "gtol": 0.02}  # A hundredth of a nat
+    options = {"maxiter": 40 if is_shaped else 15, "ftol": 0.015 / subset.total, "gtol": 0.02}  # About 0.05 nats
     minimize(objective, np.zeros(len(objective.scales)), jac=True, method="L-BFGS-B", options=options)
     return objective.best
 
