@@ -7,6 +7,7 @@ import numpy as np
 
 from lcviz_core.arrays import Ints
 from lcviz_core.mixture.search.candidates import Candidate, Search
+from lcviz_core.mixture.search.rules import Rules
 from lcviz_core.mixture.search.tree import Cut
 
 
@@ -26,7 +27,8 @@ def level_of(search: Search, count: int, more: Sequence[Candidate] = ()) -> Gene
     if count == 1 or not search.may_merge:
         return chosen
     rivals = [Level(likeliest, likeliest.tree.cut(count))]
-    if (least := chosen.cut.weakest_dent + rules.dent_margin) < 1:
+    least = chosen.cut.weakest_dent + rules.dent_margin
+    if not _is_deep(chosen, rules):
         rivals += yield from merged_levels(search, count)
     rivals = [
         each for each in rivals if each.cut.weakest_dent > least and all(each.cut.significant_dents(rules.significance))
@@ -34,6 +36,10 @@ def level_of(search: Search, count: int, more: Sequence[Candidate] = ()) -> Gene
     fewer = [*(yield from search.candidates(1)), *(yield from search.candidates(count - 1))]
     gain = likeliest.evidence - max((each.evidence for each in fewer), default=np.inf)
     return max(rivals, key=lambda each: each.cut.weakest_dent, default=chosen)._replace(gain=gain)
+
+
+def _is_deep(level: Level, rules: Rules) -> bool:
+    return level.cut.weakest_dent > rules.deep_dent and all(level.cut.significant_dents(rules.significance))
 
 
 def merged_levels(search: Search, count: int) -> Generator[None, None, list[Level]]:
@@ -57,13 +63,12 @@ def choose_count(search: Search) -> Generator[None, None, tuple[int, dict[int, f
         level = yield from level_of(search, count)
         if level is None or level.cut.masses.sum(axis=1).min() < min(rules.few, search.rows.total / rules.few):
             continue
-        is_deep = level.cut.weakest_dent > rules.deep_dent and all(level.cut.significant_dents(rules.significance))
         # A spike that was spread leaves steps in the density, which are shallow dents of our own making.
         is_shallow = count == best and not search.data.has_spikes and level.cut.weakest_dent > rules.shallow_dent
         if is_shallow and count > search.least + 1:  # So are the notches that a third part of one cloud leaves.
             coarse = yield from level_of(search, search.least + 1)
             is_shallow = coarse is not None and any(coarse.cut.significant_dents(rules.significance))
-        if is_deep or is_shallow:
+        if _is_deep(level, rules) or is_shallow:
             return count, evidence
     return search.least, evidence
 
