@@ -28,13 +28,13 @@ def server(chromium_path, tmp_path_factory):
 
 
 # Not for the whole session: while Playwright runs it owns the event loop, and other tests need their own.
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser(chromium_path):
     with harness.running_browser() as running:
         yield running
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def shared_tab(browser):
     """A tab that has the scripts compiled loads the app much sooner. With the list of its problems."""
     problems = []

@@ -100,6 +100,7 @@ def test_more_components_than_the_data_can_carry():
         LogConcaveMixture(7).fit(skewed_clusters(2, 2, 10)[0])
 
 
+@pytest.mark.slow
 def test_restarts_keep_the_likeliest_on_any_backend():
     from distributed import Client
 

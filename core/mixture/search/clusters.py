@@ -71,7 +71,7 @@ def _finished(level: Level, search: Search) -> ParametricMixture:
         shares = mixture.responsibilities(rows)
         return np.asarray(np.argmax([shares[list(group)].sum(axis=0) for group in level.cut.groups], axis=0))
 
-    return refined if agreement(labels(fit.mixture), labels(refined)) > 0.98 else fit.mixture
+    return refined if agreement(labels(fit.mixture), labels(refined)) > 0.99 else fit.mixture
 
 
 def _with_tails(parts: list[PowerProduct], sizes: Floats) -> FiniteMixture:
