@@ -114,10 +114,13 @@ def quality(folder):
 
 
 def rules(folder):
-    samples, rows = [each for each in all_samples(folder) if each.is_tuning and each.kind != "tables"], {}
+    samples, rows = (
+        [each for each in all_samples(folder) if each.is_tuning and each.kind not in ("tables", "drawn")],
+        {},
+    )
     results = pd.DataFrame(itertools.chain(*Parallel(-1)(map(delayed(assess_rules), samples))))
     for name, scores in results.groupby("rule", sort=False):
-        means = scores.replace({"kind": {"drawn": "generated"}}).groupby("kind").mean(numeric_only=True)
+        means = scores.groupby("kind").mean(numeric_only=True)
         rows[name] = {
             **{
                 f"{kind[:4]} {score}": means.at[kind, score]
