@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from lcviz_core.errors import CollapseWarning, OutlierWarning, SlowFitWarning, ZeroDensityWarning
 
 if TYPE_CHECKING:
+    from lcviz.analysis.public import analyse, load
     from lcviz.app.explore import explore
     from lcviz.data.frames import read_table
     from lcviz.estimators.classifier import LogConcaveClassifier
     from lcviz.estimators.density import LogConcaveDensity
-    from lcviz.estimators.loading import load
     from lcviz.estimators.mixture import LogConcaveMixture
     from lcviz.estimators.scoring import held_out_score
     from lcviz.estimators.two_groups import compare_groups
@@ -23,6 +23,7 @@ __all__ = [
     "OutlierWarning",
     "SlowFitWarning",
     "ZeroDensityWarning",
+    "analyse",
     "compare_groups",
     "explore",
     "held_out_score",
@@ -34,10 +35,11 @@ _MODULES = {
     "LogConcaveClassifier": "estimators.classifier",
     "LogConcaveDensity": "estimators.density",
     "LogConcaveMixture": "estimators.mixture",
+    "analyse": "analysis.public",
     "compare_groups": "estimators.two_groups",
     "explore": "app.explore",
     "held_out_score": "estimators.scoring",
-    "load": "estimators.loading",
+    "load": "analysis.public",
     "read_table": "data.frames",
 }
 

@@ -1,7 +1,7 @@
 """`panel serve lcviz` runs this file before it makes its server."""
 
 from lcviz.app.host.panel_serve import guard_panel_serve
-from lcviz.app.server import prepare_process
+from lcviz.app.serving import prepare_process
 
 guard_panel_serve()
 

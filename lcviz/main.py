@@ -1,5 +1,5 @@
 """`panel serve lcviz` runs this once for every browser tab."""
 
-from lcviz.app.views.page import open_page
+from lcviz.app.page import open_page
 
 open_page().servable()

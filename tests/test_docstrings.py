@@ -7,13 +7,14 @@ import pytest
 from numpydoc.docscrape import NumpyDocString
 
 import lcviz
+from lcviz.analysis.public import ClusterAnalysis
 from lcviz.estimators.derived import DerivedDensity, SmoothedMixture
 
 EXPORTS = [getattr(lcviz, name) for name in lcviz.__all__]
 ESTIMATORS = [each for each in EXPORTS if hasattr(each, "fit")]
 MEMBERS = {
     f"{owner.__name__}.{name}": function
-    for owner in (*ESTIMATORS, DerivedDensity, SmoothedMixture)
+    for owner in (*ESTIMATORS, DerivedDensity, SmoothedMixture, ClusterAnalysis)
     for name, member in inspect.getmembers(owner)
     if name[0] != "_" and getattr(function := getattr(member, "fget", member), "__module__", "").startswith("lcviz")
 } | {each.__name__: each for each in EXPORTS}

@@ -30,7 +30,7 @@ class Pairs:
     """It needs only the rows and their probabilities, so it serves the paper's EM and older files too."""
 
     def __init__(self, fit: MixtureSnapshot) -> None:
-        data, rules = MixtureData(fit.sample), Rules()
+        self.fit, data, rules = fit, MixtureData(fit.sample), Rules()
         self._rows = rows = data.subset(rules.rows, np.random.default_rng(0))
         is_kept = True if fit.outliers is None else ~fit.outliers[rows.rows]
         self._masses = fit.responsibilities(fit.points[rows.rows]).T * rows.counts * is_kept

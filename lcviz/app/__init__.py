@@ -1,1 +1,6 @@
-"""The browser app: its models in `state/`, its pages in `views/`, and its scripts in `browser/`."""
+"""The browser app. `docs/architecture.md` has its layout."""
+
+from pathlib import Path
+
+APP = Path(__file__).parent
+BROWSER = APP / "browser"

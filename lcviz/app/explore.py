@@ -1,9 +1,7 @@
 """The app on a table from Python, in a notebook or from a script."""
 
-import asyncio
 import atexit
 import contextlib
-import copy
 import html
 import os
 import secrets
@@ -12,21 +10,21 @@ import tempfile
 import threading
 import time
 import webbrowser
-from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
-import numpy as np
 import pandas as pd
-import panel as pn
-from tornado.ioloop import IOLoop
 
-from lcviz.app.server import free_port, new_server, prepare_handlers
-from lcviz.app.state.cluster_settings import ClusterSettings
-from lcviz.app.state.link_following import follow_link
-from lcviz.app.state.session import Session
-from lcviz.app.views.page import arguments_of_the_visit, open_page
-from lcviz.data.frames import table_of_frame
+from lcviz.analysis.public import ClusterAnalysis, analysis_of
+from lcviz.app.host.background import BackgroundServer
+from lcviz.app.host.server import free_port
+from lcviz.app.host.visit import Visit
+from lcviz.app.page import page_of
+from lcviz.app.runtime.changes import use_analysis
+from lcviz.app.runtime.link_following import follow_page
+from lcviz.app.runtime.session import Session
+from lcviz.app.tabs.displays import new_session
 from lcviz.estimators.mixture import LogConcaveMixture
 
 _RELOAD_SECONDS = 4  # A page that is gone for longer has been closed.
@@ -40,44 +38,34 @@ class Explorer:
     """The app on one table. In a notebook it shows itself."""
 
     def __init__(self, frame: Any, port: int | None, height: int) -> None:
-        self._table, self._height = table_of_frame(frame, "DataFrame"), height
-        self._index = frame.index if isinstance(frame, pd.DataFrame | pd.Series) else None
-        self._last: Session | None = None  # The page that last had a result
+        self._analysis, self._height = analysis_of(frame), height  # As the last page left it
+        self._result: ClusterAnalysis | None = None
         self._open_pages, self._changed_at = 0, float("inf")
         self._redirect: Path | None = None  # The file by which a browser was sent here
         # Only this computer can connect, and only a program that knows this path.
         port, prefix = port or free_port(), f"/{secrets.token_urlsafe(24)}"
         self.url = f"http://localhost:{port}{prefix}/"
-        started: Future[Any] = Future()
-        self._thread = threading.Thread(
-            target=self._serve, args=(port, prefix, started), name="lcviz-explore", daemon=True
-        )
-        self._thread.start()
-        self._server = started.result()
+        self._server = BackgroundServer(lambda: self._page(), port, prefix)
+
+    @property
+    def analysis(self) -> ClusterAnalysis | None:
+        """What the Cluster tab last showed of this table, as from `lcviz.analyse`. None before its first result."""
+        return self._result
 
     @property
     def model(self) -> LogConcaveMixture | None:
-        """The mixture on the Cluster tab, with the `projection_` that leads to it from the table. None before any."""
-        if self._last is None:
-            return None
-        mixture, clustering = self._last.clustered
-        model = copy.copy(mixture)
-        model.projection_ = clustering.dataset.projection
-        return model
+        """Its mixture, with the `projection_` that leads to it from the table."""
+        return None if self._result is None else self._result.model
 
     @property
     def labels(self) -> pd.Series | None:
         """Each row's cluster under `model`, numbered from 0 as by `predict`; -1 for a row that was left out."""
-        if self._last is None:
-            return None
-        clustering, labels = self._last.clustered.clustering, np.full(len(self._table.frame), -1)
-        labels[clustering.dataset.rows] = clustering.clusters
-        return pd.Series(labels, index=self._index, name="cluster")
+        return None if self._result is None else self._result.labels
 
     def wait(self) -> None:
         """Return when the page has been opened and closed again, or on Ctrl-C."""
         with contextlib.suppress(KeyboardInterrupt):
-            while self._thread.is_alive() and (
+            while self._server.is_running and (
                 self._open_pages or time.monotonic() < self._changed_at + _RELOAD_SECONDS
             ):
                 time.sleep(0.2)
@@ -85,12 +73,10 @@ class Explorer:
     def close(self) -> None:
         """Stop the app. `model` and `labels` stay."""
         self._remove_redirect()
-        if self._thread.is_alive():
-            self._server.io_loop.add_callback(self._stop)
-            self._thread.join()
+        self._server.close()
 
     def _repr_html_(self) -> str:
-        if not self._thread.is_alive():
+        if not self._server.is_running:
             return "<p>This lcviz app has been closed.</p>"
         style = f"width: 100%; height: {self._height}px; border: 0"
         return (
@@ -100,7 +86,7 @@ class Explorer:
 
     def __repr__(self) -> str:
         """For consoles that show no HTML."""
-        return f"lcviz is at {self.url}. {_LIMIT}" if self._thread.is_alive() else "This lcviz app has been closed."
+        return f"lcviz is at {self.url}. {_LIMIT}" if self._server.is_running else "This lcviz app has been closed."
 
     def _open_browser(self) -> None:
         self._redirect = _private_redirect(self.url)
@@ -113,56 +99,21 @@ class Explorer:
             with contextlib.suppress(OSError):
                 self._redirect.unlink()
 
-    def _serve(self, port: int, prefix: str, started: Future[Any]) -> None:
-        asyncio.set_event_loop(asyncio.new_event_loop())
-        try:
-            prepare_handlers()
-            server = new_server(
-                lambda: self._page(),
-                port,
-                "localhost",
-                prefix=prefix,
-                loop=IOLoop.current(),
-                redirect_root=False,
-                use_index=False,
-            )
-            server.start()
-        except Exception as error:
-            started.set_exception(error)
-        else:
-            started.set_result(server)
-            server.io_loop.start()
-
-    def _stop(self) -> None:
-        for session in self._server.get_sessions():
-            for connection in list(session._subscribed_connections):
-                connection._socket.close()
-        self._server.unlisten()
-        self._server.io_loop.call_later(0.1, self._server.io_loop.stop)
-
-    def _page(self) -> pn.Template:
-        """After a reload it is as the last page was."""
+    def _page(self) -> Any:
+        """A new page is as the last one was."""
         self._remove_redirect()
-        session, last = Session(), self._last
-        follow_link(
-            session,
-            {"tab": "cluster", **{name: text for name, text in arguments_of_the_visit().items() if name != "source"}},
-        )
-        session.data.use_table(self._table, last.clustered_selection if last else None)
-        if last is None:
-            session.settings(ClusterSettings).clusters = "auto"
-        else:
-            session.cluster_memo = last.cluster_memo | {"isPending": True}
+        visit, session = Visit(), new_session()
+        follow_page(session, urlencode({"tab": "cluster"} | visit.arguments))
+        use_analysis(session.editor, self._analysis)
         session.param.watch(lambda _: self._take_result(session), "clustered")
         self._count_pages(+1)
         session.on_close(lambda: self._count_pages(-1))
-        return open_page(session)
+        return page_of(visit, session)
 
     def _take_result(self, session: Session) -> None:
-        if session.clustered.clustering.dataset.table is self._table:
-            self._last = session
-        elif self._last is session:  # It has moved on to other data.
-            self._last = None
+        analysis, result = session.clustered
+        if analysis.source is self._analysis.source:
+            self._analysis, self._result = analysis, ClusterAnalysis(analysis, result)
 
     def _count_pages(self, change: int) -> None:
         self._open_pages, self._changed_at = self._open_pages + change, time.monotonic()
@@ -179,6 +130,7 @@ def explore(
     Parameters
     ----------
     frame : pandas or polars DataFrame
+        Or an analysis from `analyse` or `load`, to go on with it.
     block : bool, optional
         Whether to wait until the page is closed. By default a script waits, and a notebook or a prompt does not.
     show : bool, default=True
@@ -191,7 +143,7 @@ def explore(
     Returns
     -------
     Explorer
-        Its `model` and `labels` follow the Cluster tab. It also has `url`, `wait()` and `close()`.
+        Its `analysis`, `model` and `labels` follow the Cluster tab. It also has `url`, `wait()` and `close()`.
 
     Examples
     --------

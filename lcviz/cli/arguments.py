@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -23,6 +24,7 @@ _FLAGS = {
     "columns": "--columns A,B",
 }
 _TABLES = ".csv, .tsv, .xlsx or .parquet"
+_OUTPUTS = f".lcviz: the analysis; .npz: the model; {_TABLES}: the table with results added; .json: the summary"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -56,8 +58,15 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         ("sample", _sample, "draw points from a saved model"),
     ):
         add_options(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))
-    arguments = parser.parse_args(argv)
-    return arguments if arguments.command else parser.parse_args(["serve"])
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = parser.parse_args(words)
+    if not arguments.command:
+        return parser.parse_args(["serve"])
+    # A saved analysis stands in for the options that are left out, so those must be told from typed defaults.
+    blank = argparse.Namespace(**dict.fromkeys(vars(arguments)))
+    typed = commands.choices[arguments.command].parse_args(words[words.index(arguments.command) + 1 :], blank)
+    arguments.given = {name for name, value in vars(typed).items() if value is not None}
+    return arguments
 
 
 def explain(error: ValueError) -> str:
@@ -150,7 +159,7 @@ def _table(parser: argparse.ArgumentParser, default_columns: str) -> None:
     add(
         "file",
         metavar="FILE",
-        help="a table: text, a workbook, or a file of R, SPSS, Stata and others; - for standard input",
+        help="a table (text, a workbook, R, SPSS, Stata and more), a .lcviz analysis, or - for standard input",
     )
     add("--columns", metavar="A,B", help=f"names, or numbers from 1; {default_columns}")
     add("--weights", metavar="COL", help="a column of weights")
@@ -166,11 +175,11 @@ def _fitting(parser: argparse.ArgumentParser, more: str = "") -> None:
     add("--no-standardise", dest="standardise", action="store_false", help="keep the columns' scales in --pca")
     _seed(parser)
     add("--json", action="store_true", help="print one JSON object")
-    _output(parser, f".npz: the model; {_TABLES}: the table with results added; .json: the summary{more}")
+    _output(parser, f"{_OUTPUTS}{more}")
 
 
 def _saved_model(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("model", type=Path, metavar="MODEL", help="an .npz file that fit or cluster wrote")
+    parser.add_argument("model", type=Path, metavar="MODEL", help="an .npz model, or a .lcviz analysis for its mixture")
     parser.add_argument("--smoothed", action="store_true", help="use the smoothed density, positive everywhere")
     _output(parser, f"{_TABLES}; default: CSV on standard output")
 

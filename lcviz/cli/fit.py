@@ -4,13 +4,15 @@ import os
 import time
 from argparse import Namespace
 
+from lcviz.analysis.density import fitted_density
+from lcviz.analysis.outputs import portable
 from lcviz.cli import groups
-from lcviz.cli.inputs import dataset_to_fit
+from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, finite_or_none, fit_report
 from lcviz.cli.report import Report
-from lcviz.estimators.density import DOMINATED, LogConcaveDensity
+from lcviz.data.export import with_results
+from lcviz.estimators.density import DOMINATED
 from lcviz_core.first_start import compile_on_all_cores
-from lcviz_core.solvers.table import all_settings
 
 
 def run(arguments: Namespace) -> Report:
@@ -21,18 +23,12 @@ def run(arguments: Namespace) -> Report:
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     if arguments.labels is not None:
         return groups.run(arguments)
-    dataset, notes = dataset_to_fit(arguments)
+    analysis, notes = analysis_to_fit(arguments)
+    dataset = analysis.dataset
     compile_on_all_cores(dataset.dimension)
     started = time.perf_counter()
-    density = LogConcaveDensity(
-        method=arguments.method,
-        max_seconds=arguments.max_seconds,
-        progress=True,
-        random_state=arguments.seed,
-        **{setting.name: getattr(arguments, setting.name) for setting in all_settings()},
-    )
     with far_rows_noted(dataset, DOMINATED, notes):
-        density.fit(dataset.named_points(), sample_weight=dataset.weights)
+        density = fitted_density(analysis, progress=True)
     notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
     summary = describe(dataset) | {
         "method": density.method_,
@@ -47,13 +43,13 @@ def run(arguments: Namespace) -> Report:
         if upper - lower > arguments.certify_gap:
             notes.append("note: The bounds are further apart than --certify-gap. More --certify-seconds narrow them.")
     if arguments.test:
-        test = density.log_concavity_test(n_jobs=arguments.jobs, random_state=arguments.seed)
+        test = density.log_concavity_test(n_jobs=arguments.jobs, random_state=analysis.choices.seed)
         summary |= {"log_concavity_p_value": test.p_value, "direction": test.direction.tolist()}
     return fit_report(
         arguments,
-        dataset,
-        density,
+        analysis,
+        portable(analysis, density),
         summary,
-        lambda: {"log_density": density.score_samples(dataset.named_points())},
+        lambda: with_results(dataset, {"log_density": density.score_samples(dataset.named_points())}),
         notes,
     )

@@ -4,23 +4,25 @@ import math
 import os
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from numpy.typing import ArrayLike
 
+from lcviz.analysis.outputs import model_bytes
+from lcviz.analysis.saved import SUFFIX, analysis_bytes
+from lcviz.analysis.value import Analysis
 from lcviz.cli.report import Report, render
 from lcviz.data.atomic import check_writable
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.data.errors import TableError, quoted
-from lcviz.data.export import TABLE_SUFFIXES, model_bytes, table_bytes, with_results
-from lcviz_core.errors import OutlierWarning
+from lcviz.data.export import TABLE_SUFFIXES, table_bytes
+from lcviz_core.errors import InputError, OutlierWarning
 
-FIT_SUFFIXES = (".npz", ".json", *TABLE_SUFFIXES)
+FIT_SUFFIXES = (SUFFIX, ".npz", ".json", *TABLE_SUFFIXES)
 
 
 def check_outputs(arguments: Namespace, suffixes: tuple[str, ...]) -> None:
@@ -72,25 +74,35 @@ def finite_or_none(number: float) -> float | None:
 
 def fit_report(
     arguments: Namespace,
-    dataset: Dataset,
+    analysis: Analysis,
     model: Any,
     summary: dict[str, Any],
-    results: Callable[[], Mapping[str, ArrayLike]],
+    make_table: Callable[[], pd.DataFrame],
     notes: list[str],
     page: Callable[[], bytes] = bytes,
 ) -> Report:
-    """The report of `fit` or `cluster`. `results` gives the columns to add to the table, if one is written."""
-    table = cache(lambda: with_results(dataset, results()))
+    """The report of `fit` or `cluster`. An output that cannot be made does not cost the others."""
+    table, files, refusals = cache(make_table), {}, []
+    makers: dict[str, Callable[[], bytes]] = {
+        ".html": page,
+        SUFFIX: partial(analysis_bytes, analysis, page=_page_of(arguments)),
+        ".npz": partial(model_bytes, model),
+        ".json": lambda: render(summary, as_json=True).encode(),
+    }
+    for path in arguments.output:
+        try:
+            suffix = path.suffix.lower()
+            files[path] = makers[suffix]() if suffix in makers else table_bytes(table(), suffix)
+        except InputError as error:
+            refusals.append(error)
+    return Report(render(summary, as_json=arguments.json), notes, files, refusals)
 
-    def content(suffix: str) -> bytes:
-        if suffix == ".html":
-            return page()
-        if suffix == ".npz":
-            return model_bytes(model, dataset)
-        return render(summary, as_json=True).encode() if suffix == ".json" else table_bytes(table(), suffix)
 
-    files = {path: content(path.suffix.lower()) for path in arguments.output}
-    return Report(render(summary, as_json=arguments.json), notes, files)
+def _page_of(arguments: Namespace) -> str:
+    """Where the app opens the analysis."""
+    if arguments.command == "cluster":
+        return "tab=cluster"
+    return "tab=fit" if arguments.labels is None else "tab=fit&fit.groups=1"
 
 
 def table_report(arguments: Namespace, table: pd.DataFrame, notes: list[str], text: str | None = None) -> Report:

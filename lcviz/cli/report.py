@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lcviz.data.atomic import write_whole
+from lcviz_core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -16,13 +17,21 @@ class Report:
     text: str
     notes: list[str] = field(default_factory=list)
     files: dict[Path, bytes] = field(default_factory=dict)
+    refusals: list[InputError] = field(default_factory=list)  # Of files that could not be made
 
     def deliver(self) -> None:
-        """Write the files first, so that a failure leaves its one line and no result."""
+        """Every file that can be written is. If one cannot, that is the error, and no result is printed."""
+        refusals, written = list(self.refusals), []
         for path, content in self.files.items():
-            write_whole(path, content)
-        for note in [*self.notes, *(f"wrote {path}" for path in self.files)]:
+            try:
+                write_whole(path, content)
+                written.append(f"wrote {path}")
+            except InputError as error:
+                refusals.append(error)
+        for note in written if refusals else [*self.notes, *written]:
             tell(note)
+        if refusals:
+            raise refusals[0]
         sys.stdout.write(self.text)
         sys.stdout.flush()
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 import pandas as pd
 
 from lcviz import LogConcaveClassifier, LogConcaveMixture
-from lcviz.cli.inputs import load_model, point_names
+from lcviz.cli.inputs import point_names, saved_model
 from lcviz.cli.outputs import check_outputs, table_report
 from lcviz.cli.report import Report
 from lcviz.data.export import TABLE_SUFFIXES
@@ -15,7 +15,7 @@ from lcviz.data.table import unused_name
 def run(arguments: Namespace) -> Report:
     """Draw points in the model's coordinates, which are principal components if it was fitted to those."""
     check_outputs(arguments, TABLE_SUFFIXES)
-    model = load_model(arguments)
+    model = saved_model(arguments)
     names = list(point_names(model))
     needs_smoothing = arguments.smoothed and not isinstance(model, LogConcaveClassifier)
     draws = (model.smoothed() if needs_smoothing else model).sample(arguments.n, random_state=arguments.seed)

@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 
 from lcviz import LogConcaveClassifier, LogConcaveMixture
-from lcviz.cli.inputs import column_list, column_name, load_model, read_input, reading_notes
+from lcviz.analysis.clustering import Clustering
+from lcviz.analysis.outputs import named_cluster_columns
+from lcviz.analysis.value import applied_dataset
+from lcviz.cli.choices import column_list, column_name
+from lcviz.cli.inputs import read_input, reading_notes, saved_model
 from lcviz.cli.outputs import check_outputs, describe, finite_or_none, table_report
 from lcviz.cli.report import Report, render
-from lcviz.data.clusters import cluster_columns
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, counted, listed
 from lcviz.data.export import TABLE_SUFFIXES, with_results
-from lcviz.data.matching import dataset_for
 from lcviz.data.selection import Selection
 from lcviz.data.table import Table
+from lcviz.estimators.base import provenance_of
 from lcviz.estimators.classifier import class_columns
 from lcviz_core.arrays import Floats
 
@@ -23,14 +26,14 @@ from lcviz_core.arrays import Floats
 def run(arguments: Namespace) -> Report:
     """Score every usable row, and with a mixture or a classifier also assign it."""
     check_outputs(arguments, TABLE_SUFFIXES)
-    model = load_model(arguments)
+    model = saved_model(arguments)
     if arguments.labels is not None and not isinstance(model, LogConcaveClassifier):
         raise TableError("--labels is for a classifier, and this model is none. Make one with `lcviz fit --labels`.")
-    dataset = _dataset_for(model, read_input(arguments), arguments)
+    dataset = _dataset_for(model, read_input(arguments)[0].table, arguments)
     log_density = _log_density(model, dataset.points, arguments.smoothed)
     results: dict[str, Any] = {"log_density": log_density}
     if isinstance(model, LogConcaveMixture):
-        results |= cluster_columns(model.predict_proba(dataset.points))
+        results |= named_cluster_columns(Clustering.of_new_rows(dataset, model), provenance_of(model).cluster_names)
     elif isinstance(model, LogConcaveClassifier):
         results |= class_columns(model, dataset.points)
     notes = reading_notes(dataset)
@@ -55,4 +58,4 @@ def _log_density(model: Any, points: Floats, smoothed: bool) -> Floats:
 
 def _dataset_for(model: Any, table: Table, arguments: Namespace) -> Dataset:
     weights, labels = column_name(table, arguments.weights), column_name(table, arguments.labels)
-    return dataset_for(model, table, Selection(column_list(table, arguments.columns), weights, labels))
+    return applied_dataset(model, table, Selection(column_list(table, arguments.columns), weights, labels))

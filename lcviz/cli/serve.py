@@ -9,8 +9,9 @@ from argparse import Namespace
 
 import segno
 
-from lcviz.app.classroom import class_options, class_urls, new_password
-from lcviz.app.server import free_port, local_url, serve
+from lcviz.app.host.classroom import class_options, class_urls, new_password
+from lcviz.app.host.server import free_port, local_url
+from lcviz.app.serving import serve
 from lcviz_core.errors import InputError
 
 _USUAL_PORT = 5006

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,13 +48,6 @@ def table_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
         # Excel takes a file without a byte-order mark for Windows-1252, while a mark trips up other readers.
         text = _without_formulas(frame).to_csv(sep="," if suffix == ".csv" else "\t", index=False, lineterminator="\n")
         file.write(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
-    return file.getvalue()
-
-
-def model_bytes(model: Any, dataset: Dataset) -> bytes:
-    """The .npz file of a density or mixture, with the projection that leads from the table to its coordinates."""
-    file = io.BytesIO()
-    model.save(file, projection=dataset.projection)
     return file.getvalue()
 
 

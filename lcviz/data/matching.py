@@ -1,12 +1,11 @@
 """The rows of a new table, as a saved model needs them."""
 
 import unicodedata
-from dataclasses import replace
 from typing import Any
 
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, counted, listed
-from lcviz.data.selection import Selection, select
+from lcviz.data.selection import Selection, chosen_columns, select
 from lcviz.data.table import Table, coordinate_names
 
 
@@ -14,19 +13,11 @@ def dataset_for(model: Any, table: Table, selection: Selection) -> Dataset:
     """With the model's own transforms and projection. Unless columns are selected, they are found by name."""
     columns, projection = selection.columns or _matching_columns(table, fitted_names(model)), model.projection_
     plain = Selection(columns, selection.weights, selection.labels)
-    dataset = select(table, plain)
     needed = model.n_features_in_ if projection is None else len(projection.columns)
-    if dataset.dimension != needed:
-        found = f"the table gives {dataset.dimension}: {listed(dataset.columns)}"
-        raise TableError(f"The model needs {counted(needed, 'column')}, and {found}.", option="columns")
-    if projection is None:
-        return dataset
-    logged = [
-        name for name, each in zip(dataset.columns, projection.transforms, strict=False) if each and each.kind == "log"
-    ]
-    dataset = select(table, plain, positive=logged) if logged else dataset
-    points = projection.apply(dataset.points)
-    return replace(dataset, points=points, names=projection.names, projection=projection, true_log_density=None)
+    if len(found := chosen_columns(table, plain)) != needed:
+        given = f"the table gives {len(found)}: {listed(found)}"
+        raise TableError(f"The model needs {counted(needed, 'column')}, and {given}.", option="columns")
+    return select(table, plain, projection)
 
 
 def fitted_names(model: Any) -> tuple[str, ...] | None:

@@ -27,7 +27,7 @@ class Projection:
     # Models of format 1 and their pickles lack the fields below, and fall back on these defaults.
     transforms: tuple[Transform | None, ...] = ()  # (p,), or empty if there are none
     numbers: tuple[int, ...] | None = None  # Of the components, if they are not the first d; empty without PCA
-    spectrum: tuple[float, ...] = field(default=(), repr=False)  # The shares of the leading components; not saved
+    spectrum: tuple[float, ...] = field(default=(), repr=False)  # The shares of the leading components
 
     @classmethod
     def only_transforming(cls, columns: tuple[str, ...], transforms: tuple[Transform | None, ...]) -> "Projection":

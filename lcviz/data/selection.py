@@ -33,14 +33,17 @@ class Selection:
     asinh: tuple[str, ...] = ()
 
 
-def select(table: Table, selection: Selection, positive: Sequence[str] = ()) -> Dataset:
+def select(table: Table, selection: Selection, projection: Projection | None = None) -> Dataset:
     """The dataset that a selection describes.
 
-    Rows with a gap in a chosen column, or with no logarithm in one of `positive`, are left out and accounted for.
+    Rows with a gap in a chosen column are left out and accounted for. A given `projection` takes the place of the
+    selection's own, and rows at which it has no logarithm are left out too.
     """
     names = chosen_columns(table, selection)
     needed = names if selection.weights is None else (*names, selection.weights)
     numbers = {name: _numbers(table, name) for name in needed}
+    transforms = projection.transforms if projection else ()
+    positive = [name for name, each in zip(names, transforms, strict=False) if each and each.kind == "log"]
     usable, left_out = _usable_rows(table, numbers, selection.weights, positive)
     rows = np.flatnonzero(usable)
     if len(rows) == 0:
@@ -58,22 +61,24 @@ def select(table: Table, selection: Selection, positive: Sequence[str] = ()) -> 
         weight_column=selection.weights,
         known=None if selection.known is None else labels_in(table, selection.known)[rows],
     )
-    transforms = _transforms(dataset, selection)
-    if selection.components is not None:
-        projection = principal_components(
-            dataset.points,
-            names,
-            selection.components,
-            standardise=selection.standardise,
-            weights=dataset.weights,
-            transforms=transforms,
-        )
-    elif transforms:
-        projection = Projection.only_transforming(names, transforms)
-    else:
-        is_whole = names == table.names("measurement") and selection.weights is None
-        return replace(dataset, true_log_density=table.true_log_density if is_whole else None)
-    return replace(dataset, points=projection.apply(dataset.points), names=projection.names, projection=projection)
+    if projection := projection or _own_projection(dataset, selection):
+        return replace(dataset, points=projection.apply(dataset.points), names=projection.names, projection=projection)
+    is_whole = names == table.names("measurement") and selection.weights is None
+    return replace(dataset, true_log_density=table.true_log_density if is_whole else None)
+
+
+def _own_projection(dataset: Dataset, selection: Selection) -> Projection | None:
+    transforms = _transforms(dataset, selection) if selection.log or selection.asinh else ()
+    if selection.components is None:
+        return Projection.only_transforming(dataset.columns, transforms) if transforms else None
+    return principal_components(
+        dataset.points,
+        dataset.columns,
+        selection.components,
+        standardise=selection.standardise,
+        weights=dataset.weights,
+        transforms=transforms,
+    )
 
 
 def _transforms(dataset: Dataset, selection: Selection) -> tuple[Transform | None, ...]:
@@ -85,9 +90,7 @@ def _transforms(dataset: Dataset, selection: Selection) -> tuple[Transform | Non
             f"{listed(strangers)} cannot be transformed: the fitted columns are {listed(dataset.columns)}."
         )
     columns = zip(dataset.columns, dataset.points.T, strict=True)
-    return tuple(Transform.fitted(kinds[name], values) if name in kinds else None for name, values in columns) * bool(
-        kinds
-    )
+    return tuple(Transform.fitted(kinds[name], values) if name in kinds else None for name, values in columns)
 
 
 def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:

@@ -20,10 +20,14 @@ _TIME = re.compile(r"[0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?")
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel would show _x0041_ as A.
 
 
+def check_sheet_length(rows: int) -> None:
+    if rows > _MOST_ROWS:
+        raise TableError(f"A sheet holds at most {_MOST_ROWS:,} rows, and there are {rows:,}. Write CSV instead.")
+
+
 def workbook_bytes(frame: pd.DataFrame) -> bytes:
     """One sheet, whose header stays in view. The text must already be free of characters that XML forbids."""
-    if len(frame) > _MOST_ROWS:
-        raise TableError(f"A sheet holds at most {_MOST_ROWS:,} rows. Write .csv or .parquet instead.")
+    check_sheet_length(len(frame))
     import openpyxl  # Slow to import, and most outputs are text.
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter

@@ -1,24 +1,28 @@
 """What the estimators share: their fitted state, and how it is saved, pickled and copied."""
 
+import copy
 import io
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 
+from lcviz.data.archive import Target
 from lcviz.data.atomic import write_whole
 from lcviz.data.projection import Projection
 from lcviz.estimators import persistence
 from lcviz.estimators.old_pickles import register_old_modules
-from lcviz.estimators.persistence import SavedModel, Target
+from lcviz.estimators.persistence import Provenance, SavedModel
 
 _PICKLED_MODEL = "saved_model"
+
+Fitted = TypeVar("Fitted", bound="Estimator")
 
 register_old_modules()
 
@@ -28,6 +32,7 @@ class Estimator(BaseEstimator, ABC):
 
     n_features_in_: int
     projection_: Projection | None
+    _provenance = Provenance()
     # All that `_restore` sets, besides the columns. The first is present exactly when the estimator is fitted.
     _fitted_attributes: ClassVar[tuple[str, ...]]
 
@@ -62,7 +67,7 @@ class Estimator(BaseEstimator, ABC):
         """The fit travels in the versioned format, so that a pickle names no private class."""
         if not self.__sklearn_is_fitted__():
             return dict(vars(self))
-        restored = {*self._fitted_attributes, "n_features_in_", "feature_names_in_", "projection_"}
+        restored = {*self._fitted_attributes, "n_features_in_", "feature_names_in_", "projection_", "_provenance"}
         state = {name: value for name, value in vars(self).items() if name not in restored}
         return state | {_PICKLED_MODEL: self._to_bytes(compress=False)}
 
@@ -101,13 +106,12 @@ class Estimator(BaseEstimator, ABC):
         }
         # A generator or an array of labels has done its work, and is left out.
         plain = {name: value for name, value in params.items() if isinstance(value, str | Integral | Real | None)}
-        return SavedModel(
-            self._fit_to_save(), plain, None if self._names is None else list(self._names), self.projection_
-        )
+        names = None if self._names is None else list(self._names)
+        return SavedModel(self._fit_to_save(), plain, names, self.projection_, self._provenance)
 
     def _restore_saved(self, saved: SavedModel) -> None:
         self._restore(saved.fit, saved.columns)
-        self.projection_ = saved.projection
+        self.projection_, self._provenance = saved.projection, saved.provenance
 
     @abstractmethod
     def _fit_to_save(self) -> Any:
@@ -116,3 +120,14 @@ class Estimator(BaseEstimator, ABC):
     @abstractmethod
     def _restore(self, fit: Any, names: Sequence[str] | None) -> None:
         """Take over a fit of that kind, on columns with these names."""
+
+
+def provenance_of(model: Estimator) -> Provenance:
+    return model._provenance
+
+
+def with_provenance(model: Fitted, projection: Projection | None, provenance: Provenance) -> Fitted:
+    """A copy that knows how its coordinates came from a table."""
+    result = copy.copy(model)
+    result.projection_, result._provenance = projection, provenance
+    return result

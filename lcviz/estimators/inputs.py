@@ -28,6 +28,7 @@ def column_names(table: Any) -> list[str] | None:
 def record_columns(estimator: Any, names: Sequence[str] | None, dimension: int) -> None:
     estimator.n_features_in_ = dimension
     estimator.projection_ = None  # Only a loaded model knows how its columns were made.
+    vars(estimator).pop("_provenance", None)
     if names is None:
         vars(estimator).pop("feature_names_in_", None)
     else:

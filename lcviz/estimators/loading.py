@@ -1,14 +1,14 @@
 """From a saved file to the estimator that wrote it."""
 
 import io
-import zipfile
 from typing import Any
 
+from lcviz.data.archive import Target, member_names
 from lcviz.estimators import persistence
 from lcviz.estimators.classifier import LogConcaveClassifier
 from lcviz.estimators.density import LogConcaveDensity
 from lcviz.estimators.mixture import LogConcaveMixture
-from lcviz.estimators.persistence import ClassifierFit, DensityFit, Target
+from lcviz.estimators.persistence import ClassifierFit, DensityFit
 from lcviz_core.errors import InputError
 from lcviz_core.mixture.snapshot import MixtureSnapshot
 
@@ -21,43 +21,16 @@ _ESTIMATORS: dict[type, Any] = {
 
 def is_saved_model(content: bytes) -> bool:
     """By the names in the archive alone."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            names = archive.namelist()
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
-        return False
+    names = member_names(io.BytesIO(content))
     return "header.npy" in names and any(name.startswith(("density0.", "class0.")) for name in names)
 
 
-def load(path: Target) -> Any:
-    """Read a model that `save` wrote, in this or any earlier release. No code in the file is run.
-
-    Parameters
-    ----------
-    path : str, path or binary file
-
-    Returns
-    -------
-    estimator
-        Fitted, of the class that was saved, and giving the very same values.
-
-    Raises
-    ------
-    ValueError
-        If the file is damaged, is no model, or comes from a newer release.
-
-    Examples
-    --------
-    >>> import io, lcviz
-    >>> file = io.BytesIO()
-    >>> lcviz.LogConcaveDensity().fit([0, 2]).save(file)
-    >>> lcviz.load(io.BytesIO(file.getvalue())).cdf([1]).round(3)
-    array([0.5])
-    """
-    saved = persistence.read(path)
+def load_model(path: Target, is_limited: bool = False) -> Any:
+    """`is_limited` holds the file to the size to which a table may unpack."""
+    saved = persistence.read(path, is_limited)
     try:
         model = _ESTIMATORS[type(saved.fit)](**saved.params)
     except TypeError as error:
-        raise InputError(persistence.DAMAGED) from error
+        raise InputError(persistence.MODEL.damaged) from error
     model._restore_saved(saved)
     return model

@@ -137,9 +137,7 @@ class LogConcaveMixture(MixtureModel):
         array([1, 0])
         """
         run_to_end(self._steps(X, sample_weight, known_labels), self.progress, _describe)
-        if not self.converged_:
-            message = f"EM stopped after {self.n_iter_} steps, before it had converged. Raise max_iter or tol."
-            warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        warn_unless_converged(self)
         return self
 
     def iter_fit(
@@ -191,7 +189,7 @@ class LogConcaveMixture(MixtureModel):
         array([1, 1, 1, 1, 0, 0, 0, 0])
         """
         self.fit(X, sample_weight=sample_weight, known_labels=known_labels)
-        return fitted_probabilities(self, X).argmax(axis=1)
+        return np.where(self.labels_ < 0, self.predict(X), self.labels_)
 
     def alternatives(self) -> list[Self]:
         """Other ways to divide the same rows into as many clusters. Each costs about as much as a fit.
@@ -294,6 +292,12 @@ def iter_steps(mixture: LogConcaveMixture, X: ArrayLike, **data: Any) -> Iterato
     return mixture._steps(X, data.get("sample_weight"), data.get("known_labels"), is_quiet=True)
 
 
+def warn_unless_converged(mixture: LogConcaveMixture) -> None:
+    if not mixture.converged_:
+        message = f"EM stopped after {mixture.n_iter_} steps, before it had converged. Raise max_iter or tol."
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+
+
 def snapshot_of(mixture: LogConcaveMixture) -> MixtureSnapshot:
     return mixture._fitted
 
@@ -327,15 +331,6 @@ def _finished(mixture: LogConcaveMixture, partitions: list[Clusters], search: Se
         other._restore(_for_rows(snapshot, rows), mixture._names)
         other.projection_ = mixture.projection_
         yield other
-
-
-def fitted_probabilities(mixture: LogConcaveMixture, X: ArrayLike) -> Floats:
-    """`predict_proba` at the very rows that were fitted, where those with a known label are sure of it."""
-    probabilities, rows = mixture.predict_proba(X), mixture._fitted.rows
-    if rows is not None:
-        known = rows.known
-        probabilities[known >= 0] = known[known >= 0, None] == np.arange(mixture.n_components_)
-    return probabilities
 
 
 def _for_rows(snapshot: MixtureSnapshot, rows: FittedRows) -> MixtureSnapshot:

@@ -83,7 +83,7 @@ class MixtureModel(DensityMixin, Estimator):
         >>> "a cut through one cloud" in LogConcaveMixture(2).fit(np.random.default_rng(0).normal(size=200)).summary()
         True
         """
-        clusters = enumerate(summarise(self._fitted))
+        clusters = enumerate(summarise(Pairs(self._fitted)))
         return "\n".join(f"Cluster {k} ({each.share:.0%} of the rows) {each.words(0)}." for k, each in clusters)
 
     def predict(self, X: ArrayLike) -> Ints:

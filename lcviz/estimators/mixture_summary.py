@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from lcviz_core.inference.verdicts import Pairs
-from lcviz_core.mixture.snapshot import MixtureSnapshot
 
 _WORDS = {
     "alone": "is the only one",
@@ -24,9 +23,8 @@ class ClusterSummary(NamedTuple):
         return _WORDS[self.kind].format(other=first + (self.neighbour or 0), depth=self.separation)
 
 
-def summarise(fit: MixtureSnapshot) -> list[ClusterSummary]:
-    pairs = Pairs(fit)
+def summarise(pairs: Pairs) -> list[ClusterSummary]:
     return [
-        ClusterSummary(float(fit.weights[own]), kind, other, float(pairs.separations[own, other]))
+        ClusterSummary(float(pairs.fit.weights[own]), kind, other, float(pairs.separations[own, other]))
         for own, (kind, other) in enumerate(pairs.verdicts())
     ] or [ClusterSummary(1.0, "alone", None, None)]

@@ -2,28 +2,20 @@
 
 import inspect
 import io
-import json
 import math
-import os
-import zipfile
-import zlib
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from tokenize import TokenError
-from typing import Any, BinaryIO, NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from lcviz.data.archive import Arrays, Format, Header, Target, checked
 from lcviz.data.projection import Projection
-from lcviz.data.transforms import KINDS, Transform
+from lcviz.data.stored import add_projection, read_projection
 from lcviz.estimators.saved_arrays import (
-    Arrays,
-    Header,
     add_class,
     add_predictive,
     add_sample,
-    checked,
     read_class,
     read_predictive,
     read_sample,
@@ -34,23 +26,12 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.closed_form import FiniteMixture
 from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.smoothing import Smoothed
-from lcviz_core.errors import InputError
 from lcviz_core.inference.classes import ClassDensity
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.solvers.snapshots import Snapshot, TentSnapshot
 from lcviz_core.solvers.table import automatic_solver
 
-FORMAT_VERSION = 3
-DAMAGED = "This is not a model that lcviz saved, or it is damaged. Fit and save it again."
-_PROJECTION_FIELDS = ("centre", "scale", "components", "explained")
-# What NumPy, zipfile and json raise on bytes that are not what they claim to be.
-_SIGNS_OF_DAMAGE = (
-    *(ValueError, LookupError, TypeError, AttributeError, OSError, EOFError, RuntimeError, SyntaxError),
-    *(zipfile.BadZipFile, zlib.error, TokenError),
-)
-
-Target = str | os.PathLike[str] | BinaryIO
-Content = TypeVar("Content")
+MODEL = Format("lcviz", 3, "model", "This is not a model that lcviz saved, or it is damaged. Fit and save it again.")
 
 
 class DensityFit(NamedTuple):
@@ -68,11 +49,19 @@ class ClassifierFit(NamedTuple):
         return self.classes[0].density.dimension
 
 
+class Provenance(NamedTuple):
+    """What a model from the app or the command line keeps of its analysis, for the tables that it is applied to."""
+
+    missing: tuple[str, ...] = ()  # Further spellings of a missing value
+    cluster_names: tuple[str, ...] = ()
+
+
 class SavedModel(NamedTuple):
     fit: DensityFit | MixtureSnapshot | ClassifierFit
     params: dict[str, Any]
     columns: list[str] | None
     projection: Projection | None
+    provenance: Provenance = Provenance()
 
 
 def constructor_arguments(estimator: type[Any]) -> dict[str, inspect.Parameter]:
@@ -94,14 +83,12 @@ def write(model: SavedModel, compress: bool = True) -> bytes:
         densities = [model.fit]
     header["densities"] = [_add_density(fit, f"density{k}.", arrays) for k, fit in enumerate(densities)]
     if model.projection is not None:
-        header["projected_from"] = model.projection.columns
-        header |= {"transforms": model.projection.transforms, "component_numbers": model.projection.numbers}
-        arrays |= {f"projection.{name}": getattr(model.projection, name) for name in _PROJECTION_FIELDS}
-    return _write_archive(header, arrays, compress)
+        header |= add_projection(model.projection, "projection.", arrays)
+    return MODEL.write(header | model.provenance._asdict(), arrays, compress)
 
 
-def read(source: Target) -> SavedModel:
-    return _read_archive(source, _read_model)
+def read(source: Target, is_limited: bool = False) -> SavedModel:
+    return MODEL.read(source, _read_model, is_limited)
 
 
 def write_derived(density: Marginal | Smoothed, names: Sequence[str] | None, points: Floats) -> bytes:
@@ -109,7 +96,7 @@ def write_derived(density: Marginal | Smoothed, names: Sequence[str] | None, poi
     arrays = {"points": points, **tent_arrays(density.tent, "")}
     if isinstance(density, Smoothed):
         arrays["kernel_covariance"] = density.kernel_covariance
-    return _write_archive({"axes": density.axes, "columns": None if names is None else list(names)}, arrays, False)
+    return MODEL.write({"axes": density.axes, "columns": None if names is None else list(names)}, arrays, False)
 
 
 def read_derived(content: bytes) -> tuple[Marginal | Smoothed, list[str] | None, Floats]:
@@ -118,44 +105,7 @@ def read_derived(content: bytes) -> tuple[Marginal | Smoothed, list[str] | None,
         density = Marginal(tent, axes) if kernel is None else Smoothed(tent, kernel, axes)
         return density, header["columns"], arrays["points"]
 
-    return _read_archive(io.BytesIO(content), parse)
-
-
-def _write_archive(header: Header, arrays: Arrays, compress: bool) -> bytes:
-    content, text = io.BytesIO(), json.dumps({"format": "lcviz", "version": FORMAT_VERSION} | header)
-    (np.savez_compressed if compress else np.savez)(content, header=np.array(text), **arrays)
-    return content.getvalue()
-
-
-def _read_archive(source: Target, parse: Callable[[Header, Arrays], Content]) -> Content:
-    try:
-        with np.load(source, allow_pickle=False) as archive:
-            _check_sizes(archive.zip)
-            header = json.loads(str(archive["header"]))
-            if header["format"] != "lcviz":
-                raise KeyError("format")
-            if header["version"] <= FORMAT_VERSION:
-                return parse(header, {name: archive[name] for name in archive.files})
-    except (FileNotFoundError, PermissionError, IsADirectoryError):
-        raise
-    except _SIGNS_OF_DAMAGE as error:
-        raise InputError(DAMAGED) from error
-    raise InputError(
-        f"This model is in format {header['version']}, and this lcviz reads up to {FORMAT_VERSION}. Upgrade lcviz."
-    )
-
-
-def _check_sizes(archive: zipfile.ZipFile) -> None:
-    """NumPy allocates what an array's header claims, so a damaged shape would look like a lack of memory."""
-    for member in archive.infolist():
-        with archive.open(member) as file:
-            is_first_version = np.lib.format.read_magic(file) == (1, 0)
-            read_header = (
-                np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
-            )
-            shape, _, dtype = read_header(file)
-        if math.prod(shape) * dtype.itemsize > member.file_size:
-            raise ValueError(f"{member.filename} is shorter than its shape")
+    return MODEL.read(io.BytesIO(content), parse)
 
 
 def _summary(snapshot: Snapshot | MixtureSnapshot, log_likelihood: float) -> Header:
@@ -223,25 +173,11 @@ def _read_model(header: Header, arrays: Arrays) -> SavedModel:
     fit, dimension = _read_fit(header, arrays)
     if header["columns"] is not None and len(header["columns"]) != dimension:
         raise ValueError("the names do not match the columns")
-    projection = None
-    if "projected_from" in header:
-        columns = tuple(header["projected_from"])
-        shapes = ((len(columns),), (len(columns),), (dimension, len(columns)), (dimension,))
-        fields = zip(_PROJECTION_FIELDS, shapes, strict=True)
-        projection = Projection(columns, *(checked(arrays[f"projection.{name}"], shape) for name, shape in fields))
-        projection = _with_later_fields(projection, header)
-    return SavedModel(fit, header["params"], header["columns"], projection)
-
-
-def _with_later_fields(projection: Projection, header: Header) -> Projection:
-    """Those that format 1 lacks."""
-    transforms = tuple(each and Transform(each[0], float(each[1])) for each in header.get("transforms", ()))
-    numbers = None if (listed := header.get("component_numbers")) is None else tuple(map(int, listed))
-    if len(transforms) not in (0, len(projection.columns)) or any(
-        each and each.kind not in KINDS for each in transforms
-    ):
-        raise ValueError("the transforms do not match the columns")
-    return replace(projection, transforms=transforms, numbers=numbers)
+    projection = read_projection(header, "projection.", arrays) if "projected_from" in header else None
+    if projection is not None and len(projection.components) != dimension:
+        raise ValueError("the projection does not match the columns")
+    provenance = Provenance(*(tuple(map(str, header.get(name, ()))) for name in Provenance._fields))
+    return SavedModel(fit, header["params"], header["columns"], projection, provenance)
 
 
 def _read_mixture(entry: Header, densities: list[DensityFit], arrays: Arrays) -> MixtureSnapshot:

@@ -27,6 +27,18 @@ def run_to_end(items: Iterable[Item], show: bool, describe: Callable[[Item], str
     return item
 
 
+def on_one_thread(steps: Iterator[Item]) -> Iterator[Item]:
+    """The same steps, with no work handed to other threads. So all of it shows on this thread's clock."""
+    while True:
+        try:
+            # Set anew at each step, since the next may be taken by another thread.
+            with limit_threads(1):
+                item = next(steps)
+        except StopIteration:
+            return
+        yield item
+
+
 Result = TypeVar("Result")
 
 

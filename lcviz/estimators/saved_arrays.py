@@ -1,10 +1,10 @@
 """The parts of a saved model as named arrays, and back. The kernels check no shapes or indices, so this does."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from lcviz.data.archive import Arrays, Header, checked
 from lcviz_core import MAX_DIMENSION
 from lcviz_core.density.closed_form import Density, FiniteMixture, PowerProduct, StudentT
 from lcviz_core.density.sample import WeightedSample
@@ -13,19 +13,7 @@ from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.whitening import Whitening
 from lcviz_core.inference import classes
 
-Header = dict[str, Any]
-Arrays = dict[str, Any]
-
 _TENT_FIELDS = ("poles", "heights", "simplices", "neighbours", "determinants")
-
-
-def checked(array: Any, shape: tuple[int, ...], indices: range | None = None) -> Any:
-    """Finite floats of this shape, or integers within `indices`."""
-    if array.shape != shape or not np.isfinite(array).all():
-        raise ValueError(f"expected finite values of shape {shape}")
-    if indices is not None and not indices.start <= array.min() <= array.max() < indices.stop:
-        raise ValueError("an index is out of range")
-    return np.array(array, float if indices is None else np.int32, order="C")
 
 
 def tent_arrays(tent: Tent, prefix: str) -> Arrays:

@@ -2,11 +2,11 @@ import socket
 
 import pytest
 
-from lcviz.app.addresses import ranked
-from lcviz.app.classroom import _invitation
+from lcviz.app.host.addresses import ranked
+from lcviz.app.host.classroom import _invitation
 from lcviz.app.host.host_header import is_own_name
 from lcviz.app.host.panel_serve import passwords
-from lcviz.app.server import local_url
+from lcviz.app.host.server import local_url
 from lcviz.cli import main
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import expect
 
-from lcviz.app.state.sketch import SPRINKLED
+from lcviz.app.tabs.draw.state import SPRINKLED
 from tests.browser import handling, harness, looking
 
 POINTS = 100

@@ -18,7 +18,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from lcviz.app.server import free_port
+from lcviz.app.host.server import free_port
 
 ROOT = Path(__file__).parents[2]
 # The first run on a machine compiles kernels, which the page waits for.

@@ -53,7 +53,7 @@ def coloured_share(element):
 
 def in_module(page, path, function, argument=None):
     """Call a JavaScript function with one of the page's own modules, and the argument."""
-    return page.evaluate(f"async (argument) => ({function})(await import('lcviz/{path}'), argument)", argument)
+    return page.evaluate(f"async (argument) => ({function})(await import('lcviz/browser/{path}'), argument)", argument)
 
 
 def on_player(page, name, function):

@@ -12,7 +12,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from lcviz.app.server import free_port
+from lcviz.app.host.server import free_port
 from tests.browser import harness, looking
 from tests.browser.files import groups_csv, status, upload
 from tests.browser.harness import press
@@ -73,7 +73,7 @@ def test_an_open_page_deletes_a_kept_file_after_twelve_hours(tab, server):
     upload(tab, "mine.csv", groups_csv())
 
     def is_kept():
-        return looking.in_module(tab, "page/keeping.js", "async ({ keptFile }) => !!(await keptFile('table'))")
+        return looking.in_module(tab, "page/keeping.js", "async ({ keptFiles }) => (await keptFiles()).length > 0")
 
     looking.wait_for(is_kept)
     tab.clock.fast_forward("11:55:00")

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import lcviz
 from tests.browser import looking
 from tests.browser.files import expect_offline
-from tests.browser.harness import download, open_tab
+from tests.browser.harness import download, open_tab, press
 
 
 def assert_plays_offline(page, path):
@@ -47,12 +47,22 @@ def test_every_download_holds_what_is_on_screen(open_page, tmp_path, monkeypatch
     assert float(capsys.readouterr().out.split()[1]) == on_screen
 
 
-def test_a_run_is_saved_as_a_gif_and_as_a_video(open_page, tmp_path):
+def test_a_run_is_saved_as_a_gif_and_as_a_video_while_all_else_goes_on(open_page, tmp_path):
     page = open_page("?size=20&fit.panel=save")
     page.get_by_label("Speed").select_option("4")
-    frames = [grey(frame) for frame in ImageSequence.Iterator(Image.open(download(page, "GIF", tmp_path)))]
+    looking.wait_for_whole_run(page)
+    files = {}
+    page.on("download", lambda file: files.update({file.suggested_filename.split(".")[-1]: file}))
+    for label in ("Video", "GIF", "PNG", "Draws (CSV)", "Model (NPZ)"):
+        press(page, label)
+    expect(looking.shown(page, "Making the GIF")).to_be_visible()
+    press(page, "3-D")  # Each is of the run as it was when it was asked for.
+    while len(files) < 5:
+        page.wait_for_event("download")
+    frames = [grey(frame) for frame in ImageSequence.Iterator(Image.open(files["gif"].path()))]
     assert len(frames) > 10 and frames[-1].std() > 10 and np.abs(frames[0] - frames[-1]).mean() > 0.5
-    video = download(page, "Video", tmp_path)
+    (kind,) = files.keys() - {"gif", "png", "csv", "npz"}
+    files[kind].save_as(video := tmp_path / f"run.{kind}")
     with expect_offline(page, video) as viewer:
         viewer.wait_for_function("document.querySelector('video')?.videoWidth > 500")
 

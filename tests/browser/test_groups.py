@@ -48,7 +48,7 @@ def test_two_groups_on_one_column_get_a_curve_and_a_test_that_can_be_stopped(ope
     expect(page.get_by_role("progressbar", name="Resampling")).to_be_visible()
     press(page, "Stop resampling")
     expect(shown(page, "so there is no verdict")).to_be_visible()
-    press(page, "Resample again")
+    press(page, "Go on resampling")
     expect(reading(page, "permutation test")).to_have_text("p = 0.001")
     looking.expect_key(page, "its 95% band")
     rates, heights = np.reshape(looking.marks(page, "lines", panel=1)[-1]["shapes"], (-1, 2)).T

@@ -16,7 +16,7 @@ WATCH = """(player) => new Promise((done) => {
 })"""
 
 
-def test_a_run_plays_scrubs_and_steps_while_the_server_is_suspended(page, server):
+def test_a_run_plays_scrubs_steps_and_changes_its_view_while_the_server_is_suspended(page, server):
     looking.wait_for_whole_run(page)
     process = psutil.Process(server.pid)
     process.suspend()
@@ -28,6 +28,10 @@ def test_a_run_plays_scrubs_and_steps_while_the_server_is_suspended(page, server
         frame = on_player(page, "fit", "({ frames, index }) => ({ ...frames[index], surface: null, nodes: null })")
         expect(page.locator(".counter")).to_contain_text(f"step {frame['step']} of")
         assert frame["step"] > 2 and looking.figure(page, "hyperplanes") == frame["pieces"]
+        press(page, "Density")
+        tick(page, "Nodes")
+        looking.expect_key(page, "density, 0 to")
+        looking.expect_key(page, "integration node")
         page.get_by_label("Speed").select_option("4")
         press(page, "Play")
         looking.wait_for_result(page)

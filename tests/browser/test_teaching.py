@@ -146,6 +146,13 @@ def test_points_are_added_moved_and_deleted_and_reach_the_fit_tab(page):
     page.wait_for_timeout(600)  # Sooner, a double click counts as part of the click that added a point.
     handles(page).last.dblclick()
     expect(reading(page, "points")).to_have_text("4")
+    handles(page).last.hover()
+    page.mouse.down()
+    page.keyboard.press("Delete")
+    page.mouse.move(*pixel(page, 0.45, 0.45), steps=2)
+    page.mouse.up()
+    expect(page).to_have_url(re.compile(r"points=([\d.]+,){5}[\d.]+$"))
+    page.keyboard.press("Control+z")
     press(page, "Undo")
     expect(handles(page)).to_have_count(5)
     press(page, "Fit")

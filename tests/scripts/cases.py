@@ -10,12 +10,16 @@ import numpy as np
 from scipy.special import softmax
 
 from lcviz import LogConcaveDensity, OutlierWarning
-from lcviz.app.plots.mixture import Clustering, mixture_scene
-from lcviz.app.plots.packing import pack
-from lcviz.app.plots.scene import Coordinates, scene_of
-from lcviz.app.plots.surfaces import smoothed_surface, surface_of
-from lcviz.app.state.fit import sparse_steps
-from lcviz.app.state.runs import Step
+from lcviz.analysis.choices import Choices
+from lcviz.analysis.clustering import Clustering
+from lcviz.analysis.value import Analysis, Source
+from lcviz.app.runtime.runs import Step
+from lcviz.app.tabs.fit.frames import sparse_steps
+from lcviz.app.wire.mixture import assigned_rows, mixture_scene
+from lcviz.app.wire.packing import pack
+from lcviz.app.wire.records import Affine
+from lcviz.app.wire.scene import Coordinates, scene_of
+from lcviz.app.wire.surfaces import smoothed_surface, surface_of
 from lcviz.data.selection import Selection, select
 from lcviz.data.table import table_of_points
 from lcviz_core.density.smoothing import smooth
@@ -44,7 +48,7 @@ def dataset_of(shape, dimension):
 @cache
 def run_of(shape, dimension, method="sparse"):
     dataset = dataset_of(shape, dimension)
-    coordinates = Coordinates.of(dataset)
+    coordinates = Coordinates.around(dataset.points)
     return coordinates, scene_of(dataset, coordinates), list(LogConcaveDensity(method).iter_fit(dataset.points))
 
 
@@ -77,7 +81,7 @@ def contours():
 def blending():
     def planes(*rows):
         values = np.array(rows, dtype=float)
-        return {"rows": {"$rows": values[:, 1:], "width": 3}, "ids": values[:, 0].astype(np.int32), "dying": None}
+        return {"rows": Affine(values[:, 1:]), "ids": values[:, 0].astype(np.int32), "doomed": np.empty(0, bool)}
 
     three, two = planes([1, 2, 0, 0], [2, -2, 0, 0], [3, 0, 0, -0.3]), planes([2, -2, 0, 0], [1, 2, 0, 0.1])
     yield case("three planes and two", run_of("skewed", 2)[1], three, two)
@@ -86,20 +90,24 @@ def blending():
 def boundaries():
     for dimension in DIMENSIONS:
         dataset = dataset_of("skewed", dimension)
-        coordinates, centres = Coordinates.of(dataset), np.array([[2, 2, 2], [5, 3, 2], [1, 6, 4]])[:, :dimension]
+        coordinates, centres = (
+            Coordinates.around(dataset.points),
+            np.array([[2, 2, 2], [5, 3, 2], [1, 6, 4]])[:, :dimension],
+        )
 
         def shares(points, centres=centres):
             return softmax(-0.2 * np.square(points[:, None] - centres).sum(axis=2), axis=1)
 
-        record = Clustering(dataset, np.ones(3) / 3, shares, np.zeros(150, bool)).record(coordinates)
+        record = assigned_rows(Clustering(dataset, np.ones(3) / 3, shares, np.zeros(150, bool)), coordinates)
         frame = {"centres": centres.tolist(), "origin": list(coordinates.origin), "scale": list(coordinates.scale)}
         yield case(f"{dimension}-D", mixture_scene(dataset, coordinates), record, **frame)
 
 
 def pictures():
+    quick = Choices(solver=(("preset", "quick"),))
     for shape, dimension in itertools.product(SHAPES, DIMENSIONS):
-        scene, *steps = sparse_steps(dataset_of(shape, dimension), {"method": "sparse", "preset": "quick"})
-        frames = [step.frame() for step in (steps[0], steps[len(steps) // 9], steps[-1]) if isinstance(step, Step)]
+        scene, *steps = sparse_steps(Analysis(Source(dataset_of(shape, dimension).table), quick))
+        frames = [step.frame(0) for step in (steps[0], steps[len(steps) // 9], steps[-1]) if isinstance(step, Step)]
         views = {1: ["line"], 2: ["cells", "density", "tent"], 3: ["cells", "density", "slice"]}[dimension]
         yield case(f"{shape}, {dimension}-D", scene, *frames, views=views)
 

@@ -5,7 +5,7 @@ import test from "node:test";
 import { casesOf } from "./records.js";
 
 const GEOMETRY = ["blend", "boundary", "integrals", "levels", "line", "polygon", "polyhedron", "regions"];
-const modules = [...GEOMETRY.map((name) => `geometry/${name}`), "pictures/index"];
+const modules = [...GEOMETRY.map((name) => `geometry/${name}`), "../tabs/pictures"];
 const all = Object.assign(
   {},
   ...(await Promise.all(modules.map((name) => import(`../../lcviz/app/browser/${name}.js`)))),
@@ -71,9 +71,9 @@ test("between two steps a pruned cell shrinks away, and a new one opens", () => 
 
 for (const { name, records, centres, origin, scale } of casesOf("boundaries")) {
   test(`the boundary is where two clusters tie: ${name}`, () => {
-    const [{ side, region }, { scores }] = records;
+    const [{ region }, { scores }] = records;
     const dimension = origin.length;
-    const leads = all.decisionBoundary(scores, side, region).map((piece) => {
+    const leads = all.decisionBoundary(scores, scores.shape[0], region).map((piece) => {
       const along = (axis) => Array.from(piece).filter((_, i) => i % dimension === axis);
       const middle = origin.map((start, axis) => start + (scale[axis] * sum(along(axis))) / along(axis).length);
       const terms = centres.map((centre) => Math.exp(-0.2 * sum(centre.map((x, axis) => (x - middle[axis]) ** 2))));
@@ -94,7 +94,7 @@ for (const { name, records, views } of casesOf("pictures")) {
         const layers = { points: true, contours: true, nodes: true, marginals: true };
         const next = frames[i + 1] ?? null;
         const instant = { frame, next, share: next ? 0.4 : 0, moving: !!next };
-        const { panels } = all.PICTURES.fit(scene, instant, { view, axis: 0, cut: 0.5, spread: i / 4, ...layers });
+        const { panels } = all.drawPicture(scene, instant, { picture: "fit", view, axis: 0, cut: 0.5, spread: i / 4, ...layers });
         const lists = panels.flatMap(({ marks }) => marks).flatMap(({ shapes, points }) => shapes ?? [points]);
         const numbers = lists.flatMap((list) => Array.from(list));
         assert.ok(numbers.length && numbers.every(Number.isFinite), `${view}, frame ${i}`);

@@ -1,25 +1,25 @@
-// Mounts the browser's half of each component in lcviz/app/views.
+// Mounts the browser's half of each component in lcviz/app/wire/components.py.
 import { chart } from "./components/chart.js";
-import { columnPicker } from "./components/column_picker.js";
+import { columnPicker } from "../tabs/sidebar/column_picker.js";
 import { controls } from "./components/controls.js";
-import { fileDrop } from "./components/file_drop.js";
+import { fileDrop } from "../tabs/sidebar/file_drop.js";
 import { header } from "./components/header.js";
-import { onward } from "./components/onward.js";
-import { prose } from "./components/prose.js";
+import { onward } from "../tabs/learn/onward.js";
+import { prose } from "../tabs/learn/prose.js";
 import { readout } from "./components/readout.js";
 import { run } from "./components/run.js";
 import { setHtml } from "./dom.js";
 import { noteArrival } from "./page/connection.js";
 import { restoreTheme } from "./page/look.js";
 
-/** @type {Record<string, (element: HTMLElement, channel: Channel) => void>} */
+/** @type {{ [Kind in keyof Kinds]: (element: HTMLElement, channel: Channel<Kind>) => void }} */
 const KINDS = {
   chart,
   column_picker: columnPicker,
   controls,
   file_drop: fileDrop,
   header,
-  html: (element, channel) => channel.onProps(() => setHtml(element, channel.props.html ?? "")),
+  html: (element, channel) => channel.onProps(() => setHtml(element, channel.props.html)),
   onward,
   prose,
   readout,
@@ -51,7 +51,9 @@ export function mount({ model, view, el }) {
   // Until the page has been drawn once, the server does not answer.
   const flush = () => page.is_idle && unsent.splice(0).forEach((message) => model.send_msg(message));
   if (!page.is_idle) page.idle.connect(() => setTimeout(flush));
-  KINDS[model.kind](el, {
+  /** @type {(element: HTMLElement, channel: Channel<any>) => void} */
+  const start = KINDS[/** @type {keyof Kinds} */ (model.kind)];
+  start(el, {
     get props() {
       return model.props;
     },

@@ -15,11 +15,11 @@ for (const place of document.querySelectorAll("div[data-records]")) {
     Uint8Array.from(atob(element.dataset.records ?? ""), (letter) => letter.charCodeAt(0)).buffer,
   );
   if (options.panels) {
-    new Figure(element).show(options, page.theme);
+    new Figure(element).show({ ...options, stacked: true }, page.theme);
     continue;
   }
   const player = new Player();
-  new Screen(element, player, {}).options = options;
+  new Screen(element, player, {}).show(options);
   player.add(records, true);
   if (player.frames.length > 1) {
     const caption = make("p", { id: "caption" });

@@ -1,1 +1,1 @@
-"""What the app needs of its server, and Panel, Bokeh and Tornado have no setting for."""
+"""Every use of Panel, Bokeh and Tornado. An upgrade of those touches only this folder and the page's scripts."""

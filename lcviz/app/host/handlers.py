@@ -5,6 +5,7 @@ import functools
 import time
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlunsplit
 
 from bokeh.server.views.ws import WSHandler
 from panel.io.server import DocHandler
@@ -28,7 +29,7 @@ def tune_handlers() -> None:
         # Under /lcviz/, the page's relative addresses would lead nowhere.
         request = handler.request
         if request.path.endswith("/") and request.path != f"{handler.application.prefix}/":
-            return handler.redirect(f"../{request.path.split('/')[-2]}{'?' * bool(request.query)}{request.query}")
+            return handler.redirect(urlunsplit(("", "", f"../{request.path.split('/')[-2]}", request.query, "")))
         return prepare(handler)
 
 

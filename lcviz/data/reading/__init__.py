@@ -18,12 +18,15 @@ def read_table(content: bytes, name: str, options: ReadOptions | None = None) ->
     return read_delimited(content, name, options) if reader is None else read_isolated(reader, content, name, options)
 
 
-def read_file(path: Path, options: ReadOptions | None = None) -> Table:
-    """Read a file on this machine. For the command line: the app never opens a path."""
+def file_content(path: Path) -> bytes:
+    """Of a file on this machine. For the library and the command line: the app never opens a path."""
     try:
         check_file_size(path.stat().st_size)
         with path.open("rb") as file:
-            content = file.read(MOST_FILE_BYTES + 1)  # A pipe has no size to check beforehand.
+            return file.read(MOST_FILE_BYTES + 1)  # A pipe has no size to check beforehand.
     except OSError as error:
         raise TableError(f"Cannot open {quoted(path.name or path)}: {error.strerror}.") from error
-    return read_table(content, path.name, options)
+
+
+def read_file(path: Path, options: ReadOptions | None = None) -> Table:
+    return read_table(file_content(path), path.name, options)

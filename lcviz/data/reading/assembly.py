@@ -67,6 +67,21 @@ def assemble(
     return replace(table, reading=replace(reading, options=settled, warnings=reading.warnings + sentinel_notes(table)))
 
 
+def with_missing(table: Table, spellings: tuple[str, ...]) -> Table:
+    """A table that has been read, with gaps in place of the numbers among these spellings of a missing value."""
+    if len(codes := _missing_codes(spellings)) == 0:
+        return table
+    columns = {
+        name: column if column.numbers is None else replace(column, numbers=_without_codes(column.numbers, codes))
+        for name, column in table.columns.items()
+    }
+    result, noted = replace(table, columns=columns), sentinel_notes(table)
+    if table.reading is None:
+        return result
+    guesses = tuple(text for text in table.reading.warnings if text not in noted) + sentinel_notes(result)
+    return replace(result, reading=replace(table.reading, warnings=guesses))
+
+
 def _is_text(column: pa.Array) -> bool:
     return pa.types.is_large_string(column.type)
 

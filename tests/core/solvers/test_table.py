@@ -24,18 +24,17 @@ table.SOLVERS["paraboloid"] = table.Solver("paraboloid", "__main__", "a mere gue
 
 from sklearn.base import clone
 from lcviz import LogConcaveDensity
-from lcviz.app import precompiling
-from lcviz.app.state import link_fields
-from lcviz.app.state.race import race_scene
-from lcviz.app.state.session import Session
+from lcviz.app.runtime import menus, precompiling
+from lcviz.app.tabs.compare.frames import race_scene
+from lcviz.app.runtime.session import Session
 from lcviz.cli.arguments import parse
 
 fit = clone(LogConcaveDensity("paraboloid", bend=0)).fit([0, 1, 4])
 assert fit.method_ == "paraboloid" and np.allclose(fit.score_samples([0, 2]), -np.log(4))
 assert "bend : float, default=0.5" in LogConcaveDensity.__doc__
 assert parse(["fit", "-", "--method", "paraboloid", "--bend", "2"]).bend == 2
-assert "paraboloid" in next(race_scene(Session().data.dataset))["methods"]
-assert "solver.bend" in link_fields.SETTINGS[link_fields.SolverSettings]
+assert "paraboloid" in next(race_scene(Session().editor.analysis))["methods"]
+assert "solver.bend" in [menu.link_name for menu in menus.MENUS]
 assert (2, "paraboloid") in precompiling._all_needs() and (3, "paraboloid") not in precompiling._all_needs()
 """
 

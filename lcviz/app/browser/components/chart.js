@@ -1,11 +1,11 @@
 // A picture that the server has worked out, perhaps with handles on its lowest panel.
 import { Figure } from "../draw/figure.js";
 import { page } from "../draw/theme.js";
-import { PICTURES } from "../pictures/index.js";
+import { drawPicture } from "../../tabs/pictures.js";
 import { unpack } from "../player/records.js";
 import { Handles } from "./handles.js";
 
-/** @param {HTMLElement} element @param {Channel} channel */
+/** @param {HTMLElement} element @param {Channel<"chart">} channel */
 export function chart(element, channel) {
   const [figure, handles] = [new Figure(element), new Handles((move) => channel.send(move))];
   element.append(handles.element);
@@ -26,15 +26,19 @@ export function chart(element, channel) {
   }
 
   async function show() {
-    const { chart: packed, handles: rules, hint = "" } = channel.props;
-    handles.show(rules, hint);
+    const { chart: packed, handles: placing, hint = "" } = channel.props;
+    handles.show(placing, hint);
     if (packed === drawn[0] && page.theme === drawn[1]) return;
     drawn = [packed, page.theme];
     if (!packed) return figure.clear();
     // It is either panels of marks, or one frame for a picture that the browser works out.
-    const [{ scene, frame, options, ...picture }] = unpack(packed),
-      instant = { frame, next: null, share: 0, moving: false, atEnd: true };
-    figure.show(scene ? PICTURES[options.picture](scene, instant, options) : picture, page.theme);
+    const /** @type {Chart} */ chart = unpack(packed)[0],
+      still = { next: null, share: 0, moving: false, atEnd: true };
+    const picture =
+      "scene" in chart
+        ? drawPicture(chart.scene, { ...still, frame: chart.frame }, chart.options)
+        : { ...chart, stacked: true };
+    figure.show(picture, page.theme);
     await figure.ready;
     const lowest = figure.places.at(-1)?.panel;
     if (lowest && "view" in lowest && lowest.view && lowest.view !== followed)

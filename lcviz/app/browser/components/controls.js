@@ -1,10 +1,10 @@
-// A row of controls, as lcviz/app/views/controls.py describes them.
+// A row of controls, as lcviz/app/ui/controls.py describes them.
 import { make, setHtml } from "../dom.js";
+import { optionsNamed } from "../player/layers.js";
 
 const SHORTEST_GAP_MS = 40; // Between two reports of a slider
 
-/** @typedef {{ element: HTMLElement, show: (field: any) => void }} Control */
-/** @typedef {(field: any, send: (value?: unknown) => void) => Control} Builder */
+/** @template {Field} Own @typedef {{ element: HTMLElement, show: (field: Own) => void }} Control */
 
 /** @param {string} label @param {string[]} names @param {(place: number) => void} choose */
 export function tabList(label, names, choose) {
@@ -29,7 +29,10 @@ export function tabList(label, names, choose) {
 const labelled = (label, input) =>
   make("label", { className: "field" }, make("span", {}, label), Object.assign(input, { ariaLabel: label }));
 
-/** @type {Record<string, Builder>} */
+/**
+ * @type {{ [Kind in Field["kind"]]: (field: Field & { kind: Kind }, send: (value?: unknown) => void) =>
+ *   Control<Field & { kind: Kind }> }}
+ */
 const BUILDERS = {
   tabs({ label, options }, send) {
     const { element, show } = tabList(label, options, send);
@@ -37,16 +40,10 @@ const BUILDERS = {
   },
 
   buttons({ label, options }, send) {
-    const buttons = options.map((/** @type {string} */ name, /** @type {number} */ place) =>
-      make("button", { onclick: () => send(place) }, name),
-    );
+    const buttons = options.map((name, place) => make("button", { onclick: () => send(place) }, name));
     return {
       element: make("div", { className: "segments", role: "group", ariaLabel: label }, ...buttons),
-      show: ({ value }) =>
-        buttons.forEach(
-          (/** @type {HTMLElement} */ button, /** @type {number} */ place) =>
-            (button.ariaPressed = String(place === value)),
-        ),
+      show: ({ value }) => buttons.forEach((button, place) => (button.ariaPressed = String(place === value))),
     };
   },
 
@@ -61,7 +58,7 @@ const BUILDERS = {
       element: labelled(label, select),
       show({ options, value }) {
         if (names !== (names = JSON.stringify(options)))
-          select.replaceChildren(...options.map((/** @type {string} */ name) => make("option", {}, name)));
+          select.replaceChildren(...options.map((name) => make("option", {}, name)));
         select.selectedIndex = value;
       },
     };
@@ -82,7 +79,10 @@ const BUILDERS = {
     const element = labelled(label, input);
     element.firstElementChild?.append(" ", Object.assign(reading, { ariaHidden: "true" }));
     // During a drag, what comes back is only an echo of an earlier place.
-    return { element, show: ({ value }) => performance.now() - movedAt > 500 && (reading.value = input.value = value) };
+    return {
+      element,
+      show: ({ value }) => performance.now() - movedAt > 500 && (reading.value = input.value = String(value)),
+    };
   },
 
   text({ label, placeholder = "", inputMode = "text" }, send) {
@@ -120,25 +120,42 @@ const BUILDERS = {
   },
 };
 
-/** @param {HTMLElement} element @param {Channel} channel */
+/** What cannot change without building a control anew. @param {Field} field */
+const buildOf = (field) =>
+  JSON.stringify([
+    field.kind,
+    field.classes,
+    field.layer,
+    field.kind !== "select" && "options" in field && field.options,
+  ]);
+
+/** @param {Field} field @param {Channel<"controls">} channel */
+function build(field, channel) {
+  const builder = /** @type {(field: Field, send: (value?: any) => void) => Control<any>} */ (BUILDERS[field.kind]);
+  const control = builder(field, (value = null) => {
+    const { layer } = field;
+    if (layer) optionsNamed(layer.player).choose(layer.option, layer.values?.[value] ?? value);
+    if (layer && field.kind === "buttons") control.show({ ...field, value });
+    channel.send({ key: field.key, value });
+  });
+  return { ...control, built: buildOf(field), shown: "" };
+}
+
+/** @param {HTMLElement} element @param {Channel<"controls">} channel */
 export function controls(element, channel) {
-  /** @type {Map<string, Control & { built: string, shown: string }>} */
+  /** @type {Map<string | undefined, ReturnType<typeof build>>} */
   const known = new Map();
+
   channel.onProps(() => {
-    const /** @type {any[]} */ fields = channel.props.fields ?? [];
-    const buildOf = (/** @type {any} */ field) =>
-      JSON.stringify([field.kind, field.classes, field.kind !== "select" && field.options]);
+    const { fields } = channel.props;
     const wanted = new Map(fields.map((field) => [field.key, buildOf(field)]));
     for (const [key, control] of known)
       if (wanted.get(key) !== control.built && known.delete(key)) control.element.remove();
+
     // Controls that stay are not moved, which would take the focus from them.
     let [parent, place] = [/** @type {Element} */ (element), 0];
     for (const field of fields) {
-      const control = known.get(field.key) ?? {
-        ...BUILDERS[field.kind](field, (value = null) => channel.send({ key: field.key, value })),
-        built: buildOf(field),
-        shown: "",
-      };
+      const control = known.get(field.key) ?? build(field, channel);
       known.set(field.key, control);
       if (field.classes) control.element.classList.add(...field.classes.split(" "));
       if (parent.children[place] !== control.element)

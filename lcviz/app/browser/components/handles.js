@@ -13,24 +13,15 @@ const ARROWS = new Map([
   ["ArrowUp", [0, 1]],
 ]);
 
-/**
- * @typedef {object} Rules
- * @property {string} noun
- * @property {"x" | "y" | "xy"} moves
- * @property {number[][]} spans Those of the picture's frame
- * @property {number} [most] Up to this many can be added by clicking. Without it, none can be added or deleted.
- * @property {number[][]} points
- * @property {number} revision Counts the placings, since the handles may have moved on from equal `points`
- */
-
 /** @param {Event} event */
 const targetOf = (event) => /** @type {HTMLElement} */ (event.target);
 
 export class Handles {
   hint = make("p", { className: "hint", role: "status" });
   element = make("div", { className: "board", role: "group" }, this.hint);
-  /** @type {Rules} */
-  rules = { noun: "", moves: "xy", spans: [], points: [], revision: 0 };
+  /** @type {HandleRules} */
+  rules = { noun: "", moves: "xy", spans: [] };
+  revision = 0;
   /** Each handle's place, as shares of the frame from its lower left corner. @type {Map<HTMLElement, number[]>} */
   places = new Map();
   /** @type {{ handle: HTMLElement, isChanged: boolean, grip: number[] } | null} */
@@ -56,20 +47,20 @@ export class Handles {
     board.onkeydown = (event) => !this.type(event);
   }
 
-  /** @param {Rules | null | undefined} rules @param {string} hint */
-  show(rules, hint) {
+  /** @param {Placing | null | undefined} placing @param {string} hint */
+  show(placing, hint) {
     const board = this.element;
-    board.hidden = !rules;
+    board.hidden = !placing;
     this.hint.textContent = hint;
-    if (!rules || rules.revision === this.rules.revision) return;
+    if (!placing || placing.revision === this.revision) return;
+    const { rules, points, revision } = placing;
     for (const handle of this.places.keys()) handle.remove();
-    Object.assign(this, { rules, places: new Map(), held: null });
+    Object.assign(this, { rules, revision, places: new Map(), held: null });
     board.classList.toggle("open", Boolean(rules.most));
     board.dataset.moves = rules.moves;
     board.tabIndex = rules.most ? 0 : -1;
     board.ariaLabel = rules.most ? "Drawing board: Enter adds a point" : `${rules.noun}s: the arrow keys move them`;
-    for (const point of rules.points)
-      this.add(rules.spans.map(([low, high], axis) => (point[axis] - low) / (high - low)));
+    for (const point of points) this.add(rules.spans.map(([low, high], axis) => (point[axis] - low) / (high - low)));
   }
 
   /** @param {number[]} place */
@@ -120,6 +111,7 @@ export class Handles {
   remove(handle) {
     if (!this.rules.most || !this.places.delete(handle)) return false;
     const neighbour = /** @type {HTMLElement} */ (handle.previousElementSibling);
+    if (this.held?.handle === handle) this.held = null; // Or the pointer's next move would put it back.
     handle.remove();
     (this.places.has(neighbour) ? neighbour : this.element).focus({ preventScroll: true });
     this.report(true);

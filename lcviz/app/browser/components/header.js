@@ -10,6 +10,8 @@ import { tabList } from "./controls.js";
 const READING_MS = 4000;
 const THANKS_MS = 2000;
 const ICONS = {
+  undo: "M9 4 3 9.5 9 15v-4.5h5.5a3.75 3.75 0 0 1 0 7.5H8v2h6.5a5.75 5.75 0 0 0 0-11.5H9z",
+  redo: "m15 4 6 5.5-6 5.5v-4.5H9.5a3.75 3.75 0 0 0 0 7.5H16v2H9.5a5.75 5.75 0 0 1 0-11.5H15z",
   menu: "M3 6h18v2H3zm0 5h18v2H3zm0 5h18v2H3z",
   more: "M10 4h4v4h-4zm0 6h4v4h-4zm0 6h4v4h-4z",
   link: "M7 7h4v2H7a3 3 0 0 0 0 6h4v2H7A5 5 0 0 1 7 7zm6 0h4a5 5 0 0 1 0 10h-4v-2h4a3 3 0 0 0 0-6h-4zm-5 4h8v2H8z",
@@ -18,9 +20,9 @@ const ICONS = {
 // As in styles/layout.css: on a narrower screen the sidebar is a drawer over the page.
 const narrow = matchMedia("(max-width: 1000px)");
 
-/** @param {HTMLElement} element @param {Channel} channel */
+/** @param {HTMLElement} element @param {Channel<"header">} channel */
 export function header(element, channel) {
-  const /** @type {string[]} */ tabs = channel.props.tabs;
+  const { tabs } = channel.props;
   const menu = make("button", { innerHTML: `${icon(ICONS.menu)}<span>Data</span>`, ariaLabel: "Data" });
   const list = tabList(
     "Tabs",
@@ -39,7 +41,12 @@ export function header(element, channel) {
     ariaLabel: "Dark",
     ariaPressed: page.theme.dark,
   });
-  const extras = make("div", { className: "extras" }, link, make("label", {}, large, "Large type"), dark);
+  const [undo, redo] = /** @type {const} */ (["undo", "redo"]).map((name) => {
+    const label = name === "undo" ? "Undo" : "Redo";
+    const innerHTML = `${icon(ICONS[name])}<span>${label}</span>`;
+    return make("button", { className: name, ariaLabel: label, innerHTML, onclick: () => channel.send(name) });
+  });
+  const extras = make("div", { className: "extras" }, redo, link, make("label", {}, large, "Large type"), dark);
   const more = make("button", {
     className: "more",
     ariaLabel: "More",
@@ -54,7 +61,12 @@ export function header(element, channel) {
     make("button", { ariaLabel: "Dismiss the message", onclick: () => channel.send("dismiss") }, "✕"),
   );
   const shade = make("div", { className: "shade", onclick: () => openSidebar(false) });
-  element.append(make("header", {}, menu, make("h1", {}, "lcviz"), list.element, more, extras), shade, toast, notice);
+  element.append(
+    make("header", {}, menu, make("h1", {}, "lcviz"), list.element, undo, more, extras),
+    shade,
+    toast,
+    notice,
+  );
 
   /** @param {boolean} isOpen */
   function openSidebar(isOpen) {
@@ -66,6 +78,14 @@ export function header(element, channel) {
   const resetSidebar = () => openSidebar(!narrow.matches && channel.props.tab !== "learn");
   narrow.addEventListener("change", resetSidebar);
   addEventListener("keydown", (event) => event.key === "Escape" && narrow.matches && openSidebar(false));
+  addEventListener("keydown", (event) => {
+    const isTyping = /** @type {HTMLElement} */ (event.composedPath()[0]).matches(
+      "input[type=text], input[type=search], textarea",
+    );
+    if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z" || isTyping) return;
+    event.preventDefault();
+    channel.send(event.shiftKey ? "redo" : "undo");
+  });
   menu.onclick = () => openSidebar(menu.ariaExpanded !== "true");
   more.onclick = () => (more.ariaExpanded = String(extras.classList.toggle("open")));
   dark.onclick = () => {
@@ -84,18 +104,21 @@ export function header(element, channel) {
 
   const showAddress = addressBar((place) => channel.send(place));
   // While a kept file is on its way, the server's word that the link lacks one is not true.
-  const untrue = isRestoring ? channel.props.message : "";
+  let untrue = isRestoring ? channel.props.message : "";
   let [shownAt, tab, query] = [0, "", isRestoring ? channel.props.query : ""];
   // Once there has been time to read a message, getting on with the work dismisses it.
   addEventListener("click", () => !toast.hidden && performance.now() - shownAt > READING_MS && channel.send("dismiss"));
   channel.onProps(() => {
     const { props } = channel;
     list.show(tabs.indexOf(props.tab));
+    Object.assign(undo, { disabled: !props.undo, title: props.undo && `Undo ${props.undo} (Ctrl+Z)` });
+    Object.assign(redo, { disabled: !props.redo, title: props.redo && `Redo ${props.redo} (Ctrl+Shift+Z)` });
     if (props.tab !== tab && (!tab || narrow.matches || [tab, props.tab].includes("learn"))) resetSidebar();
     if (props.query !== query) showAddress(props.query);
     if (props.message !== words.textContent) shownAt = performance.now();
     ({ tab, query } = props);
-    words.textContent = props.message === untrue ? "" : props.message;
+    if (props.message !== untrue) untrue = "";
+    words.textContent = untrue ? "" : props.message;
     toast.hidden = !words.textContent;
   });
   document.getElementById("loading")?.remove();

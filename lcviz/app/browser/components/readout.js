@@ -5,17 +5,17 @@ import { page } from "../draw/theme.js";
 import { drawProgress, drawRace } from "../pictures/curves.js";
 import { playerNamed } from "../player/player.js";
 
-/** @param {HTMLElement} element @param {Channel} channel */
+/** @param {HTMLElement} element @param {Channel<"readout">} channel */
 export function readout(element, channel) {
   const { signal } = channel,
-    { name, slots, curves, race } = channel.props,
+    { name, slots, curves = [] } = channel.props,
     player = playerNamed(name);
-  const /** @type {HTMLElement[]} */ places = slots.map((/** @type {string} */ slot) =>
+  const /** @type {HTMLElement[]} */ places = slots.map((slot) =>
       make("div", { className: `slot-${slot}`, tabIndex: slot === "table" ? 0 : -1 }),
     );
-  const after = make("div");
-  element.append(...places, ...(channel.props.after === undefined ? [] : [after]));
-  const figure = curves || race ? new Figure(element) : null;
+  const after = make("div", { className: "after" });
+  element.append(...places, after);
+  const figure = curves.length ? new Figure(element) : null;
   let /** @type {unknown[]} */ drawn = [];
 
   function show() {
@@ -31,7 +31,7 @@ export function readout(element, channel) {
     const inputs = [frame, frames.length, scene, page.theme];
     if (!figure || !scene || !element.offsetParent || inputs.every((input, i) => input === drawn[i])) return;
     drawn = inputs;
-    figure.show(race ? drawRace(frames, index, scene) : drawProgress(frames, index, curves), page.theme);
+    figure.show(curves === "race" ? drawRace(frames, index, scene) : drawProgress(frames, index, curves), page.theme);
   }
   const appearing = new ResizeObserver(() => requestAnimationFrame(show));
   appearing.observe(element);

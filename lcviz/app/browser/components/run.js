@@ -1,8 +1,10 @@
 // A run's picture above its player's controls. The server sends the frames, and is not asked again.
+
 import { download, make } from "../dom.js";
 import { keep, kept } from "../page/keeping.js";
 import { playerBar } from "../player/bar.js";
 import { exportPicture } from "../player/export.js";
+import { optionsNamed } from "../player/layers.js";
 import { playerNamed } from "../player/player.js";
 import { unpack } from "../player/records.js";
 import { Screen } from "../player/screen.js";
@@ -13,18 +15,20 @@ const REST_MS = 150; // The player must stand this long before the server hears 
 /** Tells one run's data from another's. @param {Scene} scene */
 const signatureOf = ({ names, origin, count }) => JSON.stringify([names, origin, count]);
 
-/** @param {HTMLElement} element @param {Channel} channel */
+/** @param {HTMLElement} element @param {Channel<"run">} channel */
 export function run(element, channel) {
   const { signal } = channel,
     { name } = channel.props,
-    player = playerNamed(name);
+    [player, options] = [playerNamed(name), optionsNamed(name)];
   const screen = new Screen(element, player, { signal, onSelect: (outline) => channel.send({ outline }) });
-  let solver = { status: "", progress: "", start: "" };
+  /** @type {Partial<RunNews>} */
+  let solver = {};
   let resume = kept(`step ${name}`);
-  let nextOptions = screen.options;
-  const saving = make("p", { className: "saving", role: "status", hidden: true });
+  /** @type {ArrayBuffer | null} */
+  let packedOptions = null;
+  const exports = make("div", { className: "exports" });
   element.append(
-    saving,
+    exports,
     playerBar(
       player,
       () => solver,
@@ -33,22 +37,19 @@ export function run(element, channel) {
     ),
   );
 
-  channel.onProps(() => {
-    nextOptions = unpack(channel.props.options)[0];
-    // Options for other data must wait for its scene, which is in the same batch of messages.
-    setTimeout(useOptions);
-  });
-  function useOptions() {
-    screen.options = nextOptions;
-    screen.draw();
+  function takeOptions() {
+    if (packedOptions !== channel.props.options) options.confirm(unpack((packedOptions = channel.props.options))[0]);
   }
+  options.addEventListener("change", () => screen.show(options.current), { signal });
+  // Options for other data must wait for its scene, which is in the same batch of messages.
+  channel.onProps(() => setTimeout(takeOptions));
 
   channel.onMessage((message) => {
-    if (message.save) return void save(message);
-    if (message.filename) return download(message.filename, new Blob([message.content]));
-    solver = { status: message.status, progress: message.progress, start: message.start };
+    if ("save" in message) return void save(message);
+    if ("filename" in message) return download(message.filename, new Blob([message.content]));
+    solver = message;
     if (message.isNew) player.clear();
-    screen.options = nextOptions;
+    takeOptions();
     player.add(unpack(message.records), ENDED.includes(message.status));
     if (message.request === "play") player.play();
     if (message.request === "finish") player.goTo(Infinity);
@@ -81,28 +82,33 @@ export function run(element, channel) {
   addEventListener("pointerdown", report, { capture: true, signal });
   addEventListener("pagehide", report, { signal });
 
-  /** @param {{ save: "png" | "svg" | "gif" | "video", stem: string }} request */
+  /** Of the run as it is now, whatever happens to the page meanwhile. @param {Export} request */
   async function save({ save: format, stem }) {
-    if (!player.scene || saving.querySelector("progress")) return;
+    // The run's last records are in the same batch of messages.
+    await new Promise((resolve) => setTimeout(resolve));
+    if (!player.scene || !options.current) return;
     const [cancelling, progress] = [
       new AbortController(),
       make("progress", { max: 1, value: 0, ariaLabel: "Making the file" }),
     ];
-    saving.replaceChildren(
-      "Making the file",
+    const line = make(
+      "p",
+      { className: "saving", role: "status" },
+      `Making the ${format === "video" ? format : format.toUpperCase()}`,
       progress,
       make("button", { onclick: () => cancelling.abort() }, "Cancel"),
     );
-    saving.hidden = false;
+    exports.append(line);
     try {
-      const blob = await exportPicture(screen, format, (share) => (progress.value = share), cancelling.signal);
+      const report = (/** @type {number} */ share) => (progress.value = share);
+      const blob = await exportPicture(player.copy(), options.current, format, report, cancelling.signal);
       download(`${stem}.${format === "video" ? blob.type.match(/\/(\w+)/)?.[1] : format}`, blob);
-      saving.hidden = true;
+      line.remove();
     } catch (error) {
-      saving.hidden = cancelling.signal.aborted;
-      saving.replaceChildren(String(error), make("button", { onclick: () => (saving.hidden = true) }, "Dismiss"));
+      const words = `The file could not be made. ${error instanceof Error ? error.message : ""}`;
+      line.replaceChildren(words, make("button", { onclick: () => line.remove() }, "Dismiss"));
+      if (cancelling.signal.aborted) line.remove();
     }
-    progress.remove();
   }
 
   channel.send("ready");

@@ -36,8 +36,8 @@ function nearestIn(rows, scene) {
 }
 
 /** Where to mark the planes about to be pruned, whose cells are mostly too small to see. @param {Planes} planes @param {Scene} scene */
-export function dyingPlaces({ rows, ids, dying }, scene) {
-  const marked = Array.from(ids.keys()).filter((row) => dying[row]);
+export function doomedPlaces({ rows, ids, doomed }, scene) {
+  const marked = Array.from(ids.keys()).filter((row) => doomed[row]);
   const nearest = marked.length ? nearestIn(rows, scene) : null;
   return [...new Set(marked.flatMap((row) => (nearest ? [nearest(rows, row).point] : [])))];
 }
@@ -76,7 +76,7 @@ function destinations(from, to, scene) {
 function journey(first, second, scene) {
   const [onward, back] = [destinations(first, second, scene), destinations(second, first, scene)];
   const count = first.ids.length + back.missing.length;
-  const [starts, ends, ids, dying] = [
+  const [starts, ends, ids, doomed] = [
     new Float64Array(4 * count),
     new Float64Array(4 * count),
     new Int32Array(count),
@@ -85,14 +85,14 @@ function journey(first, second, scene) {
   starts.set(first.rows);
   ends.set(onward.rows);
   ids.set(first.ids);
-  dying.set(first.dying.subarray(0, first.ids.length));
+  doomed.set(first.doomed.subarray(0, first.ids.length));
   back.missing.forEach((row, i) => {
     const place = first.ids.length + i;
     starts.set(back.rows.subarray(4 * row, 4 * row + 4), 4 * place);
     ends.set(second.rows.subarray(4 * row, 4 * row + 4), 4 * place);
     ids[place] = second.ids[row];
   });
-  return { starts, ends, ids, dying };
+  return { starts, ends, ids, doomed };
 }
 
 const MOST_JOURNEYS = 16; // More than one picture ever shows at once
@@ -110,8 +110,8 @@ export function blend(first, second, share, scene, most = Infinity) {
     known = { first, second, most, way: journey(firstPlanes(first, most), firstPlanes(second, most), scene) };
     recent.splice(0, recent.push(known) - MOST_JOURNEYS);
   }
-  const { starts, ends, ids, dying } = known.way;
-  return { rows: between(starts, ends, share), ids, dying };
+  const { starts, ends, ids, doomed } = known.way;
+  return { rows: between(starts, ends, share), ids, doomed };
 }
 
 /** @param {Numbers} first @param {Numbers} second @param {number} share */

@@ -40,8 +40,8 @@ export function restrict(rows, origin, first, second) {
 
 /** @param {Planes} planes @param {number} most @returns {Planes} */
 export function firstPlanes(planes, most) {
-  const { rows, ids, dying } = planes;
-  return ids.length <= most ? planes : { rows: rows.subarray(0, 4 * most), ids: ids.subarray(0, most), dying };
+  const { rows, ids, doomed } = planes;
+  return ids.length <= most ? planes : { rows: rows.subarray(0, 4 * most), ids: ids.subarray(0, most), doomed };
 }
 
 /** One of the points in a list that has `dimension` numbers for each. @param {Numbers} list @param {number} dimension @param {number} index */

@@ -11,7 +11,7 @@ const arrivals = new EventTarget();
 /** To be called whenever the server sends a component anything. */
 export const noteArrival = () => arrivals.dispatchEvent(new Event("arrival"));
 
-/** @param {Channel} channel @param {HTMLElement} notice */
+/** @param {Channel<"header">} channel @param {HTMLElement} notice */
 export function watchConnection(channel, notice) {
   let [isClosed, isLeaving, isProbing, pingedAt] = [false, false, false, 0];
 

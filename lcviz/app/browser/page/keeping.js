@@ -1,12 +1,15 @@
-// What this browser tab keeps across a reload. No other tab or visitor has its key.
+// What this browser tab keeps across a reload. No other tab or visitor has its keys.
 
 const LIFETIME_MS = 12 * 3600 * 1000; // A page cannot tell a reload from a closed tab, so files expire instead.
 export const EXPIRY_CHECK_MS = 60_000;
 
+/** Two apps can share an origin, under different paths. @param {string} name */
+const keyOf = (name) => `lcviz ${location.pathname} ${name}`;
+
 /** Storage may be switched off or full, and then nothing is kept. @param {string} name @param {unknown} value */
 export function keep(name, value) {
   try {
-    sessionStorage.setItem(`lcviz ${name}`, JSON.stringify(value));
+    sessionStorage.setItem(keyOf(name), JSON.stringify(value));
   } catch {
     // Only a reload is the worse for it.
   }
@@ -15,7 +18,7 @@ export function keep(name, value) {
 /** @param {string} name */
 export function kept(name) {
   try {
-    return JSON.parse(sessionStorage.getItem(`lcviz ${name}`) ?? "null");
+    return JSON.parse(sessionStorage.getItem(keyOf(name)) ?? "null");
   } catch {
     return null;
   }
@@ -37,23 +40,38 @@ function inStore(ask) {
   }).catch(() => null);
 }
 
-/** In place of the one kept under this name. @param {string} name @param {File} file */
-export async function keepFile(name, file) {
-  const [old, key] = [kept(name), [Date.now(), crypto.getRandomValues(new Uint32Array(4)).join()]];
+/** For each file's digest, its key in the store. @returns {Record<string, IDBValidKey>} */
+const fileKeys = () => kept("files") ?? {};
+
+/** @param {string} digest @param {File} file */
+export async function keepFile(digest, file) {
+  const [old, key] = [fileKeys()[digest], [Date.now(), crypto.getRandomValues(new Uint32Array(4)).join()]];
   // The bytes themselves: a File only points to the disk, where it may change.
   const content = { name: file.name, bytes: await file.arrayBuffer() };
-  const isKept = await inStore((store) => (old && store.delete(old), store.put(content, key)));
-  keep(name, isKept && key);
+  if (await inStore((store) => (old && store.delete(old), store.put(content, key))))
+    keep("files", { ...fileKeys(), [digest]: key });
 }
 
-/** @param {string} name @returns {Promise<File | null>} */
-export async function keptFile(name) {
-  const found = kept(name) && (await inStore((store) => store.get(kept(name))));
-  return found ? new File([found.bytes], found.name) : null;
+/** Delete all others. @param {string[]} digests */
+export function keepOnly(digests) {
+  const entries = Object.entries(fileKeys());
+  for (const [digest, key] of entries) if (!digests.includes(digest)) inStore((store) => store.delete(key));
+  keep("files", Object.fromEntries(entries.filter(([digest]) => digests.includes(digest))));
+}
+
+export async function keptFiles() {
+  const found = await Promise.all(Object.values(fileKeys()).map((key) => inStore((store) => store.get(key))));
+  return found.filter(Boolean).map(({ bytes, name }) => new File([bytes], name));
 }
 
 /** A browser deletes nothing by itself, so every open page does it for all tabs. */
 export const dropOldFiles = () => inStore((store) => store.delete(IDBKeyRange.upperBound([Date.now() - LIFETIME_MS])));
 
-/** Whether this page was loaded again, with a file to bring back. */
-export const isRestoring = new URLSearchParams(location.search).get("source") === "file" && Boolean(kept("table"));
+/** The history that this tab had before the page was loaded, if any. @type {string} */
+export const earlierMemo = kept("memo") ?? "";
+
+const arrival = /** @type {PerformanceNavigationTiming | undefined} */ (performance.getEntriesByType("navigation")[0]);
+
+/** Whether the page is to be as it was. After another link, that history only lies behind it, for Undo. */
+export const isRestoring =
+  Boolean(earlierMemo) && (arrival?.type !== "navigate" || new URLSearchParams(location.search).has("source"));

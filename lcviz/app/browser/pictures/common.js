@@ -1,7 +1,7 @@
 // What the pictures of a density share: its planes at an instant, their colours, and the data.
 import { brief, grouped } from "../dom.js";
 import { CELL_COLOURS } from "../draw/theme.js";
-import { blend, dyingPlaces } from "../geometry/blend.js";
+import { blend, doomedPlaces } from "../geometry/blend.js";
 import { levelsOf } from "../geometry/levels.js";
 import { heightAt, onceEach } from "../geometry/planes.js";
 
@@ -24,12 +24,12 @@ export const subsetNote = (drawn, total, things) =>
 /**
  * The density that a frame has under this name, on its way to the next frame's. `planes` give its cells, and `rows`
  * its heights; they differ only where the exact tent is known.
- * @param {Scene} scene @param {Instant} instant @param {(frame: Frame) => Surface | undefined} pick
+ * @param {Scene} scene @param {Instant} instant @param {(frame: Frame) => Surface | null | undefined} pick
  */
 export function densityAt(scene, { frame, next, share, moving }, pick, most = mostMoving(scene)) {
   const surface = frame && pick(frame);
   if (!surface) return null;
-  const onward = next && !surface.simplices ? pick(next) : undefined;
+  const onward = next && !surface.simplices ? pick(next) : null;
   const limit = moving && !surface.simplices ? most : Infinity;
   const planes = blend(surface.planes, onward?.planes, share, scene, limit);
   const region = surface.region ?? scene.region;
@@ -46,7 +46,7 @@ export function densityAt(scene, { frame, next, share, moving }, pick, most = mo
 export const cellColour = (id) => `cell:${id % CELL_COLOURS}`;
 
 /** @param {Planes} planes @param {number} row */
-export const planeColour = ({ ids, dying }, row) => (dying[row] ? "red" : cellColour(ids[row]));
+export const planeColour = ({ ids, doomed }, row) => (doomed[row] ? "red" : cellColour(ids[row]));
 
 /** @param {Density} density @returns {KeyEntry[]} */
 export function cellKey({ surface, region, notes }) {
@@ -58,14 +58,14 @@ export function cellKey({ surface, region, notes }) {
 }
 
 /** @type {KeyEntry} */
-export const DYING = { text: "about to be pruned", symbol: "cross", colours: ["red"] };
+export const DOOMED = { text: "about to be pruned", symbol: "cross", colours: ["red"] };
 
-const deaths = onceEach((/** @type {Scene} */ scene) =>
-  onceEach((/** @type {Planes} */ planes) => dyingPlaces(planes, scene)),
+const doomedByScene = onceEach((/** @type {Scene} */ scene) =>
+  onceEach((/** @type {Planes} */ planes) => doomedPlaces(planes, scene)),
 );
 
 /** @param {Scene} scene @param {Density} density */
-export const deathsOf = (scene, { surface }) => deaths(scene)(surface.planes);
+export const doomedOf = (scene, { surface }) => doomedByScene(scene)(surface.planes);
 
 /** In the user's units. @param {Scene} scene @param {Planes} planes @param {number} row @param {(shift: number) => number} integrate */
 export function planeTip(scene, { rows, ids }, row, integrate) {
@@ -99,7 +99,7 @@ export const dataKey = ({ points, region, count }) => [
 ];
 
 /** @param {Frame} frame @returns {KeyEntry[]} */
-export const nodeKey = ({ nodes, nodeCount }, dimension = 1) => [
+export const nodeKey = ({ nodes = [], nodeCount = 0 }, dimension = 1) => [
   { text: "integration node", symbol: "dot", colours: ["purple"] },
   ...subsetNote(nodes.length / dimension, nodeCount, "nodes"),
 ];

@@ -13,7 +13,7 @@ const curve = (all, played, colour) => [
 
 /**
  * Steps lie on a log axis, because most happens in the first few. It has no zero, so the start is just left of step 1.
- * @param {Frame[]} frames @param {number} index @param {{ name: string, title: string, counts?: boolean }[]} curves @returns {Picture}
+ * @param {Frame[]} frames @param {number} index @param {Curve[]} curves @returns {Picture}
  */
 export function drawProgress(frames, index, curves) {
   const last = Math.max(frames.at(-1)?.step ?? 0, LEAST_STEPS);
@@ -49,11 +49,11 @@ export function drawProgress(frames, index, curves) {
  * @param {Frame[]} frames @param {number} index @param {Scene} scene @returns {Picture}
  */
 export function drawRace(frames, index, scene) {
-  const /** @type {string[]} */ methods = scene.methods;
+  const { methods = [], colours = [] } = scene;
   /** The seconds, the log-likelihood and the frame, of each lap. */
   const laps = methods.map((method) =>
-    frames.flatMap(({ laps }, i) =>
-      laps[method] && laps[method][0] !== frames[i - 1]?.laps[method]?.[0] ? [[...laps[method], i]] : [],
+    frames.flatMap(({ laps = {} }, i) =>
+      laps[method] && laps[method][0] !== frames[i - 1]?.laps?.[method]?.[0] ? [[...laps[method], i]] : [],
     ),
   );
   const [times, values] = [0, 1].map((part) => laps.flat().map((lap) => lap[part]));
@@ -61,7 +61,9 @@ export function drawRace(frames, index, scene) {
     span = Math.min(Math.max(best - Math.min(...values), LEAST_SPAN), Math.max(20, scene.count / 20));
   const end = 1.5 * Math.max(frames.at(-1)?.seconds ?? 10, 0.01);
   // A proof stays true, so each bracket runs on until the next.
-  const brackets = frames.slice(0, index + 1).filter(({ bracket }) => bracket);
+  const brackets = frames
+    .slice(0, index + 1)
+    .flatMap(({ seconds = 0, bracket }) => (bracket ? [{ seconds, bracket }] : []));
   const shapes = brackets.map(({ seconds, bracket: [lower, upper] }, i) => {
     const [until, top] = [brackets[i + 1]?.seconds ?? end, Math.min(upper, best + span)];
     return [seconds, lower, until, lower, until, top, seconds, top];
@@ -70,7 +72,7 @@ export function drawRace(frames, index, scene) {
     curve(
       own.map((lap) => lap.slice(0, 2)),
       own.filter((lap) => lap[2] <= index).length,
-      scene.colours[i],
+      colours[i],
     ),
   );
   /** @type {Axis[]} */
@@ -87,7 +89,7 @@ export function drawRace(frames, index, scene) {
   return {
     panels: [{ axes, marks: [{ kind: "polygons", shapes, colour: "green", alpha: 0.22 }, ...marks], fixed: true }],
     key: [
-      ...methods.map((text, i) => /** @type {KeyEntry} */ ({ text, symbol: "line", colours: [scene.colours[i]] })),
+      ...methods.map((text, i) => /** @type {KeyEntry} */ ({ text, symbol: "line", colours: [colours[i]] })),
       { text: "proved to hold the optimum", symbol: "patch", colours: ["green"], alpha: 0.22 },
     ],
   };

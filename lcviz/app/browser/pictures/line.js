@@ -48,7 +48,7 @@ export function densityTop({ histogram, truth = [] }, peak) {
 /** @param {Density | null} density */
 export const peakOf = (density) => (density ? Math.exp(density.levels().top - density.levels().logMass) : 0);
 
-/** @param {Scene} scene @param {Density | null} density @param {Options} options @returns {Part} */
+/** @param {Scene} scene @param {Density | null} density @param {Settings} options @returns {Part} */
 export function densityPanel(scene, density, options) {
   const axis = dataAxis(scene, 0),
     marks = [histogramMark(scene)];
@@ -74,13 +74,7 @@ export function densityPanel(scene, density, options) {
     marks.push(rugMark(scene));
     key.push(...dataKey(scene).slice(1));
   }
-  const top = densityTop(
-    scene,
-    Math.max(
-      peakOf(density),
-      ...(options.band ?? []).filter((/** @type {number} */ _, /** @type {number} */ i) => i % 2),
-    ),
-  );
+  const top = densityTop(scene, Math.max(peakOf(density), ...Array.from(options.band ?? []).filter((_, i) => i % 2)));
   if (density) {
     marks.push({ kind: "lines", shapes: [densityCurve(density)], colour: "accent", width: 3 });
     key.push({ text: options.smoothed ? "smoothed estimate" : "estimate", symbol: "line", colours: ["accent"] });
@@ -102,7 +96,7 @@ export function densityPanel(scene, density, options) {
   return { panel: { axes: [axis, { label: "density", range: [0, top] }], marks, link: options.link }, key };
 }
 
-/** @param {Scene} scene @param {Density | null} density @param {Options} options @returns {Part} */
+/** @param {Scene} scene @param {Density | null} density @param {Settings} options @returns {Part} */
 export function logPanel(scene, density, options) {
   const top = Math.max(scene.logCeiling, Math.log(densityTop(scene, 0)) + 0.6),
     bottom = scene.logFloor;
@@ -145,8 +139,8 @@ export function logPanel(scene, density, options) {
     marks.push({
       kind: "lines",
       shapes,
-      colours: drawn.map((row) => (planes.dying[row] ? "red" : "muted")),
-      alphas: drawn.map((row) => (planes.dying[row] ? 1 : 0.5)),
+      colours: drawn.map((row) => (planes.doomed[row] ? "red" : "muted")),
+      alphas: drawn.map((row) => (planes.doomed[row] ? 1 : 0.5)),
     });
     key.push({ text: "hyperplane", symbol: "line", colours: ["muted"] }, ...density.notes);
     if (options.pruning) key.push({ text: "about to be pruned", symbol: "line", colours: ["red"] });
@@ -155,15 +149,15 @@ export function logPanel(scene, density, options) {
     { kind: "lines", shapes: [corners], colour: "accent", width: 3 },
     { kind: "dots", points: corners, colour: "accent", size: 6 },
   );
-  if (options.nodes) {
+  if (options.nodeFrame?.nodes) {
     marks.push({
       kind: "dots",
-      points: Array.from(options.nodes.nodes).flatMap((x) => [x, 0.02]),
+      points: Array.from(options.nodeFrame.nodes).flatMap((x) => [x, 0.02]),
       pinned: "y",
       colour: "purple",
       size: 2,
     });
-    key.push(...nodeKey(options.nodes));
+    key.push(...nodeKey(options.nodeFrame));
   }
   return part;
 }

@@ -11,9 +11,9 @@ import {
   cellKey,
   dataAxis,
   dataKey,
-  deathsOf,
+  doomedOf,
   dotSize,
-  DYING,
+  DOOMED,
   nodeKey,
   percent,
   planeColour,
@@ -31,7 +31,7 @@ const MARGINAL_SHARE = 0.1; // of the frame
 const MARGINAL_POINTS = 64;
 const NEARBY_SHARE = 0.06; // of the data's extent, on either side of a slice
 
-/** @param {Scene} scene @param {Density | null} density @param {Options} options @returns {import("./common.js").Part} */
+/** @param {Scene} scene @param {Density | null} density @param {Settings} options @returns {import("./common.js").Part} */
 export function mapPanel(scene, density, options) {
   const { region } = scene,
     { dimension } = region,
@@ -61,9 +61,9 @@ export function mapPanel(scene, density, options) {
     marks.push(cells(scene, density, sheet));
     key.push(...cellKey(density));
   }
-  if (options.nodes) {
-    marks.push({ kind: "dots", points: onMap(options.nodes.nodes), colour: "purple", size: 2 });
-    key.push(...nodeKey(options.nodes, dimension));
+  if (options.nodeFrame?.nodes) {
+    marks.push({ kind: "dots", points: onMap(options.nodeFrame.nodes), colour: "purple", size: 2 });
+    key.push(...nodeKey(options.nodeFrame, dimension));
   }
   if (scene.count && (options.points || !density))
     marks.push({ kind: "dots", points: onMap(scene.points), size: dotSize(scene), alpha: 0.7 });
@@ -83,12 +83,12 @@ export function mapPanel(scene, density, options) {
     });
   }
   if (density && options.pruning && options.view !== "density") {
-    const points = onMap(deathsOf(scene, density).flatMap((point) => point.slice(0, dimension)));
+    const points = onMap(doomedOf(scene, density).flatMap((point) => point.slice(0, dimension)));
     marks.push(
       { kind: "dots", symbol: "cross", points, size: 7, colour: "paper", width: 4.5 },
       { kind: "dots", symbol: "cross", points, size: 7, colour: "red", width: 2.2 },
     );
-    key.push(DYING);
+    key.push(DOOMED);
   }
   if (shown && options.marginals && dimension === 2) {
     marks.push(marginal(shown, 0), marginal(shown, 1));
@@ -103,7 +103,7 @@ export function mapPanel(scene, density, options) {
   return { panel: { axes, marks, square, link: options.link, fixed: options.fixed }, key };
 }
 
-/** @param {Scene} scene @param {Options} options */
+/** @param {Scene} scene @param {Settings} options */
 export const slicePlace = ({ names, origin, scale, region }, { axis, cut }) =>
   `${names[axis]} = ${brief(origin[axis] + scale[axis] * positionIn(region, axis, cut))}`;
 

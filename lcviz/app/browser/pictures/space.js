@@ -9,9 +9,9 @@ import {
   cellKey,
   dataAxis,
   dataKey,
-  deathsOf,
+  doomedOf,
   dotSize,
-  DYING,
+  DOOMED,
   nodeKey,
   percent,
   planeColour,
@@ -43,7 +43,7 @@ export function levelSolid({ rows, region, levels }, share) {
   return levels().isFlat ? solidOf(region) : clipPolyhedron(solidOf(region), rows, [0, 0, 0, levels().level(share)]);
 }
 
-/** @param {Scene} scene @param {Density | null} density @param {Options} options @returns {Part} */
+/** @param {Scene} scene @param {Density | null} density @param {Settings} options @returns {Part} */
 export function solidPanel(scene, density, options) {
   /** @type {Mark[]} */
   const marks = options.points || !density ? [{ kind: "dots", points: scene.points, size: dotSize(scene) }] : [];
@@ -63,13 +63,13 @@ export function solidPanel(scene, density, options) {
     );
     key.push(...cellKey(density));
     if (options.pruning) {
-      marks.push({ kind: "dots", symbol: "cross", points: deathsOf(scene, density).flat(), size: 11, colour: "red" });
-      key.push(DYING);
+      marks.push({ kind: "dots", symbol: "cross", points: doomedOf(scene, density).flat(), size: 11, colour: "red" });
+      key.push(DOOMED);
     }
   }
-  if (options.nodes) {
-    marks.push({ kind: "dots", points: options.nodes.nodes, colour: "purple", size: 2 });
-    key.push(...nodeKey(options.nodes, 3));
+  if (options.nodeFrame?.nodes) {
+    marks.push({ kind: "dots", points: options.nodeFrame.nodes, colour: "purple", size: 2 });
+    key.push(...nodeKey(options.nodeFrame, 3));
   }
   return { panel: { axes: [0, 1, 2].map((axis) => dataAxis(scene, axis, 0.01)), marks, link: options.link }, key };
 }
@@ -81,7 +81,7 @@ function shrunk(faces, spread) {
   return faces.map((face) => face.map((value, i) => middle[i % 3] + size * (value - middle[i % 3])));
 }
 
-/** @param {Scene} scene @param {Density} density @param {Options} options @returns {Mark} */
+/** @param {Scene} scene @param {Density} density @param {Settings} options @returns {Mark} */
 function polyhedra(scene, { planes, region }, { axis, cut, spread }) {
   const { rows } = planes,
     solid = solidBelow(region, axis, cut);
@@ -102,7 +102,7 @@ function polyhedra(scene, { planes, region }, { axis, cut, spread }) {
   };
 }
 
-/** They are not cut: one is drawn if its middle is below the cut. @param {NonNullable<Surface["simplices"]>} simplices @param {Region} region @param {Options} options @returns {Mark} */
+/** They are not cut: one is drawn if its middle is below the cut. @param {NonNullable<Surface["simplices"]>} simplices @param {Region} region @param {Settings} options @returns {Mark} */
 function tetrahedra({ corners, ids }, region, { axis, cut, spread }) {
   /** @type {Map<unknown, { face: number[], id: number }>} */
   const faces = new Map();
@@ -125,7 +125,7 @@ function tetrahedra({ corners, ids }, region, { axis, cut, spread }) {
   };
 }
 
-/** Each cell is lifted to its plane, over the data on the floor. @param {Scene} scene @param {Density | null} density @param {Options} options @returns {Part} */
+/** Each cell is lifted to its plane, over the data on the floor. @param {Scene} scene @param {Density | null} density @param {Settings} options @returns {Part} */
 export function tentPanel(scene, density, options) {
   const { logFloor, region } = scene;
   /** @param {Numbers} points @param {(point: number[]) => number} height */

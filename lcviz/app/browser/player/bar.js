@@ -27,7 +27,7 @@ addEventListener("keydown", (event) => event.key === "Tab" && (isFocusedByPointe
 /**
  * @param {import("./player.js").Player} player
  * @param {() => { status?: string, progress?: string, start?: string }} solver What the solver is doing, and the label of a button that starts it
- * @param {(request: "start" | "stop") => void} ask @param {AbortSignal} [signal]
+ * @param {(request: "start" | "stop" | "continue") => void} ask @param {AbortSignal} [signal]
  */
 export function playerBar(player, solver, ask, signal) {
   const needsStart = () => Boolean(solver().start);
@@ -55,11 +55,8 @@ export function playerBar(player, solver, ask, signal) {
   );
   const slider = make("input", { type: "range", min: 0, max: 1, step: "any", ariaLabel: "Position in the run" });
   const counter = make("span", { className: "counter" });
-  const stop = make(
-    "button",
-    { title: "Stop the solver and keep its best result so far", onclick: () => ask("stop") },
-    "Stop",
-  );
+  const isStopped = () => solver().status === "stopped";
+  const stop = make("button", { onclick: () => ask(isStopped() ? "continue" : "stop") });
   const speed = make(
     "select",
     { ariaLabel: "Speed", title: "Speed" },
@@ -106,13 +103,16 @@ export function playerBar(player, solver, ask, signal) {
     const label = start || (player.playing ? "Pause" : player.atEnd ? "Replay" : "Play");
     setHtml(primary, icon(ICONS[player.playing ? "pause" : "play"]) + label);
     const place =
-      frame &&
-      (frame.clock ?? `step ${grouped(frame.step)} of ${grouped(player.lastStep)}${player.complete ? "" : "…"}`);
+      (frame && isStopped() && player.atEnd ? `stopped ${frame.clock ?? `at step ${grouped(frame.step)}`}` : null) ??
+      frame?.clock ??
+      (frame && `step ${grouped(frame.step)} of ${grouped(player.lastStep)}${player.complete ? "" : "…"}`);
     const wait = status === "compiling" && progress ? `compiling, ${progress}…` : WAITS.get(status);
     const text = (status === "waiting" && frame === player.frames.at(-1) ? null : place) ?? wait ?? "";
     if (counter.textContent !== text) slider.ariaValueText = counter.textContent = text;
     if (!isDragging) slider.valueAsNumber = player.fraction;
-    stop.hidden = player.complete || !frame;
+    stop.hidden = !isStopped() && (player.complete || !player.scene || Boolean(start));
+    setHtml(stop, isStopped() ? "Continue" : "Stop");
+    stop.title = isStopped() ? "Let the solver go on" : "Stop the solver and keep its best result so far";
   }
   player.addEventListener("change", show, { signal });
   show();

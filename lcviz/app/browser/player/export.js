@@ -1,4 +1,5 @@
 // The picture as a file: the frame on show as PNG or SVG, or the whole run as a GIF or a video.
+import { drawPicture } from "../../tabs/pictures.js";
 import { make } from "../dom.js";
 import { Figure } from "../draw/figure.js";
 import { FONT, Theme } from "../draw/theme.js";
@@ -16,12 +17,12 @@ const wait = (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * se
 
 /** A copy of a picture, drawn out of sight at a fixed size and on white. */
 class Studio {
-  /** @param {HTMLElement} parent @param {typeof STILL} format @param {boolean} svg */
-  constructor(parent, { width, height, theme }, svg) {
+  /** It stands outside the tabs, which may be hidden before it is done. @param {typeof STILL} format @param {boolean} svg */
+  constructor({ width, height, theme }, svg) {
     this.size = { width, height };
     this.theme = theme;
     this.element = make("div", { className: "studio", inert: true, style: `width: ${width}px; height: ${height}px` });
-    parent.append(this.element);
+    document.body.append(this.element);
     this.figure = new Figure(this.element, { svg });
   }
 
@@ -79,16 +80,15 @@ class Studio {
 }
 
 /**
- * @param {import("./screen.js").Screen} screen @param {"png" | "svg" | "gif" | "video"} format
+ * @param {import("./player.js").Player} player @param {Options} options @param {Export["save"]} format
  * @param {(share: number) => void} report @param {AbortSignal} signal Cancels it
  * @returns {Promise<Blob>}
  */
-export async function exportPicture(screen, format, report, signal) {
-  const { player } = screen,
-    isStill = format === "png" || format === "svg";
-  const parent = /** @type {HTMLElement} */ (screen.figure.element.parentElement);
-  const studio = await new Studio(parent, isStill ? STILL : MOVIE, format === "svg").open(
-    screen.pictureAt(player.instantAt(player.position, false)),
+export async function exportPicture(player, options, format, report, signal) {
+  const pictureAt = (/** @type {Instant} */ instant) =>
+    drawPicture(/** @type {Scene} */ (player.scene), instant, options);
+  const studio = await new Studio(format === "png" || format === "svg" ? STILL : MOVIE, format === "svg").open(
+    pictureAt(player.instantAt(player.position, false)),
   );
   const canvas = make("canvas", studio.size),
     length = player.secondsTo(player.lastStep),
@@ -97,7 +97,7 @@ export async function exportPicture(screen, format, report, signal) {
   function paintAt(share) {
     signal.throwIfAborted();
     const instant = player.instantAt(share < 1 ? player.stepAfter(share * length) : Infinity, true);
-    studio.show(screen.pictureAt(instant));
+    studio.show(pictureAt(instant));
     return studio.paint(
       canvas,
       instant.frame?.clock ??

@@ -32,11 +32,18 @@ export class Player extends EventTarget {
   /** The first record is the scene. Each later one is what a frame changes in the frame before. @param {any[]} records @param {boolean} complete */
   add(records, complete) {
     for (const record of records) {
-      if (this.scene) this.frames.push({ ...this.frames.at(-1), ...record });
+      const last = this.frames.at(-1);
+      if (this.scene) this.frames.push({ ...last, ...record, surfaces: { ...last?.surfaces, ...record.surfaces } });
       else this.scene = record;
     }
     this.complete = complete;
     this.changed();
+  }
+
+  /** A paused player with the frames so far, which nothing else changes. */
+  copy() {
+    const { scene, complete, speed, position } = this;
+    return Object.assign(new Player(), { scene, frames: [...this.frames], complete, speed, position });
   }
 
   get lastStep() {

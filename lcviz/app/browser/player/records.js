@@ -1,4 +1,4 @@
-// Reading what lcviz/app/plots/packing.py writes.
+// Reading what lcviz/app/wire/packing.py writes.
 
 /** @type {Record<string, new (buffer: ArrayBuffer, offset: number, length: number) => Numbers>} */
 const ARRAYS = { f4: Float32Array, f8: Float64Array, i4: Int32Array, i1: Int8Array, u1: Uint8Array };
@@ -11,10 +11,11 @@ export function unpack(buffer) {
       body = at + 8 + textLength;
     const text = new TextDecoder().decode(new Uint8Array(buffer, at + 8, textLength));
     records.push(
-      JSON.parse(text, (name, value) => {
-        if (value?.$array) return new ARRAYS[value.$array[0]](buffer, body + value.$array[1], value.$array[2]);
-        if (value?.$rows) return widened(value.$rows, value.width);
-        return name === "dying" && value === null ? new Uint8Array(0) : value;
+      JSON.parse(text, (_, value) => {
+        if (!value?.$array) return value?.$rows ? widened(value.$rows) : value;
+        const /** @type {[string, number, number[]]} */ [kind, offset, shape] = value.$array;
+        const length = shape.reduce((product, side) => product * side, 1);
+        return Object.assign(new ARRAYS[kind](buffer, body + offset, length), { shape });
       }),
     );
     at = body + bodyLength;
@@ -22,8 +23,9 @@ export function unpack(buffer) {
   return records;
 }
 
-/** Affine functions travel with only as many numbers as the dimension needs. @param {Numbers} packed @param {number} width */
-function widened(packed, width) {
+/** Affine functions travel with only as many numbers as the dimension needs. @param {Numbers} packed */
+function widened(packed) {
+  const width = packed.shape?.[1] ?? 4;
   const rows = new Float64Array((4 * packed.length) / width);
   for (let i = 0; i < packed.length; i++)
     rows[4 * Math.floor(i / width) + (i % width === width - 1 ? 3 : i % width)] = packed[i];

@@ -1,7 +1,7 @@
 // A run's picture, which follows its player.
 import { Figure } from "../draw/figure.js";
 import { page } from "../draw/theme.js";
-import { PICTURES } from "../pictures/index.js";
+import { drawPicture } from "../../tabs/pictures.js";
 
 export class Screen {
   /**
@@ -11,8 +11,8 @@ export class Screen {
   constructor(parent, player, { onSelect, signal }) {
     this.player = player;
     this.figure = new Figure(parent, { onSelect });
-    /** `picture` names one of PICTURES, which reads the rest. @type {Options} */
-    this.options = {};
+    /** @type {Options | null} */
+    this.options = null;
     /** @type {unknown[]} */
     this.drawn = [];
     player.addEventListener("change", () => this.draw(), { signal });
@@ -20,9 +20,10 @@ export class Screen {
     signal?.addEventListener("abort", () => this.figure.clear());
   }
 
-  /** @param {Instant} instant */
-  pictureAt(instant) {
-    return PICTURES[this.options.picture](/** @type {Scene} */ (this.player.scene), instant, this.options);
+  /** @param {Options | null} options */
+  show(options) {
+    this.options = options;
+    this.draw();
   }
 
   draw() {
@@ -30,8 +31,8 @@ export class Screen {
       instant = this.player.instantAt();
     // The next frame matters only on the way to it.
     const inputs = [scene, instant.frame, instant.share, instant.moving, instant.atEnd, this.options, page.theme];
-    if (!scene || !this.options.picture || inputs.every((input, i) => input === this.drawn[i])) return;
+    if (!scene || !this.options || inputs.every((input, i) => input === this.drawn[i])) return;
     this.drawn = inputs;
-    this.figure.show(this.pictureAt(instant), page.theme);
+    this.figure.show(drawPicture(scene, instant, this.options), page.theme);
   }
 }

@@ -1,0 +1,93 @@
+"""All that a user decides about a table, as plain values that can be compared, hashed and saved."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
+
+from lcviz.data.rows import Rows
+from lcviz.data.selection import Selection
+from lcviz_core.errors import InputError
+from lcviz_core.mixture import settings as mixture
+from lcviz_core.solvers import table as solvers
+
+Count = int | Literal["auto"]
+Settings = tuple[tuple[str, str | bool | int | float | None], ...]  # An estimator's arguments, unless they are default
+
+MIXTURE_DEFAULTS = {setting.name: setting.default for setting in mixture.SETTINGS}
+SOLVER_DEFAULTS = {"method": "auto", "max_seconds": None} | {each.name: each.default for each in solvers.all_settings()}
+
+
+def settings_of(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> Settings:
+    """In the order of the defaults, so that equal settings compare equal."""
+    _check_names(list(values.items()), defaults)
+    return tuple((name, values[name]) for name in defaults if values.get(name, defaults[name]) != defaults[name])
+
+
+def _check_names(settings: Sequence[tuple[str, Any]], defaults: Mapping[str, Any]) -> None:
+    for name, _ in settings:
+        if name not in defaults:
+            raise InputError(f"There is no setting {name!r}. Choose among {', '.join(defaults)}.")
+
+
+@dataclass(frozen=True)
+class Pins:
+    """Rows that are held in a cluster. Each tuple has one set for each of the first clusters."""
+
+    held: tuple[Rows, ...]
+    # A few rows from the middle of every cluster are held too. Without them, renumbering the clusters could meet a pin.
+    typical: tuple[Rows, ...] = ()
+    unpinned_count: Count | None = None  # The number of clusters before a pin added one
+
+
+@dataclass(frozen=True)
+class Partition:
+    """What decides the clusters of given points."""
+
+    count: Count = 2
+    settings: Settings = ()
+    alternative: int = 0  # Its place among the alternatives. It has no effect while there are pins.
+    pins: Pins | None = None
+
+    def __post_init__(self) -> None:
+        _check_names(self.settings, MIXTURE_DEFAULTS)
+
+    def unpinned(self) -> Self:
+        return replace(self, pins=None, count=(self.pins and self.pins.unpinned_count) or self.count)
+
+    def first(self) -> Self:
+        """Without pins, and the first of its alternatives."""
+        return replace(self.unpinned(), alternative=0)
+
+
+@dataclass(frozen=True)
+class Name:
+    """It belongs to rows and not to a number, so that it cannot pass to another cluster when the partition changes."""
+
+    text: str
+    size: int  # Of the cluster that was named
+    members: Rows  # Some of its rows, at random
+
+
+@dataclass(frozen=True)
+class Choices:
+    selection: Selection = field(default_factory=Selection)
+    solver: Settings = ()  # Of a single density
+    partition: Partition = Partition()
+    seed: int = 0
+    names: tuple[Name, ...] = ()
+    colour: str | None = None  # The column that colours the points, if the clusters do not
+    cases: str | None = None  # Of two groups, the one that high values point to
+    equal_priors: bool = False  # For the groups
+    stand_ins: tuple[tuple[str, str], ...] = ()  # For a column that a saved model needs, the table's own
+
+    def __post_init__(self) -> None:
+        _check_names(self.solver, SOLVER_DEFAULTS)
+
+    @property
+    def has_edits(self) -> bool:
+        """Whether there are choices that another table could not take over."""
+        return bool(self.names or self.partition.pins)
+
+    def for_another_table(self, selection: Selection) -> "Choices":
+        """Only the settings carry over."""
+        return Choices(selection, self.solver, self.partition.first(), self.seed)

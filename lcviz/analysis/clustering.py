@@ -1,0 +1,72 @@
+"""A dataset's rows under a mixture of any kind."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from lcviz.data.clusters import Agreement, compare_with_labels
+from lcviz.data.dataset import Dataset
+from lcviz.estimators.mixture import LogConcaveMixture, snapshot_of
+from lcviz_core.arrays import Bools, Floats, Ints
+from lcviz_core.compute.lazy import lazy
+from lcviz_core.mixture.strays import new_strays
+
+
+@dataclass(frozen=True, eq=False)
+class Clustering:
+    """What is lazy looks at every point, so the app first asks for it off the server's thread."""
+
+    dataset: Dataset
+    weights: Floats  # (K,)
+    responsibilities: Callable[[Floats], Floats]  # From (n, d) to (n, K)
+    strays: Bools  # (n,)
+    known: Ints | None = None  # (n,), -1 where the cluster is not given
+
+    @classmethod
+    def of_fit(cls, dataset: Dataset, mixture: LogConcaveMixture) -> Self:
+        """For a mixture that was fitted to these very rows."""
+        fit = snapshot_of(mixture)
+        return cls(dataset, fit.weights, fit.responsibilities, mixture.outliers_, fit.rows.known if fit.rows else None)
+
+    @classmethod
+    def of_new_rows(cls, dataset: Dataset, mixture: LogConcaveMixture) -> Self:
+        fit, points = snapshot_of(mixture), dataset.points
+        strays = new_strays(fit, points) if mixture.get_params()["outliers"] else np.zeros(len(points), np.bool_)
+        return cls(dataset, fit.weights, fit.responsibilities, strays)
+
+    @property
+    def count(self) -> int:
+        return len(self.weights)
+
+    def probabilities_at(self, rows: Ints) -> Floats:
+        shares = self.responsibilities(self.dataset.points[rows])
+        if self.known is not None:
+            known = self.known[rows]
+            shares[known >= 0] = known[known >= 0, None] == np.arange(self.count)
+        return shares
+
+    @lazy
+    def probabilities(self) -> Floats:
+        return self.probabilities_at(np.arange(len(self.dataset.points)))
+
+    @lazy
+    def clusters(self) -> Ints:
+        return np.asarray(self.probabilities.argmax(axis=1))
+
+    @lazy
+    def table_clusters(self) -> Ints:
+        """For each row of the table; -1 for one that was left out."""
+        clusters = np.full(len(self.dataset.table.frame), -1)
+        clusters[self.dataset.rows] = self.clusters
+        return clusters
+
+    @lazy
+    def sizes(self) -> Ints:
+        return np.bincount(self.clusters, minlength=self.count)
+
+    @lazy
+    def agreement(self) -> Agreement | None:
+        labels = self.dataset.labels
+        return None if labels is None else compare_with_labels(self.clusters, self.count, labels)

@@ -1,0 +1,126 @@
+"""Finding an analysis's clusters, their alternatives, and the evidence for their number."""
+
+import copy
+import itertools
+import warnings
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lcviz.analysis.clustering import Clustering
+from lcviz.analysis.value import Analysis
+from lcviz.data.dataset import Dataset
+from lcviz.data.errors import counted
+from lcviz.estimators import mixture as mixtures
+from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz.estimators.running import run_to_end
+from lcviz_core.arrays import Ints
+from lcviz_core.errors import CollapseWarning, InputError
+from lcviz_core.mixture.snapshot import MixtureSnapshot
+
+
+class Clustered(NamedTuple):
+    mixture: LogConcaveMixture
+    clustering: Clustering
+
+    @classmethod
+    def of_fit(cls, dataset: Dataset, mixture: LogConcaveMixture) -> "Clustered":
+        return cls(mixture, Clustering.of_fit(dataset, mixture))
+
+    @property
+    def snapshot(self) -> MixtureSnapshot:
+        return mixtures.snapshot_of(self.mixture)
+
+
+def iter_clustered(analysis: Analysis, **running: Any) -> Iterator[Clustered | None]:
+    """Each step of EM, or only the last if that is known. None stands for a piece of the search.
+
+    `running` may hold the estimator's `n_jobs` and `progress`, on which no result depends.
+    """
+    dataset, partition, results = analysis.dataset, analysis.choices.partition, analysis.source.results
+    if analysis.applied is not None:
+        yield Clustered(analysis.applied, Clustering.of_new_rows(dataset, analysis.applied))
+    elif (known := results.get(analysis.mixture_key)) is not None:
+        yield Clustered.of_fit(dataset, copy.copy(known).set_params(**running))
+    elif partition.alternative and partition.pins is None:
+        yield from _iter_alternative(analysis, running)
+    else:
+        mixture = LogConcaveMixture(partition.count, random_state=analysis.choices.seed, **running)
+        mixture.set_params(**dict(partition.settings))
+        data = {"sample_weight": dataset.weights, "known_labels": given_clusters(analysis)}
+        for snapshot in mixtures.iter_steps(mixture, dataset.named_points(), **data):
+            if snapshot is not None and snapshot.phase == "done":
+                results.put(analysis.mixture_key, mixture)
+            yield None if snapshot is None else Clustered.of_fit(dataset, copy.copy(mixture))
+
+
+def clustered(analysis: Analysis, progress: bool = False, n_jobs: int | None = None) -> Clustered:
+    """To the end, with the estimator's warnings; but strays are for the caller to name, as rows of the table."""
+    steps = iter_clustered(analysis, progress=progress, n_jobs=n_jobs)
+    result = run_to_end(steps, progress, lambda step: "searching" if step is None else "fitting the tents")
+    assert result is not None
+    for note in result.snapshot.notes:
+        warnings.warn(note, CollapseWarning, stacklevel=3)
+    mixtures.warn_unless_converged(result.mixture)
+    return result
+
+
+def finished(analysis: Analysis, **running: Any) -> Generator[None, None, Clustered]:
+    """For use inside another generator: `result = yield from finished(analysis)`."""
+    for step in iter_clustered(analysis, **running):  # noqa: B007
+        yield None
+    assert step is not None
+    return step
+
+
+def iter_alternatives(analysis: Analysis, **running: Any) -> Iterator[tuple[Clustered, ...] | None]:
+    """Those found so far, of the rows without their pins."""
+    partition, found = analysis.choices.partition.first(), list[Clustered]()
+    analysis = replace(analysis, applied=None)
+    first = yield from finished(analysis.with_partition(partition), **running)
+    for place, mixture in enumerate(itertools.chain([first.mixture], mixtures.iter_alternatives(first.mixture))):
+        analysis.source.results.put(analysis.with_partition(replace(partition, alternative=place)).mixture_key, mixture)
+        found.append(Clustered.of_fit(analysis.dataset, mixture))
+        yield tuple(found)
+
+
+def iter_evidence(analysis: Analysis) -> Iterator[tuple[int, dict[int, float]] | None]:
+    """The number of clusters that the rows support without their pins, and the evidence for each number of shapes."""
+    first = yield from finished(analysis.with_partition(analysis.choices.partition.first()))
+    yield from mixtures.iter_counts(first.mixture)
+
+
+def levels_of(analysis: Analysis, result: Clustered) -> list[Clustered]:
+    if analysis.applied is not None:
+        raise InputError("A saved model assigns these rows, and was not fitted to them. Ask for a number of clusters.")
+    return [Clustered.of_fit(analysis.dataset, level) for level in result.mixture.levels()]
+
+
+def known_classes(dataset: Dataset) -> tuple[Ints, list[str]]:
+    """The classes in the column of known ones become the first clusters, in sorted order."""
+    if dataset.known is None:
+        return np.full(len(dataset.points), -1), []
+    codes, classes = pd.factorize(pd.Series(dataset.known).replace("", None), sort=True)
+    return np.asarray(codes), list(map(str, classes))
+
+
+def given_clusters(analysis: Analysis) -> Ints:
+    """For each of the dataset's rows, from its pin or its known class; -1 if it has neither."""
+    given, pins = known_classes(analysis.dataset)[0].copy(), analysis.choices.partition.pins
+    for sets in (pins.typical, pins.held) if pins else ():
+        for cluster, rows in enumerate(sets):
+            given[np.isin(analysis.dataset.rows, rows.positions)] = cluster
+    return given
+
+
+def _iter_alternative(analysis: Analysis, running: dict[str, Any]) -> Iterator[Clustered | None]:
+    wanted, count = analysis.choices.partition.alternative, 0
+    for found in iter_alternatives(analysis, **running):
+        if found is not None and (count := len(found)) > wanted:
+            yield found[wanted]
+            return
+        yield None
+    raise InputError(f"The data has only {counted(count, 'clear alternative')}. Choose an earlier one.")

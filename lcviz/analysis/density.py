@@ -1,0 +1,48 @@
+"""One log-concave density for all the rows."""
+
+import copy
+from collections.abc import Iterator
+from typing import Any
+
+from lcviz.analysis.value import Analysis
+from lcviz.estimators.density import LogConcaveDensity, sample_of, tent_of
+from lcviz_core.arrays import Floats
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.smoothing import Smoothed, smooth
+from lcviz_core.solvers.snapshots import Snapshot
+
+# The app plays the sparse method, and its Stop takes the place of a limit.
+AS_PLAYED = {"method": "sparse", "max_seconds": None}
+
+
+def density_arguments(analysis: Analysis, **instead: Any) -> dict[str, Any]:
+    """The estimator's, unless they are its defaults."""
+    choices = analysis.choices
+    arguments = dict(choices.solver) | {"random_state": choices.seed or None} | instead
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
+def iter_density(analysis: Analysis, **instead: Any) -> Iterator[tuple[Snapshot, LogConcaveDensity]]:
+    """Each step, with an estimator that holds it."""
+    dataset, estimator = analysis.dataset, LogConcaveDensity(**density_arguments(analysis, **instead))
+    for snapshot in estimator.iter_fit(dataset.named_points(), sample_weight=dataset.weights):
+        yield snapshot, copy.copy(estimator)
+
+
+def fitted_density(analysis: Analysis, progress: bool = False) -> LogConcaveDensity:
+    """With the estimator's warnings."""
+    estimator = LogConcaveDensity(**density_arguments(analysis), progress=progress)
+    return estimator.fit(analysis.dataset.named_points(), sample_weight=analysis.dataset.weights)
+
+
+def iter_estimate(points: Floats, weights: Floats | None = None, **arguments: Any) -> Iterator[Snapshot]:
+    """For points that are part of a picture, and no table's."""
+    return LogConcaveDensity(**arguments).iter_fit(points, sample_weight=weights)
+
+
+def estimate(points: Floats, weights: Floats | None = None, **arguments: Any) -> Snapshot:
+    return last_of(iter_estimate(points, weights, **arguments))
+
+
+def smoothed(fit: LogConcaveDensity) -> Smoothed:
+    return smooth(tent_of(fit), sample_of(fit))

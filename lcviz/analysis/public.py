@@ -1,0 +1,306 @@
+"""`lcviz.analyse`, what it returns, and `lcviz.load`."""
+
+import io
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lcviz.analysis import naming, outputs
+from lcviz.analysis.choices import MIXTURE_DEFAULTS, Choices, Count, Partition, Pins, settings_of
+from lcviz.analysis.clusters import Clustered, clustered
+from lcviz.analysis.opening import holds_an_analysis, open_frame, open_path
+from lcviz.analysis.saved import analysis_bytes, read_analysis
+from lcviz.analysis.selecting import changed, first_selection
+from lcviz.analysis.value import Analysis
+from lcviz.data.archive import Target
+from lcviz.data.atomic import write_whole
+from lcviz.data.errors import counted
+from lcviz.data.limits import MOST_FILE_BYTES
+from lcviz.data.matching import find_column
+from lcviz.data.options import ReadOptions
+from lcviz.data.rows import Rows
+from lcviz.data.table import Table
+from lcviz.estimators import inputs
+from lcviz.estimators.loading import load_model
+from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz_core.compute.lazy import lazy
+from lcviz_core.errors import InputError
+
+_SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
+
+
+class ClusterAnalysis:
+    """A table, the choices about it, and its clusters. `lcviz.analyse` and `lcviz.load` return one."""
+
+    def __init__(self, analysis: Analysis, result: Clustered | None = None) -> None:
+        self._analysis, self._known = analysis, result
+
+    @lazy
+    def _result(self) -> Clustered:
+        """A file that was saved before its clusters were found is fitted on first use."""
+        return self._known or clustered(self._analysis)
+
+    @property
+    def labels(self) -> pd.Series:
+        """Each row's cluster, numbered from 0 as by `model.predict`; -1 for a row that was left out.
+
+        Returns
+        -------
+        Series
+            With the index of the DataFrame, or the rows' numbers in the file.
+
+        Examples
+        --------
+        >>> import lcviz, pandas as pd
+        >>> lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).labels.tolist()
+        [0, 0, 0, 1, 1, 1]
+        """
+        return pd.Series(self._result.clustering.table_clusters, index=self._index, name="cluster", copy=True)
+
+    @property
+    def model(self) -> LogConcaveMixture:
+        """The fitted mixture. Its `projection_`, unless that is None, leads to it from the table's columns.
+
+        Returns
+        -------
+        LogConcaveMixture
+
+        Examples
+        --------
+        >>> import lcviz, pandas as pd
+        >>> lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).model.predict([3, 22])
+        array([0, 1])
+        """
+        return outputs.portable_mixture(self._analysis, self._result)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The table that the app and the command line save. There, clusters are numbered from 1.
+
+        Returns
+        -------
+        DataFrame
+            Every row and column, and then each row's cluster, probabilities and name, or why it was left out.
+
+        Examples
+        --------
+        >>> import lcviz, pandas as pd
+        >>> list(lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).table)
+        ['mass', 'cluster', 'probability_1', 'probability_2']
+        """
+        return outputs.cluster_table(self._analysis, self._result.clustering).set_axis(self._index)
+
+    def save(self, path: Target) -> None:
+        """Write a `.lcviz` file, whole or not at all. It holds the entire table, every choice, and the fit.
+
+        Parameters
+        ----------
+        path : str, path or binary file
+            `lcviz.load`, the app and the command line open the file, in this and every later release.
+
+        Examples
+        --------
+        >>> import io, lcviz, pandas as pd
+        >>> file = io.BytesIO()
+        >>> lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).save(file)
+        >>> lcviz.load(io.BytesIO(file.getvalue())).labels.tolist()
+        [0, 0, 0, 1, 1, 1]
+        """
+        content = analysis_bytes(self._analysis, self._result.mixture)
+        if isinstance(path, str | os.PathLike):
+            write_whole(Path(path), content)
+        else:
+            path.write(content)
+
+    def __repr__(self) -> str:
+        dataset = self._analysis.dataset
+        clusters, rows = counted(self._result.clustering.count, "cluster"), counted(len(dataset.rows), "row")
+        return f"<Analysis of {dataset.title}: {clusters} in {rows}, on {', '.join(dataset.names)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the versioned file, and names no private class."""
+        return load, (io.BytesIO(analysis_bytes(self._analysis, self._result.mixture)),)
+
+    @property
+    def _index(self) -> pd.Index:
+        source = self._analysis.source
+        return source.table.frame.index if source.index is None else source.index
+
+
+def analysis_of(table: Any) -> Analysis:
+    """For a DataFrame, or what `analyse` returned."""
+    return table._analysis if isinstance(table, ClusterAnalysis) else open_frame(table)
+
+
+def analyse(
+    table: Any,
+    *,
+    clusters: Count = "auto",
+    columns: Sequence[str] | None = None,
+    components: int | Sequence[int] | str | None = "auto",
+    standardise: bool = True,
+    log: Sequence[str] = (),
+    asinh: Sequence[str] = (),
+    weights: str | None = None,
+    known: str | None = None,
+    pins: Mapping[int, ArrayLike] | None = None,
+    alternative: int = 0,
+    names: Mapping[int, str] | None = None,
+    reading: Mapping[str, Any] | None = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+    random_state: int = 0,
+    **settings: Any,
+) -> ClusterAnalysis:
+    """Cluster a raw table, as the app does with an upload.
+
+    Parameters
+    ----------
+    table : pandas or polars DataFrame, array, str or path
+        Or any file that the app reads. Of a `.lcviz` file only the table is taken; `load` gives its choices too.
+    clusters : int or "auto", default="auto"
+    columns : list of str, optional
+        By default every column of measurements, but for one with a name such as "label" or "class".
+    components : "auto", int, list of int or None, default="auto"
+        So many principal components, or those with these numbers from 1. None fits the columns themselves.
+    standardise : bool, default=True
+        Whether to scale the columns before taking components.
+    log : list of str
+        Columns of which the logarithm is taken first.
+    asinh : list of str
+        The same with asinh, which also takes zeros and negative values.
+    weights : str, optional
+        A column. A weight counts as that many copies of its row.
+    known : str, optional
+        A column with the class of some rows, and empty for the rest. The classes become the first clusters.
+    pins : dict, optional
+        For a cluster, the positions from 0 of rows that must be in it.
+    alternative : int, default=0
+        Which of the mixture's `alternatives` to take.
+    names : dict, optional
+        For a cluster, its name.
+    reading : dict, optional
+        For a file, the options of `read_table`.
+    n_jobs : int, optional
+    progress : bool, default=False
+    random_state : int, default=0
+    **settings
+        Any others of `LogConcaveMixture`.
+
+    Returns
+    -------
+    analysis
+        It has `labels`, `model`, `table` and `save(path)`.
+
+    Examples
+    --------
+    >>> import lcviz, numpy as np, pandas as pd
+    >>> values = np.random.default_rng(0).gamma(3, size=(120, 2)) + np.repeat([0, 15], 60)[:, None]
+    >>> lcviz.analyse(pd.DataFrame(values, columns=["length", "mass"])).labels.value_counts().tolist()
+    [60, 60]
+    """
+    is_file = isinstance(table, str | os.PathLike)
+    first = open_path(Path(table), ReadOptions(**_frozen(reading or {}))) if is_file else analysis_of(table)
+    data = first.table
+    selection, weights, known = first_selection(data), _column(data, weights), _column(data, known)
+    usual = selection.columns and tuple(name for name in selection.columns if name not in (weights, known))
+    chosen = usual if columns is None else _columns(data, columns)
+    selection = replace(changed(selection, columns=chosen), columns=chosen, weights=weights, known=known)
+    selection = replace(selection, standardise=bool(standardise), log=_columns(data, log), asinh=_columns(data, asinh))
+    if not (isinstance(components, str) and components == "auto"):
+        selection = replace(selection, components=_components(components))
+    inputs.check_count("alternative", alternative, least=0)
+    inputs.check_count("random_state", random_state, least=0)
+    count = clusters.item() if isinstance(clusters, np.generic) else clusters
+    partition = Partition(count, settings_of(_frozen(settings), MIXTURE_DEFAULTS), int(alternative), _pins(pins, data))
+    analysis = Analysis(first.source, Choices(selection, partition=partition, seed=int(random_state)))
+
+    for guess in data.reading.warnings if data.reading else ():
+        warnings.warn(guess, stacklevel=2)
+    result = clustered(analysis, progress, n_jobs)
+    if result.clustering.strays.any():
+        inputs.warn_of_rows(_SET_ASIDE, analysis.dataset.rows[result.clustering.strays])
+    for cluster, text in (names or {}).items():
+        if cluster not in range(result.clustering.count):
+            raise InputError(f"names has cluster {cluster!r}, and they run from 0 to {result.clustering.count - 1}.")
+        analysis = analysis.changed(names=naming.renamed(analysis.choices.names, result.clustering, cluster, str(text)))
+    return ClusterAnalysis(analysis, result)
+
+
+def load(path: Target) -> Any:
+    """Read a model or an analysis that was saved, in this or any earlier release. No code in the file is run.
+
+    Parameters
+    ----------
+    path : str, path or binary file
+
+    Returns
+    -------
+    estimator or analysis
+        From a `.npz` file, a fitted estimator of the class that was saved, which gives the very same values. From a
+        `.lcviz` file, what `analyse` returns.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is neither, or comes from a newer release.
+
+    Examples
+    --------
+    >>> import io, lcviz
+    >>> file = io.BytesIO()
+    >>> lcviz.LogConcaveDensity().fit([0, 2]).save(file)
+    >>> lcviz.load(io.BytesIO(file.getvalue())).cdf([1]).round(3)
+    array([0.5])
+    """
+    if isinstance(path, str | os.PathLike):
+        with open(path, "rb") as file:
+            return _load(file, Path(path).name)
+    return _load(path, None)
+
+
+def _load(file: Any, name: str | None) -> Any:
+    began, start = file.tell(), file.read(100)
+    file.seek(began)
+    if holds_an_analysis(start, name or ""):
+        return ClusterAnalysis(read_analysis(file.read(MOST_FILE_BYTES + 1), name).analysis)
+    return load_model(file)
+
+
+def _column(table: Table, name: str | None) -> str | None:
+    return None if name is None else find_column(table, str(name))
+
+
+def _columns(table: Table, names: Sequence[str]) -> tuple[str, ...]:
+    return tuple(find_column(table, str(name)) for name in ([names] if isinstance(names, str) else names))
+
+
+def _components(wanted: Any) -> int | tuple[int, ...] | None:
+    if wanted is None:
+        return None
+    for number in wanted if np.ndim(wanted) else [wanted]:
+        inputs.check_count("components", number)
+    return tuple(map(int, wanted)) if np.ndim(wanted) else int(wanted)
+
+
+def _pins(pins: Mapping[int, ArrayLike] | None, table: Table) -> Pins | None:
+    if not pins:
+        return None
+    for cluster, rows in pins.items():
+        inputs.check_count("a cluster in pins", cluster, least=0)
+        if np.asarray(rows).dtype == bool or not np.isin(rows, np.arange(len(table.frame))).all():
+            raise InputError(f"pins must hold the positions of rows, from 0 to {len(table.frame) - 1}.")
+    return Pins(tuple(Rows.at(pins.get(cluster, [])) for cluster in range(max(pins) + 1)))
+
+
+def _frozen(options: Mapping[str, Any]) -> dict[str, Any]:
+    """As values that can be hashed and saved."""
+    plain = {name: value.item() if isinstance(value, np.generic) else value for name, value in options.items()}
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in plain.items()}

@@ -1,0 +1,36 @@
+"""Carrying the choices over to another reading of the same file."""
+
+from dataclasses import replace
+
+from lcviz.analysis.choices import Choices
+from lcviz.analysis.selecting import first_selection
+from lcviz.data.rows import Rows
+from lcviz.data.table import Table
+
+
+def carried_over(choices: Choices, before: Table, after: Table) -> Choices:
+    """The selection stays if the columns came out the same. Pins and names follow their rows' numbers in the file."""
+    selection = choices.selection if _roles(before) == _roles(after) else first_selection(after)
+    if _sheet(before) != _sheet(after):
+        return choices.for_another_table(first_selection(after))
+
+    def moved(rows: Rows) -> Rows:
+        positions = after.frame.index.get_indexer(before.frame.index[rows.positions])
+        return Rows.at(positions[positions >= 0])
+
+    pins = choices.partition.pins
+    pins = pins and replace(pins, held=tuple(map(moved, pins.held)), typical=tuple(map(moved, pins.typical)))
+    return replace(
+        choices,
+        selection=selection,
+        partition=replace(choices.partition, pins=pins),
+        names=tuple(replace(name, members=moved(name.members)) for name in choices.names),
+    )
+
+
+def _roles(table: Table) -> dict[str, str]:
+    return {name: column.role for name, column in table.columns.items()}
+
+
+def _sheet(table: Table) -> str | None:
+    return table.reading.options.sheet if table.reading else None

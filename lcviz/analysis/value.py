@@ -1,0 +1,121 @@
+"""An analysis: a table and the choices about it. It never changes; an edit makes a new one."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from lcviz.analysis.choices import Choices, Partition
+from lcviz.data.dataset import Dataset
+from lcviz.data.matching import dataset_for, find_column, fitted_names
+from lcviz.data.reading.assembly import with_missing
+from lcviz.data.selection import Selection, chosen_columns, select
+from lcviz.data.table import Table
+from lcviz.estimators.base import provenance_of
+from lcviz_core.compute.lazy import lazy
+
+_MOST_RESULTS = 16
+
+
+class Results:
+    """What has been worked out from one table, by the choices that it depends on. Any thread may use it."""
+
+    def __init__(self) -> None:
+        self._recent: OrderedDict[Hashable, Any] = OrderedDict()
+        # Results from a file are never dropped: another release might not arrive at the same ones.
+        self.saved: dict[Hashable, Any] = {}
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Any:
+        with self._lock:
+            if key in self._recent:
+                self._recent.move_to_end(key)
+            return self.saved.get(key, self._recent.get(key))
+
+    def put(self, key: Hashable, result: Any) -> None:
+        with self._lock:
+            self._recent[key] = result
+            self._recent.move_to_end(key)
+            if len(self._recent) > _MOST_RESULTS:
+                self._recent.popitem(last=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A table with its reading, and where it came from."""
+
+    table: Table
+    file_name: str | None = None  # Of a file from which a script can read the table again
+    index: pd.Index | None = None  # Of the user's DataFrame
+    results: Results = field(default_factory=Results, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    source: Source
+    choices: Choices
+    applied: Any = None  # A saved model that assigns the rows, in place of a fit
+
+    @property
+    def table(self) -> Table:
+        return self.source.table
+
+    @lazy
+    def dataset(self) -> Dataset:
+        """The points. The first call looks at every row, and raises InputError if the choices give none."""
+        results = self.source.results
+        if (dataset := results.get(self._dataset_key)) is None:
+            dataset = self._select() if self.applied is None else self._match()
+            results.put(self._dataset_key, dataset)
+        return dataset
+
+    @property
+    def has_dataset(self) -> bool:
+        """Whether `dataset` is known without any work."""
+        return self.source.results.get(self._dataset_key) is not None
+
+    @property
+    def projection_key(self) -> Hashable:
+        return ("projection", self._fitted_selection)
+
+    @property
+    def mixture_key(self) -> Hashable:
+        return ("mixture", self._fitted_selection, self.choices.partition, self.choices.seed)
+
+    def changed(self, **changes: Any) -> Self:
+        """With other values for some fields of the choices."""
+        return replace(self, choices=replace(self.choices, **changes))
+
+    def with_partition(self, partition: Partition) -> Self:
+        return self.changed(partition=partition)
+
+    @property
+    def _dataset_key(self) -> Hashable:
+        return ("dataset", self.choices.selection, self.applied, self.choices.stand_ins)
+
+    @property
+    def _fitted_selection(self) -> Selection:
+        """Labels never enter a fit, so a choice of them keeps its results."""
+        selection = self.choices.selection
+        return replace(selection, columns=chosen_columns(self.table, selection), labels=None)
+
+    def _select(self) -> Dataset:
+        results = self.source.results
+        dataset = select(self.table, self.choices.selection, results.get(self.projection_key))
+        if dataset.projection is not None:
+            results.put(self.projection_key, dataset.projection)
+        return dataset
+
+    def _match(self) -> Dataset:
+        selection, stand_ins, columns = self.choices.selection, dict(self.choices.stand_ins), None
+        if stand_ins and (needed := fitted_names(self.applied)):
+            columns = tuple(stand_ins.get(name) or find_column(self.table, name) for name in needed)
+        return applied_dataset(self.applied, self.table, Selection(columns, selection.weights, selection.labels))
+
+
+def applied_dataset(model: Any, table: Table, selection: Selection) -> Dataset:
+    """A table's rows as a saved model needs them, with gaps for the codes that meant one in the fitted table."""
+    return dataset_for(model, with_missing(table, provenance_of(model).missing), selection)

@@ -1,0 +1,107 @@
+// The points of a clustering, in any dimension: their colours, marks and tooltips.
+import { page } from "../draw/theme.js";
+import { between } from "../geometry/blend.js";
+import { dotSize, percent, subsetNote } from "./common.js";
+
+const SURE = 0.8; // A row whose likeliest cluster has less than this is drawn as a ring.
+const FADED = 0.2;
+const MOST_RINGS = 100; // More would hide the points.
+
+/** @param {number} k */
+export const clusterColour = (k) => `cluster:${k}`;
+
+/**
+ * @param {Scene} scene @param {Numbers} places `width` coordinates for each drawn row @param {number} width
+ * @param {Mixture | undefined} mixture @param {Mixture | undefined} onward The same mixture at the next step @param {number} share @param {Settings} options
+ */
+export function clusterPoints(scene, places, width, mixture, onward, share, options) {
+  const rows = Array.from({ length: places.length / width }, (_, row) => row),
+    size = 1.45 * dotSize(scene);
+  const { selected, selectedCount = 0, pinned, tint, names = [] } = options.marks ?? {};
+  const count = mixture?.weights.length ?? 0;
+  const shares =
+    mixture && share && onward?.weights.length === count
+      ? between(mixture.shares, onward.shares, share)
+      : (mixture?.shares ?? []);
+  const palette = Array.from({ length: count }, (_, k) => page.theme.rgb(clusterColour(k)));
+  const best = rows.map((row) =>
+    palette.reduce((top, _, k) => (shares[row * count + k] > shares[row * count + top] ? k : top), 0),
+  );
+  const sureness = rows.map((row) => (count ? shares[row * count + best[row]] / 255 : 1));
+  /** @param {number} row @returns {Colour} */
+  function colour(row) {
+    if (tint)
+      return tint.values[row] === 255
+        ? "faint"
+        : tint.names
+          ? clusterColour(tint.values[row])
+          : `value:${tint.values[row] / 254}`;
+    if (!count) return "muted";
+    return [0, 1, 2].map((channel) =>
+      palette.reduce((sum, rgb, k) => sum + (rgb[channel] * shares[row * count + k]) / 255, 0),
+    );
+  }
+  /** @param {number} row */
+  const tip = (row) => [
+    ...Object.entries(scene.tips ?? {}).map(([name, cells]) => [name, cells[row]]),
+    ...(count
+      ? [
+          [
+            options.noun ?? "cluster",
+            mixture?.strays?.[row]
+              ? "set aside"
+              : `${(mixture?.isRival ? null : names[best[row]]) || best[row] + 1} (${percent(sureness[row])})`,
+          ],
+        ]
+      : []),
+  ];
+  /** @type {Mark[]} */
+  const marks = [];
+  /** @type {KeyEntry[]} */
+  const key = tint
+    ? tintKey(tint)
+    : mixture?.isRival
+      ? []
+      : palette.map((_, k) => ({ text: names[k] || `cluster ${k + 1}`, symbol: "dot", colours: [clusterColour(k)] }));
+  /** @param {(row: number) => unknown} isChosen @param {Partial<Mark>} style @param {string} text Its entry in the key */
+  function add(isChosen, style, text = "") {
+    const chosen = rows.filter(isChosen),
+      points = chosen.flatMap((row) => Array.from({ length: width }, (_, axis) => places[width * row + axis]));
+    const alphas = chosen.map((row) => (selected && !selected[row] ? FADED : 0.9));
+    marks.push({
+      kind: "dots",
+      points,
+      alphas,
+      size,
+      colours: style.colour ? undefined : chosen.map(colour),
+      tip: (i) => tip(chosen[i]),
+      ...style,
+    });
+    if (text && chosen.length)
+      key.push({ text, symbol: /** @type {KeyEntry["symbol"]} */ (style.symbol), colours: [style.colour ?? "muted"] });
+  }
+  add((row) => !mixture?.strays?.[row] && sureness[row] >= SURE, {});
+  add(
+    (row) => !mixture?.strays?.[row] && sureness[row] < SURE,
+    { symbol: "ring", width: 1.6 },
+    `under ${percent(SURE)} sure`,
+  );
+  add((row) => mixture?.strays?.[row], { symbol: "square", colour: "red", size: 1.3 * size, width: 1.6 }, "set aside");
+  if (options.errors)
+    add(
+      (row) => mixture?.wrong?.[row],
+      { symbol: "cross", colour: "ink", size: 1.1 * size, width: 1.1 },
+      "misclassified",
+    );
+  if (pinned) add((row) => pinned[row], { symbol: "square", colour: "ink", size: size + 3 }, "pinned");
+  if (selected && selectedCount <= MOST_RINGS)
+    add((row) => selected[row], { symbol: "ring", colour: "ink", size: size + 5 }, "selected");
+  if (selected) key.push({ text: "unselected points are faded" });
+  return { marks, key: [...key, ...subsetNote(rows.length, scene.count, "points")] };
+}
+
+/** @param {Tint} tint @returns {KeyEntry[]} */
+function tintKey({ title = "", names }) {
+  if (names) return names.map((text, k) => ({ text, symbol: "dot", colours: [clusterColour(k)] }));
+  return [{ text: title, symbol: "scale", colours: ["value:0", "value:0.33", "value:0.67", "value:1"] }];
+}

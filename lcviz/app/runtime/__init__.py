@@ -1,0 +1,1 @@
+"""One visitor's session: their analysis and its history, background work, runs and links. It needs no page."""

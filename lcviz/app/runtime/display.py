@@ -1,0 +1,37 @@
+"""How a tab shows the analysis. Unlike a choice, a setting of the display changes no result, and is not undone."""
+
+from typing import ClassVar
+
+import param
+
+
+class Display(param.Parameterized):
+    """Each parameter is also one of the link, such as `fit.points`."""
+
+    tab: ClassVar[str]
+    is_in_every_link: ClassVar[bool] = True  # And not only in those to its own tab
+
+    @property
+    def parameters(self) -> list[param.Parameter]:
+        return [self.param[name] for name in self.param if name != "name"]
+
+    def link_name(self, parameter: param.Parameter) -> str:
+        return f"{self.tab}.{parameter.name}"
+
+
+class CutDisplay(Display):
+    """How one looks inside a 3-D fit."""
+
+    axis: param.Selector[int] = param.Selector(default=0, objects=[0, 1, 2], label="Cut across")
+    cut = param.Number(default=0.5, bounds=(0.02, 1.0), step=0.01, label="Cut at")
+    spread = param.Number(default=0.0, bounds=(0.0, 1.0), step=0.05, label="Pull apart")
+
+
+class Positions(param.NumericTuple):
+    """Where some handles stand along one axis. A lesson's picture has room for them within `reach`."""
+
+    __slots__ = ["reach"]
+
+    def __init__(self, default: tuple[float, ...], reach: tuple[float, float]) -> None:
+        super().__init__(default=default)
+        self.reach = reach

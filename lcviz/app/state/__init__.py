@@ -1,1 +1,0 @@
-"""What the app knows, as param models that need no browser."""

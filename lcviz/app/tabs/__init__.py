@@ -1,0 +1,1 @@
+"""One folder a tab, with its settings, state, frames, view and scripts."""

@@ -1,0 +1,70 @@
+"""The Cluster tab's runs: a mixture's fit, and its comparison with Gaussians."""
+
+from functools import partial
+from typing import NamedTuple
+
+from lcviz.analysis.clusters import Clustered, iter_clustered
+from lcviz.analysis.rival import Rival, iter_rival
+from lcviz.analysis.value import Analysis
+from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.wire.mixture import gaussian_mixture, mixture_scene, tent_mixture
+from lcviz.app.wire.packing import finite
+from lcviz.app.wire.records import Frame, Mixture
+from lcviz.app.wire.scene import Coordinates
+from lcviz.data.dataset import row_numbers
+from lcviz.data.errors import counted
+from lcviz.text import as_html
+
+_INVITATION = '<span class="while-paused"> Press Play to run EM.</span>'
+
+
+class ShownRival(NamedTuple):
+    rival: Rival
+    record: Mixture
+
+
+def mixture_steps(analysis: Analysis) -> Steps:
+    """Each step's result is a Clustered."""
+    coordinates = Coordinates.of(analysis)
+    yield mixture_scene(analysis.dataset, coordinates)
+    for result in iter_clustered(analysis):
+        yield result and Step(partial(mixture_frame, result, coordinates), result, result.snapshot.phase == "done")
+
+
+def mixture_frame(result: Clustered, coordinates: Coordinates, step: int = 0) -> Frame:
+    result.clustering.table_clusters  # noqa: B018 - The page needs it, and must not wait for it.
+    return {
+        "step": step,
+        "mixture": tent_mixture(result.clustering, result.snapshot, coordinates),
+        "likelihood": finite(result.snapshot.log_likelihood),
+        "story": f"<p>{_story(result)}</p>",
+    }
+
+
+def rival_steps(analysis: Analysis, result: Clustered) -> Steps:
+    """A run without frames, so that a class can share it. Its result is a ShownRival."""
+    yield None
+    record = None
+    for rival in iter_rival(analysis, result):
+        if rival is not None:
+            record = record or gaussian_mixture(rival, Coordinates.of(analysis))
+            yield Step(None, ShownRival(rival, record), is_key=True)
+        yield None
+
+
+def _story(result: Clustered) -> str:
+    snapshot, dataset = result.snapshot, result.clustering.dataset
+    if snapshot.notes:
+        return as_html(snapshot.notes[-1])
+    if snapshot.phase == "start" and snapshot.predictive is None:
+        return f"<b>The start.</b> Each group of a first partition gets a tent.{_INVITATION}"
+    if snapshot.phase == "start":
+        return f"<b>The start.</b> Simple shapes have assigned the rows. Each cluster now gets a tent.{_INVITATION}"
+    if snapshot.phase != "done":
+        return "<b>EM.</b> Each cluster's tent is refitted to its share of every point."
+    if not snapshot.converged:
+        return "<b>Stopped</b> while the likelihood was still rising."
+    if len(rows := dataset.rows[result.clustering.strays]):
+        which = row_numbers(dataset.table, rows)
+        return f"<b>Converged.</b> {counted(len(rows), 'row')} set aside, in no cluster: {which}."
+    return "<b>Converged.</b> Hover over a point, or drag round several, to see their rows."

@@ -1,0 +1,63 @@
+"""The Compare tab: the sparse estimate beside the exact ones, and the race between their solvers."""
+
+from collections.abc import Iterator
+
+from lcviz.app.host.components import Box, Part
+from lcviz.app.runtime.session import Session
+from lcviz.app.tabs.compare.settings import CompareDisplay
+from lcviz.app.tabs.compare.state import Race
+from lcviz.app.tabs.compare.words import sentence
+from lcviz.app.ui.controls import (
+    Control,
+    button,
+    controls,
+    cut_controls,
+    layer,
+)
+from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.pictures import RunView, readout
+from lcviz.app.wire.components import Instead
+
+_SECONDS_WORTH_A_WARNING = 60
+_INVITATION = """<p>The triangulated solver finds the exact optimum. How close does the sparse one come, and how much
+sooner? <b>Start the race</b> to see.</p>"""
+
+
+def compare_tab(session: Session) -> Part:
+    race, display = Race(session), session.display(CompareDisplay)
+    playback = race.playback
+    run = RunView("compare", playback, display.options, *display.parameters, classes="tall")
+    run.start_label, run.on_start = lambda: "" if race.has_started else "Start the race", race.start
+
+    def toolbar() -> Iterator[Control]:
+        dataset = race.analysis.dataset
+        yield layer(display.param.view)
+        if dataset.dimension > 1 or display.view == "density":
+            yield layer(display.param.points)
+        if dataset.dimension == 3:
+            yield from cut_controls(display, dataset.names, display.view == "cells")
+        if race.has_started and not playback.busy:
+            yield button("Race again", race.start, classes="last")
+
+    def instead() -> Instead:
+        if playback.status == "stopped":
+            words = sentence(playback.result or {}, race.analysis.dataset.dimension, False)
+            stopped = words.replace("<p>", "<p><b>Stopped.</b> ", 1)
+            return {"waiting": stopped, "atEnd": stopped}
+        hindrance = hindrance_html(playback)
+        waiting = busy_html("Starting") if race.has_started else _before_the_start(race)
+        return {"waiting": hindrance or waiting, "atEnd": hindrance}
+
+    results = readout(run, ["sentence", "table"], instead, playback.param.number, classes="race", curves="race")
+    tools = controls("toolbar", toolbar, playback.param.number, playback.param.status)
+    return Box("tab", Box("stage", tools, run.view), results)
+
+
+def _before_the_start(race: Race) -> str:
+    if (seconds := race.expected_seconds) <= _SECONDS_WORTH_A_WARNING:
+        return _INVITATION
+    roughly = "hours" if seconds > 5400 else "a minute or two" if seconds < 120 else f"about {seconds / 60:.0f} minutes"
+    return (
+        f'<p class="remark">On this many points the triangulated solver will take <b>{roughly}</b>. You can stop the '
+        "race at any time and keep the best estimates so far, or choose fewer points.</p>"
+    )

@@ -1,0 +1,1 @@
+"""The Fit tab: the sparse optimiser's run, or one density for each group."""

@@ -1,0 +1,123 @@
+"""Can the fit be trusted? Tests of log-concavity, and in 1-D bootstrap bands."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import param
+
+from lcviz.analysis.checks import Verdicts
+from lcviz.app.host.components import Box, Part
+from lcviz.app.runtime.tasks import Task
+from lcviz.app.tabs.fit.state import FitState
+from lcviz.app.ui.controls import Control, button, controls, note
+from lcviz.app.ui.html import hindrance_html, progress_html
+from lcviz.app.ui.pictures import chart_place
+from lcviz.app.wire.records import Chart
+from lcviz.estimators.inference import LogConcavityTest
+from lcviz.text import as_html, shortened
+
+LEVEL = 0.05
+_FEW_OBSERVATIONS = 200  # Below about this, the test misses even two clear modes.
+_TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The test looks for a second mode or a heavy
+tail, in any direction. It wrongly rejects at most 5% of log-concave samples.</p>"""
+_TRACE = """<h3>A second opinion</h3><p class="help">The trace test is more sensitive, but is only a hint: it wrongly
+rejects up to 40% of log-concave samples, and takes no account of rounding.</p>"""
+_BANDS = """<h3>How sure is the estimate?</h3><p class="help">Refits to resampled data give a band: at each point,
+taken alone, 95% of them lie within it.</p>"""
+
+
+def check_panel(fit: FitState) -> Part:
+
+    def test() -> Iterator[Control | None]:
+        label = "Test each group" if fit.is_grouped else "Test log-concavity"
+        return _check(_TEST, label, fit.test, fit.run_test, lambda shown: _verdict(shown.verdicts))
+
+    def others() -> Iterator[Control | None]:
+        if not fit.is_grouped:
+            if fit.dimension == 1:
+                yield from _check(_BANDS, "Draw bootstrap bands", fit.bands, fit.run_bands, _band_summary)
+            yield from _check(_TRACE, "Run the trace test", fit.trace_test, fit.run_trace_test, _hint)
+
+    def followed(*tasks: Task) -> list[param.Parameter]:
+        return [fit.playback.param.number, *(task.param[name] for task in tasks for name in ("status", "latest"))]
+
+    def chart() -> Chart | None:
+        is_main_picture = fit.dimension == 1 and not fit.is_grouped
+        return None if is_main_picture or fit.test.busy or fit.test.latest is None else fit.test.latest.chart
+
+    projection = chart_place(chart, *followed(fit.test), classes="inset")
+    first, rest = (
+        controls("form", test, *followed(fit.test)),
+        controls("form", others, *followed(fit.trace_test, fit.bands)),
+    )
+    return Box("stack grow scrolling", first, projection, rest)
+
+
+def p_text(p_value: float) -> str:
+    return "p &lt; 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+
+
+def _check(
+    about: str, label: str, task: Task, run: Callable[[], None], outcome: Callable[[Any], str]
+) -> Iterator[Control | None]:
+    latest = task.latest
+    yield note(about, "line")
+    if task.busy:
+        done, total = (0, 1) if latest is None else (latest.done, latest.total)
+        yield button("Stop", task.stop, key=label)
+        yield note(progress_html(done, total, label) + hindrance_html(task), "line")
+        return
+    # The result takes the button's place, so it is in view however far the panel is scrolled.
+    if task.status != "done":
+        yield button(label, run, key=label)
+    yield note(hindrance_html(task) or (f'<div class="card">{outcome(latest)}</div>' if latest else ""), "line")
+
+
+def _verdict(verdicts: Verdicts) -> str:
+    """A rejection stands even if the test was stopped: further splits could only add to the evidence."""
+    tests = {label: test for label, test in verdicts.tests.items() if test is not None}
+    is_rejected = any(test.p_value <= LEVEL for test in tests.values())
+    if verdicts.done < verdicts.total and not is_rejected:
+        return f"<p>Stopped after {verdicts.done} of {verdicts.total} splits, so there is no verdict.</p>"
+    if "" not in tests:
+        return _group_verdicts(verdicts)
+    if is_rejected:
+        words = f"Log-concavity is rejected at the {LEVEL:.0%} level. For several modes, try the Cluster tab."
+    else:
+        words = f"No evidence against log-concavity at the {LEVEL:.0%} level."
+        if (count := tests[""].n_observations) < _FEW_OBSERVATIONS:
+            words += f" But the rows count as {count:,.0f} observations, so only a gross departure would show."
+        else:
+            words += " That is no proof: a mild departure can go unseen."
+    return f"<h3>{p_text(tests[''].p_value)}</h3><p>{words}</p>"
+
+
+def _group_verdicts(verdicts: Verdicts) -> str:
+    def outcome(test: LogConcavityTest | None) -> str:
+        if test is None:
+            return "too small or flat"
+        if test.p_value <= LEVEL:
+            return f"<b>rejected</b>, {p_text(test.p_value)}"
+        return "not rejected" if test.done == test.total else "stopped"
+
+    rows = "".join(
+        f"<tr><td>{as_html(shortened(label, 12))}</td><td>{outcome(test)}</td></tr>"
+        for label, test in verdicts.tests.items()
+    )
+    worst = as_html(shortened(verdicts.worst.label, 24)) if verdicts.worst else ""
+    shown = f" The chart is of <b>{worst}</b>, which did worst." if worst else ""
+    return f'<table>{rows}</table><p class="help">Each group is tested by itself, at the {LEVEL:.0%} level.{shown}</p>'
+
+
+def _hint(test: Any) -> str:
+    if test.done < test.total:
+        return f"<p>Stopped after {test.done} of {test.total} refits, so there is no result.</p>"
+    if test.p_value <= LEVEL:
+        words = "A hint against log-concavity: the fit is narrower than the data, by more than is usual."
+    else:
+        words = "No hint against log-concavity: the fit is about as wide as the data."
+    return f"<p><b>{p_text(test.p_value)}</b>. {words}</p>"
+
+
+def _band_summary(bands: Any) -> str:
+    return f"<p>The band round the result comes from {bands.done} refits.</p>"

@@ -1,0 +1,85 @@
+"""The frames of the sparse solver's run, each with its step in words."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from lcviz.analysis.density import AS_PLAYED, iter_density
+from lcviz.analysis.value import Analysis
+from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.wire.marks import figures_html
+from lcviz.app.wire.packing import finite
+from lcviz.app.wire.records import Frame
+from lcviz.app.wire.scene import Coordinates, scene_of
+from lcviz.app.wire.surfaces import surface_of
+from lcviz.data.errors import counted
+from lcviz.style import MOST_POINTS, some_of
+from lcviz.text import signed
+from lcviz_core.solvers.snapshots import PlaneSnapshot
+
+# Playback begins at 1.2 steps a second, and its rate grows by a quarter each second.
+PACE = (1.2, 0.25)
+_INVITATION = '<span class="while-paused"> Press <b>Play</b>, or Space, to raise its likelihood.</span>'
+
+
+def sparse_steps(analysis: Analysis, amend: Callable[[Frame, Any], Frame] = lambda frame, _: frame) -> Steps:
+    """The scene, and then each step of the sparse solver, whose result is the estimator."""
+    coordinates = Coordinates.of(analysis)
+    yield scene_of(analysis.dataset, coordinates) | {"pace": PACE}
+    frames = _Frames(coordinates)
+
+    def frame(snapshot: Any, step: int) -> Frame:
+        return amend(frames.of(snapshot, step), snapshot)
+
+    for snapshot, estimator in iter_density(analysis, **AS_PLAYED):
+        yield Step(partial(frame, snapshot), estimator, snapshot.phase in ("split", "done"))
+
+
+class _Frames:
+    """Give it the snapshots that are to be shown, in order."""
+
+    def __init__(self, coordinates: Coordinates) -> None:
+        self._coordinates = coordinates
+        self._before: PlaneSnapshot | None = None
+        self._nodes = np.empty(0, np.float32)
+
+    def of(self, snapshot: PlaneSnapshot, step: int) -> Frame:
+        before, self._before = self._before or snapshot, snapshot
+        if before is snapshot or snapshot.whitened_nodes is not before.whitened_nodes:
+            nodes = snapshot.nodes
+            self._nodes = self._coordinates.apply(nodes[some_of(len(nodes), MOST_POINTS)]).astype(np.float32)
+        is_done, (heading, words) = snapshot.phase == "done", _step_in_words(snapshot, before)
+        value = {"exact log-likelihood": signed(snapshot.objective, ",.4f")} if is_done else {}
+        figures = {"hyperplanes": f"{snapshot.n_pieces:,}", **(value or {"objective": signed(snapshot.objective)})}
+        return {
+            "step": step,
+            "nodes": self._nodes,
+            "nodeCount": len(snapshot.whitened_nodes),
+            "surface": surface_of(snapshot, self._coordinates, with_tent=is_done),
+            "pruning": not is_done,
+            "objective": finite(snapshot.objective),
+            "pieces": snapshot.n_pieces,
+            "story": f"<h3>{heading}</h3><p>{words}</p>",
+            "figures": figures_html(figures),
+            "caption": f"{heading}, with {counted(snapshot.n_pieces, 'hyperplane')}",
+        }
+
+
+def _step_in_words(snapshot: PlaneSnapshot, before: PlaneSnapshot) -> tuple[str, str]:
+    planes = counted(snapshot.n_pieces, "hyperplane")
+    if snapshot.phase == "start":
+        return "A first guess", f"The log density is concave: it is the lowest of {planes}, one to a cell.{_INVITATION}"
+    if snapshot.phase == "done":
+        if not snapshot.converged:
+            return "Ended without converging", f"The best log-concave density so far, from {planes}."
+        return "Converged", f"The maximum-likelihood estimate: {planes}, and no mass outside the data's hull."
+    if snapshot.phase == "split":
+        born = counted(len(np.setdiff1d(snapshot.ids, before.ids)), "new plane")
+        return "Splitting cells", f"Where one more crease would raise the likelihood, a cell is cut in two: {born}."
+    if snapshot.phase == "polish":
+        return "Polishing", "The planes have settled. A few exact steps now adjust the tent's height at each point."
+    doomed = int(snapshot.doomed.sum())
+    words = "Every plane tilts to raise the likelihood. One that loses its cell, or repeats a neighbour, is pruned."
+    return "Tilting and pruning", f"{words} Next to go: <b>{doomed:,}</b>." if doomed else words

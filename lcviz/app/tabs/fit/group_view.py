@@ -1,0 +1,83 @@
+"""The panel beside the picture of groups: how well they are told apart."""
+
+from collections.abc import Iterator
+
+from lcviz.app.host.components import Box, Part
+from lcviz.app.tabs.fit.check_view import LEVEL, p_text
+from lcviz.app.tabs.fit.group_frames import Compared, Grouped
+from lcviz.app.tabs.fit.state import FitState
+from lcviz.app.ui.controls import Control, button, controls, note, pick
+from lcviz.app.ui.html import busy_html, hindrance_html, progress_html
+from lcviz.app.ui.pictures import RunView, readout
+from lcviz.app.wire.marks import figures_html
+from lcviz.data.errors import listed
+from lcviz.text import as_html, shortened
+
+
+def groups_panel(fit: FitState, run: RunView) -> Part:
+    followed = (work.param[name] for work in (fit.playback, fit.comparison) for name in ("status", "latest"))
+    story = readout(run, ["story"], lambda: {"waiting": "<h3>The groups</h3>"}, classes="figures-card")
+    return Box("stack grow", story, controls("form grow scroll", lambda: _outcome(fit), *followed))
+
+
+def _outcome(fit: FitState) -> Iterator[Control | None]:
+    playback = fit.playback
+    if isinstance(playback.result, Grouped):
+        yield note(_table(playback.result), "line")
+        yield from _comparison(fit, playback.result)
+    elif playback.status == "stopped":
+        yield note("<p>Stopped before the groups were fitted. Press <b>Continue</b> to go on.</p>", "line")
+    else:
+        yield note(hindrance_html(playback) or busy_html("Fitting each group."), "line")
+
+
+def _table(result: Grouped) -> str:
+    model = result.classifier
+    rows = "".join(
+        f'<tr><td><span style="color: var(--cluster-{k})">●</span> {as_html(shortened(name, 14))}</td>'
+        f"<td>{size:,}</td><td>{errors:,}</td></tr>"
+        for k, (name, size, errors) in enumerate(zip(model.classes_, result.sizes, result.errors, strict=True))
+    )
+    words = "Errors are fitted rows on the wrong side of the boundary. Expect more among new rows."
+    if normal := model.classes_[model.bandwidths_ == 1].tolist():
+        words += f" Smoothed all the way to a normal density, which predicts best: {as_html(listed(normal))}."
+    notes = "".join(f'<p class="remark">{as_html(each)}</p>' for each in result.notes)
+    return f'<table><tr><th>group</th><th>rows</th><th>errors</th></tr>{rows}</table><p class="help">{words}</p>{notes}'
+
+
+def _comparison(fit: FitState, result: Grouped) -> Iterator[Control | None]:
+    work, latest = fit.comparison, fit.comparison.latest
+    if work.status == "idle":
+        return
+    yield note("<h3>Do the groups differ?</h3>", "line")
+    names, editor = {name: name for name in map(str, result.classifier.classes_)}, fit.session.editor
+    cases = fit.analysis.choices.cases or list(names)[-1]
+    yield pick("select", "Cases", names, cases, lambda name: editor.edit(cases=name), classes="line")
+    if work.busy:
+        done, total = (0, 1) if latest is None else (latest.test.done, latest.test.total)
+        words = hindrance_html(work) or busy_html("Shuffling the labels, and refitting.")
+        yield note(words + progress_html(done, total, "Resampling"), "line")
+        yield button("Stop resampling", work.stop, key="resample")
+    elif work.status == "failed":
+        yield note(hindrance_html(work), "line")
+    else:
+        yield note(f'<div class="card">{_difference(latest)}</div>' if latest else "", "line")
+        if work.status == "stopped":
+            yield button("Go on resampling", work.resume, key="resample")
+
+
+def _difference(compared: Compared) -> str:
+    test, (cases, controls) = compared.test, (as_html(shortened(name, 24)) for name in compared[:2])
+    figures, interval = {"ROC area": f"{test.auc:.3f}", "permutation test": "–"}, ""
+    if compared.auc_interval is not None:
+        interval = " Its 95% interval is {:.3f} to {:.3f}.".format(*compared.auc_interval)
+    if test.done < test.total:
+        verdict = f"Stopped after {test.done} of {test.total} resamples, so there is no verdict."
+    else:
+        figures["permutation test"] = p_text(test.p_value)
+        finding = "The groups differ" if test.p_value <= LEVEL else "No evidence of a difference"
+        verdict = f"{finding} at the {LEVEL:.0%} level."
+    area = f"The area is the chance that a value from <b>{cases}</b> exceeds one from <b>{controls}</b>.{interval}"
+    if test.auc < 0.5:
+        area += " It is below 0.5, since the cases are the lower group."
+    return f'{figures_html(figures)}<p>{verdict}</p><p class="help">{area}</p>'

@@ -1,0 +1,78 @@
+"""Downloads: the fit, what it gives, and the picture."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lcviz.analysis import outputs
+from lcviz.analysis.value import Analysis
+from lcviz.app.host.components import Part
+from lcviz.app.runtime.tasks import once
+from lcviz.app.tabs.fit.group_frames import ROWS_A_STEP, Grouped
+from lcviz.app.tabs.fit.state import FitState
+from lcviz.app.ui.pictures import RunView
+from lcviz.app.ui.saving import Saver
+from lcviz.data.export import table_bytes, with_results
+from lcviz.estimators.base import Estimator
+from lcviz.estimators.density import LogConcaveDensity
+
+_N_DRAWS = 10_000
+
+
+def save_panel(fit: FitState, run: RunView) -> Part:
+    """What needs the result waits for it."""
+    saver = Saver(fit.session, run)
+    offers = {
+        "The data, the settings and the code that make this fit.": {
+            "Python script": lambda: saver.make("fit.py", once(fit.script))
+        },
+        "Your table, with the fitted density at every row.": {
+            "Densities (CSV)": saver.of_result("densities.csv", lambda *of: _densities(fit.is_smoothed, *of))
+        },
+        f"{_N_DRAWS:,} new points from the fit, smoothed if the picture is.": {
+            "Draws (CSV)": saver.of_result("draws.csv", lambda *of: _draws(fit.is_smoothed, *of))
+        },
+        "For <code>lcviz.load</code> and <code>lcviz score</code>.": {
+            "Model (NPZ)": saver.of_result("model.npz", _model)
+        },
+    }
+    return saver.panel({**saver.picture_offers(), **offers}, "form grow scroll")
+
+
+def groups_save_panel(fit: FitState, run: RunView) -> Part:
+    saver = Saver(fit.session, run)
+    offers = {
+        "Your table, with each row's likeliest group and its probabilities.": {
+            "Classes (CSV)": saver.of_result("classes.csv", iter_classes_file)
+        },
+        "The classifier, for <code>lcviz.load</code> and <code>lcviz score</code>.": {
+            "Model (NPZ)": saver.of_result(
+                "classifier.npz", lambda analysis, result: _model(analysis, result.classifier)
+            )
+        },
+    }
+    return saver.panel({**saver.picture_offers(), **offers}, "form grow scroll")
+
+
+def iter_classes_file(analysis: Analysis, result: Grouped) -> Iterator[bytes | None]:
+    dataset, parts = analysis.dataset, []
+    for points in np.array_split(dataset.points, math.ceil(len(dataset.points) / ROWS_A_STEP)):
+        parts.append(outputs.classifier_columns(result.classifier, points))
+        yield None
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    yield table_bytes(with_results(dataset, columns), ".csv")
+
+
+def _densities(smoothed: bool, analysis: Analysis, fit: LogConcaveDensity) -> Iterator[bytes]:
+    yield table_bytes(outputs.density_table(analysis, fit, smoothed), ".csv")
+
+
+def _draws(smoothed: bool, analysis: Analysis, fit: LogConcaveDensity) -> Iterator[bytes]:
+    points = (fit.smoothed() if smoothed else fit).sample(_N_DRAWS, random_state=0)
+    yield table_bytes(pd.DataFrame(points, columns=list(analysis.dataset.names)), ".csv")
+
+
+def _model(analysis: Analysis, model: Estimator) -> Iterator[bytes]:
+    yield outputs.model_bytes(outputs.portable(analysis, model))

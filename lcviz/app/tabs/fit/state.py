@@ -1,0 +1,122 @@
+"""The Fit tab's model: a run on the analysis's points, whole or by group, and what is derived from its result."""
+
+from functools import partial
+
+import numpy as np
+
+from lcviz.analysis import checks
+from lcviz.analysis.density import smoothed
+from lcviz.analysis.script import density_script
+from lcviz.analysis.value import Analysis
+from lcviz.app.runtime.runs import Playback
+from lcviz.app.runtime.session import Session
+from lcviz.app.runtime.tasks import Task, once
+from lcviz.app.tabs.fit.direction import iter_shown_verdicts
+from lcviz.app.tabs.fit.frames import sparse_steps
+from lcviz.app.tabs.fit.group_frames import MOST_DRAWN_GROUPS, Grouped, comparison_steps, group_steps
+from lcviz.app.tabs.fit.settings import FitDisplay
+from lcviz.app.wire.records import Options, Overlays, Surface
+from lcviz.app.wire.scene import Coordinates
+from lcviz.app.wire.surfaces import smoothed_surface
+from lcviz_core.arrays import Floats
+from lcviz_core.density.smoothing import Smoothed
+from lcviz_core.warmup import MIXTURE
+
+_BAND_POINTS = 200
+
+
+class FitState:
+    """New points or new settings drop the run, and all that came from it."""
+
+    def __init__(self, session: Session) -> None:
+        self.session, self.analysis, self.display = session, session.editor.analysis, session.display(FitDisplay)
+        self.playback, self.comparison = Playback(session), Playback(session)
+        self.smoothing, self.test, self.trace_test, self.bands = (Task(session) for _ in range(4))
+        self.is_grouped = False  # If so, the run's result is a Grouped, and otherwise a LogConcaveDensity.
+        self.playback.param.watch(self._take_result, "result")
+        self.display.param.watch(self._ask_for_smoothing, ["smooth", "view_2d", "view_3d"])
+        session.while_shown("fit", self._follow, session.editor.param.analysis, self.display.param.groups)
+
+    @property
+    def dimension(self) -> int:
+        return self.analysis.dataset.dimension
+
+    @property
+    def is_smoothed(self) -> bool:
+        return self.display.is_smoothed(self.dimension)
+
+    def run_test(self) -> None:
+        """Test the data, or each group, for log-concavity. That needs no fit."""
+        self.playback.request = "finish"
+        self.test.start(iter_shown_verdicts(self.analysis, MOST_DRAWN_GROUPS if self.is_grouped else 0), [(1, "auto")])
+
+    def run_trace_test(self) -> None:
+        self.playback.with_result("the trace test", lambda fit: self.trace_test.start(checks.iter_trace_test(fit)))
+
+    def run_bands(self) -> None:
+        """Bootstrap pointwise bands round a 1-D estimate."""
+        self.playback.with_result("the bands", lambda fit: self.bands.start(checks.iter_bands(fit, self._band_points)))
+
+    def script(self) -> bytes:
+        """To the step on show. The end of a stopped run is not the end of the fit."""
+        playback = self.playback
+        is_at_end = playback.step < 0 and playback.status != "stopped"
+        step = None if is_at_end else playback.last_step if playback.step < 0 else playback.step
+        return density_script(self.analysis, step, self.is_smoothed and playback.step < 0).encode()
+
+    def options(self) -> Options:
+        display, verdicts, overlays = self.display, self.test.latest, Overlays()
+        if display.panel == "check" and verdicts is not None and verdicts.direction and not self.test.busy:
+            overlays["direction"] = verdicts.direction
+        if self.is_grouped:
+            roc = self.comparison.latest and self.comparison.latest.picture
+            return Options(picture="groups", boundary=display.boundary, errors=display.errors, result=overlays, roc=roc)
+        overlays["smoothed"] = self.smoothing.latest
+        if (bands := self.bands.latest) is not None:
+            x = Coordinates.of(self.analysis).apply(self._band_points)
+            overlays["band"] = np.column_stack([np.r_[x, x[::-1]], np.r_[bands.lower, bands.upper[::-1]]])
+        return display.options(self.dimension) | {"result": overlays}
+
+    @property
+    def _band_points(self) -> Floats:
+        points = self.analysis.dataset.points
+        return np.linspace(points.min(), points.max(), _BAND_POINTS)
+
+    def _follow(self) -> None:
+        editor = self.session.editor
+        self.analysis = analysis = editor.analysis
+        self.is_grouped = self.display.groups and analysis.dataset.labels is not None
+        choices = analysis.choices
+        key = editor.key("groups", choices.equal_priors) if self.is_grouped else editor.key("fit", choices.solver)
+        if key == self.playback.key:
+            self._take_result()
+            return
+        for work in (self.smoothing, self.test, self.trace_test, self.bands, self.comparison):
+            work.clear()
+        if self.is_grouped:
+            self.playback.load(
+                partial(group_steps, analysis), [(self.dimension, "auto"), (self.dimension, MIXTURE)], key
+            )
+            self.playback.request = "finish"
+        else:
+            self.playback.load(partial(sparse_steps, analysis), [(self.dimension, "sparse")], key)
+
+    def _take_result(self, *_: object) -> None:
+        result, editor = self.playback.result, self.session.editor
+        if result is None:
+            self.smoothing.clear()  # That of a stopped run, which now goes on
+        elif isinstance(result, Grouped):
+            key = editor.key("two groups", self.analysis.choices.cases)
+            if result.can_be_compared and self.analysis is editor.analysis and key != self.comparison.key:
+                self.comparison.load(partial(comparison_steps, self.analysis), [(1, "auto")], key)
+        elif self.is_smoothed and self.smoothing.status == "idle":
+            self.smoothing.start(once(lambda analysis: _surface(smoothed(result), analysis), self.analysis))
+
+    def _ask_for_smoothing(self, *_: object) -> None:
+        if self.is_smoothed and not self.is_grouped:
+            self.playback.request = "finish"
+            self._take_result()
+
+
+def _surface(density: Smoothed, analysis: Analysis) -> Surface:
+    return smoothed_surface(density, Coordinates.of(analysis))

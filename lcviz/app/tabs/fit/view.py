@@ -1,0 +1,114 @@
+"""The Fit tab: the sparse optimiser's run, as a picture with a player."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from lcviz.app.host.components import Box, Part
+from lcviz.app.runtime.editor import Editor
+from lcviz.app.runtime.menus import SOLVER_MENUS
+from lcviz.app.runtime.session import Session
+from lcviz.app.tabs.fit.check_view import check_panel
+from lcviz.app.tabs.fit.group_view import groups_panel
+from lcviz.app.tabs.fit.save_view import groups_save_panel, save_panel
+from lcviz.app.tabs.fit.state import FitState
+from lcviz.app.ui.controls import (
+    Control,
+    button,
+    choice,
+    controls,
+    cut_controls,
+    layer,
+    note,
+    setting,
+    tick_box,
+)
+from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.layout import switch
+from lcviz.app.ui.pictures import RunView, readout
+from lcviz.app.wire.components import Curve, Instead
+
+_CURVES: list[Curve] = [
+    {"name": "objective", "title": "Objective (≈ log-likelihood)"},
+    {"name": "pieces", "title": "Hyperplanes", "counts": True},
+]
+_STOPPED = "<h3>Stopped</h3><p>The best density so far is kept, and can be checked and saved. Or <b>Continue</b>.</p>"
+_SMOOTHED = """<h3>Smoothed</h3><p>The estimate, blurred until it has the data's covariance. The figures below are
+those of the estimate itself.</p>"""
+
+
+def fit_tab(session: Session) -> Part:
+    fit = FitState(session)
+    display = fit.display
+
+    results = (work.param.latest for work in (fit.smoothing, fit.bands, fit.comparison))
+    run = RunView("fit", fit.playback, fit.options, *display.parameters, *results, fit.test.param.status)
+    panels = {
+        "run": lambda: _run_panel(fit, run),
+        "check": lambda: check_panel(fit),
+        "save": lambda: save_panel(fit, run),
+        "settings": lambda: controls("form grow scroll", lambda: _settings(session.editor)),
+        "groups": lambda: groups_panel(fit, run),
+        "save groups": lambda: groups_save_panel(fit, run),
+    }
+
+    def panel() -> str:
+        return (
+            {"check": "check", "save": "save groups"}.get(display.panel, "groups") if fit.is_grouped else display.panel
+        )
+
+    loaded = fit.playback.param.number
+    toolbar = controls("toolbar", lambda: _toolbar(fit), loaded, fit.smoothing.param.status)
+    side = Box(
+        "side",
+        controls("menu", lambda: [_menu(fit)], loaded),
+        switch("grow", panel, panels, display.param.panel, loaded),
+    )
+    return Box("tab beside", Box("stage", toolbar, run.view), side)
+
+
+def _menu(fit: FitState) -> Control:
+    """Groups have no settings: cross-validation makes their one choice."""
+    panel = fit.display.param.panel
+    if not fit.is_grouped:
+        return choice(panel, "tabs")
+    names = {"Groups": "settings" if fit.display.panel == "settings" else "run", "Check": "check", "Save": "save"}
+    return choice(panel, "tabs", names)
+
+
+def _toolbar(fit: FitState) -> Iterator[Control | None]:
+    display, dataset, dimension = fit.display, fit.analysis.dataset, fit.dimension
+    if dataset.labels is not None:
+        yield tick_box(display.param.groups)
+    if fit.is_grouped:
+        yield from (layer(display.param.boundary), layer(display.param.errors))
+        return
+    if dimension > 1:
+        yield layer(display.param[f"view_{dimension}d"], "view", "View")
+    for name in display.tick_boxes(dimension):
+        yield layer(display.param[name], label="Intervals" if (name, dimension) == ("contours", 1) else "")
+    if dimension == 3 and display.view_3d != "density":
+        yield from cut_controls(display, dataset.names, display.view_3d == "cells")
+    yield note(hindrance_html(fit.smoothing) or (busy_html("Smoothing") if fit.smoothing.busy else ""))
+
+
+def _run_panel(fit: FitState, run: RunView) -> Part:
+    def instead() -> Instead:
+        playback = fit.playback
+        if playback.status == "failed":
+            failure = f"<h3>The fit failed</h3>{hindrance_html(playback)}"
+            return {"waiting": failure, "atEnd": failure}
+        if playback.status == "stopped":
+            return {"waiting": "<h3>Stopped</h3><p>There is no density yet.</p>", "atEnd": _STOPPED}
+        waiting = f"<h3>Getting ready</h3>{hindrance_html(playback) or busy_html('Placing the planes.')}"
+        return {"waiting": waiting, "atEnd": _SMOOTHED if fit.is_smoothed else ""}
+
+    followed = (fit.display.param[name] for name in ("smooth", "view_2d", "view_3d"))
+    return readout(run, ["story", "figures"], instead, *followed, classes="grow progress", curves=_CURVES)
+
+
+def _settings(editor: Editor) -> Iterator[Control | None]:
+    """A change starts the run afresh."""
+    for menu in SOLVER_MENUS:
+        yield setting(editor, menu, classes="line")
+        yield note(menu.help, "help line")
+    yield button("Restore the defaults", partial(editor.edit, solver=()))

@@ -1,0 +1,50 @@
+// A lesson's words: our own HTML, in which every `var` and every element of class "formula" holds TeX.
+import { make, servedFile } from "../../browser/dom.js";
+
+// Panel serves KaTeX without its fonts, so the few that the lessons need are ours.
+const FONTS = ["Main-Regular", "Math-Italic", "Size1-Regular", "Size2-Regular"];
+
+/** @type {Promise<unknown> | undefined} */
+let loading;
+
+/** @param {string} folder */
+function loadKatex(folder) {
+  // A component's own style sheets cannot declare fonts.
+  for (const name of FONTS) {
+    const source = `url(${servedFile(`fonts/KaTeX_${name}.woff2`)})`;
+    document.fonts.add(
+      new FontFace(`KaTeX_${name.split("-")[0]}`, source, { style: name.endsWith("Italic") ? "italic" : "normal" }),
+    );
+  }
+  return new Promise((onload, onerror) =>
+    document.head.append(make("script", { src: `${folder}/katex.min.js`, onload, onerror })),
+  );
+}
+
+/** Large type or a narrow window must not cut a formula off. @param {HTMLElement} formula */
+function shrinkToFit(formula) {
+  formula.style.fontSize = "";
+  const needed = [...formula.querySelectorAll(".base")].reduce(
+    (sum, part) => sum + part.getBoundingClientRect().width,
+    0,
+  );
+  if (needed > formula.clientWidth) formula.style.fontSize = `${(0.98 * formula.clientWidth) / needed}em`;
+}
+
+/** @param {HTMLElement} element @param {Channel<"prose">} channel */
+export function prose(element, channel) {
+  const article = make("article", { tabIndex: 0 });
+  element.append(make("link", { rel: "stylesheet", href: `${channel.props.katex}/katex.min.css` }), article);
+  const fit = () => article.querySelectorAll(/** @type {"div"} */ (".formula")).forEach(shrinkToFit);
+  new ResizeObserver(() => requestAnimationFrame(fit)).observe(article);
+  let shown = "";
+  channel.onProps(async () => {
+    await (loading ??= loadKatex(channel.props.katex));
+    if (shown === (shown = channel.props.html)) return;
+    article.innerHTML = shown;
+    for (const place of article.querySelectorAll("var, .formula"))
+      katex.render(place.textContent, place, { displayMode: place.matches(".formula") });
+    fit();
+    document.fonts.ready.then(fit);
+  });
+}

@@ -1,0 +1,38 @@
+// The tabs' pictures, under the names by which the server asks for them.
+
+import { drawCluster } from "../browser/pictures/mixture.js";
+import { drawCompare } from "./compare/picture.js";
+import { drawGroups } from "./fit/group_picture.js";
+import { drawFit } from "./fit/picture.js";
+import { drawPair, drawRivals } from "./learn/pictures.js";
+
+/** @type {Record<Options["picture"], Draw>} */
+const PICTURES = {
+  fit: drawFit,
+  pair: drawPair,
+  compare: drawCompare,
+  cluster: drawCluster,
+  groups: drawGroups,
+  rivals: drawRivals,
+};
+
+/** @type {Required<Layers>} */
+const NO_LAYERS = {
+  view: "",
+  points: false,
+  contours: false,
+  nodes: false,
+  marginals: false,
+  smooth: false,
+  axis: 0,
+  cut: 0.5,
+  spread: 0,
+  boundary: false,
+  errors: false,
+  gaussian: false,
+  loadings: false,
+};
+
+/** @param {Scene} scene @param {Instant} instant @param {Options} options */
+export const drawPicture = (scene, instant, options) =>
+  PICTURES[options.picture](scene, instant, { ...NO_LAYERS, ...options });

@@ -1,0 +1,81 @@
+"""What the data in use is, what was left out of it, and what went wrong; and saving it all."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from lcviz.analysis.saved import SUFFIX, analysis_bytes
+from lcviz.app.host.components import Part
+from lcviz.app.runtime.changes import close_model
+from lcviz.app.runtime.downloads import Downloads, stem_of
+from lcviz.app.runtime.editor import Editor
+from lcviz.app.runtime.link import display_values
+from lcviz.app.runtime.link_fields import query_of
+from lcviz.app.runtime.session import Session
+from lcviz.app.runtime.tasks import once
+from lcviz.app.tabs.sidebar.state import SidebarState
+from lcviz.app.ui.controls import Control, button, controls, note
+from lcviz.app.ui.saving import download_controls
+from lcviz.data.errors import counted
+from lcviz.text import as_html
+
+_MOST_REMARKS = 2
+_WORRYING_SHARE = 0.8  # of the rows in use
+_SAVING = "One file with the whole table, every choice and the clusters. Drop it on this page to go on."
+
+
+def status(state: SidebarState, downloads: Downloads) -> Part:
+    """A card that is always in view."""
+    editor = state.editor
+
+    def describe() -> Iterator[Control | None]:
+        yield note(_card(editor, state.error), "line")
+        if editor.busy:
+            yield button("Cancel", editor.cancel)
+        if (model := editor.offered.model) is not None:
+            words = "is open. Load a table, and the Cluster tab assigns its rows."
+            yield note(f"The saved mixture in <b>{as_html(model.name)}</b> {words}", "help line")
+            yield button("Close the model", partial(close_model, editor), classes="line")
+        yield button(
+            "Save analysis", partial(save_analysis, state.session, downloads), classes="download", title=_SAVING
+        )
+        yield from download_controls(downloads)
+
+    followed = (editor.param[name] for name in ("analysis", "draft", "error", "busy"))
+    return controls("form", describe, *followed, state.param.complaint, downloads.param.changed)
+
+
+def save_analysis(session: Session, downloads: Downloads) -> None:
+    """With the mixture that the Cluster tab shows, even if that was stopped."""
+    analysis, (shown, result) = session.editor.analysis, session.clustered or (None, None)
+    page = query_of({"tab": session.tab} | display_values(session))
+    content = once(analysis_bytes, analysis, result.mixture if result and shown is analysis else None, page)
+    downloads.make(stem_of(analysis) + SUFFIX, content)
+
+
+def remarks(editor: Editor) -> list[str]:
+    """The rows that were left out and the reader's guesses, for the table on offer. Plain text."""
+    dataset = editor.analysis.dataset
+    is_in_use = editor.offered_table is editor.analysis.table
+    table = dataset.table if is_in_use else editor.offered_table
+    guesses = table.reading.warnings if table and table.reading else ()
+    return [*(dataset.left_out_remarks() if is_in_use else ()), *guesses]
+
+
+def _card(editor: Editor, error: str) -> str:
+    if editor.busy:
+        return f'<div class="card status" role="status"><span class="spinner"></span>{editor.busy}…</div>'
+    dataset = editor.analysis.dataset
+    n, total = len(dataset.points), len(dataset.table.frame)
+    size = counted(n, "point") if n == total else f"{n:,} of {total:,} rows"
+    reading = dataset.table.reading
+    sheet = f" ({as_html(reading.options.sheet)})" if reading and len(reading.sheets) > 1 else ""
+    in_use = f"<b>{as_html(dataset.title)}</b>{sheet}: {size} in {dataset.dimension}-D"
+    if error:
+        kept = f'<p class="help">Still in use: {in_use}.</p>'
+        return f'<div class="card status trouble" role="alert">{as_html(error)}{kept}</div>'
+    every = remarks(editor)
+    more = "reasons and remarks" if len(dataset.left_out) > 1 else "remarks"
+    shown = every if len(every) <= _MOST_REMARKS else [every[0], f"{len(every) - 1} more {more} are in the preview."]
+    lines = "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in shown)
+    classes = "card status warning" if n < _WORRYING_SHARE * total else "card status"
+    return f'<div class="{classes}" role="status">{in_use}{lines}</div>'

@@ -1,0 +1,156 @@
+"""The places of pictures: a run with its player, the words and curves that follow it, and charts that do not move."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import param
+
+from lcviz.app.host.components import Component, Part
+from lcviz.app.runtime import kernels
+from lcviz.app.runtime.runs import Playback
+from lcviz.app.runtime.scheduler import Scheduler
+from lcviz.app.runtime.tasks import LatestOnly, Task
+from lcviz.app.runtime.watching import watch
+from lcviz.app.ui.html import hindrance_html
+from lcviz.app.wire.components import CHART, HTML, READOUT, RUN, Curve, HandleRules, Instead, ReadoutProps, Slot
+from lcviz.app.wire.packing import pack
+from lcviz.app.wire.records import Chart, Options
+from lcviz_core.arrays import Floats
+
+
+class RunView:
+    """Sends each of a run's records to the browser once. There, the player called `name` plays them."""
+
+    def __init__(
+        self,
+        name: str,
+        playback: Playback,
+        options: Callable[[], Options],
+        *followed: param.Parameter,
+        classes: str = "",
+    ) -> None:
+        self.name, self.playback, self.options = name, playback, options
+        self.start_label: Callable[[], str] = str  # If not empty, the Play button has this label and calls `on_start`
+        self.on_start: Callable[[], object] = tuple
+        self.on_select: Callable[[Floats], object] = len
+        self._sent: tuple[int, int] | None = None  # The run's number and how many records; None until the browser asks
+        self.view = Component(RUN, f"grow picture {classes}", self._take)
+        watch(lambda: self.view.show({"name": name, "options": pack(options())}), playback.param.number, *followed)
+        watch(self._send, *(playback.param[name] for name in ("number", "count", "status", "progress", "request")))
+
+    def _send(self) -> None:
+        if self._sent is None:
+            return
+        playback, (number, count) = self.playback, self._sent
+        first = count if number == playback.number else 0
+        self._sent = (playback.number, playback.count)
+        self.view.send(
+            {
+                "records": b"".join(playback.records[first : playback.count]),
+                "isNew": number != playback.number,
+                "status": playback.status,
+                "progress": playback.progress,
+                "start": self.start_label(),
+                "request": playback.request,
+            }
+        )
+        with param.parameterized.discard_events(playback):
+            playback.request = ""
+
+    def _take(self, message: Any) -> None:
+        match message:
+            case "ready":
+                self._sent = (-1, 0)
+                self._send()
+            case "start":
+                self.on_start()
+            case "stop":
+                self.playback.stop()
+            case "continue":
+                self.playback.resume()
+            case {"step": int() as step}:
+                self.playback.step = step
+            case {"outline": list() as outline} if len(outline) >= 2 and len(outline) % 2 == 0:
+                self.on_select(np.array(outline, dtype=float))
+
+
+def readout(
+    run: RunView,
+    slots: Sequence[Slot],
+    instead: Callable[[], Instead],
+    *followed: param.Parameter,
+    classes: str = "",
+    curves: list[Curve] | Literal["race"] | None = None,
+) -> Part:
+    """The frame's HTML under each of `slots`, above its `curves`."""
+
+    def props() -> ReadoutProps:
+        return {"name": run.name, "slots": list(slots), "curves": curves or [], **instead()}
+
+    place = Component(READOUT, classes)
+    watch(lambda: place.show(props()), run.playback.param.status, *followed)
+    return place
+
+
+def chart_place(chart: Callable[[], Chart | None], *followed: param.Parameter, classes: str = "") -> Part:
+    """For a chart that is quick to make. It is hidden while there is none."""
+
+    def show() -> None:
+        shown = chart()
+        place.set_visible(shown is not None)
+        place.show({"chart": None if shown is None else pack(shown)})
+
+    place = Component(CHART, classes)
+    watch(show, *followed)
+    return place
+
+
+class ChartView:
+    """A picture that is worked out in the background, with handles to drag and a card of its figures."""
+
+    def __init__(self, scheduler: Scheduler, on_move: Callable[[Floats, bool], None] | None = None) -> None:
+        self._on_move, self._is_moving, self._revision = on_move, False, 0
+        self._compiler, self._worker = Task(scheduler), LatestOnly(scheduler)
+        self._wanted: Callable[[], Chart] | None = None
+        self.view = Component(CHART, "grow picture", self._take)
+        self.card = Component(HTML, "figures-card")
+        self.card.show({"html": ""})
+        self._compiler.param.watch(self._follow_compiler, "status")
+
+    def draw(self, chart: Callable[[], Chart], needs: Sequence[kernels.Need] = ()) -> None:
+        """`chart` is called on another thread, unless a newer one overtakes it."""
+        self._wanted = chart
+        if kernels.are_ready(needs):
+            self._worker.request(chart, self._show)
+        else:
+            self._compiler.start(iter(()), needs)
+
+    def place_handles(self, rules: HandleRules | None, points: Sequence[Sequence[float]] = (), hint: str = "") -> None:
+        """What the browser has just reported is not sent back to it."""
+        props = self.view.props | {"hint": hint}
+        if not self._is_moving:
+            self._revision += 1
+            places = [list(point) for point in points]
+            props["handles"] = None if rules is None else {"rules": rules, "points": places, "revision": self._revision}
+        self.view.show(props)
+
+    def _follow_compiler(self, *_: object) -> None:
+        if self._compiler.status == "done" and self._wanted is not None:
+            self._worker.request(self._wanted, self._show)
+        else:
+            self.card.show({"html": hindrance_html(self._compiler)})
+
+    def _show(self, chart: Chart) -> None:
+        self.view.show(self.view.props | {"chart": pack(chart)})
+        self.card.show({"html": chart["card"]})
+
+    def _take(self, message: Any) -> None:
+        placing = self.view.props.get("handles")
+        # A move can still be on its way when its picture has been replaced.
+        if self._on_move and placing and all(message[name] == placing["rules"].get(name) for name in ("noun", "moves")):
+            self._is_moving = True
+            try:
+                self._on_move(np.array(message["points"], dtype=float).reshape(-1, 2), bool(message["finished"]))
+            finally:
+                self._is_moving = False

@@ -1,0 +1,74 @@
+"""What the panels of downloads are made of."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any, Literal
+
+from lcviz.analysis.value import Analysis
+from lcviz.app.host.components import Part
+from lcviz.app.runtime.downloads import Downloads, stem_of
+from lcviz.app.runtime.session import Session
+from lcviz.app.runtime.tasks import once
+from lcviz.app.ui.controls import Control, button, controls, note
+from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.pictures import RunView
+from lcviz.app.ui.standalone import picture_html, standalone_page
+from lcviz.text import as_html
+
+Offers = Mapping[str, Mapping[str, Callable[[], object]]]  # By a line of our own HTML on what they save
+Maker = Callable[[Analysis, Any], Iterator[bytes | None]]  # From an analysis and its run's result
+
+
+def download_controls(downloads: Downloads) -> Iterator[Control | None]:
+    """A line for each file that is being made, or could not be."""
+    for name, task in downloads.tasks.items():
+        yield note(hindrance_html(task) or busy_html(f"Making {as_html(name)}"), "rest")
+        yield button("Cancel" if task.busy else "Dismiss", partial(downloads.cancel, name), key=f"cancel {name}")
+
+
+class Saver:
+    """A file is of the analysis as it was when its button was pressed."""
+
+    def __init__(self, session: Session, run: RunView) -> None:
+        self._session, self._run, self._downloads = session, run, Downloads(session)
+        self._downloads.deliver = lambda name, content: run.view.send({"filename": name, "content": content})
+
+    def make(self, ending: str, steps: Iterator[bytes | None]) -> None:
+        self._downloads.make(f"{stem_of(self._session.editor.analysis)}-{ending}", steps)
+
+    def of_result(self, ending: str, make: Maker) -> Callable[[], None]:
+        """A button's action, which waits for the run's result."""
+
+        def press() -> None:
+            analysis = self._session.editor.analysis
+            name = f"{stem_of(analysis)}-{ending}"
+            self._run.playback.with_result(name, lambda result: self._downloads.make(name, make(analysis, result)))
+
+        return press
+
+    def picture_offers(self) -> Offers:
+        def save(kind: Literal["png", "svg", "gif", "video"], *_: object) -> None:
+            self._run.view.send({"save": kind, "stem": f"{stem_of(self._session.editor.analysis)}-{self._run.name}"})
+
+        def slides(analysis: Analysis, _: object) -> Iterator[bytes | None]:
+            page = picture_html(self._run.options(), self._run.playback.records)
+            return once(standalone_page, analysis.table.title, "slides", page)
+
+        return {
+            "The frame on show.": {"PNG": partial(save, "png"), "SVG": partial(save, "svg")},
+            "The whole run. The page has this player, and needs no server.": {
+                "Page for slides": self.of_result("slides.html", slides),
+                "GIF": partial(self._run.playback.with_result, "the GIF", partial(save, "gif")),
+                "Video": partial(self._run.playback.with_result, "the video", partial(save, "video")),
+            },
+        }
+
+    def panel(self, offers: Offers, classes: str) -> Part:
+        def describe() -> Iterator[Control | None]:
+            for about, actions in offers.items():
+                yield from (button(label, action, classes="download") for label, action in actions.items())
+                yield note(about, "help line caption")
+            # Below the buttons, so that none moves while it is being pressed.
+            yield from download_controls(self._downloads)
+
+        return controls(classes, describe, self._downloads.param.changed)

@@ -1,0 +1,63 @@
+"""Web pages in one file, which draw with the app's own scripts and need no server and no network."""
+
+import base64
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from string import Template
+
+from lcviz.app import APP, BROWSER
+from lcviz.app.host.resources import bokeh_scripts
+from lcviz.app.wire.packing import pack
+from lcviz.app.wire.records import MarkChart, Options
+from lcviz.text import as_html
+
+
+def picture_html(options: Options | MarkChart, records: Iterable[bytes] = ()) -> str:
+    """The place of a run's picture; or of a chart, if `options` is one."""
+    return f'<div class="run" data-records="{base64.b64encode(b"".join([pack(options), *records])).decode()}"></div>'
+
+
+def standalone_page(title: str, kind: str, body: str) -> bytes:
+    """`body` is HTML, with the user's text escaped. `kind` is "slides" or "report"."""
+    template = Template((BROWSER / "pages" / "standalone.html").read_text(encoding="utf-8"))
+    return template.substitute(
+        title=as_html(title),
+        kind=kind,
+        body=body,
+        styles=style_sheet(),
+        support=support_check(),
+        bokeh="".join(f"<script>{code}</script>" for code in bokeh_scripts()),
+        imports=import_map("standalone.js"),
+    ).encode()
+
+
+def style_sheet() -> str:
+    return "\n".join(path.read_text(encoding="utf-8") for path in sorted((BROWSER / "styles").glob("*.css")))
+
+
+def support_check() -> str:
+    return (BROWSER / "page" / "support.js").read_text(encoding="utf-8")
+
+
+def import_map(script: str) -> str:
+    """JSON with which a page can import "lcviz/browser/" + `script` and all that it imports, without a request."""
+    return json.dumps({"imports": _modules(BROWSER / script, {})})
+
+
+def _modules(path: Path, found: dict[str, str]) -> dict[str, str]:
+    """A module and all that it imports, as data URLs. Those cannot import by relative paths, so each gets a name."""
+
+    def name_of(module: Path) -> str:
+        return f"lcviz/{module.resolve().relative_to(APP.resolve()).as_posix()}"
+
+    def rename(match: re.Match[str]) -> str:
+        _modules(path.parent / match[1], found)
+        return f'from "{name_of(path.parent / match[1])}";'
+
+    if name_of(path) not in found:
+        source = re.sub(r'from "(\.[^"]+)";', rename, path.read_text(encoding="utf-8"))
+        source += f"//# sourceURL={name_of(path)}"  # The name in a stack trace
+        found[name_of(path)] = f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source.encode()).decode()}"
+    return found

@@ -1,1 +1,0 @@
-"""What the app shows: one module a tab, watching the state."""

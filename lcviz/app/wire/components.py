@@ -1,0 +1,213 @@
+"""Each kind of component: the props that its half in the browser is given, and the messages that it is sent."""
+
+from dataclasses import dataclass
+from typing import Annotated, Generic, Literal, NotRequired, Required, TypedDict, TypeVar
+
+Packed = Annotated[bytes, "ArrayBuffer"]  # By `packing.pack`
+Status = Literal["idle", "compiling", "waiting", "running", "done", "stopped", "failed"]
+Props = TypeVar("Props")
+Message = TypeVar("Message")
+
+
+@dataclass
+class Kind(Generic[Props, Message]):
+    name: str
+
+
+class Layer(TypedDict):
+    """The entry of `Layers` that a control changes in the browser, without waiting for the server."""
+
+    player: str
+    option: Annotated[str, "keyof Layers"]
+    values: NotRequired[list[str | int]]  # For each of a choice's options
+
+
+class Look(TypedDict, total=False):
+    key: str  # Tells it from the others of its row; by default its kind and label
+    classes: str
+    layer: Layer
+    isAction: bool  # A menu that goes back to its first option
+    placeholder: str
+    inputMode: str
+    html: str  # Of a button, in place of its label
+    disabled: bool
+    pressed: bool
+    title: str
+
+
+class ChoiceField(Look):
+    kind: Literal["buttons", "tabs", "select"]
+    label: str
+    options: list[str]
+    value: int
+
+
+class CheckField(Look):
+    kind: Literal["check"]
+    label: str
+    value: bool
+
+
+class SliderField(Look):
+    kind: Literal["slider"]
+    label: str
+    value: float
+    min: float
+    max: float
+    step: float
+
+
+class TextField(Look):
+    kind: Literal["text", "html"]
+    label: str
+    value: str
+
+
+class ButtonField(Look):
+    """The fields that follow a dialog go into it."""
+
+    kind: Literal["button", "dialog"]
+    label: str
+
+
+Field = ChoiceField | CheckField | SliderField | TextField | ButtonField
+
+
+class ControlsProps(TypedDict):
+    fields: list[Field]
+
+
+class HtmlProps(TypedDict):
+    html: str
+
+
+class HandleRules(TypedDict):
+    noun: str
+    moves: Literal["x", "y", "xy"]
+    spans: list[tuple[float, float]]  # Those of the picture's frame
+    most: NotRequired[int]  # Up to this many can be added by clicking. Without it, none can be added or deleted.
+
+
+class Placing(TypedDict):
+    rules: HandleRules
+    points: list[list[float]]
+    revision: int  # Counts the placings, since the handles may have moved on from equal `points`
+
+
+class ChartProps(TypedDict, total=False):
+    chart: Packed | None
+    handles: Placing | None
+    hint: str
+
+
+class RunProps(TypedDict):
+    name: str  # Of its player
+    options: Packed
+
+
+class RunNews(TypedDict):
+    records: Packed  # Those that are new: first a Scene, and then Frames
+    isNew: bool  # Whether they begin another run
+    status: Status
+    progress: str  # Of the compiler
+    start: str  # If not empty, the Play button has this label and starts the run
+    request: Literal["", "play", "finish"]
+
+
+class Export(TypedDict):
+    """The browser is to make a file of the picture."""
+
+    save: Literal["png", "svg", "gif", "video"]
+    stem: str
+
+
+class Download(TypedDict):
+    filename: str
+    content: Packed
+
+
+class Curve(TypedDict):
+    name: Literal["objective", "pieces", "likelihood"]
+    title: str
+    counts: NotRequired[bool]
+
+
+Slot = Literal["story", "figures", "card", "sentence", "table"]
+
+
+class Instead(TypedDict, total=False):
+    """HTML for a readout."""
+
+    waiting: str  # In the first slot, while there is no frame
+    atEnd: str  # In the first slot, in place of the last frame's
+    after: str  # Below the slots
+
+
+class ReadoutProps(Instead, total=False):
+    name: Required[str]  # Of its player
+    slots: Required[list[Slot]]
+    curves: list[Curve] | Literal["race"]
+
+
+class HeaderProps(TypedDict):
+    tabs: list[str]
+    tab: str
+    message: str
+    query: str
+    undo: str  # What Undo would take back; empty if nothing
+    redo: str
+
+
+class ColumnPickerProps(TypedDict):
+    names: list[str]
+    chosen: list[int]
+    components: list[str]
+    explained: list[float]
+    loadings: list[list[float]]  # For each chosen column
+
+
+class Memo(TypedDict):
+    """What the browser keeps, and sends back after a reload."""
+
+    text: str
+    files: list[str]  # The digests of the files that it needs
+
+
+class FileDropProps(TypedDict):
+    isShown: bool
+    memo: Memo
+
+
+class UploadNews(TypedDict):
+    """Without an `offset`, the upload is over."""
+
+    number: int
+    offset: NotRequired[int]  # Of the chunk that is wanted
+    digest: NotRequired[str]  # Of the whole file
+
+
+class ProseProps(TypedDict):
+    html: str
+    katex: str  # Its folder
+
+
+class Way(TypedDict):
+    text: str
+    query: str
+    kind: Literal["", "next"]
+
+
+class OnwardProps(TypedDict):
+    links: list[Way]
+
+
+CHART = Kind[ChartProps, None]("chart")
+COLUMN_PICKER = Kind[ColumnPickerProps, None]("column_picker")
+CONTROLS = Kind[ControlsProps, None]("controls")
+FILE_DROP = Kind[FileDropProps, UploadNews | Download]("file_drop")
+HEADER = Kind[HeaderProps, Literal["pong"]]("header")
+HTML = Kind[HtmlProps, None]("html")
+ONWARD = Kind[OnwardProps, None]("onward")
+PROSE = Kind[ProseProps, None]("prose")
+READOUT = Kind[ReadoutProps, None]("readout")
+RUN = Kind[RunProps, RunNews | Export | Download]("run")

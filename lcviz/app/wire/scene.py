@@ -1,0 +1,96 @@
+"""What stays the same through a run: the data, its hull, and the coordinates in which the browser works."""
+
+from typing import Self
+
+import numpy as np
+
+from lcviz.analysis.value import Analysis
+from lcviz.app.wire import records
+from lcviz.app.wire.packing import affine_rows
+from lcviz.data.dataset import Dataset
+from lcviz.estimators.mixture import snapshot_of
+from lcviz.style import MOST_POINTS, some_of
+from lcviz_core.arrays import Floats
+from lcviz_core.geometry.cells import Region
+
+_TRUTH_POINTS = 300
+
+
+class Coordinates:
+    """Centred on the data's mean and scaled to its range, so that float32 serves whatever the user's units."""
+
+    def __init__(self, origin: Floats, scale: Floats, extent: Floats, weights: Floats | None = None) -> None:
+        self.origin, self.scale = origin, scale
+        self.extent, self.weights = extent, weights  # Of the points that the picture must have room for
+
+    @classmethod
+    def around(cls, points: Floats, weights: Floats | None = None) -> Self:
+        mean = points[0] + np.average(points - points[0], axis=0, weights=weights)
+        return cls(mean, np.ptp(points, axis=0) / 2, points, weights)
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> Self:
+        """With a saved model, around its own points too. The table's may be too few to span anything."""
+        if analysis.applied is None:
+            return cls.around(analysis.dataset.points, analysis.dataset.weights)
+        return cls.around(np.vstack([analysis.dataset.points, snapshot_of(analysis.applied).points]))
+
+    def apply(self, points: Floats) -> Floats:
+        return (points - self.origin) / self.scale
+
+    def region(self, points: Floats, mean: Floats, axes: Floats) -> records.Region:
+        """The hull of the user's points. The rows of `axes` span one standard deviation round the `mean`."""
+        hull, dimension = Region.hull_of(self.apply(points)), len(mean)
+        normals, offsets = hull.normals, hull.offsets
+        if dimension == 1:
+            normals, offsets = np.array([[1.0], [-1.0]]), np.r_[-hull.low, hull.high]
+        padding = (0, 3 - dimension)
+        return {
+            "dimension": dimension,
+            "walls": affine_rows(normals, offsets, np.float64),
+            "low": np.pad(hull.low, padding).tolist(),
+            "high": np.pad(hull.high, padding).tolist(),
+            "centre": np.pad(self.apply(mean), padding).tolist(),
+            "axes": np.pad(axes / self.scale, ((0, 0), padding)).tolist(),
+            "logVolume": float(np.linalg.slogdet(axes / self.scale)[1] + np.log(self.scale).sum()),
+        }
+
+
+def deviation_axes(points: Floats, weights: Floats | None) -> Floats:
+    """A square root of the covariance, by QR, which stays accurate for thin data."""
+    shares = np.full(len(points), 1 / len(points)) if weights is None else weights / weights.sum()
+    return np.asarray(np.linalg.qr(np.sqrt(shares)[:, None] * (points - shares @ points), mode="r"))
+
+
+def scene_of(dataset: Dataset, coordinates: Coordinates) -> records.Scene:
+    """It looks at every point, so make it off the server's thread."""
+    points, weights = dataset.points, dataset.weights
+    extent, origin = coordinates.extent, coordinates.origin
+    region = coordinates.region(extent, origin, deviation_axes(extent - origin, coordinates.weights))
+    normal_peak = -region["logVolume"] - dataset.dimension / 2 * np.log(2 * np.pi)
+    scene: records.Scene = {
+        "names": dataset.names,
+        "origin": coordinates.origin.tolist(),
+        "scale": coordinates.scale.tolist(),
+        "region": region,
+        "points": coordinates.apply(points[some_of(len(points), MOST_POINTS)]).astype(np.float32),
+        "count": len(points),
+        "logFloor": normal_peak - np.log(len(points)) - dataset.dimension,
+        "logCeiling": normal_peak + 1,
+    }
+    if dataset.dimension == 1:
+        edges = bin_edges(extent[:, 0])
+        heights = np.histogram(points[:, 0], edges, weights=weights, density=True)[0]
+        scene["histogram"] = {"edges": coordinates.apply(edges), "heights": heights}
+        if dataset.true_log_density is not None:
+            scene["truth"] = np.exp(dataset.true_log_density(np.linspace(points.min(0), points.max(0), _TRUTH_POINTS)))
+    return scene
+
+
+def bin_edges(values: Floats) -> Floats:
+    distinct = np.unique(values)
+    n_bins = int(np.clip(3 * len(values) ** (1 / 3), 6, 80))
+    # Rounded data would otherwise show as a comb: bins are a whole number of its steps wide.
+    grain, span = np.diff(distinct).min(), distinct[-1] - distinct[0]
+    width = grain * np.ceil(span / n_bins / grain)
+    return np.asarray(distinct[0] - grain / 2 + width * np.arange(np.ceil((span + grain) / width - 1e-6) + 1))

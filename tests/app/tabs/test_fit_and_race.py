@@ -1,0 +1,161 @@
+import gc
+import itertools
+import time
+import weakref
+
+import numpy as np
+import pytest
+
+from lcviz import LogConcaveDensity
+from lcviz.analysis import race as racing
+from lcviz.analysis.choices import Choices
+from lcviz.analysis.script import density_script
+from lcviz.analysis.value import Analysis, Source
+from lcviz.app.runtime.runs import Step
+from lcviz.app.tabs.compare.frames import race_steps
+from lcviz.app.tabs.compare.state import Race
+from lcviz.app.tabs.compare.words import Distances, sentence
+from lcviz.app.tabs.fit.direction import projection_chart
+from lcviz.app.tabs.fit.state import FitState
+from lcviz.data.selection import Selection
+from lcviz.data.table import table_of_points
+from lcviz_core.density.sample import prepare_sample
+from tests.app.ticking import settle, tick_until
+from tests.app.visitor import Visitor
+
+
+@pytest.fixture
+def user():
+    """With their own data, whose runs no other test can have left in the cache."""
+    user = Visitor("size=20")
+    user.sketch.edit(np.random.default_rng(0).normal(5, size=(50, 2)))
+    return user
+
+
+def finished_fit(user):
+    fit = FitState(user.session)
+    settle(user.session)
+    return fit
+
+
+def printed_likelihood(script, capsys):
+    exec(script, {"__name__": "__main__"})
+    return float(capsys.readouterr().out.split()[1])
+
+
+def test_the_result_is_the_librarys_and_follows_the_settings(user):
+    fit, points = finished_fit(user), user.dataset.points
+    assert fit.playback.result.log_likelihood_ == LogConcaveDensity("sparse").fit(points).log_likelihood_
+    user.count(3)
+    assert fit.playback.result is not None
+    user.editor.edit(solver=(("gamma", 0.1),))
+    assert fit.playback.result is None
+    fit.display.smooth = True
+    settle(user.session)
+    assert fit.playback.result.log_likelihood_ == LogConcaveDensity("sparse", gamma=0.1).fit(points).log_likelihood_
+    assert fit.options()["result"]["smoothed"]["count"] > 100
+    fit.playback.step = -1
+    assert b"smoothed()" in fit.script()
+    fit.display.view_2d = "tent"  # Which hides the tick
+    assert not fit.is_smoothed and b"smoothed()" not in fit.script()
+
+
+def test_bad_data_keeps_the_run_and_new_data_frees_it(user):
+    fit = finished_fit(user)
+    old_result = weakref.ref(fit.playback.result)
+    assert user.upload(b"x,y\n0,0\n1,1\n2,2\n").editor.error and fit.playback.result is old_result()
+    user.sidebar.choose_source("generator")
+    settle(user.session)
+    gc.collect()
+    assert old_result() is None and fit.playback.status == "done"
+
+
+def test_a_solver_error_is_a_message_and_leaves_the_data(user, monkeypatch):
+    def fail(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr(LogConcaveDensity, "iter_fit", fail)
+    dataset, fit = user.dataset, finished_fit(user)
+    assert "out of memory" in fit.playback.error and fit.playback.result is None
+    assert user.dataset is dataset and fit.playback.count == 1
+
+
+def test_the_script_repeats_a_weighted_run_to_a_step_whatever_the_names(tmp_path, monkeypatch, capsys):
+    rng = np.random.default_rng(0)
+    columns = np.column_stack([rng.normal(size=40), rng.uniform(1, 3, size=40)])
+    table = table_of_points(columns, "test", ('""" + {x} \\', "w"))
+    analysis = Analysis(Source(table), Choices(Selection(weights="w"), (("gamma", 0.01),)))
+    estimator = LogConcaveDensity("sparse", gamma=0.01)
+    list(itertools.islice(estimator.iter_fit(columns[:, :1], sample_weight=columns[:, 1]), 6))
+    monkeypatch.chdir(tmp_path)
+    assert printed_likelihood(density_script(analysis, 5, True), capsys) == estimator.log_likelihood_
+    assert (tmp_path / "lcviz-fit.html").exists()
+
+
+def test_the_script_of_a_stopped_fit_stops_there_too(tmp_path, monkeypatch, capsys):
+    user = Visitor("size=3000&seed=25&solver.preset=paper")
+    fit = FitState(user.session)
+    tick_until(user.session, lambda: fit.playback.last_step > 1)
+    fit.playback.stop()
+    fit.playback.step = -1
+    monkeypatch.chdir(tmp_path)
+    assert not fit.playback.result.converged_
+    assert printed_likelihood(fit.script(), capsys) == fit.playback.result.log_likelihood_
+
+
+def test_the_curve_of_the_check_counts_each_tie():
+    values = np.random.default_rng(0).normal(size=(2000, 1)).round()
+    (curve,) = projection_chart(prepare_sample(values), np.ones(1), ["x"])["panels"][0]["marks"][1]["shapes"]
+    assert curve[:, 1].max() == pytest.approx(np.exp(LogConcaveDensity().fit(values).score_samples(values)).max())
+
+
+def race_frames(analysis):
+    return [step.frame(0) for step in race_steps(analysis) if isinstance(step, Step)]
+
+
+def test_a_distance_is_shown_only_beside_the_density_that_it_was_measured_on():
+    analysis = Visitor("size=30").editor.analysis
+    laps = (lap for lap in racing.iter_race(analysis) if lap and len(lap.standings) == 2)
+    first, *_, last = (lap.standings for lap in laps)
+    distances = Distances(analysis.dataset.true_log_density)
+    measured = distances.rows(first, measures=True)
+    assert distances.rows(first, measures=False) == measured and "…" not in str(measured)
+    assert set(distances.rows(last, measures=False)["Hellinger² to the truth"].values()) == {"…"}
+
+
+def test_the_race_ends_inside_the_certificate(user):
+    frames = race_frames(user.editor.analysis)
+    lower, upper = frames[-1]["bracket"]
+    assert frames[-1]["finished"] == ["sparse", "triangulated"]
+    assert lower - 0.02 <= frames[-1]["laps"]["triangulated"][1] <= upper
+    for method in frames[-1]["finished"]:
+        laps = np.array([(frame["seconds"], *frame["laps"][method]) for frame in frames if method in frame["laps"]])
+        assert (np.diff(laps[:, 1]) >= 0).all() and (laps[:, 1] <= laps[:, 0]).all()
+
+
+def test_the_race_is_told_as_it_came_out_and_new_data_calls_it_off(user):
+    (session := user.session).tab = "compare"
+    race = Race(session)
+    race.start()
+    settle(session)
+    exact = race.playback.result["triangulated"]._replace(log_likelihood=-10.0, seconds=3.0)
+    sparse = race.playback.result["sparse"]._replace(log_likelihood=-10.25, seconds=0.1)
+    assert sentence({"sparse": sparse, "triangulated": exact}, 2, False) == (
+        f"<p>The sparse fit is 0.25 nats below the triangulated one, with {sparse.snapshot.n_pieces} cells "
+        f"against {exact.snapshot.n_pieces} triangles, and ran 30 times as fast.</p>"
+    )
+    other_way = sentence({"sparse": sparse._replace(log_likelihood=-9.0, seconds=6.0), "triangulated": exact}, 2, False)
+    assert "is 1.00 nats above" in other_way and "2.0 times as long" in other_way
+    user.sidebar.choose_source("generator")
+    settle(session)
+    assert not race.has_started and race.playback.count == 1
+
+
+def test_a_thread_clock_as_coarse_as_windows_does_not_time_the_race(monkeypatch, request):
+    fine = time.thread_time
+    monkeypatch.setattr(time, "thread_time", lambda: fine() // 0.0156 * 0.0156)
+    racing.solver_clock.cache_clear()
+    request.addfinalizer(racing.solver_clock.cache_clear)
+    assert racing.solver_clock() is time.perf_counter
+    laps = race_frames(Visitor("dimension=1&size=60").editor.analysis)[-1]["laps"]
+    assert len(laps) == 3 and all(seconds > 1e-5 for seconds, _ in laps.values())

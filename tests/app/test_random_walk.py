@@ -1,0 +1,104 @@
+"""Random edits, undos, reloads and saves. After each, the page, the table, the script and the saved file agree."""
+
+import io
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+import lcviz
+from lcviz.analysis.script import cluster_script
+from lcviz.app.runtime import changes
+from lcviz.app.runtime.downloads import Downloads
+from lcviz.app.runtime.menus import START
+from lcviz.app.runtime.origins import Example, Generated, Uploaded
+from lcviz.app.tabs.sidebar.status import save_analysis
+from tests.app.ticking import tick_until
+from tests.app.visitor import FRAME, Visitor
+
+RANDOM = np.random.default_rng(1)
+WIDE = FRAME.assign(c=RANDOM.normal(size=120), d=RANDOM.gamma(2, size=120), w=RANDOM.uniform(1, 3, 120))
+WIDE.loc[[4, 50], "b"] = np.nan
+FILES = {"wide.csv": WIDE.to_csv(index=False).encode(), "narrow.csv": FRAME.iloc[:75].to_csv(sep=";").encode()}
+
+
+def saved(user):
+    downloads, files = Downloads(user.session), []
+    downloads.deliver = lambda _, content: files.append(content)
+    save_analysis(user.session, downloads)
+    tick_until(user.session, lambda: files)
+    return files[0]
+
+
+def edit(user, random):
+    """Returns the visitor, who is another after a reload."""
+
+    def one_of(values):
+        return values[random.integers(len(values))]
+
+    table, clustering, name = user.editor.analysis.table, user.clustering(), one_of(list(FILES))
+    columns = table.names("measurement")
+    moves = [
+        lambda: user.upload(FILES[name], name, one_of(["chosen", "pasted"])),
+        lambda: user.upload(bytes(range(256)), "photo.png"),
+        lambda: user.upload(saved(user), "saved.lcviz"),
+        lambda: changes.use_origin(user.editor, one_of([Example("iris"), Generated("two-modes", 1, 80)])),
+        lambda: user.sidebar.choose_source("file"),
+        lambda: user.choose(labels=one_of([None, *table.names("category")])),
+        lambda: user.choose(columns=columns, components=one_of([1, 2, (1, 3)]), weights=one_of([None, columns[-1]])),
+        lambda: user.count(one_of([2, 3, "auto"])),
+        lambda: user.set(START, one_of(["auto", "kmeans"])),
+        lambda: user.pin(random.choice(len(clustering.clusters), 6), int(random.integers(clustering.count))),
+        lambda: user.rename(int(random.integers(clustering.count)), one_of(["one", "two", "=1+1", ""])),
+        lambda: user.rename(0, "first"),
+        user.cluster.unpin,
+        user.editor.redo,
+        user.editor.undo,
+        user.editor.undo,
+        user.reloaded,
+        user.reloaded,
+    ]
+    before, move = user.editor.history.present, one_of(moves)
+    if move == user.reloaded:
+        user = move()
+        assert user.editor.workspace == before
+    else:
+        move()
+    user.wait().editor.cancel()
+    return user
+
+
+def assert_all_agree(user):
+    clustering, names, table = user.clustering(), user.cluster.names, user.table()
+    on_the_page = clustering.table_clusters
+    assert_array_equal(table["cluster"].fillna(0) - 1, on_the_page)
+    if any(names):
+        in_the_table = table["cluster_name"].fillna("").str.removeprefix("'")
+        assert in_the_table.tolist() == [names[k] if k >= 0 else "" for k in on_the_page]
+    content = saved(user)
+    exec(cluster_script(user.editor.analysis, user.cluster.result), script := {})
+    for other in (script["analysis"], lcviz.load(io.BytesIO(content))):
+        assert_array_equal(other.labels, on_the_page)
+        assert set(other.table.get("cluster_name", pd.Series()).dropna()) - {""} == set(names) - {""}
+    if not user.link.omissions:
+        student = Visitor(user.link.query).wait()
+        assert_array_equal(student.clustering().table_clusters, on_the_page)
+        assert student.cluster.names == names
+        student.session.close()
+
+
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 6))])
+def test_page_table_script_link_and_file_agree(seed, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("lcviz.app.tabs.cluster.state.rival_steps", lambda *_: iter([None]))  # It decides nothing.
+    for name, content in FILES.items():
+        (tmp_path / name).write_bytes(content)
+    random, user = np.random.default_rng(seed), Visitor("size=30").upload(FILES["wide.csv"], "wide.csv")
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        for _ in range(25):
+            user = edit(user, random)
+            if isinstance(origin := user.editor.workspace.entry.origin, Uploaded):
+                (tmp_path / origin.name).write_bytes(user.files[origin.digest])
+            assert_all_agree(user)
