@@ -54,13 +54,13 @@ def _at_most(search: Search, count: int) -> Generator[None, None, Clusters]:
     raise InputError("No mixture could be fitted to these rows. Leave out those with extreme values or weights.")
 
 
-def all_levels(search: Search, count: int) -> list[Clusters]:
-    """From one cluster up to the best number of components, and at least one beyond `count`; but not `count` itself."""
-    evidence = result_of(choose_count(search))[1]
+def iter_levels(search: Search, count: int) -> Iterator[Clusters | None]:
+    """From one cluster up to the best number of components, and at least one beyond `count`."""
+    evidence = (yield from choose_count(search))[1]
     most = min(max(count + 1, max(evidence, key=evidence.__getitem__, default=1), 3), MAX_COUNT)
-    counts = [each for each in range(search.least, most + 1) if each != count]
-    found = {each: result_of(find_clusters(search, each)) for each in counts}
-    return [clusters for each, clusters in found.items() if len(clusters.assignment.mixture.parts) == each]
+    for each in range(search.least, most + 1):
+        clusters = yield from find_clusters(search, each)
+        yield clusters if len(clusters.assignment.mixture.parts) == each else None
 
 
 def other_partitions(search: Search, labels: Ints, count: int) -> list[Clusters]:

@@ -34,7 +34,7 @@ class Pins:
     """Rows that are held in a cluster. Each tuple has one set for each of the first clusters."""
 
     held: tuple[Rows, ...]
-    # A few rows from the middle of every cluster are held too. Without them, renumbering the clusters could meet a pin.
+    # Rows that hold the other clusters in place, or renumbering could meet a pin. A split or merge has only these.
     typical: tuple[Rows, ...] = ()
     unpinned_count: Count | None = None  # The number of clusters before a pin added one
 
@@ -79,6 +79,11 @@ class Choices:
     cases: str | None = None  # Of two groups, the one that high values point to
     equal_priors: bool = False  # For the groups
     stand_ins: tuple[tuple[str, str], ...] = ()  # For a column that a saved model needs, the table's own
+    axes: tuple[str, ...] = ()  # The two columns or coordinates on show, if not the fit's first
+    # For a part of the table that was opened as an analysis of its own; see `nesting.py`.
+    title: str = ""
+    parent: "Choices | None" = None  # Only while this part is open. It then lacks this among its `parts`.
+    parts: tuple["Choices", ...] = ()
 
     def __post_init__(self) -> None:
         _check_names(self.solver, SOLVER_DEFAULTS)
@@ -86,7 +91,7 @@ class Choices:
     @property
     def has_edits(self) -> bool:
         """Whether there are choices that another table could not take over."""
-        return bool(self.names or self.partition.pins)
+        return bool(self.names or self.partition.pins or self.parts or self.parent)
 
     def for_another_table(self, selection: Selection) -> "Choices":
         """Only the settings carry over."""

@@ -42,6 +42,9 @@ class Clustering:
 
     def probabilities_at(self, rows: Ints) -> Floats:
         shares = self.responsibilities(self.dataset.points[rows])
+        if (gaps := self.dataset.gaps) is not None and (draws := self.dataset.draws) is not None and gaps[rows].any():
+            places = (np.cumsum(gaps > 0) - 1)[rows[gaps[rows] > 0]]
+            shares[gaps[rows] > 0] = np.mean([self.responsibilities(each[places]) for each in draws], axis=0)
         if self.known is not None:
             known = self.known[rows]
             shares[known >= 0] = known[known >= 0, None] == np.arange(self.count)

@@ -35,17 +35,19 @@ class Clustered(NamedTuple):
         return mixtures.snapshot_of(self.mixture)
 
 
-def iter_clustered(analysis: Analysis, **running: Any) -> Iterator[Clustered | None]:
-    """Each step of EM, or only the last if that is known. None stands for a piece of the search.
+def iter_clustered(analysis: Analysis, replays: bool = False, **running: Any) -> Iterator[Clustered | None]:
+    """Each step of EM, or only the last if that is known and no `replays` are wanted. None is a piece of the search.
 
     `running` may hold the estimator's `n_jobs` and `progress`, on which no result depends.
     """
     dataset, partition, results = analysis.dataset, analysis.choices.partition, analysis.source.results
+    is_alternative = partition.alternative and partition.pins is None
+    can_replay = not is_alternative and analysis.applied is None and analysis.mixture_key not in results.saved
     if analysis.applied is not None:
         yield Clustered(analysis.applied, Clustering.of_new_rows(dataset, analysis.applied))
-    elif (known := results.get(analysis.mixture_key)) is not None:
+    elif (known := results.get(analysis.mixture_key)) is not None and not (replays and can_replay):
         yield Clustered.of_fit(dataset, copy.copy(known).set_params(**running))
-    elif partition.alternative and partition.pins is None:
+    elif is_alternative:
         yield from _iter_alternative(analysis, running)
     else:
         mixture = LogConcaveMixture(partition.count, random_state=analysis.choices.seed, **running)

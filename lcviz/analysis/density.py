@@ -2,8 +2,10 @@
 
 import copy
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.value import Analysis
 from lcviz.estimators.density import LogConcaveDensity, sample_of, tent_of
 from lcviz_core.arrays import Floats
@@ -13,6 +15,11 @@ from lcviz_core.solvers.snapshots import Snapshot
 
 # The app plays the sparse method, and its Stop takes the place of a limit.
 AS_PLAYED = {"method": "sparse", "max_seconds": None}
+
+
+def drawable(analysis: Analysis) -> Analysis:
+    """On no more coordinates than a picture of a density has room for."""
+    return replace(analysis, most_dimensions=MOST_DRAWN_DIMENSIONS)
 
 
 def density_arguments(analysis: Analysis, **instead: Any) -> dict[str, Any]:

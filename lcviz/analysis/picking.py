@@ -1,7 +1,9 @@
-"""Finding rows of a dataset: by where they lie, or by how sure their cluster is."""
+"""Finding rows of a dataset: by where they lie, by a column, or by how sure their cluster is."""
 
 import numpy as np
 
+from lcviz.data.dataset import Dataset
+from lcviz.data.selection import labels_in
 from lcviz_core.arrays import Floats, Ints
 
 LEAST_CERTAIN = 20
@@ -20,6 +22,14 @@ def within(points: Floats, outline: Floats) -> Ints:
         level = np.flatnonzero((y0 > y) != (y1 > y))
         inside[level] ^= x[level] < x0 + (x1 - x0) * (y[level] - y0) / (y1 - y0)
     return near[inside]
+
+
+def filtered(dataset: Dataset, column: str, value: str | None, least: float, most: float) -> Ints:
+    """Those whose cell is this text, or else whose number lies in this range."""
+    numbers = dataset.table.columns[column].numbers
+    if value is not None or numbers is None:
+        return np.flatnonzero(labels_in(dataset.table, column)[dataset.rows] == value)
+    return np.flatnonzero((least <= numbers[dataset.rows]) & (numbers[dataset.rows] <= most))
 
 
 def least_certain(probabilities: Floats) -> Ints:

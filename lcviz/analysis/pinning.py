@@ -1,4 +1,4 @@
-"""Holding rows in a cluster by hand."""
+"""Holding rows in a cluster by hand, and splitting and merging clusters, which also hold rows."""
 
 from dataclasses import replace
 
@@ -7,9 +7,13 @@ import numpy as np
 from lcviz.analysis.choices import Count, Partition, Pins, Settings
 from lcviz.analysis.clustering import Clustering
 from lcviz.data.rows import Rows
-from lcviz_core.arrays import Bools, Ints
+from lcviz.style import some_of
+from lcviz_core.arrays import Bools, Floats, Ints
+from lcviz_core.errors import InputError
 
 _TYPICAL_ROWS = 10
+_SURE = 0.95  # A split or merge holds the rows that are this sure of their new cluster, and leaves the rest to the fit.
+_MOST_SPLIT_ROWS = 2000
 
 
 def pinned(partition: Partition, clustering: Clustering, rows: Ints, cluster: int) -> Partition:
@@ -17,12 +21,46 @@ def pinned(partition: Partition, clustering: Clustering, rows: Ints, cluster: in
     count, held = max(clustering.count, cluster + 1), held_clusters(partition, len(clustering.table_clusters))
     held[rows] = cluster
     is_free = (held[clustering.dataset.rows] < 0) & ~clustering.strays
-    pins = Pins(
-        tuple(Rows.at(np.flatnonzero(held == k)) for k in range(count)),
-        tuple(_typical_rows(clustering, is_free & (clustering.clusters == k)) for k in range(count)),
-        partition.unpinned().count,
+    typical = [_typical_rows(clustering, is_free & (clustering.clusters == k)) for k in range(count)]
+    for k, earlier in enumerate(partition.pins.typical[:count] if partition.pins else ()):
+        typical[k] = Rows.at(np.setdiff1d(earlier.positions, rows)) or typical[k]
+    return _with_pins(partition, held, tuple(typical))
+
+
+def merged(partition: Partition, clustering: Clustering, first: int, second: int) -> Partition:
+    """They become one, under the lower number."""
+    low, high = sorted((first, second))
+    targets = np.array([low if k == high else k - (k > high) for k in range(clustering.count)])
+    held = np.append(targets, -1)[held_clusters(partition, len(clustering.table_clusters)).clip(max=len(targets))]
+    return _with_pins(
+        partition, held, _sure_rows(clustering, clustering.probabilities @ np.eye(len(targets) - 1)[targets])
     )
-    return replace(partition, count=count, pins=pins)
+
+
+def split(partition: Partition, clustering: Clustering, cluster: int) -> Partition:
+    """Two Gaussians divide its rows. The second half becomes the last cluster."""
+    from sklearn.mixture import GaussianMixture
+
+    points = clustering.dataset.points / clustering.dataset.points.std(axis=0)
+    members = points[(clustering.clusters == cluster) & ~clustering.strays]
+    if len(np.unique(members, axis=0)) < 2 * (points.shape[1] + 2):
+        raise InputError("This cluster has too few rows to be split.")
+    gaussians = GaussianMixture(2, n_init=3, reg_covar=1e-4, random_state=0)
+    halves = gaussians.fit(members[some_of(len(members), _MOST_SPLIT_ROWS)]).predict_proba(points)
+    halves = halves / np.maximum(halves[clustering.clusters == cluster].max(axis=0), 1e-300)  # So each has a sure row
+    shares = np.column_stack([clustering.probabilities, clustering.probabilities[:, cluster] * halves[:, 1]])
+    shares[:, cluster] *= halves[:, 0]
+    held = held_clusters(partition, len(clustering.table_clusters))
+    return _with_pins(partition, np.where(held == cluster, -1, held), _sure_rows(clustering, shares))
+
+
+def _sure_rows(clustering: Clustering, shares: Floats) -> tuple[Rows, ...]:
+    return tuple(Rows.at(clustering.dataset.rows[(own >= _SURE) & ~clustering.strays]) for own in shares.T)
+
+
+def _with_pins(partition: Partition, held: Ints, typical: tuple[Rows, ...]) -> Partition:
+    sets = tuple(Rows.at(np.flatnonzero(held == k)) for k in range(len(typical)))
+    return replace(partition, count=len(typical), pins=Pins(sets, typical, partition.unpinned().count))
 
 
 def with_count(partition: Partition, count: Count) -> Partition:

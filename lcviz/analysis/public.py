@@ -15,9 +15,11 @@ from numpy.typing import ArrayLike
 from lcviz.analysis import naming, outputs
 from lcviz.analysis.choices import MIXTURE_DEFAULTS, Choices, Count, Partition, Pins, settings_of
 from lcviz.analysis.clusters import Clustered, clustered
+from lcviz.analysis.leaves import iter_nodes, nested_table
+from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import holds_an_analysis, open_frame, open_path
 from lcviz.analysis.saved import analysis_bytes, read_analysis
-from lcviz.analysis.selecting import changed, first_selection
+from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS, first_selection
 from lcviz.analysis.value import Analysis
 from lcviz.data.archive import Target
 from lcviz.data.atomic import write_whole
@@ -26,11 +28,12 @@ from lcviz.data.limits import MOST_FILE_BYTES
 from lcviz.data.matching import find_column
 from lcviz.data.options import ReadOptions
 from lcviz.data.rows import Rows
+from lcviz.data.selection import Selection
 from lcviz.data.table import Table
 from lcviz.estimators import inputs
 from lcviz.estimators.loading import load_model
 from lcviz.estimators.mixture import LogConcaveMixture
-from lcviz_core.compute.lazy import lazy
+from lcviz_core.compute.lazy import lazy, result_of
 from lcviz_core.errors import InputError
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
@@ -40,7 +43,9 @@ class ClusterAnalysis:
     """A table, the choices about it, and its clusters. `lcviz.analyse` and `lcviz.load` return one."""
 
     def __init__(self, analysis: Analysis, result: Clustered | None = None) -> None:
-        self._analysis, self._known = analysis, result
+        """Of the whole table, even if a part of it is open."""
+        self._analysis = replace(analysis, choices=whole(analysis.choices))
+        self._known = result if analysis.choices.parent is None else None
 
     @lazy
     def _result(self) -> Clustered:
@@ -88,6 +93,7 @@ class ClusterAnalysis:
         -------
         DataFrame
             Every row and column, and then each row's cluster, probabilities and name, or why it was left out.
+            If parts were opened in the app, `leaf` and `leaf_path` have the nested result.
 
         Examples
         --------
@@ -95,7 +101,7 @@ class ClusterAnalysis:
         >>> list(lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).table)
         ['mass', 'cluster', 'probability_1', 'probability_2']
         """
-        return outputs.cluster_table(self._analysis, self._result.clustering).set_axis(self._index)
+        return nested_table(result_of(iter_nodes(self._analysis, self._result))).set_axis(self._index)
 
     def save(self, path: Target) -> None:
         """Write a `.lcviz` file, whole or not at all. It holds the entire table, every choice, and the fit.
@@ -135,8 +141,11 @@ class ClusterAnalysis:
 
 
 def analysis_of(table: Any) -> Analysis:
-    """For a DataFrame, or what `analyse` returned."""
-    return table._analysis if isinstance(table, ClusterAnalysis) else open_frame(table)
+    """What `analyse` returned; or a DataFrame, whose rows with gaps `explore` has always left out at first."""
+    if isinstance(table, ClusterAnalysis):
+        return table._analysis
+    first = open_frame(table)
+    return first.changed(selection=replace(first.choices.selection, keeps_gaps=False))
 
 
 def analyse(
@@ -144,7 +153,9 @@ def analyse(
     *,
     clusters: Count = "auto",
     columns: Sequence[str] | None = None,
-    components: int | Sequence[int] | str | None = "auto",
+    rows: ArrayLike | None = None,
+    components: int | Sequence[int] | str | None = "default",
+    keep_gaps: bool = True,
     standardise: bool = True,
     log: Sequence[str] = (),
     asinh: Sequence[str] = (),
@@ -168,8 +179,13 @@ def analyse(
     clusters : int or "auto", default="auto"
     columns : list of str, optional
         By default every column of measurements, but for one with a name such as "label" or "class".
-    components : "auto", int, list of int or None, default="auto"
-        So many principal components, or those with these numbers from 1. None fits the columns themselves.
+    rows : array-like of int, optional
+        The positions from 0 of the only rows to use.
+    components : "default", "auto", int, list of int or None, default="default"
+        "auto" finds transforms and a view of up to six dimensions. Or so many principal components, or those with
+        these numbers from 1. None fits the columns themselves. By default that is done with up to three columns.
+    keep_gaps : bool, default=True
+        Whether a row with missing values gets a cluster, by multiple imputation. If not, it is left out.
     standardise : bool, default=True
         Whether to scale the columns before taking components.
     log : list of str
@@ -212,9 +228,11 @@ def analyse(
     selection, weights, known = first_selection(data), _column(data, weights), _column(data, known)
     usual = selection.columns and tuple(name for name in selection.columns if name not in (weights, known))
     chosen = usual if columns is None else _columns(data, columns)
-    selection = replace(changed(selection, columns=chosen), columns=chosen, weights=weights, known=known)
+    is_wide = len(chosen or ()) > MOST_DRAWN_DIMENSIONS
+    selection = Selection(chosen, weights, components="auto" if is_wide else None, known=known)
     selection = replace(selection, standardise=bool(standardise), log=_columns(data, log), asinh=_columns(data, asinh))
-    if not (isinstance(components, str) and components == "auto"):
+    selection = replace(selection, keeps_gaps=bool(keep_gaps), rows=None if rows is None else _rows("rows", rows, data))
+    if not (isinstance(components, str) and components == "default"):
         selection = replace(selection, components=_components(components))
     inputs.check_count("alternative", alternative, least=0)
     inputs.check_count("random_state", random_state, least=0)
@@ -282,9 +300,9 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[str, ...]:
     return tuple(find_column(table, str(name)) for name in ([names] if isinstance(names, str) else names))
 
 
-def _components(wanted: Any) -> int | tuple[int, ...] | None:
-    if wanted is None:
-        return None
+def _components(wanted: Any) -> Any:
+    if wanted is None or (isinstance(wanted, str) and wanted == "auto"):
+        return wanted
     for number in wanted if np.ndim(wanted) else [wanted]:
         inputs.check_count("components", number)
     return tuple(map(int, wanted)) if np.ndim(wanted) else int(wanted)
@@ -293,11 +311,15 @@ def _components(wanted: Any) -> int | tuple[int, ...] | None:
 def _pins(pins: Mapping[int, ArrayLike] | None, table: Table) -> Pins | None:
     if not pins:
         return None
-    for cluster, rows in pins.items():
+    for cluster in pins:
         inputs.check_count("a cluster in pins", cluster, least=0)
-        if np.asarray(rows).dtype == bool or not np.isin(rows, np.arange(len(table.frame))).all():
-            raise InputError(f"pins must hold the positions of rows, from 0 to {len(table.frame) - 1}.")
-    return Pins(tuple(Rows.at(pins.get(cluster, [])) for cluster in range(max(pins) + 1)))
+    return Pins(tuple(_rows("pins", pins.get(cluster, []), table) for cluster in range(max(pins) + 1)))
+
+
+def _rows(name: str, positions: ArrayLike, table: Table) -> Rows:
+    if np.asarray(positions).dtype == bool or not np.isin(positions, np.arange(len(table.frame))).all():
+        raise InputError(f"{name} must hold the positions of rows, from 0 to {len(table.frame) - 1}.")
+    return Rows.at(positions)
 
 
 def _frozen(options: Mapping[str, Any]) -> dict[str, Any]:

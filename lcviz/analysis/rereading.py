@@ -10,19 +10,22 @@ from lcviz.data.table import Table
 
 def carried_over(choices: Choices, before: Table, after: Table) -> Choices:
     """The selection stays if the columns came out the same. Pins and names follow their rows' numbers in the file."""
-    selection = choices.selection if _roles(before) == _roles(after) else first_selection(after)
     if _sheet(before) != _sheet(after):
         return choices.for_another_table(first_selection(after))
+    selection = choices.selection if _roles(before) == _roles(after) else first_selection(after)
 
     def moved(rows: Rows) -> Rows:
-        positions = after.frame.index.get_indexer(before.frame.index[rows.positions])
+        positions = rows.positions[rows.positions < len(before.frame)]
+        positions = after.frame.index.get_indexer(before.frame.index[positions])
         return Rows.at(positions[positions >= 0])
 
     pins = choices.partition.pins
     pins = pins and replace(pins, held=tuple(map(moved, pins.held)), typical=tuple(map(moved, pins.typical)))
     return replace(
         choices,
-        selection=selection,
+        selection=replace(selection, rows=choices.selection.rows and moved(choices.selection.rows)),
+        parent=choices.parent and carried_over(choices.parent, before, after),
+        parts=tuple(carried_over(part, before, after) for part in choices.parts),
         partition=replace(choices.partition, pins=pins),
         names=tuple(replace(name, members=moved(name.members)) for name in choices.names),
     )

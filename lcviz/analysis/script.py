@@ -10,22 +10,17 @@ import pandas as pd
 
 from lcviz.analysis.clusters import Clustered, given_clusters
 from lcviz.analysis.density import AS_PLAYED, density_arguments
+from lcviz.analysis.leaves import SEPARATOR, Node
 from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.saved import SUFFIX
 from lcviz.analysis.value import Analysis
 from lcviz.data.selection import Selection, labels_in
+from lcviz.data.table import Table
 
 _MOST_CELLS = 1_000_000  # That a script carries
 _LINE = 100
 
-_CLUSTER_SCRIPT = """\
-{opening}
-
-analysis = lcviz.analyse(
-{arguments}
-)
-labels = analysis.labels  # Numbered from 0, so one less than in the app; -1 for a row that was left out
-"""
+_LABELS = "labels = analysis.labels  # Numbered from 0, so one less than in the app; -1 for a row that was left out"
 _DENSITY_SCRIPT = '''"""The fit that was on screen in lcviz. Running this writes its picture to lcviz-fit.html."""
 
 import holoviews as hv
@@ -75,17 +70,24 @@ def density_script(analysis: Analysis, step: int | None, smoothed: bool) -> str:
     )
 
 
-def cluster_script(analysis: Analysis, result: Clustered) -> str:
-    """It leaves `analysis` and `labels`. If the table came from no file, the script holds the columns in use."""
-    source, keywords = analysis.source, _keywords(analysis, result)
-    opening, table = "import lcviz", repr(source.file_name)
+def cluster_script(nodes: Sequence[Node]) -> str:
+    """It leaves `analysis`, `labels`, `part_1` and so on. A table that came from no file stands in the script."""
+    source, reading = nodes[0].analysis.source, {}
+    blocks, table = ["import lcviz"], repr(source.file_name)
     if source.file_name is None:
-        opening, table = f"import pandas as pd\nfrom numpy import nan\n\nimport lcviz\n\n{_table(analysis)}", "table"
+        blocks, table = ["import pandas as pd\nfrom numpy import nan", "import lcviz", _table(nodes)], "table"
     elif source.table.reading is not None and not source.file_name.lower().endswith(SUFFIX):
-        options = asdict(source.table.reading.options)
-        keywords = {"reading": {name: value for name, value in options.items() if value not in (None, ())}} | keywords
-    lines = [table, *(f"{name}={_literal(value)}" for name, value in keywords.items() if value != {})]
-    return _CLUSTER_SCRIPT.format(opening=opening, arguments=_indented(lines))
+        reading = {
+            name: value for name, value in asdict(source.table.reading.options).items() if value not in (None, ())
+        }
+    for place, (titles, analysis, result) in enumerate(nodes):
+        keywords = {"reading": reading} | _keywords(analysis, result)
+        lines = [table, *(f"{name}={_literal(value)}" for name, value in keywords.items() if value != {})]
+        call = f"lcviz.analyse(\n{_indented(lines)}\n)"
+        blocks.append(
+            f"# {SEPARATOR.join(titles)!r}\npart_{place} = {call}" if place else f"analysis = {call}\n{_LABELS}"
+        )
+    return "\n\n".join(blocks) + "\n"
 
 
 def _keywords(analysis: Analysis, result: Clustered) -> dict[str, Any]:
@@ -97,6 +99,9 @@ def _keywords(analysis: Analysis, result: Clustered) -> dict[str, Any]:
     for name in ("standardise", "log", "asinh", "weights", "known"):
         if getattr(selection, name) != getattr(usual, name):
             keywords[name] = getattr(selection, name)
+    keywords["keep_gaps"] = selection.keeps_gaps
+    if selection.rows is not None:
+        keywords["rows"] = selection.rows.positions.tolist()
     keywords |= dict(partition.settings)
     if result.snapshot.phase != "done":  # It was stopped.
         keywords["max_iter"] = max(result.snapshot.iteration, 1)
@@ -111,15 +116,23 @@ def _keywords(analysis: Analysis, result: Clustered) -> dict[str, Any]:
     return keywords
 
 
-def _table(analysis: Analysis) -> str:
-    table, selection = analysis.table, analysis.choices.selection
-    names = [*analysis.dataset.columns, *filter(None, [selection.weights])]
+def _table(nodes: Sequence[Node]) -> str:
+    table, datasets = nodes[0].analysis.table, [node.analysis.dataset for node in nodes]
+    names = dict.fromkeys(name for each in datasets for name in (*each.columns, each.weight_column) if name)
     if len(names) * len(table.frame) > _MOST_CELLS:
         return f"# The table is too large to stand here. Let `table` be a DataFrame of {table.title!r}."
-    columns = {name: pd.Series(table.columns[name].numbers).tolist() for name in names}
-    if selection.known is not None:
-        columns[selection.known] = labels_in(table, selection.known).tolist()
+    columns = {name: _cells(table, name) for name in names}
+    if (known := nodes[0].analysis.choices.selection.known) is not None:
+        columns[known] = labels_in(table, known).tolist()
     return f"table = pd.DataFrame({_literal(columns)})"
+
+
+def _cells(table: Table, name: str) -> list[Any]:
+    """A stray word stays one, since its row is left out, and that of a gap may not be."""
+    column = table.columns[name]
+    cells = pd.Series(column.numbers, dtype=object)
+    cells.iloc[column.strays] = table.frame[name].iloc[column.strays].astype(str)
+    return [cell if isinstance(cell, str) else float(cell) for cell in cells]
 
 
 def _literal(value: Any) -> str:

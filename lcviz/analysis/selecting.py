@@ -8,6 +8,7 @@ import numpy as np
 
 from lcviz.data.selection import Selection
 from lcviz.data.table import Table
+from lcviz_core import MAX_DIMENSION
 
 MOST_DRAWN_DIMENSIONS = 3
 _ROWS_PEEKED = 10_000
@@ -15,17 +16,19 @@ _LABEL_NAME = re.compile(r"((true|class|ground)[ _.-]?)?(labels?|class(es)?|targ
 
 
 def first_selection(table: Table) -> Selection:
-    """Every measurement, projected to a plane if there are too many to draw.
+    """Every measurement, projected if there are too many to draw.
 
-    An example's labels are its coarsest category. In a user's file, only a column whose name says so holds labels.
+    A user's table gets the automatic view and keeps its gaps, and only a column whose name says so holds labels. An
+    example gets two principal components, as its links expect, and its coarsest category for labels.
     """
     named = [name for name in table.label_names if _LABEL_NAME.fullmatch(name)]
     candidates = named if table.reading else table.names("category")
     columns = tuple(name for name in table.names("measurement") if name not in named)
     classes = {name: table.frame[name].head(_ROWS_PEEKED).nunique() for name in candidates}
     labels = min(classes, key=lambda name: (classes[name] < 2, classes[name]), default=None)
-    components = 2 if len(columns) > MOST_DRAWN_DIMENSIONS else None
-    return Selection(columns or None, labels=labels, components=components)
+    selection = Selection(columns or None, labels=labels, keeps_gaps=table.reading is not None)
+    is_wide = len(columns) > MOST_DRAWN_DIMENSIONS
+    return replace(selection, components="auto" if table.reading else 2) if is_wide else selection
 
 
 def changed(selection: Selection, **changes: Any) -> Selection:
@@ -36,12 +39,14 @@ def changed(selection: Selection, **changes: Any) -> Selection:
         columns = tuple(name for name in columns if name not in (selection.weights, selection.labels))
     elif selection.labels in columns:
         selection = replace(selection, labels=None)
-    components, is_wide = selection.components, len(columns) > MOST_DRAWN_DIMENSIONS
+    components, is_wide = selection.components, len(columns) > MAX_DIMENSION
     if "components" in changes:
         columns = columns[:2] if components is None and is_wide else columns
+    elif components == "auto":
+        components = None if "columns" in changes and 0 < len(columns) <= MOST_DRAWN_DIMENSIONS else components
     elif components is not None and 0 < len(columns) < np.max(components):
         components = None
-    if components is None and len(columns) > MOST_DRAWN_DIMENSIONS:
-        components = 2
+    if components is None and len(columns) > MAX_DIMENSION:
+        components = "auto"
     log, asinh = (tuple(name for name in names if name in columns) for names in (selection.log, selection.asinh))
     return replace(selection, columns=columns, components=components, log=log, asinh=asinh)

@@ -2,22 +2,23 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import pandas as pd
 
 from lcviz.analysis.choices import Choices, Partition
+from lcviz.analysis.preparing import iter_prepared, prepared_dataset
 from lcviz.data.dataset import Dataset
 from lcviz.data.matching import dataset_for, find_column, fitted_names
 from lcviz.data.reading.assembly import with_missing
-from lcviz.data.selection import Selection, chosen_columns, select
+from lcviz.data.selection import Selection, chosen_columns
 from lcviz.data.table import Table
 from lcviz.estimators.base import provenance_of
 from lcviz_core.compute.lazy import lazy
 
-_MOST_RESULTS = 16
+_MOST_RESULTS = 48
 
 
 class Results:
@@ -58,6 +59,7 @@ class Analysis:
     source: Source
     choices: Choices
     applied: Any = None  # A saved model that assigns the rows, in place of a fit
+    most_dimensions: int | None = None  # For a picture that has room for only the first few coordinates
 
     @property
     def table(self) -> Table:
@@ -66,11 +68,23 @@ class Analysis:
     @lazy
     def dataset(self) -> Dataset:
         """The points. The first call looks at every row, and raises InputError if the choices give none."""
-        results = self.source.results
-        if (dataset := results.get(self._dataset_key)) is None:
-            dataset = self._select() if self.applied is None else self._match()
-            results.put(self._dataset_key, dataset)
-        return dataset
+        for _ in self.iter_dataset():
+            pass
+        dataset: Dataset = self.source.results.get(self._dataset_key)
+        most = self.most_dimensions
+        return dataset.leading(most) if most and most < dataset.dimension else dataset
+
+    def iter_dataset(self) -> Iterator[str]:
+        """Work out `dataset` in steps, each of which says what it is doing."""
+        results, selection = self.source.results, self.choices.selection
+        if self.has_dataset:
+            return
+        if self.applied is not None:
+            results.put(self._dataset_key, self._match())
+            return
+        prepared = results.get(self.prepared_key) or (yield from iter_prepared(self.table, selection))
+        results.put(self.prepared_key, prepared)
+        results.put(self._dataset_key, prepared_dataset(self.table, selection, prepared))
 
     @property
     def has_dataset(self) -> bool:
@@ -78,8 +92,8 @@ class Analysis:
         return self.source.results.get(self._dataset_key) is not None
 
     @property
-    def projection_key(self) -> Hashable:
-        return ("projection", self._fitted_selection)
+    def prepared_key(self) -> Hashable:
+        return ("prepared", self._fitted_selection)
 
     @property
     def mixture_key(self) -> Hashable:
@@ -101,13 +115,6 @@ class Analysis:
         """Labels never enter a fit, so a choice of them keeps its results."""
         selection = self.choices.selection
         return replace(selection, columns=chosen_columns(self.table, selection), labels=None)
-
-    def _select(self) -> Dataset:
-        results = self.source.results
-        dataset = select(self.table, self.choices.selection, results.get(self.projection_key))
-        if dataset.projection is not None:
-            results.put(self.projection_key, dataset.projection)
-        return dataset
 
     def _match(self) -> Dataset:
         selection, stand_ins, columns = self.choices.selection, dict(self.choices.stand_ins), None

@@ -124,6 +124,7 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
     add("-k", "--clusters", type=_clusters, default=2, metavar="K", help="number of clusters, or auto (default: 2)")
     add("--labels", metavar="COL", help="classes to compare with; they never enter the fit")
     add("--known", metavar="COL", help="the class of some rows, and empty for the rest; the fit follows them")
+    add("--keep-gaps", action="store_true", help="also cluster the rows with missing values, by multiple imputation")
     add("--stability", action="store_true", help="also say how well each cluster comes back in resamples")
     add("--levels", action="store_true", help="also list the partitions into fewer and more clusters")
     add("--alternatives", action="store_true", help="also list up to five clearly different partitions")
@@ -168,7 +169,12 @@ def _table(parser: argparse.ArgumentParser, default_columns: str) -> None:
 def _fitting(parser: argparse.ArgumentParser, more: str = "") -> None:
     _table(parser, "default: every column of measurements")
     add = parser.add_argument
-    add("--pca", type=_whole(1, MAX_DIMENSION), metavar="D", help="project to D principal components")
+    add(
+        "--pca",
+        type=_dimension,
+        metavar="D",
+        help="project to D principal components; auto finds a view of the clusters",
+    )
     add("--components", type=_component_numbers, metavar="I,J", help="project to these principal components instead")
     add("--log", metavar="A,B", help="take the logarithm of these columns first; all for every one")
     add("--asinh", metavar="A,B", help="the same with asinh, which also takes zeros and negative values")
@@ -208,6 +214,10 @@ def _clusters(text: str) -> int | str:
     if text != "auto" and not (text.isdecimal() and int(text) >= 1):
         raise argparse.ArgumentTypeError(f"must be a whole number of 1 or more, or auto, not {text!r}")
     return text if text == "auto" else int(text)
+
+
+def _dimension(text: str) -> int | str:
+    return text if text == "auto" else _whole(1, MAX_DIMENSION)(text)
 
 
 def _delimiter(text: str) -> str:

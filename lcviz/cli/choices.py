@@ -12,6 +12,7 @@ from lcviz.data.errors import TableError
 from lcviz.data.matching import find_column
 from lcviz.data.selection import Selection, chosen_columns
 from lcviz.data.table import Table
+from lcviz_core import MAX_DIMENSION
 
 
 def changed_by_options(choices: Choices, arguments: Namespace, table: Table) -> Choices:
@@ -21,6 +22,8 @@ def changed_by_options(choices: Choices, arguments: Namespace, table: Table) -> 
     choices = replace(choices, selection=_selection(choices.selection, given, table), **plain)
     if arguments.command == "fit":
         return replace(choices, solver=_settings(choices.solver, given, SOLVER_DEFAULTS))
+    if choices.selection.components is None and len(chosen_columns(table, choices.selection)) > MAX_DIMENSION:
+        choices = replace(choices, selection=replace(choices.selection, components="auto"))
     return replace(choices, partition=_partition(choices.partition, given))
 
 
@@ -47,6 +50,8 @@ def _selection(selection: Selection, given: Mapping[str, Any], table: Table) -> 
         changes["columns"] = tuple(name for name in selection.columns if name not in changes.values())
     if components := given.get("components") or given.get("pca"):
         changes["components"] = components
+    if "keep_gaps" in given:
+        changes["keeps_gaps"] = True
     selection = replace(selection, standardise=given.get("standardise", selection.standardise), **changes)
     for kind in ("log", "asinh"):
         if (text := given.get(kind)) is not None:

@@ -6,9 +6,12 @@ from argparse import Namespace
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from lcviz.analysis.clusters import Clustered, clustered, iter_alternatives, known_classes, levels_of
+from lcviz.analysis.leaves import iter_nodes, nested_table
 from lcviz.analysis.naming import cluster_names, unused_names
-from lcviz.analysis.outputs import cluster_table, portable_mixture
+from lcviz.analysis.outputs import portable_mixture
 from lcviz.analysis.value import Analysis
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, finite_or_none, fit_report
@@ -17,7 +20,7 @@ from lcviz.data.dataset import row_numbers
 from lcviz.data.errors import listed
 from lcviz.estimators.mixture_summary import ClusterSummary, summarise
 from lcviz_core.arrays import Floats
-from lcviz_core.compute.lazy import last_of
+from lcviz_core.compute.lazy import last_of, result_of
 from lcviz_core.first_start import compile_on_all_cores
 from lcviz_core.inference.verdicts import Pairs
 
@@ -61,14 +64,18 @@ def run(arguments: Namespace) -> Report:
     if arguments.alternatives:
         found = last_of(iter_alternatives(analysis, n_jobs=arguments.jobs)) or ()
         summary["alternatives"] = list(map(_partition_summary, found))
-    model, table = portable_mixture(analysis, result), partial(cluster_table, analysis, clustering)
+
+    def table() -> pd.DataFrame:
+        return nested_table(result_of(iter_nodes(analysis, result)))
+
+    model = portable_mixture(analysis, result)
     return fit_report(arguments, analysis, model, summary, table, notes, partial(_page, analysis, result))
 
 
 def _page(analysis: Analysis, result: Clustered) -> bytes:
     from lcviz.app.tabs.cluster.report import iter_report  # Only this needs the app's scripts.
 
-    return last_of(iter_report(analysis, result)) or b""
+    return last_of(iter_report(analysis, result, compares=True)) or b""
 
 
 def _verdicts(summaries: list[ClusterSummary], stability: Floats | None) -> list[dict[str, Any]]:

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from lcviz.analysis.choices import Choices
+from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import holds_an_analysis, open_content
 from lcviz.analysis.pinning import pin_count
 from lcviz.analysis.public import ClusterAnalysis, load
 from lcviz.analysis.value import Analysis
+from lcviz.analysis.view.account import account
 from lcviz.cli.choices import changed_by_options
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, listed, quoted
@@ -44,7 +46,7 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
     A saved analysis keeps each of its choices that no option changes.
     """
     analysis, is_saved = read_input(arguments)
-    table, before = analysis.table, analysis.choices if is_saved else Choices()
+    table, before = analysis.table, whole(analysis.choices) if is_saved else Choices()
     choices = changed_by_options(before, arguments, table)
     keeps_model = arguments.command == "cluster" and choices == before
     analysis = Analysis(analysis.source, choices, analysis.applied if keeps_model else None)
@@ -58,6 +60,8 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
             f"{transposed} Choose some with --columns A,B, or project them with --pca D."
         )
     notes = reading_notes(dataset)
+    if selection.components == "auto" and dataset.projection is not None:
+        notes += [f"note: {sentence}" for sentence in account(dataset.projection)]
     used = {*dataset.columns, selection.weights, selection.labels, selection.known}
     if selection.columns is None and (unused := [name for name in table.columns if name not in used]):
         notes.append(f"note: Not taken as measurements: {listed(unused)}. Choose the columns with --columns.")
@@ -69,7 +73,7 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
 def reading_notes(dataset: Dataset) -> list[str]:
     """A warning for each guess of the reader, and for each reason why rows were left out."""
     guesses = dataset.table.reading.warnings if dataset.table.reading else ()
-    return [f"warning: {text}" for text in (*guesses, *dataset.left_out_remarks())]
+    return [f"warning: {text}" for text in (*guesses, *dataset.left_out_remarks(), *dataset.gap_remarks())]
 
 
 def saved_model(arguments: Namespace) -> Any:

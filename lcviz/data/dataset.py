@@ -1,6 +1,6 @@
 """The points that are fitted, and the way back from them to their table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -32,7 +32,7 @@ class LeftOut:
 def row_numbers(table: Table, rows: Ints) -> str:
     """For example "rows 3, 8": the first few of these positions in the table, by their numbers in the file."""
     numbers = ", ".join(str(number) for number in table.frame.index[rows[:_ROWS_NAMED]])
-    return f"row{'s' * (len(rows) != 1)} {numbers}{', …' * (len(rows) > _ROWS_NAMED)}"
+    return f"{'row' if len(rows) == 1 else 'rows'} {numbers}{', …' if len(rows) > _ROWS_NAMED else ''}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,8 @@ class Dataset:
     left_out: tuple[LeftOut, ...] = ()
     weight_column: str | None = None
     known: NDArray | None = None  # (n,) text, as `labels`; but these do enter a mixture's fit
+    gaps: Ints | None = None  # (n,) missing cells, if any row with some is kept
+    draws: Floats | None = None  # (draws, rows with gaps, d): where those rows could lie
 
     @property
     def title(self) -> str:
@@ -64,8 +66,26 @@ class Dataset:
 
     @property
     def is_projected(self) -> bool:
-        """Whether the coordinates are principal components."""
-        return self.projection is not None and self.projection.is_pca
+        """Whether the coordinates are combinations of the columns."""
+        return self.projection is not None and self.projection.is_linear
+
+    def leading(self, count: int) -> "Dataset":
+        """Only the first few coordinates."""
+        return replace(
+            self,
+            points=self.points[:, :count],
+            names=self.names[:count],
+            columns=self.columns if self.is_projected else self.columns[:count],
+            projection=self.projection and self.projection.leading(count),
+            draws=None if self.draws is None else self.draws[..., :count],
+        )
+
+    def gap_remarks(self) -> list[str]:
+        if self.gaps is None:
+            return []
+        rows = self.rows[self.gaps > 0]
+        where = row_numbers(self.table, rows)
+        return [f"{counted(len(rows), 'row')} with gaps, which are filled by draws from similar rows ({where})."]
 
     def left_out_remarks(self) -> list[str]:
         """A sentence for each reason, the costliest first. The gaps of all but a few columns share one."""
@@ -79,9 +99,8 @@ class Dataset:
 
     def _remedy(self, group: LeftOut) -> str:
         is_costly = len(group.rows) > _COSTLY_SHARE * len(self.table.frame)
-        return " Consider leaving that column out." * (
-            is_costly and group.gaps_in in self.columns and len(self.columns) > 1
-        )
+        can_go = group.gaps_in in self.columns and len(self.columns) > 1
+        return " Consider leaving that column out." if is_costly and can_go else ""
 
     def named_points(self) -> pd.DataFrame:
         """The points under their names, which an estimator then uses in its errors and saves with the model."""

@@ -22,8 +22,8 @@ def with_results(dataset: Dataset, results: Mapping[str, ArrayLike]) -> pd.DataF
     frame = dataset.table.frame.reset_index(drop=True)
     coordinates = zip(dataset.names, dataset.points.T, strict=True) if dataset.projection else ()
     columns = {name: values for name, values in coordinates if name not in dataset.columns or dataset.is_projected}
-    added = {}
-    for name, values in {**columns, **results}.items():
+    added, gaps = {}, {} if dataset.gaps is None else {"gaps": dataset.gaps}
+    for name, values in {**columns, **results, **gaps}.items():
         series = pd.Series(np.asarray(values), index=dataset.rows)
         # A nullable type keeps cluster numbers whole beside the gaps.
         added[name] = (series.astype("Int64") if series.dtype.kind in "iu" else series).reindex(frame.index)

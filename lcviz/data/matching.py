@@ -5,7 +5,7 @@ from typing import Any
 
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, counted, listed
-from lcviz.data.selection import Selection, chosen_columns, select
+from lcviz.data.selection import Selection, chosen_columns, chosen_rows, projected
 from lcviz.data.table import Table, coordinate_names
 
 
@@ -17,7 +17,9 @@ def dataset_for(model: Any, table: Table, selection: Selection) -> Dataset:
     if len(found := chosen_columns(table, plain)) != needed:
         given = f"the table gives {len(found)}: {listed(found)}"
         raise TableError(f"The model needs {counted(needed, 'column')}, and {given}.", option="columns")
-    return select(table, plain, projection)
+    transforms = zip(found, projection.transforms if projection else (), strict=False)
+    logged = [name for name, each in transforms if each and each.kind == "log"]
+    return projected(chosen_rows(table, plain, logged), projection)
 
 
 def fitted_names(model: Any) -> tuple[str, ...] | None:

@@ -1,7 +1,7 @@
 """The way from a table's columns to the fitted coordinates, kept so that new rows can go the same way."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,7 @@ MOST_COMPONENTS = 12  # Of which the shares are kept, for a scree plot
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """The map from p named columns, through their transforms, to d principal components or to themselves."""
+    """The map from p named columns, through their transforms, to d linear combinations or to themselves."""
 
     columns: tuple[str, ...]
     centre: Floats  # (p,)
@@ -28,6 +28,7 @@ class Projection:
     transforms: tuple[Transform | None, ...] = ()  # (p,), or empty if there are none
     numbers: tuple[int, ...] | None = None  # Of the components, if they are not the first d; empty without PCA
     spectrum: tuple[float, ...] = field(default=(), repr=False)  # The shares of the leading components
+    contrasts: tuple[float, ...] = ()  # Of an automatic view's directions, on held-out rows; empty for components
 
     @classmethod
     def only_transforming(cls, columns: tuple[str, ...], transforms: tuple[Transform | None, ...]) -> "Projection":
@@ -35,13 +36,16 @@ class Projection:
         return cls(columns, np.zeros(count), np.ones(count), np.eye(count), np.zeros(count), transforms, ())
 
     @property
-    def is_pca(self) -> bool:
+    def is_linear(self) -> bool:
+        """Whether it does more than transform the columns."""
         return self.numbers != ()
 
     @property
     def names(self) -> tuple[str, ...]:
         """The names of the coordinates."""
-        if self.is_pca:
+        if self.contrasts:
+            return tuple(f"V{number}" for number in range(1, len(self.components) + 1))
+        if self.is_linear:
             return tuple(f"PC{number}" for number in self.numbers or range(1, len(self.components) + 1))
         return tuple(
             f"{each.kind}({name})" if each else name for name, each in zip(self.columns, self.transforms, strict=True)
@@ -49,8 +53,18 @@ class Projection:
 
     def apply(self, rows: ArrayLike) -> Floats:
         """From (n, p) rows to (n, d) points."""
-        values = transformed(np.asarray(rows, dtype=float), self.columns, self.transforms)
+        return self.project(transformed(np.asarray(rows, dtype=float), self.columns, self.transforms))
+
+    def project(self, values: Floats) -> Floats:
+        """The same for rows that have been transformed."""
         return ((values - self.centre) / self.scale) @ self.components.T
+
+    def leading(self, count: int) -> "Projection":
+        """Only the first few coordinates."""
+        if not self.is_linear:
+            return self.only_transforming(self.columns[:count], self.transforms[:count])
+        kept = {name: getattr(self, name)[:count] for name in ("components", "explained", "contrasts")}
+        return replace(self, numbers=self.numbers and self.numbers[:count], **kept)
 
 
 def transformed(rows: Floats, columns: tuple[str, ...], transforms: tuple[Transform | None, ...]) -> Floats:
@@ -72,7 +86,6 @@ def principal_components(
     *,
     standardise: bool = True,
     weights: Floats | None = None,
-    transforms: tuple[Transform | None, ...] = (),
 ) -> Projection:
     """The first so many principal components of (n, p) rows, or those with these numbers, from 1.
 
@@ -83,7 +96,7 @@ def principal_components(
     numbers = tuple(range(1, wanted + 1) if isinstance(wanted, int) else wanted)
     if min(numbers, default=0) < 1 or len(set(numbers)) < len(numbers):
         raise TableError("Principal components are numbered from 1, and each can be taken once.")
-    dimension, rows = max(numbers), transformed(rows, columns, transforms)
+    dimension = max(numbers)
     if dimension > len(columns) or dimension >= len(rows):
         raise TableError(
             f"Cannot take {counted(dimension, 'principal component')} from {counted(len(columns), 'column')} and "
@@ -113,6 +126,4 @@ def principal_components(
         remedy = "Ask for fewer components" + ("." if standardise else ", or standardise the columns.")
         raise TableError(f"The chosen columns vary in only {counted(rank, 'direction')}, not {dimension}. {remedy}")
     chosen, spectrum = np.array(numbers) - 1, tuple(explained[:rank].tolist())
-    return Projection(
-        columns, centre, scale, analysis.components_[chosen], explained[chosen], transforms, numbers, spectrum
-    )
+    return Projection(columns, centre, scale, analysis.components_[chosen], explained[chosen], (), numbers, spectrum)

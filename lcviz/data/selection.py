@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 
 from lcviz.data.dataset import Dataset, LeftOut
 from lcviz.data.errors import TableError, listed, quoted
-from lcviz.data.projection import Projection, principal_components
+from lcviz.data.projection import Projection, principal_components, transformed
+from lcviz.data.rows import Rows
 from lcviz.data.table import Table
 from lcviz.data.transforms import Transform
 from lcviz_core.arrays import Bools, Floats
@@ -26,30 +28,39 @@ class Selection:
     columns: tuple[str, ...] | None = None
     weights: str | None = None
     labels: str | None = None
-    components: int | tuple[int, ...] | None = None  # project to this many principal components, or to these
+    # Project to this many principal components, or to these, or to the view that the analysis finds.
+    components: int | tuple[int, ...] | Literal["auto"] | None = None
     standardise: bool = True  # before projecting
     known: str | None = None  # a column with the cluster of some rows
     log: tuple[str, ...] = ()  # columns to transform, before scaling and projecting
     asinh: tuple[str, ...] = ()
+    keeps_gaps: bool = False  # Whether a row with some of its cells missing is used
+    rows: Rows | None = None  # Only these, if not the whole table
 
 
-def select(table: Table, selection: Selection, projection: Projection | None = None) -> Dataset:
-    """The dataset that a selection describes.
+def select(table: Table, selection: Selection) -> Dataset:
+    """For a selection that needs no search: one that leaves gaps out, and names its projection."""
+    dataset = chosen_rows(table, selection)
+    transforms = own_transforms(dataset, selection)
+    values = transformed(dataset.points, dataset.columns, transforms)
+    return projected(dataset, own_projection(replace(dataset, points=values), selection, transforms))
 
-    Rows with a gap in a chosen column are left out and accounted for. A given `projection` takes the place of the
-    selection's own, and rows at which it has no logarithm are left out too.
+
+def chosen_rows(table: Table, selection: Selection, positive: Sequence[str] = ()) -> Dataset:
+    """In the table's own columns, with NaN in any gaps that are kept.
+
+    Rows that cannot be used, or have no logarithm in one of `positive`, are left out and accounted for.
     """
     names = chosen_columns(table, selection)
     needed = names if selection.weights is None else (*names, selection.weights)
     numbers = {name: _numbers(table, name) for name in needed}
-    transforms = projection.transforms if projection else ()
-    positive = [name for name, each in zip(names, transforms, strict=False) if each and each.kind == "log"]
-    usable, left_out = _usable_rows(table, numbers, selection.weights, positive)
+    usable, left_out = _usable_rows(table, numbers, selection, positive)
     rows = np.flatnonzero(usable)
     if len(rows) == 0:
         why = max(left_out, key=lambda group: len(group.rows)).describe(table) if left_out else "The table has no rows."
         raise TableError(f"No row can be used. {why} Choose other columns.")
-    dataset = Dataset(
+    is_whole = names == table.names("measurement") and selection.weights is None and selection.rows is None
+    return Dataset(
         table,
         points=np.column_stack([numbers[name][rows] for name in names]),
         names=names,
@@ -57,31 +68,34 @@ def select(table: Table, selection: Selection, projection: Projection | None = N
         rows=rows,
         weights=None if selection.weights is None else numbers[selection.weights][rows],
         labels=None if selection.labels is None else labels_in(table, selection.labels)[rows],
+        true_log_density=table.true_log_density if is_whole else None,
         left_out=left_out,
         weight_column=selection.weights,
         known=None if selection.known is None else labels_in(table, selection.known)[rows],
     )
-    if projection := projection or _own_projection(dataset, selection):
-        return replace(dataset, points=projection.apply(dataset.points), names=projection.names, projection=projection)
-    is_whole = names == table.names("measurement") and selection.weights is None
-    return replace(dataset, true_log_density=table.true_log_density if is_whole else None)
 
 
-def _own_projection(dataset: Dataset, selection: Selection) -> Projection | None:
-    transforms = _transforms(dataset, selection) if selection.log or selection.asinh else ()
+def projected(dataset: Dataset, projection: Projection | None) -> Dataset:
+    if projection is None:
+        return dataset
+    points = projection.apply(dataset.points)
+    return replace(dataset, points=points, names=projection.names, projection=projection, true_log_density=None)
+
+
+def own_projection(
+    dataset: Dataset, selection: Selection, transforms: tuple[Transform | None, ...]
+) -> Projection | None:
+    """The one that a selection names, for points that have been transformed and have no gaps."""
+    assert selection.components != "auto"
     if selection.components is None:
         return Projection.only_transforming(dataset.columns, transforms) if transforms else None
-    return principal_components(
-        dataset.points,
-        dataset.columns,
-        selection.components,
-        standardise=selection.standardise,
-        weights=dataset.weights,
-        transforms=transforms,
-    )
+    options: dict[str, Any] = {"standardise": selection.standardise, "weights": dataset.weights}
+    projection = principal_components(dataset.points, dataset.columns, selection.components, **options)
+    return replace(projection, transforms=transforms)
 
 
-def _transforms(dataset: Dataset, selection: Selection) -> tuple[Transform | None, ...]:
+def own_transforms(dataset: Dataset, selection: Selection) -> tuple[Transform | None, ...]:
+    """One for each column, or none at all."""
     kinds = dict.fromkeys(selection.log, "log") | dict.fromkeys(selection.asinh, "asinh")
     if both := [name for name in selection.log if name in selection.asinh]:
         raise TableError(f"{listed(both)} cannot have both log and asinh. Choose one.")
@@ -89,8 +103,10 @@ def _transforms(dataset: Dataset, selection: Selection) -> tuple[Transform | Non
         raise TableError(
             f"{listed(strangers)} cannot be transformed: the fitted columns are {listed(dataset.columns)}."
         )
-    columns = zip(dataset.columns, dataset.points.T, strict=True)
-    return tuple(Transform.fitted(kinds[name], values) if name in kinds else None for name, values in columns)
+    columns = zip(dataset.columns, dataset.points.T, strict=True) if kinds else ()
+    return tuple(
+        Transform.fitted(kinds[name], values[~np.isnan(values)]) if name in kinds else None for name, values in columns
+    )
 
 
 def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
@@ -143,10 +159,10 @@ def labels_in(table: Table, name: str) -> NDArray:
 
 
 def _usable_rows(
-    table: Table, numbers: dict[str, Floats], weights: str | None, positive: Sequence[str]
+    table: Table, numbers: dict[str, Floats], selection: Selection, positive: Sequence[str]
 ) -> tuple[Bools, tuple[LeftOut, ...]]:
-    usable = np.ones(len(table.frame), dtype=bool)
-    left_out = []
+    size, weights, left_out = len(table.frame), selection.weights, []
+    usable = np.ones(size, np.bool_) if selection.rows is None else np.isin(np.arange(size), selection.rows.positions)
 
     def leave_out(rows: NDArray, reason: str, gaps_in: str | None = None) -> None:
         if len(rows):
@@ -159,8 +175,14 @@ def _usable_rows(
         leave_out(strays[usable[strays]], f"not a number in column {quoted(name)}: {listed(words)}")
     for name, values in numbers.items():
         _refuse_first(table, np.isinf(values), name, "is infinite. Correct it, or empty the cell to leave the row out")
+    measured = [name for name in numbers if name != weights]
+    if keeps_gaps := selection.keeps_gaps and len(measured) > 1:
+        is_blank = np.all([np.isnan(numbers[name]) for name in measured], axis=0)
+        leave_out(np.flatnonzero(usable & is_blank), "no value in any chosen column")
+    # A column without any value cannot be filled in.
+    complete = [name for name in numbers if not keeps_gaps or name == weights or np.isnan(numbers[name][usable]).all()]
     # The emptiest column goes first, so that it is blamed for all the rows that it costs.
-    for name in sorted(numbers, key=lambda name: -np.isnan(numbers[name]).sum()):
+    for name in sorted(complete, key=lambda name: -np.isnan(numbers[name]).sum()):
         leave_out(np.flatnonzero(usable & np.isnan(numbers[name])), f"missing value in column {quoted(name)}", name)
     for name in positive:
         leave_out(np.flatnonzero(usable & (numbers[name] <= 0)), f"no logarithm of column {quoted(name)}")

@@ -24,6 +24,7 @@ def add_projection(projection: Projection, prefix: str, arrays: Arrays) -> Heade
         "transforms": projection.transforms,
         "component_numbers": projection.numbers,
         "spectrum": projection.spectrum,
+        "contrasts": projection.contrasts,
     }
 
 
@@ -36,8 +37,8 @@ def read_projection(entry: Header, prefix: str, arrays: Arrays) -> Projection:
     if len(transforms) not in (0, len(columns)) or any(each and each.kind not in KINDS for each in transforms):
         raise ValueError("the transforms do not match the columns")
     numbers = None if (listed := entry.get("component_numbers")) is None else tuple(map(int, listed))
-    spectrum = tuple(map(float, entry.get("spectrum", ())))
-    projection = Projection(columns, centre, scale, components, explained, transforms, numbers, spectrum)
+    spectrum, contrasts = (tuple(map(float, entry.get(name, ()))) for name in ("spectrum", "contrasts"))
+    projection = Projection(columns, centre, scale, components, explained, transforms, numbers, spectrum, contrasts)
     if len(projection.names) != dimension or not scale.all():
         raise ValueError("the components do not match their names")
     return projection

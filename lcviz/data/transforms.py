@@ -9,7 +9,7 @@ from lcviz_core.arrays import Floats
 
 KINDS = ("log", "asinh")
 _STRONG_SKEW = 1.5  # A gamma of shape 2 has 1.4, and is log-concave as it is.
-_FEWEST_VALUES = 20
+FEWEST_VALUES = 20
 
 
 class Transform(NamedTuple):
@@ -27,11 +27,14 @@ class Transform(NamedTuple):
     def apply(self, values: Floats) -> Floats:
         return np.asarray(np.log(values) if self.kind == "log" else np.arcsinh(values / self.cofactor))
 
+    def log_slope(self, values: Floats) -> Floats:
+        return np.asarray(-np.log(values if self.kind == "log" else np.hypot(values, self.cofactor)))
+
 
 def suggested_kind(values: Floats) -> str | None:
     """The transform for a strongly skewed column, if it takes away at least half of the skew."""
     values = values[np.isfinite(values)]
-    if len(np.unique(values)) < _FEWEST_VALUES or not (before := skew(values)) > _STRONG_SKEW:
+    if len(np.unique(values)) < FEWEST_VALUES or not (before := skew(values)) > _STRONG_SKEW:
         return None
     kind = "log" if values.min() > 0 else "asinh"
     return kind if abs(skew(Transform.fitted(kind, values).apply(values))) < before / 2 else None

@@ -21,7 +21,7 @@ from lcviz.estimators.settings import add_arguments, documented, store
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.errors import CollapseWarning, InputError
 from lcviz_core.inference.stability import RESAMPLES, jaccard_indices
-from lcviz_core.mixture.fitting import all_levels, other_partitions, with_tents
+from lcviz_core.mixture.fitting import iter_levels, other_partitions, with_tents
 from lcviz_core.mixture.search.candidates import Search, run_in_turn
 from lcviz_core.mixture.search.clusters import Clusters
 from lcviz_core.mixture.search.levels import choose_count
@@ -232,7 +232,9 @@ class LogConcaveMixture(MixtureModel):
         """
         search = mixture_plan.search_of(self, _rows_of(self))
         with mixture_plan.one_blas_thread():
-            others = list(_finished(self, all_levels(search, self.n_components_), search))
+            found = filter(None, iter_levels(search, self.n_components_))
+            wanted = [each for each in found if len(each.assignment.mixture.parts) != self.n_components_]
+            others = list(_finished(self, wanted, search))
         for other in others:
             other.set_params(n_components=other.n_components_, preset="default", init=search.init)
         return sorted([self, *others], key=lambda level: level.n_components_)
@@ -253,15 +255,7 @@ class LogConcaveMixture(MixtureModel):
         >>> LogConcaveMixture().fit(np.random.default_rng(0).normal(size=100) + np.repeat([0, 20], 50)).stability()
         array([1., 1.])
         """
-        fit, rows = self._fitted, _rows_of(self)
-        labels = fit.labels.copy()
-        if fit.outliers is not None and len(np.unique(labels[~fit.outliers])) == self.n_components_:
-            labels[fit.outliers] = -1
-        unfitted = clone(self).set_params(n_components=self.n_components_, n_jobs=None)
-        assign = partial(mixture_plan.probabilities_after_refit, unfitted)
-        jobs = [(assign, rows, labels, self.n_components_, index) for index in range(RESAMPLES)]
-        totals = itertools.accumulate(map_jobs(jaccard_indices, jobs, self.n_jobs))
-        return np.asarray(run_to_end(totals, self.progress, lambda _: "resampling", RESAMPLES) / RESAMPLES)
+        return run_to_end(iter_stability(self), self.progress, lambda _: "resampling", RESAMPLES)
 
     def _steps(
         self, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None, is_quiet: bool = False
@@ -308,6 +302,25 @@ def iter_counts(mixture: LogConcaveMixture) -> Iterator[tuple[int, dict[int, flo
         yield mixture.n_components_, mixture.n_components_scores_
     else:
         yield (yield from choose_count(mixture_plan.search_of(mixture, _rows_of(mixture))))
+
+
+def iter_stability(mixture: LogConcaveMixture) -> Iterator[Floats]:
+    """The mean Jaccard indices after each resample."""
+    fit, rows, count = mixture._fitted, _rows_of(mixture), mixture.n_components_
+    labels = fit.labels.copy()
+    if fit.outliers is not None and len(np.unique(labels[~fit.outliers])) == count:
+        labels[fit.outliers] = -1
+    assign = partial(mixture_plan.probabilities_after_refit, clone(mixture).set_params(n_components=count, n_jobs=None))
+    jobs = [(assign, rows, labels, count, index) for index in range(RESAMPLES)]
+    for done, total in enumerate(itertools.accumulate(map_jobs(jaccard_indices, jobs, mixture.n_jobs)), 1):
+        yield np.asarray(total / done)
+
+
+def iter_level_probabilities(mixture: LogConcaveMixture, points: Floats) -> Iterator[Floats | None]:
+    """Those at some points under each of `levels`, from coarse to fine. No tent is fitted."""
+    search = mixture_plan.search_of(mixture, _rows_of(mixture))
+    for clusters in mixture_plan.on_one_blas_thread(iter_levels(search, mixture.n_components_)):
+        yield clusters and clusters.assignment.probabilities(points)
 
 
 def _rows_of(mixture: LogConcaveMixture) -> FittedRows:

@@ -94,7 +94,14 @@ for (const { name, records, views } of casesOf("pictures")) {
         const layers = { points: true, contours: true, nodes: true, marginals: true };
         const next = frames[i + 1] ?? null;
         const instant = { frame, next, share: next ? 0.4 : 0, moving: !!next };
-        const { panels } = all.drawPicture(scene, instant, { picture: "fit", view, axis: 0, cut: 0.5, spread: i / 4, ...layers });
+        const { panels } = all.drawPicture(scene, instant, {
+          picture: "fit",
+          view,
+          axis: 0,
+          cut: 0.5,
+          spread: i / 4,
+          ...layers,
+        });
         const lists = panels.flatMap(({ marks }) => marks).flatMap(({ shapes, points }) => shapes ?? [points]);
         const numbers = lists.flatMap((list) => Array.from(list));
         assert.ok(numbers.length && numbers.every(Number.isFinite), `${view}, frame ${i}`);

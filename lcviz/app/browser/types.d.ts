@@ -48,6 +48,8 @@ interface Panel extends PlainPanel {
   /** Keep right angles right. */
   square?: boolean;
   select?: "lasso" | "interval";
+  /** Which two of a pairs plot's axes it has. */
+  pair?: number[];
   /** The first camera: its turn and its tilt, in radians. */
   eye?: number[];
 }
@@ -63,6 +65,8 @@ interface Settings extends Omit<Options, keyof Layers>, Required<Layers> {
   link?: string;
   noun?: string;
   peak?: number;
+  /** Of the dots' size. */
+  shrink?: number;
   pruning?: boolean;
   band?: Numbers;
   smoothed?: import("./pictures/common.js").Density;

@@ -21,8 +21,9 @@ interface PlainPart { panel: PlainPanel; key: Array<KeyEntry> }
 interface Direction { through: Array<number>; along: Array<number> }
 interface Overlays { smoothed?: Surface | null; band?: Numbers; direction?: Direction }
 interface RowMarks { selected?: Uint8Array | null; selectedCount?: number; pinned?: Uint8Array | null; tint?: Tint | null; names?: Array<string> }
-interface Layers { view?: string; points?: boolean; contours?: boolean; nodes?: boolean; marginals?: boolean; smooth?: boolean; axis?: number; cut?: number; spread?: number; boundary?: boolean; errors?: boolean; gaussian?: boolean; loadings?: boolean }
-interface Options { view?: string; points?: boolean; contours?: boolean; nodes?: boolean; marginals?: boolean; smooth?: boolean; axis?: number; cut?: number; spread?: number; boundary?: boolean; errors?: boolean; gaussian?: boolean; loadings?: boolean; picture: "fit" | "pair" | "compare" | "cluster" | "groups" | "rivals"; square?: boolean; roomy?: boolean; fixed?: boolean; margin?: number; axes?: Array<PlainAxis>; result?: Overlays; roc?: PlainPart | null; rival?: Mixture | null; scores?: Array<string>; marks?: RowMarks }
+interface Scatter { names: Array<string>; origin: Array<number>; scale: Array<number>; values: Numbers }
+interface Layers { view?: string; points?: boolean; contours?: boolean; nodes?: boolean; marginals?: boolean; smooth?: boolean; axis?: number; cut?: number; spread?: number; boundary?: boolean; errors?: boolean; gaussian?: boolean; loadings?: boolean; steps?: boolean }
+interface Options { view?: string; points?: boolean; contours?: boolean; nodes?: boolean; marginals?: boolean; smooth?: boolean; axis?: number; cut?: number; spread?: number; boundary?: boolean; errors?: boolean; gaussian?: boolean; loadings?: boolean; steps?: boolean; picture: "fit" | "pair" | "compare" | "cluster" | "scatter" | "groups" | "rivals"; square?: boolean; roomy?: boolean; fixed?: boolean; margin?: number; axes?: Array<PlainAxis>; result?: Overlays; roc?: PlainPart | null; rival?: Mixture | null; scores?: Array<string>; marks?: RowMarks; scatter?: Scatter }
 interface MarkChart { panels: Array<PlainPanel>; key: Array<KeyEntry>; card: string }
 interface FrameChart { scene: Scene; frame: Frame | null; options: Options; card: string }
 type Chart = MarkChart | FrameChart;

@@ -54,9 +54,6 @@ class Part:
     def set_visible(self, is_visible: bool) -> None:
         self.viewable.visible = is_visible
 
-    def set_classes(self, classes: str) -> None:
-        self.viewable.css_classes = classes.split()
-
 
 class Box(Part):
     def __init__(self, classes: str, *parts: Part) -> None:

@@ -105,7 +105,7 @@ def read_again(editor: Editor, **options: Any) -> None:
 def choose(editor: Editor, **changes: Any) -> None:
     """Change fields of the selection. Pins and names belong to rows, and stay."""
     choices = editor.offered.entry.choices
-    if choices.selection.components is None and changes.get("components"):
+    if choices.selection.components is None and changes.get("components") and choices.parent is None:
         changes = _wider_columns(editor) | changes
     selection = changed(choices.selection, **changes)
     is_same_fit = replace(selection, labels=None) == replace(choices.selection, labels=None)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from lcviz.analysis.saved import Saved
-from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.store import Store
 from lcviz.app.runtime.workspace import Workspace
 from lcviz.data.errors import TableError
+from lcviz_core import MAX_DIMENSION
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.errors import InputError
 
@@ -33,8 +33,8 @@ class Attempt(NamedTuple):
     page: str = ""  # Of a saved analysis
 
 
-def iter_attempt(store: Store, draft: Draft) -> Iterator[Attempt | None]:
-    """The last item says whether the points can be drawn and have a maximum-likelihood estimate."""
+def iter_attempt(store: Store, draft: Draft) -> Iterator[Attempt | str]:
+    """What it is doing, in words; and at last whether the points have a maximum-likelihood estimate."""
     attempt = Attempt(draft.workspace)
     try:
         opened = store.open(draft.workspace.entry.origin)
@@ -47,6 +47,7 @@ def iter_attempt(store: Store, draft: Draft) -> Iterator[Attempt | None]:
             return
         analysis = Analysis(opened.analysis.source, workspace.entry.choices, applied)
         attempt = Attempt(workspace, analysis, page=opened.page)
+        yield from analysis.iter_dataset()
         _check(analysis)
     except InputError as error:
         attempt = attempt._replace(error=str(error), sheets=getattr(error, "sheets", ()))
@@ -55,10 +56,9 @@ def iter_attempt(store: Store, draft: Draft) -> Iterator[Attempt | None]:
 
 def _check(analysis: Analysis) -> None:
     dataset, results = analysis.dataset, analysis.source.results
-    if dataset.dimension > MOST_DRAWN_DIMENSIONS:
+    if dataset.dimension > MAX_DIMENSION:
         raise TableError(
-            f"{dataset.dimension} columns are chosen, and the app draws at most {MOST_DRAWN_DIMENSIONS}. "
-            "Choose fewer, or project them to principal components."
+            f"{dataset.dimension} columns are chosen, and at most {MAX_DIMENSION} can be fitted. Project them."
         )
     if analysis.applied is None and not is_checked(analysis):
         prepare_sample(dataset.points, dataset.weights, dataset.names)

@@ -38,7 +38,7 @@ class Editor(param.Parameterized):
         self._scheduler, self._task = scheduler, Task(scheduler)
         self.store, self.history = Store(), History()
         self.refused: Attempt | None = None  # What became of the draft
-        self._task.param.watch(self._follow_task, "status")
+        self._task.param.watch(self._follow_task, ["status", "latest"])
         self.propose(Workspace(), place=0)
 
     @property
@@ -136,7 +136,7 @@ class Editor(param.Parameterized):
         workspace, origin = draft.workspace, draft.workspace.entry.origin
         if not self.store.is_open(origin, workspace.model):
             return False
-        if not isinstance(origin, Uploaded):
+        if not isinstance(origin, Uploaded) and workspace.entry.choices.selection.components != "auto":
             return True
         source = self.store.open(origin).analysis.source
         return not draft.decide and is_checked(
@@ -152,6 +152,8 @@ class Editor(param.Parameterized):
                 analysis = replace(attempt.analysis, choices=draft.workspace.entry.choices)
                 attempt = attempt._replace(workspace=draft.workspace, analysis=analysis)
             self._conclude(draft, attempt)
+        elif isinstance(attempt, str) and self._task.busy:
+            self.busy = attempt
 
     def _conclude(self, draft: Draft, attempt: Any) -> None:
         workspace = attempt.workspace
@@ -167,6 +169,10 @@ class Editor(param.Parameterized):
 
     def _say_what_is_left(self, workspace: Workspace) -> None:
         before: Choices = self.analysis.choices
-        if before.has_edits and not workspace.entry.choices.has_edits:
+        if (
+            before.has_edits
+            and not workspace.entry.choices.has_edits
+            and workspace.entry.origin != self.workspace.entry.origin
+        ):
             title = quoted(self.analysis.table.title)
-            self._scheduler.message = f"Your pins and names belong to {title}. Undo brings it back with them."
+            self._scheduler.message = f"Your pins, names and parts belong to {title}. Undo brings it back with them."

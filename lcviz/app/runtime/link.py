@@ -6,6 +6,7 @@ from typing import Any
 import param
 
 from lcviz.analysis.choices import Choices
+from lcviz.analysis.nesting import whole
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.link_fields import query_of
 from lcviz.app.runtime.menus import MENUS
@@ -31,13 +32,15 @@ class Link(param.Parameterized):
 
     def _write(self) -> None:
         editor = self._session.editor
-        origin, choices, left_out = editor.workspace.entry.origin, editor.analysis.choices, []
+        origin, choices, left_out = editor.workspace.entry.origin, whole(editor.analysis.choices), []
         values = {"tab": self._session.tab} | _origin_values(origin)
         if isinstance(origin, Uploaded):
             left_out.append("your file, with its columns, pins and names")
         elif isinstance(origin, Example):
             usual = editor.store.open(origin).analysis.choices.selection
             values |= _selection_values(choices.selection, usual, editor.analysis.table)
+        if choices.parts:
+            left_out.append("the parts that you opened")
         if editor.workspace.model is not None:
             left_out.append("the saved mixture")
         if self._session.tab == "draw" and any(
@@ -46,7 +49,7 @@ class Link(param.Parameterized):
             left_out.append("the drawn points that are not the data in use")
         values |= _menu_values(choices, left_out)
         if not isinstance(origin, Uploaded):
-            values |= _row_values(editor.analysis, left_out)
+            values |= _row_values(replace(editor.analysis, choices=choices), left_out)
         advice = "To pass on everything, use Save analysis in the sidebar."
         self.omissions = f"The link leaves out {'; and '.join(left_out)}. {advice}" if left_out else ""
         self.query = query_of(values | display_values(self._session))
@@ -108,6 +111,8 @@ def _row_values(analysis: Analysis, left_out: list[str]) -> dict[str, Any]:
         values["fit.cases"] = choices.cases
     if choices.colour in columns:
         values["cluster.colour"] = columns.index(choices.colour) + 1
+    if choices.axes:
+        values["cluster.axes"] = choices.axes
     if choices.partition.alternative:
         values["cluster.alternative"] = choices.partition.alternative + 1
     pins = choices.partition.pins

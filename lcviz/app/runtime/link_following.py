@@ -20,6 +20,7 @@ from lcviz.data.examples import EXAMPLES
 from lcviz.data.generators import GENERATORS
 from lcviz.data.projection import MOST_COMPONENTS
 from lcviz.data.selection import Selection, labels_in
+from lcviz_core import MAX_DIMENSION
 
 # Panel's own, and those that mail programs and social sites add.
 _FOREIGN = ("theme", "bokeh-", "utm_", "fbclid", "gclid")
@@ -67,6 +68,8 @@ def follow_link(session: Session, arguments: Mapping[str, str], is_first: bool =
     page's first link.
     """
     reader, editor = _Reader(arguments), session.editor
+    if is_first:
+        session.first_link = {name: text for name, text in arguments.items() if not name.startswith(_FOREIGN)}
     if reader.choose("source", ["file"], None):
         reader.complaints.append("it was made with a file, which no link holds. Load that again, under File.")
     origin, settings = _read_origin(reader), Choices()
@@ -90,7 +93,8 @@ def follow_link(session: Session, arguments: Mapping[str, str], is_first: bool =
 
 def follow_page(session: Session, query: str) -> None:
     """Only the tab, and those settings of the displays that the query names."""
-    _follow_displays(session, _Reader(dict(parse_qsl(query))), resets=False)
+    session.first_link = dict(parse_qsl(query))
+    _follow_displays(session, _Reader(session.first_link), resets=False)
 
 
 def go_to_place(session: Session, tab: object, lesson: object) -> None:
@@ -140,10 +144,10 @@ def _read_selection(reader: _Reader, first: Analysis) -> Selection:
     def columns(text: str) -> tuple[str | None, ...]:
         return tuple(column(part, 1) for part in text.split(","))
 
-    def components(text: str) -> int | tuple[int, ...] | None:
+    def components(text: str) -> Any:
         if "," in text:
             return tuple(number(part, 1, MOST_COMPONENTS) for part in text.split(","))
-        return one_of(text, [0, 1, 2, 3]) or None
+        return one_of(text, [*range(MAX_DIMENSION + 1), "auto"]) or None
 
     return Selection(
         columns=reader.take("columns", columns, usual.columns),
@@ -170,9 +174,10 @@ def _read_rows(reader: _Reader, first: Analysis, choices: Choices) -> Choices:
     groups = sorted(set(labels_in(table, labels))) if labels and reader.has("fit.cases") else []
     return replace(
         choices,
-        partition=replace(choices.partition, alternative=alternative, pins=Pins(held, typical) if any(held) else None),
+        partition=replace(choices.partition, alternative=alternative, pins=Pins(held, typical) if held else None),
         names=tuple(filter(None, names)),
         colour=reader.take("cluster.colour", lambda text: columns[number(text, 1, len(columns)) - 1], None),
+        axes=reader.take("cluster.axes", lambda text: tuple(text.split(",")[:2]), ()),
         cases=reader.choose("fit.cases", groups, None),
     )
 

@@ -8,7 +8,7 @@ from typing import Any
 from lcviz.analysis.choices import Choices
 from lcviz.analysis.opening import holds_an_analysis, open_content
 from lcviz.analysis.saved import Saved
-from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS, first_selection
+from lcviz.analysis.selecting import first_selection
 from lcviz.analysis.value import Analysis, Source
 from lcviz.app.runtime.origins import Origin, Uploaded
 from lcviz.data.errors import quoted
@@ -76,10 +76,8 @@ class Store:
         if not self.can_be_read_again(file):
             return self.open(file).analysis.applied
         model = load_model(io.BytesIO(self._content(file)), is_limited=True)
-        if not hasattr(model, "n_components_") or model.n_features_in_ > MOST_DRAWN_DIMENSIONS:
-            raise InputError(
-                "The app opens saved mixtures of up to three dimensions. Apply this model with `lcviz score`."
-            )
+        if not hasattr(model, "n_components_"):
+            raise InputError("The app opens saved mixtures and analyses. Apply this model with `lcviz score`.")
         return model
 
     def _content(self, file: Uploaded) -> bytes:

@@ -62,6 +62,7 @@ def change_in_words(before: Workspace, after: Workspace) -> str:
         "the drawing": before.boards != after.boards,
         "the change of model": before.model != after.model,
         "the change of data": before.entry.origin != after.entry.origin,
+        "the move to other rows": old.selection.rows != new.selection.rows,
         "the change of columns": old.selection != new.selection or old.stand_ins != new.stand_ins,
         "the change of pins": old.partition.pins != new.partition.pins,
         "the change of clusters": old.partition != new.partition,

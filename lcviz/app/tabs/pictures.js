@@ -1,6 +1,7 @@
 // The tabs' pictures, under the names by which the server asks for them.
 
 import { drawCluster } from "../browser/pictures/mixture.js";
+import { drawScatter } from "./cluster/picture.js";
 import { drawCompare } from "./compare/picture.js";
 import { drawGroups } from "./fit/group_picture.js";
 import { drawFit } from "./fit/picture.js";
@@ -12,6 +13,7 @@ const PICTURES = {
   pair: drawPair,
   compare: drawCompare,
   cluster: drawCluster,
+  scatter: drawScatter,
   groups: drawGroups,
   rivals: drawRivals,
 };
@@ -31,6 +33,7 @@ const NO_LAYERS = {
   errors: false,
   gaussian: false,
   loadings: false,
+  steps: true,
 };
 
 /** @param {Scene} scene @param {Instant} instant @param {Options} options */

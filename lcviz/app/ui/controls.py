@@ -143,6 +143,12 @@ def cut_controls(display: CutDisplay, names: tuple[str, ...], can_spread: bool) 
     return [*cut, layer(display.param.spread)] if can_spread else cut
 
 
+def truncation_note(editor: Editor, drawn: int) -> Control | None:
+    """For a tab that has room for fewer coordinates than there are."""
+    count = editor.analysis.dataset.dimension
+    return note(f"The first {drawn} of {count} coordinates" if count > drawn else "")
+
+
 def column_options(names: Iterable[str], none: str = "(none)") -> dict[str, str | None]:
     # Names are trimmed, so no column is called like this first entry.
     return {f"{none} ": None, **{name: name for name in names}}

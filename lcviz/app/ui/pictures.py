@@ -33,7 +33,7 @@ class RunView:
         self.name, self.playback, self.options = name, playback, options
         self.start_label: Callable[[], str] = str  # If not empty, the Play button has this label and calls `on_start`
         self.on_start: Callable[[], object] = tuple
-        self.on_select: Callable[[Floats], object] = len
+        self.on_select: Callable[[Floats, tuple[int, int]], object] = lambda outline, axes: None
         self._sent: tuple[int, int] | None = None  # The run's number and how many records; None until the browser asks
         self.view = Component(RUN, f"grow picture {classes}", self._take)
         watch(lambda: self.view.show({"name": name, "options": pack(options())}), playback.param.number, *followed)
@@ -71,8 +71,8 @@ class RunView:
                 self.playback.resume()
             case {"step": int() as step}:
                 self.playback.step = step
-            case {"outline": list() as outline} if len(outline) >= 2 and len(outline) % 2 == 0:
-                self.on_select(np.array(outline, dtype=float))
+            case {"outline": [_, _, *_] as outline, "pair": [int() as x, int() as y]} if len(outline) % 2 == 0:
+                self.on_select(np.array(outline, dtype=float), (x, y))
 
 
 def readout(

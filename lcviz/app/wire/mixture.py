@@ -11,7 +11,7 @@ from lcviz.app.wire.records import Gaussian, Mixture, Scene, Surface
 from lcviz.app.wire.scene import Coordinates, scene_of
 from lcviz.app.wire.surfaces import surface_of, tent_region
 from lcviz.data.dataset import Dataset
-from lcviz.style import MOST_POINTS, SHARES, some_of
+from lcviz.style import MOST_POINTS, SHARES
 from lcviz.text import shortened
 from lcviz_core.arrays import Floats
 from lcviz_core.mixture.snapshot import MixtureSnapshot
@@ -24,16 +24,18 @@ _LONGEST_TIP, _MOST_ARROWS = 40, 8
 
 def mixture_scene(dataset: Dataset, coordinates: Coordinates) -> Scene:
     """With each drawn row's tooltip, and the loadings if the coordinates are principal components."""
-    drawn, table = some_of(len(dataset.points), MOST_POINTS), dataset.table
+    drawn, table = coordinates.drawn(dataset), dataset.table
     rows = dataset.rows[drawn]
     cells: dict[str, Any] = {"row": table.frame.index[rows].astype(str)}
-    if names := table.names("identifier", "text"):
+    if len(drawn) <= MOST_POINTS and (names := table.names("identifier", "text")):
         cells["name"] = table.frame[names[0]].iloc[rows].astype("string").fillna("")
-    if dataset.labels is not None:
+    if dataset.gaps is not None:
+        cells["gaps"] = dataset.gaps[drawn].astype(str)
+    if len(drawn) <= MOST_POINTS and dataset.labels is not None:
         cells["label"] = dataset.labels[drawn]
     tips = {name: [cell[:_LONGEST_TIP] for cell in column] for name, column in cells.items()}
     scene = scene_of(dataset, coordinates) | {"tips": tips, "pace": (1.5, 0.3)}
-    if (projection := dataset.projection) is not None and dataset.is_projected:
+    if (projection := dataset.projection) is not None and dataset.is_projected and _can_be_drawn(dataset):
         # As in a biplot, each component's loadings are stretched like the data.
         loadings = projection.components.T * coordinates.extent.std(axis=0) / coordinates.scale
         chosen = np.argsort(-np.linalg.norm(loadings, axis=1))[:_MOST_ARROWS]
@@ -44,16 +46,20 @@ def mixture_scene(dataset: Dataset, coordinates: Coordinates) -> Scene:
 
 def assigned_rows(clustering: Clustering, coordinates: Coordinates) -> Mixture:
     """The drawn rows' probabilities, and the log probabilities on a grid over the data."""
-    extent, drawn = coordinates.extent, some_of(len(clustering.dataset.points), MOST_POINTS)
-    axes = np.linspace(extent.min(axis=0), extent.max(axis=0), _GRID_SIDES[extent.shape[1]]).T
-    grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-    scores = np.log(clustering.responsibilities(grid.reshape(-1, len(axes))) + 1e-30) / _SCORE_UNIT + 127
+    extent, drawn = coordinates.extent, coordinates.drawn(clustering.dataset)
+    is_whole = len(drawn) == len(clustering.strays)
     record: Mixture = {
         "weights": clustering.weights.tolist(),
-        "shares": np.round(255 * clustering.probabilities_at(drawn)).astype(np.uint8),
-        "scores": scores.clip(-127, 127).round().astype(np.int8).reshape(*grid.shape[:-1], -1),
+        "shares": np.round(255 * (clustering.probabilities if is_whole else clustering.probabilities_at(drawn))).astype(
+            np.uint8
+        ),
         "strays": clustering.strays[drawn],
     }
+    if _can_be_drawn(clustering.dataset):
+        axes = np.linspace(extent.min(axis=0), extent.max(axis=0), _GRID_SIDES[extent.shape[1]]).T
+        grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+        scores = np.log(clustering.responsibilities(grid.reshape(-1, len(axes))) + 1e-30) / _SCORE_UNIT + 127
+        record["scores"] = scores.clip(-127, 127).round().astype(np.int8).reshape(*grid.shape[:-1], -1)
     if (agreement := clustering.agreement) is not None:
         record["wrong"] = agreement.wrong[drawn]
         record["errors"] = f"<span><b>{agreement.misclassified:,}</b> misclassified</span>"
@@ -65,7 +71,8 @@ def component(fit: Snapshot, coordinates: Coordinates, with_tent: bool = True) -
 
 
 def tent_mixture(clustering: Clustering, snapshot: MixtureSnapshot, coordinates: Coordinates) -> Mixture:
-    components = [component(fit, coordinates, snapshot.phase == "done") for fit in snapshot.components]
+    fits = snapshot.components if _can_be_drawn(clustering.dataset) else ()
+    components = [component(fit, coordinates, snapshot.phase == "done") for fit in fits]
     return assigned_rows(clustering, coordinates) | {"components": components}
 
 
@@ -77,6 +84,12 @@ def gaussian(mean: Floats, root: Floats, coordinates: Coordinates) -> Gaussian:
 
 
 def gaussian_mixture(rival: Rival, coordinates: Coordinates) -> Mixture:
-    moments = zip(rival.gaussians.means_, rival.gaussians.covariances_, strict=True)
+    means = rival.gaussians.means_ if _can_be_drawn(rival.clustering.dataset) else ()
+    moments = zip(means, rival.gaussians.covariances_, strict=False)
     shapes = [gaussian(mean, np.linalg.cholesky(covariance).T, coordinates) for mean, covariance in moments]
     return assigned_rows(rival.clustering, coordinates) | {"gaussians": shapes, "isRival": True}
+
+
+def _can_be_drawn(dataset: Dataset) -> bool:
+    """Whether its densities can. Its rows always can, on two axes at a time."""
+    return dataset.dimension in _GRID_SIDES

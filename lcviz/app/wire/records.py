@@ -225,6 +225,15 @@ class RowMarks(TypedDict, total=False):
     names: Sequence[str]  # Of the clusters
 
 
+class Scatter(TypedDict):
+    """The drawn rows on two or more axes. A value v stands for the user's origin + scale * v."""
+
+    names: list[str]
+    origin: list[float]
+    scale: list[float]
+    values: Numbers  # (drawn, axes), NaN for a gap
+
+
 class Layers(TypedDict, total=False):
     """The options that need no new data. The browser changes them by itself, and tells the server afterwards."""
 
@@ -241,10 +250,11 @@ class Layers(TypedDict, total=False):
     errors: bool
     gaussian: bool
     loadings: bool
+    steps: bool  # Whether the player's controls are on show
 
 
 class Options(Layers, total=False):
-    picture: Required[Literal["fit", "pair", "compare", "cluster", "groups", "rivals"]]
+    picture: Required[Literal["fit", "pair", "compare", "cluster", "scatter", "groups", "rivals"]]
     square: bool  # Keep right angles right.
     roomy: bool  # Leave room for the marginals.
     fixed: bool
@@ -255,6 +265,7 @@ class Options(Layers, total=False):
     rival: Mixture | None
     scores: list[str]  # HTML for the headings of the two mixtures
     marks: RowMarks
+    scatter: Scatter
 
 
 class MarkChart(TypedDict):

@@ -10,7 +10,7 @@ from lcviz.app.wire.packing import affine_rows
 from lcviz.data.dataset import Dataset
 from lcviz.estimators.mixture import snapshot_of
 from lcviz.style import MOST_POINTS, some_of
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Floats, Ints
 from lcviz_core.geometry.cells import Region
 
 _TRUTH_POINTS = 300
@@ -22,6 +22,7 @@ class Coordinates:
     def __init__(self, origin: Floats, scale: Floats, extent: Floats, weights: Floats | None = None) -> None:
         self.origin, self.scale = origin, scale
         self.extent, self.weights = extent, weights  # Of the points that the picture must have room for
+        self.most_points = MOST_POINTS  # That are drawn
 
     @classmethod
     def around(cls, points: Floats, weights: Floats | None = None) -> Self:
@@ -33,7 +34,11 @@ class Coordinates:
         """With a saved model, around its own points too. The table's may be too few to span anything."""
         if analysis.applied is None:
             return cls.around(analysis.dataset.points, analysis.dataset.weights)
-        return cls.around(np.vstack([analysis.dataset.points, snapshot_of(analysis.applied).points]))
+        own = snapshot_of(analysis.applied).points[:, : analysis.dataset.dimension]
+        return cls.around(np.vstack([analysis.dataset.points, own]))
+
+    def drawn(self, dataset: Dataset) -> Ints:
+        return some_of(len(dataset.points), self.most_points)
 
     def apply(self, points: Floats) -> Floats:
         return (points - self.origin) / self.scale
@@ -64,6 +69,7 @@ def deviation_axes(points: Floats, weights: Floats | None) -> Floats:
 
 def scene_of(dataset: Dataset, coordinates: Coordinates) -> records.Scene:
     """It looks at every point, so make it off the server's thread."""
+    dataset = dataset.leading(len(coordinates.scale)) if dataset.dimension > len(coordinates.scale) else dataset
     points, weights = dataset.points, dataset.weights
     extent, origin = coordinates.extent, coordinates.origin
     region = coordinates.region(extent, origin, deviation_axes(extent - origin, coordinates.weights))
@@ -73,7 +79,7 @@ def scene_of(dataset: Dataset, coordinates: Coordinates) -> records.Scene:
         "origin": coordinates.origin.tolist(),
         "scale": coordinates.scale.tolist(),
         "region": region,
-        "points": coordinates.apply(points[some_of(len(points), MOST_POINTS)]).astype(np.float32),
+        "points": coordinates.apply(points[coordinates.drawn(dataset)]).astype(np.float32),
         "count": len(points),
         "logFloor": normal_peak - np.log(len(points)) - dataset.dimension,
         "logCeiling": normal_peak + 1,

@@ -20,27 +20,30 @@ export function run(element, channel) {
   const { signal } = channel,
     { name } = channel.props,
     [player, options] = [playerNamed(name), optionsNamed(name)];
-  const screen = new Screen(element, player, { signal, onSelect: (outline) => channel.send({ outline }) });
+  const screen = new Screen(element, player, { signal, onSelect: (outline, pair) => channel.send({ outline, pair }) });
   /** @type {Partial<RunNews>} */
   let solver = {};
   let resume = kept(`step ${name}`);
   /** @type {ArrayBuffer | null} */
   let packedOptions = null;
   const exports = make("div", { className: "exports" });
-  element.append(
-    exports,
-    playerBar(
-      player,
-      () => solver,
-      (request) => channel.send(request),
-      signal,
-    ),
+  const bar = playerBar(
+    player,
+    () => solver,
+    (request) => channel.send(request),
+    signal,
   );
+  element.append(exports, bar);
 
   function takeOptions() {
     if (packedOptions !== channel.props.options) options.confirm(unpack((packedOptions = channel.props.options))[0]);
   }
-  options.addEventListener("change", () => screen.show(options.current), { signal });
+  function showOptions() {
+    bar.hidden = options.current?.steps === false;
+    document.documentElement.style.setProperty(`--steps-of-${name}`, bar.hidden ? "none" : "inline");
+    screen.show(options.current);
+  }
+  options.addEventListener("change", showOptions, { signal });
   // Options for other data must wait for its scene, which is in the same batch of messages.
   channel.onProps(() => setTimeout(takeOptions));
 

@@ -31,7 +31,7 @@ function keyElement({ text, symbol, colours = [], alpha }, theme) {
 }
 
 export class Figure {
-  /** @param {HTMLElement} parent @param {{ svg?: boolean, onSelect?: (outline: number[]) => void }} options */
+  /** @param {HTMLElement} parent @param {{ svg?: boolean, onSelect?: (outline: number[], pair: number[]) => void }} options */
   constructor(parent, options = {}) {
     this.options = options;
     this.grid = make("div", { className: "panels" });

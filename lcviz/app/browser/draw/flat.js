@@ -4,7 +4,7 @@ import { paint, tipAt } from "./paint.js";
 import { FONT } from "./theme.js";
 
 /** @typedef {import("./theme.js").Theme} Theme */
-/** @typedef {{ theme: Theme, links: Map<string, any>, document: any, svg?: boolean, onSelect?: (outline: number[]) => void }} Setting */
+/** @typedef {{ theme: Theme, links: Map<string, any>, document: any, svg?: boolean, onSelect?: (outline: number[], pair: number[]) => void }} Setting */
 
 // As short as the ticks allow. Bokeh's own would write 0.002 as 2.000e-3.
 const PLAIN_TICK = `
@@ -173,8 +173,9 @@ export class FlatPanel {
     });
     this.plot.on_event("selectiongeometry", (/** @type {any} */ { geometry, final }) => {
       if (!final) return;
-      if (geometry.type === "rect") onSelect?.([geometry.x0, geometry.x1]);
-      else onSelect?.(Array.from(geometry.x, (x, i) => [x, geometry.y[i]]).flat());
+      const { pair = [0, 1] } = this.panel;
+      if (geometry.type === "rect") onSelect?.([geometry.x0, geometry.x1], pair);
+      else onSelect?.(Array.from(geometry.x, (x, i) => [x, geometry.y[i]]).flat(), pair);
     });
   }
 

@@ -81,7 +81,9 @@ const PAINTERS = {
     for (let index = 0; 2 * index < points.length; index++) {
       const x = toX(points[2 * index]),
         y = toY(points[2 * index + 1]);
-      if (!index || mark.colours || mark.alphas) context[style] = colour(index);
+      const { colours, alphas } = mark;
+      if (!index || colours?.[index] !== colours?.[index - 1] || alphas?.[index] !== alphas?.[index - 1])
+        context[style] = colour(index);
       // So small, a square looks the same as a circle, and is far quicker.
       if (symbol === "dot" && radius < 1.5) {
         context.fillRect(x - 0.9 * radius, y - 0.9 * radius, 1.8 * radius, 1.8 * radius);

@@ -28,7 +28,8 @@ export function drawCluster(scene, instant, options) {
     );
   parts.forEach(({ panel }, side) => {
     const errors = (side ? options.rival : instant.frame?.mixture)?.errors ?? "";
-    panel.heading = `<b>${side ? "Gaussian" : "Log-concave"} mixture</b> ${options.scores?.[side] ?? ""} ${errors}`;
+    if (options.gaussian)
+      panel.heading = `<b>${side ? "Gaussian" : "Log-concave"} mixture</b> ${options.scores?.[side] ?? ""} ${errors}`;
     panel.label = `${side ? "Gaussian" : "Log-concave"} mixture`;
   });
   return together(parts);

@@ -5,10 +5,13 @@ import { dotSize, percent, subsetNote } from "./common.js";
 
 const SURE = 0.8; // A row whose likeliest cluster has less than this is drawn as a ring.
 const FADED = 0.2;
+const MANY = 5000; // Beyond this, dots are tiny, unblended, and drawn colour by colour.
 const MOST_RINGS = 100; // More would hide the points.
 
 /** @param {number} k */
 export const clusterColour = (k) => `cluster:${k}`;
+const CLUSTERS = Array.from({ length: 12 }, (_, k) => clusterColour(k));
+const VALUES = Array.from({ length: 32 }, (_, step) => `value:${step / 31}`);
 
 /**
  * @param {Scene} scene @param {Numbers} places `width` coordinates for each drawn row @param {number} width
@@ -16,7 +19,8 @@ export const clusterColour = (k) => `cluster:${k}`;
  */
 export function clusterPoints(scene, places, width, mixture, onward, share, options) {
   const rows = Array.from({ length: places.length / width }, (_, row) => row),
-    size = 1.45 * dotSize(scene);
+    isCrowded = rows.length > MANY,
+    size = (options.shrink ?? 1) * (isCrowded ? Math.max(200 / Math.sqrt(rows.length), 1.4) : 1.45 * dotSize(scene));
   const { selected, selectedCount = 0, pinned, tint, names = [] } = options.marks ?? {};
   const count = mixture?.weights.length ?? 0;
   const shares =
@@ -35,8 +39,9 @@ export function clusterPoints(scene, places, width, mixture, onward, share, opti
         ? "faint"
         : tint.names
           ? clusterColour(tint.values[row])
-          : `value:${tint.values[row] / 254}`;
+          : VALUES[tint.values[row] >> 3];
     if (!count) return "muted";
+    if (isCrowded) return CLUSTERS[best[row] % CLUSTERS.length];
     return [0, 1, 2].map((channel) =>
       palette.reduce((sum, rgb, k) => sum + (rgb[channel] * shares[row * count + k]) / 255, 0),
     );
@@ -66,8 +71,14 @@ export function clusterPoints(scene, places, width, mixture, onward, share, opti
   /** @param {(row: number) => unknown} isChosen @param {Partial<Mark>} style @param {string} text Its entry in the key */
   function add(isChosen, style, text = "") {
     const chosen = rows.filter(isChosen),
-      points = chosen.flatMap((row) => Array.from({ length: width }, (_, axis) => places[width * row + axis]));
-    const alphas = chosen.map((row) => (selected && !selected[row] ? FADED : 0.9));
+      points = new Float32Array(width * chosen.length);
+    const rank = (/** @type {number} */ row) =>
+      (selected?.[row] ? 1000 : 0) + (tint ? tint.values[row] >> (tint.names ? 0 : 3) : best[row]);
+    if (isCrowded) chosen.sort((a, b) => rank(a) - rank(b));
+    chosen.forEach((row, i) => {
+      for (let axis = 0; axis < width; axis++) points[width * i + axis] = places[width * row + axis];
+    });
+    const alphas = chosen.map((row) => (selected && !selected[row] ? FADED : isCrowded ? 0.55 : 0.9));
     marks.push({
       kind: "dots",
       points,
@@ -80,13 +91,17 @@ export function clusterPoints(scene, places, width, mixture, onward, share, opti
     if (text && chosen.length)
       key.push({ text, symbol: /** @type {KeyEntry["symbol"]} */ (style.symbol), colours: [style.colour ?? "muted"] });
   }
-  add((row) => !mixture?.strays?.[row] && sureness[row] >= SURE, {});
+  add((row) => !mixture?.strays?.[row] && (isCrowded || sureness[row] >= SURE), {});
   add(
-    (row) => !mixture?.strays?.[row] && sureness[row] < SURE,
+    (row) => !mixture?.strays?.[row] && !isCrowded && sureness[row] < SURE,
     { symbol: "ring", width: 1.6 },
     `under ${percent(SURE)} sure`,
   );
-  add((row) => mixture?.strays?.[row], { symbol: "square", colour: "red", size: 1.3 * size, width: 1.6 }, "set aside");
+  add(
+    (row) => mixture?.strays?.[row],
+    { symbol: "square", colour: "red", size: Math.max(1.3 * size, 5), width: 1.6 },
+    "set aside",
+  );
   if (options.errors)
     add(
       (row) => mixture?.wrong?.[row],

@@ -6,7 +6,7 @@ import { drawPicture } from "../../tabs/pictures.js";
 export class Screen {
   /**
    * @param {HTMLElement} parent @param {import("./player.js").Player} player
-   * @param {{ onSelect?: (outline: number[]) => void, signal?: AbortSignal }} hooks
+   * @param {{ onSelect?: (outline: number[], pair: number[]) => void, signal?: AbortSignal }} hooks
    */
   constructor(parent, player, { onSelect, signal }) {
     this.player = player;

@@ -1,9 +1,11 @@
-"""The Cluster tab's runs: a mixture's fit, and its comparison with Gaussians."""
+"""The Cluster tab's runs: a mixture's fit, the checks of its clusters, and its comparison with Gaussians."""
 
 from functools import partial
 from typing import NamedTuple
 
 from lcviz.analysis.clusters import Clustered, iter_clustered
+from lcviz.analysis.density import drawable
+from lcviz.analysis.evidence import iter_findings
 from lcviz.analysis.rival import Rival, iter_rival
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.runs import Step, Steps
@@ -15,6 +17,8 @@ from lcviz.data.dataset import row_numbers
 from lcviz.data.errors import counted
 from lcviz.text import as_html
 
+MOST_DRAWN_ROWS = 200_000
+_CONVERGED = '<b class="with-steps">Converged. </b>'
 _INVITATION = '<span class="while-paused"> Press Play to run EM.</span>'
 
 
@@ -23,11 +27,17 @@ class ShownRival(NamedTuple):
     record: Mixture
 
 
-def mixture_steps(analysis: Analysis) -> Steps:
+def coordinates_of(analysis: Analysis, most_points: int = MOST_DRAWN_ROWS) -> Coordinates:
+    coordinates = Coordinates.of(drawable(analysis))
+    coordinates.most_points = most_points
+    return coordinates
+
+
+def mixture_steps(analysis: Analysis, replays: bool) -> Steps:
     """Each step's result is a Clustered."""
-    coordinates = Coordinates.of(analysis)
+    coordinates = coordinates_of(analysis)
     yield mixture_scene(analysis.dataset, coordinates)
-    for result in iter_clustered(analysis):
+    for result in iter_clustered(analysis, replays):
         yield result and Step(partial(mixture_frame, result, coordinates), result, result.snapshot.phase == "done")
 
 
@@ -41,13 +51,20 @@ def mixture_frame(result: Clustered, coordinates: Coordinates, step: int = 0) ->
     }
 
 
+def findings_steps(analysis: Analysis, result: Clustered) -> Steps:
+    """A run without frames, so that a class can share it."""
+    yield None
+    for findings in iter_findings(analysis, result):
+        yield findings and Step(None, findings, is_key=True)
+
+
 def rival_steps(analysis: Analysis, result: Clustered) -> Steps:
     """A run without frames, so that a class can share it. Its result is a ShownRival."""
     yield None
     record = None
     for rival in iter_rival(analysis, result):
         if rival is not None:
-            record = record or gaussian_mixture(rival, Coordinates.of(analysis))
+            record = record or gaussian_mixture(rival, coordinates_of(analysis))
             yield Step(None, ShownRival(rival, record), is_key=True)
         yield None
 
@@ -66,5 +83,5 @@ def _story(result: Clustered) -> str:
         return "<b>Stopped</b> while the likelihood was still rising."
     if len(rows := dataset.rows[result.clustering.strays]):
         which = row_numbers(dataset.table, rows)
-        return f"<b>Converged.</b> {counted(len(rows), 'row')} set aside, in no cluster: {which}."
-    return "<b>Converged.</b> Hover over a point, or drag round several, to see their rows."
+        return f"{_CONVERGED}{counted(len(rows), 'row')} set aside, in no cluster: {which}."
+    return f"{_CONVERGED}Hover over a point, or drag round several, to see their rows."

@@ -5,6 +5,7 @@ from functools import partial
 
 from lcviz.analysis import outputs
 from lcviz.analysis.clusters import Clustered
+from lcviz.analysis.leaves import iter_nodes, nested_table
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
 from lcviz.app.tabs.cluster.report import iter_report
@@ -17,23 +18,26 @@ from lcviz.data.export import table_bytes
 def save_panel(state: ClusterState, run: RunView) -> Part:
     """All but the frame on show are of the result, and wait for it."""
     saver = Saver(state.session, run)
+
+    def report(analysis: Analysis, result: Clustered) -> Iterator[bytes | None]:
+        findings = state.findings if state.study.status == "done" else None
+        return iter_report(analysis, result, state.display.gaussian, state.rival, findings)
+
     offers = {
         "The whole analysis as one page; and your table in its own order, with each row's cluster.": {
-            "Report (HTML)": saver.of_result(
-                "report.html", lambda analysis, result: iter_report(analysis, result, state.rival)
-            ),
+            "Report (HTML)": saver.of_result("report.html", report),
             "Table (CSV)": saver.of_result("clusters.csv", partial(_table, ".csv")),
             "Table (Excel)": saver.of_result("clusters.xlsx", partial(_table, ".xlsx")),
         },
-        "With its transforms and projection, for <code>lcviz score</code>, or to drop on this page later.": {
+        "The mixture on show with its projection, for <code>lcviz score</code>, or to drop on this page later.": {
             "Model (NPZ)": saver.of_result("mixture.npz", _model)
         },
     }
-    return saver.panel({**offers, **saver.picture_offers()}, "form grow scroll columns")
+    return saver.panel({**offers, **saver.picture_offers()}, "form grow scroll")
 
 
-def _table(suffix: str, analysis: Analysis, result: Clustered) -> Iterator[bytes]:
-    yield table_bytes(outputs.cluster_table(analysis, result.clustering), suffix)
+def _table(suffix: str, analysis: Analysis, result: Clustered) -> Iterator[bytes | None]:
+    yield table_bytes(nested_table((yield from iter_nodes(analysis, result))), suffix)
 
 
 def _model(analysis: Analysis, result: Clustered) -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""The Cluster tab's model: the analysis's mixture, a Gaussian one beside it, and the rows that are selected."""
+"""The Cluster tab's model: the analysis's mixture, what is known of its clusters, and the rows that are selected."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,23 +8,22 @@ from typing import Any
 import numpy as np
 import param
 
-from lcviz.analysis import naming, pinning
+from lcviz.analysis import naming
 from lcviz.analysis.clusters import Clustered, iter_alternatives, iter_evidence
-from lcviz.analysis.picking import least_certain, within
+from lcviz.analysis.evidence import Findings
 from lcviz.analysis.rival import Rival
 from lcviz.app.runtime.changes import entry_for
 from lcviz.app.runtime.origins import Example, Generated
 from lcviz.app.runtime.runs import Key, Playback
 from lcviz.app.runtime.session import Session
 from lcviz.app.runtime.tasks import LatestOnly, Task
-from lcviz.app.tabs.cluster.frames import mixture_steps, rival_steps
+from lcviz.app.tabs.cluster.frames import findings_steps, mixture_steps, rival_steps
 from lcviz.app.tabs.cluster.settings import ClusterDisplay
-from lcviz.data.examples import EXAMPLES
-from lcviz_core.arrays import Floats, Ints
+from lcviz_core.arrays import Ints
 from lcviz_core.warmup import MIXTURE
 
-SKEWED = "skewed-clusters"
 _NOTHING = np.empty(0, dtype=np.int64)
+_FIRST_EXAMPLE = Example("wine")
 
 
 class ClusterState(param.Parameterized):
@@ -34,17 +33,24 @@ class ClusterState(param.Parameterized):
     def __init__(self, session: Session) -> None:
         super().__init__(analysis=session.editor.analysis)
         self.session, self.editor, self.display = session, session.editor, session.display(ClusterDisplay)
-        self.playback, self.comparison = Playback(session), Playback(session)
+        self.playback, self.comparison, self.study = Playback(session), Playback(session), Playback(session)
         self.alternatives, self.evidence = Task(session), Task(session)
+        self.selection_title = ""  # For the selected rows, if they are opened
         self._selector = LatestOnly(session)
         self._first_key: Key | None = None  # Of the fit without pins, which the two tasks are about
+        self._begin()
         self.playback.param.watch(self._take_result, "result")
-        self.display.param.watch(lambda _: self._look_further(), "panel")
-        session.while_shown("cluster", self._follow, self.editor.param.analysis)
+        self.display.param.watch(self._take_result, ["panel", "gaussian"])
+        followed = (self.editor.param.analysis, self.editor.param.busy, self.display.param.steps)
+        session.while_shown("cluster", self._follow, *followed)
 
     @property
     def result(self) -> Clustered | None:
         return self.playback.result
+
+    @property
+    def findings(self) -> Findings | None:
+        return self.study.latest
 
     @property
     def rival(self) -> Rival | None:
@@ -59,94 +65,83 @@ class ClusterState(param.Parameterized):
     def names(self) -> tuple[str, ...]:
         return () if self.result is None else naming.cluster_names(self.analysis, self.result.clustering)
 
-    def try_example(self, name: str) -> None:
-        """Load one of EXAMPLES, or SKEWED, ask for as many clusters as it has classes, and play."""
-        entry = entry_for(self.editor, Generated(SKEWED) if name == SKEWED else Example(name))
-        partition = replace(entry.choices.partition, count=2 if name == SKEWED else len(EXAMPLES[name].classes))
-        self.editor.propose(
-            self.editor.workspace.using(entry).with_choices(replace(entry.choices, partition=partition))
-        )
-        self.playback.request = "play"
+    def label(self, cluster: int) -> str:
+        """Plain text."""
+        return self.names[cluster] or f"cluster {cluster + 1}"
 
-    def select(self, find: Callable[[], Ints] = lambda: _NOTHING) -> None:
+    def try_example(self, origin: Example | Generated) -> None:
+        """As if it were a user's own table: with the automatic view and number of clusters."""
+        entry = entry_for(self.editor, origin)
+        selection, partition = entry.choices.selection, entry.choices.partition
+        selection = replace(selection, components=selection.components and "auto")
+        partition = replace(partition, count=2 if ("preset", "paper") in partition.settings else "auto")
+        choices = replace(entry.choices, selection=selection, partition=partition)
+        self.editor.propose(self.editor.workspace.using(replace(entry, choices=choices)))
+
+    def select(self, find: Callable[[], Ints] = lambda: _NOTHING, title: str = "selection") -> None:
         """Select what `find` returns, or nothing, and show those rows."""
         self._selector.request(find, partial(setattr, self, "selected"))
-        self.display.panel = "rows"
+        self.selection_title, self.display.panel = title, "rows"
 
-    def select_within(self, outline: Floats) -> None:
-        """An interval's two ends, or a lasso's corners one after another."""
-        self.select(partial(within, self.analysis.dataset.points, outline))
+    def deselect(self) -> None:
+        self._selector.clear()
+        self.selected = _NOTHING
 
-    def select_kind(self, kind: str) -> None:
-        """The rows that are "uncertain", "wrong" or "strays"."""
-
-        def find(result: Clustered) -> Ints:
-            clustering = result.clustering
-            if kind == "uncertain":
-                return least_certain(clustering.probabilities)
-            is_wrong = kind == "wrong" and clustering.agreement
-            return np.flatnonzero(is_wrong.wrong if is_wrong else clustering.strays)
-
-        self.playback.with_result("the selection", lambda result: self.select(partial(find, result)))
-
-    def pin(self, cluster: int) -> None:
-        """Hold the selected rows in a cluster, which may be one more than there are."""
-        if self.result is not None and len(rows := self.analysis.dataset.rows[self.selected]):
-            partition = pinning.pinned(self.analysis.choices.partition, self.result.clustering, rows, cluster)
-            self.selected = _NOTHING
-            self.editor.edit(partition=partition)
-
-    def unpin(self) -> None:
-        self.editor.edit(partition=self.analysis.choices.partition.unpinned())
-
-    def rename(self, cluster: int, text: str) -> None:
-        if self.result is not None:
-            self.editor.edit(names=naming.renamed(self.analysis.choices.names, self.result.clustering, cluster, text))
-
-    def choose_alternative(self, place: int) -> None:
-        self.editor.edit(partition=replace(self.analysis.choices.partition.first(), alternative=place))
+    def _begin(self) -> None:
+        """A link to this tab is left as it is. Without one, the sample that the page opened on has no clusters."""
+        link, editor = self.session.first_link, self.editor
+        has_data = any(not name.startswith(("tab", "cluster.")) for name in link)
+        if not any(name.startswith("cluster.") for name in link) and not (has_data and link.get("tab") == "cluster"):
+            self.display.simplify()
+        is_untouched = len(editor.history.steps) == 1 and editor.draft is None and link.keys() <= {"tab", "lesson"}
+        if is_untouched and editor.workspace.entry.origin == Generated():
+            self.try_example(_FIRST_EXAMPLE)
 
     def _follow(self) -> None:
-        analysis, before = self.editor.analysis, self.analysis
+        analysis, before, is_watched = self.editor.analysis, self.analysis, self.display.steps
+        if self.editor.busy and self.playback.key is None:  # Other data is on its way.
+            return
         partition, dataset = analysis.choices.partition, analysis.dataset
-        key, first_key = self.editor.key("mixture", partition), self.editor.key("mixture", partition.first())
+        key, first_key = self.editor.key("mixture", partition, is_watched), self.editor.key(partition.first())
         if first_key != self._first_key:
             self._first_key = first_key
             self.alternatives.clear()
             self.evidence.clear()
         if key != self.playback.key:
-            self.comparison.clear()
             self.playback.clear()
-        is_same_rows = analysis.source is before.source and np.array_equal(dataset.rows, before.dataset.rows)
-        if not is_same_rows:
-            self._selector.clear()
-        self.param.update(analysis=analysis, selected=self.selected if is_same_rows else _NOTHING)
+        if analysis is not before:
+            is_same = analysis.source is before.source and np.array_equal(dataset.rows, before.dataset.rows)
+            if not is_same:
+                self._selector.clear()
+            self.param.update(analysis=analysis, selected=self.selected if is_same else _NOTHING)
         if key == self.playback.key:
             self._take_result()
             return
-        self.playback.load(partial(mixture_steps, analysis), [(dataset.dimension, MIXTURE)], key)
-        if not key.is_shared or partition != partition.first():
-            self.playback.request = "finish"  # An analyst wants the answer first, and can replay it.
+        self.playback.load(partial(mixture_steps, analysis, is_watched), [(dataset.dimension, MIXTURE)], key)
+        if not (is_watched and key.is_shared and partition == partition.first()):
+            self.playback.request = "finish"
 
     def _take_result(self, *_: object) -> None:
-        if (result := self.result) is None:
+        """Whatever takes long is worked out when it is first looked at."""
+        analysis, result, key, panel = self.analysis, self.result, self.playback.key, self.display.panel
+        if result is None or key is None:
             self.comparison.clear()
+            self.study.clear()
             return
-        analysis, is_done = self.analysis, self.playback.status == "done"
-        self.session.clustered = (analysis, result)
-        if not self.is_applied:
-            if is_done:  # Another visitor's run may have fitted it.
-                analysis.source.results.put(analysis.mixture_key, result.mixture)
-            if self.comparison.status == "idle" and (key := self.playback.key) is not None:
-                rival_key = Key(("rival", key.inputs), key.is_shared and is_done)
-                self.comparison.load(partial(rival_steps, analysis, result), key=rival_key)
-        self._look_further()
-
-    def _look_further(self) -> None:
-        """Each is worked out when it is first looked at."""
-        if self.result is None or self.is_applied:
+        self.session.clustered, is_done = (analysis, result), self.playback.status == "done"
+        if self.study.status == "idle":
+            self.study.load(
+                partial(findings_steps, analysis, result), key=Key(("study", key), key.is_shared and is_done)
+            )
+        if self.is_applied:
             return
-        if self.alternatives.status in ("idle", "stopped") and self.display.panel == "alternatives":
-            self.alternatives.start(iter_alternatives(self.analysis))
-        if self.evidence.status in ("idle", "stopped") and self.display.panel == "sweep":
-            self.evidence.start(iter_evidence(self.analysis))
+        if is_done:  # Another visitor's run may have fitted it.
+            analysis.source.results.put(analysis.mixture_key, result.mixture)
+        if self.comparison.status == "idle" and self.display.gaussian:
+            self.comparison.load(
+                partial(rival_steps, analysis, result), key=Key(("rival", key), key.is_shared and is_done)
+            )
+        if self.alternatives.status == "idle" and panel == "alternatives":
+            self.alternatives.start(iter_alternatives(analysis))
+        if self.evidence.status == "idle" and panel == "sweep":
+            self.evidence.start(iter_evidence(analysis))

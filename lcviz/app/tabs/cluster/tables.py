@@ -7,10 +7,12 @@ import numpy as np
 from lcviz.analysis.clustering import Clustering
 from lcviz.app.ui.html import cell_html, frame_rows, table_html
 from lcviz.data.errors import counted
-from lcviz.data.profiles import Profile, cluster_profiles
+from lcviz.data.profiles import Profile
+from lcviz.data.projection import Projection
 from lcviz.estimators.comparison import HeldOut
 from lcviz.text import signed
 from lcviz_core.arrays import Ints
+from lcviz_core.mixture.settings import MAX_COUNT
 
 _MOST_ROWS = 100
 _MOST_COLUMNS = 40
@@ -19,7 +21,7 @@ _MOST_COLUMNS = 40
 def cluster_html(cluster: int, names: Sequence[str] = ()) -> str:
     """A cluster's name or its number from 1, beside a dot of its colour."""
     name = cell_html("".join(names[cluster : cluster + 1]) or cluster + 1)
-    return f'<i class="swatch" style="background: var(--cluster-{cluster})"></i>{name}'
+    return f'<i class="swatch" style="background: var(--cluster-{cluster % MAX_COUNT})"></i>{name}'
 
 
 def verdict_html(scores: HeldOut) -> str:
@@ -63,8 +65,7 @@ def confusion_html(title: str, clustering: Clustering | None, names: Sequence[st
 def rows_html(clustering: Clustering, selected: Ints, names: Sequence[str]) -> str:
     dataset = clustering.dataset
     if len(selected) == 0:
-        how = {1: "Drag across the picture", 2: "Drag a lasso round some points", 3: "Drag a lasso in the flat view"}
-        return f'<p class="muted">{how[dataset.dimension]} to see their rows here, and to pin them to a cluster.</p>'
+        return '<p class="muted">Drag round some points in a flat picture, or filter by a column.</p>'
     shown, table = selected[:_MOST_ROWS], dataset.table
     # Names and labels come first, since they tell best which row this is.
     columns = list(dict.fromkeys((*table.names("identifier", "category", "text"), *table.columns)))[:_MOST_COLUMNS]
@@ -85,8 +86,7 @@ def rows_html(clustering: Clustering, selected: Ints, names: Sequence[str]) -> s
     )
 
 
-def profiles_html(clustering: Clustering, names: Sequence[str]) -> str:
-    profiles = cluster_profiles(clustering.dataset, clustering.probabilities * ~clustering.strays[:, None])
+def profiles_html(clustering: Clustering, profiles: Sequence[Profile], names: Sequence[str]) -> str:
     sizes = np.bincount(clustering.clusters[~clustering.strays], minlength=len(clustering.weights))
     head = ["column", "all rows", *(cluster_html(cluster, names) for cluster in range(len(sizes)))]
     rows = [["rows", *(f"{size:,}" for size in (sizes.sum(), *sizes))], *map(_profile_row, profiles[:_MOST_ROWS])]
@@ -102,9 +102,23 @@ def _profile_row(profile: Profile) -> list[str]:
     ):
         place = f"left: {50 + min(distance, 0):.0f}%; width: {abs(distance):.0f}%; background: var(--cluster-{cluster})"
         bar = f'<span class="gauge" style="--clusters: {len(profile.means)}"><i style="{place}"></i></span>'
-        cells.append("–" if np.isnan(mean) else f'{bar}<span class="mean">{_mean(mean)}</span>')
-    return [cell_html(profile.column), _mean(profile.overall), *cells]
+        cells.append("–" if np.isnan(mean) else f'{bar}<span class="mean">{mean_text(mean)}</span>')
+    return [cell_html(profile.column), mean_text(profile.overall), *cells]
 
 
-def _mean(value: float) -> str:
-    return signed(value, ",.0f" if 1e4 <= abs(value) < 1e15 else ".4g")
+def mean_text(value: float, digits: int = 4) -> str:
+    return signed(value, ",.0f" if 10**digits <= abs(value) < 1e15 else f".{digits}g")
+
+
+def loadings_html(projection: Projection | None) -> str:
+    """Each column's transform and loadings, the weightiest first."""
+    if projection is None:
+        return ""
+    names = projection.names if projection.is_linear else ()
+    rows = []
+    for place in np.argsort(-np.linalg.norm(projection.components, axis=0), kind="stable")[:_MOST_ROWS]:
+        name, transform = cell_html(projection.columns[place]), projection.transforms and projection.transforms[place]
+        if transform:
+            name = f"log({name})" if transform.kind == "log" else f"asinh({name} / {transform.cofactor:.4g})"
+        rows.append([name, *(signed(value) for value in projection.components[: len(names), place])])
+    return table_html(["loading of" if names else "column", *names], rows)

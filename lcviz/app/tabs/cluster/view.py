@@ -1,155 +1,171 @@
-"""The Cluster tab: a mixture beside a Gaussian one, and below them, on request, the tools for exploring the result."""
+"""The Cluster tab: one large picture, and beside it what is there, what is inside, and how it was found."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import numpy as np
-import param
-
-from lcviz.analysis.naming import unused_names
-from lcviz.analysis.pinning import held_clusters
+from lcviz.analysis.nesting import trail
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.menus import COUNT, START
+from lcviz.app.runtime.origins import Example, Generated
 from lcviz.app.runtime.session import Session
-from lcviz.app.runtime.watching import watch
-from lcviz.app.tabs.cluster import choice_views as choices
-from lcviz.app.tabs.cluster import table_views as tables
-from lcviz.app.tabs.cluster.charts import tint
+from lcviz.app.tabs.cluster import actions, check_views
+from lcviz.app.tabs.cluster.clusters_view import clusters_panel
+from lcviz.app.tabs.cluster.options import axis_names, chosen_axes, picture_options, scatter_axes
+from lcviz.app.tabs.cluster.projection_view import projection_panel
+from lcviz.app.tabs.cluster.rows_view import rows_panel, select_within
 from lcviz.app.tabs.cluster.save_view import save_panel
-from lcviz.app.tabs.cluster.state import SKEWED, ClusterState
-from lcviz.app.tabs.cluster.tables import score_html, verdict_html
-from lcviz.app.ui.controls import Control, button, choice, column_options, controls, layer, pick, setting
+from lcviz.app.tabs.cluster.settings import CHECKS
+from lcviz.app.tabs.cluster.state import ClusterState
+from lcviz.app.tabs.cluster.tables import verdict_html
+from lcviz.app.ui.controls import (
+    Control,
+    button,
+    choice,
+    column_options,
+    controls,
+    layer,
+    note,
+    pick,
+    setting,
+    tick_box,
+)
 from lcviz.app.ui.html import busy_html, hindrance_html
 from lcviz.app.ui.layout import switch
 from lcviz.app.ui.pictures import RunView, readout
 from lcviz.app.wire.components import Curve, Instead
-from lcviz.app.wire.records import Options, RowMarks
-from lcviz.data.errors import listed
-from lcviz.style import MOST_POINTS, some_of
-from lcviz.text import as_html
+from lcviz.data.examples import EXAMPLES
+from lcviz.text import as_html, shortened
 
-_EXAMPLES = {"Wisconsin": "wisconsin", "Digits": "digits", "Wine": "wine", "Iris": "iris", "Skewed": SKEWED}
+_EXAMPLES = {key.title(): Example(key) for key in EXAMPLES} | {"Skewed": Generated("skewed-clusters")}
 _CURVE: Curve = {"name": "likelihood", "title": "Log-likelihood of the fitted rows, by step of EM"}
 
 
-class _Details(param.Parameterized):
-    is_large = param.Boolean()
-
-
 def cluster_tab(session: Session) -> Part:
-    state, details = ClusterState(session), _Details()
-    settings, playback, comparison = state.display, state.playback, state.comparison
-    followed = (comparison.param.latest, playback.param.result, state.param.analysis, state.param.selected)
-    run = RunView("cluster", playback, partial(_options, state), *settings.parameters, *followed, classes="tall")
-    run.on_select = state.select_within
+    state = ClusterState(session)
+    display, playback, comparison = state.display, state.playback, state.comparison
+    changed = (playback.param.result, state.param.analysis)
+    drawn = [parameter for parameter in display.parameters if parameter.name != "panel"]
+    run = RunView(
+        "cluster",
+        playback,
+        partial(picture_options, state),
+        *drawn,
+        *changed,
+        comparison.param.latest,
+        state.param.selected,
+        classes="tall",
+    )
+    run.on_select = partial(select_within, state)
     panels: dict[str, Callable[[], Part]] = {
-        "labels": partial(tables.labels_panel, state),
-        "rows": partial(tables.rows_panel, state),
-        "profiles": partial(tables.profiles_panel, state),
-        "sweep": partial(choices.count_panel, state),
-        "alternatives": partial(choices.alternatives_panel, state),
-        "components": partial(choices.components_panel, state),
-        "run": lambda: readout(run, [], Instead, classes="grow progress", curves=[_CURVE]),
+        "none": partial(clusters_panel, state),
+        "rows": partial(rows_panel, state),
+        "components": partial(projection_panel, state),
+        "profiles": partial(check_views.profiles_panel, state),
+        "labels": partial(check_views.labels_panel, state),
+        "sweep": partial(check_views.count_panel, state),
+        "alternatives": partial(check_views.alternatives_panel, state),
+        "run": partial(_em_panel, state, run),
         "save": partial(save_panel, state, run),
     }
-
-    def menu() -> Iterator[Control]:
-        yield choice(settings.param.panel, "tabs")
-        if settings.panel != "none":
-            yield button(
-                "Shrink" if details.is_large else "Enlarge",
-                partial(setattr, details, "is_large", not details.is_large),
-                key="size",
-                classes="plain",
-            )
-
-    def resize() -> None:
-        strip.set_visible(settings.panel != "none")
-        strip.set_classes("strip large" if details.is_large else "strip")
-
-    strip = switch("strip", lambda: settings.panel, panels, settings.param.panel)
-    watch(resize, settings.param.panel, details.param.is_large)
-    toolbar = controls(
-        "toolbar",
-        partial(_toolbar, state),
-        playback.param.number,
-        playback.param.result,
-        state.param.analysis,
+    followed = (*changed, comparison.param.latest, comparison.param.status, display.param.gaussian)
+    words = readout(run, ["story"], partial(_words, state), *followed, classes="summary")
+    toolbar = controls("toolbar", partial(_toolbar, state), *changed, display.param.pairs)
+    side = Box(
+        "side medium",
+        controls("form", partial(_head, state), *changed, playback.param.status, display.param.steps),
+        switch("grow", lambda: display.panel, panels, display.param.panel),
     )
-    words = readout(
-        run,
-        ["story"],
-        partial(_words, state),
-        comparison.param.latest,
-        comparison.param.status,
-        state.param.analysis,
-        classes="summary",
-    )
-    return Box("tab", Box("stage", toolbar, run.view), words, controls("menu", menu, details.param.is_large), strip)
+    return Box("tab beside", Box("stage", toolbar, run.view, words), side)
 
 
-def _options(state: ClusterState) -> Options:
-    analysis, shown = state.analysis, state.comparison.latest
-    dataset, choices = analysis.dataset, analysis.choices
-    drawn = some_of(len(dataset.points), MOST_POINTS)
-    marks: RowMarks = {
-        "selected": np.isin(drawn, state.selected) if len(state.selected) else None,
-        "selectedCount": len(state.selected),
-        "tint": tint(dataset, choices.colour) if choices.colour in dataset.table.columns else None,
-        "names": state.names,
-    }
-    options = state.display.options(dataset.dimension) | {"marks": marks}
-    if state.is_applied:
-        return options | {"gaussian": False}
-    if choices.partition.pins:
-        marks["pinned"] = held_clusters(choices.partition, len(analysis.table.frame))[dataset.rows[drawn]] >= 0
-    return options | {"rival": shown and shown.record, "scores": score_html(shown and shown.rival.held_out)}
+def _head(state: ClusterState) -> Iterator[Control | None]:
+    """The trail back, the number of clusters, and the panels' tabs."""
+    display, playback, (*above, _) = state.display, state.playback, trail(state.analysis.choices)
+    for depth, choices in enumerate(above):
+        back = partial(actions.go_to, state, choices)
+        yield button(f"{shortened(choices.title, 20) or 'All rows'} ›", back, key=f"trail {depth}", classes="link")
+    if above:
+        yield note(f"<b>{as_html(state.analysis.choices.title)}</b>", "rest")
+        yield note("<span></span>", "line")
+    if not state.is_applied:
+        asked, found = state.analysis.choices.partition.count, state.result and state.result.clustering.count
+        shown = "" if found in (None, asked) else f"Auto: {found}" if asked == "auto" else f"{asked}, but {found} found"
+        yield setting(state.editor, COUNT, shown, classes="inline")
+    if not display.steps and playback.status == "stopped":
+        yield button("Continue", playback.resume)
+    elif not display.steps and playback.busy:
+        yield button("Stop", playback.stop)
+    elif state.analysis.table.reading is None:
+        examples = {"an example": None, **_EXAMPLES}
+        yield pick(
+            "select",
+            "Try",
+            examples,
+            None,
+            lambda origin: state.try_example(origin) if origin else None,
+            classes="inline",
+            isAction=True,
+        )
+    check = display.panel if display.panel in CHECKS.values() else "profiles"
+    tabs = {"Clusters": "none", "Rows": "rows", "View": "components", "Check": check, "Save": "save"}
+    yield choice(display.param.panel, "tabs", tabs, "Details", classes="line")
+    if display.panel in CHECKS.values():
+        yield choice(display.param.panel, "buttons", CHECKS, "Checks", classes="line")
+
+
+def _toolbar(state: ClusterState) -> Iterator[Control]:
+    display, dataset, editor = state.display, state.analysis.dataset, state.editor
+    names, axes = axis_names(dataset), chosen_axes(state.analysis)
+
+    def set_axis(place: int, name: str | None) -> None:
+        """Picking what the other axis has swaps the two."""
+        other = axes[1 - place] if len(axes) > 1 else None if place == 0 else axes[0]
+        other = (axes[place] if len(axes) > 1 else None) if other == name else other
+        pair = (name, other or axes[0]) if place == 0 else (other, name)
+        editor.edit(axes=() if None in pair or pair == dataset.names[:2] else pair)
+
+    if len(names) > 2 or (len(names) == 2 and dataset.dimension == 1):
+        options: dict[str, str | None] = {name: name for name in names}
+        yield pick("select", "x", options, axes[0], partial(set_axis, 0))
+        vertical = options if dataset.dimension > 1 else {"density ": None, **options}
+        yield pick("select", "y", vertical, axes[1] if len(axes) > 1 else None, partial(set_axis, 1))
+        yield tick_box(display.param.pairs)
+    columns = dataset.table.names("category", "measurement")
+    if others := [name for name in columns if name not in dataset.columns or dataset.is_projected]:
+        colours = column_options(others, "by cluster")
+        yield pick("select", "Colour", colours, state.analysis.choices.colour, lambda name: editor.edit(colour=name))
+    if not scatter_axes(state):
+        if dataset.dimension > 1:
+            yield layer(display.param[f"view_{dataset.dimension}d"], "view")
+        if dataset.dimension < 3 or display.view_3d == "solid":
+            yield layer(display.param["boundary_3d" if dataset.dimension == 3 else "boundary"], "boundary")
+    if not state.is_applied:
+        yield layer(display.param.gaussian)
+        yield layer(display.param.steps)
+        if display.steps:
+            yield setting(editor, START)
+
+
+def _em_panel(state: ClusterState, run: RunView) -> Part:
+    def describe() -> list[Control | None]:
+        return [] if state.is_applied or state.display.steps else [setting(state.editor, START, classes="line")]
+
+    start = controls("form", describe, state.param.analysis, state.display.param.steps)
+    return Box("grow stack", start, readout(run, [], Instead, classes="grow progress", curves=[_CURVE]))
 
 
 def _words(state: ClusterState) -> Instead:
     playback, rival = state.playback, state.rival
-    waiting = hindrance_html(playback) or busy_html("Comparing partitions")
     if playback.status == "stopped":
         stopped = "<p><b>Stopped</b> before the end. Press <b>Continue</b> to go on.</p>"
-        return {"waiting": stopped, "atEnd": stopped, "after": ""}
+        return {"waiting": stopped, "atEnd": stopped}
     if state.result is None:
-        return {"waiting": waiting, "atEnd": waiting if playback.status == "failed" else "", "after": ""}
+        waiting = hindrance_html(playback) or busy_html("Comparing partitions")
+        return {"waiting": waiting, "atEnd": waiting if playback.status == "failed" else ""}
     if state.is_applied:
-        return {"atEnd": "<p>The saved mixture has assigned these rows. It was not fitted to them.</p>", "after": ""}
+        return {"atEnd": "<p>The saved mixture has assigned these rows. It was not fitted to them.</p>"}
+    if not state.display.gaussian:
+        return {}
     if rival and rival.held_out:
-        verdict = f"<p>{verdict_html(rival.held_out)}</p>"
-    else:
-        verdict = hindrance_html(state.comparison) or busy_html("Scoring both mixtures on held-out rows")
-    if unused := unused_names(state.analysis, state.result.clustering):
-        verdict += f'<p class="remark">No cluster now has the rows that were named {as_html(listed(unused))}.</p>'
-    return {"after": verdict}
-
-
-def _toolbar(state: ClusterState) -> Iterator[Control]:
-    display, dataset, choices = state.display, state.analysis.dataset, state.analysis.choices
-    if not state.is_applied:
-        asked, found = choices.partition.count, state.result and state.result.clustering.count
-        shown = "" if found in (None, asked) else f"Auto: {found}" if asked == "auto" else f"{asked}, but {found} found"
-        yield from (setting(state.editor, COUNT, shown), setting(state.editor, START))
-    names = dataset.table.names("category", "measurement")
-    if others := [name for name in names if name not in dataset.columns or dataset.is_projected]:
-        options = column_options(others, "by cluster")
-        yield pick("select", "Colour", options, choices.colour, lambda name: state.editor.edit(colour=name))
-    if dataset.dimension > 1:
-        yield layer(display.param[f"view_{dataset.dimension}d"], "view")
-    if dataset.dimension < 3 or display.view_3d == "solid":
-        yield layer(display.param["boundary_3d" if dataset.dimension == 3 else "boundary"], "boundary")
-    if dataset.labels is not None:
-        yield layer(display.param.errors)
-    if not state.is_applied:
-        yield layer(display.param.gaussian)
-    if dataset.table.reading is None:
-        yield pick(
-            "select",
-            "Try",
-            {"an example": None, **_EXAMPLES},
-            None,
-            lambda name: state.try_example(name) if name else None,
-            classes="last",
-            isAction=True,
-        )
+        return {"after": f"<p>{verdict_html(rival.held_out)}</p>"}
+    return {"after": hindrance_html(state.comparison) or busy_html("Scoring both mixtures on held-out rows")}

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from lcviz.analysis.density import drawable
 from lcviz.app.runtime.runs import Key, Playback
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.compare.frames import race_scene, race_steps
@@ -13,7 +14,7 @@ class Race:
     """Nothing runs until it is started. New points or settings call it off."""
 
     def __init__(self, session: Session) -> None:
-        self._editor, self.analysis = session.editor, session.editor.analysis
+        self._editor, self.analysis = session.editor, drawable(session.editor.analysis)
         self.playback, self.has_started = Playback(session), False
         self._key: Key | None = None
         session.while_shown("compare", self._follow, session.editor.param.analysis)
@@ -33,7 +34,7 @@ class Race:
         self.playback.request = "play"
 
     def _follow(self) -> None:
-        analysis = self._editor.analysis
+        analysis = drawable(self._editor.analysis)
         if (key := self._editor.key("race", analysis.choices.solver)) != self._key:
             self._key, self.analysis, self.has_started = key, analysis, False
             self.playback.load(partial(race_scene, analysis))

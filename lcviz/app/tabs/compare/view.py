@@ -13,6 +13,7 @@ from lcviz.app.ui.controls import (
     controls,
     cut_controls,
     layer,
+    truncation_note,
 )
 from lcviz.app.ui.html import busy_html, hindrance_html
 from lcviz.app.ui.pictures import RunView, readout
@@ -29,8 +30,9 @@ def compare_tab(session: Session) -> Part:
     run = RunView("compare", playback, display.options, *display.parameters, classes="tall")
     run.start_label, run.on_start = lambda: "" if race.has_started else "Start the race", race.start
 
-    def toolbar() -> Iterator[Control]:
+    def toolbar() -> Iterator[Control | None]:
         dataset = race.analysis.dataset
+        yield truncation_note(session.editor, dataset.dimension)
         yield layer(display.param.view)
         if dataset.dimension > 1 or display.view == "density":
             yield layer(display.param.points)

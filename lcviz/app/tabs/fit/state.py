@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from lcviz.analysis import checks
-from lcviz.analysis.density import smoothed
+from lcviz.analysis.density import drawable, smoothed
 from lcviz.analysis.script import density_script
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.runs import Playback
@@ -29,7 +29,8 @@ class FitState:
     """New points or new settings drop the run, and all that came from it."""
 
     def __init__(self, session: Session) -> None:
-        self.session, self.analysis, self.display = session, session.editor.analysis, session.display(FitDisplay)
+        self.session, self.display = session, session.display(FitDisplay)
+        self.analysis = drawable(session.editor.analysis)
         self.playback, self.comparison = Playback(session), Playback(session)
         self.smoothing, self.test, self.trace_test, self.bands = (Task(session) for _ in range(4))
         self.is_grouped = False  # If so, the run's result is a Grouped, and otherwise a LogConcaveDensity.
@@ -84,7 +85,7 @@ class FitState:
 
     def _follow(self) -> None:
         editor = self.session.editor
-        self.analysis = analysis = editor.analysis
+        self.analysis = analysis = drawable(editor.analysis)
         self.is_grouped = self.display.groups and analysis.dataset.labels is not None
         choices = analysis.choices
         key = editor.key("groups", choices.equal_priors) if self.is_grouped else editor.key("fit", choices.solver)
@@ -107,7 +108,11 @@ class FitState:
             self.smoothing.clear()  # That of a stopped run, which now goes on
         elif isinstance(result, Grouped):
             key = editor.key("two groups", self.analysis.choices.cases)
-            if result.can_be_compared and self.analysis is editor.analysis and key != self.comparison.key:
+            if (
+                result.can_be_compared
+                and self.analysis.choices is editor.analysis.choices
+                and key != self.comparison.key
+            ):
                 self.comparison.load(partial(comparison_steps, self.analysis), [(1, "auto")], key)
         elif self.is_smoothed and self.smoothing.status == "idle":
             self.smoothing.start(once(lambda analysis: _surface(smoothed(result), analysis), self.analysis))

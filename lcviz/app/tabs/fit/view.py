@@ -21,6 +21,7 @@ from lcviz.app.ui.controls import (
     note,
     setting,
     tick_box,
+    truncation_note,
 )
 from lcviz.app.ui.html import busy_html, hindrance_html
 from lcviz.app.ui.layout import switch
@@ -77,6 +78,7 @@ def _menu(fit: FitState) -> Control:
 
 def _toolbar(fit: FitState) -> Iterator[Control | None]:
     display, dataset, dimension = fit.display, fit.analysis.dataset, fit.dimension
+    yield truncation_note(fit.session.editor, dimension)
     if dataset.labels is not None:
         yield tick_box(display.param.groups)
     if fit.is_grouped:

@@ -8,6 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
+from lcviz.analysis.view.scales import Transforms, helpful_transforms
+from lcviz.analysis.view.search import stand_in_rows
 from lcviz.app.host.components import Box, Component, Part
 from lcviz.app.runtime.changes import choose, choose_stand_in
 from lcviz.app.runtime.editor import Editor
@@ -15,16 +17,19 @@ from lcviz.app.runtime.watching import watch
 from lcviz.app.tabs.sidebar.reading import preview
 from lcviz.app.ui.controls import Control, button, check, column_options, controls, note, pick
 from lcviz.app.wire.components import COLUMN_PICKER, ColumnPickerProps
+from lcviz.data.dataset import Dataset
 from lcviz.data.errors import counted, listed
 from lcviz.data.matching import find_column, fitted_names
 from lcviz.data.projection import Projection
 from lcviz.data.table import Table
-from lcviz.data.transforms import KINDS, suggested_kind
+from lcviz.data.transforms import KINDS
+from lcviz.style import some_of
 from lcviz.text import as_html
+from lcviz_core import MAX_DIMENSION
 
-_PROJECTIONS = {"Raw": None, "1 PC": 1, "2 PCs": 2, "3 PCs": 3}
-_MOST_CHECKED, _ROWS_CHECKED = 200, 2000  # For skew. That is done on the server's thread.
-_suggestions: WeakKeyDictionary[Table, dict[str, str | None]] = WeakKeyDictionary()
+_MOST_MENUS = 200
+_MOST_CHECKED, _ROWS_CHECKED = 60, 400  # For transforms. That is done on the server's thread.
+_advice: WeakKeyDictionary[Dataset, dict[str, str]] = WeakKeyDictionary()
 
 
 def column_controls(editor: Editor) -> Part:
@@ -54,9 +59,9 @@ def _picker(editor: Editor) -> Part:
         return {
             "names": list(places),
             "chosen": [places[name] for name in editor.offered.entry.choices.selection.columns or () if name in places],
-            "components": list(projection.names) if projection else [],
-            "explained": projection.explained.tolist() if projection else [],
-            "loadings": np.round(projection.components.T, 3).tolist() if projection else [],
+            "components": list(projection.names[:MOST_DRAWN_DIMENSIONS]) if projection else [],
+            "explained": projection.explained[:MOST_DRAWN_DIMENSIONS].tolist() if projection else [],
+            "loadings": np.round(projection.components[:MOST_DRAWN_DIMENSIONS].T, 3).tolist() if projection else [],
         }
 
     def show() -> None:
@@ -77,6 +82,12 @@ def _choices(editor: Editor) -> Iterator[Control | None]:
         yield from _transforms(editor, table)
     elif editor.store.is_open(editor.offered.entry.origin, editor.offered.model):
         yield from _stand_ins(editor, table, editor.store.model(editor.offered.model))
+    dataset = editor.analysis.dataset
+    has_gaps = dataset.gaps is not None or any(group.gaps_in in dataset.columns for group in dataset.left_out)
+    if editor.offered.model is None and (has_gaps or "missing value" in editor.error):
+        yield check(
+            "Keep rows with gaps", selection.keeps_gaps, lambda on: choose(editor, keeps_gaps=on), classes="line"
+        )
     labels, weights = column_options(table.label_names), column_options(table.numeric_names)
     yield pick("select", "Labels", labels, selection.labels, lambda name: choose(editor, labels=name), classes="half")
     yield pick(
@@ -91,7 +102,7 @@ def _stand_ins(editor: Editor, table: Table, model: Any) -> Iterator[Control | N
     if absent and (chosen or editor.error):
         yield note("The model needs these columns. Choose the table's own for each.", "help line")
         options = column_options(table.numeric_names, "choose…")
-        for name in absent[:_MOST_CHECKED]:
+        for name in absent[:_MOST_MENUS]:
             change = partial(choose_stand_in, editor, name)
             yield pick("select", name, options, chosen.get(name), change, classes="half", key=f"needed {name}")
 
@@ -99,16 +110,16 @@ def _stand_ins(editor: Editor, table: Table, model: Any) -> Iterator[Control | N
 def _coordinates(editor: Editor, table: Table) -> Iterator[Control]:
     selection, projection = editor.offered.entry.choices.selection, _projection(editor)
     wanted, columns = selection.components or (), selection.columns or ()
-    numbers = tuple(range(1, wanted + 1)) if isinstance(wanted, int) else wanted
-    yield pick(
-        "buttons",
-        "Projection",
-        _PROJECTIONS,
-        len(numbers) or None,
-        lambda count: choose(editor, components=count),
-        classes="line",
-    )
-    if len(numbers) > 1 and projection and len(spectrum := projection.spectrum) > len(numbers):
+    numbers = () if wanted == "auto" else tuple(range(1, wanted + 1)) if isinstance(wanted, int) else wanted
+    kinds = {"Raw": None, "Auto": "auto", "PCA": len(numbers) or min(2, len(columns)) or 1}
+    kind = len(numbers) or selection.components
+    yield pick("buttons", "Projection", kinds, kind, lambda chosen: choose(editor, components=chosen), classes="rest")
+    if numbers:
+        counts = {str(count): count for count in range(1, min(len(columns), MAX_DIMENSION) + 1)}
+        yield pick(
+            "select", "Components", counts, kind, lambda count: choose(editor, components=count), classes="count"
+        )
+    if 1 < len(numbers) <= MOST_DRAWN_DIMENSIONS and projection and len(spectrum := projection.spectrum) > len(numbers):
         options = {f"PC{number}": number for number in range(1, len(spectrum) + 1)}
         yield from _axis_menus(options, numbers, lambda chosen: choose(editor, components=chosen))
     if numbers:
@@ -118,7 +129,7 @@ def _coordinates(editor: Editor, table: Table) -> Iterator[Control]:
             lambda value: choose(editor, standardise=value),
             classes="line",
         )
-    elif len(table.numeric_names) > MOST_DRAWN_DIMENSIONS >= len(columns):
+    elif not wanted and len(table.numeric_names) > MOST_DRAWN_DIMENSIONS >= len(columns):
         names = {name: name for name in table.numeric_names}
         yield from _axis_menus(names, columns, lambda chosen: choose(editor, columns=chosen))
 
@@ -148,12 +159,10 @@ def _transforms(editor: Editor, table: Table) -> Iterator[Control | None]:
             **{kind: tuple(name for name, each in {**kinds, **changes}.items() if each == kind) for kind in KINDS},
         )
 
-    skewed = {
-        name: kind for name in columns[:_MOST_CHECKED] if name not in kinds and (kind := _suggestion(table, name))
-    }
-    if skewed:
+    is_raw = not kinds and selection.components != "auto" and editor.draft is None
+    if skewed := _helpful(editor.analysis.dataset) if is_raw else {}:
         which = as_html(listed(skewed)) if len(skewed) < 3 else counted(len(skewed), "column")
-        yield note(f'<p class="remark">Strongly skewed: {which}.</p>', "rest")
+        yield note(f'<p class="remark">Near rows are more alike on another scale: {which}.</p>', "rest")
         yield button(f"Take {' or '.join(sorted(set(skewed.values()), reverse=True))}", partial(transform, skewed))
     for kind in KINDS:
         # Each entry of a menu holds the changes that choosing it makes.
@@ -164,8 +173,17 @@ def _transforms(editor: Editor, table: Table) -> Iterator[Control | None]:
         yield pick("select", f"{kind.title()} of", menu, {}, transform, classes="half", isAction=True)
 
 
-def _suggestion(table: Table, name: str) -> str | None:
-    known, numbers = _suggestions.setdefault(table, {}), table.columns[name].numbers
-    if name not in known:
-        known[name] = None if numbers is None else suggested_kind(numbers[:: 1 + len(numbers) // _ROWS_CHECKED])
-    return known[name]
+def _helpful(dataset: Dataset) -> dict[str, str]:
+    """The transforms that the automatic view would take."""
+    if dataset not in _advice:
+        names, transforms = dataset.columns, Transforms()
+        if len(names) <= _MOST_CHECKED:
+            rows = dataset.rows[some_of(len(dataset.rows), _ROWS_CHECKED)]
+            values = np.column_stack([np.asarray(dataset.table.columns[name].numbers)[rows] for name in names])
+            values = values[:, (has_value := ~np.isnan(values).all(axis=0))]
+            names = tuple(name for name, has in zip(names, has_value, strict=True) if has)
+            transforms = helpful_transforms(stand_in_rows(values), values)
+        kinds = {name: each.kind for name, each in zip(names, transforms, strict=False) if each}
+        lows = {name: np.nanmin(np.asarray(dataset.table.columns[name].numbers)) for name in kinds}
+        _advice[dataset] = {name: kind if lows[name] > 0 else "asinh" for name, kind in kinds.items()}
+    return _advice[dataset]

@@ -58,18 +58,20 @@ def remarks(editor: Editor) -> list[str]:
     is_in_use = editor.offered_table is editor.analysis.table
     table = dataset.table if is_in_use else editor.offered_table
     guesses = table.reading.warnings if table and table.reading else ()
-    return [*(dataset.left_out_remarks() if is_in_use else ()), *guesses]
+    return [*((*dataset.left_out_remarks(), *dataset.gap_remarks()) if is_in_use else ()), *guesses]
 
 
 def _card(editor: Editor, error: str) -> str:
     if editor.busy:
         return f'<div class="card status" role="status"><span class="spinner"></span>{editor.busy}…</div>'
     dataset = editor.analysis.dataset
-    n, total = len(dataset.points), len(dataset.table.frame)
+    n, title = len(dataset.points), editor.analysis.choices.title
+    total = n + sum(len(group.rows) for group in dataset.left_out)
     size = counted(n, "point") if n == total else f"{n:,} of {total:,} rows"
     reading = dataset.table.reading
     sheet = f" ({as_html(reading.options.sheet)})" if reading and len(reading.sheets) > 1 else ""
-    in_use = f"<b>{as_html(dataset.title)}</b>{sheet}: {size} in {dataset.dimension}-D"
+    part = f", {as_html(title)}" if title else ""
+    in_use = f"<b>{as_html(dataset.title)}</b>{sheet}{part}: {size} in {dataset.dimension}-D"
     if error:
         kept = f'<p class="help">Still in use: {in_use}.</p>'
         return f'<div class="card status trouble" role="alert">{as_html(error)}{kept}</div>'

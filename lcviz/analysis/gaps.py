@@ -1,0 +1,85 @@
+"""Multiple imputation: each gap is drawn several times from a Gaussian mixture of the columns.
+
+One Gaussian would put a row with a gap between the clusters. The mixture has more components than most tables have
+clusters, and is fitted by stochastic EM, in which a row's component depends on its observed cells alone.
+"""
+
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from lcviz.style import some_of
+from lcviz_core.arrays import Floats, Ints
+
+_COMPONENTS, _ROWS_A_COMPONENT = 8, 15
+_STEPS = 20
+_MOST_ROWS = 2000  # That the mixture is fitted to
+_CELLS_A_BATCH = 2_000_000
+
+
+class GapModel(NamedTuple):
+    """Gaussians with one covariance, for standardised columns."""
+
+    centre: Floats
+    scale: Floats
+    weights: Floats  # (K,)
+    means: Floats  # (K, p)
+    precision: Floats  # (p, p)
+
+    def draws(self, values: Floats, count: int, random: np.random.Generator) -> Iterator[tuple[Ints, Floats]]:
+        """In batches: which of the rows with gaps, and (count, rows, p) copies of them with the gaps filled."""
+        sizes = np.isnan(values).sum(axis=1)
+        batch = max(_CELLS_A_BATCH // (values.shape[1] * max(count, _COMPONENTS, sizes.max())), 1)
+        for size in np.unique(sizes[sizes > 0]):
+            places = np.flatnonzero(sizes == size)
+            for rows in np.array_split(places, -(-len(places) // batch)):
+                standard = (values[rows] - self.centre) / self.scale
+                yield rows, self.centre + self.scale * self._filled(standard, size, count, random)
+
+    def _filled(self, rows: Floats, size: int, count: int, random: np.random.Generator) -> Floats:
+        """For rows with `size` gaps each. Given the rest, the gaps have the inverse of their block of the precision."""
+        is_gap, each = np.isnan(rows), np.arange(len(rows))[:, None]
+        gaps = np.nonzero(is_gap)[1].reshape(-1, size)
+        covariances = np.linalg.inv(self.precision[gaps[:, :, None], gaps[:, None]])
+        offsets = np.where(is_gap[:, None], 0, rows[:, None] - self.means)  # (n, K, p)
+        pulls = offsets @ self.precision
+        on_gaps = np.take_along_axis(pulls, gaps[:, None], axis=2)
+        shifts = on_gaps @ covariances
+        squares = (offsets * pulls).sum(axis=2) - (shifts * on_gaps).sum(axis=2)
+        shares = softmax(np.log(self.weights) - squares / 2, axis=1).cumsum(axis=1)
+        # Evenly spaced chances, so that few draws give each component its due.
+        chances = (random.random((len(rows), 1)) + np.arange(count) / count) % 1
+        components = (chances[:, :, None] > shares[:, None, :-1]).sum(axis=2)
+        noise = random.normal(size=(len(rows), count, size)) @ np.linalg.cholesky(covariances).transpose(0, 2, 1)
+        drawn = self.means[components[:, :, None], gaps[:, None]] - shifts[each, components] + noise
+        filled = np.repeat(rows[None], count, axis=0)
+        filled[:, each, gaps] = drawn.transpose(1, 0, 2)
+        return filled
+
+
+def gap_model(values: Floats) -> Generator[None, None, GapModel]:
+    """For (n, p) values with NaN for the gaps. Every column must have some value."""
+    from sklearn.cluster import KMeans  # Slow to import, and most tables have no gaps.
+
+    centre, deviations = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
+    scale, random = np.where(deviations > 0, deviations, 1), np.random.default_rng(0)
+    values = values[some_of(len(values), _MOST_ROWS)]
+    rows, (size, width) = np.nan_to_num((values - centre) / scale), values.shape
+    count = min(_COMPONENTS, max(size // _ROWS_A_COMPONENT, 1), len(np.unique(rows, axis=0)))
+    shares = np.eye(count)[KMeans(count, n_init=1, random_state=0).fit_predict(rows)] + 1e-9
+    for _ in range(_STEPS):
+        sizes = shares.sum(axis=0)
+        means = shares.T @ rows / sizes[:, None]
+        scatter = rows.T @ rows - (means.T * sizes) @ means
+        # With many columns for the rows, the correlations are shrunk.
+        variances = np.diag(scatter) / size + 1e-4
+        precision = np.linalg.inv((scatter + np.diag(width * np.minimum(width / size, 1) * variances + 1e-4)) / size)
+        model = GapModel(centre, scale, sizes / size, means, precision)
+        for places, filled in model.draws(values, 1, random):
+            rows[places] = (filled[0] - centre) / scale
+        pulls = means @ precision
+        shares = softmax(np.log(sizes) + rows @ pulls.T - (pulls * means).sum(axis=1) / 2, axis=1) + 1e-9
+        yield None
+    return model

@@ -1,0 +1,32 @@
+"""An automatic view in plain words."""
+
+from lcviz.analysis.view.directions import NEIGHBOURS
+from lcviz.data.errors import counted, listed
+from lcviz.data.projection import Projection
+from lcviz.data.transforms import KINDS
+
+
+def account(projection: Projection) -> list[str]:
+    """What was chosen, and why. Plain text."""
+    columns, sentences = projection.columns, []
+    if unused := [name for name, loadings in zip(columns, projection.components.T, strict=True) if not loadings.any()]:
+        cause = "is constant, or goes with no other column and has a single peak"
+        sentences.append(
+            f"The view leaves out {counted(len(unused), 'column')}, each of which {cause}: {listed(unused)}."
+        )
+    for kind in KINDS:
+        if names := [
+            name for name, each in zip(columns, projection.transforms, strict=False) if each and each.kind == kind
+        ]:
+            which = "every column" if len(names) == len(columns) else listed(names)
+            sentences.append(f"It takes the {kind} of {which}.")
+    count = len(projection.names)
+    if not projection.contrasts:
+        reason = "On held-out rows, no direction set groups apart clearly better than in one cloud"
+        return [*sentences, f"{reason}. So the view is {counted(count, 'principal component')}."]
+    figures = ", ".join(f"{contrast:.1f}" for contrast in projection.contrasts)
+    return [
+        *sentences,
+        f"The view is {counted(count, 'direction')} in which rows lie far apart, compared with their {NEIGHBOURS} "
+        f"nearest neighbours. On held-out rows, that ratio is {figures} times what one Gaussian cloud gives.",
+    ]

@@ -1,0 +1,44 @@
+"""Whether logarithms help. Skew alone does not say so: a small cluster far out makes a column skewed too."""
+
+import numpy as np
+
+from lcviz.analysis.view.columns import standardised
+from lcviz.analysis.view.directions import neighbour_differences, rounding_variances, space_of
+from lcviz.data.transforms import FEWEST_VALUES, Transform, suggested_kind
+from lcviz_core.arrays import Floats
+
+Transforms = tuple[Transform | None, ...]
+
+_LEAST_GAIN = 0.5  # Nats a row. Below that, the clusters come out no better, and the user's own units are clearer.
+
+
+def helpful_transforms(values: Floats, whole: Floats) -> Transforms:
+    """Of the strongly skewed columns, or of all positive ones too; or none, which is ().
+
+    `values` are some of the rows in `whole`, with any gaps filled. The transforms are judged by the likelihood of
+    each row given its neighbours, with their Jacobian.
+    """
+    columns = [column[np.isfinite(column)] for column in whole.T]
+    skewed = [suggested_kind(column) for column in columns]
+    positive = [
+        "log" if column.min() > 0 and len(np.unique(column)) >= FEWEST_VALUES else kind
+        for column, kind in zip(columns, skewed, strict=True)
+    ]
+    scores: dict[Transforms, float] = {(): _likelihood(values, (None,) * len(columns)) + _LEAST_GAIN}
+    for kinds in filter(any, (skewed, positive)):
+        pairs = zip(kinds, columns, strict=True)
+        transforms = tuple(Transform.fitted(kind, column) if kind else None for kind, column in pairs)
+        scores[transforms] = _likelihood(values, transforms)
+    return max(scores, key=scores.__getitem__)
+
+
+def _likelihood(values: Floats, transforms: Transforms) -> float:
+    """In nats a row, up to a constant."""
+    pairs = list(zip(transforms, values.T, strict=True))
+    scaled = np.column_stack([each.apply(column) if each else column for each, column in pairs])
+    log_jacobian = sum(float(each.log_slope(column).mean()) for each, column in pairs if each)
+    varies = np.ptp(scaled, axis=0) > 0
+    columns = standardised(scaled[:, varies])
+    differences = neighbour_differences(space_of(columns).scores, columns)
+    within = differences.T @ differences / len(differences) + np.diag(rounding_variances(columns))
+    return float(log_jacobian - np.log(scaled[:, varies].std(axis=0)).sum() - np.linalg.slogdet(within)[1] / 2)

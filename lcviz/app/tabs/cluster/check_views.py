@@ -1,0 +1,118 @@
+"""The panels that question the result: against the labels, by the number of clusters, and by other partitions."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from lcviz.analysis.clustering import Clustering
+from lcviz.app.host.components import Box, Part
+from lcviz.app.runtime.changes import choose
+from lcviz.app.runtime.tasks import Task
+from lcviz.app.tabs.cluster import actions
+from lcviz.app.tabs.cluster.charts import evidence, thumbnail
+from lcviz.app.tabs.cluster.rows_view import Derived
+from lcviz.app.tabs.cluster.state import ClusterState
+from lcviz.app.tabs.cluster.tables import confusion_html, profiles_html
+from lcviz.app.ui.controls import Control, button, controls, layer, note
+from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.layout import html
+from lcviz.app.ui.pictures import chart_place
+from lcviz.data.clusters import agreeing_categories
+from lcviz.data.errors import counted
+from lcviz.text import shortened, signed
+
+_MOST_OFFERED = 6
+_NO_LABELS = "These data have no categories to check the clusters against."
+_EVIDENCE = """The evidence is the log-likelihood less the cost of the parameters, for so many simple shapes. One cloud
+may need several, so shapes count as clusters only if the density dips between them."""
+_NOT_FOR_A_MODEL = "A saved mixture is open. Close it in the sidebar to fit these rows."
+# Twice the log Bayes factor, by Kass and Raftery's marks
+_SUPPORT = ((-2, "about as well supported"), (-10, "less well supported"), (-float("inf"), "much less supported"))
+
+
+def profiles_panel(state: ClusterState) -> Part:
+    def table() -> str:
+        findings, result = state.findings, state.result
+        return profiles_html(result.clustering, findings.profiles, state.names) if findings and result else ""
+
+    return html(table, state.study.param.latest, state.param.analysis, classes="grow filling")
+
+
+def labels_panel(state: ClusterState) -> Part:
+    """The confusion tables of both mixtures; or without labels, the categories that the clusters agree with best."""
+
+    def tables(ours: Clustering) -> Callable[[], str]:
+        theirs, names = state.rival and state.rival.clustering, state.names
+        return lambda: (
+            f'<div class="pair">{confusion_html("Log-concave", ours, names)}{confusion_html("Gaussian", theirs)}</div>'
+        )
+
+    def offers() -> Iterator[Control | None]:
+        if state.analysis.dataset.labels is not None:
+            yield layer(state.display.param.errors)
+        elif categories.value is not None:
+            about = "Check the clusters against a column. These agree with them best, by the adjusted Rand index:"
+            yield note(about if categories.value else _NO_LABELS, "muted line")
+            for name, score in categories.value[:_MOST_OFFERED]:
+                yield button(f"{shortened(name, 40)} · {signed(score)}", partial(choose, state.editor, labels=name))
+
+    categories = Derived(state, "labels", lambda ours: partial(agreeing_categories, ours.dataset, ours.clusters))
+    confusions = Derived(state, "labels", tables, state.comparison.param.latest).view()
+    return Box("grow stack", controls("form", offers, categories.param.value, state.param.analysis), confusions)
+
+
+def count_panel(state: ClusterState) -> Part:
+    task = state.evidence
+
+    def describe() -> Iterator[Control | None]:
+        if state.is_applied or task.latest is None:
+            yield from _waiting(state, task, "Trying each number")
+            return
+        count = task.latest[0]
+        yield note(f"<p>The data supports <b>{counted(count, 'cluster')}</b>.</p>", "line")
+        if state.analysis.choices.partition.count not in ("auto", count):
+            yield button(f"Use {counted(count, 'cluster')}", partial(actions.choose_level, state, count))
+        yield note(_EVIDENCE, "help line")
+
+    chart = chart_place(lambda: task.latest and evidence(*task.latest), task.param.latest, classes="inset")
+    return Box(
+        "grow stack", controls("form", describe, task.param.status, task.param.latest, state.param.analysis), chart
+    )
+
+
+def alternatives_panel(state: ClusterState) -> Part:
+    task = state.alternatives
+
+    def describe() -> Iterator[Control | None]:
+        partition = state.analysis.choices.partition
+        for place, (mixture, clustering) in enumerate(task.latest or ()):
+            gap = 2 * len(clustering.strays) * (mixture.selection_score_ - task.latest[0].mixture.selection_score_)
+            support = next((words for least, words in _SUPPORT if gap >= least), "") if place else "first choice"
+            yield button(
+                f"Partition {place + 1}",
+                partial(actions.choose_alternative, state, place),
+                html=f"{thumbnail(clustering)}<small>{support}</small>",
+                pressed=partition == replace(partition.first(), alternative=place),
+            )
+        if state.is_applied or task.status != "done":
+            yield from _waiting(state, task, "Looking for other partitions")
+        elif len(task.latest) == 1:
+            yield note("The search found no clearly different partition.")
+
+    return controls("form grow scroll", describe, task.param.status, task.param.latest, state.param.analysis)
+
+
+def _waiting(state: ClusterState, task: Task, words: str) -> Iterator[Control | None]:
+    def start_again() -> None:
+        task.clear()
+        state.display.param.trigger("panel")
+
+    if state.is_applied:
+        yield note(_NOT_FOR_A_MODEL)
+    elif task.status == "stopped":
+        yield button("Start again", start_again)
+    elif task.status == "idle":
+        yield note("This needs the clusters first.")
+    else:
+        yield note(hindrance_html(task) or busy_html(words), "line")
+        yield button("Cancel", task.stop) if task.busy else None

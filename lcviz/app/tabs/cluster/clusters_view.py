@@ -1,0 +1,119 @@
+"""What is there? A card for each cluster, the levels, and the parts that have been opened."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from lcviz.analysis import nesting
+from lcviz.analysis.clustering import Clustering
+from lcviz.analysis.evidence import Findings
+from lcviz.analysis.naming import unused_names
+from lcviz.app.host.components import Part
+from lcviz.app.runtime.changes import choose
+from lcviz.app.tabs.cluster import actions
+from lcviz.app.tabs.cluster.cards import card_html, level_html, traits_html
+from lcviz.app.tabs.cluster.state import ClusterState
+from lcviz.app.ui.controls import Control, button, controls, note, pick, text_field
+from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.data.errors import counted, listed
+from lcviz.text import as_html, shortened
+from lcviz_core.mixture.settings import MAX_COUNT
+
+
+def clusters_panel(state: ClusterState) -> Part:
+    def describe() -> Iterator[Control | None]:
+        if state.result is None:
+            return
+        clustering, findings = state.result.clustering, state.findings
+        for cluster in range(clustering.count):
+            yield from _card(state, clustering, cluster)
+        if unused := unused_names(state.analysis, clustering):
+            yield note(
+                f'<p class="remark">No cluster now has the rows that were named {as_html(listed(unused))}.</p>', "line"
+            )
+        if state.analysis.choices.partition.pins is not None and not state.is_applied:
+            yield note("Rows are held by your pins, splits or merges, so stability is not measured.", "help rest")
+            yield button("Release them", partial(actions.unpin, state))
+        yield from _parts(state)
+        if findings is not None:
+            yield from _left_out(state, findings)
+            yield from _levels(state, clustering, findings)
+        if state.study.status != "done":
+            yield note(hindrance_html(state.study) or busy_html("Checking the clusters"), "help line")
+
+    followed = (state.playback.param.result, state.param.analysis, state.study.param.latest, state.study.param.status)
+    return controls("form grow scroll cards", describe, *followed)
+
+
+def _card(state: ClusterState, clustering: Clustering, cluster: int) -> Iterator[Control | None]:
+    number, size = cluster + 1, clustering.sizes[cluster]
+    rename = partial(actions.rename, state, cluster)
+    yield text_field(
+        f"Name of {number}",
+        state.names[cluster],
+        rename,
+        placeholder=f"cluster {number}",
+        classes=f"name of-{cluster % MAX_COUNT}",
+    )
+    yield note(f'<span title="{size / len(clustering.clusters):.0%} of the rows">{counted(size, "row")}</span>', "size")
+    more: dict[str, Callable[[], object]] = {
+        "⋯": tuple,
+        "Show its rows": partial(
+            state.select, partial(np.flatnonzero, clustering.clusters == cluster), state.label(cluster)
+        ),
+    }
+    if not state.is_applied:
+        if clustering.count < MAX_COUNT:
+            more["Split it in two"] = partial(actions.split, state, cluster)
+        for other in range(clustering.count):
+            if other != cluster:
+                name = f"{other + 1}, {state.names[other]}" if state.names[other] else state.label(other)
+                more[f"Merge with {name}"] = partial(actions.merge, state, cluster, other)
+        if clustering.count > 1:
+            opening, title = partial(actions.open_cluster, state, cluster), "Analyse these rows alone, in a fresh view"
+            yield button(f"Open {number}", opening, html="Open", title=title)
+    yield pick("select", f"More for {number}", more, tuple, lambda act: act(), isAction=True, classes="more")
+    labels = list(map(state.label, range(clustering.count)))
+    yield note(f"<div>{card_html(state.findings, cluster, labels) if state.findings else ''}</div>", "line facts")
+
+
+def _parts(state: ClusterState) -> Iterator[Control | None]:
+    choices = state.analysis.choices
+    if choices.parts:
+        yield note("<h3>Opened</h3>", "line")
+    for place, part in enumerate(choices.parts):
+        label = f"{shortened(part.title, 26)} · {counted(len(part.selection.rows or ()), 'row')}"
+        yield button(
+            label, partial(actions.go_to, state, nesting.entered(choices, place)), key=f"part {place}", classes="rest"
+        )
+        remaining = nesting.without_part(choices, place).parts
+        yield button("Remove", partial(state.editor.edit, parts=remaining), key=f"remove {place}", classes="plain")
+        yield note("<span></span>", "line")
+
+
+def _left_out(state: ClusterState, findings: Findings) -> Iterator[Control | None]:
+    """Rows with gaps are seldom a random part of a table."""
+    if findings.left_out is None:
+        return
+    count, profiles = findings.left_out
+    traits = traits_html(profiles, 1)
+    words = "They differ from all rows in:" if traits else "In the values that they have, they are much like the rest."
+    yield note(f'<h3>{counted(count, "row")} with gaps left out</h3><p class="help">{words}</p>{traits}', "line")
+    if not state.is_applied and len(state.analysis.dataset.columns) > 1:
+        yield button("Give them a cluster", partial(choose, state.editor, keeps_gaps=True))
+
+
+def _levels(state: ClusterState, clustering: Clustering, findings: Findings) -> Iterator[Control | None]:
+    if findings.level_rows is None:
+        return
+    yield note('<h3>Levels</h3><p class="help">From coarse to fine. Choose one.</p>', "line")
+    present, partition = clustering.clusters[findings.level_rows], state.analysis.choices.partition
+    for labels, count in findings.levels:
+        yield button(
+            counted(count, "cluster"),
+            partial(actions.choose_level, state, count),
+            html=f"<small>{count}</small>{level_html(labels, present)}",
+            pressed=count == clustering.count and partition == partition.first(),
+            classes="line level",
+        )

@@ -1,0 +1,92 @@
+"""What the picture draws beside the run's own frames: the rows' marks, and any axes other than the fit's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from lcviz.analysis.pinning import held_clusters
+from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
+from lcviz.analysis.value import Analysis
+from lcviz.app.tabs.cluster.frames import MOST_DRAWN_ROWS
+from lcviz.app.tabs.cluster.state import ClusterState
+from lcviz.app.tabs.cluster.tables import score_html
+from lcviz.app.wire.records import Options, RowMarks, Scatter, Tint
+from lcviz.data.dataset import Dataset
+from lcviz.data.selection import labels_in
+from lcviz.style import some_of
+from lcviz.text import shortened, signed
+from lcviz_core.arrays import Floats, Ints
+from lcviz_core.mixture.settings import MAX_COUNT
+
+_MOST_PAIRED = 4
+_NO_VALUE = 255
+
+
+def axis_names(dataset: Dataset) -> list[str]:
+    """The fit's coordinates, and then the table's own columns."""
+    return list(dict.fromkeys((*dataset.names, *dataset.table.names("measurement"), *dataset.columns)))
+
+
+def axis_values(dataset: Dataset, name: str) -> Floats:
+    if name in dataset.names:
+        return dataset.points[:, dataset.names.index(name)]
+    return np.asarray(dataset.table.columns[name].numbers)[dataset.rows]
+
+
+def chosen_axes(analysis: Analysis) -> tuple[str, ...]:
+    axes, dataset = analysis.choices.axes, analysis.dataset
+    return axes if len(set(axes) & set(axis_names(dataset))) == 2 else dataset.names[:2]
+
+
+def scatter_axes(state: ClusterState) -> tuple[str, ...]:
+    """Those of a scatter or pairs plot; none if the mixture itself is drawn, in the fit's own coordinates."""
+    dataset, axes = state.analysis.dataset, chosen_axes(state.analysis)
+    if state.display.pairs:
+        telling = [profile.column for profile in state.findings.profiles] if state.findings else []
+        more = dataset.names if set(axes) <= set(dataset.names) and dataset.dimension > 2 else telling
+        if len(paired := tuple(dict.fromkeys((*axes, *more)))[:_MOST_PAIRED]) > 1:
+            return paired
+    return () if axes == dataset.names[:2] and dataset.dimension <= MOST_DRAWN_DIMENSIONS else axes
+
+
+def picture_options(state: ClusterState) -> Options:
+    analysis, shown = state.analysis, state.comparison.latest
+    dataset, choices = analysis.dataset, analysis.choices
+    drawn = some_of(len(dataset.points), MOST_DRAWN_ROWS)
+    marks: RowMarks = {
+        "selected": np.isin(drawn, state.selected) if len(state.selected) else None,
+        "selectedCount": len(state.selected),
+        "tint": tint(dataset, choices.colour, drawn) if choices.colour in dataset.table.columns else None,
+        "names": state.names,
+    }
+    if choices.partition.pins and not state.is_applied:
+        marks["pinned"] = held_clusters(choices.partition, len(analysis.table.frame))[dataset.rows[drawn]] >= 0
+    options = state.display.options(dataset.dimension) | {"marks": marks}
+    if names := scatter_axes(state):
+        return options | {"picture": "scatter", "scatter": scatter(dataset, names, drawn)}
+    if state.is_applied:
+        return options | {"gaussian": False}
+    return options | {"rival": shown and shown.record, "scores": score_html(shown and shown.rival.held_out)}
+
+
+def scatter(dataset: Dataset, names: Sequence[str], drawn: Ints) -> Scatter:
+    values = pd.DataFrame({name: axis_values(dataset, name)[drawn] for name in names})
+    values = values.where(np.isfinite(values))
+    low, extent = values.min().fillna(0), (values.max() - values.min()).replace(0, 1).fillna(1)
+    shares = ((values - low) / extent).to_numpy(np.float32)
+    return {"names": list(names), "origin": low.tolist(), "scale": extent.tolist(), "values": shares}
+
+
+def tint(dataset: Dataset, name: str, drawn: Ints) -> Tint:
+    """The place of each row's category, or of its number between the 2nd and 98th percentile."""
+    rows, column = dataset.rows[drawn], dataset.table.columns[name]
+    if column.role == "category" or column.numbers is None:
+        labels = pd.Series(labels_in(dataset.table, name)[rows])
+        names = sorted(labels[labels != ""].value_counts().index[:MAX_COUNT])
+        values = labels.map({label: place for place, label in enumerate(names)}).fillna(_NO_VALUE)
+        return {"names": [shortened(label, 30) for label in names], "values": values.to_numpy(np.uint8)}
+    numbers = np.where(np.isfinite(column.numbers[rows]), column.numbers[rows], np.nan)
+    low, high = (0, 0) if np.isnan(numbers).all() else np.nanpercentile(numbers, [2, 98])
+    values = np.nan_to_num(254 * np.clip((numbers - low) / (high - low or 1), 0, 1), nan=_NO_VALUE)
+    return {"title": f"{name}, {signed(low, '.3g')} to {signed(high, '.3g')}", "values": values.astype(np.uint8)}
