@@ -1,17 +1,23 @@
 """A dataset's rows under a mixture of any kind."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from lcviz.data.clusters import Agreement, compare_with_labels
 from lcviz.data.dataset import Dataset
 from lcviz.estimators.mixture import LogConcaveMixture, snapshot_of
+from lcviz.style import some_of
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.mixture.strays import new_strays
+
+_PLANE_ROWS = 2000
+_PLANE_GAIN = 0.03  # In the share of rows that are told apart. A smaller gain is not worth leaving the first axes.
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,3 +79,23 @@ class Clustering:
     def agreement(self) -> Agreement | None:
         labels = self.dataset.labels
         return None if labels is None else compare_with_labels(self.clusters, self.count, labels)
+
+    @lazy
+    def clearest_plane(self) -> tuple[int, int]:
+        """The two coordinates in which the clusters overlap least."""
+        rows = some_of(len(self.clusters), _PLANE_ROWS)
+        rows = rows[~self.strays[rows]]
+        points, clusters = self.dataset.points[rows], self.clusters[rows]
+        planes = list(itertools.combinations(range(max(points.shape[1], 2)), 2))
+        if len(planes) == 1:
+            return planes[0]
+        shares = [_told_apart(points[:, plane], clusters) for plane in planes]
+        return planes[np.argmax(shares) if max(shares) > shares[0] + _PLANE_GAIN else 0]
+
+
+def _told_apart(points: Floats, clusters: Ints) -> float:
+    """The share of the rows whose nearest neighbour is in their own cluster."""
+    deviations = points.std(axis=0)
+    scaled = points / np.where(deviations > 0, deviations, 1)
+    neighbours = KDTree(scaled).query(scaled, k=[min(2, len(points))])[1][:, 0]
+    return float(np.mean(clusters[neighbours] == clusters))

@@ -35,7 +35,7 @@ def iter_prepared(table: Table, selection: Selection) -> Generator[str, None, Pr
     if is_auto:
         yield (words := "Finding the view, 1 of 3: the columns")
         rows = search.stand_in_rows(values)
-        is_kept = yield from _saying(words, search.telling_columns(transformed(rows, columns, transforms)))
+        is_kept = yield from _saying(words, search.telling_columns(transformed(rows, columns, transforms), len(values)))
         if not transforms:
             yield "Finding the view, 2 of 3: their scales"
             if helpful := list(helpful_transforms(rows[:, is_kept], values[:, is_kept])):
@@ -50,7 +50,8 @@ def iter_prepared(table: Table, selection: Selection) -> Generator[str, None, Pr
     projection: Projection | None
     if is_auto:
         yield "Finding the view, 3 of 3: the directions"
-        projection = replace(search.chosen_projection(values, columns, is_kept), transforms=transforms)
+        projection = search.chosen_projection(values, columns, is_kept)
+        projection = replace(projection, transforms=transforms or projection.transforms)
     else:
         projection = own_projection(replace(dataset, points=values), selection, transforms)
     if not has_gaps.any():

@@ -28,7 +28,7 @@ class Projection:
     transforms: tuple[Transform | None, ...] = ()  # (p,), or empty if there are none
     numbers: tuple[int, ...] | None = None  # Of the components, if they are not the first d; empty without PCA
     spectrum: tuple[float, ...] = field(default=(), repr=False)  # The shares of the leading components
-    contrasts: tuple[float, ...] = ()  # Of an automatic view's directions, on held-out rows; empty for components
+    contrasts: tuple[float, ...] = ()  # Of an automatic view's telling directions, even those beyond d
 
     @classmethod
     def only_transforming(cls, columns: tuple[str, ...], transforms: tuple[Transform | None, ...]) -> "Projection":

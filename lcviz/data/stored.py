@@ -70,9 +70,9 @@ def read_stored_table(entry: Header, arrays: Arrays) -> Table:
     cells, columns = {}, {}
     for place, each in enumerate(entry["columns"]):
         prefix, name = f"table.{place}.", str(each["name"])
-        if each["role"] not in get_args(Role):
-            raise ValueError("an unknown role")
-        columns[name] = column = Column(each["role"], doubt=str(each["doubt"]))
+        if each["role"] not in get_args(Role) or not isinstance(each["doubt"], str):
+            raise ValueError("an unknown kind of column")
+        columns[name] = column = Column(each["role"], doubt=each["doubt"])
         if prefix + "numbers" in arrays:
             numbers, strays = arrays[prefix + "numbers"].astype(float).reshape(size), arrays[prefix + "strays"]
             strays = checked(strays, (len(strays),), range(size)).astype(np.int64)

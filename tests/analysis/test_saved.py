@@ -107,7 +107,7 @@ def test_damaged_hostile_and_newer_files_are_refused(work, monkeypatch):
     for file in (
         io.BytesIO(content[:-40]),
         io.BytesIO(content[:900] + b"oops" + content[904:]),
-        rewritten(content, mixture=np.frombuffer(pickle.dumps(print), np.uint8)),
+        rewritten(content, **{"part0.mixture": np.frombuffer(pickle.dumps(print), np.uint8)}),
         rewritten(content, **{"table.0.numbers": np.array([{}], object)}),
         rewritten(content, **{"table.2.lengths": np.full(120, 10**9)}),
         rewritten(content, **{"table.row_numbers": np.arange(5)}),

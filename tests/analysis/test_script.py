@@ -8,6 +8,7 @@ from numpy.testing import assert_array_equal
 
 import lcviz
 from lcviz.analysis.clusters import clustered, iter_clustered
+from lcviz.analysis.leaves import Node
 from lcviz.analysis.opening import open_content
 from lcviz.analysis.pinning import pinned, with_count
 from lcviz.analysis.script import cluster_script
@@ -37,6 +38,7 @@ def content(tmp_path, monkeypatch):
         Selection(("size", "d"), log=("size",), weights="w"),
         Selection(("size", TRAP, "c", "d"), asinh=("size",), components=(1, 3), weights="w"),
         Selection((TRAP, "c", "d"), components=2, standardise=False),
+        Selection(("size", TRAP, "c", "d"), components="auto", keeps_gaps=True),
     ],
 )
 def test_the_script_repeats_the_fit_to_the_last_digit(content, selection, is_file):
@@ -44,7 +46,7 @@ def test_the_script_repeats_the_fit_to_the_last_digit(content, selection, is_fil
     analysis = analysis.changed(selection=selection, partition=with_count(analysis.choices.partition, 3))
     analysis = analysis.with_partition(pinned(analysis.choices.partition, clustered(analysis).clustering, [0, 1], 1))
     result = clustered(analysis)
-    exec(cluster_script(analysis, result), script := {})
+    exec(cluster_script([Node((), analysis, result)]), script := {})
     assert_array_equal(script["labels"], result.clustering.table_clusters)
     assert script["analysis"].model.log_likelihood_ == result.mixture.log_likelihood_
 
@@ -54,7 +56,7 @@ def test_the_script_of_a_stopped_mixture_stops_there_too(content):
     analysis = open_content(content, "data.csv").analysis.changed(selection=Selection((TRAP,)))
     analysis = analysis.with_partition(type(analysis.choices.partition)(2, (("preset", "paper"),)))
     stopped = next(step for step in iter_clustered(analysis) if step and step.snapshot.iteration == 2)
-    exec(cluster_script(analysis, stopped), script := {})
+    exec(cluster_script([Node((), analysis, stopped)]), script := {})
     assert script["analysis"].model.n_iter_ == 2 < clustered(analysis).mixture.n_iter_
     assert_array_equal(script["labels"], stopped.clustering.table_clusters)
 
@@ -68,7 +70,7 @@ def test_the_command_line_writes_a_report_and_a_model_that_applies_the_same_prep
     assert lcviz.load("model.npz").projection_.names == ("PC1", "PC3")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert TRAP not in page
-    for words in ("2 clusters in data.csv", "88 of the 90 rows", "log(x)", "loading on PC3"):
+    for words in ("2 clusters in data.csv", "88 of the 90 rows", "log(size)", "PC1, PC3"):
         assert words in page
     exec(html.unescape(re.search("<pre><code>(.*)</code></pre>", page, re.DOTALL)[1]), result := {})
     assert_array_equal(result["labels"] + 1, fitted.fillna(0))

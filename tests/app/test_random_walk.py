@@ -9,11 +9,13 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import lcviz
+from lcviz.analysis.nesting import whole
 from lcviz.analysis.script import cluster_script
 from lcviz.app.runtime import changes
 from lcviz.app.runtime.downloads import Downloads
 from lcviz.app.runtime.menus import START
 from lcviz.app.runtime.origins import Example, Generated, Uploaded
+from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.sidebar.status import save_analysis
 from tests.app.ticking import tick_until
 from tests.app.visitor import FRAME, Visitor
@@ -53,7 +55,13 @@ def edit(user, random):
         lambda: user.pin(random.choice(len(clustering.clusters), 6), int(random.integers(clustering.count))),
         lambda: user.rename(int(random.integers(clustering.count)), one_of(["one", "two", "=1+1", ""])),
         lambda: user.rename(0, "first"),
-        user.cluster.unpin,
+        lambda: user.choose(columns=columns, components="auto", keeps_gaps=one_of([True, False])),
+        lambda: user.act(actions.unpin),
+        lambda: user.act(actions.split, 0),
+        lambda: clustering.count > 1 and user.act(actions.merge, 0, clustering.count - 1),
+        lambda: clustering.sizes[0] > 20 and user.act(actions.open_cluster, 0),
+        lambda: clustering.sizes[-1] > 20 and user.act(actions.open_cluster, clustering.count - 1),
+        lambda: user.act(actions.go_to, whole(user.choices)),
         user.editor.redo,
         user.editor.undo,
         user.editor.undo,
@@ -70,18 +78,27 @@ def edit(user, random):
     return user
 
 
+def cells(column):
+    """A CSV file guards text that looks like a formula with an apostrophe."""
+    return ["" if pd.isna(cell) else cell.removeprefix("'") if isinstance(cell, str) else cell for cell in column]
+
+
 def assert_all_agree(user):
-    clustering, names, table = user.clustering(), user.cluster.names, user.table()
-    on_the_page = clustering.table_clusters
-    assert_array_equal(table["cluster"].fillna(0) - 1, on_the_page)
-    if any(names):
-        in_the_table = table["cluster_name"].fillna("").str.removeprefix("'")
-        assert in_the_table.tolist() == [names[k] if k >= 0 else "" for k in on_the_page]
-    content = saved(user)
-    exec(cluster_script(user.editor.analysis, user.cluster.result), script := {})
-    for other in (script["analysis"], lcviz.load(io.BytesIO(content))):
-        assert_array_equal(other.labels, on_the_page)
-        assert set(other.table.get("cluster_name", pd.Series()).dropna()) - {""} == set(names) - {""}
+    on_the_page, names, table, nodes = user.clustering().table_clusters, user.cluster.names, user.table(), user.nodes()
+    (own,) = (place for place, node in enumerate(nodes) if node.result is user.cluster.result)
+    exec(cluster_script(nodes), script := {})
+    repeated, reopened = script[f"part_{own}" if own else "analysis"], lcviz.load(io.BytesIO(saved(user)))
+    assert_array_equal(repeated.labels, on_the_page)
+    assert set(repeated.table.get("cluster_name", pd.Series()).dropna()) - {""} == set(names) - {""}
+    for column in {"cluster", "cluster_name", "leaf_path"} & {*table, *reopened.table}:
+        assert cells(table[column]) == cells(reopened.table[column])
+    if own == 0:
+        assert_array_equal(table["cluster"].fillna(0) - 1, on_the_page)
+        if any(names):
+            assert cells(table["cluster_name"]) == [names[k] if k >= 0 else "" for k in on_the_page]
+    elif not user.choices.parts:
+        leaves = [" / ".join([*nodes[own].titles, user.cluster.label(k)]) for k in on_the_page[on_the_page >= 0]]
+        assert cells(table["leaf_path"][on_the_page >= 0]) == leaves
     if not user.link.omissions:
         student = Visitor(user.link.query).wait()
         assert_array_equal(student.clustering().table_clusters, on_the_page)

@@ -7,18 +7,19 @@ from urllib.parse import parse_qsl
 import numpy as np
 import pandas as pd
 
-from lcviz.analysis.outputs import cluster_table
+from lcviz.analysis.leaves import iter_nodes, nested_table
 from lcviz.app.runtime import changes
 from lcviz.app.runtime.link import Link
 from lcviz.app.runtime.link_following import follow_link
 from lcviz.app.runtime.menus import COUNT
+from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.tabs.displays import new_session
 from lcviz.app.tabs.draw.state import Sketch
 from lcviz.app.tabs.sidebar.state import SidebarState
 from lcviz.app.tabs.sidebar.upload import FileDrop
 from lcviz.data.export import table_bytes
-from lcviz_core.compute.lazy import lazy
+from lcviz_core.compute.lazy import lazy, result_of
 from tests.app.ticking import tick_until
 
 GROUPS = np.arange(120) % 3
@@ -87,17 +88,25 @@ class Visitor:
     def pin(self, rows, cluster):
         self.clustering()
         self.cluster.selected = np.asarray(rows)
-        self.cluster.pin(cluster)
+        actions.pin(self.cluster, cluster)
         return self.clustering()
 
     def rename(self, cluster, text):
+        self.act(actions.rename, cluster, text)
+
+    def act(self, action, *arguments):
+        """One of the Cluster tab's actions. Returns the clustering after it."""
         self.clustering()
-        self.cluster.rename(cluster, text)
+        action(self.cluster, *arguments)
+        return self.wait().clustering()
+
+    def nodes(self):
+        self.clustering()
+        return result_of(iter_nodes(self.editor.analysis, self.cluster.result))
 
     def table(self):
         """As it is downloaded."""
-        clustering = self.clustering()
-        return pd.read_csv(io.BytesIO(table_bytes(cluster_table(self.editor.analysis, clustering), ".csv")))
+        return pd.read_csv(io.BytesIO(table_bytes(nested_table(self.nodes()), ".csv")))
 
     def reloaded(self, query=None):
         """The same browser tab after a reload, or after following another link."""

@@ -1,6 +1,7 @@
 """The automatic view: `python -m tests.benchmarks.views [FOLDER]`.
 
 FOLDER has CSV tables whose last column is `label`, which only judges. Without it, the tables are generated.
+With `--ungated`, rows with the label 0 are fitted and not scored.
 """
 
 import sys
@@ -51,17 +52,18 @@ def timed(points, **arguments):
     return lcviz.analyse(points, **arguments), time.perf_counter() - began
 
 
-def on_tables(folder):
+def on_tables(folder, has_ungated):
     rows = {}
     for path in sorted(Path(folder).glob("*.csv")):
         labels = (frame := pd.read_csv(path)).pop("label")
+        scored = (labels > 0) | (not has_ungated)
         plain, unaided = timed(frame, components=3), timed(frame)
-        given = lcviz.analyse(frame, clusters=labels.nunique())
+        given = lcviz.analyse(frame, clusters=labels[scored].nunique())
         rows[path.stem] = {
             "dimensions": given.model.n_features_in_,
-            "given": adjusted_rand_score(labels, given.labels),
-            "unaided": adjusted_rand_score(labels, unaided[0].labels),
-            "unaided, 3 PCs": adjusted_rand_score(labels, plain[0].labels),
+            "given": adjusted_rand_score(labels[scored], given.labels[scored]),
+            "unaided": adjusted_rand_score(labels[scored], unaided[0].labels[scored]),
+            "unaided, 3 PCs": adjusted_rand_score(labels[scored], plain[0].labels[scored]),
             "time over that": unaided[1] / plain[1],
         }
     table = pd.DataFrame(rows).T
@@ -85,4 +87,6 @@ if __name__ == "__main__":
     if len(sys.argv) > 1:
         for dimension in range(1, 7):  # Loads the kernels.
             lcviz.analyse(on_a_simplex(np.random.default_rng(0))[0][:120], components=dimension, clusters=2)
-    print((on_tables(sys.argv[1]) if len(sys.argv) > 1 else on_generated()).round(3).to_string())
+    print(
+        (on_tables(sys.argv[1], "--ungated" in sys.argv) if len(sys.argv) > 1 else on_generated()).round(3).to_string()
+    )

@@ -21,12 +21,19 @@ def account(projection: Projection) -> list[str]:
             which = "every column" if len(names) == len(columns) else listed(names)
             sentences.append(f"It takes the {kind} of {which}.")
     count = len(projection.names)
+    if not projection.is_linear:
+        return [*sentences, "The columns are few enough for these rows, so they are fitted without a projection."]
     if not projection.contrasts:
         reason = "On held-out rows, no direction set groups apart clearly better than in one cloud"
         return [*sentences, f"{reason}. So the view is {counted(count, 'principal component')}."]
-    figures = ", ".join(f"{contrast:.1f}" for contrast in projection.contrasts)
-    return [
-        *sentences,
+    figures = ", ".join(f"{contrast:.1f}" for contrast in projection.contrasts[:count])
+    sentences.append(
         f"The view is {counted(count, 'direction')} in which rows lie far apart, compared with their {NEIGHBOURS} "
-        f"nearest neighbours. On held-out rows, that ratio is {figures} times what one Gaussian cloud gives.",
-    ]
+        f"nearest neighbours. On held-out rows, that ratio is {figures} times what one Gaussian cloud gives."
+    )
+    if further := len(projection.contrasts) - count:
+        sentences.append(
+            f"It leaves out {counted(further, 'further telling direction')}, to keep the fit quick. "
+            "So a cluster may hold several: open it to see."
+        )
+    return sentences

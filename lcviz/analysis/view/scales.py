@@ -10,6 +10,7 @@ from lcviz_core.arrays import Floats
 Transforms = tuple[Transform | None, ...]
 
 _LEAST_GAIN = 0.5  # Nats a row. Below that, the clusters come out no better, and the user's own units are clearer.
+_FLOOR_SHARE, _FLOOR_RATIO = 0.05, 5
 
 
 def helpful_transforms(values: Floats, whole: Floats) -> Transforms:
@@ -19,9 +20,9 @@ def helpful_transforms(values: Floats, whole: Floats) -> Transforms:
     each row given its neighbours, with their Jacobian.
     """
     columns = [column[np.isfinite(column)] for column in whole.T]
-    skewed = [suggested_kind(column) for column in columns]
+    skewed = [None if _has_floor(column) else suggested_kind(column) for column in columns]
     positive = [
-        "log" if column.min() > 0 and len(np.unique(column)) >= FEWEST_VALUES else kind
+        "log" if column.min() > 0 and len(np.unique(column)) >= FEWEST_VALUES and not _has_floor(column) else kind
         for column, kind in zip(columns, skewed, strict=True)
     ]
     scores: dict[Transforms, float] = {(): _likelihood(values, (None,) * len(columns)) + _LEAST_GAIN}
@@ -30,6 +31,12 @@ def helpful_transforms(values: Floats, whole: Floats) -> Transforms:
         transforms = tuple(Transform.fitted(kind, column) if kind else None for kind, column in pairs)
         scores[transforms] = _likelihood(values, transforms)
     return max(scores, key=scores.__getitem__)
+
+
+def _has_floor(column: Floats) -> bool:
+    """Whether rows pile up at a limit of detection. A logarithm would make that pile a cluster of its own."""
+    counts = np.unique(column, return_counts=True)[1]
+    return bool(counts[0] > max(_FLOOR_SHARE * len(column), _FLOOR_RATIO * counts[1:].max(initial=0)))
 
 
 def _likelihood(values: Floats, transforms: Transforms) -> float:

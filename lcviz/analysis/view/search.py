@@ -17,7 +17,8 @@ _USUAL_DIMENSION = 3
 _LEAST_CONTRAST = 1.25  # Of one of the first directions. Below it, plain principal components are taken.
 _FURTHER_CONTRAST = 1.7  # Of each direction beyond the usual ones. A dimension costs the mixture rows and time.
 # For 4, 5 and 6 dimensions. With more rows, the tents' convex hulls would take most of the time.
-_MOST_ROWS_BEYOND = (20_000, 2000, 300)
+_MOST_ROWS_BEYOND = (200_000, 2000, 300)
+_AMPLE_ROWS = 200  # For each column. With so many, a few columns need no projection.
 _FEWEST_ROWS = 30  # To hold half of them out
 
 
@@ -29,11 +30,13 @@ def stand_in_rows(values: Floats) -> Floats:
     return rows
 
 
-def telling_columns(rows: Floats) -> Generator[None, None, Bools]:
-    """If none says anything about clusters, all that vary."""
+def telling_columns(rows: Floats, size: int) -> Generator[None, None, Bools]:
+    """From some of `size` rows. All columns that vary, if those can all be fitted or none says anything."""
     varies = np.ptp(rows, axis=0) > 0
     if not varies.any():
         raise TableError("Every chosen column is constant. Choose others.")
+    if _fits_whole(size, len(varies)):
+        return varies
     is_kept = varies.copy()
     is_kept[varies] = yield from informative(_without_wild_values(rows[:, varies]))
     return is_kept if is_kept.any() and len(rows) >= _FEWEST_ROWS else varies
@@ -46,9 +49,14 @@ def chosen_projection(values: Floats, columns: tuple[str, ...], is_kept: Bools) 
     dimension = min(_USUAL_DIMENSION, space.scores.shape[1], max(len(rows) // 10, 1))
     found = contrasts(space) if len(rows) >= _FEWEST_ROWS else np.zeros(1)
     is_pca = found[:dimension].max() < _LEAST_CONTRAST
+    telling = dimension
     if not is_pca and dimension == _USUAL_DIMENSION:
-        most = dimension + sum(len(values) <= limit for limit in _MOST_ROWS_BEYOND)
-        dimension += int(np.cumprod(found[dimension:most] >= _FURTHER_CONTRAST).sum())
+        telling += int(np.cumprod(found[dimension:] >= _FURTHER_CONTRAST).sum())
+        dimension = min(telling, _most_dimensions(len(values)))
+    # Turning the columns would gain nothing, and hide the ties in each, which the mixture allows for.
+    is_independent = is_kept.all() and space.scores.shape[1] == len(columns)
+    if is_independent and (dimension == len(columns) or _fits_whole(*values.shape)):
+        return Projection.only_transforming(columns, (None,) * len(columns))
     axes = (space.axes if is_pca else space.axes @ discriminants(space))[:, :dimension]
     axes = axes / np.linalg.norm(axes, axis=0) * np.sign(axes[np.abs(axes).argmax(axis=0), range(dimension)])
     standard = standardised(rows)
@@ -57,8 +65,16 @@ def chosen_projection(values: Floats, columns: tuple[str, ...], is_kept: Bools) 
     centre, scale, components = np.zeros(len(columns)), np.ones(len(columns)), np.zeros((dimension, len(columns)))
     centre[is_kept], components[:, is_kept] = rows.mean(axis=0), axes.T
     scale[is_kept] = np.where(np.ptp(rows, axis=0) > 0, rows.std(axis=0), 1)
-    judged = () if is_pca else tuple(found[:dimension].tolist())
+    judged = () if is_pca else tuple(found[:telling].tolist())
     return Projection(columns, centre, scale, components, explained, contrasts=judged)
+
+
+def _most_dimensions(size: int) -> int:
+    return _USUAL_DIMENSION + sum(size <= limit for limit in _MOST_ROWS_BEYOND)
+
+
+def _fits_whole(size: int, width: int) -> bool:
+    return width <= _most_dimensions(size) and size >= _AMPLE_ROWS * width
 
 
 def _without_wild_values(rows: Floats) -> Floats:

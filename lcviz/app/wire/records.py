@@ -266,6 +266,7 @@ class Options(Layers, total=False):
     scores: list[str]  # HTML for the headings of the two mixtures
     marks: RowMarks
     scatter: Scatter
+    plane: list[int]  # The two of three coordinates that a flat picture shows
 
 
 class MarkChart(TypedDict):

@@ -136,7 +136,9 @@ def test_data_that_cannot_be_fitted_falls_back(query, cause, shape):
 def test_a_file_never_enters_a_link_which_says_that_it_is_missing(analyst):
     analyst.rename(0, "secret")
     analyst.editor.edit(colour="site")
-    assert analyst.link.query == "tab=cluster&source=file&cluster.k=auto" and "your file" in analyst.link.omissions
+    layers = "cluster.view_3d=flat&cluster.gaussian=0&cluster.steps=0&cluster.errors=0"
+    assert analyst.link.query == f"tab=cluster&source=file&cluster.k=auto&{layers}"
+    assert "your file" in analyst.link.omissions
     assert "Load that again" in Visitor(analyst.link.query).session.message
 
 

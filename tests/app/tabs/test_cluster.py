@@ -1,4 +1,5 @@
 import io
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from lcviz.analysis.outputs import model_bytes, portable_mixture
 from lcviz.analysis.picking import least_certain, within
 from lcviz.app.runtime import changes
 from lcviz.app.runtime.menus import COUNT
+from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.cluster.tables import verdict_html
 from lcviz.app.tabs.sidebar.columns import _choices
 from lcviz.estimators.comparison import HeldOut
@@ -41,7 +43,7 @@ def test_an_upload_finds_its_number_of_clusters_and_takes_no_labels_by_itself(an
 
 def test_a_selection_outlives_new_settings_but_not_new_data():
     user = Visitor("tab=cluster&example=iris")
-    user.cluster.select_kind("wrong")
+    user.cluster.select(partial(np.flatnonzero, user.clustering().agreement.wrong))
     tick_until(user.session, lambda: len(user.cluster.selected))
     assert len(user.cluster.selected) == (count := user.clustering().agreement.misclassified)
     assert (user.count(3).clustering().count, len(user.cluster.selected)) == (3, count)
@@ -62,7 +64,7 @@ def test_the_mixture_follows_pinned_rows_and_its_menu_says_how_many_clusters_the
     after = analyst.pin(np.flatnonzero(moved)[:25], 2).clusters
     assert (after[moved] == 2).all() and COUNT.value(analyst.choices) == 3
     assert_array_equal(after[~moved], before[~moved])
-    analyst.cluster.unpin()
+    analyst.act(actions.unpin)
     assert_array_equal(analyst.clustering().clusters, before)
     assert_array_equal(analyst.undo().clustering().clusters, after)
 
@@ -72,16 +74,16 @@ def test_a_name_stays_with_its_rows_through_alternatives_and_pins():
     user = Visitor().upload(pd.DataFrame(corners, columns=["a", "b"]).to_csv(index=False).encode()).count(2)
     first = user.clustering().clusters
     user.rename(0, "old")
-    user.cluster.choose_alternative(1)
+    user.act(actions.choose_alternative, 1)
     other = user.clustering().clusters
     assert (other != first).mean() > 0.15
     user.rename(0, "new")
     user.pin([0], 1 - other[0])
-    user.cluster.unpin()
+    user.act(actions.unpin)
     assert_array_equal(user.clustering().clusters, other)
     assert (user.table()["cluster_name"] == "new").tolist() == (other == 0).tolist()
     assert unused_names(user.editor.analysis, user.clustering()) == ["old"]
-    user.cluster.choose_alternative(0)
+    user.act(actions.choose_alternative, 0)
     assert (user.table()["cluster_name"] == "old").tolist() == (first == 0).tolist()
 
 

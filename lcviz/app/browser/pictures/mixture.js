@@ -44,9 +44,10 @@ export function mixturePanel(scene, instant, options) {
     mixture = instant.frame?.mixture,
     onward = instant.next?.mixture;
   const width = dimension === 3 && options.view !== "flat" ? 3 : 2;
-  const axes = Array.from({ length: Math.min(width, dimension) }, (_, axis) =>
-    dataAxis(scene, axis, width === 3 ? 0.02 : 0.04),
-  );
+  const shown = width === 2 && options.plane?.length ? options.plane : [0, 1, 2].slice(0, Math.min(width, dimension));
+  const axes = shown.map((axis) => dataAxis(scene, axis, width === 3 ? 0.02 : 0.04));
+  /** @param {Numbers} points */
+  const onShow = (points) => pointsOf(points, dimension).map((point) => shown.map((axis) => point[axis]));
   const noun = options.noun ?? "cluster";
   /** @type {Mark[]} */
   const marks = dimension === 1 ? [histogramMark(scene)] : [];
@@ -95,7 +96,7 @@ export function mixturePanel(scene, instant, options) {
       else
         marks.push({
           kind: "polygons",
-          shapes: solids.map((faces) => (dimension === 2 ? faces[0] : convexHull(pointsOf(faces.flat(), 3)))),
+          shapes: solids.map((faces) => (dimension === 2 ? faces[0] : convexHull(onShow(faces.flat())))),
           colour,
           alpha: 0.1,
           edge: colour,
@@ -111,8 +112,7 @@ export function mixturePanel(scene, instant, options) {
     marks.push(boundaryMark(scene.region, scores, now.shape?.[0] ?? 0));
     key.push({ text: "decision boundary", symbol: "line", colours: ["ink"] });
   }
-  let places =
-    width === dimension ? scene.points : pointsOf(scene.points, dimension).flatMap((point) => point.slice(0, 2));
+  let places = width === dimension ? scene.points : onShow(scene.points).flat();
   if (dimension === 1) {
     const top = densityTop(scene, peak),
       strip = STRIP * densityTop(scene, 0);
@@ -122,7 +122,8 @@ export function mixturePanel(scene, instant, options) {
   }
   const points = clusterPoints(scene, places, width, mixture, onward, instant.share, options);
   marks.push(...points.marks);
-  if (options.loadings && scene.loadings && dimension > 1) marks.push(...arrows(scene.loadings, dimension, width));
+  if (options.loadings && scene.loadings && dimension > 1)
+    marks.push(...arrows(scene.loadings.names, onShow(scene.loadings.tips), width));
   const select = options.fixed || width === 3 ? undefined : dimension === 1 ? "interval" : "lasso";
   return { panel: { axes, marks, link: options.link ?? "cluster", select, eye: EYE }, key: [...points.key, ...key] };
 }
@@ -173,9 +174,8 @@ function ellipsoid({ mean, root }, radius, dimension) {
     );
 }
 
-/** The loadings of the columns that weigh most in these components. @param {Loadings} loadings @param {number} dimension @param {number} width @returns {Mark[]} */
-function arrows({ names, tips }, dimension, width) {
-  const ends = pointsOf(tips, dimension).map((point) => point.slice(0, width));
+/** The loadings of the columns that weigh most in these components. @param {string[]} names @param {number[][]} ends @param {number} width @returns {Mark[]} */
+function arrows(names, ends, width) {
   const heads =
     width === 3
       ? []

@@ -41,7 +41,7 @@ def card_html(findings: Findings, cluster: int, labels: Sequence[str]) -> str:
         other = as_html(shortened(labels[verdict.neighbour or 0], 20))
         lines += f'<p class="help">{_badge(grade, word)} {reason.format(depth=verdict.separation, other=other)}.'
         if findings.stability is not None:
-            index = findings.stability[cluster]
+            index = round(findings.stability[cluster], 2)
             grade, word = ("good", "stable") if index >= _STABLE else ("doubtful", "less stable")
             grade, word = ("bad", "unstable") if index < _UNSTABLE else (grade, word)
             lines += f" {_badge(grade, f'{word} {index:.2f}', 'Its mean Jaccard index in bootstrap samples')}"

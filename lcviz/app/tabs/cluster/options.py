@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from lcviz.analysis.clusters import Clustered
 from lcviz.analysis.pinning import held_clusters
 from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.value import Analysis
@@ -34,20 +35,32 @@ def axis_values(dataset: Dataset, name: str) -> Floats:
     return np.asarray(dataset.table.columns[name].numbers)[dataset.rows]
 
 
-def chosen_axes(analysis: Analysis) -> tuple[str, ...]:
+def chosen_axes(analysis: Analysis, result: Clustered | None) -> tuple[str, ...]:
+    """The user's. Or else the first two coordinates; in an automatic view, the two that show the clusters best."""
     axes, dataset = analysis.choices.axes, analysis.dataset
-    return axes if len(set(axes) & set(axis_names(dataset))) == 2 else dataset.names[:2]
+    if len(set(axes) & set(axis_names(dataset))) == 2:
+        return axes
+    if result is not None and analysis.choices.selection.components == "auto" and dataset.dimension > 2:
+        return tuple(dataset.names[axis] for axis in result.clustering.clearest_plane)
+    return dataset.names[:2]
+
+
+def plane_of(dataset: Dataset, axes: tuple[str, ...]) -> list[int] | None:
+    """The places of these axes among the fit's coordinates, if the mixture itself can be drawn on them."""
+    if axes == dataset.names or (dataset.dimension == MOST_DRAWN_DIMENSIONS and set(axes) <= set(dataset.names)):
+        return [dataset.names.index(name) for name in axes]
+    return None
 
 
 def scatter_axes(state: ClusterState) -> tuple[str, ...]:
-    """Those of a scatter or pairs plot; none if the mixture itself is drawn, in the fit's own coordinates."""
-    dataset, axes = state.analysis.dataset, chosen_axes(state.analysis)
+    """Those of a scatter or pairs plot; none if the mixture itself is drawn."""
+    dataset, axes = state.analysis.dataset, chosen_axes(state.analysis, state.result)
     if state.display.pairs:
-        telling = [profile.column for profile in state.findings.profiles] if state.findings else []
-        more = dataset.names if set(axes) <= set(dataset.names) and dataset.dimension > 2 else telling
-        if len(paired := tuple(dict.fromkeys((*axes, *more)))[:_MOST_PAIRED]) > 1:
-            return paired
-    return () if axes == dataset.names[:2] and dataset.dimension <= MOST_DRAWN_DIMENSIONS else axes
+        is_fitted = set(axes) <= set(dataset.names) and dataset.dimension > 2
+        paired = tuple(dict.fromkeys((*axes, *(dataset.names if is_fitted else state.telling_columns))))
+        if len(paired) > 1:
+            return paired[:_MOST_PAIRED]
+    return () if plane_of(dataset, axes) else axes
 
 
 def picture_options(state: ClusterState) -> Options:
@@ -65,6 +78,7 @@ def picture_options(state: ClusterState) -> Options:
     options = state.display.options(dataset.dimension) | {"marks": marks}
     if names := scatter_axes(state):
         return options | {"picture": "scatter", "scatter": scatter(dataset, names, drawn)}
+    options["plane"] = plane_of(dataset, chosen_axes(analysis, state.result)) or []
     if state.is_applied:
         return options | {"gaussian": False}
     return options | {"rival": shown and shown.record, "scores": score_html(shown and shown.rival.held_out)}

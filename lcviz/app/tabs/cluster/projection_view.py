@@ -21,19 +21,21 @@ _RAW = "The columns are fitted as they are. The sidebar offers a projection, und
 def projection_panel(state: ClusterState) -> Part:
     def describe() -> Iterator[Control | None]:
         dataset, projection = state.analysis.dataset, state.analysis.dataset.projection
-        if projection is None or not projection.is_linear:
+        is_auto = state.analysis.choices.selection.components == "auto" and not state.is_applied
+        if projection is None or not (projection.is_linear or is_auto):
             yield note(_RAW, "help line")
             return
-        is_auto = state.analysis.choices.selection.components == "auto" and not state.is_applied
         *others, last = projection.names
         names = f"{', '.join(others)} and {last}" if others else last
-        share = f"<p>{names}: <b>{projection.explained.sum():.0%}</b> of the variance.</p>"
+        share = (
+            f"<p>{names}: <b>{projection.explained.sum():.0%}</b> of the variance.</p>" if projection.is_linear else ""
+        )
         yield note("".join(f"<p>{as_html(each)}</p>" for each in account(projection) if is_auto) + share, "line prose")
         if is_auto:
             yield button("Use plain PCA", partial(choose, state.editor, components=min(dataset.dimension, 3)))
         elif not state.is_applied:
             yield button("Find the view", partial(choose, state.editor, components="auto"))
-        if 1 < dataset.dimension <= 3:
+        if 1 < dataset.dimension <= 3 and projection.is_linear:
             yield layer(state.display.param.loadings)
 
     def shares() -> Chart | None:

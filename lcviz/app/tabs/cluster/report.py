@@ -12,14 +12,13 @@ from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.pinning import pin_count
 from lcviz.analysis.rival import Rival, iter_rival
 from lcviz.analysis.script import cluster_script
-from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
 from lcviz.app.tabs.cluster import tables
 from lcviz.app.tabs.cluster.cards import card_html, traits_html
 from lcviz.app.tabs.cluster.charts import evidence, scree
 from lcviz.app.tabs.cluster.frames import coordinates_of, mixture_frame
-from lcviz.app.tabs.cluster.options import chosen_axes, scatter
+from lcviz.app.tabs.cluster.options import chosen_axes, plane_of, scatter
 from lcviz.app.ui.html import cell_html, table_html
 from lcviz.app.ui.standalone import picture_html, standalone_page
 from lcviz.app.wire.mixture import gaussian_mixture, mixture_scene
@@ -109,10 +108,11 @@ def _sections(node: Node, findings: Findings, rival: Rival | None) -> dict[str, 
 
 def _picture(node: Node, rival: Rival | None) -> str:
     _, analysis, result = node
-    dataset, coordinates, axes = analysis.dataset, coordinates_of(analysis, _MOST_DRAWN_ROWS), chosen_axes(analysis)
-    options = Options(picture="cluster", view="flat", boundary=dataset.dimension < 3, fixed=True)
+    dataset, coordinates = analysis.dataset, coordinates_of(analysis, _MOST_DRAWN_ROWS)
+    plane = plane_of(dataset, axes := chosen_axes(analysis, result))
+    options = Options(picture="cluster", view="flat", boundary=dataset.dimension < 3, fixed=True, plane=plane or [])
     options["marks"] = {"names": cluster_names(analysis, result.clustering)}
-    if dataset.dimension > MOST_DRAWN_DIMENSIONS or axes != dataset.names[:2]:
+    if plane is None:
         options |= {"picture": "scatter", "scatter": scatter(dataset, axes, coordinates.drawn(dataset))}
     elif rival is not None:
         options |= {
@@ -153,9 +153,9 @@ def _data(dataset: Dataset, findings: Findings) -> str:
 def _preparation(dataset: Dataset, selection: Selection, is_own: bool) -> str:
     if (projection := dataset.projection) is None:
         return f"<p>The columns were fitted as they are: {', '.join(map(cell_html, dataset.columns))}.</p>"
-    if not projection.is_linear:
-        return tables.loadings_html(projection)
     sentences = account(projection) if selection.components == "auto" and is_own else []
+    if not projection.is_linear:
+        return f"<p>{as_html(' '.join(sentences))}</p>{tables.loadings_html(projection)}"
     scaled = "standardised and " if (projection.scale != 1).any() else ""
     sentences.append(
         f"{counted(len(dataset.columns), 'column')} were {scaled}projected on {', '.join(projection.names)}, "

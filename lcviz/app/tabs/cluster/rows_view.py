@@ -14,7 +14,7 @@ from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.tasks import LatestOnly
 from lcviz.app.runtime.watching import watch
 from lcviz.app.tabs.cluster import actions
-from lcviz.app.tabs.cluster.options import axis_values, scatter_axes
+from lcviz.app.tabs.cluster.options import axis_values, chosen_axes, scatter_axes
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.tabs.cluster.tables import rows_html
 from lcviz.app.ui.controls import Control, button, column_options, controls, pick, text_field
@@ -59,11 +59,11 @@ class _Filter(param.Parameterized):
 
 def select_within(state: ClusterState, outline: Floats, axes: tuple[int, int]) -> None:
     """An interval's two ends, or a lasso's corners one after another, in the panel of two of the axes on show."""
-    dataset, names = state.analysis.dataset, scatter_axes(state)
-    if names and max(axes) < len(names):
-        state.select(lambda: within(np.column_stack([axis_values(dataset, names[axis]) for axis in axes]), outline))
-    elif len(outline) == 2 or dataset.dimension > 1:
+    dataset, names = state.analysis.dataset, scatter_axes(state) or chosen_axes(state.analysis, state.result)
+    if len(outline) == 2:
         state.select(partial(within, dataset.points, outline))
+    elif max(axes) < len(names):
+        state.select(lambda: within(np.column_stack([axis_values(dataset, names[axis]) for axis in axes]), outline))
 
 
 def rows_panel(state: ClusterState) -> Part:

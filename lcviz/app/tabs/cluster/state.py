@@ -29,6 +29,7 @@ _FIRST_EXAMPLE = Example("wine")
 class ClusterState(param.Parameterized):
     analysis: param.Parameter[Any] = param.Parameter(doc="The editor's, as of when this tab was last on show")
     selected = param.Array(default=_NOTHING, doc="Positions in the dataset")
+    telling_columns = param.List(item_type=str, doc="Those that set the clusters apart best come first")
 
     def __init__(self, session: Session) -> None:
         super().__init__(analysis=session.editor.analysis)
@@ -40,6 +41,7 @@ class ClusterState(param.Parameterized):
         self._first_key: Key | None = None  # Of the fit without pins, which the two tasks are about
         self._begin()
         self.playback.param.watch(self._take_result, "result")
+        self.study.param.watch(self._take_findings, "latest")
         self.display.param.watch(self._take_result, ["panel", "gaussian"])
         followed = (self.editor.param.analysis, self.editor.param.busy, self.display.param.steps)
         session.while_shown("cluster", self._follow, *followed)
@@ -120,6 +122,9 @@ class ClusterState(param.Parameterized):
         self.playback.load(partial(mixture_steps, analysis, is_watched), [(dataset.dimension, MIXTURE)], key)
         if not (is_watched and key.is_shared and partition == partition.first()):
             self.playback.request = "finish"
+
+    def _take_findings(self, *_: object) -> None:
+        self.telling_columns = [profile.column for profile in self.findings.profiles] if self.findings else []
 
     def _take_result(self, *_: object) -> None:
         """Whatever takes long is worked out when it is first looked at."""

@@ -53,6 +53,7 @@ def cluster_tab(session: Session) -> Part:
         *changed,
         comparison.param.latest,
         state.param.selected,
+        state.param.telling_columns,
         classes="tall",
     )
     run.on_select = partial(select_within, state)
@@ -115,25 +116,32 @@ def _head(state: ClusterState) -> Iterator[Control | None]:
 
 def _toolbar(state: ClusterState) -> Iterator[Control]:
     display, dataset, editor = state.display, state.analysis.dataset, state.editor
-    names, axes = axis_names(dataset), chosen_axes(state.analysis)
+    names, axes = axis_names(dataset), chosen_axes(state.analysis, state.result)
 
     def set_axis(place: int, name: str | None) -> None:
         """Picking what the other axis has swaps the two."""
         other = axes[1 - place] if len(axes) > 1 else None if place == 0 else axes[0]
         other = (axes[place] if len(axes) > 1 else None) if other == name else other
         pair = (name, other or axes[0]) if place == 0 else (other, name)
-        editor.edit(axes=() if None in pair or pair == dataset.names[:2] else pair)
+        editor.edit(axes=() if None in pair else pair)
 
     if len(names) > 2 or (len(names) == 2 and dataset.dimension == 1):
         options: dict[str, str | None] = {name: name for name in names}
-        yield pick("select", "x", options, axes[0], partial(set_axis, 0))
+        yield pick("select", "x", options, axes[0], partial(set_axis, 0), classes="short")
         vertical = options if dataset.dimension > 1 else {"density ": None, **options}
-        yield pick("select", "y", vertical, axes[1] if len(axes) > 1 else None, partial(set_axis, 1))
+        yield pick("select", "y", vertical, axes[1] if len(axes) > 1 else None, partial(set_axis, 1), classes="short")
         yield tick_box(display.param.pairs)
     columns = dataset.table.names("category", "measurement")
     if others := [name for name in columns if name not in dataset.columns or dataset.is_projected]:
         colours = column_options(others, "by cluster")
-        yield pick("select", "Colour", colours, state.analysis.choices.colour, lambda name: editor.edit(colour=name))
+        yield pick(
+            "select",
+            "Colour",
+            colours,
+            state.analysis.choices.colour,
+            lambda name: editor.edit(colour=name),
+            classes="short",
+        )
     if not scatter_axes(state):
         if dataset.dimension > 1:
             yield layer(display.param[f"view_{dataset.dimension}d"], "view")

@@ -113,7 +113,14 @@ def _coordinates(editor: Editor, table: Table) -> Iterator[Control]:
     numbers = () if wanted == "auto" else tuple(range(1, wanted + 1)) if isinstance(wanted, int) else wanted
     kinds = {"Raw": None, "Auto": "auto", "PCA": len(numbers) or min(2, len(columns)) or 1}
     kind = len(numbers) or selection.components
-    yield pick("buttons", "Projection", kinds, kind, lambda chosen: choose(editor, components=chosen), classes="rest")
+    yield pick(
+        "buttons",
+        "Projection",
+        kinds,
+        kind,
+        lambda chosen: choose(editor, components=chosen),
+        classes="rest" if numbers else "line",
+    )
     if numbers:
         counts = {str(count): count for count in range(1, min(len(columns), MAX_DIMENSION) + 1)}
         yield pick(
