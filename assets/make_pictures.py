@@ -82,8 +82,8 @@ def compare(page: Page) -> None:
 
 
 def cluster(page: Page) -> None:
-    looking.wait_for_verdict(page)
-    harness.press(page, "Skip to the result")
+    page.get_by_role("button", name="4 clusters").wait_for()
+    page.get_by_text("Checking the clusters").wait_for(state="detached")
     save_still(page, "cluster.png")
 
 
@@ -100,7 +100,7 @@ def main() -> None:
         fit_in_2d: "",
         fit_in_3d: "?dimension=3&size=300",
         compare: "?tab=compare",
-        cluster: "?tab=cluster&generator=skewed-clusters",
+        cluster: "?tab=cluster",
         learn: "?tab=learn&lesson=mixtures",
     }
     problems: list[str] = []

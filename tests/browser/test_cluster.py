@@ -20,9 +20,8 @@ def misclassified(page, mixture):
     return int(re.search(r"(\d+) misclassified", heading.inner_text())[1])
 
 
-def test_wisconsin_is_clustered_explored_and_downloaded(page, tmp_path):
-    open_tab(page, "Cluster")
-    choose(page, "Try", "Wisconsin")
+def test_a_lecturers_link_to_wisconsin_is_clustered_explored_and_downloaded(open_page, tmp_path):
+    page = open_page("?tab=cluster&example=wisconsin")
     expect(status(page)).to_contain_text("569 points")
     assert frames(page).first.bounding_box()["height"] > 768 / 2
     open_tab(page, "Save")
@@ -43,9 +42,10 @@ def test_wisconsin_is_clustered_explored_and_downloaded(page, tmp_path):
     assert table["PC1"].iloc[[row - 1 for row in listed]].min() > table["PC1"].quantile(0.8)
     press(page, "Least certain")
     expect(shown(page, "20 rows selected")).to_be_visible()
-    open_tab(page, "Labels")
+    open_tab(page, "Check")
+    press(page, "Labels")
     expect(page.locator(".pair")).to_contain_text("malignant")
-    open_tab(page, "Components")
+    open_tab(page, "View")
     tick(page, "Loadings as arrows")
     looking.wait_for(lambda: len(marks(page, "text")) == 8)
     choose(page, "y axis", "PC3")
@@ -55,18 +55,21 @@ def test_wisconsin_is_clustered_explored_and_downloaded(page, tmp_path):
 def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, tmp_path):
     page = open_page("?tab=cluster")
     upload(page, "Survey 2.csv", groups_csv())
-    wait_for_verdict(page)
+    expect(status(page)).to_contain_text("1 row with gaps")
+    tick(page, "Keep rows with gaps")
+    expect(shown(page, "1 row with gaps left out")).to_be_visible()
     expect(page.get_by_role("combobox", name="Clusters")).to_contain_text("Auto: 3")
     expect_key(page, "set aside")
-    open_tab(page, "How many?")
+    open_tab(page, "Check")
+    press(page, "Number")
     expect(shown(page, "The data supports 3 clusters")).to_be_visible()
-    open_tab(page, "Labels")
+    press(page, "Labels")
     expect(page.get_by_role("button", name=re.compile(r" · [\d.−]+$")).first).to_contain_text("site · ")
     choose(page, "Colour", "site")
     expect_key(page, "north")
     choose(page, "Colour", "by cluster ")
 
-    open_tab(page, "Profiles")
+    open_tab(page, "Clusters")
     page.get_by_role("textbox", name="Name of 1").fill("small")
     page.keyboard.press("Enter")
     expect_key(page, "small")
@@ -89,7 +92,7 @@ def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, t
     model = download(page, "Model (NPZ)", tmp_path)
     page = open_page()
     upload(page, model.name, model.read_bytes())
-    expect(shown(page, "A saved mixture of 3 clusters is open")).to_be_visible()
+    expect(shown(page, "The saved mixture in")).to_be_visible()
     upload(page, "new.csv", b"b,a\n4,4\n4,34\n24,4\n5,5\n")
     expect(shown(page, "The saved mixture has assigned these rows")).to_be_visible()
     open_tab(page, "Save")
@@ -97,14 +100,56 @@ def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, t
     assert clusters.nunique() == 3 and clusters[0] == clusters[3]
 
 
+def test_the_tab_opens_on_clusters_that_can_be_opened_filtered_and_seen_in_pairs(page, tmp_path):
+    open_tab(page, "Cluster")
+    expect(page.get_by_text("a valley parts it from all others")).to_have_count(3)
+    assert frames(page).count() == 1 and frames(page).bounding_box()["height"] > 0.65 * 768
+    press(page, "2 clusters")
+    expect(page.get_by_role("button", name="Open 3")).to_have_count(0)
+    choose(page, "More for 2", "Split it in two")
+    press(page, "Open 3")
+    expect(status(page)).to_contain_text("cluster 3")
+    press(page, "All rows ›")
+    expect(status(page)).to_contain_text("178 points")
+
+    choose(page, "x", "alcohol")
+    choose(page, "y", "proline")
+    tick(page, "Pairs")
+    expect(frames(page)).to_have_count(6)
+    drag(frames(page).first, (0.3, 0.05), (0.95, 0.05), (0.95, 0.4), (0.3, 0.4))
+    expect(shown(page, "rows selected")).to_be_visible()
+    listed = [int(cell) - 1 for cell in page.locator(".sheet td:first-child").all_inner_texts()]
+    assert example_table("wine").frame["proline"].iloc[listed].min() > 800
+    looking.wait_for(lambda: marks(page, "dots", 5, symbol="ring", colour="ink"))
+    choose(page, "Filter by", "alcohol")
+    page.get_by_role("textbox", name="from", exact=True).fill("13")
+    page.keyboard.press("Enter")
+    expect(shown(page, "92 rows selected")).to_be_visible()
+    press(page, "Open these rows")
+    expect(status(page)).to_contain_text("alcohol 13 and up")
+    open_tab(page, "Save")
+    paths = pd.read_csv(download(page, "Table (CSV)", tmp_path))["leaf_path"]
+    assert paths.str.startswith("alcohol 13 and up / ").sum() == 92
+
+
+def test_six_columns_are_fitted_and_every_row_of_a_long_table_is_drawn(open_page):
+    page = open_page("?tab=cluster&example=wine&pca=6&cluster.k=3")
+    choose(page, "y", "PC6")
+    expect(page.get_by_role("button", name="Open 3")).to_be_visible()
+    page = open_page("?tab=cluster&generator=two-modes&size=20000&cluster.gaussian=0")
+    expect_key(page, "cluster 2")
+    assert sum(len(mark["points"]) for mark in marks(page, "dots") if mark["symbol"] != "cross") == 2 * 20_000
+
+
 def test_a_line_its_alternatives_and_a_solid(open_page):
     page = open_page("?tab=cluster&example=iris&pca=1&cluster.k=3")
     drag(frames(page).first, (0.15, 0.5), (0.36, 0.5))
     press(page, "Skip to the result")
     expect(page.locator(".sheet", has_text="probability")).to_contain_text("setosa")
-    press(page, "3 PCs")
+    choose(page, "Components", "3")
     expect(page.locator(".solid")).to_have_count(2)
-    open_tab(page, "Alternatives")
+    open_tab(page, "Check")
+    press(page, "Others")
     press(page, "Partition 2")
     expect(page.get_by_role("button", name="Partition 2")).to_have_attribute("aria-pressed", "true")
     wait_for_verdict(page)

@@ -33,7 +33,7 @@ def test_a_script_gets_the_clusters_on_show_and_only_the_secret_address_answers(
             answer = context.request.get(f"http://{address.netloc}{path}")
             assert answer.status == 404 and address.path[1:-1] not in answer.text()
         page = harness.open_app(context, app.url, problems)
-        looking.wait_for_verdict(page)
+        expect(page.get_by_role("button", name="Open 3")).to_be_visible()
         assert app.model.n_components_ == 3
         harness.choose(page, "Clusters", "2")
         looking.wait_for(lambda: app.model.n_components_ == 2)
@@ -83,7 +83,7 @@ def test_the_app_shows_in_jupyterlab_and_hands_its_labels_to_the_next_cell(brows
         expect(page.get_by_text("| Idle")).to_be_visible()
         page.locator(".jp-Cell .cm-content").first.click()
         page.keyboard.press("Shift+Enter")
-        looking.wait_for_verdict(page.frame_locator("iframe[title=lcviz]"))
+        expect(page.frame_locator("iframe[title=lcviz]").get_by_role("button", name="Open 3")).to_be_visible()
         page.locator(".jp-Cell .cm-content").nth(1).click()
         page.keyboard.press("Shift+Enter")
         expect(page.locator(".jp-OutputArea").nth(1)).to_contain_text("found 3 of 122")

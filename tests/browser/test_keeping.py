@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.files import groups_csv, hostile_csv, status, upload
-from tests.browser.harness import download, open_tab, press
+from tests.browser.harness import download, press
 from tests.browser.looking import expect_key, shown
 
 
@@ -11,12 +11,11 @@ def test_names_outlast_other_files_and_a_reload_and_go_on_in_a_colleagues_page(o
     page = open_page("?tab=cluster")
     upload(page, "mine.csv", groups_csv())
     expect(status(page)).to_contain_text("mine.csv")
-    open_tab(page, "Profiles")
     page.get_by_role("textbox", name="Name of 3").fill("eastern")
     page.keyboard.press("Enter")
     expect_key(page, "eastern")
     upload(page, "second.csv", hostile_csv())
-    expect(shown(page, "Your pins and names belong to 'mine.csv'")).to_be_visible()
+    expect(shown(page, "Your pins, names and parts belong to 'mine.csv'")).to_be_visible()
     upload(page, "photo.png", bytes(range(256)))
     expect(status(page)).to_contain_text("Still in use: second.csv")
 

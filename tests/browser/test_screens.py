@@ -12,7 +12,7 @@ TABS = ("Fit", "Compare", "Cluster", "Draw", "Learn")
 
 @pytest.mark.parametrize(("width", "height"), [(390, 844), (820, 1180), (683, 768)])
 def test_every_tab_shows_its_picture_and_its_play_button(open_page, width, height):
-    page = open_page("?size=60", viewport={"width": width, "height": height}, has_touch=True)
+    page = open_page("?size=60&cluster.steps=1", viewport={"width": width, "height": height}, has_touch=True)
     for title in TABS:
         page.get_by_role("tab", name=title, exact=True).tap()
         expect(page.get_by_role("tab", name=title, exact=True)).to_have_attribute("aria-selected", "true")

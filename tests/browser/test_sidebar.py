@@ -46,7 +46,7 @@ def test_a_file_of_many_chunks_then_one_over_the_limit(page, tmp_path):
     points = np.random.default_rng(0).normal(size=(1000, 400))
     press(page, "File")
     upload(page, "wide.npy", written(lambda file: np.save(file, points)))
-    expect(status(page)).to_contain_text("wide.npy: 1,000 points in 2-D")
+    expect(status(page)).to_contain_text("wide.npy: 1,000 points in 3-D")
     expect(page.get_by_role("group", name="Columns")).to_contain_text("400 of 400")
 
     with open(tmp_path / "huge.csv", "wb") as file:

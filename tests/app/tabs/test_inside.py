@@ -1,0 +1,91 @@
+"""Opening, splitting and merging clusters, and looking at them on other axes."""
+
+import io
+
+import numpy as np
+import pandas as pd
+from numpy.testing import assert_array_equal
+from sklearn.metrics import adjusted_rand_score
+
+import lcviz
+from lcviz.analysis.nesting import trail
+from lcviz.analysis.saved import analysis_bytes
+from lcviz.app.tabs.cluster import actions
+from lcviz.app.tabs.cluster.cards import card_html
+from lcviz.app.tabs.cluster.options import chosen_axes, picture_options
+from lcviz.app.tabs.cluster.report import iter_report
+from lcviz.app.tabs.cluster.rows_view import select_within
+from lcviz_core.compute.lazy import last_of
+from tests.app.ticking import settle, tick_until
+from tests.app.visitor import FRAME, GROUPS, Visitor
+
+
+def visitor_with(values):
+    return Visitor().upload(pd.DataFrame(values).add_prefix("c").to_csv(index=False).encode())
+
+
+def test_a_cluster_is_opened_and_the_table_the_report_and_the_file_hold_the_nested_result(analyst):
+    outer = analyst.count(2).clustering()
+    large = int(outer.sizes.argmax())
+    analyst.rename(large, "pair")
+    inner = analyst.act(actions.open_cluster, large)
+    assert inner.count == 2 and inner.dataset.rows.tolist() == np.flatnonzero(outer.clusters == large).tolist()
+    analyst.rename(1, "upper")
+    inside = analyst.table()
+    assert set(inside["leaf_path"]) == {f"cluster {2 - large}", "pair / cluster 1", "pair / upper"}
+    assert adjusted_rand_score(GROUPS, inside["leaf"]) == 1
+
+    assert_array_equal(analyst.act(actions.go_to, trail(analyst.choices)[0]).clusters, outer.clusters)
+    pd.testing.assert_frame_equal(analyst.table(), inside)
+    analysis = analyst.editor.analysis
+    assert_array_equal(lcviz.load(io.BytesIO(analysis_bytes(analysis))).table["leaf_path"], inside["leaf_path"])
+    report = last_of(iter_report(analysis, analyst.cluster.result)).decode()
+    assert "Inside pair" in report and "pair / upper" in report and "Against a Gaussian" not in report
+    analyst.act(actions.open_cluster, large)
+    assert analyst.cluster.names == ("", "upper")
+
+
+def test_a_split_and_a_merge_leave_the_other_clusters_as_they_were(analyst):
+    before = analyst.count(2).clustering()
+    large = int(before.sizes.argmax())
+    after = analyst.act(actions.split, large).clusters
+    assert adjusted_rand_score(GROUPS, after) == 1
+    assert_array_equal(after == 1 - large, before.clusters == 1 - large)
+    assert_array_equal(analyst.act(actions.merge, large, 2).clusters, before.clusters)
+
+
+def test_other_axes_need_no_new_fit_and_a_lasso_is_read_on_them():
+    user = Visitor().upload(FRAME.assign(c=np.arange(120.0) % 40 + 0.5).to_csv(index=False).encode())
+    user.choose(columns=("a", "b")).clustering()
+    result = user.cluster.result
+    user.editor.edit(axes=("c", "a"))
+    assert user.wait().cluster.result is result and picture_options(user.cluster)["scatter"]["names"] == ["c", "a"]
+    select_within(user.cluster, np.array([0, -99, 5, -99, 5, 99, 0, 99.0]), (0, 1))
+    tick_until(user.session, lambda: len(user.cluster.selected))
+    assert user.cluster.selected.tolist() == np.flatnonzero(np.arange(120) % 40 < 5).tolist()
+    assert len(user.act(actions.open_selection).clusters) == 15
+
+
+def test_an_automatic_view_shows_the_plane_in_which_the_clusters_part():
+    random = np.random.default_rng(0)
+    values = np.c_[random.normal(size=600), 8 * np.eye(3)[np.arange(600) % 3, :2] + random.normal(size=(600, 2))]
+    user = visitor_with(values).choose(components="auto")
+    assert user.clustering().count == 3 and chosen_axes(user.editor.analysis, user.cluster.result) == ("c1", "c2")
+
+
+def test_the_cards_tell_a_cut_through_one_cloud_from_clusters_that_are_apart(analyst):
+    cloud = visitor_with(np.random.default_rng(0).normal(size=(200, 2))).count(2)
+    for user, words in ((analyst, ("apart", "stable 1.00", "▼&nbsp;a")), (cloud, ("only a cut",))):
+        user.clustering()
+        settle(user.session)
+        card = card_html(user.cluster.findings, 0, ["one", "two", "three"])
+        assert all(each in card for each in words), card
+
+
+def test_rows_that_are_left_out_for_gaps_are_compared_with_the_rest():
+    user = Visitor().upload(FRAME.assign(b=FRAME["b"].mask(FRAME["a"] > 34)).to_csv(index=False).encode())
+    assert len(user.clustering().clusters) == 120
+    user.choose(keeps_gaps=False).clustering()
+    settle(user.session)
+    count, profiles = user.cluster.findings.left_out
+    assert count == (FRAME["a"] > 34).sum() and profiles[0].column == "a" and profiles[0].distances[1] > 1
