@@ -10,7 +10,7 @@ from nbclient import NotebookClient
 NOTEBOOKS = Path(__file__).parent.parent / "docs" / "notebooks"
 SHOWN = {
     "lecture": r"(?s)sample (\S+), estimate \1\n.*p = 0\.[1-9]\d for the gamma sample, 0\.0[01] for two groups",
-    "analysis": r"(?s)length: p = 0\.0[01].*coast +1[45]\d +\d\s+upland +\d +(9\d|100).*array\(\[0, 1, \d\]\)",
+    "analysis": r"(?s)Cluster 3 .*\n9 leaves.*4 clusters in 200 rows",
 }
 
 

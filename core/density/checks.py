@@ -15,8 +15,8 @@ from lcviz_core.errors import InputError
 _FLATNESS = 2e-7
 # Beyond these, a variance or a density is no longer a float64.
 _LARGEST, _SMALLEST_RANGE = 1e150, 1e-150
-# A column's fences lie this many times its central 80% beyond that. The exponential, whose tail is the heaviest that
-# is log-concave, passes them once in five million draws.
+# A column's fences are its 10% and 90% quantiles, widened by this many times the range between them. An exponential,
+# the heaviest log-concave tail, passes them once in five million draws.
 _FENCE = 6.0
 
 

@@ -10,7 +10,7 @@ from scipy.special import gammaln
 from lcviz_core.arrays import Floats, Ints, squared_norms
 from lcviz_core.geometry.whitening import Whitening
 
-_FAR = 1e100  # A coordinate is held within this, so that its square is finite.
+_FAR = 1e100  # Coordinates are clipped to this, so that their squares are finite.
 
 
 class Density(Protocol):

@@ -22,7 +22,7 @@ from lcviz_core.compute.simd import (
 )
 from lcviz_core.compute.threads import run_slices
 
-_REACH = 50.0  # In squared distance beyond the nearest centre: further ones weigh e^-25 as much.
+_REACH = 50.0  # Skip centres whose squared distance exceeds the nearest one's by this: they weigh e^-25 as much.
 _FARTHEST = 1e15  # Its square is still a float32.
 
 

@@ -92,7 +92,7 @@ def smooth(tent: Tent, sample: WeightedSample, bandwidth: float = 0.0) -> Smooth
     if bandwidth:
         tent = _shrunk(tent, max(math.sqrt(1 - bandwidth**2), _LEAST_SHRINK))
     variances, axes = np.linalg.eigh(covariance * (size / (size - 1)) - tent.whitened_moments[1])
-    # At the optimum the difference is positive. An unfinished fit may be too wide.
+    # At the optimum the fit's covariance is below the sample's. An unfinished fit's may exceed it.
     kernel_covariance = (axes * np.maximum(variances, 0.1 / min(size, 1e6))) @ axes.T
     return Smoothed(tent, kernel_covariance, tuple(range(tent.dimension)))
 

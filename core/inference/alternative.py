@@ -9,7 +9,7 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.jit import kernel
 
 _EM_STEPS = 25
-# At the points of a grid, a component this many steps wide sums to 1 / step within 10 parts in a million.
+# A normal density this many grid steps wide sums to 1 / step over the grid, to 1e-5.
 _LEAST_DEVIATION = 1.0
 _DECILES, _DECILE_RANGE = np.array([0.1, 0.5, 0.9]), 2.56  # The latter of the standard normal
 _STRAIGHT, _SKEWED = 100.0, 0.1  # Widths, in deviations, at which the scale is linear and nearly logarithmic

@@ -15,11 +15,11 @@ from lcviz_core.density.sample import WeightedSample, merge_ties
 
 _EVEN_GAPS = 1.25  # Successive gaps are within this ratio nearly always on a grid, and one time in nine off it.
 _EXCESS_TIES = 3.0  # A coarse grid has more pairs in one cell than in adjacent ones, but rarely by this factor.
-_STRAY_TIES = 0.2  # So many tied pairs an observation are too few to matter.
-_DIFFERENCE = np.array([1.0, -4.0, 6.0, -4.0, 1.0])  # The fourth, which a smooth density hardly shows in
+_STRAY_TIES = 0.2  # Ignore ties if there are fewer than 0.2 n tied pairs.
+_DIFFERENCE = np.array([1.0, -4.0, 6.0, -4.0, 1.0])  # The fourth difference, which is nearly 0 for a smooth density
 _CELLS_FOR_DISPERSION = 15  # Along fewer, a density's own shape would look like noise.
 _POISSON_DISPERSION = 1.8  # True counts have a dispersion of 1, and its estimate is noisy.
-_DISPERSION_MARGIN = 2.0  # For that noise, and since the largest weights exceed the typical one
+_DISPERSION_MARGIN = 2.0  # A factor on the estimated dispersion, for its noise and for weights above the typical one
 _FILLED = 0.8  # The grid is filled if this share of the weight lies in cells with an occupied neighbour.
 _HEAPED = 0.95  # Counts off a grid are capped at this quantile, so that one heap costs no power.
 _ROWS_FOR_A_COMMON_FACTOR = 20  # Among fewer counts, a common factor may be chance.

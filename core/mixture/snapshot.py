@@ -106,7 +106,7 @@ class MixtureSnapshot:
         if self.predictive is not None and self.temperatures is not None:
             parts = tuple(map(_without_tent, self.predictive.parts))
             return Assignment(FiniteMixture(self.predictive.weights, parts), self.temperatures).probabilities(points)
-        if self.predictive is not None:  # In format 2 a smoothed tent had its say.
+        if self.predictive is not None:  # In format 2, a smoothed tent also assigned rows.
             return np.asarray(softmax(self.smoothed.log_terms(points)[:count], axis=0)).T
         terms = self.exact.log_terms(points)[:count].T
         gaussians = np.column_stack([_gaussian_like(fit.tent(), points) for fit in self.components])

@@ -9,8 +9,8 @@ from dataclasses import replace
 from lcviz_core.geometry.envelope import expected_simplices
 from lcviz_core.solvers.snapshots import Snapshot
 
-# The exact likelihood of a step costs a hull. So many simplices take about a second, and cover every step of a
-# typical run on a few hundred points.
+# The exact likelihood of a step needs a hull. This budget of simplices takes about a second, and covers every step
+# of a typical run on a few hundred points.
 _SIMPLEX_BUDGET = 1_000_000
 _TIME_SHARE = 0.25  # Of a time limit, for comparing steps beyond those that must be compared
 

@@ -17,7 +17,7 @@ from lcviz_core.density.sample import WeightedSample
 from lcviz_core.geometry.envelope import Envelope, Triangulation
 from lcviz_core.geometry.simplex import integrate
 
-_DILATION = 6.0  # Of space, along each jump of the gradient. More learns the metric sooner, and rounds it worse.
+_DILATION = 6.0  # Shor's space dilation. A larger one learns the metric sooner, with more rounding error.
 # Factors on the step length: after every second step along one direction, and after a first step that overshot.
 _GROW, _SHRINK = 1.2, 0.9
 _MAX_ITEMS = 25_000_000  # In the metric: 200 MB

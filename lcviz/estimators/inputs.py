@@ -145,5 +145,5 @@ def warn_of_rows(message: str, rows: Ints) -> None:
 
 def rows_in_words(rows: Ints) -> str:
     """For example "rows 3, 8 (counting from 0)"."""
-    more = f" and {len(rows) - _NAMED_ROWS:,} more" * (len(rows) > _NAMED_ROWS)
+    more = f" and {len(rows) - _NAMED_ROWS:,} more" if len(rows) > _NAMED_ROWS else ""
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_NAMED_ROWS]))}{more} (counting from 0)"

@@ -16,7 +16,7 @@ from lcviz_core.density.max_affine.screening import ROW, WORD, Candidates, scree
 
 HARD_GAMMA = 1e-7  # A γ at which the soft maximum is the maximum, to float32
 _MAX_CHUNKS = 8
-_LEAST_SHARED_WORK = 200_000  # Leaves times planes. Less is done before a second thread has woken.
+_LEAST_SHARED_WORK = 200_000  # Leaves times planes. Below this, waking a second thread costs more than it saves.
 
 Task = Callable[[], object]
 

@@ -21,7 +21,7 @@ def temperature(
     If all coordinates together give the clusters a `gain` of more nats than the dent has, the dent is worth as much.
     """
     evidence = np.square(profile.dent.errors) / 2
-    # So much of a dent as chance can make says nothing.
+    # Subtract the part of the dent that chance can make.
     evidence *= max(gain, evidence.max() - significance**2 / 2, 0) / max(evidence.max(), 1e-9)
     places, ends = points @ profile.line, profile.places[[0, -1]]
     before, after = masses[places < ends[0]].sum(), masses[places > ends[1]].sum()  # Beyond the profile is no dent.

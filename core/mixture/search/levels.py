@@ -63,9 +63,9 @@ def choose_count(search: Search) -> Generator[None, None, tuple[int, dict[int, f
         level = yield from level_of(search, count)
         if level is None or level.cut.masses.sum(axis=1).min() < min(rules.few, search.rows.total / rules.few):
             continue
-        # A spike that was spread leaves steps in the density, which are shallow dents of our own making.
+        # Spreading a spike leaves steps in the density. Ignore the shallow dents that they make.
         is_shallow = count == best and not search.data.has_spikes and level.cut.weakest_dent > rules.shallow_dent
-        if is_shallow and count > search.least + 1:  # So are the notches that a third part of one cloud leaves.
+        if is_shallow and count > search.least + 1:  # Likewise the notches from a third component in one cloud
             coarse = yield from level_of(search, search.least + 1)
             is_shallow = coarse is not None and any(coarse.cut.significant_dents(rules.significance))
         if _is_deep(level, rules) or is_shallow:

@@ -9,7 +9,7 @@ from lcviz_core.density.closed_form import PowerProduct, power_log_densities
 from lcviz_core.geometry.whitening import Whitening
 from lcviz_core.mixture.search.data import UNKNOWN, Subset
 
-MAX_BACKGROUND = 0.2  # More rows than this are no strays.
+MAX_BACKGROUND = 0.2  # The largest share of the rows that may be strays
 
 
 class ParametricMixture(NamedTuple):

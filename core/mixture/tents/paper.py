@@ -53,7 +53,7 @@ def _starts(data: MixtureData, points: Floats, init: str, count: int, random: np
     partitions = first_partitions(subset, standard, "hierarchical" if init == "auto" else init, count, random)
     if init == "gaussian":  # With only enough pooling to give a small cluster a covariance
         partitions = [fit_gaussians(subset, partitions, count, 1e-3)[0].responsibilities(subset).argmax(axis=0)]
-    # As many starts are compared as cost about what the rest of EM does.
+    # Compare as many starts as take about the time of the rest of EM.
     limit = {1: 8, 2: 8, 3: 4}.get(data.sample.dimension, 1) if data.sample.size <= 20_000 else 1
     values = np.array([_classification_likelihood(subset, labels, count) for labels in partitions])
     kept: list[Ints] = []

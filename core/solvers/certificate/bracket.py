@@ -9,8 +9,8 @@ from lcviz_core.errors import InputError
 from lcviz_core.solvers.certificate.line_bound import bracket_on_line
 from lcviz_core.solvers.certificate.searches import Brackets, frank_wolfe, small_steps
 
-_USUAL_WIDTH = 3.0  # After k hulls, Frank-Wolfe's bounds are about this over k apart, for each point.
-_HEAD_START = 150  # Turns of the small steps, whose first bounds say little about their later ones
+_USUAL_WIDTH = 3.0  # After k hulls, Frank-Wolfe's bounds are about 3 n / k nats apart.
+_HEAD_START = 150  # Turns of the small-step search before it is compared: its first bounds are misleading.
 
 
 def bracket_optimum(sample: WeightedSample, fit: Tent, max_gap: float = 0.0) -> Brackets:

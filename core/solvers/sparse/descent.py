@@ -44,11 +44,11 @@ class Descent(ABC):
 
     @abstractmethod
     def living(self) -> tuple[Floats, Ints, Bools]:
-        """The planes, their ids, and which of them are marked. No later step writes to these arrays."""
+        """The planes, their ids, and which of them are doomed. No later step writes to these arrays."""
 
     @abstractmethod
     def prune(self) -> None:
-        """Remove the marked planes."""
+        """Remove the doomed planes."""
 
     @abstractmethod
     def judge(self, tolerance: float) -> Verdict:

@@ -23,17 +23,17 @@ from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, Verdict
 from lcviz_core.solvers.sparse.splitting import split_planes
 
 _INNER_STEPS = 8  # Of L-BFGS on one model. More would refine a model that no longer holds.
-_FEW_POINTS = 3000  # From 3-D up they cost so much less than their nodes that twice the steps pay.
-_TIE_CURVATURE = 0.01  # The share of the soft maximum's curvature in the preconditioner. Most ties break within a step.
-_RIDGE_POINTS = 0.3  # The mass that every cell counts as having besides its own, in data points
+_FEW_POINTS = 3000  # For d ≥ 3 and n ≤ 3,000, double the inner iterations: they cost little beside the nodes.
+_TIE_CURVATURE = 0.01  # The preconditioner's share of the soft maximum's curvature, most of which a step outruns
+_RIDGE_POINTS = 0.3  # Added to each cell's mass, in data points
 _REACH = 6.0  # In deviations. Further out γ grows with the distance, or a far point would make the objective stiff.
 _CUT_OFF = 12.0  # In binary orders. Smaller terms of the soft maximum change no step.
-# How far below the maximum a plane may lie at a point, and still be tried there: at first, and at least after a split.
+# The slack: a plane is a candidate at a point if it is this near the maximum. At first, and at least after a split.
 _FIRST_SLACK, _SLACK_AFTER_SPLIT = 0.1, 0.02
-_COSTLY_SLACK = 0.15  # Only a step that gained nothing raises it further.
-# So many steps must gain so many nats on 500 points. Single steps often gain nothing just before a large gain.
+_COSTLY_SLACK = 0.15  # The slack grows beyond this only after a step that gained nothing.
+# A window of steps, and the nats that it must gain for n = 500. One step often gains nothing before a large gain.
 _WINDOW, _WINDOW_NATS = 3, 3e-3
-_LARGE = 100_000  # The nats grow as √n up to so many points, and then as n.
+_LARGE = 100_000  # The required gain grows as √n up to this n, and as n beyond.
 _NOISE = 1e-7  # float32 can raise the objective by this much.
 
 
@@ -53,7 +53,7 @@ class FrozenCells(Descent):
             self._at_data = Objective(data, None, gamma, 1 / (_REACH * self._sample.deviations), _CUT_OFF)
         self.gamma, self._at_data.smoothing = gamma, self._at_data.smoothing._replace(gamma=float(gamma))
         self._planes, self._places, self._ids = pack_planes(planes), np.arange(len(ids)), ids
-        self._marked = np.zeros(len(ids), np.bool_)
+        self._doomed = np.zeros(len(ids), np.bool_)
         self._memory = surrogate.empty_memory(len(self._planes), self._sample.dimension)
         self._slack, self._idle_steps = max(self._slack, _SLACK_AFTER_SPLIT), 0
         self._evaluate()
@@ -79,19 +79,19 @@ class FrozenCells(Descent):
         self._values.append(self.value)
         at_data, at_nodes = self._at_data.sums.gradient, self._at_nodes.sums.gradient
         counts, excesses = at_nodes[:, self._sample.dimension + 1], at_data[:, 0] + at_nodes[:, 0]
-        self._marked = self._find_inactive(counts, excesses)[self._places]
+        self._doomed = self._find_inactive(counts, excesses)[self._places]
 
     def living(self) -> tuple[Floats, Ints, Bools]:
         planes = self._planes.take(self._places, axis=0)[:, : self._sample.dimension + 1]
-        return planes.astype(float), self._ids, self._marked
+        return planes.astype(float), self._ids, self._doomed
 
     def prune(self) -> None:
-        gone = self._places[self._marked]
+        gone = self._places[self._doomed]
         if not len(gone):
             return
-        kept = ~self._marked
+        kept = ~self._doomed
         self._planes[gone, 0] = PRUNED
-        self._places, self._ids, self._marked = self._places[kept], self._ids[kept], self._marked[kept]
+        self._places, self._ids, self._doomed = self._places[kept], self._ids[kept], self._doomed[kept]
         # Usually they held next to nothing, so that the sums and the candidates stay valid.
         if self._prune_threshold > 0.1:
             self._evaluate()

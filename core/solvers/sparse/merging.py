@@ -7,7 +7,7 @@ import numpy as np
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.jit import inlined, lean_kernel
 
-# Every cell counts as having this variance besides its own, since a few nodes say little about its extent.
+# Added to each cell's variance, since a few nodes say little about its extent.
 _MIN_VARIANCE = 0.01
 
 

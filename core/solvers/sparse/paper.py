@@ -63,7 +63,7 @@ class PaperDescent(Descent):
 
     def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
         self.gamma, self._objective = gamma, Objective(data, self._nodes, gamma)  # (2.7), (2.17), Appendix A
-        self._planes, self._ids, self._marked = planes, ids, np.zeros(len(ids), np.bool_)
+        self._planes, self._ids, self._doomed = planes, ids, np.zeros(len(ids), np.bool_)
         self._pairs, self._steps, self._fall, self._is_stuck = Pairs(planes.size), 0, math.inf, False
         self._evaluate(planes)
 
@@ -85,13 +85,13 @@ class PaperDescent(Descent):
         self._mark(with_merging=self._steps % _MERGE_INTERVAL == 0 or self._is_stuck)
 
     def living(self) -> tuple[Floats, Ints, Bools]:
-        return self._planes, self._ids, self._marked
+        return self._planes, self._ids, self._doomed
 
     def prune(self) -> None:
-        if self._marked.any():
-            kept = ~self._marked
+        if self._doomed.any():
+            kept = ~self._doomed
             self._pairs.keep(np.repeat(kept, self._planes.shape[1]))
-            self._ids, self._marked, self._is_stuck = self._ids[kept], self._marked[kept], False
+            self._ids, self._doomed, self._is_stuck = self._ids[kept], self._doomed[kept], False
             self._evaluate(self._merged[kept])
 
     def judge(self, tolerance: float) -> Verdict:
@@ -103,7 +103,7 @@ class PaperDescent(Descent):
 
     def finish(self) -> None:
         self._mark(with_merging=True)
-        while self._marked.any():
+        while self._doomed.any():
             self.prune()
             self._mark(with_merging=True)
 
@@ -116,9 +116,9 @@ class PaperDescent(Descent):
         """Section 2.5."""
         (count, size), self._merged = self._planes.shape, self._planes
         sums = self._objective.sums
-        self._marked = self._find_inactive(sums.gradient[:count, size], sums.gradient[:count, 0])
+        self._doomed = self._find_inactive(sums.gradient[:count, size], sums.gradient[:count, 0])
         if with_merging:
             self._evaluate(self._planes, data_curvature=0.0)
             moments = self._objective.moments()[:count]
-            self._merged, kept = merge_planes(self._planes, moments, ~self._marked, self.gamma)
-            self._marked = ~kept
+            self._merged, kept = merge_planes(self._planes, moments, ~self._doomed, self.gamma)
+            self._doomed = ~kept

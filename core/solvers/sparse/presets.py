@@ -19,13 +19,13 @@ from lcviz_core.solvers.sparse.summary import is_summarised
 # The number of planes, which they must resolve, grows about as n^0.6.
 _NODES = (0, 3000, 7000, 24_000, 40_000, 60_000, 100_000)
 _MAX_NODES = 1_500_000
-# By dimension. Beyond, a hull for each step of the polish would cost more than all the rest of the fit.
+# Most points for a polish, by dimension. Beyond, its hulls cost more than all the rest of the fit.
 _MAX_POLISHED_POINTS = (0, 0, 0, 30_000, 15_000, 3000, 3000)
 _FULLY_POLISHED_POINTS = 3000  # More get half the steps.
-_LEAST_POLISHED_PLANES = 0.15  # For each point. With fewer, most points lie inside flat cells, and it gains nothing.
-# A polish makes up for fewer nodes and for stopping early. These are factors on the two.
+_LEAST_POLISHED_PLANES = 0.15  # Skip the polish below 0.15 n planes: most points then lie inside flat cells.
+# Factors on the node count and on the patience of a fit that will be polished
 _POLISHED_NODES, _POLISHED_PATIENCE = 0.6, 1 / 6
-# Smoother is quicker, but from 0.01 up, and sooner on large samples, planes merge that the data would keep apart.
+# A larger γ is quicker; but from 0.01 up, and sooner for large n, it merges planes that the data would keep apart.
 _FIRST_GAMMA = 3e-3
 # A round that a split will follow need not be thorough. Before a polish, the patience is already low.
 _EARLY_TOLERANCE, _EARLY_TOLERANCE_BEFORE_POLISH = 10.0, 3.0
@@ -34,7 +34,7 @@ _EARLY_COARSENESS = 2.5
 _LARGEST_START = 100_000
 # From 3-D up. Fewer would cost likelihood on flat samples. In 2-D a large sample's summary keeps ties cheap.
 _MOST_TIES = (100, 1000, 3000, 3000)
-_LEAST_GAIN = 2e-4  # In nats. A round that changes less, split and all, is the last.
+_LEAST_GAIN = 2e-4  # In nats. Stop after a round, with its split, that gains less.
 
 
 class Round(NamedTuple):
@@ -42,7 +42,7 @@ class Round(NamedTuple):
 
     gamma: float
     tolerance: float
-    coarseness: float  # Of the summary that stands for a large sample. At 0 there is none.
+    coarseness: float  # The bin width of a large sample, as a multiple of the usual one. 0 means no binning.
 
 
 class SmoothStart(NamedTuple):
@@ -63,7 +63,7 @@ class Settings:
     nodes_per_plane: int = 8  # At the start. With fewer, planes would be pruned only for missing every node.
     slope_spacing: float = 0.1  # Of the first planes, for 500 points and in units of 1 / deviation
     most_ties: float = math.inf  # First planes that may come near the maximum at a typical point
-    start_share: float = 1.0  # Of the sample. The first poles and lists of candidates are sized for so many points.
+    start_share: float = 1.0  # The first poles and candidate lists are sized for this share of the sample.
     smooth_start: SmoothStart = field(default_factory=SmoothStart)
     descent: type[Descent] = FrozenCells
     coarseness: float = 1.0

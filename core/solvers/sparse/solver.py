@@ -69,12 +69,12 @@ class _Recorder:
 
     def __init__(self, sample: WeightedSample, descent: Descent, nodes: Nodes, pilot: Tent) -> None:
         self._sample, self._descent, self._nodes, self._iteration = sample, descent, nodes.points, 0
-        # In 1-D a run gains so little that the nodes' error in the total mass would show. The pilot measures it.
+        # In 1-D the nodes' error in the total mass exceeds a run's whole gain. Measure it on the pilot.
         self._offset = sample.log_likelihood(1.0 + (log_mass(pilot, nodes) if sample.dimension == 1 else 0.0))
 
     def snapshot(self, phase: str) -> PlaneSnapshot:
         self._iteration += phase == "descend"
-        coefficients, ids, marked = self._descent.living()
+        coefficients, ids, doomed = self._descent.living()
         return PlaneSnapshot(
             iteration=self._iteration,
             phase=phase,
@@ -83,7 +83,7 @@ class _Recorder:
             sample=self._sample,
             gamma=self._descent.gamma,
             ids=ids,
-            doomed=marked,
+            doomed=doomed,
             whitened_planes=coefficients,
             whitened_nodes=self._nodes,
         )

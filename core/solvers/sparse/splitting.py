@@ -36,7 +36,7 @@ _MIN_GAIN = 1e-4  # In nats
 # Rounds of 16 random hinges each: first anywhere in the cell, then ever nearer to the best so far.
 _WIDE_ROUNDS, _NARROW_ROUNDS = 8, 8
 _PROBED_LEAVES = 16_384  # Of the data, at which a new plane's rise is checked
-_FULL_RISE_POINTS = 5000  # On more points new planes rise less, as the cells and what they can gain get smaller.
+_FULL_RISE_POINTS = 5000  # For larger n, a new plane starts less far above the old one, since cells are smaller.
 _MEMBERS_PER_TASK = 30_000
 
 

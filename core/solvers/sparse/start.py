@@ -24,7 +24,7 @@ from lcviz_core.solvers.sparse.thinning import thin_planes
 _MAX_POLES = (0, 200, 350, 500, 400, 250, 150)
 _SMOOTH_POINTS = 4000  # A larger sample is thinned for the smooth start, least in its tails.
 _SMOOTH_STEPS = 8  # At each γ
-_STEEPEST = 3.0  # Times the median slope
+_STEEPEST = 3.0  # Planes steeper than this many times the median slope are left out of the start.
 
 
 class Start(NamedTuple):

@@ -11,15 +11,15 @@ from lcviz_core.compute.packing import Packed, pack
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
 
-# A box's side for 100,000 points, in deviations, by dimension. It is about where the likelihood starts to fall. Above
+# Bin width in standard deviations for n = 100,000, by dimension. Wider bins start to cost likelihood. Above
 # 3-D a plane's cell holds too few points for any to be merged.
 _SIDES = {2: 0.014, 3: 0.04}
-_SHRINKAGE = 0.05  # The side falls as this power of the size.
-_LEAST_POINTS = 2.0  # In the box at the mode of a normal sample. With fewer, a summary saves less than it costs.
-# In sides. Means lie inside the hull, and next to it steep planes would cut off the empty strip that they leave.
+_SHRINKAGE = 0.05  # The bin width falls as n^-0.05.
+_LEAST_POINTS = 2.0  # Do not bin if the bin at the mode of a normal sample would hold fewer points.
+# Points within this many bin widths of the hull stay unbinned, or steep planes would cut off the strip they leave.
 _DEPTH = 4.0
-_BEND = 0.38  # In sides, of a wave in the grid. Without it, creases would settle on its straight rows of means.
-_REACH = 1 << 19  # Boxes from the centre, so that a box's number fits in 64 bits
+_BEND = 0.38  # Amplitude of the sine warp of the bins, in bin widths. Creases would settle on a straight grid.
+_REACH = 1 << 19  # Bins on each side of the centre, so that a bin's number fits in 64 bits
 
 
 def summary_of(sample: WeightedSample, whole: Packed, pilot: Tent, coarseness: float) -> Packed:

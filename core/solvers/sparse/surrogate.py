@@ -19,9 +19,9 @@ from lcviz_core.density.max_affine.screening import Candidates
 
 _ARMIJO, _MAX_TRIALS = 1e-2, 8
 _NOISE = 1e-9  # float32 hides a smaller fall in the objective.
-_PAIRS = 10  # In the memory. Older ones describe ties that have since broken.
+_PAIRS = 10  # L-BFGS pairs that are kept. Older ones describe cell boundaries that have since moved.
 _FIRST_SCALE = 0.1  # On the preconditioner, until a step has measured it
-_RIDGE_VARIANCE = 0.15  # Of the mass added to each cell, as a share of the estimate's
+_RIDGE_VARIANCE = 0.15  # The variance of each cell's ridge mass, as a share of the estimate's variance
 _JOINT_STEP = 0.3  # The share of a Newton step that is taken in the moves of all planes together
 # The rows: the planes at which the model was made, the move from there, and so on.
 _ORIGIN, _MOVE, _GRADIENT, _NEXT_GRADIENT, _DIRECTION, _WORK, _IS_ALIVE = range(7)
@@ -42,7 +42,7 @@ class Model(NamedTuple):
 
     cells: Singles  # (N, d + 1, ROW): the moments of the density on each cell
     deviations: Floats  # (d,) of the estimate
-    ridge_mass: float  # So that a nearly empty cell takes no huge step, each counts as also having this mass.
+    ridge_mass: float  # Added to each cell's mass, so that a nearly empty cell takes no huge step
 
 
 def empty_memory(count: int, dimension: int, scale: float = _FIRST_SCALE) -> Memory:
@@ -152,7 +152,7 @@ def _minimise(
     vectors, products, size, count = memory.vectors, memory.products, len(axes) + 1, len(planes)
     length, blocks, change = products.shape[1], len(sites.leaves), 0.0
     first = len(vectors) - 2 * length
-    for slot in range(length):  # Strike out the planes that have gone, and the steps that were mostly theirs.
+    for slot in range(length):  # Drop the pruned planes from each pair, and the pairs that mostly moved them.
         row = first + 2 * slot
         for offset in range(0, size * count, WIDTH):
             is_alive = load(vectors, _IS_ALIVE * size * count + offset)
@@ -172,7 +172,7 @@ def _minimise(
                 for k in range(count):
                     move = vectors[_MOVE, j, k] + np.float32(step) * vectors[_DIRECTION, j, k]
                     planes[k, j] = vectors[_ORIGIN, j, k] + move
-            for j in range(size):  # The model sees the move as it was rounded.
+            for j in range(size):  # Use the move after rounding to float32.
                 for k in range(count):
                     vectors[_WORK, j, k] = planes[k, j] - vectors[_ORIGIN, j, k]
             data_term, integral = accumulate(

@@ -10,8 +10,8 @@ from lcviz_core.arrays import Floats
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.geometry.moments import systematic_counts
 
-_NEAR = 0.1  # Below the maximum, in log density. About so far down, planes are candidates in the first steps.
-_CURVED_SHARE = 0.07  # Of the planes. A start with fewer ties is curved, and needs them all: normal samples have half.
+_NEAR = 0.1  # A plane is near a point if it is within this log density of the maximum there.
+_CURVED_SHARE = 0.07  # Do not thin if under this share of the planes is near a typical point: the start is curved.
 _PROBES = 64
 _LEAST_SPACING, _WIDENING = 0.02, 1.3
 

@@ -37,9 +37,9 @@ function nearestIn(rows, scene) {
 
 /** Where to mark the planes about to be pruned, whose cells are mostly too small to see. @param {Planes} planes @param {Scene} scene */
 export function doomedPlaces({ rows, ids, doomed }, scene) {
-  const marked = Array.from(ids.keys()).filter((row) => doomed[row]);
-  const nearest = marked.length ? nearestIn(rows, scene) : null;
-  return [...new Set(marked.flatMap((row) => (nearest ? [nearest(rows, row).point] : [])))];
+  const doomedRows = Array.from(ids.keys()).filter((row) => doomed[row]);
+  const nearest = doomedRows.length ? nearestIn(rows, scene) : null;
+  return [...new Set(doomedRows.flatMap((row) => (nearest ? [nearest(rows, row).point] : [])))];
 }
 
 /**
