@@ -5,35 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcviz_core.arrays import Floats, Ints, dot
+from lcviz_core.arrays import Floats, dot
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density import univariate
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.density.tent import Tent
-from lcviz_core.errors import InputError
 from lcviz_core.geometry.simplex import integrate
+from lcviz_core.inference.ranks import Group
 from lcviz_core.solvers import active_set
 
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
 _TAIL_CUTS = 2.0 ** -np.arange(1, 40, 2)  # Between these quantiles the density changes little enough for the nodes.
 _SMOOTH_KNOTS, _EDGE_KNOTS = 300, np.linspace(-6, 6, 81)  # The latter in deviations of the kernel
-_REDRAWS = 1000
-
-
-class Group(NamedTuple):
-    values: Floats
-    counts: Ints  # Observations at each value
-    weights: Floats  # Of each of those, with mean 1
-
-    @property
-    def size(self) -> int:
-        return int(self.counts.sum())
-
-    @property
-    def has_density(self) -> bool:
-        values = self.values[self.counts > 0]
-        return bool(np.ptp(values) > 1e-15 * np.abs(values).max() + 1e-150)
 
 
 class FittedPair(NamedTuple):
@@ -52,7 +36,7 @@ class FittedPair(NamedTuple):
         halves = np.diff(cuts)[:, None] / 2
         x = (cuts[:-1, None] + halves * (1 + _NODES)).ravel()
         masses = (halves * _NODE_WEIGHTS).ravel() * np.exp(_log_density(self.cases, x, -np.inf))
-        return dot(masses, univariate.cdf(self.controls, x)) / float(masses.sum())
+        return min(dot(masses, univariate.cdf(self.controls, x)) / float(masses.sum()), 1.0)
 
     def distance(self) -> float:
         """The largest gap between the distribution functions. It is at a knot, or where the densities cross."""
@@ -71,25 +55,14 @@ def fit_pair(cases: Group, controls: Group, smoothed: bool) -> FittedPair:
 
 
 def bootstrapped(group: Group, random: np.random.Generator) -> Group:
-    for _ in range(_REDRAWS):
-        if (drawn := group._replace(counts=random.multinomial(group.size, group.counts / group.size))).has_density:
-            return drawn
-    raise InputError("Nearly all of a group lies on one value, so its resamples have no density. Add more rows.")
+    return group._replace(counts=random.multinomial(group.size, group.counts / group.size))
 
 
 def permuted(cases: Group, controls: Group, random: np.random.Generator) -> tuple[Group, Group]:
-    """The observations dealt anew, among the ways that leave both groups a density. The data is one of those."""
-    pooled = Group(
-        np.r_[cases.values, controls.values],
-        np.r_[cases.counts, controls.counts],
-        np.r_[cases.weights, controls.weights],
-    )
-    for _ in range(_REDRAWS):
-        counts = random.multivariate_hypergeometric(pooled.counts, cases.size)
-        first, second = pooled._replace(counts=counts), pooled._replace(counts=pooled.counts - counts)
-        if first.has_density and second.has_density:
-            return first, second
-    raise InputError("Nearly all rows have one value, so shuffled groups have no density. Add more rows.")
+    """The observations dealt anew. Each group has all the values, some with a count of 0."""
+    pooled = cases.pooled_with(controls)
+    counts = random.multivariate_hypergeometric(pooled.counts, cases.size)
+    return pooled._replace(counts=counts), pooled._replace(counts=pooled.counts - counts)
 
 
 def _fit(group: Group, smoothed: bool) -> Tent:

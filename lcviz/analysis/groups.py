@@ -12,7 +12,6 @@ from lcviz.data.errors import counted, listed, quoted
 from lcviz.estimators.classifier import ClassifierStep, LogConcaveClassifier
 from lcviz.estimators.two_groups import N_RESAMPLES, GroupComparison, iter_compare_groups
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.density.checks import is_full_rank
 from lcviz_core.errors import InputError
 
 MOST_GROUPS = 100  # A column with more holds names or measurements.
@@ -73,8 +72,8 @@ def iter_comparison(
 ) -> Iterator[GroupComparison]:
     """Of two groups on one column, after each resample. The groups are checked at once."""
     for code, name in enumerate(groups.names):
-        if not is_full_rank(groups.sample(code)[0]):
-            raise InputError(f"Group {quoted(name)} has only one value, so there is no ROC curve and no test.")
+        if len(weights := groups.sample(code)[1]) < 2 and weights.sum() < 2:
+            raise InputError(f"Group {quoted(name)} has only one row, so there is no ROC curve and no test.")
     cases = cases_code(analysis, groups)
     (a, weights_a), (b, weights_b) = groups.sample(cases), groups.sample(1 - cases)
     return iter_compare_groups(

@@ -27,7 +27,7 @@ from lcviz.data.errors import quoted
 from lcviz.data.export import with_results
 from lcviz.estimators.density import DOMINATED
 from lcviz.estimators.running import run_to_end
-from lcviz.estimators.two_groups import N_RESAMPLES
+from lcviz.estimators.two_groups import N_RESAMPLES, SCALE_NOTES
 from lcviz_core.errors import InputError
 from lcviz_core.solvers.table import all_settings
 
@@ -102,11 +102,16 @@ def _comparison(
     result = run_to_end(steps, True, lambda step: f"p = {step.p_value:.3f}", resamples)
     if result.auc < 0.5 and analysis.choices.cases is None:
         notes.append(f"note: The area is below 0.5, since {quoted(cases)} is the lower group. Choose with --cases.")
+    if result.scale in SCALE_NOTES:
+        notes.append(f"{'warning' if result.scale == 'ranks' else 'note'}: {SCALE_NOTES[result.scale]}")
     return {
         "cases": cases,
         "auc": result.auc,
         "auc_interval": list(result.auc_interval()),
+        "empirical_auc": result.empirical_auc,
+        "roc_scale": result.scale,
         "false_positive_rates": _ROC_RATES,
         "true_positive_rates": result.roc(_ROC_RATES).tolist(),
+        "empirical_true_positive_rates": result.empirical_roc(_ROC_RATES).tolist(),
         "difference_p_value": result.p_value,
     }

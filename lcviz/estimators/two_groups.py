@@ -1,6 +1,7 @@
 """Two groups on one column: the smooth ROC curve, its area, and a test of whether they differ."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -12,18 +13,26 @@ from lcviz.estimators import inputs
 from lcviz.estimators.running import map_jobs, run_to_end
 from lcviz_core.arrays import Floats
 from lcviz_core.density.checks import check_points, check_weights
-from lcviz_core.density.sample import merge_ties, prepare_sample
+from lcviz_core.density.sample import merge_ties
 from lcviz_core.errors import InputError
-from lcviz_core.inference.two_sample import FittedPair, Group, bootstrapped, fit_pair, permuted
+from lcviz_core.inference.ranks import Area, EmpiricalRoc, Group
+from lcviz_core.inference.roc_scale import Curve, Scale, curve_of, on_scale, suited_curve
+from lcviz_core.inference.two_sample import bootstrapped, permuted
 
 N_RESAMPLES = 999
 _MAX_OBSERVATIONS = 400_000_000  # NumPy's hypergeometric draws need both groups to total less than 1e9.
 _SAME_DISTANCE = 1e-9  # With ties, a permutation can repeat the data's distance but for rounding.
+_UNSUITED = "Log-concave fits of the values themselves do not agree with their ranks"
+SCALE_NOTES: dict[Scale, str] = {
+    "log": f"{_UNSUITED}, so their logarithms were fitted. A ROC curve is the same on both scales.",
+    "normal scores": f"{_UNSUITED}, so their normal scores were fitted. A ROC curve is the same on both scales.",
+    "ranks": "No log-concave fit agrees with the ranks, as with ratings or many equal values. "
+    "So the curve and its area are the empirical ones.",
+}
 
 
 class _Resample(NamedTuple):
-    fits: FittedPair  # Of a bootstrap sample
-    auc: float  # Of those
+    curve: Curve  # Of a bootstrap sample
     distance: float  # Between the groups after a permutation
 
 
@@ -34,7 +43,11 @@ class GroupComparison:
     Attributes
     ----------
     auc : float
-        The area under the ROC curve: the probability that a value from `a` exceeds one from `b`.
+        The area under the ROC curve: the probability that a value from `a` exceeds one from `b`. A tie counts half.
+    empirical_auc : float
+        The same from the ranks alone.
+    scale : {"original", "log", "normal scores", "ranks"}
+        The first on which the fits agree with the ranks. With "ranks" there is none, and all results are empirical.
     statistic : float
         The largest gap between the two fitted distribution functions, times √(n m / (n + m)).
     p_value : float
@@ -48,7 +61,11 @@ class GroupComparison:
     p_value: float
     done: int
     total: int
-    _fits: FittedPair = field(repr=False)
+    scale: Scale
+    empirical_auc: float
+    _curve: Curve = field(repr=False)
+    _empirical: EmpiricalRoc = field(repr=False)
+    _area: Area = field(repr=False)
     _resamples: list[_Resample] = field(repr=False)  # Shared with later steps, so only the first `done` count.
 
     def roc(self, t: ArrayLike) -> Floats:
@@ -70,7 +87,28 @@ class GroupComparison:
         >>> compare_groups([1, 5], [0, 4], n_resamples=9).roc([0, 0.5, 1]).round(3)
         array([0.  , 0.75, 1.  ])
         """
-        return self._fits.roc(inputs.check_probabilities("t", t))
+        return self._curve.roc(inputs.check_probabilities("t", t))
+
+    def empirical_roc(self, t: ArrayLike) -> Floats:
+        """The ROC curve of the values themselves. It slopes where the groups are tied, and takes the top of a jump.
+
+        Parameters
+        ----------
+        t : array-like
+            False-positive rates from 0 to 1.
+
+        Returns
+        -------
+        ndarray of the same shape
+            True-positive rates.
+
+        Examples
+        --------
+        >>> from lcviz import compare_groups
+        >>> compare_groups([1, 5], [0, 4], n_resamples=9).empirical_roc([0.25, 0.75])
+        array([0.5, 1. ])
+        """
+        return self._empirical.roc(inputs.check_probabilities("t", t))
 
     def roc_interval(self, t: ArrayLike, level: float = 0.95) -> tuple[Floats, Floats]:
         """Pointwise bootstrap percentile intervals for the ROC curve.
@@ -93,11 +131,13 @@ class GroupComparison:
         array([ True])
         """
         rates = inputs.check_probabilities("t", t)
-        lower, upper = _percentiles([each.fits.roc(rates) for each in self._resamples[: self.done]], level)
+        inputs.check_number("level", level, 0, 1)
+        curves = [each.curve.roc(rates) for each in self._resamples[: self.done]]
+        lower, upper = np.quantile(curves, [(1 - level) / 2, (1 + level) / 2], axis=0)
         return lower, upper
 
     def auc_interval(self, level: float = 0.95) -> tuple[float, float]:
-        """The bootstrap percentile interval for the area under the ROC curve.
+        """An interval for the true area under the ROC curve. It comes from the ranks, so it assumes no shape.
 
         Parameters
         ----------
@@ -114,8 +154,9 @@ class GroupComparison:
         >>> 0.5 < lower < upper < 1
         True
         """
-        lower, upper = _percentiles([each.auc for each in self._resamples[: self.done]], level)
-        return float(lower), float(upper)
+        inputs.check_number("level", level, 0, 1)
+        lower, upper = self._area.interval(level)
+        return float(min(lower, self.auc)), float(max(upper, self.auc))
 
 
 def compare_groups(
@@ -130,7 +171,9 @@ def compare_groups(
     progress: bool = False,
     random_state: inputs.Seed = 0,
 ) -> GroupComparison:
-    """Compare two samples of one measurement through their log-concave fits.
+    """Compare two samples of one measurement through their log-concave fits, on a scale that suits them.
+
+    If no fit agrees with the ranks, the results are those of the ranks, and a warning says so.
 
     Parameters
     ----------
@@ -154,8 +197,8 @@ def compare_groups(
     Returns
     -------
     result
-        It has `auc`, `roc(t)`, `auc_interval()`, `roc_interval(t)`, and the permutation test's `statistic` and
-        `p_value`. An `auc` below 0.5 means that `a` tends to be the lower group.
+        It has `auc`, `roc(t)`, `auc_interval()`, `roc_interval(t)`, `empirical_auc`, `empirical_roc(t)`, `scale`, and
+        the permutation test's `statistic` and `p_value`. An `auc` below 0.5 means that `a` tends to be the lower group.
 
     References
     ----------
@@ -169,7 +212,10 @@ def compare_groups(
     (0.875, 0.01)
     """
     steps = iter_compare_groups(a, b, weights_a, weights_b, smoothed, n_resamples, n_jobs, random_state)
-    return run_to_end(steps, progress, lambda step: f"p = {step.p_value:.3f}", n_resamples)
+    result = run_to_end(steps, progress, lambda step: f"p = {step.p_value:.3f}", n_resamples)
+    if result.scale == "ranks":
+        warnings.warn(SCALE_NOTES["ranks"], stacklevel=2)
+    return result
 
 
 def iter_compare_groups(
@@ -187,15 +233,24 @@ def iter_compare_groups(
     columns = [_column("a", a, weights_a), _column("b", b, weights_b)]
     are_counts = all((weights == weights.round()).all() for _, weights in columns)
     cases, controls = (_group(values, weights, are_counts) for values, weights in columns)
-    fits = fit_pair(cases, controls, smoothed)
-    auc, distance = fits.auc(), fits.distance()
+    (scale, curve), area = _suited(cases, controls, smoothed), Area.of(cases, controls)
+    auc, distance, empirical = curve.auc(), curve.distance(), EmpiricalRoc.of(cases, controls)
     statistic = distance * math.sqrt(cases.size * controls.size / (cases.size + controls.size))
     seeds = inputs.make_random(random_state).integers(2**62, size=n_resamples)
-    resamples, as_large = [], 0
-    for done, each in enumerate(map_jobs(_resample, [(cases, controls, smoothed, seed) for seed in seeds], n_jobs), 1):
+    jobs = [(cases, controls, scale, smoothed, seed) for seed in seeds]
+    resamples, as_large = list[_Resample](), 0
+    for done, each in enumerate(map_jobs(_resample, jobs, n_jobs), 1):
         resamples.append(each)
         as_large += each.distance >= distance - _SAME_DISTANCE
-        yield GroupComparison(auc, statistic, (1 + as_large) / (1 + done), done, n_resamples, fits, resamples)
+        p_value = (1 + as_large) / (1 + done)
+        yield GroupComparison(
+            auc, statistic, p_value, done, n_resamples, scale, area.value, curve, empirical, area, resamples
+        )
+
+
+def empirical_corners(comparison: GroupComparison) -> Floats:
+    """(m, 2), few enough to draw."""
+    return np.column_stack(comparison._empirical.thinned())
 
 
 def _column(name: str, values: ArrayLike, weights: ArrayLike | None) -> tuple[Floats, Floats]:
@@ -205,7 +260,8 @@ def _column(name: str, values: ArrayLike, weights: ArrayLike | None) -> tuple[Fl
         if points.shape[1] != 1:
             raise InputError(f"It has {points.shape[1]} columns. Give one, or use LogConcaveClassifier for several.")
         row_weights = check_weights(weights, len(points))
-        prepare_sample(points, row_weights)
+        if np.count_nonzero(row_weights) < 2 and row_weights.sum() < 2:
+            raise InputError("Too few rows: it needs at least two.")
     except InputError as error:
         raise InputError(f"Group {name} cannot be used. {error}") from None
     order = np.lexsort((row_weights, points[:, 0]))
@@ -225,12 +281,15 @@ def _group(values: Floats, weights: Floats, are_counts: bool) -> Group:
     return Group(distinct[:, 0], np.bincount(positions, weights).astype(np.int64), np.ones(len(distinct)))
 
 
-def _resample(cases: Group, controls: Group, smoothed: bool, seed: int) -> _Resample:
+def _suited(cases: Group, controls: Group, smoothed: bool) -> tuple[Scale, Curve]:
+    scale, curve = suited_curve(cases, controls)
+    return scale, curve_of(scale, *on_scale(scale, cases, controls), smoothed) if smoothed else curve
+
+
+def _resample(cases: Group, controls: Group, scale: Scale, smoothed: bool, seed: int) -> _Resample:
+    """Each permutation chooses its scale as the data did, which keeps the test exact."""
     random = np.random.default_rng(seed)
-    fits = fit_pair(bootstrapped(cases, random), bootstrapped(controls, random), smoothed)
-    return _Resample(fits, fits.auc(), fit_pair(*permuted(cases, controls, random), smoothed).distance())
-
-
-def _percentiles(values: ArrayLike, level: float) -> Floats:
-    inputs.check_number("level", level, 0, 1)
-    return np.asarray(np.quantile(np.asarray(values), [(1 - level) / 2, (1 + level) / 2], axis=0))
+    first, second = (bootstrapped(group, random) for group in on_scale(scale, cases, controls))
+    curve = curve_of(scale, first, second, smoothed)
+    distance = _suited(*permuted(cases, controls, random), smoothed)[1].distance()
+    return _Resample(curve.thinned() if isinstance(curve, EmpiricalRoc) else curve, distance)

@@ -4,14 +4,17 @@ Name the parts to run: tests, ties, groups, permutations, bands. The default is 
 """
 
 import sys
+from typing import get_args
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from lcviz import LogConcaveDensity, compare_groups
 from lcviz.estimators.inference import iter_log_concavity_test, iter_trace_test
+from lcviz.estimators.two_groups import iter_compare_groups
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.sample import prepare_sample
+from lcviz_core.inference.roc_scale import Scale
 from tests.benchmarks.measuring import print_row
 
 SIZE, RESAMPLES = 100, 19  # With 19 resamples, p ≤ 0.05 means that the data's statistic is the largest.
@@ -83,18 +86,42 @@ def ties(random):
         print_row(title, *cells)
 
 
-def groups(random, runs=200):
-    def pairs(shift):
-        return [(random.normal(shift, size=50), random.normal(size=50)) for _ in range(runs)]
+# Monotone maps of normal values, which keep the area unless they make ties
+MARKERS = {
+    "normal": lambda z: z,
+    "exponential": lambda z: -special.log_ndtr(-z),
+    "log-normal": lambda z: np.exp(1.5 * z),
+    "bounded": lambda z: special.expit(3 * z - 2),
+    "ordinal": lambda z: np.digitize(z, [-0.3, 0.4, 1, 1.6]).astype(float),
+    "zero-inflated": lambda z: np.exp(z) * (z > 0),
+}
 
+
+def areas(random, runs=400):
+    """Controls are N(0, 1) and cases N(shift, 1), before the marker's map."""
+    designs = [(size, shift) for size in ((15, 15), (30, 120), (200, 200)) for shift in (0, 1, 2.5)]
+    titles = ("Covered", "At least", "Mean distance from the ranks' area", *get_args(Scale))
+    print_row(f"{len(designs)} designs of {runs} samples", *titles, header=True)
+    z = stats.norm.ppf((np.arange(200_000) + 0.5) / 200_000)
+    for name, marker in MARKERS.items():
+        covered, results = [], []
+        for (n, m), shift in designs:
+            area = stats.mannwhitneyu(marker(z + shift), marker(z)).statistic / len(z) ** 2
+            samples = ((marker(random.normal(shift, size=n)), marker(random.normal(size=m))) for _ in range(runs))
+            results += (own := [next(iter_compare_groups(a, b, n_resamples=1)) for a, b in samples])
+            covered.append(np.mean([low <= area <= high for low, high in (each.auc_interval() for each in own)]))
+        gap = np.mean([abs(each.auc - each.empirical_auc) for each in results])
+        shares = (f"{np.mean([each.scale == scale for each in results]):.0%}" for scale in get_args(Scale))
+        print_row(name, f"{np.mean(covered):.1%}", f"{min(covered):.1%}", f"{gap:.4f}", *shares)
+
+
+def groups(random, runs=200):
     for shift in (0, 0.5):
-        samples, area = pairs(shift), stats.norm.cdf(shift / 2**0.5)
-        results = [compare_groups(a, b, n_resamples=99, random_state=random) for a, b in samples]
-        covered = np.mean([lower <= area <= upper for lower, upper in (each.auc_interval() for each in results)])
+        samples = [(random.normal(shift, size=50), random.normal(size=50)) for _ in range(runs)]
+        ours = [compare_groups(a, b, n_resamples=99, random_state=random).p_value for a, b in samples]
         print(
-            f"50 normal values a group, {shift} apart, {runs} samples: {rejected([each.p_value for each in results])} "
-            f"rejected (Kolmogorov-Smirnov: {rejected([stats.ks_2samp(a, b).pvalue for a, b in samples])}); "
-            f"the 95% interval covered the area in {covered:.0%}"
+            f"50 normal values a group, {shift} apart, {runs} samples: {rejected(ours)} rejected "
+            f"(Kolmogorov-Smirnov: {rejected([stats.ks_2samp(a, b).pvalue for a, b in samples])})"
         )
 
 
@@ -118,7 +145,7 @@ def bands(random):
 
 
 if __name__ == "__main__":
-    for part in (tests, ties, groups, permutations, bands):
+    for part in (tests, ties, areas, groups, permutations, bands):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part(np.random.default_rng(0))
             print()

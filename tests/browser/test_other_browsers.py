@@ -88,7 +88,7 @@ def test_it_loads_plays_takes_a_file_saves_a_picture_and_copies_a_link(start, se
         waiting.until(lambda _: pad.get_property("value"))
         assert pad.get_property("value") == f"{server.url}?tab=fit&generator=normal&dimension=2&size=30&seed=0"
 
-        press("Save")
+        find("[role=tab]", "Save").click()
         press("PNG")
         waiting.until(lambda _: driver.execute_script("return window.saved?.type === 'image/png'"))
         (tmp_path / "saved.png").write_bytes(bytes(driver.execute_async_script(SAVED)))

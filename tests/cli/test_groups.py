@@ -38,6 +38,7 @@ def test_two_groups_on_one_column_are_compared(lcviz):
     found = lcviz("fit t.csv --labels ill --resamples 19 --json").json
     assert (found["cases"], found["difference_p_value"]) == ("yes", expected.p_value)
     assert [found["auc"], *found["auc_interval"]] == pytest.approx([expected.auc, *expected.auc_interval()])
+    assert (found["empirical_auc"], found["roc_scale"]) == (expected.empirical_auc, "original")
     assert f"{1 - expected.auc:.4f}" in lcviz("fit t.csv --labels ill --resamples 1 --cases no").out
 
 

@@ -77,7 +77,7 @@ def test_two_groups_on_one_column_are_compared_and_that_can_be_stopped():
     compared, expected = fit.comparison.result, compare_groups(points[1::2], points[::2])
     assert (compared.cases, compared.controls) == ("low", "high")
     assert (compared.test.auc, compared.test.p_value) == (expected.auc, expected.p_value)
-    assert compared.auc_interval == expected.auc_interval()
+    assert compared.test.auc_interval() == expected.auc_interval()
     rates, heights = fit.options()["roc"]["panel"]["marks"][-1]["shapes"][0].T
     assert np.trapezoid(heights, rates) == pytest.approx(expected.auc, abs=0.002)
 
@@ -116,14 +116,14 @@ def test_too_few_or_too_many_labels_are_a_message(count):
         assert work.status == "failed" and f"{count} different label" in work.error
 
 
-def test_a_group_with_one_value_is_classified_but_neither_compared_nor_tested():
+def test_a_group_with_one_value_is_classified_and_compared_by_ranks_but_not_tested():
     points, labels = two_groups(1)
     points[labels == "high"] = 20
     fit = open_fit(points, labels)
     fit.run_test()
     settle(fit.session)
     assert fit.playback.result.errors == (0, 0) and "'high'" in fit.playback.result.notes[0]
-    assert "'high' has only one value" in fit.comparison.error
+    assert (fit.comparison.latest.test.scale, fit.comparison.latest.test.auc) == ("ranks", 0)
     verdicts = fit.test.latest.verdicts
     assert verdicts.tests["high"] is None and verdicts.tests["low"].p_value > 0.05
     assert verdicts.done == verdicts.total

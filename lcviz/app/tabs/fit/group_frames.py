@@ -11,7 +11,7 @@ from lcviz.analysis.density import iter_estimate
 from lcviz.analysis.groups import Groups, cases_code, groups_of, iter_classifier, iter_comparison, unlabelled_note
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.runs import Step, Steps
-from lcviz.app.tabs.fit.roc import empirical_roc, roc_picture
+from lcviz.app.tabs.fit.roc import roc_picture
 from lcviz.app.wire.mixture import assigned_rows, component, gaussian, mixture_scene
 from lcviz.app.wire.records import Frame, Mixture, PlainPart
 from lcviz.app.wire.scene import Coordinates
@@ -45,7 +45,6 @@ class Compared(NamedTuple):
     cases: str
     controls: str
     test: GroupComparison
-    auc_interval: tuple[float, float] | None  # None until there are enough resamples
     picture: PlainPart
 
 
@@ -89,13 +88,12 @@ def comparison_steps(analysis: Analysis) -> Steps:
     groups = groups_of(analysis)
     steps, code = iter_comparison(analysis, groups), cases_code(analysis, groups)
     cases, controls = groups.names[code], groups.names[1 - code]
-    observed, picture, interval = empirical_roc(groups.sample(code), groups.sample(1 - code)), None, None
+    picture = None
     for test in steps:
         has_band = test.done % _BAND_EVERY == 0 or test.done == test.total
         if has_band or picture is None:
-            picture = roc_picture(test, observed, shortened(cases, _LONGEST_NAME), has_band)
-            interval = test.auc_interval() if has_band else None
-        yield Step(None, Compared(cases, controls, test, interval, picture), is_key=True)
+            picture = roc_picture(test, shortened(cases, _LONGEST_NAME), has_band)
+        yield Step(None, Compared(cases, controls, test, picture), is_key=True)
 
 
 def _step(frame: Callable[[int], Frame], result: Any = None) -> Step:

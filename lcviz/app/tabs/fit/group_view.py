@@ -11,6 +11,7 @@ from lcviz.app.ui.html import busy_html, hindrance_html, progress_html
 from lcviz.app.ui.pictures import RunView, readout
 from lcviz.app.wire.marks import figures_html
 from lcviz.data.errors import listed
+from lcviz.estimators.two_groups import SCALE_NOTES
 from lcviz.text import as_html, shortened
 
 
@@ -53,6 +54,8 @@ def _comparison(fit: FitState, result: Grouped) -> Iterator[Control | None]:
     names, editor = {name: name for name in map(str, result.classifier.classes_)}, fit.session.editor
     cases = fit.analysis.choices.cases or list(names)[-1]
     yield pick("select", "Cases", names, cases, lambda name: editor.edit(cases=name), classes="line")
+    if latest is not None and work.status != "failed":
+        yield note(f'<div class="card">{_difference(latest, work.busy)}</div>', "line")
     if work.busy:
         done, total = (0, 1) if latest is None else (latest.test.done, latest.test.total)
         words = hindrance_html(work) or busy_html("Shuffling the labels, and refitting.")
@@ -60,19 +63,17 @@ def _comparison(fit: FitState, result: Grouped) -> Iterator[Control | None]:
         yield button("Stop resampling", work.stop, key="resample")
     elif work.status == "failed":
         yield note(hindrance_html(work), "line")
-    else:
-        yield note(f'<div class="card">{_difference(latest)}</div>' if latest else "", "line")
-        if work.status == "stopped":
-            yield button("Go on resampling", work.resume, key="resample")
+    elif work.status == "stopped":
+        yield button("Go on resampling", work.resume, key="resample")
 
 
-def _difference(compared: Compared) -> str:
+def _difference(compared: Compared, is_busy: bool) -> str:
     test, (cases, controls) = compared.test, (as_html(shortened(name, 24)) for name in compared[:2])
-    figures, interval = {"ROC area": f"{test.auc:.3f}", "permutation test": "–"}, ""
-    if compared.auc_interval is not None:
-        interval = " Its 95% interval is {:.3f} to {:.3f}.".format(*compared.auc_interval)
+    figures = {"ROC area": f"{test.auc:.3f}", "by ranks": f"{test.empirical_auc:.3f}", "permutation test": "–"}
+    interval = " Its 95% interval is {:.3f} to {:.3f}.".format(*test.auc_interval())
+    scale = f'<p class="remark">{SCALE_NOTES[test.scale]}</p>' if test.scale in SCALE_NOTES else ""
     if test.done < test.total:
-        verdict = f"Stopped after {test.done} of {test.total} resamples, so there is no verdict."
+        verdict = "" if is_busy else f"Stopped after {test.done} of {test.total} resamples, so there is no verdict."
     else:
         figures["permutation test"] = p_text(test.p_value)
         finding = "The groups differ" if test.p_value <= LEVEL else "No evidence of a difference"
@@ -80,4 +81,4 @@ def _difference(compared: Compared) -> str:
     area = f"The area is the chance that a value from <b>{cases}</b> exceeds one from <b>{controls}</b>.{interval}"
     if test.auc < 0.5:
         area += " It is below 0.5, since the cases are the lower group."
-    return f'{figures_html(figures)}<p>{verdict}</p><p class="help">{area}</p>'
+    return f'{figures_html(figures)}<p>{verdict}</p>{scale}<p class="help">{area}</p>'

@@ -1,27 +1,18 @@
 """The picture of a ROC curve."""
 
 import numpy as np
-from sklearn.metrics import roc_curve
 
 from lcviz.app.wire import marks
 from lcviz.app.wire.records import PlainPart
-from lcviz.estimators.two_groups import GroupComparison
-from lcviz_core.arrays import Floats
+from lcviz.estimators.two_groups import GroupComparison, empirical_corners
 
 _RATES = np.sin(np.linspace(0, np.pi / 2, 151)) ** 2  # Closest at the ends, where a curve can be steep
 _TICKS = [0, 0.25, 0.5, 0.75, 1]
-_MOST_CORNERS = 1000
 
 
-def empirical_roc(cases: tuple[Floats, Floats], controls: tuple[Floats, Floats]) -> Floats:
-    """Its corners, from each group's (n, 1) points and weights."""
-    values, weights = (np.concatenate(pair) for pair in zip(cases, controls, strict=True))
-    is_case = np.arange(len(values)) < len(cases[0])
-    corners = np.column_stack(roc_curve(is_case, values[:, 0], sample_weight=weights)[:2])
-    return corners[np.unique(np.linspace(0, len(corners) - 1, _MOST_CORNERS).round().astype(int))]
-
-
-def roc_picture(test: GroupComparison, observed: Floats, cases: str, has_band: bool) -> PlainPart:
+def roc_picture(test: GroupComparison, cases: str, has_band: bool) -> PlainPart:
+    observed = empirical_corners(test)
+    ours = observed.T if test.scale == "ranks" else (np.r_[0, _RATES], np.r_[0, test.roc(_RATES)])
     band = [marks.between(_RATES, *test.roc_interval(_RATES))] if has_band else []
     panel = marks.panel(
         marks.axis("false positive rate", (-0.01, 1.01), ticks=_TICKS),
@@ -29,7 +20,7 @@ def roc_picture(test: GroupComparison, observed: Floats, cases: str, has_band: b
         marks.line([0, 1], [0, 1], "muted", 1, dashed=True),
         marks.polygons(band, "green", alpha=0.25),
         marks.lines([observed], "muted", 1.2),
-        marks.line(np.r_[0, _RATES], np.r_[0, test.roc(_RATES)], "green"),
+        marks.line(ours[0], ours[1], "green"),
     )
     key = [marks.entry(f"ROC curve for {cases}", "green"), marks.entry("the data's own curve", "muted")]
     if has_band:

@@ -79,7 +79,6 @@ def _choices(editor: Editor) -> Iterator[Control | None]:
         return
     if editor.offered.model is None:
         yield from _coordinates(editor, table)
-        yield from _transforms(editor, table)
     elif editor.store.is_open(editor.offered.entry.origin, editor.offered.model):
         yield from _stand_ins(editor, table, editor.store.model(editor.offered.model))
     dataset = editor.analysis.dataset
@@ -93,6 +92,8 @@ def _choices(editor: Editor) -> Iterator[Control | None]:
     yield pick(
         "select", "Weights", weights, selection.weights, lambda name: choose(editor, weights=name), classes="half"
     )
+    if editor.offered.model is None:
+        yield from _transforms(editor, table)
 
 
 def _stand_ins(editor: Editor, table: Table, model: Any) -> Iterator[Control | None]:
@@ -119,12 +120,12 @@ def _coordinates(editor: Editor, table: Table) -> Iterator[Control]:
         kinds,
         kind,
         lambda chosen: choose(editor, components=chosen),
-        classes="rest" if numbers else "line",
+        classes="line",
     )
     if numbers:
         counts = {str(count): count for count in range(1, min(len(columns), MAX_DIMENSION) + 1)}
         yield pick(
-            "select", "Components", counts, kind, lambda count: choose(editor, components=count), classes="count"
+            "select", "Components", counts, kind, lambda count: choose(editor, components=count), classes="third"
         )
     if 1 < len(numbers) <= MOST_DRAWN_DIMENSIONS and projection and len(spectrum := projection.spectrum) > len(numbers):
         options = {f"PC{number}": number for number in range(1, len(spectrum) + 1)}
