@@ -77,9 +77,7 @@ def cluster_script(nodes: Sequence[Node]) -> str:
     if source.file_name is None:
         blocks, table = ["import pandas as pd\nfrom numpy import nan", "import lcviz", _table(nodes)], "table"
     elif source.table.reading is not None and not source.file_name.lower().endswith(SUFFIX):
-        reading = {
-            name: value for name, value in asdict(source.table.reading.options).items() if value not in (None, ())
-        }
+        reading = {name: value for name, value in asdict(source.table.reading.given).items() if value not in (None, ())}
     for place, (titles, analysis, result) in enumerate(nodes):
         keywords = {"reading": reading} | _keywords(analysis, result)
         lines = [table, *(f"{name}={_literal(value)}" for name, value in keywords.items() if value != {})]

@@ -12,7 +12,7 @@ from lcviz.analysis.choices import Choices, Partition
 from lcviz.analysis.preparing import iter_prepared, prepared_dataset
 from lcviz.data.dataset import Dataset
 from lcviz.data.matching import dataset_for, find_column, fitted_names
-from lcviz.data.reading.assembly import with_missing
+from lcviz.data.reading.columns.assembly import with_missing
 from lcviz.data.selection import Selection, chosen_columns
 from lcviz.data.table import Table
 from lcviz.estimators.base import provenance_of

@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lcviz.data.dataset import Dataset
+from lcviz.data.formulas import FORMULA_START
 from lcviz.data.spreadsheet import workbook_bytes
 from lcviz.data.table import unused_name
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
-_FORMULA_START = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _PLAIN_NUMBER = r"[+-]?[0-9]*[.,]?[0-9]+([eE][+-]?[0-9]+)?|[+-]+"
 _ILLEGAL_IN_XML = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 
@@ -43,26 +43,27 @@ def table_bytes(frame: pd.DataFrame, suffix: str) -> bytes:
         mixed = {name: "string" for name, kind in frame.dtypes.items() if pd.api.types.is_object_dtype(kind)}
         frame.astype(mixed).to_parquet(file, index=False)
     elif suffix == ".xlsx":
-        file.write(workbook_bytes(_without_formulas(frame)))
+        file.write(workbook_bytes(_with_safe_text(frame, guards=False)))
     else:
         # Excel takes a file without a byte-order mark for Windows-1252, while a mark trips up other readers.
-        text = _without_formulas(frame).to_csv(sep="," if suffix == ".csv" else "\t", index=False, lineterminator="\n")
+        safe = _with_safe_text(frame, guards=True)
+        text = safe.to_csv(sep="," if suffix == ".csv" else "\t", index=False, lineterminator="\n")
         file.write(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
     return file.getvalue()
 
 
-def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:
-    """An apostrophe before text that starts like a formula makes every spreadsheet show it as text."""
+def _with_safe_text(frame: pd.DataFrame, guards: bool) -> pd.DataFrame:
+    """`guards` puts an apostrophe before text that starts like a formula. A workbook's cells have types instead."""
     safe = frame.copy(deep=False)
     for name in frame.select_dtypes(exclude=["number", "bool", "datetime", "datetimetz"]):
-        safe[name] = _defused(frame[name])
-    return safe.set_axis(_defused(frame.columns.to_series()), axis=1)
+        safe[name] = _safe(frame[name], guards)
+    return safe.set_axis(_safe(frame.columns.to_series(), guards), axis=1)
 
 
-def _defused(cells: pd.Series) -> pd.Series:
+def _safe(cells: pd.Series, guards: bool) -> pd.Series:
     text = cells.astype("str").str.replace(_ILLEGAL_IN_XML, "", regex=True).str.replace("\r", "\n")
-    runs = text.str.match(_FORMULA_START) & ~text.str.fullmatch(_PLAIN_NUMBER)
-    text = text.mask(runs, "'" + text)
+    if guards:
+        text = text.mask(text.str.match(FORMULA_START) & ~text.str.fullmatch(_PLAIN_NUMBER), "'" + text)
     if pd.api.types.is_object_dtype(cells):  # Numbers with a stray word among them stay numbers.
         return cells.mask(cells.map(lambda cell: isinstance(cell, str)).astype(bool), text.astype(object))
     return text

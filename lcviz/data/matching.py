@@ -35,7 +35,8 @@ def find_column(table: Table, typed: str) -> str:
     name = unicodedata.normalize("NFC", " ".join(typed.split()))
     if name in table.columns:
         return name
-    alike = [column for column in table.columns if column.casefold() == name.casefold()]
+    # An older model may have a name with the apostrophe that guards it in a CSV file.
+    alike = [column for column in table.columns if name.casefold() in (column.casefold(), f"'{column}".casefold())]
     if len(alike) == 1:
         return alike[0]
     return {str(number): column for number, column in enumerate(table.columns, 1)}.get(name, name)

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from lcviz.data.dataset import Dataset, LeftOut
 from lcviz.data.errors import TableError, listed, quoted
 from lcviz.data.projection import Projection, principal_components, transformed
+from lcviz.data.reading.columns.missing import missing_labels
 from lcviz.data.rows import Rows
 from lcviz.data.table import Table
 from lcviz.data.transforms import Transform
 from lcviz_core.arrays import Bools, Floats
 
 _STRAYS_NAMED = 3
-_NO_LABEL = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "?")
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,12 @@ def chosen_rows(table: Table, selection: Selection, positive: Sequence[str] = ()
     usable, left_out = _usable_rows(table, numbers, selection, positive)
     rows = np.flatnonzero(usable)
     if len(rows) == 0:
+        gappy = [group for group in left_out if group.gaps_in is not None]
+        if len(gappy) > 2 and 2 * max(len(group.rows) for group in gappy) < len(table.frame):
+            raise TableError(
+                "No row is complete: the missing values of many columns add up, and no one column is to blame. "
+                "Choose fewer columns, or cluster with --keep-gaps, which is 'Keep rows with gaps' in the app."
+            )
         why = max(left_out, key=lambda group: len(group.rows)).describe(table) if left_out else "The table has no rows."
         raise TableError(f"No row can be used. {why} Choose other columns.")
     is_whole = names == table.names("measurement") and selection.weights is None and selection.rows is None
@@ -155,7 +161,8 @@ def labels_in(table: Table, name: str) -> NDArray:
     codes, values = pd.factorize(table.frame[name])
     # Systems store accents differently, and that must not split a class in two.
     spelled = [unicodedata.normalize("NFC", str(value)) for value in values]
-    return np.array([*("" if label in _NO_LABEL else label for label in spelled), ""], dtype=object)[codes]
+    missing = missing_labels(spelled, table.reading.options.missing if table.reading else ())
+    return np.array([*("" if label in missing else label for label in spelled), ""], dtype=object)[codes]
 
 
 def _usable_rows(

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from lcviz.data.errors import TableError
+from lcviz.data.formulas import FORMULA_START
 
 _MOST_ROWS = 1_048_575
 _LONGEST_NUMBER = 10**15  # Excel keeps fifteen digits.
@@ -44,7 +45,8 @@ def workbook_bytes(frame: pd.DataFrame) -> bytes:
         if not isinstance(value, str):
             return value
         text = WriteOnlyCell(sheet, _LOOKS_ESCAPED.sub("_x005F_", value))
-        text.data_type = "s"  # Else #N/A would become an error.
+        text.data_type = "s"  # Else #N/A would become an error, and =A1 a formula.
+        text.quotePrefix = bool(re.match(FORMULA_START, value))  # So that it stays text when it is edited
         return text
 
     sheet.append([cell(str(name)) for name in frame.columns])

@@ -15,7 +15,7 @@ MOST_LABELS = 30
 
 LogDensity = Callable[[Floats], Floats]
 # Only a "measurement" is taken as a coordinate without being asked for.
-Role = Literal["measurement", "identifier", "category", "text", "empty"]
+Role = Literal["measurement", "identifier", "category", "time", "result", "text", "empty"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,7 @@ class Reading:
     options: ReadOptions = field(default_factory=ReadOptions)
     sheets: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    given: ReadOptions = field(default_factory=ReadOptions)  # Only these repeat the reading in every case.
 
 
 @dataclass(frozen=True, eq=False)

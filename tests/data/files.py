@@ -10,7 +10,7 @@ import pandas as pd
 
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading import read_table
-from lcviz.data.reading.binary import binary_reader, read_or_explain
+from lcviz.data.reading.formats.binary import binary_reader, read_or_explain
 from lcviz.data.selection import Selection, select
 
 NAMES = ("größe", "mass")

@@ -2,16 +2,20 @@ import csv
 import datetime
 import io
 import os
+from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from lcviz.cli import main
 from lcviz.data.atomic import write_whole
 from lcviz.data.errors import TableError
 from lcviz.data.export import TABLE_SUFFIXES, table_bytes, with_results
-from tests.data.files import FRAME, POINTS, dataset_of, sample, workbook
+from lcviz.data.selection import Selection, select
+from tests.data.files import FRAME, POINTS, dataset_of, read, sample, workbook
 
 FORMULAS = ["=1+1", "+cmd|x", "-2+3", "@SUM(A1)", " =A1", "\t=A1", '=HYPERLINK("x")']
 
@@ -36,6 +40,25 @@ def test_what_is_written_reads_back(suffix):
     assert_allclose(again.points, POINTS[:, [0, 1, 0]] * [1, 1, 2])
 
 
+@pytest.mark.parametrize("suffix", TABLE_SUFFIXES)
+@pytest.mark.parametrize("options", [["--pca", "2"], ["--log", "all"], ["--pca", "auto", "--keep-gaps"]])
+def test_our_own_output_gives_the_same_measurements_and_labels_and_is_scored(suffix, options, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    values = np.random.default_rng(0).gamma(4, size=(60, 3)).round(3) + 20 * (np.arange(60)[:, None] % 2)
+    frame = pd.DataFrame(values, columns=["-log p", "V1", "density"])
+    frame.insert(0, "+plot", ["1.1", "1.10", "2.1"] * 20)
+    frame.insert(0, "kind", ["=a", "+/-", "@b"] * 20)
+    frame.loc[7, "V1"] = np.nan
+    frame.to_csv("in.csv", index=False)
+    arguments = ["in.csv", "--labels", "+plot", *options, "-o", f"out{suffix}", "-o", "model.npz"]
+    assert main(["cluster", *arguments]) == main(["score", "model.npz", f"out{suffix}", "-o", "again.csv"]) == 0
+    for name in (f"out{suffix}", "again.csv"):
+        dataset = select(read(Path(name).read_bytes(), name), Selection(labels="+plot"))
+        assert dataset.names == ("-log p", "V1", "density") and set(dataset.labels) == {"1.1", "1.10", "2.1"}
+        assert_allclose(dataset.points, np.delete(values, 7, axis=0))
+        assert dataset.table.frame["kind"].tolist() == frame["kind"].tolist()
+
+
 @pytest.mark.parametrize("kind", ["str", object, "category"])
 def test_no_cell_or_name_is_a_formula(kind):
     frame = pd.DataFrame({"=name": pd.Series([*FORMULAS, "-1.5", "a=b\x07", None], dtype=kind), "number": -1.5})
@@ -44,7 +67,8 @@ def test_no_cell_or_name_is_a_formula(kind):
     assert [row[0] for row in rows] == [*expected, ""]
     assert rows[1][1] == "-1.5"
     sheet = openpyxl.load_workbook(io.BytesIO(table_bytes(frame, ".xlsx"))).active
-    assert [cell.value for cell in sheet["A"]] == [*expected, None]
+    assert [cell.value for cell in sheet["A"]] == [*(text.lstrip("'") for text in expected), None]
+    assert {cell.data_type for cell in sheet["A"][:-1]} == {"s"} and sheet["A2"].quotePrefix
     assert sheet["B2"].value == -1.5
 
 

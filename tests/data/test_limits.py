@@ -23,7 +23,7 @@ import pathlib, resource, sys
 import pyarrow.parquet, scipy.io
 from lcviz.data.errors import TableError
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.binary import binary_reader, read_or_explain
+from lcviz.data.reading.formats.binary import binary_reader, read_or_explain
 
 pyarrow.set_memory_pool(pyarrow.system_memory_pool())
 in_use = int(pathlib.Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()

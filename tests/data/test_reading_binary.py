@@ -16,7 +16,7 @@ import lcviz
 from lcviz.data.errors import TableError
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading import read_table
-from lcviz.data.reading.binary import read_isolated
+from lcviz.data.reading.formats.binary import read_isolated
 from tests.data.files import FRAME, NAMES, POINTS, crash, dataset_of, read, workbook, written
 
 SAVERS = {

@@ -15,7 +15,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from lcviz.data.errors import TableError
-from lcviz.data.reading import binary, read_table
+from lcviz.data.reading import read_table
+from lcviz.data.reading.formats import binary
 from lcviz.data.selection import Selection, select
 from tests.data.files import CSV, FRAME, POINTS, dataset_of, read, sample, workbook, written
 
@@ -55,7 +56,7 @@ def test_r_columns_keep_their_meaning():
     assert cells(table, "sex") == ["male", "female", "female", "male", None, "male"]
     assert cells(table, "income") == [10.5, None, 30, 40, None, 60]
     assert_allclose(table.frame["scaled"], (PLANTS["height"] - 20) / 2)
-    assert "lists or complex numbers: 'notes'" in table.reading.warnings[0]
+    assert "lists, complex numbers or other objects: 'notes'" in table.reading.warnings[0]
 
 
 def test_a_workspace_offers_its_objects_and_runs_none_of_its_code(tmp_path, monkeypatch):

@@ -1,12 +1,16 @@
-"""The one reader: a file's bytes in, a table or a TableError out. The format is told from the bytes."""
+"""The one reader: a file's bytes in, a table or a TableError out. The format is told from the bytes.
 
+`formats/` and `text/` give cells, `layout/` finds the table among them, and `columns/` gives each column its type.
+"""
+
+from dataclasses import replace
 from pathlib import Path
 
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.limits import MOST_FILE_BYTES, check_file_size
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.binary import binary_reader, read_isolated
-from lcviz.data.reading.delimited import read_delimited
+from lcviz.data.reading.formats.binary import binary_reader, read_isolated
+from lcviz.data.reading.text.delimited import read_delimited
 from lcviz.data.table import Table
 
 
@@ -15,7 +19,8 @@ def read_table(content: bytes, name: str, options: ReadOptions | None = None) ->
     check_file_size(len(content))
     options = options or ReadOptions()
     reader = binary_reader(content, name)
-    return read_delimited(content, name, options) if reader is None else read_isolated(reader, content, name, options)
+    table = read_delimited(content, name, options) if reader is None else read_isolated(reader, content, name, options)
+    return replace(table, reading=table.reading and replace(table.reading, given=options))
 
 
 def file_content(path: Path) -> bytes:

@@ -34,3 +34,15 @@ longer <- seq(0.5, 50)
 model <- lm(mass ~ height, plants)
 trap <- compiler::cmpfun(function() file.create("ran"))
 save(longer, model, plants, trap, .Random.seed, file = "workspace.RData")
+
+# Beside a table, every kind of object that R's format has
+plants$down <- 6:1
+plants$west <- as.POSIXct("2024-01-31 12:00", tz = "GMT+1") + 0:5
+plants$local <- .POSIXct(1706702400 + 0:5)
+plants$far <- as.Date("2024-01-31") + c(0:4, 1e7)
+plants$bytes <- as.raw(1:6)
+plants$codes <- as.character(c(1:5, NA))
+fit <- glm(height ~ mass, data = plants)
+others <- list(as.raw(1:9), .BaseNamespaceEnv, as.environment("package:stats"), stats::optim, sort(c(2, 1)), new.env())
+save(fit, others, plants, file = "objects.RData")
+save(fit, others, plants, file = "objects-ascii.RData", ascii = TRUE, compress = TRUE)

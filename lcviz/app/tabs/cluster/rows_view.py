@@ -98,7 +98,9 @@ def _filter_controls(state: ClusterState, chosen: _Filter) -> Iterator[Control]:
         title = title.replace("-inf to", "up to").replace("to inf", "and up")
         state.select(partial(filtered, dataset, name, chosen.value, least, most), title)
 
-    columns = column_options(table.names("category", "measurement", "identifier", "text"), "choose a column")
+    columns = column_options(
+        table.names("category", "measurement", "identifier", "time", "result", "text"), "choose a column"
+    )
     yield pick(
         "select",
         "Filter by",

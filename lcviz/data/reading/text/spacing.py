@@ -7,10 +7,10 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from lcviz.data.reading.headings import Row
-from lcviz.data.reading.layout import ROWS_PEEKED
-from lcviz.data.reading.numbers import is_number
-from lcviz.data.reading.quoting import split_lines
+from lcviz.data.reading.columns.numbers import is_number
+from lcviz.data.reading.layout.header import ROWS_PEEKED
+from lcviz.data.reading.layout.headings import Row
+from lcviz.data.reading.text.quoting import split_lines
 
 Span = tuple[int, int]
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from lcviz.data.errors import TableError
 from lcviz.data.limits import check_shape, check_unpacked_size
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.assembly import assemble
-from lcviz.data.reading.sheets import choose_sheet, offering
+from lcviz.data.reading.columns.assembly import assemble
+from lcviz.data.reading.formats.sheets import choose_sheet, offering
 from lcviz.data.table import Reading, Table
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical", "sparse")

@@ -1,7 +1,8 @@
 """The last step for every format: from columns of text or numbers to a table."""
 
+import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -10,12 +11,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lcviz.data.errors import TableError, quoted
+from lcviz.data.errors import TableError, listed, quoted
+from lcviz.data.formulas import GUARDED
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.numbers import Numerals, find_numerals, missing_spellings
-from lcviz.data.reading.roles import numeric_role, text_role
-from lcviz.data.reading.sentinels import is_code, sentinel_notes
-from lcviz.data.table import Column, Reading, Table, unused_name
+from lcviz.data.reading.columns.derived import with_derived_roles
+from lcviz.data.reading.columns.labels import label_notes
+from lcviz.data.reading.columns.missing import missing_spellings
+from lcviz.data.reading.columns.numbers import Numerals, find_numerals
+from lcviz.data.reading.columns.roles import are_dates, numeric_role, text_role
+from lcviz.data.reading.columns.sentinels import is_code, sentinel_notes
+from lcviz.data.reading.columns.times import read_times
+from lcviz.data.table import MOST_LABELS, Column, Reading, Role, Table, unused_name
 from lcviz_core.arrays import Floats, Ints
 
 _LONGEST_NAME = 200
@@ -30,41 +36,88 @@ def assemble(
     options: ReadOptions,
     reading: Reading,
     row_numbers: Ints | None = None,
+    declared: Mapping[int, Role] | None = None,
 ) -> Table:
-    """Name the columns, read their numbers, and give each one its role. A column with no name and no cells goes."""
+    """Name the columns, read their numbers, and give each one its role, unless the file has `declared` it by place.
+
+    A column with no name and no cells goes.
+    """
     if not cells or len(cells[0]) == 0:
         raise TableError("The table is empty.")
     index = pd.RangeIndex(1, len(cells[0]) + 1) if row_numbers is None else pd.Index(row_numbers)
-    missing, codes = missing_spellings(options.missing), _missing_codes(options.missing)
     headed = [(_tidy_name(name or ""), _trimmed(column)) for name, column in zip_longest(header or (), cells)]
-    headed = [(heading, column) for heading, column in headed if heading or column.null_count < len(column)]
-    if not headed:
+    places = [place for place, (heading, column) in enumerate(headed) if heading or column.null_count < len(column)]
+    if not places:
         raise TableError("The table is empty.")
-    numerals = [find_numerals(column, missing) if _is_text(column) else None for _, column in headed]
-    proven = {found.mark for found in numerals if found and found.mark}
-    shared_mark = next(iter(proven)) if len(proven) == 1 else None
-    names = _unique_names([heading for heading, _ in headed])
-    has_semicolons = reading.options.delimiter == ";" and len(names) > 1
+    names = _unique_names([headed[place][0] for place in places])
+    reader = _ColumnReader({name: headed[place][1] for name, place in zip(names, places, strict=True)}, index, options)
+    reader.has_semicolons = reading.options.delimiter == ";" and len(names) > 1
     series, columns = {}, {}
-    for position, (name, (heading, column), found) in enumerate(zip(names, headed, numerals, strict=True)):
-        if found is not None:
-            mark = options.decimal or found.mark or shared_mark
-            shown, read = _read_numerals(column, found, mark or ".", codes)
-            read = replace(read, doubt=_doubt(name, found, index, has_semicolons) if mark is None else "")
-            if options.decimal and found.mark not in (None, options.decimal):
-                read = _with_the_wrong_mark(name, found, read)
-        elif _is_text(column):
-            shown, read = _as_series(column), Column(text_role(column))
-        else:
-            shown, read = _read_numbers(column, codes)
-        if read.numbers is not None and not (read.doubt and np.isnan(read.numbers).all()):
-            role = numeric_role(heading if header else None, read.numbers, is_first=position == 0 < len(names) - 1)
-            role = "identifier" if _are_long_codes(shown, read.numbers) else role
-            read = replace(read, role=role, numbers=None if role == "empty" else read.numbers)
-        series[name], columns[name] = shown.set_axis(index), read
-    settled = replace(reading.options, decimal=options.decimal or shared_mark, missing=options.missing)
+    for name, place in zip(names, places, strict=True):
+        shown, columns[name] = reader.read(name, headed[place][0] if header else None, (declared or {}).get(place))
+        series[name] = shown.set_axis(index)
+    columns, notes = with_derived_roles(columns)
+    settled = replace(reading.options, decimal=options.decimal or reader.shared_mark, missing=options.missing)
     table = Table(title, pd.DataFrame(series, copy=False), columns)
-    return replace(table, reading=replace(reading, options=settled, warnings=reading.warnings + sentinel_notes(table)))
+    warnings = (
+        *reading.warnings,
+        *reader.notes(),
+        *notes,
+        *label_notes(table, options.missing),
+        *sentinel_notes(table),
+    )
+    return replace(table, reading=replace(reading, options=settled, warnings=warnings))
+
+
+class _ColumnReader:
+    """Gives a column its type. The other columns may settle its decimal mark, or show that its times are a clock's."""
+
+    def __init__(self, cells: dict[str, pa.Array], index: pd.Index, options: ReadOptions) -> None:
+        self._cells, self._index, self._decimal, self.has_semicolons = cells, index, options.decimal, False
+        self._missing, self._codes = missing_spellings(options.missing), _missing_codes(options.missing)
+        texts = {name: column for name, column in cells.items() if _is_text(column)}
+        self._numerals = {name: found for name, text in texts.items() if (found := find_numerals(text, self._missing))}
+        proven = {found.mark for found in self._numerals.values() if found.mark}
+        self.shared_mark = next(iter(proven)) if len(proven) == 1 else None
+        self._has_dates = any(are_dates(text) for name, text in texts.items() if name not in self._numerals)
+        self._time_notes: list[str] = []
+
+    def read(self, name: str, heading: str | None, declared: Role | None) -> tuple[pd.Series, Column]:
+        """Its cells as they are shown, and its use. `heading` is None if the table has no header."""
+        column = self._cells[name]
+        if name in self._numerals:
+            shown, read = self._read_numerals(name)
+        elif not _is_text(column):
+            shown, read = _read_numbers(column, self._codes)
+        elif declared != "category" and (times := read_times(name, column, self._missing, self._has_dates)):
+            self._time_notes += [times[1]] if times[1] and not declared else []
+            return _as_series(column), replace(times[0], role=declared or times[0].role)
+        else:
+            return _as_series(column), Column(declared or text_role(column))
+        if read.numbers is None or (read.doubt and np.isnan(read.numbers).all()):
+            return shown, read
+        role = numeric_role(heading, read.numbers, is_first=name == next(iter(self._cells)) and len(self._cells) > 1)
+        if role == "empty":
+            return shown, replace(read, role=role, numbers=None)
+        return shown, replace(read, role=declared or ("identifier" if _are_long_codes(shown, read.numbers) else role))
+
+    def notes(self) -> list[str]:
+        flagged = {name: found.flagged for name, found in self._numerals.items() if found.flagged}
+        if not flagged:
+            return self._time_notes
+        example = quoted(next(iter(flagged.values())))
+        words = (
+            f"Took the letters or marks in cells such as {example} for flags, and kept the numbers: {listed(flagged)}."
+        )
+        return [words, *self._time_notes]
+
+    def _read_numerals(self, name: str) -> tuple[pd.Series, Column]:
+        found = self._numerals[name]
+        mark = self._decimal or found.mark or self.shared_mark
+        shown, read = _read_numerals(self._cells[name], found, mark or ".", self._codes)
+        read = replace(read, doubt=_doubt(name, found, self._index, self.has_semicolons) if mark is None else "")
+        is_wrong = self._decimal and found.mark not in (None, self._decimal)
+        return shown, _with_the_wrong_mark(name, found, read) if is_wrong else read
 
 
 def with_missing(table: Table, spellings: tuple[str, ...]) -> Table:
@@ -94,11 +147,13 @@ def _trimmed(column: pa.Array) -> pa.Array:
     if not _is_text(column):
         return column
     text = pc.utf8_trim_whitespace(column)
+    if pc.any(pc.starts_with(text, "'")).as_py():
+        text = pc.replace_substring_regex(text, GUARDED, r"\1")
     return pc.if_else(pc.equal(text, ""), None, text)
 
 
 def _tidy_name(name: str) -> str:
-    words = " ".join(unicodedata.normalize("NFC", name[: 10 * _LONGEST_NAME]).split())
+    words = " ".join(unicodedata.normalize("NFC", re.sub(GUARDED, r"\1", name[: 10 * _LONGEST_NAME])).split())
     return "".join(letter for letter in words if letter.isprintable())[:_LONGEST_NAME].strip()
 
 
@@ -159,13 +214,21 @@ def _shown(text: pa.Array, values: Floats) -> pd.Series:
     """The column as it is previewed and exported. Codes such as 007, and very long ones, keep every digit."""
     known = values[~np.isnan(values)]
     if np.any(known != np.round(known)) or np.isinf(known).any():
-        return pd.Series(values, copy=False)
+        return _as_series(text) if _are_numbered_labels(text) else pd.Series(values, copy=False)
     is_large = np.any(np.abs(known) >= _LARGEST_EXACT_INTEGER)
     if is_large and pc.any(pc.match_substring_regex(text, "[0-9][eE]")).as_py():
         return pd.Series(values, copy=False)
     if is_large or pc.any(pc.match_substring_regex(text, "^0[0-9]")).as_py():
         return _as_series(text)
     return pd.Series(values).astype("Int64")
+
+
+def _are_numbered_labels(text: pa.Array) -> bool:
+    """Whether a few values have both 1.1 and 1.10 among them, as sections and plots do."""
+    if pc.count_distinct(text[:1000]).as_py() > 4 * MOST_LABELS or len(labels := text.unique()) > 4 * MOST_LABELS:
+        return False
+    cells = set(labels.drop_null().to_pylist())
+    return any(re.fullmatch(r"\d+[.,]\d*[1-9]0+", cell) and cell.rstrip("0") in cells for cell in cells)
 
 
 def _with_the_wrong_mark(name: str, found: Numerals, read: Column) -> Column:

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 
 from lcviz.data.errors import TableError
-from lcviz.data.reading.headings import Row
-from lcviz.data.reading.numbers import is_number
+from lcviz.data.reading.columns.numbers import is_number
+from lcviz.data.reading.layout.headings import Row
 
 
 def split_lines(text: Iterable[str], delimiter: str, *, strict: bool = True) -> Iterator[Row]:

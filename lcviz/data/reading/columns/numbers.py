@@ -28,19 +28,11 @@ _TIDYING = (
     (r"^([+-]?[0-9]*\.[0-9]*)[dD]([+-][0-9]+)$", r"\1e\2"),
     *[(rf"^([+-]?[0-9]+){_GROUP_GAP}([0-9]{{3}})\b", r"\1\2")] * 4,
 )
-_MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "null", "none", "nil", "missing", "<na>", "\\n"}
-    | {".", "..", "?", "-", "--", "---", "–", "—"}
-    | {"#n/a", "#na", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
-)
+# Statistical offices mark a value as provisional, estimated and so on. A missing one may have a flag too.
+_FLAG = r"^(.*[0-9]|:)(?: [bcdefnprsuz]{1,3}| ?\([a-z]\)| ?\[[a-z]\]| ?[*†‡]{1,3})$"
 _ANY_NUMBER = re.compile("|".join([*_WRITTEN_WITH.values(), _INFINITY]))
 _LONGEST_NUMBER = 100
 _CELLS_PEEKED = 5000
-
-
-def missing_spellings(extra: tuple[str, ...]) -> frozenset[str]:
-    """Every spelling of a missing value, in lower case."""
-    return _MISSING | {spelling.strip().lower() for spelling in extra}
 
 
 def is_number(cell: str) -> bool:
@@ -50,7 +42,7 @@ def is_number(cell: str) -> bool:
         return False
     if _ANY_NUMBER.match(cell):
         return True
-    cell = cell.translate(str.maketrans(_FULL_WIDTH))
+    cell = re.sub(_FLAG, r"\1", cell).translate(str.maketrans(_FULL_WIDTH))
     for pattern, replacement in _TIDYING:
         cell = re.sub(pattern, replacement, cell)
     return bool(_ANY_NUMBER.match(cell))
@@ -63,6 +55,7 @@ class Numerals:
     cells: pa.Array  # tidied; null where missing
     plain: Floats | None  # the values, if every cell is written as a program would write it
     mark: str | None  # the decimal mark that the cells themselves prove
+    flagged: str | None  # the first cell whose flag was taken off
     ambiguous_row: int | None  # the first cell such as 1,234, which either mark could have written
 
     def values(self, mark: str) -> Floats:
@@ -78,15 +71,16 @@ class Numerals:
 def find_numerals(text: pa.Array, missing: frozenset[str]) -> Numerals | None:
     """Examine a column of trimmed text. None if it is mostly words."""
     cells = pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(missing, text.type)), None, text)
-    filled = len(cells) - cells.null_count
+    filled, flagged = len(cells) - cells.null_count, None
     try:
         plain = _floats(cells)
     except pa.ArrowInvalid:
         plain = None
         if 2 * _count(cells, r"\pN") < filled:
             return None
+        cells, flagged = _without_flags(cells)
         cells = _tidied(cells)
-        if 2 * _count(cells, _ANY_NUMBER.pattern) < filled:
+        if 2 * _count(cells, _ANY_NUMBER.pattern) < len(cells) - cells.null_count:
             return None
     marked = cells.filter(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ",")))[:_CELLS_PEEKED]
     is_ambiguous = _matches(marked, AMBIGUOUS)
@@ -94,7 +88,16 @@ def find_numerals(text: pa.Array, missing: frozenset[str]) -> Numerals | None:
     points, commas = (_count(telling, _WRITTEN_WITH[mark]) for mark in ".,")
     mark = None if points == commas == 0 else "." if points >= commas else ","
     ambiguous = marked.filter(is_ambiguous)
-    return Numerals(cells, plain, mark, cells.index(ambiguous[0]).as_py() if len(ambiguous) else None)
+    return Numerals(cells, plain, mark, flagged, cells.index(ambiguous[0]).as_py() if len(ambiguous) else None)
+
+
+def _without_flags(cells: pa.Array) -> tuple[pa.Array, str | None]:
+    """Whole numbers that all have letters, such as "5 b" and "5 c", are labels."""
+    flagged = cells.filter(_matches(cells, _FLAG))
+    if len(flagged) == 0 or (len(flagged) == len(cells) - cells.null_count and not _count(flagged, "[0-9][.,][0-9]")):
+        return cells, None
+    bare = pc.replace_substring_regex(cells, _FLAG, r"\1")
+    return pc.if_else(pc.equal(bare, ":"), None, bare), flagged[0].as_py()
 
 
 def _tidied(cells: pa.Array) -> pa.Array:

@@ -1,4 +1,4 @@
-"""Telling binary formats apart, and reading them where they can do no harm."""
+"""Telling formats apart, and reading them where they can do no harm."""
 
 import contextlib
 import io
@@ -17,13 +17,14 @@ import pyarrow as pa
 from lcviz.data.errors import TableError
 from lcviz.data.limits import MEGABYTE, MOST_FILE_BYTES, MOST_UNPACKED_BYTES
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.arrays import read_mat, read_npy, read_npz
-from lcviz.data.reading.compressed import is_compressed, open_compressed, read_at_most
-from lcviz.data.reading.delimited import read_delimited
-from lcviz.data.reading.labelled import is_labelled, read_labelled
-from lcviz.data.reading.parquet import read_parquet
-from lcviz.data.reading.r_objects import is_r_file, read_r
-from lcviz.data.reading.workbook import read_workbook
+from lcviz.data.reading.formats.arrays import read_mat, read_npy, read_npz
+from lcviz.data.reading.formats.compressed import is_compressed, open_compressed, read_at_most
+from lcviz.data.reading.formats.labelled import is_labelled, read_labelled
+from lcviz.data.reading.formats.markup import is_markup, read_markup
+from lcviz.data.reading.formats.parquet import read_parquet
+from lcviz.data.reading.formats.r_objects import is_r_file, read_r
+from lcviz.data.reading.formats.workbook import read_workbook
+from lcviz.data.reading.text.delimited import read_delimited
 from lcviz.data.table import Table
 
 Reader = Callable[[bytes, str, ReadOptions], Table]
@@ -63,6 +64,8 @@ def binary_reader(content: bytes, name: str) -> Reader | None:
         return read_npy
     if content.startswith(b"PAR1\x15") or (content.startswith(b"PAR1") and content.endswith(b"PAR1")):
         return read_parquet
+    if is_markup(content):
+        return read_markup
     # Version 4 of the MATLAB format has no signature.
     if content.startswith(b"MATLAB 5.0 MAT") or (name.lower().endswith(".mat") and b"\0" in content[:4]):
         return read_mat

@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from itertools import islice
 
 from python_calamine import (
@@ -19,9 +19,10 @@ from python_calamine import (
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.limits import MEGABYTE, MOST_UNPACKED_BYTES, check_shape, check_unpacked_size
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.grid import table_of_rows
-from lcviz.data.reading.numbers import AMBIGUOUS, is_number
-from lcviz.data.reading.sheets import choose_sheet, offering
+from lcviz.data.reading.columns.numbers import AMBIGUOUS, is_number
+from lcviz.data.reading.columns.times import duration_text
+from lcviz.data.reading.formats.sheets import choose_sheet, offering
+from lcviz.data.reading.layout.grid import table_of_rows
 from lcviz.data.table import Reading, Table
 
 # Real sheets pack about tenfold, and those that are nearly all zeros fortyfold.
@@ -90,8 +91,21 @@ def _rows(sheet: CalamineSheet, decimal: str) -> Iterator[list[str]]:
         return
     # One cell far to the right makes long rows out of very few bytes.
     check_shape(sheet.height, sheet.width)
-    for row in sheet.iter_rows():
-        yield [_text(cell, decimal) for cell in row]
+    # A cell that is merged down a column stands for each of its rows of numbers. Rows start at the first filled column.
+    left = sheet.start[1] if sheet.start else 0
+    ends = {
+        (top, column - left): bottom for (top, column), (bottom, _) in sheet.merged_cell_ranges or () if bottom > top
+    }
+    tall: dict[int, tuple[int, str]] = {}
+    for number, cells in enumerate(sheet.iter_rows()):
+        row = [_text(cell, decimal) for cell in cells]
+        if ends:
+            if any(isinstance(cell, float) for cell in cells):
+                row = [
+                    tall[place][1] if tall.get(place, (-1,))[0] >= number else cell for place, cell in enumerate(row)
+                ]
+            tall |= {place: (ends[number, place], cell) for place, cell in enumerate(row) if (number, place) in ends}
+        yield row
 
 
 def _text(cell: object, decimal: str) -> str:
@@ -101,4 +115,4 @@ def _text(cell: object, decimal: str) -> str:
         return text + "0" if re.match(AMBIGUOUS, text) else text
     if isinstance(cell, datetime) and cell.time() == time():
         return cell.date().isoformat()
-    return str(cell)
+    return duration_text(cell.total_seconds()) if isinstance(cell, timedelta) else str(cell)

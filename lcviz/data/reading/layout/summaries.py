@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lcviz.data.reading.numbers import is_number
+from lcviz.data.reading.columns.numbers import is_number
 from lcviz.data.table import Table
 from lcviz_core.arrays import Floats
 
@@ -70,6 +70,12 @@ def find_summaries(table: Table, cells: list[pa.Array]) -> list[int]:
 def label_of(cells: list[pa.Array], row: int) -> str:
     """The first words in a row."""
     return next(iter(_words(cells, row)), (0, ""))[1]
+
+
+def summary_kind(cell: str) -> str | None:
+    """How surely a cell names a summary: "clear", "doubtful", or None."""
+    folded = _folded(cell)
+    return "clear" if _CLEAR.fullmatch(folded) else "doubtful" if _DOUBTFUL.fullmatch(folded) else None
 
 
 def _words(cells: list[pa.Array], row: int) -> list[tuple[int, str]]:
@@ -168,8 +174,7 @@ class _Rows:
     def _label(self, row: int, first: int) -> str | None:
         """A word that the column also holds above `first` is an ordinary value, such as the grade "Average"."""
         for column, text in _words(self.cells, row):
-            folded = _folded(text)
-            kind = "clear" if _CLEAR.fullmatch(folded) else "doubtful" if _DOUBTFUL.fullmatch(folded) else None
+            kind = summary_kind(text)
             if kind and is_number(text) and "%" in self.cells[column][0].as_py():
                 continue  # 25% in a column of percentages
             if kind and self.cells[column][:first].index(self.cells[column][row]).as_py() < 0:

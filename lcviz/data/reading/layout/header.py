@@ -1,4 +1,4 @@
-"""Where the table starts among the first rows of a file, and which row names its columns."""
+"""Which of a block's first rows name its columns, and where its data starts."""
 
 import re
 from collections import Counter
@@ -6,13 +6,24 @@ from dataclasses import dataclass
 
 from lcviz.data.errors import TableError, counted, quoted
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.headings import Row, are_descriptions, are_labels, are_names, are_units, counts_up, joined
-from lcviz.data.reading.numbers import is_number, missing_spellings
+from lcviz.data.reading.columns.missing import missing_spellings
+from lcviz.data.reading.columns.numbers import is_number
+from lcviz.data.reading.layout.headings import (
+    Row,
+    are_descriptions,
+    are_labels,
+    are_names,
+    are_units,
+    counts_up,
+    is_spoilt_number,
+    joined,
+)
+from lcviz.data.reading.layout.summaries import summary_kind
 
 ROWS_PEEKED = 300
 _COLUMNS_PEEKED = 100
 _MOST_HEADING_ROWS = 3
-_SPOILT_NUMBER = re.compile(r"^[<>~≈≤≥]? ?-?[0-9]|[0-9][.,][0-9]")
+_MOST_SUMMARY_ROWS = 16
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,8 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
         raise TableError("The file holds no rows." if not options.skip_rows else "No rows are left after skipping.")
     body = [rows[index] for index in filled[len(filled) // 2 :]]
     shape = _Shape(body, missing_spellings(options.missing), peeked)
-    first_data = next((index for index in filled if shape.is_data(rows[index])), None)
+    with_data = (index for index in filled if shape.is_data(rows[index]))
+    first_data = next((index for index in with_data if not shape.sums_up_a_later_table(rows, index)), None)
     above = filled[:1] if first_data is None else [index for index in filled if index < first_data]
     warnings: list[str] = []
     top = filled[0] if options.skip_rows is not None else shape.top(rows, above, first_data)
@@ -61,7 +73,7 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
     heading = shape.heading(rows, top, above, options.skip_rows is None) if has_header else [top]
     top, start = heading[0], heading[-1] + has_header
     if skipped := [index for index in filled if index < top]:
-        first = quoted(" ".join(rows[skipped[0]]))
+        first = quoted(" ".join(rows[skipped[0]]).strip())
         warnings.append(f"Skipped {counted(len(skipped), 'row')} above the table, starting with {first}.")
     if len(heading) > 1:
         warnings.append(f"Joined rows {top + 1} to {start} into the columns' names.")
@@ -111,6 +123,16 @@ class _Shape:
         has_numbers = len(self._numbers(row)) > len(self.numeric) / 2
         return has_numbers and len(row) > self.width / 2 and not self._words(row) and not _is_remark(row)
 
+    def sums_up_a_later_table(self, rows: list[Row], index: int) -> bool:
+        """Whether this row and the next few are summaries, with a header after them."""
+        for row in filter(None, rows[index : index + _MOST_SUMMARY_ROWS]):
+            if not self.is_data(row):
+                if row is not rows[index] and self.is_header(row) and not self._is_spoilt(row):
+                    return True
+            elif not any(summary_kind(cell) for cell in row[:_COLUMNS_PEEKED] if not is_number(cell)):
+                break
+        return False
+
     def is_header(self, row: Row) -> bool:
         # Half as wide counts, because unquoted decimal commas double the cells of every other row.
         is_wide = len(row) >= max(min(self.width, 2), self.width / 2) or _lacks_index_name(row, self.width, self.body)
@@ -151,6 +173,7 @@ class _Shape:
         if self._numbers(row) or not self._words(row) or self._is_spoilt(row):
             return None
         is_described = len(self._words(row)) == len(self.numeric) > 1 or self._is_description(rows, index, above)
+        is_described = is_described or (index - 1 in above and are_units(self._cells(rows[index - 1])))
         return f"no data but words such as {quoted(self._words(row)[0])}" if is_described else None
 
     def _flaws(self, rows: list[Row], heading: list[int]) -> int:
@@ -182,7 +205,7 @@ class _Shape:
         )
 
     def _is_spoilt(self, row: Row) -> bool:
-        return bool(self._words(row)) and all(_SPOILT_NUMBER.search(word) for word in self._words(row))
+        return bool(self._words(row)) and all(map(is_spoilt_number, self._words(row)))
 
     def _is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self.body if len(row) > column and row[column].lower() not in self.missing]
@@ -216,11 +239,16 @@ def _lacks_index_name(header: Row, width: int, body: list[Row]) -> bool:
     return len(header) == width - 1 and are_row_names and (width > 2 or counts_up(first))
 
 
+def _starts_with_row_numbers(body: list[Row]) -> bool:
+    return all(row[0].isdigit() for row in body) and len({row[0] for row in body}) == len(body)
+
+
 def _names(header: Row, width: int, body: list[Row], delimiter: str | None) -> Row:
     names = trimmed(header)
     if delimiter == "\t" and len(names) > width == sum(map(bool, names)):  # Extra tabs line the names up by eye.
         return [name for name in names if name]
-    if names[0].strip() == "#" and len(names) > width:  # numpy.savetxt writes its header as a comment.
+    # numpy.savetxt writes its header as a comment. Between other delimiters, "#" heads a column of row numbers.
+    if names[0].strip() == "#" and len(names) > width and (delimiter == " " or not _starts_with_row_numbers(body)):
         return names[1:]
     if _lacks_index_name(header, width, body):
         return ["", *names]

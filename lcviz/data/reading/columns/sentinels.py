@@ -30,7 +30,7 @@ def sentinel_notes(table: Table) -> tuple[str, ...]:
     for spelling, rows in list(places.items())[:_MOST_NOTES]:
         cells, first = sum(map(len, rows.values())), table.frame.index[min(found[0] for found in rows.values())]
         notes.append(
-            f"{spelling} stands apart from the rest of column{'s' * (len(rows) > 1)} {listed(rows)} "
+            f"{spelling} stands apart from the rest of column{'s' if len(rows) > 1 else ''} {listed(rows)} "
             f"({counted(cells, 'cell')}, first in row {first}), and was kept as a number. If it means that a value "
             f'is missing, say so with --missing={spelling}, or under "Also missing" in the app\'s preview.'
         )

@@ -10,10 +10,11 @@ import pyarrow as pa
 from lcviz.data.errors import TableError, counted, listed, quoted
 from lcviz.data.limits import check_shape
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.assembly import assemble
-from lcviz.data.reading.headings import Row
-from lcviz.data.reading.layout import ROWS_PEEKED, Layout, find_layout, trimmed
-from lcviz.data.reading.summaries import find_summaries, label_of
+from lcviz.data.reading.columns.assembly import assemble
+from lcviz.data.reading.layout.block import Block
+from lcviz.data.reading.layout.header import Layout, find_layout, trimmed
+from lcviz.data.reading.layout.headings import Row
+from lcviz.data.reading.layout.summaries import find_summaries, label_of
 from lcviz.data.table import Reading, Table
 from lcviz_core.arrays import Ints
 
@@ -23,13 +24,12 @@ _CELLS_PER_BLOCK = 50_000
 
 def table_of_rows(rows: Iterator[Row], title: str, options: ReadOptions, reading: Reading) -> Table:
     """Find the table among the rows, and read each of its columns. Blank rows are passed over."""
-    peeked: list[Row] = []
-    for row in islice(rows, min(ROWS_PEEKED + (options.skip_rows or 0), 100_000)):
-        check_shape(len(peeked), len(trimmed(row)))
-        peeked.append(row)
+    block = Block(rows, options)
+    rows = block.rows()
+    peeked = list(islice(rows, block.peeked_count))
     is_sheet = reading.options.sheet is not None
     layout = find_layout(peeked, options, reading.options.delimiter)
-    warnings = [*reading.warnings, *layout.warnings]
+    warnings = list(layout.warnings)
     body = chain(peeked[layout.start :], rows)
     cells, numbers = _gather(_without_margin(body, layout, warnings) if is_sheet else body, layout)
     if not numbers:
@@ -37,8 +37,10 @@ def table_of_rows(rows: Iterator[Row], title: str, options: ReadOptions, reading
     starts = np.arange(len(numbers)) * layout.width
     columns = [cells.take(starts + column) for column in range(layout.width)]
     del cells
-    settled = replace(reading.options, header=layout.names is not None, skip_rows=layout.skipped, skip_footer=0)
-    reading = replace(reading, options=settled, warnings=tuple(warnings))
+    settled = replace(
+        reading.options, header=layout.names is not None, skip_rows=layout.skipped, skip_footer=block.rows_below
+    )
+    reading = replace(reading, options=settled, warnings=(*reading.warnings, *block.warnings, *warnings))
     return _without_summaries(title, layout.names, columns, np.array(numbers), options, reading)
 
 
@@ -64,7 +66,8 @@ def _without_summaries(
     else:
         skipped = list(range(count - options.skip_footer, count))
     kept = np.delete(np.arange(count), skipped)
-    reading = replace(reading, options=replace(reading.options, skip_footer=int(count - 1 - kept[-1])))
+    at_end = (reading.options.skip_footer or 0) + int(count - 1 - kept[-1])
+    reading = replace(reading, options=replace(reading.options, skip_footer=at_end))
     return assemble(title, names, [column.take(kept) for column in columns], options, reading, numbers[kept])
 
 

@@ -9,7 +9,6 @@ import pyarrow.compute as pc
 from lcviz.data.table import MOST_LABELS, Role
 from lcviz_core.arrays import Floats
 
-_FEWEST_ROW_NUMBERS = 5
 _INDEX_NAME = re.compile(r"|unnamed: \d+|__index_level_\d+__|\.\.\.1|row[ ._]?names?", re.IGNORECASE)
 _IDENTIFIER_NAME = re.compile(
     r"(?i:(.*[ ._-])?(id|uid|identifier)|id[ ._-].*|(row|user|subject|patient|sample|customer)[ ._]?(id|no\.?|number))"
@@ -18,7 +17,6 @@ _IDENTIFIER_NAME = re.compile(
 # These also name measurements, so they count only when no value repeats.
 _SERIAL_NAME = re.compile(r"index|idx|row|no\.?|nr\.?|#|obs|key|case|subject|patient|sample", re.IGNORECASE)
 _LABEL_NAME = re.compile(r"labels?|class|target|cluster|group|category|species|diagnosis|digit", re.IGNORECASE)
-_COORDINATE_NAME = re.compile(r"[a-hj-mo-z]\d*|[A-WYZ]\d*|X\d+")
 _DATE_NAME = re.compile(r"(?i:(.*[ ._-])?(date|datetime|timestamp|datum|fecha|dob)([ ._(-].*)?|.*datum)|.*[a-z]Date")
 _EARLIEST_DATE = 10_000  # 1927 in a spreadsheet, and less than any 20240131 or Unix time. Days of the year stay below.
 _DATE = r"^[0-9]{1,4}[-/. ]([0-9]{1,2}|[A-Za-z]{3,9})[-/. ][0-9]{1,4}"
@@ -45,13 +43,14 @@ def numeric_role(heading: str | None, values: Floats, *, is_first: bool) -> Role
         return "identifier"
     if _LABEL_NAME.fullmatch(name) and len(np.unique(known)) <= min(MOST_LABELS, len(known) / 2):
         return "category"
-    counts_rows = len(known) >= _FEWEST_ROW_NUMBERS and known[0] in (0, 1)
-    counts_rows = counts_rows and np.array_equal(known, known[0] + np.arange(len(known)))
-    return "identifier" if is_first and counts_rows and not _COORDINATE_NAME.fullmatch(name) else "measurement"
+    return "measurement"
 
 
 def text_role(text: pa.Array) -> Role:
     """A category if a few values repeat, and they are not dates."""
-    if pc.all(pc.match_substring_regex(text[:100], _DATE)).as_py():
-        return "text"
-    return "category" if pc.count_distinct(text).as_py() <= min(MOST_LABELS, len(text) / 2) else "text"
+    is_few = pc.count_distinct(text).as_py() <= min(MOST_LABELS, len(text) / 2)
+    return "category" if is_few and not are_dates(text) else "text"
+
+
+def are_dates(text: pa.Array) -> bool:
+    return bool(pc.all(pc.match_substring_regex(text[:100], _DATE)).as_py())

@@ -3,20 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, groupby, islice
 
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.decoding import WINDOWS, detect_encoding, lines
-from lcviz.data.reading.grid import table_of_rows
-from lcviz.data.reading.layout import ROWS_PEEKED
-from lcviz.data.reading.numbers import AMBIGUOUS, is_number
-from lcviz.data.reading.quoting import split_lines
-from lcviz.data.reading.spacing import split_at_blanks
+from lcviz.data.reading.columns.numbers import AMBIGUOUS, is_number
+from lcviz.data.reading.layout.grid import table_of_rows
+from lcviz.data.reading.layout.header import ROWS_PEEKED
+from lcviz.data.reading.text.decoding import WINDOWS, detect_encoding, lines
+from lcviz.data.reading.text.quoting import split_lines
+from lcviz.data.reading.text.spacing import split_at_blanks
 from lcviz.data.table import Reading, Table
 
 _CHARACTERS_PEEKED = 1_000_000
 _CELLS_PEEKED = 50
+_FEWEST_LINES = 20
 # No line of one column holds a semicolon, so splitting there leaves it whole.
 _ONE_COLUMN = ";"
 
@@ -36,7 +37,7 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Table:
     declared = re.fullmatch(r'"?sep=(.)"?\n', start[0], re.IGNORECASE) if start else None
     if declared:  # Excel's way to name the delimiter.
         start[0] = "\n"
-    sample = [line.strip("\n") for line in start[options.skip_rows :] or start if line.strip()]
+    sample = _sample(start[options.skip_rows :] or start)
     delimiter = options.delimiter or (declared[1] if declared else _detect_delimiter(sample, options, warnings))
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise TableError(f"{quoted(delimiter)} cannot separate cells.", option="delimiter")
@@ -52,6 +53,18 @@ def _peek(text: Iterator[str]) -> list[str]:
         if size > _CHARACTERS_PEEKED:
             break
     return start
+
+
+def _sample(start: list[str]) -> list[str]:
+    """The filled lines, to the end of a run that has half of them. Another table after it may have one column."""
+    runs = [
+        [line.strip("\n") for line in run]
+        for is_filled, run in groupby(start, lambda line: bool(line.strip()))
+        if is_filled
+    ]
+    count = sum(map(len, runs))
+    end = next((place for place, run in enumerate(runs, 1) if 2 * len(run) > count > _FEWEST_LINES), len(runs))
+    return list(chain.from_iterable(runs[:end]))
 
 
 def _rows(text: Iterable[str], delimiter: str, sample: list[str]) -> Iterator[list[str]]:

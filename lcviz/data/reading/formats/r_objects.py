@@ -1,10 +1,11 @@
 """R's .rds and .RData files. They are parsed into a tree and never evaluated; only plain vectors are looked at."""
 
+import contextlib
 import re
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -13,18 +14,18 @@ import pyarrow as pa
 from lcviz.data.errors import TableError, listed
 from lcviz.data.limits import check_shape
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.assembly import assemble
-from lcviz.data.reading.decoding import FALLBACK
-from lcviz.data.reading.labelled import ValueLabels, whole_or_real, with_value_labels
-from lcviz.data.reading.sheets import choose_sheet, offering
-from lcviz.data.table import Reading, Table, unused_name
+from lcviz.data.reading.columns.assembly import assemble
+from lcviz.data.reading.columns.times import date_cells
+from lcviz.data.reading.formats.labelled import ValueLabels, whole_or_real, with_value_labels
+from lcviz.data.reading.formats.sheets import choose_sheet, offering
+from lcviz.data.reading.text.decoding import FALLBACK
+from lcviz.data.table import MOST_LABELS, Reading, Role, Table, unused_name
 
 _SIGNATURE = re.compile(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n[0-9]{6}\r?\n[0-9]{6}\r?\n")
 _NUMBERS = ("INT", "REAL")
 _ATOMIC = (*_NUMBERS, "LGL", "STR")
 _LATIN_1, _UTF_8 = 4, 8  # flags of a string
 _DEEPEST_LIST = 3
-_DEEPEST_RECURSION = 20_000  # The parser goes one call deeper for each object in a workspace.
 _REMEDY = "Save the data frame alone, with saveRDS()."
 
 
@@ -46,12 +47,20 @@ def read_r(content: bytes, name: str, options: ReadOptions) -> Table:
     names = sorted(tables, key=lambda title: _rank(title, tables[title]))
     chosen, warnings = choose_sheet(names, options.sheet, "object")
     with offering(names):
-        headings, cells, labels, skipped = _columns(tables[chosen])
-        if skipped:
-            warnings += (f"Skipped the columns of lists or complex numbers: {listed(skipped)}.",)
-        reading = Reading("R file", ReadOptions(sheet=chosen), tuple(names), warnings)
-        table = assemble(name, headings if any(headings) else None, cells, options, reading)
+        columns, notes = _columns(tables[chosen])
+        headings, cells = [column.heading for column in columns], [column.cells for column in columns]
+        declared: dict[int, Role] = {place: "category" for place, column in enumerate(columns) if column.is_factor}
+        reading = Reading("R file", ReadOptions(sheet=chosen), tuple(names), (*warnings, *notes))
+        table = assemble(name, headings if any(headings) else None, cells, options, reading, declared=declared)
+    labels = [column.labels for column in columns]
     return with_value_labels(table, labels) if any(labels) else table
+
+
+class _Column(NamedTuple):
+    heading: str
+    cells: pa.Array
+    labels: ValueLabels
+    is_factor: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,7 +82,8 @@ class _Node:
     def shape(self) -> tuple[int, ...]:
         """Rows and columns, as R's NROW and NCOL count them."""
         if self.kind == "VEC":
-            return (len(self.parsed.value[0].value) if self.parsed.value else 0, len(self.parsed.value))
+            rows = [item.shape[0] for _, item in self.items() if item.kind in _ATOMIC]
+            return max(rows, default=0), len(self.parsed.value)
         dim = self.attribute("dim")
         sizes = (len(self.parsed.value),) if dim is None else tuple(map(int, dim.parsed.value))
         return sizes if len(sizes) > 1 else (*sizes, 1)
@@ -119,16 +129,12 @@ class _Node:
 
 
 def _parse(content: bytes, encoding: str | None) -> _Node:
-    from rdata.parser import parse_data  # Slow to import, and most files are text.
+    from lcviz.data.reading.formats.r_parser import parse  # Slow to import, and most files are text.
 
-    limit = sys.getrecursionlimit()
-    sys.setrecursionlimit(_DEEPEST_RECURSION)
     try:
-        parsed = parse_data(content, extension=".rda" if content.startswith(b"RD") else ".rds")
+        parsed = parse(content)
     except (NotImplementedError, KeyError, RecursionError, ValueError) as error:
         raise TableError(f"The file is damaged, or holds a kind of R object that cannot be read. {_REMEDY}") from error
-    finally:
-        sys.setrecursionlimit(limit)
     return _Node(parsed.object, encoding or parsed.extra.encoding or "utf-8")
 
 
@@ -152,28 +158,33 @@ def _rank(path: str, node: _Node) -> tuple[bool, int, int]:
     return node.kind != "VEC" and columns == 1, path.count("$"), -rows * columns
 
 
-def _columns(table: _Node) -> tuple[list[str], list[pa.Array], list[ValueLabels], list[str]]:
-    """The names, cells and value labels of the columns, and the names of those that were skipped."""
+def _columns(table: _Node) -> tuple[list[_Column], list[str]]:
+    """Also notes on those that were skipped, and on times without a zone."""
     check_shape(*table.shape)
-    headings, skipped = [], []
-    cells: list[pa.Array] = []
-    labels: list[ValueLabels] = []
+    columns, skipped, zoneless = list[_Column](), [], []
     for name, node in _flattened(table, ""):
-        if node.kind not in _ATOMIC or len(node.shape) > 2:
+        values = None
+        if node.kind in _ATOMIC and len(node.shape) == 2 and node.shape[0] == table.shape[0]:
+            check_shape(node.shape[0], len(columns) + node.shape[1])
+            with contextlib.suppress(pa.ArrowException, ValueError, IndexError, OverflowError):
+                values, labels = _cells(node), _value_labels(node)
+        if values is None:
             skipped.append(name)
             continue
-        rows, width = node.shape
-        check_shape(rows, len(cells) + width)
-        values, parts = _cells(node), _axis_names(node, 1)
+        (rows, width), parts = node.shape, _axis_names(node, 1)
+        zoneless += [name] if "POSIXct" in node.classes and _zone(node) is None else []
+        is_factor = "factor" in node.classes and 2 * len(node.text_of("levels")) <= max(rows, 2 * MOST_LABELS)
         for part in range(width):
             suffix = parts[part] if parts and not (name and width == 1) else part + 1 if name and width > 1 else ""
-            headings.append(f"{name}.{suffix}" if name and suffix else name or str(suffix or ""))
-            cells.append(values[part * rows : (part + 1) * rows])
-            labels.append(_value_labels(node))
+            heading = f"{name}.{suffix}" if name and suffix else name or str(suffix or "")
+            columns.append(_Column(heading, values[part * rows : (part + 1) * rows], labels, is_factor))
     if row_names := table.text_of("row.names") or _axis_names(table, 0):
-        headings = ["row.names", *(heading or f"x{number}" for number, heading in enumerate(headings, 1))]
-        cells, labels = [pa.array(row_names, pa.large_string()), *cells], [{}, *labels]
-    return headings, cells, labels, skipped
+        columns = [column._replace(heading=column.heading or f"x{number}") for number, column in enumerate(columns, 1)]
+        columns.insert(0, _Column("row.names", pa.array(row_names, pa.large_string()), {}))
+    notes = [f"Skipped the columns of lists, complex numbers or other objects: {listed(skipped)}."] if skipped else []
+    if zoneless:
+        notes.append(f"The times in {listed(zoneless)} have no known zone, and are shown in UTC. R shows local time.")
+    return columns, notes
 
 
 def _flattened(node: _Node, name: str) -> Iterator[tuple[str, _Node]]:
@@ -201,8 +212,10 @@ def _cells(node: _Node) -> pa.Array:
         return pa.array(["FALSE", "TRUE"], pa.large_string()).take(whole_or_real(values))
     if "factor" in classes:
         return pa.array(node.text_of("levels"), pa.large_string()).take(whole_or_real(values - 1))
-    if "Date" in classes or "POSIXct" in classes:
-        return _dates(values, "D" if "Date" in classes else "s", next(iter(node.text_of("tzone")), None))
+    if "Date" in classes:
+        return date_cells(86_400 * values, with_time=False)
+    if "POSIXct" in classes:
+        return date_cells(values + _offsets(values, _zone(node)), with_time=True)
     # haven keeps the codes that SPSS declares missing in these two attributes.
     if (codes := node.attribute("na_values")) is not None:
         values[np.isin(values, codes.numbers())] = np.nan
@@ -211,16 +224,23 @@ def _cells(node: _Node) -> pa.Array:
     return whole_or_real(values)
 
 
-def _dates(values: np.ndarray, unit: str, zone: str | None) -> pa.Array:
-    moments = pd.to_datetime(np.where(np.isfinite(values), values, np.nan), unit=unit, errors="coerce")
-    if zone:
-        moments = moments.tz_localize("UTC").tz_convert(zone).tz_localize(None)
-    text = moments.strftime("%Y-%m-%d" if unit == "D" else "%Y-%m-%d %H:%M:%S")
-    return pa.array(text.to_numpy(dtype=object), pa.large_string(), from_pandas=True)
+def _zone(node: _Node) -> ZoneInfo | None:
+    """R also takes "GMT+1", which is an hour west."""
+    name = next(iter(node.text_of("tzone")), None) or ""
+    for key in (name, "Etc/" + name.replace("UTC", "GMT")) if name else ():
+        with contextlib.suppress(KeyError, ValueError, OSError):
+            return ZoneInfo(key)
+    return None
+
+
+def _offsets(seconds: np.ndarray, zone: ZoneInfo | None) -> np.ndarray:
+    """From UTC. Beyond the years that pandas can hold, those at its ends."""
+    moments = pd.to_datetime(np.nan_to_num(seconds).clip(-9e9, 9e9).astype(np.int64), unit="s")
+    return (moments.tz_localize("UTC").tz_convert(zone or "UTC").tz_localize(None) - moments).total_seconds().to_numpy()
 
 
 def _value_labels(node: _Node) -> ValueLabels:
-    if "factor" in node.classes:  # Levels such as 4, 6 and 8 are read as numbers, but R's user called them classes.
+    if "factor" in node.classes:  # Levels such as 4.50 are read as numbers, and keep their spelling.
         return {
             float(level): level for level in node.text_of("levels") if level and re.fullmatch(r"-?\d*\.?\d+", level)
         }

@@ -3,13 +3,14 @@
 import re
 from itertools import pairwise, repeat, zip_longest
 
-from lcviz.data.reading.numbers import is_number
+from lcviz.data.reading.columns.numbers import is_number
 
 Row = list[str]
 
 _UNIT = re.compile(
     r"-|[(\[].*[)\]]|units?|[%‰$€£°]\w?|([kcmdnhµμu]?(m|g|s|l|mol|pa|hz|v|w|bar)|min|sec|h|d|yr|years?|days?|lbs?|ft"
-    r"|in|usd|eur|pp[mb]|deg ?[cf]?|kcal|kj|psi|rpm|bpm|mmhg|ha)\^?[23²³]?(/\S+)?",
+    r"|in|usd|eur|pp[mb]|deg ?[cf]?|kcal|kj|psi|rpm|bpm|mmhg|ha|celsius|fahrenheit|kelvin|degrees|percent|unitless"
+    r"|(milli|centi|kilo)?(met(er|re)s?|grams?|volts?|seconds)|ntu|ts|rn)\^?[23²³]?(/\S+)?",
     re.IGNORECASE,
 )
 _TYPE = re.compile(
@@ -20,6 +21,7 @@ _CORNER = re.compile(
     r"|(\w+[ _])?(id|name)|samples?|subject|time|date|year|country|region|site|station|species|gene|wavelength.*",
     re.IGNORECASE,
 )
+_SPOILT_NUMBER = re.compile(r"^[<>~≈≤≥]? ?-?[0-9]|[0-9][.,][0-9]")
 _FEWEST_ROWS = 3
 
 
@@ -32,6 +34,11 @@ def are_units(cells: Row) -> bool:
     if len(units) == len(cells) or (len(filled) > 1 and set(filled) == {"-"}):
         return True
     return len(units) >= len(filled) / 2 and any(len(unit) > 1 for unit in units)
+
+
+def is_spoilt_number(word: str) -> bool:
+    """Such as "<0.5" or "about 3.6"."""
+    return bool(_SPOILT_NUMBER.search(word))
 
 
 def are_descriptions(words: Row, following: Row) -> bool:
