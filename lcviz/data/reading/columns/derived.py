@@ -20,7 +20,7 @@ _NUMBER_NAME = re.compile(r"(?i:(.*[ ._-])?(number|num|no|nr|index|record|frame)
 _TOTAL_NAME = re.compile(r"(.*[ ._-])?(totals?|sum|summe|gesamt|somme|suma|mean|average|avg|mittelwert|moyenne)", re.I)
 _RESULTS = r"cluster|cluster_name|class|probability_.+|(smoothed_)?(log_)?density|outlier|gaps|left_out|leaf(_path)?"
 _RESULT_NAME = re.compile(rf"({_RESULTS})(_\d+)?")
-_SURE_RESULT_NAME = re.compile(r"probability_1(_\d+)?|log_density(_\d+)?")
+_FIRST_PROBABILITY, _LOG_DENSITY = re.compile(r"probability_1(_\d+)?"), re.compile(r"log_density(_\d+)?")
 _VIEW_NAME = re.compile(r"((PC|V)\d+|(log|asinh)\(.+\))(_\d+)?")
 
 
@@ -66,19 +66,23 @@ def _counters(measured: dict[str, Floats], names: list[str]) -> list[str]:
 
 
 def _results(measured: dict[str, Floats], names: list[str]) -> list[str]:
-    """What lcviz adds at the end of a table: the fitted coordinates, and then the results."""
-    added = list(takewhile(lambda name: _RESULT_NAME.fullmatch(name) or _VIEW_NAME.fullmatch(name), reversed(names)))
-    added.reverse()
-    if not any(map(_SURE_RESULT_NAME.fullmatch, added)):
-        return []
-    # The user's own last columns may be called "density", or V1 and V2. Ours then have a number added.
-    own = {name.rpartition("_")[0] for name in added}
-    if not np.allclose(np.exp(measured.get("log_density", 0)), measured.get("density", 0), equal_nan=True):
-        own.add("density")
-    views = {name for name in added if _VIEW_NAME.fullmatch(name)} - own
-    if len(views) > sum(name not in added or name in own for name in measured):
-        own |= views
-    return [name for name in added if name in measured and name not in own]
+    """What lcviz adds to a table: the fitted coordinates, and then the results."""
+    found = []
+    for place, name in enumerate(names):
+        before = names[place - 1] if place else ""
+        if not _FIRST_PROBABILITY.fullmatch(name) and not _LOG_DENSITY.fullmatch(name):
+            continue
+        # The user's own last column may be called "density".
+        is_density = {before, name} <= set(measured) and np.allclose(
+            measured[before], np.exp(measured[name].clip(max=700)), equal_nan=True
+        )
+        start = place - 1 if is_density or before.startswith("cluster") else place
+        results = list(takewhile(_RESULT_NAME.fullmatch, names[start:]))
+        views = list(takewhile(_VIEW_NAME.fullmatch, reversed(names[:start])))
+        views = [view for view in views if ("(" in view or view[0] == views[0][0]) and f"{view}_2" not in views]
+        # R calls columns V1, V2 and so on too, but a view has no more coordinates than the columns before it.
+        found += results + (views if 2 * len(views) <= sum(own in measured for own in names[:start]) else [])
+    return [name for name in measured if name in found]
 
 
 def _totals(measured: dict[str, Floats], names: list[str]) -> list[str]:
