@@ -8,6 +8,7 @@ from lcviz_core.errors import CollapseWarning, OutlierWarning, SlowFitWarning, Z
 if TYPE_CHECKING:
     from lcviz.analysis.public import analyse, load
     from lcviz.app.explore import explore
+    from lcviz.app.watch import watch
     from lcviz.data.frames import read_table
     from lcviz.estimators.classifier import LogConcaveClassifier
     from lcviz.estimators.density import LogConcaveDensity
@@ -29,6 +30,7 @@ __all__ = [
     "held_out_score",
     "load",
     "read_table",
+    "watch",
 ]
 
 _MODULES = {
@@ -41,6 +43,7 @@ _MODULES = {
     "held_out_score": "estimators.scoring",
     "load": "analysis.public",
     "read_table": "data.frames",
+    "watch": "app.watch",
 }
 
 

@@ -7,6 +7,9 @@ from lcviz_core.arrays import Ints
 PROBABILITIES = (0.5, 0.9, 0.99)  # inside a density's contours
 SHARES = (0.5, 0.9)  # inside a cluster's contours
 MOST_POINTS = 3000
+ROC_RATES = np.r_[
+    0, 1e-9, np.sin(np.linspace(0, np.pi / 2, 151)[1:]) ** 2
+]  # Closest at the ends, where a curve is steep
 
 
 def some_of(count: int, most: int) -> Ints:

@@ -9,7 +9,7 @@ from nbclient import NotebookClient
 
 NOTEBOOKS = Path(__file__).parent.parent / "docs" / "notebooks"
 SHOWN = {
-    "lecture": r"(?s)sample (\S+), estimate \1\n.*p = 0\.[1-9]\d for the gamma sample, 0\.0[01] for two groups",
+    "lecture": r"(?s)sample (\S+), estimate \1\n.*p = 1\.00 for the gamma sample, 0\.0[01] for two groups",
     "analysis": r"(?s)Cluster 3 .*\n9 leaves.*4 clusters in 200 rows",
 }
 

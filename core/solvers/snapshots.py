@@ -44,6 +44,10 @@ class Snapshot(ABC):
         """The exact log-likelihood of this step. Before the end of the run, it costs a convex hull."""
         return self.objective if self.phase == "done" else self.tent().log_likelihood(self.sample)
 
+    def own_planes(self) -> Floats | None:
+        """(N, d + 1) rows (b, a) of the whitened -log f, if the solver moved planes."""
+        return None
+
     def with_tent(self, tent: Tent) -> Self:
         """The same step, with its density already built."""
         return replace(self, known_tent=tent)
@@ -76,6 +80,10 @@ class TentSnapshot(Snapshot):
     """The triangulated solver's best heights so far. The objective is a lower bound on the log-likelihood."""
 
     pole_heights: Floats = field(repr=False)  # At the sample's points, up to a constant
+    saved_planes: Floats | None = field(default=None, repr=False)  # Of a sparse fit that was read from a file
+
+    def own_planes(self) -> Floats | None:
+        return self.saved_planes
 
     def _build_tent(self) -> Tent:
         return tent_over(self.sample, self.pole_heights)
@@ -116,6 +124,9 @@ class PlaneSnapshot(Snapshot):
     whitened_planes: Floats = field(repr=False)  # (N, d + 1) rows (b, a) of -log f
     whitened_nodes: Singles = field(repr=False)
     polished: Floats | None = field(default=None, repr=False)  # Heights at the points, during the polish
+
+    def own_planes(self) -> Floats | None:
+        return self.whitened_planes
 
     @property
     def slopes(self) -> Floats:

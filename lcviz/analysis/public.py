@@ -103,6 +103,33 @@ class ClusterAnalysis:
         """
         return nested_table(result_of(iter_nodes(self._analysis, self._result))).set_axis(self._index)
 
+    def plot(self, kind: str = "density", *, x: str | None = None, y: str | None = None, **options: Any) -> Any:
+        """Draw the rows by cluster, as the app does.
+
+        Parameters
+        ----------
+        kind : {"density", "cells", "log density", "tent", "slice"}, default="density"
+        x : str, optional
+            For "density": a coordinate of the view, or any column of numbers.
+        y : str, optional
+        **options
+            `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
+            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+
+        Returns
+        -------
+        holoviews.Overlay
+            With styles for both Bokeh and matplotlib.
+
+        Examples
+        --------
+        >>> import lcviz, pandas as pd
+        >>> picture = lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).plot()
+        """
+        from lcviz.figures.models import plot_analysis  # HoloViews is slow to import.
+
+        return plot_analysis(self._analysis, self._result, kind, x, y, options)
+
     def save(self, path: Target) -> None:
         """Write a `.lcviz` file, whole or not at all. It holds the entire table, every choice, and the fit.
 
@@ -213,7 +240,7 @@ def analyse(
     Returns
     -------
     analysis
-        It has `labels`, `model`, `table` and `save(path)`.
+        It has `labels`, `model`, `table`, `plot()` and `save(path)`.
 
     Examples
     --------

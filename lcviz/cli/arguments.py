@@ -24,7 +24,10 @@ _FLAGS = {
     "columns": "--columns A,B",
 }
 _TABLES = ".csv, .tsv, .xlsx or .parquet"
-_OUTPUTS = f".lcviz: the analysis; .npz: the model; {_TABLES}: the table with results added; .json: the summary"
+_OUTPUTS = (
+    f".lcviz: the analysis; .npz: the model; {_TABLES}: the table with results added; .json: the summary; "
+    ".pdf, .svg or .png: a figure"
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -92,6 +95,7 @@ def _class(parser: argparse.ArgumentParser) -> None:
 
 def _fit(parser: argparse.ArgumentParser) -> None:
     _fitting(parser)
+    _shapes(parser, "cells", "contours")
     add = parser.add_argument
     summaries = "; ".join(f"{solver.name}: {solver.summary}" for solver in SOLVERS.values())
     add("--method", choices=["auto", *SOLVERS], default="auto", help=f"{summaries}; auto (default): the fastest")
@@ -118,8 +122,16 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     _reading(parser)
 
 
+def _shapes(parser: argparse.ArgumentParser, *names: str) -> None:
+    kinds = ["density", "cells", "log-density", "tent", "slice"]
+    parser.add_argument("--plot", choices=kinds, default="density", help="what a figure shows (default: density)")
+    for name in names:
+        parser.add_argument(f"--{name}", type=Path, metavar="PATH", help=f"write the {name} as a table of vertices")
+
+
 def _cluster(parser: argparse.ArgumentParser) -> None:
     _fitting(parser, "; .html: a report")
+    _shapes(parser, "cells", "contours", "boundaries")
     add = parser.add_argument
     add("-k", "--clusters", type=_clusters, default=2, metavar="K", help="number of clusters, or auto (default: 2)")
     add("--labels", metavar="COL", help="classes to compare with; they never enter the fit")

@@ -12,6 +12,7 @@ from lcviz.analysis.clusters import Clustered, clustered, iter_alternatives, kno
 from lcviz.analysis.leaves import iter_nodes, nested_table
 from lcviz.analysis.naming import cluster_names, unused_names
 from lcviz.analysis.outputs import portable_mixture
+from lcviz.analysis.public import ClusterAnalysis
 from lcviz.analysis.value import Analysis
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, finite_or_none, fit_report
@@ -69,7 +70,16 @@ def run(arguments: Namespace) -> Report:
         return nested_table(result_of(iter_nodes(analysis, result)))
 
     model = portable_mixture(analysis, result)
-    return fit_report(arguments, analysis, model, summary, table, notes, partial(_page, analysis, result))
+    return fit_report(
+        arguments,
+        analysis,
+        model,
+        summary,
+        table,
+        notes,
+        ClusterAnalysis(analysis, result).plot,
+        partial(_page, analysis, result),
+    )
 
 
 def _page(analysis: Analysis, result: Clustered) -> bytes:

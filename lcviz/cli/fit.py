@@ -52,4 +52,5 @@ def run(arguments: Namespace) -> Report:
         summary,
         lambda: with_results(dataset, {"log_density": density.score_samples(dataset.named_points())}),
         notes,
+        density.plot,
     )

@@ -27,7 +27,7 @@ from lcviz.data.errors import quoted
 from lcviz.data.export import with_results
 from lcviz.estimators.density import DOMINATED
 from lcviz.estimators.running import run_to_end
-from lcviz.estimators.two_groups import N_RESAMPLES, SCALE_NOTES
+from lcviz.estimators.two_groups import N_RESAMPLES, SCALE_NOTES, GroupComparison
 from lcviz_core.errors import InputError
 from lcviz_core.solvers.table import all_settings
 
@@ -40,7 +40,7 @@ def check_options(arguments: Namespace) -> None:
     if arguments.labels is None:
         defaults, reason = {"equal_priors": False, "cases": None, "resamples": None}, "needs groups. Add --labels COL"
     else:
-        defaults = {"method": "auto", "max_seconds": None, "certify": False}
+        defaults = {"method": "auto", "max_seconds": None, "certify": False, "cells": None, "contours": None}
         defaults |= {setting.name: setting.default for setting in all_settings()}
         reason = "is for a single density. Leave it out, or leave out --labels"
     for name, default in defaults.items():
@@ -75,8 +75,9 @@ def run(arguments: Namespace) -> Report:
     results = classifier_columns(model, dataset.points)
     errors = (results["class"] != dataset.labels) & (groups.codes >= 0)
     summary: dict[str, Any] = describe(dataset) | {"training_errors": int(errors.sum())}
-    if groups.can_be_compared:
-        summary |= _comparison(arguments, analysis, groups, cases, notes)
+    comparison = _comparison(arguments, analysis, groups, cases, notes) if groups.can_be_compared else None
+    if comparison is not None:
+        summary |= _comparison_summary(comparison, cases)
     sizes = np.bincount(groups.codes[groups.codes >= 0]).tolist()
     summary["groups"] = [
         {"label": label, "n": size, "prior": float(prior), "bandwidth": finite_or_none(bandwidth)}
@@ -87,23 +88,34 @@ def run(arguments: Namespace) -> Report:
         for facts, test in zip(summary["groups"], verdicts.tests.values(), strict=True):
             facts |= {"log_concavity_p_value": test and test.p_value, "direction": test and test.direction.tolist()}
     table = partial(with_results, dataset, results)
-    return fit_report(arguments, analysis, portable(analysis, model), summary, table, notes)
+
+    def plot(kind: str, **options: Any) -> Any:
+        """Of two groups on one column, the usual figure is their ROC curve."""
+        if comparison is not None and "plot" not in arguments.given:
+            return comparison.plot(**options)
+        return model.plot(kind, X=dataset.points, y=dataset.labels, **options)
+
+    return fit_report(arguments, analysis, portable(analysis, model), summary, table, notes, plot)
 
 
 def _comparison(
     arguments: Namespace, analysis: Analysis, groups: Groups, cases: str, notes: list[str]
-) -> dict[str, Any]:
+) -> GroupComparison | None:
     resamples = arguments.resamples or N_RESAMPLES
     try:
         steps = iter_comparison(analysis, groups, resamples, arguments.jobs)
     except InputError as error:
         notes.append(f"warning: {error}")
-        return {}
+        return None
     result = run_to_end(steps, True, lambda step: f"p = {step.p_value:.3f}", resamples)
     if result.auc < 0.5 and analysis.choices.cases is None:
         notes.append(f"note: The area is below 0.5, since {quoted(cases)} is the lower group. Choose with --cases.")
     if result.scale in SCALE_NOTES:
         notes.append(f"{'warning' if result.scale == 'ranks' else 'note'}: {SCALE_NOTES[result.scale]}")
+    return result
+
+
+def _comparison_summary(result: GroupComparison, cases: str) -> dict[str, Any]:
     return {
         "cases": cases,
         "auc": result.auc,

@@ -14,24 +14,30 @@ import pandas as pd
 
 from lcviz.analysis.outputs import model_bytes
 from lcviz.analysis.saved import SUFFIX, analysis_bytes
+from lcviz.analysis.shapes import SHAPE_TABLES
 from lcviz.analysis.value import Analysis
 from lcviz.cli.report import Report, render
 from lcviz.data.atomic import check_writable
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.export import TABLE_SUFFIXES, table_bytes
+from lcviz.figures import backends
 from lcviz_core.errors import InputError, OutlierWarning
 
-FIT_SUFFIXES = (SUFFIX, ".npz", ".json", *TABLE_SUFFIXES)
+FIT_SUFFIXES = (SUFFIX, ".npz", ".json", *TABLE_SUFFIXES, *backends.SUFFIXES)
+_FIGURE_WIDTH = 470  # About one column of a journal
 
 
 def check_outputs(arguments: Namespace, suffixes: tuple[str, ...]) -> None:
     """Refuse an output that cannot be written now, not after a long fit."""
     inputs = [Path(path) for name in ("file", "model") if (path := getattr(arguments, name, None))]
-    for path in arguments.output:
+    wanted = [(path, suffixes) for path in arguments.output]
+    for path, known in wanted + [(path, TABLE_SUFFIXES) for path in _shape_paths(arguments).values()]:
         name = quoted(path.name)
-        if path.suffix.lower() not in suffixes:
-            raise TableError(f"Cannot tell what to write to {name}. End its name in one of {', '.join(suffixes)}.")
+        if path.suffix.lower() not in known:
+            raise TableError(f"Cannot tell what to write to {name}. End its name in one of {', '.join(known)}.")
+        if path.suffix.lower() in backends.SUFFIXES:
+            backends.check_matplotlib()
         if os.path.isdir(path):
             raise TableError(f"Cannot write {name}: it is a folder.")
         if not os.path.isdir(path.parent) or not os.access(path.parent, os.W_OK):
@@ -39,6 +45,10 @@ def check_outputs(arguments: Namespace, suffixes: tuple[str, ...]) -> None:
         if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in inputs):
             raise TableError(f"Writing {name} would replace the input. Choose another name.")
         check_writable(path)
+
+
+def _shape_paths(arguments: Namespace) -> dict[str, Path]:
+    return {name: path for name in SHAPE_TABLES if (path := getattr(arguments, name, None)) is not None}
 
 
 def describe(dataset: Dataset) -> dict[str, Any]:
@@ -79,6 +89,7 @@ def fit_report(
     summary: dict[str, Any],
     make_table: Callable[[], pd.DataFrame],
     notes: list[str],
+    plot: Callable[..., Any],
     page: Callable[[], bytes] = bytes,
 ) -> Report:
     """The report of `fit` or `cluster`. An output that cannot be made does not cost the others."""
@@ -89,10 +100,19 @@ def fit_report(
         ".npz": partial(model_bytes, model),
         ".json": lambda: render(summary, as_json=True).encode(),
     }
-    for path in arguments.output:
+    picture = cache(partial(plot, arguments.plot, width=_FIGURE_WIDTH))
+    makers |= {
+        suffix: partial(lambda suffix: backends.figure_bytes(picture(), suffix), suffix) for suffix in backends.SUFFIXES
+    }
+    tables: dict[Path, Callable[[], pd.DataFrame]] = dict.fromkeys(arguments.output, table)
+    tables |= {
+        path: partial(SHAPE_TABLES[name], model, analysis.dataset.names)
+        for name, path in _shape_paths(arguments).items()
+    }
+    for path, own in tables.items():
         try:
             suffix = path.suffix.lower()
-            files[path] = makers[suffix]() if suffix in makers else table_bytes(table(), suffix)
+            files[path] = makers[suffix]() if suffix in makers else table_bytes(own(), suffix)
         except InputError as error:
             refusals.append(error)
     return Report(render(summary, as_json=arguments.json), notes, files, refusals)

@@ -19,6 +19,7 @@ from lcviz.data.projection import Projection
 from lcviz.estimators import persistence
 from lcviz.estimators.old_pickles import register_old_modules
 from lcviz.estimators.persistence import Provenance, SavedModel
+from lcviz.text import as_html
 
 _PICKLED_MODEL = "saved_model"
 
@@ -86,6 +87,23 @@ class Estimator(BaseEstimator, ABC):
         duplicate.__dict__.update(vars(self))
         return duplicate
 
+    def _repr_html_inner(self) -> str:
+        """What a notebook shows: scikit-learn's diagram of the settings, or after a fit a short summary."""
+        if not self.__sklearn_is_fitted__():
+            return str(super()._repr_html_inner())
+        facts = {
+            "columns": ", ".join(map(str, [self.n_features_in_] if self._names is None else self._names))
+        } | self._facts()
+        rows = "".join(
+            f'<tr><th>{as_html(name)}</th><td style="text-align: left">{as_html(text)}</td></tr>'
+            for name, text in facts.items()
+        )
+        return f"<table><caption><code>{as_html(repr(self))}</code></caption>{rows}</table>"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        html = getattr(self, "_repr_html_", None)  # scikit-learn hides it if text was asked for.
+        return {"text/plain": repr(self)} | ({"text/html": html()} if html else {})
+
     @property
     def _names(self) -> Sequence[str] | None:
         return getattr(self, "feature_names_in_", None)
@@ -112,6 +130,10 @@ class Estimator(BaseEstimator, ABC):
     def _restore_saved(self, saved: SavedModel) -> None:
         self._restore(saved.fit, saved.columns)
         self.projection_, self._provenance = saved.projection, saved.provenance
+
+    @abstractmethod
+    def _facts(self) -> dict[str, str]:
+        """For the summary, in plain text."""
 
     @abstractmethod
     def _fit_to_save(self) -> Any:

@@ -309,6 +309,52 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
         points, codes = inputs.labelled_draws(mixture, len(mixture.parts), n_samples, random_state)
         return points, self._fit.labels[codes]
 
+    def plot(
+        self,
+        kind: str = "density",
+        *,
+        X: ArrayLike | None = None,
+        y: ArrayLike | None = None,
+        axis: int | str | None = None,
+        at: float | None = None,
+        **options: Any,
+    ) -> Any:
+        """Draw each class's density and the boundaries between them.
+
+        Parameters
+        ----------
+        kind : {"density", "log density", "slice"}, default="density"
+        X : array-like, optional
+            Rows to draw. A classifier does not keep its own.
+        y : array-like, optional
+            Their classes. By default the predicted ones.
+        axis : int or str, optional
+            Of a 3-D fit, the coordinate that a slice holds fixed. By default the last.
+        at : float, optional
+            Its value. By default the mean.
+        **options
+            `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
+            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+
+        Returns
+        -------
+        holoviews.Overlay or holoviews.Layout
+            With styles for both Bokeh and matplotlib.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveClassifier
+        >>> picture = LogConcaveClassifier().fit(range(20), ["a"] * 10 + ["b"] * 10).plot(X=range(20))
+        """
+        from lcviz.figures.models import plot_classifier  # HoloViews is slow to import.
+
+        self._check_fitted()
+        return plot_classifier(self, kind, X, y, axis, at, options)
+
+    def _facts(self) -> dict[str, str]:
+        parts = zip(self.classes_, self.priors_, self.bandwidths_, strict=True)
+        return {f"class {label}": f"prior {prior:.2f}, bandwidth {width:.2f}" for label, prior, width in parts}
+
     def _log_terms(self, X: ArrayLike) -> Floats:
         with np.errstate(divide="ignore"):  # A prior may be zero.
             return np.asarray(self.class_log_densities(X) + np.log(self._fit.priors))

@@ -13,10 +13,13 @@ from lcviz.estimators import inputs
 from lcviz.estimators.base import Estimator
 from lcviz.estimators.derived import DensityMethods, DerivedDensity
 from lcviz.estimators.diagnostics import DiagnosticMethods, iter_bounds
+from lcviz.estimators.geometry import Cell, cells_of, check_dimension, outline
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
 from lcviz.estimators.running import run_to_end
 from lcviz.estimators.settings import add_arguments, documented, store
+from lcviz.style import PROBABILITIES
+from lcviz.text import signed
 from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.density import univariate
@@ -294,6 +297,54 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
             bandwidth = choose_bandwidth(sample_of(self))
         inputs.check_number("bandwidth", bandwidth, 0, 1)
         return DerivedDensity(smooth(tent_of(self), sample_of(self), bandwidth), self._names, self._fitted_points())
+
+    def cells(self) -> list[Cell]:
+        """The polyhedral cells of a fit in 1-D to 3-D. They tile the hull, and their masses sum to 1.
+
+        Those of the sparse method belong to its planes, whose density is normalised exactly. It differs a little from
+        `score_samples`, which is the tent over those planes at the data. Other methods give the tent's simplices.
+
+        Returns
+        -------
+        list of Cell
+            Each has `vertices` (m, d), `slope` (d,), `intercept` and `mass`, with log f(x) = slope · x + intercept.
+            In 2-D the vertices run anticlockwise. In 3-D, `faces` lists the places of each face's vertices.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> (cell,) = LogConcaveDensity().fit([0, 2]).cells()
+        >>> cell.vertices.round(6).ravel().tolist(), round(cell.intercept, 3), round(cell.mass, 6)
+        ([0.0, 2.0], -0.693, 1.0)
+        """
+        return cells_of(self._fitted.tent, self._fitted.snapshot.own_planes())
+
+    def contours(self, probabilities: ArrayLike = PROBABILITIES) -> list[Floats]:
+        """The exact outlines of the smallest regions that hold these probabilities, in 1-D to 3-D.
+
+        Parameters
+        ----------
+        probabilities : array-like, default=(0.5, 0.9, 0.99)
+
+        Returns
+        -------
+        list of ndarray
+            For each, the (2, 1) ends of an interval, a closed (m, 2) polygon, or the (m, 3) vertices of a polyhedron.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 4]).contours([0.5])[0].round(6).ravel()
+        array([1., 3.])
+        """
+        check_dimension(self._fitted.tent.dimension, "Contours")
+        shares = inputs.check_probabilities("probabilities", probabilities)
+        return [outline(self._fitted.tent, share) for share in np.ravel(shares)]
+
+    def _facts(self) -> dict[str, str]:
+        pieces = f"{self.n_pieces_:,}, by the {self.method_} method"
+        facts = {"distinct rows": f"{sample_of(self).size:,}", "pieces": pieces}
+        return facts | {"log-likelihood": signed(self.log_likelihood_), "converged": "yes" if self.converged_ else "no"}
 
     @property
     def _fitted(self) -> _Result:

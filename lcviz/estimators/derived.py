@@ -167,22 +167,36 @@ class DensityMethods(ABC):
         marginal = Marginal(density, chosen) if isinstance(density, Tent) else density.marginal(chosen)
         return DerivedDensity(marginal, names, self._fitted_points()[:, chosen])
 
-    def plot(self) -> Any:
+    def plot(
+        self, kind: str = "density", *, axis: int | str | None = None, at: float | None = None, **options: Any
+    ) -> Any:
         """Draw the density over up to 3,000 of the fitted points.
+
+        Parameters
+        ----------
+        kind : {"density", "cells", "log density", "tent", "slice"}, default="density"
+            Above 2-D, "density" is a grid of panels. In 3-D, the others but for "tent" show a slice.
+        axis : int or str, optional
+            Of a 3-D fit, the coordinate that a slice holds fixed. By default the last.
+        at : float, optional
+            Its value. By default the mean.
+        **options
+            `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
+            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
 
         Returns
         -------
         holoviews.Overlay or holoviews.Layout
-            A curve in 1-D, a map with contours in 2-D, and a grid of marginals above.
+            With styles for both Bokeh and matplotlib.
 
         Examples
         --------
         >>> from lcviz import LogConcaveDensity
-        >>> picture = LogConcaveDensity().fit([0, 1, 3]).plot()
+        >>> picture = LogConcaveDensity().fit([0, 1, 3]).plot("tent", title="Three poles")
         """
-        from lcviz.estimators.plotting import plot_density  # HoloViews is slow to import.
+        from lcviz.figures.densities import plot_density  # HoloViews is slow to import.
 
-        return plot_density(self, self._fitted_points())
+        return plot_density(self, self._fitted_points(), kind, axis, at, options)
 
     @abstractmethod
     def _core_density(self) -> Density: ...

@@ -11,9 +11,12 @@ from lcviz.estimators import inputs
 from lcviz.estimators.base import Estimator
 from lcviz.estimators.density import from_fit
 from lcviz.estimators.derived import SmoothedMixture
+from lcviz.estimators.geometry import Boundaries, boundaries_of
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.mixture_summary import summarise
 from lcviz.estimators.persistence import DensityFit
+from lcviz.style import SHARES
+from lcviz.text import signed
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.inference.verdicts import Pairs
 from lcviz_core.mixture.snapshot import MixtureSnapshot
@@ -208,22 +211,92 @@ class MixtureModel(DensityMixin, Estimator):
         """
         return SmoothedMixture(self._fitted, self._names)
 
-    def plot(self) -> Any:
-        """Draw the fitted points by cluster, with each component's density.
+    def contours(self, probabilities: ArrayLike = SHARES) -> list[list[Floats]]:
+        """For each cluster, the exact outlines of the smallest regions that hold these shares of it.
+
+        Parameters
+        ----------
+        probabilities : array-like, default=(0.5, 0.9)
 
         Returns
         -------
-        holoviews.Overlay or holoviews.Layout
+        list
+            What `contours` of each of `components_` gives. Those also have `cells`.
 
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> picture = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).plot()
+        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).contours([0.5])[1][0].shape
+        (2, 1)
         """
-        from lcviz.estimators.plotting import plot_mixture  # HoloViews is slow to import.
+        self._check_fitted()
+        return [component.contours(probabilities) for component in self.components_]
 
+    def boundaries(self) -> Boundaries:
+        """Where the likeliest cluster changes, within the range of the fitted rows. For 1-D and 2-D fits.
+
+        Returns
+        -------
+        dict
+            For each two clusters (i, j) that meet, a list of (m, d) lines. On a line, each is one point.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).boundaries()[0, 1][0].round(1)
+        array([[11.5]])
+        """
         fit = self._fitted
-        return plot_mixture(self, fit.points if fit.outliers is None else fit.points[~fit.outliers])
+        points = fit.points if fit.outliers is None else fit.points[~fit.outliers]
+        return boundaries_of(fit.responsibilities, points.min(axis=0), points.max(axis=0))
+
+    def plot(
+        self,
+        kind: str = "density",
+        *,
+        names: Sequence[str] | None = None,
+        axis: int | str | None = None,
+        at: float | None = None,
+        **options: Any,
+    ) -> Any:
+        """Draw the fitted points by cluster, with each one's contours and the boundaries between them.
+
+        Parameters
+        ----------
+        kind : {"density", "cells", "log density", "tent", "slice"}, default="density"
+            Above 2-D, "density" is a grid of panels. In 3-D, the others but for "tent" show a slice.
+        names : list of str, optional
+            One for each cluster.
+        axis : int or str, optional
+            Of a 3-D fit, the coordinate that a slice holds fixed. By default the last.
+        at : float, optional
+            Its value. By default the mean.
+        **options
+            `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
+            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+
+        Returns
+        -------
+        holoviews.Overlay or holoviews.Layout
+            With styles for both Bokeh and matplotlib.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> picture = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).plot(names=["low", "high"])
+        """
+        from lcviz.figures.models import plot_mixture  # HoloViews is slow to import.
+
+        self._check_fitted()
+        return plot_mixture(self, kind, axis, at, names, options)
+
+    def _facts(self) -> dict[str, str]:
+        shares = ", ".join(f"{weight:.0%}" for weight in self.weights_)
+        facts = {
+            "clusters": f"{self.n_components_}, with {shares} of the rows",
+            "set aside": f"{self.outliers_.sum():,}",
+        }
+        return facts | {"log-likelihood": signed(self.log_likelihood_), "converged": "yes" if self.converged_ else "no"}
 
     @property
     def _fitted(self) -> MixtureSnapshot:

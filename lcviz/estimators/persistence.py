@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from lcviz.data.archive import Arrays, Format, Header, Target, checked
 from lcviz.data.projection import Projection
 from lcviz.data.stored import add_projection, read_projection
+from lcviz.estimators.geometry import MOST_DIMENSIONS
 from lcviz.estimators.saved_arrays import (
     add_class,
     add_predictive,
@@ -116,6 +117,8 @@ def _add_density(fit: DensityFit, prefix: str, arrays: Arrays) -> Header:
     snapshot = fit.snapshot
     sizes = add_sample(snapshot.sample, prefix, arrays)
     arrays |= tent_arrays(snapshot.tent(), prefix)
+    if (planes := snapshot.own_planes()) is not None and snapshot.sample.dimension <= MOST_DIMENSIONS:
+        arrays[prefix + "planes"] = planes
     return {"method": fit.method, "pieces": snapshot.n_pieces} | sizes | _summary(snapshot, snapshot.log_likelihood())
 
 
@@ -226,6 +229,7 @@ def _read_known(arrays: Arrays, positions: Ints, size: int, count: int) -> tuple
 
 def _read_density(entry: Header, prefix: str, arrays: Arrays) -> DensityFit:
     arrays.setdefault(prefix + "points", arrays.get("points"))  # In format 1 all densities have the same points.
+    planes, width = arrays.get(prefix + "planes"), arrays[prefix + "poles"].shape[1] + 1
     snapshot = TentSnapshot(
         iteration=entry["iterations"],
         phase="done",
@@ -235,5 +239,6 @@ def _read_density(entry: Header, prefix: str, arrays: Arrays) -> DensityFit:
         sample=read_sample(entry, prefix, arrays),
         known_tent=read_tent(arrays, prefix),
         pole_heights=np.empty(0),
+        saved_planes=None if planes is None else checked(planes, (max(len(planes), 1), width)),
     )
     return DensityFit(entry["method"], snapshot)

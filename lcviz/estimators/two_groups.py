@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -157,6 +157,29 @@ class GroupComparison:
         inputs.check_number("level", level, 0, 1)
         lower, upper = self._area.interval(level)
         return float(min(lower, self.auc)), float(max(upper, self.auc))
+
+    def plot(self, **options: Any) -> Any:
+        """Draw the curve with its band, and the empirical curve. The legend has both areas.
+
+        Parameters
+        ----------
+        **options
+            `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
+            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+
+        Returns
+        -------
+        holoviews.Overlay
+            With styles for both Bokeh and matplotlib.
+
+        Examples
+        --------
+        >>> from lcviz import compare_groups
+        >>> picture = compare_groups(range(10, 30), range(20), n_resamples=9).plot()
+        """
+        from lcviz.figures.models import plot_roc  # HoloViews is slow to import.
+
+        return plot_roc(self, options)
 
 
 def compare_groups(

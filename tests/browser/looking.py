@@ -67,7 +67,7 @@ def wait_for_whole_run(page, name="fit"):
 
 def camera(page, link):
     angles = "({ cameras }, link) => [cameras.get(link).turn, cameras.get(link).tilt]"
-    return in_module(page, "draw/solid.js", angles, link)
+    return in_module(page, "draw/optics.js", angles, link)
 
 
 def wait_for(condition):

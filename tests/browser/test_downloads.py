@@ -32,6 +32,7 @@ def test_every_download_holds_what_is_on_screen(open_page, tmp_path, monkeypatch
     model = lcviz.load(download(page, "Model (NPZ)", tmp_path))
     table = pd.read_csv(download(page, "Densities (CSV)", tmp_path))
     draws = pd.read_csv(download(page, "Draws (CSV)", tmp_path))
+    assert pd.read_csv(download(page, "Cells (CSV)", tmp_path))["cell"].max() == len(model.cells())
     script = download(page, "Python script", tmp_path)
     assert grey(Image.open(download(page, "PNG", tmp_path))).std() > 10
     drawing = ElementTree.parse(download(page, "SVG", tmp_path))
@@ -74,3 +75,23 @@ def test_a_3d_run_is_saved_as_a_picture_and_as_a_page(open_page, tmp_path):
     looking.drag(looking.frames(page), (0.4, 0.5), (0.6, 0.5))
     assert unturned.std() > 10 and np.abs(grey(Image.open(download(page, "PNG", tmp_path))) - unturned).mean() > 1
     assert_plays_offline(page, download(page, "Page for slides", tmp_path))
+
+
+def test_every_tab_saves_its_picture_with_its_key_at_the_chosen_size(open_page, tmp_path):
+    page = open_page("?example=iris&pca=3&cluster.k=3")
+    signs = {"Fit": "A first guess", "Compare": "How close does", "Cluster": "cluster 3", "Draw": "Draw your own"}
+    for title, words in (signs | {"Learn": "never dips below"}).items():
+        open_tab(page, title)
+        expect(looking.shown(page, words)).to_be_visible()
+        expect(looking.frames(page).first).to_be_visible()
+        page.get_by_label("Save the picture").locator("visible=true").click()
+        page.get_by_label("Width, mm").locator("visible=true").fill("85")
+        drawing = ElementTree.parse(download(page, "Save SVG", tmp_path))
+        on_screen = looking.picture(page).locator(".key > *").all_inner_texts()
+        text = " ".join(each.text or "" for each in drawing.iterfind(".//{*}text"))
+        assert drawing.getroot().get("width") == "85mm" and all(entry in text for entry in on_screen)
+        assert title != "Fit" or not drawing.findall(".//{*}image")
+    page.get_by_label("Save the picture").locator("visible=true").click()
+    page.get_by_label("Dots per inch").locator("visible=true").fill("600")
+    image = Image.open(download(page, "Save PNG", tmp_path))
+    assert (image.width, round(image.info["dpi"][0])) == (round(85 / 25.4 * 600), 600)

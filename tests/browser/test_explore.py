@@ -59,11 +59,15 @@ def test_in_spyder_a_browser_opens_through_a_private_file_that_a_snap_can_see(br
 
 
 @pytest.mark.slow
-def test_the_app_shows_in_jupyterlab_and_hands_its_labels_to_the_next_cell(browser, tmp_path, monkeypatch):
+def test_the_app_and_the_player_show_in_jupyterlab_and_report_to_the_next_cell(browser, tmp_path, monkeypatch):
     (tmp_path / "groups.csv").write_bytes(groups_csv())
     cells = [
         "import lcviz, pandas as pd\napp = lcviz.explore(pd.read_csv('groups.csv'), height=560)\napp",
         "print('found', app.labels.max() + 1, 'of', len(app.labels))",
+        "import panel as pn\npn.extension(inline=True)\n"
+        "rows = pd.read_csv('groups.csv')[['a', 'b']][:120:3]\n"
+        "player = lcviz.watch(lcviz.LogConcaveDensity(), rows)\nplayer",
+        "print('on step', player.step)",
     ]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
@@ -87,4 +91,10 @@ def test_the_app_shows_in_jupyterlab_and_hands_its_labels_to_the_next_cell(brows
         page.locator(".jp-Cell .cm-content").nth(1).click()
         page.keyboard.press("Shift+Enter")
         expect(page.locator(".jp-OutputArea").nth(1)).to_contain_text("found 3 of 122")
+        page.keyboard.press("Shift+Enter")
+        page.locator(".embedded").get_by_role("button", name="Step", exact=True).click()
+        expect(page.locator(".embedded .counter")).to_contain_text("step 1 of")
+        page.locator(".jp-Cell .cm-content").nth(3).click()
+        page.keyboard.press("Shift+Enter")
+        expect(page.locator(".jp-OutputArea").nth(3)).to_contain_text("on step 1")
         context.close()

@@ -50,6 +50,8 @@ interface Panel extends PlainPanel {
   select?: "lasso" | "interval";
   /** Which two of a pairs plot's axes it has. */
   pair?: number[];
+  /** Drawn only in a file, which may be printed in grey. */
+  labels?: () => Mark[];
   /** The first camera: its turn and its tilt, in radians. */
   eye?: number[];
 }

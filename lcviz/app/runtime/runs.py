@@ -115,6 +115,14 @@ class Run:
             yield None
 
 
+def recorded_whole(steps: Steps) -> tuple[list[bytes], int]:
+    """At once, on this thread: the records, and the number of the last step."""
+    run = Run(steps, ())
+    for _ in run._steps:
+        pass
+    return run.records, run.recorded.step
+
+
 _shared: OrderedDict[Hashable, Run] = OrderedDict()  # The least recently asked for comes first.
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, Literal
 
+from lcviz.analysis.shapes import SHAPE_TABLES
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
 from lcviz.app.runtime.downloads import Downloads, stem_of
@@ -13,6 +14,7 @@ from lcviz.app.ui.controls import Control, button, controls, note
 from lcviz.app.ui.html import busy_html, hindrance_html
 from lcviz.app.ui.pictures import RunView
 from lcviz.app.ui.standalone import picture_html, standalone_page
+from lcviz.data.export import table_bytes
 from lcviz.text import as_html
 
 Offers = Mapping[str, Mapping[str, Callable[[], object]]]  # By a line of our own HTML on what they save
@@ -46,6 +48,16 @@ class Saver:
 
         return press
 
+    def shape_offers(self, model_of: Callable[[Any], Any], *names: str) -> Offers:
+        """`model_of` gives the estimator in a run's result."""
+
+        def table(name: str, analysis: Analysis, result: Any) -> Iterator[bytes]:
+            model = model_of(result)
+            yield table_bytes(SHAPE_TABLES[name](model, analysis.dataset.names[: model.n_features_in_]), ".csv")
+
+        buttons = {f"{name.title()} (CSV)": self.of_result(f"{name}.csv", partial(table, name)) for name in names}
+        return {"A row for each vertex, to draw with ggplot or the like.": buttons}
+
     def picture_offers(self) -> Offers:
         def save(kind: Literal["png", "svg", "gif", "video"], *_: object) -> None:
             self._run.view.send({"save": kind, "stem": f"{stem_of(self._session.editor.analysis)}-{self._run.name}"})
@@ -55,7 +67,10 @@ class Saver:
             return once(standalone_page, analysis.table.title, "slides", page)
 
         return {
-            "The frame on show.": {"PNG": partial(save, "png"), "SVG": partial(save, "svg")},
+            "The frame on show, with its key. The arrow in the picture's corner sets the size.": {
+                "PNG": partial(save, "png"),
+                "SVG": partial(save, "svg"),
+            },
             "The whole run. The page has this player, and needs no server.": {
                 "Page for slides": self.of_result("slides.html", slides),
                 "GIF": partial(self._run.playback.with_result, "the GIF", partial(save, "gif")),

@@ -43,21 +43,25 @@ def support_check() -> str:
 
 def import_map(script: str) -> str:
     """JSON with which a page can import "lcviz/browser/" + `script` and all that it imports, without a request."""
-    return json.dumps({"imports": _modules(BROWSER / script, {})})
+    addresses = {
+        name: f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source.encode()).decode()}"
+        for name, source in linked_modules(BROWSER / script).items()
+    }
+    return json.dumps({"imports": addresses})
 
 
-def _modules(path: Path, found: dict[str, str]) -> dict[str, str]:
-    """A module and all that it imports, as data URLs. Those cannot import by relative paths, so each gets a name."""
+def linked_modules(path: Path, found: dict[str, str] | None = None) -> dict[str, str]:
+    """The sources of all that a module imports, and then its own. Each gets a name, in place of its relative paths."""
+    modules = {} if found is None else found
 
     def name_of(module: Path) -> str:
         return f"lcviz/{module.resolve().relative_to(APP.resolve()).as_posix()}"
 
     def rename(match: re.Match[str]) -> str:
-        _modules(path.parent / match[1], found)
+        linked_modules(path.parent / match[1], modules)
         return f'from "{name_of(path.parent / match[1])}";'
 
-    if name_of(path) not in found:
+    if name_of(path) not in modules:
         source = re.sub(r'from "(\.[^"]+)";', rename, path.read_text(encoding="utf-8"))
-        source += f"//# sourceURL={name_of(path)}"  # The name in a stack trace
-        found[name_of(path)] = f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source.encode()).decode()}"
-    return found
+        modules[name_of(path)] = f"{source}//# sourceURL={name_of(path)}"  # The name in a stack trace
+    return modules

@@ -8,11 +8,12 @@ from numpy.testing import assert_array_equal
 from sklearn.metrics import adjusted_rand_score
 
 import lcviz
+from lcviz.analysis.axes import chosen_axes
 from lcviz.analysis.nesting import trail
 from lcviz.analysis.saved import analysis_bytes
 from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.cluster.cards import card_html
-from lcviz.app.tabs.cluster.options import chosen_axes, picture_options
+from lcviz.app.tabs.cluster.options import picture_options
 from lcviz.app.tabs.cluster.report import iter_report
 from lcviz.app.tabs.cluster.rows_view import select_within
 from lcviz_core.compute.lazy import last_of

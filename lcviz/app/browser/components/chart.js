@@ -3,12 +3,20 @@ import { Figure } from "../draw/figure.js";
 import { page } from "../draw/theme.js";
 import { drawPicture } from "../../tabs/pictures.js";
 import { unpack } from "../player/records.js";
+import { saveControl } from "../print/stills.js";
 import { Handles } from "./handles.js";
 
 /** @param {HTMLElement} element @param {Channel<"chart">} channel */
 export function chart(element, channel) {
   const [figure, handles] = [new Figure(element), new Handles((move) => channel.send(move))];
   element.append(handles.element);
+  if (element.classList.contains("picture"))
+    element.append(
+      saveControl(
+        () => figure.picture,
+        () => "lcviz",
+      ),
+    );
   /** @type {unknown[]} */
   let drawn = [];
   /** @type {any} */

@@ -3,11 +3,12 @@
 import { download, make } from "../dom.js";
 import { keep, kept } from "../page/keeping.js";
 import { playerBar } from "../player/bar.js";
-import { exportPicture } from "../player/export.js";
 import { optionsNamed } from "../player/layers.js";
 import { playerNamed } from "../player/player.js";
 import { unpack } from "../player/records.js";
 import { Screen } from "../player/screen.js";
+import { exportPicture } from "../print/export.js";
+import { saveControl } from "../print/stills.js";
 
 const ENDED = ["done", "stopped", "failed"];
 const REST_MS = 150; // The player must stand this long before the server hears of it.
@@ -33,7 +34,14 @@ export function run(element, channel) {
     (request) => channel.send(request),
     signal,
   );
-  element.append(exports, bar);
+  element.append(
+    exports,
+    bar,
+    saveControl(
+      () => screen.figure.picture,
+      () => `lcviz-${name}`,
+    ),
+  );
 
   function takeOptions() {
     if (packedOptions !== channel.props.options) options.confirm(unpack((packedOptions = channel.props.options))[0]);

@@ -5,7 +5,7 @@ import { FONT } from "./theme.js";
 const LONGEST_NAME = 22; // Longer ones run into each other.
 
 /** Round values within a range. @param {number[]} range */
-function ticksIn([low, high]) {
+export function ticksIn([low, high]) {
   const rough = (high - low) / 5,
     power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10),
@@ -16,9 +16,9 @@ function ticksIn([low, high]) {
 /**
  * @param {CanvasRenderingContext2D} context @param {Axis[]} axes
  * @param {(corner: number[]) => number[]} project From the cube, -1 to 1, to pixels and nearness
- * @param {import("./theme.js").Theme} theme
+ * @param {import("./theme.js").Theme} theme @param {number} height Of the panel
  */
-export function paintCube(context, axes, project, theme) {
+export function paintCube(context, axes, project, theme, height) {
   const middle = project([0, 0, 0]);
   const far = [0, 1, 2].map((axis) => (project([0, 1, 2].map((each) => +(each === axis)))[2] > middle[2] ? -1 : 1));
   const leftmost = [
@@ -49,7 +49,7 @@ export function paintCube(context, axes, project, theme) {
     if (out[0] * (centre[0] - middle[0]) + out[1] * (centre[1] - middle[1]) < 0) out = out.map((value) => -value);
     Object.assign(context, { font: `${11 * theme.zoom}px ${FONT}`, fillStyle: theme.named.muted });
     const wanted = centre[1] + 30 * theme.zoom * out[1],
-      lowest = context.canvas.clientHeight - 10 * theme.zoom;
+      lowest = height - 10 * theme.zoom;
     // Where the frame pushes the name onto the numbers, the name matters more.
     const isCrowded = wanted - lowest > 4 * theme.zoom && lowest > centre[1];
     for (const [i, place] of isCrowded ? [] : places.entries()) {

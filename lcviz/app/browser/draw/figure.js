@@ -30,8 +30,12 @@ function keyElement({ text, symbol, colours = [], alpha }, theme) {
   );
 }
 
+/** Each entry once, and the notes last. @param {KeyEntry[]} key */
+export const keyOf = (key) =>
+  [...new Map(key.map((entry) => [entry.text, entry])).values()].sort((a, b) => +!a.symbol - +!b.symbol);
+
 export class Figure {
-  /** @param {HTMLElement} parent @param {{ svg?: boolean, onSelect?: (outline: number[], pair: number[]) => void }} options */
+  /** @param {HTMLElement} parent @param {{ onSelect?: (outline: number[], pair: number[]) => void }} options */
   constructor(parent, options = {}) {
     this.options = options;
     this.grid = make("div", { className: "panels" });
@@ -42,11 +46,13 @@ export class Figure {
     this.places = [];
     this.built = "";
     this.keyed = "";
+    /** @type {Picture | undefined} */
+    this.picture = undefined;
   }
 
   /** @param {Picture} picture @param {Theme} theme */
   show(picture, theme) {
-    Object.assign(this.element, { picture }); // Where tests and the browser's console can read what is drawn
+    Object.assign(this.element, { picture: (this.picture = picture) }); // Where tests and the browser's console can read what is drawn
     const build = JSON.stringify([picture.panels.map(buildOf), picture.stacked, theme.dark, theme.large]);
     if (build !== this.built) this.build(picture, theme);
     this.built = build;
@@ -54,9 +60,7 @@ export class Figure {
       setHtml(this.places[i].heading, panel.heading ?? "");
       this.places[i].panel.show(panel);
     });
-    const entries = [...new Map(picture.key.map((entry) => [entry.text, entry])).values()].sort(
-      (a, b) => +!a.symbol - +!b.symbol,
-    );
+    const entries = keyOf(picture.key);
     const keyed = JSON.stringify([entries, theme.dark]);
     if (keyed !== this.keyed) this.key.replaceChildren(...entries.map((entry) => keyElement(entry, theme)));
     this.keyed = keyed;

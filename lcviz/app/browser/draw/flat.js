@@ -4,7 +4,7 @@ import { paint, tipAt } from "./paint.js";
 import { FONT } from "./theme.js";
 
 /** @typedef {import("./theme.js").Theme} Theme */
-/** @typedef {{ theme: Theme, links: Map<string, any>, document: any, svg?: boolean, onSelect?: (outline: number[], pair: number[]) => void }} Setting */
+/** @typedef {{ theme: Theme, links: Map<string, any>, document: any, onSelect?: (outline: number[], pair: number[]) => void }} Setting */
 
 // As short as the ticks allow. Bokeh's own would write 0.002 as 2.000e-3.
 const PLAIN_TICK = `
@@ -71,7 +71,7 @@ function newAxis({ label, log, ticks, format }, theme) {
 
 export class FlatPanel {
   /** @param {HTMLElement} element @param {Panel} panel @param {Setting} setting */
-  constructor(element, panel, { theme, links, document, svg, onSelect }) {
+  constructor(element, panel, { theme, links, document, onSelect }) {
     const { Plot, Range1d, LinearScale, LogScale, Grid } = Bokeh.Models;
     this.panel = panel;
     this.theme = theme;
@@ -90,7 +90,6 @@ export class FlatPanel {
       x_scale: new (panel.axes[0].log ? LogScale : LinearScale)(),
       y_scale: new (panel.axes[1].log ? LogScale : LinearScale)(),
       renderers: [this.marks],
-      output_backend: svg ? "svg" : "canvas",
       sizing_mode: "stretch_both",
       background_fill_color: theme.named.paper,
       border_fill_color: theme.named.paper,
@@ -219,16 +218,6 @@ export class FlatPanel {
     // At once: Bokeh's own schedule would skip every other frame.
     this.view.invalidate_painters(this.marks);
     this.view.repaint();
-  }
-
-  /** @returns {HTMLCanvasElement} */
-  snapshot() {
-    return this.view.export("png").canvas;
-  }
-
-  /** @returns {string} */
-  svg() {
-    return this.view.export("svg").ctx.get_serialized_svg(true);
   }
 
   async remove() {

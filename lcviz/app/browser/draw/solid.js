@@ -4,6 +4,7 @@ import { dot, pointsOf } from "../geometry/planes.js";
 import { contains } from "../geometry/polygon.js";
 import { normalOf } from "../geometry/polyhedron.js";
 import { paintCube } from "./cube.js";
+import { cameraOf, opticsOf } from "./optics.js";
 import { nearestDot, paint } from "./paint.js";
 import { isInSoftware, Renderer } from "./webgl.js";
 
@@ -16,15 +17,10 @@ const ARROWS = new Map([
   ["ArrowDown", [0, 1]],
 ]);
 
-/** By a panel's link. A camera outlives its panels, so a rebuilt one is seen from the same place. It fires "move". */
-export const cameras = new Map();
-
 export class SolidPanel {
   /** @param {HTMLElement} element @param {Panel} panel @param {import("./flat.js").Setting} setting */
   constructor(element, panel, { theme }) {
-    const [turn, tilt] = panel.eye ?? [0.6, 0.38];
-    if (!cameras.has(panel.link)) cameras.set(panel.link, Object.assign(new EventTarget(), { turn, tilt, zoom: 1 }));
-    this.camera = cameras.get(panel.link);
+    this.camera = cameraOf(panel);
     this.panel = panel;
     this.theme = theme;
     this.cubeShown = "";
@@ -103,31 +99,8 @@ export class SolidPanel {
     });
   }
 
-  /** The maps from a mark's coordinates to the cube, and from there to pixels and nearness. */
   optics() {
-    const { turn, tilt, zoom } = this.camera,
-      { clientWidth: width, clientHeight: height } = this.element;
-    const [sin, cos, up, level] = [Math.sin(turn), Math.cos(turn), Math.sin(tilt), Math.cos(tilt)];
-    const eye = [
-      [-sin, cos, 0],
-      [-cos * up, -sin * up, level],
-      [cos * level, sin * level, up],
-    ];
-    // The cube just fits at any turn, but for its corners, where there is no data.
-    const pixels = zoom * Math.max(Math.min((width - 72) / 2.83, (height - 12) / (2 * level + 2.5 * Math.abs(up))), 1);
-    const stretch = this.panel.axes.map(({ range, scale = 1 }) => (2 * scale) / (range[1] - range[0]));
-    const shift = this.panel.axes.map(
-      ({ range, origin = 0 }) => (2 * origin - range[0] - range[1]) / (range[1] - range[0]),
-    );
-    const centre = [width / 2 + 12, height / 2 - 10];
-    const project = (/** @type {number[]} */ corner) => [
-      centre[0] + pixels * dot(eye[0], corner),
-      centre[1] - pixels * dot(eye[1], corner),
-      dot(eye[2], corner),
-    ];
-    const place = (/** @type {number[]} */ point) =>
-      project(point.map((value, axis) => value * stretch[axis] + shift[axis]));
-    return { width, height, eye, stretch, project, place };
+    return opticsOf(this.panel, this.element.clientWidth, this.element.clientHeight);
   }
 
   /** @param {Panel} panel */
@@ -153,7 +126,7 @@ export class SolidPanel {
       const size = { width: Math.round(ratio * width), height: Math.round(ratio * height) };
       const context = /** @type {CanvasRenderingContext2D} */ (Object.assign(this.back, size).getContext("2d"));
       context.scale(ratio, ratio);
-      paintCube(context, this.panel.axes, project, this.theme);
+      paintCube(context, this.panel.axes, project, this.theme, height);
     }
     const fineness = isInSoftware() && isStill ? 2 : ratio,
       front = { width: Math.round(fineness * width), height: Math.round(fineness * height) };
@@ -225,19 +198,6 @@ export class SolidPanel {
       top: `${y}px`,
       translate: `${x > width / 2 ? "calc(-100% - 12px)" : "12px"} -50%`,
     });
-  }
-
-  snapshot() {
-    this.draw(true); // WebGL keeps its picture only until the page is next painted.
-    const copy = make("canvas", { width: this.back.width, height: this.back.height });
-    for (const layer of [this.back, this.front, this.words].filter((layer) => !layer.hidden))
-      copy.getContext("2d")?.drawImage(layer, 0, 0, copy.width, copy.height);
-    return copy;
-  }
-
-  svg() {
-    const { clientWidth: width, clientHeight: height } = this.element;
-    return `<image width="${width}" height="${height}" href="${this.snapshot().toDataURL()}"/>`;
   }
 
   remove() {

@@ -81,9 +81,8 @@ export class Theme {
 /** The page's theme. It fires "change". */
 export const page = Object.assign(new EventTarget(), { theme: new Theme() });
 
-/** Restyle the page. Its style sheets read the colours as `--ink`, `--cluster-0` and so on. @param {Theme} theme */
-export function useTheme(theme) {
-  const { style } = document.documentElement;
+/** Restyle the page, or one element. The style sheets read the colours as `--ink`, `--cluster-0` and so on. @param {Theme} theme */
+export function useTheme(theme, { style } = document.documentElement) {
   for (const [name, value] of Object.entries(theme.named)) style.setProperty(`--${name}`, value);
   theme.palette.cluster.forEach((value, k) => style.setProperty(`--cluster-${k}`, value));
   style.fontSize = theme.large ? "125%" : "";

@@ -125,7 +125,17 @@ export function mixturePanel(scene, instant, options) {
   if (options.loadings && scene.loadings && dimension > 1)
     marks.push(...arrows(scene.loadings.names, onShow(scene.loadings.tips), width));
   const select = options.fixed || width === 3 ? undefined : dimension === 1 ? "interval" : "lasso";
-  return { panel: { axes, marks, link: options.link ?? "cluster", select, eye: EYE }, key: [...points.key, ...key] };
+  return {
+    panel: {
+      axes,
+      marks,
+      labels: dimension > 1 ? points.labels : undefined,
+      link: options.link ?? "cluster",
+      select,
+      eye: EYE,
+    },
+    key: [...points.key, ...key],
+  };
 }
 
 /** @param {Region} region @param {Numbers} scores @param {number} side @returns {Mark} */

@@ -112,7 +112,17 @@ export function clusterPoints(scene, places, width, mixture, onward, share, opti
   if (selected && selectedCount <= MOST_RINGS)
     add((row) => selected[row], { symbol: "ring", colour: "ink", size: size + 5 }, "selected");
   if (selected) key.push({ text: "unselected points are faded" });
-  return { marks, key: [...key, ...subsetNote(rows.length, scene.count, "points")] };
+  /** Each cluster's name or number, at its median. @returns {Mark[]} */
+  function labels() {
+    const members = palette.map((_, k) => rows.filter((row) => best[row] === k)),
+      median = (/** @type {number[]} */ values) => values.sort((a, b) => a - b)[values.length >> 1];
+    const points = members.flatMap((own) =>
+      [0, 1].map((axis) => median(own.map((row) => places[2 * row + axis]).filter(Number.isFinite))),
+    );
+    const texts = palette.map((_, k) => (mixture?.isRival ? "" : names[k]) || `${k + 1}`);
+    return count > 1 && (!tint || options.noun === "group") ? [{ kind: "text", points, texts, size: 13 }] : [];
+  }
+  return { marks, labels, key: [...key, ...subsetNote(rows.length, scene.count, "points")] };
 }
 
 /** @param {Tint} tint @returns {KeyEntry[]} */

@@ -28,8 +28,9 @@ addEventListener("keydown", (event) => event.key === "Tab" && (isFocusedByPointe
  * @param {import("./player.js").Player} player
  * @param {() => { status?: string, progress?: string, start?: string }} solver What the solver is doing, and the label of a button that starts it
  * @param {(request: "start" | "stop" | "continue") => void} ask @param {AbortSignal} [signal]
+ * @param {EventTarget} keys Where its keys are heard
  */
-export function playerBar(player, solver, ask, signal) {
+export function playerBar(player, solver, ask, signal, keys = window) {
   const needsStart = () => Boolean(solver().start);
   function toggle() {
     if (needsStart()) ask("start");
@@ -81,15 +82,15 @@ export function playerBar(player, solver, ask, signal) {
     if (isFocusedByPointer) speed.blur();
   };
 
-  addEventListener(
+  keys.addEventListener(
     "keydown",
-    (event) => {
+    (/** @type {any} */ event) => {
       const target = /** @type {HTMLElement} */ (event.composedPath()[0]);
       const action = event.key === " " ? toggle : moves.find((move) => move[2] === event.key)?.[3];
       if (!action || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey || !bar.offsetParent) return;
       const isOurs = target === slider || (bar.contains(target) && target !== speed && event.key !== " ");
       if (!isOurs && (target.matches(TYPING) || (target.matches(PRESSING) && !isFocusedByPointer))) return;
-      if (!isOurs) target.blur();
+      if (!isOurs && keys === window) target.blur();
       event.preventDefault();
       event.stopPropagation();
       action();

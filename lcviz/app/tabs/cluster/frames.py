@@ -15,7 +15,7 @@ from lcviz.app.wire.records import Frame, Mixture
 from lcviz.app.wire.scene import Coordinates
 from lcviz.data.dataset import row_numbers
 from lcviz.data.errors import counted
-from lcviz.text import as_html
+from lcviz.text import as_html, signed
 
 MOST_DRAWN_ROWS = 200_000
 _CONVERGED = '<b class="with-steps">Converged. </b>'
@@ -43,11 +43,13 @@ def mixture_steps(analysis: Analysis, replays: bool) -> Steps:
 
 def mixture_frame(result: Clustered, coordinates: Coordinates, step: int = 0) -> Frame:
     result.clustering.table_clusters  # noqa: B018 - The page needs it, and must not wait for it.
+    likelihood = signed(result.snapshot.log_likelihood)
     return {
         "step": step,
         "mixture": tent_mixture(result.clustering, result.snapshot, coordinates),
         "likelihood": finite(result.snapshot.log_likelihood),
         "story": f"<p>{_story(result)}</p>",
+        "caption": f"{counted(result.clustering.count, 'cluster')}, and a log-likelihood of {likelihood}",
     }
 
 

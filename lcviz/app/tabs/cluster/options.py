@@ -5,10 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from lcviz.analysis.clusters import Clustered
+from lcviz.analysis.axes import axis_values, chosen_axes, plane_of
 from lcviz.analysis.pinning import held_clusters
-from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
-from lcviz.analysis.value import Analysis
 from lcviz.app.tabs.cluster.frames import MOST_DRAWN_ROWS
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.tabs.cluster.tables import score_html
@@ -17,39 +15,11 @@ from lcviz.data.dataset import Dataset
 from lcviz.data.selection import labels_in
 from lcviz.style import some_of
 from lcviz.text import shortened, signed
-from lcviz_core.arrays import Floats, Ints
+from lcviz_core.arrays import Ints
 from lcviz_core.mixture.settings import MAX_COUNT
 
 _MOST_PAIRED = 4
 _NO_VALUE = 255
-
-
-def axis_names(dataset: Dataset) -> list[str]:
-    """The fit's coordinates, and then the table's own columns."""
-    return list(dict.fromkeys((*dataset.names, *dataset.table.names("measurement"), *dataset.columns)))
-
-
-def axis_values(dataset: Dataset, name: str) -> Floats:
-    if name in dataset.names:
-        return dataset.points[:, dataset.names.index(name)]
-    return np.asarray(dataset.table.columns[name].numbers)[dataset.rows]
-
-
-def chosen_axes(analysis: Analysis, result: Clustered | None) -> tuple[str, ...]:
-    """The user's. Or else the first two coordinates; in an automatic view, the two that show the clusters best."""
-    axes, dataset = analysis.choices.axes, analysis.dataset
-    if len(set(axes) & set(axis_names(dataset))) == 2:
-        return axes
-    if result is not None and analysis.choices.selection.components == "auto" and dataset.dimension > 2:
-        return tuple(dataset.names[axis] for axis in result.clustering.clearest_plane)
-    return dataset.names[:2]
-
-
-def plane_of(dataset: Dataset, axes: tuple[str, ...]) -> list[int] | None:
-    """The places of these axes among the fit's coordinates, if the mixture itself can be drawn on them."""
-    if axes == dataset.names or (dataset.dimension == MOST_DRAWN_DIMENSIONS and set(axes) <= set(dataset.names)):
-        return [dataset.names.index(name) for name in axes]
-    return None
 
 
 def scatter_axes(state: ClusterState) -> tuple[str, ...]:

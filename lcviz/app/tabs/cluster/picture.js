@@ -13,7 +13,7 @@ export function drawScatter(scene, instant, options) {
   const pairs = names.flatMap((_, y) => names.slice(0, y).map((_, x) => [x, y]));
   const parts = pairs.map((pair) => {
     const places = Float32Array.from({ length: 2 * count }, (_, i) => values[(i >> 1) * names.length + pair[i % 2]]);
-    const { marks, key } = clusterPoints(scene, places, 2, instant.frame?.mixture, undefined, 0, {
+    const { marks, labels, key } = clusterPoints(scene, places, 2, instant.frame?.mixture, undefined, 0, {
       ...options,
       shrink: pairs.length > 1 ? 0.7 : 1,
     });
@@ -23,7 +23,7 @@ export function drawScatter(scene, instant, options) {
       origin: origin[axis],
       scale: scale[axis],
     }));
-    return { panel: /** @type {Panel} */ ({ axes, marks, select: "lasso", pair, link: "scatter" }), key };
+    return { panel: /** @type {Panel} */ ({ axes, marks, labels, select: "lasso", pair, link: "scatter" }), key };
   });
   return { panels: parts.map(({ panel }) => panel), key: parts[0].key };
 }

@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 import numpy as np
 
+from lcviz.analysis.axes import chosen_axes, plane_of
 from lcviz.analysis.clusters import Clustered
 from lcviz.analysis.evidence import Findings, iter_findings
 from lcviz.analysis.leaves import SEPARATOR, Node, iter_nodes, leaf_paths
@@ -18,7 +19,7 @@ from lcviz.app.tabs.cluster import tables
 from lcviz.app.tabs.cluster.cards import card_html, traits_html
 from lcviz.app.tabs.cluster.charts import evidence, scree
 from lcviz.app.tabs.cluster.frames import coordinates_of, mixture_frame
-from lcviz.app.tabs.cluster.options import chosen_axes, plane_of, scatter
+from lcviz.app.tabs.cluster.options import scatter
 from lcviz.app.ui.html import cell_html, table_html
 from lcviz.app.ui.standalone import picture_html, standalone_page
 from lcviz.app.wire.mixture import gaussian_mixture, mixture_scene

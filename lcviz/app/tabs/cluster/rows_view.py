@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import param
 
+from lcviz.analysis.axes import axis_values, chosen_axes
 from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.picking import filtered, least_certain, within
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.tasks import LatestOnly
 from lcviz.app.runtime.watching import watch
 from lcviz.app.tabs.cluster import actions
-from lcviz.app.tabs.cluster.options import axis_values, chosen_axes, scatter_axes
+from lcviz.app.tabs.cluster.options import scatter_axes
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.tabs.cluster.tables import rows_html
 from lcviz.app.ui.controls import Control, button, column_options, controls, pick, text_field

@@ -33,7 +33,8 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
             "Model (NPZ)": saver.of_result("mixture.npz", _model)
         },
     }
-    return saver.panel({**offers, **saver.picture_offers()}, "form grow scroll")
+    shapes = saver.shape_offers(lambda result: result.mixture, "cells", "contours", "boundaries")
+    return saver.panel({**offers, **saver.picture_offers(), **shapes}, "form grow scroll")
 
 
 def _table(suffix: str, analysis: Analysis, result: Clustered) -> Iterator[bytes | None]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from lcviz.analysis.axes import axis_names, chosen_axes
 from lcviz.analysis.nesting import trail
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.menus import COUNT, START
@@ -10,7 +11,7 @@ from lcviz.app.runtime.origins import Example, Generated
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.cluster import actions, check_views
 from lcviz.app.tabs.cluster.clusters_view import clusters_panel
-from lcviz.app.tabs.cluster.options import axis_names, chosen_axes, picture_options, scatter_axes
+from lcviz.app.tabs.cluster.options import picture_options, scatter_axes
 from lcviz.app.tabs.cluster.projection_view import projection_panel
 from lcviz.app.tabs.cluster.rows_view import rows_panel, select_within
 from lcviz.app.tabs.cluster.save_view import save_panel

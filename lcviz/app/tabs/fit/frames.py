@@ -17,7 +17,7 @@ from lcviz.app.wire.surfaces import surface_of
 from lcviz.data.errors import counted
 from lcviz.style import MOST_POINTS, some_of
 from lcviz.text import signed
-from lcviz_core.solvers.snapshots import PlaneSnapshot
+from lcviz_core.solvers.snapshots import PlaneSnapshot, Snapshot
 
 # Playback begins at 1.2 steps a second, and its rate grows by a quarter each second.
 PACE = (1.2, 0.25)
@@ -28,7 +28,7 @@ def sparse_steps(analysis: Analysis, amend: Callable[[Frame, Any], Frame] = lamb
     """The scene, and then each step of the sparse solver, whose result is the estimator."""
     coordinates = Coordinates.of(analysis)
     yield scene_of(analysis.dataset, coordinates) | {"pace": PACE}
-    frames = _Frames(coordinates)
+    frames = Frames(coordinates)
 
     def frame(snapshot: Any, step: int) -> Frame:
         return amend(frames.of(snapshot, step), snapshot)
@@ -37,7 +37,7 @@ def sparse_steps(analysis: Analysis, amend: Callable[[Frame, Any], Frame] = lamb
         yield Step(partial(frame, snapshot), estimator, snapshot.phase in ("split", "done"))
 
 
-class _Frames:
+class Frames:
     """Give it the snapshots that are to be shown, in order."""
 
     def __init__(self, coordinates: Coordinates) -> None:
@@ -45,7 +45,10 @@ class _Frames:
         self._before: PlaneSnapshot | None = None
         self._nodes = np.empty(0, np.float32)
 
-    def of(self, snapshot: PlaneSnapshot, step: int) -> Frame:
+    def of(self, snapshot: Snapshot, step: int) -> Frame:
+        if not isinstance(snapshot, PlaneSnapshot):
+            caption = f"{counted(snapshot.n_pieces, 'piece')}, and a log-likelihood of {signed(snapshot.objective)}"
+            return {"step": step, "surface": surface_of(snapshot, self._coordinates), "caption": caption}
         before, self._before = self._before or snapshot, snapshot
         if before is snapshot or snapshot.whitened_nodes is not before.whitened_nodes:
             nodes = snapshot.nodes

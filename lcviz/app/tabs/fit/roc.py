@@ -1,19 +1,17 @@
 """The picture of a ROC curve."""
 
-import numpy as np
-
 from lcviz.app.wire import marks
 from lcviz.app.wire.records import PlainPart
 from lcviz.estimators.two_groups import GroupComparison, empirical_corners
+from lcviz.style import ROC_RATES
 
-_RATES = np.sin(np.linspace(0, np.pi / 2, 151)) ** 2  # Closest at the ends, where a curve can be steep
 _TICKS = [0, 0.25, 0.5, 0.75, 1]
 
 
 def roc_picture(test: GroupComparison, cases: str, has_band: bool) -> PlainPart:
     observed = empirical_corners(test)
-    ours = observed.T if test.scale == "ranks" else (np.r_[0, _RATES], np.r_[0, test.roc(_RATES)])
-    band = [marks.between(_RATES, *test.roc_interval(_RATES))] if has_band else []
+    ours = observed.T if test.scale == "ranks" else (ROC_RATES, test.roc(ROC_RATES))
+    band = [marks.between(ROC_RATES, *test.roc_interval(ROC_RATES))] if has_band else []
     panel = marks.panel(
         marks.axis("false positive rate", (-0.01, 1.01), ticks=_TICKS),
         marks.axis("true positive rate", (-0.01, 1.01), ticks=_TICKS),

@@ -37,6 +37,7 @@ def save_panel(fit: FitState, run: RunView) -> Part:
         "For <code>lcviz.load</code> and <code>lcviz score</code>.": {
             "Model (NPZ)": saver.of_result("model.npz", _model)
         },
+        **saver.shape_offers(lambda fit: fit, "cells", "contours"),
     }
     return saver.panel({**saver.picture_offers(), **offers}, "form grow scroll")
 

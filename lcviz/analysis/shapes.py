@@ -1,0 +1,71 @@
+"""Cells, contours and boundaries as tidy tables, with a row for each vertex, as ggplot takes them."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lcviz.data.table import unused_name
+from lcviz.estimators.density import LogConcaveDensity
+from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz.style import PROBABILITIES, SHARES
+from lcviz_core.arrays import Floats
+
+Fit = LogConcaveDensity | LogConcaveMixture
+Shape = tuple[dict[str, Any], Floats]  # What is said of it, and its vertices
+
+
+def cell_table(model: Fit, names: Sequence[str]) -> pd.DataFrame:
+    """In 3-D, a row for each vertex of each face. A cluster's masses and planes are those of its own density."""
+    shapes: list[Shape] = []
+    for about, density in _densities(model):
+        for number, cell in enumerate(density.cells(), 1):
+            plane = {f"slope_{name}": slope for name, slope in zip(names, cell.slope, strict=True)}
+            facts = {**about, "cell": number, **plane, "intercept": cell.intercept, "mass": cell.mass}
+            faces = [(facts | {"face": face}, cell.vertices[places]) for face, places in enumerate(cell.faces, 1)]
+            shapes += faces or [(facts, cell.vertices)]
+    return _tidy(shapes, names)
+
+
+def contour_table(model: Fit, names: Sequence[str]) -> pd.DataFrame:
+    probabilities = PROBABILITIES if isinstance(model, LogConcaveDensity) else SHARES
+    shapes = [
+        (about | {"probability": probability}, outline)
+        for about, density in _densities(model)
+        for probability, outline in zip(probabilities, density.contours(probabilities), strict=True)
+    ]
+    return _tidy(shapes, names)
+
+
+def boundary_table(model: Any, names: Sequence[str]) -> pd.DataFrame:
+    lines = [(pair, line) for pair, own in model.boundaries().items() for line in own]
+    shapes = [
+        ({"line": number, "cluster": first + 1, "other_cluster": second + 1}, line)
+        for number, ((first, second), line) in enumerate(lines, 1)
+    ]
+    return _tidy(shapes or [(dict.fromkeys(("line", "cluster", "other_cluster"), 0), np.empty((0, len(names))))], names)
+
+
+SHAPE_TABLES: dict[str, Callable[[Any, Sequence[str]], pd.DataFrame]] = {
+    "cells": cell_table,
+    "contours": contour_table,
+    "boundaries": boundary_table,
+}
+
+
+def _densities(model: Fit) -> list[tuple[dict[str, Any], LogConcaveDensity]]:
+    if isinstance(model, LogConcaveDensity):
+        return [({}, model)]
+    return [({"cluster": number}, component) for number, component in enumerate(model.components_, 1)]
+
+
+def _tidy(shapes: list[Shape], names: Sequence[str]) -> pd.DataFrame:
+    """The user's names are kept, and one of ours that is among them gets a number."""
+    counts = [len(vertices) for _, vertices in shapes]
+    facts = pd.DataFrame([about for about, _ in shapes]).iloc[np.repeat(np.arange(len(shapes)), counts)]
+    facts = facts.assign(vertex=np.concatenate([np.arange(1, count + 1) for count in counts]))
+    facts = facts.rename(columns=lambda name: unused_name(name, names)).reset_index(drop=True)
+    return pd.concat(
+        [facts, pd.DataFrame(np.vstack([vertices for _, vertices in shapes]), columns=list(names))], axis=1
+    )

@@ -1,0 +1,119 @@
+from xml.etree import ElementTree
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+import pytest
+from bokeh.models import Legend, Plot
+
+import lcviz
+from assets import make_gallery
+from lcviz import LogConcaveDensity, LogConcaveMixture
+from lcviz.cli import main
+from lcviz.figures import backends
+from lcviz.figures.planar import clipped
+from tests.app.visitor import FRAME
+
+
+def fitted(dimension):
+    points = np.random.default_rng(0).normal(size=(60, dimension))
+    return LogConcaveDensity(preset="quick").fit(pd.DataFrame(points, columns=list("abc")[:dimension]))
+
+
+def test_a_1d_fit_is_a_curve_of_area_one():
+    picture = fitted(1).plot()
+    curve = picture.Area.I
+    assert len(picture.Scatter.I) == 60
+    assert np.trapezoid(curve.dimension_values(1), curve.dimension_values(0)) == pytest.approx(1, abs=0.01)
+    assert hv.render(picture).xaxis[0].axis_label == "a"
+
+
+@pytest.mark.parametrize("smoothed", [False, True])
+def test_a_2d_fit_is_a_map_with_labelled_contours(smoothed):
+    density = fitted(2).smoothed() if smoothed else fitted(2)
+    picture = density.plot()
+    assert list(picture.Labels.I.dimension_values("holds")) == ["50%", "90%", "99%"]
+    assert picture.Image.I[0.2, -0.4] == pytest.approx(np.exp(density.score_samples([[0.2, -0.4]])[0]), rel=0.1)
+    assert len(picture.Points.I) == 60
+    assert hv.render(picture).yaxis[0].axis_label == "b"
+
+
+def legends(picture):
+    """Under Bokeh, and under matplotlib."""
+    (bokeh,) = hv.render(picture, backend="bokeh").select({"type": Legend})
+    printed = hv.render(picture, backend="matplotlib").axes[0].get_legend()
+    return [item.label.value for item in bokeh.items], [text.get_text() for text in printed.get_texts()]
+
+
+def test_more_dimensions_give_a_grid_of_marginals():
+    plots = list(hv.render(fitted(3).plot()).select({"type": Plot}))
+    assert sum(bool(plot.xaxis) for plot in plots) == 6
+    assert {plot.xaxis[0].axis_label for plot in plots if plot.xaxis} == {"", "a", "b", "c"}
+
+
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_a_mixture_shows_each_cluster_with_its_own_points_and_name(dimension):
+    points = np.random.default_rng(0).normal(size=(70, dimension)) + 12 * (np.arange(70) < 30)[:, None]
+    picture = LogConcaveMixture(init="kmeans").fit(points).plot(names=["low", "high"])
+    marks = [layer for layer in picture if isinstance(layer, hv.Scatter | hv.Points)]
+    assert list(map(len, marks)) == [40, 30] and legends(picture) == (["low", "high", "boundary"],) * 2
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("kind", ["cells", "log density", "tent", "slice"])
+def test_every_kind_is_drawn_by_both_backends_or_refused_with_a_remedy(dimension, kind):
+    points = np.random.default_rng(0).normal(size=(70, dimension)) + 6 * (np.arange(70) < 30)[:, None]
+    for model in (fitted(dimension), LogConcaveMixture().fit(points)):
+        if (kind == "slice" and dimension < 3) or (kind, dimension) == ("tent", 3):
+            with pytest.raises(ValueError, match="Use "):
+                model.plot(kind)
+            continue
+        picture = model.plot(kind, title="Mine", width=500)
+        drawn, printed = hv.render(picture, backend="bokeh"), hv.render(picture, backend="matplotlib")
+        assert (drawn.title.text, drawn.width, printed.axes[0].get_title()) == ("Mine", 500, "Mine")
+
+
+def test_the_cells_that_are_drawn_are_the_fits():
+    fit = fitted(2)
+    drawn = fit.plot("cells").Polygons.I.split(datatype="array", dimensions=["a", "b"])
+    for shape, cell in zip(drawn, fit.cells(), strict=True):
+        np.testing.assert_allclose(shape[: len(cell.vertices)], cell.vertices)
+
+
+def test_clipping_two_squares():
+    square = np.array([[0, 0], [2, 0], [2, 2], [0, 2], [0, 0]], float)
+    assert set(map(tuple, clipped(square[:-1] + 1, square))) == {(1, 1), (2, 1), (2, 2), (1, 2)}
+    assert len(clipped(square[:-1] + 5, square)) == 0
+
+
+def test_an_analysis_is_drawn_on_any_columns_under_its_names():
+    analysis = lcviz.analyse(FRAME.assign(c=np.arange(120.0) % 7 + 0.5), columns=["a", "b"], names={0: "near"})
+    assert legends(analysis.plot(x="c"))[1] == ["near", "cluster 2", "cluster 3"]
+    with pytest.raises(ValueError, match="no column of numbers 'site'"):
+        analysis.plot(x="site")
+    with pytest.raises(ValueError, match="no option 'colour'"):
+        analysis.plot(colour="red")
+
+
+def test_the_gallery_runs_and_has_its_pictures():
+    pictures = make_gallery.pictures()
+    assert len(pictures) == 6 and all(path.exists() and hv.render(picture) for path, picture in pictures.items())
+
+
+def test_the_command_line_writes_figures_whose_text_is_text_and_tidy_shapes(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    FRAME.rename(columns={"a": "cost $ to $", "b": "mass"}).to_csv("a.csv", index=False)
+    shapes = ["--cells", "cells.csv", "--contours", "contours.csv"]
+    assert main(["fit", "a.csv", "--plot", "cells", "-o", "a.pdf", "-o", "a.png", *shapes]) == 0
+    assert b"/FontFile2" in (tmp_path / "a.pdf").read_bytes() and (tmp_path / "a.png").read_bytes()[1:4] == b"PNG"
+    assert pd.read_csv("cells.csv").groupby("cell")["mass_2"].first().sum() == pytest.approx(1)
+    assert set(pd.read_csv("contours.csv")["probability"]) == {0.5, 0.9, 0.99}
+    assert main(["cluster", "a.csv", "-k", "3", "-o", "a.svg", "--boundaries", "lines.csv"]) == 0
+    texts = {"".join(each.itertext()) for each in ElementTree.parse("a.svg").iterfind(".//{*}text")}
+    assert {"cost $ to $", "mass", "cluster 3"} <= texts and len(pd.read_csv("lines.csv")) > 50
+    monkeypatch.setattr(backends, "find_spec", lambda _: None)
+    capsys.readouterr()
+    assert main(["fit", "a.csv", "-o", "b.pdf"]) == 2
+    assert capsys.readouterr().err.splitlines() == [
+        "lcviz: error: This figure needs matplotlib, which is not installed. Run: pip install matplotlib"
+    ]
