@@ -55,6 +55,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     for name, add_options, summary in (
         ("serve", _serve, "run the app"),
         ("class", _class, "run the app for a class, behind a password"),
+        ("course", _course, "write the lessons as a static site, which needs no server"),
         ("fit", _fit, "fit a log-concave density to a table, or one to each of its groups"),
         ("cluster", _cluster, "cluster a table with a mixture of log-concave densities"),
         ("score", _score, "give a saved model's log density, cluster or class at each row of a table"),
@@ -91,6 +92,14 @@ def _class(parser: argparse.ArgumentParser) -> None:
     add("--port", type=_whole(0, 65535), help="default: 5006, or a free one if that is taken")
     add("--address", default="0.0.0.0", help="default: every network that this computer is on")
     add("--show", action=argparse.BooleanOptionalAction, default=True, help="open the page for the projector")
+
+
+def _course(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="FOLDER", help="a new or empty folder, or that of an earlier course")
+    add("--lessons", metavar="A,B", help="their names in a link, in order, or none; default: all")
+    add("--from", dest="outline", type=Path, metavar="FILE", help="a Markdown file with your questions and pages")
+    add("--app", default="http://localhost:5006/", metavar="URL", help="where links to the full app lead")
 
 
 def _fit(parser: argparse.ArgumentParser) -> None:

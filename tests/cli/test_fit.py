@@ -106,7 +106,7 @@ def test_the_rows_to_skip_at_the_end_can_be_given(lcviz):
         ("x\n1\n2\n", "--seed -1", "--seed"),
         ("x\n1\n2\n", "--pca 7", "from 1 to 6"),
         ("x\n1\n2\n", "--js", "unrecognized"),
-        ("x\n1\n2\n", "-o out.pdf", ".npz"),
+        ("x\n1\n2\n", "-o out.docx", ".npz"),
         ("x\n1\n2\n", "-o nowhere/out.csv", "folder does not exist"),
         ("x\n1\n2\n", "-o ./bad.csv", "would replace the input"),
     ],

@@ -79,6 +79,7 @@ def test_a_file_that_is_no_model(lcviz, people, model):
 @pytest.mark.parametrize("page", ["command-line.md", "clustering.md"])
 def test_the_manuals_examples_run(lcviz, page):
     shutil.copytree(ROOT / "assets", "assets", ignore=shutil.ignore_patterns("*.png", "*.gif"))
+    shutil.copy("assets/two-groups.csv", "crabs.csv")  # The reader makes that file in R.
     examples = re.search(r"```sh\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)[1]
     for line in examples.splitlines():
         outcome = lcviz(line.removeprefix("lcviz "))
@@ -89,7 +90,8 @@ def test_the_python_example_of_the_page_on_clustering_finds_the_two_sites(monkey
     monkeypatch.chdir(ROOT)
     page, names = Path("docs/clustering.md").read_text(encoding="utf-8"), {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
-    assert pd.crosstab(names["table"]["site"][names["X"].index], names["clusters"]).max().sum() > 0.9 * len(names["X"])
+    X, sites = names["X"], pd.read_csv("assets/two-groups.csv")["site"]
+    assert pd.crosstab(sites[X.index], names["mixture"].predict(X)).max().sum() > 0.9 * len(X)
     assert names["mixture"].n_components_ == 2
 
 

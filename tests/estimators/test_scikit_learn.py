@@ -56,6 +56,6 @@ def test_swapped_columns_and_bad_settings_are_refused_and_the_fit_survives():
 
 
 def test_the_library_does_not_import_the_app():
-    names = ", ".join(name for name in lcviz.__all__ if name != "explore")
+    names = ", ".join(name for name in lcviz.__all__ if name not in ("explore", "watch"))
     script = f"import sys; from lcviz import {names}; assert 'panel' not in sys.modules"
     subprocess.run([sys.executable, "-c", script], check=True)

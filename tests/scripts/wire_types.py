@@ -6,7 +6,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Literal, NotRequired, Required, Union, get_args, get_origin, get_type_hints, is_typeddict
 
 from lcviz.app import BROWSER
-from lcviz.app.wire import components, records
+from lcviz.app.wire import components, course, records
 
 TARGET = BROWSER / "wire.d.ts"
 _PLAIN = {str: "string", int: "number", float: "number", bool: "boolean", NoneType: "null", None: "never"}
@@ -33,7 +33,7 @@ def typescript(kind):
 
 def declarations():
     lines = ["// Made from lcviz/app/wire/, which explains each field, by `python -m tests.scripts.wire_types`.", ""]
-    members = {name: value for module in (records, components) for name, value in vars(module).items()}
+    members = {name: value for module in (records, components, course) for name, value in vars(module).items()}
     for name, value in members.items():
         if is_typeddict(value):
             fields = (

@@ -33,6 +33,9 @@ export const brief = (value, digits = 4) => `${+value.toPrecision(digits)}`.repl
 /** @param {number} count */
 export const grouped = (count) => count.toLocaleString("en");
 
+/** It stays in this page. With a modifier, a link is an ordinary one. @param {MouseEvent} event */
+export const isPlainClick = (event) => !(event.ctrlKey || event.metaKey || event.shiftKey);
+
 /** Hand a file to the user. @param {string} filename @param {Blob} blob */
 export function download(filename, blob) {
   const link = make("a", { href: URL.createObjectURL(blob), download: filename });

@@ -15,7 +15,7 @@ for (const place of document.querySelectorAll("div[data-records]")) {
     Uint8Array.from(atob(element.dataset.records ?? ""), (letter) => letter.charCodeAt(0)).buffer,
   );
   if (options.panels) {
-    new Figure(element).show({ ...options, stacked: true }, page.theme);
+    new Figure(element).show(options, page.theme);
     continue;
   }
   const player = new Player();

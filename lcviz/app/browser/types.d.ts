@@ -1,6 +1,6 @@
 // The shapes of what the scripts pass to each other. wire.d.ts has those of what the server sends them.
 
-/** BokehJS, which Panel puts on the page. */
+/** BokehJS, which Panel puts on the page. The static course does without it. */
 declare const Bokeh: any;
 declare const katex: any;
 
@@ -24,6 +24,8 @@ interface Instant {
 
 interface Mark extends PlainMark {
   alphas?: number[];
+  /** A text that would cover an earlier one is left out. */
+  isOptional?: boolean;
   image?: HTMLCanvasElement;
   /** This coordinate is a share of the frame, so that zooming does not move it. */
   pinned?: "x" | "y";
@@ -60,6 +62,10 @@ interface Picture {
   panels: Panel[];
   key: KeyEntry[];
   stacked?: boolean;
+  /** HTML in place of the frame's, from a picture that follows the user by itself. */
+  card?: string;
+  /** What to do with its handles. */
+  hint?: string;
 }
 
 /** The server's options with every layer filled in, and what a picture adds for its panels. */
@@ -74,6 +80,7 @@ interface Settings extends Omit<Options, keyof Layers>, Required<Layers> {
   smoothed?: import("./pictures/common.js").Density;
   /** The frame whose nodes are to be drawn. */
   nodeFrame?: Frame;
+  nodeSize?: number;
 }
 
 type Draw = (scene: Scene, instant: Instant, options: Settings) => Picture;

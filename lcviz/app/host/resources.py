@@ -1,6 +1,7 @@
 """The scripts that Bokeh and Panel bring. Each is imported on demand, so that a report does not wait for Panel."""
 
 from functools import cache
+from pathlib import Path
 
 
 def bokeh_scripts() -> list[str]:
@@ -11,9 +12,12 @@ def bokeh_scripts() -> list[str]:
 
 
 @cache
-def katex_folder() -> str:
-    """Its address, relative to the app's."""
+def katex_path() -> Path:
     from panel.io.resources import DIST_DIR
 
-    folder = next((DIST_DIR / "bundled" / "katex").glob("katex@*/dist"))
-    return f"static/extensions/panel/{folder.relative_to(DIST_DIR).as_posix()}"
+    return next((DIST_DIR / "bundled" / "katex").glob("katex@*/dist"))
+
+
+def katex_folder() -> str:
+    """Its address, relative to the app's."""
+    return f"static/extensions/panel/{'/'.join(katex_path().parts[-4:])}"

@@ -18,6 +18,9 @@ class Display(param.Parameterized):
     def link_name(self, parameter: param.Parameter) -> str:
         return f"{self.tab}.{parameter.name}"
 
+    def go_to(self, lesson: object) -> None:
+        """Back and Forward call it. Only the Learn tab has places within it."""
+
 
 class CutDisplay(Display):
     """How one looks inside a 3-D fit."""
@@ -27,11 +30,12 @@ class CutDisplay(Display):
     spread = param.Number(default=0.0, bounds=(0.0, 1.0), step=0.05, label="Pull apart")
 
 
-class Positions(param.NumericTuple):
+class Positions(param.Parameter):
     """Where some handles stand along one axis. A lesson's picture has room for them within `reach`."""
 
-    __slots__ = ["reach"]
+    __slots__ = ["counts", "reach"]
 
-    def __init__(self, default: tuple[float, ...], reach: tuple[float, float]) -> None:
+    def __init__(self, default: tuple[float, ...], reach: tuple[float, float], most: int = 0) -> None:
+        """With `most`, there may be any number of them up to that."""
+        self.reach, self.counts = reach, range(most + 1) if most else range(len(default), len(default) + 1)
         super().__init__(default=default)
-        self.reach = reach

@@ -43,9 +43,10 @@ def parameter_value(parameter: Any, text: str) -> Any:
     if isinstance(parameter, param.Selector):
         return one_of(text, list(parameter.objects))
     if isinstance(parameter, Positions):
-        values, (least, most) = tuple(map(_as_float, text.split(","))), parameter.reach
-        if len(values) != parameter.length or not all(least <= value <= most for value in values):
-            raise ValueError(f"{parameter.length} numbers from {least:g} to {most:g}, with commas between them")
+        values, (least, most) = tuple(map(_as_float, text.split(",") if text else [])), parameter.reach
+        if len(values) not in parameter.counts or not all(least <= value <= most for value in values):
+            count = f"{'up to ' if len(parameter.counts) > 1 else ''}{parameter.counts[-1]}"
+            raise ValueError(f"{count} numbers from {least:g} to {most:g}, with commas between them")
         return values
     least, most = parameter.bounds
     return number(text, least, most, whole=isinstance(parameter, param.Integer))

@@ -99,10 +99,8 @@ def follow_page(session: Session, query: str) -> None:
 
 def go_to_place(session: Session, tab: object, lesson: object) -> None:
     """What the browser's Back and Forward do. The data and the settings stay as they are, so no work is undone."""
-    if tab == "learn":
-        lessons = session.displays["learn"].param["lesson"]
-        lessons.owner.param.update(lesson=lesson if lesson in lessons.objects else lessons.default)
     if isinstance(tab, str) and tab in session.displays:
+        session.displays[tab].go_to(lesson)
         session.tab = tab
 
 
@@ -112,7 +110,9 @@ def _follow_displays(session: Session, reader: _Reader, keep: str = "", resets: 
         if display.tab != keep:
             display.param.update(
                 {
-                    str(each.name): reader.take(display.link_name(each), partial(parameter_value, each), each.default)
+                    str(each.name): reader.take(
+                        display.link_name(each), partial(parameter_value, each), each.default, _LONGEST_POINTS
+                    )
                     for each in display.parameters
                     if resets or reader.has(display.link_name(each))
                 }

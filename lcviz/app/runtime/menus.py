@@ -61,6 +61,7 @@ SOLVER_MENUS = [
     )
     for setting in all_settings()
 ]
+PRESET = next(menu for menu in SOLVER_MENUS if menu.link_name == "solver.preset")
 COUNT = Menu(
     "cluster.k",
     "Clusters",

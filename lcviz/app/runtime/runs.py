@@ -151,6 +151,7 @@ class Playback(param.Parameterized):
     latest = param.Parameter(doc="Its result so far")
     error = param.String(doc="Plain text; it may hold the user's column names")
     number = param.Integer(doc="Counts the runs that were loaded")
+    step = param.Integer(doc="Where the browser's player last came to rest, or -1 for the end")
     request: param.Parameter[Literal["", "play", "finish"]] = param.Parameter(default="", doc="To the player")
 
     def __init__(self, scheduler: Scheduler) -> None:
@@ -161,7 +162,6 @@ class Playback(param.Parameterized):
         self.busy = False
         self.key: Key | None = None
         self.records: list[bytes] = []
-        self.step = 0  # Where the browser's player last came to rest, or -1 for the end
         self.last_step = 0  # That of `latest`
         self.param.watch(self._serve_waiting, "result", precedence=1)
         scheduler.on_close(self._leave)

@@ -5,7 +5,11 @@ import { drawScatter } from "./cluster/picture.js";
 import { drawCompare } from "./compare/picture.js";
 import { drawGroups } from "./fit/group_picture.js";
 import { drawFit } from "./fit/picture.js";
-import { drawPair, drawRivals } from "./learn/pictures.js";
+import { drawChord, drawKernel, drawSoftMax } from "./learn/pictures/curves.js";
+import { drawKinks } from "./learn/pictures/kinks.js";
+import { drawBoard, drawPoles } from "./learn/pictures/line.js";
+import { drawMarks } from "./learn/pictures/marks.js";
+import { drawPair, drawRivals } from "./learn/pictures/pairs.js";
 
 /** @type {Record<Options["picture"], Draw>} */
 const PICTURES = {
@@ -16,6 +20,13 @@ const PICTURES = {
   scatter: drawScatter,
   groups: drawGroups,
   rivals: drawRivals,
+  marks: drawMarks,
+  chord: drawChord,
+  poles: drawPoles,
+  board: drawBoard,
+  kernel: drawKernel,
+  softMax: drawSoftMax,
+  kinks: drawKinks,
 };
 
 /** @type {Required<Layers>} */
@@ -34,6 +45,11 @@ const NO_LAYERS = {
   gaussian: false,
   loadings: false,
   steps: true,
+  shaded: false,
+  bandwidth: 1,
+  gamma: 1,
+  height: 0,
+  places: "",
 };
 
 /** @param {Scene} scene @param {Instant} instant @param {Options} options */

@@ -12,10 +12,11 @@ from lcviz.app.runtime.runs import Playback
 from lcviz.app.runtime.scheduler import Scheduler
 from lcviz.app.runtime.tasks import LatestOnly, Task
 from lcviz.app.runtime.watching import watch
+from lcviz.app.ui.controls import Control
 from lcviz.app.ui.html import hindrance_html
-from lcviz.app.wire.components import CHART, HTML, READOUT, RUN, Curve, HandleRules, Instead, ReadoutProps, Slot
+from lcviz.app.wire.components import CHART, HTML, READOUT, RUN, Curve, Instead, ReadoutProps, Slot
 from lcviz.app.wire.packing import pack
-from lcviz.app.wire.records import Chart, Options
+from lcviz.app.wire.records import Chart, FrameChart, HandleRules, Options
 from lcviz_core.arrays import Floats
 
 
@@ -29,15 +30,21 @@ class RunView:
         options: Callable[[], Options],
         *followed: param.Parameter,
         classes: str = "",
+        beside_play: Callable[[], Control | None] = lambda: None,
     ) -> None:
-        self.name, self.playback, self.options = name, playback, options
+        self.name, self.playback, self.options, self._beside_play = name, playback, options, beside_play
+        self.on_move: Callable[[str], object] = lambda places: None  # When a handle is let go
         self.start_label: Callable[[], str] = str  # If not empty, the Play button has this label and calls `on_start`
         self.on_start: Callable[[], object] = tuple
         self.on_select: Callable[[Floats, tuple[int, int]], object] = lambda outline, axes: None
         self._sent: tuple[int, int] | None = None  # The run's number and how many records; None until the browser asks
         self.view = Component(RUN, f"grow picture {classes}", self._take)
-        watch(lambda: self.view.show({"name": name, "options": pack(options())}), playback.param.number, *followed)
+        watch(self._show, playback.param.number, *followed)
         watch(self._send, *(playback.param[name] for name in ("number", "count", "status", "progress", "request")))
+
+    def _show(self) -> None:
+        fields = [control.field] if (control := self._beside_play()) else []
+        self.view.show({"name": self.name, "options": pack(self.options()), "fields": fields})
 
     def _send(self) -> None:
         if self._sent is None:
@@ -71,6 +78,10 @@ class RunView:
                 self.playback.resume()
             case {"step": int() as step}:
                 self.playback.step = step
+            case {"places": str() as places}:
+                self.on_move(places)
+            case {"value": value} if (control := self._beside_play()) and control.change:
+                control.change(value)
             case {"outline": [_, _, *_] as outline, "pair": [int() as x, int() as y]} if len(outline) % 2 == 0:
                 self.on_select(np.array(outline, dtype=float), (x, y))
 
@@ -112,13 +123,13 @@ class ChartView:
     def __init__(self, scheduler: Scheduler, on_move: Callable[[Floats, bool], None] | None = None) -> None:
         self._on_move, self._is_moving, self._revision = on_move, False, 0
         self._compiler, self._worker = Task(scheduler), LatestOnly(scheduler)
-        self._wanted: Callable[[], Chart] | None = None
+        self._wanted: Callable[[], FrameChart] | None = None
         self.view = Component(CHART, "grow picture", self._take)
         self.card = Component(HTML, "figures-card")
         self.card.show({"html": ""})
         self._compiler.param.watch(self._follow_compiler, "status")
 
-    def draw(self, chart: Callable[[], Chart], needs: Sequence[kernels.Need] = ()) -> None:
+    def draw(self, chart: Callable[[], FrameChart], needs: Sequence[kernels.Need] = ()) -> None:
         """`chart` is called on another thread, unless a newer one overtakes it."""
         self._wanted = chart
         if kernels.are_ready(needs):
@@ -141,7 +152,7 @@ class ChartView:
         else:
             self.card.show({"html": hindrance_html(self._compiler)})
 
-    def _show(self, chart: Chart) -> None:
+    def _show(self, chart: FrameChart) -> None:
         self.view.show(self.view.props | {"chart": pack(chart)})
         self.card.show({"html": chart["card"]})
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, Generic, Literal, NotRequired, Required, TypedDict, TypeVar
 
+from lcviz.app.wire.records import HandleRules
+
 Packed = Annotated[bytes, "ArrayBuffer"]  # By `packing.pack`
 Status = Literal["idle", "compiling", "waiting", "running", "done", "stopped", "failed"]
 Props = TypeVar("Props")
@@ -81,13 +83,6 @@ class HtmlProps(TypedDict):
     html: str
 
 
-class HandleRules(TypedDict):
-    noun: str
-    moves: Literal["x", "y", "xy"]
-    spans: list[tuple[float, float]]  # Those of the picture's frame
-    most: NotRequired[int]  # Up to this many can be added by clicking. Without it, none can be added or deleted.
-
-
 class Placing(TypedDict):
     rules: HandleRules
     points: list[list[float]]
@@ -100,9 +95,11 @@ class ChartProps(TypedDict, total=False):
     hint: str
 
 
-class RunProps(TypedDict):
+class RunProps(ControlsProps):
+    """Its fields stand beside Play."""
+
     name: str  # Of its player
-    options: Packed
+    options: Packed | None  # None on the static site, which confirms them itself
 
 
 class RunNews(TypedDict):
@@ -140,6 +137,7 @@ class Instead(TypedDict, total=False):
 
     waiting: str  # In the first slot, while there is no frame
     atEnd: str  # In the first slot, in place of the last frame's
+    ending: str  # In the first slot, after the last frame's
     after: str  # Below the slots
 
 

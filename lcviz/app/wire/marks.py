@@ -21,12 +21,13 @@ def figures_html(figures: Mapping[str, str]) -> str:
     return f'<dl class="figures">{entries}</dl>' if entries else ""
 
 
-def chart(
-    panels: Sequence[PlainPanel], key: Sequence[KeyEntry] = (), figures: dict[str, str] | None = None, verdict: str = ""
-) -> MarkChart:
-    """The figures and the verdict, which is HTML, go on a card beside the panels."""
-    words = f'<p class="verdict">{verdict}</p>' if verdict else ""
-    return {"panels": panels, "key": key, "card": figures_html(figures or {}) + words}
+def card_html(figures: Mapping[str, str], verdict: str = "") -> str:
+    """The verdict is HTML."""
+    return figures_html(figures) + (f'<p class="verdict">{verdict}</p>' if verdict else "")
+
+
+def chart(panels: Sequence[PlainPanel], key: Sequence[KeyEntry] = (), stacked: bool = True) -> MarkChart:
+    return {"panels": panels, "key": key, "stacked": stacked}
 
 
 def panel(x: PlainAxis, y: PlainAxis, *marks: PlainMark) -> PlainPanel:

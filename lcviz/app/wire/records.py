@@ -90,6 +90,7 @@ class Scene(TypedDict):
     isGrouped: NotRequired[bool]
     methods: NotRequired[list[str]]  # Of a race
     colours: NotRequired[list[Colour]]  # Of those
+    given: NotRequired[dict[str, Numbers]]  # As in a frame
 
 
 class Gaussian(TypedDict):
@@ -137,6 +138,11 @@ class Frame(TypedDict, total=False):
     nodeCount: int
     objective: float | None
     pieces: int
+    isSplit: bool  # Whether cells were cut in two at this step
+    chart: "MarkChart"
+    overlays: "list[list[PlainMark]]"  # For each of the chart's panels
+    given: dict[str, Numbers]  # What a lesson's picture needs to follow its handles and sliders by itself
+    rival: Mixture
     mixture: Mixture
     likelihood: float | None
     labels: Tint
@@ -251,10 +257,27 @@ class Layers(TypedDict, total=False):
     gaussian: bool
     loadings: bool
     steps: bool  # Whether the player's controls are on show
+    shaded: bool  # Whether cells have the colour of their density
+    bandwidth: float  # This and the rest are of lessons.
+    gamma: float
+    height: float
+    places: str  # The coordinates along which the handles move, with commas between them
+
+
+class HandleRules(TypedDict):
+    noun: str
+    moves: Literal["x", "y", "xy"]
+    spans: list[tuple[float, float]]  # Those of the picture's frame
+    across: NotRequired[Sequence[float]]  # The x of each handle that moves along y
+    most: NotRequired[int]  # Up to this many can be added by clicking. Without it, none can be added or deleted.
+
+
+_Pictures = Literal["fit", "compare", "cluster", "scatter", "groups"]
+_LessonPictures = Literal["pair", "rivals", "marks", "chord", "poles", "board", "kernel", "softMax", "kinks"]
 
 
 class Options(Layers, total=False):
-    picture: Required[Literal["fit", "pair", "compare", "cluster", "scatter", "groups", "rivals"]]
+    picture: Required[Literal[_Pictures, _LessonPictures]]
     square: bool  # Keep right angles right.
     roomy: bool  # Leave room for the marginals.
     fixed: bool
@@ -267,14 +290,14 @@ class Options(Layers, total=False):
     marks: RowMarks
     scatter: Scatter
     plane: list[int]  # The two of three coordinates that a flat picture shows
+    handles: HandleRules  # They lie on the last panel, at `places`.
+    unfitted: str  # HTML for while they are away from where the fit was made
 
 
 class MarkChart(TypedDict):
-    """Panels one above the other."""
-
     panels: Sequence[PlainPanel]
+    stacked: bool  # One above the other
     key: Sequence[KeyEntry]
-    card: str  # HTML that goes beside it
 
 
 class FrameChart(TypedDict):
@@ -283,7 +306,7 @@ class FrameChart(TypedDict):
     scene: Scene
     frame: Frame | None
     options: Options
-    card: str
+    card: str  # HTML that goes beside it
 
 
 Chart = MarkChart | FrameChart

@@ -93,6 +93,22 @@ def scene_of(dataset: Dataset, coordinates: Coordinates) -> records.Scene:
     return scene
 
 
+def blank_scene(pace: tuple[float, float] = (1.0, 0.01)) -> records.Scene:
+    """For a picture that has no data, or brings its own axes."""
+    origin, scale, corners = np.zeros(2), np.ones(2), np.eye(3, 2)
+    return {
+        "names": ["x1", "x2"],
+        "origin": origin.tolist(),
+        "scale": scale.tolist(),
+        "region": Coordinates(origin, scale, corners).region(corners, origin, np.eye(2)),
+        "points": np.empty((0, 2)),
+        "count": 0,
+        "logFloor": 0,
+        "logCeiling": 0,
+        "pace": pace,
+    }
+
+
 def bin_edges(values: Floats) -> Floats:
     distinct = np.unique(values)
     n_bins = int(np.clip(3 * len(values) ** (1 / 3), 6, 80))

@@ -8,7 +8,8 @@ import { Handles } from "./handles.js";
 
 /** @param {HTMLElement} element @param {Channel<"chart">} channel */
 export function chart(element, channel) {
-  const [figure, handles] = [new Figure(element), new Handles((move) => channel.send(move))];
+  const handles = new Handles((move) => channel.send(move)),
+    /** @type {Figure} */ figure = new Figure(element, { onPaint: () => handles.cover(figure) });
   element.append(handles.element);
   if (element.classList.contains("picture"))
     element.append(
@@ -19,21 +20,8 @@ export function chart(element, channel) {
     );
   /** @type {unknown[]} */
   let drawn = [];
-  /** @type {any} */
-  let followed = null;
 
-  /** The handles' board lies where Bokeh has drawn the lowest frame. */
-  function layHandles() {
-    if (!followed?.el.isConnected) return;
-    const [outer, own, { left, top, width, height }] = [
-      followed.el.getBoundingClientRect(),
-      element.getBoundingClientRect(),
-      followed.frame.bbox,
-    ];
-    handles.element.style.cssText = `left: ${outer.left - own.left + left}px; top: ${outer.top - own.top + top}px; width: ${width}px; height: ${height}px; visibility: visible`;
-  }
-
-  async function show() {
+  function show() {
     const { chart: packed, handles: placing, hint = "" } = channel.props;
     handles.show(placing, hint);
     if (packed === drawn[0] && page.theme === drawn[1]) return;
@@ -42,16 +30,10 @@ export function chart(element, channel) {
     // It is either panels of marks, or one frame for a picture that the browser works out.
     const /** @type {Chart} */ chart = unpack(packed)[0],
       still = { next: null, share: 0, moving: false, atEnd: true };
-    const picture =
-      "scene" in chart
-        ? drawPicture(chart.scene, { ...still, frame: chart.frame }, chart.options)
-        : { ...chart, stacked: true };
-    figure.show(picture, page.theme);
-    await figure.ready;
-    const lowest = figure.places.at(-1)?.panel;
-    if (lowest && "view" in lowest && lowest.view && lowest.view !== followed)
-      (followed = lowest.view).repainted.connect(layHandles);
-    layHandles();
+    figure.show(
+      "scene" in chart ? drawPicture(chart.scene, { ...still, frame: chart.frame }, chart.options) : chart,
+      page.theme,
+    );
   }
   page.addEventListener("change", show, { signal: channel.signal });
   channel.signal.addEventListener("abort", () => figure.clear());

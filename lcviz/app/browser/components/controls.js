@@ -129,7 +129,7 @@ const buildOf = (field) =>
     field.kind !== "select" && "options" in field && field.options,
   ]);
 
-/** @param {Field} field @param {Channel<"controls">} channel */
+/** @param {Field} field @param {Channel<"controls" | "run">} channel */
 function build(field, channel) {
   const builder = /** @type {(field: Field, send: (value?: any) => void) => Control<any>} */ (BUILDERS[field.kind]);
   const control = builder(field, (value = null) => {
@@ -141,7 +141,7 @@ function build(field, channel) {
   return { ...control, built: buildOf(field), shown: "" };
 }
 
-/** @param {HTMLElement} element @param {Channel<"controls">} channel */
+/** @param {HTMLElement} element @param {Channel<"controls" | "run">} channel */
 export function controls(element, channel) {
   /** @type {Map<string | undefined, ReturnType<typeof build>>} */
   const known = new Map();

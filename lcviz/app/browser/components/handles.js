@@ -1,5 +1,4 @@
-// Points that lie over a picture, to be moved with the pointer or the keyboard. They follow at once, and the
-// picture beneath catches up.
+// Points that lie over a picture, to be moved with the pointer or the keyboard.
 import { make } from "../dom.js";
 
 const SHORTEST_GAP_MS = 40;
@@ -30,7 +29,7 @@ export class Handles {
   lastSent = 0;
   lastAdded = -Infinity;
 
-  /** @param {(move: object) => void} send */
+  /** @param {(move: { noun: string, moves: string, finished: boolean, points: number[][] }) => void} send */
   constructor(send) {
     this.send = send;
     const board = this.element;
@@ -42,8 +41,9 @@ export class Handles {
       this.held = null;
     };
     // A double click on the bare board must not delete the point that its first half added.
-    board.ondblclick = (event) => event.timeStamp - this.lastAdded > DOUBLE_CLICK_MS && this.remove(targetOf(event));
-    board.oncontextmenu = (event) => !this.remove(targetOf(event));
+    board.ondblclick = (event) =>
+      event.timeStamp - this.lastAdded > DOUBLE_CLICK_MS && this.remove(this.aimedAt(event));
+    board.oncontextmenu = (event) => !this.remove(this.aimedAt(event));
     board.onkeydown = (event) => !this.type(event);
   }
 
@@ -61,6 +61,15 @@ export class Handles {
     board.tabIndex = rules.most ? 0 : -1;
     board.ariaLabel = rules.most ? "Drawing board: Enter adds a point" : `${rules.noun}s: the arrow keys move them`;
     for (const point of points) this.add(rules.spans.map(([low, high], axis) => (point[axis] - low) / (high - low)));
+  }
+
+  /** Lay the board over a figure's last panel. @param {import("../draw/figure.js").Figure} figure */
+  cover(figure) {
+    const panel = figure.places.at(-1)?.panel,
+      area = panel && "area" in panel && panel.area(),
+      own = this.element.parentElement?.getBoundingClientRect();
+    if (area && own)
+      this.element.style.cssText = `left: ${area.left - own.left}px; top: ${area.top - own.top}px; width: ${area.width}px; height: ${area.height}px; visibility: visible`;
   }
 
   /** @param {number[]} place */
@@ -127,11 +136,24 @@ export class Handles {
     };
   }
 
+  /** Handles overlap, most under a finger. The nearest wins, and not the uppermost. @param {MouseEvent} event */
+  aimedAt(event) {
+    if (!this.places.has(targetOf(event))) return targetOf(event);
+    const distance = (/** @type {HTMLElement} */ handle) => {
+      const { x, y, width, height } = handle.getBoundingClientRect();
+      return Math.hypot(x + width / 2 - event.clientX, y + height / 2 - event.clientY);
+    };
+    return [...this.places.keys()].reduce(
+      (best, each) => (distance(each) < distance(best) ? each : best),
+      targetOf(event),
+    );
+  }
+
   /** @param {PointerEvent} event */
   press(event) {
     if (event.button !== 0 || this.held) return;
     const [{ place }, isNew] = [this.pointer(event), !this.places.has(targetOf(event))];
-    const handle = isNew ? this.addByHand(place) : targetOf(event);
+    const handle = isNew ? this.addByHand(place) : this.aimedAt(event);
     if (!handle) return;
     event.preventDefault();
     handle.focus({ preventScroll: true });

@@ -4,7 +4,7 @@ import { page } from "../draw/theme.js";
 import { addressBar, copy, linkTo } from "../page/address.js";
 import { watchConnection } from "../page/connection.js";
 import { isRestoring } from "../page/keeping.js";
-import { changeTheme } from "../page/look.js";
+import { extrasMenu } from "../page/look.js";
 import { tabList } from "./controls.js";
 
 const READING_MS = 4000;
@@ -13,12 +13,10 @@ const ICONS = {
   undo: "M9 4 3 9.5 9 15v-4.5h5.5a3.75 3.75 0 0 1 0 7.5H8v2h6.5a5.75 5.75 0 0 0 0-11.5H9z",
   redo: "m15 4 6 5.5-6 5.5v-4.5H9.5a3.75 3.75 0 0 0 0 7.5H16v2H9.5a5.75 5.75 0 0 1 0-11.5H15z",
   menu: "M3 6h18v2H3zm0 5h18v2H3zm0 5h18v2H3z",
-  more: "M10 4h4v4h-4zm0 6h4v4h-4zm0 6h4v4h-4z",
   link: "M7 7h4v2H7a3 3 0 0 0 0 6h4v2H7A5 5 0 0 1 7 7zm6 0h4a5 5 0 0 1 0 10h-4v-2h4a3 3 0 0 0 0-6h-4zm-5 4h8v2H8z",
-  moon: "M12 3a9 9 0 1 0 9 9 6.5 6.5 0 0 1-9-9z",
 };
 // As in styles/layout.css: on a narrower screen the sidebar is a drawer over the page.
-const narrow = matchMedia("(max-width: 1000px)");
+const isNarrow = () => innerWidth <= 62.5 * parseFloat(getComputedStyle(document.documentElement).fontSize);
 
 /** @param {HTMLElement} element @param {Channel<"header">} channel */
 export function header(element, channel) {
@@ -31,28 +29,12 @@ export function header(element, channel) {
   );
   const label = make("span", { ariaLive: "polite" }, "Copy link");
   const link = make("button", { title: "A link that gives everyone this picture", innerHTML: icon(ICONS.link) }, label);
-  const large = make("input", {
-    type: "checkbox",
-    checked: page.theme.large,
-    onchange: () => changeTheme({ large: large.checked }),
-  });
-  const dark = make("button", {
-    innerHTML: `${icon(ICONS.moon)}<span>Dark</span>`,
-    ariaLabel: "Dark",
-    ariaPressed: page.theme.dark,
-  });
   const [undo, redo] = /** @type {const} */ (["undo", "redo"]).map((name) => {
     const label = name === "undo" ? "Undo" : "Redo";
     const innerHTML = `${icon(ICONS[name])}<span>${label}</span>`;
     return make("button", { className: name, ariaLabel: label, innerHTML, onclick: () => channel.send(name) });
   });
-  const extras = make("div", { className: "extras" }, redo, link, make("label", {}, large, "Large type"), dark);
-  const more = make("button", {
-    className: "more",
-    ariaLabel: "More",
-    ariaExpanded: false,
-    innerHTML: icon(ICONS.more),
-  });
+  const [more, extras] = extrasMenu(redo, link);
   const [words, notice] = [make("span", { role: "alert" }), make("p", { className: "notice", role: "status" })];
   const toast = make(
     "div",
@@ -75,9 +57,12 @@ export function header(element, channel) {
     document.documentElement.style.setProperty("--sidebar", isOpen ? "flex" : "none");
   }
   // A lesson brings its own data, so the sidebar folds away meanwhile.
-  const resetSidebar = () => openSidebar(!narrow.matches && channel.props.tab !== "learn");
-  narrow.addEventListener("change", resetSidebar);
-  addEventListener("keydown", (event) => event.key === "Escape" && narrow.matches && openSidebar(false));
+  const resetSidebar = () => openSidebar(!isNarrow() && channel.props.tab !== "learn");
+  let wasNarrow = isNarrow();
+  const followWidth = () => wasNarrow !== (wasNarrow = isNarrow()) && resetSidebar();
+  addEventListener("resize", followWidth);
+  page.addEventListener("change", followWidth);
+  addEventListener("keydown", (event) => event.key === "Escape" && isNarrow() && openSidebar(false));
   addEventListener("keydown", (event) => {
     const isTyping = /** @type {HTMLElement} */ (event.composedPath()[0]).matches(
       "input[type=text], input[type=search], textarea",
@@ -87,11 +72,6 @@ export function header(element, channel) {
     channel.send(event.shiftKey ? "redo" : "undo");
   });
   menu.onclick = () => openSidebar(menu.ariaExpanded !== "true");
-  more.onclick = () => (more.ariaExpanded = String(extras.classList.toggle("open")));
-  dark.onclick = () => {
-    changeTheme({ dark: !page.theme.dark });
-    dark.ariaPressed = String(page.theme.dark);
-  };
   link.onclick = () =>
     copy(linkTo(channel.props.query)).then(
       () => {
@@ -113,7 +93,7 @@ export function header(element, channel) {
     list.show(tabs.indexOf(props.tab));
     Object.assign(undo, { disabled: !props.undo, title: props.undo && `Undo ${props.undo} (Ctrl+Z)` });
     Object.assign(redo, { disabled: !props.redo, title: props.redo && `Redo ${props.redo} (Ctrl+Shift+Z)` });
-    if (props.tab !== tab && (!tab || narrow.matches || [tab, props.tab].includes("learn"))) resetSidebar();
+    if (props.tab !== tab && (!tab || isNarrow() || [tab, props.tab].includes("learn"))) resetSidebar();
     if (props.query !== query) showAddress(props.query);
     if (props.message !== words.textContent) shownAt = performance.now();
     ({ tab, query } = props);

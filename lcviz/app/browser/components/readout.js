@@ -25,7 +25,8 @@ export function readout(element, channel) {
     element.classList.toggle("playing", player.playing);
     places.forEach((place, i) => {
       const instead = i ? "" : !frame ? props.waiting : player.atEnd && props.atEnd;
-      setHtml(place, instead || frame?.[slots[i]] || "");
+      const ending = (!i && player.atEnd && props.ending) || "";
+      setHtml(place, instead || (!i && player.card) || (frame?.[slots[i]] ?? "") + ending);
     });
     setHtml(after, props.after ?? "");
     const inputs = [frame, frames.length, scene, page.theme];
@@ -37,6 +38,7 @@ export function readout(element, channel) {
   appearing.observe(element);
   signal.addEventListener("abort", () => (appearing.disconnect(), figure?.clear()));
   player.addEventListener("change", show, { signal });
+  player.addEventListener("card", show, { signal });
   page.addEventListener("change", show, { signal });
   channel.onProps(show);
 }

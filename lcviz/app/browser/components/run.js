@@ -9,6 +9,8 @@ import { unpack } from "../player/records.js";
 import { Screen } from "../player/screen.js";
 import { exportPicture } from "../print/export.js";
 import { saveControl } from "../print/stills.js";
+import { controls } from "./controls.js";
+import { Grip } from "./grip.js";
 
 const ENDED = ["done", "stopped", "failed"];
 const REST_MS = 150; // The player must stand this long before the server hears of it.
@@ -21,7 +23,13 @@ export function run(element, channel) {
   const { signal } = channel,
     { name } = channel.props,
     [player, options] = [playerNamed(name), optionsNamed(name)];
-  const screen = new Screen(element, player, { signal, onSelect: (outline, pair) => channel.send({ outline, pair }) });
+  /** @type {Screen} */
+  const screen = new Screen(element, player, {
+    signal,
+    onSelect: (outline, pair) => channel.send({ outline, pair }),
+    onPaint: () => grip.cover(screen.figure),
+  });
+  const grip = new Grip(options, (places) => channel.send({ places }));
   /** @type {Partial<RunNews>} */
   let solver = {};
   let resume = kept(`step ${name}`);
@@ -34,7 +42,11 @@ export function run(element, channel) {
     (request) => channel.send(request),
     signal,
   );
+  const besidePlay = make("div", { className: "controls beside-play" });
+  bar.firstElementChild?.after(besidePlay);
+  controls(besidePlay, channel);
   element.append(
+    grip.element,
     exports,
     bar,
     saveControl(
@@ -44,13 +56,16 @@ export function run(element, channel) {
   );
 
   function takeOptions() {
-    if (packedOptions !== channel.props.options) options.confirm(unpack((packedOptions = channel.props.options))[0]);
+    if (packedOptions !== (packedOptions = channel.props.options) && packedOptions)
+      options.confirm(unpack(packedOptions)[0]);
   }
   function showOptions() {
     bar.hidden = options.current?.steps === false;
     document.documentElement.style.setProperty(`--steps-of-${name}`, bar.hidden ? "none" : "inline");
     screen.show(options.current);
+    grip.follow(screen.figure.picture?.hint);
   }
+  player.addEventListener("change", () => grip.follow(screen.figure.picture?.hint), { signal });
   options.addEventListener("change", showOptions, { signal });
   // Options for other data must wait for its scene, which is in the same batch of messages.
   channel.onProps(() => setTimeout(takeOptions));

@@ -1,5 +1,6 @@
 // A picture on the page: its panels with their headings, and its key.
 import { make, setHtml } from "../dom.js";
+import { CanvasPanel } from "./canvas.js";
 import { FlatPanel } from "./flat.js";
 import { SolidPanel } from "./solid.js";
 
@@ -35,14 +36,14 @@ export const keyOf = (key) =>
   [...new Map(key.map((entry) => [entry.text, entry])).values()].sort((a, b) => +!a.symbol - +!b.symbol);
 
 export class Figure {
-  /** @param {HTMLElement} parent @param {{ onSelect?: (outline: number[], pair: number[]) => void }} options */
+  /** @param {HTMLElement} parent @param {Pick<import("./flat.js").Setting, "onSelect" | "onPaint">} options */
   constructor(parent, options = {}) {
     this.options = options;
     this.grid = make("div", { className: "panels" });
     this.key = make("div", { className: "key" });
     this.element = make("div", { className: "figure" }, this.grid, this.key);
     parent.append(this.element);
-    /** @type {{ heading: HTMLElement, frame: HTMLElement, panel: FlatPanel | SolidPanel }[]} */
+    /** @type {{ heading: HTMLElement, frame: HTMLElement, panel: FlatPanel | CanvasPanel | SolidPanel }[]} */
     this.places = [];
     this.built = "";
     this.keyed = "";
@@ -70,9 +71,11 @@ export class Figure {
   build({ panels, stacked }, theme) {
     this.clear();
     Object.assign(this.grid.dataset, { count: panels.length, stacked: Boolean(stacked) });
+    const hasBokeh = "Bokeh" in window,
+      Flat = hasBokeh ? FlatPanel : CanvasPanel;
     // Bokeh's events need a document. This one is apart from the page's, so the server hears nothing of it.
-    const document = new (Bokeh.require("document").Document)();
-    Bokeh.documents.splice(Bokeh.documents.indexOf(document), 1);
+    const document = hasBokeh && new (Bokeh.require("document").Document)();
+    if (document) Bokeh.documents.splice(Bokeh.documents.indexOf(document), 1);
     const setting = { ...this.options, theme, document, links: new Map() };
     this.places = panels.map((panel) => {
       const [heading, frame] = [
@@ -86,7 +89,7 @@ export class Figure {
           .filter(Boolean)
           .join(" and ")}`;
       this.grid.append(make("div", { className: "panel" }, heading, frame));
-      return { heading, frame, panel: new (panel.axes.length === 3 ? SolidPanel : FlatPanel)(frame, panel, setting) };
+      return { heading, frame, panel: new (panel.axes.length === 3 ? SolidPanel : Flat)(frame, panel, setting) };
     });
   }
 

@@ -4,7 +4,7 @@ import { paint, tipAt } from "./paint.js";
 import { FONT } from "./theme.js";
 
 /** @typedef {import("./theme.js").Theme} Theme */
-/** @typedef {{ theme: Theme, links: Map<string, any>, document: any, onSelect?: (outline: number[], pair: number[]) => void }} Setting */
+/** @typedef {{ theme: Theme, links: Map<string, any>, document: any, onSelect?: (outline: number[], pair: number[]) => void, onPaint?: () => void }} Setting */
 
 // As short as the ticks allow. Bokeh's own would write 0.002 as 2.000e-3.
 const PLAIN_TICK = `
@@ -71,7 +71,7 @@ function newAxis({ label, log, ticks, format }, theme) {
 
 export class FlatPanel {
   /** @param {HTMLElement} element @param {Panel} panel @param {Setting} setting */
-  constructor(element, panel, { theme, links, document, onSelect }) {
+  constructor(element, panel, { theme, links, document, onSelect, onPaint }) {
     const { Plot, Range1d, LinearScale, LogScale, Grid } = Bokeh.Models;
     this.panel = panel;
     this.theme = theme;
@@ -109,14 +109,14 @@ export class FlatPanel {
     this.addHover();
     if (!panel.fixed) this.addTools(onSelect);
     document.add_root(this.plot);
-    this.ready = this.build(element);
+    this.ready = this.build(element, onPaint);
   }
 
-  /** @param {HTMLElement} element */
-  async build(element) {
+  /** @param {HTMLElement} element @param {Setting["onPaint"]} onPaint */
+  async build(element, onPaint) {
     const view = await Bokeh.require("core/build_views").build_view(this.plot, { parent: null });
     Bokeh.index.add((this.view = view));
-    view.repainted.connect(() => this.frame()); // Before the first paint, which may be the only one
+    view.repainted.connect(() => (this.frame(), onPaint?.())); // Before the first paint, which may be the only one
     view.build(element);
     await this.view.ready;
   }
@@ -218,6 +218,13 @@ export class FlatPanel {
     // At once: Bokeh's own schedule would skip every other frame.
     this.view.invalidate_painters(this.marks);
     this.view.repaint();
+  }
+
+  /** Where the marks lie in the window. */
+  area() {
+    if (!this.view?.el.isConnected) return undefined;
+    const [outer, { left, top, width, height }] = [this.view.el.getBoundingClientRect(), this.view.frame.bbox];
+    return { left: outer.left + left, top: outer.top + top, width, height };
   }
 
   async remove() {

@@ -107,10 +107,16 @@ const PAINTERS = {
     const { points = [], align = "center" } = mark,
       size = (mark.size ?? 12) * theme.zoom;
     Object.assign(context, { font: `${size}px ${FONT}`, textAlign: "left", textBaseline: "middle" });
+    const /** @type {number[][]} */ taken = [];
     mark.texts?.forEach((text, index) => {
       const { width } = context.measureText(text);
       const x = toX(points[2 * index]) + (align === "left" ? 5 : align === "right" ? -width - 5 : -width / 2),
         y = toY(points[2 * index + 1]);
+      const isCovering = taken.some(
+        ([left, right, middle]) => x < right && x + width > left && Math.abs(y - middle) < 1.2 * size,
+      );
+      if (isCovering && mark.isOptional) return;
+      taken.push([x - 4, x + width + 4, y]);
       context.fillStyle = theme.css("paper", 0.85);
       context.fillRect(x - 2, y - 0.6 * size, width + 4, 1.2 * size);
       context.fillStyle = colour(index);

@@ -19,9 +19,16 @@ export async function copy(text) {
   if (!copied) throw new Error("The browser refused to copy.");
 }
 
+/** A new tab or lesson begins with its picture. @param {Document | ShadowRoot} root */
+function scrollToTop(root) {
+  for (const element of root.querySelectorAll("div"))
+    if (element.classList.contains("main")) element.scrollTop = 0;
+    else if (element.shadowRoot) scrollToTop(element.shadowRoot);
+}
+
 /** Returns a function that shows a query. Back and Forward call `goTo`. @param {(place: object) => void} goTo */
 export function addressBar(goTo) {
-  let timer = 0;
+  let [timer, shown] = [0, ""];
   addEventListener("popstate", () => {
     clearTimeout(timer);
     goTo(Object.fromEntries(new URLSearchParams(history.state?.place)));
@@ -32,7 +39,8 @@ export function addressBar(goTo) {
     const place = `tab=${values.get("tab")}&lesson=${values.get("lesson") ?? ""}`;
     // Another tab or lesson is a place to go back to, however briefly it was on show. A changed setting is not.
     if (history.state?.place === place)
-      timer = setTimeout(() => history.replaceState({ place }, "", linkTo(query)), QUIET_MS);
-    else history[history.state?.place ? "pushState" : "replaceState"]({ place }, "", linkTo(query));
+      timer = setTimeout(() => history.replaceState({ place }, "", `?${query}`), QUIET_MS);
+    else history[history.state?.place ? "pushState" : "replaceState"]({ place }, "", `?${query}`);
+    if (shown !== (shown = place)) scrollToTop(document);
   };
 }

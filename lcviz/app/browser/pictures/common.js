@@ -48,8 +48,18 @@ export const cellColour = (id) => `cell:${id % CELL_COLOURS}`;
 /** @param {Planes} planes @param {number} row */
 export const planeColour = ({ ids, doomed }, row) => (doomed[row] ? "red" : cellColour(ids[row]));
 
+/** On a log scale, so that the cells of the hull's surface differ too. @param {Scene} scene @param {Density} density @param {number} row @param {number} height */
+export function densityColour({ logFloor }, { planes, levels }, row, height) {
+  const share = (height - logFloor) / Math.max(levels().top - logFloor, 1);
+  return planes.doomed[row] ? "red" : `shade:${(Math.max(share, 0) ** 2).toFixed(2)}`;
+}
+
 /** @param {Density} density @returns {KeyEntry[]} */
-export function cellKey({ surface, region, notes }) {
+export function cellKey({ surface, region, notes }, shaded = false) {
+  if (shaded) {
+    const colours = spaced(0, 1, 4).map((share) => `shade:${share}`);
+    return [{ text: "one cell per hyperplane, from low density to high", symbol: "scale", colours }, ...notes];
+  }
   const text = surface.simplices
     ? `one ${["", "segment", "triangle", "tetrahedron"][region.dimension]}`
     : "one cell per hyperplane";

@@ -17,6 +17,7 @@ const curve = (all, played, colour) => [
  */
 export function drawProgress(frames, index, curves) {
   const last = Math.max(frames.at(-1)?.step ?? 0, LEAST_STEPS);
+  const splits = frames.slice(0, index + 1).flatMap(({ step, isSplit }) => (isSplit ? [[step, 0, step, 1]] : []));
   const panels = curves.map(({ name, title, counts }, place) => {
     const all = frames.map((frame) => [Math.max(frame.step, 0.7), frame[name] ?? NaN]);
     const values = all.map((point) => point[1]).filter(Number.isFinite);
@@ -34,13 +35,18 @@ export function drawProgress(frames, index, curves) {
     ];
     return {
       axes,
-      marks: curve(all, index + 1, "accent"),
+      marks: [
+        /** @type {Mark} */ ({ kind: "lines", shapes: splits, pinned: "y", colour: "orange", width: 1.5 }),
+        ...curve(all, index + 1, "accent"),
+      ],
       heading: `<small>${title}</small>`,
       label: title,
       fixed: true,
     };
   });
-  return { panels, key: [], stacked: true };
+  const text = "a split adds planes where a new crease pays";
+  const hasSplits = frames.some(({ isSplit }) => isSplit);
+  return { panels, key: hasSplits ? [{ text, symbol: "line", colours: ["orange"] }] : [], stacked: true };
 }
 
 /**

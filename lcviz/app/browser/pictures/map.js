@@ -2,7 +2,7 @@
 import { brief } from "../dom.js";
 import { cellMass } from "../geometry/integrals.js";
 import { profileAlong, profileMass } from "../geometry/line.js";
-import { along, onceEach, pointsOf } from "../geometry/planes.js";
+import { along, heightAt, middleOf, onceEach, pointsOf } from "../geometry/planes.js";
 import { polygonAbove, polygonCells } from "../geometry/polygon.js";
 import { polyhedronCell } from "../geometry/polyhedron.js";
 import { positionIn, sheetOf, solidOf } from "../geometry/regions.js";
@@ -11,6 +11,7 @@ import {
   cellKey,
   dataAxis,
   dataKey,
+  densityColour,
   doomedOf,
   dotSize,
   DOOMED,
@@ -58,11 +59,11 @@ export function mapPanel(scene, density, options) {
       colours: spaced(0, 1, 4).map((share) => `shade:${share}`),
     });
   } else if (density) {
-    marks.push(cells(scene, density, sheet));
-    key.push(...cellKey(density));
+    marks.push(cells(scene, density, sheet, options.shaded));
+    key.push(...cellKey(density, options.shaded));
   }
   if (options.nodeFrame?.nodes) {
-    marks.push({ kind: "dots", points: onMap(options.nodeFrame.nodes), colour: "purple", size: 2 });
+    marks.push({ kind: "dots", points: onMap(options.nodeFrame.nodes), colour: "purple", size: options.nodeSize ?? 2 });
     key.push(...nodeKey(options.nodeFrame, dimension));
   }
   if (scene.count && (options.points || !density))
@@ -107,19 +108,27 @@ export function mapPanel(scene, density, options) {
 export const slicePlace = ({ names, origin, scale, region }, { axis, cut }) =>
   `${names[axis]} = ${brief(origin[axis] + scale[axis] * positionIn(region, axis, cut))}`;
 
-/** On a slice, the mass in a tooltip is that of the whole cell. @param {Scene} scene @param {Density} density @param {Sheet} sheet @returns {Mark} */
-function cells(scene, { planes, surface: { simplices }, region }, { outline, flatten }) {
+/** On a slice, the mass in a tooltip is that of the whole cell. @param {Scene} scene @param {Density} density @param {Sheet} sheet @param {boolean} shaded @returns {Mark} */
+function cells(scene, density, { outline, flatten }, shaded) {
+  const {
+    planes,
+    surface: { simplices },
+    region,
+  } = density;
   if (simplices && region.dimension === 2) {
     const shapes = Array.from(simplices.ids, (_, i) =>
       Array.from({ length: 6 }, (_, j) => simplices.corners[6 * i + j]),
     );
     return { kind: "polygons", shapes, colours: Array.from(simplices.ids, cellColour), edge: "paper", width: 0.6 };
   }
-  const found = polygonCells(outline, flatten(planes.rows));
+  const flat = flatten(planes.rows),
+    found = polygonCells(outline, flat);
   return {
     kind: "polygons",
     shapes: found.map(({ corners }) => corners),
-    colours: found.map(({ row }) => planeColour(planes, row)),
+    colours: found.map(({ row, corners }) =>
+      shaded ? densityColour(scene, density, row, heightAt(flat, row, middleOf(corners, 2))) : planeColour(planes, row),
+    ),
     edge: "paper",
     tip(i) {
       const { row, corners } = found[i],
@@ -164,6 +173,7 @@ function contours({ rows, levels }, { outline, flatten }, angle) {
       kind: "text",
       points: found.flatMap(({ corners }, i) => exitPoint(corners, angle + 0.2 * (i - 2))),
       texts: found.map(({ share }) => percent(share)),
+      isOptional: true,
     },
   ];
 }

@@ -9,6 +9,7 @@ import {
   cellKey,
   dataAxis,
   dataKey,
+  densityColour,
   doomedOf,
   dotSize,
   DOOMED,
@@ -61,7 +62,7 @@ export function solidPanel(scene, density, options) {
         ? tetrahedra(density.surface.simplices, density.region, options)
         : polyhedra(scene, density, options),
     );
-    key.push(...cellKey(density));
+    key.push(...cellKey(density, options.shaded));
     if (options.pruning) {
       marks.push({ kind: "dots", symbol: "cross", points: doomedOf(scene, density).flat(), size: 11, colour: "red" });
       key.push(DOOMED);
@@ -82,8 +83,9 @@ function shrunk(faces, spread) {
 }
 
 /** @param {Scene} scene @param {Density} density @param {Settings} options @returns {Mark} */
-function polyhedra(scene, { planes, region }, { axis, cut, spread }) {
-  const { rows } = planes,
+function polyhedra(scene, density, { axis, cut, spread, shaded }) {
+  const { planes, region } = density,
+    { rows } = planes,
     solid = solidBelow(region, axis, cut);
   const found = spread
     ? Array.from(planes.ids.keys()).flatMap((row) =>
@@ -93,7 +95,9 @@ function polyhedra(scene, { planes, region }, { axis, cut, spread }) {
   return {
     kind: "polygons",
     shapes: found.map(({ corners }) => corners),
-    colours: found.map(({ row }) => planeColour(planes, row)),
+    colours: found.map(({ row, corners }) =>
+      shaded ? densityColour(scene, density, row, heightAt(rows, row, middleOf(corners, 3))) : planeColour(planes, row),
+    ),
     edge: "muted",
     tip: (i) =>
       planeTip(scene, planes, found[i].row, (shift) =>

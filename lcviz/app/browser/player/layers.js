@@ -25,6 +25,10 @@ export class LiveOptions extends EventTarget {
     this.update();
   }
 
+  reset() {
+    Object.assign(this, { confirmed: null, pending: new Map(), current: null });
+  }
+
   update() {
     const chosen = [...this.pending].flatMap(([layer, values]) => (values.length ? [[layer, values.at(-1)]] : []));
     this.current = this.confirmed && { ...this.confirmed, ...Object.fromEntries(chosen) };

@@ -6,7 +6,7 @@ const LAG_SECONDS = 1.5; // Behind a solver that is slower than playback
 const LONGEST_TICK_SECONDS = 0.25; // A stall of the browser must not swallow a stretch of the story.
 const calm = globalThis.matchMedia?.("(prefers-reduced-motion: reduce)");
 
-/** It fires "change" whenever there is something new to show. */
+/** It fires "change" whenever there is something new to show, and "card" when only that is new. */
 export class Player extends EventTarget {
   /** @type {Scene | null} */
   scene = null;
@@ -23,6 +23,13 @@ export class Player extends EventTarget {
   glideRate = 0;
   /** @type {number | null} */
   lastTick = null;
+  /** HTML from the picture, in place of the frame's. */
+  card = "";
+
+  /** @param {string} card */
+  setCard(card) {
+    if (this.card !== (this.card = card)) this.dispatchEvent(new Event("card"));
+  }
 
   clear() {
     Object.assign(this, { scene: null, frames: [], complete: false, playing: false, position: 0, gliding: null });

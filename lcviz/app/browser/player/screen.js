@@ -6,11 +6,11 @@ import { drawPicture } from "../../tabs/pictures.js";
 export class Screen {
   /**
    * @param {HTMLElement} parent @param {import("./player.js").Player} player
-   * @param {{ onSelect?: (outline: number[], pair: number[]) => void, signal?: AbortSignal }} hooks
+   * @param {{ onSelect?: (outline: number[], pair: number[]) => void, onPaint?: () => void, signal?: AbortSignal }} hooks
    */
-  constructor(parent, player, { onSelect, signal }) {
+  constructor(parent, player, { onSelect, onPaint, signal }) {
     this.player = player;
-    this.figure = new Figure(parent, { onSelect });
+    this.figure = new Figure(parent, { onSelect, onPaint });
     /** @type {Options | null} */
     this.options = null;
     /** @type {unknown[]} */
@@ -33,6 +33,8 @@ export class Screen {
     const inputs = [scene, instant.frame, instant.share, instant.moving, instant.atEnd, this.options, page.theme];
     if (!scene || !this.options || inputs.every((input, i) => input === this.drawn[i])) return;
     this.drawn = inputs;
-    this.figure.show(drawPicture(scene, instant, this.options), page.theme);
+    const picture = drawPicture(scene, instant, this.options);
+    this.figure.show(picture, page.theme);
+    this.player.setCard(picture.card ?? "");
   }
 }

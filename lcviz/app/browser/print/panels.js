@@ -21,17 +21,16 @@ export function printPanel(context, panel, width, height, theme) {
 /** @param {Axis} axis @param {number[]} range */
 function ticksOf({ ticks, log }, range) {
   if (ticks) return ticks.filter((tick) => tick >= range[0] && tick <= range[1]);
-  return log
-    ? ticksIn(range.map(Math.log10))
-        .filter(Number.isInteger)
-        .map((power) => 10 ** power)
-    : ticksIn(range);
+  if (!log) return ticksIn(range);
+  const [first, last] = [Math.ceil(Math.log10(range[0]) - 1e-9), Math.floor(Math.log10(range[1]) + 1e-9)];
+  return Array.from({ length: last - first + 1 }, (_, i) => 10 ** (first + i));
 }
 
-/** @type {typeof printPanel} */
-function printFlat(context, panel, width, height, theme) {
-  const { left, top } = MARGIN,
-    sides = [width - left - MARGIN.right, height - top - MARGIN.bottom];
+/** Tells where the marks went. @param {CanvasRenderingContext2D} context @param {Panel} panel @param {number} width @param {number} height @param {Theme} theme */
+export function printFlat(context, panel, width, height, theme) {
+  const type = Math.max(theme.zoom, 1),
+    [left, top] = [type * MARGIN.left, MARGIN.top],
+    sides = [width - left - MARGIN.right, height - top - type * MARGIN.bottom];
   const spans = panel.axes.map(({ range }) => range[1] - range[0]),
     unit = Math.max(spans[0] / sides[0], spans[1] / sides[1]);
   const ranges = panel.axes.map(({ range: [low, high] }, axis) => {
@@ -48,7 +47,7 @@ function printFlat(context, panel, width, height, theme) {
   Object.assign(context, { strokeStyle: theme.named.faint, lineWidth: 1, textBaseline: "middle" });
   panel.axes.forEach((each, axis) => {
     Object.assign(context, {
-      font: `11px ${FONT}`,
+      font: `${11 * type}px ${FONT}`,
       fillStyle: theme.named.muted,
       textAlign: axis ? "right" : "center",
     });
@@ -59,11 +58,11 @@ function printFlat(context, panel, width, height, theme) {
       context.lineTo(axis ? left + sides[0] : place, axis ? place : top + sides[1]);
       context.stroke();
       if (each.format !== "none" && (each.format !== "positive" || tick >= 0))
-        context.fillText(brief(tick, 8), axis ? left - 4 : place, axis ? place : top + sides[1] + 10);
+        context.fillText(brief(tick, 8), axis ? left - 4 : place, axis ? place : top + sides[1] + 10 * type);
     }
-    Object.assign(context, { font: `12px ${FONT}`, fillStyle: theme.named.ink, textAlign: "center" });
+    Object.assign(context, { font: `${12 * type}px ${FONT}`, fillStyle: theme.named.ink, textAlign: "center" });
     context.save();
-    context.translate(axis ? 7 : inFrame[0](0.5), axis ? inFrame[1](0.5) : height - 10);
+    context.translate(axis ? 7 * type : inFrame[0](0.5), axis ? inFrame[1](0.5) : height - 10 * type);
     if (axis) context.rotate(-Math.PI / 2);
     context.fillText(each.label, 0, 0);
     context.restore();
@@ -80,6 +79,7 @@ function printFlat(context, panel, width, height, theme) {
     );
   paint(context, [...panel.marks, ...(panel.labels?.() ?? [])], scales, theme);
   context.restore();
+  return { scales, area: { left, top, width: sides[0], height: sides[1] } };
 }
 
 /** Each face, line and dot in turn, from the furthest to the nearest. @type {typeof printPanel} */

@@ -26,6 +26,7 @@ export function drawCompare(scene, instant, chosen) {
   const options = {
     ...chosen,
     link: "compare",
+    square: dimension === 2,
     contours: isShaded,
     peak: isShaded && dimension === 2 ? Math.max(...densities.map(peakOf)) : undefined,
   };
@@ -48,6 +49,7 @@ export function drawCompare(scene, instant, chosen) {
     tents[methods.indexOf("triangulated")],
     options,
   );
+  difference.panel.square = parts[0].panel.square;
   difference.panel.heading = "<b>Difference</b> from triangulated";
   return together([...parts, difference]);
 }
@@ -77,7 +79,7 @@ function differenceCurves(scene, tents, exact) {
 let last = {
   inputs: /** @type {unknown[]} */ ([]),
   image: /** @type {HTMLCanvasElement | undefined} */ (undefined),
-  most: 0,
+  largest: 0,
 };
 
 /** The sparse density less the triangulated one. @param {Scene} scene @param {(Rows | undefined)[]} tents @param {Rows | undefined} exact @param {Settings} options @returns {Part} */
@@ -108,10 +110,9 @@ function differenceMap(scene, tents, exact, options) {
         return xs.map((x) => Math.exp(profileAt(profile, x)));
       }),
     );
-    const most = ours.reduce(
-      (largest, value, i) => Math.max(largest, Math.abs(value - theirs[i]), NEGLIGIBLE * value),
-      1e-300,
-    );
+    const peak = Math.max(...ours),
+      widest = Math.max(...ours.map((value, i) => Math.abs(value - theirs[i]))),
+      most = Math.max(widest, NEGLIGIBLE * peak, 1e-300);
     const pixels = new ImageData(PIXELS, PIXELS),
       image = make("canvas", { width: PIXELS, height: PIXELS });
     ours.forEach(
@@ -123,7 +124,7 @@ function differenceMap(scene, tents, exact, options) {
         ),
     );
     image.getContext("2d")?.putImageData(pixels, 0, 0);
-    last = { inputs, image, most };
+    last = { inputs, image, largest: widest < NEGLIGIBLE * peak ? 0 : widest };
   }
   part.panel.marks.push(
     {
@@ -139,8 +140,10 @@ function differenceMap(scene, tents, exact, options) {
       width: 0.5,
     },
   );
+  if (!last.largest)
+    return { ...part, key: [...part.key, { text: "the densities agree to a thousandth of the peak" }] };
   part.key.push({
-    text: `sparse density lower to higher, by up to ${brief(last.most, 2)}`,
+    text: `sparse density lower to higher, by up to ${brief(last.largest, 2)}`,
     symbol: "scale",
     colours: spaced(0, 1, 5).map((share) => `difference:${share}`),
   });

@@ -14,6 +14,7 @@ from lcviz_core.solvers.snapshots import Snapshot
 
 COLOURS = ("accent", "orange", "purple", "sky")  # Of the solvers, in the order of their table
 _NONE = "–"
+_SIMPLICES = (("segment", "segments"), ("triangle", "triangles"), ("tetrahedron", "tetrahedra"))
 _SAME_NATS = 0.005  # Smaller differences of log-likelihood are within the solvers' own tolerances.
 
 Rows = dict[str, dict[str, str]]  # A table's cells, by row and by method
@@ -96,7 +97,8 @@ def sentence(table: dict[str, Standing], dimension: int, has_own_settings: bool)
     gap = exact.log_likelihood - sparse.log_likelihood
     likelihood = f"is {abs(gap):,.{2 if abs(gap) < 100 else 0}f} nats {'below' if gap > 0 else 'above'}"
     likelihood = "has the same log-likelihood as" if abs(gap) < _SAME_NATS else likelihood
-    simplices = f"{exact.snapshot.n_pieces:,} {('segments', 'triangles', 'tetrahedra')[dimension - 1]}"
+    count, nouns = exact.snapshot.n_pieces, _SIMPLICES[dimension - 1]
+    simplices = f"{count:,} {nouns[count != 1]}"
     is_over = sparse.is_finished and exact.is_finished
     pace = f", and {_pace(sparse, exact)}" if is_over else ""
     words = (

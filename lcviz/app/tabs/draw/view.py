@@ -6,15 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from lcviz.app.host.components import Box, Part
-from lcviz.app.runtime.origins import BOARD_SPAN, MOST_DRAWN_POINTS
+from lcviz.app.runtime.origins import MOST_DRAWN_POINTS
 from lcviz.app.runtime.session import Session
-from lcviz.app.tabs.draw.board import board
+from lcviz.app.tabs.draw.board import board, rules_for
 from lcviz.app.tabs.draw.settings import DrawDisplay
 from lcviz.app.tabs.draw.state import SPRINKLED, Sketch
 from lcviz.app.ui.controls import Control, button, controls, note, pick
 from lcviz.app.ui.layout import html
 from lcviz.app.ui.pictures import ChartView
-from lcviz.app.wire.components import HandleRules
 
 _FULL = f"The board is full: it holds {MOST_DRAWN_POINTS} points."
 _HELP = Path(__file__).with_name("help.html").read_text(encoding="utf-8")
@@ -26,14 +25,8 @@ def draw_tab(session: Session) -> Part:
 
     def redraw() -> None:
         points, dimension, hint = sketch.board.points, sketch.board.dimension, sketch.hint
-        rules: HandleRules = {
-            "noun": "Point",
-            "moves": "x" if dimension == 1 else "xy",
-            "spans": [BOARD_SPAN, (0, 1) if dimension == 1 else BOARD_SPAN],
-            "most": MOST_DRAWN_POINTS,
-        }
         places = np.pad(points, ((0, 0), (0, 2 - dimension))).tolist()
-        chart.place_handles(rules, places, _FULL if len(points) == MOST_DRAWN_POINTS else hint)
+        chart.place_handles(rules_for(dimension), places, _FULL if len(points) == MOST_DRAWN_POINTS else hint)
         chart.draw(partial(board, points, not hint), [] if hint else [(dimension, "auto")])
 
     def open_in(tab: str) -> None:

@@ -1,5 +1,6 @@
 """The frames of the sparse solver's run, each with its step in words."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,18 +10,21 @@ import numpy as np
 from lcviz.analysis.density import AS_PLAYED, iter_density
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.ui.html import busy_html
 from lcviz.app.wire.marks import figures_html
 from lcviz.app.wire.packing import finite
 from lcviz.app.wire.records import Frame
 from lcviz.app.wire.scene import Coordinates, scene_of
 from lcviz.app.wire.surfaces import surface_of
 from lcviz.data.errors import counted
+from lcviz.estimators.density import LogConcaveDensity, iter_certify
 from lcviz.style import MOST_POINTS, some_of
 from lcviz.text import signed
 from lcviz_core.solvers.snapshots import PlaneSnapshot, Snapshot
 
 # Playback begins at 1.2 steps a second, and its rate grows by a quarter each second.
 PACE = (1.2, 0.25)
+_PROVED_GAP, _PROOF_SECONDS = 0.02, 2.0
 _INVITATION = '<span class="while-paused"> Press <b>Play</b>, or Space, to raise its likelihood.</span>'
 
 
@@ -35,6 +39,23 @@ def sparse_steps(analysis: Analysis, amend: Callable[[Frame, Any], Frame] = lamb
 
     for snapshot, estimator in iter_density(analysis, **AS_PLAYED):
         yield Step(partial(frame, snapshot), estimator, snapshot.phase in ("split", "done"))
+
+
+def proof_steps(fit: LogConcaveDensity) -> Steps:
+    """A run without frames. Its result is how many nats the fit is at most below the optimum, which may be infinite."""
+    yield None
+    for _, upper in iter_certify(fit, _PROVED_GAP, _PROOF_SECONDS):
+        yield Step(None, upper - fit.log_likelihood_, is_key=True)
+
+
+def proof_html(gap: float | None) -> str:
+    """Rounded up, so that it is still a proof."""
+    if gap is None:
+        return busy_html("Proving how close it is to the optimum")
+    if math.isinf(gap):
+        return "<p>There was no time to prove how close it is to the optimum. <b>Compare</b> tries for longer.</p>"
+    nats = max(math.ceil(100 * gap), 1) / 100
+    return f"<p>Its log-likelihood is proved to be within <b>{nats:,.2f}</b> of the optimum.</p>"
 
 
 class Frames:
@@ -64,6 +85,7 @@ class Frames:
             "pruning": not is_done,
             "objective": finite(snapshot.objective),
             "pieces": snapshot.n_pieces,
+            "isSplit": snapshot.phase == "split",
             "story": f"<h3>{heading}</h3><p>{words}</p>",
             "figures": figures_html(figures),
             "caption": f"{heading}, with {counted(snapshot.n_pieces, 'hyperplane')}",
@@ -77,7 +99,7 @@ def _step_in_words(snapshot: PlaneSnapshot, before: PlaneSnapshot) -> tuple[str,
     if snapshot.phase == "done":
         if not snapshot.converged:
             return "Ended without converging", f"The best log-concave density so far, from {planes}."
-        return "Converged", f"The maximum-likelihood estimate: {planes}, and no mass outside the data's hull."
+        return "Converged", f"The sparse estimate: {planes}, and no mass outside the data's hull."
     if snapshot.phase == "split":
         born = counted(len(np.setdiff1d(snapshot.ids, before.ids)), "new plane")
         return "Splitting cells", f"Where one more crease would raise the likelihood, a cell is cut in two: {born}."

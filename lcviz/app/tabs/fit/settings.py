@@ -8,12 +8,12 @@ from lcviz.app.wire.records import Options
 # For each dimension and view, the tick boxes that change it.
 _TICK_BOXES = {
     (1, "line"): ("points", "contours", "nodes", "smooth"),
-    (2, "cells"): ("points", "contours", "nodes", "marginals", "smooth"),
+    (2, "cells"): ("shaded", "points", "contours", "nodes", "marginals", "smooth"),
     (2, "density"): ("points", "contours", "nodes", "marginals", "smooth"),
     (2, "tent"): ("points", "contours"),
-    (3, "cells"): ("points", "nodes"),
+    (3, "cells"): ("shaded", "points", "nodes"),
     (3, "density"): ("points", "nodes", "smooth"),
-    (3, "slice"): ("points", "contours", "nodes", "smooth"),
+    (3, "slice"): ("shaded", "points", "contours", "nodes", "smooth"),
 }
 
 
@@ -21,6 +21,7 @@ class FitDisplay(CutDisplay):
     tab = "fit"
     view_2d: param.Selector[str] = param.Selector(objects={"Cells": "cells", "Density": "density", "Tent": "tent"})
     view_3d: param.Selector[str] = param.Selector(objects={"Cells": "cells", "Density": "density", "Slice": "slice"})
+    shaded = param.Boolean(default=False, label="By density", doc="The cells' colours")
     points = param.Boolean(default=True, label="Points")
     contours = param.Boolean(default=True, label="Contours")
     nodes = param.Boolean(default=False, label="Nodes")
@@ -48,6 +49,7 @@ class FitDisplay(CutDisplay):
         return {
             "picture": "fit",
             "view": self.view(dimension),
+            "shaded": self.shaded,
             "points": self.points,
             "contours": self.contours,
             "nodes": self.nodes,

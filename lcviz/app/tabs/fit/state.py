@@ -8,11 +8,11 @@ from lcviz.analysis import checks
 from lcviz.analysis.density import drawable, smoothed
 from lcviz.analysis.script import density_script
 from lcviz.analysis.value import Analysis
-from lcviz.app.runtime.runs import Playback
+from lcviz.app.runtime.runs import Key, Playback
 from lcviz.app.runtime.session import Session
 from lcviz.app.runtime.tasks import Task, once
 from lcviz.app.tabs.fit.direction import iter_shown_verdicts
-from lcviz.app.tabs.fit.frames import sparse_steps
+from lcviz.app.tabs.fit.frames import proof_steps, sparse_steps
 from lcviz.app.tabs.fit.group_frames import MOST_DRAWN_GROUPS, Grouped, comparison_steps, group_steps
 from lcviz.app.tabs.fit.settings import FitDisplay
 from lcviz.app.wire.records import Options, Overlays, Surface
@@ -20,7 +20,7 @@ from lcviz.app.wire.scene import Coordinates
 from lcviz.app.wire.surfaces import smoothed_surface
 from lcviz_core.arrays import Floats
 from lcviz_core.density.smoothing import Smoothed
-from lcviz_core.warmup import MIXTURE
+from lcviz_core.warmup import CERTIFICATE, MIXTURE
 
 _BAND_POINTS = 200
 
@@ -31,10 +31,11 @@ class FitState:
     def __init__(self, session: Session) -> None:
         self.session, self.display = session, session.display(FitDisplay)
         self.analysis = drawable(session.editor.analysis)
-        self.playback, self.comparison = Playback(session), Playback(session)
+        self.playback, self.comparison, self.proof = Playback(session), Playback(session), Playback(session)
         self.smoothing, self.test, self.trace_test, self.bands = (Task(session) for _ in range(4))
         self.is_grouped = False  # If so, the run's result is a Grouped, and otherwise a LogConcaveDensity.
         self.playback.param.watch(self._take_result, "result")
+        self.playback.param.watch(self._prove, ["status", "step"])
         self.display.param.watch(self._ask_for_smoothing, ["smooth", "view_2d", "view_3d"])
         session.while_shown("fit", self._follow, session.editor.param.analysis, self.display.param.groups)
 
@@ -92,7 +93,7 @@ class FitState:
         if key == self.playback.key:
             self._take_result()
             return
-        for work in (self.smoothing, self.test, self.trace_test, self.bands, self.comparison):
+        for work in (self.smoothing, self.test, self.trace_test, self.bands, self.comparison, self.proof):
             work.clear()
         if self.is_grouped:
             self.playback.load(
@@ -116,6 +117,15 @@ class FitState:
                 self.comparison.load(partial(comparison_steps, self.analysis), [(1, "auto")], key)
         elif self.is_smoothed and self.smoothing.status == "idle":
             self.smoothing.start(once(lambda analysis: _surface(smoothed(result), analysis), self.analysis))
+
+    def _prove(self, *_: object) -> None:
+        """It costs more than the fit, so it waits until the end is on show."""
+        playback = self.playback
+        if playback.status != "done" or playback.key is None or self.is_grouped:
+            self.proof.clear()
+        elif playback.step < 0 and self.proof.status == "idle":
+            key = Key(("proof", playback.key), playback.key.is_shared)
+            self.proof.load(partial(proof_steps, playback.result), [(self.dimension, CERTIFICATE)], key)
 
     def _ask_for_smoothing(self, *_: object) -> None:
         if self.is_smoothed and not self.is_grouped:

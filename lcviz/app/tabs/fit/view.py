@@ -5,9 +5,10 @@ from functools import partial
 
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.editor import Editor
-from lcviz.app.runtime.menus import SOLVER_MENUS
+from lcviz.app.runtime.menus import PRESET, SOLVER_MENUS
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.fit.check_view import check_panel
+from lcviz.app.tabs.fit.frames import proof_html
 from lcviz.app.tabs.fit.group_view import groups_panel
 from lcviz.app.tabs.fit.save_view import groups_save_panel, save_panel
 from lcviz.app.tabs.fit.state import FitState
@@ -19,6 +20,7 @@ from lcviz.app.ui.controls import (
     cut_controls,
     layer,
     note,
+    pick,
     setting,
     tick_box,
     truncation_note,
@@ -42,7 +44,15 @@ def fit_tab(session: Session) -> Part:
     display = fit.display
 
     results = (work.param.latest for work in (fit.smoothing, fit.bands, fit.comparison))
-    run = RunView("fit", fit.playback, fit.options, *display.parameters, *results, fit.test.param.status)
+    run = RunView(
+        "fit",
+        fit.playback,
+        fit.options,
+        *display.parameters,
+        *results,
+        fit.test.param.status,
+        beside_play=lambda: _algorithm(fit),
+    )
     panels = {
         "run": lambda: _run_panel(fit, run),
         "check": lambda: check_panel(fit),
@@ -65,6 +75,19 @@ def fit_tab(session: Session) -> Part:
         switch("grow", panel, panels, display.param.panel, loaded),
     )
     return Box("tab beside", Box("stage", toolbar, run.view), side)
+
+
+def _algorithm(fit: FitState) -> Control | None:
+    """The preset, in short. The quick and the precise one are ours too."""
+    editor = fit.session.editor
+    is_papers = PRESET.value(editor.analysis.choices) == "paper"
+
+    def change(wants_papers: bool) -> None:
+        if wants_papers != is_papers:
+            editor.edit(**PRESET.changes(editor.analysis.choices, "paper" if wants_papers else "default"))
+
+    options = {"Ours": False, "The paper's": True}
+    return None if fit.is_grouped else pick("select", "Algorithm", options, is_papers, change)
 
 
 def _menu(fit: FitState) -> Control:
@@ -102,10 +125,13 @@ def _run_panel(fit: FitState, run: RunView) -> Part:
         if playback.status == "stopped":
             return {"waiting": "<h3>Stopped</h3><p>There is no density yet.</p>", "atEnd": _STOPPED}
         waiting = f"<h3>Getting ready</h3>{hindrance_html(playback) or busy_html('Placing the planes.')}"
-        return {"waiting": waiting, "atEnd": _SMOOTHED if fit.is_smoothed else ""}
+        proof = hindrance_html(fit.proof) if fit.proof.status == "failed" else proof_html(fit.proof.result)
+        return {"waiting": waiting, "atEnd": _SMOOTHED if fit.is_smoothed else "", "ending": proof}
 
     followed = (fit.display.param[name] for name in ("smooth", "view_2d", "view_3d"))
-    return readout(run, ["story", "figures"], instead, *followed, classes="grow progress", curves=_CURVES)
+    return readout(
+        run, ["story", "figures"], instead, *followed, fit.proof.param.status, classes="grow progress", curves=_CURVES
+    )
 
 
 def _settings(editor: Editor) -> Iterator[Control | None]:

@@ -1,130 +1,297 @@
-"""The lessons: for each its picture, its controls, and the set-up that it hands to the other tabs.
+"""The course: for each lesson its run, its controls, and the set-up that it hands to the other tabs.
 
-A lesson's words are in `words/`, under its key.
+A lesson's words are in `words/`, under its key. The app and the static site both read this table.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
-
-import numpy as np
+from functools import partial
+from typing import Any
 
 from lcviz.app.runtime.kernels import Need
+from lcviz.app.runtime.link_fields import as_text
 from lcviz.app.runtime.runs import Steps
-from lcviz.app.tabs.learn.charts import bandwidth, concavity, mixtures, poles, rate, soft_max, wrong_model
-from lcviz.app.tabs.learn.frames import SetUp, mixture_lesson_steps, polygon_steps, pruning_steps
-from lcviz.app.tabs.learn.settings import LearnDisplay
-from lcviz.app.ui.controls import Control, button, choice, slider
-from lcviz.app.wire.components import HandleRules
-from lcviz.app.wire.records import Chart, Options
-from lcviz_core.arrays import Floats
-from lcviz_core.warmup import MIXTURE
-
-_PRUNING_SIZE = 300
-_CELLS = Options(picture="fit", view="cells", points=True, square=True, fixed=True)
-
-
-class Grip(NamedTuple):
-    """Handles on the lowest panel, and the setting that holds the coordinates along which they move."""
-
-    setting: str
-    rules: HandleRules
-    across: Sequence[float] = ()  # Where they stay on the other axis, if they move along only one
-
-    def points(self, positions: Sequence[float]) -> list[list[float]]:
-        if not self.across:
-            return list(np.reshape(positions, (-1, 2)).tolist())
-        return list(np.column_stack([positions, self.across])[:, :: 1 if self.rules["moves"] == "x" else -1].tolist())
-
-    def positions(self, points: Floats) -> Floats:
-        return points[:, ["xy".index(axis) for axis in self.rules["moves"]]].ravel()
+from lcviz.app.tabs.draw.board import rules_for
+from lcviz.app.tabs.learn.runs import (
+    bandwidth,
+    certificate,
+    chord,
+    cut,
+    kinks,
+    mixtures,
+    nodes,
+    planes,
+    poles,
+    rate,
+    soft_max,
+    sweeps,
+    wrong_model,
+)
+from lcviz.app.tabs.learn.runs.common import SetUp, sample
+from lcviz.app.ui.html import busy_html
+from lcviz.app.wire import marks
+from lcviz.app.wire.records import Options
+from lcviz_core.warmup import CERTIFICATE, MIXTURE
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """It either has a chart to `draw` from the settings, or plays the `steps` of a run on the data of its set-up."""
+    """The names in `inputs`, `layers` and `grip` are those of `LearnDisplay`'s settings."""
 
-    controls: Callable[[LearnDisplay], list[Control]]
-    set_up: Callable[[LearnDisplay], SetUp]
-    draw: Callable[[Any], Chart] | None = None
-    steps: Callable[[SetUp], Steps] | None = None
-    # For a chart too slow to follow a drag: a run whose result replaces it, and the settings that this depends on
-    finish: Callable[..., Steps] | None = None
-    inputs: tuple[str, ...] = ()
-    options: Options = field(default_factory=_CELLS.copy)  # Of the run's picture
+    title: str
+    idea: str
+    steps: Callable[..., Steps]
+    options: Options  # Of its picture. With `steps`, the player is on show.
+    set_up: Callable[[Any], SetUp]  # From the settings
+    inputs: tuple[str, ...] = ()  # The arguments of `steps`
+    layers: tuple[str, ...] = ()  # The browser applies these by itself.
+    grip: str = ""  # It holds the places of the handles.
+    presets: Mapping[str, Callable[[], tuple[float, ...]]] = field(default_factory=dict)  # Buttons that place them
+    again: str = "New sample"  # The button for the next seed
     tabs: tuple[str, ...] = ("fit", "compare")
-    needs: Sequence[Need] = ((1, "auto"),)
-    grip: Grip | None = None
+    dimension: int = 1  # Unless it is an input
+    jobs: tuple[str, ...] = ("auto",)  # Whose kernels it needs
+    is_sweep: bool = False  # If so, the player follows the fits as they come.
+
+    @property
+    def settings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(filter(None, (*self.inputs, *self.layers, self.grip))))
+
+    def inputs_from(self, settings: Any) -> dict[str, Any]:
+        return {name: getattr(settings, name) for name in self.inputs}
+
+    def needs(self, settings: Any) -> list[Need]:
+        return [(self.inputs_from(settings).get("dimension", self.dimension), job) for job in self.jobs]
+
+    def options_from(self, settings: Any) -> Options:
+        layers: Any = {name: getattr(settings, name) for name in self.layers}
+        if self.grip:
+            layers["places"] = as_text(getattr(settings, self.grip))
+        return Options(picture=self.options["picture"], steps=False) | self.options | layers
 
 
-def _sample(generator: str, size: int, seed: int, dimension: int = 1) -> SetUp:
-    return {"generator": generator, "dimension": dimension, "size": size, "seed": seed}
+_CELLS = Options(picture="fit", view="cells", points=True, square=True, fixed=True, steps=True)
+_MARKS, _SWEEP = Options(picture="marks"), Options(picture="marks", steps=True)
+_BOTH = ("sparse", "triangulated")
 
 
-def _again(settings: LearnDisplay) -> Control:
-    return button("New sample", settings.next_sample)
+def _few_points(_: Any) -> SetUp:
+    return sample("normal", 30, 0, dimension=2) | {"fit.view_2d": "tent"}
 
 
-LESSONS = {
+_ESTIMATE = {
     "log-concave": Lesson(
-        lambda settings: [choice(settings.param.shape)],
-        lambda settings: _sample(settings.shape, concavity.SIZE, settings.seed),
-        concavity.draw,
-        grip=Grip("chord", {"noun": "Chord end", "moves": "x", "spans": [concavity.REACH, (0, 1)]}, (0, 0)),
+        "Log-concave",
+        "The log density never dips below a chord.",
+        chord.steps,
+        Options(picture="chord", handles={"noun": "Chord end", "moves": "x", "spans": [chord.REACH, (0, 1)]}),
+        lambda settings: sample(settings.shape, chord.SIZE, settings.seed),
+        ("shape", "seed"),
+        grip="chord",
     ),
     "tent": Lesson(
-        lambda settings: [
-            button("Show the best tent", lambda: settings.param.update(poles=poles.best_heights())),
-            button("Start again", lambda: settings.param.update(poles=poles.FIRST_HEIGHTS)),
-        ],
-        lambda _: _sample("normal", 30, 0, dimension=2) | {"fit.view_2d": "tent"},
-        poles.draw,
-        grip=Grip("poles", {"noun": "Pole", "moves": "y", "spans": [poles.SPAN, poles.REACH]}, poles.PLACES),
+        "The tent",
+        "The estimate is a tent over poles at the data.",
+        poles.steps,
+        Options(
+            picture="poles",
+            handles={"noun": "Pole", "moves": "y", "spans": [poles.SPAN, poles.REACH], "across": poles.PLACES},
+        ),
+        _few_points,
+        grip="poles",
+        presets={"Show the best tent": poles.best_heights, "Start again": lambda: poles.FIRST_HEIGHTS},
+    ),
+    "board": Lesson(
+        "Your points",
+        "Draw data on a line, and the estimate follows.",
+        poles.steps,
+        Options(picture="board", handles=rules_for(1)),
+        lambda settings: {"dimension": 1, "points": settings.points} if len(set(settings.points)) > 1 else {},
+        grip="points",
+        presets={"Two groups": lambda: (1.2, 1.6, 1.9, 2.1, 2.6, 7.3, 7.9, 8.1, 8.4, 8.9), "Clear": tuple},
     ),
     "bandwidth": Lesson(
-        lambda settings: [slider(settings.param.bandwidth, classes="long"), _again(settings)],
-        lambda settings: _sample(bandwidth.GENERATOR, bandwidth.SIZE, settings.seed),
-        bandwidth.draw,
-    ),
-    "soft-max": Lesson(
-        lambda settings: [slider(settings.param.gamma, classes="long")],
-        lambda _: (
-            _sample(soft_max.GENERATOR, soft_max.SIZE, soft_max.SEED) | {"solver.gamma": 0.1, "fit.panel": "settings"}
-        ),
-        soft_max.draw,
-    ),
-    "pruning": Lesson(
-        lambda settings: [_again(settings)],
-        lambda settings: _sample("normal", _PRUNING_SIZE, settings.seed, dimension=2),
-        steps=pruning_steps,
-        needs=[(2, "sparse")],
-    ),
-    "polygon": Lesson(
-        lambda settings: [choice(settings.param.corners)],
-        lambda settings: {"generator": "polygon", "corners": settings.corners},
-        steps=polygon_steps,
-        options=_CELLS | {"picture": "pair"},
-        needs=[(2, "sparse"), (2, "triangulated")],
+        "No bandwidth",
+        "Unlike a kernel estimate, it has nothing to tune.",
+        bandwidth.steps,
+        Options(picture="kernel"),
+        lambda settings: sample(bandwidth.GENERATOR, bandwidth.SIZE, settings.seed),
+        ("seed",),
+        ("bandwidth",),
     ),
     "wrong-model": Lesson(
-        lambda settings: [choice(settings.param.truth), choice(settings.param.truth_size), _again(settings)],
-        lambda settings: _sample(settings.truth, settings.truth_size, settings.seed),
-        wrong_model.draw,
+        "Wrong model",
+        "With two modes or heavy tails, it finds the nearest log-concave density.",
+        wrong_model.steps,
+        _MARKS,
+        lambda settings: sample(settings.truth, settings.truth_size, settings.seed),
+        ("truth", "truth_size", "seed"),
         tabs=("fit", "cluster"),
     ),
     "rate": Lesson(
-        lambda settings: [choice(settings.param.size), _again(settings)],
-        lambda settings: _sample(rate.GENERATOR, settings.size, settings.seed),
-        rate.draw,
-    ),
-    "mixtures": Lesson(
-        lambda settings: [choice(settings.param.skew), _again(settings)],
-        lambda settings: _sample("skewed-clusters", 500, settings.seed, dimension=2),
-        mixtures.draw,
-        finish=mixture_lesson_steps,
-        inputs=("centres", "skew", "seed"),
-        tabs=("cluster",),
-        needs=[(2, MIXTURE)],
-        grip=Grip("centres", {"noun": "Cluster", "moves": "xy", "spans": [mixtures.SPAN, mixtures.SPAN]}),
+        "More data",
+        "The error falls as fast as a well-tuned kernel estimate's.",
+        rate.steps,
+        _MARKS,
+        lambda settings: sample(rate.GENERATOR, settings.size, settings.seed),
+        ("size", "seed"),
     ),
 }
+_EXACT = {
+    "kinks": Lesson(
+        "Kinks",
+        "Wherever the triangulation flips, the objective has a kink.",
+        kinks.steps,
+        Options(picture="kinks"),
+        _few_points,
+        layers=("height",),
+        dimension=2,
+        jobs=("triangulated",),
+    ),
+    "zigzag": Lesson(
+        "Zigzag",
+        "The r-algorithm crosses the kinks again and again.",
+        kinks.zigzag_steps,
+        Options(picture="kinks", steps=True),
+        _few_points,
+        ("seed",),
+        again="New start",
+        tabs=("compare",),
+        dimension=2,
+        jobs=("triangulated",),
+    ),
+    "polygon": Lesson(
+        "The 25-gon",
+        "A flat roof takes 23 triangles, or one plane.",
+        planes.polygon_steps,
+        _CELLS | {"picture": "pair"},
+        lambda settings: {"generator": "polygon", "corners": settings.corners},
+        ("corners",),
+        dimension=2,
+        jobs=_BOTH,
+    ),
+}
+_SPARSE = {
+    "soft-max": Lesson(
+        "Soft max",
+        "Rounding off the creases makes the objective smooth.",
+        soft_max.steps,
+        Options(picture="softMax"),
+        lambda _: (
+            sample(soft_max.GENERATOR, soft_max.SIZE, soft_max.SEED) | {"solver.gamma": 0.1, "fit.panel": "settings"}
+        ),
+        layers=("gamma",),
+    ),
+    "nodes": Lesson(
+        "Nodes",
+        "The integral is a sum over nodes, and too few cost likelihood.",
+        nodes.steps,
+        _CELLS | {"picture": "marks", "nodes": True, "points": False},
+        lambda settings: nodes.set_up(settings.preset, settings.seed),
+        ("preset", "seed"),
+        dimension=2,
+        jobs=_BOTH,
+    ),
+    "start": Lesson(
+        "The start",
+        "A few very smooth planes give the first guess.",
+        planes.start_steps,
+        _CELLS | {"points": False, "contours": True},
+        lambda settings: planes.start_sample(settings.start, settings.seed),
+        ("start", "seed"),
+        dimension=2,
+    ),
+    "pruning": Lesson(
+        "Pruning",
+        "Planes that lose their cells are dropped.",
+        planes.pruning_steps,
+        _CELLS,
+        lambda settings: planes.pruning_sample(settings.seed),
+        ("seed",),
+        dimension=2,
+    ),
+    "cells": Lesson(
+        "Cells in 3-D",
+        "In space, each plane owns a convex polyhedron.",
+        partial(planes.pruning_steps, dimension=3),
+        _CELLS | {"points": False},
+        lambda settings: planes.pruning_sample(settings.seed, 3) | {"fit.shaded": settings.shaded},
+        ("seed",),
+        ("cut", "spread", "shaded"),
+        dimension=3,
+    ),
+}
+_COST = {
+    "grid": Lesson(
+        "Grid density",
+        "More nodes buy ever less likelihood, for ever more time.",
+        sweeps.grid_steps,
+        _SWEEP,
+        lambda settings: sample("normal", sweeps.GRID_SIZE, 0, settings.dimension) | {"fit.panel": "settings"},
+        ("dimension",),
+        jobs=("sparse",),
+        is_sweep=True,
+    ),
+    "growth": Lesson(
+        "Growth",
+        "How pieces, time and error grow with n, for both methods.",
+        sweeps.growth_steps,
+        _SWEEP,
+        lambda settings: sample("normal", 400, 0, settings.dimension),
+        ("dimension",),
+        jobs=_BOTH,
+        is_sweep=True,
+    ),
+    "certificate": Lesson(
+        "Certificate",
+        "Two bounds close in on the optimum.",
+        certificate.steps,
+        _SWEEP,
+        lambda settings: certificate.set_up(settings.preset, settings.seed),
+        ("preset", "seed"),
+        dimension=2,
+        jobs=("sparse", CERTIFICATE),
+    ),
+}
+_CLUSTERS = {
+    "mixtures": Lesson(
+        "Mixtures",
+        "Skewed clusters are not ellipses.",
+        mixtures.steps,
+        Options(
+            picture="rivals",
+            axes=[marks.axis(name, mixtures.SPAN) for name in ("x1", "x2")],
+            gaussian=True,
+            boundary=True,
+            errors=True,
+            handles={"noun": "Cluster", "moves": "xy", "spans": [mixtures.SPAN, mixtures.SPAN]},
+            unfitted=busy_html("Both mixtures are fitted once the clusters rest."),
+        ),
+        lambda settings: sample("skewed-clusters", 500, settings.seed, dimension=2),
+        ("skew", "centres", "seed"),
+        grip="centres",
+        presets={"Back to back": lambda: mixtures.FIRST_CENTRES, "Apart": lambda: (3.2, 3.8, 7.2, 3.8)},
+        tabs=("cluster",),
+        dimension=2,
+        jobs=(MIXTURE,),
+    ),
+    "cut": Lesson(
+        "A cut",
+        "Any cloud can be cut in two, and that does not make two clusters.",
+        cut.steps,
+        Options(picture="cluster", view="contours", boundary=True),
+        lambda settings: sample("two-modes" if settings.distance else "normal", 500, settings.seed, 2),
+        ("distance", "seed"),
+        tabs=("cluster",),
+        dimension=2,
+        jobs=(MIXTURE,),
+    ),
+}
+CHAPTERS = {
+    "The estimate": _ESTIMATE,
+    "The exact method": _EXACT,
+    "The sparse method": _SPARSE,
+    "Cost and proof": _COST,
+    "Clusters": _CLUSTERS,
+}
+LESSONS = {key: lesson for chapter in CHAPTERS.values() for key, lesson in chapter.items()}

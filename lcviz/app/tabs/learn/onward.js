@@ -1,22 +1,14 @@
 // The links at the end of a lesson.
-import { make } from "../../browser/dom.js";
+import { isPlainClick, make } from "../../browser/dom.js";
 
 /** @param {HTMLElement} element @param {Channel<"onward">} channel */
 export function onward(element, channel) {
   const links = element.appendChild(make("nav", { ariaLabel: "Go on from this lesson" }));
 
-  /** On a phone the links lie far below the picture, with which the next lesson or tab begins. @param {number | string} way */
-  function goOn(way) {
-    channel.send(way);
-    for (let box = element, root; (root = box.getRootNode()) instanceof ShadowRoot; )
-      (box = /** @type {HTMLElement} */ (root.host)).scrollTop = 0;
-  }
-
-  /** @param {Way} link @param {number} place */
-  function anchor({ text, query, kind }, place) {
-    // A plain click stays in this page. With a modifier it is an ordinary link.
+  /** @param {Way} link */
+  function anchor({ text, query, kind }) {
     const onclick = (/** @type {MouseEvent} */ event) =>
-      event.ctrlKey || event.metaKey || event.shiftKey || (goOn(place), false);
+      !isPlainClick(event) || (channel.send(kind === "next" ? "PageDown" : text), false);
     return make("a", { href: `?${query}`, className: kind, onclick }, text);
   }
   channel.onProps(() => links.replaceChildren(...channel.props.links.map(anchor)));
@@ -27,7 +19,7 @@ export function onward(element, channel) {
     (event) => {
       if (!["PageDown", "PageUp"].includes(event.key) || event.ctrlKey || !element.offsetParent) return;
       event.preventDefault();
-      goOn(event.key);
+      channel.send(event.key);
     },
     { signal: channel.signal },
   );

@@ -1,5 +1,5 @@
-// A lesson's words: our own HTML, in which every `var` and every element of class "formula" holds TeX.
-import { make, servedFile } from "../../browser/dom.js";
+// A lesson's words, or the contents: HTML in which every `var` and every element of class "formula" holds TeX.
+import { isPlainClick, make, servedFile } from "../../browser/dom.js";
 
 // Panel serves KaTeX without its fonts, so the few that the lessons need are ours.
 const FONTS = ["Main-Regular", "Math-Italic", "Size1-Regular", "Size2-Regular"];
@@ -37,13 +37,19 @@ export function prose(element, channel) {
   element.append(make("link", { rel: "stylesheet", href: `${channel.props.katex}/katex.min.css` }), article);
   const fit = () => article.querySelectorAll(/** @type {"div"} */ (".formula")).forEach(shrinkToFit);
   new ResizeObserver(() => requestAnimationFrame(fit)).observe(article);
+  article.onclick = (event) => {
+    const query = /** @type {HTMLElement} */ (event.target).closest("a")?.getAttribute("href"),
+      lesson = query?.startsWith("?") && new URLSearchParams(query).get("lesson");
+    return !lesson || !isPlainClick(event) || (channel.send({ lesson }), false);
+  };
   let shown = "";
   channel.onProps(async () => {
     await (loading ??= loadKatex(channel.props.katex));
     if (shown === (shown = channel.props.html)) return;
     article.innerHTML = shown;
+    element.scrollTop = 0;
     for (const place of article.querySelectorAll("var, .formula"))
-      katex.render(place.textContent, place, { displayMode: place.matches(".formula") });
+      katex.render(place.textContent, place, { displayMode: place.matches(".formula"), throwOnError: false });
     fit();
     document.fonts.ready.then(fit);
   });

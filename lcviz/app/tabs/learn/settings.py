@@ -1,10 +1,16 @@
 """What a visitor can set on the Learn tab."""
 
+from typing import Any
+
 import param
 
 from lcviz.app.runtime.display import Display, Positions
-from lcviz.app.tabs.learn.charts import concavity, mixtures, poles, rate
+from lcviz.app.runtime.origins import BOARD_SPAN, MOST_DRAWN_POINTS
+from lcviz.app.tabs.learn.lessons import LESSONS
+from lcviz.app.tabs.learn.runs import chord, kinks, mixtures, planes, poles, rate
 from lcviz.data.generators import GENERATORS, POLYGON_CORNERS
+
+CONTENTS = "contents"
 
 
 def _shapes(*keys: str) -> dict[str, str]:
@@ -16,23 +22,11 @@ class LearnDisplay(Display):
 
     tab = "learn"
     is_in_every_link = False  # A link to another tab must not give away the answers.
-    lesson: param.Selector[str] = param.Selector(
-        objects={
-            "Log-concave": "log-concave",
-            "The tent": "tent",
-            "No bandwidth": "bandwidth",
-            "Soft max": "soft-max",
-            "Pruning": "pruning",
-            "The 25-gon": "polygon",
-            "Wrong model": "wrong-model",
-            "More data": "rate",
-            "Mixtures": "mixtures",
-        }
-    )
+    lesson: param.Selector[str] = param.Selector(objects=[*LESSONS, CONTENTS])
     shape: param.Selector[str] = param.Selector(
         objects=_shapes("normal", "gamma", "laplace", "heavy-tails", "two-modes")
     )
-    chord = Positions(default=(0.2, 0.62), reach=concavity.REACH)
+    chord = Positions(default=(0.2, 0.62), reach=chord.REACH)
     poles = Positions(default=poles.FIRST_HEIGHTS, reach=poles.REACH)
     bandwidth = param.Number(default=0.1, bounds=(0.03, 1.5), step=0.01, label="Bandwidth h")
     gamma = param.Number(default=0.5, bounds=(0.01, 1.0), step=0.01, label="Smoothing γ")
@@ -46,10 +40,29 @@ class LearnDisplay(Display):
     size: param.Selector[int] = param.Selector(default=100, objects={f"{n:,}": n for n in rate.SIZES})
     centres = Positions(default=mixtures.FIRST_CENTRES, reach=mixtures.SPAN)
     skew: param.Selector[int] = param.Selector(default=2, objects={"Symmetric": 0, "Skewed": 1, "Very skewed": 2})
-    seed = param.Integer(default=0, bounds=(0, 2**32 - 1))
+    points = Positions(default=(2.4, 3.1, 3.5, 3.8, 4.4, 5.2, 7.0), reach=BOARD_SPAN, most=MOST_DRAWN_POINTS)
+    height = param.Number(default=0.3, bounds=kinks.REACH, step=0.01, label="Height of the red pole")
+    preset: param.Selector[str] = param.Selector(objects={"The paper's": "paper", "Ours": "default"}, label="Method")
+    start: param.Selector[str] = param.Selector(objects=planes.STARTS)
+    cut = param.Number(default=0.5, bounds=(0.02, 1.0), step=0.01, label="Cut at")
+    spread = param.Number(default=0.0, bounds=(0.0, 1.0), step=0.05, label="Pull apart")
+    shaded = param.Boolean(default=True, label="By density")
+    dimension: param.Selector[int] = param.Selector(default=2, objects={f"{d}-D": d for d in (1, 2, 3)})
+    distance: param.Selector[int] = param.Selector(objects={"One cloud": 0, "3 σ apart": 3, "6 σ apart": 6})
+    seed = param.Integer(default=0, bounds=(0, 2**32 - 1), doc="That of the lesson on show")
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        self._seeds: dict[object, int] = {}  # Of the other lessons
 
     def link_name(self, parameter: param.Parameter) -> str:
         return "lesson" if parameter.name == "lesson" else super().link_name(parameter)
+
+    def go_to(self, lesson: object) -> None:
+        """Each lesson keeps its own sample."""
+        lesson = lesson if lesson in self.param.lesson.objects else self.param.lesson.default
+        self._seeds[self.lesson] = self.seed
+        self.param.update(lesson=lesson, seed=self._seeds.get(lesson, 0))
 
     def next_sample(self) -> None:
         """Another sample of the same kind."""

@@ -1,12 +1,11 @@
 """The estimate when the truth is not log-concave."""
 
-from typing import Any
-
 import numpy as np
 
-from lcviz.app.tabs.learn.charts.samples import fitted
+from lcviz.app.tabs.learn.runs.common import still
+from lcviz.app.tabs.learn.runs.samples import fitted
 from lcviz.app.wire import marks
-from lcviz.app.wire.records import MarkChart
+from lcviz.app.wire.records import Frame
 from lcviz.text import signed
 
 _SPAN, _LOG_SPAN = (-9.0, 9.0), (-9.0, 0.0)
@@ -17,9 +16,10 @@ _VERDICTS = {
 }
 
 
-def draw(settings: Any) -> MarkChart:
-    """From `truth`, `truth_size` and `seed`. The densities above, and their logarithms below."""
-    fit, x = fitted(settings.truth, settings.truth_size, settings.seed), np.linspace(*_SPAN, marks.CURVE_POINTS)
+@still
+def steps(truth: str, truth_size: int, seed: int) -> Frame:
+    """The densities above, and their logarithms below."""
+    fit, x = fitted(truth, truth_size, seed), np.linspace(*_SPAN, marks.CURVE_POINTS)
     heights = np.histogram(fit.points, _BINS)[0] / np.diff(_BINS) / len(fit.points)
     estimate, knots = marks.density_of(fit.tent), marks.knots_of(fit.tent)
     top = marks.panel(
@@ -45,4 +45,4 @@ def draw(settings: Any) -> MarkChart:
         "mean: data, fit": f"{signed(fit.points.mean())}, {signed(fit.tent.mean[0])}",
         "variance: data, fit": f"{signed(fit.points.var())}, {signed(fit.tent.covariance[0, 0])}",
     }
-    return marks.chart([top, bottom], key, figures, _VERDICTS[settings.truth])
+    return {"step": 0, "chart": marks.chart([top, bottom], key), "card": marks.card_html(figures, _VERDICTS[truth])}

@@ -1,7 +1,6 @@
 """Samples on a line, their estimates, and how far an estimate is from the truth."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -37,8 +36,7 @@ class Fitted(NamedTuple):
         return float(np.trapezoid(gaps**2, _EVERYWHERE) / 2)
 
 
-@lru_cache(maxsize=32)
 def fitted(generator: str, size: int, seed: int) -> Fitted:
-    """The very sample that the sidebar gives for these settings. A slider redraws it many times, so it is kept."""
+    """The very sample that the sidebar gives for these settings."""
     points, log_truth, _ = generate(generator, size, 1, seed)
     return Fitted(points[:, 0], cast(LogDensity, log_truth), estimate(points).tent())

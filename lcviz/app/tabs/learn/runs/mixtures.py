@@ -1,22 +1,20 @@
 """Two skewed clusters of the student's placing, under a Gaussian mixture and under a log-concave one."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from lcviz.analysis.choices import Choices
-from lcviz.analysis.clusters import Clustered
+from lcviz.analysis.clusters import finished
 from lcviz.analysis.rival import rival_of
 from lcviz.analysis.value import Analysis, Source
-from lcviz.app.wire import marks
-from lcviz.app.wire.marks import figures_html
+from lcviz.app.runtime.runs import Steps
+from lcviz.app.tabs.learn.runs.common import shown
+from lcviz.app.wire.marks import card_html
 from lcviz.app.wire.mixture import gaussian_mixture, mixture_scene, tent_mixture
-from lcviz.app.wire.records import Frame, FrameChart, Options, Tint
 from lcviz.app.wire.scene import Coordinates
-from lcviz.data.dataset import Dataset
 from lcviz.data.selection import Selection
 from lcviz.data.table import table_of_points
 
@@ -27,9 +25,6 @@ SIZES = (180, 120)
 _SHAPES = (np.array([[-1.1, -0.45], [0.0, 1.35]]), np.array([[0.8, -0.4], [0.0, 0.9]]))
 _CODES = np.repeat([0, 1], SIZES)
 _LEVEL = 0.05
-_WAITING = (
-    '<p class="verdict" role="status"><span class="spinner"></span>Both mixtures are fitted once the clusters rest.</p>'
-)
 
 
 def clusters_at(centres: Sequence[float], skew: float, seed: int) -> Analysis:
@@ -40,27 +35,20 @@ def clusters_at(centres: Sequence[float], skew: float, seed: int) -> Analysis:
     return Analysis(Source(table_of_points(points, "Two clusters", labels=labels)), Choices(Selection(labels="origin")))
 
 
-def draw(settings: Any) -> FrameChart:
-    """From `centres`, `skew` and `seed`: the points alone, which keep up with a drag."""
-    dataset = clusters_at(settings.centres, settings.skew, settings.seed).dataset
-    chart = _chart(dataset, None, _figures("…", "…") + _WAITING)
-    tint = Tint(names=["drawn from cluster 1", "drawn from cluster 2"], values=_CODES.astype(np.uint8))
-    chart["options"]["marks"] = {"tint": tint}
-    return chart
-
-
-def fitted_chart(result: Clustered) -> FrameChart:
-    ours, rival, board = result.clustering, rival_of(result.clustering), _board(result.clustering.dataset)
+def steps(centres: Sequence[float], skew: int, seed: int) -> Steps:
+    """The Cluster tab's search, which is not told the labels. The scene has what the points need to follow a drag."""
+    analysis = clusters_at(centres, skew, seed)
+    board = Coordinates(np.zeros(2), np.ones(2), analysis.dataset.points)
+    yield mixture_scene(analysis.dataset, board) | {"given": {"centres": np.array(centres), "codes": _CODES}}
+    result = yield from finished(analysis)
+    ours, rival = result.clustering, rival_of(result.clustering)
     assert ours.agreement is not None and rival.clustering.agreement is not None
     ellipses, skewed = rival.clustering.agreement.wrong, ours.agreement.wrong
-    card = _figures(str(ellipses.sum()), str(skewed.sum()))
-    card += f'<p class="verdict">{verdict(int((ellipses & ~skewed).sum()), int((skewed & ~ellipses).sum()))}</p>'
+    figures = {"points misplaced by ellipses": str(ellipses.sum()), "by skewed shapes": str(skewed.sum())}
+    card = card_html(figures, verdict(int((ellipses & ~skewed).sum()), int((skewed & ~ellipses).sum())))
     # The card has the errors, so the headings do not.
-    chart = _chart(
-        ours.dataset, {"step": 0, "mixture": tent_mixture(ours, result.snapshot, board) | {"errors": ""}}, card
-    )
-    chart["options"]["rival"] = gaussian_mixture(rival, board) | {"errors": ""}
-    return chart
+    sides = tent_mixture(ours, result.snapshot, board), gaussian_mixture(rival, board)
+    yield shown({"step": 0, "mixture": sides[0] | {"errors": ""}, "rival": sides[1] | {"errors": ""}, "card": card})
 
 
 def verdict(only_ellipses: int, only_skewed: int) -> str:
@@ -73,17 +61,3 @@ def verdict(only_ellipses: int, only_skewed: int) -> str:
         if only_skewed < only_ellipses
         else "Here the ellipses do better."
     )
-
-
-def _figures(ellipses: str, skewed: str) -> str:
-    return figures_html({"points misplaced by ellipses": ellipses, "by skewed shapes": skewed})
-
-
-def _board(dataset: Dataset) -> Coordinates:
-    return Coordinates(np.zeros(2), np.ones(2), dataset.points)
-
-
-def _chart(dataset: Dataset, frame: Frame | None, card: str) -> FrameChart:
-    axes = [marks.axis(name, SPAN) for name in dataset.names]
-    options = Options(picture="rivals", axes=axes, gaussian=True, boundary=True, errors=True, fixed=True)
-    return {"scene": mixture_scene(dataset, _board(dataset)), "frame": frame, "options": options, "card": card}

@@ -1,13 +1,13 @@
 """The error of the estimate against the size of the sample, measured on real fits."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from lcviz.app.tabs.learn.charts.samples import fitted
+from lcviz.app.tabs.learn.runs.common import still
+from lcviz.app.tabs.learn.runs.samples import fitted
 from lcviz.app.wire import marks
-from lcviz.app.wire.records import MarkChart
+from lcviz.app.wire.records import Frame
 from lcviz.style import MOST_POINTS, some_of
 from lcviz.text import signed
 from lcviz_core.arrays import Floats
@@ -26,9 +26,10 @@ def measured_errors() -> Floats:
     return np.array([[fit.error(fit.estimate) for fit in row] for row in fits])
 
 
-def draw(settings: Any) -> MarkChart:
-    """From `size` and `seed`. One fit above, and its place among many below."""
-    fit, errors, sizes = fitted(GENERATOR, settings.size, settings.seed), measured_errors(), np.array(SIZES, float)
+@still
+def steps(size: int, seed: int) -> Frame:
+    """One fit above, and its place among many below."""
+    fit, errors, sizes = fitted(GENERATOR, size, seed), measured_errors(), np.array(SIZES, float)
     error, log_means, x = fit.error(fit.estimate), np.log(errors.mean(axis=1)), np.linspace(-4, 4, marks.CURVE_POINTS)
     top = marks.panel(
         marks.axis("x", (-4, 4)),
@@ -43,7 +44,7 @@ def draw(settings: Any) -> MarkChart:
         marks.dots(sizes.repeat(_REPEATS), errors.ravel(), "muted", 6, alpha=0.5),
         # Theory gives the slope only, so the line is laid through the middle of the measurements.
         marks.line(sizes, sizes**_RATE * np.exp(np.mean(log_means - _RATE * np.log(sizes))), "green"),
-        marks.dots([settings.size], error, size=15),
+        marks.dots([size], error, size=15),
     )
     key = [
         marks.entry("true density", "orange"),
@@ -53,4 +54,4 @@ def draw(settings: Any) -> MarkChart:
     ]
     slope = np.polyfit(np.log(sizes), log_means, 1)[0]
     figures = {"this error": f"{error:.2g}", "measured slope": signed(slope), "slope of the bound": signed(_RATE)}
-    return marks.chart([top, bottom], key, figures)
+    return {"step": 0, "chart": marks.chart([top, bottom], key), "card": marks.card_html(figures)}

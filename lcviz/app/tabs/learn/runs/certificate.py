@@ -1,0 +1,55 @@
+"""Bounds on the best log-likelihood, closing in from both sides."""
+
+import math
+
+import numpy as np
+
+from lcviz.analysis.density import fitted_density
+from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.tabs.learn.runs.common import SetUp, analysis_of, sample, shown
+from lcviz.app.wire import marks
+from lcviz.app.wire.scene import blank_scene
+from lcviz.estimators.density import iter_certify
+from lcviz.text import signed
+
+_GAP, _SECONDS = 0.01, 20.0
+_SPACING = 1.12  # Of the rounds that get a frame
+_ROUNDS = (0.9, 2000)
+
+
+def set_up(preset: str, seed: int) -> SetUp:
+    return sample("normal", 200, seed, 2) | {"solver.preset": preset}
+
+
+def steps(preset: str, seed: int) -> Steps:
+    yield blank_scene((5.0, 0.01))
+    fit = fitted_density(analysis_of(set_up(preset, seed)))
+    own, rows = fit.log_likelihood_, list[tuple[float, float, float]]()
+    for count, (lower, upper) in enumerate(iter_certify(fit, _GAP, _SECONDS), 1):
+        if is_due := not rows or count >= _SPACING * rows[-1][0] or upper - lower <= _GAP:
+            rows.append((count, lower - own, upper - own))
+        yield _step(rows, own) if is_due else None
+
+
+def _step(rows: list[tuple[float, float, float]], own: float) -> Step:
+    """Each row has a round, and its bounds less the fit's `own` log-likelihood."""
+    (count, lower, upper), (x, low, high) = rows[-1], np.minimum(rows, 1e6).T
+    rounds = marks.axis("rounds", _ROUNDS, log=True, ticks=[1, 10, 100, 1000])
+    bracket = marks.panel(
+        rounds | {"label": ""},
+        marks.axis("nats above the sparse fit", (-0.1, 1.5)),
+        marks.polygons([marks.between(x, low, high.clip(max=10))], "green", alpha=0.22),
+        marks.line(x, high.clip(max=10), "orange"),
+        marks.line(x, low),
+    )
+    width = marks.panel(rounds, marks.axis("width", (_GAP / 2, 100), log=True), marks.line(x, high - low, "green"))
+    key = [
+        marks.entry("upper bound", "orange"),
+        marks.entry("best tent so far", "accent"),
+        marks.entry("proved to hold the optimum", "green", "patch"),
+    ]
+    # Rounded outwards, so that the printed bracket is still a proof.
+    most = signed(math.ceil(100 * (own + upper)) / 100) if math.isfinite(upper) else "∞"
+    figures = {"sparse fit": signed(own), "at least": signed(math.floor(100 * (own + lower)) / 100), "at most": most}
+    chart = marks.chart([bracket, width], key)
+    return shown({"step": 0, "chart": chart, "card": marks.card_html(figures), "clock": f"round {count:,}"})

@@ -1,0 +1,37 @@
+"""`lcviz course`: the lessons as a static site."""
+
+import sys
+from argparse import Namespace
+
+from tqdm import tqdm
+
+from lcviz.app.course.outline import Outline, lesson_section, read_outline
+from lcviz.app.course.site import check_folder, iter_files, plan_pages, write_files
+from lcviz.app.tabs.learn.lessons import LESSONS
+from lcviz.cli.report import Report, tell
+from lcviz.data.errors import counted
+from lcviz_core.errors import InputError
+
+
+def run(arguments: Namespace) -> Report:
+    """The chosen lessons come first, but for those that the file places. If neither names any, all do."""
+    outline = read_outline(arguments.outline) if arguments.outline else Outline()
+    placed = {section.lesson for section in outline.sections} - {None}
+    keys = [] if placed else list(LESSONS)
+    if arguments.lessons is not None:
+        keys = [key.strip() for key in arguments.lessons.split(",") if key.strip() not in ("", "none")]
+    sections = [*(lesson_section(key) for key in dict.fromkeys(keys) if key not in placed), *outline.sections]
+    if not sections:
+        raise InputError("The course would have no page. Choose some with --lessons, or add your own with --from.")
+    check_folder(arguments.folder)
+    planned = plan_pages(sections)
+    total = sum(len(recorders) for _, recorders in planned)
+    tell(f"recording {counted(total, 'run')}")
+    files: dict[str, bytes] = {}
+    with tqdm(total=total, unit="run", leave=False, disable=not sys.stderr.isatty()) as progress:
+        for name, content in iter_files(outline, planned, arguments.app):
+            files[name] = content
+            progress.update(name.startswith("runs/"))
+    write_files(arguments.folder, files)
+    size = sum(map(len, files.values())) / 1e6
+    return Report(f"Wrote {counted(len(planned), 'page')}, {size:.1f} MB. Open {arguments.folder / 'index.html'}\n")
