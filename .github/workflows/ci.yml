@@ -26,6 +26,11 @@ jobs:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run
+      - run: .venv/bin/lcviz course build/site/course # Beside the manual
+      - uses: actions/upload-artifact@v4
+        with:
+          name: site
+          path: build/site
 
   # Every week: all tests, on the newest versions that pyproject.toml allows, and on those beyond its upper bounds.
   newest:

@@ -1,6 +1,7 @@
 """`lcviz course`: the lessons as a static site."""
 
 import sys
+import warnings
 from argparse import Namespace
 
 from tqdm import tqdm
@@ -10,7 +11,7 @@ from lcviz.app.course.site import check_folder, iter_files, plan_pages, write_fi
 from lcviz.app.tabs.learn.lessons import LESSONS
 from lcviz.cli.report import Report, tell
 from lcviz.data.errors import counted
-from lcviz_core.errors import InputError
+from lcviz_core.errors import InputError, OutlierWarning
 
 
 def run(arguments: Namespace) -> Report:
@@ -28,6 +29,7 @@ def run(arguments: Namespace) -> Report:
     total = sum(len(recorders) for _, recorders in planned)
     tell(f"recording {counted(total, 'run')}")
     files: dict[str, bytes] = {}
+    warnings.simplefilter("ignore", OutlierWarning)  # A lesson has heavy tails on purpose.
     with tqdm(total=total, unit="run", leave=False, disable=not sys.stderr.isatty()) as progress:
         for name, content in iter_files(outline, planned, arguments.app):
             files[name] = content

@@ -58,3 +58,10 @@ def test_a_long_race_is_announced_and_can_be_stopped(open_page):
     press(page, "Stop")
     press(page, "Race again")
     expect(page.locator(".counter").locator("visible=true")).to_contain_text(" ms")
+
+
+def test_a_polygon_stays_regular_and_its_two_estimates_agree(open_page):
+    race(page := open_page("?tab=compare&generator=polygon&corners=3"))
+    expect(shown(page, "1 cell against 1 triangle,")).to_be_visible()
+    looking.expect_key(page, "the densities agree")
+    assert looking.picture(page).evaluate("({ picture }) => picture.panels.map(({ square }) => square)") == [True] * 3

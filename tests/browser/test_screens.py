@@ -20,7 +20,7 @@ def test_every_tab_shows_its_picture_and_its_play_button(open_page, width, heigh
         expect(frame).to_be_in_viewport(ratio=0.99)
         assert min(frame.bounding_box()["width"], frame.bounding_box()["height"]) > 150
         if title in TABS[:3]:
-            for control in (".primary", "select"):
+            for control in (".primary", "> select"):
                 expect(page.locator(f".player {control}").locator("visible=true")).to_be_in_viewport(ratio=0.99)
         if title == "Fit":
             looking.wait_for_first_frame(page)
@@ -29,6 +29,71 @@ def test_every_tab_shows_its_picture_and_its_play_button(open_page, width, heigh
         assert page.evaluate("document.documentElement.scrollWidth") <= width
     press(page, "Data")
     expect(page.get_by_role("textbox", name="Points").first).to_be_in_viewport(ratio=1)
+
+
+# Text that a box cuts off, where no scrolling brings it back; and whatever needs scrolling sideways, but for
+# menus, previews of the user's table, and what ends in an ellipsis.
+CLIPPED = """() => {
+    const all = (root) => [...root.querySelectorAll("*")]
+        .flatMap((own) => [own, ...(own.shadowRoot ? all(own.shadowRoot) : [])]);
+    const parentOf = (own) => own.parentElement ?? own.getRootNode().host;
+    const range = document.createRange();
+    return all(document.body).filter((own) => own.checkVisibility({ visibilityProperty: true })).flatMap((own) => {
+        const text = [...own.childNodes].find((node) => node.nodeType === 3 && node.data.trim());
+        if (!text || own.closest("style, select, .katex, .sheet, .menu") || own.clientWidth === 1) return [];
+        range.selectNode(text);
+        const box = range.getBoundingClientRect();
+        for (let outer = own, scrolls = false; outer; outer = parentOf(outer)) {
+            const [style, frame] = [getComputedStyle(outer), outer.getBoundingClientRect()];
+            if (style.textOverflow === "ellipsis") return [];
+            const clips = style.overflowX !== "visible" || /strict|paint/.test(style.contain) || !parentOf(outer);
+            scrolls ||= style.overflowY === "auto";
+            const isAcross = box.left < frame.left - 2 || box.right > frame.right + 2;
+            if (clips && (isAcross || (!scrolls && box.bottom > frame.bottom + 2))) return [text.data];
+        }
+        return [];
+    });
+}"""
+
+
+@pytest.mark.parametrize(("width", "height"), [(1024, 768), (1366, 650), (390, 844)])
+def test_with_large_type_pictures_keep_their_size_and_no_text_is_cut_off(open_page, width, height):
+    page = open_page("?example=iris&cluster.steps=1", viewport={"width": width, "height": height})
+    looking.wait_for_first_frame(page)
+    looking.in_module(page, "page/look.js", "({ changeTheme }) => changeTheme({ large: true })")
+    for title in TABS:
+        tab = page.get_by_role("tab", name=title, exact=True)
+        expect(tab).to_be_in_viewport(ratio=0.99)
+        tab.click()
+        expect(tab).to_have_attribute("aria-selected", "true")
+        expect(looking.frames(page).first).to_be_in_viewport(ratio=0.5)  # Wherever the last tab was scrolled to
+        if title == "Compare":
+            press(page, "Start the race")
+            looking.wait_for_whole_run(page, "compare")
+        if title in TABS[:3]:
+            press(page, "Skip to the result")
+            expect(page.get_by_role("button", name="Replay").locator("visible=true")).to_be_visible()
+        for frame in page.locator(".frame").locator("visible=true").all():
+            assert min(frame.bounding_box()["width"], frame.bounding_box()["height"]) > 100, title
+        assert looking.picture(page).bounding_box()["height"] > 240
+        assert page.evaluate(CLIPPED) == [], title
+        page.locator(".part").locator("visible=true").last.scroll_into_view_if_needed()
+
+
+def test_the_race_table_on_a_line_is_whole_on_a_laptop(open_page):
+    page = open_page("?tab=compare&dimension=1&size=30", viewport={"width": 1280, "height": 720})
+    press(page, "Start the race")
+    press(page, "Skip to the result")
+    expect(looking.shown(page, "Certificate: the optimum")).to_be_in_viewport(ratio=0.99)
+    assert page.evaluate(CLIPPED) == []
+
+
+def test_the_menu_closes_at_a_tap_elsewhere(open_page):
+    page = open_page("?lesson=tent", viewport={"width": 390, "height": 844}, has_touch=True)
+    page.get_by_role("button", name="More").tap()
+    expect(page.get_by_label("Large type")).to_be_visible()
+    looking.frames(page).first.tap()
+    expect(page.get_by_label("Large type")).to_be_hidden()
 
 
 def test_axe_finds_no_serious_fault_in_either_theme(open_page):

@@ -4,23 +4,14 @@ import re
 
 from playwright.sync_api import expect
 
+from lcviz.app.tabs.learn.lessons import LESSONS
+from lcviz.app.tabs.learn.runs import poles
 from tests.browser import looking
 from tests.browser.handling import board, drag, expect_board_on_the_frame, handles, pixel, reading
 from tests.browser.harness import choose, open_tab, press
+from tests.browser.lessons import walk_through
 from tests.browser.looking import shown
 
-# For each lesson: its heading, and an entry of its key that is there only once something is fitted and drawn.
-LESSONS = [
-    ("What log-concave means", "estimate from 500 points"),
-    ("The estimate is a tent", "slack pole"),
-    ("There is no bandwidth", "200 points"),
-    ("Max against soft max", "soft max"),
-    ("Most planes are not needed", "one cell per hyperplane"),
-    ("One plane is enough", "one triangle"),
-    ("When the truth is not log-concave", "true density"),
-    ("The error falls as n grows", "slope −4/5"),
-    ("Clusters need not be ellipses", "decision boundary"),
-]
 PHONE = {"viewport": {"width": 390, "height": 844}}
 
 
@@ -62,26 +53,25 @@ def test_a_mangled_link_falls_back_with_a_message_in_plain_text(open_page):
     expect(page).to_have_url(re.compile(r"\?tab=fit&generator=normal&dimension=1&size=500&seed=0$"))
 
 
-def test_every_lesson_has_a_picture_and_a_formula_and_one_opens_in_fit(page):
+def test_every_lesson_has_a_picture_and_a_formula(open_page):
+    page = open_page("?lesson=contents")
+    follow(page, "Begin")
+    walk_through(page, LESSONS)
+
+
+def test_a_lesson_is_found_in_the_contents_and_opens_in_fit(page):
     open_tab(page, "Learn")
-    expect(page.get_by_role("tab", name=re.compile(r"^\d\. "))).to_have_count(len(LESSONS))
-    for number, (heading, entry) in enumerate(LESSONS):
-        if number:
-            follow(page, "Next lesson")
-        expect(page.get_by_role("heading", name=heading)).to_be_visible()
-        expect(page.locator(".formula .katex-html")).to_be_visible()
-        looking.expect_key(page, entry)
-        looking.wait_for(lambda: looking.coloured_share(looking.frames(page).last) > 0.005)
-        if entry == "soft max":
-            page.get_by_role("slider").locator("visible=true").press("End")
-            expect(page).to_have_url(re.compile("learn.gamma=1$"))
-            expect(reading(page, "widest gap")).to_have_text(re.compile(r"^1\."))
-        if entry == "one triangle":
-            expect(reading(page, "hyperplanes")).not_to_have_text("1")
-            press(page, "Play")
-            expect(reading(page, "hyperplanes")).to_have_text("1")
-    assert page.evaluate("[...document.fonts].some((font) => font.family == 'KaTeX_Math' && font.status == 'loaded')")
+    page.get_by_role("tab", name="Contents").click()
+    follow(page, "Soft max")
+    page.get_by_role("slider", name="Smoothing γ").press("End")
+    expect(page).to_have_url(re.compile("learn.gamma=1$"))
+    expect(reading(page, "widest gap")).to_have_text(re.compile(r"^1\."))
     page.keyboard.press("PageUp")
+    expect(reading(page, "hyperplanes")).to_have_text(re.compile("[2-9]"))
+    press(page, "Play")
+    expect(reading(page, "hyperplanes")).to_have_text("1")
+    page.get_by_role("tab", name="Contents").click()
+    follow(page, "More data")
     press(page, "1,000")
     expect(page.get_by_role("link", name="Open in Fit")).to_have_attribute("href", re.compile("size=1000&"))
     follow(page, "Open in Fit")
@@ -89,14 +79,33 @@ def test_every_lesson_has_a_picture_and_a_formula_and_one_opens_in_fit(page):
     looking.wait_for_first_frame(page)
     expect(page).to_have_url(re.compile("tab=fit"))
     page.go_back()
-    expect(page.get_by_role("heading", name=LESSONS[-2][0])).to_be_visible()
+    expect(page.get_by_role("heading", name="The error falls as n grows")).to_be_visible()
+
+
+def test_a_sweep_shows_its_fits_as_they_come_and_can_be_stopped(open_page):
+    page = open_page("?lesson=growth&learn.dimension=3")
+    expect(shown(page, re.compile(r"^at n = \d+"))).to_be_visible()
+    press(page, "Stop")
+    expect(shown(page, "stopped at n =")).to_be_visible()
+    expect(page.get_by_role("button", name="Continue")).to_be_visible()
+
+
+def test_on_a_phone_the_nearest_pole_moves_and_the_likelihood_is_in_view(open_page):
+    page = open_page("?lesson=tent&learn.poles=3,3,3,3,3,3,3,3", has_touch=True, is_mobile=True, **PHONE)
+    expect(reading(page, "your log-likelihood")).to_be_in_viewport(ratio=1)
+    expect_board_on_the_frame(page)
+    page.mouse.move(*pixel(page, poles.PLACES[2] / 10, 0.5))  # Its neighbour lies over it.
+    page.mouse.down()
+    page.mouse.move(*pixel(page, poles.PLACES[2] / 10, 0.75), steps=3)
+    page.mouse.up()
+    expect(page).to_have_url(re.compile(r"poles=3,3,4\.[45]\d*,3,3,3,3,3$"))
 
 
 def test_on_a_phone_both_mixtures_follow_a_cluster_that_is_dragged_away(open_page):
-    page = open_page("?lesson=rate", **PHONE)
-    looking.expect_key(page, "slope")
+    page = open_page("?lesson=certificate", **PHONE)
+    looking.expect_key(page, "upper bound")
     follow(page, "Next lesson")
-    expect(page.get_by_role("tab", name="9. Mixtures")).to_be_in_viewport()
+    expect(page.get_by_role("tab", name="18. Mixtures")).to_be_in_viewport()
     expect(shown(page, "The skewed shapes do better")).to_be_in_viewport()
     expect_board_on_the_frame(page)
     drag(handles(page).first, 0.15, 0.4)

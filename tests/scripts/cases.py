@@ -1,4 +1,4 @@
-"""Records as the server sends them, with the core's own answers, for `geometry.test.js`."""
+"""Records as the server sends them, with the core's own answers, for the tests under Node.js."""
 
 import base64
 import itertools
@@ -7,22 +7,31 @@ import warnings
 from functools import cache
 
 import numpy as np
+from scipy import stats
 from scipy.special import softmax
 
 from lcviz import LogConcaveDensity, OutlierWarning
 from lcviz.analysis.choices import Choices
 from lcviz.analysis.clustering import Clustering
+from lcviz.analysis.density import estimate
 from lcviz.analysis.value import Analysis, Source
 from lcviz.app.runtime.runs import Step
 from lcviz.app.tabs.fit.frames import sparse_steps
+from lcviz.app.tabs.learn.lessons import LESSONS
+from lcviz.app.tabs.learn.runs import bandwidth, poles
+from lcviz.app.tabs.learn.runs.samples import fitted
+from lcviz.app.tabs.learn.settings import LearnDisplay
 from lcviz.app.wire.mixture import assigned_rows, mixture_scene
 from lcviz.app.wire.packing import pack
 from lcviz.app.wire.records import Affine
 from lcviz.app.wire.scene import Coordinates, scene_of
 from lcviz.app.wire.surfaces import smoothed_surface, surface_of
+from lcviz.data.generators import GENERATORS
 from lcviz.data.selection import Selection, select
 from lcviz.data.table import table_of_points
+from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.smoothing import smooth
+from lcviz_core.density.tent import tent_over
 from lcviz_core.geometry.cells import Region, plane_cells
 
 SHAPES = {
@@ -112,9 +121,45 @@ def pictures():
         yield case(f"{shape}, {dimension}-D", scene, *frames, views=views)
 
 
+def lines():
+    """The core's exact fit, to points as a board has them."""
+    random = np.random.default_rng(0)
+    draws = (random.normal, random.exponential, random.uniform, random.standard_cauchy)
+    for draw, size, decimals in itertools.product(draws, (2, 3, 5, 20, 100, 500), (1, 3)):
+        points = np.clip(5 + draw(size=size), 0, 10).round(decimals)
+        if np.ptp(points):
+            heights = estimate(points).tent().log_density(points[:, None])
+            yield case(f"{draw.__name__}, {size}, {decimals}", points=points.tolist(), heights=heights.tolist())
+    for name, points in {"neighbours": [5, 5.001], "a far one": [0] * 400 + [0.001] * 99 + [10]}.items():
+        heights = estimate(np.array(points, float)).tent().log_density(np.array(points, float)[:, None])
+        yield case(name, points=points, heights=heights.tolist())
+
+
+def lessons():
+    """Those whose pictures the browser works out, each with what it is checked against."""
+
+    def lesson(key, name=None, answers=None, **values):
+        own, settings = LESSONS[key], LearnDisplay(**values)
+        scene, step = own.steps(**own.inputs_from(settings))
+        return case(name or key, own.options_from(settings), scene, step.frame(0), answers=answers)
+
+    for shape in LearnDisplay.param.shape.objects:
+        yield lesson("log-concave", f"chord {shape}", GENERATORS[shape].is_log_concave, shape=shape)
+    sample, heights = prepare_sample(np.array(poles.PLACES)[:, None]), np.random.default_rng(0).uniform(0, 6, (9, 8))
+    tried = [*heights.tolist(), poles.best_heights()]
+    yield lesson("tent", answers=[(own, tent_over(sample, np.array(own)).log_likelihood(sample)) for own in tried])
+    fit = fitted(bandwidth.GENERATOR, bandwidth.SIZE, 0)
+    kernels = {width: stats.gaussian_kde(fit.points, width / fit.points.std(ddof=1)) for width in (0.03, 0.25, 1.5)}
+    yield lesson("bandwidth", answers=[(width, fit.error(kernel)) for width, kernel in kernels.items()])
+    yield lesson("soft-max")
+    yield lesson("kinks")
+
+
 def all_cases():
     with warnings.catch_warnings(action="ignore", category=OutlierWarning):
-        return json.dumps({kind.__name__: list(kind()) for kind in (masses, contours, blending, boundaries, pictures)})
+        return json.dumps(
+            {kind.__name__: list(kind()) for kind in (masses, contours, blending, boundaries, pictures, lines, lessons)}
+        )
 
 
 if __name__ == "__main__":

@@ -36,11 +36,11 @@ function load(src) {
 
 /** @param {Way[]} links @param {string} app */
 function needsApp(links, app) {
-  const anchors = links.flatMap(({ text, query }) => [
-    " ",
+  const anchors = links.flatMap(({ text, query }, i) => [
+    i ? " · " : " ",
     make("a", { href: `${app}?${query}`, target: "_blank" }, text),
   ]);
-  return links.length ? ["These need the full app, lcviz, to be running:", ...anchors] : [];
+  return links.length ? ["This needs the full app, lcviz:", ...anchors] : [];
 }
 
 /**

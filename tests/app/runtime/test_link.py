@@ -178,3 +178,9 @@ def test_every_tab_has_a_link_and_the_manual_has_every_parameter():
     assert [name for name in [*BOUNDS, "points", "source", *all_values(user)] if f"`{name}`" not in manual] == []
     examples = re.findall(r"localhost:5006/\?(\S+)", manual)
     assert examples and [Visitor(query).session.message for query in examples] == [""] * len(examples)
+
+
+def test_every_link_to_a_figure_of_the_paper_opens():
+    page = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
+    queries = re.findall(r"localhost:5006/\?([^)]+)", page)
+    assert len(queries) > 12 and [query for query in queries if Visitor(query).session.message] == []

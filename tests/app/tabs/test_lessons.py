@@ -1,4 +1,4 @@
-"""Each lesson's picture shows what its words claim."""
+"""Each lesson's picture shows what its words claim. `tests/scripts/` has those that the browser works out."""
 
 import itertools
 import re
@@ -8,24 +8,40 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lcviz.app.tabs.learn.charts import mixtures, poles
-from lcviz.app.tabs.learn.frames import analysis_of, mixture_lesson_steps
+from lcviz.analysis.density import estimate
+from lcviz.analysis.experiments import FewHeights
+from lcviz.app.runtime.runs import Step
 from lcviz.app.tabs.learn.lessons import LESSONS
+from lcviz.app.tabs.learn.parts import ways, words_of
+from lcviz.app.tabs.learn.runs import certificate, kinks, mixtures, sweeps
+from lcviz.app.tabs.learn.runs.common import analysis_of
 from lcviz.app.tabs.learn.settings import LearnDisplay
 from lcviz.app.wire.packing import pack
+from lcviz_core.density.sample import prepare_sample
 from tests.app.visitor import Visitor
+
+SEEDS = (0, 1, 2)
+
+
+def frames(key, **values):
+    lesson = LESSONS[key]
+    steps = lesson.steps(**lesson.inputs_from(LearnDisplay(**values)))
+    found = [step.frame(0) for step in steps if isinstance(step, Step) and step.frame]
+    pack(found[-1])  # Refuses a NaN
+    return found
 
 
 def drawn(key, **values):
-    chart = LESSONS[key].draw(LearnDisplay(**values))
-    pack(chart)  # Refuses a NaN
-    return chart
+    return frames(key, **values)[-1]
 
 
 def first_and_last(key, **values):
-    lesson = LESSONS[key]
-    _scene, first, *_, last = lesson.steps(lesson.set_up(LearnDisplay(**values)))
-    return first.frame(0), last.frame(1)
+    first, *_, last = frames(key, **values)
+    return first, last
+
+
+def curves(frame, panel):
+    return [mark["shapes"][0].T for mark in frame["chart"]["panels"][panel]["marks"] if mark["kind"] == "lines"]
 
 
 def figures(chart):
@@ -36,50 +52,76 @@ def number(chart, name):
     return float(figures(chart)[name].replace("−", "-").replace(",", ""))
 
 
-@pytest.mark.parametrize("shape", LearnDisplay.param.shape.objects)
-def test_a_chord_can_be_found_exactly_where_the_truth_is_not_log_concave(shape):
-    chords = itertools.combinations_with_replacement((0.0, 0.3, 0.6, 1.0), 2)
-    dips = ["not log-concave" in drawn("log-concave", shape=shape, chord=chord)["card"] for chord in chords]
-    assert any(dips) == (shape in ("heavy-tails", "two-modes"))
+def test_the_exact_objective_is_concave_with_a_kink_at_each_flip_and_nowhere_else():
+    flips, (curve,) = (mark["shapes"] for mark in drawn("kinks")["chart"]["panels"][0]["marks"])
+    x, y = curve.T
+    bends = -np.diff(y, 2) / (x[1] - x[0])
+    is_near = np.abs(x[1:-1, None] - [flip[0, 0] for flip in flips]).min(axis=1) < x[1] - x[0]
+    assert len(flips) == 2 and bends.min() > -1e-9
+    assert bends[~is_near].max() < 0.02 and bends[is_near].sum() > 1
 
 
-def test_level_poles_give_the_uniform_density():
-    chart = drawn("tent", poles=(2.0,) * len(poles.PLACES))
-    expected = -len(poles.PLACES) * np.log(np.ptp(poles.PLACES))
-    assert number(chart, "your log-likelihood") == pytest.approx(expected, abs=0.005)
-    (tent,) = chart["panels"][1]["marks"][-1]["shapes"]
-    np.testing.assert_allclose(tent[:, 1], 2.0)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_r_algorithm_zigzags_to_the_summit(seed):
+    run = frames("zigzag", seed=seed)
+    values = [number(frame, "log-likelihood") for frame in run]
+    objective = FewHeights(prepare_sample(kinks.POINTS), 2)
+    triangles = [sorted(np.sort(objective(frame["given"]["heights"])[2].simplices).tolist()) for frame in run]
+    assert sum(before != after for before, after in itertools.pairwise(triangles)) >= 5
+    assert max(values) == pytest.approx(number(run[-1], "the best"), abs=0.01)
+    np.testing.assert_array_equal(run[-1]["given"]["heights"][2:], kinks.HEIGHTS[2:])
 
 
-def test_no_poles_beat_the_best_and_a_slack_one_changes_nothing():
-    best = drawn("tent", poles=poles.best_heights())
-    assert "maximum-likelihood estimate" in best["card"]
-    assert min(poles.best_heights()) >= poles.REACH[0]
-    for heights in np.random.default_rng(0).uniform(*poles.REACH, (5, len(poles.PLACES))):
-        assert number(drawn("tent", poles=tuple(heights)), "your log-likelihood") < number(best, "the best possible")
-    lowered = (poles.FIRST_HEIGHTS[0], 0.0, *poles.FIRST_HEIGHTS[2:])
-    assert drawn("tent", poles=lowered)["card"] == drawn("tent")["card"]
+@pytest.mark.parametrize("key", ["pruning", "cells"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_planes_grow_fewer_while_the_likelihood_rises(key, seed):
+    run = frames(key, seed=seed)
+    counts = [number(frame, "hyperplanes") for frame in run]
+    assert counts == sorted(counts, reverse=True) and counts[-1] < counts[0] / 2
+    assert number(run[-1], "log-likelihood") > number(run[0], "log-likelihood")
 
 
-def test_the_bandwidth_has_a_best_value_and_moves_only_the_kernel_estimate():
-    charts = [drawn("bandwidth", bandwidth=width) for width in (0.03, 0.25, 1.5)]
-    narrow, middling, wide = (number(chart, "kernel") for chart in charts)
-    assert middling < min(narrow, wide)
-    assert len({number(chart, "log-concave") for chart in charts}) == 1
+@pytest.mark.parametrize("preset", LearnDisplay.param.preset.objects)
+def test_few_nodes_cost_likelihood_and_random_ones_integrate_worst(preset):
+    few, many = first_and_last("nodes", preset=preset, seed=1)
+    assert 0 <= number(many, "nats lost") < number(few, "nats lost") / 2
+    (_, grid), (_, ours), (_, at_random) = curves(many, 0)
+    assert (at_random > np.maximum(grid, ours)).all()
 
 
-@pytest.mark.parametrize("gamma", [0.01, 1.0])
-def test_the_soft_maximum_keeps_within_its_bound(gamma):
-    planes, (hard,), (soft,) = (mark["shapes"] for mark in drawn("soft-max", gamma=gamma)["panels"][0]["marks"])
-    gaps = soft[:, 1] - hard[:, 1]
-    assert gaps.min() > -1e-12
-    assert 0.3 * gamma < gaps.max() <= gamma * np.log(len(planes))
+def test_the_last_card_of_a_start_has_its_own_end_among_the_others():
+    first, last = first_and_last("start", start="kernel")
+    assert number(last, "at the start") == pytest.approx(number(first, "log-likelihood"), abs=0.06)
+    assert f"Kernel estimate: <b>{figures(last)['log-likelihood']}</b>" in last["card"]
 
 
-def test_planes_grow_fewer_while_the_likelihood_rises():
-    first, last = first_and_last("pruning")
-    assert number(last, "hyperplanes") < number(first, "hyperplanes") / 2
-    assert number(last, "log-likelihood") > number(first, "log-likelihood")
+def test_the_likelihood_levels_off_with_the_nodes():
+    for _, values in curves(drawn("grid"), 0):
+        assert np.ptp(values[-3:]) < (values[-1] - values[0]) / 4
+
+
+def test_the_sparse_method_has_ever_fewer_pieces_a_point_and_the_same_error(monkeypatch):
+    monkeypatch.setattr(sweeps, "SIZES", (25, 100, 200))
+    last = drawn("growth")
+    (_, planes), (_, triangles) = curves(last, 0)
+    assert planes[-1] / planes[0] < triangles[-1] / triangles[0]
+    np.testing.assert_allclose(*(errors for _, errors in curves(last, 2)), rtol=0.02)
+
+
+def test_the_bounds_close_in_on_the_optimum_from_both_sides():
+    run = frames("certificate", preset="default")
+    lower, upper = (
+        np.array([number(frame, name) for frame in run if "∞" not in frame["card"]]) for name in ("at least", "at most")
+    )
+    best = estimate(analysis_of(certificate.set_up("default", 0)).dataset.points, method="triangulated").objective
+    assert (np.diff(lower) >= 0).all() and (np.diff(upper) <= 0).all()
+    assert lower[-1] <= best <= upper[-1] < lower[-1] + 0.05
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_one_cloud_is_only_cut_and_two_are_apart(seed):
+    assert "Only a cut" in drawn("cut", distance=0, seed=seed)["card"]
+    assert "Apart" in drawn("cut", distance=6, seed=seed)["card"]
 
 
 @pytest.mark.parametrize("corners", LearnDisplay.param.corners.objects)
@@ -113,10 +155,9 @@ def test_a_cluster_moves_with_its_centre_and_is_as_skewed_as_is_asked():
 
 @pytest.mark.parametrize(("skew", "shapes_win"), [(2, True), (0, False)])
 def test_skewed_shapes_beat_ellipses_only_on_skewed_clusters(skew, shapes_win):
-    *_, last = mixture_lesson_steps(mixtures.FIRST_CENTRES, skew, 0)
-    chart = last.result
+    chart = drawn("mixtures", skew=skew)
     assert ("The skewed shapes do better" in chart["card"]) == shapes_win
-    crosses = (side["wrong"].sum() for side in (chart["options"]["rival"], chart["frame"]["mixture"]))
+    crosses = (side["wrong"].sum() for side in (chart["rival"], chart["mixture"]))
     assert [int(count) for count in figures(chart).values()] == list(crosses)
 
 
@@ -128,8 +169,21 @@ def test_a_lead_within_chance_is_no_lead(only_ellipses, only_skewed, words):
     assert words in mixtures.verdict(only_ellipses, only_skewed)
 
 
-@pytest.mark.parametrize("key", LearnDisplay.param.lesson.objects)
-def test_the_link_of_a_lesson_opens_its_data(key):
-    user = Visitor(urlencode(set_up := LESSONS[key].set_up(LearnDisplay(seed=3))))
-    assert not user.session.message
-    np.testing.assert_array_equal(user.dataset.points, analysis_of(set_up).dataset.points)
+@pytest.mark.parametrize("key", LESSONS)
+def test_a_lesson_has_words_and_links_that_the_app_accepts(key):
+    assert all(part in words_of(key) for part in ("<h2>", 'class="formula"', 'class="try"'))
+    for arguments in ways(LESSONS[key], LearnDisplay(seed=3)).values():
+        user = Visitor(urlencode(arguments))
+        assert not user.session.message
+        if "generator" in arguments:
+            set_up = LESSONS[key].set_up(LearnDisplay(seed=3))
+            np.testing.assert_array_equal(user.dataset.points, analysis_of(set_up).dataset.points)
+
+
+def test_each_lesson_keeps_its_own_sample():
+    settings = LearnDisplay(lesson="bandwidth")
+    settings.next_sample()
+    settings.go_to("mixtures")
+    assert settings.seed == 0
+    settings.go_to("bandwidth")
+    assert settings.seed == 1

@@ -48,11 +48,9 @@ export const cellColour = (id) => `cell:${id % CELL_COLOURS}`;
 /** @param {Planes} planes @param {number} row */
 export const planeColour = ({ ids, doomed }, row) => (doomed[row] ? "red" : cellColour(ids[row]));
 
-/** On a log scale, so that the cells of the hull's surface differ too. @param {Scene} scene @param {Density} density @param {number} row @param {number} height */
-export function densityColour({ logFloor }, { planes, levels }, row, height) {
-  const share = (height - logFloor) / Math.max(levels().top - logFloor, 1);
-  return planes.doomed[row] ? "red" : `shade:${(Math.max(share, 0) ** 2).toFixed(2)}`;
-}
+/** By the density's root, so that the cells of the hull's surface differ too. @param {Density} density @param {number} row @param {number} height */
+export const densityColour = ({ planes, levels }, row, height) =>
+  planes.doomed[row] ? "red" : `shade:${Math.exp((height - levels().top) / 2).toFixed(2)}`;
 
 /** @param {Density} density @returns {KeyEntry[]} */
 export function cellKey({ surface, region, notes }, shaded = false) {

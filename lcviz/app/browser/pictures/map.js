@@ -127,7 +127,7 @@ function cells(scene, density, { outline, flatten }, shaded) {
     kind: "polygons",
     shapes: found.map(({ corners }) => corners),
     colours: found.map(({ row, corners }) =>
-      shaded ? densityColour(scene, density, row, heightAt(flat, row, middleOf(corners, 2))) : planeColour(planes, row),
+      shaded ? densityColour(density, row, heightAt(flat, row, middleOf(corners, 2))) : planeColour(planes, row),
     ),
     edge: "paper",
     tip(i) {

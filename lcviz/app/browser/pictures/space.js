@@ -96,7 +96,7 @@ function polyhedra(scene, density, { axis, cut, spread, shaded }) {
     kind: "polygons",
     shapes: found.map(({ corners }) => corners),
     colours: found.map(({ row, corners }) =>
-      shaded ? densityColour(scene, density, row, heightAt(rows, row, middleOf(corners, 3))) : planeColour(planes, row),
+      shaded ? densityColour(density, row, heightAt(rows, row, middleOf(corners, 3))) : planeColour(planes, row),
     ),
     edge: "muted",
     tip: (i) =>

@@ -72,7 +72,7 @@ def fit_tab(session: Session) -> Part:
     side = Box(
         "side",
         controls("menu", lambda: [_menu(fit)], loaded),
-        switch("grow", panel, panels, display.param.panel, loaded),
+        switch("grow roomy", panel, panels, display.param.panel, loaded),
     )
     return Box("tab beside", Box("stage", toolbar, run.view), side)
 
@@ -86,7 +86,7 @@ def _algorithm(fit: FitState) -> Control | None:
         if wants_papers != is_papers:
             editor.edit(**PRESET.changes(editor.analysis.choices, "paper" if wants_papers else "default"))
 
-    options = {"Ours": False, "The paper's": True}
+    options = {"Our algorithm": False, "The paper's": True}
     return None if fit.is_grouped else pick("select", "Algorithm", options, is_papers, change)
 
 

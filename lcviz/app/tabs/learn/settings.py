@@ -40,7 +40,9 @@ class LearnDisplay(Display):
     size: param.Selector[int] = param.Selector(default=100, objects={f"{n:,}": n for n in rate.SIZES})
     centres = Positions(default=mixtures.FIRST_CENTRES, reach=mixtures.SPAN)
     skew: param.Selector[int] = param.Selector(default=2, objects={"Symmetric": 0, "Skewed": 1, "Very skewed": 2})
-    points = Positions(default=(2.4, 3.1, 3.5, 3.8, 4.4, 5.2, 7.0), reach=BOARD_SPAN, most=MOST_DRAWN_POINTS)
+    points = Positions(
+        default=(1.4, 2.9, 3.4, 3.7, 3.9, 4.2, 4.6, 5.2, 5.9, 8.0), reach=BOARD_SPAN, most=MOST_DRAWN_POINTS
+    )
     height = param.Number(default=0.3, bounds=kinks.REACH, step=0.01, label="Height of the red pole")
     preset: param.Selector[str] = param.Selector(objects={"The paper's": "paper", "Ours": "default"}, label="Method")
     start: param.Selector[str] = param.Selector(objects=planes.STARTS)

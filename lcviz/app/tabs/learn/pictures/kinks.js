@@ -37,7 +37,7 @@ export function drawKinks(_, { frame }, { height }) {
     {
       kind: "polygons",
       shapes: triangles.map(({ corners }) => corners.flat()),
-      colours: triangles.map(({ id }) => `cell:${id}`),
+      colours: triangles.map(({ id }) => `cell:${2 * id + 1}`),
       edge: "ink",
     },
     ...tips.map(

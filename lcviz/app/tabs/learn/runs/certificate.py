@@ -1,5 +1,6 @@
 """Bounds on the best log-likelihood, closing in from both sides."""
 
+import itertools
 import math
 
 import numpy as np
@@ -14,7 +15,7 @@ from lcviz.text import signed
 
 _GAP, _SECONDS = 0.01, 20.0
 _SPACING = 1.12  # Of the rounds that get a frame
-_ROUNDS = (0.9, 2000)
+_MOST_ROUNDS = 5000
 
 
 def set_up(preset: str, seed: int) -> SetUp:
@@ -25,8 +26,8 @@ def steps(preset: str, seed: int) -> Steps:
     yield blank_scene((5.0, 0.01))
     fit = fitted_density(analysis_of(set_up(preset, seed)))
     own, rows = fit.log_likelihood_, list[tuple[float, float, float]]()
-    for count, (lower, upper) in enumerate(iter_certify(fit, _GAP, _SECONDS), 1):
-        if is_due := not rows or count >= _SPACING * rows[-1][0] or upper - lower <= _GAP:
+    for count, (lower, upper) in enumerate(itertools.islice(iter_certify(fit, _GAP, _SECONDS), _MOST_ROUNDS), 1):
+        if is_due := not rows or count >= _SPACING * rows[-1][0] or upper - lower <= _GAP or count == _MOST_ROUNDS:
             rows.append((count, lower - own, upper - own))
         yield _step(rows, own) if is_due else None
 
@@ -34,7 +35,7 @@ def steps(preset: str, seed: int) -> Steps:
 def _step(rows: list[tuple[float, float, float]], own: float) -> Step:
     """Each row has a round, and its bounds less the fit's `own` log-likelihood."""
     (count, lower, upper), (x, low, high) = rows[-1], np.minimum(rows, 1e6).T
-    rounds = marks.axis("rounds", _ROUNDS, log=True, ticks=[1, 10, 100, 1000])
+    rounds = marks.axis("rounds", (0.9, _MOST_ROUNDS), log=True, ticks=[1, 10, 100, 1000])
     bracket = marks.panel(
         rounds | {"label": ""},
         marks.axis("nats above the sparse fit", (-0.1, 1.5)),
@@ -52,4 +53,4 @@ def _step(rows: list[tuple[float, float, float]], own: float) -> Step:
     most = signed(math.ceil(100 * (own + upper)) / 100) if math.isfinite(upper) else "∞"
     figures = {"sparse fit": signed(own), "at least": signed(math.floor(100 * (own + lower)) / 100), "at most": most}
     chart = marks.chart([bracket, width], key)
-    return shown({"step": 0, "chart": chart, "card": marks.card_html(figures), "clock": f"round {count:,}"})
+    return shown({"step": 0, "chart": chart, "card": marks.card_html(figures), "clock": f"in round {count:,}"})

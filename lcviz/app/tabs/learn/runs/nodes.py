@@ -47,4 +47,4 @@ def steps(preset: str, seed: int) -> Steps:
         figures = {"nodes": f"{count:,}", "hyperplanes": str(fit.n_pieces), "nats lost": f"{best - fit.objective:.2f}"}
         here = marks.line(count, (1e-6, 1), "ink", 1.5, dashed=True)
         frame |= {"chart": _errors(), "overlays": [[here]], "card": marks.card_html(figures)}
-        yield shown(frame | {"clock": f"{count:,} nodes"})
+        yield shown(frame | {"clock": f"on {count:,} nodes"})

@@ -18,6 +18,7 @@ GRID_SIZE = 1000
 SIZES = tuple(25 * 2**power for power in range(10))
 _DENSITIES = 2.0 ** np.arange(-5, 4)
 _MOST_TRIANGULATED = {1: 800, 2: 800, 3: 400}  # It takes seconds here, and each doubling four times as long.
+_POWERS = [10.0**power for power in range(-6, 6)]
 _COLOURS = ("accent", "orange")
 
 Results = dict[str, list[tuple[float, ...]]]  # For each method: the value that is swept, and then each measure
@@ -27,9 +28,8 @@ def _panel(x: PlainAxis, label: str, results: Results, column: int, log: bool) -
     curves = [np.array(rows).reshape(-1, 4)[:, [0, column]].T for rows in results.values()]
     values = np.concatenate([y for _, y in curves])
     if log:
-        y = marks.axis(
-            label, (10 ** np.floor(np.log10(values.min())), 10 ** np.ceil(np.log10(1.1 * values.max()))), log=True
-        )
+        span = 10 ** np.floor(np.log10(values.min())), 10 ** np.ceil(np.log10(1.1 * values.max()))
+        y = marks.axis(label, span, log=True, ticks=_POWERS)
     else:
         room = 0.08 * max(np.ptp(values), 1)
         y = marks.axis(label, (values.min() - room, values.max() + room))
@@ -44,6 +44,8 @@ def _panel(x: PlainAxis, label: str, results: Results, column: int, log: bool) -
 def _step(x: PlainAxis, measures: Mapping[str, bool], results: Results, clock: str, card: str) -> Step:
     """`measures` says of each whether its axis is logarithmic."""
     panels = [_panel(x, label, results, column, log) for column, (label, log) in enumerate(measures.items(), 1)]
+    for panel in panels[:-1]:
+        panel["axes"][0] = x | {"label": ""}
     key = [marks.entry(name, colour) for name, colour in zip(results, _COLOURS, strict=True)]
     return shown({"step": 0, "chart": marks.chart(panels, key), "card": card, "clock": clock})
 
@@ -53,7 +55,7 @@ def grid_steps(dimension: int) -> Steps:
     points, presets = generate("normal", GRID_SIZE, dimension).points, {"ours": "default", "the paper's": "paper"}
     results: Results = {name: [] for name in presets}
     yield from iter_trial(points[:50], preset="paper")  # So that no timed fit waits for the compiler
-    axis = marks.axis("number of nodes", (100, 400_000), log=True, ticks=[100, 1000, 10_000, 100_000])
+    axis = marks.axis("number of nodes", (100, 400_000), log=True, ticks=_POWERS)
     for density in _DENSITIES:
         for name, preset in presets.items():
             fit, seconds = yield from iter_trial(points, method="sparse", preset=preset, grid_density=density)
@@ -62,13 +64,13 @@ def grid_steps(dimension: int) -> Steps:
             {name: signed(rows[-1][1], ",.2f") for name, rows in results.items()}, "Log-likelihoods."
         )
         measures = {"log-likelihood": False, "seconds": True, "hyperplanes": False}
-        yield _step(axis, measures, results, f"density {density:.2g}×", card)
+        yield _step(axis, measures, results, f"at density {density:.2g}×", card)
 
 
 def growth_steps(dimension: int) -> Steps:
     yield blank_scene(SWEEP_PACE)
     results: Results = {"sparse": [], "triangulated": []}
-    axis = marks.axis("number of points n", (20, 16_000), log=True, ticks=[100, 1000, 10_000])
+    axis = marks.axis("number of points n", (20, 16_000), log=True, ticks=_POWERS)
     for size in SIZES:
         points, truth, _ = generate("normal", size, dimension)
         assert truth is not None
@@ -78,9 +80,7 @@ def growth_steps(dimension: int) -> Steps:
             results[method].append((size, fit.n_pieces, seconds, error))
         powers = {f"{method} time": _power(rows) for method, rows in results.items()}
         card = marks.card_html(powers, "The power of n that fits the last four times.")
-        yield _step(
-            axis, {"pieces": True, "seconds": True, "Hellinger² to the truth": True}, results, f"n = {size:,}", card
-        )
+        yield _step(axis, {"pieces": True, "seconds": True, "Hellinger²": True}, results, f"at n = {size:,}", card)
 
 
 def _power(rows: Sequence[tuple[float, ...]]) -> str:
