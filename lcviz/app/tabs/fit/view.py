@@ -87,7 +87,7 @@ def _algorithm(fit: FitState) -> Control | None:
             editor.edit(**PRESET.changes(editor.analysis.choices, "paper" if wants_papers else "default"))
 
     options = {"Our algorithm": False, "The paper's": True}
-    return None if fit.is_grouped else pick("select", "Algorithm", options, is_papers, change)
+    return None if fit.is_grouped else pick("select", "Algorithm", options, is_papers, change, key="algorithm")
 
 
 def _menu(fit: FitState) -> Control:
