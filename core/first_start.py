@@ -16,6 +16,7 @@ from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.tent import tent_over
 from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.geometry.locate import interpolate
+from lcviz_core.geometry.pivoting import Pivoting
 from lcviz_core.geometry.simplex import integrate
 from lcviz_core.solvers.sparse import surrogate
 from lcviz_core.solvers.sparse.splitting import split_planes
@@ -78,4 +79,11 @@ def _splits(dimension: int) -> None:
     split_planes(at_data, at_nodes, planes, 1.0, np.random.default_rng(0))
 
 
-PARTS = (_steps, _hull, _integrals, _location, _splits, _nodes)  # The longest first, and last those that need others
+def _pivots(dimension: int) -> None:
+    if dimension > 3:
+        (corners, simplices), heights = _simplex(dimension), np.zeros(dimension + 1)
+        Pivoting(corners, heights).locate(heights, simplices, np.full(simplices.shape, 1 / (dimension + 1)))
+
+
+# The longest first, and last those that need others
+PARTS = (_steps, _hull, _integrals, _pivots, _location, _splits, _nodes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.sample import prepare_sample
+from lcviz_core.density.sampled_objective import SampledObjective
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.first_start import mark_compiled
 from lcviz_core.mixture.search.candidates import Search
@@ -26,6 +27,9 @@ def warm_up(dimension: int, job: str = "auto") -> None:
     tent = last_of(itertools.islice(steps, solver.warm_up_steps)).tent()
     tent.log_density(tent.sample(2, random))
     if solver.name == "sparse":
+        if dimension > 3:  # Larger samples are polished on nodes.
+            objective = SampledObjective(sample, np.zeros(sample.size), np.arange(sample.size))
+            objective.gradient(np.zeros(sample.size), objective.draw(1, random))
         mark_compiled(dimension)
     if job == MIXTURE:
         search = Search(MixtureData(sample), "hierarchical", 1, 0)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 from lcviz_core.compute import cache
 from lcviz_core.sources import digest, fingerprint
@@ -22,7 +23,7 @@ class KernelCache(caching.NullCache):
         """The compiled function, or None."""
         with contextlib.suppress(Exception):
             signature, target_context = arguments
-            target_context.refresh()
+            rtsys.initialize(target_context)  # numba would load all its compiler here, which takes half a second.
             if self._fingerprint and (payload := cache.read(self._file_name(signature))):
                 return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
         return None

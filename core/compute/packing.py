@@ -72,6 +72,11 @@ def aligned(shape: tuple[int, ...], allocate: Callable[..., Singles] = np.zeros)
     return buffer[start : start + size].reshape(shape)
 
 
+def kd_order(points: Floats) -> Ints:
+    """The rows of points (n, d), ordered so that neighbours stand in a row."""
+    return _kd_order(np.ascontiguousarray(points.T, dtype=np.float32))
+
+
 def _kd_order(columns: Singles) -> Ints:
     count = columns.shape[1]
     keys = np.arange(count)

@@ -157,6 +157,14 @@ def total(builder: Any, value: Any) -> Any:
     return builder.extract_element(_fold_halves(builder, value, 1), _INT(0))
 
 
+@_primitive(types.float32)
+def largest(builder: Any, value: Any) -> Any:
+    while half := value.type.count // 2:
+        low, high = (_shuffle(builder, value, value, list(range(start, start + half))) for start in (0, half))
+        value = builder.select(builder.fcmp_ordered(">", low, high), low, high)
+    return builder.extract_element(value, _INT(0))
+
+
 @_primitive(_vector)
 def maximum(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", left, right), left, right)

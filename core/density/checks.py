@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from lcviz_core import MAX_DIMENSION
 from lcviz_core.arrays import Bools, Floats
@@ -138,7 +137,7 @@ def unmasked(values: Any) -> Any:
 
 
 def _as_floats(values: ArrayLike, subject: str, names: Sequence[str] | None = None) -> Floats:
-    if sparse.issparse(values):
+    if type(values).__module__.startswith("scipy.sparse"):
         raise InputError(f"{subject} must be dense: sparse input is not supported. Convert it with .toarray().")
     try:
         array = np.asarray(unmasked(values))

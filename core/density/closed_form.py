@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from lcviz_core.arrays import Floats, Ints, squared_norms
 from lcviz_core.geometry.whitening import Whitening
@@ -92,7 +92,7 @@ class PowerProduct:
     def sharpness(self) -> Floats:
         """(d,): 1 - 1 / (Fisher information about location). It is 0 for the normal, and tends to 1 at a hard edge."""
         deviation = power_constants(self.skews, self.powers)[1]
-        ratio = np.exp(gammaln(2 - 1 / self.powers) - gammaln(1 / self.powers))
+        ratio = np.exp(scipy.special.gammaln(2 - 1 / self.powers) - scipy.special.gammaln(1 / self.powers))
         return np.asarray(1 - 1 / (np.square(deviation * self.powers) * ratio))
 
     def log_density(self, points: Floats) -> Floats:
@@ -136,9 +136,9 @@ class StudentT:
 
 def power_constants(skews: Floats, powers: Floats) -> tuple[Floats, Floats, Floats]:
     """The mean and deviation of z, and the log density at the mode once z is standardised."""
-    log_gamma = gammaln(1 / powers)
-    mean = np.exp(gammaln(2 / powers) - log_gamma) * 2 * np.sinh(skews)
-    deviation = np.sqrt(np.exp(gammaln(3 / powers) - log_gamma) * (2 * np.cosh(2 * skews) - 1) - mean**2)
+    log_gamma = scipy.special.gammaln(1 / powers)
+    mean = np.exp(scipy.special.gammaln(2 / powers) - log_gamma) * 2 * np.sinh(skews)
+    deviation = np.sqrt(np.exp(scipy.special.gammaln(3 / powers) - log_gamma) * (2 * np.cosh(2 * skews) - 1) - mean**2)
     return mean, deviation, np.log(deviation * powers / (2 * np.cosh(skews))) - log_gamma
 
 

@@ -6,30 +6,59 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lcviz_core.geometry.envelope import expected_simplices
-from lcviz_core.solvers.snapshots import Snapshot
+from lcviz_core.arrays import squared_norms
+from lcviz_core.density.sample import WeightedSample
+from lcviz_core.density.tent import tent_on
+from lcviz_core.geometry.envelope import Envelope, expected_simplices
+from lcviz_core.solvers.forecast import UNNOTICED_SECONDS, forecast, rows_within
+from lcviz_core.solvers.snapshots import Snapshot, TentSnapshot
 
 # The exact likelihood of a step needs a hull. This budget of simplices takes about a second, and covers every step
 # of a typical run on a few hundred points.
 _SIMPLEX_BUDGET = 1_000_000
-_TIME_SHARE = 0.25  # Of a time limit, for comparing steps beyond those that must be compared
+_TIME_SHARE = 0.25  # Of a time limit, for the tents that are built after it
 
 
-def limited(snapshots: Iterator[Snapshot], max_iter: int | None, max_seconds: float | None) -> Iterator[Snapshot]:
+def limited(
+    snapshots: Iterator[Snapshot], sample: WeightedSample, max_iter: int | None, max_seconds: float | None
+) -> Iterator[Snapshot]:
     """The same snapshots, but ending at a limit. The clock stops while the caller has control."""
     if max_iter is None and max_seconds is None:
         yield from snapshots
         return
     seconds_left = seconds = math.inf if max_seconds is None else max_seconds
+    expected, extra = forecast(sample.size, sample.dimension), max(_TIME_SHARE * seconds, UNNOTICED_SECONDS)
+    if expected.start_seconds > seconds + extra:
+        yield _on_the_hull_alone(sample)
+        return
     shortlist, resumed = _Shortlist(), time.perf_counter()
     for snapshot in snapshots:
         seconds_left -= time.perf_counter() - resumed
         shortlist.add(snapshot)
-        if snapshot.phase != "done" and (snapshot.iteration >= (max_iter or math.inf) or seconds_left <= 0):
+        is_due = snapshot.phase != "done" and (snapshot.iteration >= (max_iter or math.inf) or seconds_left <= 0)
+        has_only_the_tent_left = snapshot.converged and snapshot.phase != "done"
+        if (is_due or has_only_the_tent_left) and expected.tent_seconds > (spare := max(seconds_left, 0) + extra):
+            yield _on_some_points(snapshot, spare)
+            return
+        if is_due:
             yield replace(shortlist.likeliest(_TIME_SHARE * seconds), iteration=snapshot.iteration)
             return
         yield snapshot
         resumed = time.perf_counter()
+
+
+def _on_the_hull_alone(sample: WeightedSample) -> Snapshot:
+    """The quickest density that covers all the points: one plane, tilted to their mean."""
+    squares = squared_norms(sample.points)  # Under convex heights, only the corners are vertices.
+    tent = tent_on(Envelope(sample.points).triangulate(squares, with_neighbours=True), 0 * squares, sample, tilt=True)
+    start = TentSnapshot(iteration=0, phase="start", objective=0.0, n_pieces=1, sample=sample, pole_heights=0 * squares)
+    return start.as_last(tent=tent)
+
+
+def _on_some_points(snapshot: Snapshot, seconds: float) -> Snapshot:
+    sample = snapshot.sample
+    poles = rows_within(sample.dimension, lambda each: each.tent_seconds <= seconds)
+    return snapshot.as_last(tent=snapshot.coarse_tent(max(poles, len(sample.hull_corners) * 5 // 4)))
 
 
 class _Shortlist:

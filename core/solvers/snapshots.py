@@ -66,9 +66,9 @@ class Snapshot(ABC):
             return self.tent()
         rows, weights = sample.coverage_order[:max_poles], np.full(max_poles, 1 / max_poles)
         subset = replace(sample, original=sample.original[rows], points=sample.points[rows], weights=weights)
-        return tent_over(subset, self._heights_at(subset))
+        return tent_over(subset, self._heights_at(subset, rows))
 
-    def _heights_at(self, subset: WeightedSample) -> Floats:
+    def _heights_at(self, subset: WeightedSample, rows: Ints) -> Floats:
         return self.tent().whitened_log_density(subset.points)
 
     @abstractmethod
@@ -144,10 +144,10 @@ class PlaneSnapshot(Snapshot):
         """(m, d), the integration nodes."""
         return self.sample.whitening.undo(self.whitened_nodes.astype(float))
 
-    def _heights_at(self, subset: WeightedSample) -> Floats:
-        if self.known_tent is None and self.polished is None:
-            return heights_under_planes(subset, self.whitened_planes)
-        return super()._heights_at(subset)
+    def _heights_at(self, subset: WeightedSample, rows: Ints) -> Floats:
+        if self.known_tent is not None:
+            return super()._heights_at(subset, rows)
+        return heights_under_planes(subset, self.whitened_planes) if self.polished is None else self.polished[rows]
 
     def _build_tent(self) -> Tent:
         if self.polished is not None:

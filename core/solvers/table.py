@@ -93,7 +93,7 @@ _SPARSE_SETTINGS = (
     ),
     Setting(
         "init",
-        "best",
+        None,
         "Initialisation",
         "The first guess: a kernel estimate, a few smooth planes, or the likelier of the two.",
         {"The better of the two": "best", "Kernel estimate": "kernel", "A few smooth planes": "smooth"},
@@ -109,6 +109,7 @@ SOLVERS = {
             "fast and nearly optimal",
             settings=_SPARSE_SETTINGS,
             is_automatic=True,
+            is_slow=True,
             warm_up_settings={"preset": "quick"},
         ),
         Solver("triangulated", "lcviz_core.solvers.triangulated", "optimal and slow", is_slow=True, warm_up_steps=5),

@@ -93,6 +93,11 @@ class Choices:
         """Whether there are choices that another table could not take over."""
         return bool(self.names or self.partition.pins or self.parts or self.parent)
 
+    def density_arguments(self, **instead: Any) -> dict[str, Any]:
+        """Those of `LogConcaveDensity`, unless they are its defaults."""
+        arguments = dict(self.solver) | {"random_state": self.seed or None} | instead
+        return {name: value for name, value in arguments.items() if value is not None}
+
     def for_another_table(self, selection: Selection) -> "Choices":
         """Only the settings carry over."""
         return Choices(selection, self.solver, self.partition.first(), self.seed)

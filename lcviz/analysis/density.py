@@ -22,23 +22,16 @@ def drawable(analysis: Analysis) -> Analysis:
     return replace(analysis, most_dimensions=MOST_DRAWN_DIMENSIONS)
 
 
-def density_arguments(analysis: Analysis, **instead: Any) -> dict[str, Any]:
-    """The estimator's, unless they are its defaults."""
-    choices = analysis.choices
-    arguments = dict(choices.solver) | {"random_state": choices.seed or None} | instead
-    return {name: value for name, value in arguments.items() if value is not None}
-
-
 def iter_density(analysis: Analysis, **instead: Any) -> Iterator[tuple[Snapshot, LogConcaveDensity]]:
     """Each step, with an estimator that holds it."""
-    dataset, estimator = analysis.dataset, LogConcaveDensity(**density_arguments(analysis, **instead))
+    dataset, estimator = analysis.dataset, LogConcaveDensity(**analysis.choices.density_arguments(**instead))
     for snapshot in estimator.iter_fit(dataset.named_points(), sample_weight=dataset.weights):
         yield snapshot, copy.copy(estimator)
 
 
-def fitted_density(analysis: Analysis, progress: bool = False) -> LogConcaveDensity:
+def fitted_density(analysis: Analysis) -> LogConcaveDensity:
     """With the estimator's warnings."""
-    estimator = LogConcaveDensity(**density_arguments(analysis), progress=progress)
+    estimator = LogConcaveDensity(**analysis.choices.density_arguments())
     return estimator.fit(analysis.dataset.named_points(), sample_weight=analysis.dataset.weights)
 
 

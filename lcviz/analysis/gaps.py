@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import softmax
+import scipy
 
 from lcviz.style import some_of
 from lcviz_core.arrays import Floats, Ints
@@ -48,7 +48,7 @@ class GapModel(NamedTuple):
         on_gaps = np.take_along_axis(pulls, gaps[:, None], axis=2)
         shifts = on_gaps @ covariances
         squares = (offsets * pulls).sum(axis=2) - (shifts * on_gaps).sum(axis=2)
-        shares = softmax(np.log(self.weights) - squares / 2, axis=1).cumsum(axis=1)
+        shares = scipy.special.softmax(np.log(self.weights) - squares / 2, axis=1).cumsum(axis=1)
         # Evenly spaced chances, so that few draws give each component its due.
         chances = (random.random((len(rows), 1)) + np.arange(count) / count) % 1
         components = (chances[:, :, None] > shares[:, None, :-1]).sum(axis=2)
@@ -80,6 +80,6 @@ def gap_model(values: Floats) -> Generator[None, None, GapModel]:
         for places, filled in model.draws(values, 1, random):
             rows[places] = (filled[0] - centre) / scale
         pulls = means @ precision
-        shares = softmax(np.log(sizes) + rows @ pulls.T - (pulls * means).sum(axis=1) / 2, axis=1) + 1e-9
+        shares = scipy.special.softmax(np.log(sizes) + rows @ pulls.T - (pulls * means).sum(axis=1) / 2, axis=1) + 1e-9
         yield None
     return model

@@ -6,7 +6,7 @@ from lcviz.analysis.choices import Name
 from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.value import Analysis
 from lcviz.data.rows import Rows
-from lcviz.estimators.base import provenance_of
+from lcviz.estimators.provenance import provenance_of
 from lcviz.style import some_of
 
 LONGEST_NAME = 40

@@ -1,6 +1,5 @@
 """The tables and models that come of an analysis."""
 
-import io
 from typing import Any
 
 import numpy as np
@@ -13,11 +12,10 @@ from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.value import Analysis
 from lcviz.data.clusters import cluster_columns
 from lcviz.data.export import with_results
-from lcviz.estimators.base import Fitted, provenance_of, with_provenance
 from lcviz.estimators.classifier import LogConcaveClassifier, class_columns
 from lcviz.estimators.density import LogConcaveDensity
 from lcviz.estimators.mixture import LogConcaveMixture
-from lcviz.estimators.persistence import Provenance
+from lcviz.estimators.provenance import Fitted, Provenance, provenance_of, with_provenance
 from lcviz_core.arrays import Floats
 
 Columns = dict[str, NDArray[Any]]
@@ -58,9 +56,3 @@ def portable(analysis: Analysis, model: Fitted, names: tuple[str, ...] = ()) -> 
 
 def portable_mixture(analysis: Analysis, result: Clustered) -> LogConcaveMixture:
     return portable(analysis, result.mixture, cluster_names(analysis, result.clustering))
-
-
-def model_bytes(model: Any) -> bytes:
-    file = io.BytesIO()
-    model.save(file)
-    return file.getvalue()

@@ -1,22 +1,25 @@
 """Holding rows in a cluster by hand, and splitting and merging clusters, which also hold rows."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lcviz.analysis.choices import Count, Partition, Pins, Settings
-from lcviz.analysis.clustering import Clustering
 from lcviz.data.rows import Rows
 from lcviz.style import some_of
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.errors import InputError
+
+if TYPE_CHECKING:
+    from lcviz.analysis.clustering import Clustering
 
 _TYPICAL_ROWS = 10
 _SURE = 0.95  # A split or merge holds the rows that are this sure of their new cluster, and leaves the rest to the fit.
 _MOST_SPLIT_ROWS = 2000
 
 
-def pinned(partition: Partition, clustering: Clustering, rows: Ints, cluster: int) -> Partition:
+def pinned(partition: Partition, clustering: "Clustering", rows: Ints, cluster: int) -> Partition:
     """With these of the table's rows held in a cluster, which may be one more than there are."""
     count, held = max(clustering.count, cluster + 1), held_clusters(partition, len(clustering.table_clusters))
     held[rows] = cluster
@@ -27,7 +30,7 @@ def pinned(partition: Partition, clustering: Clustering, rows: Ints, cluster: in
     return _with_pins(partition, held, tuple(typical))
 
 
-def merged(partition: Partition, clustering: Clustering, first: int, second: int) -> Partition:
+def merged(partition: Partition, clustering: "Clustering", first: int, second: int) -> Partition:
     """They become one, under the lower number."""
     low, high = sorted((first, second))
     targets = np.array([low if k == high else k - (k > high) for k in range(clustering.count)])
@@ -37,7 +40,7 @@ def merged(partition: Partition, clustering: Clustering, first: int, second: int
     )
 
 
-def split(partition: Partition, clustering: Clustering, cluster: int) -> Partition:
+def split(partition: Partition, clustering: "Clustering", cluster: int) -> Partition:
     """Two Gaussians divide its rows. The second half becomes the last cluster."""
     from sklearn.mixture import GaussianMixture
 
@@ -54,7 +57,7 @@ def split(partition: Partition, clustering: Clustering, cluster: int) -> Partiti
     return _with_pins(partition, np.where(held == cluster, -1, held), _sure_rows(clustering, shares))
 
 
-def _sure_rows(clustering: Clustering, shares: Floats) -> tuple[Rows, ...]:
+def _sure_rows(clustering: "Clustering", shares: Floats) -> tuple[Rows, ...]:
     return tuple(Rows.at(clustering.dataset.rows[(own >= _SURE) & ~clustering.strays]) for own in shares.T)
 
 
@@ -87,7 +90,7 @@ def held_clusters(partition: Partition, size: int) -> Ints:
     return held
 
 
-def _typical_rows(clustering: Clustering, is_member: Bools) -> Rows:
+def _typical_rows(clustering: "Clustering", is_member: Bools) -> Rows:
     """The few that are nearest to the median."""
     dataset = clustering.dataset
     if not is_member.any():

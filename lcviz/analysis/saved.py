@@ -3,13 +3,12 @@
 import io
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcviz.analysis.choices import Choices
 from lcviz.analysis.nesting import all_parts, whole
-from lcviz.analysis.outputs import model_bytes
 from lcviz.analysis.preparing import Prepared
 from lcviz.analysis.value import Analysis, Source
 from lcviz.data import stored
@@ -17,8 +16,6 @@ from lcviz.data.archive import Arrays, Format, Header, checked
 from lcviz.data.errors import TableError
 from lcviz.data.limits import MEGABYTE, MOST_FILE_BYTES, MOST_UNPACKED_BYTES, check_file_size
 from lcviz.data.plain import from_plain, to_plain
-from lcviz.estimators.loading import load_model
-from lcviz.estimators.mixture import LogConcaveMixture, snapshot_of
 
 SUFFIX = ".lcviz"
 ANALYSIS = Format(
@@ -40,7 +37,13 @@ def is_saved_analysis(content: bytes) -> bool:
     return content.startswith(b"PK") and _MARKER.encode() in content[:100]
 
 
-def analysis_bytes(analysis: Analysis, mixture: LogConcaveMixture | None = None, page: str = "") -> bytes:
+def model_bytes(model: Any) -> bytes:
+    file = io.BytesIO()
+    model.save(file)
+    return file.getvalue()
+
+
+def analysis_bytes(analysis: Analysis, mixture: Any = None, page: str = "") -> bytes:
     """With its mixture, if that has been fitted; or else with the one that is given, which may have been stopped."""
     source, arrays, own = analysis.source, Arrays(), replace(analysis.choices, parent=None)
     header: Header = {"table": stored.add_table(source.table, arrays), "choices": to_plain(analysis.choices)}
@@ -71,6 +74,8 @@ def read_analysis(content: bytes, file_name: str | None = None) -> Saved:
 
 
 def _parse(file_name: str | None, header: Header, arrays: Arrays) -> Saved:
+    from lcviz.estimators.mixture import snapshot_of  # Here, so that opening a table needs no scikit-learn
+
     table = stored.read_stored_table(header["table"], arrays)
     index = stored.read_index(header["index"], arrays) if "index" in header else None
     if index is not None and len(index) != len(table.frame):
@@ -98,8 +103,11 @@ def _parts_of(analysis: Analysis) -> list[Analysis]:
     return [replace(analysis, choices=choices) for _, choices in parts]
 
 
-def _mixture_in(array: np.ndarray) -> LogConcaveMixture:
+def _mixture_in(array: np.ndarray) -> Any:
     """How many processes work here is not for a file to say."""
+    from lcviz.estimators.loading import load_model
+    from lcviz.estimators.mixture import LogConcaveMixture
+
     model = load_model(io.BytesIO(array.tobytes()), is_limited=True)
     if not isinstance(model, LogConcaveMixture):
         raise ValueError("not a mixture")

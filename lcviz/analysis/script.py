@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lcviz.analysis.clusters import Clustered, given_clusters
-from lcviz.analysis.density import AS_PLAYED, density_arguments
+from lcviz.analysis.density import AS_PLAYED
 from lcviz.analysis.leaves import SEPARATOR, Node
 from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.saved import SUFFIX
@@ -63,7 +63,9 @@ def density_script(analysis: Analysis, step: int | None, smoothed: bool) -> str:
     return _DENSITY_SCRIPT.format(
         dimension=dataset.dimension,
         names=list(dataset.names),
-        arguments=", ".join(f"{name}={value!r}" for name, value in density_arguments(analysis, **AS_PLAYED).items()),
+        arguments=", ".join(
+            f"{name}={value!r}" for name, value in analysis.choices.density_arguments(**AS_PLAYED).items()
+        ),
         fitting=(_TO_THE_END if step is None else _TO_A_STEP).format(data=data, step=step),
         drawn="estimator.smoothed()" if smoothed else "estimator",
         rows="\n".join(",".join(map(repr, row)) for row in table.tolist()),

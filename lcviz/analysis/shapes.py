@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lcviz.data.table import unused_name
-from lcviz.estimators.density import LogConcaveDensity
-from lcviz.estimators.mixture import LogConcaveMixture
 from lcviz.style import PROBABILITIES, SHARES
 from lcviz_core.arrays import Floats
 
-Fit = LogConcaveDensity | LogConcaveMixture
+Fit = Any  # A density or a mixture
 Shape = tuple[dict[str, Any], Floats]  # What is said of it, and its vertices
 
 
@@ -29,7 +27,7 @@ def cell_table(model: Fit, names: Sequence[str]) -> pd.DataFrame:
 
 
 def contour_table(model: Fit, names: Sequence[str]) -> pd.DataFrame:
-    probabilities = PROBABILITIES if isinstance(model, LogConcaveDensity) else SHARES
+    probabilities = SHARES if hasattr(model, "components_") else PROBABILITIES
     shapes = [
         (about | {"probability": probability}, outline)
         for about, density in _densities(model)
@@ -54,8 +52,8 @@ SHAPE_TABLES: dict[str, Callable[[Any, Sequence[str]], pd.DataFrame]] = {
 }
 
 
-def _densities(model: Fit) -> list[tuple[dict[str, Any], LogConcaveDensity]]:
-    if isinstance(model, LogConcaveDensity):
+def _densities(model: Fit) -> list[tuple[dict[str, Any], Fit]]:
+    if not hasattr(model, "components_"):
         return [({}, model)]
     return [({"cluster": number}, component) for number, component in enumerate(model.components_, 1)]
 

@@ -15,7 +15,7 @@ from lcviz.data.matching import dataset_for, find_column, fitted_names
 from lcviz.data.reading.columns.assembly import with_missing
 from lcviz.data.selection import Selection, chosen_columns
 from lcviz.data.table import Table
-from lcviz.estimators.base import provenance_of
+from lcviz.estimators.provenance import provenance_of
 from lcviz_core.compute.lazy import lazy
 
 _MOST_RESULTS = 48

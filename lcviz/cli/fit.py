@@ -1,56 +1,62 @@
-"""`lcviz fit`: one log-concave density, or with --labels one for each group."""
+"""`lcviz fit`: one log-concave density, or with --labels one for each group.
+
+A plain fit imports neither scikit-learn nor most of SciPy, which would take longer than all the rest.
+"""
 
 import os
 import time
+import warnings
 from argparse import Namespace
+from importlib import import_module
+from typing import Any
 
-from lcviz.analysis.density import fitted_density
-from lcviz.analysis.outputs import portable
-from lcviz.cli import groups
 from lcviz.cli.inputs import analysis_to_fit
-from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, finite_or_none, fit_report
-from lcviz.cli.report import Report
-from lcviz.data.export import with_results
-from lcviz.estimators.density import DOMINATED
+from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, shape_paths
+from lcviz.cli.report import Report, render
+from lcviz.estimators.solving import DOMINATED, last_step, start_run, unconverged
+from lcviz_core.errors import InputError
 from lcviz_core.first_start import compile_on_all_cores
+from lcviz_core.solvers.table import all_settings
 
 
 def run(arguments: Namespace) -> Report:
-    """Fit, and certify and test if asked to."""
     check_outputs(arguments, FIT_SUFFIXES)
-    groups.check_options(arguments)
+    _check_options(arguments)
     # After Ctrl-C, joblib's helper process tidies up. It need not report that as a leak.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     if arguments.labels is not None:
-        return groups.run(arguments)
+        return import_module("lcviz.cli.groups").run(arguments)
     analysis, notes = analysis_to_fit(arguments)
-    dataset = analysis.dataset
+    dataset, settings = analysis.dataset, analysis.choices.density_arguments()
+    with far_rows_noted(dataset, DOMINATED, notes):
+        method, snapshots = start_run(dataset.named_points(), dataset.weights, **settings)
     compile_on_all_cores(dataset.dimension)
     started = time.perf_counter()
-    with far_rows_noted(dataset, DOMINATED, notes):
-        density = fitted_density(analysis, progress=True)
+    last = last_step(snapshots, progress=True)
+    if not last.converged:
+        warnings.warn(unconverged(last, is_limited="max_seconds" in settings), stacklevel=1)
     notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
     summary = describe(dataset) | {
-        "method": density.method_,
-        "log_likelihood": float(density.log_likelihood_),
-        "pieces": int(density.n_pieces_),
-        "iterations": int(density.n_iter_),
-        "converged": bool(density.converged_),
+        "method": method,
+        "log_likelihood": float(last.objective),
+        "pieces": int(last.n_pieces),
+        "iterations": int(last.iteration),
+        "converged": bool(last.converged),
     }
-    if arguments.certify:
-        lower, upper = density.certify(max_gap=arguments.certify_gap, max_seconds=arguments.certify_seconds)
-        summary |= {"lower_bound": float(lower), "upper_bound": finite_or_none(upper)}
-        if upper - lower > arguments.certify_gap:
-            notes.append("note: The bounds are further apart than --certify-gap. More --certify-seconds narrow them.")
-    if arguments.test:
-        test = density.log_concavity_test(n_jobs=arguments.jobs, random_state=analysis.choices.seed)
-        summary |= {"log_concavity_p_value": test.p_value, "direction": test.direction.tolist()}
-    return fit_report(
-        arguments,
-        analysis,
-        portable(analysis, density),
-        summary,
-        lambda: with_results(dataset, {"log_density": density.score_samples(dataset.named_points())}),
-        notes,
-        density.plot,
-    )
+    if arguments.certify or arguments.test or arguments.output or shape_paths(arguments):
+        return import_module("lcviz.cli.density").report(arguments, analysis, method, last, summary, notes)
+    return Report(render(summary, as_json=arguments.json), notes)
+
+
+def _check_options(arguments: Namespace) -> None:
+    """Refuse an option that would have no effect."""
+    defaults: dict[str, Any]
+    if arguments.labels is None:
+        defaults, reason = {"equal_priors": False, "cases": None, "resamples": None}, "needs groups. Add --labels COL"
+    else:
+        defaults = {"method": "auto", "max_seconds": None, "certify": False, "cells": None, "contours": None}
+        defaults |= {setting.name: setting.default for setting in all_settings()}
+        reason = "is for a single density. Leave it out, or leave out --labels"
+    for name, default in defaults.items():
+        if getattr(arguments, name) != default:
+            raise InputError(f"--{name.replace('_', '-')} {reason}.")

@@ -25,27 +25,12 @@ from lcviz.cli.report import Report
 from lcviz.data.dataset import row_numbers
 from lcviz.data.errors import quoted
 from lcviz.data.export import with_results
-from lcviz.estimators.density import DOMINATED
 from lcviz.estimators.running import run_to_end
+from lcviz.estimators.solving import DOMINATED
 from lcviz.estimators.two_groups import N_RESAMPLES, SCALE_NOTES, GroupComparison
 from lcviz_core.errors import InputError
-from lcviz_core.solvers.table import all_settings
 
 _ROC_RATES = [0.01, 0.05, 0.1, 0.2, 0.5]
-
-
-def check_options(arguments: Namespace) -> None:
-    """Refuse an option that would have no effect."""
-    defaults: dict[str, Any]
-    if arguments.labels is None:
-        defaults, reason = {"equal_priors": False, "cases": None, "resamples": None}, "needs groups. Add --labels COL"
-    else:
-        defaults = {"method": "auto", "max_seconds": None, "certify": False, "cells": None, "contours": None}
-        defaults |= {setting.name: setting.default for setting in all_settings()}
-        reason = "is for a single density. Leave it out, or leave out --labels"
-    for name, default in defaults.items():
-        if getattr(arguments, name) != default:
-            raise InputError(f"--{name.replace('_', '-')} {reason}.")
 
 
 def run(arguments: Namespace) -> Report:

@@ -1,4 +1,4 @@
-"""From the command line's options to an analysis, or a saved model."""
+"""From the command line's options to an analysis."""
 
 import sys
 from argparse import Namespace
@@ -10,20 +10,16 @@ from lcviz.analysis.choices import Choices
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import holds_an_analysis, open_content
 from lcviz.analysis.pinning import pin_count
-from lcviz.analysis.public import ClusterAnalysis, load
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
 from lcviz.cli.choices import changed_by_options
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, listed, quoted
 from lcviz.data.limits import MOST_FILE_BYTES
-from lcviz.data.matching import fitted_names
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading import file_content
 from lcviz.data.spreadsheet import check_sheet_length
-from lcviz.data.table import coordinate_names
 from lcviz_core import MAX_DIMENSION
-from lcviz_core.errors import InputError
 
 
 def read_input(arguments: Namespace) -> tuple[Analysis, bool]:
@@ -74,19 +70,3 @@ def reading_notes(dataset: Dataset) -> list[str]:
     """A warning for each guess of the reader, and for each reason why rows were left out."""
     guesses = dataset.table.reading.warnings if dataset.table.reading else ()
     return [f"warning: {text}" for text in (*guesses, *dataset.left_out_remarks(), *dataset.gap_remarks())]
-
-
-def saved_model(arguments: Namespace) -> Any:
-    """The density or mixture in the MODEL argument."""
-    try:
-        saved = load(arguments.model)
-    except OSError as error:
-        raise InputError(f"Cannot open {quoted(arguments.model.name)}: {error.strerror}.") from error
-    return saved.model if isinstance(saved, ClusterAnalysis) else saved
-
-
-def point_names(model: Any) -> tuple[str, ...]:
-    """The names of the model's own coordinates."""
-    if model.projection_ is not None:
-        return model.projection_.names
-    return fitted_names(model) or coordinate_names(model.n_features_in_)

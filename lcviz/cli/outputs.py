@@ -12,8 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from lcviz.analysis.outputs import model_bytes
-from lcviz.analysis.saved import SUFFIX, analysis_bytes
+from lcviz.analysis.saved import SUFFIX, analysis_bytes, model_bytes
 from lcviz.analysis.shapes import SHAPE_TABLES
 from lcviz.analysis.value import Analysis
 from lcviz.cli.report import Report, render
@@ -32,7 +31,7 @@ def check_outputs(arguments: Namespace, suffixes: tuple[str, ...]) -> None:
     """Refuse an output that cannot be written now, not after a long fit."""
     inputs = [Path(path) for name in ("file", "model") if (path := getattr(arguments, name, None))]
     wanted = [(path, suffixes) for path in arguments.output]
-    for path, known in wanted + [(path, TABLE_SUFFIXES) for path in _shape_paths(arguments).values()]:
+    for path, known in wanted + [(path, TABLE_SUFFIXES) for path in shape_paths(arguments).values()]:
         name = quoted(path.name)
         if path.suffix.lower() not in known:
             raise TableError(f"Cannot tell what to write to {name}. End its name in one of {', '.join(known)}.")
@@ -47,7 +46,7 @@ def check_outputs(arguments: Namespace, suffixes: tuple[str, ...]) -> None:
         check_writable(path)
 
 
-def _shape_paths(arguments: Namespace) -> dict[str, Path]:
+def shape_paths(arguments: Namespace) -> dict[str, Path]:
     return {name: path for name in SHAPE_TABLES if (path := getattr(arguments, name, None)) is not None}
 
 
@@ -107,7 +106,7 @@ def fit_report(
     tables: dict[Path, Callable[[], pd.DataFrame]] = dict.fromkeys(arguments.output, table)
     tables |= {
         path: partial(SHAPE_TABLES[name], model, analysis.dataset.names)
-        for name, path in _shape_paths(arguments).items()
+        for name, path in shape_paths(arguments).items()
     }
     for path, own in tables.items():
         try:

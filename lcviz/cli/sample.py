@@ -5,7 +5,7 @@ from argparse import Namespace
 import pandas as pd
 
 from lcviz import LogConcaveClassifier, LogConcaveMixture
-from lcviz.cli.inputs import point_names, saved_model
+from lcviz.cli.models import point_names, saved_model
 from lcviz.cli.outputs import check_outputs, table_report
 from lcviz.cli.report import Report
 from lcviz.data.export import TABLE_SUFFIXES

@@ -10,7 +10,8 @@ from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.outputs import named_cluster_columns
 from lcviz.analysis.value import applied_dataset
 from lcviz.cli.choices import column_list, column_name
-from lcviz.cli.inputs import read_input, reading_notes, saved_model
+from lcviz.cli.inputs import read_input, reading_notes
+from lcviz.cli.models import saved_model
 from lcviz.cli.outputs import check_outputs, describe, finite_or_none, table_report
 from lcviz.cli.report import Report, render
 from lcviz.data.dataset import Dataset
@@ -18,8 +19,8 @@ from lcviz.data.errors import TableError, counted, listed
 from lcviz.data.export import TABLE_SUFFIXES, with_results
 from lcviz.data.selection import Selection
 from lcviz.data.table import Table
-from lcviz.estimators.base import provenance_of
 from lcviz.estimators.classifier import class_columns
+from lcviz.estimators.provenance import provenance_of
 from lcviz_core.arrays import Floats
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.stats import skew
+import scipy
 
 from lcviz_core.arrays import Floats
 
@@ -34,7 +34,7 @@ class Transform(NamedTuple):
 def suggested_kind(values: Floats) -> str | None:
     """The transform for a strongly skewed column, if it takes away at least half of the skew."""
     values = values[np.isfinite(values)]
-    if len(np.unique(values)) < FEWEST_VALUES or not (before := skew(values)) > _STRONG_SKEW:
+    if len(np.unique(values)) < FEWEST_VALUES or not (before := scipy.stats.skew(values)) > _STRONG_SKEW:
         return None
     kind = "log" if values.min() > 0 else "asinh"
-    return kind if abs(skew(Transform.fitted(kind, values).apply(values))) < before / 2 else None
+    return kind if abs(scipy.stats.skew(Transform.fitted(kind, values).apply(values))) < before / 2 else None

@@ -1,13 +1,12 @@
 """What the estimators share: their fitted state, and how it is saved, pickled and copied."""
 
-import copy
 import io
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -18,12 +17,11 @@ from lcviz.data.atomic import write_whole
 from lcviz.data.projection import Projection
 from lcviz.estimators import persistence
 from lcviz.estimators.old_pickles import register_old_modules
-from lcviz.estimators.persistence import Provenance, SavedModel
+from lcviz.estimators.persistence import SavedModel
+from lcviz.estimators.provenance import Provenance
 from lcviz.text import as_html
 
 _PICKLED_MODEL = "saved_model"
-
-Fitted = TypeVar("Fitted", bound="Estimator")
 
 register_old_modules()
 
@@ -142,14 +140,3 @@ class Estimator(BaseEstimator, ABC):
     @abstractmethod
     def _restore(self, fit: Any, names: Sequence[str] | None) -> None:
         """Take over a fit of that kind, on columns with these names."""
-
-
-def provenance_of(model: Estimator) -> Provenance:
-    return model._provenance
-
-
-def with_provenance(model: Fitted, projection: Projection | None, provenance: Provenance) -> Fitted:
-    """A copy that knows how its coordinates came from a table."""
-    result = copy.copy(model)
-    result.projection_, result._provenance = projection, provenance
-    return result

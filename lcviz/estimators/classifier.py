@@ -14,10 +14,10 @@ from sklearn.utils.validation import column_or_1d
 
 from lcviz.estimators import inputs
 from lcviz.estimators.base import Estimator
-from lcviz.estimators.density import DOMINATED
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import ClassifierFit, SavedModel
 from lcviz.estimators.running import run_to_end
+from lcviz.estimators.solving import DOMINATED
 from lcviz_core import MAX_DIMENSION
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.checks import check_points, check_shape, check_weights

@@ -16,25 +16,20 @@ from lcviz.estimators.diagnostics import DiagnosticMethods, iter_bounds
 from lcviz.estimators.geometry import Cell, cells_of, check_dimension, outline
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
-from lcviz.estimators.running import run_to_end
 from lcviz.estimators.settings import add_arguments, documented, store
+from lcviz.estimators.solving import last_step, start_run, unconverged
 from lcviz.style import PROBABILITIES
 from lcviz.text import signed
 from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.density import univariate
-from lcviz_core.density.far_rows import dominating_rows
-from lcviz_core.density.sample import WeightedSample, prepare_rows
+from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.density.tent import Tent
-from lcviz_core.errors import InputError, SlowFitWarning
+from lcviz_core.errors import InputError
 from lcviz_core.solvers.bandwidth import choose_bandwidth
-from lcviz_core.solvers.limits import limited
 from lcviz_core.solvers.snapshots import Snapshot
-from lcviz_core.solvers.table import SOLVERS, Solver, all_settings, choose_solver
-
-_SECONDS_WORTH_A_WARNING = 90
-DOMINATED = "The fit is dominated by {rows}, far from all others. Leave out mistakes, and codes for missing values."
+from lcviz_core.solvers.table import SOLVERS, all_settings
 
 
 class _Result:
@@ -74,7 +69,7 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
     max_iter : int, optional
         Stop after so many steps with the best density so far, and `converged_` False.
     max_seconds : float, optional
-        The same, after so much time.
+        The same, after so much time. On a large sample the tent is then built on only some of the points.
     progress : bool, default=False
         Show a progress bar when `fit` takes more than a second.
     random_state : int, Generator or None, default=0
@@ -156,12 +151,10 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         >>> LogConcaveDensity().fit([1, 2, 4], sample_weight=[1, 5, 1]).mode_.round(3)
         array([2.])
         """
-        last = run_to_end(self.iter_fit(X, sample_weight=sample_weight), self.progress, _describe)
+        last = last_step(self.iter_fit(X, sample_weight=sample_weight), self.progress)
         if not last.converged:
             is_limited = self.max_iter is not None or self.max_seconds is not None
-            remedy = "allow more with max_iter or max_seconds" if is_limited else "certify() tells how good it is"
-            message = f"The fit stopped after {last.iteration} iterations, before it had converged."
-            warnings.warn(f"{message} The density is valid; {remedy}.", ConvergenceWarning, stacklevel=2)
+            warnings.warn(unconverged(last, is_limited), ConvergenceWarning, stacklevel=2)
         return self
 
     def iter_fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Iterator[Snapshot]:
@@ -184,18 +177,12 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         >>> [step.phase for step in LogConcaveDensity().iter_fit([1, 2, 2, 2, 4])]
         ['start', 'add knot', 'done']
         """
-        names = inputs.column_names(X)
-        sample, positions = prepare_rows(X, sample_weight, names)
-        solver = choose_solver(self.method, sample.dimension)
-        settings = {each.name: inputs.check_setting(each, getattr(self, each.name)) for each in all_settings()}
-        self._check_limits(solver, sample)
-        if len(far := dominating_rows(sample)):
-            inputs.warn_of_rows(DOMINATED, np.flatnonzero(np.isin(positions, far)))
-        steps = solver.solve(sample, inputs.make_random(self.random_state), **settings)
+        own = ("method", "max_iter", "max_seconds", "random_state", *(setting.name for setting in all_settings()))
+        names, run = inputs.column_names(X), start_run(X, sample_weight, **{name: getattr(self, name) for name in own})
 
         def snapshots() -> Iterator[Snapshot]:
-            for snapshot in limited(steps, self.max_iter, self.max_seconds):
-                self._restore(DensityFit(solver.name, snapshot), names)
+            for snapshot in run.snapshots:
+                self._restore(DensityFit(run.method, snapshot), names)
                 yield snapshot
 
         return snapshots()
@@ -365,20 +352,6 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
             raise InputError(f"{asked} is for 1-D fits, and this one is {self.n_features_in_}-D. Fit a single column.")
         return self._fitted.tent
 
-    def _check_limits(self, solver: Solver, sample: WeightedSample) -> None:
-        if self.max_iter is not None:
-            inputs.check_count("max_iter", self.max_iter)
-        if self.max_seconds is not None:
-            inputs.check_number("max_seconds", self.max_seconds, 0)
-        seconds = solver.expected_seconds(sample.size, sample.dimension)
-        if min(seconds, self.max_seconds or seconds) > _SECONDS_WORTH_A_WARNING and self.max_iter is None:
-            warnings.warn(
-                f"The {solver.name} method will need roughly {seconds / 60:,.0f} minutes for {sample.size:,} points in "
-                f"{sample.dimension}-D. Limit it with max_seconds, or use the automatic method.",
-                SlowFitWarning,
-                stacklevel=3,
-            )
-
     def _fit_to_save(self) -> DensityFit:
         return DensityFit(self.method_, self._result.snapshot.with_tent(self._result.tent))
 
@@ -406,7 +379,3 @@ def sample_of(estimator: LogConcaveDensity) -> WeightedSample:
 
 def iter_certify(estimator: LogConcaveDensity, max_gap: float, max_seconds: float) -> Iterator[tuple[float, float]]:
     return iter_bounds(sample_of(estimator), tent_of(estimator), max_gap, max_seconds)
-
-
-def _describe(snapshot: Snapshot) -> str:
-    return f"{snapshot.n_pieces} pieces, objective {snapshot.objective:.2f}"

@@ -75,6 +75,8 @@ def check_number(name: str, value: Any, low: float, high: float = math.inf) -> N
 
 def check_setting(setting: Setting, value: Any) -> Any:
     """The value of a setting, as the core takes it."""
+    if value is None and setting.default is None:
+        return None
     if isinstance(setting.default, bool):
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{setting.name}={reprlib.repr(value)} cannot be used. Give True or False.")
@@ -85,8 +87,6 @@ def check_setting(setting: Setting, value: Any) -> Any:
     if setting.bounds is None:
         check_choice(setting.name, value, [str(choice) for choice in setting.menu.values()])
         return value
-    if value is None and setting.default is None:
-        return None
     check_number(setting.name, value, *setting.bounds)
     return float(value)
 
@@ -138,9 +138,9 @@ def labelled_draws(mixture: FiniteMixture, count: int, n_samples: int, random_st
     return points, np.where(labels < count, labels, -1)
 
 
-def warn_of_rows(message: str, rows: Ints) -> None:
+def warn_of_rows(message: str, rows: Ints, stacklevel: int = 4) -> None:
     """An OutlierWarning, with the rows in place of {rows}."""
-    warnings.warn(OutlierWarning(message.format(rows=rows_in_words(rows)), rows.tolist()), stacklevel=4)
+    warnings.warn(OutlierWarning(message.format(rows=rows_in_words(rows)), rows.tolist()), stacklevel=stacklevel)
 
 
 def rows_in_words(rows: Ints) -> str:

@@ -13,6 +13,7 @@ from lcviz.data.archive import Arrays, Format, Header, Target, checked
 from lcviz.data.projection import Projection
 from lcviz.data.stored import add_projection, read_projection
 from lcviz.estimators.geometry import MOST_DIMENSIONS
+from lcviz.estimators.provenance import Provenance
 from lcviz.estimators.saved_arrays import (
     add_class,
     add_predictive,
@@ -48,13 +49,6 @@ class ClassifierFit(NamedTuple):
     @property
     def dimension(self) -> int:
         return self.classes[0].density.dimension
-
-
-class Provenance(NamedTuple):
-    """What a model from the app or the command line keeps of its analysis, for the tables that it is applied to."""
-
-    missing: tuple[str, ...] = ()  # Further spellings of a missing value
-    cluster_names: tuple[str, ...] = ()
 
 
 class SavedModel(NamedTuple):

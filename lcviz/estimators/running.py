@@ -1,7 +1,9 @@
 """Running long work: in parallel through joblib, and with a progress bar."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from lcviz_core.compute.lazy import last_of
@@ -18,13 +20,35 @@ def run_to_end(items: Iterable[Item], show: bool, describe: Callable[[Item], str
 
     # In a log file each redraw is a new line, so there they are rare.
     pause = 0.2 if sys.stderr.isatty() else 5.0
-    with tqdm(total=total, unit=" steps", delay=max(1.0, pause), mininterval=pause, leave=False) as bar:
-        for item in items:
-            bar.set_postfix_str(describe(item), refresh=False)
-            bar.update()
-        if bar.last_print_n and not sys.stderr.isatty():  # A file keeps the bar, so its line must be ended.
+    with tqdm(total=total, unit=" steps", delay=max(1.0, pause), mininterval=pause, miniters=0, leave=False) as bar:
+        bar.set_postfix_str("starting", refresh=False)
+        with _repeated(lambda: bar.update(0), max(1.0, pause)):  # The start, or one step, can take minutes.
+            for item in items:
+                bar.set_postfix_str(describe(item), refresh=False)
+                bar.update()
+        if (
+            bar.last_print_t > bar.start_t and not sys.stderr.isatty()
+        ):  # A file keeps the bar, so its line must be ended.
             print(file=sys.stderr)
     return item
+
+
+@contextmanager
+def _repeated(call: Callable[[], object], seconds: float) -> Iterator[None]:
+    """On another thread, which gets its turn because kernels release the interpreter lock."""
+    has_ended = threading.Event()
+
+    def repeat() -> None:
+        while not has_ended.wait(seconds):
+            call()
+
+    thread = threading.Thread(target=repeat, name="lcviz-progress", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        has_ended.set()
+        thread.join()
 
 
 def on_one_thread(steps: Iterator[Item]) -> Iterator[Item]:

@@ -11,10 +11,10 @@ from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.value import Analysis
 from lcviz.data.errors import listed
 from lcviz.estimators import inputs
-from lcviz.estimators.base import provenance_of
 from lcviz.estimators.classifier import LogConcaveClassifier, class_densities
 from lcviz.estimators.density import tent_of
 from lcviz.estimators.mixture import snapshot_of
+from lcviz.estimators.provenance import provenance_of
 from lcviz.estimators.two_groups import GroupComparison, empirical_corners
 from lcviz.figures.groups import Group, Grouping, plot_groups, scatter, shadows, with_shadows
 from lcviz.figures.marks import INK, MUTED, Axes, Look

@@ -46,7 +46,12 @@ FAMILIES = {
     "bimodal": lambda random, shape: random.standard_normal(shape) + 4 * (random.random((shape[0], 1)) < 0.3),
 }
 
+_EASY = {
+    "normal": lambda random, shape: random.standard_normal(shape),
+    "uniform": lambda random, shape: random.random(shape),
+}
+
 
 def draw(family, size, dimension, seed=0):
     random = np.random.default_rng([zlib.crc32(family.encode()), size, dimension, seed])
-    return FAMILIES[family](random, (size, dimension))
+    return (FAMILIES | _EASY)[family](random, (size, dimension))

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+ROOT = Path(__file__).parents[2]
 # A process inherits its parent's peak memory, so a small one stands in between.
 _LAUNCHER = """import resource, subprocess, sys
 subprocess.run(sys.argv[2:], check=True, timeout=float(sys.argv[1]) or None)
@@ -31,15 +32,18 @@ class Result(NamedTuple):
     megabytes: float
 
 
-def run_lcviz(points, weights, repeats=1, threads=None, **settings):
+def run_lcviz(points, weights, repeats=1, threads=None, checkout=ROOT, **settings):
     """Medians over seeds, with `fit` timed whole and the kernels already loaded."""
-    environment = os.environ | ({"NUMBA_NUM_THREADS": str(threads)} if threads else {})
-    return _run(
-        points,
-        weights,
-        lambda path: [sys.executable, "-m", __name__, path, str(repeats), json.dumps(settings)],
-        environment,
-    )
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "lcviz_core").symlink_to(checkout / "core")
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(checkout), folder])}
+        environment |= {"NUMBA_NUM_THREADS": str(threads)} if threads else {}
+        return _run(
+            points,
+            weights,
+            lambda path: [sys.executable, __file__, path, str(repeats), json.dumps(settings)],
+            environment,
+        )
 
 
 def run_peer(package, points, weights, repeats=1, limit=0):

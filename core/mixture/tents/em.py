@@ -39,7 +39,7 @@ def schedule_from_labels(tolerance: float | None) -> Schedule:
 def schedule_after_search(dimension: int, tolerance: float | None) -> Schedule:
     """A few short M-steps and a longer one end within 0.01 nats a row of full EM. Above 3-D, steps gain nothing."""
     if dimension > MAX_STEPPING_DIMENSION:
-        return Schedule(_LAST_FLOOR, 0.0, np.inf, 0.0, replace(PRESETS["quick"], polish_steps=0), None)
+        return Schedule(_LAST_FLOOR, 0.0, np.inf, 0.0, PRESETS["quick"], None)
     short = replace(PRESETS["default"], grid_density=0.25, splits=0, patience=0.5, max_steps=12, polish_steps=0)
     last = replace(PRESETS["default"], grid_density=0.6, splits=2, patience=0.3, max_steps=30, polish_steps=15)
     gain = dimension**2 if tolerance is None else 0.025

@@ -26,9 +26,8 @@ class Descent(ABC):
     integral: float
     _ids: Ints
 
-    def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float, start_share: float) -> None:
+    def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float) -> None:
         self._sample, self._nodes, self._prune_threshold = sample, nodes, prune_threshold
-        self._start_share = start_share  # See `Settings`.
 
     @property
     def plane_count(self) -> int:

@@ -4,8 +4,6 @@ With each node held in its present cell, the integral can only be overstated, an
 plane by itself. Its cell's moments describe it. So a step takes those moments, and minimises that model plus the data
 term, which has all the kinks and costs far less. A plane always keeps its cell in the model, so that none is lost by
 overshooting.
-
-The constants were chosen for the least time at equal likelihood, on the samples of `tests/benchmarks/families.py`.
 """
 
 import math
@@ -18,44 +16,34 @@ from lcviz_core.compute.simd import WIDTH
 from lcviz_core.density.max_affine.kernel import PRUNED
 from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_planes
 from lcviz_core.density.sample import WeightedSample
-from lcviz_core.solvers.sparse import surrogate
+from lcviz_core.solvers.sparse import constants, surrogate
 from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, Verdict
 from lcviz_core.solvers.sparse.splitting import split_planes
 
-_INNER_STEPS = 8  # Of L-BFGS on one model. More would refine a model that no longer holds.
-_FEW_POINTS = 3000  # For d ≥ 3 and n ≤ 3,000, double the inner iterations: they cost little beside the nodes.
-_TIE_CURVATURE = 0.01  # The preconditioner's share of the soft maximum's curvature, most of which a step outruns
-_RIDGE_POINTS = 0.3  # Added to each cell's mass, in data points
-_REACH = 6.0  # In deviations. Further out γ grows with the distance, or a far point would make the objective stiff.
-_CUT_OFF = 12.0  # In binary orders. Smaller terms of the soft maximum change no step.
-# The slack: a plane is a candidate at a point if it is this near the maximum. At first, and at least after a split.
-_FIRST_SLACK, _SLACK_AFTER_SPLIT = 0.1, 0.02
-_COSTLY_SLACK = 0.15  # The slack grows beyond this only after a step that gained nothing.
-# A window of steps, and the nats that it must gain for n = 500. One step often gains nothing before a large gain.
-_WINDOW, _WINDOW_NATS = 3, 3e-3
-_LARGE = 100_000  # The required gain grows as √n up to this n, and as n beyond.
 _NOISE = 1e-7  # float32 can raise the objective by this much.
 
 
 class FrozenCells(Descent):
     """The kernels take the planes in whole vectors, so a pruned one keeps its place until enough have gone."""
 
-    def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float, start_share: float) -> None:
-        super().__init__(sample, nodes, prune_threshold, start_share)
+    def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float) -> None:
+        super().__init__(sample, nodes, prune_threshold)
         self._data: Packed | None = None
         self._at_nodes = Objective(None, nodes, HARD_GAMMA)
         self._has_light_points = sample.weights.min() * sample.nominal_size < 0.1
-        self._slack = _FIRST_SLACK * math.sqrt(self._start_share)
+        self._slack = constants.FIRST_SLACK
 
     def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
         if data is not self._data:
             self._data = data
-            self._at_data = Objective(data, None, gamma, 1 / (_REACH * self._sample.deviations), _CUT_OFF)
+            self._at_data = Objective(
+                data, None, gamma, 1 / (constants.SHARP_RADIUS * self._sample.deviations), constants.CUT_OFF
+            )
         self.gamma, self._at_data.smoothing = gamma, self._at_data.smoothing._replace(gamma=float(gamma))
         self._planes, self._places, self._ids = pack_planes(planes), np.arange(len(ids)), ids
         self._doomed = np.zeros(len(ids), np.bool_)
         self._memory = surrogate.empty_memory(len(self._planes), self._sample.dimension)
-        self._slack, self._idle_steps = max(self._slack, _SLACK_AFTER_SPLIT), 0
+        self._idle_steps = 0
         self._evaluate()
         self._values = [self.value]
 
@@ -108,10 +96,12 @@ class FrozenCells(Descent):
         has_unit_mass = abs(1 - self.integral) <= 10 * MASS_TOLERANCE * max(tolerance, 1)
         if math.isnan(self._gain + self.value):
             return Verdict.FAILED
-        if self._idle_steps >= _WINDOW:
+        if self._idle_steps >= constants.WINDOW:
             return Verdict.CONVERGED if has_unit_mass else Verdict.FAILED
-        nats = _WINDOW_NATS * tolerance * math.sqrt(max(size, 100) / 500 * max(size / _LARGE, 1))
-        has_levelled_off = len(values) > _WINDOW and values[-_WINDOW - 1] - values[-1] <= nats / size
+        nats = (
+            constants.WINDOW_NATS * tolerance * math.sqrt(max(size, 100) / 500 * max(size / constants.LARGE_SAMPLE, 1))
+        )
+        has_levelled_off = len(values) > constants.WINDOW and values[-constants.WINDOW - 1] - values[-1] <= nats / size
         return Verdict.CONVERGED if has_unit_mass and has_levelled_off else Verdict.GO_ON
 
     def split(self, random: np.random.Generator) -> Floats:
@@ -119,17 +109,18 @@ class FrozenCells(Descent):
 
     def _improve(self) -> None:
         sample, data_term = self._sample, self._data_term
-        steps = _INNER_STEPS * (2 if sample.dimension > 2 and sample.size <= _FEW_POINTS else 1)
-        model = surrogate.Model(self._at_nodes.sums.moments, sample.deviations, _RIDGE_POINTS / sample.nominal_size)
-        expected, change = surrogate.improve(self._at_data, self._planes, data_term, model, self._memory, steps)
+        model = surrogate.Model(
+            self._at_nodes.sums.moments, sample.deviations, constants.RIDGE_POINTS / sample.nominal_size
+        )
+        expected, change = surrogate.improve(
+            self._at_data, self._planes, data_term, model, self._memory, constants.INNER_STEPS
+        )
         self._expected_data_term, self._gain = expected, data_term - expected - change
 
     def _adapt_slack(self, unseen: float) -> None:
         """`unseen` is what the data term rose by at points where the rising plane was no candidate."""
-        if unseen > self._gain + _NOISE:
+        if unseen > 0.2 * self._gain + _NOISE:
             self._slack *= 3
-        elif unseen > 0.2 * self._gain + _NOISE:
-            self._slack = max(self._slack, min(3 * self._slack, _COSTLY_SLACK))
         elif unseen <= 0.02 * self._gain:
             self._slack = max(0.7 * self._slack, self.gamma)
 
@@ -145,7 +136,7 @@ class FrozenCells(Descent):
         return False
 
     def _visit_data(self) -> None:
-        self._data_term = self._at_data.evaluate(self._planes, self._slack, _TIE_CURVATURE)[0]
+        self._data_term = self._at_data.evaluate(self._planes, self._slack, constants.TIE_CURVATURE)[0]
 
     def _evaluate(self, has_node_candidates: bool = False) -> None:
         if not has_node_candidates:

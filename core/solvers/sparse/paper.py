@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.linalg.blas import dtrsv
+import scipy
 
 from lcviz_core.arrays import Bools, Floats, Ints, dot
 from lcviz_core.compute.packing import Packed
@@ -52,6 +52,7 @@ class Pairs:
         if not len(self):
             return -gradient
         steps, changes, products = self._steps, self._changes, self._products
+        dtrsv = scipy.linalg.blas.dtrsv
         first = dtrsv(products, np.einsum("ki,i->k", steps, gradient))
         rest = (gradient - np.einsum("k,ki->i", first, changes)) * (products[-1, -1] / dot(changes[-1], changes[-1]))
         second = dtrsv(products, products.diagonal() * first - np.einsum("ki,i->k", changes, rest), trans=1)

@@ -1,10 +1,10 @@
-"""A few subgradient steps on the exact objective J in the heights, from the tent of a finished descent.
+"""A few subgradient steps on the exact objective J in the heights, from the planes of a finished descent.
 
 From 3-D up nearly every point is a pole and J is almost smooth, so twenty such steps gain more than thousands on the
 planes would. In 1-D and 2-D most points lie inside flat cells, and they gain nothing.
 
-The steps are those of Adam (Kingma and Ba, 2015) with a look ahead, normalised to a length that shrinks. On so short
-a run they need half as many hulls as the r-algorithm, which is still learning its metric.
+The steps are those of Adam (Kingma and Ba, 2015) with a look ahead, normalised to a length that shrinks. The result is
+the mean of the last iterates, which zigzag across the kinks.
 """
 
 import math
@@ -15,42 +15,71 @@ import numpy as np
 
 from lcviz_core.arrays import Floats, dot
 from lcviz_core.density.sample import WeightedSample
-from lcviz_core.density.tent import Tent
+from lcviz_core.density.sampled_objective import SampledObjective
 from lcviz_core.solvers.r_algorithm import HeightObjective
+from lcviz_core.solvers.sparse import constants
+from lcviz_core.solvers.sparse.presets import Settings
+from lcviz_core.solvers.sparse.start import choose_poles
 
-# Chosen for the most likelihood in 10 to 150 steps, on the samples of `tests/benchmarks/families.py`.
-_LOOK_AHEAD = 0.4  # The share of the velocity by which the gradient is taken ahead
-_MEMORY = 0.8  # Of the running squares of the gradient
-_FLOOR = 0.02  # Under each running square, as a share of their mean
+Steps = Iterator[tuple[Floats, float | None]]  # Heights, and a lower bound on their log-likelihood if one is known
 
 
-def polish(sample: WeightedSample, tent: Tent, steps: int) -> Iterator[tuple[Floats, float]]:
-    """Yields the best heights so far, and a lower bound on their log-likelihood."""
-    best = tent.whitened_log_density(sample.points)
-    best_value = -dot(sample.weights, best)
-    for heights, value in _trials(sample, best, steps):
+def polish(sample: WeightedSample, heights: Floats, settings: Settings, random: np.random.Generator) -> Steps:
+    if sample.size > settings.effort[sample.dimension].exact_points:
+        return _on_nodes(sample, heights, settings, random)
+    return _on_hulls(
+        sample, heights, settings.polish_steps // (2 if sample.size > constants.FULLY_POLISHED_POINTS else 1)
+    )
+
+
+def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> Steps:
+    """Each step builds a hull. Yields the best heights so far."""
+    objective, adam, best, best_value = HeightObjective(sample), _Adam(sample, heights, steps), heights, math.inf
+    for step in range(steps):
+        trial = adam.ahead if step < steps - 1 else adam.mean
+        value, gradient, _ = objective(trial)
         if value < best_value:
-            best, best_value = heights, value
+            best, best_value = trial, value
         yield best, sample.log_likelihood(-best_value)
+        adam.step(gradient)
 
 
-def _trials(sample: WeightedSample, heights: Floats, steps: int) -> Iterator[tuple[Floats, float]]:
-    """Heights and their J. The last trial is the mean of the last iterates, which zigzag across the kinks."""
-    objective, weights = HeightObjective(sample), np.maximum(sample.weights, 1e-3 / sample.size)
-    length = min(0.004 * (sample.dimension - 2) * math.sqrt(500 / sample.size), 0.02)
-    momentum, shrinkage = min(1 - 3 / steps, 0.95), (2.5 / steps) ** (1 / steps)
-    velocity, squares = np.zeros(sample.size), np.zeros(sample.size)
-    last_iterates = deque[Floats](maxlen=math.ceil(steps / 4))
-    for step in range(steps - 1):
-        ahead = heights + _LOOK_AHEAD * velocity
-        value, gradient, _ = objective(ahead)
-        yield ahead, value
-        gradient /= weights
-        squares = _MEMORY * squares + gradient**2
-        direction = -gradient / np.sqrt(squares + _FLOOR * dot(weights, squares) + 1e-300)
+def _on_nodes(sample: WeightedSample, heights: Floats, settings: Settings, random: np.random.Generator) -> Steps:
+    """Twice as many steps, on ever more nodes. On a flat sample their noise can lose, so the end is checked."""
+    steps, poles = 2 * settings.polish_steps, choose_poles(sample, settings)
+    node_count = constants.POLISH_NODES * settings.grid_density * (sample.dimension - 2) * math.sqrt(sample.size)
+    objective, adam = SampledObjective(sample, heights, poles), _Adam(sample, heights, steps)
+    for share in np.linspace(0.2, 1.8, steps):
+        adam.step(objective.gradient(adam.ahead, objective.draw(math.ceil(share * node_count), random)))
+        yield adam.mean, None
+    nodes = objective.draw(math.ceil(2 * node_count), random)
+    yield min(heights, adam.mean, key=lambda trial: objective.value(trial, nodes)), None
+
+
+class _Adam:
+    """Planned for a given number of steps: the more there are, the more momentum they have."""
+
+    def __init__(self, sample: WeightedSample, heights: Floats, steps: int) -> None:
+        self._heights, self._weights = heights, np.maximum(sample.weights, 1e-3 / sample.size)
+        self._length = min(constants.POLISH_LENGTH * (sample.dimension - 2) * math.sqrt(500 / sample.size), 0.02)
+        self._momentum, self._shrinkage = min(max(1 - 3.5 / steps, 0), 0.95), 0.15 ** (1 / steps)
+        self._velocity, self._squares = np.zeros(sample.size), np.zeros(sample.size)
+        self._last_iterates = deque([heights], maxlen=math.ceil(steps / 3))
+
+    @property
+    def ahead(self) -> Floats:
+        """Where the next gradient is to be taken."""
+        return self._heights + 0.7 * self._velocity
+
+    @property
+    def mean(self) -> Floats:
+        return np.mean(self._last_iterates, axis=0)
+
+    def step(self, gradient: Floats) -> None:
+        weights, gradient = self._weights, gradient / self._weights
+        self._squares = 0.9 * self._squares + gradient**2
+        direction = -gradient / np.sqrt(self._squares + 0.1 * dot(weights, self._squares) + 1e-300)
         norm = math.sqrt(dot(weights, direction**2)) + 1e-300
-        velocity = momentum * velocity + direction * (length * shrinkage**step / norm)
-        heights = heights + velocity
-        last_iterates.append(heights)
-    mean = np.mean(last_iterates, axis=0)
-    yield mean, objective(mean)[0]
+        self._velocity = self._momentum * self._velocity + direction * (self._length / norm)
+        self._heights, self._length = self._heights + self._velocity, self._length * self._shrinkage
+        self._last_iterates.append(self._heights)

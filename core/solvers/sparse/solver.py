@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from lcviz_core.compute.packing import pack
-from lcviz_core.density.max_affine.heights import tent_through_planes
+from lcviz_core.density.max_affine.heights import heights_under_planes
 from lcviz_core.density.quadrature import Nodes, log_mass
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
+from lcviz_core.solvers.forecast import UNNOTICED_SECONDS, forecast
 from lcviz_core.solvers.snapshots import PlaneSnapshot
 from lcviz_core.solvers.sparse.descent import Descent, Verdict
 from lcviz_core.solvers.sparse.polish import polish
@@ -25,20 +26,23 @@ def solve(sample: WeightedSample, random: np.random.Generator, **settings: Any) 
     return solve_sparse(sample, settings_from(**settings), random)
 
 
+def expected_seconds(size: int, dimension: int) -> float:
+    return forecast(size, dimension).seconds
+
+
 def solve_sparse(
     sample: WeightedSample, settings: Settings, random: np.random.Generator, start: Start | None = None
 ) -> Iterator[PlaneSnapshot]:
     """The paper has one round and no polish. Both additions win back planes that pruning has lost."""
-    settings = settings.suited_to(sample.size, sample.dimension)
     data = pack(sample.points, sample.weights)
 
     planes, pilot = start or find_start(sample, data, settings, random)  # θ⁽⁰⁾: Section 2.4
     nodes = settings.place_nodes(pilot, settings.node_count(sample), random)  # Section 2.3, (2.16)
-    descent = settings.descent(sample, pack(*nodes), settings.prune_threshold, settings.start_share)  # (2.7), (2.17)
+    descent = settings.descent(sample, pack(*nodes), settings.prune_threshold)  # (2.7), (2.17)
     summary = functools.cache(functools.partial(summary_of, sample, data, pilot))
     recorder, ids = _Recorder(sample, descent, nodes, pilot), np.arange(len(planes))
     verdict, next_id = Verdict.GO_ON, len(ids)
-    for number, (gamma, tolerance, coarseness) in enumerate(settings.plan_rounds(sample, descent, bool(start))):
+    for number, (gamma, tolerance, coarseness) in enumerate(settings.rounds(sample, descent, bool(start))):
         if number:
             (planes, ids, _), born = descent.living(), descent.split(random)
             planes, ids = np.vstack([planes, born]), np.concatenate([ids, next_id + np.arange(len(born))])
@@ -55,13 +59,15 @@ def solve_sparse(
     descent.finish()
 
     last = recorder.snapshot("polish")  # θ^(final)
-    tent = tent_through_planes(sample, last.whitened_planes, data)  # Exact normalisation: Section 2.7, (2.20), (2.21)
     if settings.will_polish(sample, descent):
-        for heights, bound in polish(sample, tent, settings.polish_steps):
-            last = replace(last, iteration=last.iteration + 1, objective=bound, polished=heights)
+        for heights, bound in polish(
+            sample, heights_under_planes(sample, last.whitened_planes, data), settings, random
+        ):
+            last = replace(last, iteration=last.iteration + 1, objective=bound or last.objective, polished=heights)
             yield last
-        tent = last.tent()
-    yield last.as_last(verdict is Verdict.CONVERGED, tent)
+    if forecast(sample.size, sample.dimension).tent_seconds > UNNOTICED_SECONDS:
+        yield replace(last, converged=verdict is Verdict.CONVERGED)  # A time limit may end the run here.
+    yield last.as_last(verdict is Verdict.CONVERGED)  # Exact normalisation: Section 2.7, (2.20), (2.21)
 
 
 class _Recorder:

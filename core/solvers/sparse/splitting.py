@@ -29,14 +29,10 @@ from lcviz_core.compute.threads import run_slices
 from lcviz_core.density.max_affine.kernel import LN2, Smoothing
 from lcviz_core.density.max_affine.objective import Objective
 from lcviz_core.density.max_affine.screening import ROW, Candidates, plane_at, softness, unpack_pair
+from lcviz_core.solvers.sparse import constants
 
 _LEAST_LOG_SHARE = math.log2(0.02)  # Of a site, for it to count as a member of a plane's cell
-_MIN_NODES = 8  # In a cell. With fewer, a hinge would fit the quadrature and not the data.
-_MIN_GAIN = 1e-4  # In nats
-# Rounds of 16 random hinges each: first anywhere in the cell, then ever nearer to the best so far.
-_WIDE_ROUNDS, _NARROW_ROUNDS = 8, 8
 _PROBED_LEAVES = 16_384  # Of the data, at which a new plane's rise is checked
-_FULL_RISE_POINTS = 5000  # For larger n, a new plane starts less far above the old one, since cells are smaller.
 _MEMBERS_PER_TASK = 30_000
 
 
@@ -51,14 +47,15 @@ def split_planes(
     size, axes = at_data.dimension + 1, at_data.axes
     members, starts = _find_members((at_data, at_nodes), planes)
     node_counts = at_nodes.sums.gradient[:, size]
-    cells = np.flatnonzero(node_counts >= _MIN_NODES)
+    cells = np.flatnonzero(node_counts >= constants.SPLIT_NODES)
     moments = at_nodes.moments()[cells]
     masses = moments[:, 0, 0].copy()
     moments *= (1 + 1e-5 * np.eye(size)) / masses[:, None, None]  # float32 sums must not leave them indefinite.
     # The rows are 1 and then d affine functions with mean 0 and unit covariance on the cell.
     frames = np.linalg.inv(np.linalg.cholesky(moments + 1e-14 * np.eye(size)))
-    ridges = 0.02 * _MIN_NODES * masses / node_counts[cells]  # They discount a hinge that rests on a node or two.
-    noise = random.standard_normal((_WIDE_ROUNDS + _NARROW_ROUNDS, size, WIDTH), np.float32)
+    # The ridges discount a hinge that rests on a node or two.
+    ridges = 0.02 * constants.SPLIT_NODES * masses / node_counts[cells]
+    noise = random.standard_normal((2 * constants.HINGE_ROUNDS, size, WIDTH), np.float32)
     hinges, scores = np.zeros((len(cells), ROW), np.float32), np.zeros(len(cells))
     step = max(len(cells), 1) * _MEMBERS_PER_TASK // len(members) + 1
 
@@ -69,10 +66,10 @@ def split_planes(
         )
 
     run_slices(search, max(len(cells), 1), step)  # Even with nothing to split, so that any fit compiles the kernel
-    is_chosen = scores**2 / 2 * points > _MIN_GAIN
+    is_chosen = scores**2 / 2 * points > constants.SPLIT_GAIN
     parents, hinges = planes[cells[is_chosen]], hinges[is_chosen]
     steepness = np.empty((len(parents), WIDTH), np.float32)
-    max_rise = max(0.008, 5 * at_data.smoothing.gamma) * min(1.0, math.sqrt(_FULL_RISE_POINTS / points))
+    max_rise = max(0.008, 5 * at_data.smoothing.gamma)
     growth = at_data.smoothing.growth
     _compare_with_headroom(at_data.sites, at_data.phi, parents, hinges, max_rise, growth, steepness, axes)
     return (parents.astype(float) + hinges / steepness.max(axis=1, keepdims=True))[:, :size]
@@ -165,7 +162,7 @@ def _search(
     for c in range(len(cells)):
         best_score, width = -1e20, 0.4 / math.sqrt(size - 1)
         for attempt in range(len(noise)):
-            is_wide, norm = attempt < _WIDE_ROUNDS, broadcast(1e-20)
+            is_wide, norm = attempt < constants.HINGE_ROUNDS, broadcast(1e-20)
             for j in range(size):
                 trial = load(noise, (attempt * size + j) * WIDTH)
                 trial = trial if is_wide else trial * width + scratch[best, j]

@@ -15,16 +15,9 @@ from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent, tent_on
 from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.geometry.moments import systematic_counts
-from lcviz_core.solvers.sparse import surrogate
+from lcviz_core.solvers.sparse import constants, surrogate
 from lcviz_core.solvers.sparse.presets import Settings, SmoothStart
 from lcviz_core.solvers.sparse.thinning import thin_planes
-
-# Poles of the first tent for 500 points, besides the corners of the hull, by dimension. Each simplex gives a plane,
-# and more planes than this would be pruned at once.
-_MAX_POLES = (0, 200, 350, 500, 400, 250, 150)
-_SMOOTH_POINTS = 4000  # A larger sample is thinned for the smooth start, least in its tails.
-_SMOOTH_STEPS = 8  # At each γ
-_STEEPEST = 3.0  # Planes steeper than this many times the median slope are left out of the start.
 
 
 class Start(NamedTuple):
@@ -35,9 +28,9 @@ class Start(NamedTuple):
 class StartPoles:
     """The points that carry the first tents: all the corners of the hull, and as many others as are worth a plane."""
 
-    def __init__(self, sample: WeightedSample, share: float) -> None:
+    def __init__(self, sample: WeightedSample, settings: Settings) -> None:
         self.sample = sample
-        self.rows = _choose_poles(sample, share)
+        self.rows = choose_poles(sample, settings)
         self.points = sample.points[self.rows]
         self.packed = pack(self.points, sample.weights[self.rows])
         self.envelope = Envelope(self.points)
@@ -47,7 +40,7 @@ class StartPoles:
 
 
 def find_start(sample: WeightedSample, data: Packed, settings: Settings, random: np.random.Generator) -> Start:
-    poles = StartPoles(sample, settings.start_share)
+    poles = StartPoles(sample, settings)
     node_count = settings.node_count(sample)
     tents = []
     if settings.init != "smooth":
@@ -56,8 +49,9 @@ def find_start(sample: WeightedSample, data: Packed, settings: Settings, random:
     if settings.init != "kernel":
         heights = _smooth_estimate(poles, data, node_count // 8, settings.smooth_start, random)
         tents.append((poles.tent(heights), heights))
-    tent, heights = max(tents, key=lambda pair: _mean_log_density(pair[0], sample))
-    if tent is not tents[-1][0]:
+    tent, heights = tents[-1]
+    if len(tents) > 1 and _mean_log_density(tents[0][0], sample) >= _mean_log_density(tent, sample):
+        tent, heights = tents[0]
         poles.envelope.triangulate(heights)
     sizes = np.sqrt(tent.masses * tent.determinants)
     most = max(node_count // settings.nodes_per_plane, 1)
@@ -66,8 +60,9 @@ def find_start(sample: WeightedSample, data: Packed, settings: Settings, random:
     planes[:, 0] += heights.max() - tent.heights.max()
     # Slivers along the hull give near-vertical planes, whose float32 rounding would swamp the changes of the objective.
     steepness = squared_norms(planes[:, 1:] * sample.deviations)
-    planes = planes[steepness <= _STEEPEST**2 * max(np.median(steepness), 2 * sample.dimension)]
-    return Start(thin_planes(planes, sample, settings.slope_spacing, settings.most_ties), tent)
+    planes = planes[steepness <= constants.STEEPEST**2 * max(np.median(steepness), 2 * sample.dimension)]
+    effort = settings.effort[sample.dimension]
+    return Start(thin_planes(planes, sample, effort.slope_spacing, effort.most_ties), tent)
 
 
 def _smooth_estimate(
@@ -77,9 +72,9 @@ def _smooth_estimate(
     sample, dimension = poles.sample, poles.sample.dimension
     count, scales = plan.planes_per_dimension * dimension, sample.deviations / 1.25
     planes = pack_planes(np.column_stack([np.zeros(count), random.standard_normal((count, dimension)) * 0.8 / scales]))
-    if sample.size > _SMOOTH_POINTS:
+    if sample.size > constants.SMOOTH_POINTS:
         boosts = 1 + squared_norms(sample.points / scales)
-        counts = systematic_counts(sample.weights * boosts, _SMOOTH_POINTS)
+        counts = systematic_counts(sample.weights * boosts, constants.SMOOTH_POINTS)
         weights = (counts / boosts)[counts > 0]
         data = pack(sample.points[counts > 0], weights / weights.sum())
     cone = poles.tent(-0.7 * dimension * np.sqrt(1 + squared_norms(poles.points / scales) / dimension))
@@ -92,7 +87,7 @@ def _smooth_estimate(
         planes[:count, 0] += math.log(objective.evaluate(planes)[1])
         memory = surrogate.empty_memory(len(planes), dimension, scale=0.5)
         data_term, integral = objective.evaluate(planes, slack=1e6, data_curvature=1.0)
-        surrogate.improve(objective, planes, data_term, model, memory, _SMOOTH_STEPS, integral)
+        surrogate.improve(objective, planes, data_term, model, memory, constants.SMOOTH_STEPS, integral)
     heights = log_heights(poles.packed, planes[:count, : dimension + 1].astype(float), plan.gammas[-1])
     return heights - plan.curvature * _fixed_part(poles.points, sample)
 
@@ -102,8 +97,8 @@ def _fixed_part(points: Floats | Singles, sample: WeightedSample) -> Floats:
     return np.sqrt(sample.dimension + squared_norms(points / sample.deviations))
 
 
-def _choose_poles(sample: WeightedSample, share: float) -> Ints:
-    most = round(_MAX_POLES[sample.dimension] * (max(share * sample.size, 500) / 500) ** 0.4)
+def choose_poles(sample: WeightedSample, settings: Settings) -> Ints:
+    most = round(settings.effort[sample.dimension].poles * (max(sample.size, 500) / 500) ** 0.4)
     if sample.size <= 1.5 * most:
         return np.arange(sample.size)
     squares = squared_norms(sample.points)

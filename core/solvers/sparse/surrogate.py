@@ -16,13 +16,10 @@ from lcviz_core.compute.simd import WIDTH, broadcast, load, store, total
 from lcviz_core.density.max_affine.kernel import PRUNED, Smoothing, Sums, accumulate
 from lcviz_core.density.max_affine.objective import Objective
 from lcviz_core.density.max_affine.screening import Candidates
+from lcviz_core.solvers.sparse import constants
 
 _ARMIJO, _MAX_TRIALS = 1e-2, 8
 _NOISE = 1e-9  # float32 hides a smaller fall in the objective.
-_PAIRS = 10  # L-BFGS pairs that are kept. Older ones describe cell boundaries that have since moved.
-_FIRST_SCALE = 0.1  # On the preconditioner, until a step has measured it
-_RIDGE_VARIANCE = 0.15  # The variance of each cell's ridge mass, as a share of the estimate's variance
-_JOINT_STEP = 0.3  # The share of a Newton step that is taken in the moves of all planes together
 # The rows: the planes at which the model was made, the move from there, and so on.
 _ORIGIN, _MOVE, _GRADIENT, _NEXT_GRADIENT, _DIRECTION, _WORK, _IS_ALIVE = range(7)
 # Then d + 1 rows each of the model's blocks and of the preconditioner's, and the d + 2 joint moves.
@@ -45,10 +42,10 @@ class Model(NamedTuple):
     ridge_mass: float  # Added to each cell's mass, so that a nearly empty cell takes no huge step
 
 
-def empty_memory(count: int, dimension: int, scale: float = _FIRST_SCALE) -> Memory:
+def empty_memory(count: int, dimension: int, scale: float = constants.FIRST_SCALE) -> Memory:
     size = dimension + 1
-    vectors = aligned((_BLOCKS + 3 * size + 1 + 2 * _PAIRS, size, count))
-    return Memory(vectors, np.zeros((2, _PAIRS)), np.array([0.0, scale]))
+    vectors = aligned((_BLOCKS + 3 * size + 1 + 2 * constants.PAIRS, size, count))
+    return Memory(vectors, np.zeros((2, constants.PAIRS)), np.array([0.0, scale]))
 
 
 def keep_planes(memory: Memory, kept: Ints, count: int) -> Memory:
@@ -111,10 +108,10 @@ def _set_model(
             spread = deviations[i - 1] if i else 1.0
             # float32 sums must not leave the block indefinite.
             vectors[inverse + i, i, k] *= 1 + 1e-4
-            vectors[inverse + i, i, k] += (_RIDGE_VARIANCE if i else 1e-4) * spread * spread * mass
-            vectors[joint + i, i, k] = is_alive * math.sqrt(_JOINT_STEP) / spread
+            vectors[inverse + i, i, k] += (constants.RIDGE_VARIANCE if i else 1e-4) * spread * spread * mass
+            vectors[joint + i, i, k] = is_alive * math.sqrt(constants.JOINT_STEP) / spread
             centred = planes[k, i] - (0.0 if i else mean_phi)
-            vectors[joint + size, i, k] = is_alive * math.sqrt(_JOINT_STEP / (size - 1)) * centred
+            vectors[joint + size, i, k] = is_alive * math.sqrt(constants.JOINT_STEP / (size - 1)) * centred
     for start in range(inverse * size * count, (inverse * size + 1) * count, WIDTH):
         for pivot in range(size):  # Gauss-Jordan in place, on 16 blocks at once
             row = start + pivot * size * count
@@ -191,7 +188,7 @@ def _minimise(
         if not is_accepted:
             for slot in range(length):
                 products[0, slot] = 0.0
-            memory.state[1] = _FIRST_SCALE
+            memory.state[1] = constants.FIRST_SCALE
             break
         value, change, slot = next_value, next_change, (as_index(memory.state[0]) + 1) % length
         row = first + 2 * slot

@@ -9,18 +9,16 @@ import numpy as np
 from lcviz_core.arrays import Floats
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.geometry.moments import systematic_counts
+from lcviz_core.solvers.sparse import constants
 
-_NEAR = 0.1  # A plane is near a point if it is within this log density of the maximum there.
-_CURVED_SHARE = 0.07  # Do not thin if under this share of the planes is near a typical point: the start is curved.
 _PROBES = 64
-_LEAST_SPACING, _WIDENING = 0.02, 1.3
 
 
 def thin_planes(planes: Floats, sample: WeightedSample, spacing: float, most_ties: float) -> Floats:
     """One plane for each box of a grid of slopes. The grid widens until a flat start has at most `most_ties`."""
     kept = _one_per_box(planes, sample, spacing) if spacing else planes
-    while len(kept) > most_ties and count_ties(kept, sample) > max(most_ties, _CURVED_SHARE * len(kept)):
-        spacing = _WIDENING * max(spacing, _LEAST_SPACING)
+    while len(kept) > most_ties and count_ties(kept, sample) > max(most_ties, constants.CURVED_SHARE * len(kept)):
+        spacing = 1.3 * max(spacing, 0.02)
         kept = _one_per_box(planes, sample, spacing)
     return kept
 
@@ -29,7 +27,7 @@ def count_ties(planes: Floats, sample: WeightedSample) -> float:
     """The mean number of planes near the maximum, at points drawn by weight."""
     probes = np.repeat(sample.points, systematic_counts(sample.weights, _PROBES), axis=0)
     values = planes[:, 0] + np.einsum("ij,jk->ik", probes, planes[:, 1:].T.copy())
-    return np.count_nonzero(values > values.max(axis=1, keepdims=True) - _NEAR) / len(probes)
+    return np.count_nonzero(values > values.max(axis=1, keepdims=True) - constants.FIRST_SLACK) / len(probes)
 
 
 def _one_per_box(planes: Floats, sample: WeightedSample, spacing: float) -> Floats:

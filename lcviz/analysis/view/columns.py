@@ -3,10 +3,9 @@
 from collections.abc import Generator
 
 import numpy as np
-from scipy import stats
-from scipy.special import logsumexp
+import scipy
 
-from lcviz.estimators.density import LogConcaveDensity
+from lcviz.estimators.solving import start_run
 from lcviz_core.arrays import Bools, Floats
 from lcviz_core.compute.lazy import last_of
 
@@ -16,14 +15,14 @@ _MOST_LONE_COLUMNS = 300  # That are looked at one by one
 
 def informative(values: Floats) -> Generator[None, None, Bools]:
     """Of (n, p) values without gaps, none of whose columns is constant."""
-    ranks = stats.rankdata(values, axis=0) / (len(values) + 1) - 0.5
+    ranks = scipy.stats.rankdata(values, axis=0) / (len(values) + 1) - 0.5
     is_kept = _is_paired(ranks) | _shares_a_factor(standardised(ranks))
     lone = np.flatnonzero(~is_kept)
     gains = _mixture_likelihoods(columns := standardised(_untied(values[:, lone])))
     for place in np.argsort(-gains)[:_MOST_LONE_COLUMNS]:
         # The estimate is the likeliest of all log-concave densities, so chance hardly ever beats it.
         if np.ptp(columns[:, place]) > 0:
-            is_kept[lone[place]] = gains[place] > last_of(LogConcaveDensity().iter_fit(columns[:, place])).objective
+            is_kept[lone[place]] = gains[place] > last_of(start_run(columns[:, place]).snapshots).objective
         yield None
     return is_kept
 
@@ -48,7 +47,7 @@ def _is_paired(ranks: Floats) -> Bools:
     features = standardised(np.hstack([ranks, np.abs(ranks)])).astype(np.float32)
     correlations = np.abs(features.T @ features / size).reshape(2, count, 2, count).max(axis=(0, 2))
     np.fill_diagonal(correlations, 0)
-    return np.asarray(correlations.max(axis=0) * np.sqrt(size - 1) > stats.norm.isf(_LEVEL / (4 * count**2)))
+    return np.asarray(correlations.max(axis=0) * np.sqrt(size - 1) > scipy.stats.norm.isf(_LEVEL / (4 * count**2)))
 
 
 def _shares_a_factor(scores: Floats) -> Bools:
@@ -61,7 +60,7 @@ def _shares_a_factor(scores: Floats) -> Bools:
     is_kept = np.zeros(count, np.bool_)
     for axis in axes[is_real]:
         others = standardised((scores @ axis)[:, None] - scores * axis)  # The component without each column's own part
-        is_kept |= np.abs((others * scores).mean(axis=0)) * np.sqrt(size) > stats.norm.isf(_LEVEL / 2)
+        is_kept |= np.abs((others * scores).mean(axis=0)) * np.sqrt(size) > scipy.stats.norm.isf(_LEVEL / 2)
     return is_kept
 
 
@@ -78,4 +77,4 @@ def _mixture_likelihoods(columns: Floats) -> Floats:
         weights = shares.mean(axis=1, keepdims=True)
         means = (shares * columns).mean(axis=1, keepdims=True) / weights
         variances = (shares * np.square(columns - means)).sum(axis=0).mean(axis=0) + 1e-6
-    return np.asarray(logsumexp(terms, axis=0).sum(axis=0))
+    return np.asarray(scipy.special.logsumexp(terms, axis=0).sum(axis=0))

@@ -8,7 +8,7 @@ projections are much the same.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from lcviz.analysis.view.columns import standardised, steps_of
 from lcviz_core.arrays import Floats
@@ -50,7 +50,7 @@ def neighbour_differences(scores: Floats, values: Floats) -> Floats:
 
 def discriminants(space: Space) -> Floats:
     """(m, m) directions as columns, the most telling first."""
-    return np.asarray(linalg.eigh(*_scatters(space.scores, space.rounding))[1][:, ::-1])
+    return np.asarray(scipy.linalg.eigh(*_scatters(space.scores, space.rounding))[1][:, ::-1])
 
 
 def contrasts(space: Space) -> Floats:
@@ -65,7 +65,7 @@ def contrasts(space: Space) -> Floats:
         for place, scores in enumerate((random.permutation(space.scores), cloud)):
             halves = [_scatters(half, space.rounding) for half in np.array_split(scores, 2)]
             for choosing, (total, within) in zip(halves, halves[::-1], strict=True):
-                directions = linalg.eigh(*choosing)[1][:, ::-1]
+                directions = scipy.linalg.eigh(*choosing)[1][:, ::-1]
                 ratios[place] += np.diag(directions.T @ total @ directions) / np.diag(
                     directions.T @ within @ directions
                 )

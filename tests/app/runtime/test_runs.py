@@ -169,7 +169,7 @@ def test_the_compilers_progress_is_shown_while_a_run_waits_for_it(monkeypatch):
     playback = Playback(session)
     playback.load(partial(steps_of, "x"), [(1, "auto")])
     try:
-        tick_until(session, lambda: playback.progress == "2 of 6")
+        tick_until(session, lambda: playback.progress == "2 of 7")
         assert (playback.status, playback.count) == ("compiling", 1)
     finally:
         may_end.set()

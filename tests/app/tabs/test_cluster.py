@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from lcviz import LogConcaveMixture
 from lcviz.analysis.naming import unused_names
-from lcviz.analysis.outputs import model_bytes, portable_mixture
+from lcviz.analysis.outputs import portable_mixture
 from lcviz.analysis.picking import least_certain, within
+from lcviz.analysis.saved import model_bytes
 from lcviz.app.runtime import changes
 from lcviz.app.runtime.menus import COUNT
 from lcviz.app.tabs.cluster import actions

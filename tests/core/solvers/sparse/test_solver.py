@@ -8,11 +8,8 @@ import pytest
 
 from lcviz import LogConcaveDensity
 from lcviz_core.compute.threads import limit_threads
-from lcviz_core.density.sample import prepare_sample
 from lcviz_core.solvers import limits
 from lcviz_core.solvers.sparse import solver, surrogate
-from lcviz_core.solvers.sparse.presets import PRESETS
-from lcviz_core.solvers.sparse.start import StartPoles
 from tests import references, twins
 
 QUICK = [name for name in references.NAMES if name[0] <= "3" or name.endswith("-100")]
@@ -50,24 +47,11 @@ def test_the_polygon_ends_with_one_plane(preset):
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
-def test_a_split_that_gains_nothing_ends_the_run(dimension):
+def test_splits_leave_a_single_plane_alone_if_it_is_the_best(dimension):
     points = np.random.default_rng(0).standard_normal((300, dimension)) ** 2
-    estimator = LogConcaveDensity()
-    phases = [step.phase for step in estimator.iter_fit(points)]
-    assert (phases.count("split"), estimator.n_pieces_, estimator.converged_) == (1, 1, True)
+    estimator = LogConcaveDensity().fit(points)
+    assert (estimator.n_pieces_, estimator.converged_) == (1, True)
     assert estimator.log_likelihood_ > LogConcaveDensity("triangulated").fit(points).log_likelihood_ - 0.02
-
-
-def test_in_three_dimensions_the_starting_poles_stop_growing_with_the_sample_except_in_the_papers_preset():
-    points = np.random.default_rng(0).standard_normal((250_000, 3))
-    samples = [prepare_sample(points[:size]) for size in (25_000, 100_000, 250_000)]
-
-    def poles(sample, preset="default"):
-        return len(StartPoles(sample, PRESETS[preset].suited_to(sample.size, 3).start_share).rows)
-
-    small, large, larger = map(poles, samples)
-    assert large > 1.5 * small and larger == pytest.approx(large, rel=0.03)
-    assert poles(samples[-1], "paper") > 1.3 * larger
 
 
 def test_the_paper_preset_has_a_regular_grid_and_never_splits():
@@ -78,7 +62,7 @@ def test_the_paper_preset_has_a_regular_grid_and_never_splits():
 
 def test_planes_keep_their_ids_and_die_as_announced():
     points = references.read("2d-normal-500")[0] * [3, 0.1] + 7
-    snapshots = list(LogConcaveDensity().iter_fit(points))
+    snapshots = list(LogConcaveDensity(init="kernel").iter_fit(points))
     seen = set(snapshots[0].ids)
     for before, after in itertools.pairwise(snapshots[:-1]):
         born = set(after.ids) - set(before.ids)

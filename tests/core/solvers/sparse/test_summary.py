@@ -4,9 +4,8 @@ import pytest
 from lcviz import LogConcaveDensity
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.tent import tent_over
-from lcviz_core.solvers.sparse import presets, summary
+from lcviz_core.solvers.sparse import summary
 from tests import twins
-from tests.benchmarks import families
 
 
 @pytest.mark.parametrize(("dimension", "side"), [(2, 0.06), (3, 0.2)])
@@ -28,11 +27,3 @@ def test_a_summarised_sample_keeps_its_sharp_edges(monkeypatch):
     fit = LogConcaveDensity().fit(points)
     assert sides and fit.converged_
     assert fit.log_likelihood_ > -40_000 * np.log(twins.hull_volume(points))
-
-
-@pytest.mark.filterwarnings("ignore::lcviz.OutlierWarning")
-def test_a_split_that_gains_nothing_on_a_summary_does_not_skip_the_last_round(monkeypatch):
-    points = families.draw("cauchy", 20_000, 2)
-    fit = LogConcaveDensity().fit(points)
-    monkeypatch.setattr(presets, "_LEAST_GAIN", 0.0)
-    assert fit.log_likelihood_ > LogConcaveDensity().fit(points).log_likelihood_ - 1

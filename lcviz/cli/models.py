@@ -1,0 +1,26 @@
+"""The saved model that `score` and `sample` are given."""
+
+from argparse import Namespace
+from typing import Any
+
+from lcviz.analysis.public import ClusterAnalysis, load
+from lcviz.data.errors import quoted
+from lcviz.data.matching import fitted_names
+from lcviz.data.table import coordinate_names
+from lcviz_core.errors import InputError
+
+
+def saved_model(arguments: Namespace) -> Any:
+    """The density or mixture in the MODEL argument."""
+    try:
+        saved = load(arguments.model)
+    except OSError as error:
+        raise InputError(f"Cannot open {quoted(arguments.model.name)}: {error.strerror}.") from error
+    return saved.model if isinstance(saved, ClusterAnalysis) else saved
+
+
+def point_names(model: Any) -> tuple[str, ...]:
+    """The names of the model's own coordinates."""
+    if model.projection_ is not None:
+        return model.projection_.names
+    return fitted_names(model) or coordinate_names(model.n_features_in_)

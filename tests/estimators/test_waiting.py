@@ -1,0 +1,86 @@
+import io
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from sklearn.exceptions import ConvergenceWarning
+
+import lcviz
+from lcviz import LogConcaveDensity, SlowFitWarning
+from lcviz.estimators.density import tent_of
+from lcviz.estimators.running import run_to_end
+from lcviz_core.geometry.envelope import Envelope
+from lcviz_core.solvers import forecast, limits
+from lcviz_core.solvers.sparse import solver
+from tests import references, twins
+
+
+def normal(size, dimension):
+    return np.random.default_rng(0).normal(size=(size, dimension))
+
+
+@pytest.fixture
+def no_hulls(monkeypatch):
+    monkeypatch.setattr(Envelope, "triangulate", lambda *_, **__: pytest.fail("The fit has started."))
+
+
+@pytest.mark.usefixtures("no_hulls")
+def test_what_cannot_finish_is_refused_at_once_with_a_remedy_that_is_accepted():
+    with pytest.raises(ValueError, match=r"50,000 points in 6-D would need about \d+ GB.* at most 10,000 rows"):
+        LogConcaveDensity().fit(normal(50_000, 6))
+    forecast.check_size(10_000, 6)
+    forecast.check_size(2_000_000, 3)
+
+
+@pytest.mark.usefixtures("no_hulls")
+def test_minutes_are_announced_at_once_and_so_is_a_limit_that_cannot_be_kept():
+    with pytest.warns(SlowFitWarning, match=r"roughly \d+ minutes and [\d.]+ GB .* fit a random [\d,]+ of the rows"):
+        LogConcaveDensity().iter_fit(normal(20_000, 6))
+    with pytest.warns(SlowFitWarning, match="Any density needs the hull"):
+        LogConcaveDensity(max_seconds=0.1).iter_fit(normal(20_000, 6))
+
+
+@pytest.mark.parametrize(
+    ("costs", "seconds", "has_steps"),
+    [({"hull_seconds": 10}, 1, False), ({"tent_seconds": 1e4}, 0, True), ({"tent_seconds": 1e4}, 1000, True)],
+)
+def test_a_time_limit_covers_the_start_and_the_last_tent(costs, seconds, has_steps, monkeypatch):
+    points = normal(400, 2)
+    whole = LogConcaveDensity().fit(points)
+    for module in (limits, solver):
+        monkeypatch.setattr(module, "forecast", lambda *given: forecast.forecast(*given)._replace(**costs))
+    monkeypatch.setattr(limits, "rows_within", lambda *_: 30)
+    with pytest.warns(ConvergenceWarning):
+        fit = LogConcaveDensity(max_seconds=seconds).fit(points)
+    assert len(tent_of(fit).poles) <= 30 < len(tent_of(whole).poles) and (fit.n_pieces_ > 1) == has_steps
+    assert fit.n_iter_ == (whole.n_iter_ if seconds == 1000 else 0)
+    assert -np.inf < fit.log_likelihood_ == pytest.approx(fit.score(points))
+    assert twins.mass(fit.score_samples, points) == pytest.approx(1, abs=2e-3)
+    fit.save(file := io.BytesIO())
+    assert lcviz.load(io.BytesIO(file.getvalue())).score(points) == fit.score(points)
+
+
+def test_progress_shows_before_the_first_step(monkeypatch):
+    has_shown = threading.Event()
+
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def write(self, text):
+            if "starting" in text:
+                has_shown.set()
+            return super().write(text)
+
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    assert run_to_end((has_shown.wait(30) for _ in range(1)), True, str)
+
+
+def test_a_plain_fit_on_the_command_line_leaves_the_slow_imports_out():
+    script = (
+        "import sys; from lcviz.cli import main; assert main(['fit', sys.argv[1]]) == 0; "
+        "assert not (slow := {'sklearn', 'scipy.stats', 'scipy.optimize', 'scipy.sparse'} & set(sys.modules)), slow"
+    )
+    subprocess.run([sys.executable, "-c", script, references.FOLDER / "samples/2d-normal-100.csv"], check=True)
