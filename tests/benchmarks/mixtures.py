@@ -26,7 +26,7 @@ def gamma_clusters(dimension, size):
 
 def speed():
     print_row("Four gamma clusters", "Seconds", "GaussianMixture(4, n_init=10)", "Ratio", header=True)
-    for dimension, size, repeats in ((2, 3000, 5), (2, 100_000, 1), (3, 3000, 3), (3, 30_000, 1)):
+    for dimension, size, repeats in ((2, 3000, 5), (2, 100_000, 1), (3, 3000, 3), (3, 30_000, 1), (5, 2000, 1)):
         points, models = (
             gamma_clusters(dimension, size),
             (LogConcaveMixture(4), GaussianMixture(4, n_init=10, random_state=0)),

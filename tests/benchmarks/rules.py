@@ -1,7 +1,8 @@
 """Switches off each rule of the sparse solver in turn, on the samples where it applies.
 
 A rule stays if that costs a tenth more time, or widens the gap by a tenth. The gap is to the likeliest of all the runs
-on a sample and one of the precise preset. Each run is timed next to one with all the rules, on one thread.
+on a sample and one of the precise preset, unless that would take too long.
+Each run is timed next to one with all the rules, on one thread.
 """
 
 import argparse
@@ -29,6 +30,7 @@ GROUPS = {  # Dimension, size, families, seeds
     "3-D medium": (3, 5000, "normal lognormal student", 1),
     "3-D large": (3, 40_000, "exponential cauchy", 1),
     "3-D large normal": (3, 40_000, "normal", 1),
+    "3-D huge": (3, 400_000, "normal", 1),
     "5-D": (5, 500, "normal exponential student", 1),
 }
 NEVER = 1e9
@@ -40,15 +42,16 @@ def effort(**changes):
 
 # Names in capitals are constants, and the others are fields of `Settings`.
 RULES = {
-    "The smooth start alone": ({"init": "best"}, "2-D small", "3-D small", "5-D"),
     "Thin the smooth start's points": ({"SMOOTH_POINTS": NEVER}, "2-D large"),
     "Leave out steep first planes": ({"STEEPEST": NEVER}, "2-D small", "2-D large", "3-D small"),
     "One first plane for each slope": (effort(slope_spacing=0.0), "2-D small", "3-D small"),
     "Thin a flat start further": (effort(most_ties=NEVER), "3-D large"),
+    "No more poles beyond 100,000 points": (effort(largest_start=NEVER), "3-D huge"),
     "But not a curved one": ({"CURVED_SHARE": 0.0}, "3-D large normal"),
     "A larger first γ": (effort(first_gamma=0.0), "2-D small", "3-D small", "5-D"),
     "γ grows far out": ({"SHARP_RADIUS": NEVER}, "2-D small", "2-D large"),
     "Ties in the preconditioner": ({"TIE_CURVATURE": 0.0}, "2-D small"),
+    "More inner steps on few points": ({"FEW_POINTS": 0}, "3-D small"),
     "A window of steps": ({"WINDOW": 1}, "2-D small"),
     "Splits": ({"splits": 0}, "2-D small", "3-D small"),
     "Loose early rounds": ({"EARLY_TOLERANCE": 1.0}, "2-D small", "3-D small"),
@@ -89,9 +92,13 @@ def measure(group):
             for rule, changes in rules.items():
                 (usual_seconds, usual), (seconds, values[rule]) = fit(points, seed, {}), fit(points, seed, changes)
                 times[rule].append(seconds / usual_seconds)
-            best = max(fit(points, seed, {}, "precise")[1], usual, *values.values())
+            precise = fit(points, seed, {}, "precise")[1] if size <= 100_000 else -np.inf
+            best = max(precise, usual, *values.values())
             gaps, usual_gap = {rule: gaps[rule] + best - values[rule] for rule in rules}, usual_gap + best - usual
-    return {rule: (statistics.geometric_mean(times[rule]), gaps[rule] / usual_gap) for rule in rules}
+    return {
+        rule: (statistics.geometric_mean(times[rule]), gaps[rule] / usual_gap if usual_gap else np.inf)
+        for rule in rules
+    }
 
 
 def main():

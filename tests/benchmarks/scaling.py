@@ -29,7 +29,7 @@ STAGES = {
     "data": "_visit_data",
     "L-BFGS on the model": "_improve",
     "splitting": "split",
-    "exact tent": "tent_through_planes",
+    "exact tent": "as_last",
     "polish": "polish",
 }
 
@@ -141,17 +141,12 @@ def certificate():
         print(f"Certificate, {dimension}-D, n = {size:,}: {width:.2f} wide within 150 times the fit's {seconds:.2g} s")
 
 
-def largest():
-    result = run_lcviz(*normal(10_000, 6))
-    print(f"6-D, n = 10,000: {result.seconds:.0f} s, {result.megabytes:.0f} MB, {result.pieces} planes")
-
-
 if __name__ == "__main__":
-    functions = (growth, skewed, cores, evaluation, presets, profile, limit, certificate, largest)
+    functions = (growth, skewed, cores, evaluation, presets, profile, limit, certificate)
     parts = {part.__name__: part for part in functions}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; by default all but the last")
-    chosen = parser.parse_args().parts or list(parts)[:-1]
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; by default all")
+    chosen = parser.parse_args().parts or list(parts)
     print(describe_machine())
     for name in chosen:
         parts[name]()

@@ -108,7 +108,7 @@ def main():
         "--suite",
         choices=["quick", "families", "large", "tables", "paper"],
         default="quick",
-        help="the first four take up to half an hour each, and the last about five hours",
+        help="the paper's grid takes hours, so choose a part of it with --only",
     )
     parser.add_argument("--tables", type=Path, help="for that suite: a folder of CSV files, with row names first")
     parser.add_argument("--limit", type=float, default=300, help="seconds that the peer may take on one sample")

@@ -78,7 +78,7 @@ def test_the_first_picture_needs_little_and_nothing_comes_from_outside(visit, ad
     for key in SOME[1:]:
         page.keyboard.press("PageDown")
         expect_lesson(page, key)
-    assert all(response.url.startswith(address) and response.ok for response in page.responses)
+    assert not [each for each in page.responses if not each.url.startswith(address) or each.status >= 400]
     assert not [fault for fault in Axe().run(page).response["violations"] if fault["impact"] in ("serious", "critical")]
 
 

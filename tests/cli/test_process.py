@@ -14,7 +14,7 @@ import pytest
 ENDLESS_FIT = """
 import hashlib, signal, sys
 from concurrent.futures import ThreadPoolExecutor
-from lcviz import LogConcaveDensity
+import lcviz.cli.fit
 from lcviz.cli import main
 
 def fit(*_, **__):
@@ -23,15 +23,19 @@ def fit(*_, **__):
     hashlib.pbkdf2_hmac("sha512", b"a", b"b", 2**31 - 1, 64 * 100)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-LogConcaveDensity.fit = fit
+lcviz.cli.fit.last_step = fit
 sys.exit(main(sys.argv[1:]))
 """
+SLOW_IMPORTS = ("sklearn", "scipy.stats", "scipy.optimize", "scipy.sparse")
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
 @pytest.mark.parametrize(
     ("line", "unwanted"),
-    [("--help", {"numpy", "panel"}), ("fit people.csv --columns age", {"panel", "bokeh", "holoviews", "plotly"})],
+    [
+        ("--help", {"numpy", "panel"}),
+        ("fit people.csv --columns age", {"panel", "bokeh", "holoviews", "plotly", *SLOW_IMPORTS}),
+    ],
 )
 def test_a_command_imports_only_what_it_needs(line, unwanted, people, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "lcviz", *line.split()]

@@ -1,5 +1,4 @@
 import io
-import subprocess
 import sys
 import threading
 
@@ -14,7 +13,7 @@ from lcviz.estimators.running import run_to_end
 from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.solvers import forecast, limits
 from lcviz_core.solvers.sparse import solver
-from tests import references, twins
+from tests import twins
 
 
 def normal(size, dimension):
@@ -76,11 +75,3 @@ def test_progress_shows_before_the_first_step(monkeypatch):
 
     monkeypatch.setattr(sys, "stderr", Terminal())
     assert run_to_end((has_shown.wait(30) for _ in range(1)), True, str)
-
-
-def test_a_plain_fit_on_the_command_line_leaves_the_slow_imports_out():
-    script = (
-        "import sys; from lcviz.cli import main; assert main(['fit', sys.argv[1]]) == 0; "
-        "assert not (slow := {'sklearn', 'scipy.stats', 'scipy.optimize', 'scipy.sparse'} & set(sys.modules)), slow"
-    )
-    subprocess.run([sys.executable, "-c", script, references.FOLDER / "samples/2d-normal-100.csv"], check=True)

@@ -13,22 +13,24 @@ class Effort(NamedTuple):
 
     nodes: int  # About where more stop narrowing the gap. They grow as n^0.6, like the planes that they must resolve.
     poles: int  # Of the first tent, besides the corners of the hull. They grow as n^0.4.
+    nodes_per_plane: int = 3  # At the start. With fewer, planes would be pruned only for missing every node.
     patience: float = 1.0  # Divides the progress below which a round ends
     first_gamma: float = 0.0  # Until the first split. A larger γ is quicker, but merges planes that should stay apart.
     slope_spacing: float = 0.0  # Of first planes whose slopes are nearer, one is kept. In units of 1 / deviation
     most_ties: float = math.inf  # First planes that may come near the maximum at a typical point
     polish_above: float = math.inf  # In planes a point. With fewer, most points lie inside flat cells and gain nothing.
     exact_points: float = math.inf  # For more, the polish takes sampled nodes in place of hulls.
+    largest_start: float = math.inf  # More points get no more poles, which would only slow the first steps.
 
 
-# From 4-D up the polish does the fine work, so the descent needs few nodes.
+# From 4-D up the polish does the fine work, so the descent needs few planes. In 4-D, skewed samples get no polish.
 EFFORT = {
-    1: Effort(3000, 200, 1.0, 0.003, 0.1),
-    2: Effort(7000, 350, 1.0, 0.003, 0.1),
-    3: Effort(14_400, 500, 0.2, 0.003, 0.1, 100, 0.15),
-    4: Effort(10_000, 250, 0.05, 0.01, 0.0, 1000, 0.05, 1500),
-    5: Effort(10_000, 150, 0.02, 0.01, 0.0, 1000, 0.0, 200),
-    6: Effort(15_000, 100, 0.02, 0.01, 0.0, 1000, 0.0, 100),
+    1: Effort(3000, 200, 8, 1.0, 0.003, 0.1),
+    2: Effort(7000, 350, 8, 1.0, 0.003, 0.1),
+    3: Effort(14_400, 500, 8, 0.2, 0.003, 0.1, 100, polish_above=0.15, largest_start=100_000),
+    4: Effort(24_000, 400, 24, 0.07, 0.01, 0.0, 1000, polish_above=0.1, exact_points=1500, largest_start=100_000),
+    5: Effort(10_000, 150, 8, 0.02, 0.01, 0.0, 1000, polish_above=0.0, exact_points=200),
+    6: Effort(15_000, 100, 8, 0.02, 0.01, 0.0, 1000, polish_above=0.0, exact_points=100),
 }
 PAPER_EFFORT = {
     1: Effort(3000, 200),
@@ -57,6 +59,7 @@ LARGE_SAMPLE = 100_000  # The required gain grows as √n up to this n, and as n
 
 # Steps with frozen cells
 INNER_STEPS = 8  # Of L-BFGS on one model. More would refine a model that no longer holds.
+FEW_POINTS = 3000  # For d ≥ 3 and at most so many points, double the inner steps: they cost little beside the nodes.
 PAIRS = 10  # Of L-BFGS. Older ones describe cell boundaries that have since moved.
 FIRST_SCALE = 0.1  # On the preconditioner, until a step has measured it
 TIE_CURVATURE = 0.01  # The preconditioner's share of the soft maximum's curvature, most of which a step outruns

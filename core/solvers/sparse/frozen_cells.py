@@ -112,9 +112,8 @@ class FrozenCells(Descent):
         model = surrogate.Model(
             self._at_nodes.sums.moments, sample.deviations, constants.RIDGE_POINTS / sample.nominal_size
         )
-        expected, change = surrogate.improve(
-            self._at_data, self._planes, data_term, model, self._memory, constants.INNER_STEPS
-        )
+        steps = constants.INNER_STEPS * (2 if sample.dimension > 2 and sample.size <= constants.FEW_POINTS else 1)
+        expected, change = surrogate.improve(self._at_data, self._planes, data_term, model, self._memory, steps)
         self._expected_data_term, self._gain = expected, data_term - expected - change
 
     def _adapt_slack(self, unseen: float) -> None:

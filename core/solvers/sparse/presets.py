@@ -39,7 +39,6 @@ class Settings:
     effort: Mapping[int, constants.Effort] = field(default_factory=lambda: constants.EFFORT)
     place_nodes: Callable[[Tent, int, np.random.Generator], Nodes] = adapted_nodes
     grid_density: float = 1.0
-    nodes_per_plane: int = 8  # At the start. With fewer, planes would be pruned only for missing every node.
     smooth_start: SmoothStart = field(default_factory=SmoothStart)
     descent: type[Descent] = FrozenCells
     coarseness: float = 1.0
@@ -77,7 +76,6 @@ PRESETS = {
         init="best",
         effort=constants.PAPER_EFFORT,
         place_nodes=midpoint_grid,
-        nodes_per_plane=3,
         smooth_start=SmoothStart(10, (1.0,) * 4, 0.5),
         descent=PaperDescent,
         coarseness=0.0,

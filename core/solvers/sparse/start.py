@@ -41,7 +41,7 @@ class StartPoles:
 
 def find_start(sample: WeightedSample, data: Packed, settings: Settings, random: np.random.Generator) -> Start:
     poles = StartPoles(sample, settings)
-    node_count = settings.node_count(sample)
+    node_count, effort = settings.node_count(sample), settings.effort[sample.dimension]
     tents = []
     if settings.init != "smooth":
         heights = kernel_estimate(sample, poles.points, poles.packed)
@@ -54,14 +54,13 @@ def find_start(sample: WeightedSample, data: Packed, settings: Settings, random:
         tent, heights = tents[0]
         poles.envelope.triangulate(heights)
     sizes = np.sqrt(tent.masses * tent.determinants)
-    most = max(node_count // settings.nodes_per_plane, 1)
+    most = max(node_count // effort.nodes_per_plane, 1)
     chosen = np.arange(len(sizes)) if len(sizes) <= most else np.flatnonzero(systematic_counts(sizes, most))
     planes = poles.envelope.planes(chosen)
     planes[:, 0] += heights.max() - tent.heights.max()
     # Slivers along the hull give near-vertical planes, whose float32 rounding would swamp the changes of the objective.
     steepness = squared_norms(planes[:, 1:] * sample.deviations)
     planes = planes[steepness <= constants.STEEPEST**2 * max(np.median(steepness), 2 * sample.dimension)]
-    effort = settings.effort[sample.dimension]
     return Start(thin_planes(planes, sample, effort.slope_spacing, effort.most_ties), tent)
 
 
@@ -98,7 +97,8 @@ def _fixed_part(points: Floats | Singles, sample: WeightedSample) -> Floats:
 
 
 def choose_poles(sample: WeightedSample, settings: Settings) -> Ints:
-    most = round(settings.effort[sample.dimension].poles * (max(sample.size, 500) / 500) ** 0.4)
+    effort = settings.effort[sample.dimension]
+    most = round(effort.poles * (max(min(sample.size, effort.largest_start), 500) / 500) ** 0.4)
     if sample.size <= 1.5 * most:
         return np.arange(sample.size)
     squares = squared_norms(sample.points)

@@ -6,6 +6,7 @@ from functools import partial
 from lcviz.analysis import outputs
 from lcviz.analysis.clusters import Clustered
 from lcviz.analysis.leaves import iter_nodes, nested_table
+from lcviz.analysis.saved import model_bytes
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
 from lcviz.app.tabs.cluster.report import iter_report
@@ -42,4 +43,4 @@ def _table(suffix: str, analysis: Analysis, result: Clustered) -> Iterator[bytes
 
 
 def _model(analysis: Analysis, result: Clustered) -> Iterator[bytes]:
-    yield outputs.model_bytes(outputs.portable_mixture(analysis, result))
+    yield model_bytes(outputs.portable_mixture(analysis, result))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lcviz.analysis import outputs
+from lcviz.analysis.saved import model_bytes
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
 from lcviz.app.runtime.tasks import once
@@ -76,4 +77,4 @@ def _draws(smoothed: bool, analysis: Analysis, fit: LogConcaveDensity) -> Iterat
 
 
 def _model(analysis: Analysis, model: Estimator) -> Iterator[bytes]:
-    yield outputs.model_bytes(outputs.portable(analysis, model))
+    yield model_bytes(outputs.portable(analysis, model))

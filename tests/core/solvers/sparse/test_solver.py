@@ -8,8 +8,11 @@ import pytest
 
 from lcviz import LogConcaveDensity
 from lcviz_core.compute.threads import limit_threads
+from lcviz_core.density.sample import prepare_sample
 from lcviz_core.solvers import limits
 from lcviz_core.solvers.sparse import solver, surrogate
+from lcviz_core.solvers.sparse.presets import PRESETS
+from lcviz_core.solvers.sparse.start import choose_poles
 from tests import references, twins
 
 QUICK = [name for name in references.NAMES if name[0] <= "3" or name.endswith("-100")]
@@ -52,6 +55,14 @@ def test_splits_leave_a_single_plane_alone_if_it_is_the_best(dimension):
     estimator = LogConcaveDensity().fit(points)
     assert (estimator.n_pieces_, estimator.converged_) == (1, True)
     assert estimator.log_likelihood_ > LogConcaveDensity("triangulated").fit(points).log_likelihood_ - 0.02
+
+
+def test_in_three_dimensions_the_starting_poles_stop_growing_with_the_sample_except_in_the_papers_preset():
+    points = np.random.default_rng(0).standard_normal((250_000, 3))
+    samples = [prepare_sample(points[:size]) for size in (25_000, 100_000, 250_000)]
+    small, large, larger = (len(choose_poles(sample, PRESETS["default"])) for sample in samples)
+    assert large > 1.5 * small and larger == pytest.approx(large, rel=0.03)
+    assert len(choose_poles(samples[-1], PRESETS["paper"])) > 1.3 * larger
 
 
 def test_the_paper_preset_has_a_regular_grid_and_never_splits():
