@@ -10,7 +10,7 @@ from lcviz_core.errors import InputError
 from lcviz_core.geometry import quickhull
 from lcviz_core.geometry.simplex import signed_determinants
 
-MAX_SIMPLICES = 24_000_000  # About 4 GB while the hull is built
+MAX_SIMPLICES = 36_000_000  # About 6 GB while the hull is built
 _SIMPLICES_PER_POINT = (0, 3, 3, 10, 50, 300, 1800)
 # Ties in height are the normal case at the optimum, and noise far below every tolerance breaks them. The rare hull
 # that rounding still spoils is built again: with other noise, and then with the points themselves nudged.

@@ -12,6 +12,7 @@ _HULL_SECONDS = (0, 0.001, 0.002, 0.004, 0.01, 0.05, 0.4)
 _STEP_SECONDS = (0, 0.02, 0.06, 0.25, 0.8, 1.2, 2.5)
 _SIMPLEX_SECONDS = (0, 1e-6, 1e-6, 1.5e-6, 4e-6, 6e-6, 1.2e-5)  # For each simplex of the last tent
 _START_HULLS = 4  # The start takes as long as so many hulls of the points.
+_MOST_EXPECTED = MAX_SIMPLICES // 3 * 2  # A hull also has walls, and some samples have more simplices than others.
 _ALL_POLES = 30_000  # Of more points, ever more lie inside flat cells.
 
 
@@ -44,11 +45,11 @@ def forecast(size: int, dimension: int) -> Forecast:
 
 def check_size(size: int, dimension: int) -> None:
     """Refuse a sample whose tent would have more simplices than a hull may."""
-    if (expected := forecast(size, dimension)).simplices > MAX_SIMPLICES:
-        rows = rows_within(dimension, lambda each: each.simplices <= MAX_SIMPLICES / 2)
+    if (expected := forecast(size, dimension)).simplices > _MOST_EXPECTED:
+        rows = rows_within(dimension, lambda each: each.simplices <= _MOST_EXPECTED / 2)
         raise InputError(
             f"{size:,} points in {dimension}-D would need about {expected.megabytes / 1000:.0f} GB, for a tent of "
-            f"{expected.simplices / 1e6:.0f} million simplices, and the limit is {MAX_SIMPLICES // 10**6} million. "
+            f"{expected.simplices / 1e6:.0f} million simplices, and the limit is {_MOST_EXPECTED // 10**6} million. "
             f"Fit a random subset of at most {rows:,} rows, or fewer columns."
         )
 

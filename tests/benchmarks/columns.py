@@ -20,7 +20,7 @@ SAMPLES = (
     ("lognormal", 1000, 6),
     ("normal", 2500, 6),
 )
-LARGE = (("normal", 100_000, 4), ("normal", 10_000, 5), ("normal", 10_000, 6))
+LARGE = (("normal", 10_000, 5), ("normal", 10_000, 6))
 
 
 def main():

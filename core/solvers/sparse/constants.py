@@ -83,4 +83,4 @@ BIN_WARP = 0.38  # Amplitude of the sine warp of the bins, in bin widths. Crease
 # The polish
 POLISH_LENGTH = 0.004  # The root mean square of the first step, for 500 points in 3-D
 FULLY_POLISHED_POINTS = 3000  # More get half as many hulls.
-POLISH_NODES = 50  # A sampled step takes on average this many times (d - 2) √n.
+POLISH_NODES = 18  # A sampled step takes on average this many times the square root of the tent's simplices.

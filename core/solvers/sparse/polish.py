@@ -16,6 +16,7 @@ import numpy as np
 from lcviz_core.arrays import Floats, dot
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.sampled_objective import SampledObjective
+from lcviz_core.geometry.envelope import expected_simplices
 from lcviz_core.solvers.r_algorithm import HeightObjective
 from lcviz_core.solvers.sparse import constants
 from lcviz_core.solvers.sparse.presets import Settings
@@ -34,7 +35,8 @@ def polish(sample: WeightedSample, heights: Floats, settings: Settings, random: 
 
 def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> Steps:
     """Each step builds a hull. Yields the best heights so far."""
-    objective, adam, best, best_value = HeightObjective(sample), _Adam(sample, heights, steps), heights, math.inf
+    objective, adam = HeightObjective(sample), _Adam(sample, heights, steps, 1 / 3)
+    best, best_value = heights, math.inf
     for step in range(steps):
         trial = adam.ahead if step < steps - 1 else adam.mean
         value, gradient, _ = objective(trial)
@@ -47,8 +49,8 @@ def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> Steps:
 def _on_nodes(sample: WeightedSample, heights: Floats, settings: Settings, random: np.random.Generator) -> Steps:
     """Twice as many steps, on ever more nodes. On a flat sample their noise can lose, so the end is checked."""
     steps, poles = 2 * settings.polish_steps, choose_poles(sample, settings)
-    node_count = constants.POLISH_NODES * settings.grid_density * (sample.dimension - 2) * math.sqrt(sample.size)
-    objective, adam = SampledObjective(sample, heights, poles), _Adam(sample, heights, steps)
+    node_count = constants.POLISH_NODES * settings.grid_density * math.sqrt(expected_simplices(*sample.points.shape))
+    objective, adam = SampledObjective(sample, heights, poles), _Adam(sample, heights, steps, 1 / 2)
     for share in np.linspace(0.2, 1.8, steps):
         adam.step(objective.gradient(adam.ahead, objective.draw(math.ceil(share * node_count), random)))
         yield adam.mean, None
@@ -59,12 +61,12 @@ def _on_nodes(sample: WeightedSample, heights: Floats, settings: Settings, rando
 class _Adam:
     """Planned for a given number of steps: the more there are, the more momentum they have."""
 
-    def __init__(self, sample: WeightedSample, heights: Floats, steps: int) -> None:
+    def __init__(self, sample: WeightedSample, heights: Floats, steps: int, averaged_share: float) -> None:
         self._heights, self._weights = heights, np.maximum(sample.weights, 1e-3 / sample.size)
         self._length = min(constants.POLISH_LENGTH * (sample.dimension - 2) * math.sqrt(500 / sample.size), 0.02)
         self._momentum, self._shrinkage = min(max(1 - 3.5 / steps, 0), 0.95), 0.15 ** (1 / steps)
         self._velocity, self._squares = np.zeros(sample.size), np.zeros(sample.size)
-        self._last_iterates = deque([heights], maxlen=math.ceil(steps / 3))
+        self._last_iterates = deque([heights], maxlen=math.ceil(steps * averaged_share))
 
     @property
     def ahead(self) -> Floats:
