@@ -35,7 +35,7 @@ class SmoothStart(NamedTuple):
 class Settings:
     gamma: float = 1e-3  # γ, the smoothing of the maximum
     prune_threshold: float = 1e-3  # ϑ, in nodes
-    init: str = "smooth"  # or "kernel", or the "best" of the two
+    init: str = "best"  # or "kernel", or "smooth"
     effort: Mapping[int, constants.Effort] = field(default_factory=lambda: constants.EFFORT)
     place_nodes: Callable[[Tent, int, np.random.Generator], Nodes] = adapted_nodes
     grid_density: float = 1.0
@@ -73,7 +73,6 @@ PRESETS = {
     "quick": Settings(grid_density=0.4, splits=1, patience=0.3, polish_steps=10),
     "precise": Settings(gamma=3e-4, grid_density=4.0, coarseness=0.5, splits=8, patience=4.0, polish_steps=150),
     "paper": Settings(
-        init="best",
         effort=constants.PAPER_EFFORT,
         place_nodes=midpoint_grid,
         smooth_start=SmoothStart(10, (1.0,) * 4, 0.5),

@@ -73,7 +73,7 @@ def test_the_paper_preset_has_a_regular_grid_and_never_splits():
 
 def test_planes_keep_their_ids_and_die_as_announced():
     points = references.read("2d-normal-500")[0] * [3, 0.1] + 7
-    snapshots = list(LogConcaveDensity(init="kernel").iter_fit(points))
+    snapshots = list(LogConcaveDensity().iter_fit(points))
     seen = set(snapshots[0].ids)
     for before, after in itertools.pairwise(snapshots[:-1]):
         born = set(after.ids) - set(before.ids)
