@@ -87,9 +87,10 @@ def point_at(element, across, down):
     element.page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
 
 
-def drag(element, *places):
+def drag(element, *places, rest_ms=0):
     point_at(element, *places[0])
     element.page.mouse.down()
+    element.page.wait_for_timeout(rest_ms)
     for place in places[1:]:
         point_at(element, *place)
     element.page.mouse.up()

@@ -143,7 +143,7 @@ def test_six_columns_are_fitted_and_every_row_of_a_long_table_is_drawn(open_page
 
 def test_a_line_its_alternatives_and_a_solid(open_page):
     page = open_page("?tab=cluster&example=iris&pca=1&cluster.k=3")
-    drag(frames(page).first, (0.15, 0.5), (0.36, 0.5))
+    drag(frames(page).first, (0.18, 0.5), (0.36, 0.5), rest_ms=500)  # A hand may hesitate.
     press(page, "Skip to the result")
     expect(page.locator(".sheet", has_text="probability")).to_contain_text("setosa")
     choose(page, "Components", "3")

@@ -11,6 +11,11 @@ from tests.browser import looking
 from tests.browser.files import expect_offline
 from tests.browser.harness import download, open_tab, press
 
+NOTE_LINES = """(list) => {
+    window.lines = [];
+    new MutationObserver(() => lines.push(list.innerText)).observe(list, { childList: true });
+}"""
+
 
 def assert_plays_offline(page, path):
     with expect_offline(page, path) as slides:
@@ -51,12 +56,13 @@ def test_every_download_holds_what_is_on_screen(open_page, tmp_path, monkeypatch
 def test_a_run_is_saved_as_a_gif_and_as_a_video_while_all_else_goes_on(open_page, tmp_path):
     page = open_page("?size=20&fit.panel=save")
     page.get_by_label("Speed").select_option("4")
-    looking.wait_for_whole_run(page)
+    # A file may be made before the next look at the page, so the lines are noted as they come.
+    page.locator(".exports").evaluate(NOTE_LINES)
     files = {}
     page.on("download", lambda file: files.update({file.suggested_filename.split(".")[-1]: file}))
     for label in ("Video", "GIF", "PNG", "Draws (CSV)", "Model (NPZ)"):
         press(page, label)
-    expect(looking.shown(page, "Making the GIF")).to_be_visible()
+    page.wait_for_function("lines.some((line) => line.includes('Making the GIF'))")
     press(page, "3-D")  # Each is of the run as it was when it was asked for.
     while len(files) < 5:
         page.wait_for_event("download")

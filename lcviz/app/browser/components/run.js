@@ -110,8 +110,7 @@ export function run(element, channel) {
 
   /** Of the run as it is now, whatever happens to the page meanwhile. @param {Export} request */
   async function save({ save: format, stem }) {
-    // The run's last records are in the same batch of messages.
-    await new Promise((resolve) => setTimeout(resolve));
+    takeOptions();
     if (!player.scene || !options.current) return;
     const [cancelling, progress] = [
       new AbortController(),

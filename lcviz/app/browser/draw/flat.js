@@ -116,6 +116,8 @@ export class FlatPanel {
   async build(element, onPaint) {
     const view = await Bokeh.require("core/build_views").build_view(this.plot, { parent: null });
     Bokeh.index.add((this.view = view));
+    // Bokeh would take a pointer that rests for 300 ms as a long press, and ignore the drag that follows.
+    view.canvas_view.ui_event_bus.ui_gestures._start_timeout = () => {};
     view.repainted.connect(() => (this.frame(), onPaint?.())); // Before the first paint, which may be the only one
     view.build(element);
     await this.view.ready;
