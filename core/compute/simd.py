@@ -7,6 +7,7 @@ Offsets count float32 items from the start of a C-contiguous array, and are not 
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -133,18 +134,22 @@ def add_sums(_: Any, array: Any, offset: Any, first: Any, second: Any, third: An
             return builder.fadd(_shuffle(builder, left, right, order), _shuffle(builder, left, right, shifted))
 
         pairs = [fold(values[index], values[index + 1], (0, WIDTH, 1, WIDTH + 1), 2) for index in (2, 4)]
-        sums = _fold_halves(builder, fold(pairs[0], pairs[1], (0, 1, WIDTH, WIDTH + 1), 2), 4)
+        sums = _fold_halves(builder, fold(pairs[0], pairs[1], (0, 1, WIDTH, WIDTH + 1), 2), 4, builder.fadd)
         address = _address(context, builder, signature.args[0], values[0], values[1], width=4)
         builder.store(builder.fadd(builder.load(address, align=4), sums), address, align=4)
 
     return types.void(array, types.intp, _vector, _vector, _vector, _vector), generate
 
 
-def _fold_halves(builder: Any, value: Any, width: int) -> Any:
+def _fold_halves(builder: Any, value: Any, width: int, combine: Callable[[Any, Any], Any]) -> Any:
     while (half := value.type.count // 2) >= width:
         halves = [_shuffle(builder, value, value, list(range(start, start + half))) for start in (0, half)]
-        value = builder.fadd(*halves)
+        value = combine(*halves)
     return value
+
+
+def _larger(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
 
 
 @_primitive(_vector)
@@ -154,20 +159,17 @@ def broadcast(builder: Any, value: Any) -> Any:
 
 @_primitive(types.float32)
 def total(builder: Any, value: Any) -> Any:
-    return builder.extract_element(_fold_halves(builder, value, 1), _INT(0))
+    return builder.extract_element(_fold_halves(builder, value, 1, builder.fadd), _INT(0))
 
 
 @_primitive(types.float32)
 def largest(builder: Any, value: Any) -> Any:
-    while half := value.type.count // 2:
-        low, high = (_shuffle(builder, value, value, list(range(start, start + half))) for start in (0, half))
-        value = builder.select(builder.fcmp_ordered(">", low, high), low, high)
-    return builder.extract_element(value, _INT(0))
+    return builder.extract_element(_fold_halves(builder, value, 1, partial(_larger, builder)), _INT(0))
 
 
 @_primitive(_vector)
 def maximum(builder: Any, left: Any, right: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+    return _larger(builder, left, right)
 
 
 @_primitive(_vector)

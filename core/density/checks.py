@@ -137,7 +137,7 @@ def unmasked(values: Any) -> Any:
 
 
 def _as_floats(values: ArrayLike, subject: str, names: Sequence[str] | None = None) -> Floats:
-    if type(values).__module__.startswith("scipy.sparse"):
+    if hasattr(type(values), "toarray"):  # Importing scipy.sparse to ask it would slow every start.
         raise InputError(f"{subject} must be dense: sparse input is not supported. Convert it with .toarray().")
     try:
         array = np.asarray(unmasked(values))

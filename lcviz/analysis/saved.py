@@ -3,7 +3,7 @@
 import io
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from lcviz.data.archive import Arrays, Format, Header, checked
 from lcviz.data.errors import TableError
 from lcviz.data.limits import MEGABYTE, MOST_FILE_BYTES, MOST_UNPACKED_BYTES, check_file_size
 from lcviz.data.plain import from_plain, to_plain
+
+if TYPE_CHECKING:
+    from lcviz.estimators.base import Estimator
+    from lcviz.estimators.mixture import LogConcaveMixture
 
 SUFFIX = ".lcviz"
 ANALYSIS = Format(
@@ -37,13 +41,13 @@ def is_saved_analysis(content: bytes) -> bool:
     return content.startswith(b"PK") and _MARKER.encode() in content[:100]
 
 
-def model_bytes(model: Any) -> bytes:
+def model_bytes(model: "Estimator") -> bytes:
     file = io.BytesIO()
     model.save(file)
     return file.getvalue()
 
 
-def analysis_bytes(analysis: Analysis, mixture: Any = None, page: str = "") -> bytes:
+def analysis_bytes(analysis: Analysis, mixture: "LogConcaveMixture | None" = None, page: str = "") -> bytes:
     """With its mixture, if that has been fitted; or else with the one that is given, which may have been stopped."""
     source, arrays, own = analysis.source, Arrays(), replace(analysis.choices, parent=None)
     header: Header = {"table": stored.add_table(source.table, arrays), "choices": to_plain(analysis.choices)}
@@ -103,7 +107,7 @@ def _parts_of(analysis: Analysis) -> list[Analysis]:
     return [replace(analysis, choices=choices) for _, choices in parts]
 
 
-def _mixture_in(array: np.ndarray) -> Any:
+def _mixture_in(array: np.ndarray) -> "LogConcaveMixture":
     """How many processes work here is not for a file to say."""
     from lcviz.estimators.loading import load_model
     from lcviz.estimators.mixture import LogConcaveMixture

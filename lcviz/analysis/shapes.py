@@ -1,7 +1,7 @@
 """Cells, contours and boundaries as tidy tables, with a row for each vertex, as ggplot takes them."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,14 @@ from lcviz.data.table import unused_name
 from lcviz.style import PROBABILITIES, SHARES
 from lcviz_core.arrays import Floats
 
-Fit = Any  # A density or a mixture
+if TYPE_CHECKING:
+    from lcviz.estimators.density import LogConcaveDensity
+    from lcviz.estimators.mixture import LogConcaveMixture
+
 Shape = tuple[dict[str, Any], Floats]  # What is said of it, and its vertices
 
 
-def cell_table(model: Fit, names: Sequence[str]) -> pd.DataFrame:
+def cell_table(model: "LogConcaveDensity | LogConcaveMixture", names: Sequence[str]) -> pd.DataFrame:
     """In 3-D, a row for each vertex of each face. A cluster's masses and planes are those of its own density."""
     shapes: list[Shape] = []
     for about, density in _densities(model):
@@ -26,7 +29,7 @@ def cell_table(model: Fit, names: Sequence[str]) -> pd.DataFrame:
     return _tidy(shapes, names)
 
 
-def contour_table(model: Fit, names: Sequence[str]) -> pd.DataFrame:
+def contour_table(model: "LogConcaveDensity | LogConcaveMixture", names: Sequence[str]) -> pd.DataFrame:
     probabilities = SHARES if hasattr(model, "components_") else PROBABILITIES
     shapes = [
         (about | {"probability": probability}, outline)
@@ -36,7 +39,7 @@ def contour_table(model: Fit, names: Sequence[str]) -> pd.DataFrame:
     return _tidy(shapes, names)
 
 
-def boundary_table(model: Any, names: Sequence[str]) -> pd.DataFrame:
+def boundary_table(model: "LogConcaveMixture", names: Sequence[str]) -> pd.DataFrame:
     lines = [(pair, line) for pair, own in model.boundaries().items() for line in own]
     shapes = [
         ({"line": number, "cluster": first + 1, "other_cluster": second + 1}, line)
@@ -52,7 +55,7 @@ SHAPE_TABLES: dict[str, Callable[[Any, Sequence[str]], pd.DataFrame]] = {
 }
 
 
-def _densities(model: Fit) -> list[tuple[dict[str, Any], Fit]]:
+def _densities(model: "LogConcaveDensity | LogConcaveMixture") -> list[tuple[dict[str, Any], "LogConcaveDensity"]]:
     if not hasattr(model, "components_"):
         return [({}, model)]
     return [({"cluster": number}, component) for number, component in enumerate(model.components_, 1)]

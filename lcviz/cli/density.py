@@ -17,10 +17,8 @@ from lcviz_core.solvers.snapshots import Snapshot
 def report(
     arguments: Namespace, analysis: Analysis, method: str, last: Snapshot, summary: dict[str, Any], notes: list[str]
 ) -> Report:
-    dataset, density = (
-        analysis.dataset,
-        from_fit(DensityFit(method, last), column_names(analysis.dataset.named_points())),
-    )
+    dataset = analysis.dataset
+    density = from_fit(DensityFit(method, last), column_names(dataset.named_points()))
     density.set_params(**analysis.choices.density_arguments(), progress=True)
     if arguments.certify:
         lower, upper = density.certify(max_gap=arguments.certify_gap, max_seconds=arguments.certify_seconds)

@@ -22,13 +22,17 @@ def run_to_end(items: Iterable[Item], show: bool, describe: Callable[[Item], str
     pause = 0.2 if sys.stderr.isatty() else 5.0
     with tqdm(total=total, unit=" steps", delay=max(1.0, pause), mininterval=pause, miniters=0, leave=False) as bar:
         bar.set_postfix_str("starting", refresh=False)
-        with _repeated(lambda: bar.update(0), max(1.0, pause)):  # The start, or one step, can take minutes.
+
+        def advance(steps: int) -> None:
+            with bar.get_lock():
+                bar.update(steps)
+
+        with _repeated(lambda: advance(0), max(1.0, pause)):  # The start, or one step, can take minutes.
             for item in items:
                 bar.set_postfix_str(describe(item), refresh=False)
-                bar.update()
-        if (
-            bar.last_print_t > bar.start_t and not sys.stderr.isatty()
-        ):  # A file keeps the bar, so its line must be ended.
+                advance(1)
+        # A file keeps the bar, so its line must be ended.
+        if bar.last_print_t > bar.start_t and not sys.stderr.isatty():
             print(file=sys.stderr)
     return item
 

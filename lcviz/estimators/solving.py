@@ -75,10 +75,11 @@ def _long_wait(solver: Solver, sample: WeightedSample, max_seconds: float | None
         )
     if (seconds if max_seconds is None else min(seconds, max_seconds)) <= _SECONDS_WORTH_A_WARNING:
         return ""
-    quick_rows = forecast.rows_within(dimension, lambda each: each.seconds <= 60)
-    remedy = f"fit a random {quick_rows:,} of the rows" if solver.is_automatic else "use the automatic method"
+    need, remedy = f"{seconds / 60:,.0f} minutes", "use the automatic method"
+    if solver.is_automatic:  # The forecast of memory holds for this method alone.
+        need += f" and {expected.megabytes / 1000:.1f} GB"
+        remedy = f"fit a random {forecast.rows_within(dimension, lambda each: each.seconds <= 60):,} of the rows"
     return (
-        f"The {solver.name} method will need roughly {seconds / 60:,.0f} minutes and "
-        f"{expected.megabytes / 1000:.1f} GB for {size:,} points in {dimension}-D. "
+        f"The {solver.name} method will need roughly {need} for {size:,} points in {dimension}-D. "
         f"Limit it with max_seconds, or {remedy}."
     )

@@ -33,11 +33,8 @@ def main():
     others = ("Speed-up", "Its MB", "Lead in nats for 2,000 points") if arguments.against else ()
     print_row("Sample", "Seconds", "Forecast", "MB", "Forecast", *others, header=True)
     for family, size, dimension in LARGE if arguments.large else SAMPLES:
-        sample, expected = (
-            (families.draw(family, size, dimension, arguments.seed), np.ones(size)),
-            forecast(size, dimension),
-        )
-        ours = run_lcviz(*sample)
+        sample = families.draw(family, size, dimension, arguments.seed), np.ones(size)
+        ours, expected = run_lcviz(*sample), forecast(size, dimension)
         cells = [f"{ours.seconds:.3g}", f"{expected.seconds:.3g}", f"{ours.megabytes:.0f}", f"{expected.megabytes:.0f}"]
         if arguments.against:
             other = run_lcviz(*sample, checkout=arguments.against.resolve())

@@ -66,6 +66,9 @@ RULES = {
     "No polish with few planes": (effort(polish_above=0.0), "3-D small", "3-D medium"),
     "Half the hulls for many points": ({"FULLY_POLISHED_POINTS": NEVER}, "3-D medium"),
     "A polish on sampled nodes": (effort(exact_points=NEVER), "5-D"),
+    "Momentum in the polish": ({"MOST_MOMENTUM": 0.0}, "3-D small", "5-D"),
+    "A look ahead in the polish": ({"LOOK_AHEAD": 0.0}, "3-D small", "5-D"),
+    "Shrinking steps in the polish": ({"LAST_POLISH_STEP": 1.0}, "3-D small", "5-D"),
 }
 
 

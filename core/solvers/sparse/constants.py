@@ -1,4 +1,4 @@
-"""Every tuned number of the sparse solver. The paper's own stand in `paper.py`.
+"""The tuned numbers of the sparse solver. The paper's own stand in `paper.py`.
 
 They were chosen for the least time at equal likelihood, on the samples of `tests/benchmarks/families.py`.
 `tests/benchmarks/rules.py` switches off each rule in turn: one stays only if it buys a tenth of the time or of the gap.
@@ -82,5 +82,11 @@ BIN_WARP = 0.38  # Amplitude of the sine warp of the bins, in bin widths. Crease
 
 # The polish
 POLISH_LENGTH = 0.004  # The root mean square of the first step, for 500 points in 3-D
+LONGEST_POLISH_STEP = 0.02  # Which small samples would exceed
+LAST_POLISH_STEP = 0.15  # As a share of the first
+MOMENTUM_SPANS, MOST_MOMENTUM = 3.5, 0.95  # The velocity is renewed this many times in the course of a polish.
+LOOK_AHEAD = 0.7  # The share of the velocity by which the gradient is taken ahead
+SQUARES_DECAY = 0.9  # Of Adam's running squares of the gradient
+SQUARES_FLOOR = 0.1  # The share of their mean that is added to each, so that a height at rest is not thrown about
 FULLY_POLISHED_POINTS = 3000  # More get half as many hulls.
-POLISH_NODES = 18  # A sampled step takes on average this many times the square root of the tent's simplices.
+POLISH_NODES = 18  # A sampled step takes this many times the square root of the tent's simplices.

@@ -28,9 +28,8 @@ Steps = Iterator[tuple[Floats, float | None]]  # Heights, and a lower bound on t
 def polish(sample: WeightedSample, heights: Floats, settings: Settings, random: np.random.Generator) -> Steps:
     if sample.size > settings.effort[sample.dimension].exact_points:
         return _on_nodes(sample, heights, settings, random)
-    return _on_hulls(
-        sample, heights, settings.polish_steps // (2 if sample.size > constants.FULLY_POLISHED_POINTS else 1)
-    )
+    is_large = sample.size > constants.FULLY_POLISHED_POINTS
+    return _on_hulls(sample, heights, settings.polish_steps // 2 if is_large else settings.polish_steps)
 
 
 def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> Steps:
@@ -47,14 +46,15 @@ def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> Steps:
 
 
 def _on_nodes(sample: WeightedSample, heights: Floats, settings: Settings, random: np.random.Generator) -> Steps:
-    """Twice as many steps, on ever more nodes. On a flat sample their noise can lose, so the end is checked."""
+    """Twice as many steps, each on fresh nodes. On a flat sample their noise can lose, so the end is checked."""
     steps, poles = 2 * settings.polish_steps, choose_poles(sample, settings)
-    node_count = constants.POLISH_NODES * settings.grid_density * math.sqrt(expected_simplices(*sample.points.shape))
+    simplices = expected_simplices(sample.size, sample.dimension)
+    node_count = math.ceil(constants.POLISH_NODES * settings.grid_density * math.sqrt(simplices))
     objective, adam = SampledObjective(sample, heights, poles), _Adam(sample, heights, steps, 1 / 2)
-    for share in np.linspace(0.2, 1.8, steps):
-        adam.step(objective.gradient(adam.ahead, objective.draw(math.ceil(share * node_count), random)))
+    for _ in range(steps):
+        adam.step(objective.gradient(adam.ahead, objective.draw(node_count, random)))
         yield adam.mean, None
-    nodes = objective.draw(math.ceil(2 * node_count), random)
+    nodes = objective.draw(2 * node_count, random)
     yield min(heights, adam.mean, key=lambda trial: objective.value(trial, nodes)), None
 
 
@@ -63,15 +63,17 @@ class _Adam:
 
     def __init__(self, sample: WeightedSample, heights: Floats, steps: int, averaged_share: float) -> None:
         self._heights, self._weights = heights, np.maximum(sample.weights, 1e-3 / sample.size)
-        self._length = min(constants.POLISH_LENGTH * (sample.dimension - 2) * math.sqrt(500 / sample.size), 0.02)
-        self._momentum, self._shrinkage = min(max(1 - 3.5 / steps, 0), 0.95), 0.15 ** (1 / steps)
+        length = constants.POLISH_LENGTH * (sample.dimension - 2) * math.sqrt(500 / sample.size)
+        self._length = min(length, constants.LONGEST_POLISH_STEP)
+        self._shrinkage = constants.LAST_POLISH_STEP ** (1 / steps)
+        self._momentum = min(max(1 - constants.MOMENTUM_SPANS / steps, 0), constants.MOST_MOMENTUM)
         self._velocity, self._squares = np.zeros(sample.size), np.zeros(sample.size)
         self._last_iterates = deque([heights], maxlen=math.ceil(steps * averaged_share))
 
     @property
     def ahead(self) -> Floats:
         """Where the next gradient is to be taken."""
-        return self._heights + 0.7 * self._velocity
+        return self._heights + constants.LOOK_AHEAD * self._velocity
 
     @property
     def mean(self) -> Floats:
@@ -79,8 +81,9 @@ class _Adam:
 
     def step(self, gradient: Floats) -> None:
         weights, gradient = self._weights, gradient / self._weights
-        self._squares = 0.9 * self._squares + gradient**2
-        direction = -gradient / np.sqrt(self._squares + 0.1 * dot(weights, self._squares) + 1e-300)
+        self._squares = constants.SQUARES_DECAY * self._squares + gradient**2
+        floor = constants.SQUARES_FLOOR * dot(weights, self._squares)
+        direction = -gradient / np.sqrt(self._squares + floor + 1e-300)
         norm = math.sqrt(dot(weights, direction**2)) + 1e-300
         self._velocity = self._momentum * self._velocity + direction * (self._length / norm)
         self._heights, self._length = self._heights + self._velocity, self._length * self._shrinkage
