@@ -22,10 +22,14 @@ def last(sample, settings):
 
 @pytest.mark.parametrize("family", ["normal", "student", "poisson"])
 def test_sampled_nodes_win_most_of_what_hulls_win(family):
-    sample = prepare_sample(families.draw(family, 300, 4))
-    sampled, exact = last(sample, ON_NODES), last(sample, PRESETS["default"])
-    unpolished = replace(sampled, phase="polish", known_tent=None, polished=None).log_likelihood()
-    assert sampled.objective - unpolished > 0.8 * (exact.objective - unpolished) > 0.3
+    gains = []
+    for seed in range(4):  # One sample's share varies by about a tenth with the nodes that are drawn.
+        sample = prepare_sample(families.draw(family, 300, 4, seed))
+        sampled, exact = last(sample, ON_NODES), last(sample, PRESETS["default"])
+        unpolished = replace(sampled, phase="polish", known_tent=None, polished=None).log_likelihood()
+        gains.append((sampled.objective - unpolished, exact.objective - unpolished))
+    on_nodes, on_hulls = np.mean(gains, axis=0)
+    assert on_nodes > 0.8 * on_hulls > 0.3
 
 
 def test_noise_does_not_spoil_heights_that_are_optimal():
