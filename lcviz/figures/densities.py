@@ -2,12 +2,13 @@
 
 import itertools
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lcviz.figures.marks import INK, MUTED, Axes, Look, grid_of, in_grid, kind_of
-from lcviz.figures.planar import Plane, names_of, spaced, traced
+from lcviz.figures.planar import Plane, grid_levels, names_of, spaced, traced
 from lcviz.figures.tent import plot_tents
 from lcviz.style import MOST_POINTS, PROBABILITIES, some_of
 from lcviz_core.arrays import Floats
@@ -16,6 +17,7 @@ from lcviz_core.errors import InputError
 KINDS = ("density", "cells", "log density", "tent", "slice")
 _DRAWS_FOR_THE_RANGE = 5000
 _MOST_POLES = 80
+_LABEL_SIZE = np.array([0.12, 0.07])  # As shares of the panel's width and height
 _LOG_RANGE = 9.0  # Below the peak. A smoothed density's tails would take the whole scale.
 
 
@@ -94,12 +96,25 @@ def _on_a_plane(density: Any, points: Floats, plane: Plane, grids: list[Floats],
     if hasattr(density, "contours"):
         outlines = [plane.section(outline) for outline in density.contours(probabilities)]
     else:
-        outlines = traced(grids, values, density.hdr_levels(probabilities)) if probabilities else []
+        levels_of = partial(grid_levels, values) if plane.across is None else density.hdr_levels
+        outlines = traced(grids, values, levels_of(probabilities)) if probabilities else []
     drawn = {share: line for share, line in zip(probabilities, outlines, strict=True) if line is not None}
     axes.lines(list(drawn.values()), colour, look.label or "probability inside", 1.3)
     if look.legend:
-        axes.words([line[line[:, 1].argmax()] for line in drawn.values()], [f"{share:.0%}" for share in drawn], "holds")
+        axes.words(_label_places(list(drawn.values()), grids), [f"{share:.0%}" for share in drawn], "holds")
     return axes
+
+
+def _label_places(lines: list[Floats], grids: list[Floats]) -> list[Floats]:
+    """On each outline, the highest corner that is clear of the frame and of the labels before it."""
+    low, extent, places = np.array(grids)[:, 0], np.ptp(grids, axis=1), list[Floats]()
+    for line in lines:
+        shares = (line - low) / extent
+        is_clear = (np.abs(shares - 0.5) < 0.5 - _LABEL_SIZE / [2, 1]).all(axis=1)
+        for place in places:
+            is_clear &= (np.abs(line - place) / extent > _LABEL_SIZE).any(axis=1)
+        places.append(line[(shares[:, 1] + is_clear).argmax()])
+    return places
 
 
 def _marginals(density: Any, points: Floats, reach: Floats, look: Look) -> Any:
@@ -124,5 +139,5 @@ def _marginals(density: Any, points: Floats, reach: Floats, look: Look) -> Any:
             )
         else:
             axes = _on_a_plane(marginal, points[:, chosen], Plane([0, 1]), grids, "density", own)
-        panels[row * dimension + column] = axes.overlay(ticks=3)
+        panels[row * dimension + column] = axes.overlay(is_in_grid=True)
     return grid_of(panels, dimension, look)

@@ -94,8 +94,13 @@ def _add_points(axes: Axes, grouping: Grouping, places: Floats) -> None:
     for code, group in enumerate(grouping.groups):
         if len(own := places[grouping.codes == code]):
             axes.dots(own, axes.look.colour(code), group.name, code)
-    if len(strays := places[grouping.codes < 0]):
-        axes.dots(strays, _STRAY_COLOUR, "set aside", 3, 6)
+    strays, others = places[grouping.codes < 0], places[grouping.codes >= 0]
+    if len(strays) and len(others):
+        # A code such as -999 would flatten the clusters to lines.
+        low, high = np.nanmin(others, axis=0), np.nanmax(others, axis=0)
+        is_far = (np.abs(strays - (low + high) / 2) > 1.5 * (high - low)).any(axis=1)
+        label = f"set aside ({is_far.sum()} off the picture)" if is_far.any() else "set aside"
+        axes.dots(np.where(is_far[:, None], np.nan, strays), _STRAY_COLOUR, label, 3, 6)
 
 
 def _on_a_line(grouping: Grouping, x: Floats, kind: str, look: Look) -> Axes:
@@ -168,5 +173,5 @@ def _pairs(grouping: Grouping, look: Look) -> Any:
     for column, row in itertools.combinations(range(side + 1), 2):
         own = in_grid(look, side, row == side, column == 0)
         own = replace(own, legend=True, height=None) if look.legend and (column, row) == (0, side) else own
-        panels[(row - 1) * side + column] = with_shadows(grouping, regions, [column, row], own).overlay(ticks=3)
+        panels[(row - 1) * side + column] = with_shadows(grouping, regions, [column, row], own).overlay(is_in_grid=True)
     return grid_of(panels, side, look)

@@ -152,14 +152,14 @@ class Axes:
                 {"size": 7, "verticalalignment": "bottom", "color": INK},
             )
 
-    def overlay(self, has_axes: bool = True, ticks: int | None = None) -> hv.Overlay:
+    def overlay(self, has_axes: bool = True, is_in_grid: bool = False) -> hv.Overlay:
         look, (x, y) = self.look, (each.label for each in self.dimensions)
         height = look.height or look.width * self.shape * (0.85 if self._has_colour_bar else 1)
         labels = {"xlabel": x if look.xlabel is None else look.xlabel, "title": look.title}
         labels["ylabel"] = y if look.ylabel is None else look.ylabel
         shared: dict[str, Any] = {"show_legend": look.legend, **({} if has_axes else {"xaxis": None, "yaxis": None})}
         shared |= {name: limits for name in ("xlim", "ylim") if (limits := getattr(look, name))}
-        shared |= {"legend_cols": 3} | ({"xticks": ticks, "yticks": ticks} if ticks else {})
+        shared |= {"legend_cols": 3} | ({"xticks": 3, "yticks": 3} if is_in_grid else {})
         bokeh = {name: as_label(text) for name, text in labels.items()} | shared
         bokeh |= {"width": look.width, "height": look.height or int(height + (_LEGEND_ROOM if look.legend else 0))}
         bokeh |= {
@@ -177,6 +177,8 @@ class Axes:
             "handletextpad": 0.4,
             "markerscale": 1.5,
         }
+        if is_in_grid:
+            matplotlib["hooks"] = [partial(_number_edges_only, bool(labels["xlabel"]), bool(labels["ylabel"]))]
         return styled(hv.Overlay(self.elements), bokeh, matplotlib)
 
     def _add_shaded(self, element: Any, name: str, bokeh: dict[str, Any], matplotlib: dict[str, Any]) -> None:
@@ -198,6 +200,15 @@ def _add_colour_bar(name: str, plot: Any, _: object) -> None:
         inset.tick_params(labelsize=_FONTS["ticks"])
 
 
+def _number_edges_only(is_bottom: bool, is_left: bool, plot: Any, _: object) -> None:
+    """For matplotlib, whose grid makes no room for long numbers."""
+    axes = plot.handles["axis"]
+    axes.tick_params(axis="x", labelbottom=is_bottom, labelrotation=45)
+    axes.tick_params(axis="y", labelleft=is_left)
+    axes.xaxis.offsetText.set_visible(is_bottom)
+    axes.yaxis.offsetText.set_visible(is_left)
+
+
 def in_grid(look: Look, side: int, is_bottom: bool, is_left: bool) -> Look:
     """For one panel of a square grid. Only those at its edges name their axes."""
     size = max(int(1.2 * look.width / side), _SMALLEST_PANEL)
@@ -210,8 +221,8 @@ def grid_of(panels: Sequence[hv.Overlay | None], columns: int, look: Look) -> hv
     layout = hv.Layout([panel or hv.Empty() for panel in panels]).cols(columns)
     spacing = {
         "sublabel_format": "",
-        "hspace": 0.4,
-        "vspace": 0.3,
+        "hspace": 0.15,
+        "vspace": 0.15,
         "fig_inches": in_grid(look, columns, True, True).width / _PIXELS_AN_INCH,
     }
     return styled(layout, {"title": as_label(look.title)}, {"title": look.title, **spacing})

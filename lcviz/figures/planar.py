@@ -102,3 +102,10 @@ def traced(grids: Sequence[Floats], values: Floats, levels: Floats) -> list[Floa
     """For each level of a log-concave density on a grid, its outline."""
     tracer: Any = contour_generator(grids[0], grids[1], np.maximum(values, np.min(levels, initial=0) - 50))
     return [max(tracer.lines(level), key=len, default=None) for level in levels]
+
+
+def grid_levels(values: Floats, probabilities: Sequence[float]) -> Floats:
+    """Of a log density on an even grid that covers it, the levels above which these probabilities lie."""
+    falling = -np.sort(-values[np.isfinite(values)])
+    masses = np.cumsum(np.exp(falling - falling[0]))
+    return np.asarray(np.interp(probabilities, masses / masses[-1], falling))

@@ -5,13 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from bokeh.models import Legend, Plot
+from scipy.spatial.distance import pdist
 
 import lcviz
 from assets import make_gallery
 from lcviz import LogConcaveDensity, LogConcaveMixture
 from lcviz.cli import main
 from lcviz.figures import backends
-from lcviz.figures.planar import clipped
+from lcviz.figures.planar import clipped, grid_levels
 from tests.app.visitor import FRAME
 
 
@@ -117,3 +118,22 @@ def test_the_command_line_writes_figures_whose_text_is_text_and_tidy_shapes(tmp_
     assert capsys.readouterr().err.splitlines() == [
         "lcviz: error: This figure needs matplotlib, which is not installed. Run: pip install matplotlib"
     ]
+
+
+def test_the_levels_on_a_grid_are_those_of_the_normal_density():
+    x, y = np.meshgrid(*[np.linspace(-5, 5, 120)] * 2)
+    shares = np.array([0.5, 0.9, 0.99])
+    np.testing.assert_allclose(grid_levels(-(x**2 + y**2) / 2, shares), np.log(1 - shares), atol=0.02)
+
+
+def test_the_labels_of_thin_contours_keep_apart():
+    points = np.random.default_rng(0).normal(size=(150, 2)) @ [[1, 1], [0, 0.12]]
+    places = LogConcaveDensity(preset="quick").fit(points).plot().Labels.I.array([0, 1]) / np.ptp(points, axis=0)
+    assert pdist(places).min() > 0.07
+
+
+def test_a_wild_row_is_counted_in_the_legend_and_does_not_flatten_the_clusters():
+    wild = FRAME[["a", "b"]].copy()
+    wild.loc[0, "b"] = -999
+    picture = lcviz.analyse(wild).plot()
+    assert picture.range("b")[0] > -20 and "set aside (1 off the picture)" in [each.label for each in picture]
