@@ -54,6 +54,8 @@ def test_a_file_gives_the_title_the_questions_and_pages_of_its_own(lcviz):
         ("## A\n\none\ntwo ![x](https://example.org/x.png)\n", 4, "no file"),
         ("## A\n\n$\\frac{1}{2$\n", 3, "braces"),
         ("## A\n\n$$x\n", 3, "no end"),
+        ("## A\n\nSee [the notes](notes.pdf).\n", 3, "no file 'notes.pdf'"),
+        ("## A\n\n## Small $\\gamma$\n", 3, "cannot hold a formula"),
         ("##\n", 1, "no title"),
         ("words alone\n", 1, "no heading"),
         ("## A\ncaf\udce9\n", 2, "not UTF-8"),
@@ -78,3 +80,12 @@ def test_the_whole_course_is_under_40_mb(lcviz):
     assert lcviz("course site").status == 0
     assert [page["key"] for page in site_of()["pages"]] == list(LESSONS)
     assert sum(path.stat().st_size for path in Path("site").rglob("*")) < 40e6
+
+
+def test_a_handout_is_copied_and_other_links_stay(lcviz):
+    Path("my notes.pdf").write_text("notes")
+    others = ["https://example.org/a.pdf", "../index.html", "?lesson=tent", "mailto:a@example.org"]
+    Path("my.md").write_text("## A\n" + " ".join(f"[it]({each})" for each in ["my%20notes.pdf#page=2", *others]))
+    assert lcviz("course site --from my.md --lessons none").status == 0
+    assert re.findall('href="(.*?)"', site_of()["pages"][0]["html"]) == ["files/1/my%20notes.pdf#page=2", *others]
+    assert Path("site/files/1/my notes.pdf").read_text() == "notes"

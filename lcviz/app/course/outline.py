@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl, unquote, urlsplit
+from urllib.parse import SplitResult, parse_qsl, quote, unquote, urlsplit
 
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
@@ -41,7 +41,7 @@ class Outline:
     title: str = ""
     html: str = ""  # Above the contents
     sections: list[Section] = field(default_factory=list)
-    images: dict[str, Path] = field(default_factory=dict)  # By their addresses in the site
+    files: dict[str, Path] = field(default_factory=dict)  # Images and handouts, by their addresses in the site
 
 
 def lesson_section(key: str, place: str = "") -> Section:
@@ -73,6 +73,8 @@ def read_outline(path: Path) -> Outline:
     for heading, start, end in zip([None, *headings], starts, ends, strict=True):
         section = Section(heading[1] if heading else "", f"{path}, line {start}")
         is_page = heading is not None and heading[0].tag == "h2"
+        if any(part.type.startswith("math_") for part in _parser().parseInline(section.title)[0].children or ()):
+            raise section.mistake("A title cannot hold a formula. Write it in words, or with letters such as γ.")
         if heading and not is_page:
             if outline.title or outline.sections:
                 raise section.mistake("Only the first heading can be the course's title. Begin a page with ##.")
@@ -81,7 +83,7 @@ def read_outline(path: Path) -> Outline:
             if _take_directive(section, lines[number], f"{path}, line {number + 1}", is_page):
                 lines[number] = ""
         # The empty lines in front keep the numbers of the others.
-        section.html = _rendered("\n".join([""] * start + lines[start:end]), path, outline.images)
+        section.html = _rendered("\n".join([""] * start + lines[start:end]), path, outline.files)
         if not is_page:
             outline.html += section.html
         elif not section.title and not section.lesson:
@@ -147,7 +149,7 @@ def _parser() -> MarkdownIt:
     return parser
 
 
-def _rendered(text: str, path: Path, images: dict[str, Path]) -> str:
+def _rendered(text: str, path: Path, files: dict[str, Path]) -> str:
     parser, line = _parser(), 0
     tokens = parser.parse(text)
     for token in tokens:
@@ -163,6 +165,20 @@ def _rendered(text: str, path: Path, images: dict[str, Path]) -> str:
             if part.type == "image" and not source.startswith("data:"):
                 if urlsplit(source).netloc or not (file := path.parent / unquote(source)).is_file():
                     raise here.mistake(f"There is no file {source!r}. Save the image beside {path.name}, and name it.")
-                images[address := f"images/{len(images) + 1}{file.suffix}"] = file
+                files[address := f"images/{len(files) + 1}{file.suffix}"] = file
                 part.attrSet("src", address)
+            if part.type == "link_open" and _is_beside(target := urlsplit(str(part.attrGet("href")))):
+                if not (file := path.parent / unquote(target.path)).is_file():
+                    raise here.mistake(
+                        f"There is no file {target.path!r}. Save it beside {path.name}, or give its URL."
+                    )
+                files[address := f"files/{len(files) + 1}/{file.name}"] = file
+                part.attrSet("href", target._replace(path=quote(address)).geturl())
     return str(parser.renderer.render(tokens, parser.options, {}))
+
+
+def _is_beside(target: SplitResult) -> bool:
+    """Whether a link names a file. Folders and pages above the site are the lecturer's own to keep."""
+    return not (target.scheme or target.netloc or target.path.startswith(("/", "../"))) and bool(
+        Path(target.path).suffix
+    )

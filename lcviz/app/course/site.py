@@ -54,7 +54,7 @@ def iter_files(outline: Outline, planned: Sequence[Planned], app: str) -> Iterat
     copied |= {f"fonts/{path.name}": path for path in (BROWSER / "fonts").iterdir()} | {
         "icon.svg": BROWSER / "icon.svg"
     }
-    for name, path in (copied | outline.images).items():
+    for name, path in (copied | outline.files).items():
         yield name, path.read_bytes()
     yield "index.html", _index(outline, planned, app).encode()
 

@@ -111,7 +111,8 @@ def test_the_sparse_method_has_ever_fewer_pieces_a_point_and_the_same_error(monk
 def test_the_bounds_close_in_on_the_optimum_from_both_sides():
     run = frames("certificate", preset="default")
     lower, upper = (
-        np.array([number(frame, name) for frame in run if "∞" not in frame["card"]]) for name in ("at least", "at most")
+        np.array([number(frame, name) for frame in run if "∞" not in frame["card"]])
+        for name in ("optimum at least", "at most")
     )
     best = estimate(analysis_of(certificate.set_up("default", 0)).dataset.points, method="triangulated").objective
     assert (np.diff(lower) >= 0).all() and (np.diff(upper) <= 0).all()

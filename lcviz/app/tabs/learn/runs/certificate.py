@@ -42,6 +42,7 @@ def _step(rows: list[tuple[float, float, float]], own: float) -> Step:
         marks.polygons([marks.between(x, low, high.clip(max=10))], "green", alpha=0.22),
         marks.line(x, high.clip(max=10), "orange"),
         marks.line(x, low),
+        marks.dots(x[-1:], low[-1:]),
     )
     width = marks.panel(rounds, marks.axis("width", (_GAP / 2, 100), log=True), marks.line(x, high - low, "green"))
     key = [
@@ -51,6 +52,8 @@ def _step(rows: list[tuple[float, float, float]], own: float) -> Step:
     ]
     # Rounded outwards, so that the printed bracket is still a proof.
     most = signed(math.ceil(100 * (own + upper)) / 100) if math.isfinite(upper) else "∞"
-    figures = {"sparse fit": signed(own), "at least": signed(math.floor(100 * (own + lower)) / 100), "at most": most}
+    fitted, least = (signed(math.floor(100 * value) / 100) for value in (own, own + max(lower, 0)))
+    figures = {"sparse fit": fitted, "optimum at least": least, "at most": most}
     chart = marks.chart([bracket, width], key)
-    return shown({"step": 0, "chart": chart, "card": marks.card_html(figures), "clock": f"in round {count:,}"})
+    card = marks.card_html(figures, "" if math.isfinite(upper) else "No upper bound is proved yet.")
+    return shown({"step": 0, "chart": chart, "card": card, "clock": f"in round {count:,}"})
