@@ -152,6 +152,7 @@ class Playback(param.Parameterized):
     error = param.String(doc="Plain text; it may hold the user's column names")
     number = param.Integer(doc="Counts the runs that were loaded")
     step = param.Integer(doc="Where the browser's player last came to rest, or -1 for the end")
+    waiting = param.List(item_type=str, doc="What waits for the result, in words for the user")
     request: param.Parameter[Literal["", "play", "finish"]] = param.Parameter(default="", doc="To the player")
 
     def __init__(self, scheduler: Scheduler) -> None:
@@ -197,6 +198,10 @@ class Playback(param.Parameterized):
         self.request = "finish"
         self._serve_waiting()
 
+    def withdraw(self, purpose: str) -> None:
+        self._waiting.pop(purpose, None)
+        self._serve_waiting()
+
     def _follow(self, run: Run, **changes: Any) -> None:
         run.follow(self._scheduler.name)
         self.busy, self.records = True, run.records
@@ -206,12 +211,14 @@ class Playback(param.Parameterized):
     def _serve_waiting(self, *_: object) -> None:
         while self._waiting and self.result is not None:
             self._waiting.pop(next(iter(self._waiting)))(self.result)
+        self.waiting = list(self._waiting)
 
     def _drop(self) -> None:
         if self._waiting:
-            self._scheduler.message = f"The fit changed, so this no longer waits for it: {', '.join(self._waiting)}."
+            self._scheduler.message = f"Not saved, since the fit changed before it ended: {', '.join(self._waiting)}."
         self._leave()
         self.key, self.records, self.step, self._waiting = None, [], 0, {}
+        self.waiting = []
 
     def _leave(self) -> None:
         run, self._run = self._run, None
@@ -235,7 +242,7 @@ class Playback(param.Parameterized):
         self._leave()
         _trim()
         if run.error:
-            self._waiting = {}
+            self._waiting, self.waiting = {}, []
         status, result = ("failed", None) if run.error else ("done", latest)
         self.param.update(status=status, result=result, error=run.error, **news)
         return self.busy

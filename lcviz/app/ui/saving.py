@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from lcviz.analysis.shapes import SHAPE_TABLES
 from lcviz.analysis.value import Analysis
-from lcviz.app.host.components import Part
+from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.downloads import Downloads, stem_of
 from lcviz.app.runtime.session import Session
 from lcviz.app.runtime.tasks import once
@@ -78,12 +78,20 @@ class Saver:
             },
         }
 
-    def panel(self, offers: Offers, classes: str) -> Part:
-        def describe() -> Iterator[Control | None]:
+    def panel(self, offers: Offers) -> Part:
+        playback = self._run.playback
+
+        def buttons() -> Iterator[Control | None]:
             for about, actions in offers.items():
                 yield from (button(label, action, classes="download") for label, action in actions.items())
                 yield note(about, "help line caption")
-            # Below the buttons, so that none moves while it is being pressed.
+
+        def under_way() -> Iterator[Control | None]:
+            for purpose in playback.waiting:
+                yield note(busy_html(f"Waiting for the fit, to make {as_html(purpose)}"), "rest")
+                yield button("Cancel", partial(playback.withdraw, purpose), key=f"withdraw {purpose}")
             yield from download_controls(self._downloads)
 
-        return controls(classes, describe, self._downloads.param.changed)
+        # Below the buttons, so that none moves while it is being pressed; and outside their list, so it is in view.
+        lines = controls("form", under_way, self._downloads.param.changed, playback.param.waiting)
+        return Box("grow stack", controls("form grow scroll", buttons), lines)

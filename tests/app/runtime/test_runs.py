@@ -151,8 +151,11 @@ def test_no_download_cancels_another_and_one_that_loses_its_run_says_so():
     assert delivered == {"report": b"report", "table": b"table"}
     playback.load(partial(steps_of, "x"))
     playback.with_result("the GIF", print)
+    playback.with_result("the video", print)
+    assert playback.waiting == ["the GIF", "the video"]
+    playback.withdraw("the video")
     playback.clear()
-    assert "the GIF" in session.message
+    assert session.message.endswith(": the GIF.") and not playback.waiting
 
 
 def test_the_compilers_progress_is_shown_while_a_run_waits_for_it(monkeypatch):

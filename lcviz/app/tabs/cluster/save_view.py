@@ -35,7 +35,7 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
         },
     }
     shapes = saver.shape_offers(lambda result: result.mixture, "cells", "contours", "boundaries")
-    return saver.panel({**offers, **saver.picture_offers(), **shapes}, "form grow scroll")
+    return saver.panel({**offers, **saver.picture_offers(), **shapes})
 
 
 def _table(suffix: str, analysis: Analysis, result: Clustered) -> Iterator[bytes | None]:

@@ -40,7 +40,7 @@ def save_panel(fit: FitState, run: RunView) -> Part:
         },
         **saver.shape_offers(lambda fit: fit, "cells", "contours"),
     }
-    return saver.panel({**saver.picture_offers(), **offers}, "form grow scroll")
+    return saver.panel({**saver.picture_offers(), **offers})
 
 
 def groups_save_panel(fit: FitState, run: RunView) -> Part:
@@ -55,7 +55,7 @@ def groups_save_panel(fit: FitState, run: RunView) -> Part:
             )
         },
     }
-    return saver.panel({**saver.picture_offers(), **offers}, "form grow scroll")
+    return saver.panel({**saver.picture_offers(), **offers})
 
 
 def iter_classes_file(analysis: Analysis, result: Grouped) -> Iterator[bytes | None]:
