@@ -165,3 +165,11 @@ def test_on_a_line_both_mixtures_have_room_for_the_taller_peak(open_page):
     ours, gaussian = (max(max(curve[1::2]) for curve in panel) for panel in curves)
     tops = looking.picture(page).evaluate("({ picture }) => picture.panels.map(({ axes }) => axes[1].range[1])")
     assert tops[0] == tops[1] > ours > 1.3 * gaussian
+
+
+def test_a_wild_row_does_not_flatten_the_picture(open_page):
+    page = open_page("?tab=cluster")
+    upload(page, "wild.csv", groups_csv() + b"5,-999,day,west\n")
+    expect_key(page, "zoom out to see all that are set aside")
+    low, high = looking.picture(page).evaluate("({ picture }) => picture.panels[0].axes[1].range")
+    assert -10 < low < 0 and 25 < high < 50

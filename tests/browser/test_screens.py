@@ -1,5 +1,7 @@
 """Phones, tablets, half a laptop's screen, and accessibility."""
 
+from urllib.parse import urljoin
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -58,9 +60,11 @@ CLIPPED = """() => {
 
 @pytest.mark.parametrize(("width", "height"), [(1024, 768), (1366, 650), (390, 844)])
 def test_with_large_type_pictures_keep_their_size_and_no_text_is_cut_off(open_page, width, height):
-    page = open_page("?example=iris&cluster.steps=1", viewport={"width": width, "height": height})
+    page = open_page(link := "?example=iris&cluster.steps=1", viewport={"width": width, "height": height})
     looking.wait_for_first_frame(page)
     looking.in_module(page, "page/look.js", "({ changeTheme }) => changeTheme({ large: true })")
+    page.goto(urljoin(page.url, link))  # The header must also fold when the page begins with large type.
+    looking.wait_for_first_frame(page)
     for title in TABS:
         tab = page.get_by_role("tab", name=title, exact=True)
         expect(tab).to_be_in_viewport(ratio=0.99)
@@ -115,3 +119,8 @@ def test_axe_finds_no_serious_fault_in_either_theme(open_page):
             if fault["impact"] in ("serious", "critical")
         ]
     assert not faults
+
+
+def test_on_a_phone_the_open_lessons_tab_is_in_view(open_page):
+    page = open_page("?lesson=wrong-model", viewport={"width": 390, "height": 844})
+    expect(page.get_by_role("tab", name="5. ")).to_be_in_viewport(ratio=0.99)

@@ -14,13 +14,17 @@ export function tabList(label, names, choose) {
     const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     if (move) tabs.at((tabs.findIndex((tab) => tab === event.target) + move) % tabs.length)?.focus();
   };
+  function centre() {
+    const tab = tabs.find(({ ariaSelected }) => ariaSelected === "true");
+    if (tab) element.scrollLeft = tab.offsetLeft - (element.clientWidth - tab.offsetWidth) / 2;
+  }
+  new ResizeObserver(centre).observe(element); // At first it has no width.
   /** @param {number} chosen */
   function show(chosen) {
     tabs.forEach((tab, place) =>
       Object.assign(tab, { ariaSelected: place === chosen, tabIndex: place === Math.max(chosen, 0) ? 0 : -1 }),
     );
-    if (tabs[chosen])
-      element.scrollLeft = tabs[chosen].offsetLeft - (element.clientWidth - tabs[chosen].offsetWidth) / 2;
+    centre();
   }
   return { element, show };
 }

@@ -57,7 +57,7 @@ export function paintCube(context, axes, project, theme, height) {
       context.fillText(brief(ticks[i], 8), x + 16 * theme.zoom * out[0], y + 12 * theme.zoom * out[1]);
     }
     context.save();
-    context.translate(centre[0] + 38 * theme.zoom * out[0], Math.min(wanted, lowest));
+    context.translate(Math.max(centre[0] + 38 * theme.zoom * out[0], 8 * theme.zoom), Math.min(wanted, lowest));
     context.rotate(axis === 2 ? -Math.PI / 2 : Math.atan((end[1] - start[1]) / (end[0] - start[0])));
     Object.assign(context, { font: `${13 * theme.zoom}px ${FONT}`, fillStyle: theme.named.ink });
     context.fillText(label.length > LONGEST_NAME ? `${label.slice(0, LONGEST_NAME - 1)}…` : label, 0, 0);

@@ -4,7 +4,7 @@ import { decisionBoundary } from "../geometry/boundary.js";
 import { heightAt, middleOf, pointsOf } from "../geometry/planes.js";
 import { convexHull, polygonAbove, polygonCells } from "../geometry/polygon.js";
 import { outlineOf } from "../geometry/regions.js";
-import { clusterColour, clusterPoints } from "./mixture_points.js";
+import { clusterColour, clusterPoints, leaveOutWildRows } from "./mixture_points.js";
 import { dataAxis, densityAt, spaced, together } from "./common.js";
 import { densityCurve, densityTop, histogramMark } from "./line.js";
 import { levelSolid } from "./space.js";
@@ -113,6 +113,7 @@ export function mixturePanel(scene, instant, options) {
     key.push({ text: "decision boundary", symbol: "line", colours: ["ink"] });
   }
   let places = width === dimension ? scene.points : onShow(scene.points).flat();
+  if (width === 2 && dimension > 1 && !options.fixed) key.push(...leaveOutWildRows(axes, places, mixture));
   if (dimension === 1) {
     const top = densityTop(scene, peak),
       strip = STRIP * densityTop(scene, 0);

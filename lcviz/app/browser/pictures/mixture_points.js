@@ -130,3 +130,23 @@ function tintKey({ title = "", names }) {
   if (names) return names.map((text, k) => ({ text, symbol: "dot", colours: [clusterColour(k)] }));
   return [{ text: title, symbol: "scale", colours: ["value:0", "value:0.33", "value:0.67", "value:1"] }];
 }
+
+/**
+ * Narrows each axis that rows which were set aside stretch to over twice the others' extent. Returns a note if any was.
+ * @param {Axis[]} axes @param {Numbers} places One coordinate for each of them, row by row @param {Mixture} [mixture]
+ * @returns {KeyEntry[]}
+ */
+export function leaveOutWildRows(axes, places, mixture) {
+  const strays = mixture?.strays;
+  if (!strays?.some(Boolean)) return [];
+  const narrowed = axes.filter((axis, place) => {
+    let [low, high] = [Infinity, -Infinity];
+    strays.forEach((isStray, row) => {
+      const value = (axis.origin ?? 0) + (axis.scale ?? 1) * places[row * axes.length + place];
+      if (!isStray && Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    });
+    const room = 0.08 * (high - low);
+    return room > 0 && 2 * (high - low) < axis.range[1] - axis.range[0] && (axis.range = [low - room, high + room]);
+  });
+  return narrowed.length ? [{ text: "zoom out to see all that are set aside" }] : [];
+}

@@ -1,6 +1,6 @@
 // The rows by cluster on any two axes, or on each pair of several. The mixture itself is not drawn.
 
-import { clusterPoints } from "../../browser/pictures/mixture_points.js";
+import { clusterPoints, leaveOutWildRows } from "../../browser/pictures/mixture_points.js";
 
 const ROOM = 0.04; // Of an axis's extent, on either side
 
@@ -23,6 +23,7 @@ export function drawScatter(scene, instant, options) {
       origin: origin[axis],
       scale: scale[axis],
     }));
+    key.push(...leaveOutWildRows(axes, places, instant.frame?.mixture));
     return { panel: /** @type {Panel} */ ({ axes, marks, labels, select: "lasso", pair, link: "scatter" }), key };
   });
   return { panels: parts.map(({ panel }) => panel), key: parts[0].key };
