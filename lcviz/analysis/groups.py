@@ -11,7 +11,7 @@ from lcviz.data.dataset import row_numbers
 from lcviz.data.errors import counted, listed, quoted
 from lcviz.estimators.classifier import ClassifierStep, LogConcaveClassifier
 from lcviz.estimators.two_groups import N_RESAMPLES, GroupComparison, iter_compare_groups
-from lcviz_core.arrays import Floats, Ints
+from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.errors import InputError
 
 MOST_GROUPS = 100  # A column with more holds names or measurements.
@@ -26,6 +26,11 @@ class Groups(NamedTuple):
     def sample(self, code: int) -> tuple[Floats, Floats]:
         """Its points and their weights."""
         return self.points[self.codes == code], self.weights[self.codes == code]
+
+    def totals(self, rows: Bools) -> Floats:
+        """Each group's weight among these rows."""
+        rows = rows & (self.codes >= 0)
+        return np.bincount(self.codes[rows], self.weights[rows], len(self.names)).astype(float)
 
     @property
     def can_be_compared(self) -> bool:

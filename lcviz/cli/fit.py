@@ -12,7 +12,7 @@ from typing import Any
 
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, shape_paths
-from lcviz.cli.report import Report, render
+from lcviz.cli.report import Report, announced, render
 from lcviz.estimators.solving import DOMINATED, last_step, start_run, unconverged
 from lcviz_core.errors import InputError
 from lcviz_core.first_start import compile_on_all_cores
@@ -30,11 +30,12 @@ def run(arguments: Namespace) -> Report:
     dataset, settings = analysis.dataset, analysis.choices.density_arguments()
     with far_rows_noted(dataset, DOMINATED, notes):
         method, snapshots = start_run(dataset.named_points(), dataset.weights, **settings)
-    compile_on_all_cores(dataset.dimension)
+    with announced("compiling the solver, once for each number of columns on this computer"):
+        compile_on_all_cores(dataset.dimension)
     started = time.perf_counter()
     last = last_step(snapshots, progress=True)
     if not last.converged:
-        warnings.warn(unconverged(last, is_limited="max_seconds" in settings), stacklevel=1)
+        warnings.warn(unconverged(last, "--max-seconds" if "max_seconds" in settings else ""), stacklevel=1)
     notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
     summary = describe(dataset) | {
         "method": method,

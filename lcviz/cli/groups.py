@@ -23,7 +23,7 @@ from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import describe, finite_or_none, fit_report
 from lcviz.cli.report import Report
 from lcviz.data.dataset import row_numbers
-from lcviz.data.errors import quoted
+from lcviz.data.errors import listed, quoted
 from lcviz.data.export import with_results
 from lcviz.estimators.running import run_to_end
 from lcviz.estimators.solving import DOMINATED
@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> Report:
     if (arguments.cases, arguments.resamples) != (None, None) and not groups.can_be_compared:
         raise InputError(
             f"--cases and --resamples are for two groups on one column, and there are {len(groups.names)} on "
-            f"{dataset.dimension}. Leave them out, or choose other --labels or --columns."
+            f"{dataset.dimension}: {listed(groups.names)}. Leave them out, or choose other --labels or --columns."
         )
     cases = groups.names[cases_code(analysis, groups)] if groups.can_be_compared else ""
     if note := unlabelled_note(analysis, groups):
@@ -60,6 +60,8 @@ def run(arguments: Namespace) -> Report:
     results = classifier_columns(model, dataset.points)
     errors = (results["class"] != dataset.labels) & (groups.codes >= 0)
     summary: dict[str, Any] = describe(dataset) | {"training_errors": int(errors.sum())}
+    if dataset.weights is not None:
+        summary["weight_of_errors"] = float(groups.totals(errors).sum())
     comparison = _comparison(arguments, analysis, groups, cases, notes) if groups.can_be_compared else None
     if comparison is not None:
         summary |= _comparison_summary(comparison, cases)
@@ -68,6 +70,9 @@ def run(arguments: Namespace) -> Report:
         {"label": label, "n": size, "prior": float(prior), "bandwidth": finite_or_none(bandwidth)}
         for label, size, prior, bandwidth in zip(model.classes_, sizes, model.priors_, model.bandwidths_, strict=True)
     ]
+    if dataset.weights is not None:
+        for facts, weight in zip(summary["groups"], groups.totals(groups.codes >= 0), strict=True):
+            facts["weight"] = float(weight)
     if arguments.test:
         verdicts = run_to_end(iter_verdicts(analysis, MOST_GROUPS, arguments.jobs), True, lambda _: "testing")
         for facts, test in zip(summary["groups"], verdicts.tests.values(), strict=True):
@@ -77,7 +82,7 @@ def run(arguments: Namespace) -> Report:
     def plot(kind: str, **options: Any) -> Any:
         """Of two groups on one column, the usual figure is their ROC curve."""
         if comparison is not None and "plot" not in arguments.given:
-            return comparison.plot(**options)
+            return comparison.plot(title=f"Cases: {cases}", **options)
         return model.plot(kind, X=dataset.points, y=dataset.labels, **options)
 
     return fit_report(arguments, analysis, portable(analysis, model), summary, table, notes, plot)
@@ -97,6 +102,8 @@ def _comparison(
         notes.append(f"note: The area is below 0.5, since {quoted(cases)} is the lower group. Choose with --cases.")
     if result.scale in SCALE_NOTES:
         notes.append(f"{'warning' if result.scale == 'ranks' else 'note'}: {SCALE_NOTES[result.scale]}")
+    if result.scale == "log":
+        notes.append("note: The classifier is fitted to the values as they are. Try --log with this column.")
     return result
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 from lcviz.analysis.saved import SUFFIX, analysis_bytes, model_bytes
 from lcviz.analysis.shapes import SHAPE_TABLES
 from lcviz.analysis.value import Analysis
-from lcviz.cli.report import Report, render
+from lcviz.cli.report import Report, announced, render
 from lcviz.data.atomic import check_writable
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.data.errors import TableError, quoted
@@ -111,7 +111,8 @@ def fit_report(
     for path, own in tables.items():
         try:
             suffix = path.suffix.lower()
-            files[path] = makers[suffix]() if suffix in makers else table_bytes(own(), suffix)
+            with announced(f"making {path}"):
+                files[path] = makers[suffix]() if suffix in makers else table_bytes(own(), suffix)
         except InputError as error:
             refusals.append(error)
     return Report(render(summary, as_json=arguments.json), notes, files, refusals)

@@ -2,6 +2,9 @@
 
 import json
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -39,6 +42,18 @@ class Report:
 def tell(message: str) -> None:
     """Print one line on standard error."""
     print(f"lcviz: {_printable(' '.join(message.split()))}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def announced(work: str) -> Iterator[None]:
+    """For work without steps to count. A terminal hears of it if it takes over a second."""
+    timer = threading.Timer(1.0, tell, [work])
+    if sys.stderr.isatty():
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def render(summary: dict[str, Any], *, as_json: bool) -> str:

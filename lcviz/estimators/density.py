@@ -153,8 +153,8 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         """
         last = last_step(self.iter_fit(X, sample_weight=sample_weight), self.progress)
         if not last.converged:
-            is_limited = self.max_iter is not None or self.max_seconds is not None
-            warnings.warn(unconverged(last, is_limited), ConvergenceWarning, stacklevel=2)
+            limits = "" if self.max_iter is None and self.max_seconds is None else "max_iter or max_seconds"
+            warnings.warn(unconverged(last, limits), ConvergenceWarning, stacklevel=2)
         return self
 
     def iter_fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Iterator[Snapshot]:

@@ -55,14 +55,19 @@ def start_run(
 
 
 def last_step(snapshots: Iterator[Snapshot], progress: bool) -> Snapshot:
-    return run_to_end(snapshots, progress, lambda step: f"{step.n_pieces} pieces, objective {step.objective:.2f}")
+    return run_to_end(snapshots, progress, _progress_of)
 
 
-def unconverged(last: Snapshot, is_limited: bool) -> str:
-    remedy = "allow more with max_iter or max_seconds" if is_limited else "certify() tells how good it is"
-    return (
-        f"The fit stopped after {last.iteration} iterations, before it had converged. The density is valid; {remedy}."
-    )
+def _progress_of(step: Snapshot) -> str:
+    """A polish on sampled nodes does not know its objective."""
+    return f"{step.n_pieces} pieces, " + ("polishing" if step.phase == "polish" else f"objective {step.objective:.2f}")
+
+
+def unconverged(last: Snapshot, limits: str) -> str:
+    """`limits` names the options that ended the run, if any did."""
+    remedy = f"allow more with {limits}" if limits else "certify() tells how good it is"
+    state = "The density is valid" if last.iteration else "The density is only a first guess"
+    return f"The fit stopped after {last.iteration} iterations, before it had converged. {state}; {remedy}."
 
 
 def _long_wait(solver: Solver, sample: WeightedSample, max_seconds: float | None) -> str:

@@ -24,8 +24,9 @@ _MAX_OBSERVATIONS = 400_000_000  # NumPy's hypergeometric draws need both groups
 _SAME_DISTANCE = 1e-9  # With ties, a permutation can repeat the data's distance but for rounding.
 _UNSUITED = "Log-concave fits of the values themselves do not agree with their ranks"
 SCALE_NOTES: dict[Scale, str] = {
-    "log": f"{_UNSUITED}, so their logarithms were fitted. A ROC curve is the same on both scales.",
-    "normal scores": f"{_UNSUITED}, so their normal scores were fitted. A ROC curve is the same on both scales.",
+    "log": f"{_UNSUITED}, so their logarithms were fitted for the ROC curve. It is the same on both scales.",
+    "normal scores": f"{_UNSUITED}, so their normal scores were fitted for the ROC curve. "
+    "It is the same on both scales.",
     "ranks": "No log-concave fit agrees with the ranks, as with ratings or many equal values. "
     "So the curve and its area are the empirical ones.",
 }

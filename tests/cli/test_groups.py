@@ -59,3 +59,14 @@ def test_the_test_rejects_the_whole_and_keeps_each_group(lcviz, people):
 )
 def test_options_that_cannot_apply_are_refused(lcviz, people, options, message):
     assert message in lcviz(f"fit people.csv {options}").refusal
+
+
+def test_weights_count_in_the_sizes_and_errors_as_copies_do(lcviz):
+    counts = [33, 6, 6, 11, 2, 3, 2, 2, 11, 33]
+    table = pd.DataFrame({"rating": [1, 2, 3, 4, 5] * 2, "ill": ["no"] * 5 + ["yes"] * 5, "count": counts})
+    table.to_csv("counts.csv", index=False)
+    table.loc[table.index.repeat(counts)].to_csv("copies.csv", index=False)
+    options = "--labels ill --columns rating --resamples 19 --json"
+    weighted, copied = lcviz(f"fit counts.csv --weights count {options}").json, lcviz(f"fit copies.csv {options}").json
+    assert weighted["weight_of_errors"] == copied["training_errors"] == 20
+    assert [group["weight"] for group in weighted["groups"]] == [group["n"] for group in copied["groups"]] == [58, 51]

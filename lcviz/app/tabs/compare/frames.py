@@ -46,7 +46,7 @@ def race_steps(analysis: Analysis) -> Steps:
             finished=finished,
             laps={method: (row.seconds, row.log_likelihood) for method, row in table.items()},
             bracket=bracket,
-            sentence=sentence(table, dataset.dimension, bool(analysis.choices.solver)),
+            sentence=sentence(table, dataset.dimension, analysis.choices.solver),
             table=table_html(methods, table, measured) + certificate_html(table, bracket, is_proved),
         )
         yield Step(lambda step, frame=frame: frame | {"step": step}, table, is_key=True)  # type: ignore[misc]

@@ -43,7 +43,7 @@ def compare_tab(session: Session) -> Part:
 
     def instead() -> Instead:
         if playback.status == "stopped":
-            words = sentence(playback.result or {}, race.analysis.dataset.dimension, False)
+            words = sentence(playback.result or {}, race.analysis.dataset.dimension)
             stopped = words.replace("<p>", "<p><b>Stopped.</b> ", 1)
             return {"waiting": stopped, "atEnd": stopped}
         hindrance = hindrance_html(playback)

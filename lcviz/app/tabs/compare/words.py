@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from lcviz.analysis.choices import Settings
 from lcviz.analysis.race import Standing
 from lcviz.data.errors import counted
-from lcviz.text import signed
+from lcviz.text import as_html, signed
 from lcviz_core.arrays import Floats
 from lcviz_core.density.functionals import squared_hellinger
 from lcviz_core.solvers.snapshots import Snapshot
@@ -89,7 +90,7 @@ def certificate_html(table: dict[str, Standing], bracket: tuple[float, float] | 
     return f'<p class="help">{words}</p>'
 
 
-def sentence(table: dict[str, Standing], dimension: int, has_own_settings: bool) -> str:
+def sentence(table: dict[str, Standing], dimension: int, settings: Settings = ()) -> str:
     """Says only what was measured, whichever way it came out."""
     if not {"sparse", "triangulated"} <= table.keys():
         return "<p>The solvers are finding their first guesses.</p>"
@@ -108,8 +109,9 @@ def sentence(table: dict[str, Standing], dimension: int, has_own_settings: bool)
     if is_over and (line := table.get("active-set")) and line.is_finished:
         segments = counted(line.snapshot.n_pieces, "segment")
         words += f" On a line, the active set is exact with {segments}; against sparse, it {_pace(line, sparse)}."
-    if has_own_settings:
-        words += " The sparse solver had the settings that were changed on the Fit tab."
+    if settings:
+        changes = ", ".join(f"{name.replace('_', ' ')} “{as_html(str(value))}”" for name, value in settings)
+        words += f" The sparse solver ran with {changes}."
     return f"<p>{words}</p>"
 
 

@@ -35,8 +35,8 @@ _LONGEST_NAME = 24
 
 class Grouped(NamedTuple):
     classifier: LogConcaveClassifier
-    sizes: tuple[int, ...]  # Each group's rows
-    errors: tuple[int, ...]  # Those of them that are classified as another's
+    sizes: tuple[float, ...]  # Each group's rows, counted by their weights
+    errors: tuple[float, ...]  # Those of them that are classified as another's
     notes: tuple[str, ...]  # Plain text
     can_be_compared: bool
 
@@ -70,10 +70,7 @@ def group_steps(analysis: Analysis) -> Steps:
         predicted.append(classifier.predict_log_proba(dataset.points[start : start + ROWS_A_STEP]).argmax(axis=1))
         yield None
     is_wrong = (np.concatenate(predicted) != groups.codes) & (groups.codes >= 0)
-    sizes, errors = (
-        tuple(np.bincount(groups.codes[rows], minlength=len(groups.names)).tolist())
-        for rows in (groups.codes >= 0, is_wrong)
-    )
+    sizes, errors = (tuple(groups.totals(rows).tolist()) for rows in (groups.codes >= 0, is_wrong))
     notes = [*last.notes, unlabelled_note(analysis, groups)]
     if last.far_rows:
         where = row_numbers(dataset.table, dataset.rows[sorted(last.far_rows)])

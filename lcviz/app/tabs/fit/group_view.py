@@ -24,7 +24,7 @@ def groups_panel(fit: FitState, run: RunView) -> Part:
 def _outcome(fit: FitState) -> Iterator[Control | None]:
     playback = fit.playback
     if isinstance(playback.result, Grouped):
-        yield note(_table(playback.result), "line")
+        yield note(_table(playback.result, fit.analysis.dataset.weights is not None), "line")
         yield from _comparison(fit, playback.result)
     elif playback.status == "stopped":
         yield note("<p>Stopped before the groups were fitted. Press <b>Continue</b> to go on.</p>", "line")
@@ -32,18 +32,19 @@ def _outcome(fit: FitState) -> Iterator[Control | None]:
         yield note(hindrance_html(playback) or busy_html("Fitting each group."), "line")
 
 
-def _table(result: Grouped) -> str:
+def _table(result: Grouped, is_weighted: bool) -> str:
     model = result.classifier
     rows = "".join(
         f'<tr><td><span style="color: var(--cluster-{k})">●</span> {as_html(shortened(name, 14))}</td>'
-        f"<td>{size:,}</td><td>{errors:,}</td></tr>"
+        f"<td>{size:,.7g}</td><td>{errors:,.7g}</td></tr>"
         for k, (name, size, errors) in enumerate(zip(model.classes_, result.sizes, result.errors, strict=True))
     )
     words = "Errors are fitted rows on the wrong side of the boundary. Expect more among new rows."
     if normal := model.classes_[model.bandwidths_ == 1].tolist():
         words += f" Smoothed all the way to a normal density, which predicts best: {as_html(listed(normal))}."
     notes = "".join(f'<p class="remark">{as_html(each)}</p>' for each in result.notes)
-    return f'<table><tr><th>group</th><th>rows</th><th>errors</th></tr>{rows}</table><p class="help">{words}</p>{notes}'
+    head = f"<tr><th>group</th><th>{'weight' if is_weighted else 'rows'}</th><th>errors</th></tr>"
+    return f'<table>{head}{rows}</table><p class="help">{words}</p>{notes}'
 
 
 def _comparison(fit: FitState, result: Grouped) -> Iterator[Control | None]:

@@ -20,7 +20,10 @@ def roc_picture(test: GroupComparison, cases: str, has_band: bool) -> PlainPart:
         marks.lines([observed], "muted", 1.2),
         marks.line(ours[0], ours[1], "green"),
     )
-    key = [marks.entry(f"ROC curve for {cases}", "green"), marks.entry("the data's own curve", "muted")]
+    key = [
+        marks.entry(f"ROC curve for {cases}, area {test.auc:.3f}", "green"),
+        marks.entry("the data's own curve", "muted"),
+    ]
     if has_band:
         key.insert(1, marks.entry("its 95% band", "green", "patch") | {"alpha": 0.25})
     return {"panel": panel | {"label": "ROC curve"}, "key": key}
