@@ -73,7 +73,8 @@ class Clustering:
 
     @lazy
     def sizes(self) -> Ints:
-        return np.bincount(self.clusters, minlength=self.count)
+        """Without the rows that were set aside."""
+        return np.bincount(self.clusters[~self.strays], minlength=self.count)
 
     @lazy
     def agreement(self) -> Agreement | None:

@@ -38,7 +38,7 @@ class Findings(NamedTuple):
 def iter_findings(analysis: Analysis, result: Clustered, with_levels: bool = True) -> Iterator[Findings | None]:
     """The quickest first. A saved model was not fitted to these rows, so it gets only their profiles."""
     clustering, dataset = result.clustering, result.clustering.dataset
-    profiles = cluster_profiles(dataset, clustering.probabilities * ~clustering.strays[:, None])
+    profiles = cluster_profiles(dataset, np.eye(clustering.count)[clustering.clusters] * ~clustering.strays[:, None])
     yield (findings := Findings(profiles, _rows_with_gaps(dataset)))
     if analysis.applied is not None:
         return

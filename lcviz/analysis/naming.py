@@ -11,7 +11,7 @@ from lcviz.style import some_of
 
 LONGEST_NAME = 40
 _MOST_MEMBERS = 64  # They estimate the overlap with a cluster to about 6%.
-_LEAST_JACCARD = 0.6  # The index below which `stability` takes a cluster to have dissolved
+_LEAST_JACCARD = 0.75  # Hennig's mark for a cluster that is found again. With less, a name would cover a union of two.
 _MOST_NAMES = 48  # With those that no cluster has at present
 
 

@@ -29,8 +29,11 @@ def named_cluster_columns(clustering: Clustering, names: tuple[str, ...]) -> Col
 
 
 def cluster_table(analysis: Analysis, clustering: Clustering) -> pd.DataFrame:
-    """The user's table in its own order, with each row's cluster."""
-    return with_results(clustering.dataset, named_cluster_columns(clustering, cluster_names(analysis, clustering)))
+    """The user's table in its own order, with each row's cluster. A pinned row's probability of 1 is no evidence."""
+    columns = named_cluster_columns(clustering, cluster_names(analysis, clustering))
+    if analysis.choices.partition.pins is not None and clustering.known is not None:
+        columns["pinned"] = clustering.known >= 0
+    return with_results(clustering.dataset, columns)
 
 
 def density_table(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) -> pd.DataFrame:

@@ -67,9 +67,9 @@ def _with_pins(partition: Partition, held: Ints, typical: tuple[Rows, ...]) -> P
 
 
 def with_count(partition: Partition, count: Count) -> Partition:
-    """Pins stay, unless their cluster is beyond the new number."""
+    """Pins stay, unless their cluster is beyond the new number. Splits and merges go: they hold nearly every row."""
     pins, kept = partition.pins, slice(None if count == "auto" else count)
-    pins = Pins(pins.held[kept], pins.typical[kept]) if pins and any(pins.held[kept]) else None
+    pins = Pins(pins.held[kept]) if pins and any(pins.held[kept]) else None
     return Partition(count, partition.settings, pins=pins)
 
 

@@ -18,9 +18,9 @@ class Profile(NamedTuple):
     separation: float  # the share of the column's variance that lies between the clusters
 
 
-def cluster_profiles(dataset: Dataset, probabilities: Floats) -> list[Profile]:
-    """A profile for every measurement that varies, the most telling first. Rows count by their probabilities."""
-    shares = probabilities if dataset.weights is None else probabilities * dataset.weights[:, None]
+def cluster_profiles(dataset: Dataset, members: Floats) -> list[Profile]:
+    """One for every measurement that varies, the most telling first. `members` (n, K) is 1 in each row's cluster."""
+    shares = members if dataset.weights is None else members * dataset.weights[:, None]
     profiles = []
     for name in dict.fromkeys((*dataset.columns, *dataset.table.names("measurement"))):
         column = dataset.table.columns[name]

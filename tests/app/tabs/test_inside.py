@@ -90,3 +90,33 @@ def test_rows_that_are_left_out_for_gaps_are_compared_with_the_rest():
     settle(user.session)
     count, profiles = user.cluster.findings.left_out
     assert count == (FRAME["a"] > 34).sum() and profiles[0].column == "a" and profiles[0].distances[1] > 1
+
+
+def test_the_cards_means_are_those_of_the_saved_table_where_clusters_overlap():
+    user = visitor_with(np.random.default_rng(0).normal(size=(150, 2)))
+    user.count(2).clustering()
+    settle(user.session)
+    means = user.table().groupby("cluster").mean()
+    assert len(user.cluster.findings.profiles) == 2
+    for profile in user.cluster.findings.profiles:
+        np.testing.assert_allclose(profile.means, means[profile.column])
+
+
+def test_a_name_does_not_spread_to_a_union():
+    user = visitor_with(np.random.default_rng(0).normal(size=(150, 2)) + np.repeat([0, 15, 60], [60, 30, 60])[:, None])
+    user.count(3).clustering()
+    user.rename(0, "north")
+    assert user.cluster.names == ("north", "", "")
+    user.act(actions.merge, 0, 1)
+    assert user.cluster.names == ("", "")
+
+
+def test_after_a_pin_and_a_merge_the_table_marks_held_rows_and_more_clusters_can_be_found(analyst):
+    analyst.clustering()
+    analyst.cluster.selected = np.flatnonzero(analyst.clustering().clusters == 2)[:5]
+    analyst.act(actions.pin, 2)
+    analyst.act(actions.merge, 0, 1)
+    table = analyst.table()
+    assert table["pinned"].sum() > 100 and (table[table["pinned"]].filter(like="probability").max(axis=1) == 1).all()
+    assert adjusted_rand_score(GROUPS, analyst.count(3).clustering().clusters) == 1
+    assert analyst.table()["pinned"].sum() == 5

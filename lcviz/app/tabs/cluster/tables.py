@@ -87,7 +87,7 @@ def rows_html(clustering: Clustering, selected: Ints, names: Sequence[str]) -> s
 
 
 def profiles_html(clustering: Clustering, profiles: Sequence[Profile], names: Sequence[str]) -> str:
-    sizes = np.bincount(clustering.clusters[~clustering.strays], minlength=len(clustering.weights))
+    sizes = clustering.sizes
     head = ["column", "all rows", *(cluster_html(cluster, names) for cluster in range(len(sizes)))]
     rows = [["rows", *(f"{size:,}" for size in (sizes.sum(), *sizes))], *map(_profile_row, profiles[:_MOST_ROWS])]
     which = f"The {_MOST_ROWS} most telling columns" if len(profiles) > _MOST_ROWS else "Most telling columns first"
