@@ -70,7 +70,7 @@ def mixtures(arguments):
     tables = {"Wisconsin": load_breast_cancer(return_X_y=True)}
     if arguments.usps:
         tables["USPS"] = fives_and_sixes(arguments.usps)
-    print_row("Data", "Log-likelihood", "Misclassified", "Ten known of each", "Plain EM", header=True)
+    print_row("Data", "Log-likelihood", "Misclassified", "Ten known of each", "Paper's EM", header=True)
     for name, (features, labels) in tables.items():
         for dimension in (2, 3):
             points, known = PCA(dimension, svd_solver="full").fit_transform(scale(features)), np.full(len(labels), -1)
