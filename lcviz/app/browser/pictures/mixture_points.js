@@ -139,14 +139,18 @@ function tintKey({ title = "", names }) {
 export function leaveOutWildRows(axes, places, mixture) {
   const strays = mixture?.strays;
   if (!strays?.some(Boolean)) return [];
-  const narrowed = axes.filter((axis, place) => {
+  let isNarrowed = false;
+  for (const [place, axis] of axes.entries()) {
     let [low, high] = [Infinity, -Infinity];
     strays.forEach((isStray, row) => {
       const value = (axis.origin ?? 0) + (axis.scale ?? 1) * places[row * axes.length + place];
       if (!isStray && Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
     });
     const room = 0.08 * (high - low);
-    return room > 0 && 2 * (high - low) < axis.range[1] - axis.range[0] && (axis.range = [low - room, high + room]);
-  });
-  return narrowed.length ? [{ text: "zoom out to see all that are set aside" }] : [];
+    if (room > 0 && 2 * (high - low) < axis.range[1] - axis.range[0]) {
+      axis.range = [low - room, high + room];
+      isNarrowed = true;
+    }
+  }
+  return isNarrowed ? [{ text: "zoom out to see all that are set aside" }] : [];
 }
