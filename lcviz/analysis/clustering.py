@@ -56,6 +56,10 @@ class Clustering:
             shares[known >= 0] = known[known >= 0, None] == np.arange(self.count)
         return shares
 
+    def members(self, cluster: int) -> Ints:
+        """Positions in the dataset, without the rows that were set aside."""
+        return np.flatnonzero((self.clusters == cluster) & ~self.strays)
+
     @lazy
     def probabilities(self) -> Floats:
         return self.probabilities_at(np.arange(len(self.dataset.points)))

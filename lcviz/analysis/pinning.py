@@ -45,7 +45,7 @@ def split(partition: Partition, clustering: "Clustering", cluster: int) -> Parti
     from sklearn.mixture import GaussianMixture
 
     points = clustering.dataset.points / clustering.dataset.points.std(axis=0)
-    members = points[(clustering.clusters == cluster) & ~clustering.strays]
+    members = points[clustering.members(cluster)]
     if len(np.unique(members, axis=0)) < 2 * (points.shape[1] + 2):
         raise InputError("This cluster has too few rows to be split.")
     gaussians = GaussianMixture(2, n_init=3, reg_covar=1e-4, random_state=0)

@@ -47,8 +47,7 @@ def choose_level(state: ClusterState, count: int) -> None:
 
 def open_cluster(state: ClusterState, cluster: int) -> None:
     if state.result is not None:
-        clustering = state.result.clustering
-        _open(state, np.flatnonzero((clustering.clusters == cluster) & ~clustering.strays), state.label(cluster))
+        _open(state, state.result.clustering.members(cluster), state.label(cluster))
 
 
 def open_selection(state: ClusterState) -> None:

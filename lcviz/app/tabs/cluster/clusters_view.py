@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import numpy as np
-
 from lcviz.analysis import nesting
 from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.evidence import Findings
@@ -59,9 +57,7 @@ def _card(state: ClusterState, clustering: Clustering, cluster: int) -> Iterator
     yield note(f'<span title="{size / len(clustering.clusters):.0%} of the rows">{counted(size, "row")}</span>', "size")
     more: dict[str, Callable[[], object]] = {
         "⋯": tuple,
-        "Show its rows": partial(
-            state.select, partial(np.flatnonzero, clustering.clusters == cluster), state.label(cluster)
-        ),
+        "Show its rows": partial(state.select, partial(clustering.members, cluster), state.label(cluster)),
     }
     if not state.is_applied:
         if clustering.count < MAX_COUNT:
