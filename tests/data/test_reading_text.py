@@ -159,6 +159,10 @@ def test_numbers_as_people_write_them(text, first):
     assert_allclose(dataset_of(text).points[0, 0], first, rtol=1e-15)
 
 
+def test_a_percentage_is_the_number_nearest_to_what_was_written():
+    assert dataset_of("a\n37.2%\n5.%\n-.7%\n1e2%\n").points[:, 0].tolist() == [0.372, 0.05, -0.007, 1]
+
+
 def test_points_beside_larger_whole_numbers_may_separate_thousands():
     text = "a,b\n6.502,7\n2.041,3\n{},5\n"
     with pytest.raises(TableError, match=r"6\.502 or 6502"):

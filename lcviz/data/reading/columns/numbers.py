@@ -64,7 +64,9 @@ class Numerals:
             return self.plain
         fits = pc.or_(_matches(self.cells, _WRITTEN_WITH[mark]), _matches(self.cells, _INFINITY))
         text = pc.replace_substring(pc.if_else(fits, self.cells, None), "," if mark == "." else ".", "")
-        values = _floats(pc.utf8_rtrim(pc.replace_substring(text, ",", "."), "%"))
+        # As an exponent a percentage is rounded once: 37.2 / 100 is not 0.372.
+        text = pc.replace_substring_regex(pc.replace_substring(text, ",", "."), "^([^eE]*)%$", r"\1e-2")
+        values = _floats(pc.utf8_rtrim(text, "%"))
         return np.where(pc.ends_with(text, "%").fill_null(False), values / 100, values)
 
 
