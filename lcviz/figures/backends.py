@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import warnings
 from functools import cache
 from importlib.util import find_spec
 from typing import Any
@@ -57,8 +58,13 @@ def figure_bytes(picture: Any, suffix: str, dots_an_inch: int = 300) -> bytes:
     import holoviews as hv
     import matplotlib
 
+    from lcviz.figures.fonts import add_fallbacks
+
     matplotlib.use("agg")
-    with matplotlib.rc_context(_TEXT_STAYS_TEXT):
+    with matplotlib.rc_context(_TEXT_STAYS_TEXT), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # One for each letter, with no remedy
         figure = hv.render(picture, backend="matplotlib")
+        if suffix != ".svg":  # Its viewer chooses the fonts.
+            add_fallbacks(figure)
         figure.savefig(file := io.BytesIO(), format=suffix[1:], dpi=dots_an_inch, bbox_inches="tight", pad_inches=0.03)
     return file.getvalue()

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from bokeh.models import Legend, Plot
+from matplotlib.font_manager import fontManager
 from scipy.spatial.distance import pdist
 
 import lcviz
@@ -118,6 +119,16 @@ def test_the_command_line_writes_figures_whose_text_is_text_and_tidy_shapes(tmp_
     assert capsys.readouterr().err.splitlines() == [
         "lcviz: error: This figure needs matplotlib, which is not installed. Run: pip install matplotlib"
     ]
+
+
+def test_a_name_in_another_script_takes_an_installed_font_or_gets_one_warning(monkeypatch):
+    bundled = [font for font in fontManager.ttflist if font.name in ("DejaVu Sans", "STIXGeneral")]
+    monkeypatch.setattr(fontManager, "ttflist", bundled)
+    fit = LogConcaveDensity().fit(FRAME[["a"]])
+    assert b"STIX" in backends.figure_bytes(fit.plot(xlabel="⫷"), ".pdf")
+    with pytest.warns(UserWarning, match="no font with “身長”") as caught:
+        backends.figure_bytes(fit.plot(xlabel="身長"), ".png")
+    assert len(caught) == 1
 
 
 def test_the_levels_on_a_grid_are_those_of_the_normal_density():
