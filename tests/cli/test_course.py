@@ -33,7 +33,7 @@ def test_a_file_gives_the_title_the_questions_and_pages_of_its_own(lcviz):
     site = site_of()
     board, poles, words, again = site["pages"]
     assert [page["key"] for page in site["pages"]] == ["board", "tent", "tent-2", "tent-3"]
-    assert "Week &lt;3&gt;" in site["contents"] and "for $5 or $6" in site["contents"]
+    assert "Week &lt;3&gt;" in site["contents"] and "for $5 or $6" in site["contents"] and site["first"] == "contents"
     assert poles["title"] == "Poles" and "<var>y_1&lt;y_2</var>" in poles["html"] and "lesson:" not in poles["html"]
     assert not words["runs"] and "## no page" in words["html"] and Path("site/images/1.svg").exists()
     assert again["defaults"] == {"learn.poles": "1,1,1,1,1,1,1,1"} and board["runs"]
@@ -53,6 +53,7 @@ def test_a_file_gives_the_title_the_questions_and_pages_of_its_own(lcviz):
         ("## A\ntext\n# Title\n", 3, "Only the first heading"),
         ("## A\n\none\ntwo ![x](https://example.org/x.png)\n", 4, "no file"),
         ("## A\n\n$\\frac{1}{2$\n", 3, "braces"),
+        ("## A\n\n$\\gama$\n", 3, "Did you mean \\gamma?"),
         ("## A\n\n$$x\n", 3, "no end"),
         ("## A\n\nSee [the notes](notes.pdf).\n", 3, "no file 'notes.pdf'"),
         ("## A\n\n## Small $\\gamma$\n", 3, "cannot hold a formula"),
@@ -66,6 +67,11 @@ def test_a_mistake_is_named_with_its_line_and_nothing_is_written(lcviz, text, li
     refusal = lcviz("course site --from my.md").refusal
     assert f"my.md, line {line}:" in refusal and words in refusal
     assert not Path("site").exists()
+
+
+def test_a_formula_may_break_its_lines_and_define_commands(lcviz):
+    Path("my.md").write_text(r"## A" "\n" r"$$\newcommand{\own}{\mathbb R}\begin{matrix}\own\\xyz\,\end{matrix}$$")
+    assert lcviz("course site --from my.md --lessons none").status == 0
 
 
 def test_a_folder_with_other_files_and_an_unknown_lesson_are_refused(lcviz):

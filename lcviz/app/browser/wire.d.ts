@@ -57,7 +57,7 @@ interface Way { text: string; query: string; kind: "" | "next" }
 interface OnwardProps { links: Array<Way> }
 interface SiteControl { field: ChoiceField | CheckField | SliderField | TextField | ButtonField; setting: string; values?: Array<string> }
 interface SitePage { key: string; title: string; chapter: string; html: string; controls: Array<SiteControl>; defaults: Record<string, string>; inputs: Array<string>; grip: string; runs: Record<string, string>; slots: Array<"story" | "figures" | "card" | "sentence" | "table"> }
-interface Site { title: string; contents: string; app: string; pages: Array<SitePage> }
+interface Site { title: string; contents: string; first: string; app: string; pages: Array<SitePage> }
 interface Recording { options: Options; links: Array<Way>; startsAtEnd: boolean }
 interface Kinds {
   chart: { props: ChartProps; message: never };

@@ -3,6 +3,7 @@
 import difflib
 import re
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import SplitResult, parse_qsl, quote, unquote, urlsplit
@@ -11,6 +12,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from lcviz.app.host.resources import katex_path
 from lcviz.app.tabs.learn.lessons import LESSONS
 from lcviz.text import as_html
 from lcviz_core.errors import InputError
@@ -157,9 +159,8 @@ def _rendered(text: str, path: Path, files: dict[str, Path]) -> str:
         for part in [token, *(token.children or ())]:
             line += part.type in ("softbreak", "hardbreak")
             here, source = Section("", f"{path}, line {line}"), str(part.attrGet("src"))
-            braces = re.sub(r"\\.", "", part.content)
-            if part.type.startswith("math_") and braces.count("{") != braces.count("}"):
-                raise here.mistake("The braces of this formula do not match.")
+            if part.type.startswith("math_"):
+                _check_formula(part.content, here)
             if part.type == "text" and "$$" in part.content:
                 raise here.mistake("This formula has no end. Close it with $$.")
             if part.type == "image" and not source.startswith("data:"):
@@ -175,6 +176,24 @@ def _rendered(text: str, path: Path, files: dict[str, Path]) -> str:
                 files[address := f"files/{len(files) + 1}/{file.name}"] = file
                 part.attrSet("href", target._replace(path=quote(address)).geturl())
     return str(parser.renderer.render(tokens, parser.options, {}))
+
+
+def _check_formula(tex: str, here: Section) -> None:
+    braces = re.sub(r"\\.", "", tex)
+    if braces.count("{") != braces.count("}"):
+        raise here.mistake("The braces of this formula do not match.")
+    known = _tex_commands().union(re.findall(r"(?:def|let|newcommand)\{?\\([A-Za-z]+)", tex))
+    for command in re.findall(r"\\(?:([A-Za-z]+)|.)", tex):
+        if command and command not in known:
+            guesses = difflib.get_close_matches(command, known, 1)
+            advice = f"Did you mean \\{guesses[0]}?" if guesses else "Use only the commands that KaTeX has."
+            raise here.mistake(f"Formulas cannot use \\{command}. {advice}")
+
+
+@cache
+def _tex_commands() -> frozenset[str]:
+    """KaTeX's script names each of them in a string."""
+    return frozenset(re.findall(r'"\\\\([A-Za-z]+)"', (katex_path() / "katex.min.js").read_text(encoding="utf-8")))
 
 
 def _is_beside(target: SplitResult) -> bool:

@@ -82,4 +82,4 @@ function open(key, link = new URLSearchParams()) {
 }
 
 const link = new URLSearchParams(location.search);
-open(link.get("lesson") ?? order[1], link);
+open(link.get("lesson") ?? site.first, link);

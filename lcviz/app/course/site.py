@@ -81,7 +81,8 @@ def _index(outline: Outline, planned: Sequence[Planned], app: str) -> str:
         chapters.setdefault(page["chapter"], []).append((page["key"], page["title"], idea))
     title = outline.title or _TITLE
     opening = f"<h2>{as_html(title)}</h2>{outline.html}" if outline.title or outline.html else words_of(CONTENTS)
-    site = Site(title=title, contents=opening + contents_html(chapters), app=app, pages=pages)
+    first = CONTENTS if outline.html else pages[0]["key"]
+    site = Site(title=title, contents=opening + contents_html(chapters), first=first, app=app, pages=pages)
     return Template((APP / "course" / "index.html").read_text(encoding="utf-8")).substitute(
         mark=_MARK,
         title=as_html(title),

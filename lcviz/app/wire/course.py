@@ -30,6 +30,7 @@ class SitePage(TypedDict):
 class Site(TypedDict):
     title: str
     contents: str  # HTML
+    first: str  # The key of the page that the site opens on
     app: str  # The address of the full app
     pages: list[SitePage]
 
