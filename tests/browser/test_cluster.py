@@ -146,8 +146,11 @@ def test_a_line_its_alternatives_and_a_solid(open_page):
     drag(frames(page).first, (0.18, 0.5), (0.36, 0.5), rest_ms=500)  # A hand may hesitate.
     press(page, "Skip to the result")
     expect(page.locator(".sheet", has_text="probability")).to_contain_text("setosa")
+    open_tab(page, "Save")
+    expect(page.get_by_role("button", name="Boundaries (CSV)")).to_be_visible()
     choose(page, "Components", "3")
     expect(page.locator(".solid")).to_have_count(2)
+    expect(page.get_by_role("button", name="Boundaries (CSV)")).to_have_count(0)
     open_tab(page, "Check")
     press(page, "Others")
     press(page, "Partition 2")

@@ -56,7 +56,7 @@ class Saver:
             yield table_bytes(SHAPE_TABLES[name](model, analysis.dataset.names[: model.n_features_in_]), ".csv")
 
         buttons = {f"{name.title()} (CSV)": self.of_result(f"{name}.csv", partial(table, name)) for name in names}
-        return {"A row for each vertex, to draw with ggplot or the like.": buttons}
+        return {"A row for each vertex, to draw with ggplot or the like.": buttons} if names else {}
 
     def picture_offers(self) -> Offers:
         def save(kind: Literal["png", "svg", "gif", "video"], *_: object) -> None:
@@ -78,11 +78,12 @@ class Saver:
             },
         }
 
-    def panel(self, offers: Offers) -> Part:
+    def panel(self, offers: Offers, further: Callable[[], Offers] = dict) -> Part:
+        """`further` gives those that depend on the run."""
         playback = self._run.playback
 
         def buttons() -> Iterator[Control | None]:
-            for about, actions in offers.items():
+            for about, actions in {**offers, **further()}.items():
                 yield from (button(label, action, classes="download") for label, action in actions.items())
                 yield note(about, "help line caption")
 
@@ -94,4 +95,4 @@ class Saver:
 
         # Below the buttons, so that none moves while it is being pressed; and outside their list, so it is in view.
         lines = controls("form", under_way, self._downloads.param.changed, playback.param.waiting)
-        return Box("grow stack", controls("form grow scroll", buttons), lines)
+        return Box("grow stack", controls("form grow scroll", buttons, playback.param.number), lines)

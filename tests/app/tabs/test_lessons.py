@@ -181,10 +181,10 @@ def test_a_lesson_has_words_and_links_that_the_app_accepts(key):
             np.testing.assert_array_equal(user.dataset.points, analysis_of(set_up).dataset.points)
 
 
-def test_each_lesson_keeps_its_own_sample():
-    settings = LearnDisplay(lesson="bandwidth")
+def test_each_lesson_keeps_its_own_sample_and_choices():
+    settings = LearnDisplay(lesson="nodes", preset="default")
     settings.next_sample()
-    settings.go_to("mixtures")
-    assert settings.seed == 0
-    settings.go_to("bandwidth")
-    assert settings.seed == 1
+    settings.go_to("certificate")
+    assert (settings.seed, settings.preset) == (0, "paper")
+    settings.go_to("nodes")
+    assert (settings.seed, settings.preset) == (1, "default")

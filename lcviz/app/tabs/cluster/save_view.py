@@ -12,8 +12,10 @@ from lcviz.app.host.components import Part
 from lcviz.app.tabs.cluster.report import iter_report
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.ui.pictures import RunView
-from lcviz.app.ui.saving import Saver
+from lcviz.app.ui.saving import Offers, Saver
 from lcviz.data.export import table_bytes
+
+_MOST_DIMENSIONS = {"cells": 3, "contours": 3, "boundaries": 2}
 
 
 def save_panel(state: ClusterState, run: RunView) -> Part:
@@ -34,8 +36,12 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
             "Model (NPZ)": saver.of_result("mixture.npz", _model)
         },
     }
-    shapes = saver.shape_offers(lambda result: result.mixture, "cells", "contours", "boundaries")
-    return saver.panel({**offers, **saver.picture_offers(), **shapes})
+
+    def shapes() -> Offers:
+        names = [name for name, most in _MOST_DIMENSIONS.items() if state.analysis.dataset.dimension <= most]
+        return saver.shape_offers(lambda result: result.mixture, *names)
+
+    return saver.panel({**offers, **saver.picture_offers()}, shapes)
 
 
 def _table(suffix: str, analysis: Analysis, result: Clustered) -> Iterator[bytes | None]:

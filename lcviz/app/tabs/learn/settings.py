@@ -1,5 +1,6 @@
 """What a visitor can set on the Learn tab."""
 
+from collections import Counter
 from typing import Any
 
 import param
@@ -11,6 +12,8 @@ from lcviz.app.tabs.learn.runs import chord, kinks, mixtures, planes, poles, rat
 from lcviz.data.generators import GENERATORS, POLYGON_CORNERS
 
 CONTENTS = "contents"
+_USES = Counter(name for lesson in LESSONS.values() for name in lesson.settings)
+_SHARED = [name for name, uses in _USES.items() if uses > 1]
 
 
 def _shapes(*keys: str) -> dict[str, str]:
@@ -55,16 +58,17 @@ class LearnDisplay(Display):
 
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
-        self._seeds: dict[object, int] = {}  # Of the other lessons
+        self._as_left: dict[object, dict[str, Any]] = {}  # The other lessons' values of the shared settings
 
     def link_name(self, parameter: param.Parameter) -> str:
         return "lesson" if parameter.name == "lesson" else super().link_name(parameter)
 
     def go_to(self, lesson: object) -> None:
-        """Each lesson keeps its own sample."""
+        """Each lesson keeps its own sample and choices."""
         lesson = lesson if lesson in self.param.lesson.objects else self.param.lesson.default
-        self._seeds[self.lesson] = self.seed
-        self.param.update(lesson=lesson, seed=self._seeds.get(lesson, 0))
+        self._as_left[self.lesson] = {name: getattr(self, name) for name in _SHARED}
+        usual = {name: self.param[name].default for name in _SHARED}
+        self.param.update(lesson=lesson, **self._as_left.get(lesson, usual))
 
     def next_sample(self) -> None:
         """Another sample of the same kind."""
