@@ -10,6 +10,7 @@ import numpy as np
 from bokeh.palettes import interp_palette
 
 from lcviz.figures.backends import activate, styled
+from lcviz.figures.polygons import polygons_of
 from lcviz.text import as_label
 from lcviz_core.arrays import Floats
 from lcviz_core.errors import InputError
@@ -126,12 +127,8 @@ class Axes:
 
     def polygons(self, shapes: Sequence[Floats], values: Floats, name: str) -> None:
         """Shaded by values called `name`. Later ones hide earlier ones."""
-        x, y = (each.name for each in self.dimensions)
-        records = [
-            {x: shape[:, 0], y: shape[:, 1], "shade": value} for shape, value in zip(shapes, values, strict=True)
-        ]
         self._add_shaded(
-            hv.Polygons(records, self.dimensions, hv.Dimension("shade", label=name)),
+            polygons_of(shapes, values, self.dimensions, hv.Dimension("shade", label=name)),
             name,
             {"color": "shade", "line_color": INK, "line_width": 0.5, "line_alpha": 0.7, "show_legend": False},
             {"color": "shade", "edgecolor": INK, "linewidth": 0.25, "show_legend": False},

@@ -1,3 +1,4 @@
+import pickle
 from xml.etree import ElementTree
 
 import holoviews as hv
@@ -148,3 +149,25 @@ def test_a_wild_row_is_counted_in_the_legend_and_does_not_flatten_the_clusters()
     wild.loc[0, "b"] = -999
     picture = lcviz.analyse(wild).plot()
     assert picture.range("b")[0] > -20 and "set aside (1 off the picture)" in [each.label for each in picture]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda shapes: shapes,
+        lambda shapes: shapes.redim(a="first"),
+        lambda shapes: shapes.select(shade=(shapes.range("shade")[1] / 2, None)),
+        lambda shapes: shapes.transform(shade=hv.dim("shade").log()),
+        lambda shapes: shapes.add_dimension("more", 1, 3.0, vdim=True),
+        lambda shapes: pickle.loads(pickle.dumps(shapes)),
+    ],
+)
+def test_our_polygons_give_what_those_of_holoviews_give(change):
+    ours = LogConcaveDensity(preset="quick").fit(FRAME[["a", "b"]]).plot("cells").Polygons.I
+    plain = hv.Polygons(ours.data, ours.kdims, ours.vdims)
+    assert ours.interface is not plain.interface
+    ours, plain = change(ours), change(plain)
+    for name in plain.dimensions():
+        assert ours.range(name) == plain.range(name)
+        np.testing.assert_equal(*(list(each.dimension_values(name, expanded=False)) for each in (ours, plain)))
+    np.testing.assert_equal(*(each.split(datatype="array", dimensions=each.kdims) for each in (ours, plain)))
