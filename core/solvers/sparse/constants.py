@@ -28,7 +28,7 @@ EFFORT = {
     1: Effort(3000, 200, 8, 1.0, 0.003, 0.1),
     2: Effort(7000, 350, 8, 1.0, 0.003, 0.1),
     3: Effort(14_400, 500, 8, 0.2, 0.003, 0.1, 100, polish_above=0.15, largest_start=100_000),
-    4: Effort(24_000, 400, 24, 0.07, 0.01, 0.0, 1000, polish_above=0.1, exact_points=1500, largest_start=100_000),
+    4: Effort(24_000, 400, 24, 0.07, 0.01, 0.0, 300, polish_above=0.1, exact_points=1500, largest_start=100_000),
     5: Effort(10_000, 150, 8, 0.02, 0.01, 0.0, 1000, polish_above=0.0, exact_points=200),
     6: Effort(15_000, 100, 8, 0.02, 0.01, 0.0, 1000, polish_above=0.0, exact_points=100),
 }
