@@ -13,8 +13,12 @@ from tornado.web import GZipContentEncoding, StaticFileHandler
 from lcviz.app.host.patching import around
 
 
+class _QuickEncoding(GZipContentEncoding):
+    GZIP_LEVEL = 1  # For each visitor's page. The usual level takes over twice as long, to save a sixth of the bytes.
+
+
 def compress_responses(application: Any) -> None:
-    application.add_transform(GZipContentEncoding)  # It leaves alone what already has an encoding.
+    application.add_transform(_QuickEncoding)  # It leaves alone what already has an encoding.
 
     @around(application, "find_handler")
     def _(find: Callable[..., Any], request: HTTPServerRequest, **options: Any) -> Any:

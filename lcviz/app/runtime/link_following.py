@@ -108,15 +108,15 @@ def _follow_displays(session: Session, reader: _Reader, keep: str = "", resets: 
     tab = reader.choose("tab", session.displays, "learn" if reader.has("lesson") else "fit")
     for display in session.displays.values():
         if display.tab != keep:
-            display.param.update(
-                {
-                    str(each.name): reader.take(
-                        display.link_name(each), partial(parameter_value, each), each.default, _LONGEST_POINTS
-                    )
-                    for each in display.parameters
-                    if resets or reader.has(display.link_name(each))
-                }
-            )
+            values = {
+                str(each.name): reader.take(
+                    display.link_name(each), partial(parameter_value, each), each.default, _LONGEST_POINTS
+                )
+                for each in display.parameters
+                if resets or reader.has(display.link_name(each))
+            }
+            # param is slow to set many at once, and a link changes few.
+            display.param.update({name: value for name, value in values.items() if value != getattr(display, name)})
     session.tab = tab
 
 
