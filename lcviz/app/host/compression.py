@@ -14,7 +14,7 @@ from lcviz.app.host.patching import around
 
 
 class _QuickEncoding(GZipContentEncoding):
-    GZIP_LEVEL = 1  # For each visitor's page. The usual level takes over twice as long, to save a sixth of the bytes.
+    GZIP_LEVEL = 1  # For each visitor's page. The usual level takes three times as long, to save a fifth of the bytes.
 
 
 def compress_responses(application: Any) -> None:

@@ -5,13 +5,17 @@ import json
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from string import Template
+from string import Template, punctuation
+from urllib.parse import quote
 
 from lcviz.app import APP, BROWSER
 from lcviz.app.host.resources import bokeh_scripts
 from lcviz.app.wire.packing import pack
 from lcviz.app.wire.records import MarkChart, Options
 from lcviz.text import as_html
+
+# Scripts that stay nearly plain text compress far better than in base64. A < could end the element that holds them.
+_SAFE_IN_A_URL = " " + "".join(set(punctuation) - set("%#<"))
 
 
 def picture_html(options: Options | MarkChart, records: Iterable[bytes] = ()) -> str:
@@ -44,7 +48,7 @@ def support_check() -> str:
 def import_map(script: str) -> str:
     """JSON with which a page can import "lcviz/browser/" + `script` and all that it imports, without a request."""
     addresses = {
-        name: f"data:text/javascript;charset=utf-8;base64,{base64.b64encode(source.encode()).decode()}"
+        name: f"data:text/javascript;charset=utf-8,{quote(source, _SAFE_IN_A_URL)}"
         for name, source in linked_modules(BROWSER / script).items()
     }
     return json.dumps({"imports": addresses})
