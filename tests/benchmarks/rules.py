@@ -31,7 +31,9 @@ GROUPS = {  # Dimension, size, families, seeds
     "3-D large": (3, 40_000, "exponential cauchy", 1),
     "3-D large normal": (3, 40_000, "normal", 1),
     "3-D huge": (3, 400_000, "normal", 1),
+    "4-D tiny": (4, 15, "normal exponential student uniform", 3),
     "5-D": (5, 500, "normal exponential student", 1),
+    "6-D tiny": (6, 40, "normal exponential student", 2),
 }
 NEVER = 1e9
 
@@ -68,6 +70,9 @@ RULES = {
     "A polish on sampled nodes": (effort(exact_points=NEVER), "5-D"),
     "Momentum in the polish": ({"MOST_MOMENTUM": 0.0}, "3-D small", "5-D"),
     "A look ahead in the polish": ({"LOOK_AHEAD": 0.0}, "3-D small", "5-D"),
+    "A longest step in the polish": ({"LONGEST_POLISH_STEP": NEVER}, "4-D tiny", "6-D tiny"),
+    "Running squares in the polish": ({"SQUARES_DECAY": 0.0}, "3-D small", "5-D"),
+    "A floor under those squares": ({"SQUARES_FLOOR": 0.0}, "3-D small", "5-D"),
     "Shrinking steps in the polish": ({"LAST_POLISH_STEP": 1.0}, "3-D small", "5-D"),
 }
 
