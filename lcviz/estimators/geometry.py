@@ -13,7 +13,7 @@ from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError
 from lcviz_core.geometry.cells import Cells, Region, plane_cells, simplex_cells
 
-MOST_DIMENSIONS = 3
+MOST_DIMENSIONS, MOST_BOUNDARY_DIMENSIONS = 3, 2
 _GRID = {1: 2000, 2: 120}
 _BISECTIONS = 30
 
@@ -91,7 +91,7 @@ def boundaries_of(probabilities: Callable[[Floats], Floats], low: Floats, high: 
     """
     from contourpy import contour_generator
 
-    check_dimension(len(low), "Boundaries", 2)
+    check_dimension(len(low), "Boundaries", MOST_BOUNDARY_DIMENSIONS)
     side = _GRID[len(low)]
     step = (high - low) / (side - 1)
     grid = np.stack(np.meshgrid(*[np.arange(side)] * len(low)), axis=-1)

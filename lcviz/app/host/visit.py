@@ -14,9 +14,10 @@ from lcviz.app.host.components import Part
 
 
 class _Page(pn.Template):
-    """Without the description and the button that Panel would build for showing each page in a notebook."""
+    """Without the panes and the button that Panel would build for showing each page in a notebook."""
 
     def __repr__(self) -> str:
+        """`add_panel` asks for this, and Panel's own would describe every part of the page."""
         return "lcviz"
 
     def _build_layout(self) -> Any:

@@ -14,8 +14,9 @@ from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.ui.pictures import RunView
 from lcviz.app.ui.saving import Offers, Saver
 from lcviz.data.export import table_bytes
+from lcviz.estimators.geometry import MOST_BOUNDARY_DIMENSIONS, MOST_DIMENSIONS
 
-_MOST_DIMENSIONS = {"cells": 3, "contours": 3, "boundaries": 2}
+_LIMITS = {"cells": MOST_DIMENSIONS, "contours": MOST_DIMENSIONS, "boundaries": MOST_BOUNDARY_DIMENSIONS}
 
 
 def save_panel(state: ClusterState, run: RunView) -> Part:
@@ -38,7 +39,7 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
     }
 
     def shapes() -> Offers:
-        names = [name for name, most in _MOST_DIMENSIONS.items() if state.analysis.dataset.dimension <= most]
+        names = [name for name, most in _LIMITS.items() if state.analysis.dataset.dimension <= most]
         return saver.shape_offers(lambda result: result.mixture, *names)
 
     return saver.panel({**offers, **saver.picture_offers()}, shapes)
