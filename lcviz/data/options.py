@@ -18,3 +18,4 @@ class ReadOptions:
     skip_footer: int | None = None  # rows of summaries or notes at its end; 0 keeps every row
     sheet: str | None = None  # a sheet of a workbook, an array in a .npz or .mat file, or an object of R
     missing: tuple[str, ...] = ()  # further spellings of a missing value
+    keep_codes: bool = False  # whether numbers that look like codes for a missing value, such as -999, stay numbers

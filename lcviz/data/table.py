@@ -26,6 +26,7 @@ class Column:
     numbers: Floats | None = None
     strays: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # rows that hold a word, not a number
     doubt: str = ""  # why the numbers cannot be trusted until the decimal mark is given
+    codes: tuple[float, ...] = ()  # values that were found to stand for a missing one; `numbers` is NaN there
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,17 @@ def test_pasted_cells_are_ambiguous_until_the_reading_is_corrected(page):
     expect(status(page)).to_contain_text("Pasted cells: 3 of 4 rows")
 
 
+def test_a_code_is_missing_until_the_box_is_ticked(page):
+    press(page, "File")
+    upload(page, "coded.csv", (CSV + "-999,4000\n").encode())
+    expect(status(page)).to_contain_text("1 row with gaps")
+    press(page, PREVIEW)
+    expect(page.locator(".preview")).to_contain_text("Took -999 as a code for a missing value in column 'größe'")
+    page.get_by_role("checkbox", name="Keep codes").click()
+    expect(status(page)).not_to_contain_text("1 row with gaps")
+    expect(status(page)).to_contain_text("25 points in 2-D")
+
+
 def test_columns_weights_and_projection(page):
     press(page, "Example")
     picker = page.get_by_role("group", name="Columns")

@@ -37,7 +37,7 @@ def with_column(name, cells):
         ("hash-first-name.csv", 60, {"Temp": 14.25, "RH": 79.34, "DewPt": 9.64}, "Plot Title"),
         ("descending-sequence.rds", 100, {"year": 2020}, ""),
         ("declared-categories.parquet", 60, {"mass": 9.13, "length": 28.7}, ""),
-        ("labelled-missing-codes.sav", 150, {"age": 61, "hours": 37}, "99 is 'No answer'"),
+        ("labelled-missing-codes.sav", 130, {"age": 61, "hours": 37}, "Took 99, -1 as codes"),
         ("counter-columns.csv", 120, {"AreaShape_Area": 321, "Intensity_Mean": 0.1757}, ""),
         ("long-durations.sav", 30, {"elapsed": 25 * 3600, "a": 9.13}, "90000 seconds"),
         ("second-table-below.csv", 40, {"length": 20.25, "width": 7.87}, "start to 43"),
@@ -58,7 +58,7 @@ def test_the_number_of_rows_the_names_and_the_first_row(name, rows, first, words
 
 
 def test_the_remedies_in_the_notes_work():
-    assert len(select(hard("labelled-missing-codes.sav", missing=("99", "-1")), Selection()).points) == 130
+    assert len(select(hard("labelled-missing-codes.sav", keep_codes=True), Selection()).points) == 150
     assert hard("second-table-below.csv", skip_rows=43).frame.shape == (12, 2)
     assert len(hard("second-table-below.csv", skip_footer=0).frame) == 54
     assert set(labels_in(hard("label-called-na.csv", missing=("NA",)), "region")) == {"", "AS", "EU"}

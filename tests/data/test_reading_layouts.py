@@ -217,7 +217,7 @@ def test_a_merged_heading_beside_a_column_of_labels(labels):
 
 @pytest.mark.parametrize("first", ["20,60,8", "0,0,0", "99999,99999,99999", "10,20,30", "900.25,61.33,8.12"])
 def test_an_odd_first_row_of_numbers_is_data(first):
-    assert len(dataset_of(f"{first}\n{BODY}").points) == 31
+    assert len(dataset_of(f"{first}\n{BODY}", keep_codes=True).points) == 31
 
 
 @pytest.mark.parametrize(
@@ -280,33 +280,6 @@ def test_stray_quotation_marks_are_text(delimiter, cell, text):
     dataset = dataset_of(lines(labelled(labels), delimiter))
     assert_array_equal(dataset.points, POINTS)
     assert dataset.table.frame["plant"].iloc[[0, 20, 25]].tolist() == [text, text, 'pot 8"']
-
-
-@pytest.mark.parametrize(
-    ("cell", "code"),
-    [
-        ("-999", "-999"),
-        ("99999.00", "99999"),
-        ("-9999.9", "-9999.9"),
-        ("9998", "9998"),
-        ("1e30", "1e+30"),
-        ("888", "888"),
-    ],
-)
-def test_a_far_code_gets_a_note_whose_remedy_works(cell, code):
-    text = f"a,b,c\n{cell},{cell},8\n{BODY}20,{cell},8\n"
-    dataset = dataset_of(text)
-    assert len(dataset.points) == 32
-    assert f"{code} stands apart from the rest of columns 'a', 'b' (3 cells, first in row 2)" in notes(dataset)
-    assert f"--missing={code}," in notes(dataset)
-    mended = dataset_of(text, missing=(code,))
-    assert_array_equal(mended.points, POINTS)
-    assert notes(mended) == ""
-
-
-def test_codes_do_not_hide_each_other_or_among_incomes():
-    assert notes(dataset_of(f"a,b,c\n{BODY}-999,1,1\n9999,1,1\n99999,1,1\n")).count("stands apart") == 3
-    assert "-99 stands apart" in notes(dataset_of("income\n-99\n" + lines([[9000 * n] for n in range(30)])))
 
 
 @pytest.mark.parametrize("values", [range(90, 1000, 9), [*range(18, 80), 99], [*range(9), 1234.5], [0, 0, 0, 0, 0, -1]])

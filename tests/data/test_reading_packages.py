@@ -6,7 +6,6 @@ import io
 import lzma
 import zipfile
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pyarrow as pa
@@ -140,9 +139,3 @@ def test_a_hidden_sheet_is_the_last_resort(state):
     assert dataset_of(content).names == ("x",)
     assert dataset_of(content, sheet="1").names == ("rate",)
     assert "'Lookup' is hidden" in read(hiding_the_first(Lookup=lookup, Cover=[["Report"]])).reading.warnings[1]
-
-
-def test_a_single_precision_code_is_noted_and_can_be_declared_missing():
-    content = written(lambda file: np.save(file, np.append(POINTS[:, 0], -999.9).astype("f4")))
-    assert "stands apart" in read(content).reading.warnings[0]
-    assert len(dataset_of(content, missing=("-999.9",)).points) == len(POINTS)

@@ -11,7 +11,7 @@ from lcviz.app.runtime.changes import read_again
 from lcviz.app.runtime.editor import Editor
 from lcviz.app.runtime.origins import Uploaded
 from lcviz.app.tabs.sidebar.status import remarks
-from lcviz.app.ui.controls import Control, button, controls, note, pick, text_field
+from lcviz.app.ui.controls import Control, button, check, controls, note, pick, text_field
 from lcviz.app.ui.html import cell_html, frame_rows, table_html
 from lcviz.data.errors import counted
 from lcviz.data.options import DECIMAL_MARKS, DELIMITERS
@@ -83,6 +83,7 @@ def _corrections(editor: Editor, file: Uploaded) -> Iterator[Control]:
     yield text_field(
         "Also missing", spellings, lambda typed: correct("missing", _spellings(typed)), placeholder="-999; n.d."
     )
+    yield check("Keep codes such as -999 as numbers", file.options.keep_codes, partial(correct, "keep_codes"))
 
 
 def _spellings(typed: str) -> tuple[str, ...]:

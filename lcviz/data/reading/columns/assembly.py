@@ -14,12 +14,13 @@ import pyarrow.compute as pc
 from lcviz.data.errors import TableError, listed, quoted
 from lcviz.data.formulas import GUARDED
 from lcviz.data.options import ReadOptions
+from lcviz.data.reading.columns.codes import numeric_spellings, with_detected_codes, without_codes
 from lcviz.data.reading.columns.derived import with_derived_roles
+from lcviz.data.reading.columns.far_codes import is_code
 from lcviz.data.reading.columns.labels import label_notes
 from lcviz.data.reading.columns.missing import missing_spellings
 from lcviz.data.reading.columns.numbers import Numerals, find_numerals
 from lcviz.data.reading.columns.roles import are_dates, numeric_role, text_role
-from lcviz.data.reading.columns.sentinels import is_code, sentinel_notes
 from lcviz.data.reading.columns.times import read_times
 from lcviz.data.table import MOST_LABELS, Column, Reading, Role, Table, unused_name
 from lcviz_core.arrays import Floats, Ints
@@ -64,9 +65,9 @@ def assemble(
         *reader.notes(),
         *notes,
         *label_notes(table, options.missing),
-        *sentinel_notes(table),
     )
-    return replace(table, reading=replace(reading, options=settled, warnings=warnings))
+    table = replace(table, reading=replace(reading, options=settled, warnings=warnings))
+    return with_detected_codes(table, options)
 
 
 class _ColumnReader:
@@ -74,7 +75,7 @@ class _ColumnReader:
 
     def __init__(self, cells: dict[str, pa.Array], index: pd.Index, options: ReadOptions) -> None:
         self._cells, self._index, self._decimal, self.has_semicolons = cells, index, options.decimal, False
-        self._missing, self._codes = missing_spellings(options.missing), _missing_codes(options.missing)
+        self._missing, self._codes = missing_spellings(options.missing), numeric_spellings(options.missing)
         texts = {name: column for name, column in cells.items() if _is_text(column)}
         self._numerals = {name: found for name, text in texts.items() if (found := find_numerals(text, self._missing))}
         proven = {found.mark for found in self._numerals.values() if found.mark}
@@ -120,21 +121,6 @@ class _ColumnReader:
         return shown, _with_the_wrong_mark(name, found, read) if is_wrong else read
 
 
-def with_missing(table: Table, spellings: tuple[str, ...]) -> Table:
-    """A table that has been read, with gaps in place of the numbers among these spellings of a missing value."""
-    if len(codes := _missing_codes(spellings)) == 0:
-        return table
-    columns = {
-        name: column if column.numbers is None else replace(column, numbers=_without_codes(column.numbers, codes))
-        for name, column in table.columns.items()
-    }
-    result, noted = replace(table, columns=columns), sentinel_notes(table)
-    if table.reading is None:
-        return result
-    guesses = tuple(text for text in table.reading.warnings if text not in noted) + sentinel_notes(result)
-    return replace(result, reading=replace(table.reading, warnings=guesses))
-
-
 def _is_text(column: pa.Array) -> bool:
     return pa.types.is_large_string(column.type)
 
@@ -170,20 +156,6 @@ def _unique_names(headings: list[str]) -> list[str]:
     return names
 
 
-def _missing_codes(spellings: tuple[str, ...]) -> Floats:
-    """Those that are numbers, so that -999 also stands for -999.00."""
-    codes = pd.to_numeric(pd.Series([spelling.replace(",", ".") for spelling in spellings]), errors="coerce")
-    return codes.dropna().to_numpy(dtype=float)
-
-
-def _without_codes(values: Floats, codes: Floats) -> Floats:
-    if len(codes) == 0:
-        return values
-    with np.errstate(over="ignore"):  # A file of single-precision numbers holds a code as it rounds there.
-        rounded = codes[codes != np.round(codes)].astype(np.float32)
-    return np.where(np.isin(values, [*codes, *rounded]), np.nan, values)
-
-
 def _are_long_codes(shown: pd.Series, values: Floats) -> bool:
     """Integers written out to sixteen digits or more are keys: nothing is measured that finely."""
     known = np.flatnonzero(~np.isnan(values[:1000]))
@@ -193,7 +165,7 @@ def _are_long_codes(shown: pd.Series, values: Floats) -> bool:
 
 
 def _read_numbers(column: pa.Array, codes: Floats) -> tuple[pd.Series, Column]:
-    values = _without_codes(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), codes)
+    values = without_codes(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False), codes)
     is_integer = pa.types.is_integer(column.type)
     shown = pd.Series(column, dtype=pd.ArrowDtype(column.type)) if is_integer else pd.Series(values, copy=False)
     return shown, Column("measurement", values)
@@ -202,7 +174,7 @@ def _read_numbers(column: pa.Array, codes: Floats) -> tuple[pd.Series, Column]:
 def _read_numerals(text: pa.Array, found: Numerals, mark: str, codes: Floats) -> tuple[pd.Series, Column]:
     values = found.values(mark)
     strays = np.flatnonzero(np.isnan(values) & found.cells.is_valid().to_numpy(zero_copy_only=False))
-    values = _without_codes(values, codes)
+    values = without_codes(values, codes)
     shown = _shown(text, values)
     if len(strays):
         shown = shown.astype(object)

@@ -14,7 +14,8 @@ from lcviz.data.errors import TableError, counted, quoted
 from lcviz.data.limits import MOST_CELLS, MOST_ROWS, check_shape
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.columns.assembly import assemble
-from lcviz.data.reading.columns.sentinels import is_code
+from lcviz.data.reading.columns.codes import with_detected_codes
+from lcviz.data.reading.columns.rating_codes import is_survey_code
 from lcviz.data.reading.columns.times import date_cells, duration_cells
 from lcviz.data.table import MOST_LABELS, Reading, Role, Table
 
@@ -81,8 +82,8 @@ def read_labelled(content: bytes, name: str, options: ReadOptions) -> Table:
             times = _times(format_.split()[0], shown_as, frame[column].to_numpy(float, na_value=np.nan))
             cells[-1] = cells[-1] if times is None else times
             declared |= {place: "time"} if re.match(_STATA_PERIOD, shown_as) else {}
-    table = assemble(name, names, cells, options, Reading(format_), declared=declared)
-    table = with_value_labels(table, [details.variable_value_labels.get(column, {}) for column in names])
+    table = assemble(name, names, cells, replace(options, keep_codes=True), Reading(format_), declared=declared)
+    table = with_value_labels(table, [details.variable_value_labels.get(column, {}) for column in names], options)
     return _with_nominal(table, [details.variable_measure.get(column) == "nominal" for column in names])
 
 
@@ -108,13 +109,14 @@ def _with_nominal(table: Table, is_nominal: list[bool]) -> Table:
     return replace(table, columns={**table.columns, **changed})
 
 
-def with_value_labels(table: Table, labels: list[ValueLabels]) -> Table:
+def with_value_labels(table: Table, labels: list[ValueLabels], options: ReadOptions) -> Table:
     """A column whose few values all have labels is a category that shows them. Its codes can still be chosen.
 
-    Labels on only some values, such as the ends of a scale, leave a measurement as it is. If they
-    seem to stand for no answer, a note says so.
+    Labels on only some values, such as the ends of a scale, leave a measurement as it is. `table` must still have its
+    codes for missing values: they are found here, once the labels have said what they can.
     """
-    frame, columns, notes = table.frame.copy(deep=False), dict(table.columns), []
+    frame, columns = table.frame.copy(deep=False), dict(table.columns)
+    unanswered: dict[str, dict[float, str]] = {}
     for (name, column), label_of in zip(table.columns.items(), labels, strict=True):
         if not label_of:
             continue
@@ -123,25 +125,30 @@ def with_value_labels(table: Table, labels: list[ValueLabels]) -> Table:
         if 0 < len(used) <= MOST_LABELS and all(code in label_of for code in used):
             frame[name] = codes.map(label_of).astype("str")
             columns[name] = replace(column, role="category")
-        elif column.role == "measurement" and (gaps := _missing_codes(used, label_of)):
-            meanings = ", ".join(f"{code:g} is {quoted(label_of[code])}" for code in gaps)
-            notes.append(
-                f"In column {quoted(name)}, {meanings}, but the file does not declare that missing, so it was kept as "
-                f"a number ({counted(int(codes.isin(gaps).sum()), 'cell')}). To leave it out, give "
-                f'{" ".join(f"--missing={code:g}" for code in gaps)}, or use "Also missing" in the app\'s preview.'
-            )
+        elif column.role == "measurement":
+            labelled = sorted(code for code in used if code in label_of)
+            unanswered[name] = {code: label_of[code] for code in labelled if _NO_ANSWER.search(label_of[code])}
+    # The words alone are not enough, since 1 = "Declined sharply" is an answer.
+    certain = {name: list(filter(is_survey_code, label_of)) for name, label_of in unanswered.items()}
+    table = with_detected_codes(replace(table, frame=frame, columns=columns), options, certain)
+    notes = [note for name, label_of in unanswered.items() if (note := _kept_note(table, name, label_of))]
     reading = table.reading and replace(table.reading, warnings=(*table.reading.warnings, *notes[:_MOST_NOTES]))
-    return replace(table, frame=frame, columns=columns, reading=reading)
+    return replace(table, reading=reading)
 
 
-def _missing_codes(used: Any, label_of: ValueLabels) -> list[float]:
-    """The labelled values that say so, or that are usual codes and lie beyond all other values."""
-    plain = [value for value in used if value not in label_of] or [0]
-    return [
-        code
-        for code in sorted(value for value in used if value in label_of)
-        if _NO_ANSWER.search(label_of[code]) or (is_code(code) and not min(plain) - 1 <= code <= max(plain) + 1)
-    ]
+def _kept_note(table: Table, name: str, label_of: Mapping[float, str]) -> str:
+    """On values whose labels seem to stand for no answer, and which are still numbers."""
+    column = table.columns[name]
+    kept = [code for code in label_of if code not in column.codes]
+    if not kept:
+        return ""
+    meanings = ", ".join(f"{code:g} is {quoted(label_of[code])}" for code in kept)
+    cells = int(np.isin(np.asarray(column.numbers), kept).sum())
+    return (
+        f"In column {quoted(name)}, {meanings}, but the file does not declare that missing, so it was kept as "
+        f"a number ({counted(cells, 'cell')}). To leave it out, give "
+        f'{" ".join(f"--missing={code:g}" for code in kept)}, or use "Also missing" in the app\'s preview.'
+    )
 
 
 def _arrow(column: pd.Series) -> pa.Array:

@@ -3,7 +3,7 @@
 import contextlib
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -51,9 +51,9 @@ def read_r(content: bytes, name: str, options: ReadOptions) -> Table:
         headings, cells = [column.heading for column in columns], [column.cells for column in columns]
         declared: dict[int, Role] = {place: "category" for place, column in enumerate(columns) if column.is_factor}
         reading = Reading("R file", ReadOptions(sheet=chosen), tuple(names), (*warnings, *notes))
-        table = assemble(name, headings if any(headings) else None, cells, options, reading, declared=declared)
-    labels = [column.labels for column in columns]
-    return with_value_labels(table, labels) if any(labels) else table
+        as_written = replace(options, keep_codes=True)
+        table = assemble(name, headings if any(headings) else None, cells, as_written, reading, declared=declared)
+    return with_value_labels(table, [column.labels for column in columns], options)
 
 
 class _Column(NamedTuple):

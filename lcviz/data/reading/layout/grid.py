@@ -11,6 +11,7 @@ from lcviz.data.errors import TableError, counted, listed, quoted
 from lcviz.data.limits import check_shape
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.columns.assembly import assemble
+from lcviz.data.reading.columns.codes import with_detected_codes
 from lcviz.data.reading.layout.block import Block
 from lcviz.data.reading.layout.header import Layout, find_layout, trimmed
 from lcviz.data.reading.layout.headings import Row
@@ -50,10 +51,11 @@ def _without_summaries(
     """Summaries are known by their numbers, but they also sway each column's role. So the rest is assembled anew."""
     count = len(numbers)
     if options.skip_footer is None:
-        table = assemble(title, names, columns, options, reading, row_numbers=numbers)
+        # A spreadsheet's totals include any codes for missing values.
+        table = assemble(title, names, columns, replace(options, keep_codes=True), reading, row_numbers=numbers)
         skipped = find_summaries(table, columns)
         if not skipped:
-            return table
+            return with_detected_codes(table, options)
         labels = dict.fromkeys(filter(None, (label_of(columns, row) for row in skipped)))
         warning = (
             f"Left out {counted(len(skipped), 'row')} of totals or other summaries, first row {numbers[skipped[0]]}"
