@@ -47,7 +47,7 @@ class OutlierWarning(UserWarning):
 
 
 class ZeroDensityWarning(UserWarning):
-    """A score is -inf, because a row lies outside the hull of the fitted rows.
+    """The score of an unsmoothed marginal is -inf, because a row lies outside the hull of the fitted rows.
 
     Examples
     --------

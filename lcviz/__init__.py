@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from lcviz.estimators.classifier import LogConcaveClassifier
     from lcviz.estimators.density import LogConcaveDensity
     from lcviz.estimators.mixture import LogConcaveMixture
-    from lcviz.estimators.scoring import held_out_score
     from lcviz.estimators.two_groups import compare_groups
 
 __all__ = [
@@ -27,7 +26,6 @@ __all__ = [
     "analyse",
     "compare_groups",
     "explore",
-    "held_out_score",
     "load",
     "read_table",
     "watch",
@@ -40,7 +38,6 @@ _MODULES = {
     "analyse": "analysis.public",
     "compare_groups": "estimators.two_groups",
     "explore": "app.explore",
-    "held_out_score": "estimators.scoring",
     "load": "analysis.public",
     "read_table": "data.frames",
     "watch": "app.watch",

@@ -1,5 +1,7 @@
 """What the app and `plot()` have in common: contour levels, and how many points are drawn."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lcviz_core.arrays import Ints
@@ -10,6 +12,11 @@ MOST_POINTS = 3000
 ROC_RATES = np.r_[
     0, 1e-9, np.sin(np.linspace(0, np.pi / 2, 151)[1:]) ** 2
 ]  # Closest at the ends, where a curve is steep
+
+
+def cluster_titles(names: Sequence[str]) -> list[str]:
+    """In every picture and file, a cluster without a name has its number, counted from 1."""
+    return [str(name) or f"cluster {number}" for number, name in enumerate(names, 1)]
 
 
 def some_of(count: int, most: int) -> Ints:

@@ -27,7 +27,7 @@ class Verdict(NamedTuple):
 
 
 class Pairs:
-    """It needs only the rows and their probabilities, so it serves the paper's EM and older files too."""
+    """It needs only the rows and their probabilities, so it serves the paper's EM too."""
 
     def __init__(self, fit: MixtureSnapshot) -> None:
         self.fit, data, rules = fit, MixtureData(fit.sample), Rules()

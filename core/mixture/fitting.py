@@ -15,7 +15,7 @@ from lcviz_core.mixture.settings import MAX_COUNT
 from lcviz_core.mixture.snapshot import MixtureSnapshot
 from lcviz_core.mixture.tents import em
 from lcviz_core.mixture.tents.single import at_least_as_likely_as_one
-from lcviz_core.mixture.tents.stacking import with_smoothed_tent
+from lcviz_core.mixture.tents.stacking import choose_smoothing
 
 # A fit yields None while it has no mixture to show yet, so that a caller can pause or cancel it.
 Steps = Iterator[MixtureSnapshot | None]
@@ -89,17 +89,17 @@ def tent_steps(clusters: Clusters, search: Search, max_iter: int, tolerance: flo
     if isinstance(search.init, str):
         order = data.cluster_order(shares * ~is_stray)
         assignment, shares = assignment.reordered(order), shares[order]
-    schedule, (mixture, temperatures) = em.schedule_after_search(data.sample.dimension, tolerance), assignment
+    schedule = em.schedule_after_search(data.sample.dimension, tolerance)
 
     def run(width: float) -> Iterator[MixtureSnapshot]:
         return em.run_em(data, shares, is_stray, schedule, max_iter, np.random.default_rng(search.seed), width)
 
     for snapshot in at_least_as_likely_as_one(run, data):
         if snapshot.phase == "done" and not snapshot.notes:
-            pairs = zip(mixture.parts, snapshot.components, strict=True)
+            pairs = zip(assignment.mixture.parts, snapshot.components, strict=True)
             jobs = [(*pair, data.resolution, search.seed) for pair in pairs]
-            mixture = replace(mixture, parts=tuple(search.map_jobs(with_smoothed_tent, jobs)))
-        yield replace(snapshot, outliers=outliers, score=score, predictive=mixture, temperatures=temperatures)
+            snapshot = replace(snapshot, smoothings=tuple(search.map_jobs(choose_smoothing, jobs)))
+        yield replace(snapshot, outliers=outliers, score=score, assignment=assignment)
 
 
 def with_tents(clusters: Clusters, search: Search, max_iter: int, tolerance: float | None) -> MixtureSnapshot:

@@ -25,7 +25,7 @@ SETTINGS = (
         "Start",
         "The kind of first partitions. For the paper's EM, auto means hierarchical, which is model-based "
         "agglomerative clustering. In Python it may also be one label for each row.",
-        {"Best of many": "auto", "Hierarchical": "hierarchical", "k-means": "kmeans", "Gaussian": "gaussian"},
+        {"Best of many": "auto", "Hierarchical": "hierarchical", "k-means": "kmeans"},
         option="--init",
     ),
     Setting(

@@ -11,9 +11,12 @@ from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.density.closed_form import Density, FiniteMixture, UniformBox, gaussian_log_density
 from lcviz_core.density.sample import WeightedSample
-from lcviz_core.density.smoothing import Smoothed, smooth
+from lcviz_core.density.smoothing import smooth
 from lcviz_core.density.tent import Tent
 from lcviz_core.solvers.snapshots import Snapshot
+
+_LOG_EMPTY = math.log(1e-6)  # A tent this far below the Gaussians' log density counts as having no density there.
+_NODES_PER_KERNEL = 60  # Of a smoothed tent in a cluster's density for new rows
 
 
 class Assignment(NamedTuple):
@@ -31,6 +34,13 @@ class Assignment(NamedTuple):
     def reordered(self, order: Ints) -> "Assignment":
         mixture = FiniteMixture(self.mixture.weights[order], tuple(self.mixture.parts[k] for k in order))
         return Assignment(mixture, self.temperatures[np.ix_(order, order)])
+
+
+class Smoothing(NamedTuple):
+    """The part that a cluster's smoothed tent has in its density for new rows."""
+
+    share: float
+    bandwidth: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,18 +64,15 @@ class MixtureSnapshot:
     weights: Floats  # Of the clusters, with sum 1
     converged: bool = False
     components: tuple[Snapshot, ...] = field(repr=False)
-    start_labels: Ints = field(repr=False)
+    sample: WeightedSample = field(repr=False)  # The distinct fitted rows
     notes: tuple[str, ...] = ()  # What has collapsed so far
-    # The fields below are missing from format 1 and from the pickles of its time, which fall back on these defaults.
-    rows: FittedRows | None = field(default=None, repr=False)
+    rows: FittedRows | None = field(default=None, repr=False)  # The estimator adds them.
     outliers: Bools | None = field(default=None, repr=False)  # (n,), at the sample's points
     background_weight: float = 0.0
-    predictive: FiniteMixture | None = field(default=None, repr=False)  # One part for each cluster, for new rows
-    temperatures: Floats | None = field(default=None, repr=False)  # Of the `Assignment`. Format 2 has none.
+    assignment: Assignment | None = field(default=None, repr=False)  # In the paper's EM, the tents assign the rows.
+    smoothings: tuple[Smoothing | None, ...] = ()  # One for each cluster, or none at all
     score: float = math.nan  # The evidence of the search's components, in nats a row
     count_scores: tuple[tuple[int, float], ...] = ()  # The evidence for each number of components that was tried
-    # Without a predictive part: tents this far below the Gaussians' log density count as empty.
-    log_empty: float = field(default=math.log(1e-6), repr=False)
 
     @lazy
     def exact(self) -> FiniteMixture:
@@ -73,23 +80,25 @@ class MixtureSnapshot:
         return self._with_background(self.weights, tuple(fit.tent() for fit in self.components))
 
     @lazy
+    def predictive(self) -> FiniteMixture | None:
+        """Each cluster's density for new rows: that of the assignment, with a share of its smoothed tent."""
+        if self.assignment is None:
+            return None
+        mixture = self.assignment.mixture
+        if not self.smoothings:
+            return mixture
+        return replace(mixture, parts=tuple(map(_with_tent, mixture.parts, self.components, self.smoothings)))
+
+    @lazy
     def smoothed(self) -> FiniteMixture:
-        """The density for new rows. Without a predictive part, each tent is smoothed as by Chen and Samworth."""
+        """The density for new rows. Without an assignment, each tent is smoothed as by Chen and Samworth."""
         if self.predictive is None:
             return self._with_background(self.weights, tuple(smooth(fit.tent(), fit.sample) for fit in self.components))
         return self._with_background(self.predictive.weights, self.predictive.parts)
 
     @property
-    def sample(self) -> WeightedSample:
-        """The distinct fitted rows. Format 1 has them in every component, each time with that one's weights."""
-        if self.rows is not None:
-            return self.rows.sample
-        first = self.components[0].sample
-        return replace(first, weights=self.weights @ [fit.sample.weights for fit in self.components])
-
-    @property
     def points(self) -> Floats:
-        return (self.components[0] if self.rows is None else self.rows).sample.original
+        return self.sample.original
 
     @lazy
     def labels(self) -> Ints:
@@ -102,16 +111,12 @@ class MixtureSnapshot:
         Where no tent has density to speak of, Gaussians with their moments decide. That is outside the hull, and in
         the gaps between clusters, where the slopes of the tents rest on no data.
         """
-        count = len(self.weights)
-        if self.predictive is not None and self.temperatures is not None:
-            parts = tuple(map(_without_tent, self.predictive.parts))
-            return Assignment(FiniteMixture(self.predictive.weights, parts), self.temperatures).probabilities(points)
-        if self.predictive is not None:  # In format 2, a smoothed tent also assigned rows.
-            return np.asarray(softmax(self.smoothed.log_terms(points)[:count], axis=0)).T
-        terms = self.exact.log_terms(points)[:count].T
+        if self.assignment is not None:
+            return self.assignment.probabilities(points)
+        terms = self.exact.log_terms(points)[: len(self.weights)].T
         gaussians = np.column_stack([_gaussian_like(fit.tent(), points) for fit in self.components])
         gaussians += np.log(self.weights)
-        is_empty = terms.max(axis=1) < gaussians.max(axis=1) + self.log_empty
+        is_empty = terms.max(axis=1) < gaussians.max(axis=1) + _LOG_EMPTY
         return np.asarray(softmax(np.where(is_empty[:, None], gaussians, terms), axis=1))
 
     def _with_background(self, weights: Floats, parts: tuple[Density, ...]) -> FiniteMixture:
@@ -121,10 +126,12 @@ class MixtureSnapshot:
         return FiniteMixture(shares, (*parts, UniformBox.around(self.points)))
 
 
-def _without_tent(density: Density) -> Density:
-    if not (isinstance(density, FiniteMixture) and isinstance(density.parts[-1], Smoothed)):
+def _with_tent(density: Density, fit: Snapshot, smoothing: Smoothing | None) -> Density:
+    if smoothing is None:
         return density
-    return FiniteMixture(density.weights[:-1] / density.weights[:-1].sum(), density.parts[:-1])
+    assert isinstance(density, FiniteMixture)
+    tent = replace(smooth(fit.tent(), fit.sample, smoothing.bandwidth), nodes_per_kernel=_NODES_PER_KERNEL)
+    return FiniteMixture(np.append(density.weights * (1 - smoothing.share), smoothing.share), (*density.parts, tent))
 
 
 def _gaussian_like(tent: Tent, points: Floats) -> Floats:

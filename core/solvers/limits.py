@@ -11,7 +11,7 @@ from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import tent_on
 from lcviz_core.geometry.envelope import Envelope, expected_simplices
 from lcviz_core.solvers.forecast import UNNOTICED_SECONDS, forecast, rows_within
-from lcviz_core.solvers.snapshots import Snapshot, TentSnapshot
+from lcviz_core.solvers.snapshots import FinishedSnapshot, Snapshot
 
 # The exact likelihood of a step needs a hull. This budget of simplices takes about a second, and covers every step
 # of a typical run on a few hundred points.
@@ -51,14 +51,22 @@ def _on_the_hull_alone(sample: WeightedSample) -> Snapshot:
     """The quickest density that covers all the points: one plane, tilted to their mean."""
     squares = squared_norms(sample.points)  # Under convex heights, only the corners are vertices.
     tent = tent_on(Envelope(sample.points).triangulate(squares, with_neighbours=True), 0 * squares, sample, tilt=True)
-    start = TentSnapshot(iteration=0, phase="start", objective=0.0, n_pieces=1, sample=sample, pole_heights=0 * squares)
-    return start.as_last(tent=tent)
+    objective = tent.log_likelihood(sample)
+    return FinishedSnapshot(iteration=0, objective=objective, n_pieces=1, sample=sample, known_tent=tent)
 
 
 def _on_some_points(snapshot: Snapshot, seconds: float) -> Snapshot:
     sample = snapshot.sample
     poles = rows_within(sample.dimension, lambda each: each.tent_seconds <= seconds)
-    return snapshot.as_last(tent=snapshot.coarse_tent(max(poles, len(sample.hull_corners) * 5 // 4)))
+    tent = snapshot.coarse_tent(max(poles, len(sample.hull_corners) * 5 // 4))
+    return FinishedSnapshot(
+        iteration=snapshot.iteration,
+        objective=tent.log_likelihood(sample),
+        n_pieces=snapshot.n_pieces,
+        sample=sample,
+        known_tent=tent,
+        whitened_planes=snapshot.own_planes(),
+    )
 
 
 class _Shortlist:

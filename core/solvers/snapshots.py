@@ -2,14 +2,25 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from lcviz_core.arrays import Bools, Floats, Ints, Singles
-from lcviz_core.density.max_affine.heights import heights_under_planes, tent_through_planes
+from lcviz_core.compute.lazy import lazy
+from lcviz_core.density.max_affine.heights import heights_under_planes
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent, tent_over
+
+
+class PoleHeights(NamedTuple):
+    """All that a tent needs beside its sample. It takes far less room than the triangulation that follows from it."""
+
+    values: Floats  # (n,) the log density at the sample's points, up to a constant
+    is_tilted: bool  # Whether the tent is then tilted to the sample's mean
+
+    def tent(self, sample: WeightedSample) -> Tent:
+        return tent_over(sample, self.values, self.is_tilted)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,13 +59,17 @@ class Snapshot(ABC):
         """(N, d + 1) rows (b, a) of the whitened -log f, if the solver moved planes."""
         return None
 
+    def pole_heights(self) -> PoleHeights | None:
+        """The heights from which `tent` can be built again, if there are any."""
+        return None
+
     def with_tent(self, tent: Tent) -> Self:
         """The same step, with its density already built."""
         return replace(self, known_tent=tent)
 
-    def as_last(self, converged: bool = False, tent: Tent | None = None) -> Self:
+    def as_last(self, converged: bool = False) -> Self:
         """The end of a run: the objective becomes the exact log-likelihood."""
-        tent = tent or self.tent()
+        tent = self.tent()
         return replace(
             self, phase="done", known_tent=tent, objective=tent.log_likelihood(self.sample), converged=converged
         )
@@ -79,14 +94,39 @@ class Snapshot(ABC):
 class TentSnapshot(Snapshot):
     """The triangulated solver's best heights so far. The objective is a lower bound on the log-likelihood."""
 
-    pole_heights: Floats = field(repr=False)  # At the sample's points, up to a constant
-    saved_planes: Floats | None = field(default=None, repr=False)  # Of a sparse fit that was read from a file
+    heights: Floats = field(repr=False)  # At the sample's points, up to a constant
 
-    def own_planes(self) -> Floats | None:
-        return self.saved_planes
+    def pole_heights(self) -> PoleHeights:
+        return PoleHeights(self.heights, is_tilted=False)
 
     def _build_tent(self) -> Tent:
-        return tent_over(self.sample, self.pole_heights)
+        return self.pole_heights().tent(self.sample)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FinishedSnapshot(Snapshot):
+    """A result without its solver's state: one that was cut short, or read from a file.
+
+    It has its tent, or else the heights from which the tent is built on first use.
+    """
+
+    phase: str = "done"
+    heights: PoleHeights | None = field(default=None, repr=False)
+    whitened_planes: Floats | None = field(default=None, repr=False)
+
+    def own_planes(self) -> Floats | None:
+        return self.whitened_planes
+
+    def pole_heights(self) -> PoleHeights | None:
+        return self.heights
+
+    def _build_tent(self) -> Tent:
+        return self._tent_over_heights
+
+    @lazy
+    def _tent_over_heights(self) -> Tent:
+        assert self.heights is not None
+        return self.heights.tent(self.sample)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -149,7 +189,9 @@ class PlaneSnapshot(Snapshot):
             return super()._heights_at(subset, rows)
         return heights_under_planes(subset, self.whitened_planes) if self.polished is None else self.polished[rows]
 
+    def pole_heights(self) -> PoleHeights:
+        values = heights_under_planes(self.sample, self.whitened_planes) if self.polished is None else self.polished
+        return PoleHeights(values, is_tilted=True)
+
     def _build_tent(self) -> Tent:
-        if self.polished is not None:
-            return tent_over(self.sample, self.polished, tilt=True)
-        return tent_through_planes(self.sample, self.whitened_planes)
+        return self.pole_heights().tent(self.sample)

@@ -26,7 +26,7 @@ def solve(sample: WeightedSample, _random: np.random.Generator | None = None) ->
     def snapshot(phase: str) -> TentSnapshot:
         bound = sample.log_likelihood(-best_value)
         return TentSnapshot(
-            iteration=iteration, phase=phase, objective=bound, n_pieces=pieces, sample=sample, pole_heights=best
+            iteration=iteration, phase=phase, objective=bound, n_pieces=pieces, sample=sample, heights=best
         )
 
     yield snapshot("start")

@@ -43,7 +43,7 @@ class Pins:
 class Partition:
     """What decides the clusters of given points."""
 
-    count: Count = 2
+    count: Count = "auto"
     settings: Settings = ()
     alternative: int = 0  # Its place among the alternatives. It has no effect while there are pins.
     pins: Pins | None = None
@@ -98,6 +98,7 @@ class Choices:
         arguments = dict(self.solver) | {"random_state": self.seed or None} | instead
         return {name: value for name, value in arguments.items() if value is not None}
 
-    def for_another_table(self, selection: Selection) -> "Choices":
-        """Only the settings carry over."""
-        return Choices(selection, self.solver, self.partition.first(), self.seed)
+    def with_settings_of(self, other: "Choices") -> Self:
+        """The settings of the methods are all that carries over from another table."""
+        partition = replace(self.partition, settings=other.partition.settings)
+        return replace(self, solver=other.solver, partition=partition, seed=other.seed)

@@ -1,48 +1,64 @@
-"""One log-concave density for all the rows."""
+"""One log-concave density for all the rows.
 
-import copy
+A plain `lcviz fit` needs no estimator, and scikit-learn takes longer to import than a small fit takes to run.
+"""
+
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
+from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS, for_a_density
 from lcviz.analysis.value import Analysis
-from lcviz.estimators.density import LogConcaveDensity, sample_of, tent_of
+from lcviz.estimators.solving import Run, start_run
 from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.smoothing import Smoothed, smooth
 from lcviz_core.solvers.snapshots import Snapshot
+
+if TYPE_CHECKING:
+    from lcviz.estimators.density import LogConcaveDensity
 
 # The app plays the sparse method, and its Stop takes the place of a limit.
 AS_PLAYED = {"method": "sparse", "max_seconds": None}
 
 
 def drawable(analysis: Analysis) -> Analysis:
-    """On no more coordinates than a picture of a density has room for."""
+    """As the app fits a density: on no more coordinates than a picture has room for."""
+    analysis = analysis.changed(selection=for_a_density(analysis.choices.selection))
     return replace(analysis, most_dimensions=MOST_DRAWN_DIMENSIONS)
 
 
-def iter_density(analysis: Analysis, **instead: Any) -> Iterator[tuple[Snapshot, LogConcaveDensity]]:
+def start_density(analysis: Analysis, **instead: Any) -> Run:
+    """Errors and warnings come at once, before the first step."""
+    dataset = analysis.dataset
+    return start_run(dataset.named_points(), dataset.weights, **analysis.choices.density_arguments(**instead))
+
+
+def estimator_at(analysis: Analysis, method: str, step: Snapshot, /, **instead: Any) -> "LogConcaveDensity":
+    """An estimator that holds one step of the run."""
+    from lcviz.estimators.density import DensityFit, from_fit
+
+    estimator = from_fit(DensityFit(method, step), analysis.dataset.names)
+    return estimator.set_params(**analysis.choices.density_arguments(**instead))
+
+
+def iter_density(analysis: Analysis, **instead: Any) -> Iterator[tuple[Snapshot, "LogConcaveDensity"]]:
     """Each step, with an estimator that holds it."""
-    dataset, estimator = analysis.dataset, LogConcaveDensity(**analysis.choices.density_arguments(**instead))
-    for snapshot in estimator.iter_fit(dataset.named_points(), sample_weight=dataset.weights):
-        yield snapshot, copy.copy(estimator)
-
-
-def fitted_density(analysis: Analysis) -> LogConcaveDensity:
-    """With the estimator's warnings."""
-    estimator = LogConcaveDensity(**analysis.choices.density_arguments())
-    return estimator.fit(analysis.dataset.named_points(), sample_weight=analysis.dataset.weights)
+    run = start_density(analysis, **instead)
+    for snapshot in run.snapshots:
+        yield snapshot, estimator_at(analysis, run.method, snapshot, **instead)
 
 
 def iter_estimate(points: Floats, weights: Floats | None = None, **arguments: Any) -> Iterator[Snapshot]:
     """For points that are part of a picture, and no table's."""
-    return LogConcaveDensity(**arguments).iter_fit(points, sample_weight=weights)
+    return start_run(points, weights, **arguments).snapshots
 
 
 def estimate(points: Floats, weights: Floats | None = None, **arguments: Any) -> Snapshot:
     return last_of(iter_estimate(points, weights, **arguments))
 
 
-def smoothed(fit: LogConcaveDensity) -> Smoothed:
+def smoothed(fit: "LogConcaveDensity") -> Smoothed:
+    from lcviz.estimators.density import sample_of, tent_of
+
     return smooth(tent_of(fit), sample_of(fit))

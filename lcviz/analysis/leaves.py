@@ -13,6 +13,7 @@ from lcviz.analysis.nesting import all_parts, whole
 from lcviz.analysis.outputs import cluster_table
 from lcviz.analysis.value import Analysis
 from lcviz.data.table import unused_name
+from lcviz.style import cluster_titles
 
 SEPARATOR = " / "
 
@@ -38,7 +39,7 @@ def leaf_paths(nodes: list[Node]) -> pd.Series:
     """For each row of the table, such as "South / cluster 2". Where parts overlap, the last one counts."""
     paths = np.full(len(nodes[0].analysis.table.frame), None, dtype=object)
     for titles, analysis, (_, clustering) in nodes:
-        names = [name or f"cluster {k + 1}" for k, name in enumerate(cluster_names(analysis, clustering))]
+        names = cluster_titles(cluster_names(analysis, clustering))
         own = np.array([SEPARATOR.join([*titles, name]) for name in names], dtype=object)
         paths[clustering.dataset.rows] = own[clustering.clusters]
     return pd.Series(paths, dtype="str")

@@ -6,7 +6,7 @@ from lcviz.analysis.choices import Name
 from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.value import Analysis
 from lcviz.data.rows import Rows
-from lcviz.estimators.provenance import provenance_of
+from lcviz.estimators.base import saved_names
 from lcviz.style import some_of
 
 LONGEST_NAME = 40
@@ -27,7 +27,7 @@ def renamed(names: tuple[Name, ...], clustering: Clustering, cluster: int, text:
 
 def cluster_names(analysis: Analysis, clustering: Clustering) -> tuple[str, ...]:
     """One for each cluster, or "". A saved model brings its own."""
-    saved = provenance_of(analysis.applied).cluster_names if analysis.applied is not None else ()
+    saved = saved_names(analysis.applied) if analysis.applied is not None else ()
     found = dict(enumerate(saved)) | {_cluster_named(name, clustering): name.text for name in analysis.choices.names}
     return tuple(found.get(cluster, "") for cluster in range(clustering.count))
 

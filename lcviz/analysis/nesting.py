@@ -16,7 +16,7 @@ def opened(choices: Choices, rows: Rows, title: str) -> Choices:
     selection = choices.selection
     is_wide = selection.components is not None or len(selection.columns or ()) > MOST_DRAWN_DIMENSIONS
     selection = replace(selection, rows=rows, components="auto" if is_wide else None)
-    return Choices(selection, choices.solver, Partition("auto"), choices.seed, title=title, parent=choices)
+    return Choices(selection, choices.solver, Partition(), choices.seed, title=title, parent=choices)
 
 
 def entered(choices: Choices, place: int) -> Choices:

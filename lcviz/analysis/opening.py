@@ -1,29 +1,27 @@
-"""From whatever a user brings to an analysis with its first choices."""
+"""From whatever a user brings to an analysis with the default choices."""
 
+import io
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from lcviz.analysis.choices import Choices, Partition
+from lcviz.analysis.defaults import default_choices
 from lcviz.analysis.saved import SUFFIX, Saved, is_saved_analysis, read_analysis
-from lcviz.analysis.selecting import first_selection
 from lcviz.analysis.value import Analysis, Source
-from lcviz.data.frames import table_of_frame
+from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading import file_content, read_table
+from lcviz.data.reading.frames import as_pandas, table_of_frame
 
 
 def first_analysis(source: Source) -> Analysis:
-    """Of a user's own table."""
-    return Analysis(source, Choices(first_selection(source.table), partition=Partition("auto")))
+    return Analysis(source, default_choices(source.table))
 
 
 def open_content(content: bytes, name: str, options: ReadOptions | None = None, is_file: bool = True) -> Saved:
     """A table, or a saved analysis. `is_file` is False for what was pasted or piped, which no script can read again."""
     file_name = name if is_file else None
     if holds_an_analysis(content, name):
-        return read_analysis(content, file_name)
+        return read_analysis(io.BytesIO(content), file_name)
     return Saved(first_analysis(Source(read_table(content, name, options), file_name)))
 
 
@@ -32,11 +30,20 @@ def holds_an_analysis(content: bytes, name: str) -> bool:
     return is_saved_analysis(content) or name.lower().endswith(SUFFIX)
 
 
+def content_of(path: Path) -> bytes:
+    """An analysis holds more than its table, so it may be larger than the limit for a table."""
+    if path.suffix.lower() != SUFFIX:
+        return file_content(path)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise TableError(f"Cannot open {quoted(path.name)}: {error.strerror}.") from error
+
+
 def open_path(path: Path, options: ReadOptions | None = None) -> Analysis:
-    return open_content(file_content(path), path.name, options).analysis
+    return open_content(content_of(path), path.name, options).analysis
 
 
-def open_frame(frame: Any) -> Analysis:
-    index = frame.index if isinstance(frame, pd.DataFrame | pd.Series) else None
-    table = table_of_frame(frame, "DataFrame")
-    return first_analysis(Source(table, index=pd.RangeIndex(len(table.frame)) if index is None else index))
+def open_frame(frame: Any, options: ReadOptions | None = None) -> Analysis:
+    original = as_pandas(frame)
+    return first_analysis(Source(table_of_frame(original, "DataFrame", options or ReadOptions()), original=original))

@@ -1,5 +1,6 @@
 """The tables and models that come of an analysis."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,12 @@ from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.value import Analysis
 from lcviz.data.clusters import cluster_columns
 from lcviz.data.export import with_results
+from lcviz.data.options import ReadOptions
+from lcviz.data.projection import Projection
+from lcviz.estimators.base import Fitted, for_tables
 from lcviz.estimators.classifier import LogConcaveClassifier, class_columns
 from lcviz.estimators.density import LogConcaveDensity
 from lcviz.estimators.mixture import LogConcaveMixture
-from lcviz.estimators.provenance import Fitted, Provenance, provenance_of, with_provenance
 from lcviz_core.arrays import Floats
 
 Columns = dict[str, NDArray[Any]]
@@ -51,10 +54,24 @@ def classifier_columns(classifier: LogConcaveClassifier, points: Floats) -> Colu
 
 
 def portable(analysis: Analysis, model: Fitted, names: tuple[str, ...] = ()) -> Fitted:
-    """A copy with all that it needs for another table: the projection, the codes for missing values, and the names."""
-    missing = analysis.table.reading.options.missing if analysis.table.reading else ()
-    provenance = Provenance(tuple(dict.fromkeys(provenance_of(model).missing + missing)), names if any(names) else ())
-    return with_provenance(model, analysis.dataset.projection, provenance)
+    """A copy with all that was learned from the table, and so all that it needs for another."""
+    return for_tables(model, _learned_projection(analysis, model), names if any(names) else ())
+
+
+def _learned_projection(analysis: Analysis, model: Fitted) -> Projection | None:
+    if analysis.applied is not None:
+        return model.projection_
+    dataset, table = analysis.dataset, analysis.table
+    given = table.reading.given if table.reading else ReadOptions()
+    reading = ReadOptions(missing=given.missing, keep_codes=given.keep_codes)
+    codes = tuple(table.columns[name].codes for name in dataset.columns)
+    if dataset.projection is None and reading == ReadOptions() and not any(codes):
+        return None
+    projection = replace(
+        dataset.projection or Projection.only_transforming(dataset.columns), reading=reading, codes=codes
+    )
+    # Only a mixture has an answer for a row with gaps.
+    return projection if isinstance(model, LogConcaveMixture) else replace(projection, gap_model=None)
 
 
 def portable_mixture(analysis: Analysis, result: Clustered) -> LogConcaveMixture:

@@ -1,4 +1,4 @@
-"""From a table and a selection to the points: transforms, gaps and the projection."""
+"""Learning the way from a table's chosen columns to the points that are fitted: transforms, gaps and the view."""
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
@@ -6,16 +6,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from lcviz.analysis.gaps import gap_model
 from lcviz.analysis.view import search
 from lcviz.analysis.view.scales import helpful_transforms
-from lcviz.data.dataset import Dataset
+from lcviz.data.gaps import gap_model
 from lcviz.data.projection import Projection, transformed
-from lcviz.data.selection import Selection, chosen_rows, own_projection, own_transforms, projected
+from lcviz.data.selection import Selection, chosen_rows, own_projection, own_transforms
 from lcviz.data.table import Table
 from lcviz_core.arrays import Floats
-
-DRAWS = 16  # Of each gap
 
 Result = TypeVar("Result")
 
@@ -24,14 +21,17 @@ class Prepared(NamedTuple):
     """What takes a search to find, and so is saved with an analysis."""
 
     projection: Projection | None
-    draws: Floats | None = None  # (DRAWS, rows with gaps, d). The first are the points that are fitted.
+    draws: Floats | None = None  # For the rows with gaps, if they were read from a file
 
 
 def iter_prepared(table: Table, selection: Selection) -> Generator[str, None, Prepared]:
     """Yields what it is doing, in words."""
     dataset = chosen_rows(table, selection)
-    values, columns, is_auto = dataset.points, dataset.columns, selection.components == "auto"
-    transforms, is_kept = own_transforms(dataset, selection), np.ones(len(columns), np.bool_)
+    values = dataset.points
+    columns = dataset.columns
+    transforms = own_transforms(dataset, selection)
+    is_kept = np.ones(len(columns), np.bool_)
+    is_auto = selection.components == "auto"
     if is_auto:
         yield (words := "Finding the view, 1 of 3: the columns")
         rows = search.stand_in_rows(values)
@@ -41,12 +41,10 @@ def iter_prepared(table: Table, selection: Selection) -> Generator[str, None, Pr
             if helpful := list(helpful_transforms(rows[:, is_kept], values[:, is_kept])):
                 transforms = tuple(helpful.pop(0) if kept else None for kept in is_kept)
     values = np.where(is_kept, transformed(values, columns, transforms), 0)
-    has_gaps, random, model = np.isnan(dataset.points).any(axis=1), np.random.default_rng(0), None
-    observed = values[has_gaps][:, is_kept]
-    if np.isnan(observed).any():
-        model = yield from _saying("Filling the gaps", gap_model(values[:, is_kept]))
-        for places, filled in model.draws(observed, 1, random):
-            values[np.ix_(np.flatnonzero(has_gaps)[places], is_kept)] = filled[0]
+    model = None
+    if np.isnan(values).any():
+        model = yield from _saying("Filling the gaps", gap_model(values, np.flatnonzero(is_kept)))
+        values = model.filled(values, np.random.default_rng(0))
     projection: Projection | None
     if is_auto:
         yield "Finding the view, 3 of 3: the directions"
@@ -54,23 +52,9 @@ def iter_prepared(table: Table, selection: Selection) -> Generator[str, None, Pr
         projection = replace(projection, transforms=transforms or projection.transforms)
     else:
         projection = own_projection(replace(dataset, points=values), selection, transforms)
-    if not has_gaps.any():
-        return Prepared(projection)
-    linear = projection or Projection.only_transforming(columns, ())
-    draws = np.repeat(linear.project(values[has_gaps])[None], DRAWS, axis=0)
-    for places, filled in model.draws(observed, DRAWS - 1, random) if model else ():
-        draws[1:, places] = (filled - linear.centre[is_kept]) / linear.scale[is_kept] @ linear.components[:, is_kept].T
-        yield "Filling the gaps"
-    return Prepared(projection, draws)
-
-
-def prepared_dataset(table: Table, selection: Selection, prepared: Prepared) -> Dataset:
-    raw = chosen_rows(table, selection)
-    dataset, gaps = projected(raw, prepared.projection), np.isnan(raw.points).sum(axis=1)
-    if prepared.draws is None:
-        return dataset
-    dataset.points[gaps > 0] = prepared.draws[0]
-    return replace(dataset, gaps=gaps, draws=prepared.draws)
+    if model is not None:
+        projection = replace(projection or Projection.only_transforming(columns), gap_model=model)
+    return Prepared(projection)
 
 
 def _saying(words: str, steps: Generator[None, None, Result]) -> Generator[str, None, Result]:

@@ -15,21 +15,19 @@ from numpy.typing import ArrayLike
 from lcviz.analysis import naming, outputs
 from lcviz.analysis.choices import MIXTURE_DEFAULTS, Choices, Count, Partition, Pins, settings_of
 from lcviz.analysis.clusters import Clustered, clustered
+from lcviz.analysis.defaults import default_choices, overruled
 from lcviz.analysis.leaves import iter_nodes, nested_table
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import holds_an_analysis, open_frame, open_path
 from lcviz.analysis.saved import analysis_bytes, read_analysis
-from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS, first_selection
 from lcviz.analysis.value import Analysis
 from lcviz.data.archive import Target
 from lcviz.data.atomic import write_whole
 from lcviz.data.errors import counted
-from lcviz.data.limits import MOST_FILE_BYTES
-from lcviz.data.matching import find_column
+from lcviz.data.names import find_column
 from lcviz.data.options import ReadOptions
 from lcviz.data.rows import Rows
-from lcviz.data.selection import Selection
-from lcviz.data.table import Table
+from lcviz.data.table import Table, unused_name
 from lcviz.estimators import inputs
 from lcviz.estimators.loading import load_model
 from lcviz.estimators.mixture import LogConcaveMixture
@@ -71,7 +69,9 @@ class ClusterAnalysis:
 
     @property
     def model(self) -> LogConcaveMixture:
-        """The fitted mixture. Its `projection_`, unless that is None, leads to it from the table's columns.
+        """The fitted mixture, with all that was learned from the table. It takes a DataFrame's columns by name.
+
+        An array is taken to hold the fitted coordinates, which `projection_.apply` gives.
 
         Returns
         -------
@@ -80,7 +80,8 @@ class ClusterAnalysis:
         Examples
         --------
         >>> import lcviz, pandas as pd
-        >>> lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).model.predict([3, 22])
+        >>> model = lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).model
+        >>> model.predict(pd.DataFrame({"mass": [3, 22]}))
         array([0, 1])
         """
         return outputs.portable_mixture(self._analysis, self._result)
@@ -101,7 +102,9 @@ class ClusterAnalysis:
         >>> list(lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).table)
         ['mass', 'cluster', 'probability_1', 'probability_2']
         """
-        return nested_table(result_of(iter_nodes(self._analysis, self._result))).set_axis(self._index)
+        table = nested_table(result_of(iter_nodes(self._analysis, self._result))).set_axis(self._index)
+        original = self._analysis.source.original
+        return table if original is None else _beside(original, table.iloc[:, original.shape[1] :])
 
     def plot(self, kind: str = "density", *, x: str | None = None, y: str | None = None, **options: Any) -> Any:
         """Draw the rows by cluster, as the app does.
@@ -164,15 +167,24 @@ class ClusterAnalysis:
     @property
     def _index(self) -> pd.Index:
         source = self._analysis.source
-        return source.table.frame.index if source.index is None else source.index
+        return source.table.frame.index if source.original is None else source.original.index
 
 
-def analysis_of(table: Any) -> Analysis:
-    """What `analyse` returned; or a DataFrame, whose rows with gaps `explore` has always left out at first."""
-    if isinstance(table, ClusterAnalysis):
-        return table._analysis
-    first = open_frame(table)
-    return first.changed(selection=replace(first.choices.selection, keeps_gaps=False))
+def _beside(original: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
+    """The user's own columns, with their types and labels, and then ours."""
+    table = original.copy()
+    if isinstance(table.columns, pd.CategoricalIndex):
+        table.columns = table.columns.astype(object)
+    lower_levels = [""] * (table.columns.nlevels - 1)
+    for name, column in results.items():
+        label = unused_name(str(name), original.columns.get_level_values(0))
+        table[(label, *lower_levels) if lower_levels else label] = column.array
+    return table
+
+
+def analysis_of(table: Any, reading: ReadOptions | None = None) -> Analysis:
+    """Of a DataFrame, or of what `analyse` returned."""
+    return table._analysis if isinstance(table, ClusterAnalysis) else open_frame(table, reading)
 
 
 def analyse(
@@ -181,7 +193,7 @@ def analyse(
     clusters: Count = "auto",
     columns: Sequence[str] | None = None,
     rows: ArrayLike | None = None,
-    components: int | Sequence[int] | str | None = "default",
+    components: int | Sequence[int] | str | None = "auto",
     keep_gaps: bool = True,
     standardise: bool = True,
     log: Sequence[str] = (),
@@ -208,9 +220,9 @@ def analyse(
         By default every column of measurements, but for one with a name such as "label" or "class".
     rows : array-like of int, optional
         The positions from 0 of the only rows to use.
-    components : "default", "auto", int, list of int or None, default="default"
+    components : "auto", int, list of int or None, default="auto"
         "auto" finds transforms and a view of up to six dimensions. Or so many principal components, or those with
-        these numbers from 1. None fits the columns themselves. By default that is done with up to three columns.
+        these numbers from 1. None fits the columns themselves.
     keep_gaps : bool, default=True
         Whether a row with missing values gets a cluster, by multiple imputation. If not, it is left out.
     standardise : bool, default=True
@@ -230,7 +242,7 @@ def analyse(
     names : dict, optional
         For a cluster, its name.
     reading : dict, optional
-        For a file, the options of `read_table`.
+        The options of `read_table`. For a DataFrame, `missing`, `keep_codes` and `decimal` apply.
     n_jobs : int, optional
     progress : bool, default=False
     random_state : int, default=0
@@ -249,18 +261,21 @@ def analyse(
     >>> lcviz.analyse(pd.DataFrame(values, columns=["length", "mass"])).labels.value_counts().tolist()
     [60, 60]
     """
-    is_file = isinstance(table, str | os.PathLike)
-    first = open_path(Path(table), ReadOptions(**_frozen(reading or {}))) if is_file else analysis_of(table)
+    options = ReadOptions(**_frozen(reading or {}))
+    first = open_path(Path(table), options) if isinstance(table, str | os.PathLike) else analysis_of(table, options)
     data = first.table
-    selection, weights, known = first_selection(data), _column(data, weights), _column(data, known)
-    usual = selection.columns and tuple(name for name in selection.columns if name not in (weights, known))
-    chosen = usual if columns is None else _columns(data, columns)
-    is_wide = len(chosen or ()) > MOST_DRAWN_DIMENSIONS
-    selection = Selection(chosen, weights, components="auto" if is_wide else None, known=known)
-    selection = replace(selection, standardise=bool(standardise), log=_columns(data, log), asinh=_columns(data, asinh))
-    selection = replace(selection, keeps_gaps=bool(keep_gaps), rows=None if rows is None else _rows("rows", rows, data))
-    if not (isinstance(components, str) and components == "default"):
-        selection = replace(selection, components=_components(components))
+    selection = overruled(
+        default_choices(data).selection,
+        weights=_column(data, weights),
+        known=_column(data, known),
+        components=_components(components),
+        standardise=bool(standardise),
+        log=_columns(data, log),
+        asinh=_columns(data, asinh),
+        keeps_gaps=bool(keep_gaps),
+        rows=None if rows is None else _rows("rows", rows, data),
+        **{} if columns is None else {"columns": _columns(data, columns)},
+    )
     inputs.check_count("alternative", alternative, least=0)
     inputs.check_count("random_state", random_state, least=0)
     count = clusters.item() if isinstance(clusters, np.generic) else clusters
@@ -315,7 +330,7 @@ def _load(file: Any, name: str | None) -> Any:
     began, start = file.tell(), file.read(100)
     file.seek(began)
     if holds_an_analysis(start, name or ""):
-        return ClusterAnalysis(read_analysis(file.read(MOST_FILE_BYTES + 1), name).analysis)
+        return ClusterAnalysis(read_analysis(io.BytesIO(file.read()), name).analysis)
     return load_model(file)
 
 

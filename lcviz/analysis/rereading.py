@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from lcviz.analysis.choices import Choices
-from lcviz.analysis.selecting import first_selection
+from lcviz.analysis.defaults import default_choices
 from lcviz.data.rows import Rows
 from lcviz.data.table import Table
 
@@ -11,8 +11,8 @@ from lcviz.data.table import Table
 def carried_over(choices: Choices, before: Table, after: Table) -> Choices:
     """The selection stays if the columns came out the same. Pins and names follow their rows' numbers in the file."""
     if _sheet(before) != _sheet(after):
-        return choices.for_another_table(first_selection(after))
-    selection = choices.selection if _roles(before) == _roles(after) else first_selection(after)
+        return default_choices(after).with_settings_of(choices)
+    selection = choices.selection if _roles(before) == _roles(after) else default_choices(after).selection
 
     def moved(rows: Rows) -> Rows:
         positions = rows.positions[rows.positions < len(before.frame)]

@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from lcviz.analysis.clusters import Clustered, given_clusters
 from lcviz.analysis.density import AS_PLAYED
@@ -14,12 +13,12 @@ from lcviz.analysis.leaves import SEPARATOR, Node
 from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.saved import SUFFIX
 from lcviz.analysis.value import Analysis
-from lcviz.data.selection import Selection, labels_in
-from lcviz.data.table import Table
+from lcviz.data.options import ReadOptions
+from lcviz.data.selection import Selection
 
-_MOST_CELLS = 1_000_000  # That a script carries
 _LINE = 100
 
+_NO_FILE = "# Let `table` be your DataFrame, or the path of the .lcviz file that Save analysis writes."
 _LABELS = "labels = analysis.labels  # Numbered from 0, so one less than in the app; -1 for a row that was left out"
 _DENSITY_SCRIPT = '''"""The fit that was on screen in lcviz. Running this writes its picture to lcviz-fit.html."""
 
@@ -73,13 +72,17 @@ def density_script(analysis: Analysis, step: int | None, smoothed: bool) -> str:
 
 
 def cluster_script(nodes: Sequence[Node]) -> str:
-    """It leaves `analysis`, `labels`, `part_1` and so on. A table that came from no file stands in the script."""
+    """It leaves `analysis`, `labels`, `part_1` and so on. It stands in a report, so it holds no cell of the table."""
     source, reading = nodes[0].analysis.source, {}
     blocks, table = ["import lcviz"], repr(source.file_name)
     if source.file_name is None:
-        blocks, table = ["import pandas as pd\nfrom numpy import nan", "import lcviz", _table(nodes)], "table"
-    elif source.table.reading is not None and not source.file_name.lower().endswith(SUFFIX):
-        reading = {name: value for name, value in asdict(source.table.reading.given).items() if value not in (None, ())}
+        blocks, table = ["import lcviz", _NO_FILE], "table"
+    if source.table.reading is not None and not (source.file_name or "").lower().endswith(SUFFIX):
+        reading = {
+            name: value
+            for name, value in asdict(source.table.reading.given).items()
+            if value != getattr(ReadOptions(), name)
+        }
     for place, (titles, analysis, result) in enumerate(nodes):
         keywords = {"reading": reading} | _keywords(analysis, result)
         lines = [table, *(f"{name}={_literal(value)}" for name, value in keywords.items() if value != {})]
@@ -114,25 +117,6 @@ def _keywords(analysis: Analysis, result: Clustered) -> dict[str, Any]:
         keywords["alternative"] = partition.alternative
     keywords["names"] = {k: name for k, name in enumerate(cluster_names(analysis, result.clustering)) if name}
     return keywords
-
-
-def _table(nodes: Sequence[Node]) -> str:
-    table, datasets = nodes[0].analysis.table, [node.analysis.dataset for node in nodes]
-    names = dict.fromkeys(name for each in datasets for name in (*each.columns, each.weight_column) if name)
-    if len(names) * len(table.frame) > _MOST_CELLS:
-        return f"# The table is too large to stand here. Let `table` be a DataFrame of {table.title!r}."
-    columns = {name: _cells(table, name) for name in names}
-    if (known := nodes[0].analysis.choices.selection.known) is not None:
-        columns[known] = labels_in(table, known).tolist()
-    return f"table = pd.DataFrame({_literal(columns)})"
-
-
-def _cells(table: Table, name: str) -> list[Any]:
-    """A stray word stays one, since its row is left out, and that of a gap may not be."""
-    column = table.columns[name]
-    cells = pd.Series(column.numbers, dtype=object)
-    cells.iloc[column.strays] = table.frame[name].iloc[column.strays].astype(str)
-    return [cell if isinstance(cell, str) else float(cell) for cell in cells]
 
 
 def _literal(value: Any) -> str:

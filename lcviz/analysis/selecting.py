@@ -1,34 +1,14 @@
-"""The first selection from a table, and changes to it."""
+"""Changes to a selection, one click at a time."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lcviz.data.selection import Selection
-from lcviz.data.table import Table
 from lcviz_core import MAX_DIMENSION
 
 MOST_DRAWN_DIMENSIONS = 3
-_ROWS_PEEKED = 10_000
-_LABEL_NAME = re.compile(r"((true|class|ground)[ _.-]?)?(labels?|class(es)?|target|truth)", re.IGNORECASE)
-
-
-def first_selection(table: Table) -> Selection:
-    """Every measurement, projected if there are too many to draw.
-
-    A user's table gets the automatic view and keeps its gaps, and only a column whose name says so holds labels. An
-    example gets two principal components, as its links expect, and its coarsest category for labels.
-    """
-    named = [name for name in table.label_names if _LABEL_NAME.fullmatch(name)]
-    candidates = named if table.reading else table.names("category")
-    columns = tuple(name for name in table.names("measurement") if name not in named)
-    classes = {name: table.frame[name].head(_ROWS_PEEKED).nunique() for name in candidates}
-    labels = min(classes, key=lambda name: (classes[name] < 2, classes[name]), default=None)
-    selection = Selection(columns or None, labels=labels, keeps_gaps=table.reading is not None)
-    is_wide = len(columns) > MOST_DRAWN_DIMENSIONS
-    return replace(selection, components="auto" if table.reading else 2) if is_wide else selection
 
 
 def changed(selection: Selection, **changes: Any) -> Selection:
@@ -39,14 +19,21 @@ def changed(selection: Selection, **changes: Any) -> Selection:
         columns = tuple(name for name in columns if name not in (selection.weights, selection.labels))
     elif selection.labels in columns:
         selection = replace(selection, labels=None)
-    components, is_wide = selection.components, len(columns) > MAX_DIMENSION
-    if "components" in changes:
-        columns = columns[:2] if components is None and is_wide else columns
-    elif components == "auto":
-        components = None if "columns" in changes and 0 < len(columns) <= MOST_DRAWN_DIMENSIONS else components
-    elif components is not None and 0 < len(columns) < np.max(components):
-        components = None
+    components = selection.components
     if components is None and len(columns) > MAX_DIMENSION:
+        if "components" in changes:
+            columns = columns[:2]
+        else:
+            components = "auto"
+    elif components not in (None, "auto") and "components" not in changes and 0 < len(columns) < np.max(components):
         components = "auto"
-    log, asinh = (tuple(name for name in names if name in columns) for names in (selection.log, selection.asinh))
+    log = tuple(name for name in selection.log if name in columns)
+    asinh = tuple(name for name in selection.asinh if name in columns)
     return replace(selection, columns=columns, components=components, log=log, asinh=asinh)
+
+
+def for_a_density(selection: Selection) -> Selection:
+    """The automatic view is made for clusters. A density takes it only if there are too many columns to draw."""
+    if selection.components == "auto" and len(selection.columns or ()) <= MOST_DRAWN_DIMENSIONS:
+        return replace(selection, components=None)
+    return selection

@@ -9,13 +9,12 @@ from typing import Any, Self
 import pandas as pd
 
 from lcviz.analysis.choices import Choices, Partition
-from lcviz.analysis.preparing import iter_prepared, prepared_dataset
+from lcviz.analysis.preparing import iter_prepared
 from lcviz.data.dataset import Dataset
-from lcviz.data.matching import dataset_for, find_column, fitted_names
-from lcviz.data.reading.columns.assembly import with_missing
-from lcviz.data.selection import Selection, chosen_columns
+from lcviz.data.matching import dataset_for, fitted_names
+from lcviz.data.names import find_column
+from lcviz.data.selection import Selection, chosen_columns, chosen_rows, projected
 from lcviz.data.table import Table
-from lcviz.estimators.provenance import provenance_of
 from lcviz_core.compute.lazy import lazy
 
 _MOST_RESULTS = 48
@@ -50,7 +49,7 @@ class Source:
 
     table: Table
     file_name: str | None = None  # Of a file from which a script can read the table again
-    index: pd.Index | None = None  # Of the user's DataFrame
+    original: pd.DataFrame | None = field(default=None, repr=False)  # The user's DataFrame, if it came from one
     results: Results = field(default_factory=Results, repr=False)
 
 
@@ -84,7 +83,7 @@ class Analysis:
             return
         prepared = results.get(self.prepared_key) or (yield from iter_prepared(self.table, selection))
         results.put(self.prepared_key, prepared)
-        results.put(self._dataset_key, prepared_dataset(self.table, selection, prepared))
+        results.put(self._dataset_key, projected(chosen_rows(self.table, selection), *prepared))
 
     @property
     def has_dataset(self) -> bool:
@@ -120,9 +119,4 @@ class Analysis:
         selection, stand_ins, columns = self.choices.selection, dict(self.choices.stand_ins), None
         if stand_ins and (needed := fitted_names(self.applied)):
             columns = tuple(stand_ins.get(name) or find_column(self.table, name) for name in needed)
-        return applied_dataset(self.applied, self.table, Selection(columns, selection.weights, selection.labels))
-
-
-def applied_dataset(model: Any, table: Table, selection: Selection) -> Dataset:
-    """A table's rows as a saved model needs them, with gaps for the codes that meant one in the fitted table."""
-    return dataset_for(model, with_missing(table, provenance_of(model).missing), selection)
+        return dataset_for(self.applied, self.table, Selection(columns, selection.weights, selection.labels))

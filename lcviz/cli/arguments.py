@@ -25,8 +25,8 @@ _FLAGS = {
 }
 _TABLES = ".csv, .tsv, .xlsx or .parquet"
 _OUTPUTS = (
-    f".lcviz: the analysis; .npz: the model; {_TABLES}: the table with results added; .json: the summary; "
-    ".pdf, .svg or .png: a figure"
+    f".lcviz: the analysis, with the whole table; .npz: the model, with the fitted coordinates of the rows; {_TABLES}: "
+    "the whole table with results added; .json: the summary; .pdf, .svg or .png: a figure"
 )
 
 
@@ -103,7 +103,7 @@ def _course(parser: argparse.ArgumentParser) -> None:
 
 
 def _fit(parser: argparse.ArgumentParser) -> None:
-    _fitting(parser)
+    _fitting(parser, "none", "")
     _shapes(parser, "cells", "contours")
     add = parser.add_argument
     summaries = "; ".join(f"{solver.name}: {solver.summary}" for solver in SOLVERS.values())
@@ -139,13 +139,16 @@ def _shapes(parser: argparse.ArgumentParser, *names: str) -> None:
 
 
 def _cluster(parser: argparse.ArgumentParser) -> None:
-    _fitting(parser, "; .html: a report")
+    _fitting(parser, "auto", "; .html: a report, with a picture of the rows and means of the columns")
     _shapes(parser, "cells", "contours", "boundaries")
     add = parser.add_argument
-    add("-k", "--clusters", type=_clusters, default=2, metavar="K", help="number of clusters, or auto (default: 2)")
+    add("-k", "--clusters", type=_clusters, metavar="K", help="number of clusters (default: auto, which finds it)")
     add("--labels", metavar="COL", help="classes to compare with; they never enter the fit")
     add("--known", metavar="COL", help="the class of some rows, and empty for the rest; the fit follows them")
-    add("--keep-gaps", action="store_true", help="also cluster the rows with missing values, by multiple imputation")
+    add(
+        "--keep-gaps", action=argparse.BooleanOptionalAction, help="cluster the rows with missing values (default: yes)"
+    )
+    add("--row-names", action="store_true", help="let the report name the rows, by the table's first column of names")
     add("--stability", action="store_true", help="also say how well each cluster comes back in resamples")
     add("--levels", action="store_true", help="also list the partitions into fewer and more clusters")
     add("--alternatives", action="store_true", help="also list up to five clearly different partitions")
@@ -163,7 +166,7 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
 
 
 def _score(parser: argparse.ArgumentParser) -> None:
-    _saved_model(parser)
+    _saved_model(parser, is_smoothed=True)
     _table(parser, "default: the columns that the model was fitted to")
     parser.add_argument("--labels", metavar="COL", help="true classes, to count a classifier's errors with --json")
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of the table")
@@ -171,7 +174,7 @@ def _score(parser: argparse.ArgumentParser) -> None:
 
 
 def _sample(parser: argparse.ArgumentParser) -> None:
-    _saved_model(parser)
+    _saved_model(parser, is_smoothed=False)
     parser.add_argument("-n", type=_whole(1, _MOST_DRAWS), default=1000, help="number of points (default: 1000)")
     _seed(parser)
 
@@ -187,14 +190,15 @@ def _table(parser: argparse.ArgumentParser, default_columns: str) -> None:
     add("--weights", metavar="COL", help="a column of weights")
 
 
-def _fitting(parser: argparse.ArgumentParser, more: str = "") -> None:
+def _fitting(parser: argparse.ArgumentParser, default_view: str, more: str) -> None:
     _table(parser, "default: every column of measurements")
     add = parser.add_argument
     add(
         "--pca",
         type=_dimension,
         metavar="D",
-        help="project to D principal components; auto finds a view of the clusters",
+        help="project to D principal components; auto finds transforms and a view of the clusters; none fits the "
+        f"columns as they are (default: {default_view})",
     )
     add("--components", type=_component_numbers, metavar="I,J", help="project to these principal components instead")
     add("--log", metavar="A,B", help="take the logarithm of these columns first; all for every one")
@@ -205,9 +209,17 @@ def _fitting(parser: argparse.ArgumentParser, more: str = "") -> None:
     _output(parser, f"{_OUTPUTS}{more}")
 
 
-def _saved_model(parser: argparse.ArgumentParser) -> None:
+def _saved_model(parser: argparse.ArgumentParser, is_smoothed: bool) -> None:
     parser.add_argument("model", type=Path, metavar="MODEL", help="an .npz model, or a .lcviz analysis for its mixture")
-    parser.add_argument("--smoothed", action="store_true", help="use the smoothed density, positive everywhere")
+    add = parser.add_mutually_exclusive_group().add_argument
+    for flag, value, about in (
+        ("--smoothed", True, "use the density for new rows, which is positive everywhere"),
+        ("--exact", False, "use the maximum-likelihood estimate, which is zero outside the hull of the fitted rows"),
+    ):
+        add(
+            flag, dest="smoothed", action="store_const", const=value, help=about + " (default)" * (value == is_smoothed)
+        )
+    parser.set_defaults(smoothed=is_smoothed)
     _output(parser, f"{_TABLES}; default: CSV on standard output")
 
 
@@ -229,6 +241,7 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     add("--skip-footer", type=_whole(0), metavar="N", help="number of rows of totals or notes at its end; 0 keeps all")
     add("--sheet", metavar="NAME", help="a sheet of a workbook, or an array in an .npz or .mat file")
     add("--missing", action="append", default=[], metavar="TEXT", help="one more spelling of a missing value")
+    add("--keep-codes", action="store_true", help="take numbers such as -999 as they are, and not as missing")
 
 
 def _clusters(text: str) -> int | str:
@@ -238,7 +251,7 @@ def _clusters(text: str) -> int | str:
 
 
 def _dimension(text: str) -> int | str:
-    return text if text == "auto" else _whole(1, MAX_DIMENSION)(text)
+    return text if text in ("auto", "none") else _whole(1, MAX_DIMENSION)(text)
 
 
 def _delimiter(text: str) -> str:

@@ -7,23 +7,22 @@ from dataclasses import replace
 from typing import Any
 
 from lcviz.analysis.choices import MIXTURE_DEFAULTS, SOLVER_DEFAULTS, Choices, Partition, Settings, settings_of
+from lcviz.analysis.defaults import overruled
 from lcviz.analysis.pinning import with_count, with_settings
 from lcviz.data.errors import TableError
-from lcviz.data.matching import find_column
+from lcviz.data.names import find_column
 from lcviz.data.selection import Selection, chosen_columns
 from lcviz.data.table import Table
-from lcviz_core import MAX_DIMENSION
 
 
 def changed_by_options(choices: Choices, arguments: Namespace, table: Table) -> Choices:
     """Only those that were typed count."""
     given = {name: getattr(arguments, name) for name in arguments.given}
     plain = {name: given[name] for name in ("seed", "cases", "equal_priors") if name in given}
-    choices = replace(choices, selection=_selection(choices.selection, given, table), **plain)
+    view = "auto" if arguments.command == "cluster" else None
+    choices = replace(choices, selection=_selection(choices.selection, given, table, view), **plain)
     if arguments.command == "fit":
         return replace(choices, solver=_settings(choices.solver, given, SOLVER_DEFAULTS))
-    if choices.selection.components is None and len(chosen_columns(table, choices.selection)) > MAX_DIMENSION:
-        choices = replace(choices, selection=replace(choices.selection, components="auto"))
     return replace(choices, partition=_partition(choices.partition, given))
 
 
@@ -38,21 +37,19 @@ def _partition(partition: Partition, given: Mapping[str, Any]) -> Partition:
     return replace(partition.unpinned(), alternative=given["alternative"] - 1) if "alternative" in given else partition
 
 
-def _selection(selection: Selection, given: Mapping[str, Any], table: Table) -> Selection:
+def _selection(selection: Selection, given: Mapping[str, Any], table: Table, default_view: str | None) -> Selection:
     if "pca" in given and "components" in given and given["pca"] != len(given["components"]):
         raise TableError("--pca and --components ask for different numbers of components. Give only one of them.")
     changes: dict[str, Any] = {
         name: find_column(table, given[name]) for name in ("weights", "labels", "known") if name in given
     }
     if "columns" in given:  # The transforms and components of a saved analysis were chosen for its own columns.
-        changes |= {"columns": column_list(table, given["columns"]), "components": None, "log": (), "asinh": ()}
-    elif selection.columns is not None:
-        changes["columns"] = tuple(name for name in selection.columns if name not in changes.values())
+        changes |= {"columns": column_list(table, given["columns"]), "components": default_view, "log": (), "asinh": ()}
     if components := given.get("components") or given.get("pca"):
-        changes["components"] = components
-    if "keep_gaps" in given:
-        changes["keeps_gaps"] = True
-    selection = replace(selection, standardise=given.get("standardise", selection.standardise), **changes)
+        changes["components"] = None if components == "none" else components
+    changes["keeps_gaps"] = given.get("keep_gaps", selection.keeps_gaps)
+    changes["standardise"] = given.get("standardise", selection.standardise)
+    selection = overruled(selection, **changes)
     for kind in ("log", "asinh"):
         if (text := given.get(kind)) is not None:
             is_all = text == "all" and text not in table.columns

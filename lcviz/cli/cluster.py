@@ -78,14 +78,14 @@ def run(arguments: Namespace) -> Report:
         table,
         notes,
         ClusterAnalysis(analysis, result).plot,
-        partial(_page, analysis, result),
+        partial(_page, analysis, result, arguments.row_names),
     )
 
 
-def _page(analysis: Analysis, result: Clustered) -> bytes:
+def _page(analysis: Analysis, result: Clustered, names_rows: bool) -> bytes:
     from lcviz.app.tabs.cluster.report import iter_report  # Only this needs the app's scripts.
 
-    return last_of(iter_report(analysis, result, compares=True)) or b""
+    return last_of(iter_report(analysis, result, compares=True, names_rows=names_rows)) or b""
 
 
 def _verdicts(summaries: list[ClusterSummary], stability: Floats | None) -> list[dict[str, Any]]:

@@ -3,14 +3,12 @@
 from argparse import Namespace
 from typing import Any
 
+from lcviz.analysis.density import estimator_at
 from lcviz.analysis.outputs import portable
 from lcviz.analysis.value import Analysis
 from lcviz.cli.outputs import finite_or_none, fit_report
 from lcviz.cli.report import Report
 from lcviz.data.export import with_results
-from lcviz.estimators.density import from_fit
-from lcviz.estimators.inputs import column_names
-from lcviz.estimators.persistence import DensityFit
 from lcviz_core.solvers.snapshots import Snapshot
 
 
@@ -18,8 +16,7 @@ def report(
     arguments: Namespace, analysis: Analysis, method: str, last: Snapshot, summary: dict[str, Any], notes: list[str]
 ) -> Report:
     dataset = analysis.dataset
-    density = from_fit(DensityFit(method, last), column_names(dataset.named_points()))
-    density.set_params(**analysis.choices.density_arguments(), progress=True)
+    density = estimator_at(analysis, method, last, progress=True)
     if arguments.certify:
         lower, upper = density.certify(max_gap=arguments.certify_gap, max_seconds=arguments.certify_seconds)
         summary |= {"lower_bound": float(lower), "upper_bound": finite_or_none(upper)}

@@ -10,10 +10,11 @@ from argparse import Namespace
 from importlib import import_module
 from typing import Any
 
+from lcviz.analysis.density import start_density
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, shape_paths
 from lcviz.cli.report import Report, announced, render
-from lcviz.estimators.solving import DOMINATED, last_step, start_run, unconverged
+from lcviz.estimators.solving import DOMINATED, last_step, unconverged
 from lcviz_core.errors import InputError
 from lcviz_core.first_start import compile_on_all_cores
 from lcviz_core.solvers.table import all_settings
@@ -27,15 +28,17 @@ def run(arguments: Namespace) -> Report:
     if arguments.labels is not None:
         return import_module("lcviz.cli.groups").run(arguments)
     analysis, notes = analysis_to_fit(arguments)
-    dataset, settings = analysis.dataset, analysis.choices.density_arguments()
+    dataset = analysis.dataset
     with far_rows_noted(dataset, DOMINATED, notes):
-        method, snapshots = start_run(dataset.named_points(), dataset.weights, **settings)
+        method, snapshots = start_density(analysis)
     with announced("compiling the solver, once for each number of columns on this computer"):
         compile_on_all_cores(dataset.dimension)
     started = time.perf_counter()
     last = last_step(snapshots, progress=True)
     if not last.converged:
-        warnings.warn(unconverged(last, "--max-seconds" if "max_seconds" in settings else ""), stacklevel=1)
+        warnings.warn(
+            unconverged(last, "--max-seconds" if "max_seconds" in dict(analysis.choices.solver) else ""), stacklevel=1
+        )
     notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
     summary = describe(dataset) | {
         "method": method,

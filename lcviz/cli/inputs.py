@@ -6,10 +6,10 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from lcviz.analysis.choices import Choices
 from lcviz.analysis.nesting import whole
-from lcviz.analysis.opening import holds_an_analysis, open_content
+from lcviz.analysis.opening import content_of, holds_an_analysis, open_content
 from lcviz.analysis.pinning import pin_count
+from lcviz.analysis.selecting import for_a_density
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
 from lcviz.cli.choices import changed_by_options
@@ -17,7 +17,7 @@ from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, listed, quoted
 from lcviz.data.limits import MOST_FILE_BYTES
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading import file_content
+from lcviz.data.selection import Selection
 from lcviz.data.spreadsheet import check_sheet_length
 from lcviz_core import MAX_DIMENSION
 
@@ -27,7 +27,7 @@ def read_input(arguments: Namespace) -> tuple[Analysis, bool]:
     given: dict[str, Any] = {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
     options, is_file = replace(ReadOptions(**given), missing=tuple(arguments.missing)), arguments.file != "-"
     name = Path(arguments.file).name if is_file else "standard input"
-    content = file_content(Path(arguments.file)) if is_file else sys.stdin.buffer.read(MOST_FILE_BYTES + 1)
+    content = content_of(Path(arguments.file)) if is_file else sys.stdin.buffer.read(MOST_FILE_BYTES + 1)
     if (is_saved := holds_an_analysis(content, name)) and options != ReadOptions():
         raise TableError(f"{quoted(name)} holds a table that has been read already. Leave out the options for reading.")
     analysis = open_content(content, name, options, is_file).analysis
@@ -42,7 +42,12 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
     A saved analysis keeps each of its choices that no option changes.
     """
     analysis, is_saved = read_input(arguments)
-    table, before = analysis.table, whole(analysis.choices) if is_saved else Choices()
+    table = analysis.table
+    before = whole(analysis.choices)
+    if arguments.command == "fit":
+        # A density is of complete rows in their own columns, unless a saved analysis has chosen otherwise.
+        plain = Selection(before.selection.columns)
+        before = replace(before, selection=for_a_density(before.selection) if is_saved else plain)
     choices = changed_by_options(before, arguments, table)
     keeps_model = arguments.command == "cluster" and choices == before
     analysis = Analysis(analysis.source, choices, analysis.applied if keeps_model else None)
@@ -56,10 +61,11 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
             f"{transposed} Choose some with --columns A,B, or project them with --pca D."
         )
     notes = reading_notes(dataset)
-    if selection.components == "auto" and dataset.projection is not None:
+    if selection.components == "auto" and dataset.projection is not None and dataset.names != dataset.columns:
         notes += [f"note: {sentence}" for sentence in account(dataset.projection)]
     used = {*dataset.columns, selection.weights, selection.labels, selection.known}
-    if selection.columns is None and (unused := [name for name in table.columns if name not in used]):
+    unused = [name for name in table.columns if name not in used]
+    if unused and not is_saved and arguments.columns is None:
         notes.append(f"note: Not taken as measurements: {listed(unused)}. Choose the columns with --columns.")
     if pin_count(choices.partition) < pin_count(before.partition):
         notes.append("note: Pins that do not suit these options are left out. The saved analysis still has them.")

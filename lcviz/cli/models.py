@@ -3,6 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
+from lcviz import LogConcaveClassifier, LogConcaveDensity
 from lcviz.analysis.public import ClusterAnalysis, load
 from lcviz.data.errors import quoted
 from lcviz.data.matching import fitted_names
@@ -24,3 +25,10 @@ def point_names(model: Any) -> tuple[str, ...]:
     if model.projection_ is not None:
         return model.projection_.names
     return fitted_names(model) or coordinate_names(model.n_features_in_)
+
+
+def chosen_density(model: Any, is_smoothed: bool) -> Any:
+    """The one that the model's `score` uses, or else the model itself. A classifier is always smoothed."""
+    if not is_smoothed or isinstance(model, LogConcaveClassifier):
+        return model
+    return model.smoothed("auto") if isinstance(model, LogConcaveDensity) else model.smoothed()

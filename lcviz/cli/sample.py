@@ -5,7 +5,7 @@ from argparse import Namespace
 import pandas as pd
 
 from lcviz import LogConcaveClassifier, LogConcaveMixture
-from lcviz.cli.models import point_names, saved_model
+from lcviz.cli.models import chosen_density, point_names, saved_model
 from lcviz.cli.outputs import check_outputs, table_report
 from lcviz.cli.report import Report
 from lcviz.data.export import TABLE_SUFFIXES
@@ -17,8 +17,7 @@ def run(arguments: Namespace) -> Report:
     check_outputs(arguments, TABLE_SUFFIXES)
     model = saved_model(arguments)
     names = list(point_names(model))
-    needs_smoothing = arguments.smoothed and not isinstance(model, LogConcaveClassifier)
-    draws = (model.smoothed() if needs_smoothing else model).sample(arguments.n, random_state=arguments.seed)
+    draws = chosen_density(model, arguments.smoothed).sample(arguments.n, random_state=arguments.seed)
     if isinstance(model, LogConcaveClassifier):
         table = pd.DataFrame(draws[0], columns=names).assign(**{unused_name("class", names): draws[1]})
     elif isinstance(model, LogConcaveMixture):

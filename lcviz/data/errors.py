@@ -1,5 +1,6 @@
 """Errors about tables, worded once for the app and the command line."""
 
+import re
 from collections.abc import Iterable
 
 from lcviz_core.errors import InputError
@@ -21,6 +22,11 @@ def quoted(value: object) -> str:
     """A cell or a name as it appears in a message: on one line, short, and with control characters spelled out."""
     text = str(value)
     return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…")
+
+
+def quotes_in(message: str) -> set[str]:
+    """All that `quoted` has put into it. Python uses double quotes only round a text with an apostrophe."""
+    return set(re.findall(r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"[^"]*'[^"]*")""", message))
 
 
 def listed(values: Iterable[object]) -> str:

@@ -10,12 +10,11 @@ MOST_COLUMNS = 5_000
 MOST_CELLS = 50_000_000
 
 
-def check_file_size(size: int) -> None:
+def check_file_size(size: int, most: int | None = None) -> None:
     """Refuse a file of more bytes than the limit."""
-    if size > MOST_FILE_BYTES:
-        raise TableError(
-            f"The file is larger than the limit of {MOST_FILE_BYTES // MEGABYTE} MB. Save fewer rows or columns."
-        )
+    most = most or MOST_FILE_BYTES
+    if size > most:
+        raise TableError(f"The file is larger than the limit of {most // MEGABYTE:,} MB. Save fewer rows or columns.")
 
 
 def check_unpacked_size(size: int, most: int = MOST_UNPACKED_BYTES) -> None:

@@ -1,38 +1,44 @@
-"""The way from a table's columns to the fitted coordinates, kept so that new rows can go the same way."""
+"""All that was learned on the way from a table to the fitted coordinates, so that new rows can go the same way."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from lcviz.data.errors import TableError, counted, quoted
+from lcviz.data.gaps import GapModel
+from lcviz.data.names import matching_columns
+from lcviz.data.options import ReadOptions
+from lcviz.data.reading.columns.codes import with_codes
+from lcviz.data.reading.frames import is_frame, table_of_frame
+from lcviz.data.table import Table
 from lcviz.data.transforms import Transform
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Bools, Floats
 
-# A component with a smaller share of the variance is rounding error.
-_NEGLIGIBLE_VARIANCE = 1e-13
-MOST_COMPONENTS = 12  # Of which the shares are kept, for a scree plot
+DRAWS = 16  # Of each gap
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """The map from p named columns, through their transforms, to d linear combinations or to themselves."""
+    """From p named columns to d coordinates: codes become gaps, then transforms, draws for gaps, and a linear map."""
 
     columns: tuple[str, ...]
     centre: Floats  # (p,)
     scale: Floats  # (p,)
     components: Floats  # (d, p), the loadings
     explained: Floats  # (d,), shares of the total variance
-    # Models of format 1 and their pickles lack the fields below, and fall back on these defaults.
     transforms: tuple[Transform | None, ...] = ()  # (p,), or empty if there are none
     numbers: tuple[int, ...] | None = None  # Of the components, if they are not the first d; empty without PCA
     spectrum: tuple[float, ...] = field(default=(), repr=False)  # The shares of the leading components
     contrasts: tuple[float, ...] = ()  # Of an automatic view's telling directions, even those beyond d
+    gap_model: GapModel | None = field(default=None, repr=False)  # Of the transformed columns, if they had gaps
+    reading: ReadOptions = ReadOptions()  # noqa: RUF009 - What the user said about missing values
+    codes: tuple[tuple[float, ...], ...] = ()  # (p,) the values that the reader took as missing, or empty
 
     @classmethod
-    def only_transforming(cls, columns: tuple[str, ...], transforms: tuple[Transform | None, ...]) -> "Projection":
+    def only_transforming(cls, columns: tuple[str, ...], transforms: tuple[Transform | None, ...] = ()) -> "Projection":
         count = len(columns)
+        transforms = transforms or (None,) * count
         return cls(columns, np.zeros(count), np.ones(count), np.eye(count), np.zeros(count), transforms, ())
 
     @property
@@ -51,13 +57,62 @@ class Projection:
             f"{each.kind}({name})" if each else name for name, each in zip(self.columns, self.transforms, strict=True)
         )
 
-    def apply(self, rows: ArrayLike) -> Floats:
-        """From (n, p) rows to (n, d) points."""
-        return self.project(transformed(np.asarray(rows, dtype=float), self.columns, self.transforms))
+    @property
+    def takes_gaps(self) -> Bools:
+        """For each column, whether a row can do without its value."""
+        return np.asarray(~self.components.any(axis=0) | (self.gap_model is not None))
 
-    def project(self, values: Floats) -> Floats:
-        """The same for rows that have been transformed."""
-        return ((values - self.centre) / self.scale) @ self.components.T
+    def apply(self, rows: Any) -> Floats:
+        """(n, d) points from a DataFrame, whose columns are found by name, or from an (n, p) array."""
+        return self.points_and_draws(self.values_in(rows))[0]
+
+    def values_in(self, rows: Any) -> Floats:
+        """(n, p), with NaN in place of the codes for a missing value."""
+        if not is_frame(rows):
+            rows = np.asarray(rows, dtype=float)
+            if rows.ndim == 1:
+                rows = rows[:, None] if len(self.columns) == 1 else rows[None]
+        elif set(self.columns) <= set(rows.columns):
+            rows = rows[list(self.columns)]  # The other columns need not be read.
+        table = table_of_frame(rows, "", replace(self.reading, keep_codes=True))
+        names = matching_columns(table, self.columns if is_frame(rows) else None) or tuple(table.columns)
+        if len(names) != len(self.columns):
+            raise TableError(f"The model needs {counted(len(self.columns), 'column')}, and was given {len(names)}.")
+        table = self.without_codes(table, names)
+        return np.column_stack([_numbers(table, name) for name in names])
+
+    def without_codes(self, table: Table, names: tuple[str, ...]) -> Table:
+        """The table with gaps for what meant one in the fitted table. `names` are its columns that stand for ours."""
+        return with_codes(table, self.reading.missing, dict(zip(names, self.codes, strict=False)))
+
+    def points_and_draws(self, values: Floats, draws: Floats | None = None) -> tuple[Floats, Floats | None]:
+        """(n, d) points; and if m of the rows have gaps, (DRAWS, m, d) places where those could lie, unless given.
+
+        The point of such a row is its first draw. It is NaN if a gap matters and there is no model to fill it.
+        """
+        has_gaps = np.isnan(values).any(axis=1)
+        values = transformed(values, self.columns, self.transforms)
+        points = self._project(values)
+        if not has_gaps.any():
+            return points, None
+        draws = self._draws(values[has_gaps]) if draws is None else draws
+        points[has_gaps] = draws[0]
+        return points, draws
+
+    def _project(self, values: Floats) -> Floats:
+        standard = (values - self.centre) / self.scale
+        standard[:, ~self.components.any(axis=0)] = 0
+        return standard @ self.components.T
+
+    def _draws(self, values: Floats) -> Floats:
+        if (model := self.gap_model) is None:
+            return np.repeat(self._project(values)[None], DRAWS, axis=0)
+        random = np.random.default_rng(0)
+        draws = np.repeat(self._project(model.filled(values, random))[None], DRAWS, axis=0)
+        own = model.columns
+        for rows, filled in model.draws(values[:, own], DRAWS - 1, random):
+            draws[1:, rows] = (filled - self.centre[own]) / self.scale[own] @ self.components[:, own].T
+        return draws
 
     def leading(self, count: int) -> "Projection":
         """Only the first few coordinates."""
@@ -79,51 +134,10 @@ def transformed(rows: Floats, columns: tuple[str, ...], transforms: tuple[Transf
     return result
 
 
-def principal_components(
-    rows: Floats,
-    columns: tuple[str, ...],
-    wanted: int | Sequence[int],
-    *,
-    standardise: bool = True,
-    weights: Floats | None = None,
-) -> Projection:
-    """The first so many principal components of (n, p) rows, or those with these numbers, from 1.
-
-    A weight counts as that many copies of its row.
-    """
-    from sklearn.decomposition import PCA  # Slow to import, and applying a saved projection does without it.
-
-    numbers = tuple(range(1, wanted + 1) if isinstance(wanted, int) else wanted)
-    if min(numbers, default=0) < 1 or len(set(numbers)) < len(numbers):
-        raise TableError("Principal components are numbered from 1, and each can be taken once.")
-    dimension = max(numbers)
-    if dimension > len(columns) or dimension >= len(rows):
-        raise TableError(
-            f"Cannot take {counted(dimension, 'principal component')} from {counted(len(columns), 'column')} and "
-            f"{counted(len(rows), 'row')}. Ask for fewer components, or choose more columns."
-        )
-    varies = np.ptp(rows, axis=0) > 0
-    if not varies.any():
-        raise TableError("Every chosen column is constant, so there are no principal components. Choose others.")
-    centre = np.where(varies, np.average(rows, axis=0, weights=weights), rows[0])
-    centred = rows - centre
-    scale = np.ones(len(columns))
-    if standardise:
-        scale[varies] = np.sqrt(np.average(centred**2, axis=0, weights=weights))[varies]
-        centred /= scale
-    if weights is not None:
-        # PCA takes no weights. These rows and their mirror images have mean zero and the weighted covariance.
-        centred *= np.sqrt(weights / weights.mean())[:, None]
-        centred = np.concatenate([centred, -centred])
-    # The randomised solver, which "auto" may pick, is only approximate.
-    solver = "covariance_eigh" if len(centred) >= len(columns) else "full"
-    analysis = PCA(
-        max(dimension, min(MOST_COMPONENTS, len(columns), len(rows) - 1)), svd_solver=solver, copy=False
-    ).fit(centred)
-    explained = analysis.explained_variance_ratio_
-    rank = int(np.sum(explained > _NEGLIGIBLE_VARIANCE))
-    if rank < dimension:
-        remedy = "Ask for fewer components" + ("." if standardise else ", or standardise the columns.")
-        raise TableError(f"The chosen columns vary in only {counted(rank, 'direction')}, not {dimension}. {remedy}")
-    chosen, spectrum = np.array(numbers) - 1, tuple(explained[:rank].tolist())
-    return Projection(columns, centre, scale, analysis.components_[chosen], explained[chosen], (), numbers, spectrum)
+def _numbers(table: Table, name: str) -> Floats:
+    column = table.columns[name]
+    if column.role == "empty":
+        return np.full(len(table.frame), np.nan)
+    if column.numbers is None or len(column.strays) or column.doubt:
+        raise TableError(column.doubt or f"Column {quoted(name)} holds text. Give numbers, or NaN for a missing value.")
+    return column.numbers

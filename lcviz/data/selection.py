@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from lcviz.data.dataset import Dataset, LeftOut
 from lcviz.data.errors import TableError, listed, quoted
-from lcviz.data.projection import Projection, principal_components, transformed
+from lcviz.data.pca import principal_components
+from lcviz.data.projection import Projection, transformed
 from lcviz.data.reading.columns.missing import missing_labels
 from lcviz.data.rows import Rows
 from lcviz.data.table import Table
@@ -46,22 +47,25 @@ def select(table: Table, selection: Selection) -> Dataset:
     return projected(dataset, own_projection(replace(dataset, points=values), selection, transforms))
 
 
-def chosen_rows(table: Table, selection: Selection, positive: Sequence[str] = ()) -> Dataset:
+def chosen_rows(
+    table: Table, selection: Selection, positive: Sequence[str] = (), may_have_gaps: Sequence[str] | None = None
+) -> Dataset:
     """In the table's own columns, with NaN in any gaps that are kept.
 
     Rows that cannot be used, or have no logarithm in one of `positive`, are left out and accounted for.
+    `may_have_gaps` names the columns in which a saved model can do without a value.
     """
     names = chosen_columns(table, selection)
     needed = names if selection.weights is None else (*names, selection.weights)
     numbers = {name: _numbers(table, name) for name in needed}
-    usable, left_out = _usable_rows(table, numbers, selection, positive)
+    usable, left_out = _usable_rows(table, numbers, selection, positive, may_have_gaps)
     rows = np.flatnonzero(usable)
     if len(rows) == 0:
         gappy = [group for group in left_out if group.gaps_in is not None]
         if len(gappy) > 2 and 2 * max(len(group.rows) for group in gappy) < len(table.frame):
             raise TableError(
                 "No row is complete: the missing values of many columns add up, and no one column is to blame. "
-                "Choose fewer columns, or cluster with --keep-gaps, which is 'Keep rows with gaps' in the app."
+                "Choose fewer columns. Clustering can also keep the rows with gaps."
             )
         why = max(left_out, key=lambda group: len(group.rows)).describe(table) if left_out else "The table has no rows."
         raise TableError(f"No row can be used. {why} Choose other columns.")
@@ -81,11 +85,22 @@ def chosen_rows(table: Table, selection: Selection, positive: Sequence[str] = ()
     )
 
 
-def projected(dataset: Dataset, projection: Projection | None) -> Dataset:
-    if projection is None:
+def projected(dataset: Dataset, projection: Projection | None, draws: Floats | None = None) -> Dataset:
+    """The fitted table and any new one go this same way. `draws` stand in for new ones, if a file has kept them."""
+    if projection is None and draws is None:
         return dataset
-    points = projection.apply(dataset.points)
-    return replace(dataset, points=points, names=projection.names, projection=projection, true_log_density=None)
+    points, draws = (projection or Projection.only_transforming(dataset.columns)).points_and_draws(
+        dataset.points, draws
+    )
+    return replace(
+        dataset,
+        points=points,
+        names=projection.names if projection else dataset.names,
+        projection=projection,
+        true_log_density=None,
+        gaps=None if draws is None else np.isnan(dataset.points).sum(axis=1),
+        draws=draws,
+    )
 
 
 def own_projection(
@@ -166,7 +181,11 @@ def labels_in(table: Table, name: str) -> NDArray:
 
 
 def _usable_rows(
-    table: Table, numbers: dict[str, Floats], selection: Selection, positive: Sequence[str]
+    table: Table,
+    numbers: dict[str, Floats],
+    selection: Selection,
+    positive: Sequence[str],
+    may_have_gaps: Sequence[str] | None,
 ) -> tuple[Bools, tuple[LeftOut, ...]]:
     size, weights, left_out = len(table.frame), selection.weights, []
     usable = np.ones(size, np.bool_) if selection.rows is None else np.isin(np.arange(size), selection.rows.positions)
@@ -183,11 +202,13 @@ def _usable_rows(
     for name, values in numbers.items():
         _refuse_first(table, np.isinf(values), name, "is infinite. Correct it, or empty the cell to leave the row out")
     measured = [name for name in numbers if name != weights]
-    if keeps_gaps := selection.keeps_gaps and len(measured) > 1:
+    keeps_gaps = len(measured) > 1 and bool(selection.keeps_gaps if may_have_gaps is None else may_have_gaps)
+    if keeps_gaps:
         is_blank = np.all([np.isnan(numbers[name]) for name in measured], axis=0)
         leave_out(np.flatnonzero(usable & is_blank), "no value in any chosen column")
-    # A column without any value cannot be filled in.
-    complete = [name for name in numbers if not keeps_gaps or name == weights or np.isnan(numbers[name][usable]).all()]
+    if may_have_gaps is None:  # There is nothing to learn from in a column without any value.
+        may_have_gaps = [name for name in measured if keeps_gaps and not np.isnan(numbers[name][usable]).all()]
+    complete = [name for name in numbers if not keeps_gaps or name not in may_have_gaps]
     # The emptiest column goes first, so that it is blamed for all the rows that it costs.
     for name in sorted(complete, key=lambda name: -np.isnan(numbers[name]).sum()):
         leave_out(np.flatnonzero(usable & np.isnan(numbers[name])), f"missing value in column {quoted(name)}", name)

@@ -1,153 +1,154 @@
 """Tables and projections as the header and arrays of an archive, and back. What is read back is checked."""
 
-from dataclasses import asdict
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from lcviz.data.archive import Arrays, Header, checked
-from lcviz.data.limits import check_shape
-from lcviz.data.plain import from_plain
+from lcviz.data.gaps import GapModel
+from lcviz.data.options import ReadOptions
+from lcviz.data.plain import from_plain, to_plain
 from lcviz.data.projection import Projection
+from lcviz.data.stored_frames import add_columns, add_frame, read_columns, read_frame
 from lcviz.data.table import Column, Reading, Role, Table
 from lcviz.data.transforms import KINDS, Transform
+from lcviz_core.arrays import Floats
 
 _PROJECTION_FIELDS = ("centre", "scale", "components", "explained")
 
 
 def add_projection(projection: Projection, prefix: str, arrays: Arrays) -> Header:
     arrays |= {prefix + name: getattr(projection, name) for name in _PROJECTION_FIELDS}
+    if projection.gap_model is not None:
+        arrays |= {f"{prefix}gaps.{name}": values for name, values in projection.gap_model._to_plain().items()}
     return {
-        "projected_from": projection.columns,
+        "columns": projection.columns,
         "transforms": projection.transforms,
-        "component_numbers": projection.numbers,
+        "numbers": projection.numbers,
         "spectrum": projection.spectrum,
         "contrasts": projection.contrasts,
+        "reading": to_plain(projection.reading),
+        "codes": projection.codes,
     }
 
 
 def read_projection(entry: Header, prefix: str, arrays: Arrays) -> Projection:
-    """A model of format 1 has only the columns in its `entry`."""
-    columns, dimension = tuple(map(str, entry["projected_from"])), len(arrays[prefix + "components"])
-    shapes = ((len(columns),), (len(columns),), (dimension, len(columns)), (dimension,))
-    centre, scale, components, explained = map(checked, (arrays[prefix + name] for name in _PROJECTION_FIELDS), shapes)
-    transforms = tuple(each and Transform(each[0], float(each[1])) for each in entry.get("transforms", ()))
-    if len(transforms) not in (0, len(columns)) or any(each and each.kind not in KINDS for each in transforms):
+    columns = tuple(map(str, entry["columns"]))
+    width = len(columns)
+    dimension = len(arrays[prefix + "components"])
+    transforms = tuple(each and Transform(each[0], float(each[1])) for each in entry["transforms"])
+    if len(transforms) not in (0, width) or any(each and each.kind not in KINDS for each in transforms):
         raise ValueError("the transforms do not match the columns")
-    numbers = None if (listed := entry.get("component_numbers")) is None else tuple(map(int, listed))
-    spectrum, contrasts = (tuple(map(float, entry.get(name, ()))) for name in ("spectrum", "contrasts"))
-    projection = Projection(columns, centre, scale, components, explained, transforms, numbers, spectrum, contrasts)
-    if len(projection.names) != dimension or not scale.all():
-        raise ValueError("the components do not match their names")
+    projection = Projection(
+        columns,
+        centre=checked(arrays[prefix + "centre"], (width,)),
+        scale=checked(arrays[prefix + "scale"], (width,)),
+        components=checked(arrays[prefix + "components"], (dimension, width)),
+        explained=checked(arrays[prefix + "explained"], (dimension,)),
+        transforms=transforms,
+        numbers=None if entry["numbers"] is None else tuple(map(int, entry["numbers"])),
+        spectrum=tuple(map(float, entry["spectrum"])),
+        contrasts=tuple(map(float, entry["contrasts"])),
+        gap_model=_read_gap_model(prefix + "gaps.", arrays, width) if prefix + "gaps.means" in arrays else None,
+        reading=from_plain(ReadOptions, entry["reading"]),
+        codes=tuple(tuple(map(float, codes)) for codes in entry["codes"]),
+    )
+    if len(projection.names) != dimension or not projection.scale.all() or len(projection.codes) not in (0, width):
+        raise ValueError("the projection does not match its columns")
     return projection
 
 
-def add_table(table: Table, arrays: Arrays) -> Header:
-    """The cells as they were read, so that no later change of the reader can move a row or a number."""
-    arrays["table.row_numbers"] = table.frame.index.to_numpy(np.int64)
+def _read_gap_model(prefix: str, arrays: Arrays, columns: int) -> GapModel:
+    count, width = arrays[prefix + "means"].shape
+    return GapModel(
+        columns=checked(arrays[prefix + "columns"], (width,), range(columns)),
+        centre=checked(arrays[prefix + "centre"], (width,)),
+        scale=checked(arrays[prefix + "scale"], (width,)),
+        weights=checked(arrays[prefix + "weights"], (count,)),
+        means=checked(arrays[prefix + "means"], (count, width)),
+        precision=checked(arrays[prefix + "precision"], (width, width)),
+    )
+
+
+def add_table(table: Table, original: pd.DataFrame | None, arrays: Arrays) -> Header:
+    """The cells as they were read, so that no later change of the reader can move a row or a number.
+
+    `original` is the user's DataFrame, if the table was made from one. Nothing is stored twice.
+    """
+    cells = [table.frame.index.to_series()]
     entries = []
     for place, (name, column) in enumerate(table.columns.items()):
-        prefix, cells = f"table.{place}.", table.frame[name]
+        shown = table.frame[name]
+        is_original = original is not None and _are_the_same(shown, original.iloc[:, place])
+        if not is_original:
+            cells.append(shown)
         if column.numbers is not None:
-            arrays |= {prefix + "numbers": column.numbers, prefix + "strays": column.strays}
-        if (
-            column.numbers is not None
-            and cells.dtype == float
-            and np.array_equal(cells, column.numbers, equal_nan=True)
-        ):
-            kind = "numbers"
-        else:
-            kind = _add_cells(cells, prefix, arrays)
-        entries.append({"name": name, "role": column.role, "doubt": column.doubt, "cells": kind})
-    return {"title": table.title, "reading": table.reading and asdict(table.reading), "columns": entries}
+            if not np.array_equal(_numbers_in(shown, column.codes), column.numbers, equal_nan=True):
+                arrays[f"table.{place}.numbers"] = column.numbers
+            if len(column.strays):
+                arrays[f"table.{place}.strays"] = column.strays
+        entries.append(
+            {
+                "name": name,
+                "role": column.role,
+                "doubt": column.doubt,
+                "codes": column.codes,
+                "has_numbers": column.numbers is not None,
+                "is_original": is_original,
+            }
+        )
+    return {
+        "title": table.title,
+        "reading": table.reading and to_plain(table.reading),
+        "rows": len(table.frame),
+        "columns": entries,
+        "cells": add_columns(cells, "table.cells", arrays),
+        "original": None if original is None else add_frame(original, "table.original", arrays),
+    }
 
 
-def read_stored_table(entry: Header, arrays: Arrays) -> Table:
-    index = pd.Index(arrays["table.row_numbers"].astype(np.int64))
-    check_shape(size := len(index), len(entry["columns"]))
+def read_stored_table(entry: Header, arrays: Arrays) -> tuple[Table, pd.DataFrame | None]:
+    """The table, and the DataFrame that it was made from, if any."""
+    original = None if entry["original"] is None else read_frame(entry["original"], "table.original", arrays)
+    row_numbers, *others = read_columns(entry["cells"], "table.cells", arrays)
+    index = pd.Index(row_numbers.to_numpy(np.int64))
+    if len(index) != entry["rows"] or (original is not None and original.shape != (len(index), len(entry["columns"]))):
+        raise ValueError("the table does not have the size that it declares")
     cells, columns = {}, {}
     for place, each in enumerate(entry["columns"]):
-        prefix, name = f"table.{place}.", str(each["name"])
-        if each["role"] not in get_args(Role) or not isinstance(each["doubt"], str):
-            raise ValueError("an unknown kind of column")
-        columns[name] = column = Column(each["role"], doubt=each["doubt"])
-        if prefix + "numbers" in arrays:
-            numbers, strays = arrays[prefix + "numbers"].astype(float).reshape(size), arrays[prefix + "strays"]
-            strays = checked(strays, (len(strays),), range(size)).astype(np.int64)
-            columns[name] = Column(column.role, numbers, strays, column.doubt)
-        cells[name] = _read_cells(each["cells"], prefix, arrays).set_axis(index)
-    reading = entry["reading"] and from_plain(Reading, entry["reading"])
-    return Table(str(entry["title"]), pd.DataFrame(cells, copy=False), columns, reading)
+        name = str(each["name"])
+        shown = original.iloc[:, place] if original is not None and each["is_original"] else others.pop(0)
+        cells[name] = shown.set_axis(index)
+        columns[name] = _read_column(each, shown, f"table.{place}.", arrays)
+    reading = None if entry["reading"] is None else from_plain(Reading, entry["reading"])
+    return Table(str(entry["title"]), pd.DataFrame(cells, copy=False), columns, reading), original
 
 
-def add_index(index: pd.Index, arrays: Arrays) -> list[Header]:
-    """That of a user's DataFrame. A level of objects other than numbers, text and times becomes text."""
-    levels = (pd.Series(index.get_level_values(place)) for place in range(index.nlevels))
-    return [
-        {"name": None if level.name is None else str(level.name), "cells": _add_cells(level, f"index.{place}.", arrays)}
-        for place, level in enumerate(levels)
-    ]
+def _read_column(entry: Header, cells: pd.Series, prefix: str, arrays: Arrays) -> Column:
+    if entry["role"] not in get_args(Role) or not isinstance(entry["doubt"], str):
+        raise ValueError("an unknown kind of column")
+    codes = tuple(map(float, entry["codes"]))
+    if not entry["has_numbers"]:
+        return Column(entry["role"], doubt=entry["doubt"], codes=codes)
+    numbers = arrays[prefix + "numbers"] if prefix + "numbers" in arrays else _numbers_in(cells, codes)
+    if numbers.shape != cells.shape:
+        raise ValueError("the numbers do not match the cells")
+    strays = arrays.get(prefix + "strays", np.empty(0, np.int64))
+    strays = checked(strays, (len(strays),), range(len(cells))).astype(np.int64)
+    return Column(entry["role"], np.asarray(numbers, float), strays, entry["doubt"], codes)
 
 
-def read_index(entries: list[Header], arrays: Arrays) -> pd.Index:
-    levels = [
-        pd.Index(_read_cells(each["cells"], f"index.{place}.", arrays), name=each["name"])
-        for place, each in enumerate(entries)
-    ]
-    return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
+def _are_the_same(shown: pd.Series, original: pd.Series) -> bool:
+    """Whole numbers of two types count as the same."""
+    if shown.dtype.kind in "iu" and original.dtype.kind in "iu":
+        return shown.convert_dtypes().array.equals(original.convert_dtypes().array)
+    return shown.dtype == original.dtype and shown.array.equals(original.array)
 
 
-def _add_cells(cells: pd.Series, prefix: str, arrays: Arrays) -> str:
-    """Returns their kind."""
-    if isinstance(cells.dtype, pd.DatetimeTZDtype):
-        arrays[prefix + "values"] = cells.dt.tz_convert(None).to_numpy()
-        return f"times in {cells.dtype.tz}"
-    if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "biufMm":
-        arrays[prefix + "values"] = cells.to_numpy()
-        return "values"
-    if cells.dtype.kind in "iu":
-        arrays[prefix + "values"] = cells.to_numpy(f"{cells.dtype.kind}8", na_value=0)
-        arrays[prefix + "missing"] = cells.isna().to_numpy()
-        return "integers"
-    if cells.dtype == object:
-        is_number = np.array([isinstance(cell, int | float | np.number) for cell in cells], dtype=bool)
-        if (is_number & cells.notna()).any():  # Numbers with stray words among them
-            _add_text(cells.mask(is_number), prefix + "words.", arrays)
-            return "words among " + _add_cells(cells.where(is_number, None).convert_dtypes(), prefix, arrays)
-    if cells.dtype.kind == "f":
-        arrays[prefix + "values"] = cells.to_numpy(float, na_value=np.nan)
-        return "values"
-    _add_text(cells, prefix, arrays)
-    return "text"
-
-
-def _read_cells(kind: str, prefix: str, arrays: Arrays) -> pd.Series:
-    if kind.startswith("words among "):
-        words = _read_text(prefix + "words.", arrays)
-        return _read_cells(kind.removeprefix("words among "), prefix, arrays).astype(object).mask(words.notna(), words)
-    if kind == "text":
-        return _read_text(prefix, arrays)
-    values = arrays[prefix + ("numbers" if kind == "numbers" else "values")]
-    if kind == "integers":
-        return pd.Series(pd.arrays.IntegerArray(values, arrays[prefix + "missing"]))
-    if kind.startswith("times in "):
-        return pd.Series(values).dt.tz_localize("UTC").dt.tz_convert(kind.removeprefix("times in "))
-    return pd.Series(values, copy=False)
-
-
-def _add_text(cells: pd.Series, prefix: str, arrays: Arrays) -> None:
-    """UTF-8 end to end. An array of NumPy's strings would give every cell the room of the longest."""
-    encoded = [cell.encode() for cell in cells.astype("str").fillna("").tolist()]
-    arrays[prefix + "utf8"] = np.frombuffer(b"".join(encoded), np.uint8)
-    arrays[prefix + "lengths"] = np.where(cells.isna(), -1, np.fromiter(map(len, encoded), np.int64, len(encoded)))
-
-
-def _read_text(prefix: str, arrays: Arrays) -> pd.Series:
-    lengths = arrays[prefix + "lengths"].astype(np.int64)
-    ends = np.append(0, np.cumsum(lengths.clip(0)))
-    parts: Any = map(pa.py_buffer, (ends, arrays[prefix + "utf8"].tobytes()))
-    text = pa.LargeStringArray.from_buffers(len(lengths), *parts)
-    text.validate(full=True)
-    return pd.Series(text, dtype="str").mask(lengths < 0)
+def _numbers_in(cells: pd.Series, codes: tuple[float, ...]) -> Floats:
+    """All NaN, unless the cells are numbers."""
+    if cells.dtype.kind not in "iuf":
+        return np.full(len(cells), np.nan)
+    numbers = cells.to_numpy(float, na_value=np.nan)
+    return np.where(np.isin(numbers, codes), np.nan, numbers) if codes else numbers

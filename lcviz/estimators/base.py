@@ -1,12 +1,14 @@
 """What the estimators share: their fitted state, and how it is saved, pickled and copied."""
 
+import copy
+import inspect
 import io
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -15,11 +17,11 @@ from sklearn.exceptions import NotFittedError
 from lcviz.data.archive import Target
 from lcviz.data.atomic import write_whole
 from lcviz.data.projection import Projection
-from lcviz.estimators import persistence
-from lcviz.estimators.old_pickles import register_old_modules
+from lcviz.estimators import inputs, persistence
 from lcviz.estimators.persistence import SavedModel
-from lcviz.estimators.provenance import Provenance
+from lcviz.migrations.pickles import register_old_modules, upgraded_estimator
 from lcviz.text import as_html
+from lcviz_core.arrays import Floats
 
 _PICKLED_MODEL = "saved_model"
 
@@ -31,7 +33,7 @@ class Estimator(BaseEstimator, ABC):
 
     n_features_in_: int
     projection_: Projection | None
-    _provenance = Provenance()
+    _cluster_names: tuple[str, ...] = ()
     # All that `_restore` sets, besides the columns. The first is present exactly when the estimator is fitted.
     _fitted_attributes: ClassVar[tuple[str, ...]]
 
@@ -53,7 +55,7 @@ class Estimator(BaseEstimator, ABC):
         >>> lcviz.load(io.BytesIO(file.getvalue())).n_features_in_
         1
         """
-        content = self._to_bytes(projection)
+        content = persistence.write(self._saved()._replace(projection=projection or self.projection_))
         if isinstance(path, str | os.PathLike):
             write_whole(Path(path), content)
         else:
@@ -66,14 +68,16 @@ class Estimator(BaseEstimator, ABC):
         """The fit travels in the versioned format, so that a pickle names no private class."""
         if not self.__sklearn_is_fitted__():
             return dict(vars(self))
-        restored = {*self._fitted_attributes, "n_features_in_", "feature_names_in_", "projection_", "_provenance"}
+        restored = {*self._fitted_attributes, "n_features_in_", "feature_names_in_", "projection_", "_cluster_names"}
         state = {name: value for name, value in vars(self).items() if name not in restored}
-        return state | {_PICKLED_MODEL: self._to_bytes(compress=False)}
+        return state | {_PICKLED_MODEL: persistence.write(self._saved(), compress=False)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # An argument that was added after the pickle was made gets its default.
-        defaults = {name: part.default for name, part in persistence.constructor_arguments(type(self)).items()}
-        self.__dict__.update(defaults | state)
+        arguments = inspect.signature(type(self)).parameters
+        self.__dict__.update(
+            {name: argument.default for name, argument in arguments.items()} | upgraded_estimator(state)
+        )
         if (content := self.__dict__.pop(_PICKLED_MODEL, None)) is not None:
             self._restore_saved(persistence.read(io.BytesIO(content)))
         elif self.__sklearn_is_fitted__():  # A pickle from before the versioned format holds the objects themselves.
@@ -106,13 +110,13 @@ class Estimator(BaseEstimator, ABC):
     def _names(self) -> Sequence[str] | None:
         return getattr(self, "feature_names_in_", None)
 
+    def _points(self, X: Any) -> Floats:
+        self._check_fitted()
+        return inputs.query_points(X, self.n_features_in_, self._names, type(self).__name__, self.projection_)
+
     def _check_fitted(self) -> None:
         if not self.__sklearn_is_fitted__():
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
-
-    def _to_bytes(self, projection: Projection | None = None, compress: bool = True) -> bytes:
-        saved = self._saved()
-        return persistence.write(saved._replace(projection=projection or saved.projection), compress)
 
     def _saved(self) -> SavedModel:
         self._check_fitted()
@@ -123,11 +127,12 @@ class Estimator(BaseEstimator, ABC):
         # A generator or an array of labels has done its work, and is left out.
         plain = {name: value for name, value in params.items() if isinstance(value, str | Integral | Real | None)}
         names = None if self._names is None else list(self._names)
-        return SavedModel(self._fit_to_save(), plain, names, self.projection_, self._provenance)
+        return SavedModel(self._fit_to_save(), plain, names, self.projection_, self._cluster_names)
 
     def _restore_saved(self, saved: SavedModel) -> None:
         self._restore(saved.fit, saved.columns)
-        self.projection_, self._provenance = saved.projection, saved.provenance
+        self.projection_ = saved.projection
+        self._cluster_names = saved.cluster_names
 
     @abstractmethod
     def _facts(self) -> dict[str, str]:
@@ -140,3 +145,24 @@ class Estimator(BaseEstimator, ABC):
     @abstractmethod
     def _restore(self, fit: Any, names: Sequence[str] | None) -> None:
         """Take over a fit of that kind, on columns with these names."""
+
+
+Fitted = TypeVar("Fitted", bound=Estimator)
+
+
+def for_tables(model: Fitted, projection: Projection | None, cluster_names: tuple[str, ...] = ()) -> Fitted:
+    """A copy that knows how its coordinates come from a table."""
+    result = copy.copy(model)
+    result.projection_ = projection
+    result._cluster_names = cluster_names
+    return result
+
+
+def saved_names(model: Estimator) -> tuple[str, ...]:
+    """Those of a mixture's clusters, if any was named before it was saved."""
+    return model._cluster_names
+
+
+def bytes_beside_table(mixture: Estimator) -> bytes:
+    """A model file without all that follows from the fitted table."""
+    return persistence.write(mixture._saved(), is_beside_table=True)

@@ -68,7 +68,8 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if the fitted table had any.
     projection_ : object or None
-        In a model that was saved after PCA: its `apply(rows)` turns the original `columns` into the model's.
+        In a model from `analyse`, the app or the command line: the way from the table's `columns` to the fitted
+        coordinates. Every method takes a DataFrame that way. `apply(rows)` gives the coordinates themselves.
 
     References
     ----------
@@ -204,8 +205,7 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
         >>> LogConcaveClassifier().fit(range(20), [0] * 10 + [1] * 10).class_log_densities([3, 9, 30]).shape
         (3, 2)
         """
-        self._check_fitted()
-        points = inputs.query_points(X, self.n_features_in_, self._names, type(self).__name__)
+        points = self._points(X)
         return np.column_stack([each.density.log_density(points) for each in self._fit.classes])
 
     def predict_log_proba(self, X: ArrayLike) -> Floats:

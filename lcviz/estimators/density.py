@@ -24,7 +24,7 @@ from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.density import univariate
 from lcviz_core.density.sample import WeightedSample
-from lcviz_core.density.smoothing import smooth
+from lcviz_core.density.smoothing import Smoothed, smooth
 from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError
 from lcviz_core.solvers.bandwidth import choose_bandwidth
@@ -41,6 +41,11 @@ class _Result:
     @lazy
     def tent(self) -> Tent:
         return self.snapshot.tent()
+
+    @lazy
+    def for_new_rows(self) -> Smoothed:
+        """Smoothed with the bandwidth that predicts held-out rows best."""
+        return smooth(self.tent, self.snapshot.sample, choose_bandwidth(self.snapshot.sample))
 
     @lazy
     def log_likelihood(self) -> float:
@@ -90,7 +95,8 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if the fitted table had any.
     projection_ : object or None
-        In a model that was saved after PCA: its `apply(rows)` turns the original `columns` into the model's.
+        In a model from `analyse`, the app or the command line: the way from the table's `columns` to the fitted
+        coordinates. Every method takes a DataFrame that way. `apply(rows)` gives the coordinates themselves.
 
     References
     ----------
@@ -281,9 +287,11 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         """
         if isinstance(bandwidth, str):
             inputs.check_choice("bandwidth", bandwidth, ["auto"])
-            bandwidth = choose_bandwidth(sample_of(self))
-        inputs.check_number("bandwidth", bandwidth, 0, 1)
-        return DerivedDensity(smooth(tent_of(self), sample_of(self), bandwidth), self._names, self._fitted_points())
+            density = self._density_for_new_rows()
+        else:
+            inputs.check_number("bandwidth", bandwidth, 0, 1)
+            density = smooth(tent_of(self), sample_of(self), bandwidth)
+        return DerivedDensity(density, self._names, self._fitted_points(), self.projection_)
 
     def cells(self) -> list[Cell]:
         """The polyhedral cells of a fit in 1-D to 3-D. They tile the hull, and their masses sum to 1.
@@ -341,6 +349,9 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
     def _core_density(self) -> Tent:
         return self._fitted.tent
 
+    def _density_for_new_rows(self) -> Smoothed:
+        return self._fitted.for_new_rows
+
     def _fitted_sample(self) -> WeightedSample:
         return self._fitted.snapshot.sample
 
@@ -353,7 +364,8 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         return self._fitted.tent
 
     def _fit_to_save(self) -> DensityFit:
-        return DensityFit(self.method_, self._result.snapshot.with_tent(self._result.tent))
+        snapshot = self._result.snapshot
+        return DensityFit(self.method_, snapshot if snapshot.phase == "done" else snapshot.with_tent(self._result.tent))
 
     def _restore(self, fit: DensityFit, names: Sequence[str] | None) -> None:
         self.method_, snapshot = fit

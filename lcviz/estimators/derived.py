@@ -2,14 +2,14 @@
 
 import io
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from lcviz.data.projection import Projection
 from lcviz.estimators import inputs, persistence
-from lcviz.estimators.old_pickles import register_old_modules
+from lcviz.migrations.pickles import register_old_modules, upgraded_derived_density
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.functionals import hdr_levels
 from lcviz_core.density.marginal import Marginal
@@ -23,6 +23,8 @@ register_old_modules()
 
 
 class DensityMethods(ABC):
+    _points: Callable[[Any], Floats]  # From the user's rows to the density's coordinates
+
     @property
     def mean_(self) -> Floats:
         """The exact mean of the density.
@@ -74,11 +76,13 @@ class DensityMethods(ABC):
         >>> LogConcaveDensity().fit([0, 2]).score_samples([1, 3]).round(3)
         array([-0.693,   -inf])
         """
-        density, names = self._core_density(), getattr(self, "feature_names_in_", None)
-        return density.log_density(inputs.query_points(X, density.dimension, names, type(self).__name__))
+        return self._core_density().log_density(self._points(X))
 
     def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
-        """The total log-likelihood. For new rows use a smoothed density: one row outside the hull makes this -inf.
+        """The mean log density of new rows, as scikit-learn's searches and cross-validation need it.
+
+        For a `LogConcaveDensity` it is that of `smoothed("auto")`, which is finite everywhere. So it is not the mean
+        of `score_samples`.
 
         Parameters
         ----------
@@ -90,14 +94,18 @@ class DensityMethods(ABC):
         Returns
         -------
         float
+            In nats a row. Higher is better.
 
         Examples
         --------
+        >>> import numpy as np
         >>> from lcviz import LogConcaveDensity
-        >>> round(LogConcaveDensity().fit([0, 2]).score([0.5, 1.5]), 3)
-        -1.386
+        >>> from sklearn.model_selection import cross_val_score
+        >>> scores = cross_val_score(LogConcaveDensity(), np.random.default_rng(0).normal(size=(200, 1)))
+        >>> round(float(scores.mean()), 1)
+        -1.4
         """
-        return inputs.weighted_total(self.score_samples(X), sample_weight)
+        return inputs.weighted_mean(self._density_for_new_rows().log_density(self._points(X)), sample_weight)
 
     def sample(self, n_samples: int = 1, random_state: inputs.Seed = None) -> Floats:
         """Draw points from the density, exactly.
@@ -198,6 +206,9 @@ class DensityMethods(ABC):
 
         return plot_density(self, self._fitted_points(), kind, axis, at, options)
 
+    def _density_for_new_rows(self) -> Density:
+        return self._core_density()
+
     @abstractmethod
     def _core_density(self) -> Density: ...
 
@@ -216,28 +227,37 @@ class DerivedDensity(DensityMethods):
         Their names, if the fitted table had any.
     """
 
-    def __init__(self, density: Marginal | Smoothed, names: Sequence[str] | None, points: Floats) -> None:
-        self._density, self._points = density, points
+    def __init__(
+        self,
+        density: Marginal | Smoothed,
+        names: Sequence[str] | None,
+        points: Floats,
+        projection: Projection | None = None,
+    ) -> None:
+        self._density = density
+        self._drawn_points = points
         inputs.record_columns(self, names, density.dimension)
+        self.projection_ = projection
 
     def __getstate__(self) -> dict[str, Any]:
         names = getattr(self, "feature_names_in_", None)
-        return {"saved_model": persistence.write_derived(self._density, names, self._points)}
+        return {"saved_model": persistence.write_derived(self._density, names, self._drawn_points, self.projection_)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "saved_model" in state:
             DerivedDensity.__init__(self, *persistence.read_derived(state["saved_model"]))
-            return
-        density = state["_density"]  # A pickle from before the versioned format
-        if isinstance(density, Smoothed):
-            density = Smoothed(density.tent, np.array(vars(density)["spread"]), density.axes)
-        DerivedDensity.__init__(self, density, state["_names"], state["_points"])
+        else:
+            DerivedDensity.__init__(self, *upgraded_derived_density(state))
+
+    def _points(self, X: Any) -> Floats:
+        names = getattr(self, "feature_names_in_", None)
+        return inputs.query_points(X, self._density.dimension, names, type(self).__name__, self.projection_)
 
     def _core_density(self) -> Density:
         return self._density
 
     def _fitted_points(self) -> Floats:
-        return self._points
+        return self._drawn_points
 
 
 class SmoothedMixture:
@@ -251,9 +271,11 @@ class SmoothedMixture:
         Their names, if the fitted table had any.
     """
 
-    def __init__(self, fit: MixtureSnapshot, names: Sequence[str] | None) -> None:
-        self._fit, self._names = fit, None if names is None else list(names)
+    def __init__(self, fit: MixtureSnapshot, names: Sequence[str] | None, projection: Projection | None) -> None:
+        self._fit = fit
+        self._names = None if names is None else list(names)
         inputs.record_columns(self, names, fit.points.shape[1])
+        self.projection_ = projection
 
     def score_samples(self, X: ArrayLike) -> Floats:
         """The log density at each row.
@@ -270,15 +292,17 @@ class SmoothedMixture:
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> near, far = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([1, 10])
+        >>> near, far = LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([1, 10])
         >>> bool(near > far)
         True
         """
         density = self._fit.smoothed
-        return density.log_density(inputs.query_points(X, density.dimension, self._names, type(self).__name__))
+        return density.log_density(
+            inputs.query_points(X, density.dimension, self._names, type(self).__name__, self.projection_)
+        )
 
     def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
-        """The total log-likelihood.
+        """The mean log density, in nats a row.
 
         Parameters
         ----------
@@ -293,10 +317,10 @@ class SmoothedMixture:
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> -50 < LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score([-1, 24]) < 0
+        >>> -50 < LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score([-1, 24]) < 0
         True
         """
-        return inputs.weighted_total(self.score_samples(X), sample_weight)
+        return inputs.weighted_mean(self.score_samples(X), sample_weight)
 
     def sample(self, n_samples: int = 1, random_state: inputs.Seed = None) -> tuple[Floats, Ints]:
         """Draw points from the density, exactly.
@@ -315,14 +339,18 @@ class SmoothedMixture:
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().sample(5, random_state=0)[0].shape
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().sample(5, random_state=0)[0].shape
         (5, 1)
         """
         return inputs.labelled_draws(self._fit.smoothed, len(self._fit.weights), n_samples, random_state)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"saved_model": persistence.write(persistence.SavedModel(self._fit, {}, self._names, None), False)}
+        return {
+            "saved_model": persistence.write(
+                persistence.SavedModel(self._fit, {}, self._names, self.projection_), False
+            )
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         saved: Any = persistence.read(io.BytesIO(state["saved_model"]))
-        SmoothedMixture.__init__(self, saved.fit, saved.columns)
+        SmoothedMixture.__init__(self, saved.fit, saved.columns, saved.projection)

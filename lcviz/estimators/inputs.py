@@ -4,11 +4,14 @@ import math
 import reprlib
 import warnings
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
+from lcviz.data.projection import Projection
+from lcviz.data.reading.frames import is_frame
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.checks import check_points, check_weights, unmasked
 from lcviz_core.density.closed_form import FiniteMixture
@@ -28,18 +31,36 @@ def column_names(table: Any) -> list[str] | None:
 def record_columns(estimator: Any, names: Sequence[str] | None, dimension: int) -> None:
     estimator.n_features_in_ = dimension
     estimator.projection_ = None  # Only a loaded model knows how its columns were made.
-    vars(estimator).pop("_provenance", None)
+    vars(estimator).pop("_cluster_names", None)
     if names is None:
         vars(estimator).pop("feature_names_in_", None)
     else:
         estimator.feature_names_in_ = np.array(names, dtype=object)
 
 
-def query_points(table: Any, dimension: int, fitted_names: Sequence[str] | None, owner: str) -> Floats:
-    """Rows (m, d) to evaluate at. A flat array is m points on the line."""
+def has_table_columns(table: Any, projection: Projection | None) -> bool:
+    """Whether it is a DataFrame that must go through the projection, and not one of the fitted coordinates."""
+    if projection is None or not is_frame(table):
+        return False
+    labels = set(map(str, table.columns))
+    if labels >= set(projection.columns):
+        return True
+    return column_names(table) is not None and not labels >= set(projection.names)
+
+
+def query_points(
+    table: Any, dimension: int, fitted_names: Sequence[str] | None, owner: str, projection: Projection | None = None
+) -> Floats:
+    """Rows (m, d) to evaluate at. A DataFrame's columns are found by name, and a flat array is m points on the line."""
+    if projection is not None and has_table_columns(table, projection):
+        # A row with a gap has no density of its own, so it becomes NaN here, and is refused.
+        table = replace(projection, gap_model=None).apply(table)
     names = column_names(table)
     if names is not None and fitted_names is not None and names != list(fitted_names):
-        raise InputError(f"The columns are {names}, but the fit used {list(fitted_names)}. Give those, in that order.")
+        if absent := [name for name in fitted_names if name not in names]:
+            raise InputError(f"The fit used the columns {list(fitted_names)}, and X lacks {absent}. Give all of them.")
+        names = list(fitted_names)
+        table = table[names]
     points = check_points([float(table)] if isinstance(table, Real) else table, names)
     if points.shape[1] != dimension:
         raise InputError(
@@ -117,18 +138,18 @@ def line_points(values: Any) -> Floats:
     return points[:, 0] if points.ndim == 2 and points.shape[1] == 1 else points
 
 
-def weighted_total(log_densities: Floats, weights: Any) -> float:
+def weighted_mean(log_densities: Floats, weights: Any) -> float:
     """A row without weight counts for nothing, even outside the hull."""
     row_weights = check_weights(weights, len(log_densities))
     used = row_weights > 0
     if (outside := np.flatnonzero(np.isneginf(log_densities) & used)).size:
         warnings.warn(
             f"The score is -inf, since the density is zero outside the fitted hull: {rows_in_words(outside)}. "
-            "For new rows use smoothed(), and in cross-validation scoring=lcviz.held_out_score.",
+            "For new rows, take the marginal of smoothed().",
             ZeroDensityWarning,
             stacklevel=3,
         )
-    return float((log_densities[used] * row_weights[used]).sum())
+    return float(np.average(log_densities[used], weights=row_weights[used]))
 
 
 def labelled_draws(mixture: FiniteMixture, count: int, n_samples: int, random_state: Seed) -> tuple[Floats, Ints]:

@@ -9,6 +9,7 @@ from lcviz.estimators.classifier import LogConcaveClassifier
 from lcviz.estimators.density import LogConcaveDensity
 from lcviz.estimators.mixture import LogConcaveMixture
 from lcviz.estimators.persistence import ClassifierFit, DensityFit
+from lcviz_core.arrays import Floats
 from lcviz_core.errors import InputError
 from lcviz_core.mixture.snapshot import MixtureSnapshot
 
@@ -25,9 +26,9 @@ def is_saved_model(content: bytes) -> bool:
     return "header.npy" in names and any(name.startswith(("density0.", "class0.")) for name in names)
 
 
-def load_model(path: Target, is_limited: bool = False) -> Any:
-    """`is_limited` holds the file to the size to which a table may unpack."""
-    saved = persistence.read(path, is_limited)
+def load_model(path: Target, table_points: Floats | None = None) -> Any:
+    """`table_points` are the fitted rows of a mixture that was saved beside its table."""
+    saved = persistence.read(path, table_points)
     try:
         model = _ESTIMATORS[type(saved.fit)](**saved.params)
     except TypeError as error:

@@ -19,7 +19,7 @@ from lcviz.estimators.mixture_model import MixtureModel
 from lcviz.estimators.running import map_jobs, run_to_end
 from lcviz.estimators.settings import add_arguments, documented, store
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.errors import CollapseWarning, InputError
+from lcviz_core.errors import CollapseWarning
 from lcviz_core.inference.stability import RESAMPLES, jaccard_indices
 from lcviz_core.mixture.fitting import iter_levels, other_partitions, with_tents
 from lcviz_core.mixture.search.candidates import Search, run_in_turn
@@ -44,7 +44,7 @@ class LogConcaveMixture(MixtureModel):
 
     Parameters
     ----------
-    n_components : int or "auto", default=2
+    n_components : int or "auto", default="auto"
         "auto" finds the number, up to 12. A component that collapses is dropped with a warning, so there may be fewer.
     %(settings)s
     n_jobs : int, optional
@@ -81,14 +81,15 @@ class LogConcaveMixture(MixtureModel):
     feature_names_in_ : ndarray of shape (n_features,)
         Their names, if the fitted table had any.
     projection_ : object or None
-        In a model that was saved after PCA: its `apply(rows)` turns the original `columns` into the model's.
+        In a model from `analyse`, the app or the command line: the way from the table's `columns` to the fitted
+        coordinates. Every method takes a DataFrame that way. `apply(rows)` gives the coordinates themselves.
 
     Examples
     --------
     >>> import numpy as np
     >>> from lcviz import LogConcaveMixture
     >>> X = np.random.default_rng(0).gamma(2, size=(200, 2)) + np.repeat([[0, 0], [12, 0]], 100, axis=0)
-    >>> LogConcaveMixture("auto").fit(X).weights_.round(1)
+    >>> LogConcaveMixture().fit(X).weights_.round(1)
     array([0.5, 0.5])
     """
 
@@ -97,7 +98,7 @@ class LogConcaveMixture(MixtureModel):
 
     def __init__(
         self,
-        n_components: int | str = 2,
+        n_components: int | str = "auto",
         *,
         n_jobs: int | None = None,
         progress: bool = False,
@@ -133,7 +134,7 @@ class LogConcaveMixture(MixtureModel):
         --------
         >>> from lcviz import LogConcaveMixture
         >>> X = [0, 1, 2, 3, 20, 21, 22, 23]
-        >>> LogConcaveMixture().fit(X, known_labels=[1, -1, -1, -1, 0, -1, -1, -1]).predict([1.5, 21.5])
+        >>> LogConcaveMixture(2).fit(X, known_labels=[1, -1, -1, -1, 0, -1, -1, -1]).predict([1.5, 21.5])
         array([1, 0])
         """
         run_to_end(self._steps(X, sample_weight, known_labels), self.progress, _describe)
@@ -160,7 +161,7 @@ class LogConcaveMixture(MixtureModel):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> first, *_, last = LogConcaveMixture().iter_fit([0, 1, 2, 3, 20, 21, 22, 23])
+        >>> first, *_, last = LogConcaveMixture(2).iter_fit([0, 1, 2, 3, 20, 21, 22, 23])
         >>> first.phase, last.phase
         ('start', 'done')
         """
@@ -185,7 +186,7 @@ class LogConcaveMixture(MixtureModel):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit_predict([20, 21, 22, 23, 0, 1, 2, 3])
+        >>> LogConcaveMixture(2).fit_predict([20, 21, 22, 23, 0, 1, 2, 3])
         array([1, 1, 1, 1, 0, 0, 0, 0])
         """
         self.fit(X, sample_weight=sample_weight, known_labels=known_labels)
@@ -252,7 +253,7 @@ class LogConcaveMixture(MixtureModel):
         --------
         >>> import numpy as np
         >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit(np.random.default_rng(0).normal(size=100) + np.repeat([0, 20], 50)).stability()
+        >>> LogConcaveMixture(2).fit(np.random.default_rng(0).normal(size=100) + np.repeat([0, 20], 50)).stability()
         array([1., 1.])
         """
         return run_to_end(iter_stability(self), self.progress, lambda _: "resampling", RESAMPLES)
@@ -270,7 +271,7 @@ class LogConcaveMixture(MixtureModel):
                 if snapshot is None:
                     yield None
                     continue
-                self._restore(_for_rows(snapshot, rows), names)
+                self._restore(replace(snapshot, rows=rows), names)
                 for note in () if is_quiet else snapshot.notes[warned:]:
                     warnings.warn(note, CollapseWarning, stacklevel=4)
                 warned = max(warned, len(snapshot.notes))
@@ -324,8 +325,8 @@ def iter_level_probabilities(mixture: LogConcaveMixture, points: Floats) -> Iter
 
 
 def _rows_of(mixture: LogConcaveMixture) -> FittedRows:
-    if (rows := mixture._fitted.rows) is None:
-        raise InputError("This mixture was saved without the rows that a new search needs. Fit it again.")
+    rows = mixture._fitted.rows
+    assert rows is not None
     return rows
 
 
@@ -341,14 +342,9 @@ def _finished(mixture: LogConcaveMixture, partitions: list[Clusters], search: Se
     jobs = [(clusters, in_turn, mixture.max_iter, mixture.tol) for clusters in partitions]
     for snapshot in map_jobs(with_tents, jobs, mixture.n_jobs):
         other = copy.copy(mixture)
-        other._restore(_for_rows(snapshot, rows), mixture._names)
+        other._restore(replace(snapshot, rows=rows), mixture._names)
         other.projection_ = mixture.projection_
         yield other
-
-
-def _for_rows(snapshot: MixtureSnapshot, rows: FittedRows) -> MixtureSnapshot:
-    start_labels = np.where(rows.positions < 0, -1, snapshot.start_labels[rows.positions])
-    return replace(snapshot, rows=rows, start_labels=start_labels)
 
 
 def _describe(snapshot: MixtureSnapshot | None) -> str:

@@ -43,10 +43,11 @@ class MixtureModel(DensityMixin, Estimator):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([20, 21, 22, 23, 0, 1, 2, 3]).labels_
+        >>> LogConcaveMixture(2).fit([20, 21, 22, 23, 0, 1, 2, 3]).labels_
         array([1, 1, 1, 1, 0, 0, 0, 0])
         """
-        if (rows := self._fitted.rows) is None:
+        rows = self._fitted.rows
+        if rows is None or (rows.positions < 0).all():
             raise AttributeError("This mixture was saved without the order of its rows. Give them to predict.")
         labels = np.append(self._fitted.labels, -1)[rows.positions]
         return np.where(rows.known >= 0, rows.known, labels)
@@ -65,7 +66,7 @@ class MixtureModel(DensityMixin, Estimator):
         >>> import numpy as np
         >>> from lcviz import LogConcaveMixture
         >>> X = np.random.default_rng(0).normal(size=400) + np.repeat([0, 20], 200)
-        >>> LogConcaveMixture().fit(X).separations().round(1)
+        >>> LogConcaveMixture(2).fit(X).separations().round(1)
         array([[0., 1.],
                [1., 0.]])
         """
@@ -103,7 +104,7 @@ class MixtureModel(DensityMixin, Estimator):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).predict([-1, 19])
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).predict([-1, 19])
         array([0, 1])
         """
         return self.predict_proba(X).argmax(axis=1)
@@ -124,10 +125,20 @@ class MixtureModel(DensityMixin, Estimator):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).predict_proba([1]).round(2)
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).predict_proba([1]).round(2)
         array([[1., 0.]])
         """
-        return self._fitted.responsibilities(self._points(X))
+        fit = self._fitted
+        if self.projection_ is None or not inputs.has_table_columns(X, self.projection_):
+            return fit.responsibilities(self._points(X))
+        values = self.projection_.values_in(X)
+        points, draws = self.projection_.points_and_draws(values)
+        probabilities = fit.responsibilities(self._points(points))
+        if draws is not None:
+            probabilities[np.isnan(values).any(axis=1)] = np.mean(
+                [fit.responsibilities(each) for each in draws], axis=0
+            )
+        return probabilities
 
     def score_samples(self, X: ArrayLike) -> Floats:
         """The log density of the exactly normalised mixture.
@@ -144,13 +155,15 @@ class MixtureModel(DensityMixin, Estimator):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).score_samples([1, 30]).round(1)
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).score_samples([1, 30]).round(1)
         array([-1.8, -inf])
         """
         return self._fitted.exact.log_density(self._points(X))
 
     def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
-        """The total log-likelihood. One row outside the hull makes it -inf, so cross-validate by `held_out_score`.
+        """The mean log density of new rows, as scikit-learn's searches and cross-validation need it.
+
+        It is that of `smoothed()`, which is finite everywhere. So it is not the mean of `score_samples`.
 
         Parameters
         ----------
@@ -161,15 +174,18 @@ class MixtureModel(DensityMixin, Estimator):
         Returns
         -------
         float
+            In nats a row. Higher is better.
 
         Examples
         --------
+        >>> import numpy as np
         >>> from lcviz import LogConcaveMixture
-        >>> X = [0, 1, 2, 3, 20, 21, 22, 23]
-        >>> round(LogConcaveMixture().fit(X).score(X), 1)
-        -14.3
+        >>> from sklearn.model_selection import GridSearchCV
+        >>> X = np.random.default_rng(0).normal(size=(150, 1)) + np.tile([[0], [9]], (75, 1))
+        >>> GridSearchCV(LogConcaveMixture(), {"n_components": [1, 2]}).fit(X).best_params_
+        {'n_components': 2}
         """
-        return inputs.weighted_total(self.score_samples(X), sample_weight)
+        return inputs.weighted_mean(self._fitted.smoothed.log_density(self._points(X)), sample_weight)
 
     def sample(self, n_samples: int = 1, random_state: Seed = None) -> tuple[Floats, Ints]:
         """Draw points from the mixture, exactly.
@@ -188,7 +204,7 @@ class MixtureModel(DensityMixin, Estimator):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> points, labels = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).sample(5, random_state=0)
+        >>> points, labels = LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).sample(5, random_state=0)
         >>> points.shape, labels.shape
         ((5, 1), (5,))
         """
@@ -206,10 +222,10 @@ class MixtureModel(DensityMixin, Estimator):
         --------
         >>> import numpy as np
         >>> from lcviz import LogConcaveMixture
-        >>> np.isfinite(LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([10, 30]))
+        >>> np.isfinite(LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([10, 30]))
         array([ True,  True])
         """
-        return SmoothedMixture(self._fitted, self._names)
+        return SmoothedMixture(self._fitted, self._names, self.projection_)
 
     def contours(self, probabilities: ArrayLike = SHARES) -> list[list[Floats]]:
         """For each cluster, the exact outlines of the smallest regions that hold these shares of it.
@@ -226,7 +242,7 @@ class MixtureModel(DensityMixin, Estimator):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).contours([0.5])[1][0].shape
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).contours([0.5])[1][0].shape
         (2, 1)
         """
         self._check_fitted()
@@ -243,7 +259,7 @@ class MixtureModel(DensityMixin, Estimator):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).boundaries()[0, 1][0].round(1)
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).boundaries()[0, 1][0].round(1)
         array([[11.5]])
         """
         fit = self._fitted
@@ -283,7 +299,7 @@ class MixtureModel(DensityMixin, Estimator):
         Examples
         --------
         >>> from lcviz import LogConcaveMixture
-        >>> picture = LogConcaveMixture().fit([0, 1, 2, 3, 20, 21, 22, 23]).plot(names=["low", "high"])
+        >>> picture = LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).plot(names=["low", "high"])
         """
         from lcviz.figures.models import plot_mixture  # HoloViews is slow to import.
 
@@ -303,9 +319,6 @@ class MixtureModel(DensityMixin, Estimator):
         self._check_fitted()
         return self._snapshot
 
-    def _points(self, X: ArrayLike) -> Floats:
-        return inputs.query_points(X, self.n_features_in_, self._names, type(self).__name__)
-
     def _fit_to_save(self) -> MixtureSnapshot:
         return self._snapshot
 
@@ -316,8 +329,9 @@ class MixtureModel(DensityMixin, Estimator):
         self.n_components_, self.n_iter_, self.converged_ = len(fit.weights), fit.iteration, fit.converged
         self.selection_score_, self.n_components_scores_ = fit.score, dict(fit.count_scores)
         self.means_ = np.array([each.sample.weights @ each.sample.original for each in fit.components])
-        self.outliers_ = np.zeros(len(fit.start_labels), np.bool_)
-        if fit.rows is not None and fit.outliers is not None:
+        assert fit.rows is not None
+        self.outliers_ = np.zeros(len(fit.rows.positions), np.bool_)
+        if fit.outliers is not None:
             self.outliers_ = fit.outliers[fit.rows.positions] & (fit.rows.positions >= 0)
         method = automatic_solver(dimension).name
         self.components_ = [from_fit(DensityFit(method, component), names) for component in fit.components]

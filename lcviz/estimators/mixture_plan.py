@@ -20,6 +20,7 @@ from lcviz_core.errors import InputError
 from lcviz_core.mixture.fitting import Steps, find_clusters, fit_steps
 from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.data import UNKNOWN, MixtureData
+from lcviz_core.mixture.search.levels import choose_count
 from lcviz_core.mixture.search.starts import mend_partition
 from lcviz_core.mixture.settings import MAX_COUNT, SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
@@ -67,11 +68,7 @@ def start(
     if not isinstance(init, str):
         init, count = _given_partition(init, positions, sample.size, count)
     if mixture.preset == "paper":
-        if count is None:
-            raise InputError(
-                "The paper's EM cannot choose the number of clusters. Give a number, or the default preset."
-            )
-        return rows, _plain_runs(mixture, rows, init, count)
+        return rows, _paper_steps(mixture, rows, init, count)
     notes: list[str] = []
     if not isinstance(init, str):
         init, notes = mend_partition(sample.points, sample.weights * size, init, init.max() + 1)
@@ -99,6 +96,13 @@ def probabilities_after_refit(mixture: Any, rows: FittedRows, points: Floats) ->
 
 def _has_strays(mixture: Any) -> bool:
     return mixture.preset != "paper" and bool(mixture.outliers)
+
+
+def _paper_steps(mixture: Any, rows: FittedRows, init: str | Ints, count: int | None) -> Steps:
+    """The paper's EM cannot find the number of clusters, so the default search does that for it."""
+    if count is None:
+        count = (yield from choose_count(search_of(mixture, rows)))[0]
+    yield from _plain_runs(mixture, rows, init, count)
 
 
 def _plain_runs(mixture: Any, rows: FittedRows, init: str | Ints, count: int) -> Iterator[MixtureSnapshot]:

@@ -1,39 +1,42 @@
-"""The saved format: a `.npz` of plain arrays and one JSON header, with no pickle. `docs/library.md` describes it."""
+"""The saved format: a `.npz` of plain arrays and one JSON header, with no pickle. `docs/formats.md` describes it."""
 
-import inspect
 import io
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lcviz.data.archive import Arrays, Format, Header, Target, checked
+from lcviz.data.archive import Arrays, Format, Header, Target, checked, checked_mask
 from lcviz.data.projection import Projection
 from lcviz.data.stored import add_projection, read_projection
 from lcviz.estimators.geometry import MOST_DIMENSIONS
-from lcviz.estimators.provenance import Provenance
 from lcviz.estimators.saved_arrays import (
     add_class,
-    add_predictive,
+    add_cluster,
     add_sample,
     read_class,
-    read_predictive,
+    read_cluster,
     read_sample,
     read_tent,
     tent_arrays,
 )
+from lcviz.migrations.models import upgrade_model
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.closed_form import FiniteMixture
 from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.smoothing import Smoothed
+from lcviz_core.geometry.envelope import expected_simplices
 from lcviz_core.inference.classes import ClassDensity
-from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
-from lcviz_core.solvers.snapshots import Snapshot, TentSnapshot
+from lcviz_core.mixture.snapshot import Assignment, FittedRows, MixtureSnapshot, Smoothing
+from lcviz_core.solvers.snapshots import FinishedSnapshot, PoleHeights, Snapshot
 from lcviz_core.solvers.table import automatic_solver
 
-MODEL = Format("lcviz", 3, "model", "This is not a model that lcviz saved, or it is damaged. Fit and save it again.")
+MODEL = Format("lcviz", 4, "model", "This is not a model that lcviz saved, or it is damaged. Fit and save it again.")
+# A smaller triangulation is stored, so that the model is ready at once. A larger one is built again from its heights.
+_MOST_STORED_SIMPLICES = 20_000
 
 
 class DensityFit(NamedTuple):
@@ -56,49 +59,51 @@ class SavedModel(NamedTuple):
     params: dict[str, Any]
     columns: list[str] | None
     projection: Projection | None
-    provenance: Provenance = Provenance()
+    cluster_names: tuple[str, ...] = ()
 
 
-def constructor_arguments(estimator: type[Any]) -> dict[str, inspect.Parameter]:
-    """Those that have a default."""
-    parameters = inspect.signature(estimator.__init__).parameters
-    return {name: part for name, part in parameters.items() if part.default is not part.empty}
-
-
-def write(model: SavedModel, compress: bool = True) -> bytes:
-    header: Header = {"params": model.params, "columns": model.columns}
+def write(model: SavedModel, compress: bool = True, is_beside_table: bool = False) -> bytes:
+    """A mixture that is saved beside its table stores neither its points nor any triangulation."""
+    header: Header = {"params": model.params, "columns": model.columns, "cluster_names": model.cluster_names}
     arrays: Arrays = {}
     if isinstance(model.fit, MixtureSnapshot):
-        header["mixture"] = _add_mixture(model.fit, arrays)
-        method = automatic_solver(model.fit.points.shape[1]).name
-        densities = [DensityFit(method, component) for component in model.fit.components]
+        header["mixture"] = _add_mixture(model.fit, arrays, 0 if is_beside_table else _MOST_STORED_SIMPLICES)
+        if is_beside_table:
+            del arrays["rows.points"]
     elif isinstance(model.fit, ClassifierFit):
-        header["classifier"], densities = _add_classifier(model.fit, arrays), []
+        header["classifier"] = _add_classifier(model.fit, arrays)
     else:
-        densities = [model.fit]
-    header["densities"] = [_add_density(fit, f"density{k}.", arrays) for k, fit in enumerate(densities)]
-    if model.projection is not None:
-        header |= add_projection(model.projection, "projection.", arrays)
-    return MODEL.write(header | model.provenance._asdict(), arrays, compress)
+        header["density"] = _add_density(model.fit, "density0.", arrays, _MOST_STORED_SIMPLICES)
+    header["projection"] = model.projection and add_projection(model.projection, "projection.", arrays)
+    return MODEL.write(header, arrays, compress)
 
 
-def read(source: Target, is_limited: bool = False) -> SavedModel:
-    return MODEL.read(source, _read_model, is_limited)
+def read(source: Target, table_points: Floats | None = None) -> SavedModel:
+    """`table_points` are the fitted rows of a mixture that was saved beside its table."""
+    return MODEL.read(source, partial(_read_model, table_points))
 
 
-def write_derived(density: Marginal | Smoothed, names: Sequence[str] | None, points: Floats) -> bytes:
+def write_derived(
+    density: Marginal | Smoothed, names: Sequence[str] | None, points: Floats, projection: Projection | None
+) -> bytes:
     """A marginal or a smoothed density, for its pickle."""
+    header: Header = {"axes": density.axes, "columns": None if names is None else list(names)}
     arrays = {"points": points, **tent_arrays(density.tent, "")}
     if isinstance(density, Smoothed):
         arrays["kernel_covariance"] = density.kernel_covariance
-    return MODEL.write({"axes": density.axes, "columns": None if names is None else list(names)}, arrays, False)
+    if projection is not None:
+        header["projection"] = add_projection(projection, "projection.", arrays)
+    return MODEL.write(header, arrays, compress=False)
 
 
-def read_derived(content: bytes) -> tuple[Marginal | Smoothed, list[str] | None, Floats]:
-    def parse(header: Header, arrays: Arrays) -> tuple[Marginal | Smoothed, list[str] | None, Floats]:
-        tent, axes, kernel = read_tent(arrays, ""), tuple(header["axes"]), arrays.get("kernel_covariance")
+def read_derived(content: bytes) -> tuple[Marginal | Smoothed, list[str] | None, Floats, Projection | None]:
+    def parse(header: Header, arrays: Arrays) -> Any:
+        tent = read_tent(arrays, "")
+        axes = tuple(header["axes"])
+        kernel = arrays.get("kernel_covariance")
         density = Marginal(tent, axes) if kernel is None else Smoothed(tent, kernel, axes)
-        return density, header["columns"], arrays["points"]
+        projection = read_projection(header["projection"], "projection.", arrays) if "projection" in header else None
+        return density, header["columns"], arrays["points"], projection
 
     return MODEL.read(io.BytesIO(content), parse)
 
@@ -107,33 +112,51 @@ def _summary(snapshot: Snapshot | MixtureSnapshot, log_likelihood: float) -> Hea
     return {"log_likelihood": log_likelihood, "iterations": snapshot.iteration, "converged": bool(snapshot.converged)}
 
 
-def _add_density(fit: DensityFit, prefix: str, arrays: Arrays) -> Header:
+def _add_density(
+    fit: DensityFit, prefix: str, arrays: Arrays, most_simplices: int, among: Floats | None = None
+) -> Header:
     snapshot = fit.snapshot
-    sizes = add_sample(snapshot.sample, prefix, arrays)
-    arrays |= tent_arrays(snapshot.tent(), prefix)
-    if (planes := snapshot.own_planes()) is not None and snapshot.sample.dimension <= MOST_DIMENSIONS:
+    sample = snapshot.sample
+    entry = {"method": fit.method, "pieces": snapshot.n_pieces} | add_sample(sample, prefix, arrays, among)
+    heights = snapshot.pole_heights() if expected_simplices(sample.size, sample.dimension) > most_simplices else None
+    if heights is None:
+        arrays |= tent_arrays(snapshot.tent(), prefix)
+    else:
+        arrays[prefix + "point_heights"] = heights.values
+        entry["is_tilted"] = heights.is_tilted
+    if (planes := snapshot.own_planes()) is not None and sample.dimension <= MOST_DIMENSIONS:
         arrays[prefix + "planes"] = planes
-    return {"method": fit.method, "pieces": snapshot.n_pieces} | sizes | _summary(snapshot, snapshot.log_likelihood())
+    return entry | _summary(snapshot, snapshot.log_likelihood())
 
 
-def _add_mixture(mixture: MixtureSnapshot, arrays: Arrays) -> Header:
-    arrays |= {"weights": mixture.weights, "start_labels": mixture.start_labels}
-    entry = _summary(mixture, mixture.log_likelihood) | {"notes": mixture.notes, "count_scores": mixture.count_scores}
-    entry |= {
+def _add_mixture(mixture: MixtureSnapshot, arrays: Arrays, most_simplices: int) -> Header:
+    rows = mixture.rows
+    assert rows is not None
+    method = automatic_solver(rows.sample.dimension).name
+    arrays |= {
+        "weights": mixture.weights,
+        "rows.positions": rows.positions.astype(np.int32),
+        "rows.labels": rows.known.astype(np.int32),
+        "rows.known_shares": rows.known_shares,
+    }
+    entry = _summary(mixture, mixture.log_likelihood) | {
+        "rows": add_sample(rows.sample, "rows.", arrays) | {"seed": rows.seed},
+        "densities": [
+            _add_density(DensityFit(method, fit), f"density{k}.", arrays, most_simplices, mixture.points)
+            for k, fit in enumerate(mixture.components)
+        ],
+        "smoothings": mixture.smoothings,
+        "notes": mixture.notes,
+        "count_scores": mixture.count_scores,
         "background_weight": mixture.background_weight,
-        "log_empty": mixture.log_empty,
         "score": None if math.isnan(mixture.score) else mixture.score,
     }
-    if (rows := mixture.rows) is not None:
-        entry["rows"] = add_sample(rows.sample, "rows.", arrays) | {"seed": rows.seed}
-        arrays |= {"rows.positions": rows.positions, "rows.labels": rows.known, "rows.known_shares": rows.known_shares}
     if mixture.outliers is not None:
         arrays["outliers"] = mixture.outliers
-    if mixture.predictive is not None:
-        arrays["predictive_weights"], parts = mixture.predictive.weights, enumerate(mixture.predictive.parts)
-        entry["predictive"] = [add_predictive(density, f"predictive{k}.", arrays) for k, density in parts]
-    if mixture.temperatures is not None:
-        arrays["temperatures"] = mixture.temperatures
+    if mixture.assignment is not None:
+        clusters, temperatures = mixture.assignment
+        arrays |= {"cluster_weights": clusters.weights, "temperatures": temperatures}
+        entry["clusters"] = [add_cluster(density, f"cluster{k}.", arrays) for k, density in enumerate(clusters.parts)]
     return entry
 
 
@@ -154,85 +177,95 @@ def _read_classifier(entry: Header, arrays: Arrays) -> ClassifierFit:
     return ClassifierFit(labels.astype(object) if entry["labels_are_objects"] else labels, priors, classes)
 
 
-def _read_fit(header: Header, arrays: Arrays) -> tuple[DensityFit | MixtureSnapshot | ClassifierFit, int]:
-    """The fit and its dimension."""
+def _read_model(table_points: Floats | None, header: Header, arrays: Arrays) -> SavedModel:
+    upgrade_model(header, arrays)
+    fit: DensityFit | MixtureSnapshot | ClassifierFit
     if "classifier" in header:
-        classifier = _read_classifier(header["classifier"], arrays)
-        return classifier, classifier.dimension
-    densities = [_read_density(entry, f"density{k}.", arrays) for k, entry in enumerate(header["densities"])]
-    dimension = densities[0].snapshot.sample.dimension
-    if any(density.snapshot.sample.dimension != dimension for density in densities):
-        raise ValueError("the components have different dimensions")
-    return _read_mixture(header["mixture"], densities, arrays) if "mixture" in header else densities[0], dimension
-
-
-def _read_model(header: Header, arrays: Arrays) -> SavedModel:
-    fit, dimension = _read_fit(header, arrays)
+        fit = _read_classifier(header["classifier"], arrays)
+        dimension = fit.dimension
+    elif "mixture" in header:
+        fit = _read_mixture(header["mixture"], arrays, table_points)
+        dimension = fit.sample.dimension
+    else:
+        fit = _read_density(header["density"], "density0.", arrays)
+        dimension = fit.snapshot.sample.dimension
     if header["columns"] is not None and len(header["columns"]) != dimension:
         raise ValueError("the names do not match the columns")
-    projection = read_projection(header, "projection.", arrays) if "projected_from" in header else None
+    projection = None if header["projection"] is None else read_projection(header["projection"], "projection.", arrays)
     if projection is not None and len(projection.components) != dimension:
         raise ValueError("the projection does not match the columns")
-    provenance = Provenance(*(tuple(map(str, header.get(name, ()))) for name in Provenance._fields))
-    return SavedModel(fit, header["params"], header["columns"], projection, provenance)
+    return SavedModel(fit, header["params"], header["columns"], projection, tuple(map(str, header["cluster_names"])))
 
 
-def _read_mixture(entry: Header, densities: list[DensityFit], arrays: Arrays) -> MixtureSnapshot:
-    """Format 1 has only what is read without a default."""
-    count, dimension = len(densities), densities[0].snapshot.sample.dimension
-    added: dict[str, Any] = {}
-    if "rows" in entry:
-        sample, size = read_sample(entry["rows"], "rows.", arrays), len(arrays["start_labels"])
-        positions = checked(arrays["rows.positions"], (size,), range(-1, sample.size))
-        added["rows"] = FittedRows(
-            sample, positions, *_read_known(arrays, positions, sample.size, count), entry["rows"]["seed"]
-        )
-        if "outliers" in arrays:
-            added["outliers"] = checked(arrays["outliers"], (sample.size,)) > 0
-    if "predictive_weights" in arrays:
-        entries = entry.get("predictive", [None] * count)
-        parts = tuple(read_predictive(entries[k], f"predictive{k}.", arrays, dimension) for k in range(count))
-        added["predictive"] = FiniteMixture(checked(arrays["predictive_weights"], (count,)), parts)
-    if "temperatures" in arrays:
-        added["temperatures"] = checked(arrays["temperatures"], (count, count)).clip(1)
+def _read_mixture(entry: Header, arrays: Arrays, table_points: Floats | None) -> MixtureSnapshot:
+    count = len(entry["densities"])
+    rows = _read_rows(entry["rows"], arrays, count, table_points)
+    sample = rows.sample
+    components = tuple(
+        _read_density(each, f"density{k}.", arrays, sample.original).snapshot
+        for k, each in enumerate(entry["densities"])
+    )
+    smoothings = tuple(None if each is None else Smoothing(*map(float, each)) for each in entry["smoothings"])
+    if {each.sample.dimension for each in components} != {sample.dimension} or len(smoothings) not in (0, count):
+        raise ValueError("the components do not match")
     return MixtureSnapshot(
         iteration=entry["iterations"],
         phase="done",
         log_likelihood=entry["log_likelihood"],
         weights=checked(arrays["weights"], (count,)),
         converged=entry["converged"],
-        components=tuple(density.snapshot for density in densities),
-        start_labels=arrays["start_labels"],
+        components=components,
+        sample=sample,
         notes=tuple(entry["notes"]),
-        background_weight=entry.get("background_weight", 0.0),
-        score=math.nan if entry.get("score") is None else entry["score"],
-        count_scores=tuple(map(tuple, entry.get("count_scores", ()))),
-        log_empty=float(entry.get("log_empty", math.log(1e-6))),
-        **added,
+        rows=rows,
+        outliers=checked_mask(arrays["outliers"], sample.size) if "outliers" in arrays else None,
+        background_weight=entry["background_weight"],
+        assignment=_read_assignment(entry["clusters"], arrays, count, sample.dimension)
+        if "clusters" in entry
+        else None,
+        smoothings=smoothings,
+        score=math.nan if entry["score"] is None else entry["score"],
+        count_scores=tuple(map(tuple, entry["count_scores"])),
     )
 
 
-def _read_known(arrays: Arrays, positions: Ints, size: int, count: int) -> tuple[Ints, Floats]:
-    """`FittedRows.known` and `known_shares`. Format 2 has one label for each distinct point."""
-    if "rows.known" in arrays:
-        known = checked(arrays["rows.known"], (size,), range(-1, count))
-        return np.append(known, -1)[positions], (known == np.arange(known.max() + 1)[:, None]).astype(float)
-    known = checked(arrays["rows.labels"], positions.shape, range(-1, count))
-    return known, checked(arrays["rows.known_shares"], (known.max() + 1, size))
+def _read_rows(entry: Header, arrays: Arrays, count: int, table_points: Floats | None) -> FittedRows:
+    size = len(arrays["rows.weights"])
+    shape = (len(arrays["rows.labels"]),)
+    positions = checked(arrays["rows.positions"], shape, range(-1, size))
+    if table_points is not None and "rows.points" not in arrays:
+        arrays["rows.points"] = _distinct_points(table_points, positions, size)
+    known = checked(arrays["rows.labels"], shape, range(-1, count))
+    known_shares = checked(arrays["rows.known_shares"], (known.max() + 1, size))
+    return FittedRows(read_sample(entry, "rows.", arrays), positions, known, known_shares, int(entry["seed"]))
 
 
-def _read_density(entry: Header, prefix: str, arrays: Arrays) -> DensityFit:
-    arrays.setdefault(prefix + "points", arrays.get("points"))  # In format 1 all densities have the same points.
-    planes, width = arrays.get(prefix + "planes"), arrays[prefix + "poles"].shape[1] + 1
-    snapshot = TentSnapshot(
+def _distinct_points(table_points: Floats, positions: Ints, size: int) -> Floats:
+    points = np.full((size, table_points.shape[1]), np.nan)
+    points[positions[positions >= 0]] = table_points[positions >= 0]
+    return points
+
+
+def _read_assignment(entries: list[list[Header]], arrays: Arrays, count: int, dimension: int) -> Assignment:
+    parts = tuple(read_cluster(entries[k], f"cluster{k}.", arrays, dimension) for k in range(count))
+    mixture = FiniteMixture(checked(arrays["cluster_weights"], (count,)), parts)
+    return Assignment(mixture, checked(arrays["temperatures"], (count, count)).clip(1))
+
+
+def _read_density(entry: Header, prefix: str, arrays: Arrays, among: Floats | None = None) -> DensityFit:
+    sample = read_sample(entry, prefix, arrays, among)
+    planes = arrays.get(prefix + "planes")
+    heights = None
+    if prefix + "point_heights" in arrays:
+        heights = PoleHeights(checked(arrays[prefix + "point_heights"], (sample.size,)), bool(entry["is_tilted"]))
+    snapshot = FinishedSnapshot(
         iteration=entry["iterations"],
-        phase="done",
         objective=entry["log_likelihood"],
         n_pieces=entry["pieces"],
         converged=entry["converged"],
-        sample=read_sample(entry, prefix, arrays),
-        known_tent=read_tent(arrays, prefix),
-        pole_heights=np.empty(0),
-        saved_planes=None if planes is None else checked(planes, (max(len(planes), 1), width)),
+        sample=sample,
+        known_tent=read_tent(arrays, prefix) if heights is None else None,
+        heights=heights,
+        whitened_planes=None if planes is None else checked(planes, (max(len(planes), 1), sample.dimension + 1)),
     )
     return DensityFit(entry["method"], snapshot)

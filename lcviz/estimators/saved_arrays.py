@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from lcviz.data.archive import Arrays, Header, checked
+from lcviz.data.archive import Arrays, Header, checked, checked_mask
 from lcviz_core import MAX_DIMENSION
+from lcviz_core.arrays import Bools, Floats
 from lcviz_core.density.closed_form import Density, FiniteMixture, PowerProduct, StudentT
-from lcviz_core.density.sample import WeightedSample
+from lcviz_core.density.sample import WeightedSample, merge_ties
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.density.tent import Tent
 from lcviz_core.geometry.whitening import Whitening
@@ -32,27 +33,38 @@ def read_tent(arrays: Arrays, prefix: str) -> Tent:
     )
 
 
-def add_sample(sample: WeightedSample, prefix: str, arrays: Arrays) -> Header:
-    """Adds its arrays, and returns its scalars."""
-    arrays |= {prefix + "points": sample.original, prefix + "weights": sample.weights}
-    arrays |= _whitening_arrays(sample.whitening, prefix)
+def add_sample(sample: WeightedSample, prefix: str, arrays: Arrays, among: Floats | None = None) -> Header:
+    """Adds its arrays, and returns its scalars. If its points are `among` others that are saved, a mask names them."""
+    is_used = None if among is None else _mask_of(sample.original, among)
+    arrays |= {prefix + "points": sample.original} if is_used is None else {prefix + "is_used": is_used}
+    arrays |= {prefix + "weights": sample.weights} | _whitening_arrays(sample.whitening, prefix)
     return {"total_weight": sample.total_weight, "nominal_size": sample.nominal_size}
 
 
-def read_sample(entry: Header, prefix: str, arrays: Arrays) -> WeightedSample:
-    size, dimension = arrays[prefix + "points"].shape
-    points, weights = (
-        checked(arrays[prefix + "points"], (size, dimension)),
-        checked(arrays[prefix + "weights"], (size,)),
-    )
+def read_sample(entry: Header, prefix: str, arrays: Arrays, among: Floats | None = None) -> WeightedSample:
+    if among is not None and prefix + "is_used" in arrays:
+        points = among[checked_mask(arrays[prefix + "is_used"], len(among))]
+    else:
+        points = arrays[prefix + "points"]
+    size, dimension = points.shape
+    weights = checked(arrays[prefix + "weights"], (size,))
     whitening = _read_whitening(arrays, prefix, dimension)
-    return WeightedSample(
-        points, whitening.apply(points), weights, entry["total_weight"], whitening, entry["nominal_size"]
-    )
+    if size <= dimension or weights.min() < 0 or not weights.any():
+        raise ValueError("not a sample")
+    points = checked(points, (size, dimension))
+    total, nominal_size = float(entry["total_weight"]), float(entry["nominal_size"])
+    return WeightedSample(points, whitening.apply(points), weights, total, whitening, nominal_size)
 
 
-def add_predictive(density: Density, prefix: str, arrays: Arrays) -> list[Header]:
-    """One cluster's density for new rows: components, their heavy tails, and perhaps a smoothed tent."""
+def _mask_of(points: Floats, among: Floats) -> Bools | None:
+    """None unless it selects exactly these points, in their order."""
+    positions = merge_ties(np.vstack([among, points]))[1]
+    is_used = np.isin(positions[: len(among)], positions[len(among) :])
+    return is_used if np.array_equal(among[is_used], points) else None
+
+
+def add_cluster(density: Density, prefix: str, arrays: Arrays) -> list[Header]:
+    """The density by which one cluster is given its rows: a weighted sum of components, tails and smoothed tents."""
     assert isinstance(density, FiniteMixture)
     arrays[prefix + "shares"], entries = density.weights, list[Header]()
     for place, part in enumerate(density.parts):
@@ -71,15 +83,10 @@ def add_predictive(density: Density, prefix: str, arrays: Arrays) -> list[Header
     return entries
 
 
-def read_predictive(entries: list[Header] | None, prefix: str, arrays: Arrays, dimension: int) -> FiniteMixture:
-    """Format 2 has no `entries`. Its tail shares the component's arrays, and its constants are those below."""
-    names = [f"{prefix}part{place}." for place in range(len(entries or ()))]
-    if entries is None:
-        entries, names = [{"kind": "component"}, {"kind": "tail", "freedom": 4}], [prefix, prefix]
-        if prefix + "tent.poles" in arrays:
-            entries, names = [*entries, {"kind": "tent", "nodes_per_kernel": 60}], [*names, prefix + "tent."]
+def read_cluster(entries: list[Header], prefix: str, arrays: Arrays, dimension: int) -> FiniteMixture:
     parts: list[Density] = []
-    for entry, name in zip(entries, names, strict=True):
+    for place, entry in enumerate(entries):
+        name = f"{prefix}part{place}."
         whitening = _read_whitening(arrays, name, dimension)
         if entry["kind"] == "tent":
             kernel = checked(arrays[name + "kernel_covariance"], (dimension, dimension))

@@ -11,15 +11,15 @@ from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.value import Analysis
 from lcviz.data.errors import listed
 from lcviz.estimators import inputs
+from lcviz.estimators.base import saved_names
 from lcviz.estimators.classifier import LogConcaveClassifier, class_densities
 from lcviz.estimators.density import tent_of
 from lcviz.estimators.mixture import snapshot_of
-from lcviz.estimators.provenance import provenance_of
 from lcviz.estimators.two_groups import GroupComparison, empirical_corners
 from lcviz.figures.groups import Group, Grouping, plot_groups, scatter, shadows, with_shadows
 from lcviz.figures.marks import INK, MUTED, Axes, Look
 from lcviz.figures.planar import names_of
-from lcviz.style import MOST_POINTS, ROC_RATES, some_of
+from lcviz.style import MOST_POINTS, ROC_RATES, cluster_titles, some_of
 from lcviz_core.errors import InputError
 
 _MOST_SCATTERED = 20_000
@@ -28,12 +28,11 @@ _MOST_SCATTERED = 20_000
 def plot_mixture(
     mixture: Any, kind: str, axis: Any, at: float | None, names: Sequence[str] | None, options: dict[str, Any]
 ) -> Any:
-    """Clusters without a name are numbered from 0, as `predict` numbers them."""
     fit, count = snapshot_of(mixture), mixture.n_components_
-    names = names or provenance_of(mixture).cluster_names or [""] * count
+    names = names or saved_names(mixture) or [""] * count
     if len(names) != count:
         raise InputError(f"names has {len(names)} entries, and there are {count} clusters. Give one for each.")
-    groups = _clusters(mixture, [str(name) or f"cluster {code}" for code, name in enumerate(names)])
+    groups = _clusters(mixture, names)
     rows = some_of(len(fit.points), MOST_POINTS)
     rows = rows if fit.outliers is None else rows[~fit.outliers[rows]]
     grouping = Grouping(names_of(mixture), groups, fit.responsibilities, fit.points[rows], fit.labels[rows])
@@ -47,7 +46,9 @@ def plot_classifier(
     groups = [Group(str(label), prior, each.density.log_density, each.density.sample) for label, prior, each in pairs]
     points, codes = np.empty((0, model.n_features_in_)), np.empty(0, np.int64)
     if X is not None:
-        points = inputs.query_points(X, model.n_features_in_, getattr(model, "feature_names_in_", None), "plot")
+        points = inputs.query_points(
+            X, model.n_features_in_, getattr(model, "feature_names_in_", None), "plot", model.projection_
+        )
         labels = model.predict(X) if y is None else np.asarray(y).ravel()
         if len(labels) != len(points):
             raise InputError(f"y has {len(labels)} labels, and X has {len(points)} rows. Give one label a row.")
@@ -79,9 +80,8 @@ def plot_roc(comparison: GroupComparison, options: dict[str, Any]) -> Any:
 def plot_analysis(
     analysis: Analysis, result: Clustered, kind: str, x: str | None, y: str | None, options: dict[str, Any]
 ) -> Any:
-    """Clusters without a name are numbered from 1, as in the app and the table."""
     look, dataset, clustering = Look.of(options), analysis.dataset, result.clustering
-    names = [name or f"cluster {code + 1}" for code, name in enumerate(cluster_names(analysis, clustering))]
+    names = cluster_names(analysis, clustering)
     codes = np.where(clustering.strays, -1, clustering.clusters)
     grouping = Grouping(
         dataset.names, _clusters(result.mixture, names), clustering.responsibilities, dataset.points, codes
@@ -101,5 +101,5 @@ def plot_analysis(
 
 
 def _clusters(mixture: Any, names: Sequence[str]) -> list[Group]:
-    parts = zip(names, mixture.weights_, mixture.components_, strict=True)
+    parts = zip(cluster_titles(names), mixture.weights_, mixture.components_, strict=True)
     return [Group(name, weight, tent_of(fit).log_density, tent_of(fit).sample, fit) for name, weight, fit in parts]

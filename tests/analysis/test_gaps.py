@@ -6,8 +6,8 @@ from scipy import stats
 from sklearn.metrics import adjusted_rand_score
 
 import lcviz
-from lcviz.analysis.gaps import GapModel
 from lcviz.cli import main
+from lcviz.data.gaps import GapModel
 from tests.benchmarks.views import with_gaps
 
 pytestmark = pytest.mark.filterwarnings("ignore:Set aside")
@@ -23,7 +23,7 @@ def test_draws_have_the_moments_of_the_conditional_mixture():
     centres, shares = means[:, 1::2] + (row[::2] - means[:, ::2]) @ slopes.T, shares / shares.sum()
     spread = covariance[1::2, 1::2] - slopes @ covariance[gaps].T + np.cov(centres.T, aweights=shares, ddof=0)
 
-    model = GapModel(np.zeros(4), np.ones(4), weights, means, np.linalg.inv(covariance))
+    model = GapModel(np.arange(4), np.zeros(4), np.ones(4), weights, means, np.linalg.inv(covariance))
     ((_, drawn),) = model.draws(row[None], 100_000, random)
     assert (drawn[:, 0, ::2] == row[::2]).all()
     assert_allclose(drawn[:, 0, 1::2].mean(axis=0), shares @ centres, atol=0.01)
@@ -41,10 +41,12 @@ def test_three_groups_survive_a_fifth_of_the_cells_missing_and_rows_with_gaps_ar
     assert 1 - sureness[has_values & (gaps >= 2)].mean() > 3 * (1 - sureness[gaps == 0].mean())
 
 
-def test_the_command_line_leaves_rows_with_gaps_out_unless_asked(tmp_path, monkeypatch):
+def test_the_command_line_leaves_rows_with_gaps_out_only_if_asked(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     values = with_gaps(np.random.default_rng(100), 3)[0]
     pd.DataFrame(values, columns=list("abc")).assign(note="x").to_csv("a.csv", index=False)
-    assert main(["cluster", "a.csv", "-o", "out.csv"]) == main(["cluster", "a.csv", "--keep-gaps", "-o", "in.csv"]) == 0
+    assert (
+        main(["cluster", "a.csv", "--no-keep-gaps", "-o", "out.csv"]) == main(["cluster", "a.csv", "-o", "in.csv"]) == 0
+    )
     assert_array_equal(pd.read_csv("out.csv")["cluster"].isna(), np.isnan(values).any(axis=1))
     assert_array_equal(pd.read_csv("in.csv")["cluster"].isna(), np.isnan(values).all(axis=1))

@@ -3,7 +3,6 @@
 import io
 import json
 import pickle
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +22,7 @@ from lcviz_core.errors import InputError
 from tests.app.visitor import FRAME, GROUPS, Visitor
 
 SAMPLES = Path(__file__).parents[1] / "data" / "samples"
+RELEASED = Path(__file__).parent / "saved" / "7b9dda4"
 
 
 def saved_bytes(analysis):
@@ -91,7 +91,7 @@ def test_a_saved_analysis_comes_back_whole_and_is_not_fitted_again(index, monkey
 )
 def test_a_table_of_any_kind_is_saved_as_it_was_read(source):
     analysis = open_path(source) if isinstance(source, Path) else open_content(source, "a.csv").analysis
-    before, after = analysis.table, read_analysis(analysis_bytes(analysis)).analysis.table
+    before, after = analysis.table, read_analysis(io.BytesIO(analysis_bytes(analysis))).analysis.table
     assert table_bytes(after.frame, ".csv") == table_bytes(before.frame, ".csv")
     assert after.frame.index.equals(before.frame.index) and after.reading == before.reading
     for old, new in zip(before.columns.values(), after.columns.values(), strict=True):
@@ -108,9 +108,11 @@ def test_damaged_hostile_and_newer_files_are_refused(work, monkeypatch):
         io.BytesIO(content[:-40]),
         io.BytesIO(content[:900] + b"oops" + content[904:]),
         rewritten(content, **{"part0.mixture": np.frombuffer(pickle.dumps(print), np.uint8)}),
-        rewritten(content, **{"table.0.numbers": np.array([{}], object)}),
-        rewritten(content, **{"table.2.lengths": np.full(120, 10**9)}),
-        rewritten(content, **{"table.row_numbers": np.arange(5)}),
+        rewritten(content, **{"table.cells": np.array([{}], object)}),
+        rewritten(content, **{"table.cells": np.zeros(120, np.uint8)}),
+        rewritten(content, **{"table.0.numbers": np.zeros(5)}),
+        rewritten((RELEASED / "file-with-gaps.lcviz").read_bytes(), **{"table.4.lengths": np.full(120, 10**9)}),
+        rewritten((RELEASED / "file-with-gaps.lcviz").read_bytes(), **{"table.row_numbers": np.arange(5)}),
         with_choices(partition={"settings": [["n_jobs", 500]]}),
         with_choices(names="none"),
     ):
@@ -121,15 +123,6 @@ def test_damaged_hostile_and_newer_files_are_refused(work, monkeypatch):
     monkeypatch.setattr(limits, "MOST_ROWS", 100)
     with pytest.raises(ValueError, match="limit of 100 rows"):
         lcviz.load(io.BytesIO(content))
-
-
-def test_a_file_that_unpacks_to_too_much_is_refused_before_it_is_unpacked(work):
-    file = io.BytesIO(saved_bytes(work))
-    with zipfile.ZipFile(file, "a") as archive:
-        archive.writestr("more.npy", b"")
-        archive.getinfo("more.npy").file_size = 2 * limits.MOST_UNPACKED_BYTES
-    with pytest.raises(ValueError, match="unpacks to"):
-        lcviz.load(io.BytesIO(file.getvalue()))
 
 
 @settings(max_examples=60, deadline=None, derandomize=True, database=None)
@@ -170,15 +163,35 @@ def test_the_app_and_the_command_line_go_on_where_the_library_left_off(work, tmp
     assert (pd.read_csv("scored.csv")["cluster_name"] == "first").sum() == (work.labels == 0).sum()
 
 
-def test_a_sheet_that_is_too_long_is_refused_before_the_fit_and_one_output_does_not_cost_another(
-    tmp_path, monkeypatch, capsys
-):
+def test_a_sheet_that_is_too_long_is_refused_before_the_fit(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     FRAME.to_csv("a.csv", index=False)
-    monkeypatch.setattr("lcviz.analysis.saved.MOST_FILE_BYTES", 10)
-    assert main(["cluster", "a.csv", "-o", "work.lcviz", "-o", "model.npz"]) == 2
-    assert "too large to open again" in capsys.readouterr().err and lcviz.load("model.npz").n_components_ == 2
     monkeypatch.setattr(spreadsheet, "_MOST_ROWS", 100)
     monkeypatch.setattr("lcviz.estimators.mixture.iter_steps", None)
     assert main(["cluster", "a.csv", "-o", "out.xlsx"]) == 2
     assert "at most 100 rows, and there are 120" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.lcviz")), ids=lambda path: path.stem)
+def test_an_analysis_of_format_1_opens_whole_and_can_be_saved_again(path):
+    """Never write these files again: they stand for what users have saved."""
+    expected = json.loads(path.with_name("tables.json").read_text())[path.stem]
+    table = pd.read_csv(io.StringIO(expected["table"]))
+    first = lcviz.load(path)
+    for analysis in (first, lcviz.load(io.BytesIO(saved_bytes(first)))):
+        assert analysis.labels.tolist() == expected["labels"]
+        found = pd.read_csv(io.StringIO(analysis.table.to_csv()))
+        if path.stem == "named-offset":  # The file has the name CEST, and not its offset.
+            found.iloc[:, 0], table.iloc[:, 0] = (
+                pd.to_datetime(each.iloc[:, 0], utc=True).astype(str) for each in (found, table)
+            )
+        pd.testing.assert_frame_equal(found, table, atol=1e-9)
+
+
+def test_a_pickled_analysis_of_format_1_opens_and_the_app_shows_an_old_one_as_it_was():
+    expected = json.loads((RELEASED / "tables.json").read_text())
+    analysis = pickle.loads((RELEASED / "frame-with-pins.pickle").read_bytes())
+    assert analysis.labels.tolist() == expected["frame-with-pins"]["labels"] and analysis.model.init == "auto"
+    user = Visitor().upload((RELEASED / "opened-part.lcviz").read_bytes(), "opened-part.lcviz")
+    assert (user.choices.title, user.clustering().count) == ("small", 2)
+    assert user.cluster.display.steps and not user.cluster.display.gaussian

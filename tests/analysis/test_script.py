@@ -46,7 +46,7 @@ def test_the_script_repeats_the_fit_to_the_last_digit(content, selection, is_fil
     analysis = analysis.changed(selection=selection, partition=with_count(analysis.choices.partition, 3))
     analysis = analysis.with_partition(pinned(analysis.choices.partition, clustered(analysis).clustering, [0, 1], 1))
     result = clustered(analysis)
-    exec(cluster_script([Node((), analysis, result)]), script := {})
+    exec(cluster_script([Node((), analysis, result)]), script := {"table": "data.csv"})
     assert_array_equal(script["labels"], result.clustering.table_clusters)
     assert script["analysis"].model.log_likelihood_ == result.mixture.log_likelihood_
 
@@ -70,7 +70,7 @@ def test_the_command_line_writes_a_report_and_a_model_that_applies_the_same_prep
     assert lcviz.load("model.npz").projection_.names == ("PC1", "PC3")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert TRAP not in page
-    for words in ("2 clusters in data.csv", "88 of the 90 rows", "log(size)", "PC1, PC3"):
+    for words in ("2 clusters in data.csv", "89 of the 90 rows", "log(size)", "PC1, PC3"):
         assert words in page
     exec(html.unescape(re.search("<pre><code>(.*)</code></pre>", page, re.DOTALL)[1]), result := {})
     assert_array_equal(result["labels"] + 1, fitted.fillna(0))

@@ -20,7 +20,7 @@ from joblib import Parallel, delayed
 from sklearn.metrics import adjusted_rand_score
 from sklearn.mixture import GaussianMixture
 
-from lcviz import LogConcaveMixture, held_out_score
+from lcviz import LogConcaveMixture
 from lcviz.data.clusters import compare_with_labels
 from lcviz_core.compute.lazy import result_of
 from lcviz_core.density.sample import prepare_rows
@@ -84,9 +84,7 @@ def assess(sample, search_of, is_thorough):
     if is_thorough and sample.kind in ("real", "generated", "wide"):
         new, seen = np.split(np.random.default_rng(0).permutation(points), [len(points) // 3])
         rival = GaussianMixture(sample.count, n_init=10, tol=1e-5, max_iter=500, random_state=0)
-        scores["lead on new rows"] = held_out_score(LogConcaveMixture(sample.count).fit(seen), new) - rival.fit(
-            seen
-        ).score(new)
+        scores["lead on new rows"] = LogConcaveMixture(sample.count).fit(seen).score(new) - rival.fit(seen).score(new)
     return scores
 
 

@@ -81,7 +81,7 @@ def mixtures(arguments):
                 f"{name} {dimension}-D",
                 f"{first.log_likelihood_:.1f}",
                 mistakes(first, points, labels),
-                mistakes(LogConcaveMixture().fit(points, known_labels=known), points, labels),
+                mistakes(LogConcaveMixture(2).fit(points, known_labels=known), points, labels),
                 f"{plain.log_likelihood_:.1f}, {mistakes(plain, points, labels)}",
             )
 

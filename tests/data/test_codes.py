@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import lcviz
-from lcviz.data.frames import table_of_frame
 from lcviz.data.reading.columns.codes import with_codes
+from lcviz.data.reading.frames import table_of_frame
 from tests.data.files import dataset_of, read, sample, workbook, written
 
 RANDOM = np.random.default_rng(0)

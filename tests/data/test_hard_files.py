@@ -14,7 +14,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from lcviz.data.errors import TableError
-from lcviz.data.frames import table_of_frame
+from lcviz.data.reading.frames import table_of_frame
 from lcviz.data.selection import Selection, labels_in, select
 from tests.data.files import FRAME, POINTS, dataset_of, read, sample, workbook, written
 

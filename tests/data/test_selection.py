@@ -7,7 +7,7 @@ from sklearn.preprocessing import scale
 from lcviz.data.errors import TableError
 from lcviz.data.examples import example_table
 from lcviz.data.options import ReadOptions
-from lcviz.data.projection import principal_components
+from lcviz.data.pca import principal_components
 from lcviz.data.reading import read_table
 from lcviz.data.selection import Selection, select
 from tests.data.files import read

@@ -18,7 +18,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
 from threadpoolctl import threadpool_limits
 
-from lcviz import LogConcaveDensity, LogConcaveMixture, ZeroDensityWarning, held_out_score
+from lcviz import LogConcaveDensity, LogConcaveMixture
 from lcviz.estimators.mixture import snapshot_of
 from tests import references
 
@@ -54,7 +54,7 @@ def generated():
 def test_generated_clusters_are_found_with_honest_probabilities_and_few_outliers(generated):
     scores, excesses, outliers = [], [], []
     fits = [(each.points, each.labels, each.mixture) for each in generated]
-    fits += [(points, labels, LogConcaveMixture().fit(points)) for points, labels in references.clusters("*-k2-3d")]
+    fits += [(points, labels, LogConcaveMixture(2).fit(points)) for points, labels in references.clusters("*-k2-3d")]
     for points, labels, mixture in fits:
         probabilities = mixture.predict_proba(points)
         table = confusion_matrix(labels, probabilities.argmax(axis=1))
@@ -73,7 +73,7 @@ def test_iris_in_three_dimensions():
 def test_a_small_cluster_is_not_given_up_for_half_of_a_large_one(shape):
     labels = np.repeat([0, 1], [950, 50])
     points = scale(getattr(np.random.default_rng(0), shape)(size=(1000, 2))) + 5 * np.c_[labels, 0 * labels]
-    assert adjusted_rand_score(labels, LogConcaveMixture().fit_predict(points)) > 0.85
+    assert adjusted_rand_score(labels, LogConcaveMixture(2).fit_predict(points)) > 0.85
 
 
 def test_neither_the_units_nor_the_seed_change_the_clusters_or_their_numbers():
@@ -90,7 +90,7 @@ def test_the_smoothed_mixture_predicts_new_rows_better_than_gaussians_and_is_nev
         rival = GaussianMixture(ours.n_components_, n_init=10, tol=1e-5, max_iter=500, random_state=0)
         with threadpool_limits(1):
             rival.fit(points[~is_new])
-        leads.append(held_out_score(ours, points[is_new]) - held_out_score(rival, points[is_new]))
+        leads.append(ours.score(points[is_new]) - rival.score(points[is_new]))
     assert np.mean(leads) > 0.05 and min(leads) > -0.05
 
 
@@ -109,7 +109,7 @@ def test_a_small_cluster_with_hard_edges_allows_for_new_rows_beyond_them():
 def test_a_shape_that_is_no_product_is_learnt_by_the_tent_and_the_smoothed_mixture_has_mass_one():
     random = np.random.default_rng(0)
     triangles = random.dirichlet([1, 1, 1], 3000)[:, :2] + np.tile([[0, 0], [1.5, 0]], (1500, 1))
-    mixture = LogConcaveMixture().fit(triangles[:2000])
+    mixture = LogConcaveMixture(2).fit(triangles[:2000])
     smoothed = pickle.loads(pickle.dumps(mixture.smoothed()))
     assert smoothed.score(triangles[2000:]) / 1000 > -0.2  # The truth has 0, and Gaussians -0.5.
     grid = np.stack(np.meshgrid(np.arange(-3, 5, 0.02), np.arange(-3, 4, 0.02)), axis=-1).reshape(-1, 2)
@@ -145,7 +145,7 @@ def test_auto_finds_the_number_of_clusters_and_one_for_a_skewed_cloud(generated)
 
 def test_alternatives_are_different_fitted_mixtures_also_after_a_pickle():
     points, sides = corners()
-    mixture = pickle.loads(pickle.dumps(LogConcaveMixture().fit(points)))
+    mixture = pickle.loads(pickle.dumps(LogConcaveMixture(2).fit(points)))
     choices = mixture.alternatives()
     partitions = [choice.predict(points) for choice in choices]
     assert choices[0] is mixture and 2 <= len(choices) <= 5
@@ -160,32 +160,31 @@ def test_a_few_known_rows_decide_the_partition_and_the_numbers(axis, names):
     points, sides = corners()
     known = np.where(np.arange(160) % 20 == 0, np.array(names)[sides[:, axis]], -1)
     expected = np.argsort(names)[sides[:, axis]]
-    np.testing.assert_array_equal(LogConcaveMixture().fit(points, known_labels=known).predict(points), expected)
+    np.testing.assert_array_equal(LogConcaveMixture(2).fit(points, known_labels=known).predict(points), expected)
 
 
 def test_a_known_row_keeps_its_label_and_bad_labels_are_refused():
     points = np.random.default_rng(0).normal(size=100) + np.repeat([0, 9], 50)
     known = np.r_[[0] * 10, 1, [-1] * 79, [1] * 10]
-    assert LogConcaveMixture().fit_predict(points, known_labels=known)[10] == 1
+    assert LogConcaveMixture(2).fit_predict(points, known_labels=known)[10] == 1
     for message, labels in {
         "one a row": [0, 1],
         "whole numbers": known - 1.5,
         "3 different": np.arange(100) % 3,
     }.items():
         with pytest.raises(ValueError, match=message):
-            LogConcaveMixture().fit(points, known_labels=labels)
+            LogConcaveMixture(2).fit(points, known_labels=labels)
 
 
-def test_grid_search_finds_three_groups_by_the_held_out_score_and_score_names_that_remedy():
+def test_grid_search_finds_three_groups():
     points = np.random.default_rng(0).normal(size=(240, 2)) + np.tile([[0, 0], [8, 0], [4, 7]], (80, 1))
     pipeline, grid = (
         make_pipeline(StandardScaler(), LogConcaveMixture()),
         {"logconcavemixture__n_components": [1, 2, 3, 4]},
     )
-    search = GridSearchCV(pipeline, grid, scoring=held_out_score, cv=2).fit(points)
+    search = GridSearchCV(pipeline, grid, cv=2).fit(points)
     assert search.best_estimator_[-1].n_components_ == 3
-    with pytest.warns(ZeroDensityWarning, match=r"row 1 .*held_out_score"):
-        assert search.best_estimator_.score([[0, 0], [50, 50]]) == -np.inf
+    assert np.isfinite(search.best_estimator_.score([[0, 0], [50, 50]]))
 
 
 def test_ten_steps_can_converge():

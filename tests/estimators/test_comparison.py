@@ -17,7 +17,7 @@ def three_groups():
 
 
 def held_out(points, weights=None, known=None, start=None):
-    fitted = LogConcaveMixture().fit(points, sample_weight=weights)
+    fitted = LogConcaveMixture(2).fit(points, sample_weight=weights)
     *pauses, result = iter_held_out(fitted, points, weights, known, start)
     assert set(pauses) <= {None}
     return result

@@ -63,7 +63,7 @@ def test_strays_are_set_aside_and_named(kind, dimension):
     random, clean, group = two_groups(dimension)
     points = np.vstack([clean, STRAYS[kind](random, dimension)])
     with pytest.warns(OutlierWarning, match=rf"rows? {len(clean)}\b"):
-        mixture = LogConcaveMixture().fit(points)
+        mixture = LogConcaveMixture(2).fit(points)
     assert_finds(mixture, points, group)
     is_far = np.abs(points - 3).max(axis=1) > 15
     assert mixture.outliers_[is_far].all() and not mixture.outliers_[: len(clean)].any()
@@ -71,7 +71,7 @@ def test_strays_are_set_aside_and_named(kind, dimension):
 
 def test_a_mixture_with_a_background_has_mass_one_and_survives_saving():
     _, clean, _ = two_groups(1)
-    mixture, file = LogConcaveMixture().fit(points := np.r_[clean[:, 0], 60, -45]), io.BytesIO()
+    mixture, file = LogConcaveMixture(2).fit(points := np.r_[clean[:, 0], 60, -45]), io.BytesIO()
     x = np.linspace(-46, 61, 1_000_001)
     assert np.exp(mixture.score_samples(x)).mean() * 107 == pytest.approx(1, abs=1e-4)
     assert (mixture.sample(20_000, 0)[1] == -1).mean() == pytest.approx(2 / 402, abs=0.002)
@@ -105,7 +105,7 @@ def test_one_density_names_the_row_that_dominates_it_and_a_mixture_copes_with_an
     points = np.vstack([clean, [1e30, 1e30]])
     with pytest.raises(ValueError, match=r"Row 400 .* far away"):
         LogConcaveDensity().fit(points)
-    mixture = LogConcaveMixture().fit(points)
+    mixture = LogConcaveMixture(2).fit(points)
     assert adjusted_rand_score(group, mixture.predict(clean)) > 0.95 and np.isfinite(mixture.score(points))
 
 
@@ -122,12 +122,12 @@ def test_a_flat_cluster_is_a_cluster(kind, dimension):
     random, points, group = two_groups(dimension)
     points[:, -1] = LAST_COLUMNS[kind](random, points[:, -1], group)
     with warnings.catch_warnings(action="error", category=CollapseWarning):
-        assert_finds(LogConcaveMixture().fit(points), points, group)
+        assert_finds(LogConcaveMixture(2).fit(points), points, group)
 
 
 def test_a_flat_cluster_is_as_wide_as_the_resolution():
     points = np.r_[np.full(100, 2.0), np.random.default_rng(0).normal(20, 3, 100).round(1)]
-    flat = LogConcaveMixture().fit(points).components_[0]
+    flat = LogConcaveMixture(2).fit(points).components_[0]
     assert np.diff(flat.ppf([0, 1])) == pytest.approx(np.median(np.diff(np.unique(points))))
     assert twins.mass(flat.score_samples, flat.ppf([0, 1])[:, None]) == pytest.approx(1, abs=1e-6)
 

@@ -55,7 +55,7 @@ def test_one_component_is_the_plain_estimate():
 
 def test_points_outside_the_hull_go_to_the_nearer_cluster():
     points, _ = skewed_clusters(2)
-    mixture, far = LogConcaveMixture().fit(points), np.array([[-3, -3], [30, 30], [1e120, -1e120]])
+    mixture, far = LogConcaveMixture(2).fit(points), np.array([[-3, -3], [30, 30], [1e120, -1e120]])
     assert (mixture.score_samples(far) == -np.inf).all()
     np.testing.assert_allclose(mixture.predict_proba(far).sum(axis=1), 1)
     np.testing.assert_array_equal(mixture.predict(far[:2]), mixture.predict(points[[0, -1]]))

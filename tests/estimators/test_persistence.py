@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from lcviz import LogConcaveDensity, LogConcaveMixture, load
-from lcviz.data.projection import principal_components
+from lcviz.data.pca import principal_components
 
 SAVED = Path(__file__).parent / "saved"
 TABLE = pd.DataFrame(
@@ -73,8 +73,8 @@ def test_damaged_foreign_and_newer_files_are_refused():
     for file in broken:
         with pytest.raises(ValueError, match="damaged"):
             load(file)
-    with pytest.raises(ValueError, match=r"format 4.*Upgrade"):
-        load(rewritten(content, header=json.dumps({"format": "lcviz", "version": 4})))
+    with pytest.raises(ValueError, match=r"format 5.*Upgrade"):
+        load(rewritten(content, header=json.dumps({"format": "lcviz", "version": 5})))
 
 
 @pytest.mark.parametrize("name", ["density", "mixture"])
@@ -123,8 +123,7 @@ def test_older_mixtures_answer_the_newer_questions_or_say_why_not():
     first, second = load(SAVED / "mixture-1.npz"), load(SAVED / "5660d19" / "mixture-strays-known.npz")
     for model in (first, second):
         assert model.separations()[0, 1] > 0.5 and "apart" in model.summary() and model.means_.shape == (2, 2)
-    with pytest.raises(ValueError, match="Fit it again"):
-        first.levels()
+    assert first in first.levels()
     assert not hasattr(first, "labels_")
     assert second.labels_[[0, 40, 50]].tolist() == [1, 1, 0]
     assert second in second.levels() and second.stability().min() > 0.8
@@ -155,7 +154,7 @@ def test_a_pickle_names_only_the_class_that_was_pickled_and_keeps_other_attribut
             return super().find_class(module, name)
 
     density = LogConcaveDensity().fit(TABLE)
-    for model in (density, LogConcaveMixture().fit(TABLE), density.smoothed(), density.marginal([1, 0])):
+    for model in (density, LogConcaveMixture(2).fit(TABLE), density.smoothed(), density.marginal([1, 0])):
         named = {""}
         copy = Recording(io.BytesIO(pickle.dumps(model))).load()
         assert named == {"", type(model).__name__}

@@ -119,7 +119,7 @@ def test_a_known_row_keeps_its_label_and_its_unlabelled_twins_stay_unsure():
 def test_uneven_weights_set_no_clean_row_aside_and_the_last_digits_change_no_cluster(seed):
     random, groups = np.random.default_rng(seed), np.arange(200) % 2
     points, weights = normal(200, 2, seed=seed) + 6 * groups[:, None], random.lognormal(0, 2, 200)
-    mixture = LogConcaveMixture().fit(points, sample_weight=weights)
+    mixture = LogConcaveMixture(2).fit(points, sample_weight=weights)
     assert not mixture.outliers_.any() and adjusted_rand_score(groups, mixture.labels_) > 0.9
     first, second = (
         LogConcaveMixture(3).fit(each, sample_weight=weights) for each in (points, points + 3e-14 * normal(200, 2))

@@ -66,7 +66,7 @@ def test_a_mixture_shows_each_cluster_with_its_own_points_and_name(dimension):
 @pytest.mark.parametrize("kind", ["cells", "log density", "tent", "slice"])
 def test_every_kind_is_drawn_by_both_backends_or_refused_with_a_remedy(dimension, kind):
     points = np.random.default_rng(0).normal(size=(70, dimension)) + 6 * (np.arange(70) < 30)[:, None]
-    for model in (fitted(dimension), LogConcaveMixture().fit(points)):
+    for model in (fitted(dimension), LogConcaveMixture(2).fit(points)):
         if (kind == "slice" and dimension < 3) or (kind, dimension) == ("tent", 3):
             with pytest.raises(ValueError, match="Use "):
                 model.plot(kind)

@@ -1,4 +1,4 @@
-"""From planes to heights at the data, and on to the exactly normalised tent through them (Section 2.7)."""
+"""From planes to heights at the data, over which the exactly normalised tent is stretched (Section 2.7)."""
 
 import math
 
@@ -9,7 +9,6 @@ from lcviz_core.compute.packing import Packed, pack
 from lcviz_core.density.max_affine.kernel import LN2
 from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_planes
 from lcviz_core.density.sample import WeightedSample
-from lcviz_core.density.tent import Tent, tent_over
 from lcviz_core.geometry.moments import systematic_counts
 
 _CONVEXITY = 2e-5  # Just above float32 rounding of the heights
@@ -19,8 +18,7 @@ _KERNEL_CENTRES = 500  # Enough for a start
 def log_heights(sites: Packed, planes: Floats, gamma: float) -> Floats:
     """-φ_γ of (2.6) at packed points, in their given order.
 
-    The sum is taken in binary orders. A saved unfinished fit builds its tent from these heights, and other rounding
-    would change the order of its simplices, and so its draws for a given seed.
+    The kernel works with logarithms to base 2.
     """
     objective = Objective(sites, None, 1 / LN2)
     objective.evaluate(pack_planes(planes * (1 / (gamma * LN2))))
@@ -33,11 +31,6 @@ def heights_under_planes(sample: WeightedSample, planes: Floats, data: Packed | 
     heights = log_heights(data or pack(sample.points, sample.weights), planes, HARD_GAMMA)
     # A slightly convex term puts the points inside a cell under the tent, so that they do not all become vertices.
     return heights + _CONVEXITY * np.sqrt(1 + squared_norms(sample.points))
-
-
-def tent_through_planes(sample: WeightedSample, planes: Floats, data: Packed | None = None) -> Tent:
-    """The reported density, which is at least as likely as that of the planes."""
-    return tent_over(sample, heights_under_planes(sample, planes, data), tilt=True)
 
 
 def kernel_estimate(sample: WeightedSample, points: Floats, packed: Packed) -> Floats:

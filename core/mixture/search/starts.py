@@ -11,7 +11,7 @@ from lcviz_core.mixture.search.hierarchical import agglomerate
 
 LEFT_OUT = -1
 # For each value of `init`: how many starts by k-means, by random centres, and by trees
-STARTS = {"auto": (6, 10, 0), "hierarchical": (0, 0, 8), "kmeans": (12, 0, 0), "gaussian": (4, 12, 0)}
+STARTS = {"auto": (6, 10, 0), "hierarchical": (0, 0, 8), "kmeans": (12, 0, 0)}
 
 
 def first_partitions(subset: Subset, points: Floats, kind: str, count: int, random: np.random.Generator) -> list[Ints]:

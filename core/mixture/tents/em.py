@@ -85,7 +85,7 @@ def run_em(
             weights=weights,
             converged=converged,
             components=tuple(fit.snapshot for fit in fits),
-            start_labels=start_labels,
+            sample=data.sample,
             background_weight=likelihood.background_weight,
         )
 

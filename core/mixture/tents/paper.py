@@ -12,7 +12,6 @@ from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.closed_form import gaussian_log_density
 from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.mixture.search.data import MixtureData, Subset
-from lcviz_core.mixture.search.gaussians import fit_gaussians
 from lcviz_core.mixture.search.levels import agreement
 from lcviz_core.mixture.search.starts import LEFT_OUT, first_partitions, mend_partition, nearest_labels
 from lcviz_core.mixture.snapshot import MixtureSnapshot
@@ -51,8 +50,6 @@ def _starts(data: MixtureData, points: Floats, init: str, count: int, random: np
     subset = data.subset(data.rules.rows // 2, random)
     standard, everywhere = subset.points @ data.to_standard, points @ data.to_standard
     partitions = first_partitions(subset, standard, "hierarchical" if init == "auto" else init, count, random)
-    if init == "gaussian":  # With only enough pooling to give a small cluster a covariance
-        partitions = [fit_gaussians(subset, partitions, count, 1e-3)[0].responsibilities(subset).argmax(axis=0)]
     # Compare as many starts as take about the time of the rest of EM.
     limit = {1: 8, 2: 8, 3: 4}.get(data.sample.dimension, 1) if data.sample.size <= 20_000 else 1
     values = np.array([_classification_likelihood(subset, labels, count) for labels in partitions])

@@ -1,28 +1,25 @@
 """A cluster's density for new rows: the search's, stacked with its smoothed tent as far as held-out rows allow."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from lcviz_core.arrays import Floats
 from lcviz_core.density.closed_form import FiniteMixture
-from lcviz_core.density.smoothing import smooth
 from lcviz_core.geometry.moments import weighted_moments
+from lcviz_core.mixture.snapshot import Smoothing
 from lcviz_core.solvers.bandwidth import validate
 from lcviz_core.solvers.snapshots import Snapshot
 
 
-def with_smoothed_tent(density: FiniteMixture, fit: Snapshot, resolution: Floats, seed: int) -> FiniteMixture:
-    """Unchanged on too few rows for a tent to earn a weight, and on a coarse grid, where it predicts the grid."""
+def choose_smoothing(density: FiniteMixture, fit: Snapshot, resolution: Floats, seed: int) -> Smoothing | None:
+    """None on too few rows for a tent to earn a weight, and on a coarse grid, where it predicts the grid."""
     sample = fit.sample
     deviations = np.sqrt(np.diag(weighted_moments(sample.original - sample.whitening.centre, sample.weights)[1]))
     if sample.observations < 16 * 2.6**sample.dimension or (3 * resolution > deviations).any():
-        return density
+        return None
     if (held_out := validate(sample, (0.15, 0.4), 3, 1, np.random.default_rng(seed))) is None:
-        return density
+        return None
     leads, shares = held_out.log_densities - density.log_density(sample.original[held_out.rows]), np.arange(1, 20) / 20
     gains = np.logaddexp(np.log1p(-shares)[:, None], np.log(shares)[:, None] + leads) @ held_out.weights
     if gains.max() * min(sample.observations / 3, len(leads)) < 1:  # A smoothed tent is slow, so it must gain a nat.
-        return density
-    share, tent = shares[gains.argmax()], replace(smooth(fit.tent(), sample, held_out.bandwidth), nodes_per_kernel=60)
-    return FiniteMixture(np.append(density.weights * (1 - share), share), (*density.parts, tent))
+        return None
+    return Smoothing(float(shares[gains.argmax()]), held_out.bandwidth)

@@ -22,7 +22,7 @@ def account(projection: Projection) -> list[str]:
             sentences.append(f"It takes the {kind} of {which}.")
     count = len(projection.names)
     if not projection.is_linear:
-        return [*sentences, "The columns are few enough for these rows, so they are fitted without a projection."]
+        return [*sentences, "The columns are few enough to be fitted without a projection."]
     if not projection.contrasts:
         reason = "On held-out rows, no direction set groups apart clearly better than in one cloud"
         return [*sentences, f"{reason}. So the view is {counted(count, 'principal component')}."]

@@ -56,7 +56,7 @@ def chosen_projection(values: Floats, columns: tuple[str, ...], is_kept: Bools) 
     # Turning the columns would gain nothing, and hide the ties in each, which the mixture allows for.
     is_independent = is_kept.all() and space.scores.shape[1] == len(columns)
     if is_independent and (dimension == len(columns) or _fits_whole(*values.shape)):
-        return Projection.only_transforming(columns, (None,) * len(columns))
+        return Projection.only_transforming(columns)
     axes = (space.axes if is_pca else space.axes @ discriminants(space))[:, :dimension]
     axes = axes / np.linalg.norm(axes, axis=0) * np.sign(axes[np.abs(axes).argmax(axis=0), range(dimension)])
     standard = standardised(rows)
@@ -74,7 +74,7 @@ def _most_dimensions(size: int) -> int:
 
 
 def _fits_whole(size: int, width: int) -> bool:
-    return width <= _most_dimensions(size) and size >= _AMPLE_ROWS * width
+    return width <= _USUAL_DIMENSION or (width <= _most_dimensions(size) and size >= _AMPLE_ROWS * width)
 
 
 def _without_wild_values(rows: Floats) -> Floats:

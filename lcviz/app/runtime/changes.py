@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from lcviz.analysis.choices import Choices
 from lcviz.analysis.rereading import carried_over
 from lcviz.analysis.saved import Saved
 from lcviz.analysis.selecting import changed
@@ -16,9 +17,12 @@ from lcviz.estimators.loading import is_saved_model
 
 
 def entry_for(editor: Editor, origin: Generated | Example | Drawn) -> Entry:
-    """With the settings that are in use."""
-    selection = editor.store.open(origin).analysis.choices.selection
-    return Entry(origin, editor.analysis.choices.for_another_table(selection))
+    """With the settings that are in use. Another generated or drawn sample also keeps the number of clusters."""
+    before = editor.analysis.choices
+    choices = editor.store.open(origin).analysis.choices.with_settings_of(before)
+    if origin.kind == editor.workspace.entry.origin.kind and not isinstance(origin, Example):
+        choices = replace(choices, partition=before.partition.first())
+    return Entry(origin, choices)
 
 
 def use_origin(editor: Editor, origin: Generated | Example | Drawn) -> None:
@@ -66,10 +70,7 @@ def open_file(
         first = opened.analysis
         if is_analysis:
             return replace(workspace.with_choices(first.choices), model=None if first.applied is None else file)
-        settings = choices.for_another_table(first.choices.selection)
-        is_paper = ("preset", "paper") in settings.partition.settings  # That EM cannot choose the number.
-        partition = settings.partition if is_paper else replace(settings.partition, count=first.choices.partition.count)
-        return workspace.with_choices(replace(settings, partition=partition))
+        return workspace.with_choices(first.choices.with_settings_of(choices))
 
     if editor.draft is not None and file.digest in awaited:
         editor.propose(editor.draft.workspace, editor.draft.decide, editor.draft.place)
@@ -79,7 +80,7 @@ def open_file(
         editor.propose(replace(workspace, model=file), pending)
         on_page("tab=cluster")
     else:
-        editor.propose(_base(editor).using(Entry(file, choices.for_another_table(choices.selection))), decide)
+        editor.propose(_base(editor).using(Entry(file, Choices().with_settings_of(choices))), decide)
         if is_analysis:
             _when_in_use(editor, file, lambda: on_page(editor.store.open(file).page or "tab=cluster"))
     return file

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from lcviz.analysis.density import drawable
 from lcviz.analysis.saved import Saved
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.store import Store
@@ -48,6 +49,7 @@ def iter_attempt(store: Store, draft: Draft) -> Iterator[Attempt | str]:
         analysis = Analysis(opened.analysis.source, workspace.entry.choices, applied)
         attempt = Attempt(workspace, analysis, page=opened.page)
         yield from analysis.iter_dataset()
+        yield from drawable(analysis).iter_dataset()
         _check(analysis)
     except InputError as error:
         attempt = attempt._replace(error=str(error), sheets=getattr(error, "sheets", ()))

@@ -83,11 +83,16 @@ class Editor(param.Parameterized):
         draft = draft and draft._replace(place=None)
         self.param.update(workspace=workspace, analysis=self.analysis.changed(**changes), draft=draft)
 
-    def propose(self, workspace: Workspace, decide: Decide | None = None, place: int | None = None) -> None:
-        """Use a workspace if it gives points to fit. Whatever may be slow about that is done in the background."""
+    def propose(
+        self, workspace: Workspace, decide: Decide | None = None, place: int | None = None, at_once: bool = False
+    ) -> None:
+        """Use a workspace if it gives points to fit. Whatever may be slow about that is done in the background.
+
+        A link's data is small, and is prepared `at_once`, so that the page never opens on other data.
+        """
         draft, origin = Draft(workspace, place, decide), workspace.entry.origin
         self._task.clear()
-        if self._is_quick(draft):
+        if at_once or self._is_quick(draft):
             self._conclude(draft, last_of(iter_attempt(self.store, draft)))
             return
         self.refused, is_read = None, self.store.is_open(origin, workspace.model)

@@ -18,7 +18,7 @@ from lcviz.app.runtime.session import Session
 from lcviz.app.runtime.workspace import Entry
 from lcviz.data.examples import EXAMPLES
 from lcviz.data.generators import GENERATORS
-from lcviz.data.projection import MOST_COMPONENTS
+from lcviz.data.pca import MOST_COMPONENTS
 from lcviz.data.selection import Selection, labels_in
 from lcviz_core import MAX_DIMENSION
 
@@ -77,7 +77,7 @@ def follow_link(session: Session, arguments: Mapping[str, str], is_first: bool =
         settings = menu.applied(settings, reader.choose(menu.link_name, menu.options.values(), menu.default))
 
     def use(entry: Entry) -> None:
-        editor.propose(replace(editor.workspace.using(entry), model=None), place=0 if is_first else None)
+        editor.propose(replace(editor.workspace.using(entry), model=None), place=0 if is_first else None, at_once=True)
 
     first = editor.store.open(origin).analysis
     selection = _read_selection(reader, first) if isinstance(origin, Example) else first.choices.selection
@@ -149,7 +149,8 @@ def _read_selection(reader: _Reader, first: Analysis) -> Selection:
             return tuple(number(part, 1, MOST_COMPONENTS) for part in text.split(","))
         return one_of(text, [*range(MAX_DIMENSION + 1), "auto"]) or None
 
-    return Selection(
+    return replace(
+        usual,
         columns=reader.take("columns", columns, usual.columns),
         log=reader.take("log", columns, ()),
         asinh=reader.take("asinh", columns, ()),

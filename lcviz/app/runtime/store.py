@@ -3,14 +3,14 @@
 import hashlib
 import io
 from collections.abc import Collection
+from dataclasses import replace
+from functools import cache
 from typing import Any
 
-from lcviz.analysis.choices import Choices
-from lcviz.analysis.opening import holds_an_analysis, open_content
+from lcviz.analysis.opening import first_analysis, holds_an_analysis, open_content
 from lcviz.analysis.saved import Saved
-from lcviz.analysis.selecting import first_selection
 from lcviz.analysis.value import Analysis, Source
-from lcviz.app.runtime.origins import Origin, Uploaded
+from lcviz.app.runtime.origins import Drawn, Example, Generated, Origin, Uploaded
 from lcviz.data.errors import quoted
 from lcviz.estimators.loading import load_model
 from lcviz_core.errors import InputError
@@ -58,7 +58,7 @@ class Store:
             if isinstance(origin, Uploaded):
                 opened = open_content(self._content(origin), origin.name, origin.options, not origin.is_pasted)
             else:
-                opened = Saved(Analysis(Source(table := origin.table()), Choices(first_selection(table))))
+                opened = Saved(_example(origin) if isinstance(origin, Example) else _sample(origin))
         alike = [each for each in self._opened if each.kind == origin.kind and each != origin]
         dropped = [origin, *alike[: 1 - _TABLES_OF_A_KIND]]
         self._opened = {each: known for each, known in self._opened.items() if each not in dropped} | {origin: opened}
@@ -75,7 +75,7 @@ class Store:
     def _read_model(self, file: Uploaded) -> Any:
         if not self.can_be_read_again(file):
             return self.open(file).analysis.applied
-        model = load_model(io.BytesIO(self._content(file)), is_limited=True)
+        model = load_model(io.BytesIO(self._content(file)))
         if not hasattr(model, "n_components_"):
             raise InputError("The app opens saved mixtures and analyses. Apply this model with `lcviz score`.")
         return model
@@ -84,3 +84,15 @@ class Store:
         if (content := self._files.get(file.digest)) is None:
             raise InputError(f"{quoted(file.name)} is no longer kept. Load it again, and your work on it comes back.")
         return content
+
+
+@cache
+def _example(origin: Example) -> Analysis:
+    """All visitors share it, and so its view is found only once."""
+    return first_analysis(Source(origin.table()))
+
+
+def _sample(origin: Generated | Drawn) -> Analysis:
+    """Generated and drawn points are shown where they lie."""
+    first = first_analysis(Source(origin.table()))
+    return first.changed(selection=replace(first.choices.selection, components=None))

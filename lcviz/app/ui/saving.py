@@ -10,10 +10,11 @@ from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.downloads import Downloads, stem_of
 from lcviz.app.runtime.session import Session
 from lcviz.app.runtime.tasks import once
-from lcviz.app.ui.controls import Control, button, controls, note
+from lcviz.app.ui.controls import Control, button, check, controls, note
 from lcviz.app.ui.html import busy_html, hindrance_html
 from lcviz.app.ui.pictures import RunView
 from lcviz.app.ui.standalone import picture_html, standalone_page
+from lcviz.app.wire.sharing import shareable
 from lcviz.data.export import table_bytes
 from lcviz.text import as_html
 
@@ -34,6 +35,7 @@ class Saver:
     def __init__(self, session: Session, run: RunView) -> None:
         self._session, self._run, self._downloads = session, run, Downloads(session)
         self._downloads.deliver = lambda name, content: run.view.send({"filename": name, "content": content})
+        self.names_rows = False  # Whether a page that is made for sharing may name the rows
 
     def make(self, ending: str, steps: Iterator[bytes | None]) -> None:
         self._downloads.make(f"{stem_of(self._session.editor.analysis)}-{ending}", steps)
@@ -56,29 +58,33 @@ class Saver:
             yield table_bytes(SHAPE_TABLES[name](model, analysis.dataset.names[: model.n_features_in_]), ".csv")
 
         buttons = {f"{name.title()} (CSV)": self.of_result(f"{name}.csv", partial(table, name)) for name in names}
-        return {"A row for each vertex, to draw with ggplot or the like.": buttons} if names else {}
+        return (
+            {"A row for each vertex, to draw with ggplot or the like. Some vertices are rows of your table.": buttons}
+            if names
+            else {}
+        )
 
     def picture_offers(self) -> Offers:
         def save(kind: Literal["png", "svg", "gif", "video"], *_: object) -> None:
             self._run.view.send({"save": kind, "stem": f"{stem_of(self._session.editor.analysis)}-{self._run.name}"})
 
         def slides(analysis: Analysis, _: object) -> Iterator[bytes | None]:
-            page = picture_html(self._run.options(), self._run.playback.records)
-            return once(standalone_page, analysis.table.title, "slides", page)
+            shown = (self._run.options(), list(self._run.playback.records), self.names_rows)
+            return once(lambda: standalone_page(analysis.table.title, "slides", picture_html(*shareable(*shown))))
 
         return {
-            "The frame on show, with its key. The arrow in the picture's corner sets the size.": {
+            "The frame on show with its key, and nothing else of the table. The picture's arrow sets the size.": {
                 "PNG": partial(save, "png"),
                 "SVG": partial(save, "svg"),
             },
-            "The whole run. The page has this player, and needs no server.": {
+            "The whole run. The page has this player, needs no server, and holds the drawn rows' coordinates.": {
                 "Page for slides": self.of_result("slides.html", slides),
                 "GIF": partial(self._run.playback.with_result, "the GIF", partial(save, "gif")),
                 "Video": partial(self._run.playback.with_result, "the video", partial(save, "video")),
             },
         }
 
-    def panel(self, offers: Offers, further: Callable[[], Offers] = dict) -> Part:
+    def panel(self, offers: Offers, further: Callable[[], Offers] = dict, can_name_rows: bool = False) -> Part:
         """`further` gives those that depend on the run."""
         playback = self._run.playback
 
@@ -86,6 +92,9 @@ class Saver:
             for about, actions in {**offers, **further()}.items():
                 yield from (button(label, action, classes="download") for label, action in actions.items())
                 yield note(about, "help line caption")
+            if can_name_rows:
+                ask = partial(setattr, self, "names_rows")
+                yield check("Name the rows in the report and slides", self.names_rows, ask, classes="line")
 
         def under_way() -> Iterator[Control | None]:
             for purpose in playback.waiting:

@@ -33,6 +33,21 @@ def pack(record: Mapping[str, object]) -> bytes:
     return struct.pack("<II", len(text), len(body)) + text + body
 
 
+def unpack(packed: bytes) -> dict[str, Any]:
+    """One record, as `pack` was given it."""
+    text_end = 8 + struct.unpack_from("<I", packed)[0]
+
+    def resolve(entry: dict[str, Any]) -> Any:
+        if "$rows" in entry:
+            return Affine(entry["$rows"])
+        if "$array" not in entry:
+            return entry
+        kind, start, shape = entry["$array"]
+        return np.frombuffer(packed, f"<{kind}", math.prod(shape), text_end + start).reshape(shape)
+
+    return dict(json.loads(packed[8:text_end], object_hook=resolve))
+
+
 def changes(frame: Mapping[str, Any], before: Mapping[str, Any]) -> dict[str, Any]:
     """The entries that are new since the frame before, also among its `surfaces`. The browser fills in the others."""
     return {

@@ -16,7 +16,7 @@ from lcviz_core.solvers.snapshots import TentSnapshot
 
 def solve(sample, random, bend):
     heights = -bend * np.square(sample.points).sum(axis=1)
-    only = TentSnapshot(iteration=0, phase="start", objective=0, n_pieces=1, sample=sample, pole_heights=heights)
+    only = TentSnapshot(iteration=0, phase="start", objective=0, n_pieces=1, sample=sample, heights=heights)
     yield only.as_last(converged=True)
 
 bend = table.Setting("bend", 0.5, "Bend", "The curvature.", {"Half": 0.5, "None": 0.0}, bounds=(0, 9))

@@ -1,12 +1,13 @@
 """The Cluster tab's runs: a mixture's fit, the checks of its clusters, and its comparison with Gaussians."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from lcviz.analysis.clusters import Clustered, iter_clustered
-from lcviz.analysis.density import drawable
 from lcviz.analysis.evidence import iter_findings
 from lcviz.analysis.rival import Rival, iter_rival
+from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.runs import Step, Steps
 from lcviz.app.wire.mixture import gaussian_mixture, mixture_scene, tent_mixture
@@ -28,7 +29,7 @@ class ShownRival(NamedTuple):
 
 
 def coordinates_of(analysis: Analysis, most_points: int = MOST_DRAWN_ROWS) -> Coordinates:
-    coordinates = Coordinates.of(drawable(analysis))
+    coordinates = Coordinates.of(replace(analysis, most_dimensions=MOST_DRAWN_DIMENSIONS))
     coordinates.most_points = most_points
     return coordinates
 
@@ -75,7 +76,7 @@ def _story(result: Clustered) -> str:
     snapshot, dataset = result.snapshot, result.clustering.dataset
     if snapshot.notes:
         return as_html(snapshot.notes[-1])
-    if snapshot.phase == "start" and snapshot.predictive is None:
+    if snapshot.phase == "start" and snapshot.assignment is None:
         return f"<b>The start.</b> Each group of a first partition gets a tent.{_INVITATION}"
     if snapshot.phase == "start":
         return f"<b>The start.</b> Simple shapes have assigned the rows. Each cluster now gets a tent.{_INVITATION}"

@@ -25,10 +25,12 @@ from lcviz.app.ui.standalone import picture_html, standalone_page
 from lcviz.app.wire.mixture import gaussian_mixture, mixture_scene
 from lcviz.app.wire.packing import pack
 from lcviz.app.wire.records import Options
+from lcviz.app.wire.sharing import shareable
 from lcviz.data.dataset import Dataset
-from lcviz.data.errors import counted
+from lcviz.data.errors import counted, quoted, quotes_in
 from lcviz.data.selection import Selection
 from lcviz.estimators.comparison import FOLDS
+from lcviz.style import cluster_titles
 from lcviz.text import as_html, signed
 
 _MOST_DRAWN_ROWS = 20_000
@@ -40,10 +42,12 @@ def iter_report(
     compares: bool = False,
     rival: Rival | None = None,
     findings: Findings | None = None,
+    names_rows: bool = False,
 ) -> Iterator[bytes | None]:
     """Of the whole table and its parts. `compares` asks for the comparison of this one's mixture with Gaussians.
 
-    `rival` and `findings` are what is known of it already. The last item is the page.
+    `rival` and `findings` are what is known of it already. The last item is the page, which holds no cell of a
+    column that was not chosen, unless it `names_rows`.
     """
     if compares and analysis.applied is None and (rival is None or rival.held_out is None):
         for latest in iter_rival(analysis, result):
@@ -53,7 +57,7 @@ def iter_report(
     for node in nodes:
         is_own = node.result is result
         known = findings if is_own and findings else (yield from _findings(node))
-        sections = _sections(node, known, rival if is_own and compares else None)
+        sections = _sections(node, known, rival if is_own and compares else None, names_rows)
         if node.titles:
             body += f"<h1>Inside {as_html(SEPARATOR.join(node.titles))}</h1>"
         elif len(nodes) > 1:
@@ -75,17 +79,17 @@ def _findings(node: Node) -> Generator[None, None, Findings]:
     return found[-1]
 
 
-def _sections(node: Node, findings: Findings, rival: Rival | None) -> dict[str, str]:
+def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: bool) -> dict[str, str]:
     _, analysis, (mixture, clustering) = node
     dataset, selection, names = analysis.dataset, analysis.choices.selection, cluster_names(analysis, clustering)
-    labels = [name or f"cluster {k + 1}" for k, name in enumerate(names)]
+    labels = cluster_titles(names)
     cards = "".join(
         f'<div class="card facts"><p><b>{tables.cluster_html(k, labels)}</b>: {counted(size, "row")}</p>'
         f"{card_html(findings, k, labels)}</div>"
         for k, size in enumerate(clustering.sizes)
     )
     sections = {
-        "The clusters": f'{_picture(node, rival)}<div class="deck">{cards}</div>',
+        "The clusters": f'{_picture(node, rival, names_rows)}<div class="deck">{cards}</div>',
         "Their means": tables.profiles_html(clustering, findings.profiles, names),
         "Against a Gaussian mixture": _comparison(rival),
     }
@@ -95,9 +99,9 @@ def _sections(node: Node, findings: Findings, rival: Rival | None) -> dict[str, 
         )
         sections[f"Against the labels in {as_html(selection.labels)}"] = f'<div class="pair">{both}</div>'
     if len(strays := np.flatnonzero(clustering.strays)):
-        sections["Rows that belong to no cluster"] = tables.rows_html(clustering, strays, names).replace(
-            " selected", "", 1
-        )
+        naming = dataset.table.names("identifier", "text")[:1] if names_rows else ()
+        listing = tables.rows_html(clustering, strays, names, only=(*naming, *dataset.columns))
+        sections["Rows that belong to no cluster"] = listing.replace(" selected", "", 1)
     if mixture.n_components_ in (counts := mixture.n_components_scores_):
         sections["The number of clusters"] = _small(picture_html(evidence(mixture.n_components_, counts)))
     return sections | {
@@ -107,7 +111,7 @@ def _sections(node: Node, findings: Findings, rival: Rival | None) -> dict[str, 
     }
 
 
-def _picture(node: Node, rival: Rival | None) -> str:
+def _picture(node: Node, rival: Rival | None, names_rows: bool) -> str:
     _, analysis, result = node
     dataset, coordinates = analysis.dataset, coordinates_of(analysis, _MOST_DRAWN_ROWS)
     plane = plane_of(dataset, axes := chosen_axes(analysis, result))
@@ -121,7 +125,8 @@ def _picture(node: Node, rival: Rival | None) -> str:
             "rival": gaussian_mixture(rival, coordinates),
             "scores": tables.score_html(rival.held_out),
         }
-    return picture_html(options, [pack(mixture_scene(dataset, coordinates)), pack(mixture_frame(result, coordinates))])
+    records = [pack(mixture_scene(dataset, coordinates)), pack(mixture_frame(result, coordinates))]
+    return picture_html(*shareable(options, records, names_rows))
 
 
 def _small(picture: str) -> str:
@@ -142,7 +147,7 @@ def _comparison(rival: Rival | None) -> str:
 
 def _data(dataset: Dataset, findings: Findings) -> str:
     table = dataset.table
-    remarks = [*dataset.left_out_remarks(), *dataset.gap_remarks(), *(table.reading.warnings if table.reading else ())]
+    remarks = [*dataset.left_out_remarks(), *dataset.gap_remarks(), *_reader_remarks(dataset)]
     weights = f" Each counts by its {as_html(dataset.weight_column)}." if dataset.weight_column else ""
     share = f"{len(dataset.rows):,} of the {counted(len(table.frame), 'row')}"
     text = f"<p>{share} of <b>{as_html(dataset.title)}</b> were used.{weights}</p>"
@@ -151,8 +156,21 @@ def _data(dataset: Dataset, findings: Findings) -> str:
     return f"{text}<p>The rows with gaps differ from all rows in:</p>{traits}" if traits else text
 
 
+def _reader_remarks(dataset: Dataset) -> list[str]:
+    """Only those on the chosen columns, and on the file as a whole. One that quotes a cell could name a person."""
+    table = dataset.table
+    remarks = table.reading.warnings if table.reading else ()
+    chosen = set(map(quoted, dataset.columns))
+    headings = set(map(quoted, table.columns))
+    kept = [each for each in remarks if not (quotes := quotes_in(each)) or (quotes <= headings and quotes & chosen)]
+    if len(kept) < len(remarks):
+        kept.append(f"Left out here: {counted(len(remarks) - len(kept), 'remark')} on other cells of the file.")
+    return kept
+
+
 def _preparation(dataset: Dataset, selection: Selection, is_own: bool) -> str:
-    if (projection := dataset.projection) is None:
+    projection = dataset.projection
+    if projection is None or dataset.names == dataset.columns:
         return f"<p>The columns were fitted as they are: {', '.join(map(cell_html, dataset.columns))}.</p>"
     sentences = account(projection) if selection.components == "auto" and is_own else []
     if not projection.is_linear:

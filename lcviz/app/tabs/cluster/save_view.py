@@ -25,15 +25,17 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
 
     def report(analysis: Analysis, result: Clustered) -> Iterator[bytes | None]:
         findings = state.findings if state.study.status == "done" else None
-        return iter_report(analysis, result, state.display.gaussian, state.rival, findings)
+        return iter_report(analysis, result, state.display.gaussian, state.rival, findings, saver.names_rows)
 
     offers = {
-        "The whole analysis as one page; and your table in its own order, with each row's cluster.": {
+        "One page to pass on. It holds the picture, each cluster's means, and the chosen cells of set-aside rows.": {
             "Report (HTML)": saver.of_result("report.html", report),
+        },
+        "Your whole table in its own order, with each row's cluster.": {
             "Table (CSV)": saver.of_result("clusters.csv", partial(_table, ".csv")),
             "Table (Excel)": saver.of_result("clusters.xlsx", partial(_table, ".xlsx")),
         },
-        "The mixture on show with its projection, for <code>lcviz score</code>, or to drop on this page later.": {
+        "For <code>lcviz score</code>, or to drop on this page later. It holds every row's fitted coordinates.": {
             "Model (NPZ)": saver.of_result("mixture.npz", _model)
         },
     }
@@ -42,7 +44,7 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
         names = [name for name, most in _LIMITS.items() if state.analysis.dataset.dimension <= most]
         return saver.shape_offers(lambda result: result.mixture, *names)
 
-    return saver.panel({**offers, **saver.picture_offers()}, shapes)
+    return saver.panel({**offers, **saver.picture_offers()}, shapes, can_name_rows=True)
 
 
 def _table(suffix: str, analysis: Analysis, result: Clustered) -> Iterator[bytes | None]:

@@ -1,7 +1,6 @@
 """The Cluster tab's model: the analysis's mixture, what is known of its clusters, and the rows that are selected."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,13 +11,14 @@ from lcviz.analysis import naming
 from lcviz.analysis.clusters import Clustered, iter_alternatives, iter_evidence
 from lcviz.analysis.evidence import Findings
 from lcviz.analysis.rival import Rival
-from lcviz.app.runtime.changes import entry_for
+from lcviz.app.runtime.changes import use_origin
 from lcviz.app.runtime.origins import Example, Generated
 from lcviz.app.runtime.runs import Key, Playback
 from lcviz.app.runtime.session import Session
 from lcviz.app.runtime.tasks import LatestOnly, Task
 from lcviz.app.tabs.cluster.frames import findings_steps, mixture_steps, rival_steps
 from lcviz.app.tabs.cluster.settings import ClusterDisplay
+from lcviz.style import cluster_titles
 from lcviz_core.arrays import Ints
 from lcviz_core.warmup import MIXTURE
 
@@ -69,16 +69,7 @@ class ClusterState(param.Parameterized):
 
     def label(self, cluster: int) -> str:
         """Plain text."""
-        return self.names[cluster] or f"cluster {cluster + 1}"
-
-    def try_example(self, origin: Example | Generated) -> None:
-        """As if it were a user's own table: with the automatic view and number of clusters."""
-        entry = entry_for(self.editor, origin)
-        selection, partition = entry.choices.selection, entry.choices.partition
-        selection = replace(selection, components=selection.components and "auto")
-        partition = replace(partition, count=2 if ("preset", "paper") in partition.settings else "auto")
-        choices = replace(entry.choices, selection=selection, partition=partition)
-        self.editor.propose(self.editor.workspace.using(replace(entry, choices=choices)))
+        return cluster_titles(self.names)[cluster]
 
     def select(self, find: Callable[[], Ints] = lambda: _NOTHING, title: str = "selection") -> None:
         """Select what `find` returns, or nothing, and show those rows."""
@@ -90,14 +81,11 @@ class ClusterState(param.Parameterized):
         self.selected = _NOTHING
 
     def _begin(self) -> None:
-        """A link to this tab is left as it is. Without one, the sample that the page opened on has no clusters."""
+        """The sample that the page opens on has no clusters, so an example takes its place."""
         link, editor = self.session.first_link, self.editor
-        has_data = any(not name.startswith(("tab", "cluster.")) for name in link)
-        if not any(name.startswith("cluster.") for name in link) and not (has_data and link.get("tab") == "cluster"):
-            self.display.simplify()
         is_untouched = len(editor.history.steps) == 1 and editor.draft is None and link.keys() <= {"tab", "lesson"}
         if is_untouched and editor.workspace.entry.origin == Generated():
-            self.try_example(_FIRST_EXAMPLE)
+            use_origin(editor, _FIRST_EXAMPLE)
 
     def _follow(self) -> None:
         analysis, before, is_watched = self.editor.analysis, self.analysis, self.display.steps

@@ -62,13 +62,15 @@ def confusion_html(title: str, clustering: Clustering | None, names: Sequence[st
     return f"<div>{caption}{table_html(head, rows)}</div>"
 
 
-def rows_html(clustering: Clustering, selected: Ints, names: Sequence[str]) -> str:
+def rows_html(clustering: Clustering, selected: Ints, names: Sequence[str], only: Sequence[str] = ()) -> str:
+    """With `only` some of the table's columns, or else with all."""
     dataset = clustering.dataset
     if len(selected) == 0:
         return '<p class="muted">Drag round some points in a flat picture, or filter by a column.</p>'
     shown, table = selected[:_MOST_ROWS], dataset.table
     # Names and labels come first, since they tell best which row this is.
-    columns = list(dict.fromkeys((*table.names("identifier", "category", "text"), *table.columns)))[:_MOST_COLUMNS]
+    every = list(dict.fromkeys(only or (*table.names("identifier", "category", "text"), *table.columns)))
+    columns = every[:_MOST_COLUMNS]
     cells = frame_rows(table.frame.iloc[dataset.rows[shown]][columns])
     rows = [
         [number, "set aside" if is_stray else cluster_html(int(shares.argmax()), names), f"{shares.max():.1%}", *rest]
@@ -79,8 +81,8 @@ def rows_html(clustering: Clustering, selected: Ints, names: Sequence[str]) -> s
     caption = f"{counted(len(selected), 'row')} selected"
     if len(selected) > _MOST_ROWS:
         caption += f"; the first {_MOST_ROWS} are listed"
-    if len(table.columns) > _MOST_COLUMNS:
-        caption += f"; {_MOST_COLUMNS} of {len(table.columns):,} columns"
+    if len(every) > _MOST_COLUMNS:
+        caption += f"; {_MOST_COLUMNS} of {len(every):,} columns"
     return (
         f'<p class="help">{caption}.</p>{table_html(["row", "cluster", "probability", *map(cell_html, columns)], rows)}'
     )

@@ -6,6 +6,7 @@ from functools import partial
 from lcviz.analysis.axes import axis_names, chosen_axes
 from lcviz.analysis.nesting import trail
 from lcviz.app.host.components import Box, Part
+from lcviz.app.runtime.changes import use_origin
 from lcviz.app.runtime.menus import COUNT, START
 from lcviz.app.runtime.origins import Example, Generated
 from lcviz.app.runtime.session import Session
@@ -104,7 +105,7 @@ def _head(state: ClusterState) -> Iterator[Control | None]:
             "Try",
             examples,
             None,
-            lambda origin: state.try_example(origin) if origin else None,
+            lambda origin: use_origin(state.editor, origin) if origin else None,
             classes="inline",
             isAction=True,
         )

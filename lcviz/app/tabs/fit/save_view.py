@@ -26,16 +26,16 @@ def save_panel(fit: FitState, run: RunView) -> Part:
     """What needs the result waits for it."""
     saver = Saver(fit.session, run)
     offers = {
-        "The data, the settings and the code that make this fit.": {
+        "The code that makes this fit. It holds every row's fitted coordinates.": {
             "Python script": lambda: saver.make("fit.py", once(fit.script))
         },
-        "Your table, with the fitted density at every row.": {
+        "Your whole table, with the fitted density at every row.": {
             "Densities (CSV)": saver.of_result("densities.csv", lambda *of: _densities(fit.is_smoothed, *of))
         },
-        f"{_N_DRAWS:,} new points from the fit, smoothed if the picture is.": {
+        f"{_N_DRAWS:,} new points from the fit, smoothed if the picture is. None is a row of your table.": {
             "Draws (CSV)": saver.of_result("draws.csv", lambda *of: _draws(fit.is_smoothed, *of))
         },
-        "For <code>lcviz.load</code> and <code>lcviz score</code>.": {
+        "For <code>lcviz.load</code> and <code>lcviz score</code>. It holds every row's fitted coordinates.": {
             "Model (NPZ)": saver.of_result("model.npz", _model)
         },
         **saver.shape_offers(lambda fit: fit, "cells", "contours"),
@@ -46,10 +46,10 @@ def save_panel(fit: FitState, run: RunView) -> Part:
 def groups_save_panel(fit: FitState, run: RunView) -> Part:
     saver = Saver(fit.session, run)
     offers = {
-        "Your table, with each row's likeliest group and its probabilities.": {
+        "Your whole table, with each row's likeliest group and its probabilities.": {
             "Classes (CSV)": saver.of_result("classes.csv", iter_classes_file)
         },
-        "The classifier, for <code>lcviz.load</code> and <code>lcviz score</code>.": {
+        "The classifier, for <code>lcviz.load</code> and <code>lcviz score</code>. It holds some rows' coordinates.": {
             "Model (NPZ)": saver.of_result(
                 "classifier.npz", lambda analysis, result: _model(analysis, result.classifier)
             )

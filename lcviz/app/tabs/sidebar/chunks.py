@@ -1,7 +1,8 @@
 """A file on its way from the browser."""
 
+from lcviz.analysis.saved import SUFFIX
 from lcviz.data.errors import TableError
-from lcviz.data.limits import check_file_size
+from lcviz.data.limits import MOST_FILE_BYTES, MOST_UNPACKED_BYTES, check_file_size
 
 _LONGEST_NAME = 120
 
@@ -10,7 +11,8 @@ class Upload:
     """Collects chunks. The browser is not trusted: it may send more than it announced."""
 
     def __init__(self, name: str, size: int) -> None:
-        check_file_size(size)
+        # An analysis holds more than its table, and whatever was saved must open again.
+        check_file_size(size, MOST_UNPACKED_BYTES if name.lower().endswith(SUFFIX) else MOST_FILE_BYTES)
         self.name = "".join(filter(str.isprintable, name[:_LONGEST_NAME])) or "Unnamed file"
         self._size = size
         self._chunks: list[bytes] = []

@@ -19,7 +19,8 @@ from lcviz.app.ui.controls import Control, button, check, column_options, contro
 from lcviz.app.wire.components import COLUMN_PICKER, ColumnPickerProps
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import counted, listed
-from lcviz.data.matching import find_column, fitted_names
+from lcviz.data.matching import fitted_names
+from lcviz.data.names import find_column
 from lcviz.data.projection import Projection
 from lcviz.data.table import Table
 from lcviz.data.transforms import KINDS

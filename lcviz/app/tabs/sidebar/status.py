@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from lcviz.analysis.density import drawable
 from lcviz.analysis.saved import SUFFIX, analysis_bytes
 from lcviz.app.host.components import Part
 from lcviz.app.runtime.changes import close_model
@@ -28,7 +29,7 @@ def status(state: SidebarState, downloads: Downloads) -> Part:
     editor = state.editor
 
     def describe() -> Iterator[Control | None]:
-        yield note(_card(editor, state.error), "line")
+        yield note(_card(editor, state.error, state.session.tab), "line")
         if editor.busy:
             yield button("Cancel", editor.cancel)
         if (model := editor.offered.model) is not None:
@@ -38,10 +39,13 @@ def status(state: SidebarState, downloads: Downloads) -> Part:
         yield button(
             "Save analysis", partial(save_analysis, state.session, downloads), classes="download", title=_SAVING
         )
+        yield note("It holds the whole table.", "help rest")
         yield from download_controls(downloads)
 
     followed = (editor.param[name] for name in ("analysis", "draft", "error", "busy"))
-    return controls("form", describe, *followed, state.param.complaint, downloads.param.changed)
+    return controls(
+        "form", describe, *followed, state.param.complaint, state.session.param.tab, downloads.param.changed
+    )
 
 
 def save_analysis(session: Session, downloads: Downloads) -> None:
@@ -61,10 +65,10 @@ def remarks(editor: Editor) -> list[str]:
     return [*((*dataset.left_out_remarks(), *dataset.gap_remarks()) if is_in_use else ()), *guesses]
 
 
-def _card(editor: Editor, error: str) -> str:
+def _card(editor: Editor, error: str, tab: str) -> str:
     if editor.busy:
         return f'<div class="card status" role="status"><span class="spinner"></span>{editor.busy}…</div>'
-    dataset = editor.analysis.dataset
+    dataset = (editor.analysis if tab == "cluster" else drawable(editor.analysis)).dataset
     n, title = len(dataset.points), editor.analysis.choices.title
     total = n + sum(len(group.rows) for group in dataset.left_out)
     size = counted(n, "point") if n == total else f"{n:,} of {total:,} rows"

@@ -5,13 +5,14 @@ import math
 
 import numpy as np
 
-from lcviz.analysis.density import fitted_density
+from lcviz.analysis.density import iter_density
 from lcviz.app.runtime.runs import Step, Steps
 from lcviz.app.tabs.learn.runs.common import SetUp, analysis_of, sample, shown
 from lcviz.app.wire import marks
 from lcviz.app.wire.scene import blank_scene
 from lcviz.estimators.density import iter_certify
 from lcviz.text import signed
+from lcviz_core.compute.lazy import last_of
 
 _GAP, _SECONDS = 0.01, 20.0
 _SPACING = 1.12  # Of the rounds that get a frame
@@ -24,7 +25,7 @@ def set_up(preset: str, seed: int) -> SetUp:
 
 def steps(preset: str, seed: int) -> Steps:
     yield blank_scene((5.0, 0.01))
-    fit = fitted_density(analysis_of(set_up(preset, seed)))
+    fit = last_of(iter_density(analysis_of(set_up(preset, seed))))[1]
     own, rows = fit.log_likelihood_, list[tuple[float, float, float]]()
     for count, (lower, upper) in enumerate(itertools.islice(iter_certify(fit, _GAP, _SECONDS), _MOST_ROUNDS), 1):
         if is_due := not rows or count >= _SPACING * rows[-1][0] or upper - lower <= _GAP or count == _MOST_ROUNDS:

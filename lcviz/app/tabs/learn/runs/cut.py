@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lcviz.analysis.choices import Choices
+from lcviz.analysis.choices import Choices, Partition
 from lcviz.analysis.clusters import finished
 from lcviz.analysis.evidence import iter_findings
 from lcviz.analysis.value import Analysis, Source
@@ -26,7 +26,7 @@ def steps(distance: int, seed: int) -> Steps:
     """Half of a normal sample is moved this many standard deviations to the right."""
     points = np.random.default_rng(seed).normal(size=(_SIZE, 2))
     points[: _SIZE // 2, 0] += distance
-    analysis = Analysis(Source(table_of_points(points, "Clouds")), Choices())
+    analysis = Analysis(Source(table_of_points(points, "Clouds")), Choices(partition=Partition(2)))
     yield mixture_scene(analysis.dataset, coordinates_of(analysis))
     result = yield from finished(analysis)
     findings = iter_findings(analysis, result)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from lcviz.analysis.choices import Choices
+from lcviz.analysis.choices import Choices, Partition
 from lcviz.analysis.clusters import finished
 from lcviz.analysis.rival import rival_of
 from lcviz.analysis.value import Analysis, Source
@@ -32,7 +32,10 @@ def clusters_at(centres: Sequence[float], skew: float, seed: int) -> Analysis:
     standard = stats.pearson3(skew).ppf(np.random.default_rng(seed).random((len(_CODES), 2)))
     points = np.reshape(centres, (2, 2))[_CODES] + np.einsum("ni,nij->nj", standard, np.array(_SHAPES)[_CODES])
     labels = pd.Series(np.array(["A", "B"])[_CODES], name="origin")
-    return Analysis(Source(table_of_points(points, "Two clusters", labels=labels)), Choices(Selection(labels="origin")))
+    return Analysis(
+        Source(table_of_points(points, "Two clusters", labels=labels)),
+        Choices(Selection(labels="origin"), partition=Partition(2)),
+    )
 
 
 def steps(centres: Sequence[float], skew: int, seed: int) -> Steps:

@@ -22,6 +22,7 @@ _CELLS_A_BATCH = 2_000_000
 class GapModel(NamedTuple):
     """Gaussians with one covariance, for standardised columns."""
 
+    columns: Ints  # (p,) their places among the columns that were chosen
     centre: Floats
     scale: Floats
     weights: Floats  # (K,)
@@ -36,9 +37,16 @@ class GapModel(NamedTuple):
             places = np.flatnonzero(sizes == size)
             for rows in np.array_split(places, -(-len(places) // batch)):
                 standard = (values[rows] - self.centre) / self.scale
-                yield rows, self.centre + self.scale * self._filled(standard, size, count, random)
+                yield rows, self.centre + self.scale * self._conditional_draws(standard, size, count, random)
 
-    def _filled(self, rows: Floats, size: int, count: int, random: np.random.Generator) -> Floats:
+    def filled(self, values: Floats, random: np.random.Generator) -> Floats:
+        """A copy of all the chosen columns, with one draw in each gap of the model's own."""
+        result = values.copy()
+        for rows, drawn in self.draws(values[:, self.columns], 1, random):
+            result[np.ix_(rows, self.columns)] = drawn[0]
+        return result
+
+    def _conditional_draws(self, rows: Floats, size: int, count: int, random: np.random.Generator) -> Floats:
         """For rows with `size` gaps each. Given the rest, the gaps have the inverse of their block of the precision."""
         is_gap, each = np.isnan(rows), np.arange(len(rows))[:, None]
         gaps = np.nonzero(is_gap)[1].reshape(-1, size)
@@ -49,7 +57,7 @@ class GapModel(NamedTuple):
         shifts = on_gaps @ covariances
         squares = (offsets * pulls).sum(axis=2) - (shifts * on_gaps).sum(axis=2)
         shares = scipy.special.softmax(np.log(self.weights) - squares / 2, axis=1).cumsum(axis=1)
-        # Evenly spaced chances, so that few draws give each component its due.
+        # Stratified sampling of the components
         chances = (random.random((len(rows), 1)) + np.arange(count) / count) % 1
         components = (chances[:, :, None] > shares[:, None, :-1]).sum(axis=2)
         noise = random.normal(size=(len(rows), count, size)) @ np.linalg.cholesky(covariances).transpose(0, 2, 1)
@@ -59,10 +67,11 @@ class GapModel(NamedTuple):
         return filled
 
 
-def gap_model(values: Floats) -> Generator[None, None, GapModel]:
-    """For (n, p) values with NaN for the gaps. Every column must have some value."""
+def gap_model(values: Floats, columns: Ints) -> Generator[None, None, GapModel]:
+    """For these columns of values with NaN for the gaps. Each of them must have some value."""
     from sklearn.cluster import KMeans  # Slow to import, and most tables have no gaps.
 
+    values = values[:, columns]
     centre, deviations = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
     scale, random = np.where(deviations > 0, deviations, 1), np.random.default_rng(0)
     values = values[some_of(len(values), _MOST_ROWS)]
@@ -76,7 +85,7 @@ def gap_model(values: Floats) -> Generator[None, None, GapModel]:
         # With many columns for the rows, the correlations are shrunk.
         variances = np.diag(scatter) / size + 1e-4
         precision = np.linalg.inv((scatter + np.diag(width * np.minimum(width / size, 1) * variances + 1e-4)) / size)
-        model = GapModel(centre, scale, sizes / size, means, precision)
+        model = GapModel(columns, centre, scale, sizes / size, means, precision)
         for places, filled in model.draws(values, 1, random):
             rows[places] = (filled[0] - centre) / scale
         pulls = means @ precision
