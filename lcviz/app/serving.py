@@ -10,6 +10,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from lcviz.app.host.server import local_url, new_server, prepare_for_a_crowd
+from lcviz.app.host.sockets import share_sockets
 from lcviz.app.page import open_page
 from lcviz.app.runtime.precompiling import precompile
 from lcviz_core.errors import OutlierWarning
@@ -35,6 +36,7 @@ def serve(port: int, address: str, show: bool, path: str = "", **options: Any) -
     """Serve the app until interrupted. On any address but the loopback, everyone who can reach it may use it."""
     prepare_process()
     server = new_server(open_page, port, address, **options)
+    share_sockets(server)
     server.start()
     if show:
         threading.Thread(target=webbrowser.open, args=[local_url(address, port) + path], daemon=True).start()

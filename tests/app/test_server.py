@@ -26,18 +26,25 @@ def test_only_localhost_ip_addresses_and_listed_names_are_the_servers_own():
     assert is_own_name("example.org", ["*"])
 
 
-@pytest.mark.parametrize("name", ["students.json", "students.txt", "students.yaml", ".users", "keys/students", "a\\b"])
+@pytest.mark.parametrize(
+    "name", ["users", "passwd", "users,json", "users.json", "a long phrase", "keys/users", "", "."]
+)
 def test_a_missing_password_file_is_never_the_password(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(SystemExit, match="Cannot read names and passwords"):
+    with pytest.raises(SystemExit, match=r"Cannot read names and passwords.*lcviz class"):
         passwords(name)
 
 
-def test_a_plain_word_is_the_password_with_a_notice_unless_a_file_has_that_name(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    assert passwords("students") == "students" and "is the password" in capsys.readouterr().err
+@pytest.mark.parametrize("content", ["", "ada:secret", '"secret"', '["ab"]', "{}", '{"ada": ""}', '{"ada": 1234}'])
+def test_a_file_without_a_password_for_each_name_is_refused(content, tmp_path):
+    (tmp_path / "users").write_text(content)
+    with pytest.raises(SystemExit, match="Cannot read names and passwords"):
+        passwords(str(tmp_path / "users"))
+
+
+def test_a_password_file_may_have_any_name_and_be_in_utf_16(tmp_path):
     (tmp_path / "students").write_text('{"ada": "secret"}', encoding="utf-16")
-    assert passwords("students") == {"ada": "secret"}
+    assert passwords(str(tmp_path / "students")) == {"ada": "secret"}
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,11 @@
 import http.client
 import ipaddress
 import json
+import os
 import re
 import subprocess
 import sys
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 import psutil
 import pytest
@@ -27,9 +28,23 @@ def tab(browser):
     context.close()
 
 
-def test_panel_serve_listens_on_this_machine_alone(server):
+def assert_listens_on_this_machine_alone(server):
     listening = [link for link in psutil.Process(server.pid).net_connections() if link.status == psutil.CONN_LISTEN]
     assert listening and all(ipaddress.ip_address(link.laddr.ip).is_loopback for link in listening)
+
+
+def test_panel_serve_listens_on_this_machine_alone(server):
+    assert_listens_on_this_machine_alone(server)
+
+
+@pytest.mark.parametrize("is_option", [True, False])
+def test_allowing_a_name_does_not_open_the_server_to_the_network(is_option, tmp_path, monkeypatch):
+    options = ["--allow-websocket-origin", "teacher.test:80"] if is_option else []
+    if not is_option:
+        monkeypatch.setenv("BOKEH_ALLOW_WS_ORIGIN", "teacher.test:80")
+    with harness.running_server(tmp_path / "log", *options) as server:
+        assert answer(server, "/static/js/bokeh.min.js", "teacher.test") == 200
+        assert_listens_on_this_machine_alone(server)
 
 
 def answer(server, path, host, **headers):
@@ -138,11 +153,28 @@ def test_a_class_needs_its_password_and_then_gets_the_link_it_followed(tab, tmp_
         expect(tab.locator("svg")).to_be_visible()
 
 
-def test_a_missing_password_file_stops_the_server(tmp_path):
-    options = ["--port", str(free_port()), "--basic-auth", "students.txt", "--cookie-secret", "for this test"]
+@pytest.mark.parametrize(
+    ("options", "variables"),
+    [(["--basic-auth", "users"], {}), (["--basic-auth", ""], {}), ([], {"PANEL_BASIC_AUTH": "users"})],
+)
+def test_a_missing_password_file_stops_the_server(options, variables):
+    options = [*options, "--port", str(free_port()), "--cookie-secret", "for this test"]
     command = [sys.executable, "-m", "panel", "serve", "lcviz", *options]
-    refusal = subprocess.run(command, cwd=harness.ROOT, capture_output=True, text=True, timeout=120)
+    environment = os.environ | variables
+    refusal = subprocess.run(command, cwd=harness.ROOT, env=environment, capture_output=True, text=True, timeout=120)
     assert refusal.returncode and "Cannot read names and passwords" in refusal.stderr
+
+
+def test_the_environment_variable_names_a_file_and_is_no_password(tmp_path, monkeypatch):
+    file = tmp_path / "Students.json"
+    file.write_text(json.dumps({"ada": "secret"}))
+    monkeypatch.setenv("PANEL_BASIC_AUTH", str(file))
+    with harness.running_server(tmp_path / "log", "--cookie-secret", "for this test") as server:
+        for password, is_right in ((str(file), False), (str(file).lower(), False), ("secret", True)):
+            connection = http.client.HTTPConnection("localhost", urlsplit(server.url).port, timeout=60)
+            form = urlencode({"username": "ada", "password": password})
+            connection.request("POST", "/login", form, {"Content-Type": "application/x-www-form-urlencoded"})
+            assert ("user=" in connection.getresponse().getheader("Set-Cookie", "")) == is_right
 
 
 def test_neither_the_login_nor_a_page_whose_socket_comes_late_makes_an_outside_request(browser, tmp_path):
