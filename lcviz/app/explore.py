@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 import webbrowser
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -18,7 +19,7 @@ import pandas as pd
 
 from lcviz.analysis.public import ClusterAnalysis, analysis_of
 from lcviz.app.host.background import BackgroundServer
-from lcviz.app.host.server import free_port
+from lcviz.app.host.server import free_port, why_not_listening
 from lcviz.app.host.visit import Visit
 from lcviz.app.page import page_of
 from lcviz.app.runtime.changes import use_analysis
@@ -26,26 +27,40 @@ from lcviz.app.runtime.link_following import follow_page
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.displays import new_session
 from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz_core.errors import InputError
 
 _RELOAD_SECONDS = 4  # A page that is gone for longer has been closed.
 _LIMIT = (
     "It opens only on the computer that runs Python, or through a forwarded port: "
     "not from a hosted notebook, such as Colab or JupyterHub."
 )
+_running: dict[int, "Explorer"] = {}  # By port
 
 
 class Explorer:
     """The app on one table. In a notebook it shows itself."""
 
     def __init__(self, frame: Any, port: int | None, height: int) -> None:
+        if port is not None and not (isinstance(port, Integral) and 0 <= port < 2**16):
+            raise InputError(f"port={port!r} is no port. Give a whole number up to 65535, or leave it out.")
         self._analysis, self._height = analysis_of(frame), height  # As the last page left it
         self._result: ClusterAnalysis | None = None
         self._open_pages, self._changed_at = 0, float("inf")
         self._redirect: Path | None = None  # The file by which a browser was sent here
+        self._port = int(port or free_port())
+        if self._port in _running:  # As when a notebook's cell is run again
+            _running[self._port].close()
         # Only this computer can connect, and only a program that knows this path.
-        port, prefix = port or free_port(), f"/{secrets.token_urlsafe(24)}"
-        self.url = f"http://localhost:{port}{prefix}/"
-        self._server = BackgroundServer(lambda: self._page(), port, prefix)
+        prefix = f"/{secrets.token_urlsafe(24)}"
+        self.url = f"http://localhost:{self._port}{prefix}/"
+        try:
+            self._server = BackgroundServer(lambda: self._page(), self._port, prefix)
+        except OSError as error:
+            raise InputError(
+                f"Cannot listen on port {self._port}: {why_not_listening(error)}. "
+                "Choose another port, or leave it out to get a free one."
+            ) from error
+        _running[self._port] = self
 
     @property
     def analysis(self) -> ClusterAnalysis | None:
@@ -74,6 +89,8 @@ class Explorer:
         """Stop the app. `model` and `labels` stay."""
         self._remove_redirect()
         self._server.close()
+        if _running.get(self._port) is self:
+            del _running[self._port]
 
     def _repr_html_(self) -> str:
         if not self._server.is_running:
@@ -136,7 +153,8 @@ def explore(
     show : bool, default=True
         Whether to open a browser. In a notebook, the app appears where the result is displayed instead.
     port : int, optional
-        By default any free one. Give one to forward it from a remote kernel.
+        By default any free one. Give one to forward it from a remote kernel. An earlier app of this process on that
+        port is closed, and keeps its result.
     height : int, default=720
         Of the app in a notebook, in pixels.
 

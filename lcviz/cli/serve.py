@@ -1,8 +1,6 @@
 """`lcviz` and `lcviz serve`: the app. `lcviz class`: the same for a room, behind a password."""
 
 import contextlib
-import errno
-import os
 import socket
 import sys
 from argparse import Namespace
@@ -10,17 +8,11 @@ from argparse import Namespace
 import segno
 
 from lcviz.app.host.classroom import class_options, class_urls, new_password
-from lcviz.app.host.server import free_port, local_url
+from lcviz.app.host.server import free_port, local_url, why_not_listening
 from lcviz.app.serving import serve
 from lcviz_core.errors import InputError
 
 _USUAL_PORT = 5006
-# Windows has numbers of its own for these, which `os.strerror` calls "Unknown error".
-_CAUSES = {
-    **dict.fromkeys((errno.EADDRINUSE, 10048), "it is already in use"),
-    **dict.fromkeys((errno.EACCES, 10013), "that is not permitted"),
-    **dict.fromkeys((errno.EADDRNOTAVAIL, 10049), "this computer has no such address"),
-}
 
 
 def run(arguments: Namespace) -> None:
@@ -57,10 +49,7 @@ def _usable_port(wanted: int | None, address: str) -> int:
     try:
         return _checked(wanted or free_port(), address)
     except OSError as error:
-        number = error.errno or 0
-        cause = _CAUSES.get(number) or (
-            "no such address" if isinstance(error, socket.gaierror) else os.strerror(number)
-        )
+        cause = why_not_listening(error)
         raise InputError(
             f"Cannot listen on {address}, port {wanted or 0}: {cause}. Choose another --port or --address."
         ) from error

@@ -18,6 +18,7 @@ import pytest
 from playwright.sync_api import expect
 
 import lcviz
+from lcviz.app.host.server import free_port
 from tests.browser import harness, looking
 from tests.browser.files import groups_csv
 
@@ -43,6 +44,21 @@ def test_a_script_gets_the_clusters_on_show_and_only_the_secret_address_answers(
     rows = pd.read_csv(io.BytesIO(groups_csv()))[["a", "b"]].dropna()
     assert app.labels[rows.index].tolist() == app.model.predict(rows).tolist()
     assert app.labels.drop(rows.index).tolist() == [-1] and not problems
+
+
+def test_a_cell_that_is_run_again_gets_its_port_and_the_first_app_keeps_its_result(browser):
+    frame = pd.read_csv(io.BytesIO(groups_csv()))
+    port = free_port()
+    apps = []
+    with browser.new_context() as context:
+        try:
+            for rows in (frame, frame[:-5]):
+                apps.append(lcviz.explore(rows, port=port, block=False, show=False))
+                page = harness.open_app(context, apps[-1].url, [])
+                expect(page.get_by_role("button", name="Open 3")).to_be_visible()
+        finally:
+            apps[-1].close()
+    assert [len(app.labels) for app in apps] == [len(frame), len(frame) - 5]
 
 
 def test_in_spyder_a_browser_opens_through_a_private_file_that_a_snap_can_see(browser, tmp_path, monkeypatch, capsys):

@@ -44,9 +44,11 @@ class BackgroundServer:
             started.set_result(server)
             server.io_loop.start()
 
-    def _stop(self) -> None:
+    async def _stop(self) -> None:
         for session in self._server.get_sessions():
             for connection in list(session._subscribed_connections):
                 connection._socket.close()
         self._server.unlisten()
+        # A browser would send its request for the next app on this port down a socket that nobody reads any more.
+        await self._server._http.close_all_connections()
         self._server.io_loop.call_later(0.1, self._server.io_loop.stop)

@@ -1,6 +1,8 @@
 """The app's server."""
 
+import errno
 import logging
+import os
 import socket
 from collections.abc import Callable
 from typing import Any
@@ -17,6 +19,12 @@ from lcviz.app.host.host_header import refuse_other_names
 
 LOOPBACK = ("localhost", "127.0.0.1")
 EVERY_NETWORK = ("", "0.0.0.0", "::")
+# Windows has numbers of its own for these, which `os.strerror` calls "Unknown error".
+_CAUSES = {
+    **dict.fromkeys((errno.EADDRINUSE, 10048), "it is already in use"),
+    **dict.fromkeys((errno.EACCES, 10013), "that is not permitted"),
+    **dict.fromkeys((errno.EADDRNOTAVAIL, 10049), "this computer has no such address"),
+}
 
 
 def prepare_handlers() -> None:
@@ -62,6 +70,14 @@ def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("localhost", 0))
         return int(probe.getsockname()[1])
+
+
+def why_not_listening(error: OSError) -> str:
+    """The cause of a failure to listen on a port, in plain words."""
+    if isinstance(error, socket.gaierror):
+        return "no such address"
+    number = error.errno or 0
+    return _CAUSES.get(number) or os.strerror(number)
 
 
 def _is_worth_logging(record: logging.LogRecord) -> bool:
