@@ -5,23 +5,31 @@ import gc
 import io
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 from typing import NoReturn
 
 from lcviz.cli.arguments import explain, parse
 from lcviz.cli.report import Report, tell
+from lcviz.data.atomic import finish_checks
 from lcviz_core.errors import InputError
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
+_ENDING_SIGNALS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]  # Windows has no SIGHUP.
+
+
+class _Terminated(BaseException):
+    """A signal asks the process to end. Its argument is the exit status."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -32,7 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments.command in ("serve", "class"):
             import_module("lcviz.cli.serve").run(arguments)
         else:
-            _deliver(_run_interruptibly(arguments))
+            with _signals_raised():
+                return _deliver(_run_interruptibly(arguments))
     except InputError as error:
         tell(f"error: {explain(error)}")
         return _BAD_INPUT
@@ -44,7 +53,28 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("interrupted")
         _quit_now(_INTERRUPTED)
+    except _Terminated as ending:
+        _quit_now(ending.args[0])
     return 0
+
+
+@contextmanager
+def _signals_raised() -> Iterator[None]:
+    """SIGTERM and SIGHUP unwind the stack as Ctrl-C does, so that a half-written file is removed."""
+
+    def end(number: int, _frame: object) -> NoReturn:
+        raise _Terminated(128 + number)
+
+    # Only the main thread may set a handler, and a signal that is ignored, as under nohup, stays ignored.
+    is_main = threading.current_thread() is threading.main_thread()
+    taken = [each for each in _ENDING_SIGNALS if is_main and signal.getsignal(each) == signal.SIG_DFL]
+    for each in taken:
+        signal.signal(each, end)
+    try:
+        yield
+    finally:
+        for each in taken:
+            signal.signal(each, signal.SIG_DFL)
 
 
 def _set_up_streams() -> None:
@@ -55,9 +85,9 @@ def _set_up_streams() -> None:
             stream.reconfigure(encoding="utf-8" if is_data else None, errors="backslashreplace")
 
 
-def _deliver(report: Report) -> None:
+def _deliver(report: Report) -> int:
     try:
-        report.deliver()
+        return 0 if report.deliver() else _BAD_INPUT
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -98,7 +128,8 @@ def _import_quickly(name: str) -> ModuleType:
 
 
 def _quit_now(status: int) -> NoReturn:
-    """A normal exit would wait for thread pools to finish their kernels. No file is open for writing by now."""
+    """A normal exit would wait for thread pools to finish their kernels."""
+    finish_checks()
     for child in multiprocessing.active_children():
         child.terminate()
     os._exit(status)

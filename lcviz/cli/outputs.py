@@ -15,6 +15,7 @@ import pandas as pd
 from lcviz.analysis.saved import SUFFIX, analysis_bytes, model_bytes
 from lcviz.analysis.shapes import SHAPE_TABLES
 from lcviz.analysis.value import Analysis
+from lcviz.cli.arguments import explain
 from lcviz.cli.report import Report, announced, render
 from lcviz.data.atomic import check_writable
 from lcviz.data.dataset import Dataset, row_numbers
@@ -92,30 +93,51 @@ def fit_report(
     page: Callable[[], bytes] = bytes,
 ) -> Report:
     """The report of `fit` or `cluster`. An output that cannot be made does not cost the others."""
-    table, files, refusals = cache(make_table), {}, []
-    makers: dict[str, Callable[[], bytes]] = {
-        ".html": page,
-        SUFFIX: partial(analysis_bytes, analysis, page=_page_of(arguments)),
-        ".npz": partial(model_bytes, model),
-        ".json": lambda: render(summary, as_json=True).encode(),
-    }
+    table = cache(make_table)
     picture = cache(partial(plot, arguments.plot, width=_FIGURE_WIDTH))
-    makers |= {
-        suffix: partial(lambda suffix: backends.figure_bytes(picture(), suffix), suffix) for suffix in backends.SUFFIXES
-    }
-    tables: dict[Path, Callable[[], pd.DataFrame]] = dict.fromkeys(arguments.output, table)
-    tables |= {
-        path: partial(SHAPE_TABLES[name], model, analysis.dataset.names)
-        for name, path in shape_paths(arguments).items()
-    }
-    for path, own in tables.items():
+
+    def content(suffix: str) -> bytes:
+        if suffix == ".html":
+            return page()
+        if suffix == SUFFIX:
+            return analysis_bytes(analysis, page=_page_of(arguments))
+        if suffix == ".npz":
+            return model_bytes(model)
+        if suffix == ".json":
+            return render(summary, as_json=True).encode()
+        if suffix in backends.SUFFIXES:
+            return backends.figure_bytes(picture(), suffix)
+        return table_bytes(table(), suffix)
+
+    def shapes(name: str, suffix: str) -> bytes:
+        return table_bytes(SHAPE_TABLES[name](model, analysis.dataset.names), suffix)
+
+    makers: dict[Path, Callable[[str], bytes]] = dict.fromkeys(arguments.output, content)
+    makers |= {path: partial(shapes, name) for name, path in shape_paths(arguments).items()}
+    return _with_files(render(summary, as_json=arguments.json), notes, makers)
+
+
+def _with_files(text: str, notes: list[str], makers: dict[Path, Callable[[str], bytes]]) -> Report:
+    """Each maker gets its file's suffix. Whatever goes wrong in one costs only that file."""
+    files = {}
+    refusals = []
+    for path, make in makers.items():
         try:
-            suffix = path.suffix.lower()
             with announced(f"making {path}"):
-                files[path] = makers[suffix]() if suffix in makers else table_bytes(own(), suffix)
-        except InputError as error:
-            refusals.append(error)
-    return Report(render(summary, as_json=arguments.json), notes, files, refusals)
+                files[path] = make(path.suffix.lower())
+        except Exception as error:
+            refusals.append(InputError(f"Cannot make {quoted(path.name)}. {_cause(error)}"))
+    return Report(text, notes, files, refusals)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return explain(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Use fewer rows or columns, or another kind of file."
+    if isinstance(error, OSError):
+        return f"The system says: {error}. Mend that, or choose another kind of file."
+    return f"That is a fault in lcviz ({type(error).__name__}: {error}). Choose another kind of file, and report it."
 
 
 def _page_of(arguments: Namespace) -> str:
@@ -127,7 +149,6 @@ def _page_of(arguments: Namespace) -> str:
 
 def table_report(arguments: Namespace, table: pd.DataFrame, notes: list[str], text: str | None = None) -> Report:
     """The report of `score` or `sample`: the table goes to standard output unless it has a file or `text` is given."""
-    files = {path: table_bytes(table, path.suffix.lower()) for path in arguments.output}
     if text is None:
-        text = "" if files else table_bytes(table, ".csv").decode("utf-8-sig")
-    return Report(text, notes, files)
+        text = "" if arguments.output else table_bytes(table, ".csv").decode("utf-8-sig")
+    return _with_files(text, notes, dict.fromkeys(arguments.output, partial(table_bytes, table)))

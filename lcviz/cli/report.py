@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from lcviz.cli.arguments import explain
 from lcviz.data.atomic import write_whole
 from lcviz_core.errors import InputError
 
@@ -22,21 +23,25 @@ class Report:
     files: dict[Path, bytes] = field(default_factory=dict)
     refusals: list[InputError] = field(default_factory=list)  # Of files that could not be made
 
-    def deliver(self) -> None:
-        """Every file that can be written is. If one cannot, that is the error, and no result is printed."""
-        refusals, written = list(self.refusals), []
+    def deliver(self) -> bool:
+        """Write every file that can be written, and print the result in any case. Return whether all were written."""
+        refusals = list(self.refusals)
+        notes = list(self.notes)
         for path, content in self.files.items():
             try:
                 write_whole(path, content)
-                written.append(f"wrote {path}")
+                notes.append(f"wrote {path}")
             except InputError as error:
                 refusals.append(error)
-        for note in written if refusals else [*self.notes, *written]:
+        for note in notes:
             tell(note)
-        if refusals:
-            raise refusals[0]
-        sys.stdout.write(self.text)
-        sys.stdout.flush()
+        try:
+            sys.stdout.write(self.text)
+            sys.stdout.flush()
+        finally:
+            for refusal in refusals:
+                tell(f"error: {explain(refusal)}")
+        return not refusals
 
 
 def tell(message: str) -> None:

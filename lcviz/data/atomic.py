@@ -1,21 +1,25 @@
 """Writing a file whole or not at all."""
 
+import contextlib
 import os
 import sys
+import threading
 from itertools import count
 from pathlib import Path
 
 from lcviz.data.errors import TableError, quoted
 
 _IN_USE = "it is open in another program, such as Excel, or is read-only"
+_checking = threading.Lock()  # Held while the trial file of `check_writable` exists
 
 
 def check_writable(path: Path) -> None:
     """Try what `write_whole` will need, and change nothing. On Windows, only trying tells."""
     partial = _partial(path.resolve())
     try:
-        partial.touch(exist_ok=False)
-        partial.unlink()
+        with _checking:
+            partial.touch(exist_ok=False)
+            partial.unlink()
     except OSError as error:
         raise TableError(f"Cannot write {quoted(path.name)}: {error.strerror}.") from error
     # Elsewhere a file can be replaced even while it is open or read-only.
@@ -26,6 +30,11 @@ def check_writable(path: Path) -> None:
             raise TableError(
                 f"Cannot write {quoted(path.name)}: {_IN_USE}. Close it, or choose another name."
             ) from error
+
+
+def finish_checks() -> None:
+    """For a process that is about to end abruptly: let another thread remove its trial file, and begin no other."""
+    _checking.acquire(timeout=5)
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -50,7 +59,8 @@ def write_whole(path: Path, content: bytes) -> None:
     except OSError as error:
         raise TableError(f"Cannot write {quoted(path.name)}: {error.strerror}.") from error
     finally:
-        partial.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # It was renamed, or could not be made.
+            partial.unlink()
 
 
 def _partial(target: Path) -> Path:

@@ -7,6 +7,7 @@ import re
 from datetime import date, datetime, time
 from numbers import Integral
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
 
@@ -32,6 +33,7 @@ def workbook_bytes(frame: pd.DataFrame) -> bytes:
     import openpyxl  # Slow to import, and most outputs are text.
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet._writer import WorksheetWriter
 
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("Sheet1")
@@ -49,11 +51,30 @@ def workbook_bytes(frame: pd.DataFrame) -> bytes:
         text.quotePrefix = bool(re.match(FORMULA_START, value))  # So that it stays text when it is edited
         return text
 
+    # openpyxl would put the sheet in the temporary folder, which may be full, and where a user's rows do not belong.
+    sheet._writer = WorksheetWriter(sheet, io.BytesIO())
+    sheet._writer.write_top()
     sheet.append([cell(str(name)) for name in frame.columns])
     for row in zip(*columns, strict=True):
         sheet.append([cell(value) for value in row])
+    sheet.close()
+    return _zipped(book)
+
+
+def _zipped(book: Any) -> bytes:
+    """The file of a workbook whose sheets have been written to memory."""
+    from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
+    from openpyxl.writer.excel import ExcelWriter
+
+    class Writer(ExcelWriter):
+        def write_worksheet(self, sheet: Any) -> None:
+            sheet._drawing = SpreadsheetDrawing()
+            archive.writestr(sheet.path.lstrip("/"), sheet._writer.read())
+            self.manifest.append(sheet)
+
     file = io.BytesIO()
-    book.save(file)
+    with ZipFile(file, "w", ZIP_DEFLATED) as archive:
+        Writer(book, archive).write_data()
     return file.getvalue()
 
 

@@ -26,6 +26,27 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 lcviz.cli.fit.last_step = fit
 sys.exit(main(sys.argv[1:]))
 """
+# The disk is slow, at the moment at which a hidden file exists: the trial before the fit, or the output after it.
+SLOW_DISK = """
+import os, pathlib, signal, sys, time
+from lcviz.cli import main
+
+def slowed(function, seconds):
+    def slow(*arguments, **options):
+        function(*arguments, **options)
+        if any(pathlib.Path().glob(".*.partial")):
+            print("writing", flush=True)
+            time.sleep(seconds)
+    return slow
+
+if sys.argv[1] == "trial":
+    pathlib.Path.touch = slowed(pathlib.Path.touch, 1)
+else:
+    os.fsync = slowed(os.fsync, 600)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+sys.exit(main(sys.argv[2:]))
+"""
 SLOW_IMPORTS = ("sklearn", "scipy.stats", "scipy.optimize", "scipy.sparse")
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
@@ -57,6 +78,25 @@ def test_ctrl_c_ends_a_fit_inside_compiled_code_and_keeps_the_old_output(people,
         finally:
             process.kill()
     assert process.returncode == 130
+    assert (tmp_path / "out.csv").read_text() == "old"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Sends a POSIX signal.")
+@pytest.mark.parametrize(
+    ("moment", "name"), [("output", "SIGTERM"), ("output", "SIGINT"), ("output", "SIGHUP"), ("trial", "SIGTERM")]
+)
+def test_a_signal_leaves_no_partial_file(moment, name, people, tmp_path):
+    (tmp_path / "out.csv").write_text("old")
+    command = [sys.executable, "-c", SLOW_DISK, moment, "fit", "people.csv", "--columns", "age", "-o", "out.csv"]
+    with subprocess.Popen(command, cwd=tmp_path, **PIPES) as process:
+        try:
+            assert process.stdout.readline() == "writing\n"
+            process.send_signal(signal.Signals[name])
+            assert "Traceback" not in process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert process.returncode == 128 + signal.Signals[name]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out.csv", "people.csv"]
     assert (tmp_path / "out.csv").read_text() == "old"
 
 
