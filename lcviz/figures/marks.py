@@ -10,8 +10,9 @@ import numpy as np
 from bokeh.palettes import interp_palette
 
 from lcviz.figures.backends import activate, styled
+from lcviz.figures.literal import keep_text_plain, new_dimension, new_label, without_fields, without_math
 from lcviz.figures.polygons import polygons_of
-from lcviz.text import as_label
+from lcviz.text import as_html, as_label
 from lcviz_core.arrays import Floats
 from lcviz_core.errors import InputError
 
@@ -74,14 +75,18 @@ class Axes:
 
     def __init__(self, x: str, y: str, look: Look, shape: float = 0.85) -> None:
         """`shape` is height over width."""
-        self.dimensions = [hv.Dimension(x), hv.Dimension(y if y != x else f"{y} ")]
+        # HoloViews would take the name of a colour map for a dimension of that name.
+        taken = [hv.Dimension(look.cmap)] if isinstance(look.cmap, str) else []
+        across = new_dimension(x, taken)
+        self.dimensions = [across, new_dimension(y, [*taken, across])]
+        self._names = {"xlabel": x, "ylabel": y}
         self.look, self.shape, self.elements, self._has_colour_bar = look, shape, list[Any](), False
 
     def dots(self, points: Floats, colour: str, label: str = "", group: int = 0, size: float = 4.5) -> None:
         marker = _MARKERS[group % len(_MARKERS)]
         size = size if len(points) < 400 and self.look.width > 300 else 0.7 * size
         self._add(
-            hv.Points(points, self.dimensions, label=label),
+            hv.Points(points, self.dimensions, label=self._label(label)),
             {
                 "color": colour,
                 "alpha": 0.75,
@@ -102,7 +107,7 @@ class Axes:
     def key_dot(self, colour: str, label: str) -> None:
         """An entry in the legend alone."""
         self._add(
-            hv.Scatter([(np.nan, np.nan)], *self.dimensions, label=label),
+            hv.Scatter([(np.nan, np.nan)], *self.dimensions, label=self._label(label)),
             {"color": colour, "size": 4},
             {"color": colour, "s": 8, "linewidth": 0},
         )
@@ -112,48 +117,53 @@ class Axes:
             joined = np.vstack([part for line in lines for part in (line, [[np.nan, np.nan]])][:-1])
             style = _DASHES[dash % len(_DASHES)]
             self._add(
-                hv.Curve(joined, *self.dimensions, label=label),
+                hv.Curve(joined, *self.dimensions, label=self._label(label)),
                 {"color": colour, "line_width": width, "line_dash": style},
                 {"color": colour, "linewidth": width * _POINTS_A_PIXEL, "linestyle": style},
             )
 
     def area(self, x: Floats, top: Floats, colour: str, bottom: Floats | None = None, label: str = "") -> None:
-        values = [self.dimensions[1]] if bottom is None else [self.dimensions[1], "lower"]
+        columns = (x, top) if bottom is None else (x, top, bottom)
+        values = (
+            [self.dimensions[1]] if bottom is None else [self.dimensions[1], new_dimension("lower", self.dimensions)]
+        )
         self._add(
-            hv.Area((x, top) if bottom is None else (x, top, bottom), self.dimensions[0], values, label=label),
+            hv.Area(columns, self.dimensions[0], values, label=self._label(label)),
             {"fill_color": colour, "fill_alpha": 0.2, "line_alpha": 0},
             {"color": colour, "facecolor": colour, "alpha": 0.2, "linewidth": 0, "show_legend": bool(label)},
         )
 
     def polygons(self, shapes: Sequence[Floats], values: Floats, name: str) -> None:
         """Shaded by values called `name`. Later ones hide earlier ones."""
+        shade = self._shade(name)
         self._add_shaded(
-            polygons_of(shapes, values, self.dimensions, hv.Dimension("shade", label=name)),
+            polygons_of(shapes, values, self.dimensions, shade),
             name,
-            {"color": "shade", "line_color": INK, "line_width": 0.5, "line_alpha": 0.7, "show_legend": False},
-            {"color": "shade", "edgecolor": INK, "linewidth": 0.25, "show_legend": False},
+            {"color": shade.name, "line_color": INK, "line_width": 0.5, "line_alpha": 0.7, "show_legend": False},
+            {"color": shade.name, "edgecolor": INK, "linewidth": 0.25, "show_legend": False},
         )
 
     def image(self, x: Floats, y: Floats, values: Floats, name: str) -> None:
         """Blank where the values are NaN."""
-        scale = hv.Dimension("shade", label=f"{name} of {' and '.join(each.label for each in self.dimensions)}")
+        scale = self._shade(f"{name} of {' and '.join(each.label for each in self.dimensions)}")
         self._add_shaded(
             hv.Image((x, y, values), self.dimensions, scale, rtol=0.5), name, {}, {"interpolation": "bilinear"}
         )
 
     def words(self, places: Sequence[Floats], texts: Sequence[str], name: str = "text") -> None:
         if len(texts):
+            rows = [(*place, text) for place, text in zip(places, texts, strict=True)]
             self._add(
-                hv.Labels([(*place, text) for place, text in zip(places, texts, strict=True)], self.dimensions, name),
+                hv.Labels(rows, self.dimensions, new_dimension(name, self.dimensions)),
                 {"text_font_size": "9pt", "text_baseline": "bottom", "text_color": INK},
                 {"size": 7, "verticalalignment": "bottom", "color": INK},
             )
 
     def overlay(self, has_axes: bool = True, is_in_grid: bool = False) -> hv.Overlay:
-        look, (x, y) = self.look, (each.label for each in self.dimensions)
+        look = self.look
         height = look.height or look.width * self.shape * (0.85 if self._has_colour_bar else 1)
-        labels = {"xlabel": x if look.xlabel is None else look.xlabel, "title": look.title}
-        labels["ylabel"] = y if look.ylabel is None else look.ylabel
+        given = {"xlabel": look.xlabel, "ylabel": look.ylabel, "title": without_fields(look.title)}
+        labels = self._names | {name: text for name, text in given.items() if text is not None}
         shared: dict[str, Any] = {"show_legend": look.legend, **({} if has_axes else {"xaxis": None, "yaxis": None})}
         shared |= {name: limits for name in ("xlim", "ylim") if (limits := getattr(look, name))}
         shared |= {"legend_cols": 3} | ({"xticks": 3, "yticks": 3} if is_in_grid else {})
@@ -166,7 +176,7 @@ class Axes:
         inches = look.width / _PIXELS_AN_INCH * (0.83 if self._has_colour_bar else 1)
         aspect = look.width / look.height if look.height else 1 / self.shape
         below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.4 if has_axes else 0}
-        matplotlib = {name: text.replace("$", r"\$") for name, text in labels.items()} | shared
+        matplotlib = {name: without_math(text) for name, text in labels.items()} | shared
         matplotlib |= {"aspect": aspect, "fig_inches": inches, "fontsize": _FONTS, "legend_position": "best"}
         matplotlib["legend_opts"] = below | {
             "frameon": False,
@@ -185,7 +195,22 @@ class Axes:
         self._add(element, bokeh, matplotlib | {"cmap": self.look.cmap, "hooks": hooks})
 
     def _add(self, element: Any, bokeh: dict[str, Any], matplotlib: dict[str, Any]) -> None:
+        # An overlay loses its own axis labels when the user lays it over another. Its elements' then take their place.
+        for (option, name), dimension in zip(self._names.items(), self.dimensions, strict=True):
+            if as_label(name) != dimension.label:
+                bokeh[option] = as_label(name)
+                matplotlib[option] = without_math(name)
+        matplotlib["hooks"] = [*matplotlib.get("hooks", []), keep_text_plain]
         self.elements.append(styled(element, bokeh, matplotlib))
+
+    def _label(self, label: str) -> str:
+        return new_label(label, [element.label for element in self.elements], self.dimensions)
+
+    def _shade(self, label: str) -> hv.Dimension:
+        """HoloViews finds a dimension's values by its name, and its range by its label."""
+        return hv.Dimension(
+            new_dimension("shade", self.dimensions).name, label=new_dimension(label, self.dimensions).name
+        )
 
 
 def _add_colour_bar(name: str, plot: Any, _: object) -> None:
@@ -222,7 +247,9 @@ def grid_of(panels: Sequence[hv.Overlay | None], columns: int, look: Look) -> hv
         "vspace": 0.15,
         "fig_inches": in_grid(look, columns, True, True).width / _PIXELS_AN_INCH,
     }
-    return styled(layout, {"title": as_label(look.title)}, {"title": look.title, **spacing})
+    title = without_fields(look.title)
+    # Bokeh shows a layout's title as HTML.
+    return styled(layout, {"title": as_label(as_html(title))}, {"title": without_math(title), **spacing})
 
 
 def kind_of(kind: str, kinds: Sequence[str]) -> str:
