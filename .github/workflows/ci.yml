@@ -53,6 +53,23 @@ jobs:
         run: sed -i -E 's/,<[0-9.]+"/"/' pyproject.toml
       - run: .ci/run --all
 
+  # Every week: the tests that need no browser, on the oldest versions that pyproject.toml allows.
+  oldest:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python -m pip install uv
+      # Only our own requirements are pinned. What they need, and the tools of the tests, are as new as can be.
+      - run: |
+          rm constraints.txt
+          uv pip compile pyproject.toml --extra dask --extra matplotlib --resolution lowest-direct --no-deps -o constraints.txt
+      - run: python run.py test -q --ignore tests/browser --ignore tests/scripts --ignore tests/test_site.py
+
   library:
     strategy:
       fail-fast: false
