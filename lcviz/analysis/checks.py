@@ -1,4 +1,4 @@
-"""Whether a fit can be trusted: tests of log-concavity, on all rows or on each group, and bootstrap bands."""
+"""Whether a fit can be trusted: the test of log-concavity, on all rows or on each group, and bootstrap bands."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from lcviz.analysis.groups import groups_of
 from lcviz.analysis.value import Analysis
 from lcviz.estimators import inference
 from lcviz.estimators.density import LogConcaveDensity, sample_of
-from lcviz.estimators.inference import N_SPLITS, Bands, LogConcavityTest, TraceTest
+from lcviz.estimators.inference import N_SPLITS, Bands, LogConcavityTest
 from lcviz_core.arrays import Floats
 from lcviz_core.density.sample import WeightedSample, prepare_sample
 from lcviz_core.errors import InputError
@@ -44,10 +44,6 @@ def iter_verdicts(analysis: Analysis, most_groups: int = 0, n_jobs: int | None =
             if worst is None or test.log_e_value > worst.test.log_e_value:
                 worst = Evidence(label, sample, test)
             yield Verdicts(tests := tests | {label: test}, N_SPLITS * place + test.done, total, worst)
-
-
-def iter_trace_test(fit: LogConcaveDensity) -> Iterator[TraceTest]:
-    return inference.iter_trace_test(sample_of(fit))
 
 
 def iter_bands(fit: LogConcaveDensity, x: Floats) -> Iterator[Bands]:

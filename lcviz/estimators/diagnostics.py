@@ -7,14 +7,7 @@ from collections.abc import Iterator
 from numpy.typing import ArrayLike
 
 from lcviz.estimators import inputs
-from lcviz.estimators.inference import (
-    N_SPLITS,
-    LogConcavityTest,
-    TraceTest,
-    iter_bands,
-    iter_log_concavity_test,
-    iter_trace_test,
-)
+from lcviz.estimators.inference import N_SPLITS, LogConcavityTest, iter_bands, iter_log_concavity_test
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.running import run_to_end
 from lcviz_core.arrays import Floats
@@ -86,36 +79,6 @@ class DiagnosticMethods(ABC):
         steps = iter_log_concavity_test(self._fitted_sample(), n_splits, n_jobs, random_state)
         return run_to_end(steps, self.progress, lambda test: f"p ≤ {test.p_value:.2g}", n_splits)
 
-    def trace_test(self, n_resamples: int = 99, n_jobs: int | None = None, random_state: Seed = 0) -> TraceTest:
-        """Chen and Samworth's test of log-concavity, which does not hold its level.
-
-        It rejects too often where the log density is linear, as for exponential data, and above 1-D even for normal
-        data. It takes no account of rounding. For a verdict use `log_concavity_test`.
-
-        Parameters
-        ----------
-        n_resamples : int, default=99
-            Samples to draw from the fit, and to fit in turn.
-        n_jobs : int, optional
-            How many are fitted at once, through joblib.
-        random_state : int, Generator or None, default=0
-
-        Returns
-        -------
-        result
-            It has `statistic` and `p_value`. A small p-value speaks against log-concavity.
-
-        Examples
-        --------
-        >>> import numpy as np
-        >>> from lcviz import LogConcaveDensity
-        >>> two_modes = np.random.default_rng(0).normal(size=200) + np.repeat([0, 8], 100)
-        >>> LogConcaveDensity().fit(two_modes).trace_test().p_value
-        0.01
-        """
-        steps = iter_trace_test(self._fitted_sample(), n_resamples, n_jobs, random_state)
-        return run_to_end(steps, self.progress, lambda test: f"p = {test.p_value:.2f}", n_resamples)
-
     def bands(
         self,
         x: ArrayLike,
@@ -124,13 +87,17 @@ class DiagnosticMethods(ABC):
         n_jobs: int | None = None,
         random_state: Seed = 0,
     ) -> tuple[Floats, Floats]:
-        """Pointwise bootstrap bands for the density of a 1-D fit.
+        """Pointwise confidence bands for the density of a 1-D fit, from refits to samples of it.
+
+        They assume that the true density is log-concave. At a sharp peak, such as Laplace's, they lie too low.
 
         Parameters
         ----------
         x : array-like of shape (n_points,)
         level : float, default=0.95
+            The chance that the band holds the true density, at each point taken alone.
         n_resamples : int, default=200
+            The level needs at least 1 / (1 - level) of them.
         n_jobs : int, optional
             How many resamples are fitted at once, through joblib.
         random_state : int, Generator or None, default=0

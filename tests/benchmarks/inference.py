@@ -1,6 +1,6 @@
 """By simulation: the level and power of the tests, and the coverage of the intervals.
 
-Name the parts to run: tests, ties, groups, permutations, bands. The default is all.
+Name the parts to run: tests, ties, areas, groups, permutations, bands. The default is all.
 """
 
 import sys
@@ -9,15 +9,15 @@ from typing import get_args
 import numpy as np
 from scipy import special, stats
 
-from lcviz import LogConcaveDensity, compare_groups
-from lcviz.estimators.inference import iter_log_concavity_test, iter_trace_test
+from lcviz import compare_groups
+from lcviz.estimators.inference import iter_log_concavity_test
 from lcviz.estimators.two_groups import iter_compare_groups
-from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.sample import prepare_sample
+from lcviz_core.inference.bands import intervals, prepare_bootstrap, resampled_errors
 from lcviz_core.inference.roc_scale import Scale
 from tests.benchmarks.measuring import print_row
 
-SIZE, RESAMPLES = 100, 19  # With 19 resamples, p ≤ 0.05 means that the data's statistic is the largest.
+RESAMPLES = 19  # With 19 resamples, p ≤ 0.05 means that the data's statistic is the largest.
 
 
 def two_modes(distance):
@@ -58,23 +58,20 @@ def universal(sample, random):
     return next((step.p_value for step in steps if step.p_value <= 0.05), 1.0)
 
 
-def both(samples, random):
-    """The trace test is slow above 1-D, and gets only the first 20 samples there."""
-    traced = samples if samples[0].dimension == 1 else samples[:20]
-    traces = [last_of(iter_trace_test(each, RESAMPLES, random_state=random)).p_value for each in traced]
-    return f"{rejected([universal(each, random) for each in samples])} / {rejected(traces)}"
+def universal_rejections(samples, random):
+    return rejected([universal(each, random) for each in samples])
 
 
 def tests(random):
-    print_row("Rejected at 5%: universal / trace", *LAWS, header=True)
+    print_row("Rejected at 5%", *LAWS, header=True)
     for dimension, size in ((1, 100), (1, 400), (2, 400), (3, 400)):
         draws = ([prepare_sample(law(random, (size, dimension))) for _ in range(100)] for law in LAWS.values())
-        print_row(f"{dimension}-D, n = {size}", *(both(samples, random) for samples in draws))
+        print_row(f"{dimension}-D, n = {size}", *(universal_rejections(samples, random) for samples in draws))
 
 
 def ties(random):
     names = ["normal", "uniform", "exponential", "two modes, 6 apart"]
-    print_row("Rejected at 5%, n = 400: universal / trace in 1-D; universal in 2-D", *names, header=True)
+    print_row("Rejected at 5%, n = 400: in 1-D; in 2-D", *names, header=True)
     for title, treat in TREATMENTS.items():
         cells = []
         for name in names:
@@ -82,7 +79,7 @@ def ties(random):
                 [prepare_sample(*treat(random, LAWS[name](random, (400, dimension)))) for _ in range(runs)]
                 for dimension, runs in ((1, 100), (2, 20))
             )
-            cells.append(f"{both(lines, random)}; {rejected([universal(each, random) for each in planes])}")
+            cells.append(f"{universal_rejections(lines, random)}; {universal_rejections(planes, random)}")
         print_row(title, *cells)
 
 
@@ -132,16 +129,36 @@ def permutations(random, runs=2000):
     print(f"50 normal values a group, no difference, {runs} samples: {np.mean(p_values <= 0.05):.1%} rejected")
 
 
-def bands(random):
-    x = np.array([0.0, 1.0, 2.0])
-    bands = np.array(
-        [
-            LogConcaveDensity().fit(random.normal(size=SIZE)).bands(x, n_resamples=100, random_state=random)
-            for _ in range(200)
-        ]
-    )
-    covered = (bands[:, 0] <= stats.norm.pdf(x)) & (stats.norm.pdf(x) <= bands[:, 1])
-    print(f"95% bands for the normal density at {x} covered it in {covered.mean(axis=0)} of 200 samples")
+# Each law with its mode, or the middle of its plateau. The exponential's mode is its edge, so its 5% point stands in.
+BAND_LAWS = {
+    "normal": (stats.norm(), 0),
+    "gamma, shape 2": (stats.gamma(2), 1),
+    "gamma, shape 5": (stats.gamma(5), 4),
+    "exponential": (stats.expon(), stats.expon.ppf(0.05)),
+    "uniform": (stats.uniform(), 0.5),
+    "Laplace": (stats.laplace(), 0),
+}
+
+
+def bands(random, runs=1000, resamples=99, levels=(0.95, 0.8)):
+    """Each cell has the coverage at each level, and then the mean width at the first, over the true density."""
+    shares = stats.norm.cdf([-2, -1, 1, 2])
+    print_row(f"Covered at {levels}; width", "Mode", *(f"{share:.1%} point" for share in shares), header=True)
+    for size in (100, 30, 1000):
+        for name, (law, mode) in BAND_LAWS.items():
+            x = np.r_[mode, law.ppf(shares)]
+            ends = []
+            for _ in range(runs):
+                bootstrap = prepare_bootstrap(prepare_sample(law.rvs((size, 1), random_state=random)), size, x)
+                errors = np.array(
+                    [resampled_errors(bootstrap, seed) for seed in random.integers(2**62, size=resamples)]
+                )
+                ends.append([intervals(bootstrap, errors, level) for level in levels])
+            lower, upper = np.moveaxis(ends, 2, 0)
+            covered = ((lower <= law.pdf(x)) & (law.pdf(x) <= upper)).mean(axis=0)
+            widths = (upper - lower)[:, 0].mean(axis=0) / law.pdf(x)
+            cells = (f"{high:.1%}, {low:.1%}; {width:.2f}" for high, low, width in zip(*covered, widths, strict=True))
+            print_row(f"{name}, n = {size}", *cells)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,9 @@ from scipy import stats
 
 from lcviz import LogConcaveDensity
 from lcviz.estimators.density import sample_of
-from lcviz.estimators.inference import iter_log_concavity_test
+from lcviz.estimators.inference import iter_bands, iter_log_concavity_test
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.sample import prepare_sample
 
 
 def universal(points, weights=None, n_splits=4, **options):
@@ -79,17 +81,36 @@ def test_stopping_early_never_overstates_the_evidence_and_workers_change_nothing
         fit.log_concavity_test(0)
 
 
-@pytest.mark.parametrize("dimension", [1, 2])
-def test_the_trace_test_tells_two_modes_from_one(dimension):
-    points = np.random.default_rng(0).normal(size=(150, dimension))
-    assert LogConcaveDensity().fit(points).trace_test(39).p_value > 0.05
-    points[:75] += 5
-    assert LogConcaveDensity().fit(points).trace_test(39).p_value == 1 / 40
+@pytest.mark.parametrize(("law", "x"), [(stats.norm(), [0, -2, 2]), (stats.gamma(3), [2, 1, 4.5, 7.5])])
+def test_bands_hold_their_level_at_the_mode_and_in_the_tails(law, x):
+    random, truth = np.random.default_rng(0), law.pdf(x)
+    samples = (prepare_sample(law.rvs((100, 1), random_state=random)) for _ in range(300))
+    bands = [last_of(iter_bands(sample, x, n_resamples=39, random_state=random)) for sample in samples]
+    covered = np.array([(band.lower <= truth) & (truth <= band.upper) for band in bands])
+    assert (covered.mean(axis=0) >= 0.93).all()
+    assert np.mean([band.upper[0] - band.lower[0] for band in bands]) < 0.65 * truth[0]
+
+
+def test_bands_treat_ties_as_counts_and_follow_the_units():
+    points, x = np.random.default_rng(0).normal(size=400).round(1), np.array([-1, 0, 1, 5])
+    bands = LogConcaveDensity().fit(points).bands(x, n_resamples=40)
+    values, counts = np.unique(points, return_counts=True)
+    counted = LogConcaveDensity().fit(values * 1000 + 7, sample_weight=counts)
+    with parallel_config(backend="threading"):
+        assert np.multiply(counted.bands(x * 1000 + 7, n_resamples=40, n_jobs=2), 1000) == pytest.approx(
+            np.array(bands)
+        )
+
+
+def test_beyond_the_data_a_band_starts_at_zero_and_closes():
+    fit = LogConcaveDensity().fit(np.random.default_rng(0).uniform(size=100))
+    lower, upper = fit.bands([1, 1.1, 2, 100])
+    assert (lower == 0).all() and upper[0] > 1 and (np.diff(upper) < 0).all() and upper[-1] < 0.001
 
 
 def test_bands_cover_the_truth_and_narrow_with_more_weight():
     points, x = np.random.default_rng(0).normal(size=300), np.array([-1, 0, 1, 9])
     lower, upper = LogConcaveDensity().fit(points).bands(x, level=0.99)
-    assert ((lower < stats.norm.pdf(x)) & (stats.norm.pdf(x) < upper))[:3].all() and upper[3] == 0
+    assert ((lower < stats.norm.pdf(x)) & (stats.norm.pdf(x) < upper))[:3].all()
     heavy_lower, heavy_upper = LogConcaveDensity().fit(points, sample_weight=np.full(300, 25)).bands(x, level=0.99)
     assert ((heavy_upper - heavy_lower) < (upper - lower) / 2)[:3].all()

@@ -103,6 +103,17 @@ def test_the_script_of_a_stopped_fit_stops_there_too(tmp_path, monkeypatch, caps
     assert printed_likelihood(fit.script(), capsys) == fit.playback.result.log_likelihood_
 
 
+def test_the_bands_show_their_progress_and_can_be_stopped():
+    user = Visitor("dimension=1&size=20000")
+    fit = finished_fit(user)
+    fit.run_bands()
+    tick_until(user.session, lambda: fit.bands.latest is not None)
+    fit.bands.stop()
+    bands = fit.bands.latest
+    assert 0 < bands.done < bands.total and (bands.lower < bands.upper).all()
+    assert len(fit.options()["result"]["band"]) == 2 * len(bands.lower)
+
+
 def test_the_curve_of_the_check_counts_each_tie():
     values = np.random.default_rng(0).normal(size=(2000, 1)).round()
     (curve,) = projection_chart(prepare_sample(values), np.ones(1), ["x"])["panels"][0]["marks"][1]["shapes"]

@@ -1,4 +1,4 @@
-"""Can the fit be trusted? Tests of log-concavity, and in 1-D bootstrap bands."""
+"""Can the fit be trusted? The test of log-concavity, and in 1-D bootstrap bands."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -20,10 +20,8 @@ LEVEL = 0.05
 _FEW_OBSERVATIONS = 200  # Below about this, the test misses even two clear modes.
 _TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The test looks for a second mode or a heavy
 tail, in any direction. It wrongly rejects at most 5% of log-concave samples.</p>"""
-_TRACE = """<h3>A second opinion</h3><p class="help">The trace test is more sensitive, but is only a hint: it wrongly
-rejects up to 40% of log-concave samples, and takes no account of rounding.</p>"""
-_BANDS = """<h3>How sure is the estimate?</h3><p class="help">Refits to resampled data give a band: at each point,
-taken alone, 95% of them lie within it.</p>"""
+_BANDS = """<h3>How sure is the estimate?</h3><p class="help">Refits to samples from the estimate give a 95% confidence
+band, for each point taken alone. It assumes log-concavity, and can miss a sharp peak.</p>"""
 
 
 def check_panel(fit: FitState) -> Part:
@@ -32,25 +30,21 @@ def check_panel(fit: FitState) -> Part:
         label = "Test each group" if fit.is_grouped else "Test log-concavity"
         return _check(_TEST, label, fit.test, fit.run_test, lambda shown: _verdict(shown.verdicts))
 
-    def others() -> Iterator[Control | None]:
-        if not fit.is_grouped:
-            if fit.dimension == 1:
-                yield from _check(_BANDS, "Draw bootstrap bands", fit.bands, fit.run_bands, _band_summary)
-            yield from _check(_TRACE, "Run the trace test", fit.trace_test, fit.run_trace_test, _hint)
+    def bands() -> Iterator[Control | None]:
+        if fit.dimension == 1 and not fit.is_grouped:
+            yield from _check(_BANDS, "Draw bootstrap bands", fit.bands, fit.run_bands, _band_summary)
 
-    def followed(*tasks: Task) -> list[param.Parameter]:
-        return [fit.playback.param.number, *(task.param[name] for task in tasks for name in ("status", "latest"))]
+    def followed(task: Task) -> list[param.Parameter]:
+        return [fit.playback.param.number, task.param.status, task.param.latest]
 
     def chart() -> Chart | None:
         is_main_picture = fit.dimension == 1 and not fit.is_grouped
         return None if is_main_picture or fit.test.busy or fit.test.latest is None else fit.test.latest.chart
 
     projection = chart_place(chart, *followed(fit.test), classes="inset")
-    first, rest = (
-        controls("form", test, *followed(fit.test)),
-        controls("form", others, *followed(fit.trace_test, fit.bands)),
-    )
-    return Box("stack grow scrolling", first, projection, rest)
+    test_controls = controls("form", test, *followed(fit.test))
+    band_controls = controls("form", bands, *followed(fit.bands))
+    return Box("stack grow scrolling", test_controls, projection, band_controls)
 
 
 def p_text(p_value: float) -> str:
@@ -107,16 +101,6 @@ def _group_verdicts(verdicts: Verdicts) -> str:
     worst = as_html(shortened(verdicts.worst.label, 24)) if verdicts.worst else ""
     shown = f" The chart is of <b>{worst}</b>, which did worst." if worst else ""
     return f'<table>{rows}</table><p class="help">Each group is tested by itself, at the {LEVEL:.0%} level.{shown}</p>'
-
-
-def _hint(test: Any) -> str:
-    if test.done < test.total:
-        return f"<p>Stopped after {test.done} of {test.total} refits, so there is no result.</p>"
-    if test.p_value <= LEVEL:
-        words = "A hint against log-concavity: the fit is narrower than the data, by more than is usual."
-    else:
-        words = "No hint against log-concavity: the fit is about as wide as the data."
-    return f"<p><b>{p_text(test.p_value)}</b>. {words}</p>"
 
 
 def _band_summary(bands: Any) -> str:

@@ -32,7 +32,7 @@ class FitState:
         self.session, self.display = session, session.display(FitDisplay)
         self.analysis = drawable(session.editor.analysis)
         self.playback, self.comparison, self.proof = Playback(session), Playback(session), Playback(session)
-        self.smoothing, self.test, self.trace_test, self.bands = (Task(session) for _ in range(4))
+        self.smoothing, self.test, self.bands = (Task(session) for _ in range(3))
         self.is_grouped = False  # If so, the run's result is a Grouped, and otherwise a LogConcaveDensity.
         self.playback.param.watch(self._take_result, "result")
         self.playback.param.watch(self._prove, ["status", "step"])
@@ -51,9 +51,6 @@ class FitState:
         """Test the data, or each group, for log-concavity. That needs no fit."""
         self.playback.request = "finish"
         self.test.start(iter_shown_verdicts(self.analysis, MOST_DRAWN_GROUPS if self.is_grouped else 0), [(1, "auto")])
-
-    def run_trace_test(self) -> None:
-        self.playback.with_result("the trace test", lambda fit: self.trace_test.start(checks.iter_trace_test(fit)))
 
     def run_bands(self) -> None:
         """Bootstrap pointwise bands round a 1-D estimate."""
@@ -93,7 +90,7 @@ class FitState:
         if key == self.playback.key:
             self._take_result()
             return
-        for work in (self.smoothing, self.test, self.trace_test, self.bands, self.comparison, self.proof):
+        for work in (self.smoothing, self.test, self.bands, self.comparison, self.proof):
             work.clear()
         if self.is_grouped:
             self.playback.load(
