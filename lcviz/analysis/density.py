@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS, for_a_density
+from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.value import Analysis
 from lcviz.estimators.solving import Run, start_run
 from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.checks import is_full_rank
 from lcviz_core.density.smoothing import Smoothed, smooth
 from lcviz_core.solvers.snapshots import Snapshot
 
@@ -22,10 +23,27 @@ if TYPE_CHECKING:
 AS_PLAYED = {"method": "sparse", "max_seconds": None}
 
 
+def for_a_density(analysis: Analysis) -> Analysis:
+    """The automatic view is made for clusters. A density takes it only if the columns themselves cannot be drawn."""
+    selection = analysis.choices.selection
+    is_narrow = len(selection.columns or ()) <= MOST_DRAWN_DIMENSIONS
+    if selection.components != "auto" or not is_narrow or analysis.applied is not None:
+        return analysis
+    raw = analysis.changed(selection=replace(selection, components=None))
+    return raw if _has_volume(raw) else analysis
+
+
+def _has_volume(analysis: Analysis) -> bool:
+    key = ("has volume", analysis.choices.selection)
+    if (answer := analysis.source.results.get(key)) is None:
+        answer = is_full_rank(analysis.dataset.points)
+        analysis.source.results.put(key, answer)
+    return bool(answer)
+
+
 def drawable(analysis: Analysis) -> Analysis:
     """As the app fits a density: on no more coordinates than a picture has room for."""
-    analysis = analysis.changed(selection=for_a_density(analysis.choices.selection))
-    return replace(analysis, most_dimensions=MOST_DRAWN_DIMENSIONS)
+    return replace(for_a_density(analysis), most_dimensions=MOST_DRAWN_DIMENSIONS)
 
 
 def start_density(analysis: Analysis, **instead: Any) -> Run:

@@ -30,10 +30,3 @@ def changed(selection: Selection, **changes: Any) -> Selection:
     log = tuple(name for name in selection.log if name in columns)
     asinh = tuple(name for name in selection.asinh if name in columns)
     return replace(selection, columns=columns, components=components, log=log, asinh=asinh)
-
-
-def for_a_density(selection: Selection) -> Selection:
-    """The automatic view is made for clusters. A density takes it only if there are too many columns to draw."""
-    if selection.components == "auto" and len(selection.columns or ()) <= MOST_DRAWN_DIMENSIONS:
-        return replace(selection, components=None)
-    return selection

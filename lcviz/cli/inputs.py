@@ -9,7 +9,7 @@ from typing import Any
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import content_of, holds_an_analysis, open_content
 from lcviz.analysis.pinning import pin_count
-from lcviz.analysis.selecting import for_a_density
+from lcviz.analysis.density import for_a_density
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
 from lcviz.cli.choices import changed_by_options
@@ -46,8 +46,8 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
     before = whole(analysis.choices)
     if arguments.command == "fit":
         # A density is of complete rows in their own columns, unless a saved analysis has chosen otherwise.
-        plain = Selection(before.selection.columns)
-        before = replace(before, selection=for_a_density(before.selection) if is_saved else plain)
+        saved = for_a_density(replace(analysis, choices=before)).choices if is_saved else None
+        before = saved or replace(before, selection=Selection(before.selection.columns))
     choices = changed_by_options(before, arguments, table)
     keeps_model = arguments.command == "cluster" and choices == before
     analysis = Analysis(analysis.source, choices, analysis.applied if keeps_model else None)

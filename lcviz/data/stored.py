@@ -21,7 +21,7 @@ _PROJECTION_FIELDS = ("centre", "scale", "components", "explained")
 def add_projection(projection: Projection, prefix: str, arrays: Arrays) -> Header:
     arrays |= {prefix + name: getattr(projection, name) for name in _PROJECTION_FIELDS}
     if projection.gap_model is not None:
-        arrays |= {f"{prefix}gaps.{name}": values for name, values in projection.gap_model._to_plain().items()}
+        arrays |= {f"{prefix}gaps.{name}": values for name, values in projection.gap_model._asdict().items()}
     return {
         "columns": projection.columns,
         "transforms": projection.transforms,

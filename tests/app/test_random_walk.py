@@ -1,7 +1,7 @@
 """Random edits, undos, reloads and saves. After each, the page, the table, the script and the saved file agree."""
 
-import io
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ def saved(user):
     downloads, files = Downloads(user.session), []
     downloads.deliver = lambda _, content: files.append(content)
     save_analysis(user.session, downloads)
-    tick_until(user.session, lambda: files)
+    tick_until(user.session, lambda: files or any(task.error for task in downloads.tasks.values()))
     return files[0]
 
 
@@ -86,8 +86,9 @@ def cells(column):
 def assert_all_agree(user):
     on_the_page, names, table, nodes = user.clustering().table_clusters, user.cluster.names, user.table(), user.nodes()
     (own,) = (place for place, node in enumerate(nodes) if node.result is user.cluster.result)
-    exec(cluster_script(nodes), script := {})
-    repeated, reopened = script[f"part_{own}" if own else "analysis"], lcviz.load(io.BytesIO(saved(user)))
+    Path("saved table.lcviz").write_bytes(saved(user))
+    exec(cluster_script(nodes), script := {"table": "saved table.lcviz"})
+    repeated, reopened = script[f"part_{own}" if own else "analysis"], lcviz.load("saved table.lcviz")
     assert_array_equal(repeated.labels, on_the_page)
     assert set(repeated.table.get("cluster_name", pd.Series()).dropna()) - {""} == set(names) - {""}
     for column in {"cluster", "cluster_name", "leaf_path"} & {*table, *reopened.table}:

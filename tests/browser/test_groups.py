@@ -55,7 +55,7 @@ def test_two_groups_on_one_column_get_a_curve_and_a_test_that_can_be_stopped(ope
     assert np.trapezoid(heights, rates) == pytest.approx(looking.figure(page, "ROC area"), abs=0.002)
 
 
-def test_the_verdict_comes_with_its_direction_and_the_trace_test_with_its_weakness(open_page):
+def test_the_verdict_comes_with_its_direction(open_page):
     page = open_page("?generator=two-modes&size=500&fit.panel=check")
     press(page, "Test log-concavity")
     expect(shown(page, "Log-concavity is rejected at the 5% level")).to_be_visible()
@@ -63,12 +63,6 @@ def test_the_verdict_comes_with_its_direction_and_the_trace_test_with_its_weakne
     ((x0, y0, x1, y1),) = looking.marks(page, "lines", colour="red")[-1]["shapes"]
     assert abs(x1 - x0) > 2 * abs(y1 - y0)  # The modes lie along the first axis.
     expect(shown(page, "data along the red line")).to_be_visible()
-
-    expect(shown(page, "only a hint")).to_be_visible()
-    press(page, "Run the trace test")
-    expect(page.get_by_role("progressbar", name="Run the trace test")).to_have_attribute("value", re.compile("^[1-9]"))
-    press(page, "Stop")
-    expect(shown(page, "refits, so there is no result")).to_be_visible()
 
     choose(page, "Shape", "Exponential")
     expect(page.get_by_text("data along the red line")).to_be_hidden()

@@ -21,25 +21,25 @@ def table_of(outcome):
 
 
 def test_cluster_finds_the_groups_and_labels_do_not_enter_the_fit(lcviz, people):
-    summary = lcviz("cluster people.csv --pca 2 --labels group --json -o out.csv -o mixture.npz").json
+    summary = lcviz("cluster people.csv --no-keep-gaps --pca 2 --labels group --json -o out.csv -o mixture.npz").json
     assert (summary["n"], summary["d"], summary["method"], summary["misclassified"]) == (79, 2, "sparse", 0)
     assert sorted(summary["weights"]) == pytest.approx([39 / 79, 40 / 79])
-    unlabelled = lcviz("cluster people.csv --pca 2 --json").json
+    unlabelled = lcviz("cluster people.csv --no-keep-gaps --pca 2 --json").json
     assert unlabelled == {key: summary[key] for key in summary.keys() - {"misclassified", "adjusted_rand"}}
 
     table = pd.read_csv("out.csv")
     assert table["id"].tolist() == people["id"].tolist()
     assert sorted(table.groupby("group")["cluster"].mean()) == [1, 2]
     assert_allclose((table["probability_1"] + table["probability_2"]).dropna(), 1)
-    scored = table_of(lcviz("score mixture.npz people.csv"))
+    scored = table_of(lcviz("score mixture.npz people.csv --exact"))
     assert_allclose(scored["cluster"], table["cluster"])
     assert scored["log_density"].sum() == pytest.approx(summary["log_likelihood"])
     for smoothed in ("", "--smoothed"):
         draws = table_of(lcviz(f"sample mixture.npz -n 400 {smoothed}"))
         assert_allclose(*(frame.groupby("cluster")[["PC1", "PC2"]].mean() for frame in (draws, table)), atol=0.1)
     Path("far.csv").write_text("height,mass,age\n12.5,12.5,12.5\n")
-    assert table_of(lcviz("score mixture.npz far.csv"))["log_density"][0] == -np.inf
-    assert np.isfinite(table_of(lcviz("score mixture.npz far.csv --smoothed"))["log_density"][0])
+    assert table_of(lcviz("score mixture.npz far.csv --exact"))["log_density"][0] == -np.inf
+    assert np.isfinite(table_of(lcviz("score mixture.npz far.csv"))["log_density"][0])
 
 
 def test_more_clusters_than_the_data_can_carry(lcviz, people):
@@ -49,7 +49,7 @@ def test_more_clusters_than_the_data_can_carry(lcviz, people):
 def test_score_finds_the_models_columns_by_name(lcviz, people):
     fitted = lcviz("fit people.csv --columns height,age --json -o model.npz").json
     people[["age", "id", "height"]].to_csv("reordered.csv", index=False, sep=";", decimal=",")
-    assert lcviz("score model.npz reordered.csv --json").json["log_likelihood"] == pytest.approx(
+    assert lcviz("score model.npz reordered.csv --exact --json").json["log_likelihood"] == pytest.approx(
         fitted["log_likelihood"]
     )
 
@@ -57,10 +57,14 @@ def test_score_finds_the_models_columns_by_name(lcviz, people):
     assert "lacks 'height', 'age'" in lcviz("score model.npz new.csv").refusal
     assert "needs 2 columns" in lcviz("score model.npz new.csv --columns p").refusal
     expected = load("model.npz").score_samples([[4.5, 4.5], [-6.5, 12.5]])
-    assert_allclose(table_of(lcviz("score model.npz new.csv --columns p,q"))["log_density"], expected, rtol=1e-14)
-    summary = lcviz("score model.npz new.csv --columns p,q --json").json
+    assert_allclose(
+        table_of(lcviz("score model.npz new.csv --columns p,q --exact"))["log_density"], expected, rtol=1e-14
+    )
+    summary = lcviz("score model.npz new.csv --columns p,q --exact --json").json
     assert (summary["log_likelihood"], summary["outside"]) == (None, 1)
-    assert np.isfinite(table_of(lcviz("score model.npz new.csv --columns p,q --smoothed"))["log_density"]).all()
+    for flag in ("", "--smoothed"):
+        scores = table_of(lcviz(f"score model.npz new.csv --columns p,q {flag}"))["log_density"]
+        assert scores.mean() == pytest.approx(load("model.npz").score([[4.5, 4.5], [-6.5, 12.5]]))
 
 
 def test_sample_gives_the_models_draws(lcviz, people):
@@ -95,10 +99,13 @@ def test_the_python_example_of_the_page_on_clustering_finds_the_two_sites(monkey
     assert names["mixture"].n_components_ == 2
 
 
-def test_auto_sets_a_missing_value_code_aside_and_names_its_row_in_the_file(lcviz):
+def test_a_code_is_a_gap_and_one_that_is_kept_is_set_aside_by_its_row_in_the_file(lcviz):
     file = ROOT / "tests" / "reference" / "missing-value-code.csv"
     line = next(number for number, text in enumerate(file.read_text().splitlines(), 1) if "99999" in text)
-    outcome = lcviz(f"cluster {file} -k auto --json -o out.csv")
+    outcome = lcviz(f"cluster {file} --json")
+    assert (outcome.json["clusters"], outcome.json["outliers"]) == (2, 0) and "Took 99999" in outcome.err
+    file = f"{file} --keep-codes"
+    outcome = lcviz(f"cluster {file} --json -o out.csv")
     assert (outcome.json["clusters"], outcome.json["outliers"]) == (2, 1) and f"row {line}." in outcome.err
     assert pd.read_csv("out.csv").query("outlier").index.tolist() == [line - 2]
     assert lcviz(f"cluster {file} --keep-outliers --json").json["outliers"] == 0
@@ -110,11 +117,11 @@ def test_alternatives_known_labels_and_the_papers_em(lcviz):
     frame = pd.DataFrame(9 * sides + np.random.default_rng(0).normal(size=(120, 2)), columns=["x", "y"])
     names = np.array(["low", "high"])[sides[:, 1]]
     frame.assign(truth=names, seen=np.where(np.arange(120) % 15 == 0, names, "")).to_csv("corners.csv", index=False)
-    listed = lcviz("cluster corners.csv --labels truth --alternatives --json").json["alternatives"]
+    listed = lcviz("cluster corners.csv -k 2 --labels truth --alternatives --json").json["alternatives"]
     number = 1 + [each["misclassified"] for each in listed].index(0)
-    assert lcviz(f"cluster corners.csv --labels truth --alternative {number} --json").json["misclassified"] == 0
+    assert lcviz(f"cluster corners.csv -k 2 --labels truth --alternative {number} --json").json["misclassified"] == 0
     assert "alternative 2" in lcviz("cluster corners.csv --alternatives").out
-    outcome = lcviz("cluster corners.csv --known seen -o out.csv")
+    outcome = lcviz("cluster corners.csv -k 2 --known seen -o out.csv")
     assert "Cluster 1 is 'high'" in outcome.err and (pd.read_csv("out.csv")["cluster"] == 2 - sides[:, 1]).all()
     assert lcviz("cluster corners.csv -k 4 --preset paper --json").json["selection_score"] is None
 

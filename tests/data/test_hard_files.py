@@ -116,7 +116,7 @@ def test_declared_types_are_kept_in_frames_and_in_parquet():
         year=pd.period_range("2001", periods=24, freq="Y"),
         wait=pd.to_timedelta(np.arange(24) ** 2, unit="h"),
     )
-    polars = pl.DataFrame({"a": POINTS[:, 0], "b": POINTS[:, 1], "wait": frame["wait"].to_numpy()})
+    polars = pl.DataFrame({"a": POINTS[:, 0], "b": POINTS[:, 1], "wait": frame["wait"].to_numpy("m8[us]")})
     polars = polars.with_columns(size=pl.Series(["4", "6", "8"] * 8, dtype=pl.Enum(["4", "6", "8"])))
     for table in (
         table_of_frame(frame, ""),

@@ -57,7 +57,7 @@ def test_more_dimensions_give_a_grid_of_marginals():
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_a_mixture_shows_each_cluster_with_its_own_points_and_name(dimension):
     points = np.random.default_rng(0).normal(size=(70, dimension)) + 12 * (np.arange(70) < 30)[:, None]
-    picture = LogConcaveMixture(init="kmeans").fit(points).plot(names=["low", "high"])
+    picture = LogConcaveMixture(2, init="kmeans").fit(points).plot(names=["low", "high"])
     marks = [layer for layer in picture if isinstance(layer, hv.Scatter | hv.Points)]
     assert list(map(len, marks)) == [40, 30] and legends(picture) == (["low", "high", "boundary"],) * 2
 
@@ -146,7 +146,7 @@ def test_the_labels_of_thin_contours_keep_apart():
 
 def test_a_wild_row_is_counted_in_the_legend_and_does_not_flatten_the_clusters():
     wild = FRAME[["a", "b"]].copy()
-    wild.loc[0, "b"] = -999
+    wild.loc[0, "b"] = -1234
     picture = lcviz.analyse(wild).plot()
     assert picture.range("b")[0] > -20 and "set aside (1 off the picture)" in [each.label for each in picture]
 

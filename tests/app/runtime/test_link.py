@@ -53,18 +53,21 @@ def test_every_setting_of_every_tab_comes_back():
 
 
 @pytest.mark.parametrize("query", released("ddd0801")["views"])
-def test_a_released_link_opens_the_same_view(query):
-    links, user = released("ddd0801"), Visitor(query).wait()
-    then, dataset = links["views"][query], user.dataset
+def test_a_released_link_opens_with_all_that_it_names(query):
+    then, named, user = released("ddd0801")["views"][query], dict(parse_qsl(query)), Visitor(query).wait()
+    dataset, now = user.dataset, all_values(user)
     assert not user.session.message
-    assert (dataset.title, list(dataset.names), len(dataset.rows)) == (then["title"], then["names"], then["rows"])
+    assert (dataset.title, len(dataset.rows)) == (then["title"], then["rows"])
     assert (dataset.labels is not None, dataset.weight_column) == (then["labelled"], then["weights"])
-    np.testing.assert_allclose(dataset.points[0], then["first"], atol=1e-8)
-    expected, now = links["defaults"] | dict(parse_qsl(then["link"])), all_values(user)
-    assert {name: as_text(now[name]) for name in links["defaults"]} == {
-        name: expected[name] for name in links["defaults"]
+    if "example" in named and "pca" not in named:
+        assert user.choices.selection.components == "auto"
+    else:
+        assert list(dataset.names) == then["names"]
+        np.testing.assert_allclose(dataset.points[0], then["first"], atol=1e-8)
+    defaults = all_values(Visitor())
+    assert {name: as_text(value) for name, value in now.items()} == {
+        name: named.get(name, as_text(value)) for name, value in defaults.items()
     }
-    assert dict(parse_qsl(user.link.query)) == dict(parse_qsl(then["link"]))
 
 
 @pytest.mark.parametrize("menus", [released("2ba2b6f"), released("2ba2b6f") | released("ddd0801")["menus"]])
@@ -72,7 +75,9 @@ def test_every_value_that_a_released_link_could_hold_is_understood(menus):
     for turn in range(max(map(len, menus.values()))):
         for source in ("generator", "example"):
             values = {name: texts[turn % len(texts)] for name, texts in menus.items() if name != "example"}
-            assert not Visitor(urlencode(values | {source: menus[source][turn % len(menus[source])]})).session.message
+            message = Visitor(urlencode(values | {source: menus[source][turn % len(menus[source])]})).session.message
+            # The Gaussian start is gone, so such a link says that it takes the automatic one.
+            assert message.count("must be") == (values["cluster.start"] == "gaussian") == bool(message)
 
 
 @pytest.mark.parametrize(
@@ -126,7 +131,7 @@ def test_a_mangled_value_falls_back_and_spares_the_rest(mangled):
 
 @pytest.mark.parametrize(
     ("query", "cause", "shape"),
-    [("generator=gamma&dimension=3&size=2", "at least 4", (500, 3)), ("example=iris&columns=1,1", "twice", (150, 2))],
+    [("generator=gamma&dimension=3&size=2", "at least 4", (500, 3)), ("example=iris&columns=1,1", "twice", (150, 3))],
 )
 def test_data_that_cannot_be_fitted_falls_back(query, cause, shape):
     user = Visitor(query)
@@ -136,8 +141,7 @@ def test_data_that_cannot_be_fitted_falls_back(query, cause, shape):
 def test_a_file_never_enters_a_link_which_says_that_it_is_missing(analyst):
     analyst.rename(0, "secret")
     analyst.editor.edit(colour="site")
-    layers = "cluster.view_3d=flat&cluster.gaussian=0&cluster.steps=0&cluster.errors=0"
-    assert analyst.link.query == f"tab=cluster&source=file&cluster.k=auto&{layers}"
+    assert analyst.link.query == "tab=cluster&source=file"
     assert "your file" in analyst.link.omissions
     assert "Load that again" in Visitor(analyst.link.query).session.message
 

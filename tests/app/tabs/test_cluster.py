@@ -22,7 +22,7 @@ from tests.app.visitor import GROUPS, POINTS, Visitor
 
 
 def test_the_result_is_the_librarys_and_both_mixtures_are_scored_on_held_out_rows():
-    user = Visitor("tab=cluster&generator=skewed-clusters&size=150")
+    user = Visitor("tab=cluster&generator=skewed-clusters&size=150&cluster.k=2&cluster.gaussian=1")
     mixture = LogConcaveMixture(2).fit(points := user.dataset.points)
     assert_allclose(user.clustering().probabilities, mixture.predict_proba(points))
     settle(user.session)

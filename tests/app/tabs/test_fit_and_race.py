@@ -20,6 +20,7 @@ from lcviz.app.tabs.fit.state import FitState
 from lcviz.data.selection import Selection
 from lcviz.data.table import table_of_points
 from lcviz_core.density.sample import prepare_sample
+from lcviz.app.tabs.sidebar.status import remarks
 from tests.app.ticking import settle, tick_until
 from tests.app.visitor import Visitor
 
@@ -63,18 +64,24 @@ def test_the_result_is_the_librarys_and_follows_the_settings(user):
 def test_bad_data_keeps_the_run_and_new_data_frees_it(user):
     fit = finished_fit(user)
     old_result = weakref.ref(fit.playback.result)
-    assert user.upload(b"x,y\n0,0\n1,1\n2,2\n").editor.error and fit.playback.result is old_result()
+    assert user.upload(b"x,y\n3,1\n3,1\n3,1\n").editor.error and fit.playback.result is old_result()
     user.sidebar.choose_source("generator")
     settle(user.session)
     gc.collect()
     assert old_result() is None and fit.playback.status == "done"
 
 
+def test_columns_that_span_only_a_line_are_projected_for_the_density_too_with_a_remark(user):
+    user.upload(b"x,y\n0.5,1\n1.5,3\n2,4\n4.5,9\n")
+    assert finished_fit(user).playback.result.n_features_in_ == 1
+    assert "follows from the others" in remarks(user.editor)[0]
+
+
 def test_a_solver_error_is_a_message_and_leaves_the_data(user, monkeypatch):
     def fail(*_, **__):
         raise MemoryError
 
-    monkeypatch.setattr(LogConcaveDensity, "iter_fit", fail)
+    monkeypatch.setattr("lcviz.analysis.density.start_run", fail)
     dataset, fit = user.dataset, finished_fit(user)
     assert "out of memory" in fit.playback.error and fit.playback.result is None
     assert user.dataset is dataset and fit.playback.count == 1

@@ -118,8 +118,10 @@ const BUILDERS = {
       make("h2", {}, label, close),
       make("div", { className: "controls form" }),
     );
-    element.onclick = (event) =>
-      event.target === element && event.offsetX < 0 !== event.offsetX > element.clientWidth && element.close();
+    // A handler that returned false would cancel the clicks on tick boxes inside the dialog.
+    element.onclick = (event) => {
+      if (event.target === element && event.offsetX < 0 !== event.offsetX > element.clientWidth) element.close();
+    };
     return { element, show: () => queueMicrotask(() => element.open || element.showModal()) };
   },
 };

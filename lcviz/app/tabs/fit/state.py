@@ -108,7 +108,7 @@ class FitState:
             key = editor.key("two groups", self.analysis.choices.cases)
             if (
                 result.can_be_compared
-                and self.analysis.choices is editor.analysis.choices
+                and self.analysis.choices == drawable(editor.analysis).choices
                 and key != self.comparison.key
             ):
                 self.comparison.load(partial(comparison_steps, self.analysis), [(1, "auto")], key)

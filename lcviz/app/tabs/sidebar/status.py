@@ -5,6 +5,7 @@ from functools import partial
 
 from lcviz.analysis.density import drawable
 from lcviz.analysis.saved import SUFFIX, analysis_bytes
+from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.app.host.components import Part
 from lcviz.app.runtime.changes import close_model
 from lcviz.app.runtime.downloads import Downloads, stem_of
@@ -16,7 +17,7 @@ from lcviz.app.runtime.tasks import once
 from lcviz.app.tabs.sidebar.state import SidebarState
 from lcviz.app.ui.controls import Control, button, controls, note
 from lcviz.app.ui.saving import download_controls
-from lcviz.data.errors import counted
+from lcviz.data.errors import counted, listed
 from lcviz.text import as_html
 
 _MOST_REMARKS = 2
@@ -62,7 +63,13 @@ def remarks(editor: Editor) -> list[str]:
     is_in_use = editor.offered_table is editor.analysis.table
     table = dataset.table if is_in_use else editor.offered_table
     guesses = table.reading.warnings if table and table.reading else ()
-    return [*((*dataset.left_out_remarks(), *dataset.gap_remarks()) if is_in_use else ()), *guesses]
+    if not is_in_use:
+        return list(guesses)
+    own = [*dataset.left_out_remarks(), *dataset.gap_remarks()]
+    is_auto = editor.analysis.choices.selection.components == "auto" and editor.analysis.applied is None
+    if is_auto and dataset.dimension < len(dataset.columns) <= MOST_DRAWN_DIMENSIONS:
+        own.append(f"One of {listed(dataset.columns)} is constant or follows from the others, so they are projected.")
+    return [*own, *guesses]
 
 
 def _card(editor: Editor, error: str, tab: str) -> str:
