@@ -55,10 +55,10 @@ def test_a_time_limit_covers_the_start_and_the_last_tent(costs, seconds, has_ste
         fit = LogConcaveDensity(max_seconds=seconds).fit(points)
     assert len(tent_of(fit).poles) <= 30 < len(tent_of(whole).poles) and (fit.n_pieces_ > 1) == has_steps
     assert fit.n_iter_ == (whole.n_iter_ if seconds == 1000 else 0)
-    assert -np.inf < fit.log_likelihood_ == pytest.approx(fit.score(points))
+    assert -np.inf < fit.log_likelihood_ == pytest.approx(fit.score_samples(points).sum())
     assert twins.mass(fit.score_samples, points) == pytest.approx(1, abs=2e-3)
     fit.save(file := io.BytesIO())
-    assert lcviz.load(io.BytesIO(file.getvalue())).score(points) == fit.score(points)
+    assert lcviz.load(io.BytesIO(file.getvalue())).score_samples(points).sum() == fit.score_samples(points).sum()
 
 
 def test_progress_shows_before_the_first_step(monkeypatch):

@@ -43,7 +43,7 @@ def test_the_page_opens_on_a_sample_and_the_polygon_has_its_own_size():
 @pytest.mark.parametrize(
     ("mistake", "cause"),
     [
-        (lambda user: user.upload(b"x,y\n1,2\n2,4\n3,6\n4,8\n", "line.csv"), "'y'"),
+        (lambda user: user.upload(b"x,y\n7,2\n7,2\n7,2\n7,2\n", "point.csv"), "constant"),
         (lambda user: user.upload(bytes(range(256)), "photo.png"), "not a table"),
         (lambda user: user.upload(b"PK\3\4 and no more", "work.lcviz"), "damaged"),
         (lambda user: user.sidebar.generate(size=2), "at least 3"),
@@ -143,7 +143,7 @@ def test_the_reading_can_be_corrected_even_when_it_failed():
 
 
 def test_choices_adjust_each_other():
-    user = Visitor("example=iris")
+    user = Visitor("example=iris&pca=2")
     columns = user.choices.selection.columns
     assert (user.dataset.names, user.choices.selection.labels) == (("PC1", "PC2"), "species")
     assert user.choose(columns=columns[:2], components=None).dataset.names == columns[:2]
