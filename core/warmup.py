@@ -33,7 +33,7 @@ def warm_up(dimension: int, job: str = "auto") -> None:
         mark_compiled(dimension)
     if job == MIXTURE:
         search = Search(MixtureData(sample), "hierarchical", 1, 0)
-        list(search.candidates(2))
+        search.candidates(2)
         replace(smooth(tent, sample), nodes_per_kernel=1).log_density(sample.original)
     if job == CERTIFICATE:
         list(itertools.islice(bracket_optimum(sample, tent), 100))

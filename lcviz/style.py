@@ -19,6 +19,6 @@ def cluster_titles(names: Sequence[str]) -> list[str]:
     return [str(name) or f"cluster {number}" for number, name in enumerate(names, 1)]
 
 
-def some_of(count: int, most: int) -> Ints:
+def subsample(count: int, most: int) -> Ints:
     """At most `most` of the indices below `count`, at random but the same every time."""
     return np.arange(count) if count <= most else np.sort(np.random.default_rng(0).choice(count, most, replace=False))

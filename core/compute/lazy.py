@@ -1,8 +1,9 @@
 """Values that are computed only when needed: properties on first use, and generators step by step."""
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar
+
+from lcviz_core.compute.checkpoints import checkpoint
 
 Value = TypeVar("Value")
 
@@ -25,13 +26,6 @@ class lazy(Generic[Value]):
 
 def last_of(steps: Iterable[Value]) -> Value:
     """Run a generator to its end. Unlike unpacking, this frees each step as the next arrives."""
-    return deque(steps, maxlen=1)[0]
-
-
-def result_of(steps: Generator[Any, None, Value]) -> Value:
-    """Run a generator to its end, for what it returns."""
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value
+    for step in steps:  # noqa: B007
+        checkpoint()
+    return step

@@ -1,7 +1,6 @@
 """One density for each known class, for Bayes' rule."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import Smoothed, smooth
 from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.geometry.whitening import Whitening
-from lcviz_core.solvers.bandwidth import iter_bandwidth
+from lcviz_core.solvers.bandwidth import choose_bandwidth
 from lcviz_core.solvers.inner_fit import inner_fit
 from lcviz_core.solvers.sparse.presets import PRESETS
 
@@ -31,15 +30,14 @@ def least_observations(dimension: int) -> int:
     return 3 * (dimension + 1)
 
 
-def iter_class(sample: WeightedSample, random: np.random.Generator) -> Iterator[ClassDensity | None]:
-    """The smoothed estimate, with the bandwidth that predicts held-out rows best. Before it, None for each fold."""
-    bandwidth = yield from iter_bandwidth(sample, random)
+def fit_class(sample: WeightedSample, random: np.random.Generator) -> ClassDensity:
+    """The smoothed estimate, with the bandwidth that predicts held-out rows best."""
+    bandwidth = choose_bandwidth(sample, random)
     if bandwidth == 1:
         shrink = math.sqrt(1 - 1 / sample.observations)  # For the unbiased covariance, as in `smooth`
-        yield ClassDensity(normal(Whitening(sample.whitening.centre, sample.whitening.matrix * shrink)), 1.0)
-    else:
-        tent = inner_fit(sample, PRESETS["quick"], random).tent()
-        yield ClassDensity(replace(smooth(tent, sample, bandwidth), nodes_per_kernel=NODES_PER_KERNEL), bandwidth)
+        return ClassDensity(normal(Whitening(sample.whitening.centre, sample.whitening.matrix * shrink)), 1.0)
+    tent = inner_fit(sample, PRESETS["quick"], random).tent()
+    return ClassDensity(replace(smooth(tent, sample, bandwidth), nodes_per_kernel=NODES_PER_KERNEL), bandwidth)
 
 
 def pooled_normal(points: Floats, weights: Floats, codes: Ints, code: int, size: float) -> ClassDensity:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.compute.lazy import result_of
 from lcviz_core.density.sample import prepare_rows
 from lcviz_core.errors import InputError
 from lcviz_core.mixture.search.candidates import Search
@@ -92,7 +91,7 @@ def _held_out(points: Floats, weights: Floats, labels: Ints) -> Floats:
         start = np.zeros(sample.size, np.int64)
         start[positions] = labels[is_seen]
         search = Search(MixtureData(sample, with_strays=False, rules=Rules(information=0)), start, 1, 0)
-        if (level := result_of(level_of(search, int(labels.max()) + 1))) is None:
+        if (level := level_of(search, int(labels.max()) + 1)) is None:
             raise InputError("A component collapsed.")
         scores[~is_seen] = clusters_of(level, search).assignment.mixture.log_density(points[~is_seen])
     return scores

@@ -1,12 +1,13 @@
 """The default fit of a mixture: the search finds and assigns the clusters, and then each gets a tent."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from lcviz_core.arrays import Bools, Ints
-from lcviz_core.compute.lazy import last_of, result_of
+from lcviz_core.compute.checkpoints import checkpoint
+from lcviz_core.compute.lazy import last_of
 from lcviz_core.errors import InputError
 from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.clusters import Clusters, clusters_of, with_cluster_of_strays
@@ -17,58 +18,57 @@ from lcviz_core.mixture.tents import em
 from lcviz_core.mixture.tents.single import at_least_as_likely_as_one
 from lcviz_core.mixture.tents.stacking import choose_smoothing
 
-# A fit yields None while it has no mixture to show yet, so that a caller can pause or cancel it.
-Steps = Iterator[MixtureSnapshot | None]
 
-
-def fit_steps(search: Search, count: int | None, max_iter: int, tolerance: float | None) -> Steps:
+def fit_steps(search: Search, count: int | None, max_iter: int, tolerance: float | None) -> Iterator[MixtureSnapshot]:
     """With `count` clusters, or with as many as are really there."""
+    checkpoint("searching")
     evidence = dict[int, float]()
     if count is None:
-        count, evidence = yield from choose_count(search)
-    clusters = yield from find_clusters(search, count)
+        count, evidence = choose_count(search)
+    clusters = find_clusters(search, count)
     note = "A component collapsed onto a few rows from every start, and was dropped. Ask for fewer."
     notes = [note] if len(clusters.assignment.mixture.parts) < count else []
     for snapshot in tent_steps(clusters, search, max_iter, tolerance):
         yield replace(snapshot, notes=(*notes, *snapshot.notes), count_scores=tuple(evidence.items()))
 
 
-def find_clusters(search: Search, count: int) -> Generator[None, None, Clusters]:
+def find_clusters(search: Search, count: int) -> Clusters:
     """Fewer than `count`, if the rows cannot fill as many."""
-    data, level = search.data, (yield from level_of(search, count))
+    data, level = search.data, level_of(search, count)
     dents = [False] if level is None else level.cut.significant_dents(data.rules.significance)
-    if not all(dents) and count > search.least and data.is_far.any() and (yield from choose_count(search))[0] < count:
+    if not all(dents) and count > search.least and data.is_far.any() and choose_count(search)[0] < count:
         # The other rows have no use for the last cluster, so it goes to the far strays.
-        fewer = yield from _at_most(search, count - 1)
+        fewer = _at_most(search, count - 1)
         if (group := fewer.is_stray & data.is_far).any():
             return with_cluster_of_strays(fewer, group, search)
     if dents and not any(dents) and data.has_spikes:  # Nothing else divides the rows, so a spike may be a cluster.
         search = replace(search, spreads_spikes=False)
-    return (yield from _at_most(search, count))
+    return _at_most(search, count)
 
 
-def _at_most(search: Search, count: int) -> Generator[None, None, Clusters]:
+def _at_most(search: Search, count: int) -> Clusters:
     for fewer in range(count, search.least - 1, -1):
-        if level := (yield from level_of(search, fewer, search.runners_up(fewer))):
+        if level := level_of(search, fewer, search.runners_up(fewer)):
             return clusters_of(level, search)
     raise InputError("No mixture could be fitted to these rows. Leave out those with extreme values or weights.")
 
 
-def iter_levels(search: Search, count: int) -> Iterator[Clusters | None]:
+def iter_levels(search: Search, count: int) -> Iterator[Clusters]:
     """From one cluster up to the best number of components, and at least one beyond `count`."""
-    evidence = (yield from choose_count(search))[1]
+    evidence = choose_count(search)[1]
     most = min(max(count + 1, max(evidence, key=evidence.__getitem__, default=1), 3), MAX_COUNT)
-    for each in range(search.least, most + 1):
-        clusters = yield from find_clusters(search, each)
-        yield clusters if len(clusters.assignment.mixture.parts) == each else None
+    for wanted in range(search.least, most + 1):
+        clusters = find_clusters(search, wanted)
+        if len(clusters.assignment.mixture.parts) == wanted:
+            yield clusters
 
 
 def other_partitions(search: Search, labels: Ints, count: int) -> list[Clusters]:
     """Up to four that agree with `labels`, at the sample's points, and with each other on under 85% of the rows."""
     wider = replace(search, repeats=2 * search.repeats)
     seen, found = [labels[wider.rows.rows]], list[Clusters]()
-    candidates = sorted(result_of(wider.candidates(count)) + wider.runners_up(count), key=lambda each: -each.score)
-    merged = result_of(merged_levels(wider, count)) if wider.may_merge else []
+    candidates = sorted(wider.candidates(count) + wider.runners_up(count), key=lambda each: -each.score)
+    merged = merged_levels(wider, count) if wider.may_merge else []
     for level in [*(Level(each, each.tree.cut(count)) for each in candidates), *merged]:
         own = level.cut.masses.argmax(axis=0)
         if len(found) < 4 and all(agreement(own, other) < 0.85 for other in seen):

@@ -1,4 +1,4 @@
-"""A mixture's settings, declared once. The estimator's arguments, their checks and the options all follow from here.
+"""A mixture's settings, declared once. The checks of the estimator's arguments, and the options, follow from here.
 
 It imports no numerical library, so that `lcviz --help` is instant.
 """

@@ -1,13 +1,11 @@
 """How much to smooth a fit, chosen by cross-validation."""
 
-from collections.abc import Generator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.compute.lazy import result_of
 from lcviz_core.density.sample import WeightedSample, prepare_sample
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.errors import InputError
@@ -16,7 +14,7 @@ from lcviz_core.solvers.inner_fit import inner_fit
 from lcviz_core.solvers.sparse.presets import PRESETS
 
 BANDWIDTHS = (0.0, 0.15, 0.3, 0.5, 0.75, 1.0)
-FOLDS = 5
+_FOLDS = 5
 _MAX_ROWS = 3000  # More would favour a smaller bandwidth, and gain little.
 _ROUGH = replace(PRESETS["quick"], max_steps=40, polish_steps=0)  # The smoothing hides what more steps would gain.
 _NODES_PER_KERNEL = 20  # Coarser than a reported density, which the comparison can afford
@@ -29,13 +27,9 @@ class Validation(NamedTuple):
     log_densities: Floats  # At each, with that bandwidth, from the fit that did not see it
 
 
-def choose_bandwidth(sample: WeightedSample) -> float:
-    return result_of(iter_bandwidth(sample, np.random.default_rng(0)))
-
-
-def iter_bandwidth(sample: WeightedSample, random: np.random.Generator) -> Generator[None, None, float]:
-    """Pauses after each of five folds. A sample too small for them gets the Gaussian."""
-    validation = yield from _iter_validate(sample, BANDWIDTHS, FOLDS, FOLDS, random)
+def choose_bandwidth(sample: WeightedSample, random: np.random.Generator | None = None) -> float:
+    """By five-fold cross-validation. A sample too small for that gets the Gaussian."""
+    validation = validate(sample, BANDWIDTHS, _FOLDS, _FOLDS, random or np.random.default_rng(0))
     return 1.0 if validation is None else validation.bandwidth
 
 
@@ -43,12 +37,6 @@ def validate(
     sample: WeightedSample, bandwidths: tuple[float, ...], folds: int, tested: int, random: np.random.Generator
 ) -> Validation | None:
     """Hold out `tested` of the folds in turn. None if the others are too few for a fit. Ties are held out together."""
-    return result_of(_iter_validate(sample, bandwidths, folds, tested, random))
-
-
-def _iter_validate(
-    sample: WeightedSample, bandwidths: tuple[float, ...], folds: int, tested: int, random: np.random.Generator
-) -> Generator[None, None, Validation | None]:
     rows, weights = np.arange(sample.size), sample.weights
     if sample.size > _MAX_ROWS:
         counts = systematic_counts(weights, _MAX_ROWS)
@@ -66,7 +54,6 @@ def _iter_validate(
         for place, bandwidth in enumerate(bandwidths):
             density = replace(smooth(tent, training, bandwidth), nodes_per_kernel=_NODES_PER_KERNEL)
             scores[place, is_held_out] = density.log_density(sample.original[rows[is_held_out]])
-        yield
     used = fold_of < tested
     best = int(np.argmax(np.einsum("hn,n->h", scores[:, used], weights[used])))
     return Validation(bandwidths[best], rows[used], weights[used] / weights[used].sum(), scores[best, used])

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Setting:
-    """A keyword of a solver's `solve`. It becomes an argument of the estimator, an option and a menu in the app."""
+    """A keyword of a solver's `solve`. It becomes an option and a menu, and checks the estimator's argument."""
 
     name: str
     default: str | float | None  # None stands for the preset's value.

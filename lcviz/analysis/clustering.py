@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from lcviz.data.clusters import Agreement, compare_with_labels
 from lcviz.data.dataset import Dataset
 from lcviz.estimators.mixture import LogConcaveMixture, snapshot_of
-from lcviz.style import some_of
+from lcviz.style import subsample
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.mixture.strays import new_strays
@@ -88,7 +88,7 @@ class Clustering:
     @lazy
     def clearest_plane(self) -> tuple[int, int]:
         """The two coordinates in which the clusters overlap least."""
-        rows = some_of(len(self.clusters), _PLANE_ROWS)
+        rows = subsample(len(self.clusters), _PLANE_ROWS)
         rows = rows[~self.strays[rows]]
         points, clusters = self.dataset.points[rows], self.clusters[rows]
         planes = list(itertools.combinations(range(max(points.shape[1], 2)), 2))

@@ -3,7 +3,7 @@
 import copy
 import itertools
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from lcviz.estimators import mixture as mixtures
 from lcviz.estimators.mixture import LogConcaveMixture
 from lcviz.estimators.running import run_to_end
 from lcviz_core.arrays import Ints
+from lcviz_core.compute.lazy import last_of
 from lcviz_core.errors import CollapseWarning, InputError
 from lcviz_core.mixture.snapshot import MixtureSnapshot
 
@@ -35,64 +36,61 @@ class Clustered(NamedTuple):
         return mixtures.snapshot_of(self.mixture)
 
 
-def iter_clustered(analysis: Analysis, replays: bool = False, **running: Any) -> Iterator[Clustered | None]:
-    """Each step of EM, or only the last if that is known and no `replays` are wanted. None is a piece of the search.
+def iter_clustered(analysis: Analysis, replays: bool = False, **running: Any) -> Iterator[Clustered]:
+    """Each step of EM, or only the last if that is known and no `replays` are wanted.
 
     `running` may hold the estimator's `n_jobs` and `progress`, on which no result depends.
     """
-    dataset, partition, results = analysis.dataset, analysis.choices.partition, analysis.source.results
+    dataset = analysis.dataset
+    partition = analysis.choices.partition
     is_alternative = partition.alternative and partition.pins is None
-    can_replay = not is_alternative and analysis.applied is None and analysis.mixture_key not in results.saved
+    can_replay = not is_alternative and analysis.mixture_key not in analysis.results.saved
     if analysis.applied is not None:
         yield Clustered(analysis.applied, Clustering.of_new_rows(dataset, analysis.applied))
-    elif (known := results.get(analysis.mixture_key)) is not None and not (replays and can_replay):
+    elif (known := analysis.results.get(analysis.mixture_key)) is not None and not (replays and can_replay):
         yield Clustered.of_fit(dataset, copy.copy(known).set_params(**running))
     elif is_alternative:
-        yield from _iter_alternative(analysis, running)
+        yield _chosen_alternative(analysis, running)
     else:
-        mixture = LogConcaveMixture(partition.count, random_state=analysis.choices.seed, **running)
-        mixture.set_params(**dict(partition.settings))
-        data = {"sample_weight": dataset.weights, "known_labels": given_clusters(analysis)}
-        for snapshot in mixtures.iter_steps(mixture, dataset.named_points(), **data):
-            if snapshot is not None and snapshot.phase == "done":
-                results.put(analysis.mixture_key, mixture)
-            yield None if snapshot is None else Clustered.of_fit(dataset, copy.copy(mixture))
+        settings: dict[str, Any] = dict(partition.settings)
+        mixture = LogConcaveMixture(partition.count, random_state=analysis.choices.seed, **settings, **running)
+        for snapshot in mixtures.iter_steps(mixture, dataset.named_points(), dataset.weights, given_clusters(analysis)):
+            if snapshot.phase == "done":
+                analysis.results.put(analysis.mixture_key, mixture)
+            yield Clustered.of_fit(dataset, copy.copy(mixture))
+
+
+def find_clusters(analysis: Analysis, **running: Any) -> Clustered:
+    """The finished fit, without any warning."""
+    return last_of(iter_clustered(analysis, **running))
 
 
 def clustered(analysis: Analysis, progress: bool = False, n_jobs: int | None = None) -> Clustered:
-    """To the end, with the estimator's warnings; but strays are for the caller to name, as rows of the table."""
+    """The same with the estimator's warnings. Set-aside rows are for the caller to name, as rows of the table."""
     steps = iter_clustered(analysis, progress=progress, n_jobs=n_jobs)
-    result = run_to_end(steps, progress, lambda step: "searching" if step is None else "fitting the tents")
-    assert result is not None
+    result = run_to_end(steps, progress, lambda _: "fitting each cluster's density")
     for note in result.snapshot.notes:
         warnings.warn(note, CollapseWarning, stacklevel=3)
     mixtures.warn_unless_converged(result.mixture)
     return result
 
 
-def finished(analysis: Analysis, **running: Any) -> Generator[None, None, Clustered]:
-    """For use inside another generator: `result = yield from finished(analysis)`."""
-    for step in iter_clustered(analysis, **running):  # noqa: B007
-        yield None
-    assert step is not None
-    return step
-
-
-def iter_alternatives(analysis: Analysis, **running: Any) -> Iterator[tuple[Clustered, ...] | None]:
+def iter_alternatives(analysis: Analysis, **running: Any) -> Iterator[tuple[Clustered, ...]]:
     """Those found so far, of the rows without their pins."""
-    partition, found = analysis.choices.partition.first(), list[Clustered]()
+    partition = analysis.choices.partition.first()
     analysis = replace(analysis, applied=None)
-    first = yield from finished(analysis.with_partition(partition), **running)
+    first = find_clusters(analysis.with_partition(partition), **running)
+    found = []
     for place, mixture in enumerate(itertools.chain([first.mixture], mixtures.iter_alternatives(first.mixture))):
-        analysis.source.results.put(analysis.with_partition(replace(partition, alternative=place)).mixture_key, mixture)
+        analysis.results.put(analysis.with_partition(replace(partition, alternative=place)).mixture_key, mixture)
         found.append(Clustered.of_fit(analysis.dataset, mixture))
         yield tuple(found)
 
 
-def iter_evidence(analysis: Analysis) -> Iterator[tuple[int, dict[int, float]] | None]:
+def count_evidence(analysis: Analysis) -> tuple[int, dict[int, float]]:
     """The number of clusters that the rows support without their pins, and the evidence for each number of shapes."""
-    first = yield from finished(analysis.with_partition(analysis.choices.partition.first()))
-    yield from mixtures.iter_counts(first.mixture)
+    first = find_clusters(analysis.with_partition(analysis.choices.partition.first()))
+    return mixtures.count_evidence(first.mixture)
 
 
 def levels_of(analysis: Analysis, result: Clustered) -> list[Clustered]:
@@ -118,11 +116,9 @@ def given_clusters(analysis: Analysis) -> Ints:
     return given
 
 
-def _iter_alternative(analysis: Analysis, running: dict[str, Any]) -> Iterator[Clustered | None]:
-    wanted, count = analysis.choices.partition.alternative, 0
+def _chosen_alternative(analysis: Analysis, running: dict[str, Any]) -> Clustered:
+    wanted = analysis.choices.partition.alternative
     for found in iter_alternatives(analysis, **running):
-        if found is not None and (count := len(found)) > wanted:
-            yield found[wanted]
-            return
-        yield None
-    raise InputError(f"The data has only {counted(count, 'clear alternative')}. Choose an earlier one.")
+        if len(found) > wanted:
+            return found[wanted]
+    raise InputError(f"The data has only {counted(len(found), 'clear alternative')}. Choose an earlier one.")

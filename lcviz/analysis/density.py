@@ -30,15 +30,8 @@ def for_a_density(analysis: Analysis) -> Analysis:
     if selection.components != "auto" or not is_narrow or analysis.applied is not None:
         return analysis
     raw = analysis.changed(selection=replace(selection, components=None))
-    return raw if _has_volume(raw) else analysis
-
-
-def _has_volume(analysis: Analysis) -> bool:
-    key = ("has volume", analysis.choices.selection)
-    if (answer := analysis.source.results.get(key)) is None:
-        answer = is_full_rank(analysis.dataset.points)
-        analysis.source.results.put(key, answer)
-    return bool(answer)
+    key = ("has volume", raw.choices.selection)
+    return raw if analysis.results.remembered(key, lambda: is_full_rank(raw.dataset.points)) else analysis
 
 
 def drawable(analysis: Analysis) -> Analysis:

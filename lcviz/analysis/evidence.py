@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcviz.analysis.clusters import Clustered, finished
+from lcviz.analysis.clusters import Clustered, find_clusters
 from lcviz.analysis.value import Analysis
 from lcviz.data.dataset import Dataset
 from lcviz.data.profiles import Profile, cluster_profiles
 from lcviz.estimators import mixture as mixtures
-from lcviz.estimators.mixture_summary import ClusterSummary, summarise
-from lcviz.style import some_of
+from lcviz.estimators.verdicts import ClusterSummary, summarise
+from lcviz.style import subsample
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.compute.lazy import last_of
 from lcviz_core.inference.verdicts import Pairs
 
 _LEVEL_ROWS = 2000
@@ -35,27 +36,27 @@ class Findings(NamedTuple):
     levels: tuple[Level, ...] = ()
 
 
-def iter_findings(analysis: Analysis, result: Clustered, with_levels: bool = True) -> Iterator[Findings | None]:
+def iter_findings(analysis: Analysis, result: Clustered, with_levels: bool = True) -> Iterator[Findings]:
     """The quickest first. A saved model was not fitted to these rows, so it gets only their profiles."""
     clustering, dataset = result.clustering, result.clustering.dataset
     profiles = cluster_profiles(dataset, np.eye(clustering.count)[clustering.clusters] * ~clustering.strays[:, None])
-    yield (findings := Findings(profiles, _rows_with_gaps(dataset)))
+    findings = Findings(profiles, _rows_with_gaps(dataset))
+    yield findings
     if analysis.applied is not None:
         return
-    yield (findings := findings._replace(verdicts=tuple(summarise(Pairs(result.snapshot)))))
+    findings = findings._replace(verdicts=tuple(summarise(Pairs(result.snapshot))))
+    yield findings
     # Rows that are held in their clusters would come back in any resample.
     if clustering.count > 1 and analysis.choices.partition.pins is None:
-        for stability in mixtures.iter_stability(result.mixture):  # noqa: B007
-            yield None
-        yield (findings := findings._replace(stability=stability))
+        findings = findings._replace(stability=last_of(mixtures.iter_stability(result.mixture)))
+        yield findings
     if with_levels:
-        first = yield from finished(analysis.with_partition(analysis.choices.partition.first()))
-        rows = some_of(len(dataset.points), _LEVEL_ROWS)
+        first = find_clusters(analysis.with_partition(analysis.choices.partition.first()))
+        rows = subsample(len(dataset.points), _LEVEL_ROWS)
         for shares in mixtures.iter_level_probabilities(first.mixture, dataset.points[rows]):
-            if shares is not None:
-                level = Level(np.asarray(shares.argmax(axis=1)), shares.shape[1])
-                findings = findings._replace(level_rows=rows, levels=(*findings.levels, level))
-            yield findings if shares is not None else None
+            level = Level(np.asarray(shares.argmax(axis=1)), shares.shape[1])
+            findings = findings._replace(level_rows=rows, levels=(*findings.levels, level))
+            yield findings
 
 
 def _rows_with_gaps(dataset: Dataset) -> tuple[int, list[Profile]] | None:

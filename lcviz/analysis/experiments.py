@@ -1,14 +1,15 @@
 """The paper's experiments, on points that are no table's."""
 
 import itertools
-from collections.abc import Generator, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcviz.analysis.density import iter_estimate
-from lcviz.analysis.race import solver_clock
+from lcviz.analysis.race import TimedSteps
 from lcviz.estimators.running import on_one_thread
 from lcviz_core.arrays import Floats
 from lcviz_core.density.quadrature import Nodes, adapted_nodes, log_mass, midpoint_grid
@@ -26,15 +27,11 @@ class Trial(NamedTuple):
     seconds: float
 
 
-def iter_trial(points: Floats, **arguments: Any) -> Generator[None, None, Trial]:
+def timed_fit(points: Floats, **arguments: Any) -> Trial:
     """One fit, by the clock of its own thread."""
-    clock, steps, trial = solver_clock(), on_one_thread(iter_estimate(points, **arguments)), Trial(None, 0.0)
-    while True:
-        began = clock()
-        if (snapshot := next(steps, None)) is None:
-            return trial
-        trial = Trial(snapshot, trial.seconds + max(clock() - began, 1e-7))
-        yield None
+    timed = TimedSteps(iter_estimate(points, **arguments))
+    timed.run_until(math.inf)
+    return Trial(timed.latest, timed.seconds)
 
 
 def iter_from_start(points: Floats, gamma: float | None) -> Iterator[PlaneSnapshot]:

@@ -1,13 +1,12 @@
 """The nested result: each row's cluster in the innermost part that holds it."""
 
-from collections.abc import Generator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from lcviz.analysis.clusters import Clustered, finished
+from lcviz.analysis.clusters import Clustered, find_clusters
 from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.nesting import all_parts, whole
 from lcviz.analysis.outputs import cluster_table
@@ -24,14 +23,13 @@ class Node(NamedTuple):
     result: Clustered
 
 
-def iter_nodes(analysis: Analysis, result: Clustered) -> Generator[None, None, list[Node]]:
+def all_nodes(analysis: Analysis, result: Clustered) -> list[Node]:
     """The whole table and all its parts, from any one of them and its result."""
-    nodes, own = [], replace(analysis.choices, parent=None)
+    own = replace(analysis.choices, parent=None)
+    nodes = []
     for titles, choices in all_parts(whole(analysis.choices)):
-        each = replace(analysis, choices=choices)
-        if choices != own:
-            yield from (None for _ in each.iter_dataset())
-        nodes.append(Node(titles, each, result if choices == own else (yield from finished(each))))
+        part = replace(analysis, choices=choices)
+        nodes.append(Node(titles, part, result if choices == own else find_clusters(part)))
     return nodes
 
 

@@ -7,7 +7,7 @@ from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.value import Analysis
 from lcviz.data.rows import Rows
 from lcviz.estimators.base import saved_names
-from lcviz.style import some_of
+from lcviz.style import subsample
 
 LONGEST_NAME = 40
 _MOST_MEMBERS = 64  # They estimate the overlap with a cluster to about 6%.
@@ -21,7 +21,7 @@ def renamed(names: tuple[Name, ...], clustering: Clustering, cluster: int, text:
     owners = {name: _cluster_named(name, clustering) for name in names}
     kept = [name for name, owner in owners.items() if owner != cluster and (owner is not None or name.text != text)]
     if text and len(rows):
-        kept.append(Name(text, len(rows), Rows.at(rows[some_of(len(rows), _MOST_MEMBERS)])))
+        kept.append(Name(text, len(rows), Rows.at(rows[subsample(len(rows), _MOST_MEMBERS)])))
     return tuple(kept[-_MOST_NAMES:])
 
 

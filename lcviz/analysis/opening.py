@@ -1,20 +1,22 @@
 """From whatever a user brings to an analysis with the default choices."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from lcviz.analysis.defaults import default_choices
 from lcviz.analysis.saved import SUFFIX, Saved, is_saved_analysis, read_analysis
-from lcviz.analysis.value import Analysis, Source
+from lcviz.analysis.value import Analysis
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading import file_content, read_table
 from lcviz.data.reading.frames import as_pandas, table_of_frame
+from lcviz.data.table import Table
 
 
-def first_analysis(source: Source) -> Analysis:
-    return Analysis(source, default_choices(source.table))
+def first_analysis(table: Table) -> Analysis:
+    return Analysis(table, default_choices(table))
 
 
 def open_content(content: bytes, name: str, options: ReadOptions | None = None, is_file: bool = True) -> Saved:
@@ -22,7 +24,7 @@ def open_content(content: bytes, name: str, options: ReadOptions | None = None, 
     file_name = name if is_file else None
     if holds_an_analysis(content, name):
         return read_analysis(io.BytesIO(content), file_name)
-    return Saved(first_analysis(Source(read_table(content, name, options), file_name)))
+    return Saved(first_analysis(replace(read_table(content, name, options), file_name=file_name)))
 
 
 def holds_an_analysis(content: bytes, name: str) -> bool:
@@ -46,4 +48,5 @@ def open_path(path: Path, options: ReadOptions | None = None) -> Analysis:
 
 def open_frame(frame: Any, options: ReadOptions | None = None) -> Analysis:
     original = as_pandas(frame)
-    return first_analysis(Source(table_of_frame(original, "DataFrame", options or ReadOptions()), original=original))
+    table = table_of_frame(original, "DataFrame", options or ReadOptions())
+    return first_analysis(replace(table, original=original))

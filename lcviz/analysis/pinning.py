@@ -7,7 +7,7 @@ import numpy as np
 
 from lcviz.analysis.choices import Count, Partition, Pins, Settings
 from lcviz.data.rows import Rows
-from lcviz.style import some_of
+from lcviz.style import subsample
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.errors import InputError
 
@@ -49,7 +49,7 @@ def split(partition: Partition, clustering: "Clustering", cluster: int) -> Parti
     if len(np.unique(members, axis=0)) < 2 * (points.shape[1] + 2):
         raise InputError("This cluster has too few rows to be split.")
     gaussians = GaussianMixture(2, n_init=3, reg_covar=1e-4, random_state=0)
-    halves = gaussians.fit(members[some_of(len(members), _MOST_SPLIT_ROWS)]).predict_proba(points)
+    halves = gaussians.fit(members[subsample(len(members), _MOST_SPLIT_ROWS)]).predict_proba(points)
     halves = halves / np.maximum(halves[clustering.clusters == cluster].max(axis=0), 1e-300)  # So each has a sure row
     shares = np.column_stack([clustering.probabilities, clustering.probabilities[:, cluster] * halves[:, 1]])
     shares[:, cluster] *= halves[:, 0]

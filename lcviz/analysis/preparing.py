@@ -1,8 +1,7 @@
 """Learning the way from a table's chosen columns to the points that are fitted: transforms, gaps and the view."""
 
-from collections.abc import Generator, Iterator
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +12,7 @@ from lcviz.data.projection import Projection, transformed
 from lcviz.data.selection import Selection, chosen_rows, own_projection, own_transforms
 from lcviz.data.table import Table
 from lcviz_core.arrays import Floats
-
-Result = TypeVar("Result")
+from lcviz_core.compute.checkpoints import checkpoint
 
 
 class Prepared(NamedTuple):
@@ -24,8 +22,7 @@ class Prepared(NamedTuple):
     draws: Floats | None = None  # For the rows with gaps, if they were read from a file
 
 
-def iter_prepared(table: Table, selection: Selection) -> Generator[str, None, Prepared]:
-    """Yields what it is doing, in words."""
+def prepare(table: Table, selection: Selection) -> Prepared:
     dataset = chosen_rows(table, selection)
     values = dataset.points
     columns = dataset.columns
@@ -33,21 +30,22 @@ def iter_prepared(table: Table, selection: Selection) -> Generator[str, None, Pr
     is_kept = np.ones(len(columns), np.bool_)
     is_auto = selection.components == "auto"
     if is_auto:
-        yield (words := "Finding the view, 1 of 3: the columns")
+        checkpoint("Finding the view, 1 of 3: the columns")
         rows = search.stand_in_rows(values)
-        is_kept = yield from _saying(words, search.telling_columns(transformed(rows, columns, transforms), len(values)))
+        is_kept = search.telling_columns(transformed(rows, columns, transforms), len(values))
         if not transforms:
-            yield "Finding the view, 2 of 3: their scales"
+            checkpoint("Finding the view, 2 of 3: their scales")
             if helpful := list(helpful_transforms(rows[:, is_kept], values[:, is_kept])):
                 transforms = tuple(helpful.pop(0) if kept else None for kept in is_kept)
     values = np.where(is_kept, transformed(values, columns, transforms), 0)
     model = None
     if np.isnan(values).any():
-        model = yield from _saying("Filling the gaps", gap_model(values, np.flatnonzero(is_kept)))
+        checkpoint("Filling the gaps")
+        model = gap_model(values, np.flatnonzero(is_kept))
         values = model.filled(values, np.random.default_rng(0))
     projection: Projection | None
     if is_auto:
-        yield "Finding the view, 3 of 3: the directions"
+        checkpoint("Finding the view, 3 of 3: the directions")
         projection = search.chosen_projection(values, columns, is_kept)
         projection = replace(projection, transforms=transforms or projection.transforms)
     else:
@@ -55,13 +53,3 @@ def iter_prepared(table: Table, selection: Selection) -> Generator[str, None, Pr
     if model is not None:
         projection = replace(projection or Projection.only_transforming(columns), gap_model=model)
     return Prepared(projection)
-
-
-def _saying(words: str, steps: Generator[None, None, Result]) -> Generator[str, None, Result]:
-    iterator: Iterator[None] = steps
-    while True:
-        try:
-            next(iterator)
-        except StopIteration as end:
-            return end.value
-        yield words

@@ -16,7 +16,7 @@ from lcviz.analysis import naming, outputs
 from lcviz.analysis.choices import MIXTURE_DEFAULTS, Choices, Count, Partition, Pins, settings_of
 from lcviz.analysis.clusters import Clustered, clustered
 from lcviz.analysis.defaults import default_choices, overruled
-from lcviz.analysis.leaves import iter_nodes, nested_table
+from lcviz.analysis.leaves import all_nodes, nested_table
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import holds_an_analysis, open_frame, open_path
 from lcviz.analysis.saved import analysis_bytes, read_analysis
@@ -31,7 +31,7 @@ from lcviz.data.table import Table, unused_name
 from lcviz.estimators import inputs
 from lcviz.estimators.loading import load_model
 from lcviz.estimators.mixture import LogConcaveMixture
-from lcviz_core.compute.lazy import lazy, result_of
+from lcviz_core.compute.lazy import lazy
 from lcviz_core.errors import InputError
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
@@ -102,8 +102,8 @@ class ClusterAnalysis:
         >>> list(lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).table)
         ['mass', 'cluster', 'probability_1', 'probability_2']
         """
-        table = nested_table(result_of(iter_nodes(self._analysis, self._result))).set_axis(self._index)
-        original = self._analysis.source.original
+        table = nested_table(all_nodes(self._analysis, self._result)).set_axis(self._index)
+        original = self._analysis.table.original
         return table if original is None else _beside(original, table.iloc[:, original.shape[1] :])
 
     def plot(self, kind: str = "density", *, x: str | None = None, y: str | None = None, **options: Any) -> Any:
@@ -166,8 +166,8 @@ class ClusterAnalysis:
 
     @property
     def _index(self) -> pd.Index:
-        source = self._analysis.source
-        return source.table.frame.index if source.original is None else source.original.index
+        table = self._analysis.table
+        return (table.frame if table.original is None else table.original).index
 
 
 def _beside(original: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
@@ -261,6 +261,8 @@ def analyse(
     >>> lcviz.analyse(pd.DataFrame(values, columns=["length", "mass"])).labels.value_counts().tolist()
     [60, 60]
     """
+    if misplaced := sorted(settings.keys() & vars(ReadOptions()).keys()):
+        raise InputError(f"{misplaced[0]} is an option of the reader. Give it as reading={{{misplaced[0]!r}: ...}}.")
     options = ReadOptions(**_frozen(reading or {}))
     first = open_path(Path(table), options) if isinstance(table, str | os.PathLike) else analysis_of(table, options)
     data = first.table
@@ -280,7 +282,7 @@ def analyse(
     inputs.check_count("random_state", random_state, least=0)
     count = clusters.item() if isinstance(clusters, np.generic) else clusters
     partition = Partition(count, settings_of(_frozen(settings), MIXTURE_DEFAULTS), int(alternative), _pins(pins, data))
-    analysis = Analysis(first.source, Choices(selection, partition=partition, seed=int(random_state)))
+    analysis = replace(first, choices=Choices(selection, partition=partition, seed=int(random_state)), applied=None)
 
     for guess in data.reading.warnings if data.reading else ():
         warnings.warn(guess, stacklevel=2)
@@ -345,6 +347,8 @@ def _columns(table: Table, names: Sequence[str]) -> tuple[str, ...]:
 def _components(wanted: Any) -> Any:
     if wanted is None or (isinstance(wanted, str) and wanted == "auto"):
         return wanted
+    if isinstance(wanted, str):
+        raise InputError(f"components={wanted!r} is not known. Give 'auto', None, a number or a list of numbers.")
     for number in wanted if np.ndim(wanted) else [wanted]:
         inputs.check_count("components", number)
     return tuple(map(int, wanted)) if np.ndim(wanted) else int(wanted)

@@ -11,6 +11,7 @@ from lcviz.analysis.density import iter_density
 from lcviz.analysis.value import Analysis
 from lcviz.estimators.density import iter_certify
 from lcviz.estimators.running import on_one_thread
+from lcviz_core.compute.checkpoints import checkpoint, on_checkpoint
 from lcviz_core.solvers.snapshots import Snapshot
 from lcviz_core.solvers.table import solvers_for
 
@@ -47,7 +48,7 @@ def solver_clock() -> Callable[[], float]:
     return time.thread_time if now - began < _COARSEST_TICK else time.perf_counter
 
 
-class _Timed:
+class TimedSteps:
     """A generator with a clock of its own, and what it had yielded by a given time."""
 
     def __init__(self, steps: Iterator[Any], head_start: float = 0.0) -> None:
@@ -56,31 +57,34 @@ class _Timed:
         self.latest: Any = None
         self.seconds, self.is_finished = head_start, False
 
-    def run_until(self, seconds: float) -> Iterator[None]:
+    def run_until(self, seconds: float) -> None:
         clock = solver_clock()
         while not self.is_finished and self._clock <= seconds:
             if self._ahead is not None:
                 self.latest, self.seconds = self._ahead, self._clock
             began = clock()
-            self._ahead = next(self._steps, None)
+            with on_checkpoint(lambda _: None):  # A wait for a turn must not count as the solver's time.
+                self._ahead = next(self._steps, None)
             self._clock += max(clock() - began, 1e-7)
             self.is_finished = self._ahead is None
-            yield None
+            checkpoint()
 
 
-def iter_race(analysis: Analysis) -> Iterator[Lap | None]:
+def iter_race(analysis: Analysis) -> Iterator[Lap]:
     """One thread takes each solver in turn up to the same time, so that a lap shows them all after equal work."""
     methods = [solver.name for solver in solvers_for(analysis.dataset.dimension)]
-    racers = {method: _Timed(iter_density(analysis, method=method, max_seconds=None)) for method in methods}
+    racers = {method: TimedSteps(iter_density(analysis, method=method, max_seconds=None)) for method in methods}
     sparse, proof, standings = racers["sparse"], None, dict[str, Standing]()
     for seconds in (1e-4 * _CLOCK_FACTOR**tick for tick in itertools.count()):
         for method, racer in racers.items():
-            yield from racer.run_until(seconds)
+            racer.run_until(seconds)
             if racer.latest is not None:
                 standings = standings | {method: _standing(racer, standings.get(method))}
         if sparse.is_finished:
-            proof = proof or _Timed(iter_certify(sparse.latest[1], CERTIFIED_GAP, CERTIFICATE_SECONDS), sparse.seconds)
-            yield from proof.run_until(seconds)
+            proof = proof or TimedSteps(
+                iter_certify(sparse.latest[1], CERTIFIED_GAP, CERTIFICATE_SECONDS), sparse.seconds
+            )
+            proof.run_until(seconds)
         if standings:
             bracket = proof.latest if proof and proof.latest and math.isfinite(proof.latest[1]) else None
             yield (lap := Lap(seconds, standings, bracket, proof is not None and proof.is_finished))
@@ -88,7 +92,7 @@ def iter_race(analysis: Analysis) -> Iterator[Lap | None]:
                 return
 
 
-def _standing(racer: _Timed, before: Standing | None) -> Standing:
+def _standing(racer: TimedSteps, before: Standing | None) -> Standing:
     """The exact likelihood costs a convex hull, so this is done outside the time that counts."""
     snapshot = racer.latest[0]
     if before and (before.seconds, before.is_finished) == (racer.seconds, racer.is_finished):

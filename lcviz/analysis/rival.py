@@ -1,12 +1,11 @@
 """The Gaussian mixture on the same rows, and which of the two predicts held-out rows better."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.clusters import Clustered
 from lcviz.analysis.value import Analysis
-from lcviz.estimators.comparison import HeldOut, gaussians_beside, iter_held_out
+from lcviz.estimators.comparison import HeldOut, gaussians_beside, held_out_scores
 
 
 class Rival(NamedTuple):
@@ -21,10 +20,10 @@ def rival_of(ours: Clustering) -> Rival:
     return Rival(gaussians, Clustering(dataset, gaussians.weights_, gaussians.predict_proba, ours.strays))
 
 
-def iter_rival(analysis: Analysis, result: Clustered) -> Iterator[Rival | None]:
-    """First without the scores, and then with them. An alternative that the user chose is the start in each fold."""
-    ours, dataset, partition = result.clustering, result.clustering.dataset, analysis.choices.partition
-    yield (rival := rival_of(ours))
+def scored(rival: Rival, analysis: Analysis, result: Clustered) -> Rival:
+    """With both mixtures' scores on held-out rows. An alternative that the user chose is the start in each fold."""
+    ours = result.clustering
+    partition = analysis.choices.partition
     start = ours.clusters if partition.alternative and partition.pins is None else None
-    for held_out in iter_held_out(result.mixture, dataset.points, dataset.weights, ours.known, start):
-        yield held_out and rival._replace(held_out=held_out)
+    held_out = held_out_scores(result.mixture, ours.dataset.points, ours.dataset.weights, ours.known, start)
+    return rival._replace(held_out=held_out)

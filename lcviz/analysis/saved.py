@@ -10,7 +10,7 @@ import numpy as np
 from lcviz.analysis.choices import Choices
 from lcviz.analysis.nesting import all_parts, whole
 from lcviz.analysis.preparing import Prepared
-from lcviz.analysis.value import Analysis, Source
+from lcviz.analysis.value import Analysis
 from lcviz.data import stored
 from lcviz.data.archive import Arrays, Format, Header, Target, checked
 from lcviz.data.limits import check_shape
@@ -52,10 +52,9 @@ def analysis_bytes(analysis: Analysis, mixture: "LogConcaveMixture | None" = Non
     """With its mixture, if that has been fitted; or else with the one that is given, which may have been stopped."""
     from lcviz.estimators.base import bytes_beside_table  # Here, so that opening a table needs no scikit-learn
 
-    source = analysis.source
     arrays = Arrays()
     header: Header = {
-        "table": stored.add_table(source.table, source.original, arrays),
+        "table": stored.add_table(analysis.table, arrays),
         "choices": to_plain(analysis.choices),
         "page": page,
         "projections": [],
@@ -65,13 +64,13 @@ def analysis_bytes(analysis: Analysis, mixture: "LogConcaveMixture | None" = Non
     for place, part in enumerate(_parts_of(analysis)):
         prefix = f"part{place}."
         is_open = part.choices == replace(analysis.choices, parent=None)
-        fitted = source.results.get(part.mixture_key) or (mixture if is_open else None)
+        fitted = analysis.results.get(part.mixture_key) or (mixture if is_open else None)
         if fitted is not None:
             arrays[prefix + "mixture"] = np.frombuffer(bytes_beside_table(fitted), np.uint8)
         projection = part.dataset.projection if fitted is not None or part.has_dataset else None
         header["projections"].append(projection and stored.add_projection(projection, prefix, arrays))
         # Other draws follow from the projection's model of the gaps. These were read from a file that has none.
-        if (prepared := source.results.get(part.prepared_key)) is not None and prepared.draws is not None:
+        if (prepared := analysis.results.get(part.prepared_key)) is not None and prepared.draws is not None:
             arrays[prefix + "draws"] = prepared.draws
     return ANALYSIS.write(header, arrays, marker=_MARKER)
 
@@ -83,10 +82,10 @@ def read_analysis(file: Target, file_name: str | None = None) -> Saved:
 def _parse(file_name: str | None, header: Header, arrays: Arrays) -> Saved:
     upgrade_analysis(header, arrays)
     check_shape(header["table"]["rows"], len(header["table"]["columns"]))
-    table, original = stored.read_stored_table(header["table"], arrays)
+    table = replace(stored.read_stored_table(header["table"], arrays), file_name=file_name)
     applied = _mixture_in(arrays["applied"]) if "applied" in arrays else None
-    analysis = Analysis(Source(table, file_name, original), from_plain(Choices, header["choices"]), applied)
-    saved = analysis.source.results.saved
+    analysis = Analysis(table, from_plain(Choices, header["choices"]), applied)
+    saved = analysis.results.saved
     for place, (part, entry) in enumerate(zip(_parts_of(analysis), header["projections"], strict=True)):
         prefix = f"part{place}."
         projection = None if entry is None else stored.read_projection(entry, prefix, arrays)

@@ -73,15 +73,14 @@ def density_script(analysis: Analysis, step: int | None, smoothed: bool) -> str:
 
 def cluster_script(nodes: Sequence[Node]) -> str:
     """It leaves `analysis`, `labels`, `part_1` and so on. It stands in a report, so it holds no cell of the table."""
-    source, reading = nodes[0].analysis.source, {}
+    source = nodes[0].analysis.table
+    reading = {}
     blocks, table = ["import lcviz"], repr(source.file_name)
     if source.file_name is None:
         blocks, table = ["import lcviz", _NO_FILE], "table"
-    if source.table.reading is not None and not (source.file_name or "").lower().endswith(SUFFIX):
+    if source.reading is not None and not (source.file_name or "").lower().endswith(SUFFIX):
         reading = {
-            name: value
-            for name, value in asdict(source.table.reading.given).items()
-            if value != getattr(ReadOptions(), name)
+            name: value for name, value in asdict(source.reading.given).items() if value != getattr(ReadOptions(), name)
         }
     for place, (titles, analysis, result) in enumerate(nodes):
         keywords = {"reading": reading} | _keywords(analysis, result)

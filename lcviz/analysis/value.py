@@ -1,15 +1,13 @@
 """An analysis: a table and the choices about it. It never changes; an edit makes a new one."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Self
 
-import pandas as pd
-
 from lcviz.analysis.choices import Choices, Partition
-from lcviz.analysis.preparing import iter_prepared
+from lcviz.analysis.preparing import prepare
+from lcviz.analysis.results import Results
 from lcviz.data.dataset import Dataset
 from lcviz.data.matching import dataset_for, fitted_names
 from lcviz.data.names import find_column
@@ -17,78 +15,28 @@ from lcviz.data.selection import Selection, chosen_columns, chosen_rows, project
 from lcviz.data.table import Table
 from lcviz_core.compute.lazy import lazy
 
-_MOST_RESULTS = 48
-
-
-class Results:
-    """What has been worked out from one table, by the choices that it depends on. Any thread may use it."""
-
-    def __init__(self) -> None:
-        self._recent: OrderedDict[Hashable, Any] = OrderedDict()
-        # Results from a file are never dropped: another release might not arrive at the same ones.
-        self.saved: dict[Hashable, Any] = {}
-        self._lock = threading.Lock()
-
-    def get(self, key: Hashable) -> Any:
-        with self._lock:
-            if key in self._recent:
-                self._recent.move_to_end(key)
-            return self.saved.get(key, self._recent.get(key))
-
-    def put(self, key: Hashable, result: Any) -> None:
-        with self._lock:
-            self._recent[key] = result
-            self._recent.move_to_end(key)
-            if len(self._recent) > _MOST_RESULTS:
-                self._recent.popitem(last=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A table with its reading, and where it came from."""
-
-    table: Table
-    file_name: str | None = None  # Of a file from which a script can read the table again
-    original: pd.DataFrame | None = field(default=None, repr=False)  # The user's DataFrame, if it came from one
-    results: Results = field(default_factory=Results, repr=False)
-
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    source: Source
+    table: Table
     choices: Choices
     applied: Any = None  # A saved model that assigns the rows, in place of a fit
     most_dimensions: int | None = None  # For a picture that has room for only the first few coordinates
-
-    @property
-    def table(self) -> Table:
-        return self.source.table
+    results: Results = field(default_factory=Results, repr=False)  # Shared with every edit of this analysis
 
     @lazy
     def dataset(self) -> Dataset:
         """The points. The first call looks at every row, and raises InputError if the choices give none."""
-        for _ in self.iter_dataset():
-            pass
-        dataset: Dataset = self.source.results.get(self._dataset_key)
+        dataset = self.results.remembered(
+            self._dataset_key, self._fitted_rows if self.applied is None else self._new_rows
+        )
         most = self.most_dimensions
         return dataset.leading(most) if most and most < dataset.dimension else dataset
-
-    def iter_dataset(self) -> Iterator[str]:
-        """Work out `dataset` in steps, each of which says what it is doing."""
-        results, selection = self.source.results, self.choices.selection
-        if self.has_dataset:
-            return
-        if self.applied is not None:
-            results.put(self._dataset_key, self._match())
-            return
-        prepared = results.get(self.prepared_key) or (yield from iter_prepared(self.table, selection))
-        results.put(self.prepared_key, prepared)
-        results.put(self._dataset_key, projected(chosen_rows(self.table, selection), *prepared))
 
     @property
     def has_dataset(self) -> bool:
         """Whether `dataset` is known without any work."""
-        return self.source.results.get(self._dataset_key) is not None
+        return self.results.get(self._dataset_key) is not None
 
     @property
     def prepared_key(self) -> Hashable:
@@ -115,8 +63,15 @@ class Analysis:
         selection = self.choices.selection
         return replace(selection, columns=chosen_columns(self.table, selection), labels=None)
 
-    def _match(self) -> Dataset:
-        selection, stand_ins, columns = self.choices.selection, dict(self.choices.stand_ins), None
+    def _fitted_rows(self) -> Dataset:
+        selection = self.choices.selection
+        prepared = self.results.remembered(self.prepared_key, partial(prepare, self.table, selection))
+        return projected(chosen_rows(self.table, selection), prepared.projection, prepared.draws)
+
+    def _new_rows(self) -> Dataset:
+        selection = self.choices.selection
+        stand_ins = dict(self.choices.stand_ins)
+        columns = None
         if stand_ins and (needed := fitted_names(self.applied)):
             columns = tuple(stand_ins.get(name) or find_column(self.table, name) for name in needed)
         return dataset_for(self.applied, self.table, Selection(columns, selection.weights, selection.labels))

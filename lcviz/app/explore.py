@@ -129,7 +129,7 @@ class Explorer:
 
     def _take_result(self, session: Session) -> None:
         analysis, result = session.clustered
-        if analysis.source is self._analysis.source:
+        if analysis.table is self._analysis.table:
             self._analysis, self._result = analysis, ClusterAnalysis(analysis, result)
 
     def _count_pages(self, change: int) -> None:

@@ -12,7 +12,7 @@ from sklearn.base import clone
 from lcviz.analysis.clusters import Clustered
 from lcviz.app import BROWSER
 from lcviz.app.host.embedded import Part, player_class
-from lcviz.app.runtime.runs import Step, Steps, recorded_whole
+from lcviz.app.runtime.recording import Step, Steps, recorded_whole
 from lcviz.app.tabs.cluster.frames import mixture_frame
 from lcviz.app.tabs.fit.frames import PACE, Frames
 from lcviz.app.tabs.fit.settings import FitDisplay
@@ -136,7 +136,7 @@ def _steps(estimator: Any, data: Any, dataset: Dataset) -> Steps:
     coordinates = Coordinates.around(dataset.points, dataset.weights)
     yield mixture_scene(dataset, coordinates) if is_mixture else scene_of(dataset, coordinates) | {"pace": PACE}
     frames = Frames(coordinates)
-    for snapshot in filter(None, snapshots):
+    for snapshot in snapshots:
         if is_mixture:
             yield Step(partial(mixture_frame, Clustered.of_fit(dataset, estimator), coordinates), None, True)
         else:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from lcviz.analysis.clusters import Clustered, clustered, iter_alternatives, known_classes, levels_of
-from lcviz.analysis.leaves import iter_nodes, nested_table
+from lcviz.analysis.leaves import all_nodes, nested_table
 from lcviz.analysis.naming import cluster_names, unused_names
 from lcviz.analysis.outputs import portable_mixture
 from lcviz.analysis.public import ClusterAnalysis
@@ -19,9 +19,9 @@ from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, finite_or_n
 from lcviz.cli.report import Report
 from lcviz.data.dataset import row_numbers
 from lcviz.data.errors import listed
-from lcviz.estimators.mixture_summary import ClusterSummary, summarise
+from lcviz.estimators.verdicts import ClusterSummary, summarise
 from lcviz_core.arrays import Floats
-from lcviz_core.compute.lazy import last_of, result_of
+from lcviz_core.compute.lazy import last_of
 from lcviz_core.first_start import compile_on_all_cores
 from lcviz_core.inference.verdicts import Pairs
 
@@ -63,11 +63,11 @@ def run(arguments: Namespace) -> Report:
     elif analysis.choices.partition.count == "auto" and clustering.count == 1:
         notes.append("note: The rows look like one cloud. --levels shows how they would be divided, and the evidence.")
     if arguments.alternatives:
-        found = last_of(iter_alternatives(analysis, n_jobs=arguments.jobs)) or ()
+        found = last_of(iter_alternatives(analysis, n_jobs=arguments.jobs))
         summary["alternatives"] = list(map(_partition_summary, found))
 
     def table() -> pd.DataFrame:
-        return nested_table(result_of(iter_nodes(analysis, result)))
+        return nested_table(all_nodes(analysis, result))
 
     model = portable_mixture(analysis, result)
     return fit_report(
@@ -83,9 +83,9 @@ def run(arguments: Namespace) -> Report:
 
 
 def _page(analysis: Analysis, result: Clustered, names_rows: bool) -> bytes:
-    from lcviz.app.tabs.cluster.report import iter_report  # Only this needs the app's scripts.
+    from lcviz.app.tabs.cluster.report import report_page  # Only this needs the app's scripts.
 
-    return last_of(iter_report(analysis, result, compares=True, names_rows=names_rows)) or b""
+    return report_page(analysis, result, compares=True, names_rows=names_rows)
 
 
 def _verdicts(summaries: list[ClusterSummary], stability: Floats | None) -> list[dict[str, Any]]:

@@ -6,10 +6,10 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from lcviz.analysis.density import for_a_density
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import content_of, holds_an_analysis, open_content
 from lcviz.analysis.pinning import pin_count
-from lcviz.analysis.density import for_a_density
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
 from lcviz.cli.choices import changed_by_options
@@ -50,7 +50,7 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
         before = saved or replace(before, selection=Selection(before.selection.columns))
     choices = changed_by_options(before, arguments, table)
     keeps_model = arguments.command == "cluster" and choices == before
-    analysis = Analysis(analysis.source, choices, analysis.applied if keeps_model else None)
+    analysis = replace(analysis, choices=choices, applied=analysis.applied if keeps_model else None)
     dataset, selection = analysis.dataset, choices.selection
     if dataset.dimension > MAX_DIMENSION:
         transposed = (

@@ -4,14 +4,15 @@ One Gaussian would put a row with a gap between the clusters. The mixture has mo
 clusters, and is fitted by stochastic EM, in which a row's component depends on its observed cells alone.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from lcviz.style import some_of
+from lcviz.style import subsample
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.compute.checkpoints import checkpoint
 
 _COMPONENTS, _ROWS_A_COMPONENT = 8, 15
 _STEPS = 20
@@ -36,6 +37,7 @@ class GapModel(NamedTuple):
         for size in np.unique(sizes[sizes > 0]):
             places = np.flatnonzero(sizes == size)
             for rows in np.array_split(places, -(-len(places) // batch)):
+                checkpoint()
                 standard = (values[rows] - self.centre) / self.scale
                 yield rows, self.centre + self.scale * self._conditional_draws(standard, size, count, random)
 
@@ -67,14 +69,14 @@ class GapModel(NamedTuple):
         return filled
 
 
-def gap_model(values: Floats, columns: Ints) -> Generator[None, None, GapModel]:
+def gap_model(values: Floats, columns: Ints) -> GapModel:
     """For these columns of values with NaN for the gaps. Each of them must have some value."""
     from sklearn.cluster import KMeans  # Slow to import, and most tables have no gaps.
 
     values = values[:, columns]
     centre, deviations = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
     scale, random = np.where(deviations > 0, deviations, 1), np.random.default_rng(0)
-    values = values[some_of(len(values), _MOST_ROWS)]
+    values = values[subsample(len(values), _MOST_ROWS)]
     rows, (size, width) = np.nan_to_num((values - centre) / scale), values.shape
     count = min(_COMPONENTS, max(size // _ROWS_A_COMPONENT, 1), len(np.unique(rows, axis=0)))
     shares = np.eye(count)[KMeans(count, n_init=1, random_state=0).fit_predict(rows)] + 1e-9
@@ -90,5 +92,5 @@ def gap_model(values: Floats, columns: Ints) -> Generator[None, None, GapModel]:
             rows[places] = (filled[0] - centre) / scale
         pulls = means @ precision
         shares = scipy.special.softmax(np.log(sizes) + rows @ pulls.T - (pulls * means).sum(axis=1) / 2, axis=1) + 1e-9
-        yield None
+        checkpoint()
     return model

@@ -71,11 +71,12 @@ def _read_gap_model(prefix: str, arrays: Arrays, columns: int) -> GapModel:
     )
 
 
-def add_table(table: Table, original: pd.DataFrame | None, arrays: Arrays) -> Header:
+def add_table(table: Table, arrays: Arrays) -> Header:
     """The cells as they were read, so that no later change of the reader can move a row or a number.
 
-    `original` is the user's DataFrame, if the table was made from one. Nothing is stored twice.
+    The user's DataFrame is stored too, if the table was made from one, but no column is stored twice.
     """
+    original = table.original
     cells = [table.frame.index.to_series()]
     entries = []
     for place, (name, column) in enumerate(table.columns.items()):
@@ -108,8 +109,7 @@ def add_table(table: Table, original: pd.DataFrame | None, arrays: Arrays) -> He
     }
 
 
-def read_stored_table(entry: Header, arrays: Arrays) -> tuple[Table, pd.DataFrame | None]:
-    """The table, and the DataFrame that it was made from, if any."""
+def read_stored_table(entry: Header, arrays: Arrays) -> Table:
     original = None if entry["original"] is None else read_frame(entry["original"], "table.original", arrays)
     row_numbers, *others = read_columns(entry["cells"], "table.cells", arrays)
     index = pd.Index(row_numbers.to_numpy(np.int64))
@@ -122,7 +122,7 @@ def read_stored_table(entry: Header, arrays: Arrays) -> tuple[Table, pd.DataFram
         cells[name] = shown.set_axis(index)
         columns[name] = _read_column(each, shown, f"table.{place}.", arrays)
     reading = None if entry["reading"] is None else from_plain(Reading, entry["reading"])
-    return Table(str(entry["title"]), pd.DataFrame(cells, copy=False), columns, reading), original
+    return Table(str(entry["title"]), pd.DataFrame(cells, copy=False), columns, reading, original=original)
 
 
 def _read_column(entry: Header, cells: pd.Series, prefix: str, arrays: Arrays) -> Column:

@@ -49,6 +49,8 @@ class Table:
     columns: Mapping[str, Column]
     reading: Reading | None = None
     true_log_density: LogDensity | None = None
+    file_name: str | None = None  # Of a file from which a script can read the table again
+    original: pd.DataFrame | None = field(default=None, repr=False)  # The user's DataFrame, if it was made from one
 
     def names(self, *roles: Role) -> tuple[str, ...]:
         """The columns that have one of these roles, in the table's order."""

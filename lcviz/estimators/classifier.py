@@ -25,10 +25,7 @@ from lcviz_core.density.closed_form import FiniteMixture
 from lcviz_core.density.far_rows import dominating_rows
 from lcviz_core.density.sample import prepare_rows
 from lcviz_core.errors import InputError
-from lcviz_core.inference.classes import ClassDensity, iter_class, least_observations, pooled_normal
-from lcviz_core.solvers.bandwidth import FOLDS
-
-_STEPS_PER_CLASS = FOLDS + 1
+from lcviz_core.inference.classes import ClassDensity, fit_class, least_observations, pooled_normal
 
 
 class ClassifierStep(NamedTuple):
@@ -123,7 +120,7 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
         return self
 
     def iter_fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Iterator[ClassifierStep]:
-        """Fit in short steps. The estimator changes only at the last one.
+        """Fit one class after another. The estimator changes only at the last one.
 
         Parameters
         ----------
@@ -160,7 +157,7 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
         priors, random = self._priors(np.bincount(codes, weights).astype(float)), inputs.make_random(self.random_state)
 
         def steps() -> Iterator[ClassifierStep]:
-            step = ClassifierStep(0, _STEPS_PER_CLASS * len(labels), (), (), None)
+            step = ClassifierStep(0, len(labels), (), (), None)
             classes: list[ClassDensity] = []
             for code, label in enumerate(labels):
                 own = codes == code
@@ -176,12 +173,10 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
                 else:
                     far = rows[own][np.isin(positions, dominating_rows(sample))]
                     step = step._replace(far_rows=(*step.far_rows, *far.tolist()))
-                    for fitted in iter_class(sample, random):
-                        if fitted is None:
-                            yield (step := step._replace(done=step.done + 1))
-                        else:
-                            classes.append(fitted)
-                step = step._replace(done=_STEPS_PER_CLASS * (code + 1))
+                    classes.append(fit_class(sample, random))
+                step = step._replace(done=code + 1)
+                if step.done < step.total:
+                    yield step
             self._restore(ClassifierFit(labels, priors, tuple(classes)), names)
             yield step._replace(classifier=self)
 

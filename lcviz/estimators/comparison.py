@@ -1,7 +1,6 @@
 """A Gaussian mixture beside a log-concave one, and which of them the data supports."""
 
 import warnings
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +10,9 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
 from lcviz.estimators.mixture import LogConcaveMixture, iter_steps
-from lcviz.style import some_of
+from lcviz.style import subsample
 from lcviz_core.arrays import Bools, Floats, Ints
+from lcviz_core.compute.lazy import last_of
 from lcviz_core.errors import InputError
 from lcviz_core.geometry.moments import systematic_counts, weighted_moments
 
@@ -67,15 +67,15 @@ def gaussians_beside(points: Floats, weights: Floats | None, clusters: Ints, str
     return best
 
 
-def iter_held_out(
+def held_out_scores(
     fitted: LogConcaveMixture, points: Floats, weights: Floats | None, known: Ints | None, start: Ints | None = None
-) -> Iterator[HeldOut | None]:
-    """Cross-validation of both kinds of mixture on the rows that are no strays. It yields None between pieces of work.
+) -> HeldOut:
+    """Cross-validation of both kinds of mixture on the rows that were not set aside.
 
     Each fold is clustered afresh, unless a `start` gives its partition.
     """
     used = np.flatnonzero(~fitted.outliers_)
-    used = np.random.default_rng(0).permutation(used[some_of(len(used), MOST_ROWS)])
+    used = np.random.default_rng(0).permutation(used[subsample(len(used), MOST_ROWS)])
     weights = np.ones(len(points)) if weights is None else weights
     scores = np.empty((2, len(used)))
     try:
@@ -84,17 +84,13 @@ def iter_held_out(
             seen, unseen = used[~is_held], points[used[is_held]]
             ours = clone(fitted).set_params(n_components=fitted.n_components_, progress=False)
             ours.set_params(**{} if start is None else {"init": start[seen]})
-            for _ in iter_steps(
-                ours, points[seen], sample_weight=weights[seen], known_labels=None if known is None else known[seen]
-            ):
-                yield None
+            last_of(iter_steps(ours, points[seen], weights[seen], None if known is None else known[seen]))
             theirs = gaussians_beside(
                 points[seen], weights[seen], ours.predict(points[seen]), np.zeros(len(seen), np.bool_)
             )
             scores[:, is_held] = ours.smoothed().score_samples(unseen), theirs.score_samples(unseen)
     except InputError:
-        yield HeldOut(np.nan, np.nan, np.nan, 0)
-        return
+        return HeldOut(np.nan, np.nan, np.nan, 0)
     shares, leads = weights[used] / weights[used].sum(), scores[0] - scores[1]
     log_concave, gaussian = (scores @ shares).tolist()
-    yield HeldOut(log_concave, gaussian, float(np.linalg.norm((leads - leads @ shares) * shares)), len(used))
+    return HeldOut(log_concave, gaussian, float(np.linalg.norm((leads - leads @ shares) * shares)), len(used))

@@ -16,7 +16,6 @@ from lcviz.estimators.diagnostics import DiagnosticMethods, iter_bounds
 from lcviz.estimators.geometry import Cell, cells_of, check_dimension, outline
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
-from lcviz.estimators.settings import add_arguments, documented, store
 from lcviz.estimators.solving import last_step, start_run, unconverged
 from lcviz.style import PROBABILITIES
 from lcviz.text import signed
@@ -29,7 +28,6 @@ from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError
 from lcviz_core.solvers.bandwidth import choose_bandwidth
 from lcviz_core.solvers.snapshots import Snapshot
-from lcviz_core.solvers.table import SOLVERS, all_settings
 
 
 class _Result:
@@ -53,24 +51,26 @@ class _Result:
         return snapshot.objective if snapshot.phase == "done" else self.tent.log_likelihood(snapshot.sample)
 
 
-def _with_solver_settings(estimator: Any) -> Any:
-    lines = [f"method : {{{', '.join(map(repr, ('auto', *SOLVERS)))}}}, default='auto'"]
-    lines += [f"    {solver.name!r} is {solver.summary}." for solver in SOLVERS.values()]
-    lines += ["    'auto' is the fastest of them for the number of columns."]
-    for solver in SOLVERS.values():
-        for setting in solver.settings:
-            notes = f" Only for {solver.name!r}." + (" None takes the preset's." if setting.default is None else "")
-            lines += documented(setting, notes)
-    return add_arguments(estimator, all_settings(), lines)
-
-
-@_with_solver_settings
 class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimator):
     """The likeliest density whose logarithm is concave, for 1 to 6 columns. It has no bandwidth to choose.
 
     Parameters
     ----------
-    %(settings)s
+    method : {"auto", "sparse", "triangulated", "active-set"}, default="auto"
+        "sparse" is fast and nearly optimal, and "triangulated" is optimal and slow. "active-set" is optimal and fast,
+        for one column. "auto" is the fastest of them for the number of columns.
+    preset : {"default", "quick", "precise", "paper"}, default="default"
+        Trades time for likelihood. "paper" has the published grid, line search and stopping rule, with a few repairs.
+        This and the next four arguments are only for the sparse method.
+    gamma : float, optional
+        How much the creases between planes are rounded while optimising. More leaves fewer planes. By default the
+        preset's.
+    prune_threshold : float, optional
+        A plane is removed when its cell holds fewer integration nodes than this. By default the preset's.
+    grid_density : float, default=1.0
+        Multiplies the number of integration nodes. More are slower, and more accurate.
+    init : {"best", "kernel", "smooth"}, default="best"
+        The first guess: a kernel estimate, a few smooth planes, or the likelier of the two.
     max_iter : int, optional
         Stop after so many steps with the best density so far, and `converged_` False.
     max_seconds : float, optional
@@ -118,18 +118,26 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         self,
         method: str = "auto",
         *,
+        preset: str = "default",
+        gamma: float | None = None,
+        prune_threshold: float | None = None,
+        grid_density: float = 1.0,
+        init: str = "best",
         max_iter: int | None = None,
         max_seconds: float | None = None,
         progress: bool = False,
         random_state: Seed = 0,
-        **settings: Any,
     ) -> None:
         self.method = method
+        self.preset = preset
+        self.gamma = gamma
+        self.prune_threshold = prune_threshold
+        self.grid_density = grid_density
+        self.init = init
         self.max_iter = max_iter
         self.max_seconds = max_seconds
         self.progress = progress
         self.random_state = random_state
-        store(self, all_settings(), settings)
 
     def fit(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> Self:
         """Find the estimate.
@@ -183,8 +191,9 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         >>> [step.phase for step in LogConcaveDensity().iter_fit([1, 2, 2, 2, 4])]
         ['start', 'add knot', 'done']
         """
-        own = ("method", "max_iter", "max_seconds", "random_state", *(setting.name for setting in all_settings()))
-        names, run = inputs.column_names(X), start_run(X, sample_weight, **{name: getattr(self, name) for name in own})
+        names = inputs.column_names(X)
+        settings = {name: value for name, value in self.get_params().items() if name != "progress"}
+        run = start_run(X, sample_weight, **settings)
 
         def snapshots() -> Iterator[Snapshot]:
             for snapshot in run.snapshots:

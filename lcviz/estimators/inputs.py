@@ -4,7 +4,6 @@ import math
 import reprlib
 import warnings
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -53,8 +52,9 @@ def query_points(
 ) -> Floats:
     """Rows (m, d) to evaluate at. A DataFrame's columns are found by name, and a flat array is m points on the line."""
     if projection is not None and has_table_columns(table, projection):
-        # A row with a gap has no density of its own, so it becomes NaN here, and is refused.
-        table = replace(projection, gap_model=None).apply(table)
+        values = projection.values_in(table)
+        check_points(np.where(projection.components.any(axis=0), values, 0), projection.columns)  # It refuses gaps.
+        table = projection.points_and_draws(values)[0]
     names = column_names(table)
     if names is not None and fitted_names is not None and names != list(fitted_names):
         if absent := [name for name in fitted_names if name not in names]:

@@ -3,40 +3,47 @@
 import copy
 import itertools
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import clone
+from sklearn.base import DensityMixin
 from sklearn.exceptions import ConvergenceWarning
 
-from lcviz.estimators import inputs, mixture_plan
+from lcviz.estimators import inputs
+from lcviz.estimators.base import Estimator
+from lcviz.estimators.density import from_fit
+from lcviz.estimators.derived import SmoothedMixture
+from lcviz.estimators.geometry import Boundaries, boundaries_of
 from lcviz.estimators.inputs import Seed
-from lcviz.estimators.mixture_model import MixtureModel
-from lcviz.estimators.running import map_jobs, run_to_end
-from lcviz.estimators.settings import add_arguments, documented, store
+from lcviz.estimators.persistence import DensityFit
+from lcviz.estimators.running import map_jobs, on_one_blas_thread, run_to_end
+from lcviz.estimators.verdicts import summarise
+from lcviz.style import SHARES
+from lcviz.text import signed
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.density.checks import check_weights
+from lcviz_core.density.sample import prepare_rows
 from lcviz_core.errors import CollapseWarning
 from lcviz_core.inference.stability import RESAMPLES, jaccard_indices
+from lcviz_core.inference.verdicts import Pairs
+from lcviz_core.mixture import checks
 from lcviz_core.mixture.fitting import iter_levels, other_partitions, with_tents
+from lcviz_core.mixture.plan import MixturePlan
 from lcviz_core.mixture.search.candidates import Search, run_in_turn
 from lcviz_core.mixture.search.clusters import Clusters
 from lcviz_core.mixture.search.levels import choose_count
 from lcviz_core.mixture.settings import SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
+from lcviz_core.solvers.table import automatic_solver
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
 
 
-def _with_settings(estimator: Any) -> Any:
-    return add_arguments(estimator, SETTINGS, [line for setting in SETTINGS for line in documented(setting)])
-
-
-@_with_settings
-class LogConcaveMixture(MixtureModel):
+class LogConcaveMixture(DensityMixin, Estimator):
     """A mixture of log-concave densities, for 1 to 6 columns. The clusters do not depend on the columns' units.
 
     Parametric components find the clusters and assign the rows. Then each cluster gets its maximum-likelihood
@@ -46,7 +53,20 @@ class LogConcaveMixture(MixtureModel):
     ----------
     n_components : int or "auto", default="auto"
         "auto" finds the number, up to 12. A component that collapses is dropped with a warning, so there may be fewer.
-    %(settings)s
+    preset : {"default", "paper"}, default="default"
+        The default searches widely for the clusters, sets far rows aside, and calibrates the probabilities. "paper" is
+        Rathke and Schnörr's plain EM from one start, which does none of that.
+    init : {"auto", "hierarchical", "kmeans"} or array-like of shape (n_samples,), default="auto"
+        The kind of first partitions, or one label for each row. For the paper's EM, "auto" means "hierarchical",
+        which is model-based agglomerative clustering.
+    n_init : int, default=1
+        Multiplies the number of starts. Of the paper's EM, the likeliest of so many runs is kept.
+    outliers : bool, default=True
+        Whether to set aside rows that belong to no cluster.
+    max_iter : int, default=200
+        The most steps of EM on the clusters' log-concave densities.
+    tol : float, optional
+        EM stops when three steps gain less than this for each row. By default 3e-3, and 5e-5 for the paper's.
     n_jobs : int, optional
         Candidates, levels and resamples to fit at once, through joblib. The result does not depend on it.
     progress : bool, default=False
@@ -93,23 +113,36 @@ class LogConcaveMixture(MixtureModel):
     array([0.5, 0.5])
     """
 
-    max_iter: int
-    tol: float | None
+    _snapshot: MixtureSnapshot
+    _fitted_attributes = (
+        *("_snapshot", "n_components_", "weights_", "means_", "components_", "outliers_", "log_likelihood_"),
+        *("selection_score_", "n_components_scores_", "n_iter_", "converged_"),
+    )
 
     def __init__(
         self,
         n_components: int | str = "auto",
         *,
+        preset: str = "default",
+        init: str | ArrayLike = "auto",
+        n_init: int = 1,
+        outliers: bool = True,
+        max_iter: int = 200,
+        tol: float | None = None,
         n_jobs: int | None = None,
         progress: bool = False,
         random_state: Seed = 0,
-        **settings: Any,
     ) -> None:
         self.n_components = n_components
+        self.preset = preset
+        self.init = init
+        self.n_init = n_init
+        self.outliers = outliers
+        self.max_iter = max_iter
+        self.tol = tol
         self.n_jobs = n_jobs
         self.progress = progress
         self.random_state = random_state
-        store(self, SETTINGS, settings)
 
     def fit(
         self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None, known_labels: ArrayLike | None = None
@@ -137,7 +170,8 @@ class LogConcaveMixture(MixtureModel):
         >>> LogConcaveMixture(2).fit(X, known_labels=[1, -1, -1, -1, 0, -1, -1, -1]).predict([1.5, 21.5])
         array([1, 0])
         """
-        run_to_end(self._steps(X, sample_weight, known_labels), self.progress, _describe)
+        steps = self.iter_fit(X, y, sample_weight, known_labels)
+        run_to_end(steps, self.progress, lambda step: f"log-likelihood {step.log_likelihood:.2f}")
         warn_unless_converged(self)
         return self
 
@@ -165,7 +199,7 @@ class LogConcaveMixture(MixtureModel):
         >>> first.phase, last.phase
         ('start', 'done')
         """
-        return (snapshot for snapshot in self._steps(X, sample_weight, known_labels) if snapshot is not None)
+        return self._with_warnings(iter_steps(self, X, sample_weight, known_labels))
 
     def fit_predict(
         self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None, known_labels: ArrayLike | None = None
@@ -211,7 +245,7 @@ class LogConcaveMixture(MixtureModel):
         >>> first is mixture, len(others) > 0
         (True, True)
         """
-        return [self, *mixture_plan.on_one_blas_thread(iter_alternatives(self))]
+        return [self, *iter_alternatives(self)]
 
     def levels(self) -> list[Self]:
         """The same rows in fewer and in more clusters. Each level costs up to about as much as a fit.
@@ -231,11 +265,10 @@ class LogConcaveMixture(MixtureModel):
         >>> [level.n_components_ for level in mixture.levels()], mixture.n_components_
         ([1, 2, 3], 1)
         """
-        search = mixture_plan.search_of(self, _rows_of(self))
-        with mixture_plan.one_blas_thread():
-            found = filter(None, iter_levels(search, self.n_components_))
-            wanted = [each for each in found if len(each.assignment.mixture.parts) != self.n_components_]
-            others = list(_finished(self, wanted, search))
+        search = _search_of(self)
+        found = on_one_blas_thread(iter_levels(search, self.n_components_))
+        wanted = [each for each in found if len(each.assignment.mixture.parts) != self.n_components_]
+        others = list(on_one_blas_thread(_finished(self, wanted, search)))
         for other in others:
             other.set_params(n_components=other.n_components_, preset="default", init=search.init)
         return sorted([self, *others], key=lambda level: level.n_components_)
@@ -258,33 +291,350 @@ class LogConcaveMixture(MixtureModel):
         """
         return run_to_end(iter_stability(self), self.progress, lambda _: "resampling", RESAMPLES)
 
-    def _steps(
-        self, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None, is_quiet: bool = False
-    ) -> Iterator[MixtureSnapshot | None]:
-        """The arguments are checked at once. None stands for a piece of the search."""
-        names = inputs.column_names(X)
-        rows, steps = mixture_plan.start(self, X, sample_weight, known_labels)
+    @property
+    def labels_(self) -> Ints:
+        """The cluster of each fitted row. A row with a known label keeps it, and one without weight has -1.
 
-        def snapshots() -> Iterator[MixtureSnapshot | None]:
-            warned = 0
-            for snapshot in mixture_plan.on_one_blas_thread(steps):
-                if snapshot is None:
-                    yield None
-                    continue
-                self._restore(replace(snapshot, rows=rows), names)
-                for note in () if is_quiet else snapshot.notes[warned:]:
-                    warnings.warn(note, CollapseWarning, stacklevel=4)
-                warned = max(warned, len(snapshot.notes))
-                if snapshot.phase == "done" and self.outliers_.any() and not is_quiet:
-                    inputs.warn_of_rows(_SET_ASIDE, np.flatnonzero(self.outliers_))
-                yield self._snapshot
+        Returns
+        -------
+        ndarray of shape (n_samples,)
 
-        return snapshots()
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture(2).fit([20, 21, 22, 23, 0, 1, 2, 3]).labels_
+        array([1, 1, 1, 1, 0, 0, 0, 0])
+        """
+        rows = self._fitted.rows
+        if rows is None or (rows.positions < 0).all():
+            raise AttributeError("This mixture was saved without the order of its rows. Give them to predict.")
+        labels = np.append(self._fitted.labels, -1)[rows.positions]
+        return np.where(rows.known >= 0, rows.known, labels)
+
+    def separations(self) -> Floats:
+        """The depth of the valley between each two clusters, along the line that separates them best.
+
+        Returns
+        -------
+        ndarray of shape (n_components_, n_components_)
+            The share by which the density of their rows falls below the lower of their peaks. 0: no valley, as in one
+            cloud that is cut. 1: an empty gap. Chance alone gives up to about 0.1 with 500 rows, and more with fewer.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> X = np.random.default_rng(0).normal(size=400) + np.repeat([0, 20], 200)
+        >>> LogConcaveMixture(2).fit(X).separations().round(1)
+        array([[0., 1.],
+               [1., 0.]])
+        """
+        return Pairs(self._fitted).separations
+
+    def summary(self) -> str:
+        """Say of each cluster whether it is apart from the rest, overlapping but needed, or a cut through one cloud.
+
+        Returns
+        -------
+        str
+            One line for each cluster.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> "a cut through one cloud" in LogConcaveMixture(2).fit(np.random.default_rng(0).normal(size=200)).summary()
+        True
+        """
+        clusters = enumerate(summarise(Pairs(self._fitted)))
+        return "\n".join(f"Cluster {k} ({each.share:.0%} of the rows) {each.words(0)}." for k, each in clusters)
+
+    def predict(self, X: ArrayLike) -> Ints:
+        """The likeliest cluster of each row, numbered from 0.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).predict([-1, 19])
+        array([0, 1])
+        """
+        return self.predict_proba(X).argmax(axis=1)
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """The probability of each cluster at each row, with the doubt about where the boundaries lie.
+
+        With the preset "paper" they are those of `components_`, and too sure on small samples.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_components_)
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).predict_proba([1]).round(2)
+        array([[1., 0.]])
+        """
+        fit = self._fitted
+        if self.projection_ is None or not inputs.has_table_columns(X, self.projection_):
+            return fit.responsibilities(self._points(X))
+        values = self.projection_.values_in(X)
+        points, draws = self.projection_.points_and_draws(values)
+        probabilities = fit.responsibilities(self._points(points))
+        if draws is not None:
+            probabilities[np.isnan(values).any(axis=1)] = np.mean(
+                [fit.responsibilities(each) for each in draws], axis=0
+            )
+        return probabilities
+
+    def score_samples(self, X: ArrayLike) -> Floats:
+        """The log density of the exactly normalised mixture.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+            Finite at every fitted row, and -inf where no component reaches. For new rows, use `smoothed()`.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).score_samples([1, 30]).round(1)
+        array([-1.8, -inf])
+        """
+        return self._fitted.exact.log_density(self._points(X))
+
+    def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
+        """The mean log density of new rows, as scikit-learn's searches and cross-validation need it.
+
+        It is that of `smoothed()`, which is finite everywhere. So it is not the mean of `score_samples`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+
+        Returns
+        -------
+        float
+            In nats a row. Higher is better.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> from sklearn.model_selection import GridSearchCV
+        >>> X = np.random.default_rng(0).normal(size=(150, 1)) + np.tile([[0], [9]], (75, 1))
+        >>> GridSearchCV(LogConcaveMixture(), {"n_components": [1, 2]}).fit(X).best_params_
+        {'n_components': 2}
+        """
+        return inputs.weighted_mean(self._fitted.smoothed.log_density(self._points(X)), sample_weight)
+
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> tuple[Floats, Ints]:
+        """Draw points from the mixture, exactly.
+
+        Parameters
+        ----------
+        n_samples : int, default=1
+        random_state : int, Generator or None
+
+        Returns
+        -------
+        points : ndarray of shape (n_samples, n_features)
+        labels : ndarray of shape (n_samples,)
+            The component of each, or -1 for the background of a mixture with outliers.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> points, labels = LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).sample(5, random_state=0)
+        >>> points.shape, labels.shape
+        ((5, 1), (5,))
+        """
+        return inputs.labelled_draws(self._fitted.exact, self.n_components_, n_samples, random_state)
+
+    def smoothed(self) -> SmoothedMixture:
+        """The mixture that predicts new rows.
+
+        Returns
+        -------
+        SmoothedMixture
+            It has `score_samples`, which is finite everywhere, `score` and `sample`.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import LogConcaveMixture
+        >>> np.isfinite(LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([10, 30]))
+        array([ True,  True])
+        """
+        return SmoothedMixture(self._fitted, self._names, self.projection_)
+
+    def contours(self, probabilities: ArrayLike = SHARES) -> list[list[Floats]]:
+        """For each cluster, the exact outlines of the smallest regions that hold these shares of it.
+
+        Parameters
+        ----------
+        probabilities : array-like, default=(0.5, 0.9)
+
+        Returns
+        -------
+        list
+            What `contours` of each of `components_` gives. Those also have `cells`.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).contours([0.5])[1][0].shape
+        (2, 1)
+        """
+        self._check_fitted()
+        return [component.contours(probabilities) for component in self.components_]
+
+    def boundaries(self) -> Boundaries:
+        """Where the likeliest cluster changes, within the range of the fitted rows. For 1-D and 2-D fits.
+
+        Returns
+        -------
+        dict
+            For each two clusters (i, j) that meet, a list of (m, d) lines. On a line, each is one point.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).boundaries()[0, 1][0].round(1)
+        array([[11.5]])
+        """
+        fit = self._fitted
+        points = fit.points if fit.outliers is None else fit.points[~fit.outliers]
+        return boundaries_of(fit.responsibilities, points.min(axis=0), points.max(axis=0))
+
+    def plot(
+        self,
+        kind: str = "density",
+        *,
+        names: Sequence[str] | None = None,
+        axis: int | str | None = None,
+        at: float | None = None,
+        **options: Any,
+    ) -> Any:
+        """Draw the fitted points by cluster, with each one's contours and the boundaries between them.
+
+        Parameters
+        ----------
+        kind : {"density", "cells", "log density", "tent", "slice"}, default="density"
+            Above 2-D, "density" is a grid of panels. In 3-D, the others but for "tent" show a slice.
+        names : list of str, optional
+            One for each cluster.
+        axis : int or str, optional
+            Of a 3-D fit, the coordinate that a slice holds fixed. By default the last.
+        at : float, optional
+            Its value. By default the mean.
+        **options
+            `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
+            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+
+        Returns
+        -------
+        holoviews.Overlay or holoviews.Layout
+            With styles for both Bokeh and matplotlib.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveMixture
+        >>> picture = LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).plot(names=["low", "high"])
+        """
+        from lcviz.figures.models import plot_mixture  # HoloViews is slow to import.
+
+        self._check_fitted()
+        return plot_mixture(self, kind, axis, at, names, options)
+
+    def _with_warnings(self, steps: Iterator[MixtureSnapshot]) -> Iterator[MixtureSnapshot]:
+        warned = 0
+        for snapshot in steps:
+            for note in snapshot.notes[warned:]:
+                warnings.warn(note, CollapseWarning, stacklevel=5)
+            warned = max(warned, len(snapshot.notes))
+            if snapshot.phase == "done" and self.outliers_.any():
+                inputs.warn_of_rows(_SET_ASIDE, np.flatnonzero(self.outliers_), stacklevel=6)
+            yield snapshot
+
+    def _plan(self) -> MixturePlan:
+        """Labels that were given as `init` are for one fit. Any later search has starts of its own."""
+        given = {setting.name: getattr(self, setting.name) for setting in SETTINGS}
+        given["init"] = self.init if isinstance(self.init, str) else "auto"
+        checked = {setting.name: inputs.check_setting(setting, given[setting.name]) for setting in SETTINGS}
+        return MixturePlan(**checked, map_jobs=partial(map_jobs, n_jobs=self.n_jobs))
+
+    def _facts(self) -> dict[str, str]:
+        shares = ", ".join(f"{weight:.0%}" for weight in self.weights_)
+        facts = {
+            "clusters": f"{self.n_components_}, with {shares} of the rows",
+            "set aside": f"{self.outliers_.sum():,}",
+        }
+        return facts | {"log-likelihood": signed(self.log_likelihood_), "converged": "yes" if self.converged_ else "no"}
+
+    @property
+    def _fitted(self) -> MixtureSnapshot:
+        self._check_fitted()
+        return self._snapshot
+
+    def _fit_to_save(self) -> MixtureSnapshot:
+        return self._snapshot
+
+    def _restore(self, fit: MixtureSnapshot, names: Sequence[str] | None) -> None:
+        dimension = fit.components[0].sample.dimension
+        inputs.record_columns(self, names, dimension)
+        self._snapshot, self.weights_, self.log_likelihood_ = fit, fit.weights, fit.log_likelihood
+        self.n_components_, self.n_iter_, self.converged_ = len(fit.weights), fit.iteration, fit.converged
+        self.selection_score_, self.n_components_scores_ = fit.score, dict(fit.count_scores)
+        self.means_ = np.array([each.sample.weights @ each.sample.original for each in fit.components])
+        assert fit.rows is not None
+        self.outliers_ = np.zeros(len(fit.rows.positions), np.bool_)
+        if fit.outliers is not None:
+            self.outliers_ = fit.outliers[fit.rows.positions] & (fit.rows.positions >= 0)
+        method = automatic_solver(dimension).name
+        self.components_ = [from_fit(DensityFit(method, component), names) for component in fit.components]
 
 
-def iter_steps(mixture: LogConcaveMixture, X: ArrayLike, **data: Any) -> Iterator[MixtureSnapshot | None]:
-    """`iter_fit` without its warnings, and with a None after each piece of the search, where the caller can pause."""
-    return mixture._steps(X, data.get("sample_weight"), data.get("known_labels"), is_quiet=True)
+def iter_steps(
+    mixture: LogConcaveMixture, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None = None
+) -> Iterator[MixtureSnapshot]:
+    """`iter_fit` without its warnings. The arguments are checked at once, before the first step."""
+    plan = mixture._plan()
+    names = inputs.column_names(X)
+    sample, positions = prepare_rows(X, sample_weight, names, plan.sets_strays_aside)
+    count = checks.checked_count(mixture.n_components, sample)
+    known = checks.known_clusters(known_labels, positions, count)
+    shares = checks.known_shares(known, positions, check_weights(sample_weight, len(positions)))
+    seed = int(inputs.make_random(mixture.random_state).integers(2**62))
+    rows = FittedRows(sample, positions, known, shares, seed)
+    start = None
+    if not isinstance(mixture.init, str):
+        start, count = checks.given_partition(mixture.init, positions, sample.size, count)
+
+    def snapshots() -> Iterator[MixtureSnapshot]:
+        for snapshot in on_one_blas_thread(plan.steps(rows, count, start)):
+            mixture._restore(replace(snapshot, rows=rows), names)
+            yield mixture._snapshot
+
+    return snapshots()
 
 
 def warn_unless_converged(mixture: LogConcaveMixture) -> None:
@@ -297,55 +647,55 @@ def snapshot_of(mixture: LogConcaveMixture) -> MixtureSnapshot:
     return mixture._fitted
 
 
-def iter_counts(mixture: LogConcaveMixture) -> Iterator[tuple[int, dict[int, float]] | None]:
+def count_evidence(mixture: LogConcaveMixture) -> tuple[int, dict[int, float]]:
     """The number of clusters that "auto" finds in a fitted mixture's rows, and the evidence for each that it tries."""
     if mixture.n_components_scores_:
-        yield mixture.n_components_, mixture.n_components_scores_
-    else:
-        yield (yield from choose_count(mixture_plan.search_of(mixture, _rows_of(mixture))))
+        return mixture.n_components_, mixture.n_components_scores_
+    return choose_count(_search_of(mixture))
 
 
 def iter_stability(mixture: LogConcaveMixture) -> Iterator[Floats]:
     """The mean Jaccard indices after each resample."""
-    fit, rows, count = mixture._fitted, _rows_of(mixture), mixture.n_components_
+    fit = mixture._fitted
+    count = mixture.n_components_
     labels = fit.labels.copy()
     if fit.outliers is not None and len(np.unique(labels[~fit.outliers])) == count:
         labels[fit.outliers] = -1
-    assign = partial(mixture_plan.probabilities_after_refit, clone(mixture).set_params(n_components=count, n_jobs=None))
-    jobs = [(assign, rows, labels, count, index) for index in range(RESAMPLES)]
-    for done, total in enumerate(itertools.accumulate(map_jobs(jaccard_indices, jobs, mixture.n_jobs)), 1):
+    assign = partial(replace(mixture._plan(), map_jobs=run_in_turn).probabilities, count)
+    jobs = [(assign, fit.rows, labels, count, index) for index in range(RESAMPLES)]
+    indices = on_one_blas_thread(map_jobs(jaccard_indices, jobs, mixture.n_jobs))
+    for done, total in enumerate(itertools.accumulate(indices), 1):
         yield np.asarray(total / done)
 
 
-def iter_level_probabilities(mixture: LogConcaveMixture, points: Floats) -> Iterator[Floats | None]:
+def iter_level_probabilities(mixture: LogConcaveMixture, points: Floats) -> Iterator[Floats]:
     """Those at some points under each of `levels`, from coarse to fine. No tent is fitted."""
-    search = mixture_plan.search_of(mixture, _rows_of(mixture))
-    for clusters in mixture_plan.on_one_blas_thread(iter_levels(search, mixture.n_components_)):
-        yield clusters and clusters.assignment.probabilities(points)
-
-
-def _rows_of(mixture: LogConcaveMixture) -> FittedRows:
-    rows = mixture._fitted.rows
-    assert rows is not None
-    return rows
+    for clusters in on_one_blas_thread(iter_levels(_search_of(mixture), mixture.n_components_)):
+        yield clusters.assignment.probabilities(points)
 
 
 def iter_alternatives(mixture: LogConcaveMixture) -> Iterator[Any]:
     """Each alternative but the first, as it is finished."""
-    fit, search = mixture._fitted, mixture_plan.search_of(mixture, _rows_of(mixture), "auto")
-    yield from _finished(mixture, other_partitions(search, fit.labels, mixture.n_components_), search)
+
+    def alternatives() -> Iterator[LogConcaveMixture]:
+        search = replace(_search_of(mixture), init="auto")
+        yield from _finished(mixture, other_partitions(search, mixture._fitted.labels, mixture.n_components_), search)
+
+    return on_one_blas_thread(alternatives())
+
+
+def _search_of(mixture: LogConcaveMixture) -> Search:
+    rows = mixture._fitted.rows
+    assert rows is not None
+    return mixture._plan().search(rows)
 
 
 def _finished(mixture: LogConcaveMixture, partitions: list[Clusters], search: Search) -> Iterator[Any]:
-    """A fitted copy of the mixture for each."""
-    rows, in_turn = _rows_of(mixture), replace(search, map_jobs=run_in_turn)  # A job starts none of its own.
+    """A fitted copy of the mixture for each partition."""
+    in_turn = replace(search, map_jobs=run_in_turn)  # A parallel job must not start jobs of its own.
     jobs = [(clusters, in_turn, mixture.max_iter, mixture.tol) for clusters in partitions]
     for snapshot in map_jobs(with_tents, jobs, mixture.n_jobs):
         other = copy.copy(mixture)
-        other._restore(replace(snapshot, rows=rows), mixture._names)
+        other._restore(replace(snapshot, rows=mixture._fitted.rows), mixture._names)
         other.projection_ = mixture.projection_
         yield other
-
-
-def _describe(snapshot: MixtureSnapshot | None) -> str:
-    return "searching" if snapshot is None else f"log-likelihood {snapshot.log_likelihood:.2f}"

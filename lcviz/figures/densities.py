@@ -10,7 +10,7 @@ import numpy as np
 from lcviz.figures.marks import INK, MUTED, Axes, Look, grid_of, in_grid, kind_of
 from lcviz.figures.planar import Plane, grid_levels, names_of, spaced, traced
 from lcviz.figures.tent import plot_tents
-from lcviz.style import MOST_POINTS, PROBABILITIES, some_of
+from lcviz.style import MOST_POINTS, PROBABILITIES, subsample
 from lcviz_core.arrays import Floats
 from lcviz_core.errors import InputError
 
@@ -25,7 +25,7 @@ def plot_density(density: Any, points: Floats, kind: str, axis: Any, at: float |
     look, names, has_cells = Look.of(options), names_of(density), hasattr(density, "cells")
     kind = kind_of(kind, [each for each in KINDS if has_cells or each not in ("cells", "tent")])
     reach = points if has_cells else np.vstack([points, density.sample(_DRAWS_FOR_THE_RANGE, random_state=0)])
-    points = points[some_of(len(points), MOST_POINTS if look.points else 0)]
+    points = points[subsample(len(points), MOST_POINTS if look.points else 0)]
     check_kind(kind, len(names))
     if len(names) == 1:
         return _on_a_line(density, points, spaced(reach, 1000)[0], kind, look).overlay()
@@ -58,7 +58,7 @@ def _on_a_line(density: Any, points: Floats, x: Floats, kind: str, look: Look, y
     if not is_log:
         axes.area(x, heights, colour)
     if kind in ("cells", "tent"):
-        feet = knots if kind == "cells" else points[some_of(len(points), _MOST_POLES), 0]
+        feet = knots if kind == "cells" else points[subsample(len(points), _MOST_POLES), 0]
         poles = [
             np.array([[foot, floor], [foot, top]])
             for foot, top in zip(feet, np.interp(feet.clip(*knots[[0, -1]]), x, heights), strict=True)

@@ -12,7 +12,7 @@ from lcviz.figures.densities import KINDS, check_kind
 from lcviz.figures.marks import INK, Axes, Look, grid_of, in_grid, kind_of
 from lcviz.figures.planar import Plane, clipped, spaced, traced
 from lcviz.figures.tent import plot_tents
-from lcviz.style import MOST_POINTS, SHARES, some_of
+from lcviz.style import MOST_POINTS, SHARES, subsample
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.errors import InputError
 
@@ -42,7 +42,7 @@ class Grouping(NamedTuple):
     codes: Ints  # Each point's group; -1 for one that was set aside
 
     def some(self, most: int) -> "Grouping":
-        rows = some_of(len(self.points), most)
+        rows = subsample(len(self.points), most)
         return self._replace(points=self.points[rows], codes=self.codes[rows])
 
 

@@ -19,7 +19,7 @@ from lcviz.estimators.two_groups import GroupComparison, empirical_corners
 from lcviz.figures.groups import Group, Grouping, plot_groups, scatter, shadows, with_shadows
 from lcviz.figures.marks import INK, MUTED, Axes, Look
 from lcviz.figures.planar import names_of
-from lcviz.style import MOST_POINTS, ROC_RATES, cluster_titles, some_of
+from lcviz.style import MOST_POINTS, ROC_RATES, cluster_titles, subsample
 from lcviz_core.errors import InputError
 
 _MOST_SCATTERED = 20_000
@@ -33,7 +33,7 @@ def plot_mixture(
     if len(names) != count:
         raise InputError(f"names has {len(names)} entries, and there are {count} clusters. Give one for each.")
     groups = _clusters(mixture, names)
-    rows = some_of(len(fit.points), MOST_POINTS)
+    rows = subsample(len(fit.points), MOST_POINTS)
     rows = rows if fit.outliers is None else rows[~fit.outliers[rows]]
     grouping = Grouping(names_of(mixture), groups, fit.responsibilities, fit.points[rows], fit.labels[rows])
     return plot_groups(grouping, kind, axis, at, Look.of(options))
@@ -93,7 +93,7 @@ def plot_analysis(
         raise InputError(f"There is no column of numbers {listed(unknown)}. Choose among {listed(known)}.")
     if kind != "density" or axes == dataset.names:
         return plot_groups(grouping, kind, None, None, look)
-    rows = some_of(len(codes), _MOST_SCATTERED if look.points else 0)
+    rows = subsample(len(codes), _MOST_SCATTERED if look.points else 0)
     grouping = grouping._replace(points=grouping.points[rows], codes=codes[rows])
     if pair := plane_of(dataset, axes):
         return with_shadows(grouping, shadows(grouping, look), pair, look).overlay()

@@ -3,6 +3,7 @@
 import datetime
 import re
 import zoneinfo
+from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -37,12 +38,11 @@ def upgrade_analysis(header: Header, arrays: Arrays) -> None:
     if header["version"] > 1:
         return
     table = _table(header["table"], arrays)
-    original = None
     if "index" in header:
-        original = table.frame.set_axis(_index(header["index"], arrays))
+        table = replace(table, original=table.frame.set_axis(_index(header["index"], arrays)))
     for name in [name for name in arrays if name.startswith(("table.", "index."))]:
         del arrays[name]
-    header["table"] = add_table(table, original, arrays)
+    header["table"] = add_table(table, arrays)
     header["projections"] = [entry and upgraded_projection(entry) for entry in header["projections"]]
     _upgrade_choices(header["choices"])
     header["page"] = _upgraded_page(header["page"])

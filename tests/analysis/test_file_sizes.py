@@ -105,4 +105,4 @@ def test_a_table_of_nearly_all_zeros_is_saved_so_that_it_opens(monkeypatch):
     frame = pd.DataFrame(np.eye(5000, 100))
     content = analysis_bytes(open_frame(frame))
     assert "padding.npy" in archive.member_names(io.BytesIO(content))
-    assert read_analysis(io.BytesIO(content)).analysis.source.original.equals(frame)
+    assert read_analysis(io.BytesIO(content)).analysis.table.original.equals(frame)

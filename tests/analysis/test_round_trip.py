@@ -123,7 +123,7 @@ def assert_the_same(found, expected):
 def test_a_frame_of_any_types_is_saved_and_comes_back(frame):
     before = open_frame(frame).changed(selection=Selection(("any",)))  # It need not have a measurement.
     after = read_analysis(io.BytesIO(analysis_bytes(before))).analysis
-    assert_the_same(after.source.original, frame)
+    assert_the_same(after.table.original, frame)
     assert table_bytes(after.table.frame, ".csv") == table_bytes(before.table.frame, ".csv")
     for old, new in zip(before.table.columns.values(), after.table.columns.values(), strict=True):
         np.testing.assert_equal(vars(new), vars(old))

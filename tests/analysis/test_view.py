@@ -12,6 +12,7 @@ from lcviz.analysis.view import search
 from lcviz.analysis.view.account import account
 from lcviz.analysis.view.directions import NEIGHBOURS, neighbour_differences
 from lcviz.cli import main
+from lcviz_core.compute.checkpoints import on_checkpoint
 from tests.benchmarks import views
 
 pytestmark = pytest.mark.filterwarnings("ignore:Set aside")
@@ -69,8 +70,10 @@ def test_neighbour_differences_agree_with_a_plain_search():
 
 
 def test_the_search_says_what_it_is_doing():
-    steps = list(open_frame(views.with_noise_columns(np.random.default_rng(0))[0]).iter_dataset())
-    assert len(steps) > 30 and [words[18] for words in dict.fromkeys(steps)] == ["1", "2", "3"]
+    steps = []
+    with on_checkpoint(steps.append):
+        assert open_frame(views.with_noise_columns(np.random.default_rng(0))[0]).dataset
+    assert len(steps) > 30 and [words[18] for words in dict.fromkeys(steps) if words] == ["1", "2", "3"]
 
 
 def test_the_command_line_finds_the_view_of_a_wide_table_and_its_model_takes_new_rows(tmp_path, monkeypatch):
@@ -90,5 +93,5 @@ def test_the_command_line_finds_the_view_of_a_wide_table_and_its_model_takes_new
 def test_a_saved_analysis_does_not_search_for_its_view_again(monkeypatch):
     analysis = lcviz.analyse(views.with_gaps(np.random.default_rng(0))[0])
     analysis.save(file := io.BytesIO())
-    monkeypatch.setattr("lcviz.analysis.value.iter_prepared", None)
+    monkeypatch.setattr("lcviz.analysis.value.prepare", None)
     pd.testing.assert_frame_equal(lcviz.load(io.BytesIO(file.getvalue())).table, analysis.table)

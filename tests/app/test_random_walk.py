@@ -12,11 +12,11 @@ import lcviz
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.script import cluster_script
 from lcviz.app.runtime import changes
-from lcviz.app.runtime.downloads import Downloads
 from lcviz.app.runtime.menus import START
 from lcviz.app.runtime.origins import Example, Generated, Uploaded
 from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.sidebar.status import save_analysis
+from lcviz.app.ui.downloads import DownloadList
 from tests.app.ticking import tick_until
 from tests.app.visitor import FRAME, Visitor
 
@@ -27,10 +27,10 @@ FILES = {"wide.csv": WIDE.to_csv(index=False).encode(), "narrow.csv": FRAME.iloc
 
 
 def saved(user):
-    downloads, files = Downloads(user.session), []
-    downloads.deliver = lambda _, content: files.append(content)
+    files = []
+    downloads = DownloadList(user.session, lambda _, content: files.append(content))
     save_analysis(user.session, downloads)
-    tick_until(user.session, lambda: files or any(task.error for task in downloads.tasks.values()))
+    tick_until(user.session, lambda: files or any(job.error for job in downloads.jobs.values()))
     return files[0]
 
 
@@ -110,13 +110,12 @@ def assert_all_agree(user):
 @pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 6))])
 def test_page_table_script_link_and_file_agree(seed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("lcviz.app.tabs.cluster.state.rival_steps", lambda *_: iter([None]))  # It decides nothing.
     for name, content in FILES.items():
         (tmp_path / name).write_bytes(content)
     random, user = np.random.default_rng(seed), Visitor("size=30").upload(FILES["wide.csv"], "wide.csv")
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         for _ in range(25):
             user = edit(user, random)
-            if isinstance(origin := user.editor.workspace.entry.origin, Uploaded):
+            if isinstance(origin := user.editor.workspace.origin, Uploaded):
                 (tmp_path / origin.name).write_bytes(user.files[origin.digest])
             assert_all_agree(user)

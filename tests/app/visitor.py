@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 import pandas as pd
 
-from lcviz.analysis.leaves import iter_nodes, nested_table
+from lcviz.analysis.leaves import all_nodes, nested_table
 from lcviz.app.runtime import changes
 from lcviz.app.runtime.link import Link
 from lcviz.app.runtime.link_following import follow_link
@@ -19,7 +19,7 @@ from lcviz.app.tabs.draw.state import Sketch
 from lcviz.app.tabs.sidebar.state import SidebarState
 from lcviz.app.tabs.sidebar.upload import FileDrop
 from lcviz.data.export import table_bytes
-from lcviz_core.compute.lazy import lazy, result_of
+from lcviz_core.compute.lazy import lazy
 from tests.app.ticking import tick_until
 
 GROUPS = np.arange(120) % 3
@@ -102,7 +102,7 @@ class Visitor:
 
     def nodes(self):
         self.clustering()
-        return result_of(iter_nodes(self.editor.analysis, self.cluster.result))
+        return all_nodes(self.editor.analysis, self.cluster.result)
 
     def table(self):
         """As it is downloaded."""

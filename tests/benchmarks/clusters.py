@@ -22,9 +22,8 @@ from sklearn.mixture import GaussianMixture
 
 from lcviz import LogConcaveMixture
 from lcviz.data.clusters import compare_with_labels
-from lcviz_core.compute.lazy import result_of
 from lcviz_core.density.sample import prepare_rows
-from lcviz_core.mixture.fitting import all_levels, find_clusters
+from lcviz_core.mixture.fitting import find_clusters, iter_levels
 from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.search.levels import choose_count
@@ -64,8 +63,8 @@ def assess(sample, search_of, is_thorough):
     """`search_of(points)` gives a search with the rules to be scored."""
     warnings.simplefilter("ignore")
     search, scored = search_of(sample.points), sample.labels >= 0
-    points, labels, found = sample.points[scored], sample.labels[scored], result_of(choose_count(search))[0]
-    given, auto = (result_of(find_clusters(search, count)) for count in (sample.count, found))
+    points, labels, found = sample.points[scored], sample.labels[scored], choose_count(search)[0]
+    given, auto = (find_clusters(search, count) for count in (sample.count, found))
 
     def rand(clusters):
         return adjusted_rand_score(labels, clusters.assignment.probabilities(points).argmax(axis=1))
@@ -77,10 +76,10 @@ def assess(sample, search_of, is_thorough):
     scores |= {"too sure": shares.max(axis=1).mean() - 1 + wrong / len(labels), "set aside": given.is_stray.mean()}
     if sample.kind in ("generated", "drawn") and len(points) < 400:
         new, seen = np.split(np.random.default_rng(0).permutation(points), [len(points) // 3])
-        fitted = result_of(find_clusters(search_of(seen), sample.count)).assignment.mixture
+        fitted = find_clusters(search_of(seen), sample.count).assignment.mixture
         scores["new rows"] = fitted.log_density(new).mean()
     if is_thorough and sample.kind == "cytometry":
-        scores["best level"] = max(map(rand, [auto, *all_levels(search, found)]))
+        scores["best level"] = max(map(rand, [auto, *iter_levels(search, found)]))
     if is_thorough and sample.kind in ("real", "generated", "wide"):
         new, seen = np.split(np.random.default_rng(0).permutation(points), [len(points) // 3])
         rival = GaussianMixture(sample.count, n_init=10, tol=1e-5, max_iter=500, random_state=0)

@@ -111,7 +111,7 @@ def test_a_shape_that_is_no_product_is_learnt_by_the_tent_and_the_smoothed_mixtu
     triangles = random.dirichlet([1, 1, 1], 3000)[:, :2] + np.tile([[0, 0], [1.5, 0]], (1500, 1))
     mixture = LogConcaveMixture(2).fit(triangles[:2000])
     smoothed = pickle.loads(pickle.dumps(mixture.smoothed()))
-    assert smoothed.score(triangles[2000:]) / 1000 > -0.2  # The truth has 0, and Gaussians -0.5.
+    assert smoothed.score(triangles[2000:]) > -0.2  # The truth has 0, and Gaussians -0.5.
     grid = np.stack(np.meshgrid(np.arange(-3, 5, 0.02), np.arange(-3, 4, 0.02)), axis=-1).reshape(-1, 2)
     assert np.exp(smoothed.score_samples(grid)).sum() * 0.02**2 == pytest.approx(1, abs=2e-3)
     draws, sources = smoothed.sample(4000, 0)
@@ -123,7 +123,7 @@ def test_a_density_can_be_smoothed_from_chen_and_samworth_to_the_gaussian_or_by_
     random = np.random.default_rng(0)
     points, new = random.normal(size=(40, 2)), random.normal(size=(2000, 2))
     fit = LogConcaveDensity().fit(points)
-    assert fit.smoothed(0).score(new) == fit.smoothed().score(new) < fit.smoothed("auto").score(new) - 20
+    assert fit.smoothed(0).score(new) == fit.smoothed().score(new) < fit.smoothed("auto").score(new) - 20 / len(new)
     gaussian = stats.multivariate_normal(points.mean(axis=0), np.cov(points.T))
     np.testing.assert_allclose(fit.smoothed(1).score_samples(new[:50]), gaussian.logpdf(new[:50]), atol=1e-3)
     np.testing.assert_allclose(fit.smoothed(0.5).covariance_, np.cov(points.T), atol=1e-9)
@@ -152,7 +152,9 @@ def test_alternatives_are_different_fitted_mixtures_also_after_a_pickle():
     assert all(adjusted_rand_score(*pair) < 0.7 for pair in itertools.combinations(partitions, 2))
     assert all(any(adjusted_rand_score(side, found) == 1 for found in partitions) for side in sides.T)
     for choice in choices:
-        assert np.isfinite(choice.selection_score_) and choice.score(points) == pytest.approx(choice.log_likelihood_)
+        assert np.isfinite(choice.selection_score_) and choice.score_samples(points).sum() == pytest.approx(
+            choice.log_likelihood_
+        )
 
 
 @pytest.mark.parametrize(("axis", "names"), [(0, (1, 0)), (1, (0, 1)), (1, (5, 6))])

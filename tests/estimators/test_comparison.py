@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from lcviz import LogConcaveMixture
-from lcviz.estimators.comparison import HeldOut, gaussians_beside, iter_held_out
+from lcviz.estimators.comparison import HeldOut, gaussians_beside, held_out_scores
 
 pytestmark = pytest.mark.filterwarnings("ignore::lcviz.OutlierWarning")
 
@@ -18,9 +18,7 @@ def three_groups():
 
 def held_out(points, weights=None, known=None, start=None):
     fitted = LogConcaveMixture(2).fit(points, sample_weight=weights)
-    *pauses, result = iter_held_out(fitted, points, weights, known, start)
-    assert set(pauses) <= {None}
-    return result
+    return held_out_scores(fitted, points, weights, known, start)
 
 
 def test_the_gaussians_have_the_clusters_numbers_and_the_users_units_and_ignore_strays():

@@ -46,7 +46,7 @@ def two_groups(dimension, size=200):
 
 def assert_finds(mixture, points, group):
     assert adjusted_rand_score(group, mixture.predict(points[: len(group)])) > 0.95
-    assert mixture.score(points) == pytest.approx(mixture.log_likelihood_)
+    assert mixture.score_samples(points).sum() == pytest.approx(mixture.log_likelihood_)
     assert mixture.log_likelihood_ >= LogConcaveDensity(preset="quick").fit(points).log_likelihood_
 
 

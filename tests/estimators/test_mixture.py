@@ -23,7 +23,7 @@ def test_wisconsin_reaches_the_papers_likelihood_without_ever_falling(preset):
     snapshots = list(mixture.iter_fit(points))
     assert (np.diff([snapshot.log_likelihood for snapshot in snapshots]) >= 0).all()
     assert mixture.converged_ and mixture.log_likelihood_ >= -2599.7 - 1
-    assert mixture.score(points) == pytest.approx(mixture.log_likelihood_)
+    assert mixture.score_samples(points).sum() == pytest.approx(mixture.log_likelihood_)
     wrong = (mixture.predict(points) != load_breast_cancer().target).sum()
     assert min(wrong, 569 - wrong) <= 52
     for component in mixture.components_:
@@ -87,7 +87,7 @@ def test_a_component_that_shrinks_onto_one_value_becomes_a_flat_cluster():
     points = np.r_[np.random.default_rng(0).normal(size=100), np.full(100, 1.0)]
     mixture = LogConcaveMixture(init=np.abs(points - 1) < 0.3).fit(points)
     assert mixture.weights_.tolist() == pytest.approx([0.5, 0.5], abs=0.02)
-    assert mixture.score(points) == pytest.approx(mixture.log_likelihood_)
+    assert mixture.score_samples(points).sum() == pytest.approx(mixture.log_likelihood_)
 
 
 def test_a_component_that_no_start_can_fill_is_dropped():

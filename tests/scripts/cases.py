@@ -14,8 +14,8 @@ from lcviz import LogConcaveDensity, OutlierWarning
 from lcviz.analysis.choices import Choices
 from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.density import estimate
-from lcviz.analysis.value import Analysis, Source
-from lcviz.app.runtime.runs import Step
+from lcviz.analysis.value import Analysis
+from lcviz.app.runtime.recording import Step
 from lcviz.app.tabs.fit.frames import sparse_steps
 from lcviz.app.tabs.learn.lessons import LESSONS
 from lcviz.app.tabs.learn.runs import bandwidth, poles
@@ -115,7 +115,7 @@ def boundaries():
 def pictures():
     quick = Choices(solver=(("preset", "quick"),))
     for shape, dimension in itertools.product(SHAPES, DIMENSIONS):
-        scene, *steps = sparse_steps(Analysis(Source(dataset_of(shape, dimension).table), quick))
+        scene, *steps = sparse_steps(Analysis(dataset_of(shape, dimension).table, quick))
         frames = [step.frame(0) for step in (steps[0], steps[len(steps) // 9], steps[-1]) if isinstance(step, Step)]
         views = {1: ["line"], 2: ["cells", "density", "tent"], 3: ["cells", "density", "slice"]}[dimension]
         yield case(f"{shape}, {dimension}-D", scene, *frames, views=views)

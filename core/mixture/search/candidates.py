@@ -1,7 +1,7 @@
 """The one search: parametric mixtures of more and more components, until the evidence stops rising."""
 
 import math
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Ints
+from lcviz_core.compute.checkpoints import checkpoint
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.compute.threads import run_together
 from lcviz_core.mixture.search.data import UNKNOWN, MixtureData, Subset
@@ -32,12 +33,14 @@ class Candidate(NamedTuple):
 
 
 def run_in_turn(function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> Iterator[Any]:
-    return (function(*arguments) for arguments in jobs)
+    for arguments in jobs:
+        checkpoint()
+        yield function(*arguments)
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The same seed gives the same candidates, however the jobs are run. Generators yield between pieces of work."""
+    """The same seed gives the same candidates, however the jobs are run."""
 
     data: MixtureData
     init: str | Ints  # A key of STARTS, or a label for each of the sample's points
@@ -64,27 +67,26 @@ class Search:
     def subset(self, limit: int) -> Subset:
         return self.data.subset(limit, np.random.default_rng(self.seed), self.spreads_spikes)
 
-    def path(self, with_shapes: bool) -> Generator[None, None, dict[int, Candidate]]:
+    def path(self, with_shapes: bool) -> dict[int, Candidate]:
         """The candidate with the most evidence for each number of components, up to two beyond the best of all."""
         leaders: dict[int, Candidate] = {}
         for count in range(self.least, MAX_COUNT + 1):
-            if not (candidates := (yield from self.candidates(count, with_shapes))):
+            if not (candidates := self.candidates(count, with_shapes)):
                 break
             leaders[count] = max(candidates, key=lambda each: each.evidence)
             if count >= max(leaders, key=lambda each: leaders[each].evidence) + 2:
                 break
         return leaders
 
-    def candidates(self, count: int, with_shapes: bool = True) -> Generator[None, None, list[Candidate]]:
+    def candidates(self, count: int, with_shapes: bool = True) -> list[Candidate]:
         """Mixtures of `count` components: none, if one collapsed from every start."""
         found, rules = [], self.data.rules
         for is_shaped in (False, True) if with_shapes and rules.shapes else (False,):
             if (count, is_shaped) not in self._found:
                 starts = [(optima[0], pooling) for pooling, optima in self._gaussian_optima(count).items()]
-                starts += (yield from self._sharp_starts(count)) if is_shaped else []
+                starts += self._sharp_starts(count) if is_shaped else []
                 jobs = [(self.rows, start, pooling, is_shaped, rules) for start, pooling in starts]
                 self._found[count, is_shaped] = [each for each in self.map_jobs(_refined, jobs) if each]
-                yield None
             found += self._found[count, is_shaped]
         return found
 
@@ -98,16 +100,16 @@ class Search:
             if each
         ]
 
-    def _sharp_starts(self, count: int) -> Generator[None, None, list[tuple[ParametricMixture, float]]]:
+    def _sharp_starts(self, count: int) -> list[tuple[ParametricMixture, float]]:
         """Starts for shapes that skip Gaussian EM, which drifts away from a gap between sharp edges.
 
         They are the given partition; or one component fewer that is split, and one Gaussian more that is merged.
         """
         rules, partitions = self.data.rules, [] if isinstance(self.init, str) else [self.init[self.rows.rows]]
         if rules.sharp_starts and count > 1 and self.may_merge:
-            if fewer := (yield from self.candidates(count - 1)):
+            if fewer := self.candidates(count - 1):
                 partitions.append(max(fewer, key=lambda each: (each.fit.is_shaped, each.evidence)).tree.split())
-            if finer := (yield from self.candidates(count + 1, with_shapes=False)):
+            if finer := self.candidates(count + 1, with_shapes=False):
                 partitions.append(max(finer, key=lambda each: each.evidence).tree.cut(count).masses.argmax(axis=0))
         pooling = rules.poolings[-1]
         return [(fit_gaussians(self.rows, [labels], count, pooling, steps=0)[0], pooling) for labels in partitions]

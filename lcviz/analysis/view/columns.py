@@ -1,19 +1,18 @@
 """Which columns can say anything about clusters: those that go with others, or that have several modes alone."""
 
-from collections.abc import Generator
-
 import numpy as np
 import scipy
 
 from lcviz.estimators.solving import start_run
 from lcviz_core.arrays import Bools, Floats
+from lcviz_core.compute.checkpoints import checkpoint
 from lcviz_core.compute.lazy import last_of
 
 _LEVEL = 0.01  # For all the tests of a kind together
 _MOST_LONE_COLUMNS = 300  # That are looked at one by one
 
 
-def informative(values: Floats) -> Generator[None, None, Bools]:
+def informative(values: Floats) -> Bools:
     """Of (n, p) values without gaps, none of whose columns is constant."""
     ranks = scipy.stats.rankdata(values, axis=0) / (len(values) + 1) - 0.5
     is_kept = _is_paired(ranks) | _shares_a_factor(standardised(ranks))
@@ -23,7 +22,7 @@ def informative(values: Floats) -> Generator[None, None, Bools]:
         # The estimate is the likeliest of all log-concave densities, so chance hardly ever beats it.
         if np.ptp(columns[:, place]) > 0:
             is_kept[lone[place]] = gains[place] > last_of(start_run(columns[:, place]).snapshots).objective
-        yield None
+        checkpoint()
     return is_kept
 
 

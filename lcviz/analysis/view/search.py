@@ -1,14 +1,12 @@
 """The automatic view of a table, in three steps. `docs/clustering.md` explains them."""
 
-from collections.abc import Generator
-
 import numpy as np
 
 from lcviz.analysis.view.columns import informative, standardised
 from lcviz.analysis.view.directions import contrasts, discriminants, space_of
 from lcviz.data.errors import TableError
 from lcviz.data.projection import Projection
-from lcviz.style import some_of
+from lcviz.style import subsample
 from lcviz_core.arrays import Bools, Floats
 
 MOST_ROWS = 1500  # That choose the view
@@ -24,13 +22,13 @@ _FEWEST_ROWS = 30  # To hold half of them out
 
 def stand_in_rows(values: Floats) -> Floats:
     """Rows to choose by. A gap gets any value of its column, which weakens the evidence and never adds to it."""
-    random, rows = np.random.default_rng(0), values[some_of(len(values), MOST_ROWS)].copy()
+    random, rows = np.random.default_rng(0), values[subsample(len(values), MOST_ROWS)].copy()
     for column, whole in zip(rows.T, values.T, strict=True):
         column[np.isnan(column)] = random.choice(whole[~np.isnan(whole)], np.isnan(column).sum())
     return rows
 
 
-def telling_columns(rows: Floats, size: int) -> Generator[None, None, Bools]:
+def telling_columns(rows: Floats, size: int) -> Bools:
     """From some of `size` rows. All columns that vary, if those can all be fitted or none says anything."""
     varies = np.ptp(rows, axis=0) > 0
     if not varies.any():
@@ -38,13 +36,13 @@ def telling_columns(rows: Floats, size: int) -> Generator[None, None, Bools]:
     if _fits_whole(size, len(varies)):
         return varies
     is_kept = varies.copy()
-    is_kept[varies] = yield from informative(_without_wild_values(rows[:, varies]))
+    is_kept[varies] = informative(_without_wild_values(rows[:, varies]))
     return is_kept if is_kept.any() and len(rows) >= _FEWEST_ROWS else varies
 
 
 def chosen_projection(values: Floats, columns: tuple[str, ...], is_kept: Bools) -> Projection:
     """For (n, p) values that have been transformed, and have no gaps in the columns that are kept."""
-    rows = _without_wild_values(values[some_of(len(values), MOST_ROWS)][:, is_kept])
+    rows = _without_wild_values(values[subsample(len(values), MOST_ROWS)][:, is_kept])
     space = space_of(rows)
     dimension = min(_USUAL_DIMENSION, space.scores.shape[1], max(len(rows) // 10, 1))
     found = contrasts(space) if len(rows) >= _FEWEST_ROWS else np.zeros(1)

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from lcviz.app.course.outline import Section
 from lcviz.app.runtime import kernels
+from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.link_fields import as_text, query_of
 from lcviz.app.runtime.link_following import follow_link
-from lcviz.app.runtime.runs import Playback, recorded_whole
+from lcviz.app.runtime.recording import recorded_whole
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.cluster.options import picture_options
 from lcviz.app.tabs.cluster.state import ClusterState
@@ -135,7 +136,7 @@ def _record_link(section: Section, session: Session) -> bytes:
     return b"".join([pack(recording), *playback.records])
 
 
-def _open_tab(session: Session) -> tuple[Playback, Callable[[], Options]]:
+def _open_tab(session: Session) -> tuple[Job, Callable[[], Options]]:
     if session.tab == "cluster":
         state = ClusterState(session)
         return state.playback, partial(picture_options, state)

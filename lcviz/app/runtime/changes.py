@@ -6,34 +6,31 @@ from typing import Any
 
 from lcviz.analysis.choices import Choices
 from lcviz.analysis.rereading import carried_over
-from lcviz.analysis.saved import Saved
 from lcviz.analysis.selecting import changed
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.editor import Editor
 from lcviz.app.runtime.origins import Drawn, Example, Generated, Origin, Uploaded
 from lcviz.app.runtime.store import FROM_PYTHON
-from lcviz.app.runtime.workspace import Entry, Workspace
+from lcviz.app.runtime.workspace import Workspace
 from lcviz.estimators.loading import is_saved_model
 
 
-def entry_for(editor: Editor, origin: Generated | Example | Drawn) -> Entry:
-    """With the settings that are in use. Another generated or drawn sample also keeps the number of clusters."""
-    before = editor.analysis.choices
-    choices = editor.store.open(origin).analysis.choices.with_settings_of(before)
-    if origin.kind == editor.workspace.entry.origin.kind and not isinstance(origin, Example):
-        choices = replace(choices, partition=before.partition.first())
-    return Entry(origin, choices)
-
-
 def use_origin(editor: Editor, origin: Generated | Example | Drawn) -> None:
-    last = editor.workspace.last_of(origin.kind)
-    editor.propose(_base(editor).using(last if last and last.origin == origin else entry_for(editor, origin)))
+    """As it was left, or else with the settings that are in use."""
+    last_origin, choices = editor.workspace.last_of(origin.kind) or (None, None)
+    if choices is None or last_origin != origin:
+        before = editor.analysis.choices
+        choices = editor.store.open(origin).analysis.choices.with_settings_of(before)
+        if origin.kind == editor.workspace.origin.kind and not isinstance(origin, Example):
+            # Another sample of the same kind keeps the number of clusters too.
+            choices = replace(choices, partition=before.partition.first())
+    editor.propose(_base(editor).using(origin, choices))
 
 
 def use_kind(editor: Editor, kind: str) -> bool:
     """Go back to the last analysis of this kind, or begin one. Returns whether there is any."""
     if last := editor.workspace.last_of(kind):
-        editor.propose(_base(editor).using(last))
+        editor.propose(_base(editor).using(*last))
     elif kind in (Generated.kind, Example.kind):
         use_origin(editor, Generated() if kind == Generated.kind else Example())
     else:
@@ -46,8 +43,10 @@ def use_board(editor: Editor, board: Drawn) -> None:
     if board.has_estimate:
         use_origin(editor, board)
         return
-    workspace, last = editor.workspace.with_board(board), editor.workspace.last_of(Drawn.kind)
-    is_outdated = last is not None and isinstance(last.origin, Drawn) and last.origin.dimension == board.dimension
+    workspace = editor.workspace.with_board(board)
+    is_outdated = any(
+        isinstance(origin, Drawn) and origin.dimension == board.dimension for origin, _ in workspace.tables
+    )
     editor.propose(workspace.without(Drawn.kind) if is_outdated else workspace)
 
 
@@ -55,7 +54,7 @@ def use_analysis(editor: Editor, analysis: Analysis) -> None:
     """Begin with one that came from Python."""
     editor.store.from_python = analysis
     model = None if analysis.applied is None else FROM_PYTHON
-    editor.propose(replace(editor.workspace.using(Entry(FROM_PYTHON, analysis.choices)), model=model), place=0)
+    editor.propose(replace(editor.workspace.using(FROM_PYTHON, analysis.choices), model=model), place=0)
 
 
 def open_file(
@@ -63,24 +62,24 @@ def open_file(
 ) -> Uploaded:
     """A table, a saved mixture or a saved analysis. The last two call `on_page` with the link of where to go."""
     awaited = [file.digest for file in editor.offered.files if not editor.store.has(file)]
-    file, choices = Uploaded(name, editor.store.add(content), is_pasted=is_pasted), editor.analysis.choices
+    file = Uploaded(name, editor.store.add(content), is_pasted=is_pasted)
+    choices = editor.analysis.choices
     is_analysis = not editor.store.can_be_read_again(file)
 
-    def decide(workspace: Workspace, opened: Saved) -> Workspace:
-        first = opened.analysis
+    def complete(workspace: Workspace, first: Analysis) -> Workspace:
         if is_analysis:
             return replace(workspace.with_choices(first.choices), model=None if first.applied is None else file)
         return workspace.with_choices(first.choices.with_settings_of(choices))
 
     if editor.draft is not None and file.digest in awaited:
-        editor.propose(editor.draft.workspace, editor.draft.decide, editor.draft.place)
+        editor.retry()
     elif is_saved_model(content):
         # A table that is still being read goes on, so that both can be dropped on the page together.
-        workspace, pending = (editor.offered, editor.draft.decide) if editor.busy else (editor.workspace, None)
+        workspace, pending = (editor.offered, editor.complete) if editor.busy else (editor.workspace, None)
         editor.propose(replace(workspace, model=file), pending)
         on_page("tab=cluster")
     else:
-        editor.propose(_base(editor).using(Entry(file, Choices().with_settings_of(choices))), decide)
+        editor.propose(_base(editor).using(file, Choices().with_settings_of(choices)), complete)
         if is_analysis:
             _when_in_use(editor, file, lambda: on_page(editor.store.open(file).page or "tab=cluster"))
     return file
@@ -88,24 +87,27 @@ def open_file(
 
 def read_again(editor: Editor, **options: Any) -> None:
     """The file on offer, with some of its ReadOptions changed."""
-    entry, before = editor.offered.entry, editor.offered_table
-    if not isinstance(file := entry.origin, Uploaded):
+    file = editor.offered.origin
+    if not isinstance(file, Uploaded):
         return
-    used = editor.workspace.entry.origin
+    choices = editor.offered.choices
+    before = editor.offered_table
+    used = editor.workspace.origin
     if before is None and isinstance(used, Uploaded) and used.digest == file.digest:  # The last reading failed.
-        entry, before = editor.workspace.entry, editor.analysis.table
+        choices = editor.workspace.choices
+        before = editor.analysis.table
 
-    def decide(workspace: Workspace, opened: Saved) -> Workspace:
+    def complete(workspace: Workspace, first: Analysis) -> Workspace:
         assert before is not None
-        return workspace.with_choices(carried_over(entry.choices, before, opened.analysis.table))
+        return workspace.with_choices(carried_over(choices, before, first.table))
 
-    workspace = editor.offered.using(Entry(replace(file, options=replace(file.options, **options)), entry.choices))
-    editor.propose(workspace, editor.draft.decide if before is None else decide)
+    workspace = editor.offered.using(replace(file, options=replace(file.options, **options)), choices)
+    editor.propose(workspace, editor.complete if before is None else complete)
 
 
 def choose(editor: Editor, **changes: Any) -> None:
     """Change fields of the selection. Pins and names belong to rows, and stay."""
-    choices = editor.offered.entry.choices
+    choices = editor.offered.choices
     if choices.selection.components is None and changes.get("components") and choices.parent is None:
         changes = _wider_columns(editor) | changes
     selection = changed(choices.selection, **changes)
@@ -117,13 +119,13 @@ def choose(editor: Editor, **changes: Any) -> None:
 
 def choose_stand_in(editor: Editor, needed: str, column: str | None) -> None:
     """The table's column for one that the open model needs."""
-    choices = editor.offered.entry.choices
+    choices = editor.offered.choices
     pairs = tuple((name, own) for name, own in (dict(choices.stand_ins) | {needed: column}).items() if own is not None)
     editor.propose(editor.offered.with_choices(replace(choices, stand_ins=pairs)))
 
 
 def close_model(editor: Editor) -> None:
-    editor.propose(replace(editor.offered, model=None), editor.draft and editor.draft.decide)
+    editor.propose(replace(editor.offered, model=None), editor.complete)
 
 
 def _base(editor: Editor) -> Workspace:
@@ -133,10 +135,11 @@ def _base(editor: Editor) -> Workspace:
 
 def _wider_columns(editor: Editor) -> dict[str, Any]:
     """Back from a look at a few raw columns, those that were last projected."""
-    entry, history = editor.offered.entry, editor.history
+    offered = editor.offered
+    history = editor.history
     for step in reversed(history.steps[: history.place + 1]):
-        if step.entry.origin == entry.origin and (wide := step.entry.choices.selection).components is not None:
-            is_wider = set(entry.choices.selection.columns or ()) <= set(wide.columns or ())
+        if step.origin == offered.origin and (wide := step.choices.selection).components is not None:
+            is_wider = set(offered.choices.selection.columns or ()) <= set(wide.columns or ())
             return {name: getattr(wide, name) for name in ("columns", "log", "asinh")} if is_wider else {}
     return {}
 
@@ -147,7 +150,7 @@ def _when_in_use(editor: Editor, origin: Origin, callback: Callable[[], object])
     def look(*_: object) -> None:
         if not editor.busy:
             editor.param.unwatch(watcher)
-            if editor.workspace.entry.origin == origin and not editor.error:
+            if editor.workspace.origin == origin and not editor.error:
                 callback()
 
     watcher = editor.param.watch(look, "busy")

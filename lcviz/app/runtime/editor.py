@@ -1,25 +1,25 @@
 """The analysis that every tab works on. Each change makes a new workspace, which Undo can take back."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import param
 
-from lcviz.analysis.choices import Choices
 from lcviz.analysis.value import Analysis
-from lcviz.app.runtime.drafts import Attempt, Decide, Draft, is_checked, iter_attempt
+from lcviz.app.runtime.checking import Complete, is_checked, try_out
 from lcviz.app.runtime.history import History
+from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.origins import Example, Generated, Uploaded
-from lcviz.app.runtime.runner import LARGE_TABLES, SOLVERS
 from lcviz.app.runtime.runs import Key
 from lcviz.app.runtime.scheduler import Scheduler
 from lcviz.app.runtime.store import Store
-from lcviz.app.runtime.tasks import Task
+from lcviz.app.runtime.workers import LARGE_TABLES, SOLVERS
 from lcviz.app.runtime.workspace import Workspace, change_in_words
 from lcviz.data.errors import quoted
 from lcviz.data.limits import MEGABYTE
 from lcviz.data.table import Table
-from lcviz_core.compute.lazy import last_of
+from lcviz_core.errors import InputError
 
 _LARGE_BYTES = 2 * MEGABYTE
 
@@ -29,36 +29,40 @@ class Editor(param.Parameterized):
 
     analysis: param.Parameter[Analysis] = param.Parameter()
     workspace: param.Parameter[Workspace] = param.Parameter(doc="The one that `analysis` comes from")
-    draft: param.Parameter[Any] = param.Parameter(doc="The Draft that is being prepared or was refused, if any")
+    draft: param.Parameter[Any] = param.Parameter(doc="The workspace that is being prepared or was refused, if any")
     error = param.String(doc="Plain text; it may hold the user's column names")
     busy = param.String(doc="What is being done in the background, if anything")
 
     def __init__(self, scheduler: Scheduler) -> None:
         super().__init__()
-        self._scheduler, self._task = scheduler, Task(scheduler)
-        self.store, self.history = Store(), History()
-        self.refused: Attempt | None = None  # What became of the draft
-        self._task.param.watch(self._follow_task, ["status", "latest"])
+        self.store = Store()
+        self.history = History()
+        self.complete: Complete | None = None  # Of a draft whose table has yet to be read
+        self.sheets: tuple[str, ...] = ()  # What else a workbook holds, if its chosen sheet could not be read
+        self._draft_place: int | None = None  # In the history, if Undo or Redo leads to the draft
+        self._scheduler = scheduler
+        self._job = Job(scheduler)
+        self._job.param.watch(self._follow_job, ["status", "activity"])
         self.propose(Workspace(), place=0)
 
     @property
     def offered(self) -> Workspace:
         """What the sidebar shows."""
-        return self.draft.workspace if self.draft else self.workspace
+        return self.draft or self.workspace
 
     @property
     def offered_table(self) -> Table | None:
         """None while it has not been read."""
-        if self.offered.entry.origin == self.workspace.entry.origin:
+        origin = self.offered.origin
+        if origin == self.workspace.origin:
             return self.analysis.table
-        origin = self.offered.entry.origin
         return self.store.open(origin).analysis.table if self.store.is_open(origin, None) else None
 
     @property
     def to_undo(self) -> str:
         """In words; empty if there is nothing."""
-        if self.draft is not None and self.draft.place is None:
-            return change_in_words(self.workspace, self.draft.workspace)
+        if self._has_new_draft:
+            return change_in_words(self.workspace, self.draft)
         return change_in_words(*self.history.steps[self._place - 1 : self._place + 1]) if self._place else ""
 
     @property
@@ -68,47 +72,53 @@ class Editor(param.Parameterized):
 
     def key(self, *purpose: object) -> Key:
         """Of a run on these points. Only runs on generated samples and examples are shared with other visitors."""
-        (origin, choices), model = vars(self.workspace.entry).values(), self.workspace.model
-        is_shared = isinstance(origin, Generated | Example) and model is None
-        return Key((origin, model, choices.selection, choices.stand_ins, choices.seed, *purpose), is_shared)
+        workspace = self.workspace
+        choices = workspace.choices
+        inputs = (workspace.origin, workspace.model, choices.selection, choices.stand_ins, choices.seed, *purpose)
+        return Key(inputs, is_shared=isinstance(workspace.origin, Generated | Example) and workspace.model is None)
 
     def edit(self, **changes: Any) -> None:
         """Change fields of the choices that leave the points as they are. That is done at once."""
-        draft, workspace = self.draft, self.workspace.with_choices(replace(self.analysis.choices, **changes))
-        if draft is not None and draft.workspace.entry.origin == workspace.entry.origin:
-            draft = draft._replace(
-                workspace=draft.workspace.with_choices(replace(draft.workspace.entry.choices, **changes))
-            )
+        workspace = self.workspace.with_choices(replace(self.analysis.choices, **changes))
+        draft = self.draft
+        if draft is not None and draft.origin == workspace.origin:
+            draft = draft.with_choices(replace(draft.choices, **changes))
         self.history = self.history.then(workspace)
-        draft = draft and draft._replace(place=None)
+        self._draft_place = None
         self.param.update(workspace=workspace, analysis=self.analysis.changed(**changes), draft=draft)
 
     def propose(
-        self, workspace: Workspace, decide: Decide | None = None, place: int | None = None, at_once: bool = False
+        self, workspace: Workspace, complete: Complete | None = None, place: int | None = None, at_once: bool = False
     ) -> None:
         """Use a workspace if it gives points to fit. Whatever may be slow about that is done in the background.
 
         A link's data is small, and is prepared `at_once`, so that the page never opens on other data.
         """
-        draft, origin = Draft(workspace, place, decide), workspace.entry.origin
-        self._task.clear()
-        if at_once or self._is_quick(draft):
-            self._conclude(draft, last_of(iter_attempt(self.store, draft)))
+        self._job.clear()
+        self.complete = complete
+        self._draft_place = place
+        self.sheets = ()
+        if at_once or self._is_quick(workspace):
+            self._conclude(*try_out(self.store, workspace, complete))
             return
-        self.refused, is_read = None, self.store.is_open(origin, workspace.model)
-        self.param.update(draft=draft, error="", busy="Preparing the data" if is_read else "Reading the file")
+        is_read = self.store.is_open(workspace.origin, workspace.model)
+        self.param.update(draft=workspace, error="", busy="Preparing the data" if is_read else "Reading the file")
         # Reading takes several times a file's size in memory, so the whole server works on few large ones at once.
-        runner = LARGE_TABLES if self.store.size_of(origin) > _LARGE_BYTES else SOLVERS
-        self._task.start(iter_attempt(self.store, draft), runner=runner)
+        queue = LARGE_TABLES if self.store.size_of(workspace.origin) > _LARGE_BYTES else SOLVERS
+        self._job.start(partial(try_out, self.store, workspace, complete), queue=queue)
+
+    def retry(self) -> None:
+        """Propose the draft again, now that a file which it lacked is there."""
+        self.propose(self.draft, self.complete, self._draft_place)
 
     def cancel(self) -> None:
         """Drop the draft."""
-        self._task.clear()
-        self.refused = None
+        self._job.clear()
+        self._forget_draft()
         self.param.update(draft=None, error="", busy="")
 
     def undo(self) -> None:
-        if self.draft is not None and self.draft.place is None:
+        if self._has_new_draft:
             self.cancel()
         elif self._place:
             self._go_to(self._place - 1)
@@ -119,65 +129,74 @@ class Editor(param.Parameterized):
 
     def restore(self, earlier: History, is_reload: bool) -> None:
         """Take over the history that the browser has kept. After a new link in the same tab, it lies behind that."""
-        draft = self.draft
-        if is_reload and len(self.history.steps) == 1 and (draft is None or draft.place is not None):
+        if is_reload and len(self.history.steps) == 1 and not self._has_new_draft:
             self.history = earlier
             self._go_to(earlier.place)
             return
         self.history = self.history.after(earlier)
-        if draft is not None and draft.place is not None:
-            draft = draft._replace(place=self.history.place)
-        self.param.update(workspace=self.history.present, draft=draft)
+        if self._draft_place is not None:
+            self._draft_place = self.history.place
+        self.workspace = self.history.present
+
+    @property
+    def _has_new_draft(self) -> bool:
+        """Whether there is a draft that is not a step of the history."""
+        return self.draft is not None and self._draft_place is None
 
     @property
     def _place(self) -> int:
-        return self.history.place if self.draft is None or self.draft.place is None else self.draft.place
+        return self.history.place if self._draft_place is None else self._draft_place
 
     def _go_to(self, place: int) -> None:
         self._scheduler.message = ""
         self.propose(self.history.steps[place], place=place)
 
-    def _is_quick(self, draft: Draft) -> bool:
-        workspace, origin = draft.workspace, draft.workspace.entry.origin
-        if not self.store.is_open(origin, workspace.model):
+    def _is_quick(self, workspace: Workspace) -> bool:
+        if not self.store.is_open(workspace.origin, workspace.model):
             return False
-        if not isinstance(origin, Uploaded) and workspace.entry.choices.selection.components != "auto":
+        if not isinstance(workspace.origin, Uploaded) and workspace.choices.selection.components != "auto":
             return True
-        source = self.store.open(origin).analysis.source
-        return not draft.decide and is_checked(
-            Analysis(source, workspace.entry.choices, self.store.model(workspace.model))
-        )
+        first = self.store.open(workspace.origin).analysis
+        analysis = replace(first, choices=workspace.choices, applied=self.store.model(workspace.model))
+        return self.complete is None and is_checked(analysis)
 
-    def _follow_task(self, *_: object) -> None:
-        draft, attempt = self.draft, self._task.latest
-        if self._task.status == "failed":
-            self._conclude(draft, Attempt(draft.workspace, error=self._task.error))
-        elif self._task.status == "done":
-            if draft.decide is None and attempt.analysis is not None:  # With what was edited meanwhile
-                analysis = replace(attempt.analysis, choices=draft.workspace.entry.choices)
-                attempt = attempt._replace(workspace=draft.workspace, analysis=analysis)
-            self._conclude(draft, attempt)
-        elif isinstance(attempt, str) and self._task.busy:
-            self.busy = attempt
+    def _follow_job(self, *_: object) -> None:
+        job = self._job
+        if job.status == "failed":
+            self._conclude(self.draft, InputError(job.error))
+        elif job.status == "done":
+            workspace, outcome = job.result
+            if self.complete is None and isinstance(outcome, Analysis):  # The draft has what was edited meanwhile.
+                workspace = self.draft
+                outcome = replace(outcome, choices=workspace.choices)
+            elif self.complete is None:
+                workspace = replace(self.draft, model=workspace.model)
+            self._conclude(workspace, outcome)
+        elif job.busy and job.activity:
+            self.busy = job.activity
 
-    def _conclude(self, draft: Draft, attempt: Any) -> None:
-        workspace = attempt.workspace
-        self.refused = attempt if attempt.error else None
-        if attempt.error:
-            draft = Draft(workspace, draft.place, draft.decide if attempt.analysis is None else None)
-            self.param.update(draft=draft, error=attempt.error, busy="")
+    def _conclude(self, workspace: Workspace, outcome: Analysis | InputError) -> None:
+        if isinstance(outcome, InputError):
+            self.sheets = getattr(outcome, "sheets", ())
+            if self.store.is_open(workspace.origin, None):
+                self.complete = None
+            self.param.update(draft=workspace, error=str(outcome), busy="")
             return
-        if draft.place is None:
+        if self._draft_place is None:
             self._say_what_is_left(workspace)
-        self.history = self.history.then(workspace) if draft.place is None else self.history.at(draft.place, workspace)
-        self.param.update(workspace=workspace, analysis=attempt.analysis, draft=None, error="", busy="")
+            self.history = self.history.then(workspace)
+        else:
+            self.history = self.history.at(self._draft_place, workspace)
+        self._forget_draft()
+        self.param.update(workspace=workspace, analysis=outcome, draft=None, error="", busy="")
+
+    def _forget_draft(self) -> None:
+        self.complete = None
+        self._draft_place = None
+        self.sheets = ()
 
     def _say_what_is_left(self, workspace: Workspace) -> None:
-        before: Choices = self.analysis.choices
-        if (
-            before.has_edits
-            and not workspace.entry.choices.has_edits
-            and workspace.entry.origin != self.workspace.entry.origin
-        ):
+        is_other_table = workspace.origin != self.workspace.origin
+        if is_other_table and self.analysis.choices.has_edits and not workspace.choices.has_edits:
             title = quoted(self.analysis.table.title)
             self._scheduler.message = f"Your pins, names and parts belong to {title}. Undo brings it back with them."

@@ -44,9 +44,9 @@ class History:
         old = earlier.present
 
         def merged(step: Workspace) -> Workspace:
-            others = tuple(entry for entry in old.entries if step.last_of(entry.origin.kind) is None)
+            others = tuple((origin, choices) for origin, choices in old.tables if step.last_of(origin.kind) is None)
             line, plane = (new if new.coordinates else kept for new, kept in zip(step.boards, old.boards, strict=True))
-            return replace(step, entries=step.entries + others, boards=(line, plane))
+            return replace(step, others=step.others + others, boards=(line, plane))
 
         steps = (*earlier.steps[: earlier.place + 1], *map(merged, self.steps))[-MOST_STEPS:]
         return replace(self, steps=steps, place=len(steps) - len(self.steps) + self.place)

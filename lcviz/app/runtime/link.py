@@ -32,7 +32,7 @@ class Link(param.Parameterized):
 
     def _write(self) -> None:
         editor = self._session.editor
-        origin, choices, left_out = editor.workspace.entry.origin, whole(editor.analysis.choices), []
+        origin, choices, left_out = editor.workspace.origin, whole(editor.analysis.choices), []
         values = {"tab": self._session.tab} | _origin_values(origin)
         if isinstance(origin, Uploaded):
             left_out.append("your file, with its columns, pins and names")

@@ -13,9 +13,8 @@ from lcviz.app.runtime import link_fields as fields
 from lcviz.app.runtime.link import LONGEST_ROWS
 from lcviz.app.runtime.link_fields import number, one_of, parameter_value
 from lcviz.app.runtime.menus import MENUS
-from lcviz.app.runtime.origins import BOUNDS, Drawn, Example, Generated
+from lcviz.app.runtime.origins import BOUNDS, Drawn, Example, Generated, Origin
 from lcviz.app.runtime.session import Session
-from lcviz.app.runtime.workspace import Entry
 from lcviz.data.examples import EXAMPLES
 from lcviz.data.generators import GENERATORS
 from lcviz.data.pca import MOST_COMPONENTS
@@ -76,16 +75,18 @@ def follow_link(session: Session, arguments: Mapping[str, str], is_first: bool =
     for menu in MENUS:
         settings = menu.applied(settings, reader.choose(menu.link_name, menu.options.values(), menu.default))
 
-    def use(entry: Entry) -> None:
-        editor.propose(replace(editor.workspace.using(entry), model=None), place=0 if is_first else None, at_once=True)
+    def use(origin: Origin, choices: Choices) -> None:
+        editor.propose(
+            replace(editor.workspace.using(origin, choices), model=None), place=0 if is_first else None, at_once=True
+        )
 
     first = editor.store.open(origin).analysis
     selection = _read_selection(reader, first) if isinstance(origin, Example) else first.choices.selection
-    use(Entry(origin, _read_rows(reader, first, replace(settings, selection=selection))))
+    use(origin, _read_rows(reader, first, replace(settings, selection=selection)))
     if editor.error:
         reader.complaints.append(editor.error)
         origin = replace(origin, size=Generated.size) if isinstance(origin, Generated) else origin
-        use(Entry(origin, replace(settings, selection=editor.store.open(origin).analysis.choices.selection)))
+        use(origin, replace(settings, selection=editor.store.open(origin).analysis.choices.selection))
     _follow_displays(session, reader, keep)
     if message := reader.message():
         session.message = message

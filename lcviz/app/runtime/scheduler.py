@@ -1,12 +1,11 @@
-"""One visitor's background work, and the ticks at which the page takes over its results."""
+"""The ticks at which a visitor's page takes over the results of background work."""
 
 import time
-import weakref
 from collections.abc import Callable
 
 import param
 
-from lcviz.app.runtime.runner import Job, Runner, explain
+from lcviz.app.runtime.failures import explain
 
 _SHORTEST_TICK, _LONGEST_TICK = 0.01, 0.25
 
@@ -21,7 +20,6 @@ class Scheduler(param.Parameterized):
         super().__init__()
         self._tickers: dict[Callable[[], bool], None] = {}
         self._last_request = time.monotonic()
-        self._jobs: weakref.WeakSet[Job] = weakref.WeakSet()
         self._on_close: list[Callable[[], None]] = []
 
     @property
@@ -32,11 +30,6 @@ class Scheduler(param.Parameterized):
     def seconds_to_next_tick(self) -> float:
         """The longer ago something was asked for, the less a short delay matters."""
         return min(max((time.monotonic() - self._last_request) / 4, _SHORTEST_TICK), _LONGEST_TICK)
-
-    def submit(self, job: Job, runner: Runner) -> Job:
-        """Queue a job in this visitor's name. It is cancelled when they leave."""
-        self._jobs.add(job)
-        return runner.submit(job, owner=self.name)
 
     def on_ticks(self, ticker: Callable[[], bool]) -> None:
         """Call `ticker` at every tick until it returns False."""
@@ -58,10 +51,12 @@ class Scheduler(param.Parameterized):
     def on_close(self, callback: Callable[[], None]) -> None:
         self._on_close.append(callback)
 
+    def not_on_close(self, callback: Callable[[], None]) -> None:
+        if callback in self._on_close:
+            self._on_close.remove(callback)
+
     def close(self) -> None:
         """Stop all of this visitor's work."""
-        for job in list(self._jobs):
-            job.cancel()
         while self._on_close:
             self._on_close.pop()()
         self._tickers.clear()

@@ -9,7 +9,7 @@ from typing import Any
 
 from lcviz.analysis.opening import first_analysis, holds_an_analysis, open_content
 from lcviz.analysis.saved import Saved
-from lcviz.analysis.value import Analysis, Source
+from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.origins import Drawn, Example, Generated, Origin, Uploaded
 from lcviz.data.errors import quoted
 from lcviz.estimators.loading import load_model
@@ -89,10 +89,10 @@ class Store:
 @cache
 def _example(origin: Example) -> Analysis:
     """All visitors share it, and so its view is found only once."""
-    return first_analysis(Source(origin.table()))
+    return first_analysis(origin.table())
 
 
 def _sample(origin: Generated | Drawn) -> Analysis:
     """Generated and drawn points are shown where they lie."""
-    first = first_analysis(Source(origin.table()))
+    first = first_analysis(origin.table())
     return first.changed(selection=replace(first.choices.selection, components=None))

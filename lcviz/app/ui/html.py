@@ -32,8 +32,8 @@ def cell_html(value: object) -> str:
     return as_html(shortened(shown, _LONGEST_CELL))
 
 
-def hindrance_html(work: Any) -> str:
-    """Why a Task or a Playback is getting nowhere, or nothing if there is no such reason."""
+def status_message(work: Any) -> str:
+    """HTML that says why a job is getting nowhere: it has failed, compiles or waits. Otherwise nothing."""
     if work.status == "failed":
         return f'<p class="error" role="alert">{as_html(work.error)}</p>'
     return busy_html(_WAITING_WORDS[work.status]) if work.status in _WAITING_WORDS else ""

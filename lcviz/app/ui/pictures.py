@@ -8,12 +8,11 @@ import param
 
 from lcviz.app.host.components import Component, Part
 from lcviz.app.runtime import kernels
-from lcviz.app.runtime.runs import Playback
+from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.scheduler import Scheduler
-from lcviz.app.runtime.tasks import LatestOnly, Task
 from lcviz.app.runtime.watching import watch
 from lcviz.app.ui.controls import Control
-from lcviz.app.ui.html import hindrance_html
+from lcviz.app.ui.html import status_message
 from lcviz.app.wire.components import CHART, HTML, READOUT, RUN, Curve, Instead, ReadoutProps, Slot
 from lcviz.app.wire.packing import pack
 from lcviz.app.wire.records import Chart, FrameChart, HandleRules, Options
@@ -26,7 +25,7 @@ class RunView:
     def __init__(
         self,
         name: str,
-        playback: Playback,
+        playback: Job,
         options: Callable[[], Options],
         *followed: param.Parameter,
         classes: str = "",
@@ -40,7 +39,7 @@ class RunView:
         self._sent: tuple[int, int] | None = None  # The run's number and how many records; None until the browser asks
         self.view = Component(RUN, f"grow picture {classes}", self._take)
         watch(self._show, playback.param.number, *followed)
-        watch(self._send, *(playback.param[name] for name in ("number", "count", "status", "progress", "request")))
+        watch(self._send, *(playback.param[name] for name in ("number", "count", "status", "activity", "request")))
 
     def _show(self) -> None:
         fields = [control.field] if (control := self._beside_play()) else []
@@ -57,7 +56,7 @@ class RunView:
                 "records": b"".join(playback.records[first : playback.count]),
                 "isNew": number != playback.number,
                 "status": playback.status,
-                "progress": playback.progress,
+                "progress": playback.activity if playback.status == "compiling" else "",
                 "start": self.start_label(),
                 "request": playback.request,
             }
@@ -121,21 +120,18 @@ class ChartView:
     """A picture that is worked out in the background, with handles to drag and a card of its figures."""
 
     def __init__(self, scheduler: Scheduler, on_move: Callable[[Floats, bool], None] | None = None) -> None:
-        self._on_move, self._is_moving, self._revision = on_move, False, 0
-        self._compiler, self._worker = Task(scheduler), LatestOnly(scheduler)
-        self._wanted: Callable[[], FrameChart] | None = None
+        self._on_move = on_move
+        self._is_moving = False
+        self._revision = 0
+        self._job = Job(scheduler)
         self.view = Component(CHART, "grow picture", self._take)
         self.card = Component(HTML, "figures-card")
         self.card.show({"html": ""})
-        self._compiler.param.watch(self._follow_compiler, "status")
+        self._job.param.watch(self._show, "status")
 
     def draw(self, chart: Callable[[], FrameChart], needs: Sequence[kernels.Need] = ()) -> None:
         """`chart` is called on another thread, unless a newer one overtakes it."""
-        self._wanted = chart
-        if kernels.are_ready(needs):
-            self._worker.request(chart, self._show)
-        else:
-            self._compiler.start(iter(()), needs)
+        self._job.start_next(chart, needs)
 
     def place_handles(self, rules: HandleRules | None, points: Sequence[Sequence[float]] = (), hint: str = "") -> None:
         """What the browser has just reported is not sent back to it."""
@@ -146,15 +142,13 @@ class ChartView:
             props["handles"] = None if rules is None else {"rules": rules, "points": places, "revision": self._revision}
         self.view.show(props)
 
-    def _follow_compiler(self, *_: object) -> None:
-        if self._compiler.status == "done" and self._wanted is not None:
-            self._worker.request(self._wanted, self._show)
-        else:
-            self.card.show({"html": hindrance_html(self._compiler)})
-
-    def _show(self, chart: FrameChart) -> None:
-        self.view.show(self.view.props | {"chart": pack(chart)})
-        self.card.show({"html": chart["card"]})
+    def _show(self, *_: object) -> None:
+        job = self._job
+        if job.status == "done":
+            self.view.show(self.view.props | {"chart": pack(job.result)})
+            self.card.show({"html": job.result["card"]})
+        elif job.status in ("compiling", "failed"):
+            self.card.show({"html": status_message(job)})
 
     def _take(self, message: Any) -> None:
         placing = self.view.props.get("handles")

@@ -7,55 +7,57 @@ from typing import Any, Literal
 from lcviz.analysis.shapes import SHAPE_TABLES
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Box, Part
-from lcviz.app.runtime.downloads import Downloads, stem_of
 from lcviz.app.runtime.session import Session
-from lcviz.app.runtime.tasks import once
 from lcviz.app.ui.controls import Control, button, check, controls, note
-from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.downloads import DownloadList, stem_of
+from lcviz.app.ui.html import busy_html
 from lcviz.app.ui.pictures import RunView
 from lcviz.app.ui.standalone import picture_html, standalone_page
+from lcviz.app.wire.records import Options
 from lcviz.app.wire.sharing import shareable
 from lcviz.data.export import table_bytes
 from lcviz.text import as_html
 
 Offers = Mapping[str, Mapping[str, Callable[[], object]]]  # By a line of our own HTML on what they save
-Maker = Callable[[Analysis, Any], Iterator[bytes | None]]  # From an analysis and its run's result
-
-
-def download_controls(downloads: Downloads) -> Iterator[Control | None]:
-    """A line for each file that is being made, or could not be."""
-    for name, task in downloads.tasks.items():
-        yield note(hindrance_html(task) or busy_html(f"Making {as_html(name)}"), "rest")
-        yield button("Cancel" if task.busy else "Dismiss", partial(downloads.cancel, name), key=f"cancel {name}")
 
 
 class Saver:
     """A file is of the analysis as it was when its button was pressed."""
 
     def __init__(self, session: Session, run: RunView) -> None:
-        self._session, self._run, self._downloads = session, run, Downloads(session)
-        self._downloads.deliver = lambda name, content: run.view.send({"filename": name, "content": content})
+        self._session = session
+        self._run = run
+        self._downloads = DownloadList(
+            session, lambda name, content: run.view.send({"filename": name, "content": content})
+        )
         self.names_rows = False  # Whether a page that is made for sharing may name the rows
 
-    def make(self, ending: str, steps: Iterator[bytes | None]) -> None:
-        self._downloads.make(f"{stem_of(self._session.editor.analysis)}-{ending}", steps)
+    def make(self, ending: str, make: Callable[[], bytes]) -> None:
+        self._downloads.add(f"{stem_of(self._session.editor.analysis)}-{ending}", make)
 
-    def of_result(self, ending: str, make: Maker) -> Callable[[], None]:
-        """A button's action, which waits for the run's result."""
+    def of_result(
+        self, ending: str, make: Callable[..., bytes], shown: Callable[[], Any] = tuple
+    ) -> Callable[[], None]:
+        """A button's action, which waits for the run's result.
+
+        `make` is called in the background, with the analysis, the result, and all that `shown` then reads off the page.
+        """
 
         def press() -> None:
             analysis = self._session.editor.analysis
             name = f"{stem_of(analysis)}-{ending}"
-            self._run.playback.with_result(name, lambda result: self._downloads.make(name, make(analysis, result)))
+            self._run.playback.with_result(
+                name, lambda result: self._downloads.add(name, partial(make, analysis, result, *shown()))
+            )
 
         return press
 
     def shape_offers(self, model_of: Callable[[Any], Any], *names: str) -> Offers:
         """`model_of` gives the estimator in a run's result."""
 
-        def table(name: str, analysis: Analysis, result: Any) -> Iterator[bytes]:
+        def table(name: str, analysis: Analysis, result: Any) -> bytes:
             model = model_of(result)
-            yield table_bytes(SHAPE_TABLES[name](model, analysis.dataset.names[: model.n_features_in_]), ".csv")
+            return table_bytes(SHAPE_TABLES[name](model, analysis.dataset.names[: model.n_features_in_]), ".csv")
 
         buttons = {f"{name.title()} (CSV)": self.of_result(f"{name}.csv", partial(table, name)) for name in names}
         return (
@@ -68,9 +70,13 @@ class Saver:
         def save(kind: Literal["png", "svg", "gif", "video"], *_: object) -> None:
             self._run.view.send({"save": kind, "stem": f"{stem_of(self._session.editor.analysis)}-{self._run.name}"})
 
-        def slides(analysis: Analysis, _: object) -> Iterator[bytes | None]:
-            shown = (self._run.options(), list(self._run.playback.records), self.names_rows)
-            return once(lambda: standalone_page(analysis.table.title, "slides", picture_html(*shareable(*shown))))
+        def on_show() -> tuple[Options, list[bytes], bool]:
+            return self._run.options(), list(self._run.playback.records), self.names_rows
+
+        def slides(analysis: Analysis, _: object, options: Options, records: list[bytes], names_rows: bool) -> bytes:
+            return standalone_page(
+                analysis.table.title, "slides", picture_html(*shareable(options, records, names_rows))
+            )
 
         return {
             "The frame on show with its key, and nothing else of the table. The picture's arrow sets the size.": {
@@ -78,7 +84,7 @@ class Saver:
                 "SVG": partial(save, "svg"),
             },
             "The whole run. The page has this player, needs no server, and holds the drawn rows' coordinates.": {
-                "Page for slides": self.of_result("slides.html", slides),
+                "Page for slides": self.of_result("slides.html", slides, on_show),
                 "GIF": partial(self._run.playback.with_result, "the GIF", partial(save, "gif")),
                 "Video": partial(self._run.playback.with_result, "the video", partial(save, "video")),
             },
@@ -100,7 +106,7 @@ class Saver:
             for purpose in playback.waiting:
                 yield note(busy_html(f"Waiting for the fit, to make {as_html(purpose)}"), "rest")
                 yield button("Cancel", partial(playback.withdraw, purpose), key=f"withdraw {purpose}")
-            yield from download_controls(self._downloads)
+            yield from self._downloads.controls()
 
         # Below the buttons, so that none moves while it is being pressed; and outside their list, so it is in view.
         lines = controls("form", under_way, self._downloads.param.changed, playback.param.waiting)

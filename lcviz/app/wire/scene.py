@@ -9,7 +9,7 @@ from lcviz.app.wire import records
 from lcviz.app.wire.packing import affine_rows
 from lcviz.data.dataset import Dataset
 from lcviz.estimators.mixture import snapshot_of
-from lcviz.style import MOST_POINTS, some_of
+from lcviz.style import MOST_POINTS, subsample
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.geometry.cells import Region
 
@@ -38,7 +38,7 @@ class Coordinates:
         return cls.around(np.vstack([analysis.dataset.points, own]))
 
     def drawn(self, dataset: Dataset) -> Ints:
-        return some_of(len(dataset.points), self.most_points)
+        return subsample(len(dataset.points), self.most_points)
 
     def apply(self, points: Floats) -> Floats:
         return (points - self.origin) / self.scale

@@ -134,7 +134,7 @@ def test_pins_follow_their_rows_when_the_reading_moves_them(worker):
 def test_the_reading_can_be_corrected_even_when_it_failed():
     book = workbook(Empty=[["a"], [1], [2], [None] * 5001 + [1]], Good=[["x"], [1.5], [2.5]])
     user = Visitor().upload(book, "book.xlsx")
-    assert (user.editor.offered_table, user.editor.refused.sheets) == (None, ("Empty", "Good"))
+    assert (user.editor.offered_table, user.editor.sheets) == (None, ("Empty", "Good"))
     changes.read_again(user.editor, sheet="Good")
     assert (user.wait().editor.error, user.dataset.points.tolist()) == ("", [[1.5], [2.5]])
     user.upload(CSV.encode("utf-16")).choose(columns=("mass",))

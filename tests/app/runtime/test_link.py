@@ -48,7 +48,7 @@ def test_every_setting_of_every_tab_comes_back():
         lecturer.set(menu, list(menu.options.values())[-1])
     student = Visitor(lecturer.link.query)
     assert (student.session.message, student.session.tab, lecturer.link.omissions) == ("", "learn", "")
-    assert student.editor.workspace.entry == lecturer.editor.workspace.entry
+    assert student.editor.workspace.tables[0] == lecturer.editor.workspace.tables[0]
     assert all_values(student) == all_values(lecturer)
 
 

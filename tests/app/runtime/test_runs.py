@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 from lcviz.app.runtime import runs
-from lcviz.app.runtime.downloads import Downloads
-from lcviz.app.runtime.runs import Key, Playback, Step
+from lcviz.app.runtime.jobs import Job
+from lcviz.app.runtime.recording import Step
+from lcviz.app.runtime.runs import Key
 from lcviz.app.runtime.session import Session
+from lcviz.app.ui.downloads import DownloadList
 from tests.app.ticking import settle, tick_until
 from tests.app.visitor import Visitor
 
@@ -31,8 +33,8 @@ def steps_of(values, frame=dict, begun=None):
 
 def loaded(steps, key=None):
     session = Session()
-    playback = Playback(session)
-    playback.load(steps, key=key and Key(key))
+    playback = Job(session)
+    playback.play(steps, key=key and Key(key))
     return session, playback
 
 
@@ -128,9 +130,9 @@ def test_a_stopped_run_rests_and_goes_on_where_it_was():
     begun, taken, end = [], itertools.count(1), threading.Event()
     session, playback = loaded(partial(steps_of, itertools.takewhile(lambda _: not end.is_set(), taken), None, begun))
     tick_until(session, lambda: playback.latest)
-    job = playback._run.job
     playback.stop()
-    assert job.ended.wait(30) and playback.status == "stopped"
+    tick_until(session, lambda: playback._run.worker.turn_owner is None)
+    assert playback.status == "stopped"
     first = playback.result
     playback.resume()
     tick_until(session, lambda: playback.latest > first)
@@ -142,14 +144,13 @@ def test_a_stopped_run_rests_and_goes_on_where_it_was():
 def test_no_download_cancels_another_and_one_that_loses_its_run_says_so():
     gate, delivered = threading.Event(), {}
     session, playback = loaded(partial(steps_of, (1 for _ in range(1) if gate.wait(30))))
-    downloads = Downloads(session)
-    downloads.deliver = delivered.__setitem__
+    downloads = DownloadList(session, delivered.__setitem__)
     for name in ("report", "table"):
-        playback.with_result(name, lambda result, name=name: downloads.make(name, iter([None, name.encode()])))
+        playback.with_result(name, lambda result, name=name: downloads.add(name, name.encode))
     gate.set()
     settle(session)
     assert delivered == {"report": b"report", "table": b"table"}
-    playback.load(partial(steps_of, "x"))
+    playback.play(partial(steps_of, "x"))
     playback.with_result("the GIF", print)
     playback.with_result("the video", print)
     assert playback.waiting == ["the GIF", "the video"]
@@ -169,10 +170,10 @@ def test_the_compilers_progress_is_shown_while_a_run_waits_for_it(monkeypatch):
     monkeypatch.setattr(runs.kernels, "_ready", set())
     monkeypatch.setattr(runs.kernels.first_start, "compile_on_all_cores", compile_two_parts)
     session = Session()
-    playback = Playback(session)
-    playback.load(partial(steps_of, "x"), [(1, "auto")])
+    playback = Job(session)
+    playback.play(partial(steps_of, "x"), [(1, "auto")])
     try:
-        tick_until(session, lambda: playback.progress == "2 of 7")
+        tick_until(session, lambda: playback.activity == "2 of 7")
         assert (playback.status, playback.count) == ("compiling", 1)
     finally:
         may_end.set()

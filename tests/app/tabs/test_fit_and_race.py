@@ -10,17 +10,17 @@ from lcviz import LogConcaveDensity
 from lcviz.analysis import race as racing
 from lcviz.analysis.choices import Choices
 from lcviz.analysis.script import density_script
-from lcviz.analysis.value import Analysis, Source
-from lcviz.app.runtime.runs import Step
+from lcviz.analysis.value import Analysis
+from lcviz.app.runtime.recording import Step
 from lcviz.app.tabs.compare.frames import race_steps
 from lcviz.app.tabs.compare.state import Race
 from lcviz.app.tabs.compare.words import Distances, sentence
 from lcviz.app.tabs.fit.direction import projection_chart
 from lcviz.app.tabs.fit.state import FitState
+from lcviz.app.tabs.sidebar.status import remarks
 from lcviz.data.selection import Selection
 from lcviz.data.table import table_of_points
 from lcviz_core.density.sample import prepare_sample
-from lcviz.app.tabs.sidebar.status import remarks
 from tests.app.ticking import settle, tick_until
 from tests.app.visitor import Visitor
 
@@ -91,7 +91,7 @@ def test_the_script_repeats_a_weighted_run_to_a_step_whatever_the_names(tmp_path
     rng = np.random.default_rng(0)
     columns = np.column_stack([rng.normal(size=40), rng.uniform(1, 3, size=40)])
     table = table_of_points(columns, "test", ('""" + {x} \\', "w"))
-    analysis = Analysis(Source(table), Choices(Selection(weights="w"), (("gamma", 0.01),)))
+    analysis = Analysis(table, Choices(Selection(weights="w"), (("gamma", 0.01),)))
     estimator = LogConcaveDensity("sparse", gamma=0.01)
     list(itertools.islice(estimator.iter_fit(columns[:, :1], sample_weight=columns[:, 1]), 6))
     monkeypatch.chdir(tmp_path)

@@ -10,10 +10,10 @@ import pytest
 from lcviz import LogConcaveClassifier, LogConcaveDensity, compare_groups
 from lcviz.analysis.checks import iter_verdicts
 from lcviz.analysis.choices import Choices
-from lcviz.analysis.value import Analysis, Source
+from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.changes import use_analysis
 from lcviz.app.tabs.fit.group_frames import MOST_DRAWN_GROUPS, group_steps
-from lcviz.app.tabs.fit.save_view import iter_classes_file
+from lcviz.app.tabs.fit.save_view import classes_file
 from lcviz.app.tabs.fit.state import FitState
 from lcviz.cli import main
 from lcviz.data.selection import Selection
@@ -25,7 +25,7 @@ from tests.app.visitor import Visitor
 def analysis_of(points, labels, weights=None):
     columns = np.reshape(points, (len(points), -1)) if weights is None else np.column_stack([points, weights])
     table = table_of_points(columns, "test", labels=pd.Series(labels, name="kind"))
-    return Analysis(Source(table), Choices(Selection(labels="kind", weights=None if weights is None else "x2")))
+    return Analysis(table, Choices(Selection(labels="kind", weights=None if weights is None else "x2")))
 
 
 def open_fit(points, labels):
@@ -55,7 +55,7 @@ def test_the_classifier_is_the_librarys_and_rows_without_a_label_are_only_classi
     assert result.notes == ("3 rows without a label: classified, but not fitted (rows 1, 2, 3).",)
     assert fit.comparison.status == "idle"
 
-    *_, content = iter_classes_file(fit.analysis, result)
+    content = classes_file(fit.analysis, result)
     table = pd.read_csv(io.BytesIO(content))
     np.testing.assert_allclose(table[["probability_high", "probability_low"]], expected.predict_proba(points))
     assert table["class"].tolist() == expected.predict(points).tolist()

@@ -14,9 +14,8 @@ from lcviz.analysis.saved import analysis_bytes
 from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.cluster.cards import card_html
 from lcviz.app.tabs.cluster.options import picture_options
-from lcviz.app.tabs.cluster.report import iter_report
+from lcviz.app.tabs.cluster.report import report_page
 from lcviz.app.tabs.cluster.rows_view import select_within
-from lcviz_core.compute.lazy import last_of
 from tests.app.ticking import settle, tick_until
 from tests.app.visitor import FRAME, GROUPS, Visitor
 
@@ -40,7 +39,7 @@ def test_a_cluster_is_opened_and_the_table_the_report_and_the_file_hold_the_nest
     pd.testing.assert_frame_equal(analyst.table(), inside)
     analysis = analyst.editor.analysis
     assert_array_equal(lcviz.load(io.BytesIO(analysis_bytes(analysis))).table["leaf_path"], inside["leaf_path"])
-    report = last_of(iter_report(analysis, analyst.cluster.result)).decode()
+    report = report_page(analysis, analyst.cluster.result).decode()
     assert "Inside pair" in report and "pair / upper" in report and "Against a Gaussian" not in report
     analyst.act(actions.open_cluster, large)
     assert analyst.cluster.names == ("", "upper")

@@ -10,7 +10,7 @@ from scipy import stats
 
 from lcviz.analysis.density import estimate
 from lcviz.analysis.experiments import FewHeights
-from lcviz.app.runtime.runs import Step
+from lcviz.app.runtime.recording import Step
 from lcviz.app.tabs.learn.lessons import LESSONS
 from lcviz.app.tabs.learn.parts import ways, words_of
 from lcviz.app.tabs.learn.runs import certificate, kinks, mixtures, sweeps

@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 from lcviz.app.tabs.cluster.options import picture_options
-from lcviz.app.tabs.cluster.report import iter_report
+from lcviz.app.tabs.cluster.report import report_page
 from lcviz.app.wire.packing import pack, unpack
 from lcviz.app.wire.sharing import shareable
 from lcviz.cli import main
-from lcviz_core.compute.lazy import last_of
 from tests.app.visitor import FRAME, GROUPS, Visitor
 
 PATIENTS = FRAME[["a", "b"]].assign(
@@ -33,7 +32,7 @@ def all_text(page):
 def test_a_report_has_no_name_no_other_cell_of_a_set_aside_row_and_no_copy_of_the_table(use):
     user = Visitor().upload(CONTENT, use=use)
     assert user.clustering().strays[7]
-    text = all_text(last_of(iter_report(user.editor.analysis, user.cluster.result)))
+    text = all_text(report_page(user.editor.analysis, user.cluster.result))
     assert "Secret" not in text and repr(PATIENTS["a"][0].item())[:8] not in text
     assert "500.25" in text and "2 remarks on other cells" in text
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
-from lcviz_core.compute.lazy import result_of
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.data import MixtureData
@@ -79,7 +78,7 @@ def test_the_tree_keeps_a_curved_cloud_whole_where_one_component_for_each_cluste
 
     def quality(rules):
         search = Search(MixtureData(sample, rules=rules), "auto", 1, 0)
-        level = result_of(level_of(search, 2))
+        level = level_of(search, 2)
         return adjusted_rand_score(sample.original[search.rows.rows, 1] < -2, level.cut.masses.argmax(axis=0))
 
     assert quality(Rules()) > 0.95 and quality(Rules(dent_margin=1)) < 0.5

@@ -58,7 +58,7 @@ def test_a_fit_that_is_stopped_is_a_valid_density(method):
     list(itertools.islice(fit.iter_fit(points), 4))
     assert not fit.converged_
     assert twins.mass(fit.score_samples, points) == pytest.approx(1, abs=1e-6)
-    assert fit.log_likelihood_ == pytest.approx(fit.score(points))
+    assert fit.log_likelihood_ == pytest.approx(fit.score_samples(points).sum())
     for limit in ({"max_iter": 3}, {"max_seconds": 0}):
         with pytest.warns(ConvergenceWarning):
             assert LogConcaveDensity(method, **limit).fit(points).n_iter_ <= 3

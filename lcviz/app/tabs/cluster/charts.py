@@ -7,7 +7,7 @@ from lcviz.analysis.clustering import Clustering
 from lcviz.app.wire import marks
 from lcviz.app.wire.records import MarkChart
 from lcviz.data.projection import Projection
-from lcviz.style import some_of
+from lcviz.style import subsample
 
 _THUMBNAIL_POINTS = 250
 
@@ -42,7 +42,7 @@ def evidence(chosen: int, scores: dict[int, float]) -> MarkChart:
 
 def thumbnail(clustering: Clustering) -> str:
     """SVG of some rows, seen along the two coordinates in which the clusters' means differ most."""
-    rows = some_of(len(clustering.strays), _THUMBNAIL_POINTS)
+    rows = subsample(len(clustering.strays), _THUMBNAIL_POINTS)
     rows = rows[~clustering.strays[rows]]
     points, clusters = clustering.dataset.points[rows], clustering.probabilities_at(rows).argmax(axis=1)
     if points.shape[1] == 1:

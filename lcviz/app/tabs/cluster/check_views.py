@@ -7,14 +7,14 @@ from functools import partial
 from lcviz.analysis.clustering import Clustering
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.changes import choose
-from lcviz.app.runtime.tasks import Task
+from lcviz.app.runtime.jobs import Job
 from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.cluster.charts import evidence, thumbnail
 from lcviz.app.tabs.cluster.rows_view import Derived
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.tabs.cluster.tables import confusion_html, profiles_html
 from lcviz.app.ui.controls import Control, button, controls, layer, note
-from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.layout import html
 from lcviz.app.ui.pictures import chart_place
 from lcviz.data.clusters import agreeing_categories
@@ -62,31 +62,31 @@ def labels_panel(state: ClusterState) -> Part:
 
 
 def count_panel(state: ClusterState) -> Part:
-    task = state.evidence
+    job = state.evidence
 
     def describe() -> Iterator[Control | None]:
-        if state.is_applied or task.latest is None:
-            yield from _waiting(state, task, "Trying each number")
+        if state.is_applied or job.latest is None:
+            yield from _waiting(state, job, "Trying each number")
             return
-        count = task.latest[0]
+        count = job.latest[0]
         yield note(f"<p>The data supports <b>{counted(count, 'cluster')}</b>.</p>", "line")
         if state.analysis.choices.partition.count not in ("auto", count):
             yield button(f"Use {counted(count, 'cluster')}", partial(actions.choose_level, state, count))
         yield note(_EVIDENCE, "help line")
 
-    chart = chart_place(lambda: task.latest and evidence(*task.latest), task.param.latest, classes="inset")
+    chart = chart_place(lambda: job.latest and evidence(*job.latest), job.param.latest, classes="inset")
     return Box(
-        "grow stack", controls("form", describe, task.param.status, task.param.latest, state.param.analysis), chart
+        "grow stack", controls("form", describe, job.param.status, job.param.latest, state.param.analysis), chart
     )
 
 
 def alternatives_panel(state: ClusterState) -> Part:
-    task = state.alternatives
+    job = state.alternatives
 
     def describe() -> Iterator[Control | None]:
         partition = state.analysis.choices.partition
-        for place, (mixture, clustering) in enumerate(task.latest or ()):
-            gap = 2 * len(clustering.strays) * (mixture.selection_score_ - task.latest[0].mixture.selection_score_)
+        for place, (mixture, clustering) in enumerate(job.latest or ()):
+            gap = 2 * len(clustering.strays) * (mixture.selection_score_ - job.latest[0].mixture.selection_score_)
             support = next((words for least, words in _SUPPORT if gap >= least), "") if place else "first choice"
             yield button(
                 f"Partition {place + 1}",
@@ -94,25 +94,25 @@ def alternatives_panel(state: ClusterState) -> Part:
                 html=f"{thumbnail(clustering)}<small>{support}</small>",
                 pressed=partition == replace(partition.first(), alternative=place),
             )
-        if state.is_applied or task.status != "done":
-            yield from _waiting(state, task, "Looking for other partitions")
-        elif len(task.latest) == 1:
+        if state.is_applied or job.status != "done":
+            yield from _waiting(state, job, "Looking for other partitions")
+        elif len(job.latest) == 1:
             yield note("The search found no clearly different partition.")
 
-    return controls("form grow scroll", describe, task.param.status, task.param.latest, state.param.analysis)
+    return controls("form grow scroll", describe, job.param.status, job.param.latest, state.param.analysis)
 
 
-def _waiting(state: ClusterState, task: Task, words: str) -> Iterator[Control | None]:
+def _waiting(state: ClusterState, job: Job, words: str) -> Iterator[Control | None]:
     def start_again() -> None:
-        task.clear()
+        job.clear()
         state.display.param.trigger("panel")
 
     if state.is_applied:
         yield note(_NOT_FOR_A_MODEL)
-    elif task.status == "stopped":
+    elif job.status == "stopped":
         yield button("Start again", start_again)
-    elif task.status == "idle":
+    elif job.status == "idle":
         yield note("This needs the clusters first.")
     else:
-        yield note(hindrance_html(task) or busy_html(words), "line")
-        yield button("Cancel", task.stop) if task.busy else None
+        yield note(status_message(job) or busy_html(words), "line")
+        yield button("Cancel", job.stop) if job.busy else None

@@ -13,7 +13,7 @@ from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.cluster.cards import card_html, level_html, traits_html
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.ui.controls import Control, button, controls, note, pick, text_field
-from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.html import busy_html, status_message
 from lcviz.data.errors import counted, listed
 from lcviz.text import as_html, shortened
 from lcviz_core.mixture.settings import MAX_COUNT
@@ -38,7 +38,7 @@ def clusters_panel(state: ClusterState) -> Part:
             yield from _left_out(state, findings)
             yield from _levels(state, clustering, findings)
         if state.study.status != "done":
-            yield note(hindrance_html(state.study) or busy_html("Checking the clusters"), "help line")
+            yield note(status_message(state.study) or busy_html("Checking the clusters"), "help line")
 
     followed = (state.playback.param.result, state.param.analysis, state.study.param.latest, state.study.param.status)
     return controls("form grow scroll cards", describe, *followed)

@@ -1,15 +1,15 @@
 """The Cluster tab's runs: a mixture's fit, the checks of its clusters, and its comparison with Gaussians."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from lcviz.analysis.clusters import Clustered, iter_clustered
-from lcviz.analysis.evidence import iter_findings
-from lcviz.analysis.rival import Rival, iter_rival
+from lcviz.analysis.rival import Rival, rival_of, scored
 from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.value import Analysis
-from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.runtime.recording import Step, Steps
 from lcviz.app.wire.mixture import gaussian_mixture, mixture_scene, tent_mixture
 from lcviz.app.wire.packing import finite
 from lcviz.app.wire.records import Frame, Mixture
@@ -39,7 +39,7 @@ def mixture_steps(analysis: Analysis, replays: bool) -> Steps:
     coordinates = coordinates_of(analysis)
     yield mixture_scene(analysis.dataset, coordinates)
     for result in iter_clustered(analysis, replays):
-        yield result and Step(partial(mixture_frame, result, coordinates), result, result.snapshot.phase == "done")
+        yield Step(partial(mixture_frame, result, coordinates), result, result.snapshot.phase == "done")
 
 
 def mixture_frame(result: Clustered, coordinates: Coordinates, step: int = 0) -> Frame:
@@ -54,22 +54,12 @@ def mixture_frame(result: Clustered, coordinates: Coordinates, step: int = 0) ->
     }
 
 
-def findings_steps(analysis: Analysis, result: Clustered) -> Steps:
-    """A run without frames, so that a class can share it."""
-    yield None
-    for findings in iter_findings(analysis, result):
-        yield findings and Step(None, findings, is_key=True)
-
-
-def rival_steps(analysis: Analysis, result: Clustered) -> Steps:
-    """A run without frames, so that a class can share it. Its result is a ShownRival."""
-    yield None
-    record = None
-    for rival in iter_rival(analysis, result):
-        if rival is not None:
-            record = record or gaussian_mixture(rival, coordinates_of(analysis))
-            yield Step(None, ShownRival(rival, record), is_key=True)
-        yield None
+def iter_shown_rival(analysis: Analysis, result: Clustered) -> Iterator[ShownRival]:
+    """First without the scores on held-out rows, which take far longer, and then with them."""
+    rival = rival_of(result.clustering)
+    record = gaussian_mixture(rival, coordinates_of(analysis))
+    yield ShownRival(rival, record)
+    yield ShownRival(scored(rival, analysis, result), record)
 
 
 def _story(result: Clustered) -> str:

@@ -13,7 +13,7 @@ from lcviz.app.tabs.cluster.tables import score_html
 from lcviz.app.wire.records import Options, RowMarks, Scatter, Tint
 from lcviz.data.dataset import Dataset
 from lcviz.data.selection import labels_in
-from lcviz.style import some_of
+from lcviz.style import subsample
 from lcviz.text import shortened, signed
 from lcviz_core.arrays import Ints
 from lcviz_core.mixture.settings import MAX_COUNT
@@ -36,7 +36,7 @@ def scatter_axes(state: ClusterState) -> tuple[str, ...]:
 def picture_options(state: ClusterState) -> Options:
     analysis, shown = state.analysis, state.comparison.latest
     dataset, choices = analysis.dataset, analysis.choices
-    drawn = some_of(len(dataset.points), MOST_DRAWN_ROWS)
+    drawn = subsample(len(dataset.points), MOST_DRAWN_ROWS)
     marks: RowMarks = {
         "selected": np.isin(drawn, state.selected) if len(state.selected) else None,
         "selectedCount": len(state.selected),

@@ -1,6 +1,5 @@
 """A cluster analysis as one web page, for the app and for `lcviz cluster -o report.html`."""
 
-from collections.abc import Generator, Iterator
 from importlib.metadata import version
 
 import numpy as np
@@ -8,10 +7,10 @@ import numpy as np
 from lcviz.analysis.axes import chosen_axes, plane_of
 from lcviz.analysis.clusters import Clustered
 from lcviz.analysis.evidence import Findings, iter_findings
-from lcviz.analysis.leaves import SEPARATOR, Node, iter_nodes, leaf_paths
+from lcviz.analysis.leaves import SEPARATOR, Node, all_nodes, leaf_paths
 from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.pinning import pin_count
-from lcviz.analysis.rival import Rival, iter_rival
+from lcviz.analysis.rival import Rival, rival_of, scored
 from lcviz.analysis.script import cluster_script
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
@@ -32,31 +31,33 @@ from lcviz.data.selection import Selection
 from lcviz.estimators.comparison import FOLDS
 from lcviz.style import cluster_titles
 from lcviz.text import as_html, signed
+from lcviz_core.compute.lazy import last_of
 
 _MOST_DRAWN_ROWS = 20_000
 
 
-def iter_report(
+def report_page(
     analysis: Analysis,
     result: Clustered,
     compares: bool = False,
     rival: Rival | None = None,
     findings: Findings | None = None,
     names_rows: bool = False,
-) -> Iterator[bytes | None]:
+) -> bytes:
     """Of the whole table and its parts. `compares` asks for the comparison of this one's mixture with Gaussians.
 
-    `rival` and `findings` are what is known of it already. The last item is the page, which holds no cell of a
+    `rival` and `findings` are what is known of it already. The page holds no cell of a
     column that was not chosen, unless it `names_rows`.
     """
     if compares and analysis.applied is None and (rival is None or rival.held_out is None):
-        for latest in iter_rival(analysis, result):
-            rival = latest or rival
-            yield None
-    nodes, body = (yield from iter_nodes(analysis, result)), ""
+        rival = scored(rival or rival_of(result.clustering), analysis, result)
+    nodes = all_nodes(analysis, result)
+    body = ""
     for node in nodes:
         is_own = node.result is result
-        known = findings if is_own and findings else (yield from _findings(node))
+        known = (
+            findings if is_own and findings else last_of(iter_findings(node.analysis, node.result, with_levels=False))
+        )
         sections = _sections(node, known, rival if is_own and compares else None, names_rows)
         if node.titles:
             body += f"<h1>Inside {as_html(SEPARATOR.join(node.titles))}</h1>"
@@ -68,15 +69,7 @@ def iter_report(
     if analysis.applied is None:
         body += f"<h2>To repeat it</h2><pre><code>{as_html(cluster_script(nodes))}</code></pre>"
     title = f"{counted(nodes[0].result.clustering.count, 'cluster')} in {analysis.table.title}"
-    yield standalone_page(title, "report", f"<main><h1>{as_html(title)}</h1>{body}</main>")
-
-
-def _findings(node: Node) -> Generator[None, None, Findings]:
-    found = []
-    for findings in iter_findings(node.analysis, node.result, with_levels=False):
-        found += [findings] if findings else []
-        yield None
-    return found[-1]
+    return standalone_page(title, "report", f"<main><h1>{as_html(title)}</h1>{body}</main>")
 
 
 def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: bool) -> dict[str, str]:

@@ -12,7 +12,7 @@ from lcviz.analysis.axes import axis_values, chosen_axes
 from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.picking import filtered, least_certain, within
 from lcviz.app.host.components import Box, Part
-from lcviz.app.runtime.tasks import LatestOnly
+from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.watching import watch
 from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.cluster.options import scatter_axes
@@ -36,15 +36,22 @@ class Derived(param.Parameterized):
         self, state: ClusterState, panel: str, work: Callable[[Clustering], Callable[[], Any]], *more: param.Parameter
     ) -> None:
         super().__init__()
-        worker = LatestOnly(state.session)
+        job = Job(state.session)
+
+        def take(*_: object) -> None:
+            if job.status == "done":
+                self.value = job.result
+            elif job.status == "failed":
+                state.session.message = job.error
 
         def follow() -> None:
             if state.result is None:
-                worker.clear()
+                job.clear()
                 self.value = None
             elif state.display.panel == panel:
-                worker.request(work(state.result.clustering), partial(setattr, self, "value"))
+                job.start_next(work(state.result.clustering))
 
+        job.param.watch(take, "status")
         watch(follow, state.playback.param.result, state.display.param.panel, state.param.analysis, *more)
 
     def view(self) -> Part:

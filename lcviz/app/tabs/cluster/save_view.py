@@ -1,15 +1,16 @@
 """Downloads: the report, the table with its clusters, the model, and the picture."""
 
-from collections.abc import Iterator
 from functools import partial
 
 from lcviz.analysis import outputs
 from lcviz.analysis.clusters import Clustered
-from lcviz.analysis.leaves import iter_nodes, nested_table
+from lcviz.analysis.evidence import Findings
+from lcviz.analysis.leaves import all_nodes, nested_table
+from lcviz.analysis.rival import Rival
 from lcviz.analysis.saved import model_bytes
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
-from lcviz.app.tabs.cluster.report import iter_report
+from lcviz.app.tabs.cluster.report import report_page
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.ui.pictures import RunView
 from lcviz.app.ui.saving import Offers, Saver
@@ -23,13 +24,14 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
     """All but the frame on show are of the result, and wait for it."""
     saver = Saver(state.session, run)
 
-    def report(analysis: Analysis, result: Clustered) -> Iterator[bytes | None]:
+    def known() -> tuple[bool, Rival | None, Findings | None, bool]:
+        """The further arguments of the report."""
         findings = state.findings if state.study.status == "done" else None
-        return iter_report(analysis, result, state.display.gaussian, state.rival, findings, saver.names_rows)
+        return state.display.gaussian, state.rival, findings, saver.names_rows
 
     offers = {
         "One page to pass on. It holds the picture, each cluster's means, and the chosen cells of set-aside rows.": {
-            "Report (HTML)": saver.of_result("report.html", report),
+            "Report (HTML)": saver.of_result("report.html", report_page, known),
         },
         "Your whole table in its own order, with each row's cluster.": {
             "Table (CSV)": saver.of_result("clusters.csv", partial(_table, ".csv")),
@@ -47,9 +49,9 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
     return saver.panel({**offers, **saver.picture_offers()}, shapes, can_name_rows=True)
 
 
-def _table(suffix: str, analysis: Analysis, result: Clustered) -> Iterator[bytes | None]:
-    yield table_bytes(nested_table((yield from iter_nodes(analysis, result))), suffix)
+def _table(suffix: str, analysis: Analysis, result: Clustered) -> bytes:
+    return table_bytes(nested_table(all_nodes(analysis, result)), suffix)
 
 
-def _model(analysis: Analysis, result: Clustered) -> Iterator[bytes]:
-    yield model_bytes(outputs.portable_mixture(analysis, result))
+def _model(analysis: Analysis, result: Clustered) -> bytes:
+    return model_bytes(outputs.portable_mixture(analysis, result))

@@ -8,15 +8,15 @@ import numpy as np
 import param
 
 from lcviz.analysis import naming
-from lcviz.analysis.clusters import Clustered, iter_alternatives, iter_evidence
-from lcviz.analysis.evidence import Findings
+from lcviz.analysis.clusters import Clustered, count_evidence, iter_alternatives
+from lcviz.analysis.evidence import Findings, iter_findings
 from lcviz.analysis.rival import Rival
 from lcviz.app.runtime.changes import use_origin
+from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.origins import Example, Generated
-from lcviz.app.runtime.runs import Key, Playback
+from lcviz.app.runtime.runs import Key
 from lcviz.app.runtime.session import Session
-from lcviz.app.runtime.tasks import LatestOnly, Task
-from lcviz.app.tabs.cluster.frames import findings_steps, mixture_steps, rival_steps
+from lcviz.app.tabs.cluster.frames import iter_shown_rival, mixture_steps
 from lcviz.app.tabs.cluster.settings import ClusterDisplay
 from lcviz.style import cluster_titles
 from lcviz_core.arrays import Ints
@@ -33,13 +33,19 @@ class ClusterState(param.Parameterized):
 
     def __init__(self, session: Session) -> None:
         super().__init__(analysis=session.editor.analysis)
-        self.session, self.editor, self.display = session, session.editor, session.display(ClusterDisplay)
-        self.playback, self.comparison, self.study = Playback(session), Playback(session), Playback(session)
-        self.alternatives, self.evidence = Task(session), Task(session)
+        self.session = session
+        self.editor = session.editor
+        self.display = session.display(ClusterDisplay)
+        self.playback = Job(session)
+        self.comparison = Job(session)
+        self.study = Job(session)
+        self.alternatives = Job(session)
+        self.evidence = Job(session)
         self.selection_title = ""  # For the selected rows, if they are opened
-        self._selector = LatestOnly(session)
-        self._first_key: Key | None = None  # Of the fit without pins, which the two tasks are about
+        self._selector = Job(session)
+        self._first_key: Key | None = None  # Of the fit without pins, which the alternatives and the evidence are about
         self._begin()
+        self._selector.param.watch(self._take_selection, "status")
         self.playback.param.watch(self._take_result, "result")
         self.study.param.watch(self._take_findings, "latest")
         self.display.param.watch(self._take_result, ["panel", "gaussian"])
@@ -73,7 +79,7 @@ class ClusterState(param.Parameterized):
 
     def select(self, find: Callable[[], Ints] = lambda: _NOTHING, title: str = "selection") -> None:
         """Select what `find` returns, or nothing, and show those rows."""
-        self._selector.request(find, partial(setattr, self, "selected"))
+        self._selector.start_next(find)
         self.selection_title, self.display.panel = title, "rows"
 
     def deselect(self) -> None:
@@ -84,7 +90,7 @@ class ClusterState(param.Parameterized):
         """The sample that the page opens on has no clusters, so an example takes its place."""
         link, editor = self.session.first_link, self.editor
         is_untouched = len(editor.history.steps) == 1 and editor.draft is None and link.keys() <= {"tab", "lesson"}
-        if is_untouched and editor.workspace.entry.origin == Generated():
+        if is_untouched and editor.workspace.origin == Generated():
             use_origin(editor, _FIRST_EXAMPLE)
 
     def _follow(self) -> None:
@@ -100,16 +106,22 @@ class ClusterState(param.Parameterized):
         if key != self.playback.key:
             self.playback.clear()
         if analysis is not before:
-            is_same = analysis.source is before.source and np.array_equal(dataset.rows, before.dataset.rows)
+            is_same = analysis.table is before.table and np.array_equal(dataset.rows, before.dataset.rows)
             if not is_same:
                 self._selector.clear()
             self.param.update(analysis=analysis, selected=self.selected if is_same else _NOTHING)
         if key == self.playback.key:
             self._take_result()
             return
-        self.playback.load(partial(mixture_steps, analysis, is_watched), [(dataset.dimension, MIXTURE)], key)
+        self.playback.play(partial(mixture_steps, analysis, is_watched), [(dataset.dimension, MIXTURE)], key)
         if not (is_watched and key.is_shared and partition == partition.first()):
             self.playback.request = "finish"
+
+    def _take_selection(self, *_: object) -> None:
+        if self._selector.status == "done":
+            self.selected = self._selector.result
+        elif self._selector.status == "failed":
+            self.session.message = self._selector.error
 
     def _take_findings(self, *_: object) -> None:
         self.telling_columns = [profile.column for profile in self.findings.profiles] if self.findings else []
@@ -123,18 +135,18 @@ class ClusterState(param.Parameterized):
             return
         self.session.clustered, is_done = (analysis, result), self.playback.status == "done"
         if self.study.status == "idle":
-            self.study.load(
-                partial(findings_steps, analysis, result), key=Key(("study", key), key.is_shared and is_done)
+            self.study.start(
+                partial(iter_findings, analysis, result), key=Key(("study", key), key.is_shared and is_done)
             )
         if self.is_applied:
             return
         if is_done:  # Another visitor's run may have fitted it.
-            analysis.source.results.put(analysis.mixture_key, result.mixture)
+            analysis.results.put(analysis.mixture_key, result.mixture)
         if self.comparison.status == "idle" and self.display.gaussian:
-            self.comparison.load(
-                partial(rival_steps, analysis, result), key=Key(("rival", key), key.is_shared and is_done)
+            self.comparison.start(
+                partial(iter_shown_rival, analysis, result), key=Key(("rival", key), key.is_shared and is_done)
             )
         if self.alternatives.status == "idle" and panel == "alternatives":
-            self.alternatives.start(iter_alternatives(analysis))
+            self.alternatives.start(partial(iter_alternatives, analysis))
         if self.evidence.status == "idle" and panel == "sweep":
-            self.evidence.start(iter_evidence(analysis))
+            self.evidence.start(partial(count_evidence, analysis))

@@ -31,7 +31,7 @@ from lcviz.app.ui.controls import (
     setting,
     tick_box,
 )
-from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.layout import switch
 from lcviz.app.ui.pictures import RunView, readout
 from lcviz.app.wire.components import Curve, Instead
@@ -170,7 +170,7 @@ def _words(state: ClusterState) -> Instead:
         stopped = "<p><b>Stopped</b> before the end. Press <b>Continue</b> to go on.</p>"
         return {"waiting": stopped, "atEnd": stopped}
     if state.result is None:
-        waiting = hindrance_html(playback) or busy_html("Comparing partitions")
+        waiting = status_message(playback) or busy_html("Comparing partitions")
         return {"waiting": waiting, "atEnd": waiting if playback.status == "failed" else ""}
     if state.is_applied:
         return {"atEnd": "<p>The saved mixture has assigned these rows. It was not fitted to them.</p>"}
@@ -178,4 +178,4 @@ def _words(state: ClusterState) -> Instead:
         return {}
     if rival and rival.held_out:
         return {"after": f"<p>{verdict_html(rival.held_out)}</p>"}
-    return {"after": hindrance_html(state.comparison) or busy_html("Scoring both mixtures on held-out rows")}
+    return {"after": status_message(state.comparison) or busy_html("Scoring both mixtures on held-out rows")}

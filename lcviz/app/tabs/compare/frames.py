@@ -2,7 +2,7 @@
 
 from lcviz.analysis.race import Standing, iter_race
 from lcviz.analysis.value import Analysis
-from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.runtime.recording import Step, Steps
 from lcviz.app.tabs.compare.words import COLOURS, Distances, certificate_html, sentence, table_html
 from lcviz.app.wire.records import Frame, Surface
 from lcviz.app.wire.scene import Coordinates, scene_of
@@ -26,9 +26,6 @@ def race_steps(analysis: Analysis) -> Steps:
     methods, distances = [solver.name for solver in solvers_for(dataset.dimension)], Distances(dataset.true_log_density)
     before, surfaces, finishers = dict[str, Standing](), dict[str, Surface](), 0
     for lap in iter_race(analysis):
-        if lap is None:
-            yield None
-            continue
         seconds, table, bracket, is_proved = lap
         surfaces = surfaces | {
             method: surface_of(row.snapshot, coordinates, with_tent=True)

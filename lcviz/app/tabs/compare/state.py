@@ -3,7 +3,8 @@
 from functools import partial
 
 from lcviz.analysis.density import drawable
-from lcviz.app.runtime.runs import Key, Playback
+from lcviz.app.runtime.jobs import Job
+from lcviz.app.runtime.runs import Key
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.compare.frames import race_scene, race_steps
 from lcviz_core.solvers.table import solvers_for
@@ -15,7 +16,7 @@ class Race:
 
     def __init__(self, session: Session) -> None:
         self._editor, self.analysis = session.editor, drawable(session.editor.analysis)
-        self.playback, self.has_started = Playback(session), False
+        self.playback, self.has_started = Job(session), False
         self._key: Key | None = None
         session.while_shown("compare", self._follow, session.editor.param.analysis)
 
@@ -30,11 +31,11 @@ class Race:
         dimension, key = self.analysis.dataset.dimension, None if self.has_started else self._key
         needs = [(dimension, job) for job in (*(solver.name for solver in solvers_for(dimension)), CERTIFICATE)]
         self.has_started = True
-        self.playback.load(partial(race_steps, self.analysis), needs, key)
+        self.playback.play(partial(race_steps, self.analysis), needs, key)
         self.playback.request = "play"
 
     def _follow(self) -> None:
         analysis = drawable(self._editor.analysis)
         if (key := self._editor.key("race", analysis.choices.solver)) != self._key:
             self._key, self.analysis, self.has_started = key, analysis, False
-            self.playback.load(partial(race_scene, analysis))
+            self.playback.play(partial(race_scene, analysis))

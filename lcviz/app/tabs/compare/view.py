@@ -15,7 +15,7 @@ from lcviz.app.ui.controls import (
     layer,
     truncation_note,
 )
-from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.pictures import RunView, readout
 from lcviz.app.wire.components import Instead
 
@@ -46,7 +46,7 @@ def compare_tab(session: Session) -> Part:
             words = sentence(playback.result or {}, race.analysis.dataset.dimension)
             stopped = words.replace("<p>", "<p><b>Stopped.</b> ", 1)
             return {"waiting": stopped, "atEnd": stopped}
-        hindrance = hindrance_html(playback)
+        hindrance = status_message(playback)
         waiting = busy_html("Starting") if race.has_started else _before_the_start(race)
         return {"waiting": hindrance or waiting, "atEnd": hindrance}
 

@@ -24,7 +24,7 @@ class Sketch(param.Parameterized):
         super().__init__()
         self._editor, self._display = session.editor, session.display(DrawDisplay)
         self._random, self._boards = np.random.default_rng(0), self._editor.workspace.boards
-        if isinstance(origin := self._editor.workspace.entry.origin, Drawn) and not self._saved.coordinates:
+        if isinstance(origin := self._editor.workspace.origin, Drawn) and not self._saved.coordinates:
             self._display.dimension = origin.dimension  # They came with a link.
         watch(self._follow_workspace, self._editor.param.workspace)
         self._display.param.watch(self._change_board, "dimension")
@@ -77,5 +77,5 @@ class Sketch(param.Parameterized):
     def choose_board(self, dimension: int) -> None:
         """If drawn points are the data, those of this board take their place."""
         self._display.dimension = dimension
-        if isinstance(self._editor.workspace.entry.origin, Drawn) and not self.hint:
+        if isinstance(self._editor.workspace.origin, Drawn) and not self.hint:
             self.use()

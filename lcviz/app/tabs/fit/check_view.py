@@ -7,10 +7,10 @@ import param
 
 from lcviz.analysis.checks import Verdicts
 from lcviz.app.host.components import Box, Part
-from lcviz.app.runtime.tasks import Task
+from lcviz.app.runtime.jobs import Job
 from lcviz.app.tabs.fit.state import FitState
 from lcviz.app.ui.controls import Control, button, controls, note
-from lcviz.app.ui.html import hindrance_html, progress_html
+from lcviz.app.ui.html import progress_html, status_message
 from lcviz.app.ui.pictures import chart_place
 from lcviz.app.wire.records import Chart
 from lcviz.estimators.inference import LogConcavityTest
@@ -34,8 +34,8 @@ def check_panel(fit: FitState) -> Part:
         if fit.dimension == 1 and not fit.is_grouped:
             yield from _check(_BANDS, "Draw bootstrap bands", fit.bands, fit.run_bands, _band_summary)
 
-    def followed(task: Task) -> list[param.Parameter]:
-        return [fit.playback.param.number, task.param.status, task.param.latest]
+    def followed(job: Job) -> list[param.Parameter]:
+        return [fit.playback.param.number, job.param.status, job.param.latest]
 
     def chart() -> Chart | None:
         is_main_picture = fit.dimension == 1 and not fit.is_grouped
@@ -52,19 +52,19 @@ def p_text(p_value: float) -> str:
 
 
 def _check(
-    about: str, label: str, task: Task, run: Callable[[], None], outcome: Callable[[Any], str]
+    about: str, label: str, job: Job, run: Callable[[], None], outcome: Callable[[Any], str]
 ) -> Iterator[Control | None]:
-    latest = task.latest
+    latest = job.latest
     yield note(about, "line")
-    if task.busy:
+    if job.busy:
         done, total = (0, 1) if latest is None else (latest.done, latest.total)
-        yield button("Stop", task.stop, key=label)
-        yield note(progress_html(done, total, label) + hindrance_html(task), "line")
+        yield button("Stop", job.stop, key=label)
+        yield note(progress_html(done, total, label) + status_message(job), "line")
         return
     # The result takes the button's place, so it is in view however far the panel is scrolled.
-    if task.status != "done":
+    if job.status != "done":
         yield button(label, run, key=label)
-    yield note(hindrance_html(task) or (f'<div class="card">{outcome(latest)}</div>' if latest else ""), "line")
+    yield note(status_message(job) or (f'<div class="card">{outcome(latest)}</div>' if latest else ""), "line")
 
 
 def _verdict(verdicts: Verdicts) -> str:

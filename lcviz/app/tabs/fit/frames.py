@@ -1,7 +1,7 @@
 """The frames of the sparse solver's run, each with its step in words."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from lcviz.analysis.density import AS_PLAYED, iter_density
 from lcviz.analysis.value import Analysis
-from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.runtime.recording import Step, Steps
 from lcviz.app.ui.html import busy_html
 from lcviz.app.wire.marks import figures_html
 from lcviz.app.wire.packing import finite
@@ -18,11 +18,11 @@ from lcviz.app.wire.scene import Coordinates, scene_of
 from lcviz.app.wire.surfaces import surface_of
 from lcviz.data.errors import counted
 from lcviz.estimators.density import LogConcaveDensity, iter_certify
-from lcviz.style import MOST_POINTS, some_of
+from lcviz.style import MOST_POINTS, subsample
 from lcviz.text import signed
 from lcviz_core.solvers.snapshots import PlaneSnapshot, Snapshot
 
-# Playback begins at 1.2 steps a second, and its rate grows by a quarter each second.
+# The player begins at 1.2 steps a second, and its rate grows by a quarter each second.
 PACE = (1.2, 0.25)
 _PROVED_GAP, _PROOF_SECONDS = 0.02, 2.0
 _INVITATION = '<span class="while-paused"> Press <b>Play</b>, or Space, to raise its likelihood.</span>'
@@ -41,11 +41,10 @@ def sparse_steps(analysis: Analysis, amend: Callable[[Frame, Any], Frame] = lamb
         yield Step(partial(frame, snapshot), estimator, snapshot.phase in ("split", "done"))
 
 
-def proof_steps(fit: LogConcaveDensity) -> Steps:
-    """A run without frames. Its result is how many nats the fit is at most below the optimum, which may be infinite."""
-    yield None
+def iter_gaps(fit: LogConcaveDensity) -> Iterator[float]:
+    """How many nats the fit is at most below the optimum, as the proof goes on. That may be infinite."""
     for _, upper in iter_certify(fit, _PROVED_GAP, _PROOF_SECONDS):
-        yield Step(None, upper - fit.log_likelihood_, is_key=True)
+        yield upper - fit.log_likelihood_
 
 
 def proof_html(gap: float | None) -> str:
@@ -73,7 +72,7 @@ class Frames:
         before, self._before = self._before or snapshot, snapshot
         if before is snapshot or snapshot.whitened_nodes is not before.whitened_nodes:
             nodes = snapshot.nodes
-            self._nodes = self._coordinates.apply(nodes[some_of(len(nodes), MOST_POINTS)]).astype(np.float32)
+            self._nodes = self._coordinates.apply(nodes[subsample(len(nodes), MOST_POINTS)]).astype(np.float32)
         is_done, (heading, words) = snapshot.phase == "done", _step_in_words(snapshot, before)
         value = {"exact log-likelihood": signed(snapshot.objective, ",.4f")} if is_done else {}
         figures = {"hyperplanes": f"{snapshot.n_pieces:,}", **(value or {"objective": signed(snapshot.objective)})}

@@ -1,16 +1,16 @@
 """The runs on labelled data: one density for each group, and the ROC curve of two."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcviz.analysis.clustering import Clustering
-from lcviz.analysis.density import iter_estimate
+from lcviz.analysis.density import estimate
 from lcviz.analysis.groups import Groups, cases_code, groups_of, iter_classifier, iter_comparison, unlabelled_note
 from lcviz.analysis.value import Analysis
-from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.runtime.recording import Step, Steps
 from lcviz.app.tabs.fit.roc import roc_picture
 from lcviz.app.wire.mixture import assigned_rows, component, gaussian, mixture_scene
 from lcviz.app.wire.records import Frame, Mixture, PlainPart
@@ -19,14 +19,16 @@ from lcviz.app.wire.surfaces import smoothed_surface
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.estimators.classifier import LogConcaveClassifier, class_densities
 from lcviz.estimators.two_groups import GroupComparison
-from lcviz.style import MOST_POINTS, some_of
+from lcviz.style import MOST_POINTS, subsample
 from lcviz.text import shortened
 from lcviz_core.arrays import Bools, Floats, Ints
+from lcviz_core.compute.checkpoints import checkpoint
+from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.solvers.snapshots import Snapshot
 
 MOST_DRAWN_GROUPS = 12  # There are no more colours.
-ROWS_A_STEP = 2000  # Classified between two pauses
+ROWS_A_STEP = 2000  # So many are classified between two checkpoints.
 _BAND_EVERY = 200  # Resamples. Each new band costs as much as some tens of them.
 _PACE = (0.4, 0.01)  # Each frame stays long enough for its words to be read.
 _NO_LABEL = 255
@@ -55,20 +57,16 @@ def group_steps(analysis: Analysis) -> Steps:
     groups = groups_of(analysis, MOST_DRAWN_GROUPS)
     steps = iter_classifier(analysis, groups)
     yield _step(partial(_points_frame, groups))
-    for last in steps:  # noqa: B007
-        yield None
-    classifier, tents = last.classifier, []
+    last = last_of(steps)
+    classifier = last.classifier
     assert classifier is not None
     if not last.notes:  # A group that is too small or flat has no tent.
-        for code in range(len(groups.names)):
-            for snapshot in iter_estimate(*groups.sample(code), preset="quick"):  # noqa: B007
-                yield None
-            tents.append(snapshot)
+        tents = [estimate(*groups.sample(code), preset="quick") for code in range(len(groups.names))]
         yield _step(partial(_tents_frame, tents, classifier.priors_, groups.codes, coordinates))
     predicted = []
     for start in range(0, len(dataset.points), ROWS_A_STEP):
         predicted.append(classifier.predict_log_proba(dataset.points[start : start + ROWS_A_STEP]).argmax(axis=1))
-        yield None
+        checkpoint()
     is_wrong = (np.concatenate(predicted) != groups.codes) & (groups.codes >= 0)
     sizes, errors = (tuple(groups.totals(rows).tolist()) for rows in (groups.codes >= 0, is_wrong))
     notes = [*last.notes, unlabelled_note(analysis, groups)]
@@ -79,9 +77,8 @@ def group_steps(analysis: Analysis) -> Steps:
     yield _step(partial(_classifier_frame, classifier, dataset, is_wrong, coordinates), result)
 
 
-def comparison_steps(analysis: Analysis) -> Steps:
-    """A run without frames, so that a class can share it. Its result is a Compared."""
-    yield None
+def iter_compared(analysis: Analysis) -> Iterator[Compared]:
+    """After each resample."""
     groups = groups_of(analysis)
     steps, code = iter_comparison(analysis, groups), cases_code(analysis, groups)
     cases, controls = groups.names[code], groups.names[1 - code]
@@ -90,7 +87,7 @@ def comparison_steps(analysis: Analysis) -> Steps:
         has_band = test.done % _BAND_EVERY == 0 or test.done == test.total
         if has_band or picture is None:
             picture = roc_picture(test, shortened(cases, _LONGEST_NAME), has_band)
-        yield Step(None, Compared(cases, controls, test, picture), is_key=True)
+        yield Compared(cases, controls, test, picture)
 
 
 def _step(frame: Callable[[int], Frame], result: Any = None) -> Step:
@@ -98,7 +95,7 @@ def _step(frame: Callable[[int], Frame], result: Any = None) -> Step:
 
 
 def _points_frame(groups: Groups, step: int) -> Frame:
-    drawn = groups.codes[some_of(len(groups.codes), MOST_POINTS)]
+    drawn = groups.codes[subsample(len(groups.codes), MOST_POINTS)]
     names = [shortened(name, _LONGEST_NAME) for name in groups.names]
     values = np.where(drawn < 0, _NO_LABEL, drawn).astype(np.uint8)
     frame = _words(step, "The groups", "Each point has the colour of its label.")
@@ -106,7 +103,7 @@ def _points_frame(groups: Groups, step: int) -> Frame:
 
 
 def _tents_frame(fits: Sequence[Snapshot], priors: Floats, codes: Ints, coordinates: Coordinates, step: int) -> Frame:
-    is_own = codes[some_of(len(codes), MOST_POINTS), None] == np.arange(len(fits))
+    is_own = codes[subsample(len(codes), MOST_POINTS), None] == np.arange(len(fits))
     components = [component(fit, coordinates) for fit in fits]
     mixture = Mixture(weights=priors.tolist(), components=components, shares=(255 * is_own).astype(np.uint8))
     words = "Each is zero beyond its group's outermost points, so it cannot yet classify a new point there."
@@ -126,7 +123,7 @@ def _classifier_frame(
             None if isinstance(each, Smoothed) else gaussian(each.whitening.centre, each.whitening.inverse, coordinates)
             for each in densities
         ],
-        "wrong": is_wrong[some_of(len(is_wrong), MOST_POINTS)],
+        "wrong": is_wrong[subsample(len(is_wrong), MOST_POINTS)],
     }
     words = "Each is smoothed to predict new points. On the boundary, two groups are equally likely."
     return _words(step, "One density per group", words) | {"mixture": mixture}

@@ -7,7 +7,7 @@ from lcviz.app.tabs.fit.check_view import LEVEL, p_text
 from lcviz.app.tabs.fit.group_frames import Compared, Grouped
 from lcviz.app.tabs.fit.state import FitState
 from lcviz.app.ui.controls import Control, button, controls, note, pick
-from lcviz.app.ui.html import busy_html, hindrance_html, progress_html
+from lcviz.app.ui.html import busy_html, progress_html, status_message
 from lcviz.app.ui.pictures import RunView, readout
 from lcviz.app.wire.marks import figures_html
 from lcviz.data.errors import listed
@@ -29,7 +29,7 @@ def _outcome(fit: FitState) -> Iterator[Control | None]:
     elif playback.status == "stopped":
         yield note("<p>Stopped before the groups were fitted. Press <b>Continue</b> to go on.</p>", "line")
     else:
-        yield note(hindrance_html(playback) or busy_html("Fitting each group."), "line")
+        yield note(status_message(playback) or busy_html("Fitting each group."), "line")
 
 
 def _table(result: Grouped, is_weighted: bool) -> str:
@@ -59,11 +59,11 @@ def _comparison(fit: FitState, result: Grouped) -> Iterator[Control | None]:
         yield note(f'<div class="card">{_difference(latest, work.busy)}</div>', "line")
     if work.busy:
         done, total = (0, 1) if latest is None else (latest.test.done, latest.test.total)
-        words = hindrance_html(work) or busy_html("Shuffling the labels, and refitting.")
+        words = status_message(work) or busy_html("Shuffling the labels, and refitting.")
         yield note(words + progress_html(done, total, "Resampling"), "line")
         yield button("Stop resampling", work.stop, key="resample")
     elif work.status == "failed":
-        yield note(hindrance_html(work), "line")
+        yield note(status_message(work), "line")
     elif work.status == "stopped":
         yield button("Go on resampling", work.resume, key="resample")
 

@@ -1,7 +1,6 @@
 """Downloads: the fit, what it gives, and the picture."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,6 @@ from lcviz.analysis import outputs
 from lcviz.analysis.saved import model_bytes
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
-from lcviz.app.runtime.tasks import once
 from lcviz.app.tabs.fit.group_frames import ROWS_A_STEP, Grouped
 from lcviz.app.tabs.fit.state import FitState
 from lcviz.app.ui.pictures import RunView
@@ -18,6 +16,7 @@ from lcviz.app.ui.saving import Saver
 from lcviz.data.export import table_bytes, with_results
 from lcviz.estimators.base import Estimator
 from lcviz.estimators.density import LogConcaveDensity
+from lcviz_core.compute.checkpoints import checkpoint
 
 _N_DRAWS = 10_000
 
@@ -27,13 +26,13 @@ def save_panel(fit: FitState, run: RunView) -> Part:
     saver = Saver(fit.session, run)
     offers = {
         "The code that makes this fit. It holds every row's fitted coordinates.": {
-            "Python script": lambda: saver.make("fit.py", once(fit.script))
+            "Python script": lambda: saver.make("fit.py", fit.script)
         },
         "Your whole table, with the fitted density at every row.": {
-            "Densities (CSV)": saver.of_result("densities.csv", lambda *of: _densities(fit.is_smoothed, *of))
+            "Densities (CSV)": saver.of_result("densities.csv", _densities, lambda: [fit.is_smoothed])
         },
         f"{_N_DRAWS:,} new points from the fit, smoothed if the picture is. None is a row of your table.": {
-            "Draws (CSV)": saver.of_result("draws.csv", lambda *of: _draws(fit.is_smoothed, *of))
+            "Draws (CSV)": saver.of_result("draws.csv", _draws, lambda: [fit.is_smoothed])
         },
         "For <code>lcviz.load</code> and <code>lcviz score</code>. It holds every row's fitted coordinates.": {
             "Model (NPZ)": saver.of_result("model.npz", _model)
@@ -47,7 +46,7 @@ def groups_save_panel(fit: FitState, run: RunView) -> Part:
     saver = Saver(fit.session, run)
     offers = {
         "Your whole table, with each row's likeliest group and its probabilities.": {
-            "Classes (CSV)": saver.of_result("classes.csv", iter_classes_file)
+            "Classes (CSV)": saver.of_result("classes.csv", classes_file)
         },
         "The classifier, for <code>lcviz.load</code> and <code>lcviz score</code>. It holds some rows' coordinates.": {
             "Model (NPZ)": saver.of_result(
@@ -58,23 +57,23 @@ def groups_save_panel(fit: FitState, run: RunView) -> Part:
     return saver.panel({**saver.picture_offers(), **offers})
 
 
-def iter_classes_file(analysis: Analysis, result: Grouped) -> Iterator[bytes | None]:
+def classes_file(analysis: Analysis, result: Grouped) -> bytes:
     dataset, parts = analysis.dataset, []
     for points in np.array_split(dataset.points, math.ceil(len(dataset.points) / ROWS_A_STEP)):
         parts.append(outputs.classifier_columns(result.classifier, points))
-        yield None
+        checkpoint()
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    yield table_bytes(with_results(dataset, columns), ".csv")
+    return table_bytes(with_results(dataset, columns), ".csv")
 
 
-def _densities(smoothed: bool, analysis: Analysis, fit: LogConcaveDensity) -> Iterator[bytes]:
-    yield table_bytes(outputs.density_table(analysis, fit, smoothed), ".csv")
+def _densities(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) -> bytes:
+    return table_bytes(outputs.density_table(analysis, fit, smoothed), ".csv")
 
 
-def _draws(smoothed: bool, analysis: Analysis, fit: LogConcaveDensity) -> Iterator[bytes]:
+def _draws(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) -> bytes:
     points = (fit.smoothed() if smoothed else fit).sample(_N_DRAWS, random_state=0)
-    yield table_bytes(pd.DataFrame(points, columns=list(analysis.dataset.names)), ".csv")
+    return table_bytes(pd.DataFrame(points, columns=list(analysis.dataset.names)), ".csv")
 
 
-def _model(analysis: Analysis, model: Estimator) -> Iterator[bytes]:
-    yield model_bytes(outputs.portable(analysis, model))
+def _model(analysis: Analysis, model: Estimator) -> bytes:
+    return model_bytes(outputs.portable(analysis, model))

@@ -8,18 +8,18 @@ from lcviz.analysis import checks
 from lcviz.analysis.density import drawable, smoothed
 from lcviz.analysis.script import density_script
 from lcviz.analysis.value import Analysis
-from lcviz.app.runtime.runs import Key, Playback
+from lcviz.app.runtime.jobs import Job
+from lcviz.app.runtime.runs import Key
 from lcviz.app.runtime.session import Session
-from lcviz.app.runtime.tasks import Task, once
 from lcviz.app.tabs.fit.direction import iter_shown_verdicts
-from lcviz.app.tabs.fit.frames import proof_steps, sparse_steps
-from lcviz.app.tabs.fit.group_frames import MOST_DRAWN_GROUPS, Grouped, comparison_steps, group_steps
+from lcviz.app.tabs.fit.frames import iter_gaps, sparse_steps
+from lcviz.app.tabs.fit.group_frames import MOST_DRAWN_GROUPS, Grouped, group_steps, iter_compared
 from lcviz.app.tabs.fit.settings import FitDisplay
 from lcviz.app.wire.records import Options, Overlays, Surface
 from lcviz.app.wire.scene import Coordinates
 from lcviz.app.wire.surfaces import smoothed_surface
+from lcviz.estimators.density import LogConcaveDensity
 from lcviz_core.arrays import Floats
-from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.warmup import CERTIFICATE, MIXTURE
 
 _BAND_POINTS = 200
@@ -29,10 +29,15 @@ class FitState:
     """New points or new settings drop the run, and all that came from it."""
 
     def __init__(self, session: Session) -> None:
-        self.session, self.display = session, session.display(FitDisplay)
+        self.session = session
+        self.display = session.display(FitDisplay)
         self.analysis = drawable(session.editor.analysis)
-        self.playback, self.comparison, self.proof = Playback(session), Playback(session), Playback(session)
-        self.smoothing, self.test, self.bands = (Task(session) for _ in range(3))
+        self.playback = Job(session)
+        self.comparison = Job(session)
+        self.proof = Job(session)
+        self.smoothing = Job(session)
+        self.test = Job(session)
+        self.bands = Job(session)
         self.is_grouped = False  # If so, the run's result is a Grouped, and otherwise a LogConcaveDensity.
         self.playback.param.watch(self._take_result, "result")
         self.playback.param.watch(self._prove, ["status", "step"])
@@ -50,11 +55,14 @@ class FitState:
     def run_test(self) -> None:
         """Test the data, or each group, for log-concavity. That needs no fit."""
         self.playback.request = "finish"
-        self.test.start(iter_shown_verdicts(self.analysis, MOST_DRAWN_GROUPS if self.is_grouped else 0), [(1, "auto")])
+        most_groups = MOST_DRAWN_GROUPS if self.is_grouped else 0
+        self.test.start(partial(iter_shown_verdicts, self.analysis, most_groups), [(1, "auto")])
 
     def run_bands(self) -> None:
         """Bootstrap pointwise bands round a 1-D estimate."""
-        self.playback.with_result("the bands", lambda fit: self.bands.start(checks.iter_bands(fit, self._band_points)))
+        self.playback.with_result(
+            "the bands", lambda fit: self.bands.start(partial(checks.iter_bands, fit, self._band_points))
+        )
 
     def script(self) -> bytes:
         """To the step on show. The end of a stopped run is not the end of the fit."""
@@ -93,12 +101,12 @@ class FitState:
         for work in (self.smoothing, self.test, self.bands, self.comparison, self.proof):
             work.clear()
         if self.is_grouped:
-            self.playback.load(
+            self.playback.play(
                 partial(group_steps, analysis), [(self.dimension, "auto"), (self.dimension, MIXTURE)], key
             )
             self.playback.request = "finish"
         else:
-            self.playback.load(partial(sparse_steps, analysis), [(self.dimension, "sparse")], key)
+            self.playback.play(partial(sparse_steps, analysis), [(self.dimension, "sparse")], key)
 
     def _take_result(self, *_: object) -> None:
         result, editor = self.playback.result, self.session.editor
@@ -111,9 +119,9 @@ class FitState:
                 and self.analysis.choices == drawable(editor.analysis).choices
                 and key != self.comparison.key
             ):
-                self.comparison.load(partial(comparison_steps, self.analysis), [(1, "auto")], key)
+                self.comparison.start(partial(iter_compared, self.analysis), [(1, "auto")], key)
         elif self.is_smoothed and self.smoothing.status == "idle":
-            self.smoothing.start(once(lambda analysis: _surface(smoothed(result), analysis), self.analysis))
+            self.smoothing.start(partial(_smoothed_surface, result, self.analysis))
 
     def _prove(self, *_: object) -> None:
         """It costs more than the fit, so it waits until the end is on show."""
@@ -122,7 +130,7 @@ class FitState:
             self.proof.clear()
         elif playback.step < 0 and self.proof.status == "idle":
             key = Key(("proof", playback.key), playback.key.is_shared)
-            self.proof.load(partial(proof_steps, playback.result), [(self.dimension, CERTIFICATE)], key)
+            self.proof.start(partial(iter_gaps, playback.result), [(self.dimension, CERTIFICATE)], key)
 
     def _ask_for_smoothing(self, *_: object) -> None:
         if self.is_smoothed and not self.is_grouped:
@@ -130,5 +138,5 @@ class FitState:
             self._take_result()
 
 
-def _surface(density: Smoothed, analysis: Analysis) -> Surface:
-    return smoothed_surface(density, Coordinates.of(analysis))
+def _smoothed_surface(fit: LogConcaveDensity, analysis: Analysis) -> Surface:
+    return smoothed_surface(smoothed(fit), Coordinates.of(analysis))

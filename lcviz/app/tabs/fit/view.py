@@ -25,7 +25,7 @@ from lcviz.app.ui.controls import (
     tick_box,
     truncation_note,
 )
-from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.layout import switch
 from lcviz.app.ui.pictures import RunView, readout
 from lcviz.app.wire.components import Curve, Instead
@@ -113,19 +113,19 @@ def _toolbar(fit: FitState) -> Iterator[Control | None]:
         yield layer(display.param[name], label="Intervals" if (name, dimension) == ("contours", 1) else "")
     if dimension == 3 and display.view_3d != "density":
         yield from cut_controls(display, dataset.names, display.view_3d == "cells")
-    yield note(hindrance_html(fit.smoothing) or (busy_html("Smoothing") if fit.smoothing.busy else ""))
+    yield note(status_message(fit.smoothing) or (busy_html("Smoothing") if fit.smoothing.busy else ""))
 
 
 def _run_panel(fit: FitState, run: RunView) -> Part:
     def instead() -> Instead:
         playback = fit.playback
         if playback.status == "failed":
-            failure = f"<h3>The fit failed</h3>{hindrance_html(playback)}"
+            failure = f"<h3>The fit failed</h3>{status_message(playback)}"
             return {"waiting": failure, "atEnd": failure}
         if playback.status == "stopped":
             return {"waiting": "<h3>Stopped</h3><p>There is no density yet.</p>", "atEnd": _STOPPED}
-        waiting = f"<h3>Getting ready</h3>{hindrance_html(playback) or busy_html('Placing the planes.')}"
-        proof = hindrance_html(fit.proof) if fit.proof.status == "failed" else proof_html(fit.proof.result)
+        waiting = f"<h3>Getting ready</h3>{status_message(playback) or busy_html('Placing the planes.')}"
+        proof = status_message(fit.proof) if fit.proof.status == "failed" else proof_html(fit.proof.result)
         return {"waiting": waiting, "atEnd": _SMOOTHED if fit.is_smoothed else "", "ending": proof}
 
     followed = (fit.display.param[name] for name in ("smooth", "view_2d", "view_3d"))

@@ -10,7 +10,7 @@ from typing import Any
 
 from lcviz.app.runtime.kernels import Need
 from lcviz.app.runtime.link_fields import as_text
-from lcviz.app.runtime.runs import Steps
+from lcviz.app.runtime.recording import Steps
 from lcviz.app.tabs.draw.board import rules_for
 from lcviz.app.tabs.learn.runs import (
     bandwidth,

@@ -6,15 +6,16 @@ from typing import Any
 
 from lcviz.app.host.components import Box, Component, Part
 from lcviz.app.host.resources import katex_folder
+from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.link_fields import parameter_value, query_of
 from lcviz.app.runtime.link_following import follow_link
-from lcviz.app.runtime.runs import Key, Playback
+from lcviz.app.runtime.runs import Key
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.learn.lessons import CHAPTERS, LESSONS, Lesson
 from lcviz.app.tabs.learn.parts import contents_html, toolbar, ways, words_of
 from lcviz.app.tabs.learn.settings import CONTENTS, LearnDisplay
 from lcviz.app.ui.controls import Control, controls, pick
-from lcviz.app.ui.html import busy_html, hindrance_html
+from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.pictures import RunView, readout
 from lcviz.app.wire.components import ONWARD, PROSE, Instead, Way
 
@@ -28,7 +29,7 @@ def learn_tab(session: Session) -> Part:
 class _Learn:
     def __init__(self, session: Session) -> None:
         self._session, self._settings = session, (settings := session.display(LearnDisplay))
-        self._playback = playback = Playback(session)
+        self._playback = playback = Job(session)
         self._prose, self._onward = Component(PROSE, "grow scroll"), Component(ONWARD, "", self._go_on)
         contents, begin = Component(PROSE, "grow scroll", self._go_on), Component(ONWARD, "", self._go_on)
         chapters = {name: [(key, own.title, own.idea) for key, own in part.items()] for name, part in CHAPTERS.items()}
@@ -63,7 +64,7 @@ class _Learn:
         return pick("tabs", "Lesson", names, key, self._settings.go_to)
 
     def _instead(self) -> Instead:
-        hindrance = hindrance_html(self._playback)
+        hindrance = status_message(self._playback)
         return {"waiting": hindrance or busy_html("Fitting"), "atEnd": hindrance}
 
     def _follow(self) -> None:
@@ -80,7 +81,7 @@ class _Learn:
         self._onward.show({"links": links})
         inputs = lesson.inputs_from(settings)
         if (run := Key((key, *inputs.items()))) != self._playback.key:
-            self._playback.load(partial(lesson.steps, **inputs), lesson.needs(settings), run)
+            self._playback.play(partial(lesson.steps, **inputs), lesson.needs(settings), run)
             self._playback.request = "finish" if lesson.is_sweep else ""
 
     def _place_handles(self, places: str) -> None:

@@ -24,7 +24,7 @@ from lcviz.data.names import find_column
 from lcviz.data.projection import Projection
 from lcviz.data.table import Table
 from lcviz.data.transforms import KINDS
-from lcviz.style import some_of
+from lcviz.style import subsample
 from lcviz.text import as_html
 from lcviz_core import MAX_DIMENSION
 
@@ -41,7 +41,7 @@ def column_controls(editor: Editor) -> Part:
 
 def _projection(editor: Editor) -> Projection | None:
     """The principal components in use, if they are of the columns on offer."""
-    dataset, columns = editor.analysis.dataset, editor.offered.entry.choices.selection.columns
+    dataset, columns = editor.analysis.dataset, editor.offered.choices.selection.columns
     is_offered = editor.offered_table is editor.analysis.table and dataset.columns == columns
     return dataset.projection if is_offered and dataset.is_projected else None
 
@@ -59,7 +59,7 @@ def _picker(editor: Editor) -> Part:
         places = {name: place for place, name in enumerate(table.numeric_names if table else ())}
         return {
             "names": list(places),
-            "chosen": [places[name] for name in editor.offered.entry.choices.selection.columns or () if name in places],
+            "chosen": [places[name] for name in editor.offered.choices.selection.columns or () if name in places],
             "components": list(projection.names[:MOST_DRAWN_DIMENSIONS]) if projection else [],
             "explained": projection.explained[:MOST_DRAWN_DIMENSIONS].tolist() if projection else [],
             "loadings": np.round(projection.components[:MOST_DRAWN_DIMENSIONS].T, 3).tolist() if projection else [],
@@ -75,12 +75,12 @@ def _picker(editor: Editor) -> Part:
 
 
 def _choices(editor: Editor) -> Iterator[Control | None]:
-    selection, table = editor.offered.entry.choices.selection, editor.offered_table
+    selection, table = editor.offered.choices.selection, editor.offered_table
     if table is None:
         return
     if editor.offered.model is None:
         yield from _coordinates(editor, table)
-    elif editor.store.is_open(editor.offered.entry.origin, editor.offered.model):
+    elif editor.store.is_open(editor.offered.origin, editor.offered.model):
         yield from _stand_ins(editor, table, editor.store.model(editor.offered.model))
     dataset = editor.analysis.dataset
     has_gaps = dataset.gaps is not None or any(group.gaps_in in dataset.columns for group in dataset.left_out)
@@ -99,7 +99,7 @@ def _choices(editor: Editor) -> Iterator[Control | None]:
 
 def _stand_ins(editor: Editor, table: Table, model: Any) -> Iterator[Control | None]:
     """A menu for each column that the model needs and the table lacks."""
-    chosen = dict(editor.offered.entry.choices.stand_ins)
+    chosen = dict(editor.offered.choices.stand_ins)
     absent = [name for name in fitted_names(model) or () if find_column(table, name) not in table.columns]
     if absent and (chosen or editor.error):
         yield note("The model needs these columns. Choose the table's own for each.", "help line")
@@ -110,7 +110,7 @@ def _stand_ins(editor: Editor, table: Table, model: Any) -> Iterator[Control | N
 
 
 def _coordinates(editor: Editor, table: Table) -> Iterator[Control]:
-    selection, projection = editor.offered.entry.choices.selection, _projection(editor)
+    selection, projection = editor.offered.choices.selection, _projection(editor)
     wanted, columns = selection.components or (), selection.columns or ()
     numbers = () if wanted == "auto" else tuple(range(1, wanted + 1)) if isinstance(wanted, int) else wanted
     kinds = {"Raw": None, "Auto": "auto", "PCA": len(numbers) or min(2, len(columns)) or 1}
@@ -158,7 +158,7 @@ def _axis_menus(
 
 
 def _transforms(editor: Editor, table: Table) -> Iterator[Control | None]:
-    selection = editor.offered.entry.choices.selection
+    selection = editor.offered.choices.selection
     columns = selection.columns or ()
     kinds = {name: kind for kind in KINDS for name in getattr(selection, kind)}
 
@@ -187,7 +187,7 @@ def _helpful(dataset: Dataset) -> dict[str, str]:
     if dataset not in _advice:
         names, transforms = dataset.columns, Transforms()
         if len(names) <= _MOST_CHECKED:
-            rows = dataset.rows[some_of(len(dataset.rows), _ROWS_CHECKED)]
+            rows = dataset.rows[subsample(len(dataset.rows), _ROWS_CHECKED)]
             values = np.column_stack([np.asarray(dataset.table.columns[name].numbers)[rows] for name in names])
             values = values[:, (has_value := ~np.isnan(values).all(axis=0))]
             names = tuple(name for name, has in zip(names, has_value, strict=True) if has)

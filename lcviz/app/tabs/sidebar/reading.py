@@ -43,7 +43,7 @@ def preview(editor: Editor) -> Part:
     dialog = _Dialog()
 
     def describe() -> Iterator[Control | None]:
-        origin = editor.offered.entry.origin
+        origin = editor.offered.origin
         file = origin if isinstance(origin, Uploaded) and editor.store.can_be_read_again(origin) else None
         yield button(
             "Preview, or correct the reading" if file else "Preview",
@@ -67,7 +67,7 @@ def _corrections(editor: Editor, file: Uploaded) -> Iterator[Control]:
         read_again(editor, **{option: value})
 
     reading = editor.offered_table.reading if editor.offered_table else None
-    sheets = reading.sheets if reading else editor.refused.sheets if editor.refused else ()
+    sheets = reading.sheets if reading else editor.sheets
     for option, (label, choices) in _CHOICES.items():
         found = getattr(reading.options, option) if reading else None
         if option == "sheet":

@@ -15,7 +15,7 @@ _DIMENSIONS = {"1-D": 1, "2-D": 2, "3-D": 3}
 
 
 def source_controls(state: SidebarState) -> Iterator[Control | None]:
-    origin = state.editor.offered.entry.origin
+    origin = state.editor.offered.origin
     yield pick("buttons", "Source", _SOURCES, state.source, state.choose_source, classes="line")
     if isinstance(origin, Example) and state.source == origin.kind:
         examples = {example.title: Example(key) for key, example in EXAMPLES.items()}

@@ -29,7 +29,7 @@ class SidebarState(param.Parameterized):
     @property
     def has_table(self) -> bool:
         """Whether an example or a file is on show."""
-        return self.source in ("example", "file") and self.source == self.editor.offered.entry.origin.kind
+        return self.source in ("example", "file") and self.source == self.editor.offered.origin.kind
 
     def choose_source(self, kind: str) -> None:
         if changes.use_kind(self.editor, kind):
@@ -42,7 +42,7 @@ class SidebarState(param.Parameterized):
         self.param.update(source=kind, typed=None, complaint="")
 
     def generate(self, **fields: Any) -> None:
-        if isinstance(origin := self.editor.offered.entry.origin, Generated):
+        if isinstance(origin := self.editor.offered.origin, Generated):
             changes.use_origin(self.editor, replace(origin, **fields))
 
     def type_number(self, name: str, label: str, typed: str) -> None:
@@ -56,4 +56,4 @@ class SidebarState(param.Parameterized):
             )
 
     def _follow(self) -> None:
-        self.param.update(source=self.editor.offered.entry.origin.kind, typed=None, complaint="")
+        self.param.update(source=self.editor.offered.origin.kind, typed=None, complaint="")

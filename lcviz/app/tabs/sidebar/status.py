@@ -8,15 +8,13 @@ from lcviz.analysis.saved import SUFFIX, analysis_bytes
 from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.app.host.components import Part
 from lcviz.app.runtime.changes import close_model
-from lcviz.app.runtime.downloads import Downloads, stem_of
 from lcviz.app.runtime.editor import Editor
 from lcviz.app.runtime.link import display_values
 from lcviz.app.runtime.link_fields import query_of
 from lcviz.app.runtime.session import Session
-from lcviz.app.runtime.tasks import once
 from lcviz.app.tabs.sidebar.state import SidebarState
 from lcviz.app.ui.controls import Control, button, controls, note
-from lcviz.app.ui.saving import download_controls
+from lcviz.app.ui.downloads import DownloadList, stem_of
 from lcviz.data.errors import counted, listed
 from lcviz.text import as_html
 
@@ -25,7 +23,7 @@ _WORRYING_SHARE = 0.8  # of the rows in use
 _SAVING = "One file with the whole table, every choice and the clusters. Drop it on this page to go on."
 
 
-def status(state: SidebarState, downloads: Downloads) -> Part:
+def status(state: SidebarState, downloads: DownloadList) -> Part:
     """A card that is always in view."""
     editor = state.editor
 
@@ -41,7 +39,7 @@ def status(state: SidebarState, downloads: Downloads) -> Part:
             "Save analysis", partial(save_analysis, state.session, downloads), classes="download", title=_SAVING
         )
         yield note("It holds the whole table.", "help rest")
-        yield from download_controls(downloads)
+        yield from downloads.controls()
 
     followed = (editor.param[name] for name in ("analysis", "draft", "error", "busy"))
     return controls(
@@ -49,12 +47,12 @@ def status(state: SidebarState, downloads: Downloads) -> Part:
     )
 
 
-def save_analysis(session: Session, downloads: Downloads) -> None:
+def save_analysis(session: Session, downloads: DownloadList) -> None:
     """With the mixture that the Cluster tab shows, even if that was stopped."""
     analysis, (shown, result) = session.editor.analysis, session.clustered or (None, None)
     page = query_of({"tab": session.tab} | display_values(session))
-    content = once(analysis_bytes, analysis, result.mixture if result and shown is analysis else None, page)
-    downloads.make(stem_of(analysis) + SUFFIX, content)
+    make = partial(analysis_bytes, analysis, result.mixture if result and shown is analysis else None, page)
+    downloads.add(stem_of(analysis) + SUFFIX, make)
 
 
 def remarks(editor: Editor) -> list[str]:

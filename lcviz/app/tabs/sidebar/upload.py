@@ -6,9 +6,9 @@ from typing import Any
 
 from lcviz.app.host.components import Component
 from lcviz.app.runtime.changes import open_file
+from lcviz.app.runtime.failures import explain
 from lcviz.app.runtime.link_following import follow_page
 from lcviz.app.runtime.memo import MemoWriter, read_memo
-from lcviz.app.runtime.runner import explain
 from lcviz.app.runtime.watching import watch
 from lcviz.app.tabs.sidebar.chunks import Upload
 from lcviz.app.tabs.sidebar.state import SidebarState

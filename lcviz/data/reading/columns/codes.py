@@ -97,5 +97,6 @@ def _note(found: Mapping[str, tuple[float, ...]], cells: int, first_row: object)
     return (
         f"Took {values} as {'codes' if len(spellings) > 1 else 'a code'} for a missing value in "
         f"column{'s' if len(found) > 1 else ''} {listed(found)} ({counted(cells, 'cell')}, first in row {first_row}). "
-        'To keep such numbers, give --keep-codes or keep_codes=True, or tick "Keep codes" in the app\'s preview.'
+        'To keep such numbers, give --keep-codes, or tick "Keep codes" in the app\'s preview. In Python, set the '
+        "reading option keep_codes=True."
     )

@@ -29,7 +29,9 @@ def test_it_is_never_below_fmlogcondens_and_has_mass_one(name):
     (points, weights), fit = references.read(name), reference_fit(name)
     assert fit.converged_
     assert fit.log_likelihood_ >= references.PEERS[name, "fmlogcondens"] - 0.02
-    assert fit.score(points, sample_weight=weights) == pytest.approx(fit.log_likelihood_, abs=1e-7)
+    assert np.dot(fit.score_samples(points), np.ones(len(points)) if weights is None else weights) == pytest.approx(
+        fit.log_likelihood_, abs=1e-7
+    )
     assert fit.score_samples(points.max(axis=0, keepdims=True) + 1e-3)[0] == -np.inf
     if points.size <= 5000 and points.shape[1] <= 4:
         assert twins.mass(fit.score_samples, points) == pytest.approx(1, abs=1e-6)

@@ -6,12 +6,13 @@ import math
 import numpy as np
 
 from lcviz.analysis.density import iter_density
-from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.runtime.recording import Step, Steps
 from lcviz.app.tabs.learn.runs.common import SetUp, analysis_of, sample, shown
 from lcviz.app.wire import marks
 from lcviz.app.wire.scene import blank_scene
 from lcviz.estimators.density import iter_certify
 from lcviz.text import signed
+from lcviz_core.compute.checkpoints import checkpoint
 from lcviz_core.compute.lazy import last_of
 
 _GAP, _SECONDS = 0.01, 20.0
@@ -28,9 +29,10 @@ def steps(preset: str, seed: int) -> Steps:
     fit = last_of(iter_density(analysis_of(set_up(preset, seed))))[1]
     own, rows = fit.log_likelihood_, list[tuple[float, float, float]]()
     for count, (lower, upper) in enumerate(itertools.islice(iter_certify(fit, _GAP, _SECONDS), _MOST_ROUNDS), 1):
-        if is_due := not rows or count >= _SPACING * rows[-1][0] or upper - lower <= _GAP or count == _MOST_ROUNDS:
+        if not rows or count >= _SPACING * rows[-1][0] or upper - lower <= _GAP or count == _MOST_ROUNDS:
             rows.append((count, lower - own, upper - own))
-        yield _step(rows, own) if is_due else None
+            yield _step(rows, own)
+        checkpoint()
 
 
 def _step(rows: list[tuple[float, float, float]], own: float) -> Step:

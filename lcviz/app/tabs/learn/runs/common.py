@@ -5,9 +5,9 @@ from functools import wraps
 from typing import Any
 
 from lcviz.analysis.choices import Choices
-from lcviz.analysis.value import Analysis, Source
+from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.origins import BOUNDS, Generated
-from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.runtime.recording import Step, Steps
 from lcviz.app.wire.records import Frame
 from lcviz.app.wire.scene import blank_scene
 
@@ -25,7 +25,7 @@ def analysis_of(set_up: SetUp) -> Analysis:
     """On the data that the sidebar has once it has followed a set-up, and with its preset."""
     origin = Generated(set_up["generator"], **{name: set_up[name] for name in BOUNDS if name in set_up})
     solver = (("preset", set_up["solver.preset"]),) if "solver.preset" in set_up else ()
-    return Analysis(Source(origin.table()), Choices(solver=solver))
+    return Analysis(origin.table(), Choices(solver=solver))
 
 
 def shown(frame: Frame) -> Step:

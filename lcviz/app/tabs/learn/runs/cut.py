@@ -3,10 +3,10 @@
 import numpy as np
 
 from lcviz.analysis.choices import Choices, Partition
-from lcviz.analysis.clusters import finished
+from lcviz.analysis.clusters import find_clusters
 from lcviz.analysis.evidence import iter_findings
-from lcviz.analysis.value import Analysis, Source
-from lcviz.app.runtime.runs import Steps
+from lcviz.analysis.value import Analysis
+from lcviz.app.runtime.recording import Steps
 from lcviz.app.tabs.cluster.frames import coordinates_of, mixture_frame
 from lcviz.app.tabs.learn.runs.common import shown
 from lcviz.app.wire.marks import card_html
@@ -26,11 +26,11 @@ def steps(distance: int, seed: int) -> Steps:
     """Half of a normal sample is moved this many standard deviations to the right."""
     points = np.random.default_rng(seed).normal(size=(_SIZE, 2))
     points[: _SIZE // 2, 0] += distance
-    analysis = Analysis(Source(table_of_points(points, "Clouds")), Choices(partition=Partition(2)))
+    analysis = Analysis(table_of_points(points, "Clouds"), Choices(partition=Partition(2)))
     yield mixture_scene(analysis.dataset, coordinates_of(analysis))
-    result = yield from finished(analysis)
+    result = find_clusters(analysis)
     findings = iter_findings(analysis, result)
-    verdict = next(each.verdicts for each in findings if each and each.verdicts)[0]
+    verdict = next(each.verdicts for each in findings if each.verdicts)[0]
     sure = (result.clustering.probabilities.max(axis=1) >= _SURE).mean()
     figures = {
         f"points at least {_SURE:.0%} sure": f"{sure:.0%}",

@@ -4,7 +4,7 @@ import contourpy
 import numpy as np
 
 from lcviz.analysis.experiments import FewHeights
-from lcviz.app.runtime.runs import Steps
+from lcviz.app.runtime.recording import Steps
 from lcviz.app.tabs.learn.runs.common import shown, still
 from lcviz.app.wire import marks
 from lcviz.app.wire.records import Frame

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import stats
 
 from lcviz.analysis.choices import Choices, Partition
-from lcviz.analysis.clusters import finished
+from lcviz.analysis.clusters import find_clusters
 from lcviz.analysis.rival import rival_of
-from lcviz.analysis.value import Analysis, Source
-from lcviz.app.runtime.runs import Steps
+from lcviz.analysis.value import Analysis
+from lcviz.app.runtime.recording import Steps
 from lcviz.app.tabs.learn.runs.common import shown
 from lcviz.app.wire.marks import card_html
 from lcviz.app.wire.mixture import gaussian_mixture, mixture_scene, tent_mixture
@@ -33,7 +33,7 @@ def clusters_at(centres: Sequence[float], skew: float, seed: int) -> Analysis:
     points = np.reshape(centres, (2, 2))[_CODES] + np.einsum("ni,nij->nj", standard, np.array(_SHAPES)[_CODES])
     labels = pd.Series(np.array(["A", "B"])[_CODES], name="origin")
     return Analysis(
-        Source(table_of_points(points, "Two clusters", labels=labels)),
+        table_of_points(points, "Two clusters", labels=labels),
         Choices(Selection(labels="origin"), partition=Partition(2)),
     )
 
@@ -43,7 +43,7 @@ def steps(centres: Sequence[float], skew: int, seed: int) -> Steps:
     analysis = clusters_at(centres, skew, seed)
     board = Coordinates(np.zeros(2), np.ones(2), analysis.dataset.points)
     yield mixture_scene(analysis.dataset, board) | {"given": {"centres": np.array(centres), "codes": _CODES}}
-    result = yield from finished(analysis)
+    result = find_clusters(analysis)
     ours, rival = result.clustering, rival_of(result.clustering)
     assert ours.agreement is not None and rival.clustering.agreement is not None
     ellipses, skewed = rival.clustering.agreement.wrong, ours.agreement.wrong

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from lcviz.analysis.density import estimate
-from lcviz.analysis.experiments import integration_errors, iter_trial
-from lcviz.app.runtime.runs import Steps
+from lcviz.analysis.experiments import integration_errors, timed_fit
+from lcviz.app.runtime.recording import Steps
 from lcviz.app.tabs.fit.frames import Frames
 from lcviz.app.tabs.learn.runs.common import SWEEP_PACE, SetUp, analysis_of, sample, shown
 from lcviz.app.wire import marks
@@ -40,9 +40,9 @@ def steps(preset: str, seed: int) -> Steps:
     analysis = analysis_of(set_up(preset, seed))
     points, coordinates = analysis.dataset.points, Coordinates.of(analysis)
     yield scene_of(analysis.dataset, coordinates) | {"pace": (0.8, SWEEP_PACE[1])}
-    best = (yield from iter_trial(points, method="triangulated")).fit.objective
+    best = timed_fit(points, method="triangulated").fit.objective
     for density in _DENSITIES:
-        fit = (yield from iter_trial(points, preset=preset, grid_density=density)).fit
+        fit = timed_fit(points, preset=preset, grid_density=density).fit
         frame, count = Frames(coordinates).of(fit, 0), len(fit.whitened_nodes)
         figures = {"nodes": f"{count:,}", "hyperplanes": str(fit.n_pieces), "nats lost": f"{best - fit.objective:.2f}"}
         here = marks.line(count, (1e-6, 1), "ink", 1.5, dashed=True)

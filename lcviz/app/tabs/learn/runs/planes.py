@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull
 
 from lcviz.analysis.density import estimate
 from lcviz.analysis.experiments import iter_from_start
-from lcviz.app.runtime.runs import Step, Steps
+from lcviz.app.runtime.recording import Step, Steps
 from lcviz.app.tabs.fit.frames import PACE, Frames, sparse_steps
 from lcviz.app.tabs.learn.runs.common import SetUp, analysis_of, sample, thinned
 from lcviz.app.wire.marks import card_html

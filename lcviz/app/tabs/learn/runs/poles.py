@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from lcviz.analysis.density import estimate
-from lcviz.app.runtime.runs import Steps
+from lcviz.app.runtime.recording import Steps
 from lcviz.app.tabs.learn.runs.common import shown
 from lcviz.app.wire.scene import blank_scene
 

@@ -8,7 +8,7 @@ from lcviz.app.tabs.learn.runs.common import still
 from lcviz.app.tabs.learn.runs.samples import fitted
 from lcviz.app.wire import marks
 from lcviz.app.wire.records import Frame
-from lcviz.style import MOST_POINTS, some_of
+from lcviz.style import MOST_POINTS, subsample
 from lcviz.text import signed
 from lcviz_core.arrays import Floats
 
@@ -36,7 +36,7 @@ def steps(size: int, seed: int) -> Frame:
         marks.axis("density", (0, 0.7)),
         *marks.filled(*marks.density_of(fit.tent)),
         marks.dashes(x, fit.truth(x)),
-        marks.rug(fit.points[some_of(len(fit.points), MOST_POINTS)]),
+        marks.rug(fit.points[subsample(len(fit.points), MOST_POINTS)]),
     )
     bottom = marks.panel(
         marks.axis("number of points n", (8, 13_000), log=True, ticks=SIZES),

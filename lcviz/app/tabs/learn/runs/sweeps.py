@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lcviz.analysis.experiments import iter_trial
-from lcviz.app.runtime.runs import Step, Steps
+from lcviz.analysis.experiments import timed_fit
+from lcviz.app.runtime.recording import Step, Steps
 from lcviz.app.tabs.learn.runs.common import SWEEP_PACE, shown
 from lcviz.app.wire import marks
 from lcviz.app.wire.records import PlainAxis, PlainPanel
@@ -54,11 +54,11 @@ def grid_steps(dimension: int) -> Steps:
     yield blank_scene(SWEEP_PACE)
     points, presets = generate("normal", GRID_SIZE, dimension).points, {"ours": "default", "the paper's": "paper"}
     results: Results = {name: [] for name in presets}
-    yield from iter_trial(points[:50], preset="paper")  # So that no timed fit waits for the compiler
+    timed_fit(points[:50], preset="paper")  # So that no timed fit waits for the compiler
     axis = marks.axis("number of nodes", (100, 400_000), log=True, ticks=_POWERS)
     for density in _DENSITIES:
         for name, preset in presets.items():
-            fit, seconds = yield from iter_trial(points, method="sparse", preset=preset, grid_density=density)
+            fit, seconds = timed_fit(points, method="sparse", preset=preset, grid_density=density)
             results[name].append((len(fit.whitened_nodes), fit.objective, seconds, fit.n_pieces))
         card = marks.card_html(
             {name: signed(rows[-1][1], ",.2f") for name, rows in results.items()}, "Log-likelihoods."
@@ -75,7 +75,7 @@ def growth_steps(dimension: int) -> Steps:
         points, truth, _ = generate("normal", size, dimension)
         assert truth is not None
         for method in list(results)[: 1 + (size <= _MOST_TRIANGULATED[dimension])]:
-            fit, seconds = yield from iter_trial(points, method=method)
+            fit, seconds = timed_fit(points, method=method)
             error = squared_hellinger(fit.tent(), truth, np.random.default_rng(0))
             results[method].append((size, fit.n_pieces, seconds, error))
         powers = {f"{method} time": _power(rows) for method, rows in results.items()}
