@@ -20,7 +20,7 @@ copyright = "The lcviz authors"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
 source_suffix = {".md": "markdown", ".ipynb": "markdown", ".rst": "restructuredtext"}
-include_patterns = ["README.md", "CONTRIBUTING.md", "docs/**", "assets/**", "tests/**"]
+include_patterns = ["README.md", "CHANGELOG.md", "CONTRIBUTING.md", "docs/**", "assets/**", "tests/**"]
 exclude_patterns = ["**/.*"]
 # Pages outside docs/ are reached by links alone, and a listing need not be valid in its language.
 suppress_warnings = ["toc.not_included", "misc.highlighting_failure"]
@@ -58,7 +58,7 @@ def _menu(readme: str, names: set[str]) -> str:
     """The pages in the order of the README's table, then any others."""
     pages = sorted(name for name in names if name.startswith("docs/"))
     pages.sort(key=lambda page: (f"({page}.md)" not in readme, readme.rfind(f"({page}.md)"), page == "docs/api"))
-    return "\n".join(["", "```{toctree}", ":hidden:", *pages, "CONTRIBUTING", "```"])
+    return "\n".join(["", "```{toctree}", ":hidden:", *pages, "CHANGELOG", "CONTRIBUTING", "```"])
 
 
 def _notebook_page(text: str, name: str) -> str:

@@ -1,33 +1,81 @@
-"""The manual's Python examples run, and its links lead somewhere."""
+"""The manual's Python examples and commands run, and its links lead somewhere."""
 
 import re
+import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from lcviz import LogConcaveDensity
 from lcviz.cli import main
+from lcviz.cli.arguments import parse
 
 ROOT = Path(__file__).parent.parent
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+}
+PLACEHOLDERS = {"FILE": "table.csv", "MODEL": "model.npz", "COL": "site", "COMMAND": "fit"}
+# These serve until they are stopped, or take minutes. They have tests of their own, so here they are only parsed.
+LONG_COMMANDS = ("serve", "class", "course")
+LONG_CALLS = ("lcviz.explore(", "Client(")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/groups.md"])
-def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
+def blocks_in(text):
+    return re.findall(r"^```(?:python|py)\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+def commands_in(text):
+    """The arguments of each command, in a block or in a sentence."""
+    parts = re.split(r"^```.*\n", text, flags=re.MULTILINE)
+    lines = re.findall(r"^lcviz (.+)", "".join(parts[1::2]), re.MULTILINE)
+    lines += re.findall(r"`lcviz\s+([^`]+)`", "".join(parts[::2]))
+    return [
+        [PLACEHOLDERS.get(word, word) for word in shlex.split(line, comments=True)] for line in dict.fromkeys(lines)
+    ]
+
+
+@pytest.fixture
+def readers_folder(tmp_path, monkeypatch):
+    """A clone's sample table, and small stand-ins for the files that a reader brings."""
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)), {})
+    Path("assets").mkdir()
+    shutil.copy(ROOT / "assets/two-groups.csv", "assets")
+    table = pd.read_csv("assets/two-groups.csv")[["site", "length", "mass"]].dropna().head(120)
+    for name in ("table.csv", "crabs.csv"):
+        table.to_csv(name, index=False)
+    table.assign(digit=np.where(table["site"] == "coast", 5, 6)).to_csv("digits.csv", index=False)
+    LogConcaveDensity().fit(table[["length"]]).save("model.npz")
+
+
+@pytest.mark.parametrize("page", [page for page, text in PAGES.items() if blocks_in(text)])
+def test_the_examples_run(page, readers_folder, capsys):
+    names = {}
+    for block in blocks_in(PAGES[page]):
+        code = compile(block, page, "exec")
+        if not any(call in block for call in LONG_CALLS):
+            exec(code, names)
     printed = capsys.readouterr().out
     assert printed and "nan" not in printed
 
 
-def test_the_commands_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    shutil.copytree(ROOT / "assets", "assets")
-    manual = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
-    commands = re.findall(r"^lcviz (\w+ \S+\.\w+ .*)", manual, re.MULTILINE)
-    assert commands and [main(command.split()) for command in commands] == [0] * len(commands)
+@pytest.mark.parametrize("page", [page for page, text in PAGES.items() if commands_in(text)])
+def test_the_commands_run(page, readers_folder, capsys):
+    for command in commands_in(PAGES[page]):
+        if len(command) == 1 or "--help" in command:  # A sentence may name a command without its arguments.
+            with pytest.raises(SystemExit) as ending:
+                main([command[0], "--help"])
+            assert ending.value.code == 0
+        elif command[0] in LONG_COMMANDS:
+            assert parse(command).command == command[0]
+        else:
+            assert main(command) == 0, (command, capsys.readouterr().err)
 
 
 def test_links_and_pictures_exist():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    for page, text in PAGES.items():
+        for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+            assert ((ROOT / page).parent / target).exists(), f"{page} links to {target}"

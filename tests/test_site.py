@@ -24,6 +24,7 @@ def test_each_broken_link_and_no_other_fails_the_build(tmp_path):
         shutil.copy(ROOT / name, tmp_path / name)
     pages = {
         "README.md": "# Größe and `n_jobs`",
+        "CHANGELOG.md": "# Changelog",
         "CONTRIBUTING.md": "# Contributing",
         "assets/data.csv": "x",
         "docs/new.md": PAGE,
