@@ -10,7 +10,7 @@ from lcviz_core.compute import cache
 from lcviz_core.compute.packing import pack
 from lcviz_core.compute.processes import share_calls
 from lcviz_core.compute.threads import thread_count
-from lcviz_core.density.max_affine.objective import Objective, pack_planes
+from lcviz_core.density.max_affine.objective import PlaneObjective, pack_planes
 from lcviz_core.density.quadrature import adapted_nodes
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.tent import tent_over
@@ -43,9 +43,9 @@ def _simplex(dimension: int) -> tuple[Floats, Ints]:
     return np.vstack([np.zeros(dimension), np.eye(dimension)]), np.arange(dimension + 1, dtype=np.int32)[None]
 
 
-def _evaluated(dimension: int, at_nodes: bool) -> tuple[Objective, Singles]:
+def _evaluated(dimension: int, at_nodes: bool) -> tuple[PlaneObjective, Singles]:
     sites, planes = pack(_simplex(dimension)[0], np.ones(dimension + 1)), pack_planes(np.zeros((1, dimension + 1)))
-    objective = Objective(None, sites, 1.0) if at_nodes else Objective(sites, None, 1.0)
+    objective = PlaneObjective(None, sites, 1.0) if at_nodes else PlaneObjective(sites, None, 1.0)
     objective.evaluate(planes, data_curvature=0.0)
     return objective, planes
 

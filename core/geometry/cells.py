@@ -14,7 +14,7 @@ from lcviz_core.geometry.simplex import simplex_integrals
 _TETRAHEDRON_FACES = np.array([[0, 1, 2], [0, 3, 1], [1, 3, 2], [0, 2, 3]])
 
 
-class Region(NamedTuple):
+class Polytope(NamedTuple):
     """The points of the box from `low` to `high` at which `normals @ x + offsets` is nowhere negative."""
 
     normals: Floats  # (H, d)
@@ -37,10 +37,10 @@ class Region(NamedTuple):
         """The part in which one coordinate is at most `position`."""
         return self._replace(high=np.where(np.arange(len(self.high)) == axis, position, self.high))
 
-    def section(self, axis: int, position: float) -> "Region":
+    def section(self, axis: int, position: float) -> "Polytope":
         """The slice at which one coordinate equals `position`, in the other coordinates."""
         normals, offsets = restrict(self.normals, self.offsets, axis, position)
-        return Region(normals, offsets, np.delete(self.low, axis), np.delete(self.high, axis))
+        return Polytope(normals, offsets, np.delete(self.low, axis), np.delete(self.high, axis))
 
 
 def restrict(slopes: Floats, intercepts: Floats, axis: int, position: float) -> tuple[Floats, Floats]:
@@ -91,7 +91,7 @@ class Cells:
         return np.bincount(cells, integrals, minlength=len(self.pieces)).astype(float)
 
 
-def plane_cells(slopes: Floats, intercepts: Floats, region: Region, wanted: Ints | None = None) -> Cells:
+def plane_cells(slopes: Floats, intercepts: Floats, region: Polytope, wanted: Ints | None = None) -> Cells:
     """Where in the region each of N planes is the lowest, for d up to 3. Planes that are lowest nowhere have no cell.
 
     `wanted` picks some of the planes, whose cells are the same as among all. The time grows as N times their number.

@@ -5,14 +5,14 @@ import numpy as np
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.solvers.snapshots import PlaneSnapshot, Snapshot
-from lcviz_core.solvers.sparse.presets import Settings
+from lcviz_core.solvers.sparse.presets import SparseSettings
 from lcviz_core.solvers.sparse.solver import solve_sparse
 from lcviz_core.solvers.sparse.start import Start
 from lcviz_core.solvers.table import automatic_solver
 
 
 def inner_fit(
-    sample: WeightedSample, settings: Settings, random: np.random.Generator, last: Snapshot | None = None
+    sample: WeightedSample, settings: SparseSettings, random: np.random.Generator, last: Snapshot | None = None
 ) -> Snapshot:
     """By the automatic solver. If that is the sparse one, it takes `settings`, and resumes from the `last` fit.
 

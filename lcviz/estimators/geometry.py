@@ -11,7 +11,7 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.level_sets import smallest_region
 from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError
-from lcviz_core.geometry.cells import Cells, Region, plane_cells, simplex_cells
+from lcviz_core.geometry.cells import Cells, Polytope, plane_cells, simplex_cells
 
 MOST_DIMENSIONS, MOST_BOUNDARY_DIMENSIONS = 3, 2
 _GRID = {1: 2000, 2: 120}
@@ -50,7 +50,7 @@ def cells_of(tent: Tent, whitened_planes: Floats | None) -> list[Cell]:
         )
         slopes, shift = (np.linalg.pinv(sides) @ rises[..., None])[..., 0], 0.0
     else:
-        found = plane_cells(-whitened_planes[:, 1:], -whitened_planes[:, 0], Region.hull_of(tent.poles))
+        found = plane_cells(-whitened_planes[:, 1:], -whitened_planes[:, 0], Polytope.hull_of(tent.poles))
         slopes, masses = -whitened_planes[found.pieces, 1:], found.masses()
         masses, shift = masses / masses.sum(), -np.log(masses.sum())
     slopes, corners = slopes @ whitening.matrix.T, whitening.undo(found.corners)

@@ -42,7 +42,7 @@ def effort(**changes):
     return {"EFFORT": {dimension: each._replace(**changes) for dimension, each in constants.EFFORT.items()}}
 
 
-# Names in capitals are constants, and the others are fields of `Settings`.
+# Names in capitals are constants, and the others are fields of `SparseSettings`.
 RULES = {
     "Thin the smooth start's points": ({"SMOOTH_POINTS": NEVER}, "2-D large"),
     "Leave out steep first planes": ({"STEEPEST": NEVER}, "2-D small", "2-D large", "3-D small"),

@@ -17,7 +17,7 @@ from lcviz_core.compute import simd
 from lcviz_core.compute.packing import pack
 from lcviz_core.compute.threads import limit_threads
 from lcviz_core.density.max_affine.kernel import accumulate
-from lcviz_core.density.max_affine.objective import Objective, pack_planes
+from lcviz_core.density.max_affine.objective import PlaneObjective, pack_planes
 from lcviz_core.warmup import CERTIFICATE, warm_up
 from tests import references
 from tests.benchmarks import families
@@ -117,7 +117,7 @@ def limit():
     for name in ("2d-normal-500", "3d-normal-1000", "5d-normal-100"):
         *_, last = LogConcaveDensity().iter_fit(references.read(name)[0])
         (count, dimension), planes = last.whitened_nodes.shape, pack_planes(last.whitened_planes)
-        objective = Objective(None, pack(last.whitened_nodes, np.full(count, 1 / count)), last.gamma)
+        objective = PlaneObjective(None, pack(last.whitened_nodes, np.full(count, 1 / count)), last.gamma)
         objective.evaluate(planes)
         pairs, leaves, sums = objective.candidates.starts[:, -1].sum(), count / 16, objective.sums
         given = (objective.sites, 0, len(objective.phi), planes, objective.smoothing, objective.candidates, -1.0, sums)

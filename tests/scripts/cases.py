@@ -32,7 +32,7 @@ from lcviz.data.table import table_of_points
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.density.tent import tent_over
-from lcviz_core.geometry.cells import Region, plane_cells
+from lcviz_core.geometry.cells import Polytope, plane_cells
 
 SHAPES = {
     "skewed": lambda rng, d: rng.gamma(3, size=(150, d)),
@@ -67,7 +67,7 @@ def masses():
         for snapshot in (snapshots[0], snapshots[-1]):
             surface, planes = surface_of(snapshot, coordinates), snapshot.whitened_planes
             points = snapshot.sample.whitening.apply(dataset_of(shape, dimension).points)
-            cells = plane_cells(-planes[:, 1:], -planes[:, 0], Region.hull_of(points))
+            cells = plane_cells(-planes[:, 1:], -planes[:, 0], Polytope.hull_of(points))
             found = dict(zip(snapshot.ids[cells.pieces], cells.masses(), strict=True))
             expected = [found.get(plane, 0) for plane in surface["planes"]["ids"]]
             name = f"{shape}, {dimension}-D, {snapshot.phase}"

@@ -7,7 +7,7 @@ import numpy as np
 from lcviz_core.arrays import Floats, squared_norms
 from lcviz_core.compute.packing import Packed, pack
 from lcviz_core.density.max_affine.kernel import LN2
-from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_planes
+from lcviz_core.density.max_affine.objective import HARD_GAMMA, PlaneObjective, pack_planes
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.geometry.moments import systematic_counts
 
@@ -20,7 +20,7 @@ def log_heights(sites: Packed, planes: Floats, gamma: float) -> Floats:
 
     The kernel works with logarithms to base 2.
     """
-    objective = Objective(sites, None, 1 / LN2)
+    objective = PlaneObjective(sites, None, 1 / LN2)
     objective.evaluate(pack_planes(planes * (1 / (gamma * LN2))))
     heights = np.empty(len(sites.order))
     heights[sites.order] = -objective.phi.ravel()[: len(heights)] * np.float32(gamma) * np.float32(LN2)

@@ -34,7 +34,7 @@ LN2 = math.log(2)
 _TOPS, _PARTITIONS, _WEIGHTS, _SHARPNESS, TERMS = range(0, 5 * GROUP, GROUP)
 
 
-class Smoothing(NamedTuple):
+class SoftMaximum(NamedTuple):
     gamma: float
     growth: Singles  # (d,): far out γ is multiplied by Σ growth × |x|
     cut_off: float  # A plane this many binary orders below the maximum on a whole leaf is left out of its sum.
@@ -56,7 +56,7 @@ def accumulate(
     first: int,
     last: int,
     planes: Singles,
-    smoothing: Smoothing,
+    smoothing: SoftMaximum,
     candidates: Candidates,
     data_curvature: float,
     sums: Sums,

@@ -11,14 +11,14 @@ from lcviz_core.arrays import Floats, Ints, Singles
 from lcviz_core.compute.packing import GROUP, Packed, aligned, join
 from lcviz_core.compute.simd import WIDTH
 from lcviz_core.compute.threads import run_together
-from lcviz_core.density.max_affine.kernel import LN2, PRUNED, TERMS, Smoothing, Sums, accumulate
+from lcviz_core.density.max_affine.kernel import LN2, PRUNED, TERMS, SoftMaximum, Sums, accumulate
 from lcviz_core.density.max_affine.screening import ROW, WORD, Candidates, screen
 
 HARD_GAMMA = 1e-7  # A γ at which the soft maximum is the maximum, to float32
 _MAX_CHUNKS = 8
 _LEAST_SHARED_WORK = 200_000  # Leaves times planes. Below this, waking a second thread costs more than it saves.
 
-Task = Callable[[], object]
+SideJob = Callable[[], object]
 
 
 def pack_planes(planes: Floats | Singles) -> Singles:
@@ -36,7 +36,7 @@ class _Chunk(NamedTuple):
     lists: Ints  # Scratch for the screening
 
 
-class Objective:
+class PlaneObjective:
     """The data term, the integral, or their sum. Each evaluation overwrites `sums` and `candidates`."""
 
     sums: Sums
@@ -53,7 +53,7 @@ class Objective:
         self.dimension = self.sites.boxes.shape[3]
         self.axes = (0,) * self.dimension
         growth = np.zeros(self.dimension) if growth is None else growth
-        self.smoothing = Smoothing(float(gamma), growth.astype(np.float32), cut_off)
+        self.smoothing = SoftMaximum(float(gamma), growth.astype(np.float32), cut_off)
         blocks = len(self.sites.leaves)
         self.candidates = Candidates(np.empty((blocks, 32 * GROUP), np.int32), np.zeros((blocks, WIDTH + 1), np.int32))
         self.phi = aligned((blocks, GROUP, WIDTH), np.empty)
@@ -71,7 +71,7 @@ class Objective:
         self.find_candidates(planes, slack)
         return self.sum_terms(planes, data_curvature)
 
-    def find_candidates(self, planes: Singles, slack: float = 0.0, meanwhile: Task | None = None) -> None:
+    def find_candidates(self, planes: Singles, slack: float = 0.0, meanwhile: SideJob | None = None) -> None:
         """List the planes that matter on each leaf, or would if they rose by `slack`."""
         if len(planes) != self._count:
             self._allocate(len(planes))
@@ -91,7 +91,7 @@ class Objective:
             self.find_candidates(planes, slack)
 
     def sum_terms(
-        self, planes: Singles, data_curvature: float = -1.0, meanwhile: Task | None = None
+        self, planes: Singles, data_curvature: float = -1.0, meanwhile: SideJob | None = None
     ) -> tuple[float, float]:
         """The two terms, by the last candidates. With a `data_curvature`, even of 0, the moments are summed too."""
 
@@ -108,7 +108,7 @@ class Objective:
                 np.add(self.sums.moments, chunk.sums.moments, out=self.sums.moments)
         return sum(data_terms), sum(integrals)
 
-    def _map_chunks(self, function: Callable[[_Chunk], Any], meanwhile: Task | None) -> list[Any]:
+    def _map_chunks(self, function: Callable[[_Chunk], Any], meanwhile: SideJob | None) -> list[Any]:
         """`meanwhile` is other work of the caller's, which shares the threads with the chunks."""
         calls = [meanwhile] if meanwhile else []
         calls += [functools.partial(function, chunk) for chunk in self._chunks]

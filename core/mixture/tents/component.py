@@ -11,7 +11,7 @@ from lcviz_core.geometry.whitening import fit_whitening
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.solvers.inner_fit import inner_fit
 from lcviz_core.solvers.snapshots import Snapshot
-from lcviz_core.solvers.sparse.presets import Settings
+from lcviz_core.solvers.sparse.presets import SparseSettings
 
 MAX_STEPPING_DIMENSION = 3  # Above, nearly every row is a corner of a hull, and costs hundreds of simplices.
 _NEGLIGIBLE = 1e-3  # A row with less responsibility is left out of a fit, unless it is a corner of the support.
@@ -70,7 +70,7 @@ class Component:
         responsibilities: Floats,
         floor: float,
         last: Snapshot | None,
-        settings: Settings,
+        settings: SparseSettings,
         random: np.random.Generator,
     ) -> ComponentFit:
         """Rows near the component get at least the responsibility `floor`, which keeps its edges soft.

@@ -13,7 +13,7 @@ from lcviz_core.density.closed_form import UniformBox
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.snapshot import MixtureSnapshot
 from lcviz_core.mixture.tents.component import MAX_STEPPING_DIMENSION, Component, ComponentFit
-from lcviz_core.solvers.sparse.presets import PRESETS, Settings
+from lcviz_core.solvers.sparse.presets import PRESETS, SparseSettings
 
 _LAST_FLOOR = 1e-8
 
@@ -25,8 +25,8 @@ class Schedule(NamedTuple):
     floor_decay: float
     tolerance: float  # In nats a row, for three steps together
     least_gain: float  # In nats, however few the rows
-    settings: Settings  # EM comes back to each component many times, so no one M-step needs to be thorough.
-    last_settings: Settings | None  # For one more M-step at the end
+    settings: SparseSettings  # EM comes back to each component many times, so no one M-step needs to be thorough.
+    last_settings: SparseSettings | None  # For one more M-step at the end
     keeps_clusters: bool = True  # Whether each row stays in the cluster that it starts in
 
 
@@ -63,7 +63,7 @@ def run_em(
     components = [Component(data, row, is_stray, width) for row in responsibilities]
 
     def m_step(
-        targets: Floats, floor: float, settings: Settings, old: Sequence[ComponentFit | None]
+        targets: Floats, floor: float, settings: SparseSettings, old: Sequence[ComponentFit | None]
     ) -> list[ComponentFit]:
         return [
             fit

@@ -12,7 +12,7 @@ from lcviz_core.density.sample import WeightedSample
 MASS_TOLERANCE = 1e-3  # ε
 
 
-class Verdict(Enum):
+class DescentStatus(Enum):
     GO_ON = auto()
     CONVERGED = auto()
     FAILED = auto()  # No step can be taken, and the planes are no solution.
@@ -50,7 +50,7 @@ class Descent(ABC):
         """Remove the doomed planes."""
 
     @abstractmethod
-    def judge(self, tolerance: float) -> Verdict:
+    def judge(self, tolerance: float) -> DescentStatus:
         """Whether the mass is 1 and the objective has stopped falling (Section 2.6). `tolerance` loosens the rule."""
 
     def split(self, random: np.random.Generator) -> Floats:

@@ -14,10 +14,10 @@ from lcviz_core.arrays import Bools, Floats, Ints, Singles
 from lcviz_core.compute.packing import Packed
 from lcviz_core.compute.simd import WIDTH
 from lcviz_core.density.max_affine.kernel import PRUNED
-from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_planes
+from lcviz_core.density.max_affine.objective import HARD_GAMMA, PlaneObjective, pack_planes
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.solvers.sparse import constants, surrogate
-from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, Verdict
+from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, DescentStatus
 from lcviz_core.solvers.sparse.splitting import split_planes
 
 _NOISE = 1e-7  # float32 can raise the objective by this much.
@@ -29,14 +29,14 @@ class FrozenCells(Descent):
     def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float) -> None:
         super().__init__(sample, nodes, prune_threshold)
         self._data: Packed | None = None
-        self._at_nodes = Objective(None, nodes, HARD_GAMMA)
+        self._at_nodes = PlaneObjective(None, nodes, HARD_GAMMA)
         self._has_light_points = sample.weights.min() * sample.nominal_size < 0.1
         self._slack = constants.FIRST_SLACK
 
     def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
         if data is not self._data:
             self._data = data
-            self._at_data = Objective(
+            self._at_data = PlaneObjective(
                 data, None, gamma, 1 / (constants.SHARP_RADIUS * self._sample.deviations), constants.CUT_OFF
             )
         self.gamma, self._at_data.smoothing = gamma, self._at_data.smoothing._replace(gamma=float(gamma))
@@ -87,7 +87,7 @@ class FrozenCells(Descent):
             self._visit_data()
             self.value = self._data_term + self.integral
 
-    def judge(self, tolerance: float) -> Verdict:
+    def judge(self, tolerance: float) -> DescentStatus:
         """Several steps together must gain little, in nats of the total log-likelihood.
 
         Steps that cannot move have met the limit of float32. That is convergence only if the mass is right.
@@ -95,14 +95,14 @@ class FrozenCells(Descent):
         size, values = self._sample.nominal_size, self._values
         has_unit_mass = abs(1 - self.integral) <= 10 * MASS_TOLERANCE * max(tolerance, 1)
         if math.isnan(self._gain + self.value):
-            return Verdict.FAILED
+            return DescentStatus.FAILED
         if self._idle_steps >= constants.WINDOW:
-            return Verdict.CONVERGED if has_unit_mass else Verdict.FAILED
+            return DescentStatus.CONVERGED if has_unit_mass else DescentStatus.FAILED
         nats = (
             constants.WINDOW_NATS * tolerance * math.sqrt(max(size, 100) / 500 * max(size / constants.LARGE_SAMPLE, 1))
         )
         has_levelled_off = len(values) > constants.WINDOW and values[-constants.WINDOW - 1] - values[-1] <= nats / size
-        return Verdict.CONVERGED if has_unit_mass and has_levelled_off else Verdict.GO_ON
+        return DescentStatus.CONVERGED if has_unit_mass and has_levelled_off else DescentStatus.GO_ON
 
     def split(self, random: np.random.Generator) -> Floats:
         return split_planes(self._at_data, self._at_nodes, self._planes, self._sample.nominal_size, random)

@@ -7,8 +7,8 @@ import scipy
 
 from lcviz_core.arrays import Bools, Floats, Ints, dot
 from lcviz_core.compute.packing import Packed
-from lcviz_core.density.max_affine.objective import Objective, pack_planes
-from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, Verdict
+from lcviz_core.density.max_affine.objective import PlaneObjective, pack_planes
+from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, DescentStatus
 from lcviz_core.solvers.sparse.merging import merge_planes
 
 _MEMORY = 40
@@ -18,7 +18,7 @@ _NOISE = 3e-9  # float32 hides a smaller fall in the objective.
 _MERGE_INTERVAL = 10
 
 
-class Pairs:
+class LbfgsMemory:
     """The last steps s and changes ỹ of the gradient, oldest first, with their inner products."""
 
     def __init__(self, size: int) -> None:
@@ -63,9 +63,9 @@ class PaperDescent(Descent):
     """All planes are screened at every evaluation (Section 2.2)."""
 
     def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
-        self.gamma, self._objective = gamma, Objective(data, self._nodes, gamma)  # (2.7), (2.17), Appendix A
+        self.gamma, self._objective = gamma, PlaneObjective(data, self._nodes, gamma)  # (2.7), (2.17), Appendix A
         self._planes, self._ids, self._doomed = planes, ids, np.zeros(len(ids), np.bool_)
-        self._pairs, self._steps, self._fall, self._is_stuck = Pairs(planes.size), 0, math.inf, False
+        self._pairs, self._steps, self._fall, self._is_stuck = LbfgsMemory(planes.size), 0, math.inf, False
         self._evaluate(planes)
 
     def step(self) -> None:
@@ -81,7 +81,7 @@ class PaperDescent(Descent):
                 break
             length *= _SHRINK
         else:  # Try once more without the memory.
-            self._fall, self._is_stuck, self._pairs = math.inf, not len(self._pairs), Pairs(planes.size)
+            self._fall, self._is_stuck, self._pairs = math.inf, not len(self._pairs), LbfgsMemory(planes.size)
             self._evaluate(planes)
         self._mark(with_merging=self._steps % _MERGE_INTERVAL == 0 or self._is_stuck)
 
@@ -95,12 +95,16 @@ class PaperDescent(Descent):
             self._ids, self._doomed, self._is_stuck = self._ids[kept], self._doomed[kept], False
             self._evaluate(self._merged[kept])
 
-    def judge(self, tolerance: float) -> Verdict:
+    def judge(self, tolerance: float) -> DescentStatus:
         """(2.19). A line search that is stuck has met the limit of float32: convergence only if the mass is right."""
         has_unit_mass = abs(1 - self.integral) <= MASS_TOLERANCE * tolerance
         if self._is_stuck:
-            return Verdict.CONVERGED if has_unit_mass and np.isfinite(self._gradient).all() else Verdict.FAILED
-        return Verdict.CONVERGED if has_unit_mass and self._fall <= _TOLERANCE * tolerance else Verdict.GO_ON
+            return (
+                DescentStatus.CONVERGED if has_unit_mass and np.isfinite(self._gradient).all() else DescentStatus.FAILED
+            )
+        return (
+            DescentStatus.CONVERGED if has_unit_mass and self._fall <= _TOLERANCE * tolerance else DescentStatus.GO_ON
+        )
 
     def finish(self) -> None:
         self._mark(with_merging=True)

@@ -19,20 +19,24 @@ from lcviz_core.density.sampled_objective import SampledObjective
 from lcviz_core.geometry.envelope import expected_simplices
 from lcviz_core.solvers.r_algorithm import HeightObjective
 from lcviz_core.solvers.sparse import constants
-from lcviz_core.solvers.sparse.presets import Settings
+from lcviz_core.solvers.sparse.presets import SparseSettings
 from lcviz_core.solvers.sparse.start import choose_poles
 
-Steps = Iterator[tuple[Floats, float | None]]  # Heights, and a lower bound on their log-likelihood if one is known
+PolishSteps = Iterator[
+    tuple[Floats, float | None]
+]  # Heights, and a lower bound on their log-likelihood if one is known
 
 
-def polish(sample: WeightedSample, heights: Floats, settings: Settings, random: np.random.Generator) -> Steps:
+def polish(
+    sample: WeightedSample, heights: Floats, settings: SparseSettings, random: np.random.Generator
+) -> PolishSteps:
     if sample.size > settings.effort[sample.dimension].exact_points:
         return _on_nodes(sample, heights, settings, random)
     is_large = sample.size > constants.FULLY_POLISHED_POINTS
     return _on_hulls(sample, heights, settings.polish_steps // 2 if is_large else settings.polish_steps)
 
 
-def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> Steps:
+def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> PolishSteps:
     """Each step builds a hull. Yields the best heights so far."""
     objective, adam = HeightObjective(sample), _Adam(sample, heights, steps, 1 / 3)
     best, best_value = heights, math.inf
@@ -45,7 +49,9 @@ def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> Steps:
         adam.step(gradient)
 
 
-def _on_nodes(sample: WeightedSample, heights: Floats, settings: Settings, random: np.random.Generator) -> Steps:
+def _on_nodes(
+    sample: WeightedSample, heights: Floats, settings: SparseSettings, random: np.random.Generator
+) -> PolishSteps:
     """Twice as many steps, each on fresh nodes. On a flat sample their noise can lose, so the end is checked."""
     steps, poles = 2 * settings.polish_steps, choose_poles(sample, settings)
     simplices = expected_simplices(sample.size, sample.dimension)

@@ -32,7 +32,7 @@ class SmoothStart(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Settings:
+class SparseSettings:
     gamma: float = 1e-3  # γ, the smoothing of the maximum
     prune_threshold: float = 1e-3  # ϑ, in nodes
     init: str = "best"  # or "kernel", or "smooth"
@@ -69,10 +69,10 @@ class Settings:
 
 
 PRESETS = {
-    "default": Settings(),
-    "quick": Settings(grid_density=0.4, splits=1, patience=0.3, polish_steps=10),
-    "precise": Settings(gamma=3e-4, grid_density=4.0, coarseness=0.5, splits=8, patience=4.0, polish_steps=150),
-    "paper": Settings(
+    "default": SparseSettings(),
+    "quick": SparseSettings(grid_density=0.4, splits=1, patience=0.3, polish_steps=10),
+    "precise": SparseSettings(gamma=3e-4, grid_density=4.0, coarseness=0.5, splits=8, patience=4.0, polish_steps=150),
+    "paper": SparseSettings(
         effort=constants.PAPER_EFFORT,
         place_nodes=midpoint_grid,
         smooth_start=SmoothStart(10, (1.0,) * 4, 0.5),
@@ -84,8 +84,8 @@ PRESETS = {
 }
 
 
-def settings_from(preset: str, grid_density: float, **overrides: object) -> Settings:
-    """The preset, with the user's values in place of its own. Each name is a field of `Settings`."""
+def settings_from(preset: str, grid_density: float, **overrides: object) -> SparseSettings:
+    """The preset, with the user's values in place of its own. Each name is a field of `SparseSettings`."""
     settings = PRESETS[preset]
     given: dict = {name: value for name, value in overrides.items() if value is not None}
     return replace(settings, grid_density=settings.grid_density * grid_density, **given)

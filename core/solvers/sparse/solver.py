@@ -14,9 +14,9 @@ from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
 from lcviz_core.solvers.forecast import UNNOTICED_SECONDS, forecast
 from lcviz_core.solvers.snapshots import PlaneSnapshot
-from lcviz_core.solvers.sparse.descent import Descent, Verdict
+from lcviz_core.solvers.sparse.descent import Descent, DescentStatus
 from lcviz_core.solvers.sparse.polish import polish
-from lcviz_core.solvers.sparse.presets import Settings, settings_from
+from lcviz_core.solvers.sparse.presets import SparseSettings, settings_from
 from lcviz_core.solvers.sparse.start import Start, find_start
 from lcviz_core.solvers.sparse.summary import summary_of
 
@@ -31,7 +31,7 @@ def expected_seconds(size: int, dimension: int) -> float:
 
 
 def solve_sparse(
-    sample: WeightedSample, settings: Settings, random: np.random.Generator, start: Start | None = None
+    sample: WeightedSample, settings: SparseSettings, random: np.random.Generator, start: Start | None = None
 ) -> Iterator[PlaneSnapshot]:
     """The paper has one round and no polish. Both additions win back planes that pruning has lost."""
     data = pack(sample.points, sample.weights)
@@ -41,7 +41,7 @@ def solve_sparse(
     descent = settings.descent(sample, pack(*nodes), settings.prune_threshold)  # (2.7), (2.17)
     summary = functools.cache(functools.partial(summary_of, sample, data, pilot))
     recorder, ids = _Recorder(sample, descent, nodes, pilot), np.arange(len(planes))
-    verdict, next_id = Verdict.GO_ON, len(ids)
+    status, next_id = DescentStatus.GO_ON, len(ids)
     for number, (gamma, tolerance, coarseness) in enumerate(settings.rounds(sample, descent, bool(start))):
         if number:
             (planes, ids, _), born = descent.living(), descent.split(random)
@@ -53,8 +53,8 @@ def solve_sparse(
             descent.step()  # θ⁽ᵏ⁺¹⁾ by L-BFGS: Section 2.2, (2.11) to (2.15)
             yield recorder.snapshot("descend")
             descent.prune()  # Section 2.5, (2.18)
-            verdict = descent.judge(tolerance / settings.present_patience(sample, descent))  # Section 2.6
-            if verdict is not Verdict.GO_ON:
+            status = descent.judge(tolerance / settings.present_patience(sample, descent))  # Section 2.6
+            if status is not DescentStatus.GO_ON:
                 break
     descent.finish()
 
@@ -66,8 +66,8 @@ def solve_sparse(
             last = replace(last, iteration=last.iteration + 1, objective=bound or last.objective, polished=heights)
             yield last
     if forecast(sample.size, sample.dimension).tent_seconds > UNNOTICED_SECONDS:
-        yield replace(last, converged=verdict is Verdict.CONVERGED)  # A time limit may end the run here.
-    yield last.as_last(verdict is Verdict.CONVERGED)  # Exact normalisation: Section 2.7, (2.20), (2.21)
+        yield replace(last, converged=status is DescentStatus.CONVERGED)  # A time limit may end the run here.
+    yield last.as_last(status is DescentStatus.CONVERGED)  # Exact normalisation: Section 2.7, (2.20), (2.21)
 
 
 class _Recorder:

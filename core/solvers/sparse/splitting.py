@@ -26,8 +26,8 @@ from lcviz_core.compute.simd import (
     where_above,
 )
 from lcviz_core.compute.threads import run_slices
-from lcviz_core.density.max_affine.kernel import LN2, Smoothing
-from lcviz_core.density.max_affine.objective import Objective
+from lcviz_core.density.max_affine.kernel import LN2, SoftMaximum
+from lcviz_core.density.max_affine.objective import PlaneObjective
 from lcviz_core.density.max_affine.screening import ROW, Candidates, plane_at, softness, unpack_pair
 from lcviz_core.solvers.sparse import constants
 
@@ -37,7 +37,7 @@ _MEMBERS_PER_TASK = 30_000
 
 
 def split_planes(
-    at_data: Objective, at_nodes: Objective, planes: Singles, points: float, random: np.random.Generator
+    at_data: PlaneObjective, at_nodes: PlaneObjective, planes: Singles, points: float, random: np.random.Generator
 ) -> Floats:
     """New planes to add to these packed ones, on a sample of so many points. Both objectives were last evaluated there.
 
@@ -75,7 +75,7 @@ def split_planes(
     return (parents.astype(float) + hinges / steepness.max(axis=1, keepdims=True))[:, :size]
 
 
-def _find_members(objectives: tuple[Objective, ...], planes: Singles) -> tuple[Singles, Ints]:
+def _find_members(objectives: tuple[PlaneObjective, ...], planes: Singles) -> tuple[Singles, Ints]:
     """Rows (x, mass) of the sites in each plane's cell, and where each plane's rows start."""
 
     def list_all(cursors: Ints, members: Singles) -> None:
@@ -97,7 +97,7 @@ def _find_members(objectives: tuple[Objective, ...], planes: Singles) -> tuple[S
 def _list_members(
     sites: Sites,
     planes: Singles,
-    smoothing: Smoothing,
+    smoothing: SoftMaximum,
     candidates: Candidates,
     phi: Singles,
     cursors: Ints,

@@ -8,7 +8,7 @@ import numpy as np
 from lcviz_core.arrays import Floats, Ints, Singles, squared_norms
 from lcviz_core.compute.packing import Packed, pack
 from lcviz_core.density.max_affine.heights import kernel_estimate, log_heights
-from lcviz_core.density.max_affine.objective import Objective, pack_planes
+from lcviz_core.density.max_affine.objective import PlaneObjective, pack_planes
 from lcviz_core.density.max_affine.screening import ROW
 from lcviz_core.density.quadrature import adapted_nodes
 from lcviz_core.density.sample import WeightedSample
@@ -16,7 +16,7 @@ from lcviz_core.density.tent import Tent, tent_on
 from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.geometry.moments import systematic_counts
 from lcviz_core.solvers.sparse import constants, surrogate
-from lcviz_core.solvers.sparse.presets import Settings, SmoothStart
+from lcviz_core.solvers.sparse.presets import SmoothStart, SparseSettings
 from lcviz_core.solvers.sparse.thinning import thin_planes
 
 
@@ -28,7 +28,7 @@ class Start(NamedTuple):
 class StartPoles:
     """The points that carry the first tents: all the corners of the hull, and as many others as are worth a plane."""
 
-    def __init__(self, sample: WeightedSample, settings: Settings) -> None:
+    def __init__(self, sample: WeightedSample, settings: SparseSettings) -> None:
         self.sample = sample
         self.rows = choose_poles(sample, settings)
         self.points = sample.points[self.rows]
@@ -39,7 +39,7 @@ class StartPoles:
         return tent_on(self.envelope.triangulate(heights, with_neighbours=True), heights, self.sample)
 
 
-def find_start(sample: WeightedSample, data: Packed, settings: Settings, random: np.random.Generator) -> Start:
+def find_start(sample: WeightedSample, data: Packed, settings: SparseSettings, random: np.random.Generator) -> Start:
     poles = StartPoles(sample, settings)
     node_count, effort = settings.node_count(sample), settings.effort[sample.dimension]
     tents = []
@@ -79,7 +79,7 @@ def _smooth_estimate(
     cone = poles.tent(-0.7 * dimension * np.sqrt(1 + squared_norms(poles.points / scales) / dimension))
     points, weights = adapted_nodes(cone, max(node_count, 200 * dimension), random)
     nodes = pack(points, weights * np.exp(-plan.curvature * _fixed_part(points, sample)))
-    objective = Objective(data, nodes, 1.0, cut_off=10.0)
+    objective = PlaneObjective(data, nodes, 1.0, cut_off=10.0)
     model = surrogate.Model(np.zeros((len(planes), dimension + 1, ROW), np.float32), sample.deviations, 0.01)
     for gamma in plan.gammas:
         objective.smoothing = objective.smoothing._replace(gamma=gamma)
@@ -96,7 +96,7 @@ def _fixed_part(points: Floats | Singles, sample: WeightedSample) -> Floats:
     return np.sqrt(sample.dimension + squared_norms(points / sample.deviations))
 
 
-def choose_poles(sample: WeightedSample, settings: Settings) -> Ints:
+def choose_poles(sample: WeightedSample, settings: SparseSettings) -> Ints:
     effort = settings.effort[sample.dimension]
     most = round(effort.poles * (max(min(sample.size, effort.largest_start), 500) / 500) ** 0.4)
     if sample.size <= 1.5 * most:

@@ -13,8 +13,8 @@ from lcviz_core.arrays import Floats, Ints, Singles, as_index
 from lcviz_core.compute.jit import inlined, lean_kernel
 from lcviz_core.compute.packing import Sites, aligned
 from lcviz_core.compute.simd import WIDTH, broadcast, load, store, total
-from lcviz_core.density.max_affine.kernel import PRUNED, Smoothing, Sums, accumulate
-from lcviz_core.density.max_affine.objective import Objective
+from lcviz_core.density.max_affine.kernel import PRUNED, SoftMaximum, Sums, accumulate
+from lcviz_core.density.max_affine.objective import PlaneObjective
 from lcviz_core.density.max_affine.screening import Candidates
 from lcviz_core.solvers.sparse import constants
 
@@ -56,7 +56,7 @@ def keep_planes(memory: Memory, kept: Ints, count: int) -> Memory:
 
 
 def improve(
-    objective: Objective,
+    objective: PlaneObjective,
     planes: Singles,
     data_term: float,
     model: Model,
@@ -133,7 +133,7 @@ def _set_model(
 def _minimise(
     sites: Sites,
     planes: Singles,
-    smoothing: Smoothing,
+    smoothing: SoftMaximum,
     candidates: Candidates,
     sums: Sums,
     memory: Memory,

@@ -11,7 +11,7 @@ from lcviz.data.dataset import Dataset
 from lcviz.estimators.mixture import snapshot_of
 from lcviz.style import MOST_POINTS, subsample
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.geometry.cells import Region
+from lcviz_core.geometry.cells import Polytope
 
 _TRUTH_POINTS = 300
 
@@ -45,7 +45,7 @@ class Coordinates:
 
     def region(self, points: Floats, mean: Floats, axes: Floats) -> records.Region:
         """The hull of the user's points. The rows of `axes` span one standard deviation round the `mean`."""
-        hull, dimension = Region.hull_of(self.apply(points)), len(mean)
+        hull, dimension = Polytope.hull_of(self.apply(points)), len(mean)
         normals, offsets = hull.normals, hull.offsets
         if dimension == 1:
             normals, offsets = np.array([[1.0], [-1.0]]), np.r_[-hull.low, hull.high]

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial import ConvexHull, Delaunay
 
-from lcviz_core.geometry.cells import Region, plane_cells, restrict, simplex_cells
+from lcviz_core.geometry.cells import Polytope, plane_cells, restrict, simplex_cells
 
 DIMENSIONS = pytest.mark.parametrize("dimension", [1, 2, 3])
 
@@ -36,7 +36,7 @@ def test_cells_tile_the_hull_and_each_lies_under_its_own_plane(dimension, n_plan
     points = rng.normal(size=(40, dimension)) @ (np.eye(dimension) + 0.3 * rng.normal(size=(dimension, dimension)))
     slopes, intercepts = tangent_planes(rng.normal(size=(n_planes, dimension)))
     intercepts += 0.2 * rng.normal(size=n_planes)
-    region = Region.hull_of(points)
+    region = Polytope.hull_of(points)
     cells = plane_cells(slopes, intercepts, region)
 
     heights = cells.corners @ slopes.T + intercepts
@@ -51,7 +51,7 @@ def test_cells_tile_the_hull_and_each_lies_under_its_own_plane(dimension, n_plan
 @DIMENSIONS
 def test_masses_match_the_closed_form_of_a_laplace_density_on_a_box(dimension):
     signs = 2 * lattice(dimension, 2) - 1
-    cells = plane_cells(-signs, np.zeros(len(signs)), Region.hull_of(3 * signs))
+    cells = plane_cells(-signs, np.zeros(len(signs)), Polytope.hull_of(3 * signs))
     np.testing.assert_allclose(cells.masses(), np.full(2**dimension, (1 - np.exp(-3)) ** dimension), rtol=1e-10)
     assert (np.sign(cells.centres()) == signs[cells.pieces]).all()
 
@@ -60,7 +60,7 @@ def test_masses_match_the_closed_form_of_a_laplace_density_on_a_box(dimension):
 def test_masses_match_monte_carlo(dimension):
     rng = np.random.default_rng(1)
     slopes, intercepts = tangent_planes(rng.uniform(-1, 1, size=(8, dimension)))
-    cells = plane_cells(slopes, intercepts, Region.hull_of(4 * lattice(dimension, 2) - 2))
+    cells = plane_cells(slopes, intercepts, Polytope.hull_of(4 * lattice(dimension, 2) - 2))
     heights = rng.uniform(-2, 2, size=(400_000, dimension)) @ slopes.T + intercepts
     expected = np.bincount(heights.argmin(axis=1), np.exp(heights.min(axis=1)), 8) * 4**dimension / len(heights)
     np.testing.assert_allclose(cells.masses(), expected[cells.pieces], atol=0.005 * expected.sum())
@@ -69,7 +69,7 @@ def test_masses_match_monte_carlo(dimension):
 @DIMENSIONS
 def test_planes_that_meet_in_a_point_or_coincide_still_tile(dimension):
     touching = np.tile(lattice(dimension, 4), (2, 1))
-    cells = plane_cells(*tangent_planes(touching), Region.hull_of(4 * lattice(dimension, 2) - 0.5))
+    cells = plane_cells(*tangent_planes(touching), Polytope.hull_of(4 * lattice(dimension, 2) - 0.5))
     np.testing.assert_allclose(volumes(cells), np.ones(4**dimension), rtol=1e-6)
 
 
@@ -79,7 +79,7 @@ def test_the_planes_of_a_triangulation_give_back_its_simplices(dimension):
     simplices, heights = Delaunay(points).simplices.astype(np.int64), -(points**2).sum(axis=1) / 2
     lifted = np.concatenate([points[simplices], np.ones((len(simplices), dimension + 1, 1))], axis=2)
     planes = np.linalg.solve(lifted, heights[simplices][..., None])[..., 0]
-    clipped = plane_cells(planes[:, :-1], planes[:, -1], Region.hull_of(points))
+    clipped = plane_cells(planes[:, :-1], planes[:, -1], Polytope.hull_of(points))
     assert list(clipped.pieces) == list(range(len(simplices)))
     np.testing.assert_allclose(clipped.masses(), simplex_cells(points, heights, simplices).masses(), atol=1e-8)
 
@@ -87,7 +87,7 @@ def test_the_planes_of_a_triangulation_give_back_its_simplices(dimension):
 def test_the_faces_of_every_solid_point_outwards():
     rng = np.random.default_rng(3)
     points = rng.normal(size=(30, 3))
-    clipped = plane_cells(*tangent_planes(points), Region.hull_of(points))
+    clipped = plane_cells(*tangent_planes(points), Polytope.hull_of(points))
     for cells in (clipped, simplex_cells(points, np.zeros(30), Delaunay(points).simplices)):
         owners = cells.corner_cells[cells.triangles[:, 0]]
         assert (np.linalg.det(cells.corners[cells.triangles] - cells.centres()[owners, None]) > -1e-12).all()
@@ -95,7 +95,7 @@ def test_the_faces_of_every_solid_point_outwards():
 
 def test_cuts_sections_and_subsets_agree_with_the_whole():
     slopes, intercepts = tangent_planes(np.random.default_rng(4).uniform(size=(50, 3)))
-    cube = Region.hull_of(lattice(3, 2))
+    cube = Polytope.hull_of(lattice(3, 2))
     assert volumes(plane_cells(slopes, intercepts, cube.below(1, 0.3))).sum() == pytest.approx(0.3)
     assert volumes(plane_cells(*restrict(slopes, intercepts, 2, 0.4), cube.section(2, 0.4))).sum() == pytest.approx(1)
     some = plane_cells(slopes, intercepts, cube, np.array([7, 3]))
@@ -108,7 +108,7 @@ def test_units_and_origin_do_not_matter():
     points = np.random.default_rng(5).normal(size=(50, 2))
     slopes, intercepts = tangent_planes(points[:20])
     scale, shift = np.array([1e-6, 1e6]), np.array([1e-2, -1e10])
-    moved = plane_cells(slopes / scale, intercepts - slopes / scale @ shift, Region.hull_of(points * scale + shift))
+    moved = plane_cells(slopes / scale, intercepts - slopes / scale @ shift, Polytope.hull_of(points * scale + shift))
     np.testing.assert_allclose(
-        moved.masses(), plane_cells(slopes, intercepts, Region.hull_of(points)).masses(), rtol=1e-7
+        moved.masses(), plane_cells(slopes, intercepts, Polytope.hull_of(points)).masses(), rtol=1e-7
     )

@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 from lcviz_core.compute import simd
 from lcviz_core.compute.packing import pack
 from lcviz_core.density.max_affine import kernel
-from lcviz_core.density.max_affine.objective import HARD_GAMMA, Objective, pack_planes
+from lcviz_core.density.max_affine.objective import HARD_GAMMA, PlaneObjective, pack_planes
 from lcviz_core.solvers.sparse.merging import merge_planes
 from lcviz_core.solvers.sparse.splitting import split_planes
 from tests import twins
@@ -28,7 +28,7 @@ def problem(dimension, gamma, node_count=9000):
     return (
         np.c_[-np.square(slopes).sum(axis=1) / 2, slopes],
         sites,
-        Objective(pack(*sites[:2]), pack(*sites[2:]), gamma),
+        PlaneObjective(pack(*sites[:2]), pack(*sites[2:]), gamma),
     )
 
 
@@ -62,7 +62,7 @@ def test_gradient_matches_finite_differences():
 def test_far_out_the_smoothing_grows_with_the_distance():
     planes, (data, weights, *_), _ = problem(2, 0.1)
     growth = np.array([2.0, 0.5])
-    objective = Objective(pack(data, weights), None, 0.1, growth)
+    objective = PlaneObjective(pack(data, weights), None, 0.1, growth)
     widths = 0.1 * np.maximum(np.abs(data) @ growth, 1)
 
     def twin(planes):
@@ -78,7 +78,7 @@ def test_far_out_the_smoothing_grows_with_the_distance():
 def test_screening_keeps_every_plane_within_the_slack_and_few_others():
     planes, sites, _ = problem(2, 1e-3)
     nodes = pack(*sites[2:])
-    objective = Objective(None, nodes, HARD_GAMMA)
+    objective = PlaneObjective(None, nodes, HARD_GAMMA)
     objective.evaluate(pack_planes(planes), slack=0.02)
     values = np.c_[np.ones(9000), sites[2]][nodes.order] @ planes.T
     depths = values.max(axis=1, keepdims=True) - values
@@ -105,7 +105,10 @@ def test_a_flat_plane_under_peaked_data_is_split_to_advantage():
     random = np.random.default_rng(0)
     data = pack(random.normal(size=(200, 2)) * 0.3, np.full(200, 1 / 200))
     nodes = pack(random.uniform(-1, 1, (4000, 2)), np.full(4000, 1e-3))
-    parts, flat = (Objective(data, None, 1e-3), Objective(None, nodes, HARD_GAMMA)), np.array([[np.log(4), 0, 0]])
+    parts, flat = (
+        (PlaneObjective(data, None, 1e-3), PlaneObjective(None, nodes, HARD_GAMMA)),
+        np.array([[np.log(4), 0, 0]]),
+    )
     before = sum(evaluate(part, flat, data_curvature=0.0)[0] for part in parts)
     born = split_planes(*parts, pack_planes(flat), 200, random)
     assert sum(evaluate(part, np.vstack([flat, born]))[0] for part in parts) < before
@@ -115,7 +118,7 @@ def test_a_flat_plane_under_peaked_data_is_split_to_advantage():
 def test_each_new_plane_has_a_hinge_that_gains_in_its_cell_and_lifts_no_point_far(dimension):
     data, weights, nodes, volumes = problem(dimension, 1e-3)[1]
     planes, data = np.c_[np.zeros(2 * dimension), np.vstack([np.eye(dimension), -np.eye(dimension)]) / 2], 0.6 * data
-    parts = Objective(pack(data, weights), None, 1e-3), Objective(None, pack(nodes, volumes), HARD_GAMMA)
+    parts = PlaneObjective(pack(data, weights), None, 1e-3), PlaneObjective(None, pack(nodes, volumes), HARD_GAMMA)
     for part in parts:
         evaluate(part, planes, data_curvature=0.0)
     born = split_planes(*parts, pack_planes(planes), 301, np.random.default_rng(0))

@@ -3,16 +3,16 @@ import pytest
 from scipy.optimize import minimize
 
 from lcviz_core.compute.packing import pack
-from lcviz_core.density.max_affine.objective import Objective, pack_planes
+from lcviz_core.density.max_affine.objective import PlaneObjective, pack_planes
 from lcviz_core.solvers.sparse import surrogate
-from lcviz_core.solvers.sparse.paper import Pairs
+from lcviz_core.solvers.sparse.paper import LbfgsMemory
 from tests import twins
 
 
 @pytest.mark.parametrize("curvature", [1, -1])
 def test_direction_matches_dense_bfgs_with_li_and_fukushimas_change(curvature):
     random = np.random.default_rng(0)
-    memory, hessian, pairs = Pairs(15), curvature * np.diag(random.uniform(1, 2, 15)), []
+    memory, hessian, pairs = LbfgsMemory(15), curvature * np.diag(random.uniform(1, 2, 15)), []
     for _ in range(3):
         step, before = random.normal(size=(2, 15))
         change = hessian @ step
@@ -46,7 +46,7 @@ def frozen_problem(dimension):
 
     return (
         planes,
-        Objective(pack(data, weights), None, 0.3),
+        PlaneObjective(pack(data, weights), None, 0.3),
         surrogate.Model(packed_cells, np.ones(dimension), 1e-3),
         twin,
     )
