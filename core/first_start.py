@@ -1,4 +1,4 @@
-"""The first fit on a computer must compile the sparse solver. Here that is cut into parts, for all cores."""
+"""The first fit on a computer must compile the sparse solver. This module shares that work among the cores."""
 
 from collections.abc import Callable
 
@@ -21,15 +21,17 @@ from lcviz_core.geometry.simplex import integrate
 from lcviz_core.solvers.sparse import surrogate
 from lcviz_core.solvers.sparse.splitting import split_planes
 
-_MOST_CORES = 3  # With more, all would still wait for the longest part.
+_MOST_CORES = 3  # More cores would not help, since the longest part sets the time.
 
 
 def compile_on_all_cores(dimension: int, works_too: bool = True, on_part: Callable[[], object] = lambda: None) -> None:
     """Fill the cache for the sparse solver, unless that has been done. `on_part` is called as each of PARTS ends.
 
-    A server does not work too, since compiling holds the interpreter lock.
+    `works_too` says whether this process compiles as well. A server should not, since compiling holds the GIL.
     """
-    workers = min(thread_count(), _MOST_CORES) - works_too
+    workers = min(thread_count(), _MOST_CORES)
+    if works_too:
+        workers -= 1
     if workers and 1 < dimension <= MAX_DIMENSION and not cache.is_marked_complete(f"{dimension}d"):
         share_calls(PARTS, dimension, workers, works_too, on_part)
         mark_compiled(dimension)
@@ -44,7 +46,8 @@ def _simplex(dimension: int) -> tuple[Floats, Ints]:
 
 
 def _evaluated(dimension: int, at_nodes: bool) -> tuple[PlaneObjective, Singles]:
-    sites, planes = pack(_simplex(dimension)[0], np.ones(dimension + 1)), pack_planes(np.zeros((1, dimension + 1)))
+    sites = pack(_simplex(dimension)[0], np.ones(dimension + 1))
+    planes = pack_planes(np.zeros((1, dimension + 1)))
     objective = PlaneObjective(None, sites, 1.0) if at_nodes else PlaneObjective(sites, None, 1.0)
     objective.evaluate(planes, data_curvature=0.0)
     return objective, planes
@@ -52,7 +55,7 @@ def _evaluated(dimension: int, at_nodes: bool) -> tuple[PlaneObjective, Singles]
 
 def _steps(dimension: int) -> None:
     objective, planes = _evaluated(dimension, at_nodes=False)
-    model = surrogate.Model(objective.sums.moments, np.ones(dimension), 1.0)
+    model = surrogate.IntegralModel(objective.sums.moments, np.ones(dimension), 1.0)
     surrogate.improve(objective, planes, 0.0, model, surrogate.empty_memory(len(planes), dimension), 0)
 
 
@@ -75,15 +78,18 @@ def _nodes(dimension: int) -> None:
 
 
 def _splits(dimension: int) -> None:
-    (at_data, planes), (at_nodes, _) = _evaluated(dimension, at_nodes=False), _evaluated(dimension, at_nodes=True)
+    at_data, planes = _evaluated(dimension, at_nodes=False)
+    at_nodes, _ = _evaluated(dimension, at_nodes=True)
     split_planes(at_data, at_nodes, planes, 1.0, np.random.default_rng(0))
 
 
 def _pivots(dimension: int) -> None:
     if dimension > 3:
-        (corners, simplices), heights = _simplex(dimension), np.zeros(dimension + 1)
+        corners, simplices = _simplex(dimension)
+        heights = np.zeros(dimension + 1)
         Pivoting(corners, heights).locate(heights, simplices, np.full(simplices.shape, 1 / (dimension + 1)))
 
 
-# The longest first, and last those that need others
+# Each part compiles some kernels by calling them on a tiny input. The slowest parts come first, and those that reuse
+# the kernels of other parts come last.
 PARTS = (_steps, _hull, _integrals, _pivots, _location, _splits, _nodes)

@@ -21,27 +21,33 @@ import numba
 from lcviz_core.sources import core_fingerprint, digest
 
 _CHECKSUM_BYTES = 32
-_MAX_IDLE_SECONDS, _MAX_BYTES = 60 * 24 * 3600, 300 * 2**20
+_MAX_IDLE_SECONDS = 60 * 24 * 3600
+_MAX_BYTES = 300 * 2**20
 _OWN_FILES = ("*/*.nbc", "*/complete-*", "*/*.partial")
 
 
 def read(name: str) -> bytes | None:
-    """What `write` stored under this name, if it is intact. Damaged machine code could crash, or give wrong sums."""
-    if (folder := _machine_folder()) is None:
+    """The bytes that `write` stored under this name, if they are intact.
+
+    Damaged machine code could crash, or give wrong sums.
+    """
+    folder = _machine_folder()
+    if folder is None:
         return None
     try:
         content = (folder / name).read_bytes()
     except OSError:
         return None
     with contextlib.suppress(OSError):
-        os.utime(folder / name)  # Eviction goes by the last use.
+        os.utime(folder / name)  # Mark the file as used, since the least recently used files are evicted first.
     payload = content[_CHECKSUM_BYTES:]
     return payload if content[:_CHECKSUM_BYTES] == _checksum(name, payload) else None
 
 
 def write(name: str, payload: bytes) -> None:
-    """Does nothing if there is no room, or no folder."""
-    if (folder := _machine_folder()) is None:
+    """Store the payload under this name. Does nothing if the disk is full or there is no cache folder."""
+    folder = _machine_folder()
+    if folder is None:
         return
     _evict(folder.parent)
     partial = folder / f"{os.urandom(8).hex()}.partial"
@@ -71,14 +77,18 @@ def _marker(part: str) -> str:
 
 
 def _checksum(name: str, payload: bytes) -> bytes:
-    """The name counts too, so that one kernel's file cannot pass for another's."""
+    """The checksum covers the name too, so that one kernel's file cannot pass for another's."""
     return hashlib.sha256(name.encode() + payload).digest()
 
 
 @functools.cache
 def _evict(root: Path) -> None:
-    """Once in a process that writes: delete what has long been idle, and the least recently used beyond the limit."""
-    files, total = [], 0
+    """Delete files that have long been unused, and the least recently used beyond the size limit.
+
+    Runs once a process.
+    """
+    files = []
+    total = 0
     with contextlib.suppress(OSError):  # Another process may be evicting too.
         for pattern in _OWN_FILES:
             files += [(path.stat(), path) for path in root.glob(pattern)]
@@ -92,14 +102,15 @@ def _evict(root: Path) -> None:
 
 @functools.cache
 def _machine_folder() -> Path | None:
-    """One for each processor and compiler, since computers may share a home folder."""
+    """The cache folder for this processor and compiler, since computers may share a home folder."""
     try:
         from numba.core.registry import cpu_target
 
         processor = cpu_target.target_context.codegen().magic_tuple()
     except Exception:  # This numba does not say what it compiles for, so no code can safely be kept.
         return None
-    root, compilers = _cache_root(), [sys.implementation.cache_tag, numba.__version__, llvmlite.__version__]
+    root = _cache_root()
+    compilers = [sys.implementation.cache_tag, numba.__version__, llvmlite.__version__]
     return None if root is None else root / digest(map(str, [*processor, *compilers]))
 
 

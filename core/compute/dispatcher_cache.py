@@ -16,15 +16,18 @@ class KernelCache(caching.NullCache):
     """The interface that a numba dispatcher expects, for one function."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._module, self._name = function.__module__, function.__name__
+        self._module = function.__module__
+        self._name = function.__name__
         self._fingerprint = fingerprint(self._module)
 
     def load_overload(self, *arguments: Any, **_: Any) -> Any:
         """The compiled function, or None."""
         with contextlib.suppress(Exception):
             signature, target_context = arguments
-            rtsys.initialize(target_context)  # numba would load all its compiler here, which takes half a second.
-            if self._fingerprint and (payload := cache.read(self._file_name(signature))):
+            # Start only numba's runtime. Its own cache loads the whole compiler here, which takes half a second.
+            rtsys.initialize(target_context)
+            payload = cache.read(self._file_name(signature)) if self._fingerprint else None
+            if payload:
                 return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
         return None
 

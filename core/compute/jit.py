@@ -13,7 +13,8 @@ import numba
 try:
     from lcviz_core.compute.pipeline import HELPER_OPTIONS, KERNEL_OPTIONS
 except Exception:  # numba's private modules have changed. Plain `njit` gives the same kernels, and is slower to start.
-    HELPER_OPTIONS, KERNEL_OPTIONS = {}, {}
+    HELPER_OPTIONS = {}
+    KERNEL_OPTIONS = {}
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,7 +28,10 @@ def kernel(function: Function) -> Function:
 
 
 def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates no array, but `on_stack`. It counts no references, and compiles in far less time."""
+    """A kernel that allocates arrays only with `on_stack`.
+
+    It needs no reference counting, so it compiles much faster.
+    """
     return _compile(function, fastmath=FASTMATH, **KERNEL_OPTIONS)
 
 

@@ -1,7 +1,7 @@
 """Sites, which are data points or integration nodes, laid out for the kernels.
 
 A k-d ordering cuts them into leaves of 16 neighbours, one vector each. 16 leaves are a group and 16 groups a block,
-so that the boxes around the children of a group or a block are one vector too.
+so the bounding boxes of a group's leaves, or of a block's groups, also fill one vector for each coordinate.
 """
 
 import math
@@ -35,7 +35,7 @@ class Packed(NamedTuple):
     leaves: Singles
     boxes: Singles
     leaf_counts: Ints
-    order: Ints  # the given row that stands at each place
+    order: Ints  # For each packed position, the row of the input that it holds
 
 
 def pack(points: Floats | Singles, weights: Floats) -> Packed:
@@ -53,7 +53,7 @@ def pack(points: Floats | Singles, weights: Floats) -> Packed:
 
 
 def join(data: Packed | None, nodes: Packed | None) -> Sites:
-    """One of the two may be missing."""
+    """The data and the nodes as one set of sites. Either may be None, but not both."""
     if data is None or nodes is None:
         only = cast(Packed, data or nodes)
         return Sites(only.leaves, only.boxes, only.leaf_counts, len(only.leaves) if data else 0)
@@ -73,7 +73,7 @@ def aligned(shape: tuple[int, ...], allocate: Callable[..., Singles] = np.zeros)
 
 
 def kd_order(points: Floats) -> Ints:
-    """The rows of points (n, d), ordered so that neighbours stand in a row."""
+    """The rows of points (n, d), ordered so that nearby points are consecutive."""
     return _kd_order(np.ascontiguousarray(points.T, dtype=np.float32))
 
 
@@ -89,7 +89,9 @@ def _kd_order(columns: Singles) -> Ints:
 @lean_kernel
 def _split_to_leaves(columns: Singles, keys: Ints, ends: Ints) -> None:
     """Put the row numbers `keys` of the points columns (d, n) in k-d order. ends (64,) is a scratch stack."""
-    start, depth, ends[0] = 0, 0, len(keys)
+    start = 0
+    depth = 0
+    ends[0] = len(keys)
     while depth >= 0:
         if ends[depth] - start <= WIDTH:
             start = ends[depth]
@@ -101,7 +103,9 @@ def _split_to_leaves(columns: Singles, keys: Ints, ends: Ints) -> None:
 
 @lean_kernel
 def _split(columns: Singles, keys: Ints) -> int:
-    """Partition the rows `keys` along their widest axis, at a whole number of blocks, groups or leaves. Returns where.
+    """Partition the rows `keys` along their widest axis, at a whole number of blocks, groups or leaves.
+
+    Returns the position of the cut.
 
     For the selection, a key's high 32 bits hold the coordinate and its low 32 the row, so no two keys tie. Flipping
     all but the sign bit of a negative float32 makes the order of the integers that of the floats.
@@ -109,14 +113,21 @@ def _split(columns: Singles, keys: Ints) -> int:
     count = len(keys)
     unit = BLOCK if count > BLOCK else GROUP if count > GROUP else WIDTH
     middle = (count + 2 * unit - 1) // (2 * unit) * unit
-    axis, widest = 0, -1.0
+    axis = 0
+    widest = -1.0
     for j in range(len(columns)):
-        first, total, squares, drawn = columns[j, keys[0]], 0.0, 0.0, 0
+        first = columns[j, keys[0]]
+        total = 0.0
+        squares = 0.0
+        drawn = 0
         for i in range(0, count, count // 24 + 1):
             offset = columns[j, keys[i]] - first
-            total, squares, drawn = total + offset, squares + offset * offset, drawn + 1
+            total = total + offset
+            squares = squares + offset * offset
+            drawn = drawn + 1
         if squares - total * total / drawn > widest:
-            axis, widest = j, squares - total * total / drawn
+            axis = j
+            widest = squares - total * total / drawn
     for i in range(count):
         bits = np.int64(np.float32(columns[axis, keys[i]]).view(np.int32))
         keys[i] |= (bits ^ ((bits >> 31) & 0x7FFFFFFF)) << _INDEX_BITS
@@ -131,18 +142,26 @@ def _select(keys: Ints, rank: int) -> None:
     """Quickselect whose partition has no branch to mispredict, which makes it three times as fast as numba's."""
     low, high = 0, len(keys)
     while low < rank < high:
-        first, second, third = low + (high - low) // 4, (low + high) // 2, high - 1 - (high - low) // 4
+        first = low + (high - low) // 4
+        second = (low + high) // 2
+        third = high - 1 - (high - low) // 4
         first, second = (first, second) if keys[first] < keys[second] else (second, first)
-        second = second if keys[second] < keys[third] else third if keys[third] > keys[first] else first
+        if keys[second] >= keys[third]:  # The pivot is the median of the three.
+            second = third if keys[third] > keys[first] else first
         pivot = keys[second]
         keys[second] = keys[high - 1]
         border = np.uint64(low)
         for i in range(np.uint64(low), np.uint64(high - 1)):
             key = keys[i]
-            keys[i], keys[border] = keys[border], key
+            keys[i] = keys[border]
+            keys[border] = key
             border += np.uint64(key < pivot)
-        keys[high - 1], keys[border] = keys[border], pivot
-        low, high = (int(np.int64(border)) + 1, high) if np.int64(border) < rank else (low, int(np.int64(border)))
+        keys[high - 1] = keys[border]
+        keys[border] = pivot
+        if np.int64(border) < rank:
+            low = int(np.int64(border)) + 1
+        else:
+            high = int(np.int64(border))
 
 
 @lean_kernel
@@ -154,13 +173,16 @@ def _fill_block(columns: Singles, weights: Singles, order: Ints, block: int, lea
         for j in range(dimension):
             group_low, group_high = np.inf, -np.inf
             for child in range(min(WIDTH, (count - group * GROUP + WIDTH - 1) // WIDTH)):
-                leaf, low, high = group * WIDTH + child, np.inf, -np.inf
+                leaf = group * WIDTH + child
+                low = np.inf
+                high = -np.inf
                 for lane in range(WIDTH):
                     row = order[block * BLOCK + min(leaf * WIDTH + lane, count - 1)]
                     leaves[leaf, j, lane] = columns[j, row]
                     leaves[leaf, dimension, lane] = weights[row] if leaf * WIDTH + lane < count else 0.0
                     low, high = min(low, columns[j, row]), max(high, columns[j, row])
-                boxes[group, 0, j, child], boxes[group, 1, j, child] = (high + low) / 2, (high - low) / 2
+                boxes[group, 0, j, child] = (high + low) / 2
+                boxes[group, 1, j, child] = (high - low) / 2
                 group_low, group_high = min(group_low, low), max(group_high, high)
             boxes[WIDTH, 0, j, group] = (group_high + group_low) / 2
             boxes[WIDTH, 1, j, group] = (group_high - group_low) / 2

@@ -28,7 +28,7 @@ class _KernelLibrary(codegen.JITCodeLibrary):
 
 class _HelperLibrary(_KernelLibrary):
     def _optimize_final_module(self) -> None:
-        """Left to the kernel that it becomes part of."""
+        """Do nothing: a helper is optimised as part of the kernel into which it is inlined."""
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
@@ -55,7 +55,8 @@ class HelperCompiler(KernelCompiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.flags.no_compile = True
         result = super().compile_extra(function)
-        # Callers find a function by its entry point. That must be some built-in function of its own.
+        # numba looks a function up by its entry point, which a helper without machine code lacks. Any built-in function
+        # that is unique to this helper can stand in for it.
         result = result._replace(entry_point=result.library.__sizeof__)
         self.state.targetctx.insert_user_function(result.entry_point, result.fndesc, [result.library])
         return result
@@ -76,7 +77,10 @@ def suits_numba() -> bool:
 
 
 def _if_it_suits(own: type) -> Callable[..., Any]:
-    """Decided at the first compilation, so a process that only loads its kernels does not pay for the trial."""
+    """Use the compiler `own` if it works with this numba.
+
+    That is tested at the first compilation, so a process that only loads its kernels does not pay for the trial.
+    """
     return lambda *arguments, **options: (own if suits_numba() else compiler.Compiler)(*arguments, **options)
 
 

@@ -1,6 +1,7 @@
-"""Sharing calls among new Python processes, for the compiler: within one process it runs on one thread at a time.
+"""Shares calls among new Python processes, since numba compiles on only one thread at a time in each process.
 
-`multiprocessing` would import the user's main module in each of them, and run a script that has no guard again.
+`concurrent.futures` does not serve here. Its workers import the user's main module, and so run a script again if it has
+no `__main__` guard. Its workers also stay behind if their parent is killed.
 """
 
 import contextlib
@@ -19,42 +20,56 @@ def share_calls(
     works_too: bool,
     on_done: Callable[[], object],
 ) -> None:
-    """Call each function once, in so many processes and, if `works_too`, in this one. They are begun in order.
+    """Call each function once with `argument`, in order, in `workers` new processes and, if `works_too`, in this one.
 
-    The functions must be importable, and only their effects on disk remain. What a worker fails to do is done here.
+    The functions must be importable, and only their effects on disk remain. A call that fails in a worker is made again
+    in this process.
     """
-    waiting, held, changed = list(functions), [], threading.Condition()
+    waiting = list(functions)
+    running: list[Callable[[int], object]] = []
+    changed = threading.Condition()
 
     def take() -> Callable[[int], object] | None:
         with changed:
-            held.extend(waiting[:1])
-            return waiting.pop(0) if waiting else None
+            if not waiting:
+                return None
+            function = waiting.pop(0)
+            running.append(function)
+            return function
 
     def release(function: Callable[[int], object], is_done: bool) -> None:
         with changed:
-            held.remove(function)
-            on_done() if is_done else waiting.append(function)
+            running.remove(function)
+            if is_done:
+                on_done()
+            else:
+                waiting.append(function)
             changed.notify()
 
     def feed(worker: subprocess.Popen[bytes]) -> None:
-        is_well = _ask(worker, functions[0].__module__)  # A worker that is still importing must hold nothing back.
-        while is_well and (function := take()):
-            is_well = _ask(worker, f"{function.__module__} {function.__name__} {argument}")
-            release(function, is_well)
+        # The worker imports before it takes a call, so that no call waits for an import while this process is free.
+        is_working = _ask(worker, functions[0].__module__)
+        while is_working:
+            function = take()
+            if function is None:
+                return
+            is_working = _ask(worker, f"{function.__module__} {function.__name__} {argument}")
+            release(function, is_working)
 
     processes = _start(workers)
     feeders = [threading.Thread(target=feed, args=[worker], daemon=True) for worker in processes]
     try:
         for feeder in feeders:
             feeder.start()
-        for feeder in () if works_too else feeders:
-            feeder.join()
+        if not works_too:
+            for feeder in feeders:
+                feeder.join()
         while True:
-            while function := take():
+            for function in iter(take, None):
                 function(argument)
                 release(function, True)
             with changed:
-                changed.wait_for(lambda: waiting or not held)
+                changed.wait_for(lambda: waiting or not running)
                 if not waiting:
                     return
     finally:
@@ -66,13 +81,15 @@ def share_calls(
 
 
 def _start(count: int) -> list[subprocess.Popen[bytes]]:
-    """They import what this process would. Each ends when its input closes, and so with this process."""
+    """Start workers with this process's import path. A worker ends when its input closes, so it cannot stay behind."""
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    command, processes = [sys.executable, "-P", "-m", __name__], []
-    pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+    command = [sys.executable, "-P", "-m", __name__]
+    processes = []
+    pipe = subprocess.PIPE
     with contextlib.suppress(OSError):
         for _ in range(count):
-            processes.append(subprocess.Popen(command, 0, stdin=pipe, stdout=pipe, stderr=nowhere, env=environment))
+            worker = subprocess.Popen(command, 0, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment)
+            processes.append(worker)
     return processes
 
 
@@ -86,7 +103,7 @@ def _ask(worker: subprocess.Popen[bytes], request: str) -> bool:
 
 
 def _serve() -> None:
-    """A request is a module to import, and then perhaps a function of it and its argument."""
+    """A worker's loop. Each input line names a module to import, and optionally a function to call and its argument."""
     for request in sys.stdin:
         name, *call = request.split()
         module = importlib.import_module(name)

@@ -20,8 +20,10 @@ from lcviz_core.compute.jit import inlined
 WIDTH = 16
 Vector = Any  # For annotations: the values exist in compiled code alone.
 
-_FLOAT, _INT = ir.FloatType(), ir.IntType(32)
-_VECTOR, _INT_VECTOR = ir.VectorType(_FLOAT, WIDTH), ir.VectorType(_INT, WIDTH)
+_FLOAT = ir.FloatType()
+_INT = ir.IntType(32)
+_VECTOR = ir.VectorType(_FLOAT, WIDTH)
+_INT_VECTOR = ir.VectorType(_INT, WIDTH)
 
 
 class VectorType(types.Type):
@@ -142,7 +144,8 @@ def add_sums(_: Any, array: Any, offset: Any, first: Any, second: Any, third: An
 
 
 def _fold_halves(builder: Any, value: Any, width: int, combine: Callable[[Any, Any], Any]) -> Any:
-    while (half := value.type.count // 2) >= width:
+    while value.type.count // 2 >= width:
+        half = value.type.count // 2
         halves = [_shuffle(builder, value, value, list(range(start, start + half))) for start in (0, half)]
         value = combine(*halves)
     return value

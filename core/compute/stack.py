@@ -14,7 +14,8 @@ def on_stack(_: Any, shape: Any) -> Any:
     kind = types.Array(types.float64, len(shape), "C")
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lengths, item = cgutils.unpack_tuple(builder, values[0]), context.get_constant(types.intp, 8)
+        lengths = cgutils.unpack_tuple(builder, values[0])
+        item = context.get_constant(types.intp, 8)
         strides = [item]
         for length in reversed(lengths):
             strides.insert(0, builder.mul(strides[0], length))

@@ -28,7 +28,8 @@ class Polytope(NamedTuple):
         low, high = points.min(axis=0), points.max(axis=0)
         if points.shape[1] == 1:
             return cls(np.empty((0, 1)), np.empty(0), low, high)
-        centre, size = (low + high) / 2, high - low
+        centre = (low + high) / 2
+        size = high - low
         walls = -ConvexHull((points - centre) / size, qhull_options="Q12").equations
         normals = walls[:, :-1] / size
         return cls(normals, walls[:, -1] - normals @ centre, low, high)
@@ -97,8 +98,10 @@ def plane_cells(slopes: Floats, intercepts: Floats, region: Polytope, wanted: In
     `wanted` picks some of the planes, whose cells are the same as among all. The time grows as N times their number.
     """
     n_planes, dimension = slopes.shape
-    centre, half = (region.low + region.high) / 2, (region.high - region.low) / 2
-    # In a random order a cell soon shrinks to its size, and then almost every cut misses its bounding box.
+    centre = (region.low + region.high) / 2
+    half = (region.high - region.low) / 2
+    # With the planes in random order, a cell soon shrinks to nearly its final size, and then almost every later cut
+    # misses its bounding box.
     order = np.random.default_rng(0).permutation(n_planes)
     gradients = np.concatenate([slopes[order], region.normals])
     rows = np.zeros((len(gradients), 4))
@@ -106,11 +109,13 @@ def plane_cells(slopes: Floats, intercepts: Floats, region: Polytope, wanted: In
     rows[:, 3] = np.concatenate([intercepts[order], region.offsets]) + gradients @ centre
     places = np.argsort(order)[slice(None) if wanted is None else wanted]
 
-    clip, capacity = (clip_polyhedra, 96 * len(places)) if dimension == 3 else (clip_polygons, 8 * len(places))
+    clip = clip_polyhedra if dimension == 3 else clip_polygons
+    capacity = (96 if dimension == 3 else 8) * len(places)
     n_faces = BUFFER_FULL
     while n_faces == BUFFER_FULL:
         capacity = 2 * capacity + 64
-        corners, faces = np.empty((capacity, 3)), np.empty((capacity, 2), np.int64)
+        corners = np.empty((capacity, 3))
+        faces = np.empty((capacity, 2), np.int64)
         n_faces = clip(rows, n_planes, places, corners, faces)
     face_ends, face_places = faces[:n_faces].T.copy()
     corners = corners[: face_ends.max(initial=0)]
@@ -125,7 +130,7 @@ def plane_cells(slopes: Floats, intercepts: Floats, region: Polytope, wanted: In
 
 
 def _intervals_of_strips(corners: Floats, face_ends: Ints) -> tuple[Floats, Ints]:
-    """A line's cells are clipped as strips across a square, whose ends are all that matters."""
+    """In 1-D the cells are clipped as strips across a square. This keeps only the two ends of each strip."""
     firsts = np.concatenate([[0], face_ends])[:-1].astype(int)
     ends = np.stack([np.minimum.reduceat(corners, firsts), np.maximum.reduceat(corners, firsts)], axis=1)
     return ends.reshape(-1, 3), 2 * np.arange(1, len(face_ends) + 1)
@@ -136,7 +141,7 @@ def simplex_cells(vertices: Floats, log_heights: Floats, simplices: Ints, wanted
     pieces = np.arange(len(simplices)) if wanted is None else wanted
     chosen = simplices[pieces]
     if vertices.shape[1] == 3:
-        # Light falls on the side from which a face's corners run anticlockwise.
+        # Orient all tetrahedra alike, since a renderer lights the side from which a face's corners run anticlockwise.
         mirrored = np.linalg.det(vertices[chosen[:, 1:]] - vertices[chosen[:, :1]]) > 0
         chosen = np.where(mirrored[:, None], chosen[:, [1, 0, 2, 3]], chosen)
         faces = chosen[:, _TETRAHEDRON_FACES]

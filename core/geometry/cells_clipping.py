@@ -11,7 +11,8 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.jit import kernel
 
 BUFFER_FULL = -1
-_NO_MORE_CUTS, _NOTHING_LEFT = -1, -2
+_NO_MORE_CUTS = -1
+_NOTHING_LEFT = -2
 # A cut shallower than this, relative to the box, is rounding noise and would only add slivers.
 _SHALLOW = 1e-10
 
@@ -31,15 +32,21 @@ def _next_cut(rows: Floats, n_planes: int, plane: int, start: int, corners: Floa
         y_low, y_high = min(y_low, corners[i, 1]), max(y_high, corners[i, 1])
         z_low, z_high = min(z_low, corners[i, 2]), max(z_high, corners[i, 2])
     for row in range(start, len(rows)):
-        a, b, c, e = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3]
+        a = rows[row, 0]
+        b = rows[row, 1]
+        c = rows[row, 2]
+        e = rows[row, 3]
         if row < n_planes:
-            a, b, c, e = a - rows[plane, 0], b - rows[plane, 1], c - rows[plane, 2], e - rows[plane, 3]
+            a = a - rows[plane, 0]
+            b = b - rows[plane, 1]
+            c = c - rows[plane, 2]
+            e = e - rows[plane, 3]
         # Nearly every row misses the cell's bounding box.
         if e + min(a * x_low, a * x_high) + min(b * y_low, b * y_high) + min(c * z_low, c * z_high) > 0.0:
             continue
         noise = _SHALLOW * (abs(a) + abs(b) + abs(c) + abs(e))
         if noise == 0.0 and row < plane:
-            return _NOTHING_LEFT  # of two equal planes, the first has the cell
+            return _NOTHING_LEFT  # Of two equal planes, the first gets the cell.
         lowest = highest = 0.0
         for i in range(count):
             sides[i] = a * corners[i, 0] + b * corners[i, 1] + c * corners[i, 2] + e
@@ -64,7 +71,9 @@ def clip_polygons(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats
     Their corners go to out_corners (M, 3). A row of out_faces (M, 2) says where a cell's corners end, and its plane.
     """
     capacity = 4 * len(rows) + 16
-    corners, spare, sides = np.empty((capacity, 3)), np.empty((capacity, 3)), np.empty(capacity)
+    corners = np.empty((capacity, 3))
+    spare = np.empty((capacity, 3))
+    sides = np.empty(capacity)
     n_corners = n_faces = 0
     for plane in wanted:
         count = len(_SQUARE)
@@ -83,7 +92,8 @@ def clip_polygons(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats
                 if (sides[i] >= 0.0) != (sides[following] >= 0.0):
                     _place_crossing(corners, sides, i, following, spare, kept)
                     kept += 1
-            corners, spare, count = spare, corners, kept
+            corners, spare = spare, corners
+            count = kept
             row = _next_cut(rows, n_planes, plane, row + 1, corners, count, sides)
         if row == _NO_MORE_CUTS:
             if n_corners + count > len(out_corners):
@@ -92,7 +102,8 @@ def clip_polygons(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats
                 for axis in range(3):
                     out_corners[n_corners + i, axis] = corners[i, axis]
             n_corners += count
-            out_faces[n_faces, 0], out_faces[n_faces, 1] = n_corners, plane
+            out_faces[n_faces, 0] = n_corners
+            out_faces[n_faces, 1] = plane
             n_faces += 1
     return n_faces
 
@@ -113,20 +124,24 @@ def _cut_polyhedron(corners: Floats, neighbours: Ints, count: int, sides: Floats
         for slot in range(3):
             if sides[corner] >= 0.0 and sides[neighbours[corner, slot]] < 0.0:
                 _place_crossing(corners, sides, corner, neighbours[corner, slot], corners, total)
-                neighbours[total, 0], neighbours[corner, slot] = corner, total
+                neighbours[total, 0] = corner
+                neighbours[corner, slot] = total
                 total += 1
     # Walking round what is left of a face leads from one new corner to the next.
     for new in range(count, total):
-        previous, corner = new, neighbours[new, 0]
+        previous = new
+        corner = neighbours[new, 0]
         while corner < count:
             previous, corner = corner, neighbours[corner, _turn(neighbours, previous, corner)]
-        neighbours[new, 2], neighbours[corner, 1] = corner, new
+        neighbours[new, 2] = corner
+        neighbours[corner, 1] = new
     kept = 0
     for corner in range(total):
         if corner >= count or sides[corner] >= 0.0:
             new_places[corner] = kept
             for slot in range(3):
-                corners[kept, slot], neighbours[kept, slot] = corners[corner, slot], neighbours[corner, slot]
+                corners[kept, slot] = corners[corner, slot]
+                neighbours[kept, slot] = neighbours[corner, slot]
             kept += 1
     for corner in range(kept):
         for slot in range(3):
@@ -138,14 +153,18 @@ def _cut_polyhedron(corners: Floats, neighbours: Ints, count: int, sides: Floats
 def clip_polyhedra(rows: Floats, n_planes: int, wanted: Ints, out_corners: Floats, out_faces: Ints) -> int:
     """As `clip_polygons`, but with a row of `out_faces` for each face of a cell. Returns the number of faces."""
     capacity = 8 * len(rows) + 64
-    corners, sides, walked = np.empty((capacity, 3)), np.empty(capacity), np.empty((capacity, 3), np.int64)
-    neighbours, new_places = np.empty((capacity, 3), np.int64), np.empty(capacity, np.int64)
+    corners = np.empty((capacity, 3))
+    sides = np.empty(capacity)
+    walked = np.empty((capacity, 3), np.int64)
+    neighbours = np.empty((capacity, 3), np.int64)
+    new_places = np.empty(capacity, np.int64)
     n_corners = n_faces = 0
     for plane in wanted:
         count = len(_CUBE)
         for i in range(count):
             for slot in range(3):
-                corners[i, slot], neighbours[i, slot] = _CUBE[i, slot], _CUBE_NEIGHBOURS[i, slot]
+                corners[i, slot] = _CUBE[i, slot]
+                neighbours[i, slot] = _CUBE_NEIGHBOURS[i, slot]
         row = _next_cut(rows, n_planes, plane, 0, corners, count, sides)
         while row >= 0 and 3 * count <= capacity:
             count = _cut_polyhedron(corners, neighbours, count, sides, new_places)
@@ -157,7 +176,8 @@ def clip_polyhedra(rows: Floats, n_planes: int, wanted: Ints, out_corners: Float
         for edge in range(3 * count):
             walked[edge // 3, edge % 3] = 0
         for edge in range(3 * count):
-            corner, slot = edge // 3, edge % 3
+            corner = edge // 3
+            slot = edge % 3
             if walked[corner, slot]:
                 continue
             while not walked[corner, slot]:
@@ -166,6 +186,7 @@ def clip_polyhedra(rows: Floats, n_planes: int, wanted: Ints, out_corners: Float
                     out_corners[n_corners, axis] = corners[corner, axis]
                 n_corners += 1
                 corner, slot = neighbours[corner, slot], _turn(neighbours, corner, neighbours[corner, slot])
-            out_faces[n_faces, 0], out_faces[n_faces, 1] = n_corners, plane
+            out_faces[n_faces, 0] = n_corners
+            out_faces[n_faces, 1] = plane
             n_faces += 1
     return n_faces

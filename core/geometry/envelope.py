@@ -12,10 +12,11 @@ from lcviz_core.geometry.simplex import signed_determinants
 
 MAX_SIMPLICES = 36_000_000  # About 6 GB while the hull is built
 _SIMPLICES_PER_POINT = (0, 3, 3, 10, 50, 300, 1800)
-# Ties in height are the normal case at the optimum, and noise far below every tolerance breaks them. The rare hull
-# that rounding still spoils is built again: with other noise, and then with the points themselves nudged.
+# Ties in height are normal at the optimum, and are broken by noise far below every tolerance. If rounding still spoils
+# the hull, it is built again with other noise, and then with the points themselves nudged (moved slightly). Each
+# attempt is the size of the noise in the heights, and the size of the nudge.
 _ATTEMPTS = ((1e-9, 0.0), (1e-8, 0.0), (1e-8, 1e-8), (1e-7, 1e-7), (1e-6, 1e-6), (1e-5, 1e-5))
-_ON_WALL = 1e-12
+_ON_WALL = 1e-12  # A point this close to a vertical wall of the hull counts as lying in it.
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Envelope:
         self._used = 0
 
     def triangulate(self, log_heights: Floats, with_neighbours: bool = False) -> Triangulation:
-        """Points that lie under the tent are vertices of no simplex."""
+        """The simplices of the tent over these heights. A point that lies under the tent is a vertex of none."""
         phi = log_heights.max() - log_heights
         noise = self._noise
         for level, nudge in _ATTEMPTS:
@@ -84,19 +85,21 @@ class Envelope:
 
     def _attempt(self, with_neighbours: bool) -> Triangulation | None:
         size = self._dimension + 1
-        while (used := self._grow()) == quickhull.FULL:
+        used = self._grow()
+        while used == quickhull.FULL:
             if len(self._facets.rows) >= MAX_SIMPLICES:
                 raise InputError(
                     f"{len(self.points):,} points in {self._dimension}-D need more than {MAX_SIMPLICES:,} simplices. "
                     "Fit a random subset of the rows, or fewer columns."
                 )
             self._facets = quickhull.allocate(min(3 * len(self._facets.rows), MAX_SIMPLICES), self._dimension)
+            used = self._grow()
         if used == quickhull.INCONSISTENT:
             return None
         self._used = used
         count = quickhull.number_simplices(self._facets, used, len(self.points))
         simplices = np.empty((count, size), np.int32)
-        neighbours = np.empty((count * with_neighbours, size), np.int32)
+        neighbours = np.empty((count if with_neighbours else 0, size), np.int32)
         quickhull.copy_simplices(self._facets, used, simplices, neighbours)
         determinants = signed_determinants(self.points, simplices)
         # The facets close up and are oriented alike, so they tile the hull unless one is folded over.
@@ -105,11 +108,14 @@ class Envelope:
         return Triangulation(self.points, simplices, neighbours, np.abs(determinants, out=determinants))
 
     def _grow(self) -> int:
-        facets, size = self._facets, self._dimension + 1
+        facets = self._facets
+        size = self._dimension + 1
         facets.vertices[: size + 1], facets.neighbours[: size + 1], facets.rows[: size + 1] = self._first_facets
         plane = self._first_inverse @ self._lifted[self._first, -2]
         row = facets.rows[0]
-        row[:-2], row[-2], row[-1] = plane[:-1], -1.0, plane[-1]
+        row[:-2] = plane[:-1]
+        row[-2] = -1.0
+        row[-1] = plane[-1]
         row /= math.sqrt(row[:-1] @ row[:-1])
         on_wall = 0.0 if self._nudge else _ON_WALL
         return quickhull.grow_hull(self._lifted, self._keys, self._following, facets, on_wall, (0,) * size)
@@ -121,11 +127,13 @@ class Envelope:
         neighbours = np.tile(np.arange(1, size + 1), (size + 1, 1))
         np.fill_diagonal(vertices[1:], len(self.points))
         np.fill_diagonal(neighbours[1:], 0)
-        for table in (vertices, neighbours):  # A wall faces away from the vertex that it replaces.
+        # Swap two vertices of each wall, so that it faces away from the vertex that it replaces.
+        for table in (vertices, neighbours):
             table[1:, :2] = table[1:, 1::-1].copy()
         walls = -self._first_inverse.T / np.linalg.norm(self._first_inverse[:-1], axis=0)[:, None]
         rows = np.zeros((size + 1, size + 1))
-        rows[1:, :-2], rows[1:, -1] = walls[:, :-1], walls[:, -1]
+        rows[1:, :-2] = walls[:, :-1]
+        rows[1:, -1] = walls[:, -1]
         return vertices, neighbours, rows
 
 

@@ -9,7 +9,7 @@ from lcviz_core.compute.jit import inlined, lean_kernel
 from lcviz_core.compute.stack import on_stack
 from lcviz_core.compute.threads import run_slices
 
-# In whitened units. A point this near the hull is on it, so that rounding never puts a fitted point outside.
+# A point within this whitened distance of the hull counts as on it, so that rounding never puts a fitted point outside.
 _ON_HULL = 1e-9
 _ON_FACE = 1e-13
 _LONGEST_WALK = 20_000
@@ -22,7 +22,8 @@ def interpolate(vertices: Floats, heights: Floats, simplices: Ints, neighbours: 
     side = max(2, round((count / 2) ** (1 / dimension)))
     cells = ((np.clip(points, -3, 3) + 3) * ((side - 0.5) / 6)).astype(np.int64)
     order = np.argsort(np.ravel_multi_index(tuple(cells.T), (side,) * dimension))
-    values, axes = np.empty(count), (0,) * dimension
+    values = np.empty(count)
+    axes = (0,) * dimension
     run_slices(
         lambda part: _walk(vertices, heights, simplices, neighbours, points, order[part], values, axes), count, _TASK
     )
@@ -42,18 +43,25 @@ def _walk(
 ) -> None:
     """Fill values (m,) at the rows `order` of points (m, d). Each step crosses the most violated face."""
     dimension = len(axes)
-    gradients, work = on_stack((dimension + 1, dimension + 1)), on_stack((dimension, 2 * dimension))
+    gradients = on_stack((dimension + 1, dimension + 1))
+    work = on_stack((dimension, 2 * dimension))
     coordinates = on_stack((dimension + 1,))
-    simplex, prepared = 0, -1
+    simplex = 0
+    prepared = -1
     for row in order:
-        best, least_violation, outside = 0, np.inf, False
+        best = 0
+        least_violation = np.inf
+        outside = False
         for step in range(_LONGEST_WALK + len(simplices) + 1):
-            if step >= _LONGEST_WALK:  # Rounding can make a walk circle among slivers. Then try them all.
+            # Rounding can make a walk go in circles among thin simplices. In that case, try every simplex in turn.
+            if step >= _LONGEST_WALK:
                 simplex = step - _LONGEST_WALK if step < _LONGEST_WALK + len(simplices) else best
             if simplex != prepared:
                 _barycentric_gradients(vertices, simplices, simplex, work, gradients, axes)
                 prepared = simplex
-            violation, beyond_hull, face = 0.0, 0.0, 0
+            violation = 0.0
+            beyond_hull = 0.0
+            face = 0
             for j in range(dimension + 1):
                 coordinate = 1.0 if j == 0 else 0.0
                 for axis in range(dimension):
@@ -63,17 +71,21 @@ def _walk(
                 if neighbours[simplex, j] < 0:
                     beyond_hull = max(beyond_hull, distance)
                 elif distance > violation:
-                    violation, face = distance, j
+                    violation = distance
+                    face = j
             outside = beyond_hull > _ON_HULL
             if outside or violation <= _ON_FACE:
                 break
             if violation < least_violation:
-                best, least_violation = simplex, violation
+                best = simplex
+                least_violation = violation
             simplex = neighbours[simplex, face]
-        value, weight = 0.0, 0.0
+        value = 0.0
+        weight = 0.0
         for j in range(dimension + 1):
             share = max(coordinates[j], 0.0)
-            value, weight = value + share * heights[simplices[prepared, j]], weight + share
+            value = value + share * heights[simplices[prepared, j]]
+            weight = weight + share
         values[row] = value / weight if not outside and weight < np.inf else -np.inf
 
 
@@ -81,7 +93,9 @@ def _walk(
 def _barycentric_gradients(
     vertices: Floats, simplices: Ints, simplex: int, work: Floats, gradients: Floats, axes: tuple[int, ...]
 ) -> None:
-    """Row j: the gradient of coordinate j, and last the height of vertex j over its opposite face."""
+    """Fill row j of `gradients` with the gradient of barycentric coordinate j, followed by the height of vertex j over
+    its opposite face.
+    """
     dimension = len(axes)
     for i in range(dimension):
         for j in range(dimension):

@@ -33,31 +33,37 @@ def mean_and_covariance(
 
 
 def tilt_to_mean(points: Floats, log_heights: Floats, simplices: Ints, determinants: Floats, target: Floats) -> Floats:
-    """Add the linear function that makes the likeliest density, which is the one whose mean is the data's.
+    """Add to the heights the linear function that maximises the likelihood, which moves the density's mean to `target`.
 
     That changes no simplex, so it is an exact Newton solve in d unknowns.
     """
     centred = points - target
     heights = log_heights - log_heights.max()
     masses, shares = integrate(heights, simplices, determinants)
-    inverse, last_error = None, math.inf
+    inverse = None
+    last_error = math.inf
     for _ in range(16):
         offset = np.einsum("i,ij->j", shares, centred) / masses.sum()
-        if (error := np.abs(offset).max()) < 1e-9:
+        error = np.abs(offset).max()
+        if error < 1e-9:
             break
-        if inverse is None or error > last_error / 10:  # The Hessian costs most, and serves while the error falls fast.
+        # The Hessian is the costly part, so it is reused as long as the error falls tenfold in each step.
+        if inverse is None or error > last_error / 10:
             counts = systematic_counts(masses, _HESSIAN_SIMPLICES)  # A sample of the simplices, by mass, is enough.
             chosen = np.flatnonzero(counts)
             scaled = determinants[chosen] * counts[chosen] / masses[chosen]
             is_few = len(masses) <= _HESSIAN_SIMPLICES
             parts = (simplices, determinants) if is_few else (simplices[chosen], scaled)
             inverse = np.linalg.pinv(mean_and_covariance(centred, heights, *parts)[1], 1e-15)
-        step, last_error = np.einsum("ij,j->i", centred, inverse @ offset), error
+        step = np.einsum("ij,j->i", centred, inverse @ offset)
+        last_error = error
         for length in (1.0, 0.3, 0.1, 0.01):
             trial = heights - length * step
             trial_masses, trial_shares = integrate(np.minimum(trial, 700), simplices, determinants)
             if trial_masses.sum() <= masses.sum() * (1 + 1e-14):
-                heights, masses, shares = trial, trial_masses, trial_shares
+                heights = trial
+                masses = trial_masses
+                shares = trial_shares
                 break
         else:
             break
@@ -65,6 +71,6 @@ def tilt_to_mean(points: Floats, log_heights: Floats, simplices: Ints, determina
 
 
 def systematic_counts(weights: Floats, total: int, phase: float = 0.5) -> Ints:
-    """How many of `total` evenly spaced draws fall to each weight."""
+    """Systematic resampling: how many of `total` evenly spaced draws fall to each weight."""
     edges = np.cumsum(weights)
     return np.diff(np.floor(edges * (total / edges[-1]) + phase).astype(np.int64), prepend=0)

@@ -29,12 +29,15 @@ from lcviz_core.compute.simd import (
 )
 from lcviz_core.compute.threads import run_slices
 
-_ON_PLANE = 1e-4  # In log density. float32 cannot tell whether a point that is nearer is above the plane.
-_MAX_PIVOTS = 100  # About ten are usual. Rounding could make the method cycle.
-_NEAR_LEAVES = 16  # About as many are searched at each pivot, and the others only when these have no point left.
+_ON_PLANE = 1e-4  # float32 cannot tell whether a point within this much log density of the plane is above it.
+_MAX_PIVOTS = 100  # About ten pivots are usual. The limit is needed because rounding could make the method cycle.
+# Each pivot searches about this many leaves near the plane. The others are searched only when these have no point above
+# the plane.
+_NEAR_LEAVES = 16
 _TASK = 512
 # The tableau has a row for each term of an affine function: d slopes, then the constant. Lane j ≤ d holds the
-# barycentric coordinate j, and the last lane the plane. Its further rows are these.
+# barycentric coordinate j, and the last lane the plane. After those rows come one with the lane numbers, and two of
+# scratch.
 _PLANE = WIDTH - 1
 _LANES, _ENTERING, _SPARE, _ROWS = range(7, 11)
 
@@ -50,12 +53,15 @@ class Pivoting:
     """Finds simplices among one set of whitened points (n, d). It is quickest for heights that are near those given."""
 
     def __init__(self, points: Floats, log_heights: Floats) -> None:
-        order, dimension = kd_order(points).astype(np.int32), points.shape[1]
+        order = kd_order(points).astype(np.int32)
+        dimension = points.shape[1]
         self._places = np.argsort(order).astype(np.int32)
         self._rows = np.pad(order, (0, -len(order) % WIDTH**2), "edge").reshape(-1, WIDTH)
-        leaves, heights = points[self._rows], log_heights[self._rows]
+        leaves = points[self._rows]
+        heights = log_heights[self._rows]
         centres = (leaves.max(axis=1) + leaves.min(axis=1)) / 2
-        offsets, spreads = leaves - centres[:, None], leaves - leaves.mean(axis=1, keepdims=True)
+        offsets = leaves - centres[:, None]
+        spreads = leaves - leaves.mean(axis=1, keepdims=True)
         slopes = np.einsum("lji,li->lj", np.linalg.pinv(spreads, 1e-3), heights - heights[:, :1])
         self._trend = np.einsum("lij,lj->li", offsets, slopes)
         self._leaves = _Leaves(
@@ -69,14 +75,17 @@ class Pivoting:
     def locate(self, log_heights: Floats, simplices: Ints, coordinates: Floats) -> tuple[Ints, Singles]:
         """Each row of `simplices` and `coordinates` (m, d + 1) gives a point by its barycentric coordinates.
 
-        Returns the same points in the tent's own simplices. It is quickest if neighbours stand in a row.
+        Returns the same points in the tent's own simplices. It is quickest if nearby points are consecutive.
         """
-        leaves, heights = self._leaves, (log_heights - log_heights.max())[self._rows]
+        leaves = self._leaves
+        heights = (log_heights - log_heights.max())[self._rows]
         count = len(leaves.points)
         tops = (heights - self._trend).max(axis=1)
         tops[count:] = -np.inf
-        leaves.points[:, -1], leaves.bounds[:, -1] = heights[:count], tops.reshape(-1, WIDTH)
-        bases, shares = self._places[simplices], coordinates.astype(np.float32)
+        leaves.points[:, -1] = heights[:count]
+        leaves.bounds[:, -1] = tops.reshape(-1, WIDTH)
+        bases = self._places[simplices]
+        shares = coordinates.astype(np.float32)
         axes = (0,) * (simplices.shape[1] - 1)
 
         def task(part: slice) -> None:
@@ -90,21 +99,26 @@ class Pivoting:
 def _maximise(
     leaves: _Leaves, bases: Ints, coordinates: Singles, tableau: Singles, near: Ints, axes: tuple[int, ...]
 ) -> None:
-    """Pivot each row of bases and coordinates (m, d + 1) to its optimum, in place. The next two are scratch."""
+    """Pivot each row of bases and coordinates (m, d + 1) to its optimum, in place. tableau and near are scratch."""
     dimension = len(axes)
     for lane in range(WIDTH):
         tableau[_LANES, lane] = lane
-    lanes, near_count, margin = load(tableau, _LANES * WIDTH), 0, 0.05
+    lanes = load(tableau, _LANES * WIDTH)
+    near_count = 0
+    margin = 0.05
     for row in range(len(bases)):
         # From the identity, d + 1 pivots invert the first simplex. Each vertex takes the lane of its largest entry.
         for k in range(dimension + 1):
             store(tableau, k * WIDTH, if_equal(lanes, k, 1.0, 0.0))
-        is_free, shares, basis = where_above(lanes, dimension, 0.0, 1.0), broadcast(0.0), broadcast(0.0)
+        is_free = where_above(lanes, dimension, 0.0, 1.0)
+        shares = broadcast(0.0)
+        basis = broadcast(0.0)
         for j in range(dimension + 1):
             entering = _enter(leaves.points, bases[row, j], tableau, lanes, dimension)
             lane = _lane_of_largest((absolute(entering) + 1e-30) * is_free)
             _pivot(tableau, entering, lanes, lane, dimension)
-            is_free, shares = if_equal(lanes, lane, 0.0, is_free), if_equal(lanes, lane, coordinates[row, j], shares)
+            is_free = if_equal(lanes, lane, 0.0, is_free)
+            shares = if_equal(lanes, lane, coordinates[row, j], shares)
             basis = if_equal(lanes, lane, bases[row, j], basis)
         for _ in range(_MAX_PIVOTS):
             point = _highest(leaves.points, near, near_count, tableau, dimension)
@@ -117,7 +131,8 @@ def _maximise(
             entering = _enter(leaves.points, point, tableau, lanes, dimension)
             # The ratio test. A rate is 1 / (the step at which that λ reaches 0). The plane's lane is negative.
             rates = where_above(entering, 1e-5, entering / (shares + 1e-20), -1.0)
-            lane, rate = _lane_of_largest(rates), largest(rates)
+            lane = _lane_of_largest(rates)
+            rate = largest(rates)
             if not (rate > 0 and lane <= dimension):
                 break
             step = 1 / rate
@@ -127,7 +142,8 @@ def _maximise(
         store(tableau, _ENTERING * WIDTH, shares)
         store(tableau, _SPARE * WIDTH, basis)
         for j in range(dimension + 1):
-            coordinates[row, j], bases[row, j] = tableau[_ENTERING, j], tableau[_SPARE, j]
+            coordinates[row, j] = tableau[_ENTERING, j]
+            bases[row, j] = tableau[_SPARE, j]
 
 
 @inlined
@@ -157,7 +173,7 @@ def _pivot(tableau: Singles, entering: Vector, lanes: Vector, lane: int, dimensi
 
 @inlined
 def _excess(points: Singles, leaf: int, tableau: Singles, dimension: int) -> Vector:
-    """Of a leaf's heights over the plane, but for the plane's constant."""
+    """How far a leaf's 16 points are above the plane, leaving out the plane's constant term."""
     offset = leaf * (dimension + 1) * WIDTH
     excess = load(points, offset + dimension * WIDTH)
     for axis in range(dimension):
@@ -168,12 +184,14 @@ def _excess(points: Singles, leaf: int, tableau: Singles, dimension: int) -> Vec
 @inlined
 def _list_near(leaves: _Leaves, tableau: Singles, margin: float, near: Ints, dimension: int) -> int:
     """List the leaves with a point that is above the plane, or less than `margin` under it. Returns their number."""
-    count, threshold = 0, tableau[dimension, _PLANE] - np.float32(margin)
+    count = 0
+    threshold = tableau[dimension, _PLANE] - np.float32(margin)
     for group in range(len(leaves.bounds)):
         offset = group * (3 * dimension + 1) * WIDTH
         bound = load(leaves.bounds, offset + 3 * dimension * WIDTH)
         for axis in range(dimension):
-            slope, place = load_broadcast(tableau, axis * WIDTH + _PLANE), offset + axis * WIDTH
+            slope = load_broadcast(tableau, axis * WIDTH + _PLANE)
+            place = offset + axis * WIDTH
             tilt = absolute(load(leaves.bounds, place + 2 * dimension * WIDTH) - slope)
             bound = bound + (tilt * load(leaves.bounds, place + dimension * WIDTH) - slope * load(leaves.bounds, place))
         bits = bits_above(bound, threshold)
@@ -189,10 +207,12 @@ def _list_near(leaves: _Leaves, tableau: Singles, margin: float, near: Ints, dim
 def _highest(points: Singles, near: Ints, count: int, tableau: Singles, dimension: int) -> int:
     """Of the listed leaves, the place of the point that is highest above the plane; or -1 if none is above it."""
     threshold = tableau[dimension, _PLANE] + np.float32(_ON_PLANE)
-    best, best_leaf = broadcast(threshold), broadcast(0.0)
+    best = broadcast(threshold)
+    best_leaf = broadcast(0.0)
     for index in range(count):
         excess = _excess(points, near[index], tableau, dimension)
-        best_leaf, best = where_above(excess, best, near[index], best_leaf), maximum(excess, best)
+        best_leaf = where_above(excess, best, near[index], best_leaf)
+        best = maximum(excess, best)
     if not bits_above(best, threshold):
         return -1
     store(tableau, _SPARE * WIDTH, best_leaf)

@@ -13,8 +13,10 @@ import numpy as np
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.jit import inlined, lean_kernel
 
-FULL, INCONSISTENT = -1, -2
-_NONE, _FREE = -1, -2
+FULL = -1
+INCONSISTENT = -2
+_NONE = -1
+_FREE = -2
 
 
 class Facets(NamedTuple):
@@ -24,8 +26,8 @@ class Facets(NamedTuple):
     neighbours: Ints  # (F, d + 1)
     rows: Floats  # (F, d + 2)
     beyond: Ints  # (F,) head of the list of points that see the facet, furthest first; or _NONE, or _FREE
-    visit: Ints  # (F,) +/-(round) once tested in that round: visible or not
-    excess: Floats  # (F,) the result of that test
+    visit: Ints  # (F,) the round in which the facet was last tested: positive if the apex saw it, and negative if not
+    excess: Floats  # (F,) how far the apex was beyond the facet in that test
     visible: Ints  # (F,) scratch
     created: Ints  # (F,) scratch
     free: Ints  # (F,) stack of unused slots
@@ -59,14 +61,17 @@ def grow_hull(
 ) -> int:
     """Grow the d + 2 facets of a first simplex to the hull. Returns the slots used, or FULL or INCONSISTENT.
 
-    lifted (n, d + 2) has rows (x, y, 1); keys (n + 1,) are random, and their sums name ridges; following (n,) is
-    scratch. A point nearer to a wall than `on_wall` lies in it, as many do in lattice data; one that is hardly further
-    makes the result INCONSISTENT. The length of `corners` is d + 1, which makes that a constant to the compiler.
+    lifted (n, d + 2) has rows (x, y, 1); keys (n + 1,) are random, and the sum of its vertices' keys is a ridge's hash;
+    following (n,) is scratch. A point nearer to a wall than `on_wall` lies in it, as many do in lattice data; one that
+    is hardly further makes the result INCONSISTENT. The length of `corners` is d + 1, which makes that a constant to
+    the compiler.
     """
     size = len(corners)
     used = size + 1
     for facet in range(used):
-        facets.beyond[facet], facets.visit[facet], facets.created[facet] = _NONE, 0, facet
+        facets.beyond[facet] = _NONE
+        facets.visit[facet] = 0
+        facets.created[facet] = facet
     for point in range(len(lifted)):
         is_corner = False
         for j in range(size):
@@ -74,7 +79,9 @@ def grow_hull(
         if not is_corner:
             _assign(point, lifted, following, facets, used, on_wall, size)
 
-    free_count, rounds, busy = 0, 0, True
+    free_count = 0
+    rounds = 0
+    busy = True
     while busy:
         busy = False
         for seed in range(used):
@@ -122,16 +129,19 @@ def _excess(lifted: Floats, point: int, rows: Floats, facet: int, size: int) -> 
 
 @inlined
 def _assign(point: int, lifted: Floats, following: Ints, facets: Facets, count: int, on_wall: float, size: int) -> None:
-    """Hand the point to a new facet that it sees. If there is none, it is inside for good."""
+    """Assign the point to a new facet that it sees. If it sees none, it is inside the hull and is dropped."""
     for index in range(count):
         facet = facets.created[index]
         excess = _excess(lifted, point, facets.rows, facet, size)
         if excess > 0.0 and (excess > on_wall or facets.rows[facet, size - 1] != 0.0):
             head = facets.beyond[facet]
             if head < 0 or excess > facets.excess[facet]:
-                following[point], facets.beyond[facet], facets.excess[facet] = head, point, excess
+                following[point] = head
+                facets.beyond[facet] = point
+                facets.excess[facet] = excess
             else:
-                following[point], following[head] = following[head], point
+                following[point] = following[head]
+                following[head] = point
             return
 
 
@@ -139,10 +149,16 @@ def _assign(point: int, lifted: Floats, following: Ints, facets: Facets, count: 
 def _find_visible(
     apex: int, seed: int, rounds: int, lifted: Floats, facets: Facets, on_wall: float, size: int
 ) -> tuple[int, int]:
-    """Flood the facets that the apex sees. Returns their number and that of the ridges around them, or zeros."""
-    facets.visible[0], facets.visit[seed] = seed, rounds
+    """Find the facets that the apex sees, by breadth-first search.
+
+    Returns their number and the number of horizon ridges around them, or zeros if rounding leaves the answer in doubt.
+    """
+    facets.visible[0] = seed
+    facets.visit[seed] = rounds
     facets.excess[seed] = _excess(lifted, apex, facets.rows, seed, size)
-    count, horizon, index = 1, 0, 0
+    count = 1
+    horizon = 0
+    index = 0
     while index < count:
         facet = facets.visible[index]
         index += 1
@@ -155,7 +171,8 @@ def _find_visible(
                     if abs(excess) > on_wall:
                         return 0, 0
                     facets.excess[other] = 0.0
-                    for k in range(size):  # The wall goes or stays with the simplex that it stands on.
+                    # The apex lies in this wall, which counts as visible if the simplex that it stands on is.
+                    for k in range(size):
                         if facets.vertices[other, k] == len(lifted):
                             excess = _excess(lifted, apex, facets.rows, facets.neighbours[other, k], size)
                 facets.visit[other] = rounds if excess > 0.0 else -rounds
@@ -167,7 +184,7 @@ def _find_visible(
 
 @inlined
 def _make_cone(apex: int, visible_count: int, rounds: int, facets: Facets, size: int) -> None:
-    """One new facet a horizon ridge. The apex takes the old vertex's place, which keeps the orientation."""
+    """Make a new facet for each horizon ridge. The apex takes the old vertex's place, which keeps the orientation."""
     count = 0
     for index in range(visible_count):
         old = facets.visible[index]
@@ -181,9 +198,12 @@ def _make_cone(apex: int, visible_count: int, rounds: int, facets: Facets, size:
                 facets.vertices[new, k] = facets.vertices[old, k]
                 across = facets.neighbours[outer, k]
                 facets.neighbours[outer, k] = new if across == old else across
-            facets.vertices[new, j], facets.neighbours[new, j] = apex, outer
-            facets.beyond[new], facets.visit[new] = _NONE, 0
-            old_share, outer_share = -facets.excess[outer], facets.excess[old]
+            facets.vertices[new, j] = apex
+            facets.neighbours[new, j] = outer
+            facets.beyond[new] = _NONE
+            facets.visit[new] = 0
+            old_share = -facets.excess[outer]
+            outer_share = facets.excess[old]
             if old_share == 0.0 and outer_share == 0.0:
                 old_share = 1.0
             norm = 0.0
@@ -218,12 +238,14 @@ def _link_cone(apex: int, count: int, keys: Ints, facets: Facets, size: int) -> 
                 slot = (slot + 1) & mask
             owner = facets.ridge_owners[slot]
             if owner == _NONE:
-                facets.ridge_keys[slot], facets.ridge_owners[slot] = key, 8 * facet + j
+                facets.ridge_keys[slot] = key
+                facets.ridge_owners[slot] = 8 * facet + j
                 waiting += 1
             elif owner == _FREE:
                 return False
             else:
-                facets.neighbours[facet, j], facets.neighbours[owner >> 3, owner & 7] = owner >> 3, facet
+                facets.neighbours[facet, j] = owner >> 3
+                facets.neighbours[owner >> 3, owner & 7] = facet
                 facets.ridge_owners[slot] = _FREE
                 waiting -= 1
     return waiting == 0

@@ -13,9 +13,9 @@ from lcviz_core.compute.jit import inlined, lean_kernel
 from lcviz_core.compute.stack import on_stack
 from lcviz_core.compute.threads import run_slices
 
-_BLOCK = 32  # Simplices summed side by side, in vector registers
-_STEEP = 24.0  # Beyond this range of heights the series is long, and the recurrence is safe.
-_CLOSE = 8.0  # Within this range the recurrence cancels, and the series is short.
+_BLOCK = 32  # This many simplices are summed side by side, in vector registers
+_STEEP = 24.0  # If a simplex's heights span more than this, the series would be long, so the recurrence is used.
+_CLOSE = 8.0  # If heights span less than this, the recurrence suffers cancellation, so the series is used.
 _TASK = 16_384
 
 
@@ -72,7 +72,8 @@ def second_moments(log_heights: Floats, simplices: Ints, determinants: Floats) -
 def _determinants(points: Floats, simplices: Ints, determinants: Floats, axes: tuple[int, ...]) -> None:
     """Gaussian elimination on a block of simplices at once; rows are swapped by selection, without branches."""
     dimension = len(axes)
-    edges, product = on_stack((dimension, dimension, _BLOCK)), on_stack((_BLOCK,))
+    edges = on_stack((dimension, dimension, _BLOCK))
+    product = on_stack((_BLOCK,))
     for start in range(0, len(simplices), _BLOCK):
         count = min(_BLOCK, len(simplices) - start)
         for lane in range(_BLOCK):
@@ -111,10 +112,15 @@ def _integrate(
     h_k is the complete homogeneous polynomial. Fills `masses`, adds to `gradient`, and fills `moments` if it has rows.
     """
     size = simplices.shape[1]
-    rises, partial = on_stack((size, _BLOCK)), on_stack((size, _BLOCK))
-    repeated, sums = on_stack((size, _BLOCK)), on_stack((size, _BLOCK))
-    running, floors, ranges = on_stack((_BLOCK,)), on_stack((_BLOCK,)), on_stack((_BLOCK,))
-    nodes, table = on_stack((size + 1,)), on_stack((2, size + 1))
+    rises = on_stack((size, _BLOCK))
+    partial = on_stack((size, _BLOCK))
+    repeated = on_stack((size, _BLOCK))
+    sums = on_stack((size, _BLOCK))
+    running = on_stack((_BLOCK,))
+    floors = on_stack((_BLOCK,))
+    ranges = on_stack((_BLOCK,))
+    nodes = on_stack((size + 1,))
+    table = on_stack((2, size + 1))
     for start in range(0, len(simplices), _BLOCK):
         count = min(_BLOCK, len(simplices) - start)
         widest = 0.0
@@ -122,8 +128,11 @@ def _integrate(
             low, high = np.inf, -np.inf
             for j in range(size):
                 height = log_heights[simplices[start + (lane if lane < count else 0), j]]
-                rises[j, lane], low, high = height, min(low, height), max(high, height)
-            floors[lane], ranges[lane] = low, high - low
+                rises[j, lane] = height
+                low = min(low, height)
+                high = max(high, height)
+            floors[lane] = low
+            ranges[lane] = high - low
             for j in range(size):
                 rises[j, lane] = rises[j, lane] - low if high - low <= _STEEP else 0.0
             widest = max(widest, high - low if high - low <= _STEEP else 0.0)
@@ -133,7 +142,9 @@ def _integrate(
             factor /= j + 1
         for j in range(size):
             for lane in range(_BLOCK):
-                partial[j, lane], repeated[j, lane], sums[j, lane] = 1.0, 1.0, factor
+                partial[j, lane] = 1.0
+                repeated[j, lane] = 1.0
+                sums[j, lane] = factor
         for order in range(1, _series_length(widest)):
             factor /= size + order
             for lane in range(_BLOCK):
@@ -167,7 +178,7 @@ def _integrate(
 
 @inlined
 def _series_length(width: float) -> int:
-    """Terms after which a Poisson(width) tail, which bounds the relative error, is below 1e-15."""
+    """The number of terms after which a Poisson(width) tail, which bounds the relative error, is below 1e-15."""
     return int(6.0 + width + 8.5 * math.sqrt(width) + 3.0 * min(1.0, 30.0 * width))
 
 

@@ -21,7 +21,7 @@ class Whitening:
 
     @lazy
     def log_jacobian(self) -> float:
-        """What turns a whitened log density into the user's."""
+        """The constant to add to a whitened log density to get the log density in the original coordinates."""
         return float(np.linalg.slogdet(self.matrix)[1])
 
     @lazy
@@ -39,8 +39,8 @@ class Whitening:
 
 
 def fit_whitening(points: Floats, weights: Floats) -> Whitening:
-    """For points (n, d) that span their space, and weights (n,) that sum to 1."""
-    # A tiny equal weight keeps the map regular when nearly all the weight lies on a flat.
+    """The whitening of points (n, d) that span their space, and weights (n,) that sum to 1."""
+    # A tiny equal weight keeps the map invertible when nearly all the weight lies in a subspace.
     weights = weights + 1e-9 / len(weights)
     weights /= weights.sum()
     centre = points[0] + np.einsum("i,ij->j", weights, points - points[0])
@@ -52,7 +52,8 @@ def fit_whitening(points: Floats, weights: Floats) -> Whitening:
     for _ in range(2):  # A covariance matrix squares the condition number; the second pass repairs that.
         variances, axes = np.linalg.eigh(_scatter(whitened, weights))
         step = axes / np.sqrt(np.maximum(variances, 1e-15 * variances[-1]))
-        whitened, matrix = np.einsum("ij,jk->ik", whitened, step), matrix @ step
+        whitened = np.einsum("ij,jk->ik", whitened, step)
+        matrix = matrix @ step
     return Whitening(centre, matrix @ _canonical_rotation(whitened, weights))
 
 
@@ -69,7 +70,7 @@ def _scatter(points: Floats, weights: Floats) -> Floats:
 
 @strict_kernel
 def _multiply(rows: Floats, matrix: Floats, product: Floats) -> None:
-    """Row by row, so that a fitted point lands on exactly the same spot when it is scored."""
+    """A product in a fixed order, so that a fitted point is whitened to the same bits when it is scored."""
     for i in range(rows.shape[0]):
         for k in range(matrix.shape[1]):
             total = 0.0

@@ -11,8 +11,8 @@ from lcviz_core.density.max_affine.objective import HARD_GAMMA, PlaneObjective, 
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.geometry.moments import systematic_counts
 
-_CONVEXITY = 2e-5  # Just above float32 rounding of the heights
-_KERNEL_CENTRES = 500  # Enough for a start
+_CONVEXITY = 2e-5  # The size of the convex term below: just above the float32 rounding of the heights
+_KERNEL_CENTRES = 500  # The kernel estimate subsamples the data to this many centres, which is enough for a start.
 
 
 def log_heights(sites: Packed, planes: Floats, gamma: float) -> Floats:
@@ -34,15 +34,16 @@ def heights_under_planes(sample: WeightedSample, planes: Floats, data: Packed | 
 
 
 def kernel_estimate(sample: WeightedSample, points: Floats, packed: Packed) -> Floats:
-    """The Gaussian kernel estimate of Section 2.4 in logs, up to a constant.
+    """The logarithm of the Gaussian kernel density estimate of Section 2.4, up to a constant.
 
-    But for a term in |x|² it is a soft maximum of planes, so the same kernel computes it.
+    Apart from a term in |x|², it is a soft maximum of planes, so the objective's compiled code can compute it.
     """
     variance = float(1 / np.square(sample.weights).sum()) ** (-2 / (sample.dimension + 4))
     shares = sample.weights
     if sample.size > _KERNEL_CENTRES:
         shares = systematic_counts(shares, _KERNEL_CENTRES) / _KERNEL_CENTRES
-    centres, shares = sample.points[shares > 0], shares[shares > 0]
+    centres = sample.points[shares > 0]
+    shares = shares[shares > 0]
     planes = np.column_stack([variance * np.log(shares) - squared_norms(centres) / 2, centres])
     heights = -(log_heights(packed, planes, variance) + squared_norms(points) / 2) / variance
     return np.maximum(heights, math.log(0.1 / sample.size) - np.sqrt(squared_norms(points)))

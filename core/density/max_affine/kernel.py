@@ -28,23 +28,25 @@ from lcviz_core.compute.simd import (
 )
 from lcviz_core.density.max_affine.screening import ROW, Candidates, plane_at, softness, unpack_pair
 
-PRUNED = -1e30  # The packed intercept of a plane that is gone
+PRUNED = -1e30  # The packed intercept of a pruned plane, so low that the plane is never the maximum
 LN2 = math.log(2)
-# Where each leaf of a group keeps its vectors in the scratch; the terms of the pairs follow.
+# Offsets into the scratch array. The first four parts hold a vector for each leaf of a group: the maximum, the sum of
+# exponentials, the gradient weight and 1 / (γ log 2). From TERMS on there is a vector for each (plane, leaf) pair.
 _TOPS, _PARTITIONS, _WEIGHTS, _SHARPNESS, TERMS = range(0, 5 * GROUP, GROUP)
 
 
 class SoftMaximum(NamedTuple):
     gamma: float
-    growth: Singles  # (d,): far out γ is multiplied by Σ growth × |x|
-    cut_off: float  # A plane this many binary orders below the maximum on a whole leaf is left out of its sum.
+    growth: Singles  # (d,): γ is multiplied by Σ growth × |x| where that exceeds 1, which is far from the centre.
+    # A plane whose term is below 2^-cut_off times the largest at every site of a leaf is skipped on that leaf.
+    cut_off: float
 
 
 class Sums(NamedTuple):
-    """What `accumulate` writes to. For scratch, P is the most pairs in a group."""
+    """The outputs and scratch arrays of `accumulate`. P is the largest number of (plane, leaf) pairs in a group."""
 
     gradient: Singles  # (N, ROW): the gradient, and then the plane's share of the nodes
-    moments: Singles  # (N, d + 1, ROW): Σ curvature × (1, x)(1, x)ᵀ, whole only on and below the diagonal
+    moments: Singles  # (N, d + 1, ROW): Σ curvature × (1, x)(1, x)ᵀ, valid only on and below the diagonal
     phi: Singles  # (B, 256, 16): φ at each site
     scratch: Singles  # (TERMS + 16 P,)
     active: Ints  # (P,)
@@ -66,21 +68,28 @@ def accumulate(
 
     The gradient in plane k is Σ gradient_weight × share_k × (1, x) over the sites. The gradient weight is w at a data
     point and -w exp(-φ) at a node, and the shares are the soft maximum's. The moments count the density's mass at the
-    nodes, and the curvature of the soft maximum at the data times `data_curvature`. If that is negative they are
-    left as they are.
+    nodes, and the curvature of the soft maximum at the data times `data_curvature`. If `data_curvature` is negative,
+    the moments are left as they are.
 
     A group of 16 leaves goes through each stage at once. That makes every loop flat, with no branch to mispredict
     and no wait for the last leaf's logarithm.
     """
-    dimension, leaves, scratch = len(axes), sites.leaves, sums.scratch
-    stride, data_term, integral = (dimension + 1) * WIDTH, 0.0, 0.0
+    dimension = len(axes)
+    leaves = sites.leaves
+    scratch = sums.scratch
+    stride = (dimension + 1) * WIDTH
+    data_term = 0.0
+    integral = 0.0
     _clear(sums.gradient, sums.gradient.size)
     _clear(sums.moments, sums.moments.size if data_curvature >= 0 else 0)
     for block in range(first, last):
-        is_data, pairs = block < sites.data_blocks, candidates.pairs[block]
+        is_data = block < sites.data_blocks
+        pairs = candidates.pairs[block]
         for group in range((sites.leaf_counts[block] + WIDTH - 1) // WIDTH):
-            first_leaf, children = block * GROUP + group * WIDTH, sites.leaf_counts[block] - group * WIDTH
-            offset, children = first_leaf * stride, children if children < WIDTH else WIDTH
+            first_leaf = block * GROUP + group * WIDTH
+            children = sites.leaf_counts[block] - group * WIDTH
+            offset = first_leaf * stride
+            children = children if children < WIDTH else WIDTH
             for child in range(children):
                 factor = maximum(softness(smoothing.growth, leaves, offset + child * stride, dimension), 1.0)
                 store(scratch, _SHARPNESS + child * WIDTH, (1 / (smoothing.gamma * LN2)) / factor)
@@ -101,14 +110,17 @@ def accumulate(
                     running = running - weight
                 store(scratch, _WEIGHTS + place, weight)
                 store(scratch, _PARTITIONS + place, 1.0 / partition)
-            data_term += total(running) if is_data else 0.0
-            integral += 0.0 if is_data else total(running)
+            if is_data:
+                data_term += total(running)
+            else:
+                integral += total(running)
 
             is_node = broadcast(0.0 if is_data else 1.0)
             for index in range(count):
                 row, child = unpack_pair(sums.active[np.uintp(index)])
                 share = load(scratch, TERMS + index * WIDTH) * load(scratch, _PARTITIONS + child * WIDTH)
-                weight, leaf = share * load(scratch, _WEIGHTS + child * WIDTH), offset + child * stride
+                weight = share * load(scratch, _WEIGHTS + child * WIDTH)
+                leaf = offset + child * stride
                 _add_moments(sums.gradient, row, weight, share * is_node, leaves, leaf, dimension > 2, axes)
                 if data_curvature >= 0:
                     tie = (1.0 - share) * load(scratch, _SHARPNESS + child * WIDTH) * (data_curvature * LN2)
@@ -135,11 +147,14 @@ def _exponentiate(
     """For one group, whose first leaf is at `offset`: find the maximum at each site, list the pairs within the
     cut-off as active, and store their terms of the soft maximum and each site's sum. Returns how many are active.
     """
-    scratch, top, previous = sums.scratch, broadcast(0.0), -1
+    scratch = sums.scratch
+    top = broadcast(0.0)
+    previous = -1
     for index in range(end - start):
         row, child = unpack_pair(pairs[np.uintp(start + index)])
         value = plane_at(planes, row, leaves, offset + child * (len(axes) + 1) * WIDTH, len(axes))
-        top, previous = maximum(value, if_equal(child, previous, top, value)), child
+        top = maximum(value, if_equal(child, previous, top, value))
+        previous = child
         store(scratch, TERMS + index * WIDTH, value)
         store(scratch, _TOPS + child * WIDTH, top)
     count = 0
@@ -151,11 +166,14 @@ def _exponentiate(
         store(scratch, TERMS + count * WIDTH, distance)
         sums.active[np.uintp(count)] = pair
         count += bits_above(distance, -cut_off) != 0
-    partition, previous = broadcast(0.0), -1
+    partition = broadcast(0.0)
+    previous = -1
     for index in range(count):
-        child, term = unpack_pair(sums.active[np.uintp(index)])[1], load(scratch, TERMS + index * WIDTH)
+        child = unpack_pair(sums.active[np.uintp(index)])[1]
+        term = load(scratch, TERMS + index * WIDTH)
         term = exp2(maximum(term, -40.0))  # Products of tinier terms would be subnormal, which is slow.
-        partition, previous = term + if_equal(child, previous, partition, 0.0), child
+        partition = term + if_equal(child, previous, partition, 0.0)
+        previous = child
         store(scratch, TERMS + index * WIDTH, term)
         store(scratch, _PARTITIONS + child * WIDTH, partition)
     return count
@@ -163,7 +181,7 @@ def _exponentiate(
 
 @inlined
 def _clear(array: Singles, size: int) -> None:
-    """The size is a whole number of vectors."""
+    """Zero the first `size` items, which must be a whole number of vectors."""
     for offset in range(0, size, WIDTH):
         store(array, offset, broadcast(0.0))
 
@@ -176,16 +194,19 @@ def _add_moments(
     extra: Vector,
     leaves: Singles,
     offset: int,
-    is_whole: bool,
+    is_full_row: bool,
     axes: tuple[int, ...],
 ) -> None:
-    """Add Σ factor × (1, x), and after them Σ extra, to a row of sums. Unless `is_whole`, only the first four."""
+    """Add Σ factor × (1, x), and after them Σ extra, to a row of sums.
+
+    Unless `is_full_row`, only the first four items of the row are updated.
+    """
     dimension = len(axes)
     first = factor * load(leaves, offset)
     second = factor * load(leaves, offset + WIDTH) if dimension > 1 else extra
     third = factor * load(leaves, offset + 2 * WIDTH) if dimension > 2 else extra
     add_sums(sums, row, factor, first, second, third)
-    if is_whole:
+    if is_full_row:
         first = factor * load(leaves, offset + 3 * WIDTH) if dimension > 3 else extra
         second = factor * load(leaves, offset + 4 * WIDTH) if dimension > 4 else extra
         third = factor * load(leaves, offset + 5 * WIDTH) if dimension > 5 else extra

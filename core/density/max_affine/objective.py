@@ -16,13 +16,13 @@ from lcviz_core.density.max_affine.screening import ROW, WORD, Candidates, scree
 
 HARD_GAMMA = 1e-7  # A γ at which the soft maximum is the maximum, to float32
 _MAX_CHUNKS = 8
-_LEAST_SHARED_WORK = 200_000  # Leaves times planes. Below this, waking a second thread costs more than it saves.
+_LEAST_SHARED_WORK = 200_000  # When leaves times planes is below this, waking a second thread costs more than it saves.
 
 SideJob = Callable[[], object]
 
 
 def pack_planes(planes: Floats | Singles) -> Singles:
-    """As the kernels take them: (N, ROW), with N raised to a whole number of vectors by planes that are gone."""
+    """The planes as the kernels take them: float32 (N, ROW), padded with pruned planes until N is a multiple of 16."""
     packed = np.zeros((-(-len(planes) // WIDTH) * WIDTH, ROW), np.float32)
     packed[: len(planes), : planes.shape[1]] = planes
     packed[len(planes) :, 0] = PRUNED
@@ -30,7 +30,9 @@ def pack_planes(planes: Floats | Singles) -> Singles:
 
 
 class _Chunk(NamedTuple):
-    first: int  # Block
+    """The blocks from `first` up to `last`, which one thread sums, with arrays of their own."""
+
+    first: int
     last: int
     sums: Sums
     lists: Ints  # Scratch for the screening
@@ -59,7 +61,7 @@ class PlaneObjective:
         self.phi = aligned((blocks, GROUP, WIDTH), np.empty)
         self._leaf_count = sum(self.sites.leaf_counts.tolist())
         self._chunks: list[_Chunk] = []
-        self._count = self._room = 0
+        self._plane_count = self._plane_capacity = 0
 
     @property
     def is_shared(self) -> bool:
@@ -73,7 +75,7 @@ class PlaneObjective:
 
     def find_candidates(self, planes: Singles, slack: float = 0.0, meanwhile: SideJob | None = None) -> None:
         """List the planes that matter on each leaf, or would if they rose by `slack`."""
-        if len(planes) != self._count:
+        if len(planes) != self._plane_count:
             self._allocate(len(planes))
         gamma, growth, cut_off = self.smoothing
         margin = gamma * cut_off * LN2 + slack
@@ -87,13 +89,16 @@ class PlaneObjective:
         most = max(self._map_chunks(count_pairs, meanwhile))
         if most >= self.candidates.pairs.shape[1]:
             self.candidates = self.candidates._replace(pairs=np.empty((len(self.phi), 2 * most), np.int32))
-            self._count = self._room = 0
+            self._plane_count = self._plane_capacity = 0
             self.find_candidates(planes, slack)
 
     def sum_terms(
         self, planes: Singles, data_curvature: float = -1.0, meanwhile: SideJob | None = None
     ) -> tuple[float, float]:
-        """The two terms, by the last candidates. With a `data_curvature`, even of 0, the moments are summed too."""
+        """The data term and the integral, using the candidates that were listed last.
+
+        If `data_curvature` is 0 or more, the moments are summed too.
+        """
 
         def terms(chunk: _Chunk) -> tuple[float, float]:
             first, last, sums, _ = chunk
@@ -109,7 +114,10 @@ class PlaneObjective:
         return sum(data_terms), sum(integrals)
 
     def _map_chunks(self, function: Callable[[_Chunk], Any], meanwhile: SideJob | None) -> list[Any]:
-        """`meanwhile` is other work of the caller's, which shares the threads with the chunks."""
+        """Call the function on each chunk.
+
+        `meanwhile` is other work of the caller's, which runs on the same threads.
+        """
         calls = [meanwhile] if meanwhile else []
         calls += [functools.partial(function, chunk) for chunk in self._chunks]
         results = run_together(calls) if self.is_shared else [call() for call in calls]
@@ -119,23 +127,23 @@ class PlaneObjective:
         """Cut the blocks into chunks for the threads, each with sums and scratch of its own."""
         blocks = len(self.phi)
         chunks = min(blocks, _MAX_CHUNKS, 1 << (self._leaf_count * (count + 50) // _LEAST_SHARED_WORK).bit_length())
-        if count > self._room or chunks != len(self._chunks):
-            self._room, self._chunks = 2 * count, []
-            pairs = min(self.candidates.pairs.shape[1], WIDTH * self._room) + 1
+        if count > self._plane_capacity or chunks != len(self._chunks):
+            self._plane_capacity = 2 * count
+            self._chunks = []
+            pairs = min(self.candidates.pairs.shape[1], WIDTH * self._plane_capacity) + 1
             for first, last in itertools.pairwise(blocks * index // chunks for index in range(chunks + 1)):
                 scratch = aligned((TERMS + WIDTH * pairs,), np.empty)
                 sums = Sums(scratch, scratch, self.phi, scratch, np.empty(pairs, np.int32))
-                self._chunks.append(_Chunk(first, last, sums, np.empty((5, self._room + WORD), np.int32)))
+                self._chunks.append(_Chunk(first, last, sums, np.empty((5, self._plane_capacity + WORD), np.int32)))
         for index, (first, last, sums, lists) in enumerate(self._chunks):
-            gradient, moments = (
-                np.empty((count, ROW), np.float32),
-                np.empty((count, len(self.axes) + 1, ROW), np.float32),
-            )
+            gradient = np.empty((count, ROW), np.float32)
+            moments = np.empty((count, len(self.axes) + 1, ROW), np.float32)
             self._chunks[index] = _Chunk(first, last, Sums(gradient, moments, *sums[2:]), lists)
-        self._count, self.sums = count, self._chunks[0].sums
+        self._plane_count = count
+        self.sums = self._chunks[0].sums
 
     def moments(self) -> Floats:
-        """(N, d + 1, d + 1), from the last evaluation that summed them."""
+        """Each plane's symmetric matrix of moments, (N, d + 1, d + 1), from the last evaluation that summed them."""
         indices = np.arange(self.dimension + 1)
         return self.sums.moments[:, np.maximum.outer(indices, indices), np.minimum.outer(indices, indices)].astype(
             float

@@ -1,8 +1,9 @@
 """For each leaf, the few planes that come near the maximum on it (the paper's Appendix A).
 
 Over a box, a plane can exceed the one that wins at the centre by no more than their difference there plus
-Σ |difference in slope| × half-width. That test thins the planes from all, to a group's, to a leaf's; the 16 sites of
-the leaf decide the rest.
+Σ |difference in slope| × half-width. That test is applied to the bounding box of each group, and then to the box of
+each leaf in the group. The planes that pass both are evaluated at the leaf's 16 sites, which decides whether they are
+kept.
 """
 
 import math
@@ -29,12 +30,12 @@ from lcviz_core.compute.simd import (
 )
 
 ROW = 8  # Items in a packed plane: the intercept, up to six slopes, and a spare
-WORD = 64  # Planes whose test results are read at once
+WORD = 64  # The results of the box test are read for this many planes at once, as the bits of one integer.
 
 
 class Candidates(NamedTuple):
     pairs: Ints  # (B, capacity): a plane and a leaf in one integer (see `unpack_pair`), in the order of the leaves
-    starts: Ints  # (B, 17): where each group's pairs begin. Those past the capacity were counted but not kept
+    starts: Ints  # (B, 17): where each group's pairs begin. Pairs beyond the capacity are counted but not stored.
 
 
 @inlined
@@ -54,7 +55,7 @@ def plane_at(planes: Singles, row: int, coordinates: Singles, offset: int, dimen
 
 @inlined
 def softness(growth: Singles, coordinates: Singles, offset: int, dimension: int) -> Vector:
-    """Σ growth × |x| at 16 sites: where that exceeds 1, it multiplies γ."""
+    """The factor Σ growth × |x| at 16 sites. Where that exceeds 1, it multiplies γ."""
     value = broadcast(0.0)
     for j in range(dimension):
         value = value + load_broadcast(growth, j) * absolute(load(coordinates, offset + j * WIDTH))
@@ -76,16 +77,25 @@ def screen(
 ) -> int:
     """Pair each leaf of the blocks from `first` to `last` with the planes (N, ROW) that come near the maximum on it.
 
-    Near is within `margin` times the softness. lists (5, N + WORD) and winners (16 d,) are scratch. Returns the most
-    pairs in a block, which may be more than there was room for.
+    A plane is near if it is within `margin` of the maximum, times `softness` where that exceeds 1. lists (5, N + WORD)
+    and winners (16 d,) are scratch. Returns the most pairs in a block, which may be more than there was room for.
     """
-    dimension, count, most = len(axes), len(planes), 0
-    everything, in_group, in_leaf, group_bits, leaf_bits = lists[0], lists[1], lists[2], lists[3], lists[4]
+    dimension = len(axes)
+    count = len(planes)
+    most = 0
+    everything = lists[0]
+    in_group = lists[1]
+    in_leaf = lists[2]
+    group_bits = lists[3]
+    leaf_bits = lists[4]
     for k in range(count):
         everything[k] = k * ROW
-    box_size, capacity = 2 * dimension * WIDTH, candidates.pairs.shape[1]
+    box_size = 2 * dimension * WIDTH
+    capacity = candidates.pairs.shape[1]
     for block in range(first, last):
-        pairs, boxes, filled = candidates.pairs[block], block * (WIDTH + 1) * box_size, as_index(0)
+        pairs = candidates.pairs[block]
+        boxes = block * (WIDTH + 1) * box_size
+        filled = as_index(0)
         offset = boxes + WIDTH * box_size
         _test_boxes(planes, everything, count, sites.boxes, offset, margin, growth, winners, group_bits, axes)
         for group in range(WIDTH):
@@ -99,13 +109,15 @@ def screen(
             for child in range(children if children < WIDTH else WIDTH):
                 offset = (block * GROUP + group * WIDTH + child) * (dimension + 1) * WIDTH
                 floor = maximum(softness(growth, sites.leaves, offset, dimension), 1.0) * -margin
-                top, kept = broadcast(-math.inf), as_index(0)
+                top = broadcast(-math.inf)
+                kept = as_index(0)
                 for index in range(_keep(in_group, leaf_bits, group_count, child, in_leaf)):
                     row = as_index(in_leaf[np.uintp(index)])
                     value = plane_at(planes, row, sites.leaves, offset, dimension)
                     top = maximum(top, value)
                     in_leaf[np.uintp(kept)] = row
-                    kept += bits_above(value - top, floor) != 0  # Most already fall short of the maximum so far.
+                    # Drop a plane that is already far below the maximum so far, as most are.
+                    kept += bits_above(value - top, floor) != 0
                 for index in range(kept):
                     row = as_index(in_leaf[np.uintp(index)])
                     pairs[np.uintp(filled if filled < capacity else capacity - 1)] = row * WIDTH + child
@@ -165,5 +177,6 @@ def _keep(rows: Ints, bits: Ints, count: int, bit: int, kept: Ints) -> int:
         word = items_with_bit(bits, start, bit)
         while word:
             kept[np.uintp(filled)] = rows[np.uintp(start + trailing_zeros(word))]
-            filled, word = filled + 1, word & (word - 1)
+            filled = filled + 1
+            word = word & (word - 1)
     return filled

@@ -10,13 +10,14 @@ from lcviz_core.solvers.certificate.line_bound import bracket_on_line
 from lcviz_core.solvers.certificate.searches import Brackets, frank_wolfe, small_steps
 
 _USUAL_WIDTH = 3.0  # After k hulls, Frank-Wolfe's bounds are about 3 n / k nats apart.
-_HEAD_START = 150  # Turns of the small-step search before it is compared: its first bounds are misleading.
+# The small-step search runs alone for this many turns, since its first bounds say little about how well it will do.
+_HEAD_START = 150
 
 
 def bracket_optimum(sample: WeightedSample, fit: Tent, max_gap: float = 0.0) -> Brackets:
     """Yields (lower, upper) after every small piece of work, with upper infinite until the first proof.
 
-    It ends when they are `max_gap` apart, or when it can narrow them no further.
+    It ends when the bounds are `max_gap` apart, or when it can narrow them no further.
     """
     lower, upper = fit.log_likelihood(sample), math.inf
     has_raised_weights = (sample.weights <= MIN_SHARE).any()
@@ -40,21 +41,24 @@ def _with_raised_weights(sample: WeightedSample, fit: Tent, max_gap: float) -> B
     share = float(sample.weights[kept].sum())
     try:
         rest = prepare_sample(sample.original[kept], sample.weights[kept] * (sample.total_weight / share))
-    except InputError:  # The other points are flat, and prove nothing.
+    except InputError:  # The other points lie in a subspace, so they give no upper bound.
         yield -math.inf, math.inf
         return
     margin = sample.total_weight * sample.dimension * float(sample.weights[~kept].sum()) / share
     with_them = without_them = (-math.inf, math.inf)
     for first, second in itertools.zip_longest(_brackets(sample, fit), _brackets(rest, fit)):
-        with_them, without_them = first or with_them, second or without_them
+        with_them = first or with_them
+        without_them = second or without_them
         yield with_them[0], without_them[1] + margin
         if all(upper - lower <= max_gap / 2 for lower, upper in (with_them, without_them)):
             return
 
 
 def _by_both_searches(sample: WeightedSample, fit: Tent) -> Brackets:
-    """Frank-Wolfe gets every other turn while the small steps do worse than it usually does."""
-    fallback, lower, upper = frank_wolfe(sample), -math.inf, math.inf
+    """Run the small-step search. While its bounds are wider than Frank-Wolfe's usually are, alternate the two."""
+    fallback = frank_wolfe(sample)
+    lower = -math.inf
+    upper = math.inf
     for turn, (below, above) in enumerate(small_steps(sample, fit.log_density(sample.original))):
         lower, upper = max(lower, below), min(upper, above)
         yield below, above

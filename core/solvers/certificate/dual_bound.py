@@ -16,12 +16,15 @@ from lcviz_core.geometry.envelope import Triangulation
 from lcviz_core.geometry.simplex import integrate, second_moments
 
 _SLACK = 0.62  # From -½ up, (1 + δ) log(1 + δ) ≤ δ + 0.62 δ².
-_ROUNDING = 1e-8  # A margin a point, far above the rounding in F
+_ROUNDING = 1e-8  # Added to the bound on the mean log-likelihood. It is far above the rounding error of F.
 _CHUNK = 200_000
 
 
 class TriangulationMixture:
-    """Kept as its distinct simplices, each with the sum of its triangulations' weights."""
+    """A weighted mix of triangulations.
+
+    It is stored as its distinct simplices, each with the total weight of the triangulations that contain it.
+    """
 
     def __init__(self, weights: Floats, first: Triangulation) -> None:
         self._weights = weights
@@ -32,7 +35,7 @@ class TriangulationMixture:
         self.hessian = sparse.csr_array((len(weights),) * 2)
 
     def add(self, triangulation: Triangulation, share: float) -> None:
-        """The newcomer gets this share of the mix."""
+        """Add a triangulation, which gets this share of the total weight."""
         weight = self._total * share / (1 - share)
         self._simplices.append(triangulation.simplices)
         self._volumes.append(triangulation.determinants * weight)
@@ -41,13 +44,17 @@ class TriangulationMixture:
             self._gather()
 
     def newton_step(self, heights: Floats) -> tuple[Floats, float]:
-        """Better heights, and a bound on the mean log-likelihood: infinite unless the step is solved and short."""
+        """Better heights, and an upper bound on the mean log-likelihood.
+
+        The bound is infinite unless the linear solve has converged and the Newton step is above -½ everywhere.
+        """
         simplices, volumes = self._gather()
         masses = integrate(heights, simplices, volumes)[1]
         self.hessian = _hessian(heights, simplices, volumes)
         residual = self._weights - masses
         step, is_solved = _solve(self.hessian, residual)
-        value, decrement = masses.sum() - dot(self._weights, heights), dot(step, residual)
+        value = masses.sum() - dot(self._weights, heights)
+        decrement = dot(step, residual)
         if is_solved and step.min() > -0.5:
             return heights + step, float(1 - value + _SLACK * decrement + _ROUNDING)
         for length in 0.5 ** np.arange(40):
@@ -69,7 +76,8 @@ class TriangulationMixture:
 
 
 def _hessian(heights: Floats, simplices: Ints, volumes: Floats) -> sparse.csr_array:
-    size, shape = simplices.shape[1], (len(heights),) * 2
+    size = simplices.shape[1]
+    shape = (len(heights),) * 2
     hessian = sparse.csr_array(shape)
     for start in range(0, len(simplices), _CHUNK):
         part = simplices[start : start + _CHUNK]
@@ -80,7 +88,10 @@ def _hessian(heights: Floats, simplices: Ints, volumes: Floats) -> sparse.csr_ar
 
 
 def _solve(matrix: sparse.csr_array, target: Floats) -> tuple[Floats, bool]:
-    """Scaled by its diagonal, a matrix of second moments is well conditioned whatever the mesh."""
+    """Solve by conjugate gradients, and say whether they converged.
+
+    The diagonal is a good preconditioner for a matrix of second moments, whatever the mesh.
+    """
     scaling = sparse.diags_array(1 / np.maximum(matrix.diagonal(), 1e-300))
     solution, status = cg(matrix, target, rtol=1e-10, maxiter=2000, M=scaling)
     return solution, status == 0

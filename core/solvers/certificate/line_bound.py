@@ -1,8 +1,9 @@
 """The certificate in 1-D, where the active set finds the optimum and only the proof is left.
 
 If a density g has E ψ under g ≤ the sample mean of ψ for every convex ψ, then no log-concave density has a mean
-log-likelihood above ∫ g log g. The optimum is such a g but for rounding; shrunk slightly about its mean, it is one
-with a margin. On the line it is enough to check the hinges at the data points.
+log-likelihood above ∫ g log g. The optimum meets that condition only up to rounding; shrunk slightly about its mean, it
+meets it with a margin. On the line it is enough to check the hinge functions max(0, t - x) and max(0, x - t) for each
+data point t.
 """
 
 import math
@@ -25,7 +26,8 @@ def bracket_on_line(sample: WeightedSample) -> Iterator[tuple[float, float]]:
     knots = tent.poles[:, 0] - dot(shares, tent.poles[:, 0]) / shares.sum()
     points = sample.points[:, 0] - dot(sample.weights, sample.points[:, 0])
     for shrinkage in 10.0 ** np.arange(-8, 0):
-        shrunk, heights = knots * (1 - shrinkage), tent.heights - math.log1p(-shrinkage)
+        shrunk = knots * (1 - shrinkage)
+        heights = tent.heights - math.log1p(-shrinkage)
         sides = (
             (shrunk, heights, points, sample.weights),
             (-shrunk[::-1], heights[::-1], -points[::-1], sample.weights[::-1]),

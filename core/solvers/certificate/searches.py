@@ -1,7 +1,7 @@
 """Two ways to find a mix of triangulations whose bound is tight. Each yields bounds on the mean log-likelihood.
 
-Both keep mixing in the tent's triangulation at some heights, and then raise the points that got too little mass. How
-they do that cannot make a bound false, only wide.
+Both keep mixing in the tent's triangulation at some heights, and then raise the points that got too little mass. A poor
+choice of heights can make a bound loose, but never false.
 """
 
 import itertools
@@ -18,24 +18,32 @@ from lcviz_core.solvers.certificate.dual_bound import TriangulationMixture
 from lcviz_core.solvers.r_algorithm import HeightObjective
 
 _MAX_NEWTON_STEPS = 40
-_ROUND_GROWTH = 0.3  # The hulls between two proofs, as a share of all so far. A proof costs as much as many hulls.
+# Between two proofs the number of hulls built grows by this share, since a proof costs as much as many hulls.
+_ROUND_GROWTH = 0.3
 # At hull k, with u = k + _DELAY: the step along the gradient is _FAST / u^1.5, and along its mean over the last
-# u / _RECENT hulls it is _SLOW / u. They gave the narrowest bounds on normal, gamma and exponential samples.
-_DELAY, _FAST, _SLOW, _RECENT = 30, 0.7, 0.2, 4
+# u / _RECENT hulls it is _SLOW / u. These values gave the narrowest bounds on normal, gamma and exponential samples.
+_DELAY = 30
+_FAST = 0.7
+_SLOW = 0.2
+_RECENT = 4
 
 Brackets = Iterator[tuple[float, float]]
 
 
 class _Search:
-    """A mix that starts from a triangulation of all points, and the margin that its nudged points call for."""
+    """The state of a search: a mix of triangulations, which starts from one that uses all points, and the margin by
+    which the bounds are widened if points had to be nudged.
+    """
 
     def __init__(self, sample: WeightedSample) -> None:
-        self._sample, self._objective = sample, HeightObjective(sample)
-        self._points, self._margin = sample.points, 0.0
+        self._sample = sample
+        self._objective = HeightObjective(sample)
+        self._points = sample.points
+        self._margin = 0.0
         self.mixture = TriangulationMixture(sample.weights, self.evaluate(_concave_heights(sample))[2])
 
     def evaluate(self, heights: Floats) -> tuple[float, Floats, Triangulation]:
-        """A lower bound, and the gradient and the triangulation of J."""
+        """A lower bound on the mean log-likelihood, the gradient of J, and the tent's triangulation."""
         value, gradient, triangulation = self._objective(heights)
         if triangulation.points is not self._points:
             self._points = triangulation.points
@@ -53,18 +61,24 @@ class _Search:
 
 
 def small_steps(sample: WeightedSample, fitted: Floats) -> Brackets:
-    """From the fit's log density at the points. It is the quicker by far, unless the fit is poor or the tails heavy.
+    """Search from the fit's log density at the points. This is by far the quicker search, unless the fit is poor or the
+    tails are heavy.
 
-    A triangulation costs the bound as much as its heights are noisy. So the step along each gradient is tiny, just
-    enough to vary the triangulation inside the flat cells, and the mean of many gradients moves the cells.
+    The noisier the heights of a triangulation, the more it loosens the bound. So the step along each gradient is tiny,
+    just enough to vary the triangulation inside the flat cells, and the mean of many gradients moves the cells.
     """
-    search, heights = _Search(sample), fitted - sample.whitening.log_jacobian
-    mean_heights, mean_gradient, mean_square = heights.copy(), np.zeros(sample.size), np.ones(sample.size)
-    due = 8.0
+    search = _Search(sample)
+    heights = fitted - sample.whitening.log_jacobian
+    mean_heights = heights.copy()
+    mean_gradient = np.zeros(sample.size)
+    mean_square = np.ones(sample.size)
+    next_proof = 8.0
     yield -math.inf, math.inf
     for hulls in itertools.count(1):
         lower, gradient, triangulation = search.evaluate(heights)
-        share, time, gradient = 3 / (hulls + 10), hulls + _DELAY, gradient / sample.weights
+        share = 3 / (hulls + 10)
+        time = hulls + _DELAY
+        gradient = gradient / sample.weights
         search.mixture.add(triangulation, share)
         mean_heights += share * (heights - mean_heights)
         mean_gradient += (gradient - mean_gradient) * (_RECENT / time)
@@ -72,24 +86,27 @@ def small_steps(sample: WeightedSample, fitted: Floats) -> Brackets:
         step = gradient * (_FAST / time**1.5) + mean_gradient * (_SLOW / time)
         heights = heights - np.clip(step / np.maximum(mean_square, 1) ** 0.25, -0.5, 0.5)
         yield lower, math.inf
-        if hulls >= due:
-            due = hulls * (1 + _ROUND_GROWTH) + 8
+        if hulls >= next_proof:
+            next_proof = hulls * (1 + _ROUND_GROWTH) + 8
             yield search.evaluate(mean_heights)[0], math.inf
             yield from search.prove(mean_heights)
 
 
 def frank_wolfe(sample: WeightedSample) -> Brackets:
-    """From no fit, at the heights that are best for the mix so far.
+    """Search without a fit, by adding the triangulation at the heights that are best for the mix so far.
 
     Between two exact solves for those heights, a diagonal Newton step keeps track of them, at one hull a step.
     """
-    search, heights, hulls = _Search(sample), _concave_heights(sample), 0
+    search = _Search(sample)
+    heights = _concave_heights(sample)
+    hulls = 0
     while True:
         heights = yield from search.prove(heights)
         curvatures = np.maximum(search.mixture.hessian.diagonal() * (sample.dimension + 2) / 4, sample.weights / 8)
         for _ in range(max(4, round(_ROUND_GROWTH * hulls))):
             lower, gradient, triangulation = search.evaluate(heights)
-            share, hulls = 2 / (hulls + 10), hulls + 1
+            share = 2 / (hulls + 10)
+            hulls = hulls + 1
             search.mixture.add(triangulation, share)
             heights = heights - np.clip(share * gradient / curvatures, -2, 2)
             yield lower, math.inf
@@ -105,10 +122,14 @@ def nudge_margin(sample: WeightedSample, nudged: Floats) -> float:
     mean, covariance = weighted_moments(sample.points, sample.weights)
     variances, axes = np.linalg.eigh(covariance)
     to_standard = axes / np.sqrt(np.maximum(variances, 1e-300))
-    nudge, radius = (squared_norms(rows @ to_standard).max() for rows in (nudged - sample.points, sample.points - mean))
-    return 3 * sample.dimension * math.sqrt(nudge * radius)
+    squared_nudge = squared_norms((nudged - sample.points) @ to_standard).max()
+    squared_radius = squared_norms((sample.points - mean) @ to_standard).max()
+    return 3 * sample.dimension * math.sqrt(squared_nudge * squared_radius)
 
 
 def _concave_heights(sample: WeightedSample) -> Floats:
-    """Strictly concave, so that every point is a vertex of the first triangulation and no height is left free."""
+    """Strictly concave heights.
+
+    They make every point a vertex of the first triangulation, so F depends on every height.
+    """
     return np.asarray(-sample.dimension * np.sqrt(1 + squared_norms(sample.points) / 2))

@@ -1,7 +1,8 @@
-"""The tuned numbers of the sparse solver. The paper's own stand in `paper.py`.
+"""The tuned numbers of the sparse solver. The paper's own constants are in `paper.py`.
 
 They were chosen for the least time at equal likelihood, on the samples of `tests/benchmarks/families.py`.
-`tests/benchmarks/rules.py` switches off each rule in turn: one stays only if it buys a tenth of the time or of the gap.
+`tests/benchmarks/rules.py` switches off each rule in turn: a rule stays only if it saves a tenth of the time or of the
+gap, which is the log-likelihood by which a fit falls short of the optimum.
 """
 
 import math
@@ -9,18 +10,25 @@ from typing import NamedTuple
 
 
 class Effort(NamedTuple):
-    """What depends on the dimension. The counts are for 500 points."""
+    """The tuned numbers that depend on the dimension. The counts are for a sample of 500 points."""
 
-    nodes: int  # About where more stop narrowing the gap. They grow as n^0.6, like the planes that they must resolve.
-    poles: int  # Of the first tent, besides the corners of the hull. They grow as n^0.4.
-    nodes_per_plane: int = 3  # At the start. With fewer, planes would be pruned only for missing every node.
-    patience: float = 1.0  # Divides the progress below which a round ends
-    first_gamma: float = 0.0  # Until the first split. A larger γ is quicker, but merges planes that should stay apart.
-    slope_spacing: float = 0.0  # Of first planes whose slopes are nearer, one is kept. In units of 1 / deviation
-    most_ties: float = math.inf  # First planes that may come near the maximum at a typical point
-    polish_above: float = math.inf  # In planes a point. With fewer, most points lie inside flat cells and gain nothing.
-    exact_points: float = math.inf  # For more, the polish takes sampled nodes in place of hulls.
-    largest_start: float = math.inf  # More points get no more poles, which would only slow the first steps.
+    nodes: int  # Integration nodes; more hardly improve the fit. The number grows as n^0.6, like the number of planes.
+    poles: int  # Poles of the first tent, besides the corners of the hull. The number grows as n^0.4.
+    # The fewest nodes for each starting plane. With fewer, planes would be pruned only because their cells miss every
+    # node.
+    nodes_per_plane: int = 3
+    patience: float = 1.0  # The gain below which a round ends is divided by this factor.
+    # γ until the first split. A larger γ is quicker, but merges planes that should stay apart.
+    first_gamma: float = 0.0
+    # Of starting planes whose slopes are closer than this, only one is kept. The unit is 1 / standard deviation.
+    slope_spacing: float = 0.0
+    most_ties: float = math.inf  # The most starting planes that may be near the maximum at a typical data point
+    # A fit is polished only if it has more planes per data point than this. With fewer, most points lie inside flat
+    # cells, and the polish gains nothing.
+    polish_above: float = math.inf
+    exact_points: float = math.inf  # With more points than this, the polish samples nodes instead of building hulls.
+    # Beyond this sample size the first tent gets no more poles, since they would only slow the first steps.
+    largest_start: float = math.inf
 
 
 # From 4-D up the polish does the fine work, so the descent needs few planes. In 4-D, skewed samples get no polish.
@@ -43,50 +51,75 @@ PAPER_EFFORT = {
 MAX_NODES = 1_500_000
 
 # The start
-SMOOTH_POINTS = 4000  # A larger sample is thinned for the smooth start, least in its tails.
-SMOOTH_STEPS = 8  # At each γ
+SMOOTH_POINTS = 4000  # The smooth start subsamples a larger sample to this size, and favours points in the tails.
+SMOOTH_STEPS = 8  # L-BFGS steps of the smooth start at each γ
 STEEPEST = 3.0  # Planes steeper than this many times the median slope are left out.
-CURVED_SHARE = 0.07  # A start is not thinned further if a smaller share of its planes is near a typical point.
-FIRST_SLACK = 0.1  # A plane is near the maximum, and a candidate at a point, if it is within this log density.
+# The starting planes are not thinned further once less than this share of them is near the maximum at a typical point.
+CURVED_SHARE = 0.07
+# A plane counts as near the maximum at a point if it is within this much log density of it. The slack for listing
+# candidate planes starts at this value.
+FIRST_SLACK = 0.1
 
-# Rounds
-EARLY_TOLERANCE = 5.0  # A round that a split will follow need not be thorough,
-EARLY_COARSENESS = 2.5  # and it bins a large sample more coarsely.
-PATIENCE_BEFORE_POLISH, SPLITS_BEFORE_POLISH = 1 / 6, 1
-# A window of steps, and the nats that it must gain for n = 500. One step often gains nothing before a large gain.
-WINDOW, WINDOW_NATS = 3, 3e-3
+# Rounds: a round is one descent, and cells are split between rounds.
+EARLY_TOLERANCE = 5.0  # Every round but the last stops at this multiple of the usual tolerance.
+EARLY_COARSENESS = 2.5  # Every round but the last bins a large sample with this multiple of the usual bin width.
+PATIENCE_BEFORE_POLISH = 1 / 6  # The factor on the patience of a descent that a polish will follow
+SPLITS_BEFORE_POLISH = 1  # The most times that such a descent splits its cells
+# A round ends when WINDOW steps together gain less than WINDOW_NATS of log-likelihood, for n = 500. A single step is no
+# guide, since one often gains nothing just before a large gain.
+WINDOW = 3
+WINDOW_NATS = 3e-3
 LARGE_SAMPLE = 100_000  # The required gain grows as √n up to this n, and as n beyond.
 
 # Steps with frozen cells
-INNER_STEPS = 8  # Of L-BFGS on one model. More would refine a model that no longer holds.
-FEW_POINTS = 3000  # For d ≥ 3 and at most so many points, double the inner steps: they cost little beside the nodes.
-PAIRS = 10  # Of L-BFGS. Older ones describe cell boundaries that have since moved.
-FIRST_SCALE = 0.1  # On the preconditioner, until a step has measured it
-TIE_CURVATURE = 0.01  # The preconditioner's share of the soft maximum's curvature, most of which a step outruns
-JOINT_STEP = 0.3  # The share of a Newton step that is taken in the moves of all planes together
-RIDGE_POINTS = 0.3  # Added to each cell's mass, in data points
-RIDGE_VARIANCE = 0.15  # Of that added mass, as a share of the estimate's variance
-SHARP_RADIUS = 6.0  # In deviations. Further out γ grows with the distance, or a far point would make the steps stiff.
-CUT_OFF = 12.0  # In binary orders. Smaller terms of the soft maximum change no step.
+INNER_STEPS = 8  # L-BFGS steps on one model of the integral. After more, the model would no longer be accurate.
+# From 3-D up, a sample of at most this size gets twice the inner steps, since they cost little compared with a pass
+# over the nodes.
+FEW_POINTS = 3000
+PAIRS = 10  # Correction pairs that L-BFGS keeps. Older pairs describe cell boundaries that have since moved.
+FIRST_SCALE = 0.1  # The factor on the preconditioner, until a first step gives an estimate of it
+# The soft maximum is sharply curved where two planes tie, but only within about γ of the tie. Most steps are longer
+# than that, so the preconditioner counts only this share of that curvature.
+TIE_CURVATURE = 0.01
+# The share of a Newton step that is taken along the moves that shift, tilt or scale all planes together
+JOINT_STEP = 0.3
+RIDGE_POINTS = 0.3  # The preconditioner adds the mass of this many data points to each cell, as a ridge.
+RIDGE_VARIANCE = 0.15  # The variance of that added mass, as a share of the estimate's variance
+# Beyond this many standard deviations γ grows with the distance. Otherwise a far point would make the objective
+# ill-conditioned.
+SHARP_RADIUS = 6.0
+CUT_OFF = 12.0  # Terms of the soft maximum below 2^-CUT_OFF times the largest are skipped, since they change no step.
 
 # Splits
-SPLIT_NODES = 8  # In a cell. With fewer, a hinge would fit the quadrature and not the data.
-SPLIT_GAIN = 1e-4  # In nats
-HINGE_ROUNDS = 8  # Of 16 random hinges anywhere in a cell; then as many, ever nearer to the best so far
+# A cell needs this many nodes to be split. With fewer, a hinge would fit the error of the quadrature and not the data.
+SPLIT_NODES = 8
+SPLIT_GAIN = 1e-4  # A new plane must promise at least this much log-likelihood.
+# The search in a cell tries this many batches of 16 random hinges, and then as many batches ever closer to the best
+# hinge so far.
+HINGE_ROUNDS = 8
 
 # Binning a large sample
-# In deviations for n = 100,000, by dimension. Above 3-D a plane's cell holds too few points for any to be merged.
+# The bin width for n = 100,000 in standard deviations, by dimension. Above 3-D a plane's cell holds too few points for
+# binning to pay.
 BIN_WIDTHS = {2: 0.014, 3: 0.04}
-BIN_MARGIN = 4.0  # In bin widths. Nearer to the hull nothing is binned, or steep planes would cut off the strip there.
-BIN_WARP = 0.38  # Amplitude of the sine warp of the bins, in bin widths. Creases would settle on a straight grid.
+# Points within this many bin widths of the hull are not binned. Binning moves them inwards, and steep planes would then
+# cut off the strip along the hull.
+BIN_MARGIN = 4.0
+# The grid of bins is bent by a sine of this amplitude, in bin widths. On a straight grid, the boundaries of cells would
+# settle on the grid lines.
+BIN_WARP = 0.38
 
 # The polish
 POLISH_LENGTH = 0.004  # The root mean square of the first step, for 500 points in 3-D
-LONGEST_POLISH_STEP = 0.02  # Which small samples would exceed
-LAST_POLISH_STEP = 0.15  # As a share of the first
-MOMENTUM_SPANS, MOST_MOMENTUM = 3.5, 0.95  # The velocity is renewed this many times in the course of a polish.
-LOOK_AHEAD = 0.7  # The share of the velocity by which the gradient is taken ahead
-SQUARES_DECAY = 0.9  # Of Adam's running squares of the gradient
-SQUARES_FLOOR = 0.1  # The share of their mean that is added to each, so that a height at rest is not thrown about
-FULLY_POLISHED_POINTS = 3000  # More get half as many hulls.
-POLISH_NODES = 18  # A sampled step takes this many times the square root of the tent's simplices.
+LONGEST_POLISH_STEP = 0.02  # A cap on the first step, whose length grows as the sample gets smaller
+LAST_POLISH_STEP = 0.15  # The length of the last step, as a share of the first
+MOMENTUM_SPANS = 3.5  # The momentum is 1 - MOMENTUM_SPANS / steps, so a longer polish averages more gradients.
+MOST_MOMENTUM = 0.95
+LOOK_AHEAD = 0.7  # The gradient is taken this share of the velocity ahead of the iterate, as in Nesterov's method.
+SQUARES_DECAY = 0.9  # The decay of Adam's running sums of squared gradients (β₂)
+# This share of the mean of those sums is added to each, so that a height with a tiny gradient does not take large
+# steps.
+SQUARES_FLOOR = 0.1
+FULLY_POLISHED_POINTS = 3000  # A sample with more points gets half as many steps, since each step builds a hull.
+# A step without a hull draws this many nodes, times the square root of the tent's number of simplices.
+POLISH_NODES = 18

@@ -1,4 +1,4 @@
-"""The iterate of Algorithm 1: the planes, each with an id, and which of them can go."""
+"""The iterate of Algorithm 1: the planes, each with an id, and which of them are to be pruned."""
 
 from abc import ABC, abstractmethod
 from enum import Enum, auto
@@ -19,7 +19,10 @@ class DescentStatus(Enum):
 
 
 class Descent(ABC):
-    """`restart`, and then in turn `step`, `prune` and `judge`."""
+    """A way to minimise the objective over the planes.
+
+    Call `restart`, and then `step`, `prune` and `judge` in a loop.
+    """
 
     gamma: float
     value: float  # L_γ at the present planes
@@ -27,7 +30,9 @@ class Descent(ABC):
     _ids: Ints
 
     def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float) -> None:
-        self._sample, self._nodes, self._prune_threshold = sample, nodes, prune_threshold
+        self._sample = sample
+        self._nodes = nodes
+        self._prune_threshold = prune_threshold
 
     @property
     def plane_count(self) -> int:
@@ -39,15 +44,15 @@ class Descent(ABC):
 
     @abstractmethod
     def step(self) -> None:
-        """Move the planes, and mark those that can go."""
+        """Move the planes, and mark those that the next `prune` will remove."""
 
     @abstractmethod
     def living(self) -> tuple[Floats, Ints, Bools]:
-        """The planes, their ids, and which of them are doomed. No later step writes to these arrays."""
+        """The planes, their ids, and a mask of those marked for pruning. No later step writes to these arrays."""
 
     @abstractmethod
     def prune(self) -> None:
-        """Remove the doomed planes."""
+        """Remove the planes that are marked for pruning."""
 
     @abstractmethod
     def judge(self, tolerance: float) -> DescentStatus:
@@ -64,8 +69,9 @@ class Descent(ABC):
     def _find_inactive(self, node_counts: Floats | Singles, excesses: Floats | Singles) -> Bools:
         """Criterion (2.18): a plane that holds fewer nodes than the threshold is inactive.
 
-        Unlike the paper, it spares a plane that still holds data: its excess of data over mass, in points, must be as
-        small. The plane with most nodes always stays.
+        Unlike the paper, it spares a plane that still holds data: the weight of the data in its cell, less the
+        density's mass there, must also be below the threshold, counted in data points. The plane with most nodes always
+        stays.
         """
         threshold = self._prune_threshold
         inactive = (node_counts < threshold) & (excesses < max(threshold, 1e-3) / self._sample.nominal_size)

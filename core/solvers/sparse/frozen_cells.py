@@ -1,9 +1,9 @@
 """Steps that visit the nodes once, and the data many times.
 
 With each node held in its present cell, the integral can only be overstated, and is a smooth convex function of each
-plane by itself. Its cell's moments describe it. So a step takes those moments, and minimises that model plus the data
-term, which has all the kinks and costs far less. A plane always keeps its cell in the model, so that none is lost by
-overshooting.
+plane by itself. The moments of the density on a plane's cell give a quadratic model of that function. So a step
+computes those moments, and minimises the model plus the data term, which has all the kinks and costs far less. In the
+model a plane always keeps its cell, so no plane is lost because a step overshoots.
 """
 
 import math
@@ -20,17 +20,19 @@ from lcviz_core.solvers.sparse import constants, surrogate
 from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, DescentStatus
 from lcviz_core.solvers.sparse.splitting import split_planes
 
-_NOISE = 1e-7  # float32 can raise the objective by this much.
+_NOISE = 1e-7  # Rounding in float32 can raise the objective by this much.
 
 
 class FrozenCells(Descent):
-    """The kernels take the planes in whole vectors, so a pruned one keeps its place until enough have gone."""
+    """The default descent. The kernels take the planes 16 at a time, so a pruned plane keeps its row in the packed
+    array until enough have been pruned to make compacting worthwhile.
+    """
 
     def __init__(self, sample: WeightedSample, nodes: Packed, prune_threshold: float) -> None:
         super().__init__(sample, nodes, prune_threshold)
         self._data: Packed | None = None
         self._at_nodes = PlaneObjective(None, nodes, HARD_GAMMA)
-        self._has_light_points = sample.weights.min() * sample.nominal_size < 0.1
+        self._has_small_weights = sample.weights.min() * sample.nominal_size < 0.1
         self._slack = constants.FIRST_SLACK
 
     def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
@@ -39,8 +41,11 @@ class FrozenCells(Descent):
             self._at_data = PlaneObjective(
                 data, None, gamma, 1 / (constants.SHARP_RADIUS * self._sample.deviations), constants.CUT_OFF
             )
-        self.gamma, self._at_data.smoothing = gamma, self._at_data.smoothing._replace(gamma=float(gamma))
-        self._planes, self._places, self._ids = pack_planes(planes), np.arange(len(ids)), ids
+        self.gamma = gamma
+        self._at_data.smoothing = self._at_data.smoothing._replace(gamma=float(gamma))
+        self._planes = pack_planes(planes)
+        self._live_rows = np.arange(len(ids))
+        self._ids = ids
         self._doomed = np.zeros(len(ids), np.bool_)
         self._memory = surrogate.empty_memory(len(self._planes), self._sample.dimension)
         self._idle_steps = 0
@@ -48,51 +53,60 @@ class FrozenCells(Descent):
         self._values = [self.value]
 
     def step(self) -> None:
-        before, value = self._planes.copy(), self.value
-        is_due_to_shrink = len(self._places) + WIDTH <= 0.9 * len(self._planes)
-        # Other threads can find the nodes' candidates during the step, for the planes as they were before it. That
-        # can only overstate the integral.
-        if overlaps := self._at_nodes.is_shared and not is_due_to_shrink:
+        before = self._planes.copy()
+        value = self.value
+        should_compact = len(self._live_rows) + WIDTH <= 0.9 * len(self._planes)
+        # Other threads can list the candidate planes of the nodes during the step, using the planes from before it.
+        # Outdated candidates can only overstate the integral.
+        screens_meanwhile = self._at_nodes.is_shared and not should_compact
+        if screens_meanwhile:
             self._at_nodes.find_candidates(before, meanwhile=self._improve)
         else:
             self._improve()
-        if is_due_to_shrink:
-            before, self._planes = pack_planes(before[self._places]), pack_planes(self._planes[self._places])
-            self._memory = surrogate.keep_planes(self._memory, self._places, len(self._planes))
-            self._places = np.arange(len(self._places))
-        self._evaluate(has_node_candidates=overlaps)
+        if should_compact:
+            before = pack_planes(before[self._live_rows])
+            self._planes = pack_planes(self._planes[self._live_rows])
+            self._memory = surrogate.keep_planes(self._memory, self._live_rows, len(self._planes))
+            self._live_rows = np.arange(len(self._live_rows))
+        self._evaluate(has_node_candidates=screens_meanwhile)
         self._adapt_slack(self._data_term - self._expected_data_term)
         has_moved = self.value <= value + _NOISE or self._back_off(before, value)
         self._idle_steps = 0 if has_moved and self._gain > 0 else self._idle_steps + 1
         self._values.append(self.value)
-        at_data, at_nodes = self._at_data.sums.gradient, self._at_nodes.sums.gradient
-        counts, excesses = at_nodes[:, self._sample.dimension + 1], at_data[:, 0] + at_nodes[:, 0]
-        self._doomed = self._find_inactive(counts, excesses)[self._places]
+        at_data = self._at_data.sums.gradient
+        at_nodes = self._at_nodes.sums.gradient
+        counts = at_nodes[:, self._sample.dimension + 1]
+        excesses = at_data[:, 0] + at_nodes[:, 0]
+        self._doomed = self._find_inactive(counts, excesses)[self._live_rows]
 
     def living(self) -> tuple[Floats, Ints, Bools]:
-        planes = self._planes.take(self._places, axis=0)[:, : self._sample.dimension + 1]
+        planes = self._planes.take(self._live_rows, axis=0)[:, : self._sample.dimension + 1]
         return planes.astype(float), self._ids, self._doomed
 
     def prune(self) -> None:
-        gone = self._places[self._doomed]
+        gone = self._live_rows[self._doomed]
         if not len(gone):
             return
         kept = ~self._doomed
         self._planes[gone, 0] = PRUNED
-        self._places, self._ids, self._doomed = self._places[kept], self._ids[kept], self._doomed[kept]
-        # Usually they held next to nothing, so that the sums and the candidates stay valid.
+        self._live_rows = self._live_rows[kept]
+        self._ids = self._ids[kept]
+        self._doomed = self._doomed[kept]
+        # At the default threshold the pruned planes held almost no nodes or data, so the sums and candidates stay
+        # valid. A higher threshold, or points of very small weight, call for a new evaluation.
         if self._prune_threshold > 0.1:
             self._evaluate()
-        elif self._has_light_points or self._prune_threshold > 1e-3:
+        elif self._has_small_weights or self._prune_threshold > 1e-3:
             self._visit_data()
             self.value = self._data_term + self.integral
 
     def judge(self, tolerance: float) -> DescentStatus:
-        """Several steps together must gain little, in nats of the total log-likelihood.
+        """The descent has converged when the last few steps together gain little total log-likelihood.
 
         Steps that cannot move have met the limit of float32. That is convergence only if the mass is right.
         """
-        size, values = self._sample.nominal_size, self._values
+        size = self._sample.nominal_size
+        values = self._values
         has_unit_mass = abs(1 - self.integral) <= 10 * MASS_TOLERANCE * max(tolerance, 1)
         if math.isnan(self._gain + self.value):
             return DescentStatus.FAILED
@@ -108,23 +122,31 @@ class FrozenCells(Descent):
         return split_planes(self._at_data, self._at_nodes, self._planes, self._sample.nominal_size, random)
 
     def _improve(self) -> None:
-        sample, data_term = self._sample, self._data_term
-        model = surrogate.Model(
+        sample = self._sample
+        data_term = self._data_term
+        model = surrogate.IntegralModel(
             self._at_nodes.sums.moments, sample.deviations, constants.RIDGE_POINTS / sample.nominal_size
         )
         steps = constants.INNER_STEPS * (2 if sample.dimension > 2 and sample.size <= constants.FEW_POINTS else 1)
         expected, change = surrogate.improve(self._at_data, self._planes, data_term, model, self._memory, steps)
-        self._expected_data_term, self._gain = expected, data_term - expected - change
+        self._expected_data_term = expected
+        self._gain = data_term - expected - change
 
     def _adapt_slack(self, unseen: float) -> None:
-        """`unseen` is what the data term rose by at points where the rising plane was no candidate."""
+        """Widen or narrow the margin within which a plane is listed as a candidate at a data point.
+
+        `unseen` is the rise in the data term that the step missed, because the planes that caused it were not listed.
+        """
         if unseen > 0.2 * self._gain + _NOISE:
             self._slack *= 3
         elif unseen <= 0.02 * self._gain:
             self._slack = max(0.7 * self._slack, self.gamma)
 
     def _back_off(self, before: Singles, value: float) -> bool:
-        """The model or the candidates did not hold so far. Go a part of the way, or else stay and forget the steps."""
+        """Shorten a step that raised the objective, because it went beyond where the model or the candidates hold.
+
+        If no shorter step helps, return to `before`, clear the memory of L-BFGS, and return False.
+        """
         move = self._planes - before
         for length in (0.4, 0.1, 0.0):
             self._planes = before + length * move if length else before

@@ -11,18 +11,21 @@ from lcviz_core.density.max_affine.objective import PlaneObjective, pack_planes
 from lcviz_core.solvers.sparse.descent import MASS_TOLERANCE, Descent, DescentStatus
 from lcviz_core.solvers.sparse.merging import merge_planes
 
-_MEMORY = 40
-_ARMIJO, _SHRINK = 1e-2, 0.1  # σ and p
-_TOLERANCE = 1e-7  # δ
-_NOISE = 3e-9  # float32 hides a smaller fall in the objective.
-_MERGE_INTERVAL = 10
+_MEMORY = 40  # Correction pairs that L-BFGS keeps
+_ARMIJO = 1e-2  # σ of (2.12): the share of the predicted fall that a step must achieve
+_SHRINK = 0.1  # p of (2.12): the factor by which the line search shortens a step
+_TOLERANCE = 1e-7  # δ of (2.19): the descent ends when a step lowers the objective by less.
+_NOISE = 3e-9  # A smaller fall in the objective is lost in float32 rounding.
+_MERGE_INTERVAL = 10  # Steps between two searches for coincident planes
 
 
 class LbfgsMemory:
     """The last steps s and changes ỹ of the gradient, oldest first, with their inner products."""
 
     def __init__(self, size: int) -> None:
-        self._steps, self._changes, self._products = np.empty((0, size)), np.empty((0, size)), np.empty((0, 0))
+        self._steps = np.empty((0, size))
+        self._changes = np.empty((0, size))
+        self._products = np.empty((0, 0))
 
     def __len__(self) -> int:
         return len(self._steps)
@@ -41,17 +44,22 @@ class LbfgsMemory:
             self._products = products
 
     def keep(self, kept: Bools) -> None:
-        """Strike out some unknowns, and the steps whose curvature that leaves negative."""
+        """Keep only the unknowns in the mask `kept`, and drop the pairs whose curvature s · ỹ is then no longer
+        positive.
+        """
         products = self._products - np.einsum("ki,li->kl", self._steps[:, ~kept], self._changes[:, ~kept])
         valid = products.diagonal() > 1e-6 * self._products.diagonal()
-        self._steps, self._changes = self._steps[valid][:, kept], self._changes[valid][:, kept]
+        self._steps = self._steps[valid][:, kept]
+        self._changes = self._changes[valid][:, kept]
         self._products = np.asfortranarray(products[valid][:, valid])
 
     def direction(self, gradient: Floats) -> Floats:
         """-H ∇L of (2.11) and (2.13). Each loop of the two-loop recursion is a triangular system in the products."""
         if not len(self):
             return -gradient
-        steps, changes, products = self._steps, self._changes, self._products
+        steps = self._steps
+        changes = self._changes
+        products = self._products
         dtrsv = scipy.linalg.blas.dtrsv
         first = dtrsv(products, np.einsum("ki,i->k", steps, gradient))
         rest = (gradient - np.einsum("k,ki->i", first, changes)) * (products[-1, -1] / dot(changes[-1], changes[-1]))
@@ -63,25 +71,37 @@ class PaperDescent(Descent):
     """All planes are screened at every evaluation (Section 2.2)."""
 
     def restart(self, planes: Floats, ids: Ints, gamma: float, data: Packed) -> None:
-        self.gamma, self._objective = gamma, PlaneObjective(data, self._nodes, gamma)  # (2.7), (2.17), Appendix A
-        self._planes, self._ids, self._doomed = planes, ids, np.zeros(len(ids), np.bool_)
-        self._pairs, self._steps, self._fall, self._is_stuck = LbfgsMemory(planes.size), 0, math.inf, False
+        self.gamma = gamma
+        self._objective = PlaneObjective(data, self._nodes, gamma)  # (2.7), (2.17), Appendix A
+        self._planes = planes
+        self._ids = ids
+        self._doomed = np.zeros(len(ids), np.bool_)
+        self._memory = LbfgsMemory(planes.size)
+        self._steps = 0
+        self._fall = math.inf
+        self._is_stuck = False
         self._evaluate(planes)
 
     def step(self) -> None:
-        planes, value, gradient = self._planes, self.value, self._gradient
-        direction = self._pairs.direction(gradient)  # p⁽ᵏ⁾: (2.11)
-        slope, length = dot(direction, gradient), 1.0
+        planes = self._planes
+        value = self.value
+        gradient = self._gradient
+        direction = self._memory.direction(gradient)  # p⁽ᵏ⁾: (2.11)
+        slope = dot(direction, gradient)
+        length = 1.0
         self._steps += 1
         while -slope * length >= _NOISE and length > 1e-12:  # λ_k by backtracking: (2.12)
             self._evaluate(planes + length * direction.reshape(planes.shape))
             if self.value - value <= _ARMIJO * length * slope:
-                self._pairs.remember(length * direction, gradient, self._gradient)  # (2.13), (2.15)
-                self._fall, self._is_stuck = value - self.value, False
+                self._memory.remember(length * direction, gradient, self._gradient)  # (2.13), (2.15)
+                self._fall = value - self.value
+                self._is_stuck = False
                 break
             length *= _SHRINK
-        else:  # Try once more without the memory.
-            self._fall, self._is_stuck, self._pairs = math.inf, not len(self._pairs), LbfgsMemory(planes.size)
+        else:  # The line search failed. Clear the memory, and give up only if it was already empty.
+            self._fall = math.inf
+            self._is_stuck = not len(self._memory)
+            self._memory = LbfgsMemory(planes.size)
             self._evaluate(planes)
         self._mark(with_merging=self._steps % _MERGE_INTERVAL == 0 or self._is_stuck)
 
@@ -91,12 +111,17 @@ class PaperDescent(Descent):
     def prune(self) -> None:
         if self._doomed.any():
             kept = ~self._doomed
-            self._pairs.keep(np.repeat(kept, self._planes.shape[1]))
-            self._ids, self._doomed, self._is_stuck = self._ids[kept], self._doomed[kept], False
+            self._memory.keep(np.repeat(kept, self._planes.shape[1]))
+            self._ids = self._ids[kept]
+            self._doomed = self._doomed[kept]
+            self._is_stuck = False
             self._evaluate(self._merged[kept])
 
     def judge(self, tolerance: float) -> DescentStatus:
-        """(2.19). A line search that is stuck has met the limit of float32: convergence only if the mass is right."""
+        """The stopping rule (2.19).
+
+        A line search that is stuck has met the limit of float32, which counts as convergence only if the mass is 1.
+        """
         has_unit_mass = abs(1 - self.integral) <= MASS_TOLERANCE * tolerance
         if self._is_stuck:
             return (
@@ -114,12 +139,14 @@ class PaperDescent(Descent):
 
     def _evaluate(self, planes: Floats, data_curvature: float = -1.0) -> None:
         data_term, self.integral = self._objective.evaluate(pack_planes(planes), data_curvature=data_curvature)
-        self._planes, self.value = planes, data_term + self.integral
+        self._planes = planes
+        self.value = data_term + self.integral
         self._gradient = self._objective.sums.gradient[: len(planes), : planes.shape[1]].astype(float).ravel()
 
     def _mark(self, with_merging: bool) -> None:
-        """Section 2.5."""
-        (count, size), self._merged = self._planes.shape, self._planes
+        """Mark the inactive planes for pruning (Section 2.5), and optionally those that merge into another."""
+        count, size = self._planes.shape
+        self._merged = self._planes
         sums = self._objective.sums
         self._doomed = self._find_inactive(sums.gradient[:count, size], sums.gradient[:count, 0])
         if with_merging:

@@ -1,10 +1,10 @@
 """A few subgradient steps on the exact objective J in the heights, from the planes of a finished descent.
 
 From 3-D up nearly every point is a pole and J is almost smooth, so twenty such steps gain more than thousands on the
-planes would. In 1-D and 2-D most points lie inside flat cells, and they gain nothing.
+planes would. In 1-D and 2-D most points lie inside flat cells, and such steps gain nothing.
 
-The steps are those of Adam (Kingma and Ba, 2015) with a look ahead, normalised to a length that shrinks. The result is
-the mean of the last iterates, which zigzag across the kinks.
+The steps are those of Adam (Kingma and Ba, 2015) with Nesterov's look-ahead, scaled to a length that shrinks at each
+step. The result is the mean of the last iterates, which zigzag across the kinks.
 """
 
 import math
@@ -37,14 +37,17 @@ def polish(
 
 
 def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> PolishSteps:
-    """Each step builds a hull. Yields the best heights so far."""
-    objective, adam = HeightObjective(sample), _Adam(sample, heights, steps, 1 / 3)
-    best, best_value = heights, math.inf
+    """Polish with exact subgradients, each of which needs a convex hull. Yields the best heights so far."""
+    objective = HeightObjective(sample)
+    adam = _Adam(sample, heights, steps, 1 / 3)
+    best = heights
+    best_value = math.inf
     for step in range(steps):
         trial = adam.ahead if step < steps - 1 else adam.mean
         value, gradient, _ = objective(trial)
         if value < best_value:
-            best, best_value = trial, value
+            best = trial
+            best_value = value
         yield best, sample.log_likelihood(-best_value)
         adam.step(gradient)
 
@@ -52,11 +55,17 @@ def _on_hulls(sample: WeightedSample, heights: Floats, steps: int) -> PolishStep
 def _on_nodes(
     sample: WeightedSample, heights: Floats, settings: SparseSettings, random: np.random.Generator
 ) -> PolishSteps:
-    """Twice as many steps, each on fresh nodes. On a flat sample their noise can lose, so the end is checked."""
-    steps, poles = 2 * settings.polish_steps, choose_poles(sample, settings)
+    """Polish with subgradients that are estimated on fresh random nodes, in twice as many steps.
+
+    On a flat sample their noise can make the fit worse, so the result is compared with the unpolished heights at the
+    end.
+    """
+    steps = 2 * settings.polish_steps
+    poles = choose_poles(sample, settings)
     simplices = expected_simplices(sample.size, sample.dimension)
     node_count = math.ceil(constants.POLISH_NODES * settings.grid_density * math.sqrt(simplices))
-    objective, adam = SampledObjective(sample, heights, poles), _Adam(sample, heights, steps, 1 / 2)
+    objective = SampledObjective(sample, heights, poles)
+    adam = _Adam(sample, heights, steps, 1 / 2)
     for _ in range(steps):
         adam.step(objective.gradient(adam.ahead, objective.draw(node_count, random)))
         yield adam.mean, None
@@ -65,15 +74,17 @@ def _on_nodes(
 
 
 class _Adam:
-    """Planned for a given number of steps: the more there are, the more momentum they have."""
+    """Adam's method for a number of steps that is known in advance. The more steps, the greater the momentum."""
 
     def __init__(self, sample: WeightedSample, heights: Floats, steps: int, averaged_share: float) -> None:
-        self._heights, self._weights = heights, np.maximum(sample.weights, 1e-3 / sample.size)
+        self._heights = heights
+        self._weights = np.maximum(sample.weights, 1e-3 / sample.size)
         length = constants.POLISH_LENGTH * (sample.dimension - 2) * math.sqrt(500 / sample.size)
         self._length = min(length, constants.LONGEST_POLISH_STEP)
         self._shrinkage = constants.LAST_POLISH_STEP ** (1 / steps)
         self._momentum = min(max(1 - constants.MOMENTUM_SPANS / steps, 0), constants.MOST_MOMENTUM)
-        self._velocity, self._squares = np.zeros(sample.size), np.zeros(sample.size)
+        self._velocity = np.zeros(sample.size)
+        self._squares = np.zeros(sample.size)
         self._last_iterates = deque([heights], maxlen=math.ceil(steps * averaged_share))
 
     @property
@@ -86,11 +97,13 @@ class _Adam:
         return np.mean(self._last_iterates, axis=0)
 
     def step(self, gradient: Floats) -> None:
-        weights, gradient = self._weights, gradient / self._weights
+        weights = self._weights
+        gradient = gradient / self._weights
         self._squares = constants.SQUARES_DECAY * self._squares + gradient**2
         floor = constants.SQUARES_FLOOR * dot(weights, self._squares)
         direction = -gradient / np.sqrt(self._squares + floor + 1e-300)
         norm = math.sqrt(dot(weights, direction**2)) + 1e-300
         self._velocity = self._momentum * self._velocity + direction * (self._length / norm)
-        self._heights, self._length = self._heights + self._velocity, self._length * self._shrinkage
+        self._heights = self._heights + self._velocity
+        self._length = self._length * self._shrinkage
         self._last_iterates.append(self._heights)

@@ -1,4 +1,4 @@
-"""The choices of the sparse solver, and the presets that make them."""
+"""The settings of the sparse solver, and their presets."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -24,7 +24,7 @@ class Round(NamedTuple):
 
 
 class SmoothStart(NamedTuple):
-    """A few random planes, fitted at each γ in turn, plus a fixed curved part."""
+    """The settings of the smooth start: a few random planes, fitted at each γ in turn, plus a fixed convex term."""
 
     planes_per_dimension: int = 8
     gammas: tuple[float, ...] = (1.0, 0.3, 0.1)
@@ -34,21 +34,23 @@ class SmoothStart(NamedTuple):
 @dataclass(frozen=True)
 class SparseSettings:
     gamma: float = 1e-3  # γ, the smoothing of the maximum
-    prune_threshold: float = 1e-3  # ϑ, in nodes
-    init: str = "best"  # or "kernel", or "smooth"
+    prune_threshold: float = 1e-3  # ϑ: a plane whose cell holds fewer nodes than this is pruned.
+    init: str = "best"  # The start: "kernel", "smooth", or "best" for the likelier of the two
     effort: Mapping[int, constants.Effort] = field(default_factory=lambda: constants.EFFORT)
     place_nodes: Callable[[Tent, int, np.random.Generator], Nodes] = adapted_nodes
     grid_density: float = 1.0
     smooth_start: SmoothStart = field(default_factory=SmoothStart)
     descent: type[Descent] = FrozenCells
     coarseness: float = 1.0
-    patience: float = 1.0  # Divides the progress below which a round ends
-    max_steps: int = 4000  # In one round, which usually takes tens to hundreds
+    patience: float = 1.0  # The gain below which a round ends is divided by this factor.
+    max_steps: int = 4000  # The limit for one round, which usually takes tens to hundreds of steps
     splits: int = 3
     polish_steps: int = 22
 
     def rounds(self, sample: WeightedSample, descent: Descent, is_warm: bool) -> Iterator[Round]:
-        """Each is decided when the one before has ended."""
+        """The rounds of a fit. They are yielded lazily, since whether another follows depends on the planes that are
+        left.
+        """
         for split in range(self.splits):
             if split >= constants.SPLITS_BEFORE_POLISH and self.will_polish(sample, descent):
                 break

@@ -33,20 +33,28 @@ def expected_seconds(size: int, dimension: int) -> float:
 def solve_sparse(
     sample: WeightedSample, settings: SparseSettings, random: np.random.Generator, start: Start | None = None
 ) -> Iterator[PlaneSnapshot]:
-    """The paper has one round and no polish. Both additions win back planes that pruning has lost."""
+    """Fit the sample, from `start` if one is given.
+
+    The paper has one round and no polish; the further rounds and the polish both win back likelihood that pruning has
+    lost.
+    """
     data = pack(sample.points, sample.weights)
 
     planes, pilot = start or find_start(sample, data, settings, random)  # θ⁽⁰⁾: Section 2.4
     nodes = settings.place_nodes(pilot, settings.node_count(sample), random)  # Section 2.3, (2.16)
     descent = settings.descent(sample, pack(*nodes), settings.prune_threshold)  # (2.7), (2.17)
     summary = functools.cache(functools.partial(summary_of, sample, data, pilot))
-    recorder, ids = _Recorder(sample, descent, nodes, pilot), np.arange(len(planes))
-    status, next_id = DescentStatus.GO_ON, len(ids)
+    recorder = _Recorder(sample, descent, nodes, pilot)
+    ids = np.arange(len(planes))
+    status = DescentStatus.GO_ON
+    next_id = len(ids)
     for number, (gamma, tolerance, coarseness) in enumerate(settings.rounds(sample, descent, bool(start))):
         if number:
-            (planes, ids, _), born = descent.living(), descent.split(random)
-            planes, ids = np.vstack([planes, born]), np.concatenate([ids, next_id + np.arange(len(born))])
-            next_id += len(born)
+            planes, ids, _ = descent.living()
+            new_planes = descent.split(random)
+            planes = np.vstack([planes, new_planes])
+            ids = np.concatenate([ids, next_id + np.arange(len(new_planes))])
+            next_id += len(new_planes)
         descent.restart(planes, ids, gamma, summary(coarseness))
         yield recorder.snapshot("split" if number else "start")
         for _ in range(settings.max_steps):
@@ -74,12 +82,17 @@ class _Recorder:
     """Makes snapshots of the descent."""
 
     def __init__(self, sample: WeightedSample, descent: Descent, nodes: Nodes, pilot: Tent) -> None:
-        self._sample, self._descent, self._nodes, self._iteration = sample, descent, nodes.points, 0
-        # In 1-D the nodes' error in the total mass exceeds a run's whole gain. Measure it on the pilot.
+        self._sample = sample
+        self._descent = descent
+        self._nodes = nodes.points
+        self._iteration = 0
+        # In 1-D the quadrature's error in the total mass exceeds all that a run gains. So that error is measured on the
+        # pilot tent, whose mass is known, and taken out of the reported objective.
         self._offset = sample.log_likelihood(1.0 + (log_mass(pilot, nodes) if sample.dimension == 1 else 0.0))
 
     def snapshot(self, phase: str) -> PlaneSnapshot:
-        self._iteration += phase == "descend"
+        if phase == "descend":
+            self._iteration += 1
         coefficients, ids, doomed = self._descent.living()
         return PlaneSnapshot(
             iteration=self._iteration,

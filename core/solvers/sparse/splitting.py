@@ -1,4 +1,4 @@
-"""Where a new plane would gain.
+"""Splitting cells: finding where a new plane would raise the likelihood.
 
 At the optimum, no cell has a hinge max(0, u · x - t) whose mean under the density exceeds its mean under the data.
 Where one does, a plane that rises by that hinge lowers the objective. Pruning alone could never bring it back.
@@ -31,43 +31,50 @@ from lcviz_core.density.max_affine.objective import PlaneObjective
 from lcviz_core.density.max_affine.screening import ROW, Candidates, plane_at, softness, unpack_pair
 from lcviz_core.solvers.sparse import constants
 
-_LEAST_LOG_SHARE = math.log2(0.02)  # Of a site, for it to count as a member of a plane's cell
-_PROBED_LEAVES = 16_384  # Of the data, at which a new plane's rise is checked
+# A site belongs to a plane's cell if the plane has at least this share of the soft maximum there.
+_LEAST_LOG_SHARE = math.log2(0.02)
+_PROBED_LEAVES = 16_384  # A new plane's rise is checked on at most this many leaves of the data.
 _MEMBERS_PER_TASK = 30_000
 
 
 def split_planes(
     at_data: PlaneObjective, at_nodes: PlaneObjective, planes: Singles, points: float, random: np.random.Generator
 ) -> Floats:
-    """New planes to add to these packed ones, on a sample of so many points. Both objectives were last evaluated there.
+    """New planes to add to the packed `planes`, for a sample of `points` points. Both objectives must last have been
+    evaluated at `planes`.
 
     A hinge is judged inside its cell, but its plane goes on beyond, where a full step could cover other cells.
-    So none may lift φ at any data point by more than a few γ.
+    So no new plane may lift φ at any data point by more than a few γ.
     """
-    size, axes = at_data.dimension + 1, at_data.axes
+    size = at_data.dimension + 1
+    axes = at_data.axes
     members, starts = _find_members((at_data, at_nodes), planes)
     node_counts = at_nodes.sums.gradient[:, size]
     cells = np.flatnonzero(node_counts >= constants.SPLIT_NODES)
     moments = at_nodes.moments()[cells]
     masses = moments[:, 0, 0].copy()
-    moments *= (1 + 1e-5 * np.eye(size)) / masses[:, None, None]  # float32 sums must not leave them indefinite.
-    # The rows are 1 and then d affine functions with mean 0 and unit covariance on the cell.
+    # Raise the diagonal, since rounding in the float32 sums could leave the matrices indefinite.
+    moments *= (1 + 1e-5 * np.eye(size)) / masses[:, None, None]
+    # A cell's frame has as its rows the constant 1 and d affine functions with mean 0 and unit covariance on the cell.
     frames = np.linalg.inv(np.linalg.cholesky(moments + 1e-14 * np.eye(size)))
-    # The ridges discount a hinge that rests on a node or two.
+    # A ridge penalty lowers the score of a hinge that covers only a node or two.
     ridges = 0.02 * constants.SPLIT_NODES * masses / node_counts[cells]
     noise = random.standard_normal((2 * constants.HINGE_ROUNDS, size, WIDTH), np.float32)
-    hinges, scores = np.zeros((len(cells), ROW), np.float32), np.zeros(len(cells))
+    hinges = np.zeros((len(cells), ROW), np.float32)
+    scores = np.zeros(len(cells))
     step = max(len(cells), 1) * _MEMBERS_PER_TASK // len(members) + 1
 
     def search(part: slice) -> None:
         scratch = np.zeros((2 * size + 3, WIDTH), np.float32)
-        _search(
+        _search_hinges(
             members, starts, cells[part], frames[part], ridges[part], noise, hinges[part], scores[part], scratch, axes
         )
 
-    run_slices(search, max(len(cells), 1), step)  # Even with nothing to split, so that any fit compiles the kernel
+    # The search runs even with no cell to split, so that every fit compiles its kernel.
+    run_slices(search, max(len(cells), 1), step)
     is_chosen = scores**2 / 2 * points > constants.SPLIT_GAIN
-    parents, hinges = planes[cells[is_chosen]], hinges[is_chosen]
+    parents = planes[cells[is_chosen]]
+    hinges = hinges[is_chosen]
     steepness = np.empty((len(parents), WIDTH), np.float32)
     max_rise = max(0.008, 5 * at_data.smoothing.gamma)
     growth = at_data.smoothing.growth
@@ -85,7 +92,8 @@ def _find_members(objectives: tuple[PlaneObjective, ...], planes: Singles) -> tu
                 part.sites, planes, part.smoothing, part.candidates, part.phi, cursors, members, scratch, part.axes
             )
 
-    size, counts = objectives[0].dimension + 1, np.zeros(len(planes) + 1, np.int64)
+    size = objectives[0].dimension + 1
+    counts = np.zeros(len(planes) + 1, np.int64)
     list_all(counts[1:], np.empty((0, size), np.float32))
     starts = np.cumsum(counts)
     members = np.empty((starts[-1], size), np.float32)
@@ -116,10 +124,8 @@ def _list_members(
             for index in range(candidates.starts[block, group], candidates.starts[block, group + 1]):
                 row, child = unpack_pair(candidates.pairs[block, index])
                 leaf = group * WIDTH + child
-                offset, top = (
-                    (block * GROUP + leaf) * (dimension + 1) * WIDTH,
-                    load(phi, (block * GROUP + leaf) * WIDTH),
-                )
+                offset = (block * GROUP + leaf) * (dimension + 1) * WIDTH
+                top = load(phi, (block * GROUP + leaf) * WIDTH)
                 width = maximum(softness(smoothing.growth, sites.leaves, offset, dimension), 1.0) * smoothing.gamma
                 log_share = (plane_at(planes, row, sites.leaves, offset, dimension) - top) / (width * LN2)
                 bits = bits_above(log_share, _LEAST_LOG_SHARE)
@@ -139,7 +145,7 @@ def _list_members(
 
 
 @lean_kernel
-def _search(
+def _search_hinges(
     members: Singles,
     starts: Ints,
     cells: Ints,
@@ -151,18 +157,24 @@ def _search(
     scratch: Singles,
     axes: tuple[int, ...],
 ) -> None:
-    """The best hinge in each of these cells, by random search. Its row of hinges (C, ROW) is the new plane minus its
-    parent, as far as a Newton step would raise it, and half the square of its score is what that would gain.
+    """The best hinge in each of these cells, by random search.
+
+    The cell's row of hinges (C, ROW) receives the new plane minus its parent plane, scaled to a Newton step. Half the
+    square of the cell's score is the gain that this step promises.
 
     Cell k's members are rows starts[k] to starts[k + 1] of members (M, d + 1). noise (rounds, d + 1, 16) gives the
     offsets and the directions of 16 hinges a round, in the cell's frame. scratch is (2 d + 5, 16).
     """
     size = len(axes) + 1
-    best = 2 * size + 2  # The rows of the scratch: the trials in the frame and outside it, their results, the best
+    # The scratch has d + 1 rows for the trial hinges in the cell's frame, d + 1 for them in whitened coordinates, one
+    # for their scores and one for their Newton steps. This last row holds the best hinge so far.
+    best = 2 * size + 2
     for c in range(len(cells)):
-        best_score, width = -1e20, 0.4 / math.sqrt(size - 1)
+        best_score = -1e20
+        width = 0.4 / math.sqrt(size - 1)
         for attempt in range(len(noise)):
-            is_wide, norm = attempt < constants.HINGE_ROUNDS, broadcast(1e-20)
+            is_wide = attempt < constants.HINGE_ROUNDS
+            norm = broadcast(1e-20)
             for j in range(size):
                 trial = load(noise, (attempt * size + j) * WIDTH)
                 trial = trial if is_wide else trial * width + scratch[best, j]
@@ -176,25 +188,29 @@ def _search(
                 for i in range(size):
                     coefficient = coefficient + load(scratch, i * WIDTH) * frames[c, i, j]
                 store(scratch, (size + j) * WIDTH, coefficient)
-            gain, square = broadcast(0.0), broadcast(0.0)
+            gain = broadcast(0.0)
+            square = broadcast(0.0)
             for row in range(starts[cells[c]] * size, starts[cells[c] + 1] * size, size):
                 hinge = load(scratch, size * WIDTH)
                 for j in range(size - 1):
                     hinge = hinge + load(scratch, (size + 1 + j) * WIDTH) * load_broadcast(members, row + j)
                 hinge = maximum(hinge, 0.0)
                 signed_mass = hinge * load_broadcast(members, row + size - 1)
-                gain, square = gain + signed_mass, square + maximum(signed_mass, 0.0) * hinge
+                gain = gain + signed_mass
+                square = square + maximum(signed_mass, 0.0) * hinge
             score = where_above(square, ridges[c], gain / square_root(square + ridges[c]), -1e30)
             store(scratch, 2 * size * WIDTH, score)
             store(scratch, (2 * size + 1) * WIDTH, gain / (square + ridges[c]))
-            for lane in range(WIDTH if bits_above(score, best_score) else 0):
+            if not bits_above(score, best_score):
+                continue
+            for lane in range(WIDTH):
                 if scratch[2 * size, lane] > best_score:
                     best_score = np.float64(scratch[2 * size, lane])
                     for j in range(size):
                         scratch[best, j] = scratch[j, lane]
                         hinges[c, j] = scratch[size + j, lane] * scratch[2 * size + 1, lane]
         scores[c] = best_score if best_score > 0 else 0.0
-        for j in range(size):  # A cell's search must not depend on the one before.
+        for j in range(size):  # Reset the best hinge, so that a cell's result does not depend on the cell before it.
             scratch[best, j] = 0.0
 
 
@@ -209,12 +225,15 @@ def _compare_with_headroom(
     steepness: Singles,
     axes: tuple[int, ...],
 ) -> None:
-    """The largest in each row of steepness (P, 16) is what to divide that hinge by, so that it lifts φ by at most
-    `max_rise` times the softness at the data. parents and hinges are (P, ROW), and phi (B, 256, 16) is φ at the data.
+    """Find by how much each hinge must be scaled down, so that it lifts φ at the data by at most `max_rise`.
+
+    That limit grows with `softness` far from the centre. The divisor of a hinge is the largest entry in its row of
+    steepness (P, 16). parents and hinges are (P, ROW), and phi (B, 256, 16) is φ at the data.
     """
-    dimension, leaves = len(axes), (len(data.leaves) - 1) * GROUP + data.leaf_counts[len(data.leaves) - 1]
+    dimension = len(axes)
+    leaves = (len(data.leaves) - 1) * GROUP + data.leaf_counts[len(data.leaves) - 1]
     for k in range(len(parents)):
-        steepest = broadcast(0.5)  # At most twice the Newton step
+        steepest = broadcast(0.5)  # Dividing by at least 0.5 allows at most twice the Newton step.
         for leaf in range(0, leaves, leaves // _PROBED_LEAVES + 1):
             offset = leaf * (dimension + 1) * WIDTH
             headroom = load(phi, leaf * WIDTH) - plane_at(parents, k * ROW, data.leaves, offset, dimension)

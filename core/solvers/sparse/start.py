@@ -22,11 +22,11 @@ from lcviz_core.solvers.sparse.thinning import thin_planes
 
 class Start(NamedTuple):
     planes: Floats
-    pilot: Tent  # A rough fit on the whole hull, to place the nodes by
+    pilot: Tent  # A rough fit on the whole hull, which decides where the integration nodes go
 
 
 class StartPoles:
-    """The points that carry the first tents: all the corners of the hull, and as many others as are worth a plane."""
+    """The poles of the first tents: all the corners of the hull, and a subsample of the other points."""
 
     def __init__(self, sample: WeightedSample, settings: SparseSettings) -> None:
         self.sample = sample
@@ -41,7 +41,8 @@ class StartPoles:
 
 def find_start(sample: WeightedSample, data: Packed, settings: SparseSettings, random: np.random.Generator) -> Start:
     poles = StartPoles(sample, settings)
-    node_count, effort = settings.node_count(sample), settings.effort[sample.dimension]
+    node_count = settings.node_count(sample)
+    effort = settings.effort[sample.dimension]
     tents = []
     if settings.init != "smooth":
         heights = kernel_estimate(sample, poles.points, poles.packed)
@@ -55,6 +56,7 @@ def find_start(sample: WeightedSample, data: Packed, settings: SparseSettings, r
         poles.envelope.triangulate(heights)
     sizes = np.sqrt(tent.masses * tent.determinants)
     most = max(node_count // effort.nodes_per_plane, 1)
+    # If there are too many simplices for the nodes, subsample them, favouring those with much mass and volume.
     chosen = np.arange(len(sizes)) if len(sizes) <= most else np.flatnonzero(systematic_counts(sizes, most))
     planes = poles.envelope.planes(chosen)
     planes[:, 0] += heights.max() - tent.heights.max()
@@ -67,9 +69,14 @@ def find_start(sample: WeightedSample, data: Packed, settings: SparseSettings, r
 def _smooth_estimate(
     poles: StartPoles, data: Packed, node_count: int, plan: SmoothStart, random: np.random.Generator
 ) -> Floats:
-    """Heights at the poles. So few and so smooth planes need no screening and no model of the integral."""
-    sample, dimension = poles.sample, poles.sample.dimension
-    count, scales = plan.planes_per_dimension * dimension, sample.deviations / 1.25
+    """The log density of the smooth start at the poles.
+
+    Its planes are so few and so smooth that they need no screening and no model of the integral.
+    """
+    sample = poles.sample
+    dimension = poles.sample.dimension
+    count = plan.planes_per_dimension * dimension
+    scales = sample.deviations / 1.25
     planes = pack_planes(np.column_stack([np.zeros(count), random.standard_normal((count, dimension)) * 0.8 / scales]))
     if sample.size > constants.SMOOTH_POINTS:
         boosts = 1 + squared_norms(sample.points / scales)
@@ -80,7 +87,7 @@ def _smooth_estimate(
     points, weights = adapted_nodes(cone, max(node_count, 200 * dimension), random)
     nodes = pack(points, weights * np.exp(-plan.curvature * _fixed_part(points, sample)))
     objective = PlaneObjective(data, nodes, 1.0, cut_off=10.0)
-    model = surrogate.Model(np.zeros((len(planes), dimension + 1, ROW), np.float32), sample.deviations, 0.01)
+    model = surrogate.IntegralModel(np.zeros((len(planes), dimension + 1, ROW), np.float32), sample.deviations, 0.01)
     for gamma in plan.gammas:
         objective.smoothing = objective.smoothing._replace(gamma=gamma)
         planes[:count, 0] += math.log(objective.evaluate(planes)[1])
@@ -92,11 +99,12 @@ def _smooth_estimate(
 
 
 def _fixed_part(points: Floats | Singles, sample: WeightedSample) -> Floats:
-    """Without this curved part the smooth fit is often flat, and gives one plane many times over."""
+    """A fixed convex term of φ. Without it the smooth fit is often flat, and gives the same plane many times."""
     return np.sqrt(sample.dimension + squared_norms(points / sample.deviations))
 
 
 def choose_poles(sample: WeightedSample, settings: SparseSettings) -> Ints:
+    """The rows of the points that serve as poles of a coarse tent. Points in the tails are favoured."""
     effort = settings.effort[sample.dimension]
     most = round(effort.poles * (max(min(sample.size, effort.largest_start), 500) / 500) ** 0.4)
     if sample.size <= 1.5 * most:

@@ -1,7 +1,7 @@
-"""A large sample as far fewer weighted points, for the descent alone. The final tent is built on all of them.
+"""Binning a large sample into far fewer weighted points for the descent. The final tent still uses all points.
 
 Points inside one plane's cell enter the objective only through their total weight and their mean. So close neighbours
-can stand as one, and only a group that a crease runs through is misjudged.
+can be replaced by their mean, which causes an error only if a boundary between cells runs through their bin.
 """
 
 import numpy as np
@@ -16,7 +16,9 @@ _HALF_BINS = 1 << 19  # Bins on each side of the centre, so that a bin's number 
 
 
 def summary_of(sample: WeightedSample, whole: Packed, pilot: Tent, coarseness: float) -> Packed:
-    """It is the whole sample if, for normal points, the bin at the mode would hold fewer than two."""
+    """The binned sample. It is the whole sample if, for normal data, even the bin at the mode would hold fewer than two
+    points.
+    """
     side = coarseness * constants.BIN_WIDTHS.get(sample.dimension, 0.0) * (sample.size / 100_000) ** -0.05
     if sample.size * (0.4 * side) ** sample.dimension < 2:
         return whole
@@ -34,8 +36,10 @@ def merge_neighbours(sample: WeightedSample, pilot: Tent, side: float) -> tuple[
     weights = np.bincount(boxes, sample.weights)
     means = np.column_stack([np.bincount(boxes, sample.weights * column) / weights for column in sample.points.T])
     is_merged = np.bincount(boxes) > 1
-    # The hull reaches about a deviation or more from the mean, which is 0. So this factor moves a point by the margin.
+    # The mean is 0, and the hull is about a standard deviation or more from it. So this factor moves a bin's mean
+    # outwards by at least the margin, and the bin is merged only if that is still inside the hull.
     is_merged[is_merged] = np.isfinite(pilot.whitened_log_density(means[is_merged] * (1 + constants.BIN_MARGIN * side)))
-    is_merged &= (np.abs(means) < (_HALF_BINS - 2) * side * sample.deviations).all(axis=1)  # The last boxes are open.
+    # The outermost boxes are unbounded, so their points are not merged.
+    is_merged &= (np.abs(means) < (_HALF_BINS - 2) * side * sample.deviations).all(axis=1)
     is_kept = ~is_merged[boxes]
     return np.vstack([means[is_merged], sample.points[is_kept]]), np.r_[weights[is_merged], sample.weights[is_kept]]

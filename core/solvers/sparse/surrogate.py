@@ -18,27 +18,30 @@ from lcviz_core.density.max_affine.objective import PlaneObjective
 from lcviz_core.density.max_affine.screening import Candidates
 from lcviz_core.solvers.sparse import constants
 
-_ARMIJO, _MAX_TRIALS = 1e-2, 8
-_NOISE = 1e-9  # float32 hides a smaller fall in the objective.
-# The rows: the planes at which the model was made, the move from there, and so on.
+_ARMIJO = 1e-2
+_MAX_TRIALS = 8
+_NOISE = 1e-9  # A smaller fall in the objective is lost in float32 rounding.
+# The first rows of that array: the planes at which the model was made, the move from there, the gradient, the gradient
+# at the trial step, the search direction, a work vector, and a mask that is 0 for pruned planes.
 _ORIGIN, _MOVE, _GRADIENT, _NEXT_GRADIENT, _DIRECTION, _WORK, _IS_ALIVE = range(7)
-# Then d + 1 rows each of the model's blocks and of the preconditioner's, and the d + 2 joint moves.
+# From this row on come d + 1 rows for the model's matrices, one for each plane; d + 1 rows for the preconditioner's
+# matrices; and the d + 2 joint moves, which shift, tilt or scale all planes together.
 _BLOCKS = 7
 
 
 class Memory(NamedTuple):
-    """The last M steps s, in a ring, and the changes y of the gradient."""
+    """The state of L-BFGS: its last M steps s and changes y of the gradient, in a ring buffer."""
 
     vectors: Singles  # (rows, d + 1, N). The last 2 M rows are s and y of each slot in turn.
-    products: Floats  # (2, M): s · y, or 0 for a slot that is empty; and scratch
+    products: Floats  # (2, M): row 0 is s · y, or 0 for an empty slot. Row 1 is scratch for the two-loop recursion.
     state: Floats  # (2,): the newest slot, and the factor on the preconditioner
 
 
-class Model(NamedTuple):
-    """The integral near the present planes, with each node held in its cell."""
+class IntegralModel(NamedTuple):
+    """A quadratic model of the integral near the present planes, with each node held in its cell."""
 
     cells: Singles  # (N, d + 1, ROW): the moments of the density on each cell
-    deviations: Floats  # (d,) of the estimate
+    deviations: Floats  # (d,): the standard deviations of the estimate
     ridge_mass: float  # Added to each cell's mass, so that a nearly empty cell takes no huge step
 
 
@@ -49,7 +52,7 @@ def empty_memory(count: int, dimension: int, scale: float = constants.FIRST_SCAL
 
 
 def keep_planes(memory: Memory, kept: Ints, count: int) -> Memory:
-    """For the planes at these positions, padded to `count`."""
+    """The memory of only the planes at the positions `kept`, padded with zeros to `count` planes."""
     vectors = aligned((*memory.vectors.shape[:2], count))
     vectors[..., : len(kept)] = memory.vectors.take(kept, axis=2)
     return memory._replace(vectors=vectors)
@@ -59,14 +62,16 @@ def improve(
     objective: PlaneObjective,
     planes: Singles,
     data_term: float,
-    model: Model,
+    model: IntegralModel,
     memory: Memory,
     steps: int,
     integral: float = 0.0,
 ) -> tuple[float, float]:
-    """Move the packed planes in place. The objective was last evaluated there, with its moments, and had these terms.
+    """Take up to `steps` L-BFGS steps, which move the packed planes in place.
 
-    Returns the objective at the end, by the same candidates, and the change in the model. Both are NaN if the slope is.
+    `objective` must last have been evaluated at these planes, with its moments, and have given `data_term` and
+    `integral`. Returns its value at the end, computed with the same candidate planes, and the change in the model of
+    the integral. Both are NaN if the directional derivative is NaN.
     """
     sums = objective.sums
     _set_model(memory.vectors, planes, sums.gradient, sums.moments, *model, data_term)
@@ -88,32 +93,36 @@ def _set_model(
     """Fill the rows that stay the same through a call of `_minimise`.
 
     planes (N, ROW) are packed. gradient (N, ROW) and ties (N, d + 1, ROW) are the sums over the sites that `_minimise`
-    will visit. The next three are the fields of `Model`.
+    will visit. cells, deviations and ridge_mass are the fields of `IntegralModel`.
 
     The preconditioner has a block for each plane. Shifting, tilting or scaling all planes alike breaks no tie, and so
     has far less curvature than the blocks say: those joint moves are added to their inverse.
     """
     _, size, count = vectors.shape
-    inverse, joint = _BLOCKS + size, _BLOCKS + 2 * size
+    inverse = _BLOCKS + size
+    joint = _BLOCKS + 2 * size
     for k in range(count):
         is_alive = 1.0 if planes[k, 0] > PRUNED / 2 else 0.0
-        weight, mass = cells[k, 0, 0] + ties[k, 0, 0] + 1e-30, cells[k, 0, 0] + ridge_mass
+        weight = cells[k, 0, 0] + ties[k, 0, 0] + 1e-30
+        mass = cells[k, 0, 0] + ridge_mass
         for i in range(size):
-            vectors[_ORIGIN, i, k], vectors[_MOVE, i, k], vectors[_IS_ALIVE, i, k] = planes[k, i], 0.0, is_alive
+            vectors[_ORIGIN, i, k] = planes[k, i]
+            vectors[_MOVE, i, k] = 0.0
+            vectors[_IS_ALIVE, i, k] = is_alive
             vectors[_GRADIENT, i, k] = (gradient[k, i] - cells[k, i, 0]) * is_alive
             for j in range(i + 1):
                 vectors[_BLOCKS + i, j, k] = vectors[_BLOCKS + j, i, k] = cells[k, i, j] * is_alive
                 moment = (cells[k, i, j] + ties[k, i, j]) * (1 + ridge_mass / weight)
                 vectors[inverse + i, j, k] = vectors[inverse + j, i, k] = moment
             spread = deviations[i - 1] if i else 1.0
-            # float32 sums must not leave the block indefinite.
+            # Raise the diagonal, since rounding in the float32 sums could leave the block indefinite.
             vectors[inverse + i, i, k] *= 1 + 1e-4
             vectors[inverse + i, i, k] += (constants.RIDGE_VARIANCE if i else 1e-4) * spread * spread * mass
             vectors[joint + i, i, k] = is_alive * math.sqrt(constants.JOINT_STEP) / spread
             centred = planes[k, i] - (0.0 if i else mean_phi)
             vectors[joint + size, i, k] = is_alive * math.sqrt(constants.JOINT_STEP / (size - 1)) * centred
     for start in range(inverse * size * count, (inverse * size + 1) * count, WIDTH):
-        for pivot in range(size):  # Gauss-Jordan in place, on 16 blocks at once
+        for pivot in range(size):  # Invert by Gauss-Jordan elimination in place, 16 blocks at once
             row = start + pivot * size * count
             reciprocal = 1.0 / load(vectors, row + pivot * count)
             store(vectors, row + pivot * count, broadcast(1.0))
@@ -143,13 +152,19 @@ def _minimise(
 ) -> tuple[float, float]:
     """Move the packed planes (N, ROW) in place, after `_set_model`. `value` is the sum over the sites at the start.
 
-    Returns that sum at the end, by the same candidates, and the model's change. With cell moments M, a plane's move δ
-    changes the integral by -M₀ · δ + δᵀ M δ / 2.
+    Returns that sum at the end, computed with the same candidate planes, and the model's change. With cell moments M, a
+    plane's move δ changes the integral by -M₀ · δ + δᵀ M δ / 2.
     """
-    vectors, products, size, count = memory.vectors, memory.products, len(axes) + 1, len(planes)
-    length, blocks, change = products.shape[1], len(sites.leaves), 0.0
+    vectors = memory.vectors
+    products = memory.products
+    size = len(axes) + 1
+    count = len(planes)
+    length = products.shape[1]
+    blocks = len(sites.leaves)
+    change = 0.0
     first = len(vectors) - 2 * length
-    for slot in range(length):  # Drop the pruned planes from each pair, and the pairs that mostly moved them.
+    # Zero the pruned planes in each correction pair, and drop a pair that thereby loses most of its curvature s · y.
+    for slot in range(length):
         row = first + 2 * slot
         for offset in range(0, size * count, WIDTH):
             is_alive = load(vectors, _IS_ALIVE * size * count + offset)
@@ -161,7 +176,10 @@ def _minimise(
         slope = _find_direction(memory, size)
         if np.isnan(slope):
             value = change = slope
-        step, is_accepted, next_value, next_change = 1.0, False, value, change
+        step = 1.0
+        is_accepted = False
+        next_value = value
+        next_change = change
         for _ in range(_MAX_TRIALS):
             if not -slope * step > _NOISE:
                 break
@@ -183,22 +201,32 @@ def _minimise(
             is_accepted = rise <= _ARMIJO * step * slope
             if is_accepted:
                 break
-            factor = -slope * step / (2 * (rise - slope * step))  # To the minimum of a parabola
-            step *= 0.5 if factor > 0.5 else factor if factor > 0.1 else 0.1
+            # Backtrack to the minimum of the interpolating parabola.
+            factor = -slope * step / (2 * (rise - slope * step))
+            if factor > 0.5:
+                step *= 0.5
+            elif factor > 0.1:
+                step *= factor
+            else:
+                step *= 0.1
         if not is_accepted:
             for slot in range(length):
                 products[0, slot] = 0.0
             memory.state[1] = constants.FIRST_SCALE
             break
-        value, change, slot = next_value, next_change, (as_index(memory.state[0]) + 1) % length
+        value = next_value
+        change = next_change
+        slot = (as_index(memory.state[0]) + 1) % length
         row = first + 2 * slot
         for j in range(size):
             for k in range(count):
                 gradient = vectors[_NEXT_GRADIENT, j, k] - vectors[_BLOCKS, j, k] + sums.gradient[k, j]
                 vectors[row, j, k] = vectors[_WORK, j, k] - vectors[_MOVE, j, k]
                 vectors[row + 1, j, k] = gradient - vectors[_GRADIENT, j, k]
-                vectors[_MOVE, j, k], vectors[_GRADIENT, j, k] = vectors[_WORK, j, k], gradient
-        memory.state[0], products[0, slot] = slot, _dot(vectors, row, row + 1)
+                vectors[_MOVE, j, k] = vectors[_WORK, j, k]
+                vectors[_GRADIENT, j, k] = gradient
+        memory.state[0] = slot
+        products[0, slot] = _dot(vectors, row, row + 1)
     for j in range(size):
         for k in range(count):
             planes[k, j] = vectors[_ORIGIN, j, k] + vectors[_MOVE, j, k]
@@ -208,10 +236,15 @@ def _minimise(
 @inlined
 def _find_direction(memory: Memory, size: int) -> float:
     """p = -H ∇L of (2.11), by the two-loop recursion. Returns p · ∇L."""
-    vectors, products, newest = memory.vectors, memory.products, as_index(memory.state[0])
-    length, inverse = products.shape[1], _BLOCKS + size
+    vectors = memory.vectors
+    products = memory.products
+    newest = as_index(memory.state[0])
+    length = products.shape[1]
+    inverse = _BLOCKS + size
     first = len(vectors) - 2 * length
-    gradient, work, direction = as_index(_GRADIENT), as_index(_WORK), as_index(_DIRECTION)
+    gradient = as_index(_GRADIENT)
+    work = as_index(_WORK)
+    direction = as_index(_DIRECTION)
     _combine(vectors, work, 0.0, -1.0, gradient)
     for age in range(length):
         slot = newest - age + (length if age > newest else 0)
@@ -235,7 +268,8 @@ def _find_direction(memory: Memory, size: int) -> float:
 
 @inlined
 def _dot(vectors: Singles, left: int, right: int) -> float:
-    items, sums = vectors.shape[1] * vectors.shape[2], broadcast(0.0)
+    items = vectors.shape[1] * vectors.shape[2]
+    sums = broadcast(0.0)
     for offset in range(0, items, WIDTH):
         sums = sums + load(vectors, left * items + offset) * load(vectors, right * items + offset)
     return np.float64(total(sums))
@@ -243,14 +277,17 @@ def _dot(vectors: Singles, left: int, right: int) -> float:
 
 @inlined
 def _combine(vectors: Singles, target: int, own_factor: float, factor: float, source: int) -> None:
+    """Set the row `target` to own_factor × itself + factor × the row `source`."""
     items = vectors.shape[1] * vectors.shape[2]
     for offset in range(0, items, WIDTH):
-        own, other = load(vectors, target * items + offset), load(vectors, source * items + offset)
+        own = load(vectors, target * items + offset)
+        other = load(vectors, source * items + offset)
         store(vectors, target * items + offset, own * own_factor + other * factor)
 
 
 @inlined
 def _multiply(vectors: Singles, blocks: int, source: int, target: int) -> None:
+    """Set the row `target` to the row `source` times each plane's matrix. The matrices start at the row `blocks`."""
     _, size, count = vectors.shape
     for i in range(size):
         for k in range(0, count, WIDTH):

@@ -1,7 +1,8 @@
-"""Fewer first planes, where many nearly coincide.
+"""Thinning the starting planes, where many of them nearly coincide.
 
 A skewed or heavy-tailed sample has a log density that is almost flat over most of its points, and a start with
-thousands of planes there. Each would matter at every such point until it was pruned. Splits bring back the few needed.
+thousands of planes there. Each of those planes would have to be evaluated at every such point until it was pruned.
+Splitting cells later brings back the few that are needed.
 """
 
 import numpy as np
@@ -11,11 +12,15 @@ from lcviz_core.density.sample import WeightedSample
 from lcviz_core.geometry.moments import systematic_counts
 from lcviz_core.solvers.sparse import constants
 
-_PROBES = 64
+_PROBES = 64  # Data points at which the planes near the maximum are counted
 
 
 def thin_planes(planes: Floats, sample: WeightedSample, spacing: float, most_ties: float) -> Floats:
-    """One plane for each box of a grid of slopes. The grid widens until a flat start has at most `most_ties`."""
+    """Keep one plane in each box of a grid over the slopes.
+
+    The grid is made coarser until a typical point has at most `most_ties` planes near the maximum, or only a small
+    share of all planes.
+    """
     kept = _one_per_box(planes, sample, spacing) if spacing else planes
     while len(kept) > most_ties and count_ties(kept, sample) > max(most_ties, constants.CURVED_SHARE * len(kept)):
         spacing = 1.3 * max(spacing, 0.02)

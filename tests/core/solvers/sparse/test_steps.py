@@ -47,7 +47,7 @@ def frozen_problem(dimension):
     return (
         planes,
         PlaneObjective(pack(data, weights), None, 0.3),
-        surrogate.Model(packed_cells, np.ones(dimension), 1e-3),
+        surrogate.IntegralModel(packed_cells, np.ones(dimension), 1e-3),
         twin,
     )
 
