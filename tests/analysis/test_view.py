@@ -93,5 +93,5 @@ def test_the_command_line_finds_the_view_of_a_wide_table_and_its_model_takes_new
 def test_a_saved_analysis_does_not_search_for_its_view_again(monkeypatch):
     analysis = lcviz.analyse(views.with_gaps(np.random.default_rng(0))[0])
     analysis.save(file := io.BytesIO())
-    monkeypatch.setattr("lcviz.analysis.value.prepare", None)
+    monkeypatch.setattr("lcviz.analysis.value.prepare", lambda *_, **__: pytest.fail("searched again"))
     pd.testing.assert_frame_equal(lcviz.load(io.BytesIO(file.getvalue())).table, analysis.table)

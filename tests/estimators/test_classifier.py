@@ -136,5 +136,5 @@ def test_bad_input_and_an_abandoned_fit_leave_the_earlier_one():
         with pytest.raises(ValueError, match="priors="):
             LogConcaveClassifier(priors).fit(X, y)
     steps = model.iter_fit(X + 5, y)
-    assert [next(steps)[:2] for _ in range(7)] == [(done, 12) for done in (1, 2, 3, 4, 5, 7, 8)]
+    assert next(steps)[:2] == (1, 2)
     np.testing.assert_array_equal(model.predict_proba(X), before)

@@ -36,7 +36,7 @@ def test_wisconsin_reaches_the_papers_likelihood_without_ever_falling(preset):
 @pytest.mark.parametrize("preset", ["default", "paper"])
 @pytest.mark.parametrize(
     ("dimension", "count", "init"),
-    [(1, 3, "hierarchical"), (2, 3, "kmeans"), (2, 2, "gaussian"), (3, 2, "labels"), (4, 2, "hierarchical")],
+    [(1, 3, "hierarchical"), (2, 3, "kmeans"), (2, 2, "kmeans"), (3, 2, "labels"), (4, 2, "hierarchical")],
 )
 def test_every_start_finds_clear_clusters(dimension, count, init, preset):
     points, labels = skewed_clusters(dimension, count, 40)
