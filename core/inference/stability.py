@@ -1,37 +1,60 @@
-"""How well each cluster comes back when the rows are resampled, as in Hennig's clusterboot."""
+"""How well each cluster comes back when some rows are left out, as in the subsetting of Hennig's clusterboot.
 
-from collections.abc import Callable
+Bootstrap samples would not do. Their repeated rows would fall into both halves of a test, and confirm each other.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.density.sample import prepare_rows
-from lcviz_core.errors import InputError
 from lcviz_core.mixture.snapshot import FittedRows
 
 RESAMPLES = 8
+KEPT_SHARE = 0.85
+_MOST_ROWS = 12_000  # Of a resample. The search sees only half as many.
+_OFTEN = 0.25  # Of the resamples
 
 
-def jaccard_indices(
-    assign: Callable[[FittedRows, Floats], Floats], rows: FittedRows, labels: Ints, count: int, index: int
-) -> Floats:
-    """(count,): each cluster's largest Jaccard index with a cluster of one bootstrap sample.
+class Stability(NamedTuple):
+    indices: Floats  # (K,) each cluster's mean Jaccard index with the most similar cluster of a resample
+    counts: tuple[int, ...]  # The number of clusters in each resample
 
-    `labels` are at the sample's points, and -1 for strays. `assign(resample, points)` fits, and gives probabilities.
-    """
-    sample, random = rows.sample, np.random.default_rng([rows.seed, index])
-    if sample.has_counts:
-        weights = random.multinomial(round(sample.observations), sample.weights / sample.weights.sum()).astype(float)
+    @property
+    def other_counts(self) -> tuple[int, int] | None:
+        """The range of the other numbers of clusters, if resamples often have one."""
+        others = [count for count in self.counts if count != len(self.indices)]
+        return (min(others), max(others)) if len(others) >= _OFTEN * len(self.counts) else None
+
+
+def resampled_weights(rows: FittedRows, weights: Floats, index: int) -> Floats:
+    """New weights for the user's rows, 0 for those that are left out. A row with a known cluster is always kept."""
+    order = np.argsort(rows.positions, kind="stable")  # So that the order in the file does not matter
+    random = np.random.default_rng([rows.seed, index])
+    share = min(KEPT_SHARE, _MOST_ROWS / len(weights))
+    kept = np.empty(len(weights))
+    if (weights % 1 == 0).all() and weights.max() < 2**53:  # Each is a number of rows.
+        kept[order] = random.binomial(weights[order].astype(np.int64), share)
     else:
-        weights = sample.weights * random.multinomial(sample.size, np.full(sample.size, 1 / sample.size))
-    weights = np.where((weights == 0) & rows.known_shares.any(axis=0), weights[weights > 0].min(), weights)
-    try:
-        resample, positions = prepare_rows(sample.original, weights, None, with_strays=True)
-        known = rows.known_shares[:, positions >= 0]
-        found = assign(FittedRows(resample, positions, rows.known, known, rows.seed + 1 + index), sample.original)
-    except InputError:  # Too few distinct rows were drawn for any cluster to come back.
-        return np.zeros(count)
-    own = (labels == np.arange(count)[:, None]) * sample.weights
-    others = (found.argmax(axis=1) == np.arange(found.shape[1])[:, None]) & (labels >= 0)
-    shared = own @ others.T
-    return np.asarray((shared / (own.sum(axis=1)[:, None] + others @ sample.weights - shared + 1e-300)).max(axis=1))
+        kept[order] = weights[order] * (random.random(len(weights)) < share)
+    return np.where(rows.known >= 0, weights, kept)
+
+
+def jaccard_indices(labels: Ints, count: int, others: Ints, weights: Floats) -> Floats:
+    """(count,): each cluster's largest Jaccard index with a cluster of `others`. A row with label -1 is in none."""
+    weights = weights * (labels >= 0)
+    own = (labels == np.arange(count)[:, None]) * weights
+    theirs = others == np.arange(max(others.max(), 0) + 1)[:, None]
+    shared = own @ theirs.T
+    return np.asarray((shared / (own.sum(axis=1)[:, None] + theirs @ weights - shared + 1e-300)).max(axis=1))
+
+
+def accumulated(results: Iterable[tuple[Floats, int]]) -> Iterator[Stability]:
+    """After each resample, from its Jaccard indices and its number of clusters."""
+    indices = []
+    counts = []
+    for own, count in results:
+        indices.append(own)
+        counts.append(count)
+        yield Stability(np.mean(indices, axis=0), tuple(counts))

@@ -1,5 +1,6 @@
 """The default fit of a mixture: the search finds and assigns the clusters, and then each gets a tent."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,56 +11,76 @@ from lcviz_core.compute.checkpoints import checkpoint
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.errors import InputError
 from lcviz_core.mixture.search.candidates import Search
-from lcviz_core.mixture.search.clusters import Clusters, clusters_of, with_cluster_of_strays
-from lcviz_core.mixture.search.levels import Level, agreement, choose_count, level_of, merged_levels
+from lcviz_core.mixture.search.clusters import Clusters, clusters_of
+from lcviz_core.mixture.search.comparisons import Comparisons
+from lcviz_core.mixture.search.levels import Level, agreement, count_evidence, is_supported, level_of, merged_levels
+from lcviz_core.mixture.search.separation import PairTest
 from lcviz_core.mixture.settings import MAX_COUNT
-from lcviz_core.mixture.snapshot import MixtureSnapshot
+from lcviz_core.mixture.snapshot import Division, MixtureSnapshot
 from lcviz_core.mixture.tents import em
 from lcviz_core.mixture.tents.single import at_least_as_likely_as_one
 from lcviz_core.mixture.tents.stacking import choose_smoothing
+
+_COLLAPSE = "A component collapsed onto a few rows from every start, and was dropped. Ask for fewer."
 
 
 def fit_steps(search: Search, count: int | None, max_iter: int, tolerance: float | None) -> Iterator[MixtureSnapshot]:
     """With `count` clusters, or with as many as are really there."""
     checkpoint("searching")
-    evidence = dict[int, float]()
-    if count is None:
-        count, evidence = choose_count(search)
     clusters = find_clusters(search, count)
-    note = "A component collapsed onto a few rows from every start, and was dropped. Ask for fewer."
-    notes = [note] if len(clusters.assignment.mixture.parts) < count else []
+    evidence = count_evidence(search) if count is None else {}
+    division = _plausible_division(search) if count is None and clusters.number == 1 else None
+    notes = [_COLLAPSE] if count is not None and clusters.number < count else []
     for snapshot in tent_steps(clusters, search, max_iter, tolerance):
-        yield replace(snapshot, notes=(*notes, *snapshot.notes), count_scores=tuple(evidence.items()))
+        notes_so_far = (*notes, *snapshot.notes)
+        yield replace(snapshot, notes=notes_so_far, count_scores=tuple(evidence.items()), division=division)
 
 
-def find_clusters(search: Search, count: int) -> Clusters:
-    """Fewer than `count`, if the rows cannot fill as many."""
-    data, level = search.data, level_of(search, count)
-    dents = [False] if level is None else level.cut.significant_dents(data.rules.significance)
-    if not all(dents) and count > search.least and data.is_far.any() and choose_count(search)[0] < count:
-        # The other rows have no use for the last cluster, so it goes to the far strays.
-        fewer = _at_most(search, count - 1)
-        if (group := fewer.is_stray & data.is_far).any():
-            return with_cluster_of_strays(fewer, group, search)
-    if dents and not any(dents) and data.has_spikes:  # Nothing else divides the rows, so a spike may be a cluster.
-        search = replace(search, spreads_spikes=False)
-    return _at_most(search, count)
-
-
-def _at_most(search: Search, count: int) -> Clusters:
-    for fewer in range(count, search.least - 1, -1):
-        if level := level_of(search, fewer, search.runners_up(fewer)):
-            return clusters_of(level, search)
+def find_clusters(search: Search, count: int | None) -> Clusters:
+    """Fewer than `count`, if the rows cannot fill as many. Without a count, the most that the tests support."""
+    evidence = count_evidence(search) if count is None else {}
+    most = count or max(evidence, key=evidence.__getitem__, default=search.least)
+    for wanted in range(most, search.least - 1, -1):
+        needs_support = count is None and wanted > search.least
+        for level in _levels_by_merit(search, wanted, needs_support):
+            clusters = clusters_of(level, search)
+            # Known rows fill their clusters, whatever the densities say.
+            if wanted == 1 or len(search.data.known) or clusters.are_filled(search.data.sample.original):
+                return clusters
     raise InputError("No mixture could be fitted to these rows. Leave out those with extreme values or weights.")
+
+
+def _levels_by_merit(search: Search, count: int, needs_support: bool) -> Iterator[Level]:
+    """The best first. The runners-up cost time, so they are fitted only for a number of clusters that is taken."""
+    plain = level_of(search, count)
+    if needs_support and not (plain and is_supported(plain, search)):
+        return
+    runners_up = search.runners_up(count)
+    best = level_of(search, count, runners_up)
+    others = sorted([*search.candidates(count), *runners_up], key=lambda each: -each.score)
+    for level in itertools.chain([best, plain], (Level(each, each.tree.cut(count)) for each in others)):
+        if level is not None and (not needs_support or is_supported(level, search)):
+            yield level
+
+
+def _plausible_division(search: Search) -> Division | None:
+    """Two clusters, if held-out rows lean towards a dent between them, though not enough to confirm it."""
+    level = level_of(search, 2)
+    if level is None or level.cut.weakest_dent < search.data.rules.shallow_dent:
+        return None
+    level = level_of(search, 2, search.runners_up(2)) or level  # That which a user who asks for two will get
+    one_cloud = PairTest(search.rows, *level.cut.masses).one_cloud
+    sizes = level.cut.masses.sum(axis=1)
+    return Division(tuple((sizes / sizes.sum()).tolist()), one_cloud) if one_cloud < 0.5 else None
 
 
 def iter_levels(search: Search, count: int) -> Iterator[Clusters]:
     """From one cluster up to the best number of components, and at least one beyond `count`."""
-    evidence = choose_count(search)[1]
+    evidence = count_evidence(search)
     most = min(max(count + 1, max(evidence, key=evidence.__getitem__, default=1), 3), MAX_COUNT)
     for wanted in range(search.least, most + 1):
         clusters = find_clusters(search, wanted)
-        if len(clusters.assignment.mixture.parts) == wanted:
+        if clusters.number == wanted:
             yield clusters
 
 
@@ -78,17 +99,19 @@ def other_partitions(search: Search, labels: Ints, count: int) -> list[Clusters]
 
 
 def tent_steps(clusters: Clusters, search: Search, max_iter: int, tolerance: float | None) -> Iterator[MixtureSnapshot]:
-    data, (assignment, outliers, score) = search.data, clusters
+    data = search.data
+    assignment, outliers, score, cut = clusters
+    comparisons = Comparisons.of(cut.rows, cut.masses)
     # EM on tents sharpens the probabilities. Starting from sharper ones saves steps, and ends at likelier tents.
     shares = assignment.probabilities(data.sample.original).T ** 4
     shares = data.with_known(shares / shares.sum(axis=0) + 1e-200)
-    # A cluster keeps its rows if the background would take them all, as that of the far strays does.
+    # A cluster of known rows keeps its other rows, if the background would take them all.
     is_stray: Bools = outliers & np.isin(shares.argmax(axis=0), shares.argmax(axis=0)[~outliers])
-    # Such a cluster is still reported as outliers, unless it has over 2% of the rows.
-    outliers = outliers if data.sample.weights[outliers & ~is_stray].sum() <= 0.02 else is_stray
     if isinstance(search.init, str):
         order = data.cluster_order(shares * ~is_stray)
-        assignment, shares = assignment.reordered(order), shares[order]
+        assignment = assignment.reordered(order)
+        comparisons = comparisons.reordered(order)
+        shares = shares[order]
     schedule = em.schedule_after_search(data.sample.dimension, tolerance)
 
     def run(width: float) -> Iterator[MixtureSnapshot]:
@@ -99,7 +122,7 @@ def tent_steps(clusters: Clusters, search: Search, max_iter: int, tolerance: flo
             pairs = zip(assignment.mixture.parts, snapshot.components, strict=True)
             jobs = [(*pair, data.resolution, search.seed) for pair in pairs]
             snapshot = replace(snapshot, smoothings=tuple(search.map_jobs(choose_smoothing, jobs)))
-        yield replace(snapshot, outliers=outliers, score=score, assignment=assignment)
+        yield replace(snapshot, outliers=is_stray, score=score, assignment=assignment, comparisons=comparisons)
 
 
 def with_tents(clusters: Clusters, search: Search, max_iter: int, tolerance: float | None) -> MixtureSnapshot:

@@ -1,6 +1,6 @@
 """From a mixture's settings to the steps that fit it: the default search, or the paper's plain EM."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from lcviz_core.arrays import Floats, Ints
@@ -8,7 +8,6 @@ from lcviz_core.compute.lazy import last_of
 from lcviz_core.mixture.fitting import find_clusters, fit_steps
 from lcviz_core.mixture.search.candidates import MapJobs, Search, run_in_turn
 from lcviz_core.mixture.search.data import MixtureData
-from lcviz_core.mixture.search.levels import choose_count
 from lcviz_core.mixture.search.starts import mend_partition
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.mixture.tents.paper import finish_plain_em, plain_em
@@ -31,13 +30,13 @@ class MixturePlan:
         return self.outliers and self.preset != "paper"
 
     def search(self, rows: FittedRows, start: Ints | None = None) -> Search:
-        data = MixtureData(rows.sample, rows.known_shares, self.sets_strays_aside)
+        data = MixtureData(rows.sample, rows.known_shares, self.sets_strays_aside, table=rows.table)
         return Search(data, self.init if start is None else start, self.n_init, rows.seed, self.map_jobs)
 
     def steps(self, rows: FittedRows, count: int | None, start: Ints | None = None) -> Iterator[MixtureSnapshot]:
         """`start` is a first partition of the sample's points. Without a `count`, the search finds one."""
         if self.preset == "paper":
-            yield from self._paper_steps(rows, count or choose_count(self.search(rows))[0], start)
+            yield from self._paper_steps(rows, count, start)
             return
         notes: list[str] = []
         if start is not None:
@@ -48,14 +47,15 @@ class MixturePlan:
         for step in fit_steps(self.search(rows, start), count, self.max_iter, self.tol):
             yield replace(step, notes=(*notes, *step.notes))
 
-    def probabilities(self, count: int, rows: FittedRows, points: Floats) -> Floats:
-        """At some points, after a fit to these rows. Only the paper's EM needs tents for them."""
+    def probabilities(self, rows: FittedRows, count: int | None) -> Callable[[Floats], Floats]:
+        """Those of the clusters at any points, after a fit to these rows. Only the paper's EM needs tents for them."""
         if self.preset == "paper":
-            return last_of(self._paper_steps(rows, count)).responsibilities(points)
-        return find_clusters(self.search(rows), count).assignment.probabilities(points)
+            return last_of(self._paper_steps(rows, count)).responsibilities
+        return find_clusters(self.search(rows), count).assignment.probabilities
 
-    def _paper_steps(self, rows: FittedRows, count: int, start: Ints | None = None) -> Iterator[MixtureSnapshot]:
+    def _paper_steps(self, rows: FittedRows, count: int | None, start: Ints | None = None) -> Iterator[MixtureSnapshot]:
         """Every step of the first run. Each further run yields only the best result so far."""
+        count = count or find_clusters(self.search(rows), None).number
         data = MixtureData(rows.sample, rows.known_shares, with_strays=False)
         init = self.init if start is None else start
         runs = [(data, init, count, self.max_iter, self.tol, rows.seed + run) for run in range(self.n_init)]

@@ -32,7 +32,7 @@ SETTINGS = (
         "n_init",
         1,
         "Restarts",
-        "Multiplies the number of starts. Of the paper's EM, the likeliest of so many runs is kept.",
+        "Each beyond the first adds 16 random starts. Of the paper's EM, the likeliest of so many runs is kept.",
         bounds=(1, math.inf),
         option="--restarts",
     ),

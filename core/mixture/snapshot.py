@@ -13,27 +13,13 @@ from lcviz_core.density.closed_form import Density, FiniteMixture, UniformBox, g
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import smooth
 from lcviz_core.density.tent import Tent
+from lcviz_core.mixture.assignment import Assignment
+from lcviz_core.mixture.search.comparisons import Comparisons
+from lcviz_core.mixture.search.data import TableColumns
 from lcviz_core.solvers.snapshots import Snapshot
 
 _LOG_EMPTY = math.log(1e-6)  # A tent this far below the Gaussians' log density counts as having no density there.
 _NODES_PER_KERNEL = 60  # Of a smoothed tent in a cluster's density for new rows
-
-
-class Assignment(NamedTuple):
-    """What gives a row its cluster: the largest term of `mixture`, which has one part for each."""
-
-    mixture: FiniteMixture
-    temperatures: Floats  # (K, K) divide the log odds of a row's own cluster against each other one.
-
-    def probabilities(self, points: Floats) -> Floats:
-        """(m, K)"""
-        terms = self.mixture.log_terms(points).T
-        odds = (terms - terms.max(axis=1, keepdims=True)) / self.temperatures[terms.argmax(axis=1)]
-        return np.asarray(softmax(odds, axis=1))
-
-    def reordered(self, order: Ints) -> "Assignment":
-        mixture = FiniteMixture(self.mixture.weights[order], tuple(self.mixture.parts[k] for k in order))
-        return Assignment(mixture, self.temperatures[np.ix_(order, order)])
 
 
 class Smoothing(NamedTuple):
@@ -52,6 +38,14 @@ class FittedRows:
     known: Ints  # The given cluster of each of the user's rows, or -1
     known_shares: Floats  # (L, n) of each of the sample's points, in each of the first clusters
     seed: int
+    table: TableColumns | None = None  # If the points come from other columns. It is not saved.
+
+
+class Division(NamedTuple):
+    """Two clusters that are plausible, where "auto" has found one."""
+
+    shares: tuple[float, ...]  # Of the rows
+    one_cloud: float  # The p-value
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -73,6 +67,8 @@ class MixtureSnapshot:
     smoothings: tuple[Smoothing | None, ...] = ()  # One for each cluster, or none at all
     score: float = math.nan  # The evidence of the search's components, in nats a row
     count_scores: tuple[tuple[int, float], ...] = ()  # The evidence for each number of components that was tried
+    comparisons: Comparisons | None = field(default=None, repr=False)  # If the search made them
+    division: Division | None = None
 
     @lazy
     def exact(self) -> FiniteMixture:

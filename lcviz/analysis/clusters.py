@@ -48,13 +48,18 @@ def iter_clustered(analysis: Analysis, replays: bool = False, **running: Any) ->
     if analysis.applied is not None:
         yield Clustered(analysis.applied, Clustering.of_new_rows(dataset, analysis.applied))
     elif (known := analysis.results.get(analysis.mixture_key)) is not None and not (replays and can_replay):
+        if analysis.mixture_key in analysis.results.saved:
+            known = mixtures.with_table(known, analysis.table_columns)
         yield Clustered.of_fit(dataset, copy.copy(known).set_params(**running))
     elif is_alternative:
         yield _chosen_alternative(analysis, running)
     else:
         settings: dict[str, Any] = dict(partition.settings)
         mixture = LogConcaveMixture(partition.count, random_state=analysis.choices.seed, **settings, **running)
-        for snapshot in mixtures.iter_steps(mixture, dataset.named_points(), dataset.weights, given_clusters(analysis)):
+        given = given_clusters(analysis)
+        for snapshot in mixtures.iter_steps(
+            mixture, dataset.named_points(), dataset.weights, given, analysis.table_columns
+        ):
             if snapshot.phase == "done":
                 analysis.results.put(analysis.mixture_key, mixture)
             yield Clustered.of_fit(dataset, copy.copy(mixture))

@@ -7,20 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz.analysis.clusters import Clustered, find_clusters
+from lcviz.analysis.stability import iter_stability
 from lcviz.analysis.value import Analysis
 from lcviz.data.dataset import Dataset
 from lcviz.data.profiles import Profile, cluster_profiles
 from lcviz.estimators import mixture as mixtures
-from lcviz.estimators.verdicts import ClusterSummary, summarise
+from lcviz.estimators.verdicts import verdicts_of
 from lcviz.style import subsample
-from lcviz_core.arrays import Floats, Ints
+from lcviz_core.arrays import Ints
 from lcviz_core.compute.lazy import last_of
-from lcviz_core.inference.verdicts import Pairs
+from lcviz_core.inference.stability import Stability
+from lcviz_core.inference.verdicts import Verdict
+from lcviz_core.mixture.snapshot import Division
 
 _LEVEL_ROWS = 2000
 
 
-class Level(NamedTuple):
+class LevelLabels(NamedTuple):
     labels: Ints  # Of the rows in `Findings.level_rows`
     clusters: int
 
@@ -30,10 +33,11 @@ class Findings(NamedTuple):
 
     profiles: list[Profile]
     left_out: tuple[int, list[Profile]] | None  # How many rows were left out for gaps, and their profiles as group 1
-    verdicts: tuple[ClusterSummary, ...] = ()
-    stability: Floats | None = None
+    verdicts: tuple[Verdict, ...] | None = None  # Empty for a single cluster
+    division: tuple[Division, list[Profile]] | None = None  # With the profiles of its two parts
+    stability: Stability | None = None
     level_rows: Ints | None = None
-    levels: tuple[Level, ...] = ()
+    levels: tuple[LevelLabels, ...] = ()
 
 
 def iter_findings(analysis: Analysis, result: Clustered, with_levels: bool = True) -> Iterator[Findings]:
@@ -44,19 +48,31 @@ def iter_findings(analysis: Analysis, result: Clustered, with_levels: bool = Tru
     yield findings
     if analysis.applied is not None:
         return
-    findings = findings._replace(verdicts=tuple(summarise(Pairs(result.snapshot))))
+    findings = findings._replace(verdicts=tuple(verdicts_of(result.snapshot)), division=division_of(result))
     yield findings
     # Rows that are held in their clusters would come back in any resample.
-    if clustering.count > 1 and analysis.choices.partition.pins is None:
-        findings = findings._replace(stability=last_of(mixtures.iter_stability(result.mixture)))
+    partition = analysis.choices.partition
+    if partition.pins is None and (clustering.count > 1 or partition.count == "auto"):
+        findings = findings._replace(stability=last_of(iter_stability(analysis, result)))
         yield findings
     if with_levels:
         first = find_clusters(analysis.with_partition(analysis.choices.partition.first()))
         rows = subsample(len(dataset.points), _LEVEL_ROWS)
         for shares in mixtures.iter_level_probabilities(first.mixture, dataset.points[rows]):
-            level = Level(np.asarray(shares.argmax(axis=1)), shares.shape[1])
+            level = LevelLabels(np.asarray(shares.argmax(axis=1)), shares.shape[1])
             findings = findings._replace(level_rows=rows, levels=(*findings.levels, level))
             yield findings
+
+
+def division_of(result: Clustered) -> tuple[Division, list[Profile]] | None:
+    """The two clusters that are plausible where only one was confirmed, and the profiles of those two."""
+    if (division := result.snapshot.division) is None:
+        return None
+    dataset = result.clustering.dataset
+    shares = mixtures.probabilities_with(result.mixture, 2, dataset.points)
+    parts = np.eye(2)[shares.argmax(axis=1)]
+    parts = parts[:, np.argsort(-parts.sum(axis=0))]
+    return division, cluster_profiles(dataset, parts)
 
 
 def _rows_with_gaps(dataset: Dataset) -> tuple[int, list[Profile]] | None:

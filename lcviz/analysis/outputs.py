@@ -71,7 +71,7 @@ def _learned_projection(analysis: Analysis, model: Fitted) -> Projection | None:
         dataset.projection or Projection.only_transforming(dataset.columns), reading=reading, codes=codes
     )
     # Only a mixture has an answer for a row with gaps.
-    return projection if isinstance(model, LogConcaveMixture) else replace(projection, gap_model=None)
+    return projection if isinstance(model, LogConcaveMixture) else replace(projection, gap_model=None, piles=())
 
 
 def portable_mixture(analysis: Analysis, result: Clustered) -> LogConcaveMixture:

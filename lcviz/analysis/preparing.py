@@ -6,13 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz.analysis.view import search
+from lcviz.analysis.view.oddities import distant_piles, wild_rows
 from lcviz.analysis.view.scales import helpful_transforms
-from lcviz.data.gaps import gap_model
-from lcviz.data.projection import Projection, transformed
+from lcviz.data.dataset import Dataset
+from lcviz.data.gaps import GapModel, gap_model
+from lcviz.data.projection import Projection, transformed, without_piles
 from lcviz.data.selection import Selection, chosen_rows, own_projection, own_transforms
 from lcviz.data.table import Table
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.checkpoints import checkpoint
+from lcviz_core.mixture.canonical import column_order, row_order
+from lcviz_core.mixture.intervals import intervals_of
+
+_MOST_ROWS = 1500  # That choose the view and the model of the gaps
 
 
 class Prepared(NamedTuple):
@@ -23,33 +29,63 @@ class Prepared(NamedTuple):
 
 
 def prepare(table: Table, selection: Selection) -> Prepared:
-    dataset = chosen_rows(table, selection)
-    values = dataset.points
-    columns = dataset.columns
+    return Prepared(learned_projection(chosen_rows(table, selection), selection))
+
+
+def learned_projection(dataset: Dataset, selection: Selection) -> Projection | None:
+    """From a dataset in the table's own columns. None if those are fitted as they are."""
+    if selection.components == "auto":
+        return _automatic_projection(dataset, selection)
     transforms = own_transforms(dataset, selection)
-    is_kept = np.ones(len(columns), np.bool_)
-    is_auto = selection.components == "auto"
-    if is_auto:
-        checkpoint("Finding the view, 1 of 3: the columns")
-        rows = search.stand_in_rows(values)
-        is_kept = search.telling_columns(transformed(rows, columns, transforms), len(values))
-        if not transforms:
-            checkpoint("Finding the view, 2 of 3: their scales")
-            if helpful := list(helpful_transforms(rows[:, is_kept], values[:, is_kept])):
-                transforms = tuple(helpful.pop(0) if kept else None for kept in is_kept)
-    values = np.where(is_kept, transformed(values, columns, transforms), 0)
+    values = transformed(dataset.points, dataset.columns, transforms)
+    if not np.isnan(values).any():
+        return own_projection(replace(dataset, points=values), selection, transforms)
+    order = column_order(values)
+    model = _gap_model(_some_rows(values, order), order)
+    projection = own_projection(replace(dataset, points=model.filled(values)), selection, transforms)
+    return replace(projection or Projection.only_transforming(dataset.columns), gap_model=model)
+
+
+def _automatic_projection(dataset: Dataset, selection: Selection) -> Projection:
+    """Each step takes the columns and the rows in canonical order, so that their order in the file cannot matter."""
+    columns = dataset.columns
+    checkpoint("Finding the view, 1 of 3: the columns")
+    piles = tuple(map(distant_piles, dataset.points.T)) if selection.keeps_gaps else ()
+    values = without_piles(dataset.points, piles)
+    ordinary = values[~wild_rows(values)]
+    size = len(ordinary)
+    order = column_order(ordinary)
+    distinct = search.distinct_columns(_some_rows(ordinary, order), order)
+    rows = _some_rows(ordinary, distinct)
+    kept = search.telling_columns(rows, distinct, size)
+
+    checkpoint("Finding the view, 2 of 3: their scales")
+    transforms = own_transforms(dataset, selection) or helpful_transforms(rows, values, kept)
+    rows = transformed(rows, columns, transforms)
     model = None
-    if np.isnan(values).any():
-        checkpoint("Filling the gaps")
-        model = gap_model(values, np.flatnonzero(is_kept))
-        values = model.filled(values, np.random.default_rng(0))
-    projection: Projection | None
-    if is_auto:
-        checkpoint("Finding the view, 3 of 3: the directions")
-        projection = search.chosen_projection(values, columns, is_kept)
-        projection = replace(projection, transforms=transforms or projection.transforms)
-    else:
-        projection = own_projection(replace(dataset, points=values), selection, transforms)
-    if model is not None:
-        projection = replace(projection or Projection.only_transforming(columns), gap_model=model)
-    return Prepared(projection)
+    if np.isnan(values[:, kept]).any():
+        model = _gap_model(rows, kept)
+        rows = model.filled(rows)
+
+    checkpoint("Finding the view, 3 of 3: the directions")
+    projection = search.chosen_projection(rows, columns, kept, size)
+    transforms = transforms or projection.transforms
+    return replace(projection, transforms=transforms, gap_model=model, piles=piles if any(piles) else ())
+
+
+def _some_rows(values: Floats, order: Ints) -> Floats:
+    """Spread evenly over all rows, when those are sorted by the columns in this order. Every column has a value."""
+    rows = values[row_order(values[:, order])]
+    is_taken = np.zeros(len(rows), np.bool_)
+    is_taken[np.linspace(0, len(rows), min(len(rows), _MOST_ROWS), endpoint=False).astype(np.int64)] = True
+    is_blank = np.isnan(rows[is_taken]).all(axis=0)
+    is_taken[np.isnan(rows[:, is_blank]).argmin(axis=0)] = True
+    return rows[is_taken]
+
+
+def _gap_model(rows: Floats, columns: Ints) -> GapModel:
+    """From draws within the intervals, or its components would settle on the answers to one question."""
+    checkpoint("Filling the gaps")
+    own = rows[:, columns]
+    offsets = intervals_of(own, np.ones(len(own))).offsets(np.arange(len(own)), spreads_piles=False)
+    return gap_model(own + offsets, columns)

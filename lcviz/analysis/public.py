@@ -20,6 +20,7 @@ from lcviz.analysis.leaves import all_nodes, nested_table
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import holds_an_analysis, open_frame, open_path
 from lcviz.analysis.saved import analysis_bytes, read_analysis
+from lcviz.analysis.stability import iter_stability
 from lcviz.analysis.value import Analysis
 from lcviz.data.archive import Target
 from lcviz.data.atomic import write_whole
@@ -31,7 +32,8 @@ from lcviz.data.table import Table, unused_name
 from lcviz.estimators import inputs
 from lcviz.estimators.loading import load_model
 from lcviz.estimators.mixture import LogConcaveMixture
-from lcviz_core.compute.lazy import lazy
+from lcviz.estimators.verdicts import count_words, summary_lines
+from lcviz_core.compute.lazy import last_of, lazy
 from lcviz_core.errors import InputError
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
@@ -105,6 +107,36 @@ class ClusterAnalysis:
         table = nested_table(all_nodes(self._analysis, self._result)).set_axis(self._index)
         original = self._analysis.table.original
         return table if original is None else _beside(original, table.iloc[:, original.shape[1] :])
+
+    def summary(self, stability: bool = True) -> str:
+        """Say what the tests find of each cluster, and how well the clusters and their number come back.
+
+        Parameters
+        ----------
+        stability : bool, default=True
+            Whether to repeat the whole analysis eight times on 85% of the rows, each time with a view of its own.
+
+        Returns
+        -------
+        str
+            The number of clusters, such as "4, but often 7 to 9", and a line for each. They are numbered from 0.
+
+        Examples
+        --------
+        >>> import lcviz, numpy as np
+        >>> values = np.random.default_rng(0).normal(size=(120, 2)) + np.repeat([0, 15], 60)[:, None]
+        >>> lcviz.analyse(values).summary().splitlines()[0]
+        'Clusters: 2'
+        """
+        lines = summary_lines(self._result.snapshot)
+        count = str(self._result.clustering.count)
+        # Rows that are held in their clusters would come back in any resample.
+        if stability and self._analysis.applied is None and self._analysis.choices.partition.pins is None:
+            found = last_of(iter_stability(self._analysis, self._result))
+            count = count_words(found)
+            for cluster, index in enumerate(found.indices):
+                lines[cluster] += f" Stability {index:.2f}."
+        return "\n".join([f"Clusters: {count}", *lines])
 
     def plot(self, kind: str = "density", *, x: str | None = None, y: str | None = None, **options: Any) -> Any:
         """Draw the rows by cluster, as the app does.
@@ -252,7 +284,7 @@ def analyse(
     Returns
     -------
     analysis
-        It has `labels`, `model`, `table`, `plot()` and `save(path)`.
+        It has `labels`, `model`, `table`, `summary()`, `plot()` and `save(path)`.
 
     Examples
     --------

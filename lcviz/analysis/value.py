@@ -8,12 +8,14 @@ from typing import Any, Self
 from lcviz.analysis.choices import Choices, Partition
 from lcviz.analysis.preparing import prepare
 from lcviz.analysis.results import Results
+from lcviz.analysis.table_columns import table_columns
 from lcviz.data.dataset import Dataset
 from lcviz.data.matching import dataset_for, fitted_names
 from lcviz.data.names import find_column
 from lcviz.data.selection import Selection, chosen_columns, chosen_rows, projected
 from lcviz.data.table import Table
 from lcviz_core.compute.lazy import lazy
+from lcviz_core.mixture.search.data import TableColumns
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,11 @@ class Analysis:
         )
         most = self.most_dimensions
         return dataset.leading(most) if most and most < dataset.dimension else dataset
+
+    @property
+    def table_columns(self) -> TableColumns | None:
+        key = ("table columns", self._fitted_selection, self.most_dimensions)
+        return self.results.remembered(key, partial(table_columns, self.dataset))
 
     @property
     def has_dataset(self) -> bool:

@@ -149,7 +149,11 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
         "--keep-gaps", action=argparse.BooleanOptionalAction, help="cluster the rows with missing values (default: yes)"
     )
     add("--row-names", action="store_true", help="let the report name the rows, by the table's first column of names")
-    add("--stability", action="store_true", help="also say how well each cluster comes back in resamples")
+    add(
+        "--stability",
+        action="store_true",
+        help="repeat the whole analysis on 85%% of the rows, and say how well the clusters return",
+    )
     add("--levels", action="store_true", help="also list the partitions into fewer and more clusters")
     add("--alternatives", action="store_true", help="also list up to five clearly different partitions")
     add("--alternative", type=_whole(1, 5), default=1, metavar="N", help="report and write the Nth of those")

@@ -9,21 +9,24 @@ from typing import Any
 import pandas as pd
 
 from lcviz.analysis.clusters import Clustered, clustered, iter_alternatives, known_classes, levels_of
+from lcviz.analysis.evidence import division_of
 from lcviz.analysis.leaves import all_nodes, nested_table
 from lcviz.analysis.naming import cluster_names, unused_names
 from lcviz.analysis.outputs import portable_mixture
 from lcviz.analysis.public import ClusterAnalysis
+from lcviz.analysis.stability import iter_stability
 from lcviz.analysis.value import Analysis
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, finite_or_none, fit_report
 from lcviz.cli.report import Report
 from lcviz.data.dataset import row_numbers
 from lcviz.data.errors import listed
-from lcviz.estimators.verdicts import ClusterSummary, summarise
-from lcviz_core.arrays import Floats
+from lcviz.estimators.running import run_to_end
+from lcviz.estimators.verdicts import ALONE, count_words, division_words, verdict_words, verdicts_of
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.first_start import compile_on_all_cores
-from lcviz_core.inference.verdicts import Pairs
+from lcviz_core.inference.stability import RESAMPLES
+from lcviz_core.inference.verdicts import Verdict
 
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give --keep-outliers to fit them too."
 
@@ -55,12 +58,10 @@ def run(arguments: Namespace) -> Report:
     }
     if any(names := cluster_names(analysis, clustering)):
         summary["names"] = list(names)
-    pairs = Pairs(result.snapshot)
-    summary["separations"] = pairs.separations.tolist()
-    summary["verdicts"] = _verdicts(summarise(pairs), chosen.stability() if arguments.stability else None)
+    summary |= _evidence(analysis, result, arguments)
     if arguments.levels:
         summary["levels"] = [_level_summary(level) for level in levels_of(analysis, result)]
-    elif analysis.choices.partition.count == "auto" and clustering.count == 1:
+    elif analysis.choices.partition.count == "auto" and clustering.count == 1 and not result.snapshot.division:
         notes.append("note: The rows look like one cloud. --levels shows how they would be divided, and the evidence.")
     if arguments.alternatives:
         found = last_of(iter_alternatives(analysis, n_jobs=arguments.jobs))
@@ -88,16 +89,42 @@ def _page(analysis: Analysis, result: Clustered, names_rows: bool) -> bytes:
     return report_page(analysis, result, compares=True, names_rows=names_rows)
 
 
-def _verdicts(summaries: list[ClusterSummary], stability: Floats | None) -> list[dict[str, Any]]:
+def _evidence(analysis: Analysis, result: Clustered, arguments: Namespace) -> dict[str, Any]:
+    """What the tests, and the resamples if they are asked for, say of the clusters and their number."""
+    verdicts = list(map(_verdict_summary, verdicts_of(result.snapshot))) or [{"kind": "alone", "words": ALONE}]
+    evidence: dict[str, Any] = {"separations": result.mixture.separations().tolist(), "verdicts": verdicts}
+    if (found := division_of(result)) is not None:
+        division, profiles = found
+        columns = [profile.column for profile in profiles[:3]]
+        evidence["possible_division"] = {
+            "words": f"{division_words(division)} They would differ most in {listed(columns)}. -k 2 gives them.",
+            "weights": sorted(division.shares, reverse=True),
+            "one_cloud_p_value": division.one_cloud,
+        }
+    if arguments.stability:
+        resamples = iter_stability(analysis, result, arguments.jobs)
+        stability = run_to_end(resamples, True, lambda _: "resampling", RESAMPLES)
+        for verdict, index in zip(verdicts, stability.indices, strict=True):
+            verdict["stability"] = float(index)
+        evidence["clusters_in_resamples"] = {"words": count_words(stability), "counts": list(stability.counts)}
+    return evidence
+
+
+def _verdict_summary(verdict: Verdict) -> dict[str, Any]:
     """Clusters are numbered from 1."""
-    verdicts: list[dict[str, Any]] = [{"kind": each.kind, "words": each.words(1)} for each in summaries]
-    for verdict, index in zip(verdicts, () if stability is None else stability, strict=False):
-        verdict["stability"] = float(index)
-    return verdicts
+    return {
+        "kind": verdict.kind,
+        "words": verdict_words(verdict, 1),
+        "neighbour": verdict.neighbour + 1,
+        "depth": verdict.depth,
+        "p_value": verdict.one_peak,
+        "one_cloud_p_value": verdict.one_cloud,
+        "too_few_rows": verdict.has_too_few_rows,
+    }
 
 
 def _level_summary(level: Clustered) -> dict[str, Any]:
-    kinds = [each.kind for each in summarise(Pairs(level.snapshot))]
+    kinds = [verdict.kind for verdict in verdicts_of(level.snapshot)] or ["alone"]
     return {"clusters": level.clustering.count, "kinds": kinds} | _partition_summary(level)
 
 

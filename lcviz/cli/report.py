@@ -70,6 +70,10 @@ def render(summary: dict[str, Any], *, as_json: bool) -> str:
     for number, verdict in enumerate(summary.pop("verdicts", []), 1):
         stability = f"; stability {verdict['stability']:.2f}" if "stability" in verdict else ""
         summary[f"cluster {number}"] = verdict["words"] + stability
+    if "possible_division" in summary:
+        summary["possible_division"] = summary.pop("possible_division")["words"]
+    if "clusters_in_resamples" in summary:
+        summary["clusters"] = summary.pop("clusters_in_resamples")["words"]
     for noun in ("level", "alternative", "group"):
         for number, facts in enumerate(summary.pop(f"{noun}s", []), 1):
             summary[f"{noun} {number}"] = "; ".join(

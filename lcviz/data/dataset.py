@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lcviz.data.errors import counted, listed
+from lcviz.data.errors import counted, listed, quoted
 from lcviz.data.projection import Projection
 from lcviz.data.table import LogDensity, Table
 from lcviz_core.arrays import Floats, Ints
@@ -75,7 +75,7 @@ class Dataset:
             self,
             points=self.points[:, :count],
             names=self.names[:count],
-            columns=self.columns if self.is_projected else self.columns[:count],
+            columns=self.columns if self.projection else self.columns[:count],
             projection=self.projection and self.projection.leading(count),
             draws=None if self.draws is None else self.draws[..., :count],
         )
@@ -85,7 +85,15 @@ class Dataset:
             return []
         rows = self.rows[self.gaps > 0]
         where = row_numbers(self.table, rows)
-        return [f"{counted(len(rows), 'row')} with gaps, which are filled by draws from similar rows ({where})."]
+        filled = f"{counted(len(rows), 'row')} with gaps, which are filled by draws from similar rows ({where})."
+        return [*self._pile_remarks(), filled]
+
+    def _pile_remarks(self) -> list[str]:
+        columns = zip(self.projection.columns, self.projection.piles, strict=False) if self.projection else ()
+        piles = [f"{value:.10g} in {quoted(name)}" for name, own in columns for value in own]
+        named = ", ".join(piles[:_ROWS_NAMED]) + (", …" if len(piles) > _ROWS_NAMED else "")
+        remark = f"Rows pile up at {named}, far from the other values. Those cells count as gaps, and make no cluster."
+        return [remark] if piles else []
 
     def left_out_remarks(self) -> list[str]:
         """A sentence for each reason, the costliest first. The gaps of all but a few columns share one."""

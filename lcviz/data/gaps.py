@@ -1,7 +1,7 @@
-"""Multiple imputation: each gap is drawn several times from a Gaussian mixture of the columns.
+"""Multiple imputation: each gap is drawn from a Gaussian mixture of the columns, given the rest of its row.
 
-One Gaussian would put a row with a gap between the clusters. The mixture has more components than most tables have
-clusters, and is fitted by stochastic EM, in which a row's component depends on its observed cells alone.
+One Gaussian would put a row with a gap between the clusters. More components than the observed cells support would
+invent clusters, so their number is chosen by BIC. The mixture is fitted by stochastic EM.
 """
 
 from collections.abc import Iterator
@@ -10,14 +10,30 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from lcviz.style import subsample
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.checkpoints import checkpoint
+from lcviz_core.mixture.canonical import row_order
+from lcviz_core.mixture.intervals import even_draws
 
-_COMPONENTS, _ROWS_A_COMPONENT = 8, 15
-_STEPS = 20
-_MOST_ROWS = 2000  # That the mixture is fitted to
+_COMPONENTS = (1, 2, 4, 8)  # Tried in turn
+_ROWS_A_COMPONENT = 15
 _CELLS_A_BATCH = 2_000_000
+
+
+class _Conditional(NamedTuple):
+    """The distribution of the s gaps in each of n standardised rows, given their other cells."""
+
+    gaps: Ints  # (n, s) their columns
+    log_terms: Floats  # (n, K) the log of each component's weight times its density at the other cells
+    means: Floats  # (n, K, s)
+    covariances: Floats  # (n, s, s)
+
+    def draws(self, chances: Floats, noise: Floats) -> Floats:
+        """(count, n, s), from (count, n) uniform numbers and (count, n, s) standard normal ones."""
+        shares = scipy.special.softmax(self.log_terms, axis=1).cumsum(axis=1)
+        components = (chances[..., None] > shares[:, :-1]).sum(axis=2)
+        spread = np.einsum("nij,cnj->cni", np.linalg.cholesky(self.covariances), noise)
+        return np.asarray(self.means[np.arange(len(self.gaps)), components] + spread)
 
 
 class GapModel(NamedTuple):
@@ -30,67 +46,101 @@ class GapModel(NamedTuple):
     means: Floats  # (K, p)
     precision: Floats  # (p, p)
 
-    def draws(self, values: Floats, count: int, random: np.random.Generator) -> Iterator[tuple[Ints, Floats]]:
-        """In batches: which of the rows with gaps, and (count, rows, p) copies of them with the gaps filled."""
-        sizes = np.isnan(values).sum(axis=1)
-        batch = max(_CELLS_A_BATCH // (values.shape[1] * max(count, _COMPONENTS, sizes.max())), 1)
-        for size in np.unique(sizes[sizes > 0]):
-            places = np.flatnonzero(sizes == size)
-            for rows in np.array_split(places, -(-len(places) // batch)):
-                checkpoint()
-                standard = (values[rows] - self.centre) / self.scale
-                yield rows, self.centre + self.scale * self._conditional_draws(standard, size, count, random)
-
-    def filled(self, values: Floats, random: np.random.Generator) -> Floats:
-        """A copy of all the chosen columns, with one draw in each gap of the model's own."""
+    def filled(self, values: Floats) -> Floats:
+        """A copy of all the chosen columns, with one random draw in each gap of the model's own."""
         result = values.copy()
-        for rows, drawn in self.draws(values[:, self.columns], 1, random):
-            result[np.ix_(rows, self.columns)] = drawn[0]
+        rows = np.flatnonzero(np.isnan(values[:, self.columns]).any(axis=1))
+        rows = rows[row_order(values[np.ix_(rows, self.columns)])]
+        own = values[np.ix_(rows, self.columns)]
+        drawn = self._filled((own - self.centre) / self.scale, np.random.default_rng(0))[0]
+        result[np.ix_(rows, self.columns)] = np.where(np.isnan(own), self.centre + self.scale * drawn, own)
         return result
 
-    def _conditional_draws(self, rows: Floats, size: int, count: int, random: np.random.Generator) -> Floats:
-        """For rows with `size` gaps each. Given the rest, the gaps have the inverse of their block of the precision."""
-        is_gap, each = np.isnan(rows), np.arange(len(rows))[:, None]
-        gaps = np.nonzero(is_gap)[1].reshape(-1, size)
+    def spread_draws(self, values: Floats, count: int) -> Iterator[tuple[Ints, Floats]]:
+        """In batches: some rows, and (count, rows, p) copies of their own columns with the gaps filled.
+
+        The draws spread evenly over each row's distribution, and depend on no other row.
+        """
+        standard = (values[:, self.columns] - self.centre) / self.scale
+        chances = (np.arange(count)[:, None] + 0.5) / count
+        noise = scipy.special.ndtri(even_draws(count, len(self.columns)))
+        noise -= noise.mean(axis=0)
+        for rows, conditional in self._conditionals(standard, count):
+            filled = np.repeat(standard[None, rows], count, axis=0)
+            drawn = conditional.draws(chances.repeat(len(rows), axis=1), noise[:, conditional.gaps])
+            filled[:, np.arange(len(rows))[:, None], conditional.gaps] = drawn
+            yield rows, self.centre + self.scale * filled
+
+    def _filled(self, standard: Floats, random: np.random.Generator) -> tuple[Floats, float]:
+        """With one draw in each gap; and the log-likelihood of the other cells, up to a constant."""
+        filled = standard.copy()
+        log_likelihood = len(standard) * np.linalg.slogdet(self.precision)[1] / 2
+        for rows, conditional in self._conditionals(standard, 1):
+            noise = random.normal(size=(1, *conditional.gaps.shape))
+            filled[rows[:, None], conditional.gaps] = conditional.draws(random.random((1, len(rows))), noise)[0]
+            log_likelihood += np.logaddexp.reduce(conditional.log_terms, axis=1).sum()
+        return filled, float(log_likelihood)
+
+    def _conditionals(self, standard: Floats, count: int) -> Iterator[tuple[Ints, _Conditional]]:
+        """For batches of rows with equally many gaps, small enough for `count` copies of each."""
+        sizes = np.isnan(standard).sum(axis=1)
+        for size in np.unique(sizes):
+            places = np.flatnonzero(sizes == size)
+            batch = max(_CELLS_A_BATCH // (standard.shape[1] * max(count, len(self.weights), size)), 1)
+            for rows in np.array_split(places, -(-len(places) // batch)):
+                checkpoint()
+                yield rows, self._conditional(standard[rows], size)
+
+    def _conditional(self, rows: Floats, size: int) -> _Conditional:
+        """Given the rest of their row, the gaps have the inverse of their block of the precision as covariance."""
+        is_gap = np.isnan(rows)
+        gaps = np.nonzero(is_gap)[1].reshape(len(rows), size)
         covariances = np.linalg.inv(self.precision[gaps[:, :, None], gaps[:, None]])
         offsets = np.where(is_gap[:, None], 0, rows[:, None] - self.means)  # (n, K, p)
-        pulls = offsets @ self.precision
+        pulls = (offsets.reshape(-1, rows.shape[1]) @ self.precision).reshape(offsets.shape)
         on_gaps = np.take_along_axis(pulls, gaps[:, None], axis=2)
         shifts = on_gaps @ covariances
         squares = (offsets * pulls).sum(axis=2) - (shifts * on_gaps).sum(axis=2)
-        shares = scipy.special.softmax(np.log(self.weights) - squares / 2, axis=1).cumsum(axis=1)
-        # Stratified sampling of the components
-        chances = (random.random((len(rows), 1)) + np.arange(count) / count) % 1
-        components = (chances[:, :, None] > shares[:, None, :-1]).sum(axis=2)
-        noise = random.normal(size=(len(rows), count, size)) @ np.linalg.cholesky(covariances).transpose(0, 2, 1)
-        drawn = self.means[components[:, :, None], gaps[:, None]] - shifts[each, components] + noise
-        filled = np.repeat(rows[None], count, axis=0)
-        filled[:, each, gaps] = drawn.transpose(1, 0, 2)
-        return filled
+        log_terms = np.log(self.weights) + (np.linalg.slogdet(covariances)[1][:, None] - squares) / 2
+        means = self.means.T[gaps].transpose(0, 2, 1) - shifts
+        return _Conditional(gaps, log_terms, means, np.asarray(covariances))
 
 
 def gap_model(values: Floats, columns: Ints) -> GapModel:
-    """For these columns of values with NaN for the gaps. Each of them must have some value."""
+    """From (n, p) values of these columns, with NaN for the gaps. Each column must have some value."""
     from sklearn.cluster import KMeans  # Slow to import, and most tables have no gaps.
 
-    values = values[:, columns]
-    centre, deviations = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
-    scale, random = np.where(deviations > 0, deviations, 1), np.random.default_rng(0)
-    values = values[subsample(len(values), _MOST_ROWS)]
-    rows, (size, width) = np.nan_to_num((values - centre) / scale), values.shape
-    count = min(_COMPONENTS, max(size // _ROWS_A_COMPONENT, 1), len(np.unique(rows, axis=0)))
-    shares = np.eye(count)[KMeans(count, n_init=1, random_state=0).fit_predict(rows)] + 1e-9
-    for _ in range(_STEPS):
-        sizes = shares.sum(axis=0)
-        means = shares.T @ rows / sizes[:, None]
-        scatter = rows.T @ rows - (means.T * sizes) @ means
-        # With many columns for the rows, the correlations are shrunk.
-        variances = np.diag(scatter) / size + 1e-4
-        precision = np.linalg.inv((scatter + np.diag(width * np.minimum(width / size, 1) * variances + 1e-4)) / size)
-        model = GapModel(columns, centre, scale, sizes / size, means, precision)
-        for places, filled in model.draws(values, 1, random):
-            rows[places] = (filled[0] - centre) / scale
-        pulls = means @ precision
-        shares = scipy.special.softmax(np.log(sizes) + rows @ pulls.T - (pulls * means).sum(axis=1) / 2, axis=1) + 1e-9
-        checkpoint()
-    return model
+    size, width = values.shape
+    centre = np.nanmean(values, axis=0)
+    deviations = np.nanstd(values, axis=0)
+    scale = np.where(deviations > 0, deviations, 1)
+    standard = ((values - centre) / scale).round(8)  # So that a column's unit cannot tip a draw
+    filled = np.nan_to_num(standard)
+    random = np.random.default_rng(0)
+    steps = round(10 + 40 * np.isnan(values).mean())  # EM is the slower, the more is missing.
+    scored: list[tuple[float, GapModel]] = []
+    for count in _COMPONENTS:
+        if count > 1 and min(size // _ROWS_A_COMPONENT, len(np.unique(filled, axis=0))) < count:
+            break
+        shares = np.eye(count)[KMeans(count, n_init=1, random_state=0).fit_predict(filled)]
+        for _ in range(steps):
+            model = GapModel(columns, centre, scale, *_maximised(filled, shares + 1e-9))
+            filled, log_likelihood = model._filled(standard, random)
+            pulls = model.means @ model.precision
+            log_terms = np.log(model.weights) + filled @ pulls.T - (pulls * model.means).sum(axis=1) / 2
+            shares = scipy.special.softmax(log_terms, axis=1)
+        scored.append((log_likelihood - count * (width + 1) / 2 * np.log(size), model))
+        if len(scored) > 1 and scored[-1][0] < scored[-2][0]:
+            break
+    return max(scored, key=lambda pair: pair[0])[1]
+
+
+def _maximised(rows: Floats, shares: Floats) -> tuple[Floats, Floats, Floats]:
+    """The weights, the means and the precision, from each row's (n, K) shares in the components."""
+    size, width = rows.shape
+    sizes = shares.sum(axis=0)
+    means = shares.T @ rows / sizes[:, None]
+    scatter = rows.T @ rows - (means.T * sizes) @ means
+    # With many columns for the rows, the correlations are shrunk.
+    shrinkage = width * min(width / size, 1) * (np.diag(scatter) / size + 1e-4) + 1e-4
+    return sizes / size, means, np.linalg.inv((scatter + np.diag(shrinkage)) / size)

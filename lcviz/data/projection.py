@@ -13,7 +13,7 @@ from lcviz.data.reading.columns.codes import with_codes
 from lcviz.data.reading.frames import is_frame, table_of_frame
 from lcviz.data.table import Table
 from lcviz.data.transforms import Transform
-from lcviz_core.arrays import Bools, Floats
+from lcviz_core.arrays import Bools, Floats, Ints
 
 DRAWS = 16  # Of each gap
 
@@ -34,6 +34,14 @@ class Projection:
     gap_model: GapModel | None = field(default=None, repr=False)  # Of the transformed columns, if they had gaps
     reading: ReadOptions = ReadOptions()  # noqa: RUF009 - What the user said about missing values
     codes: tuple[tuple[float, ...], ...] = ()  # (p,) the values that the reader took as missing, or empty
+    piles: tuple[tuple[float, ...], ...] = ()  # (p,) values far from their column that count as gaps, or empty
+    space: Floats | None = field(default=None, repr=False)  # (m, p) the axes that an automatic view was chosen from
+
+    @classmethod
+    def of_columns(cls, columns: tuple[str, ...], kept: Ints) -> "Projection":
+        """The coordinates are the columns at these places."""
+        whole = cls.only_transforming(columns)
+        return replace(whole, components=whole.components[kept], explained=whole.explained[kept])
 
     @classmethod
     def only_transforming(cls, columns: tuple[str, ...], transforms: tuple[Transform | None, ...] = ()) -> "Projection":
@@ -53,9 +61,9 @@ class Projection:
             return tuple(f"V{number}" for number in range(1, len(self.components) + 1))
         if self.is_linear:
             return tuple(f"PC{number}" for number in self.numbers or range(1, len(self.components) + 1))
-        return tuple(
-            f"{each.kind}({name})" if each else name for name, each in zip(self.columns, self.transforms, strict=True)
-        )
+        pairs = zip(self.columns, self.transforms, strict=True)
+        names = [f"{transform.kind}({name})" if transform else name for name, transform in pairs]
+        return tuple(names[place] for place in self.components.argmax(axis=1))
 
     @property
     def takes_gaps(self) -> Bools:
@@ -88,38 +96,54 @@ class Projection:
     def points_and_draws(self, values: Floats, draws: Floats | None = None) -> tuple[Floats, Floats | None]:
         """(n, d) points; and if m of the rows have gaps, (DRAWS, m, d) places where those could lie, unless given.
 
-        The point of such a row is its first draw. It is NaN if a gap matters and there is no model to fill it.
+        The point of such a row is one more draw, or the first that is given. It is NaN if a gap matters and there is
+        no model to fill it.
         """
+        values = self.prepared(values)
         has_gaps = np.isnan(values).any(axis=1)
-        values = transformed(values, self.columns, self.transforms)
-        points = self._project(values)
-        if not has_gaps.any():
-            return points, None
-        draws = self._draws(values[has_gaps]) if draws is None else draws
-        points[has_gaps] = draws[0]
-        return points, draws
+        if draws is not None:
+            points = self._project(values)
+            points[has_gaps] = draws[0]
+            return points, draws
+        return self._project(self.filled(values)), self._draws(values[has_gaps]) if has_gaps.any() else None
+
+    def gap_counts(self, values: Floats) -> Ints:
+        """For each row, the cells that are missing or lie in a distant pile."""
+        return np.asarray(np.isnan(without_piles(values, self.piles)).sum(axis=1))
+
+    def prepared(self, values: Floats) -> Floats:
+        """Transformed, and with gaps for the distant piles."""
+        return transformed(without_piles(values, self.piles), self.columns, self.transforms)
+
+    def filled(self, prepared: Floats) -> Floats:
+        return prepared if self.gap_model is None else self.gap_model.filled(prepared)
 
     def _project(self, values: Floats) -> Floats:
         standard = (values - self.centre) / self.scale
-        standard[:, ~self.components.any(axis=0)] = 0
+        standard[..., ~self.components.any(axis=0)] = 0
         return standard @ self.components.T
 
     def _draws(self, values: Floats) -> Floats:
         if (model := self.gap_model) is None:
             return np.repeat(self._project(values)[None], DRAWS, axis=0)
-        random = np.random.default_rng(0)
-        draws = np.repeat(self._project(model.filled(values, random))[None], DRAWS, axis=0)
+        draws = np.empty((DRAWS, len(values), len(self.components)))
         own = model.columns
-        for rows, filled in model.draws(values[:, own], DRAWS - 1, random):
-            draws[1:, rows] = (filled - self.centre[own]) / self.scale[own] @ self.components[:, own].T
+        for rows, filled in model.spread_draws(values, DRAWS):
+            draws[:, rows] = (filled - self.centre[own]) / self.scale[own] @ self.components[:, own].T
         return draws
 
     def leading(self, count: int) -> "Projection":
         """Only the first few coordinates."""
-        if not self.is_linear:
-            return self.only_transforming(self.columns[:count], self.transforms[:count])
         kept = {name: getattr(self, name)[:count] for name in ("components", "explained", "contrasts")}
         return replace(self, numbers=self.numbers and self.numbers[:count], **kept)
+
+
+def without_piles(values: Floats, piles: tuple[tuple[float, ...], ...]) -> Floats:
+    result = np.array(values) if any(piles) else values
+    for column, own in zip(result.T, piles, strict=False):
+        if own:
+            column[np.isin(column, own)] = np.nan
+    return result
 
 
 def transformed(rows: Floats, columns: tuple[str, ...], transforms: tuple[Transform | None, ...]) -> Floats:

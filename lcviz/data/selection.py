@@ -89,16 +89,15 @@ def projected(dataset: Dataset, projection: Projection | None, draws: Floats | N
     """The fitted table and any new one go this same way. `draws` stand in for new ones, if a file has kept them."""
     if projection is None and draws is None:
         return dataset
-    points, draws = (projection or Projection.only_transforming(dataset.columns)).points_and_draws(
-        dataset.points, draws
-    )
+    way = projection or Projection.only_transforming(dataset.columns)
+    points, draws = way.points_and_draws(dataset.points, draws)
     return replace(
         dataset,
         points=points,
         names=projection.names if projection else dataset.names,
         projection=projection,
         true_log_density=None,
-        gaps=None if draws is None else np.isnan(dataset.points).sum(axis=1),
+        gaps=None if draws is None else way.gap_counts(dataset.points),
         draws=draws,
     )
 

@@ -22,6 +22,8 @@ def add_projection(projection: Projection, prefix: str, arrays: Arrays) -> Heade
     arrays |= {prefix + name: getattr(projection, name) for name in _PROJECTION_FIELDS}
     if projection.gap_model is not None:
         arrays |= {f"{prefix}gaps.{name}": values for name, values in projection.gap_model._asdict().items()}
+    if projection.space is not None:
+        arrays[prefix + "space"] = projection.space
     return {
         "columns": projection.columns,
         "transforms": projection.transforms,
@@ -30,6 +32,7 @@ def add_projection(projection: Projection, prefix: str, arrays: Arrays) -> Heade
         "contrasts": projection.contrasts,
         "reading": to_plain(projection.reading),
         "codes": projection.codes,
+        "piles": projection.piles,
     }
 
 
@@ -40,6 +43,7 @@ def read_projection(entry: Header, prefix: str, arrays: Arrays) -> Projection:
     transforms = tuple(each and Transform(each[0], float(each[1])) for each in entry["transforms"])
     if len(transforms) not in (0, width) or any(each and each.kind not in KINDS for each in transforms):
         raise ValueError("the transforms do not match the columns")
+    space = arrays.get(prefix + "space")
     projection = Projection(
         columns,
         centre=checked(arrays[prefix + "centre"], (width,)),
@@ -53,8 +57,11 @@ def read_projection(entry: Header, prefix: str, arrays: Arrays) -> Projection:
         gap_model=_read_gap_model(prefix + "gaps.", arrays, width) if prefix + "gaps.means" in arrays else None,
         reading=from_plain(ReadOptions, entry["reading"]),
         codes=tuple(tuple(map(float, codes)) for codes in entry["codes"]),
+        piles=tuple(tuple(map(float, piles)) for piles in entry["piles"]),
+        space=None if space is None else checked(space, (len(space), width)),
     )
-    if len(projection.names) != dimension or not projection.scale.all() or len(projection.codes) not in (0, width):
+    has_all_columns = {len(projection.codes), len(projection.piles)} <= {0, width}
+    if len(projection.names) != dimension or not projection.scale.all() or not has_all_columns:
         raise ValueError("the projection does not match its columns")
     return projection
 

@@ -1,16 +1,15 @@
 """Clusters that need not be ellipses."""
 
 import copy
-import itertools
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import DensityMixin
+from sklearn.base import DensityMixin, clone
 from sklearn.exceptions import ConvergenceWarning
 
 from lcviz.estimators import inputs
@@ -21,21 +20,22 @@ from lcviz.estimators.geometry import Boundaries, boundaries_of
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
 from lcviz.estimators.running import map_jobs, on_one_blas_thread, run_to_end
-from lcviz.estimators.verdicts import summarise
+from lcviz.estimators.verdicts import summary_lines
 from lcviz.style import SHARES
 from lcviz.text import signed
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.checks import check_weights
 from lcviz_core.density.sample import prepare_rows
-from lcviz_core.errors import CollapseWarning
-from lcviz_core.inference.stability import RESAMPLES, jaccard_indices
-from lcviz_core.inference.verdicts import Pairs
+from lcviz_core.errors import CollapseWarning, InputError
+from lcviz_core.inference.stability import RESAMPLES, Stability, accumulated, jaccard_indices, resampled_weights
+from lcviz_core.inference.verdicts import comparisons_of
 from lcviz_core.mixture import checks
-from lcviz_core.mixture.fitting import iter_levels, other_partitions, with_tents
+from lcviz_core.mixture.fitting import find_clusters, iter_levels, other_partitions, with_tents
 from lcviz_core.mixture.plan import MixturePlan
+from lcviz_core.mixture.search import levels
 from lcviz_core.mixture.search.candidates import Search, run_in_turn
 from lcviz_core.mixture.search.clusters import Clusters
-from lcviz_core.mixture.search.levels import choose_count
+from lcviz_core.mixture.search.data import TableColumns
 from lcviz_core.mixture.settings import SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.solvers.table import automatic_solver
@@ -57,10 +57,10 @@ class LogConcaveMixture(DensityMixin, Estimator):
         The default searches widely for the clusters, sets far rows aside, and calibrates the probabilities. "paper" is
         Rathke and Schnörr's plain EM from one start, which does none of that.
     init : {"auto", "hierarchical", "kmeans"} or array-like of shape (n_samples,), default="auto"
-        The kind of first partitions, or one label for each row. For the paper's EM, "auto" means "hierarchical",
-        which is model-based agglomerative clustering.
+        The kind of first partitions, or one label for each row. "auto" needs no random numbers. For the paper's EM it
+        means "hierarchical", which is model-based agglomerative clustering.
     n_init : int, default=1
-        Multiplies the number of starts. Of the paper's EM, the likeliest of so many runs is kept.
+        Each beyond the first adds 16 random starts. Of the paper's EM, the likeliest of so many runs is kept.
     outliers : bool, default=True
         Whether to set aside rows that belong to no cluster.
     max_iter : int, default=200
@@ -267,14 +267,16 @@ class LogConcaveMixture(DensityMixin, Estimator):
         """
         search = _search_of(self)
         found = on_one_blas_thread(iter_levels(search, self.n_components_))
-        wanted = [each for each in found if len(each.assignment.mixture.parts) != self.n_components_]
+        wanted = [each for each in found if each.number != self.n_components_]
         others = list(on_one_blas_thread(_finished(self, wanted, search)))
         for other in others:
             other.set_params(n_components=other.n_components_, preset="default", init=search.init)
         return sorted([self, *others], key=lambda level: level.n_components_)
 
     def stability(self) -> Floats:
-        """How well each cluster comes back in eight bootstrap samples. It costs less than as many fits.
+        """How well each cluster comes back in eight fits to 85% of the rows. With "auto", each finds its own number.
+
+        The coordinates stay as they are. The `summary` of an analysis also chooses them afresh.
 
         Returns
         -------
@@ -289,7 +291,7 @@ class LogConcaveMixture(DensityMixin, Estimator):
         >>> LogConcaveMixture(2).fit(np.random.default_rng(0).normal(size=100) + np.repeat([0, 20], 50)).stability()
         array([1., 1.])
         """
-        return run_to_end(iter_stability(self), self.progress, lambda _: "resampling", RESAMPLES)
+        return run_to_end(_iter_stability(self), self.progress, lambda _: "resampling", RESAMPLES).indices
 
     @property
     def labels_(self) -> Ints:
@@ -329,15 +331,16 @@ class LogConcaveMixture(DensityMixin, Estimator):
         array([[0., 1.],
                [1., 0.]])
         """
-        return Pairs(self._fitted).separations
+        return comparisons_of(self._fitted).depths.copy()
 
     def summary(self) -> str:
-        """Say of each cluster whether it is apart from the rest, overlapping but needed, or a cut through one cloud.
+        """Say of each cluster whether it is apart from the rest, overlaps a neighbour, or is a cut through one cloud.
 
         Returns
         -------
         str
-            One line for each cluster.
+            One line for each cluster, with the p-value. If "auto" found one cluster and two are plausible, a last line
+            says so.
 
         Examples
         --------
@@ -346,8 +349,7 @@ class LogConcaveMixture(DensityMixin, Estimator):
         >>> "a cut through one cloud" in LogConcaveMixture(2).fit(np.random.default_rng(0).normal(size=200)).summary()
         True
         """
-        clusters = enumerate(summarise(Pairs(self._fitted)))
-        return "\n".join(f"Cluster {k} ({each.share:.0%} of the rows) {each.words(0)}." for k, each in clusters)
+        return "\n".join(summary_lines(self._fitted))
 
     def predict(self, X: ArrayLike) -> Ints:
         """The likeliest cluster of each row, numbered from 0.
@@ -394,7 +396,7 @@ class LogConcaveMixture(DensityMixin, Estimator):
         points, draws = self.projection_.points_and_draws(values)
         probabilities = fit.responsibilities(self._points(points))
         if draws is not None:
-            probabilities[np.isnan(values).any(axis=1)] = np.mean(
+            probabilities[self.projection_.gap_counts(values) > 0] = np.mean(
                 [fit.responsibilities(each) for each in draws], axis=0
             )
         return probabilities
@@ -614,20 +616,19 @@ class LogConcaveMixture(DensityMixin, Estimator):
 
 
 def iter_steps(
-    mixture: LogConcaveMixture, X: ArrayLike, sample_weight: ArrayLike | None, known_labels: ArrayLike | None = None
+    mixture: LogConcaveMixture,
+    X: ArrayLike,
+    sample_weight: ArrayLike | None,
+    known_labels: ArrayLike | None = None,
+    table: TableColumns | None = None,
 ) -> Iterator[MixtureSnapshot]:
     """`iter_fit` without its warnings. The arguments are checked at once, before the first step."""
     plan = mixture._plan()
     names = inputs.column_names(X)
-    sample, positions = prepare_rows(X, sample_weight, names, plan.sets_strays_aside)
-    count = checks.checked_count(mixture.n_components, sample)
-    known = checks.known_clusters(known_labels, positions, count)
-    shares = checks.known_shares(known, positions, check_weights(sample_weight, len(positions)))
-    seed = int(inputs.make_random(mixture.random_state).integers(2**62))
-    rows = FittedRows(sample, positions, known, shares, seed)
+    rows, count = _rows_and_count(mixture, X, sample_weight, known_labels, table)
     start = None
     if not isinstance(mixture.init, str):
-        start, count = checks.given_partition(mixture.init, positions, sample.size, count)
+        start, count = checks.given_partition(mixture.init, rows.positions, rows.sample.size, count)
 
     def snapshots() -> Iterator[MixtureSnapshot]:
         for snapshot in on_one_blas_thread(plan.steps(rows, count, start)):
@@ -635,6 +636,47 @@ def iter_steps(
             yield mixture._snapshot
 
     return snapshots()
+
+
+def assignment_to(
+    mixture: LogConcaveMixture, points: Floats, weights: Floats, known: Ints, table: TableColumns | None
+) -> Callable[[Floats], Floats]:
+    """What `predict_proba` would be after a fit to these points. It is quicker, and leaves the mixture as it is."""
+    plan = replace(mixture._plan(), map_jobs=run_in_turn)  # A parallel job must not start jobs of its own.
+    return plan.probabilities(*_rows_and_count(mixture, points, weights, known, table))
+
+
+def with_table(mixture: LogConcaveMixture, table: TableColumns | None) -> LogConcaveMixture:
+    """A copy that knows the columns behind its points, as one that was read from a file does not."""
+    rows = mixture._fitted.rows
+    assert rows is not None
+    other = copy.copy(mixture)
+    other._snapshot = replace(mixture._fitted, rows=replace(rows, table=_at_points(table, rows.positions)))
+    return other
+
+
+def _rows_and_count(
+    mixture: LogConcaveMixture,
+    X: ArrayLike,
+    sample_weight: ArrayLike | None,
+    known_labels: ArrayLike | None,
+    table: TableColumns | None,
+) -> tuple[FittedRows, int | None]:
+    sample, positions = prepare_rows(X, sample_weight, inputs.column_names(X), mixture._plan().sets_strays_aside)
+    count = checks.checked_count(mixture.n_components, sample)
+    known = checks.known_clusters(known_labels, positions, count)
+    shares = checks.known_shares(known, positions, check_weights(sample_weight, len(positions)))
+    seed = int(inputs.make_random(mixture.random_state).integers(2**62))
+    return FittedRows(sample, positions, known, shares, seed, _at_points(table, positions)), count
+
+
+def _at_points(table: TableColumns | None, positions: Ints) -> TableColumns | None:
+    """From a table with a row behind each of the user's rows, one with a row behind each distinct point."""
+    if table is None:
+        return None
+    rows = np.empty(positions.max() + 1, np.int64)
+    rows[positions[positions >= 0]] = table.rows[positions >= 0]
+    return table._replace(rows=rows)
 
 
 def warn_unless_converged(mixture: LogConcaveMixture) -> None:
@@ -651,27 +693,48 @@ def count_evidence(mixture: LogConcaveMixture) -> tuple[int, dict[int, float]]:
     """The number of clusters that "auto" finds in a fitted mixture's rows, and the evidence for each that it tries."""
     if mixture.n_components_scores_:
         return mixture.n_components_, mixture.n_components_scores_
-    return choose_count(_search_of(mixture))
+    search = _search_of(mixture)
+    return find_clusters(search, None).number, levels.count_evidence(search)
 
 
-def iter_stability(mixture: LogConcaveMixture) -> Iterator[Floats]:
-    """The mean Jaccard indices after each resample."""
+def _iter_stability(mixture: LogConcaveMixture) -> Iterator[Stability]:
+    """After each resample of the fitted points."""
     fit = mixture._fitted
-    count = mixture.n_components_
-    labels = fit.labels.copy()
-    if fit.outliers is not None and len(np.unique(labels[~fit.outliers])) == count:
-        labels[fit.outliers] = -1
-    assign = partial(replace(mixture._plan(), map_jobs=run_in_turn).probabilities, count)
-    jobs = [(assign, fit.rows, labels, count, index) for index in range(RESAMPLES)]
-    indices = on_one_blas_thread(map_jobs(jaccard_indices, jobs, mixture.n_jobs))
-    for done, total in enumerate(itertools.accumulate(indices), 1):
-        yield np.asarray(total / done)
+    assert fit.rows is not None
+    sample = fit.sample
+    weights = sample.weights * sample.total_weight
+    weights = weights.round() if sample.has_counts else weights
+    known = np.full(sample.size, -1)
+    known[fit.rows.positions[fit.rows.known >= 0]] = fit.rows.known[fit.rows.known >= 0]
+    points = replace(fit.rows, positions=np.arange(sample.size), known=known)
+    labels = fit.labels if fit.outliers is None else np.where(fit.outliers, -1, fit.labels)
+    unfitted = clone(mixture).set_params(init=mixture._plan().init)
+    fixed = (unfitted, points, labels, mixture.n_components_)
+    jobs = [(*fixed, resampled_weights(points, weights, index)) for index in range(RESAMPLES)]
+    return accumulated(on_one_blas_thread(map_jobs(_refitted, jobs, mixture.n_jobs)))
+
+
+def _refitted(
+    mixture: LogConcaveMixture, rows: FittedRows, labels: Ints, count: int, weights: Floats
+) -> tuple[Floats, int]:
+    """The Jaccard index of each of the `count` clusters in `labels`, and the resample's own number of clusters."""
+    points = rows.sample.original
+    try:
+        found = assignment_to(mixture, points, weights, rows.known, rows.table)(points)
+    except InputError:  # Too few rows are left for any cluster to come back.
+        return np.zeros(count), 1
+    return jaccard_indices(labels, count, found.argmax(axis=1), weights), found.shape[1]
 
 
 def iter_level_probabilities(mixture: LogConcaveMixture, points: Floats) -> Iterator[Floats]:
     """Those at some points under each of `levels`, from coarse to fine. No tent is fitted."""
     for clusters in on_one_blas_thread(iter_levels(_search_of(mixture), mixture.n_components_)):
         yield clusters.assignment.probabilities(points)
+
+
+def probabilities_with(mixture: LogConcaveMixture, count: int, points: Floats) -> Floats:
+    """Those at some points if the same rows had this many clusters. No tent is fitted."""
+    return find_clusters(_search_of(mixture), count).assignment.probabilities(points)
 
 
 def iter_alternatives(mixture: LogConcaveMixture) -> Iterator[Any]:

@@ -30,13 +30,16 @@ from lcviz_core.density.marginal import Marginal
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.geometry.envelope import expected_simplices
 from lcviz_core.inference.classes import ClassDensity
-from lcviz_core.mixture.snapshot import Assignment, FittedRows, MixtureSnapshot, Smoothing
+from lcviz_core.mixture.assignment import Assignment
+from lcviz_core.mixture.search.comparisons import Comparisons
+from lcviz_core.mixture.snapshot import Division, FittedRows, MixtureSnapshot, Smoothing
 from lcviz_core.solvers.snapshots import FinishedSnapshot, PoleHeights, Snapshot
 from lcviz_core.solvers.table import automatic_solver
 
 MODEL = Format("lcviz", 4, "model", "This is not a model that lcviz saved, or it is damaged. Fit and save it again.")
 # A smaller triangulation is stored, so that the model is ready at once. A larger one is built again from its heights.
 _MOST_STORED_SIMPLICES = 20_000
+_NOT_TESTED = -1.0  # In place of the p-value of two clusters that are not neighbours
 
 
 class DensityFit(NamedTuple):
@@ -151,6 +154,10 @@ def _add_mixture(mixture: MixtureSnapshot, arrays: Arrays, most_simplices: int) 
         "background_weight": mixture.background_weight,
         "score": None if math.isnan(mixture.score) else mixture.score,
     }
+    if mixture.division is not None:
+        entry["division"] = mixture.division._asdict()
+    if mixture.comparisons is not None:
+        arrays["comparisons"] = np.nan_to_num(mixture.comparisons, nan=_NOT_TESTED)
     if mixture.outliers is not None:
         arrays["outliers"] = mixture.outliers
     if mixture.assignment is not None:
@@ -226,7 +233,22 @@ def _read_mixture(entry: Header, arrays: Arrays, table_points: Floats | None) ->
         smoothings=smoothings,
         score=math.nan if entry["score"] is None else entry["score"],
         count_scores=tuple(map(tuple, entry["count_scores"])),
+        comparisons=_read_comparisons(arrays["comparisons"], count) if "comparisons" in arrays else None,
+        division=_read_division(entry["division"]) if "division" in entry else None,
     )
+
+
+def _read_comparisons(values: Floats, count: int) -> Comparisons:
+    values = checked(values, (len(Comparisons._fields), count, count))
+    comparisons = Comparisons(*np.where(values == _NOT_TESTED, np.nan, values))
+    if count > 1 and np.isnan(comparisons.one_peak).all(axis=1).any():
+        raise ValueError("a cluster has no neighbour")
+    return comparisons
+
+
+def _read_division(entry: Header) -> Division:
+    first, second = map(float, entry["shares"])
+    return Division((first, second), float(entry["one_cloud"]))
 
 
 def _read_rows(entry: Header, arrays: Arrays, count: int, table_points: Floats | None) -> FittedRows:

@@ -1,30 +1,64 @@
-"""Each cluster of a mixture, in plain words."""
+"""Each cluster of a mixture, and their number, in plain words."""
 
-from typing import NamedTuple
+from lcviz_core.inference.stability import Stability
+from lcviz_core.inference.verdicts import Verdict, comparisons_of, verdicts
+from lcviz_core.mixture.snapshot import Division, MixtureSnapshot
 
-from lcviz_core.inference.verdicts import Pairs
-
-_WORDS = {
-    "alone": "is the only one",
-    "apart": "is apart from the rest: its shallowest valley, towards cluster {other}, has depth {depth:.2f}",
-    "overlapping": "overlaps cluster {other} (valley {depth:.2f}), but is needed to predict held-out rows",
-    "cut": "is a cut through one cloud, with cluster {other}: one cloud predicts held-out rows as well",
-}
+ALONE = "is the only one"
 
 
-class ClusterSummary(NamedTuple):
-    share: float
-    kind: str  # A key of _WORDS
-    neighbour: int | None
-    separation: float | None
-
-    def words(self, first: int) -> str:
-        """What follows "Cluster 1", where clusters are numbered from `first`."""
-        return _WORDS[self.kind].format(other=first + (self.neighbour or 0), depth=self.separation)
+def verdicts_of(fit: MixtureSnapshot) -> list[Verdict]:
+    """One for each cluster, or none if there is only one."""
+    return verdicts(comparisons_of(fit)) if len(fit.weights) > 1 else []
 
 
-def summarise(pairs: Pairs) -> list[ClusterSummary]:
-    return [
-        ClusterSummary(float(pairs.fit.weights[own]), kind, other, float(pairs.separations[own, other]))
-        for own, (kind, other) in enumerate(pairs.verdicts())
-    ] or [ClusterSummary(1.0, "alone", None, None)]
+def p_value_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
+
+
+def reason(verdict: Verdict, other: str) -> str:
+    """Why a cluster has its verdict, where `other` names its neighbour."""
+    valley = f"the density falls by {verdict.depth:.0%} towards {other}"
+    if verdict.kind == "apart":
+        return f"{valley} ({p_value_text(verdict.one_peak)})"
+    if verdict.has_too_few_rows:
+        return f"{valley}, but too few rows confirm that valley ({p_value_text(verdict.one_peak)})"
+    if verdict.kind == "overlapping":
+        one_peak, one_cloud = p_value_text(verdict.one_peak), p_value_text(verdict.one_cloud)
+        return f"no clear valley towards {other} ({one_peak}), but the two seem to be more than one cloud ({one_cloud})"
+    return f"no evidence that it differs from {other} ({p_value_text(verdict.one_cloud)})"
+
+
+def verdict_words(verdict: Verdict, first: int) -> str:
+    """What follows "Cluster 1", where clusters are numbered from `first`."""
+    finding = {
+        "apart": "is apart from the rest",
+        "overlapping": "overlaps a neighbour",
+        "cut": "is a cut through one cloud",
+    }[verdict.kind]
+    finding = "may be apart" if verdict.has_too_few_rows else finding
+    return f"{finding}: {reason(verdict, f'cluster {first + verdict.neighbour}')}"
+
+
+def division_words(division: Division) -> str:
+    smaller, larger = sorted(division.shares)
+    return (
+        f"Not confirmed: the rows may be two clusters, with {larger:.0%} and {smaller:.0%} of them. "
+        f"One cloud could look like this by chance ({p_value_text(division.one_cloud)})."
+    )
+
+
+def count_words(stability: Stability) -> str:
+    """For example "4", or "4, but often 7 to 9"."""
+    count = len(stability.indices)
+    if stability.other_counts is None:
+        return str(count)
+    least, most = stability.other_counts
+    return f"{count}, but often {least}" + (f" to {most}" if most > least else "")
+
+
+def summary_lines(fit: MixtureSnapshot) -> list[str]:
+    """One for each cluster, numbered from 0, and one for a division that is plausible."""
+    words = [verdict_words(verdict, 0) for verdict in verdicts_of(fit)] or [ALONE]
+    lines = [f"Cluster {k} ({fit.weights[k]:.0%} of the rows) {each}." for k, each in enumerate(words)]
+    return lines if fit.division is None else [*lines, division_words(fit.division)]

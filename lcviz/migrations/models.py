@@ -50,6 +50,7 @@ def upgraded_projection(entry: Header) -> Header:
         "numbers": entry.get("component_numbers"),
         "spectrum": entry.get("spectrum", []),
         "contrasts": entry.get("contrasts", []),
+        "piles": [],
         "reading": {"missing": entry.get("missing", [])},
         "codes": [],
     }

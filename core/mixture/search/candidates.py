@@ -14,10 +14,11 @@ from lcviz_core.compute.lazy import lazy
 from lcviz_core.compute.threads import run_together
 from lcviz_core.mixture.search.data import UNKNOWN, MixtureData, Subset
 from lcviz_core.mixture.search.gaussians import fit_gaussians
+from lcviz_core.mixture.search.growing import WardTree, split_partitions
 from lcviz_core.mixture.search.parametric import ParametricMixture
 from lcviz_core.mixture.search.refinement import SHAPE_INFORMATION, Fit, refine, rotated_to_independence
 from lcviz_core.mixture.search.rules import Rules
-from lcviz_core.mixture.search.starts import first_partitions
+from lcviz_core.mixture.search.starts import LEFT_OUT, first_partitions
 from lcviz_core.mixture.search.tree import Tree
 from lcviz_core.mixture.settings import MAX_COUNT
 
@@ -47,7 +48,7 @@ class Search:
     repeats: int
     seed: int
     map_jobs: MapJobs = run_in_turn
-    spreads_spikes: bool = True
+    spreads_piles: bool = True
     _found: dict[tuple[int, bool], list[Candidate]] = field(default_factory=dict, init=False)
     _optima: dict[int, dict[float, list[ParametricMixture]]] = field(default_factory=dict, init=False)
 
@@ -65,7 +66,7 @@ class Search:
         return isinstance(self.init, str) and not len(self.data.known)
 
     def subset(self, limit: int) -> Subset:
-        return self.data.subset(limit, np.random.default_rng(self.seed), self.spreads_spikes)
+        return self.data.subset(limit, self.spreads_piles)
 
     def path(self, with_shapes: bool) -> dict[int, Candidate]:
         """The candidate with the most evidence for each number of components, up to two beyond the best of all."""
@@ -116,17 +117,38 @@ class Search:
 
     def _gaussian_optima(self, count: int) -> dict[float, list[ParametricMixture]]:
         if count not in self._optima:
-            rules, random = self.data.rules, np.random.default_rng([self.seed, count])
-            if isinstance(self.init, str):
-                small = self.subset(rules.rows // 4)
-                points, kinds = small.points @ self.data.to_standard, [self.init] * self.repeats
-                partitions = [each for kind in kinds for each in first_partitions(small, points, kind, count, random)]
-            else:
-                small, partitions = self.rows, [self.init[self.rows.rows]]
-            poolings = rules.poolings if count > 1 else rules.poolings[-1:]
-            optima = run_together([partial(fit_gaussians, small, partitions, count, each) for each in poolings])
+            rows = self._fewer_rows if isinstance(self.init, str) else self.rows
+            partitions = self._first_partitions(count)
+            poolings = self.data.rules.poolings if count > 1 else self.data.rules.poolings[-1:]
+            optima = run_together([partial(fit_gaussians, rows, partitions, count, each) for each in poolings])
             self._optima[count] = dict(zip(poolings, optima, strict=True))
         return self._optima[count]
+
+    def _first_partitions(self, count: int) -> list[Ints]:
+        if not isinstance(self.init, str):
+            return [self.init[self.rows.rows]]
+        rows = self._fewer_rows
+        points = rows.points @ self.data.to_standard
+        random = np.random.default_rng([self.seed, count])
+        is_grown = self.init == "auto" and self.may_merge and count > 1
+        repeats = range(self.repeats - is_grown)
+        partitions = [each for _ in repeats for each in first_partitions(rows, points, self.init, count, random)]
+        if is_grown:
+            fewer = [optima[0].responsibilities(rows) for optima in self._gaussian_optima(count - 1).values()]
+            coarser = [np.where(each.sum(axis=0) > 0.5, each.argmax(axis=0), LEFT_OUT) for each in fewer]
+            partitions += split_partitions(points, rows.counts, coarser, count)
+            partitions += [tree.cut(count) for tree in self._ward_trees]
+        return partitions
+
+    @lazy
+    def _fewer_rows(self) -> Subset:
+        """Enough for the starts."""
+        return self.subset(self.data.rules.rows // 4)
+
+    @lazy
+    def _ward_trees(self) -> list[WardTree]:
+        """Of the standardised columns, and of the whitened ones."""
+        return [WardTree(self._fewer_rows.points @ self.data.to_standard), WardTree(self._fewer_rows.points)]
 
 
 def _refined(rows: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, rules: Rules) -> Candidate | None:

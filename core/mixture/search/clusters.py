@@ -9,19 +9,29 @@ from scipy.special import chdtri
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.density.closed_form import FiniteMixture, PowerProduct, StudentT
 from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.geometry.whitening import Whitening
+from lcviz_core.mixture.assignment import Assignment
 from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.doubt import temperature
 from lcviz_core.mixture.search.levels import Level, agreement
 from lcviz_core.mixture.search.parametric import ParametricMixture
 from lcviz_core.mixture.search.refinement import refine
-from lcviz_core.mixture.snapshot import Assignment
+from lcviz_core.mixture.search.tree import Cut
 
 
 class Clusters(NamedTuple):
     assignment: Assignment
     is_stray: Bools  # At the sample's points
     score: float  # The level's evidence, in nats a row
+    cut: Cut
+
+    @property
+    def number(self) -> int:
+        return len(self.cut.groups)
+
+    def are_filled(self, points: Floats) -> bool:
+        """Whether each cluster is the likeliest at one of the sample's points that is no stray."""
+        labels = self.assignment.mixture.log_terms(points[~self.is_stray]).argmax(axis=0)
+        return len(np.unique(labels)) == len(self.cut.groups)
 
 
 def clusters_of(level: Level, search: Search) -> Clusters:
@@ -41,7 +51,7 @@ def clusters_of(level: Level, search: Search) -> Clusters:
     log_background = np.log(background) + data.background + data.whitening.log_jacobian
     is_stray = (np.logaddexp.reduce(terms) < log_background) & ~data.known.any(axis=0)
     is_stray &= ~_is_ordinary(data.whitening.apply(data.sample.original), terms.argmax(axis=0), is_stray)
-    return Clusters(Assignment(sharp, temperatures), is_stray, level.candidate.evidence / rows.total)
+    return Clusters(Assignment(sharp, temperatures), is_stray, level.candidate.evidence / rows.total, level.cut)
 
 
 def _is_ordinary(points: Floats, labels: Ints, is_stray: Bools) -> Bools:
@@ -57,14 +67,14 @@ def _is_ordinary(points: Floats, labels: Ints, is_stray: Bools) -> Bools:
 
 
 def _finished(level: Level, search: Search) -> ParametricMixture:
-    """Refit on more of a large sample, and with spikes at their true width, as long as the clusters stay the same."""
+    """Refit on more of a large sample, and with piles at their true width, as long as the clusters stay the same."""
     fit, data = level.candidate.fit, search.data
-    if not data.has_spikes and data.sample.size <= data.rules.rows:
+    if not data.pile_share and data.sample.size <= data.rules.rows:
         return fit.mixture
-    rows, refined = replace(search, spreads_spikes=False).subset(16 * data.rules.rows), fit.mixture
-    # On a spike a component may have to narrow a thousandfold, and each run rescales the variables.
-    for _ in range(3 if data.has_spikes else 1):
-        pooling = 0.0 if data.has_spikes else fit.pooling
+    rows, refined = replace(search, spreads_piles=False).subset(16 * data.rules.rows), fit.mixture
+    # On a pile a component may have to narrow a thousandfold, and each run rescales the variables.
+    for _ in range(3 if data.pile_share else 1):
+        pooling = 0.0 if data.pile_share else fit.pooling
         refined = refine(rows, refined, pooling, fit.is_shaped, data.rules.information).mixture
 
     def labels(mixture: ParametricMixture) -> Ints:
@@ -80,16 +90,3 @@ def _with_tails(parts: list[PowerProduct], sizes: Floats) -> FiniteMixture:
     tails = beyond / (sizes + beyond + 2)
     weights = np.concatenate([sizes * (1 - tails), sizes * tails]) + 1e-300
     return FiniteMixture(weights / weights.sum(), (*parts, *(StudentT(part.whitening) for part in parts)))
-
-
-def with_cluster_of_strays(clusters: Clusters, group: Bools, search: Search) -> Clusters:
-    """One more cluster: a Gaussian for these rows, no narrower than a hundredth of its distance from the others."""
-    sample, whitening, (sharp, temperatures) = search.data.sample, search.data.whitening, clusters.assignment
-    mean, covariance = weighted_moments(whitening.apply(sample.original[group]), sample.weights[group])
-    variances, axes = np.linalg.eigh(covariance)
-    root = axes / np.sqrt(np.maximum(variances, 1e-4 * max(mean @ mean, variances[-1])))
-    own = Whitening(whitening.undo(mean[None])[0], whitening.matrix @ root)
-    share, normal = sample.weights[group].sum(), PowerProduct(own, np.zeros(len(mean)), np.full(len(mean), 2.0))
-    parts = (*sharp.parts, _with_tails([normal], np.array([share * sample.observations])))
-    mixture = FiniteMixture(np.append(sharp.weights * (1 - share), share), parts)
-    return clusters._replace(assignment=Assignment(mixture, np.pad(temperatures, (0, 1), constant_values=1)))

@@ -1,7 +1,7 @@
 """A mixture's components, merged two groups at a time across the shallowest dent."""
 
 import itertools
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,38 +10,60 @@ from lcviz_core.compute.lazy import lazy
 from lcviz_core.mixture.search.data import Subset
 from lcviz_core.mixture.search.parametric import ParametricMixture
 from lcviz_core.mixture.search.profile import Profile, profile
+from lcviz_core.mixture.search.separation import CLOUD_LEVEL, PairTest, neighbours
 
-Group = tuple[int, ...]  # The components of one cluster
+Components = tuple[int, ...]  # Those of one cluster
 
 
-class Cut(NamedTuple):
-    groups: tuple[Group, ...]
-    masses: Floats  # (K, n) the observations in each cluster, at the search's rows
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The clusters at one height of a tree."""
+
+    rows: Subset
+    groups: tuple[Components, ...]
+    masses: Floats  # (K, n) the observations of each row in each cluster
     profiles: dict[tuple[int, int], Profile]  # For each pair of clusters
 
-    @property
-    def weakest_dent(self) -> float:
-        return min((each.dent.depth for each in self.profiles.values()), default=1.0)
+    @lazy
+    def neighbours(self) -> list[tuple[int, int]]:
+        """The pairs of clusters that face each other, the one with the shallowest dent first."""
+        are_neighbours = neighbours(self.rows, self.masses)
+        pairs = [pair for pair in self.profiles if are_neighbours[pair]]
+        return sorted(pairs, key=lambda pair: self.profiles[pair].dent.depth)
 
-    def significant_dents(self, errors: float) -> list[bool]:
-        return [each.dent.is_significant(errors) for each in self.profiles.values()]
+    @lazy
+    def weakest_dent(self) -> float:
+        return self.profiles[self.neighbours[0]].dent.depth if self.neighbours else 1.0
+
+    @lazy
+    def is_confirmed(self) -> bool:
+        """Whether the test finds more than one cloud in each pair of neighbours."""
+        tests = (PairTest(self.rows, *self.masses[list(pair)]) for pair in self.neighbours)
+        return all(test.one_cloud < CLOUD_LEVEL for test in tests)
 
 
 class Tree:
     def __init__(self, mixture: ParametricMixture, rows: Subset) -> None:
-        self._mixture, self._rows, self._profiles = mixture, rows, dict[tuple[Group, Group], Profile]()
+        self._mixture = mixture
+        self._rows = rows
+        self._profiles: dict[tuple[Components, Components], Profile] = {}
+        self._cuts: dict[int, Cut] = {}
 
     def cut(self, count: int) -> Cut:
-        groups: list[Group] = [(component,) for component in range(len(self._masses))]
-        while len(groups) > count:
-            pair = min(itertools.combinations(groups, 2), key=lambda pair: self._profile(*pair).dent.depth)
-            groups = [*(group for group in groups if group not in pair), pair[0] + pair[1]]
-        profiles = {(i, j): self._profile(groups[i], groups[j]) for i, j in itertools.combinations(range(count), 2)}
-        return Cut(tuple(groups), np.array([self._mass(group) for group in groups]), profiles)
+        if count not in self._cuts:
+            groups: list[Components] = [(component,) for component in range(len(self._masses))]
+            while len(groups) > count:
+                pair = min(itertools.combinations(groups, 2), key=lambda pair: self._profile(*pair).dent.depth)
+                groups = [*(group for group in groups if group not in pair), pair[0] + pair[1]]
+            pairs = itertools.combinations(range(count), 2)
+            profiles = {(i, j): self._profile(groups[i], groups[j]) for i, j in pairs}
+            self._cuts[count] = Cut(self._rows, tuple(groups), np.array(list(map(self._mass, groups))), profiles)
+        return self._cuts[count]
 
     def split(self) -> Ints:
         """Labels for one component more: a cut at the most significant dent along any component's own axes."""
-        labels, cuts = self._masses.argmax(axis=0), []
+        labels = self._masses.argmax(axis=0)
+        cuts = []
         for component, (affine, masses) in enumerate(zip(self._mixture.maps, self._masses, strict=True)):
             for axis in affine[:, :-1] @ self._rows.points.T + affine[:, -1:]:
                 found = profile(axis[:, None], masses * (axis < 0), masses * (axis >= 0))
@@ -53,10 +75,10 @@ class Tree:
     def _masses(self) -> Floats:
         return self._mixture.responsibilities(self._rows) * self._rows.counts
 
-    def _mass(self, group: Group) -> Floats:
+    def _mass(self, group: Components) -> Floats:
         return np.asarray(self._masses[list(group)].sum(axis=0))
 
-    def _profile(self, first: Group, second: Group) -> Profile:
+    def _profile(self, first: Components, second: Components) -> Profile:
         if (first, second) not in self._profiles:
             self._profiles[first, second] = profile(self._rows.points, self._mass(first), self._mass(second))
         return self._profiles[first, second]

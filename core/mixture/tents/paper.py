@@ -47,7 +47,7 @@ def finish_plain_em(
 
 def _starts(data: MixtureData, points: Floats, init: str, count: int, random: np.random.Generator) -> list[Ints]:
     """The best few partitions, by the likelihood of each row under its own cluster's Gaussian."""
-    subset = data.subset(data.rules.rows // 2, random)
+    subset = data.subset(data.rules.rows // 2)
     standard, everywhere = subset.points @ data.to_standard, points @ data.to_standard
     partitions = first_partitions(subset, standard, "hierarchical" if init == "auto" else init, count, random)
     # Compare as many starts as take about the time of the rest of EM.

@@ -10,7 +10,7 @@ def account(projection: Projection) -> list[str]:
     """What was chosen, and why. Plain text."""
     columns, sentences = projection.columns, []
     if unused := [name for name, loadings in zip(columns, projection.components.T, strict=True) if not loadings.any()]:
-        cause = "is constant, or goes with no other column and has a single peak"
+        cause = "is constant, repeats another, or goes with no other and has a single peak"
         sentences.append(
             f"The view leaves out {counted(len(unused), 'column')}, each of which {cause}: {listed(unused)}."
         )

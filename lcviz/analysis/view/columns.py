@@ -1,52 +1,84 @@
-"""Which columns can say anything about clusters: those that go with others, or that have several modes alone."""
+"""Which columns can say anything about clusters: those that go with others, or that have a dip by themselves."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import scipy
 
-from lcviz.estimators.solving import start_run
 from lcviz_core.arrays import Bools, Floats
 from lcviz_core.compute.checkpoints import checkpoint
-from lcviz_core.compute.lazy import last_of
+from lcviz_core.mixture.intervals import intervals_of
+from lcviz_core.mixture.search.separation import column_p_value
 
 _LEVEL = 0.01  # For all the tests of a kind together
-_MOST_LONE_COLUMNS = 300  # That are looked at one by one
+_MOST_LONE_COLUMNS = 30  # That are tested one by one
+_REPEATS = 0.999  # The rank correlation of a column with its copy in another unit, after both were rounded
+_BLOCK = 500  # Columns whose correlations are held at once
+
+
+def repeated(values: Floats) -> Bools:
+    """Of (n, p) values: whether a column repeats another that has more distinct values, or that comes earlier."""
+    order = np.argsort([-len(np.unique(column)) for column in values.T], kind="stable")
+    is_repeat = np.zeros(len(order), np.bool_)
+    for block, correlations in _correlations(_ranks(values[:, order])):
+        is_earlier = np.arange(len(order)) < block[:, None]
+        is_repeat[order[block]] = (correlations * is_earlier).max(axis=1) > _REPEATS
+    return is_repeat
 
 
 def informative(values: Floats) -> Bools:
-    """Of (n, p) values without gaps, none of whose columns is constant."""
-    ranks = scipy.stats.rankdata(values, axis=0) / (len(values) + 1) - 0.5
-    is_kept = _is_paired(ranks) | _shares_a_factor(standardised(ranks))
+    """Of (n, p) values, with NaN for gaps, none of whose columns is constant."""
+    ranks = _ranks(values)
+    is_kept = _is_paired(ranks) | _shares_a_factor(_scores(ranks))
     lone = np.flatnonzero(~is_kept)
-    gains = _mixture_likelihoods(columns := standardised(_untied(values[:, lone])))
-    for place in np.argsort(-gains)[:_MOST_LONE_COLUMNS]:
-        # The estimate is the likeliest of all log-concave densities, so chance hardly ever beats it.
-        if np.ptp(columns[:, place]) > 0:
-            is_kept[lone[place]] = gains[place] > last_of(start_run(columns[:, place]).snapshots).objective
+    intervals = intervals_of(values[:, lone], np.ones(len(values)))
+    drawn = values[:, lone] + intervals.offsets(np.arange(len(values)))
+    # Pearson's measure is least for two equal peaks, and small for any two.
+    scores = standardised(drawn)
+    one_peakedness = np.nanmean(scores**4, axis=0) - np.square(np.nanmean(scores**3, axis=0))
+    for place in np.argsort(one_peakedness)[:_MOST_LONE_COLUMNS]:
         checkpoint()
+        column = drawn[:, place]
+        is_kept[lone[place]] = column_p_value(column[~np.isnan(column)]) < _LEVEL
     return is_kept
 
 
 def standardised(values: Floats) -> Floats:
-    deviations = values.std(axis=0)
-    return np.asarray((values - values.mean(axis=0)) / np.where(deviations > 0, deviations, 1))
+    deviations = np.nanstd(values, axis=0)
+    return np.asarray((values - np.nanmean(values, axis=0)) / np.where(deviations > 0, deviations, 1))
 
 
-def steps_of(values: Floats) -> Floats:
-    """To what each column is rounded: the median gap between its distinct values."""
-    return np.array([np.median(gaps) if len(gaps := np.diff(np.unique(column))) else 0.0 for column in values.T])
+def _ranks(values: Floats) -> Floats:
+    """Between -1/2 and 1/2. A gap stays one."""
+    ranks = scipy.stats.rankdata(values, axis=0, nan_policy="omit" if np.isnan(values).any() else "propagate")
+    return np.asarray(ranks / ((~np.isnan(values)).sum(axis=0) + 1) - 0.5)
 
 
-def _untied(values: Floats) -> Floats:
-    return values + steps_of(values) * np.random.default_rng(0).uniform(-0.5, 0.5, values.shape)
+def _scores(features: Floats) -> Floats:
+    """With mean 0 and variance 1. A gap is 0, so it adds nothing to a correlation."""
+    return standardised(np.nan_to_num(standardised(features)))
+
+
+def _correlations(features: Floats) -> Iterator[tuple[np.ndarray, Floats]]:
+    """Blocks of columns, and the sizes of their correlations with all columns."""
+    scores = _scores(features).astype(np.float32)
+    for block in np.array_split(np.arange(scores.shape[1]), -(-scores.shape[1] // _BLOCK)):
+        checkpoint()
+        yield block, np.abs(scores[:, block].T @ scores / len(scores))
 
 
 def _is_paired(ranks: Floats) -> Bools:
     """Whether a column's rank, or its distance from the middle, goes with another's. Symmetric clusters need both."""
     size, count = ranks.shape
-    features = standardised(np.hstack([ranks, np.abs(ranks)])).astype(np.float32)
-    correlations = np.abs(features.T @ features / size).reshape(2, count, 2, count).max(axis=(0, 2))
-    np.fill_diagonal(correlations, 0)
-    return np.asarray(correlations.max(axis=0) * np.sqrt(size - 1) > scipy.stats.norm.isf(_LEVEL / (4 * count**2)))
+    column_of = np.arange(2 * count) % count
+    strongest = np.concatenate(
+        [
+            (correlations * (column_of != column_of[block, None])).max(axis=1)
+            for block, correlations in _correlations(np.hstack([ranks, np.abs(ranks)]))
+        ]
+    )
+    scores = strongest.reshape(2, count).max(axis=0) * np.sqrt(size - 1)
+    return np.asarray(scores > scipy.stats.norm.isf(_LEVEL / (4 * count**2)))
 
 
 def _shares_a_factor(scores: Floats) -> Bools:
@@ -61,19 +93,3 @@ def _shares_a_factor(scores: Floats) -> Bools:
         others = standardised((scores @ axis)[:, None] - scores * axis)  # The component without each column's own part
         is_kept |= np.abs((others * scores).mean(axis=0)) * np.sqrt(size) > scipy.stats.norm.isf(_LEVEL / 2)
     return is_kept
-
-
-def _mixture_likelihoods(columns: Floats) -> Floats:
-    """For each standardised column, that of four Gaussians of one width after some steps of EM."""
-    low, high = np.quantile(columns, [0.02, 0.98], axis=0)
-    means, weights = np.linspace(low, high, 9)[1::2, None], np.full((4, 1, columns.shape[1]), 0.25)
-    variances = np.square((high - low) / 8) + 1e-6
-    for _ in range(15):
-        squares = np.square(columns - means)
-        terms = np.log(weights) - squares / (2 * variances) - np.log(2 * np.pi * variances) / 2
-        shares = np.exp(terms - terms.max(axis=0)) + 1e-12
-        shares /= shares.sum(axis=0)
-        weights = shares.mean(axis=1, keepdims=True)
-        means = (shares * columns).mean(axis=1, keepdims=True) / weights
-        variances = (shares * np.square(columns - means)).sum(axis=0).mean(axis=0) + 1e-6
-    return np.asarray(scipy.special.logsumexp(terms, axis=0).sum(axis=0))

@@ -10,12 +10,16 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from lcviz.analysis.view.columns import standardised, steps_of
+from lcviz.analysis.view.columns import standardised
 from lcviz_core.arrays import Floats
+from lcviz_core.mixture.intervals import resolution_of
 
 NEIGHBOURS = 10
-_MOST_COMPONENTS, _ROWS_A_COMPONENT, _FEWEST_COMPONENTS = 20, 8, 6
+_MOST_COMPONENTS = 20
+_FEWEST_COMPONENTS = 6
+_ROWS_A_COMPONENT = 8
 _LEAST_VARIANCE = 0.002  # Within clusters, of a standardised column. It keeps near identities of columns out.
+_RIDGE = 2  # Times the components for each row. With few rows, chance would otherwise choose the directions.
 _HALVINGS = 3
 
 
@@ -24,19 +28,22 @@ class Space(NamedTuple):
 
     scores: Floats  # (n, m)
     axes: Floats  # (p, m)
-    rounding: Floats  # (m, m), added to the covariance within clusters. Without it, any coded column is a view.
+    floor: Floats  # (m, m), added to the covariance within clusters
 
 
 def space_of(values: Floats) -> Space:
-    columns = standardised(values)
+    columns = standardised(values).round(8)  # So that a unit's last digits cannot decide between equal distances
     _, singular, axes = np.linalg.svd(columns, full_matrices=False)
     most = min(_MOST_COMPONENTS, max(_FEWEST_COMPONENTS, len(values) // _ROWS_A_COMPONENT))
     axes = axes[: min(most, np.sum(singular > 1e-4 * singular[0]))].T
-    return Space(columns @ axes, axes, (axes.T * rounding_variances(columns)) @ axes)
+    floors = rounding_variances(columns) + _RIDGE * axes.shape[1] / len(values)
+    return Space(columns @ axes, axes, (axes.T * floors) @ axes)
 
 
 def rounding_variances(columns: Floats) -> Floats:
-    return np.asarray(np.square(steps_of(columns) / 2) + _LEAST_VARIANCE)
+    """Without them, a column of a few codes has no variance among neighbours, and wins."""
+    steps = np.array([resolution_of(column) for column in columns.T])
+    return np.asarray(np.square(steps / 2) + _LEAST_VARIANCE)
 
 
 def neighbour_differences(scores: Floats, values: Floats) -> Floats:
@@ -50,7 +57,7 @@ def neighbour_differences(scores: Floats, values: Floats) -> Floats:
 
 def discriminants(space: Space) -> Floats:
     """(m, m) directions as columns, the most telling first."""
-    return np.asarray(scipy.linalg.eigh(*_scatters(space.scores, space.rounding))[1][:, ::-1])
+    return np.asarray(scipy.linalg.eigh(*_scatters(space.scores, space.floor))[1][:, ::-1])
 
 
 def contrasts(space: Space) -> Floats:
@@ -63,7 +70,7 @@ def contrasts(space: Space) -> Floats:
     for _ in range(_HALVINGS):
         cloud = random.normal(size=space.scores.shape) * space.scores.std(axis=0)
         for place, scores in enumerate((random.permutation(space.scores), cloud)):
-            halves = [_scatters(half, space.rounding) for half in np.array_split(scores, 2)]
+            halves = [_scatters(half, space.floor) for half in np.array_split(scores, 2)]
             for choosing, (total, within) in zip(halves, halves[::-1], strict=True):
                 directions = scipy.linalg.eigh(*choosing)[1][:, ::-1]
                 ratios[place] += np.diag(directions.T @ total @ directions) / np.diag(
@@ -72,7 +79,7 @@ def contrasts(space: Space) -> Floats:
     return np.asarray(ratios[0] / ratios[1])
 
 
-def _scatters(scores: Floats, rounding: Floats) -> tuple[Floats, Floats]:
+def _scatters(scores: Floats, floor: Floats) -> tuple[Floats, Floats]:
     """The covariance of all rows, and that within clusters."""
     centred, differences = scores - scores.mean(axis=0), neighbour_differences(scores, scores)
-    return centred.T @ centred / len(scores), differences.T @ differences / len(differences) + rounding
+    return centred.T @ centred / len(scores), differences.T @ differences / len(differences) + floor

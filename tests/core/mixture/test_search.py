@@ -36,12 +36,12 @@ def test_ties_on_a_grid_are_observations_and_copies_are_not(points, weights, exp
 
 def test_a_spike_is_spread_until_it_is_no_peak_and_a_tie_over_its_resolution():
     data = MixtureData(prepare_sample(np.maximum(10 * NORMAL[:, 0], -5).round()))
-    for spreads_spikes in (True, False):
-        subset = data.subset(6000, np.random.default_rng(0), spreads_spikes)
+    for spreads_piles in (True, False):
+        subset = data.subset(6000, np.random.default_rng(0), spreads_piles)
         values, own = data.whitening.undo(subset.points)[:, 0], data.sample.original[subset.rows, 0]
         assert np.abs(values - own)[(own > -5) & (own < 15)].max() <= 0.5 + 1e-6
-        assert (np.ptp(values[own == -5]) > 10) == spreads_spikes
-    assert data.has_spikes and data.resolution == pytest.approx([1])
+        assert (np.ptp(values[own == -5]) > 10) == spreads_piles
+    assert data.has_piles and data.resolution == pytest.approx([1])
 
 
 def test_the_last_digits_and_the_units_do_not_reach_the_search():

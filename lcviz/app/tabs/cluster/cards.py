@@ -7,18 +7,16 @@ import numpy as np
 from lcviz.analysis.evidence import Findings
 from lcviz.app.tabs.cluster.tables import mean_text
 from lcviz.data.profiles import Profile
+from lcviz.estimators.verdicts import count_words, division_words, reason
 from lcviz.text import as_html, shortened
 from lcviz_core.arrays import Ints
+from lcviz_core.inference.stability import KEPT_SHARE
 
 _MOST_TRAITS = 3
 _LEAST_DISTANCE = 0.3  # In standard deviations
-_STABLE, _UNSTABLE = 0.85, 0.6  # Hennig's marks for the mean Jaccard index
-_VERDICTS = {
-    "apart": ("good", "apart", "a valley parts it from all others; {depth:.0%} deep towards {other}"),
-    "overlapping": ("doubtful", "overlaps", "{other}, with no clear valley; but it helps to predict held-out rows"),
-    "cut": ("bad", "only a cut", "one cloud with {other} predicts held-out rows as well"),
-    "alone": ("", "one cloud", "Levels shows how it would be divided"),
-}
+_VERY_STABLE, _UNSTABLE = 0.85, 0.6  # Hennig's marks for the mean Jaccard index
+_BADGES = {"apart": ("good", "apart"), "overlapping": ("doubtful", "overlaps"), "cut": ("bad", "only a cut")}
+_STABILITY = f"Its mean Jaccard index when the whole analysis is repeated on {KEPT_SHARE:.0%} of the rows"
 
 
 def traits_html(profiles: Sequence[Profile], group: int, least: float = _LEAST_DISTANCE) -> str:
@@ -34,19 +32,41 @@ def traits_html(profiles: Sequence[Profile], group: int, least: float = _LEAST_D
 
 
 def card_html(findings: Findings, cluster: int, labels: Sequence[str]) -> str:
-    lines = traits_html(findings.profiles, cluster)
-    if findings.verdicts:
-        verdict = findings.verdicts[cluster]
-        grade, word, reason = _VERDICTS[verdict.kind]
-        other = as_html(shortened(labels[verdict.neighbour or 0], 20))
-        lines += f'<p class="help">{_badge(grade, word)} {reason.format(depth=verdict.separation, other=other)}.'
-        if findings.stability is not None:
-            index = round(findings.stability[cluster], 2)
-            grade, word = ("good", "stable") if index >= _STABLE else ("doubtful", "less stable")
-            grade, word = ("bad", "unstable") if index < _UNSTABLE else (grade, word)
-            lines += f" {_badge(grade, f'{word} {index:.2f}', 'Its mean Jaccard index in bootstrap samples')}"
-        lines += "</p>"
-    return lines
+    traits = traits_html(findings.profiles, cluster)
+    if findings.verdicts is None:
+        return traits
+    if not findings.verdicts:
+        return f'{traits}<p class="help">{_badge("", "one cloud")} Levels shows how it would be divided.</p>'
+    verdict = findings.verdicts[cluster]
+    grade, word = ("doubtful", "too few rows") if verdict.has_too_few_rows else _BADGES[verdict.kind]
+    why = as_html(reason(verdict, shortened(labels[verdict.neighbour], 20)))
+    stability = "" if findings.stability is None else _stability_badge(findings.stability.indices[cluster])
+    return f'{traits}<p class="help">{_badge(grade, word)} {why}. {stability}</p>'
+
+
+def doubts_html(findings: Findings) -> str:
+    """What speaks for another number of clusters, if anything does."""
+    html = ""
+    if (stability := findings.stability) is not None and stability.other_counts is not None:
+        html += (
+            f'<p class="remark">The number of clusters is in doubt: <b>{count_words(stability)}</b> when the analysis '
+            f"is repeated on {KEPT_SHARE:.0%} of the rows.</p>"
+        )
+    if findings.division is not None:
+        division, profiles = findings.division
+        html += f'<h3>A possible division</h3><p class="help">{as_html(division_words(division))}</p>'
+        for part, name in enumerate(("The larger part", "The smaller part")):
+            html += f'<p class="help">{name}:</p>{traits_html(profiles, part, least=0)}'
+    return html
+
+
+def _stability_badge(index: float) -> str:
+    index = round(index, 2)
+    if index >= _VERY_STABLE:
+        return _badge("good", f"very stable {index:.2f}", _STABILITY)
+    if index >= _UNSTABLE:
+        return _badge("doubtful", f"less stable {index:.2f}", _STABILITY)
+    return _badge("bad", f"unstable {index:.2f}", _STABILITY)
 
 
 def level_html(labels: Ints, present: Ints) -> str:

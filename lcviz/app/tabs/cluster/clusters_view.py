@@ -10,7 +10,7 @@ from lcviz.analysis.naming import unused_names
 from lcviz.app.host.components import Part
 from lcviz.app.runtime.changes import choose
 from lcviz.app.tabs.cluster import actions
-from lcviz.app.tabs.cluster.cards import card_html, level_html, traits_html
+from lcviz.app.tabs.cluster.cards import card_html, doubts_html, level_html, traits_html
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.ui.controls import Control, button, controls, note, pick, text_field
 from lcviz.app.ui.html import busy_html, status_message
@@ -26,6 +26,10 @@ def clusters_panel(state: ClusterState) -> Part:
         clustering, findings = state.result.clustering, state.findings
         for cluster in range(clustering.count):
             yield from _card(state, clustering, cluster)
+        if findings is not None and (doubts := doubts_html(findings)):
+            yield note(f"<div>{doubts}</div>", "line facts")
+            if findings.division is not None:
+                yield button("Show this division", partial(actions.choose_level, state, 2))
         if unused := unused_names(state.analysis, clustering):
             yield note(
                 f'<p class="remark">No cluster now has the rows that were named {as_html(listed(unused))}.</p>', "line"

@@ -15,7 +15,7 @@ from lcviz.analysis.script import cluster_script
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
 from lcviz.app.tabs.cluster import tables
-from lcviz.app.tabs.cluster.cards import card_html, traits_html
+from lcviz.app.tabs.cluster.cards import card_html, doubts_html, traits_html
 from lcviz.app.tabs.cluster.charts import evidence, scree
 from lcviz.app.tabs.cluster.frames import coordinates_of, mixture_frame
 from lcviz.app.tabs.cluster.options import scatter
@@ -82,7 +82,7 @@ def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: b
         for k, size in enumerate(clustering.sizes)
     )
     sections = {
-        "The clusters": f'{_picture(node, rival, names_rows)}<div class="deck">{cards}</div>',
+        "The clusters": f'{_picture(node, rival, names_rows)}<div class="deck">{cards}</div>{doubts_html(findings)}',
         "Their means": tables.profiles_html(clustering, findings.profiles, names),
         "Against a Gaussian mixture": _comparison(rival),
     }

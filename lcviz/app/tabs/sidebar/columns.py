@@ -9,7 +9,6 @@ import numpy as np
 
 from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.view.scales import Transforms, helpful_transforms
-from lcviz.analysis.view.search import stand_in_rows
 from lcviz.app.host.components import Box, Component, Part
 from lcviz.app.runtime.changes import choose, choose_stand_in
 from lcviz.app.runtime.editor import Editor
@@ -191,7 +190,7 @@ def _helpful(dataset: Dataset) -> dict[str, str]:
             values = np.column_stack([np.asarray(dataset.table.columns[name].numbers)[rows] for name in names])
             values = values[:, (has_value := ~np.isnan(values).all(axis=0))]
             names = tuple(name for name, has in zip(names, has_value, strict=True) if has)
-            transforms = helpful_transforms(stand_in_rows(values), values)
+            transforms = helpful_transforms(values, values, np.arange(len(names)))
         kinds = {name: each.kind for name, each in zip(names, transforms, strict=False) if each}
         lows = {name: np.nanmin(np.asarray(dataset.table.columns[name].numbers)) for name in kinds}
         _advice[dataset] = {name: kind if lows[name] > 0 else "asinh" for name, kind in kinds.items()}

@@ -4,7 +4,6 @@ import numpy as np
 
 from lcviz.analysis.choices import Choices, Partition
 from lcviz.analysis.clusters import find_clusters
-from lcviz.analysis.evidence import iter_findings
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.recording import Steps
 from lcviz.app.tabs.cluster.frames import coordinates_of, mixture_frame
@@ -12,13 +11,14 @@ from lcviz.app.tabs.learn.runs.common import shown
 from lcviz.app.wire.marks import card_html
 from lcviz.app.wire.mixture import mixture_scene
 from lcviz.data.table import table_of_points
+from lcviz.estimators.verdicts import p_value_text, verdicts_of
+from lcviz.text import as_html
 
 _SIZE, _SURE = 500, 0.8
 _VERDICTS = {
-    "cut": '<b class="bad">Only a cut:</b> one cloud predicts held-out points as well.',
-    "overlapping": "<b>They overlap:</b> no clear valley, but two clouds predict held-out points better.",
-    "apart": '<b class="good">Apart:</b> a valley lies between them.',
-    "alone": "The second cluster came out empty.",
+    "cut": '<b class="bad">Only a cut:</b> held-out points give no evidence of a second cloud ({one_cloud}).',
+    "overlapping": "<b>They overlap:</b> no clear valley ({one_peak}), but more than one cloud ({one_cloud}).",
+    "apart": '<b class="good">Apart:</b> held-out points confirm a valley between them ({one_peak}).',
 }
 
 
@@ -29,11 +29,11 @@ def steps(distance: int, seed: int) -> Steps:
     analysis = Analysis(table_of_points(points, "Clouds"), Choices(partition=Partition(2)))
     yield mixture_scene(analysis.dataset, coordinates_of(analysis))
     result = find_clusters(analysis)
-    findings = iter_findings(analysis, result)
-    verdict = next(each.verdicts for each in findings if each.verdicts)[0]
     sure = (result.clustering.probabilities.max(axis=1) >= _SURE).mean()
-    figures = {
-        f"points at least {_SURE:.0%} sure": f"{sure:.0%}",
-        "depth of the valley": f"{verdict.separation or 0:.0%}",
-    }
-    yield shown(mixture_frame(result, coordinates_of(analysis)) | {"card": card_html(figures, _VERDICTS[verdict.kind])})
+    figures = {f"points at least {_SURE:.0%} sure": f"{sure:.0%}"}
+    words = "The second cluster came out empty."
+    for verdict in verdicts_of(result.snapshot)[:1]:
+        figures["depth of the valley"] = f"{verdict.depth:.0%}"
+        one_peak, one_cloud = (as_html(p_value_text(each)) for each in (verdict.one_peak, verdict.one_cloud))
+        words = _VERDICTS[verdict.kind].format(one_peak=one_peak, one_cloud=one_cloud)
+    yield shown(mixture_frame(result, coordinates_of(analysis)) | {"card": card_html(figures, words)})

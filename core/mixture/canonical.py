@@ -1,0 +1,20 @@
+"""An order of columns and rows that follows from their values, so that the order in a file cannot matter."""
+
+import numpy as np
+
+from lcviz_core.arrays import Floats, Ints
+
+
+def column_order(values: Floats) -> Ints:
+    """By the shape of each column of (n, p) values, which does not depend on its unit. NaN is a gap."""
+    centred = values - np.nanmean(values, axis=0)
+    deviations = np.nanmean(np.abs(centred), axis=0)
+    bounded = np.tanh(centred / np.where(deviations > 0, deviations, 1) + 0.5)
+    return np.argsort(np.nanmean(bounded, axis=0).round(10), kind="stable")
+
+
+def row_order(values: Floats) -> Ints:
+    """By the first column, and equal rows by the next."""
+    order = np.argsort(values[:, 0])
+    has_ties = not (np.diff(values[order, 0]) > 0).all()
+    return np.lexsort(values.T[::-1]) if has_ties else order
