@@ -10,7 +10,7 @@ from lcviz.analysis.clusters import Clustered, find_clusters
 from lcviz.analysis.stability import iter_stability
 from lcviz.analysis.value import Analysis
 from lcviz.data.dataset import Dataset
-from lcviz.data.profiles import Profile, cluster_profiles
+from lcviz.data.profiles import ColumnProfile, cluster_profiles
 from lcviz.estimators import mixture as mixtures
 from lcviz.estimators.verdicts import verdicts_of
 from lcviz.style import subsample
@@ -31,10 +31,10 @@ class LevelLabels(NamedTuple):
 class Findings(NamedTuple):
     """The later ones are empty until they are known."""
 
-    profiles: list[Profile]
-    left_out: tuple[int, list[Profile]] | None  # How many rows were left out for gaps, and their profiles as group 1
+    profiles: list[ColumnProfile]
+    left_out: tuple[int, list[ColumnProfile]] | None  # How many rows were left out for gaps, and their profiles as group 1
     verdicts: tuple[Verdict, ...] | None = None  # Empty for a single cluster
-    division: tuple[Division, list[Profile]] | None = None  # With the profiles of its two parts
+    division: tuple[Division, list[ColumnProfile]] | None = None  # With the profiles of its two parts
     stability: Stability | None = None
     level_rows: Ints | None = None
     levels: tuple[LevelLabels, ...] = ()
@@ -64,7 +64,7 @@ def iter_findings(analysis: Analysis, result: Clustered, with_levels: bool = Tru
             yield findings
 
 
-def division_of(result: Clustered) -> tuple[Division, list[Profile]] | None:
+def division_of(result: Clustered) -> tuple[Division, list[ColumnProfile]] | None:
     """The two clusters that are plausible where only one was confirmed, and the profiles of those two."""
     if (division := result.snapshot.division) is None:
         return None
@@ -75,7 +75,7 @@ def division_of(result: Clustered) -> tuple[Division, list[Profile]] | None:
     return division, cluster_profiles(dataset, parts)
 
 
-def _rows_with_gaps(dataset: Dataset) -> tuple[int, list[Profile]] | None:
+def _rows_with_gaps(dataset: Dataset) -> tuple[int, list[ColumnProfile]] | None:
     if not (gappy := [group.rows for group in dataset.left_out if group.gaps_in in dataset.columns]):
         return None
     rows = np.concatenate([dataset.rows, *gappy])

@@ -6,7 +6,7 @@ import numpy as np
 
 from lcviz.analysis.evidence import Findings
 from lcviz.app.tabs.cluster.tables import mean_text
-from lcviz.data.profiles import Profile
+from lcviz.data.profiles import ColumnProfile
 from lcviz.estimators.verdicts import count_words, division_words, reason
 from lcviz.text import as_html, shortened
 from lcviz_core.arrays import Ints
@@ -19,7 +19,7 @@ _BADGES = {"apart": ("good", "apart"), "overlapping": ("doubtful", "overlaps"), 
 _STABILITY = f"Its mean Jaccard index when the whole analysis is repeated on {KEPT_SHARE:.0%} of the rows"
 
 
-def traits_html(profiles: Sequence[Profile], group: int, least: float = _LEAST_DISTANCE) -> str:
+def traits_html(profiles: Sequence[ColumnProfile], group: int, least: float = _LEAST_DISTANCE) -> str:
     """The columns in which a group's mean lies furthest from that of all rows."""
     distinct = [each for each in profiles if abs(each.distances[group]) >= least]
     traits = (
