@@ -32,7 +32,9 @@ class Findings(NamedTuple):
     """The later ones are empty until they are known."""
 
     profiles: list[ColumnProfile]
-    left_out: tuple[int, list[ColumnProfile]] | None  # How many rows were left out for gaps, and their profiles as group 1
+    left_out: (
+        tuple[int, list[ColumnProfile]] | None
+    )  # How many rows were left out for gaps, and their profiles as group 1
     verdicts: tuple[Verdict, ...] | None = None  # Empty for a single cluster
     division: tuple[Division, list[ColumnProfile]] | None = None  # With the profiles of its two parts
     stability: Stability | None = None

@@ -36,5 +36,9 @@ def suggested_kind(values: Floats) -> str | None:
     values = values[np.isfinite(values)]
     if len(np.unique(values)) < FEWEST_VALUES or not (before := scipy.stats.skew(values)) > _STRONG_SKEW:
         return None
+    # Heavy tails on both sides give a large skewness by chance, and asinh would then make two peaks of one.
+    low, median, high = np.quantile(values, [0.02, 0.5, 0.98])
+    if values.min() < 0 and high - median < 2 * (median - low):
+        return None
     kind = "log" if values.min() > 0 else "asinh"
     return kind if abs(scipy.stats.skew(Transform.fitted(kind, values).apply(values))) < before / 2 else None
