@@ -11,6 +11,7 @@ import numpy as np
 from lcviz_core.arrays import Bools, Floats, Ints
 
 _FEW_VALUES = 10  # A column with at most so many distinct values is a scale of codes, whatever their spacing.
+_WIDEST_END = 4  # Steps that the end of such a scale may stand for
 _PILE_RATIO = 5  # A pile has this many times the rows of each value beside it,
 _PILE_SHARE = 0.02  # and this share of all rows.
 
@@ -91,7 +92,14 @@ def _rounding(distinct: Floats, totals: Floats) -> tuple[Floats, Floats]:
     if len(steps) > 1:
         down[0] = min(steps[0], 2 * steps[1])
         up[-1] = min(steps[-1], 2 * steps[-2])
-    return is_tied * np.minimum(down / 2, up), is_tied * np.minimum(up / 2, down)
+    below = is_tied * np.minimum(down / 2, up)
+    above = is_tied * np.minimum(up / 2, down)
+    if 2 < len(distinct) <= _FEW_VALUES:
+        # The end of a short scale stands for all that lies beyond it. It reaches out until it is no denser than the
+        # next value, or the rows that are at the end of every scale would be a cluster.
+        for reach, end, inner in ((below, 0, 1), (above, -1, -2)):
+            reach[end] += (below[end] + above[end]) * (np.clip(totals[end] / totals[inner], 1, _WIDEST_END) - 1)
+    return below, above
 
 
 def _pile_widths(distinct: Floats, totals: Floats) -> Floats:

@@ -16,7 +16,7 @@ class Rules:
     shape_cost: float = 1.0  # Extra multiples of a shape's Occam factor that the score subtracts
     information: float = 0.3  # The weight of the mutual information of rows and components
     dent_margin: float = 0.2  # Prefer merged components if their weakest dent is this much deeper.
-    deep_dent: float = 0.55  # Components with such dents between them are the clusters, without a look at mergers.
+    deep_dent: float = 0.6  # Components with such dents between them are the clusters, without a look at mergers.
     shallow_dent: float = 0.2  # "auto" leaves a shallower dent alone, however many rows confirm it.
     pile_share: float = 0.1  # If more of the rows lie in piles, "auto" asks for deep dents.
     significance: float = 2.5  # Standard errors of a dent that chance can make somewhere on a line
