@@ -14,7 +14,7 @@ from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.clusters import Clusters, clusters_of
 from lcviz_core.mixture.search.comparisons import Comparisons
 from lcviz_core.mixture.search.levels import Level, agreement, count_evidence, is_supported, level_of, merged_levels
-from lcviz_core.mixture.search.separation import PairTest
+from lcviz_core.mixture.search.separation import PEAK_LEVEL, PairTest
 from lcviz_core.mixture.settings import MAX_COUNT
 from lcviz_core.mixture.snapshot import Division, MixtureSnapshot
 from lcviz_core.mixture.tents import em
@@ -38,6 +38,8 @@ def fit_steps(search: Search, count: int | None, max_iter: int, tolerance: float
 
 def find_clusters(search: Search, count: int | None) -> Clusters:
     """Fewer than `count`, if the rows cannot fill as many. Without a count, the most that the tests support."""
+    if count is not None and search.data.pile_share and _has_no_dent(level_of(search, count)):
+        search = replace(search, spreads_piles=False)  # Nothing else divides the rows, so a pile may be a cluster.
     evidence = count_evidence(search) if count is None else {}
     most = count or max(evidence, key=evidence.__getitem__, default=search.least)
     for wanted in range(most, search.least - 1, -1):
@@ -48,6 +50,13 @@ def find_clusters(search: Search, count: int | None) -> Clusters:
             if wanted == 1 or len(search.data.known) or clusters.are_filled(search.data.sample.original):
                 return clusters
     raise InputError("No mixture could be fitted to these rows. Leave out those with extreme values or weights.")
+
+
+def _has_no_dent(level: Level | None) -> bool:
+    if level is None or not level.cut.neighbours:
+        return False
+    cut = level.cut
+    return all(PairTest(cut.rows, *cut.masses[list(pair)]).one_cloud >= PEAK_LEVEL for pair in cut.neighbours[::-1])
 
 
 def _levels_by_merit(search: Search, count: int, needs_support: bool) -> Iterator[Level]:

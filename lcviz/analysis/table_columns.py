@@ -17,13 +17,14 @@ def table_columns(dataset: Dataset) -> TableColumns | None:
     numbers = [np.asarray(dataset.table.columns[name].numbers) for name in dataset.columns]
     prepared = projection.prepared(np.column_stack(numbers)[dataset.rows])
     used = np.flatnonzero(projection.components.any(axis=0))
-    used = used[column_order(prepared[:, used][~wild_rows(prepared[:, used])])]
+    ordinary = np.where(wild_rows(prepared[:, used])[:, None], np.nan, prepared)
+    used = used[column_order(ordinary[:, used])]
     centre, scale = projection.centre[used], projection.scale[used]
     weights = dataset.weights
     counts = weights if weights is not None and (weights % 1 == 0).all() else np.ones(len(prepared))
     return TableColumns(
         values=(projection.filled(prepared)[:, used] - centre) / scale,
-        intervals=intervals_of((prepared[:, used] - centre) / scale, counts),
+        intervals=intervals_of((ordinary[:, used] - centre) / scale, counts),
         to_points=projection.components[:, used].T,
         to_space=None if projection.space is None else projection.space[:, used].T,
         rows=np.arange(len(prepared)),

@@ -24,7 +24,7 @@ def test_draws_have_the_moments_of_the_conditional_mixture():
     spread = covariance[1::2, 1::2] - slopes @ covariance[gaps].T + np.cov(centres.T, aweights=shares, ddof=0)
 
     model = GapModel(np.arange(4), np.zeros(4), np.ones(4), weights, means, np.linalg.inv(covariance))
-    ((_, drawn),) = model.draws(row[None], 100_000, random)
+    ((_, drawn),) = model.spread_draws(row[None], 100_000)
     assert (drawn[:, 0, ::2] == row[::2]).all()
     assert_allclose(drawn[:, 0, 1::2].mean(axis=0), shares @ centres, atol=0.01)
     assert_allclose(np.cov(drawn[:, 0, 1::2].T), spread, atol=0.02)

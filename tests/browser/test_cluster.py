@@ -103,7 +103,7 @@ def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, t
 
 def test_the_tab_opens_on_clusters_that_can_be_opened_filtered_and_seen_in_pairs(page, tmp_path):
     open_tab(page, "Cluster")
-    expect(page.get_by_text("a valley parts it from all others")).to_have_count(3)
+    expect(page.get_by_text("the density falls by")).to_have_count(3)
     assert frames(page).count() == 1 and frames(page).bounding_box()["height"] > 0.65 * 768
     press(page, "2 clusters")
     expect(page.get_by_role("button", name="Open 3")).to_have_count(0)

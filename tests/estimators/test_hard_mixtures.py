@@ -82,11 +82,12 @@ def test_a_mixture_with_a_background_has_mass_one_and_survives_saving():
         np.testing.assert_array_equal(getattr(loaded, method)(points), getattr(mixture, method)(points))
 
 
-def test_a_spare_component_goes_to_the_stray_and_does_not_split_a_group():
-    _, clean, group = two_groups(2)
-    mixture = LogConcaveMixture(3).fit(points := np.vstack([clean, [999, 999]]))
-    assert_finds(mixture, points, group)
-    assert mixture.predict(points[-1:]) == 2 and np.flatnonzero(mixture.outliers_).tolist() == [400]
+@pytest.mark.parametrize("count", [2, 3, "auto"])
+def test_a_row_that_is_set_aside_changes_nothing(count):
+    _, clean, _ = two_groups(2)
+    mixture = LogConcaveMixture(count).fit(np.vstack([clean, [999, 999]]))
+    assert np.flatnonzero(mixture.outliers_).tolist() == [400]
+    np.testing.assert_array_equal(mixture.labels_[:400], LogConcaveMixture(count).fit(clean).labels_)
 
 
 def test_setting_aside_can_be_switched_off():

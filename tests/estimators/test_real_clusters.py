@@ -48,9 +48,9 @@ def test_a_cloud_that_is_cut_beside_one_that_is_apart():
     np.testing.assert_array_equal(copy.labels_, mixture.predict(points))
 
 
-def test_clusters_that_cross_have_no_valley_but_are_needed():
+def test_clusters_that_cross_have_no_valley_but_are_more_than_one_cloud():
     points = normal(400, 2) * np.tile([[5, 0.4], [0.4, 5]], (200, 1))
-    assert LogConcaveMixture(2).fit(points).summary().count("needed to predict held-out rows") == 2
+    assert LogConcaveMixture(2).fit(points).summary().count("overlaps a neighbour") == 2
 
 
 def test_wisconsins_split_in_two_is_among_the_levels_with_its_evidence():
@@ -58,7 +58,7 @@ def test_wisconsins_split_in_two_is_among_the_levels_with_its_evidence():
     mixture = LogConcaveMixture("auto").fit(points)
     levels = mixture.levels()
     assert [level.n_components_ for level in levels] == list(range(1, len(levels) + 1)) and mixture in levels
-    assert levels[1].summary().count("needed to predict held-out rows") == 2
+    assert levels[1].summary().count("overlaps a neighbour") == 2
     assert (tent_labels(levels[1], points) == levels[1].labels_).mean() > 0.98
     np.testing.assert_array_equal(levels[2].labels_, LogConcaveMixture(3).fit(points).labels_)
 

@@ -34,8 +34,9 @@ class Comparisons(NamedTuple):
                 test = PairTest(rows, *masses[list(pair)])
                 one_peak[both] = test.valley.p_value
                 one_cloud[both] = test.one_cloud
-                if test.valley.p_value < PEAK_LEVEL:  # The profile's kernel fills a narrow gap that the test can see.
-                    depths[both] = max(depths[pair], test.valley.depth)
+                # The profile's kernel fills a narrow gap, and it flatters a dip that the search chose for its depth.
+                choose = max if test.valley.p_value < PEAK_LEVEL else min
+                depths[both] = choose(depths[pair], test.valley.depth)
         return cls(depths, one_peak, one_cloud)
 
     def reordered(self, order: Ints) -> "Comparisons":

@@ -19,9 +19,6 @@ class Dip(NamedTuple):
     depth: float  # The largest share by which the density falls short of a curve above it
     errors: Floats  # The shortfall at each place, in standard errors
 
-    def is_significant(self, errors: float) -> bool:
-        return bool(self.errors.max() > errors)
-
 
 class Profile(NamedTuple):
     valley: Dip  # Below the lower of the peaks on either side

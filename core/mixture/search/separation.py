@@ -7,8 +7,7 @@ log-concave cloud stays log-concave when it is cut to a convex set and projected
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
-from scipy.special import chdtri, ndtr
+import scipy
 
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import lazy
@@ -28,7 +27,7 @@ _SMOOTHING = 1.5  # Times Silverman's bandwidth, so that the choosing half does 
 
 class Valley(NamedTuple):
     p_value: float  # Of there being a single peak
-    depth: float
+    depth: float  # In the judging rows; 1 if there are too few to say otherwise
 
 
 class PairTest:
@@ -45,15 +44,15 @@ class PairTest:
         """The p-value of log-concavity. Other clusters' rows in the tube count, or they would leave a notch."""
         if not self._can_be_halved:
             return 1.0
-        return float(ndtr(-self._halves(self._is_member | self._in_tube).dent_score()))
+        return float(scipy.special.ndtr(-self._halves(self._is_member | self._in_tube).dent_score()))
 
     @lazy
     def valley(self) -> Valley:
         """Only the tube counts, or the two ends of a curved band would be peaks."""
         if not self._can_be_halved:
-            return Valley(1.0, 0.0)
+            return Valley(1.0, 1.0)
         score, depth = self._halves(self._in_tube).valley()
-        return Valley(float(ndtr(-score)), depth)
+        return Valley(float(scipy.special.ndtr(-score)), depth)
 
     def _halves(self, is_counted: Bools) -> Halves:
         """Each choosing half gives a line, on which the bins reach two deviations beyond the clusters' means."""
@@ -63,11 +62,15 @@ class PairTest:
         clusters = self._clusters[:, used]
         is_choosing = _random_halves(clusters[0] + 2 * clusters[1])
         masses = clusters[:, None] * is_choosing * counts  # (2, F, n)
-        places = np.array([_discriminant(space, each) for each in masses.swapaxes(0, 1)]) @ space.T
+        choose_line = _line_of_unequal_spread if self._are_crossing else _discriminant
+        places = np.array([choose_line(space, each) for each in masses.swapaxes(0, 1)]) @ space.T
 
         sizes = masses.sum(axis=2)
         means = (masses * places).sum(axis=2) / sizes
         deviations = np.sqrt((masses * np.square(places - means[..., None])).sum(axis=2) / sizes)
+        if self._are_crossing:  # The dent lies between the narrow cluster's peak and the wide one's flank.
+            deviations = np.sort(deviations, axis=0)
+            means = means.mean(axis=0) + deviations * [[0], [1]]
         deviations = np.maximum(deviations, (means[1] - means[0]) / BINS + 1e-12)
         start = means[0] - 2 * deviations[0]
         step = (means[1] + 2 * deviations[1] - start) / BINS
@@ -76,11 +79,19 @@ class PairTest:
         return Halves.of(places, counts * is_counted[used], is_choosing, ((means - start) / step).T, bandwidth)
 
     @lazy
+    def _are_crossing(self) -> bool:
+        """Whether the means lie within one standard deviation of each other, so that the line between them is noise."""
+        points = self._rows.points
+        first, second = self._clusters
+        along = points[second].mean(axis=0) - points[first].mean(axis=0)
+        return bool(along @ _discriminant(points, 1.0 * self._clusters) < 1)
+
+    @lazy
     def _in_tube(self) -> Bools:
         """The rows of any cluster in a tube that crosses the boundary where the two clusters come closest."""
         points = self._rows.points
         dimension = points.shape[1]
-        if dimension == 1:
+        if dimension == 1 or self._are_crossing:
             return np.ones(len(points), np.bool_)
         first, second = self._clusters
         line = _discriminant(points, 1.0 * self._clusters)
@@ -92,7 +103,7 @@ class PairTest:
         centre, covariance = weighted_moments(across, (near / near.sum(axis=1, keepdims=True)).sum(axis=0))
         offsets = across - centre
         squares = (offsets @ np.linalg.inv(covariance + 1e-12 * np.eye(dimension - 1)) * offsets).sum(axis=1)
-        return np.asarray(squares < chdtri(dimension - 1, 1 - _TUBE_SHARE))
+        return np.asarray(squares < scipy.special.chdtri(dimension - 1, 1 - _TUBE_SHARE))
 
 
 def neighbours(rows: Subset, masses: Floats) -> Bools:
@@ -100,7 +111,7 @@ def neighbours(rows: Subset, masses: Floats) -> Bools:
     labels = np.where(masses.sum(axis=0) > rows.counts / 2, masses.argmax(axis=0), -1)
     some = np.concatenate([_landmarks(labels == label) for label in range(len(masses))])
     labels = labels[some]
-    distances = cdist(rows.points[some], rows.points[some], "sqeuclidean")
+    distances = scipy.spatial.distance.cdist(rows.points[some], rows.points[some], "sqeuclidean")
     distances[labels[:, None] == labels] = np.inf
     are_neighbours = np.zeros((len(masses), len(masses)), np.bool_)
     are_neighbours[labels, labels[distances.argmin(axis=1)] if len(some) else labels] = True
@@ -116,7 +127,7 @@ def column_p_value(column: Floats) -> float:
     is_choosing = _random_halves(np.zeros(len(column), np.int64))
     places = np.tile((column - low + margin) / (high - low + 2 * margin) * BINS, (len(is_choosing), 1))
     between = np.tile([0.1 * BINS, 0.9 * BINS], (len(is_choosing), 1))
-    return float(ndtr(-Halves.of(places, np.ones(len(column)), is_choosing, between, 1.0).dent_score()))
+    return float(scipy.special.ndtr(-Halves.of(places, np.ones(len(column)), is_choosing, between, 1.0).dent_score()))
 
 
 def _random_halves(strata: Ints) -> Bools:
@@ -136,10 +147,19 @@ def _discriminant(points: Floats, masses: Floats) -> Floats:
     return np.asarray(np.linalg.solve(pooled + np.diag(ridge), end - start))
 
 
+def _line_of_unequal_spread(points: Floats, masses: Floats) -> Floats:
+    """The direction in which one cluster is narrowest beside the other."""
+    one, other = (weighted_moments(points[each > 0], each[each > 0])[1] for each in masses)
+    shares, directions = scipy.linalg.eigh(one, one + other + 1e-9 * np.eye(len(one)))
+    return np.asarray(directions[:, np.abs(shares - 0.5).argmax()])
+
+
 def _nearest_third(points: Floats, is_own: Bools, is_other: Bools) -> Bools:
     """Those of a cluster's rows that lie nearest to the other cluster, but no fewer than ten."""
     distances = np.full(len(points), np.inf)
-    distances[is_own] = cdist(points[is_own], points[_landmarks(is_other)], "sqeuclidean").min(axis=1)
+    distances[is_own] = scipy.spatial.distance.cdist(points[is_own], points[_landmarks(is_other)], "sqeuclidean").min(
+        axis=1
+    )
     return np.asarray(distances <= np.quantile(distances[is_own], np.clip(10 / is_own.sum(), 1 / 3, 1)))
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+import scipy
 
 from lcviz_core.arrays import Bools, Floats, Ints
 
@@ -63,7 +63,7 @@ class Halves(NamedTuple):
     def of(cls, places: Floats, weights: Floats, is_choosing: Bools, between: Floats, bandwidth: float) -> "Halves":
         """From (F, n) places between 0 and BINS. Rows beyond those are in no window."""
         counts = _histograms(places, weights * is_choosing).counts
-        smooth = gaussian_filter1d(counts, bandwidth, axis=1, mode="constant")
+        smooth = scipy.ndimage.gaussian_filter1d(counts, bandwidth, axis=1, mode="constant")
         return cls(smooth, _histograms(places, weights * ~is_choosing), between)
 
     def valley(self) -> tuple[float, float]:

@@ -22,7 +22,7 @@ def problem(dimension):
     known = np.where(np.arange(101) % 10 == 0, np.arange(101) % 3, -1)
     maps = np.c_[np.eye(dimension), np.zeros(dimension)] + 0.3 * random.normal(size=(3, dimension, dimension + 1))
     shapes = 0.3 * random.normal(size=(3, dimension)), random.uniform(1.5, 3, (3, dimension))
-    subset = MixtureData(sample, 1.0 * (known == np.arange(3)[:, None])).subset(200, random)
+    subset = MixtureData(sample, 1.0 * (known == np.arange(3)[:, None])).subset(200)
     return subset._replace(background=BACKGROUND), ParametricMixture(np.log([0.3, 0.2, 0.25, 0.25]), maps, *shapes)
 
 

@@ -29,7 +29,7 @@ def test_the_valley_between_two_normals_is_that_of_their_density(distance):
 
 def test_a_shoulder_has_no_valley_and_a_dent_below_the_hull_of_the_log_density():
     found = profile(*two_normals(3, share=0.1))
-    assert found.valley.depth < 0.03 and found.dent.depth > 0.25 and found.dent.is_significant(5)
+    assert found.valley.depth < 0.03 and found.dent.depth > 0.25 and found.dent.errors.max() > 5
     curve = np.c_[found.places, np.log(found.heights)]
     planes = ConvexHull(curve).equations
     upper = planes[planes[:, 1] > 0]
@@ -45,7 +45,7 @@ def test_no_cut_through_a_log_concave_cloud_has_a_deep_dent_and_units_do_not_mat
     places = points @ random.normal(size=3)
     first = 1.0 * (places < np.quantile(places, share))
     found, moved = profile(points, first, 1 - first), profile(points @ random.normal(size=(3, 3)) + 5, first, 1 - first)
-    assert found.valley.depth <= found.dent.depth + 1e-9 < 0.3 and not found.dent.is_significant(4)
+    assert found.valley.depth <= found.dent.depth + 1e-9 < 0.3 and found.dent.errors.max() <= 4
     assert moved.dent.depth == pytest.approx(found.dent.depth, abs=1e-3)
 
 

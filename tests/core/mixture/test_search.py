@@ -31,25 +31,24 @@ NORMAL = np.random.default_rng(0).normal(size=(400, 2))
 def test_ties_on_a_grid_are_observations_and_copies_are_not(points, weights, expected):
     data = MixtureData(prepare_sample(points, weights))
     assert data.observations == pytest.approx(expected, rel=1e-4)
-    assert data.subset(6000, np.random.default_rng(0)).total == pytest.approx(expected, rel=1e-4)
+    assert data.subset(6000).total == pytest.approx(expected, rel=1e-4)
 
 
-def test_a_spike_is_spread_until_it_is_no_peak_and_a_tie_over_its_resolution():
+def test_a_pile_is_spread_until_it_is_no_peak_and_a_tie_over_its_resolution():
     data = MixtureData(prepare_sample(np.maximum(10 * NORMAL[:, 0], -5).round()))
     for spreads_piles in (True, False):
-        subset = data.subset(6000, np.random.default_rng(0), spreads_piles)
+        subset = data.subset(6000, spreads_piles)
         values, own = data.whitening.undo(subset.points)[:, 0], data.sample.original[subset.rows, 0]
         assert np.abs(values - own)[(own > -5) & (own < 15)].max() <= 0.5 + 1e-6
         assert (np.ptp(values[own == -5]) > 10) == spreads_piles
-    assert data.has_piles and data.resolution == pytest.approx([1])
+    assert data.pile_share == pytest.approx(np.mean(10 * NORMAL[:, 0] < -4.5), rel=1e-4)
+    assert data.resolution == pytest.approx([1])
 
 
 def test_the_last_digits_and_the_units_do_not_reach_the_search():
     rounded = NORMAL.round(1)
     noisy = rounded * [1e3, 0.01] * (1 + 3e-15 * np.random.default_rng(1).normal(size=rounded.shape))
-    first, second = (
-        MixtureData(prepare_sample(each)).subset(300, np.random.default_rng(0)) for each in (rounded, noisy)
-    )
+    first, second = (MixtureData(prepare_sample(each)).subset(300) for each in (rounded, noisy))
     np.testing.assert_array_equal(first.batches, second.batches)
 
 
@@ -58,7 +57,8 @@ def test_every_start_keeps_the_known_rows_and_one_finds_clear_groups(kind):
     sample = prepare_sample(NORMAL + np.repeat([0, 10], 200)[:, None])
     groups = (sample.original[:, 0] < 5).astype(int)
     data = MixtureData(sample, 1.0 * ((groups == np.arange(2)[:, None]) & (np.arange(400) % 50 == 0)))
-    subset = data.subset(400, random := np.random.default_rng(0))
+    subset = data.subset(400)
+    random = np.random.default_rng(0)
     partitions = first_partitions(subset, subset.points @ data.to_standard, kind, 2, random)
     assert all((labels == subset.known)[subset.known >= 0].all() for labels in partitions)
     assert any((labels == groups[subset.rows]).all() for labels in partitions)
