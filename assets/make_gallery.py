@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from lcviz.figures.backends import figure_bytes
+from lcviz.figures.rendering import figure_bytes
 
 PAGE = Path(__file__).parents[1] / "docs" / "gallery.md"
 _EXAMPLE = re.compile(r"```python\n(.*?)\n```\n(?:\n!\[[^\n]*\]\(([^\n]*)\))?", re.DOTALL)

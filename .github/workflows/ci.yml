@@ -67,7 +67,7 @@ jobs:
       # Only our own requirements are pinned. What they need, and the tools of the tests, are as new as can be.
       - run: |
           rm constraints.txt
-          uv pip compile pyproject.toml --extra dask --extra matplotlib --resolution lowest-direct --no-deps -o constraints.txt
+          uv pip compile pyproject.toml --extra dask --resolution lowest-direct --no-deps -o constraints.txt
       - run: python run.py test -q --ignore tests/browser --ignore tests/scripts --ignore tests/test_site.py
 
   library:

@@ -149,7 +149,7 @@ class ClusterAnalysis:
         y : str, optional
         **options
             `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
-            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+            `label`, `points`, `contours`, `marginals`, `boundary` and `backend`. The manual's gallery explains them.
 
         Returns
         -------
@@ -161,7 +161,7 @@ class ClusterAnalysis:
         >>> import lcviz, pandas as pd
         >>> picture = lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2).plot()
         """
-        from lcviz.figures.models import plot_analysis  # HoloViews is slow to import.
+        from lcviz.analysis.plotting import plot_analysis  # HoloViews is slow to import.
 
         return plot_analysis(self._analysis, self._result, kind, x, y, options)
 

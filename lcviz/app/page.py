@@ -4,7 +4,7 @@ import functools
 from typing import Any
 
 from lcviz.app import BROWSER
-from lcviz.app.host.components import Box, Component, Part
+from lcviz.app.host.components import Box, PageComponent, Part
 from lcviz.app.host.visit import Visit, compile_template
 from lcviz.app.runtime.link import Link
 from lcviz.app.runtime.link_following import follow_link, go_to_place
@@ -96,7 +96,7 @@ def _header(session: Session, visit: Visit) -> Part:
             "redo": editor.to_redo,
         }
 
-    header = Component(HEADER, "", take)
+    header = PageComponent(HEADER, "", take)
     followed = (session.param.tab, session.param.message, link.param.query, editor.param.workspace, editor.param.draft)
     watch(lambda: header.show(props()), *followed)
     return header

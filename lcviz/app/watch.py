@@ -25,8 +25,8 @@ from lcviz.data.dataset import Dataset
 from lcviz.data.table import coordinate_names, table_of_points
 from lcviz.estimators import inputs, mixture
 from lcviz.estimators.density import LogConcaveDensity
-from lcviz.estimators.geometry import check_dimension
 from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz.geometry import check_dimension
 from lcviz_core.density.checks import check_points, check_weights
 from lcviz_core.errors import InputError
 

@@ -84,7 +84,7 @@ def run(arguments: Namespace) -> Report:
 
 
 def _page(analysis: Analysis, result: Clustered, names_rows: bool) -> bytes:
-    from lcviz.app.tabs.cluster.report import report_page  # Only this needs the app's scripts.
+    from lcviz.app.tabs.cluster.report import report_page  # It imports HoloViews, which is slow.
 
     return report_page(analysis, result, compares=True, names_rows=names_rows)
 

@@ -21,10 +21,10 @@ from lcviz.data.atomic import check_writable
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.export import TABLE_SUFFIXES, table_bytes
-from lcviz.figures import backends
+from lcviz.figures import rendering
 from lcviz_core.errors import InputError, OutlierWarning
 
-FIT_SUFFIXES = (SUFFIX, ".npz", ".json", *TABLE_SUFFIXES, *backends.SUFFIXES)
+FIT_SUFFIXES = (SUFFIX, ".npz", ".json", *TABLE_SUFFIXES, *rendering.SUFFIXES)
 _FIGURE_WIDTH = 470  # About one column of a journal
 
 
@@ -36,8 +36,6 @@ def check_outputs(arguments: Namespace, suffixes: tuple[str, ...]) -> None:
         name = quoted(path.name)
         if path.suffix.lower() not in known:
             raise TableError(f"Cannot tell what to write to {name}. End its name in one of {', '.join(known)}.")
-        if path.suffix.lower() in backends.SUFFIXES:
-            backends.check_matplotlib()
         if os.path.isdir(path):
             raise TableError(f"Cannot write {name}: it is a folder.")
         if not os.path.isdir(path.parent) or not os.access(path.parent, os.W_OK):
@@ -105,8 +103,8 @@ def fit_report(
             return model_bytes(model)
         if suffix == ".json":
             return render(summary, as_json=True).encode()
-        if suffix in backends.SUFFIXES:
-            return backends.figure_bytes(picture(), suffix)
+        if suffix in rendering.SUFFIXES:
+            return rendering.figure_bytes(picture(), suffix)
         return table_bytes(table(), suffix)
 
     def shapes(name: str, suffix: str) -> bytes:

@@ -329,7 +329,7 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
             Its value. By default the mean.
         **options
             `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
-            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+            `label`, `points`, `contours`, `marginals`, `boundary` and `backend`. The manual's gallery explains them.
 
         Returns
         -------
@@ -341,10 +341,14 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
         >>> from lcviz import LogConcaveClassifier
         >>> picture = LogConcaveClassifier().fit(range(20), ["a"] * 10 + ["b"] * 10).plot(X=range(20))
         """
-        from lcviz.figures.models import plot_classifier  # HoloViews is slow to import.
+        # HoloViews is slow to import.
+        from lcviz.estimators.plotting import classifier_grouping
+        from lcviz.figures.groups import plot_groups
+        from lcviz.figures.options import PlotOptions
 
         self._check_fitted()
-        return plot_classifier(self, kind, X, y, axis, at, options)
+        grouping = classifier_grouping(self, class_densities(self), X, y)
+        return plot_groups(grouping, kind, PlotOptions.of(options), axis, at)
 
     def _facts(self) -> dict[str, str]:
         parts = zip(self.classes_, self.priors_, self.bandwidths_, strict=True)

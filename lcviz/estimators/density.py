@@ -13,10 +13,10 @@ from lcviz.estimators import inputs
 from lcviz.estimators.base import Estimator
 from lcviz.estimators.derived import DensityMethods, DerivedDensity
 from lcviz.estimators.diagnostics import DiagnosticMethods, iter_bounds
-from lcviz.estimators.geometry import Cell, cells_of, check_dimension, outline
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
 from lcviz.estimators.solving import last_step, start_run, unconverged
+from lcviz.geometry import Cell, cells_of, check_dimension, outline
 from lcviz.style import PROBABILITIES
 from lcviz.text import signed
 from lcviz_core.arrays import Floats

@@ -190,7 +190,7 @@ class DensityMethods(ABC):
             Its value. By default the mean.
         **options
             `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
-            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+            `label`, `points`, `contours`, `marginals`, `boundary` and `backend`. The manual's gallery explains them.
 
         Returns
         -------
@@ -202,9 +202,12 @@ class DensityMethods(ABC):
         >>> from lcviz import LogConcaveDensity
         >>> picture = LogConcaveDensity().fit([0, 1, 3]).plot("tent", title="Three poles")
         """
-        from lcviz.figures.densities import plot_density  # HoloViews is slow to import.
+        # HoloViews is slow to import.
+        from lcviz.estimators.plotting import drawn_density
+        from lcviz.figures.densities import plot_density
+        from lcviz.figures.options import PlotOptions
 
-        return plot_density(self, self._fitted_points(), kind, axis, at, options)
+        return plot_density(drawn_density(self, self._fitted_points()), kind, PlotOptions.of(options), axis, at)
 
     def _density_for_new_rows(self) -> Density:
         return self._core_density()

@@ -16,11 +16,11 @@ from lcviz.estimators import inputs
 from lcviz.estimators.base import Estimator
 from lcviz.estimators.density import from_fit
 from lcviz.estimators.derived import SmoothedMixture
-from lcviz.estimators.geometry import Boundaries, boundaries_of
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
 from lcviz.estimators.running import map_jobs, on_one_blas_thread, run_to_end
 from lcviz.estimators.verdicts import summary_lines
+from lcviz.geometry import Boundaries, boundaries_of
 from lcviz.style import SHARES
 from lcviz.text import signed
 from lcviz_core.arrays import Floats, Ints
@@ -550,7 +550,7 @@ class LogConcaveMixture(DensityMixin, Estimator):
             Its value. By default the mean.
         **options
             `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
-            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+            `label`, `points`, `contours`, `marginals`, `boundary` and `backend`. The manual's gallery explains them.
 
         Returns
         -------
@@ -562,10 +562,14 @@ class LogConcaveMixture(DensityMixin, Estimator):
         >>> from lcviz import LogConcaveMixture
         >>> picture = LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).plot(names=["low", "high"])
         """
-        from lcviz.figures.models import plot_mixture  # HoloViews is slow to import.
+        # HoloViews is slow to import.
+        from lcviz.estimators.plotting import mixture_grouping
+        from lcviz.figures.groups import plot_groups
+        from lcviz.figures.options import PlotOptions
 
         self._check_fitted()
-        return plot_mixture(self, kind, axis, at, names, options)
+        grouping = mixture_grouping(self, snapshot_of(self), names or self._cluster_names)
+        return plot_groups(grouping, kind, PlotOptions.of(options), axis, at)
 
     def _with_warnings(self, steps: Iterator[MixtureSnapshot]) -> Iterator[MixtureSnapshot]:
         warned = 0

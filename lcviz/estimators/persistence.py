@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from lcviz.data.archive import Arrays, Format, Header, Target, checked, checked_mask
 from lcviz.data.projection import Projection
 from lcviz.data.stored import add_projection, read_projection
-from lcviz.estimators.geometry import MOST_DIMENSIONS
 from lcviz.estimators.saved_arrays import (
     add_class,
     add_cluster,
@@ -23,6 +22,7 @@ from lcviz.estimators.saved_arrays import (
     read_tent,
     tent_arrays,
 )
+from lcviz.geometry import MOST_DIMENSIONS
 from lcviz.migrations.models import upgrade_model
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.closed_form import FiniteMixture

@@ -166,7 +166,7 @@ class GroupComparison:
         ----------
         **options
             `title`, `xlabel`, `ylabel`, `xlim`, `ylim`, `width`, `height`, `color`, `cmap`, `colorbar`, `legend`,
-            `label`, `points`, `contours` and `backend`. The manual's gallery explains them.
+            `label`, `points`, `contours`, `marginals`, `boundary` and `backend`. The manual's gallery explains them.
 
         Returns
         -------
@@ -178,9 +178,12 @@ class GroupComparison:
         >>> from lcviz import compare_groups
         >>> picture = compare_groups(range(10, 30), range(20), n_resamples=9).plot()
         """
-        from lcviz.figures.models import plot_roc  # HoloViews is slow to import.
+        # HoloViews is slow to import.
+        from lcviz.estimators.plotting import roc_curves
+        from lcviz.figures.charts import plot_roc
+        from lcviz.figures.options import PlotOptions
 
-        return plot_roc(self, options)
+        return plot_roc(roc_curves(self, empirical_corners(self)), PlotOptions.of({"width": 500} | options))
 
 
 def compare_groups(

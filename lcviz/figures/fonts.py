@@ -11,7 +11,8 @@ def add_fallbacks(figure: Any) -> None:
     """Give the figure's texts installed fonts for the letters that theirs lacks."""
     texts = figure.findobj(Text)
     letters = {letter for text in texts for letter in text.get_text() if letter.isprintable()}
-    missing, families = _lacking(letters, FontProperties()), list(FontProperties().get_family())
+    missing = _lacking(letters, FontProperties())
+    families = list(FontProperties().get_family())
     regular = {font.name for font in fontManager.ttflist if (font.weight, font.style) == (400, "normal")}
     for family in sorted(name for name in regular if not name.startswith("Last Resort")):  # That one draws the boxes.
         if missing and (rest := _lacking(missing, FontProperties(family=[family]))) != missing:

@@ -43,8 +43,8 @@ def without_fields(title: str) -> str:
 
 
 def without_math(text: str) -> str:
-    """matplotlib typesets what stands between two dollar signs."""
-    return text.replace("$", r"\$")
+    """matplotlib typesets what stands between two dollar signs. It also puts control characters into an SVG."""
+    return _spellable(text).replace("$", r"\$")
 
 
 def keep_text_plain(plot: Any, element: Any) -> None:

@@ -1,100 +1,80 @@
-"""A panel's axes and the marks that go on them. Only this file knows the two libraries' names for their options."""
+"""A panel's axes and the marks that go on them, with each style under both libraries' names for it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.palettes import interp_palette
 
-from lcviz.figures.backends import activate, styled
+from lcviz.figures.backends import styled
 from lcviz.figures.literal import keep_text_plain, new_dimension, new_label, without_fields, without_math
-from lcviz.figures.polygons import polygons_of
-from lcviz.text import as_html, as_label
-from lcviz_core.arrays import Floats
-from lcviz_core.errors import InputError
+from lcviz.figures.options import SHADE_COUNT, PlotOptions
+from lcviz.figures.rendering import PIXELS_AN_INCH
+from lcviz.palette import INK
+from lcviz.text import as_label
+from lcviz_core.arrays import Floats, Ints
 
-# Okabe and Ito's and Paul Tol's hues, made for colour-blind readers. In grey, markers and dashes tell them apart.
-COLOURS = (
-    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d4c21c"),
-    *("#a8407a", "#999933", "#7f6fd0", "#a0622d", "#44aa99", "#8d99a6"),
-)
-INK, MUTED = "#1c2733", "#7b8794"
-SHADES = list(interp_palette(("#f4f9f1", "#c5e8c8", "#7bccc4", "#3d9fcb"), 64))
+# Printed in grey, groups are told apart by their markers and dashes. Each marker has Bokeh's name and matplotlib's.
 _MARKERS = (("circle", "o"), ("triangle", "^"), ("square", "s"), ("diamond", "D"), ("inverted_triangle", "v"))
 _DASHES = ("solid", "dashed", "dashdot", "dotted")
-_POINTS_A_PIXEL, _PIXELS_AN_INCH = 0.62, 125  # matplotlib's figures are smaller, for print.
-_LEGEND_ROOM, _SMALLEST_PANEL = 50, 150  # In pixels
-_FONTS = {"labels": 9, "ticks": 8, "legend": 8, "title": 10}
-
-
-@dataclass(frozen=True)
-class Look:
-    """The options that every `plot` takes."""
-
-    title: str = ""
-    xlabel: str | None = None
-    ylabel: str | None = None
-    xlim: tuple[float, float] | None = None
-    ylim: tuple[float, float] | None = None
-    width: int = 600
-    height: int | None = None
-    color: str | Sequence[str] | None = None
-    cmap: Any = field(default_factory=lambda: SHADES)
-    colorbar: bool = True
-    legend: bool = True
-    label: str | None = None
-    points: bool = True
-    contours: bool | Sequence[float] = True
-    backend: str | None = None
-
-    @classmethod
-    def of(cls, options: dict[str, Any]) -> Self:
-        names = [each.name for each in fields(cls)]
-        if unknown := [name for name in options if name not in names]:
-            raise InputError(
-                f"plot has no option {unknown[0]!r}. Choose among {', '.join(names)}; or call .opts on its result."
-            )
-        activate(options.get("backend"))
-        return cls(**options)
-
-    def colour(self, group: int = 0) -> str:
-        colours = [self.color] if isinstance(self.color, str) else self.color or COLOURS
-        return colours[group % len(colours)]
-
-    def probabilities(self, usual: Sequence[float]) -> Sequence[float]:
-        if isinstance(self.contours, bool):
-            return usual if self.contours else ()
-        return np.atleast_1d(self.contours).tolist()
+_POINTS_A_PIXEL = 0.62  # matplotlib's lines are thinner, for print.
+_FONT_POINTS = {"labels": 9, "ticks": 8, "legend": 8, "title": 10}
+_LEGEND_HEIGHT = 50  # In pixels, as are the next two
+_LEGEND_LETTER_WIDTH = 8
+_LEGEND_SYMBOL_WIDTH = 45
+_MOST_LEGEND_COLUMNS = 4
+_PADDING = 0.04  # Round dots and lines, as a share of their extent
+_MANY_DOTS = 400
+_NARROW_PANEL = 300  # In pixels
 
 
 class Axes:
     """Collects a panel's elements. A mark with a `label` gets an entry in the legend."""
 
-    def __init__(self, x: str, y: str, look: Look, shape: float = 0.85) -> None:
+    def __init__(self, x: str, y: str, options: PlotOptions, shape: float = 0.85) -> None:
         """`shape` is height over width."""
         # HoloViews would take the name of a colour map for a dimension of that name.
-        taken = [hv.Dimension(look.cmap)] if isinstance(look.cmap, str) else []
+        taken = [hv.Dimension(options.cmap)] if isinstance(options.cmap, str) else []
         across = new_dimension(x, taken)
         self.dimensions = [across, new_dimension(y, [*taken, across])]
+        self.options = options
+        self.shade_limits: tuple[float, float] | None = None  # The ends of the colour scale. By default, the values'.
         self._names = {"xlabel": x, "ylabel": y}
-        self.look, self.shape, self.elements, self._has_colour_bar = look, shape, list[Any](), False
+        self._shape = shape
+        self._elements: list[Any] = []
+        self._has_colour_bar = False
 
     def dots(self, points: Floats, colour: str, label: str = "", group: int = 0, size: float = 4.5) -> None:
-        marker = _MARKERS[group % len(_MARKERS)]
-        size = size if len(points) < 400 and self.look.width > 300 else 0.7 * size
+        bokeh_marker, matplotlib_marker = _MARKERS[group % len(_MARKERS)]
+        size = self._dot_size(len(points), size)
+        bokeh_size = 1.25 * size if group else size  # At one size, Bokeh's circle looks larger than its other markers.
         self._add(
             hv.Points(points, self.dimensions, label=self._label(label)),
-            {
-                "color": colour,
-                "alpha": 0.75,
-                "size": size * (1.25 if group else 1),
-                "marker": marker[0],
-                "line_width": 0,
-            },
-            {"color": colour, "alpha": 0.75, "s": (size * 0.7) ** 2, "marker": marker[1], "linewidth": 0},
+            {"color": colour, "alpha": 0.75, "size": bokeh_size, "marker": bokeh_marker, "line_width": 0},
+            {"color": colour, "alpha": 0.75, "s": (size * 0.7) ** 2, "marker": matplotlib_marker, "linewidth": 0},
+        )
+
+    def shaded_dots(self, points: Floats, values: Floats, name: str, cmap: Sequence[str]) -> None:
+        """The colour scale runs from the 2nd to the 98th percentile, so that a few far values do not take it all."""
+        shade = self._shade(name)
+        low, high = np.percentile(values, [2, 98])
+        colours: dict[str, Any] = {"color": shade.name, "cmap": cmap, "show_legend": False}
+        if low < high:
+            self.shade_limits = (low, high)
+        size = self._dot_size(len(points), 4.5)
+        self._add_shaded(
+            hv.Points(np.column_stack([points, values]), self.dimensions, shade),
+            name,
+            colours | {"size": size, "line_width": 0},
+            colours | {"s": (size * 0.7) ** 2, "linewidth": 0},
+        )
+
+    def crosses(self, points: Floats, label: str) -> None:
+        self._add(
+            hv.Points(points, self.dimensions, label=self._label(label)),
+            {"color": INK, "marker": "x", "size": 7},
+            {"color": INK, "marker": "$×$", "s": 16, "linewidth": 0},
         )
 
     def rug(self, values: Floats, colour: str, height: float = 0.0) -> None:
@@ -104,8 +84,8 @@ class Axes:
             {"color": colour, "alpha": 0.6, "marker": "$|$", "s": 40, "linewidth": 0},
         )
 
-    def key_dot(self, colour: str, label: str) -> None:
-        """An entry in the legend alone."""
+    def legend_dot(self, colour: str, label: str) -> None:
+        """An entry in the legend, with nothing in the panel."""
         self._add(
             hv.Scatter([(np.nan, np.nan)], *self.dimensions, label=self._label(label)),
             {"color": colour, "size": 4},
@@ -113,42 +93,61 @@ class Axes:
         )
 
     def lines(self, lines: Sequence[Floats], colour: str, label: str = "", width: float = 1.6, dash: int = 0) -> None:
-        if len(lines):
-            joined = np.vstack([part for line in lines for part in (line, [[np.nan, np.nan]])][:-1])
-            style = _DASHES[dash % len(_DASHES)]
-            self._add(
-                hv.Curve(joined, *self.dimensions, label=self._label(label)),
-                {"color": colour, "line_width": width, "line_dash": style},
-                {"color": colour, "linewidth": width * _POINTS_A_PIXEL, "linestyle": style},
-            )
+        if not len(lines):
+            return
+        style = _DASHES[dash % len(_DASHES)]
+        self._add(
+            hv.Curve(_joined(lines), *self.dimensions, label=self._label(label)),
+            {"color": colour, "line_width": width, "line_dash": style},
+            {"color": colour, "linewidth": width * _POINTS_A_PIXEL, "linestyle": style},
+        )
 
     def area(self, x: Floats, top: Floats, colour: str, bottom: Floats | None = None, label: str = "") -> None:
-        columns = (x, top) if bottom is None else (x, top, bottom)
-        values = (
-            [self.dimensions[1]] if bottom is None else [self.dimensions[1], new_dimension("lower", self.dimensions)]
-        )
+        columns = [x, top]
+        values = [self.dimensions[1]]
+        if bottom is not None:
+            columns.append(bottom)
+            values.append(new_dimension("lower", self.dimensions))
         self._add(
-            hv.Area(columns, self.dimensions[0], values, label=self._label(label)),
+            hv.Area(tuple(columns), self.dimensions[0], values, label=self._label(label)),
             {"fill_color": colour, "fill_alpha": 0.2, "line_alpha": 0},
             {"color": colour, "facecolor": colour, "alpha": 0.2, "linewidth": 0, "show_legend": bool(label)},
         )
 
-    def polygons(self, shapes: Sequence[Floats], values: Floats, name: str) -> None:
-        """Shaded by values called `name`. Later ones hide earlier ones."""
+    def bars(self, edges: Floats, heights: Floats, colour: str, label: str = "", alpha: float = 1.0) -> None:
+        self._add(
+            hv.Histogram((edges, heights), *self.dimensions, label=self._label(label)),
+            {"fill_color": colour, "fill_alpha": alpha, "line_alpha": 0},
+            {"facecolor": colour, "alpha": alpha, "linewidth": 0, "show_legend": bool(label)},
+        )
+
+    def polygons(self, shapes: Sequence[Floats], values: Floats, name: str, layers: Ints | None = None) -> None:
+        """Shaded by values called `name`. Higher layers hide lower ones, and within a layer higher values do.
+
+        HoloViews spends milliseconds on each record, so all the shapes of one shade go into one record.
+        """
         shade = self._shade(name)
+        x, y = (dimension.name for dimension in self.dimensions)
+        step = np.ptp(values) / (SHADE_COUNT - 1) or 1.0
+        steps = np.round((values - values.min()) / step)
+        keys = np.column_stack([np.zeros(len(shapes)) if layers is None else layers, steps])
+        records = []
+        for key in np.unique(keys, axis=0):
+            members = np.flatnonzero((keys == key).all(axis=1))
+            corners = _joined([_closed(shapes[member]) for member in members.tolist()])
+            records.append({x: corners[:, 0], y: corners[:, 1], shade.name: values[members].mean()})
         self._add_shaded(
-            polygons_of(shapes, values, self.dimensions, shade),
+            hv.Polygons(records, self.dimensions, shade),
             name,
             {"color": shade.name, "line_color": INK, "line_width": 0.5, "line_alpha": 0.7, "show_legend": False},
-            {"color": shade.name, "edgecolor": INK, "linewidth": 0.25, "show_legend": False},
+            {"color": shade.name, "edgecolor": INK, "linewidth": 0.25, "show_legend": False, "hooks": [_shade_rings]},
         )
 
     def image(self, x: Floats, y: Floats, values: Floats, name: str) -> None:
         """Blank where the values are NaN."""
         scale = self._shade(f"{name} of {' and '.join(each.label for each in self.dimensions)}")
-        self._add_shaded(
-            hv.Image((x, y, values), self.dimensions, scale, rtol=0.5), name, {}, {"interpolation": "bilinear"}
-        )
+        image = hv.Image((x, y, values), self.dimensions, scale, rtol=0.5)
+        self._add_shaded(image, name, {}, {"interpolation": "bilinear"})
 
     def words(self, places: Sequence[Floats], texts: Sequence[str], name: str = "text") -> None:
         if len(texts):
@@ -159,101 +158,132 @@ class Axes:
                 {"size": 7, "verticalalignment": "bottom", "color": INK},
             )
 
-    def overlay(self, has_axes: bool = True, is_in_grid: bool = False) -> hv.Overlay:
-        look = self.look
-        height = look.height or look.width * self.shape * (0.85 if self._has_colour_bar else 1)
-        given = {"xlabel": look.xlabel, "ylabel": look.ylabel, "title": without_fields(look.title)}
+    def overlay(self, has_axes: bool = True, is_in_grid: bool = False, xticks: Sequence[int] = ()) -> hv.Overlay:
+        """The finished panel."""
+        options = self.options
+        given = {"xlabel": options.xlabel, "ylabel": options.ylabel, "title": without_fields(options.title)}
         labels = self._names | {name: text for name, text in given.items() if text is not None}
-        shared: dict[str, Any] = {"show_legend": look.legend, **({} if has_axes else {"xaxis": None, "yaxis": None})}
-        shared |= {name: limits for name in ("xlim", "ylim") if (limits := getattr(look, name))}
-        shared |= {"legend_cols": 3} | ({"xticks": 3, "yticks": 3} if is_in_grid else {})
-        bokeh = {name: as_label(text) for name, text in labels.items()} | shared
-        bokeh |= {"width": look.width, "height": look.height or int(height + (_LEGEND_ROOM if look.legend else 0))}
-        bokeh |= {
+        shared: dict[str, Any] = {"show_legend": options.legend, "legend_cols": self._legend_columns(is_in_grid)}
+        shared |= {name: limits for name in ("xlim", "ylim") if (limits := getattr(options, name))}
+        if all(isinstance(element, hv.Points | hv.Curve | hv.Labels) for element in self._elements):
+            shared["padding"] = _PADDING
+        if not has_axes:
+            shared |= {"xaxis": None, "yaxis": None}
+        if is_in_grid:
+            shared |= {"xticks": 3, "yticks": 3}
+        if xticks:
+            shared["xticks"] = list(xticks)
+        bokeh = {name: as_label(text) for name, text in labels.items()} | self._bokeh_layout()
+        matplotlib = {name: without_math(text) for name, text in labels.items()} | self._matplotlib_layout(
+            has_axes, is_in_grid
+        )
+        if is_in_grid:
+            matplotlib["hooks"] = [partial(_number_edges_only, bool(labels["xlabel"]), bool(labels["ylabel"]))]
+        return styled(hv.Overlay(self._elements), bokeh | shared, matplotlib | shared)
+
+    def _bokeh_layout(self) -> dict[str, Any]:
+        options = self.options
+        height = options.width * self._shape * (0.85 if self._has_colour_bar else 1)
+        return {
+            "width": options.width,
+            "height": options.height or int(height + (_LEGEND_HEIGHT if options.legend else 0)),
             "legend_position": "bottom",
             "legend_opts": {"margin": 0, "padding": 2, "spacing": 12, "border_line_alpha": 0, "location": "center"},
         }
-        inches = look.width / _PIXELS_AN_INCH * (0.83 if self._has_colour_bar else 1)
-        aspect = look.width / look.height if look.height else 1 / self.shape
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.4 if has_axes else 0}
-        matplotlib = {name: without_math(text) for name, text in labels.items()} | shared
-        matplotlib |= {"aspect": aspect, "fig_inches": inches, "fontsize": _FONTS, "legend_position": "best"}
-        matplotlib["legend_opts"] = below | {
-            "frameon": False,
-            "columnspacing": 1,
-            "handletextpad": 0.4,
-            "markerscale": 1.5,
+
+    def _matplotlib_layout(self, has_axes: bool, is_in_grid: bool) -> dict[str, Any]:
+        options = self.options
+        legend_gap = 5.6 if is_in_grid else 4.4  # It clears the x axis's name and numbers, which are slanted in a grid.
+        return {
+            "aspect": options.width / options.height if options.height else 1 / self._shape,
+            "fig_inches": options.width / PIXELS_AN_INCH * (0.83 if self._has_colour_bar else 1),
+            "fontsize": _FONT_POINTS,
+            "legend_position": "best",
+            "legend_opts": {
+                "loc": "upper center",
+                "bbox_to_anchor": (0.5, 0),
+                "borderaxespad": legend_gap if has_axes else 0,
+                "frameon": False,
+                "columnspacing": 1,
+                "handletextpad": 0.4,
+                "markerscale": 1.5,
+            },
         }
-        if is_in_grid:
-            matplotlib["hooks"] = [partial(_number_edges_only, bool(labels["xlabel"]), bool(labels["ylabel"]))]
-        return styled(hv.Overlay(self.elements), bokeh, matplotlib)
+
+    def _legend_columns(self, is_in_grid: bool) -> int:
+        """As many as fit under the panel. In a grid, the legend may reach under the panel's neighbours too."""
+        room = self.options.width * (2 if is_in_grid else 1)
+        lengths = sorted((len(element.label) for element in self._elements if element.label), reverse=True)
+        widths = np.cumsum(_LEGEND_SYMBOL_WIDTH + _LEGEND_LETTER_WIDTH * np.array(lengths))
+        return int(np.clip((widths <= room).sum(), 1, _MOST_LEGEND_COLUMNS))
+
+    def _dot_size(self, count: int, usual: float) -> float:
+        return usual if count < _MANY_DOTS and self.options.width > _NARROW_PANEL else 0.7 * usual
 
     def _add_shaded(self, element: Any, name: str, bokeh: dict[str, Any], matplotlib: dict[str, Any]) -> None:
-        self._has_colour_bar = self.look.colorbar
-        bokeh |= {"cmap": self.look.cmap, "colorbar": self.look.colorbar, "clabel": name, "tools": ["hover"]}
-        hooks = [partial(_add_colour_bar, name)] if self.look.colorbar else []
-        self._add(element, bokeh, matplotlib | {"cmap": self.look.cmap, "hooks": hooks})
+        options = self.options
+        self._has_colour_bar = options.colorbar
+        bokeh = {
+            "cmap": options.cmap,
+            "colorbar": options.colorbar,
+            "clabel": as_label(name),
+            "tools": ["hover"],
+        } | bokeh
+        hooks = [partial(_add_colour_bar, without_math(name))] if options.colorbar else []
+        matplotlib = {"cmap": options.cmap} | matplotlib | {"hooks": [*matplotlib.get("hooks", []), *hooks]}
+        if self.shade_limits is not None:
+            bokeh["clim"] = matplotlib["clim"] = self.shade_limits
+        self._add(element, bokeh, matplotlib)
 
     def _add(self, element: Any, bokeh: dict[str, Any], matplotlib: dict[str, Any]) -> None:
-        # An overlay loses its own axis labels when the user lays it over another. Its elements' then take their place.
+        # An overlay loses its axis labels when the user lays it over another. Its elements' labels then show instead.
         for (option, name), dimension in zip(self._names.items(), self.dimensions, strict=True):
             if as_label(name) != dimension.label:
                 bokeh[option] = as_label(name)
                 matplotlib[option] = without_math(name)
         matplotlib["hooks"] = [*matplotlib.get("hooks", []), keep_text_plain]
-        self.elements.append(styled(element, bokeh, matplotlib))
+        self._elements.append(styled(element, bokeh, matplotlib))
 
     def _label(self, label: str) -> str:
-        return new_label(label, [element.label for element in self.elements], self.dimensions)
+        return new_label(label, [element.label for element in self._elements], self.dimensions)
 
     def _shade(self, label: str) -> hv.Dimension:
-        """HoloViews finds a dimension's values by its name, and its range by its label."""
-        return hv.Dimension(
-            new_dimension("shade", self.dimensions).name, label=new_dimension(label, self.dimensions).name
-        )
+        """HoloViews finds a dimension's values by its name, and shares its range with others of the same label."""
+        name = new_dimension("shade", self.dimensions).name
+        return hv.Dimension(name, label=new_dimension(label, self.dimensions).name)
+
+
+def _joined(lines: Sequence[Floats]) -> Floats:
+    """One array, with a row of NaN between each line and the next."""
+    return np.vstack([part for line in lines for part in (line, [[np.nan, np.nan]])][:-1])
+
+
+def _closed(shape: Floats) -> Floats:
+    return shape if (shape[0] == shape[-1]).all() else np.vstack([shape, shape[:1]])
+
+
+def _shade_rings(plot: Any, polygons: hv.Polygons) -> None:
+    """A hook for matplotlib. HoloViews gives it a path for each ring, but a value only for each record."""
+    records = polygons.split(datatype="array")
+    values = [np.full(1 + np.isnan(record[:, 0]).sum(), record[0, 2]) for record in records]
+    plot.handles["artist"].set_array(np.concatenate(values))
 
 
 def _add_colour_bar(name: str, plot: Any, _: object) -> None:
-    """For matplotlib. HoloViews places its own before an overlay has its shape, and so across the picture."""
+    """A hook for matplotlib. HoloViews places its own bar before an overlay has its shape, and so across the panel."""
     if "inset" not in plot.handles:
         axes = plot.handles["axis"]
-        plot.handles["inset"] = inset = axes.inset_axes([1.04, 0, 0.045, 1])
-        axes.figure.colorbar(plot.handles["artist"], cax=inset).set_label(name, size=_FONTS["labels"])
-        inset.tick_params(labelsize=_FONTS["ticks"])
+        inset = axes.inset_axes([1.04, 0, 0.045, 1])
+        plot.handles["inset"] = inset
+        axes.figure.colorbar(plot.handles["artist"], cax=inset).set_label(name, size=_FONT_POINTS["labels"])
+        inset.tick_params(labelsize=_FONT_POINTS["ticks"])
+        inset.yaxis.offsetText.set_size(_FONT_POINTS["ticks"])
 
 
 def _number_edges_only(is_bottom: bool, is_left: bool, plot: Any, _: object) -> None:
-    """For matplotlib, whose grid makes no room for long numbers."""
+    """A hook for matplotlib, whose grid leaves no room for numbers between the panels."""
     axes = plot.handles["axis"]
     axes.tick_params(axis="x", labelbottom=is_bottom, labelrotation=45)
     axes.tick_params(axis="y", labelleft=is_left)
     axes.xaxis.offsetText.set_visible(is_bottom)
     axes.yaxis.offsetText.set_visible(is_left)
-
-
-def in_grid(look: Look, side: int, is_bottom: bool, is_left: bool) -> Look:
-    """For one panel of a square grid. Only those at its edges name their axes."""
-    size = max(int(1.2 * look.width / side), _SMALLEST_PANEL)
-    labels = {"xlabel": None if is_bottom else "", "ylabel": None if is_left else ""}
-    return replace(look, title="", width=size, height=size, legend=False, colorbar=False, **labels)  # type: ignore[arg-type]
-
-
-def grid_of(panels: Sequence[hv.Overlay | None], columns: int, look: Look) -> hv.Layout:
-    """Row by row, with None for a gap."""
-    layout = hv.Layout([panel or hv.Empty() for panel in panels]).cols(columns)
-    spacing = {
-        "sublabel_format": "",
-        "hspace": 0.15,
-        "vspace": 0.15,
-        "fig_inches": in_grid(look, columns, True, True).width / _PIXELS_AN_INCH,
-    }
-    title = without_fields(look.title)
-    # Bokeh shows a layout's title as HTML.
-    return styled(layout, {"title": as_label(as_html(title))}, {"title": without_math(title), **spacing})
-
-
-def kind_of(kind: str, kinds: Sequence[str]) -> str:
-    """As it stands among `kinds`, however its words are joined."""
-    if (plain := str(kind).replace("_", " ").replace("-", " ")) not in kinds:
-        raise InputError(f"There is no kind of plot {kind!r} here. Choose among {', '.join(map(repr, kinds))}.")
-    return plain

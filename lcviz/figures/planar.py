@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from contourpy import contour_generator
 
-from lcviz.data.table import coordinate_names
-from lcviz.estimators.geometry import Cell, hull_outline
-from lcviz.estimators.inputs import check_axes
+from lcviz.geometry import Cell, hull_outline
 from lcviz.text import signed
 from lcviz_core.arrays import Floats
 from lcviz_core.errors import InputError
@@ -16,13 +14,8 @@ from lcviz_core.errors import InputError
 _NEAR = 0.06  # Points within this share of the range on either side of a slice are drawn in it.
 
 
-def names_of(model: Any) -> list[str]:
-    dimension = model.n_features_in_
-    return list(map(str, getattr(model, "feature_names_in_", coordinate_names(dimension) if dimension > 1 else ["x"])))
-
-
 def spaced(reach: Floats, count: int) -> list[Floats]:
-    """For each column, with a little room beyond its values."""
+    """Evenly spaced values for each column, with a little room beyond its ends."""
     room = 0.04 * np.ptp(reach, axis=0)
     return list(np.linspace(reach.min(axis=0) - room, reach.max(axis=0) + room, count).T)
 
@@ -44,17 +37,26 @@ class Plane(NamedTuple):
             )
         if len(names) < 3:
             return cls(list(range(len(names))))
-        (across,) = check_axes([2 if axis is None else axis], 3, names)
+        known: dict[int | str | None, int] = {None: 2, 0: 0, 1: 1, 2: 2}
+        known |= {name: place for place, name in enumerate(names)}
+        if axis not in known:
+            raise InputError(f"There is no axis {axis!r}. Give 0, 1 or 2, or one of {list(names)}.")
+        across = known[axis]
         position = float(middle[across] if at is None else at)
         caption = f"{names[across]} = {signed(position, '.3g')}"
         return cls([each for each in range(3) if each != across], across, position, caption)
 
+    def miss(self) -> InputError:
+        return InputError(f"The slice at {self.caption} misses the fit. Move it to a value within the data.")
+
+    def in_space(self, places: Floats) -> Floats:
+        """Points of the plane, with all their coordinates."""
+        return places if self.across is None else np.insert(places, self.across, self.position, axis=-1)
+
     def on_grid(self, function: Callable[[Floats], Floats], grids: Sequence[Floats]) -> Floats:
         """With the first coordinate running fastest."""
         grid = np.stack(np.meshgrid(*grids), axis=-1)
-        points = grid.reshape(-1, len(grids))
-        points = points if self.across is None else np.insert(points, self.across, self.position, axis=1)
-        values = function(points)
+        values = function(self.in_space(grid.reshape(-1, len(grids))))
         return values.reshape(grid.shape[:-1] + values.shape[1:])
 
     def is_near(self, points: Floats) -> np.ndarray:
@@ -67,21 +69,18 @@ class Plane(NamedTuple):
         if self.across is None:
             return vertices
         offsets = vertices[:, self.across] - self.position
-        above, below = vertices[offsets >= 0], vertices[offsets < 0]
+        above = vertices[offsets >= 0]
+        below = vertices[offsets < 0]
         if not len(above) or not len(below):
             return None
         shares = offsets[offsets >= 0, None] / (offsets[offsets >= 0, None] - offsets[offsets < 0])
-        return hull_outline(
-            (above[:, None] + shares[..., None] * (below - above[:, None])).reshape(-1, 3)[:, self.axes]
-        )
+        crossings = above[:, None] + shares[..., None] * (below - above[:, None])
+        return hull_outline(crossings.reshape(-1, 3)[:, self.axes])
 
     def cells(self, cells: Sequence[Cell]) -> tuple[list[Floats], Floats]:
         """Their polygons, and the log density in the middle of each."""
         found = [(cell, shape) for cell in cells if (shape := self.section(cell.vertices)) is not None]
-        middles = [shape.mean(axis=0) for _, shape in found]
-        if self.across is not None:
-            middles = [np.insert(middle, self.across, self.position) for middle in middles]
-        heights = [cell.slope @ middle + cell.intercept for (cell, _), middle in zip(found, middles, strict=True)]
+        heights = [cell.slope @ self.in_space(shape.mean(axis=0)) + cell.intercept for cell, shape in found]
         return [shape for _, shape in found], np.array(heights)
 
 
@@ -91,7 +90,8 @@ def clipped(shape: Floats, region: Floats) -> Floats:
         depths = (shape - start) @ [-up, across]
         if (depths >= 0).all():
             continue
-        following, is_crossed = np.roll(shape, -1, axis=0), (depths >= 0) != np.roll(depths >= 0, -1)
+        following = np.roll(shape, -1, axis=0)
+        is_crossed = (depths >= 0) != np.roll(depths >= 0, -1)
         shares = depths / np.where(is_crossed, depths - np.roll(depths, -1), 1)
         both = np.stack([shape, shape + shares[:, None] * (following - shape)], axis=1)
         shape = both[np.column_stack([depths >= 0, is_crossed])]

@@ -1,4 +1,3 @@
-import pickle
 from xml.etree import ElementTree
 
 import holoviews as hv
@@ -13,7 +12,8 @@ import lcviz
 from assets import make_gallery
 from lcviz import LogConcaveDensity, LogConcaveMixture
 from lcviz.cli import main
-from lcviz.figures import backends
+from lcviz.figures import rendering
+from lcviz.figures.options import SHADE_COUNT
 from lcviz.figures.planar import clipped, grid_levels
 from tests.app.visitor import FRAME
 
@@ -76,11 +76,32 @@ def test_every_kind_is_drawn_by_both_backends_or_refused_with_a_remedy(dimension
         assert (drawn.title.text, drawn.width, printed.axes[0].get_title()) == ("Mine", 500, "Mine")
 
 
-def test_the_cells_that_are_drawn_are_the_fits():
-    fit = fitted(2)
-    drawn = fit.plot("cells").Polygons.I.split(datatype="array", dimensions=["a", "b"])
-    for shape, cell in zip(drawn, fit.cells(), strict=True):
-        np.testing.assert_allclose(shape[: len(cell.vertices)], cell.vertices)
+def drawn_cells(picture, backend):
+    """Each polygon's corners, and the value that gives its colour."""
+    figure = hv.render(picture, backend=backend)
+    if backend == "matplotlib":
+        cells = figure.axes[0].collections[0]
+        return list(zip((path.vertices for path in cells.get_paths()), cells.get_array(), strict=True))
+    drawn = figure.renderers[0]
+    data = drawn.data_source.data
+    return [
+        (np.column_stack([x[0], y[0]]), value)
+        for xs, ys, value in zip(data["xs"], data["ys"], data[drawn.glyph.fill_color.field], strict=True)
+        for x, y in zip(xs, ys, strict=True)
+    ]
+
+
+@pytest.mark.parametrize("backend", ["bokeh", "matplotlib"])
+def test_the_cells_that_are_drawn_are_the_fits_each_in_the_shade_of_its_density(backend):
+    fit = LogConcaveDensity(method="triangulated").fit(np.random.default_rng(0).normal(size=(60, 2)))
+    densities = {
+        frozenset(map(tuple, cell.vertices)): np.exp(cell.slope @ cell.vertices.mean(axis=0) + cell.intercept)
+        for cell in fit.cells()
+    }
+    picture = fit.plot("cells")
+    drawn = {frozenset(map(tuple, corners)): value for corners, value in drawn_cells(picture, backend)}
+    assert len(picture.Polygons.I) < len(densities)  # Some cells share a shade, and so a record.
+    assert drawn == pytest.approx(densities, abs=np.ptp(list(densities.values())) / (SHADE_COUNT - 1))
 
 
 def test_clipping_two_squares():
@@ -103,7 +124,7 @@ def test_the_gallery_runs_and_has_its_pictures():
     assert len(pictures) == 6 and all(path.exists() and hv.render(picture) for path, picture in pictures.items())
 
 
-def test_the_command_line_writes_figures_whose_text_is_text_and_tidy_shapes(tmp_path, monkeypatch, capsys):
+def test_the_command_line_writes_figures_whose_text_is_text_and_tidy_shapes(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     FRAME.rename(columns={"a": "cost $ to $", "b": "mass"}).to_csv("a.csv", index=False)
     shapes = ["--cells", "cells.csv", "--contours", "contours.csv"]
@@ -114,21 +135,15 @@ def test_the_command_line_writes_figures_whose_text_is_text_and_tidy_shapes(tmp_
     assert main(["cluster", "a.csv", "-k", "3", "-o", "a.svg", "--boundaries", "lines.csv"]) == 0
     texts = {"".join(each.itertext()) for each in ElementTree.parse("a.svg").iterfind(".//{*}text")}
     assert {"cost $ to $", "mass", "cluster 3"} <= texts and len(pd.read_csv("lines.csv")) > 50
-    monkeypatch.setattr(backends, "find_spec", lambda _: None)
-    capsys.readouterr()
-    assert main(["fit", "a.csv", "-o", "b.pdf"]) == 2
-    assert capsys.readouterr().err.splitlines() == [
-        "lcviz: error: This figure needs matplotlib, which is not installed. Run: pip install matplotlib"
-    ]
 
 
 def test_a_name_in_another_script_takes_an_installed_font_or_gets_one_warning(monkeypatch):
     bundled = [font for font in fontManager.ttflist if font.name in ("DejaVu Sans", "STIXGeneral")]
     monkeypatch.setattr(fontManager, "ttflist", bundled)
     fit = LogConcaveDensity().fit(FRAME[["a"]])
-    assert b"STIX" in backends.figure_bytes(fit.plot(xlabel="⫷"), ".pdf")
+    assert b"STIX" in rendering.figure_bytes(fit.plot(xlabel="⫷"), ".pdf")
     with pytest.warns(UserWarning, match="no font with “身長”") as caught:
-        backends.figure_bytes(fit.plot(xlabel="身長"), ".png")
+        rendering.figure_bytes(fit.plot(xlabel="身長"), ".png")
     assert len(caught) == 1
 
 
@@ -149,25 +164,3 @@ def test_a_wild_row_is_counted_in_the_legend_and_does_not_flatten_the_clusters()
     wild.loc[0, "b"] = -1234
     picture = lcviz.analyse(wild).plot()
     assert picture.range("b")[0] > -20 and "set aside (1 off the picture)" in [each.label for each in picture]
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        lambda shapes: shapes,
-        lambda shapes: shapes.redim(a="first"),
-        lambda shapes: shapes.select(shade=(shapes.range("shade")[1] / 2, None)),
-        lambda shapes: shapes.transform(shade=hv.dim("shade").log()),
-        lambda shapes: shapes.add_dimension("more", 1, 3.0, vdim=True),
-        lambda shapes: pickle.loads(pickle.dumps(shapes)),
-    ],
-)
-def test_our_polygons_give_what_those_of_holoviews_give(change):
-    ours = LogConcaveDensity(preset="quick").fit(FRAME[["a", "b"]]).plot("cells").Polygons.I
-    plain = hv.Polygons(ours.data, ours.kdims, ours.vdims)
-    assert ours.interface is not plain.interface
-    ours, plain = change(ours), change(plain)
-    for name in plain.dimensions():
-        assert ours.range(name) == plain.range(name)
-        np.testing.assert_equal(*(list(each.dimension_values(name, expanded=False)) for each in (ours, plain)))
-    np.testing.assert_equal(*(each.split(datatype="array", dimensions=each.kdims) for each in (ours, plain)))

@@ -13,8 +13,9 @@ from bokeh.models import Div, Legend
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from lcviz import LogConcaveDensity, LogConcaveMixture
-from lcviz.figures.backends import figure_bytes
-from lcviz.figures.marks import Axes, Look
+from lcviz.figures.marks import Axes
+from lcviz.figures.options import PlotOptions
+from lcviz.figures.rendering import figure_bytes
 
 TEXTS = ["$5 to $10", "$$", "$$x$$", "{A}", "{label} }", "_hidden", r"a\b \$ \(c\)", "<b>&amp;"]
 POINTS = np.random.default_rng(0).normal(size=(60, 3))
@@ -84,7 +85,7 @@ def test_a_cluster_that_is_named_like_one_of_our_marks_keeps_its_own_entry():
 def drawing(x, y):
     """Of a panel with every kind of mark: what Bokeh's glyphs are given, and matplotlib's pixels without the words."""
     corners = np.array([[0.0, 10], [1, 12], [2, 11]])
-    axes = Axes(x, y, Look.of({"cmap": "viridis", "xlabel": "", "ylabel": "", "legend": False}))
+    axes = Axes(x, y, PlotOptions.of({"cmap": "viridis", "xlabel": "", "ylabel": "", "legend": False}))
     axes.image(np.arange(3.0), np.arange(10.0, 13), np.arange(50.0, 59).reshape(3, 3), "density")
     axes.polygons([corners, corners + 1], np.array([70.0, 71]), "log density")
     axes.area(*corners.T, "red", corners[:, 1] - 1)

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 from tests.browser.harness import needed
-from tests.scripts import wire_types
+from tests.scripts import palette, wire_types
 from tests.scripts.cases import all_cases
 
 
@@ -21,3 +21,8 @@ def test_under_node(tmp_path):
 def test_the_scripts_are_checked_against_the_servers_own_types():
     """If not, run `python -m tests.scripts.wire_types`."""
     assert wire_types.TARGET.read_text(encoding="utf-8") == wire_types.declarations()
+
+
+def test_the_scripts_have_the_figures_palette():
+    """If not, run `python -m tests.scripts.palette`."""
+    assert palette.TARGET.read_text(encoding="utf-8") == palette.script()

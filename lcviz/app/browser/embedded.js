@@ -5,13 +5,14 @@ import { playerBar } from "./player/bar.js";
 import { Player } from "./player/player.js";
 import { unpack } from "./player/records.js";
 import { Screen } from "./player/screen.js";
-import { saveControl } from "./print/stills.js";
+import { saveMenu } from "./print/menu.js";
 
 /** @param {{ model: any, el: HTMLElement }} context The model's parameters are those of `host/embedded.py`. */
 export function mount({ model, el }) {
-  const life = new AbortController(),
-    { signal } = life,
-    [element, caption] = [make("div", { className: "part run embedded", tabIndex: 0 }), make("p", { id: "caption" })];
+  const life = new AbortController();
+  const { signal } = life;
+  const element = make("div", { className: "part run embedded", tabIndex: 0 });
+  const caption = make("p", { id: "caption" });
   el.style.height = "100%";
   el.replaceChildren(element);
   useTheme(new Theme(), element);
@@ -27,10 +28,7 @@ export function mount({ model, el }) {
   element.append(
     caption,
     bar,
-    saveControl(
-      () => screen.figure.picture,
-      () => "lcviz",
-    ),
+    saveMenu(() => screen.figure.picture, "lcviz"),
   );
   const stepOnShow = () => player.frames[player.index]?.step ?? 0;
   /** Steps that we have reported, and that Python may yet send back. @type {number[]} */
@@ -39,7 +37,8 @@ export function mount({ model, el }) {
 
   function load() {
     const [options, ...records] = unpack(model.run);
-    [isLoading, reported] = [true, []];
+    isLoading = true;
+    reported = [];
     player.clear();
     screen.show({ ...options, view: model.shown });
     player.add(records, true);

@@ -27,9 +27,8 @@ interface HandleRules { noun: string; moves: "x" | "y" | "xy"; spans: Array<[num
 interface Options { view?: string; points?: boolean; contours?: boolean; nodes?: boolean; marginals?: boolean; smooth?: boolean; axis?: number; cut?: number; spread?: number; boundary?: boolean; errors?: boolean; gaussian?: boolean; loadings?: boolean; steps?: boolean; shaded?: boolean; bandwidth?: number; gamma?: number; height?: number; places?: string; picture: "fit" | "compare" | "cluster" | "scatter" | "groups" | "pair" | "rivals" | "marks" | "chord" | "poles" | "board" | "kernel" | "softMax" | "kinks"; square?: boolean; roomy?: boolean; fixed?: boolean; margin?: number; axes?: Array<PlainAxis>; result?: Overlays; roc?: PlainPart | null; rival?: Mixture | null; scores?: Array<string>; marks?: RowMarks; scatter?: Scatter; plane?: Array<number>; handles?: HandleRules; unfitted?: string }
 interface MarkChart { panels: Array<PlainPanel>; stacked: boolean; key: Array<KeyEntry> }
 interface FrameChart { scene: Scene; frame: Frame | null; options: Options; card: string }
-type Chart = MarkChart | FrameChart;
 interface Layer { player: string; option: keyof Layers; values?: Array<string | number> }
-interface Look { key?: string; classes?: string; layer?: Layer; isAction?: boolean; placeholder?: string; inputMode?: string; html?: string; disabled?: boolean; pressed?: boolean; title?: string }
+interface FieldOptions { key?: string; classes?: string; layer?: Layer; isAction?: boolean; placeholder?: string; inputMode?: string; html?: string; disabled?: boolean; pressed?: boolean; title?: string }
 interface ChoiceField { key?: string; classes?: string; layer?: Layer; isAction?: boolean; placeholder?: string; inputMode?: string; html?: string; disabled?: boolean; pressed?: boolean; title?: string; kind: "buttons" | "tabs" | "select"; label: string; options: Array<string>; value: number }
 interface CheckField { key?: string; classes?: string; layer?: Layer; isAction?: boolean; placeholder?: string; inputMode?: string; html?: string; disabled?: boolean; pressed?: boolean; title?: string; kind: "check"; label: string; value: boolean }
 interface SliderField { key?: string; classes?: string; layer?: Layer; isAction?: boolean; placeholder?: string; inputMode?: string; html?: string; disabled?: boolean; pressed?: boolean; title?: string; kind: "slider"; label: string; value: number; min: number; max: number; step: number }
@@ -40,9 +39,10 @@ interface ControlsProps { fields: Array<ChoiceField | CheckField | SliderField |
 interface HtmlProps { html: string }
 interface Placing { rules: HandleRules; points: Array<Array<number>>; revision: number }
 interface ChartProps { chart?: ArrayBuffer | null; handles?: Placing | null; hint?: string }
-interface RunProps { fields: Array<ChoiceField | CheckField | SliderField | TextField | ButtonField>; name: string; options: ArrayBuffer | null }
+interface PictureSize { millimetres: number; dpi: number }
+interface RunProps { fields: Array<ChoiceField | CheckField | SliderField | TextField | ButtonField>; hasFigure?: boolean; name: string; options: ArrayBuffer | null }
 interface RunNews { records: ArrayBuffer; isNew: boolean; status: "idle" | "compiling" | "waiting" | "running" | "done" | "stopped" | "failed"; progress: string; start: string; request: "" | "play" | "finish" }
-interface Export { save: "png" | "svg" | "gif" | "video"; stem: string }
+interface Export { save: "screenshot" | "gif" | "video"; stem: string }
 interface Download { filename: string; content: ArrayBuffer }
 interface Curve { name: "objective" | "pieces" | "likelihood"; title: string; counts?: boolean }
 interface Instead { waiting?: string; atEnd?: string; ending?: string; after?: string }
@@ -60,7 +60,7 @@ interface SitePage { key: string; title: string; chapter: string; html: string; 
 interface Site { title: string; contents: string; first: string; app: string; pages: Array<SitePage> }
 interface Recording { options: Options; links: Array<Way>; startsAtEnd: boolean }
 interface Kinds {
-  chart: { props: ChartProps; message: never };
+  chart: { props: ChartProps; message: Download };
   column_picker: { props: ColumnPickerProps; message: never };
   controls: { props: ControlsProps; message: never };
   file_drop: { props: FileDropProps; message: UploadNews | Download };

@@ -41,7 +41,7 @@ class Mount(JSComponent):
 
 
 @no_instance_params
-class _Column(pn.Column):
+class _LeanColumn(pn.Column):
     """A Column that shares its class's parameters."""
 
 
@@ -58,13 +58,13 @@ class Part:
 class Box(Part):
     def __init__(self, classes: str, *parts: Part) -> None:
         inner = (part.viewable for part in parts)
-        super().__init__(_Column(*inner, css_classes=classes.split(), stylesheets=[_LAYOUT], margin=0))
+        super().__init__(_LeanColumn(*inner, css_classes=classes.split(), stylesheets=[_LAYOUT], margin=0))
 
     def append(self, part: Part) -> None:
         self.viewable.append(part.viewable)
 
 
-class Component(Part, Generic[Props, Message]):
+class PageComponent(Part, Generic[Props, Message]):
     """`on_message` gets whatever its half in the browser sends, unchecked. Call `show` before it goes on the page."""
 
     def __init__(

@@ -9,12 +9,12 @@ from typing import Any, Literal, NamedTuple, Unpack
 
 import param
 
-from lcviz.app.host.components import Component, Part
+from lcviz.app.host.components import PageComponent, Part
 from lcviz.app.runtime.display import CutDisplay
 from lcviz.app.runtime.editor import Editor
 from lcviz.app.runtime.menus import Menu
 from lcviz.app.runtime.watching import watch
-from lcviz.app.wire.components import CONTROLS, Field, Layer, Look
+from lcviz.app.wire.components import CONTROLS, Field, FieldOptions, Layer
 
 ChoiceKind = Literal["buttons", "tabs", "select"]
 
@@ -48,7 +48,7 @@ def controls(classes: str, describe: Callable[[], Iterable[Control | None]], *fo
                 parameter.owner.param.watch(lambda _: show(), parameter.name)
         row.show({"fields": fields})
 
-    row = Component(CONTROLS, classes, take)
+    row = PageComponent(CONTROLS, classes, take)
     watch(show, *followed)
     return row
 
@@ -59,7 +59,7 @@ def pick(
     options: Mapping[str, Any],
     value: Any,
     change: Callable[[Any], object],
-    **look: Unpack[Look],
+    **look: Unpack[FieldOptions],
 ) -> Control:
     """One of several options. Their names may be the user's text."""
     values = list(options.values())
@@ -77,14 +77,14 @@ def choice(
     kind: ChoiceKind = "buttons",
     options: Mapping[str, Any] | None = None,
     label: str = "",
-    **look: Unpack[Look],
+    **look: Unpack[FieldOptions],
 ) -> Control:
     """The same for a parameter."""
     control = pick(kind, label or parameter.label, options or parameter.get_range(), *_access(parameter), **look)
     return control._replace(parameter=parameter)
 
 
-def setting(editor: Editor, menu: Menu, shown: str = "", **look: Unpack[Look]) -> Control:
+def setting(editor: Editor, menu: Menu, shown: str = "", **look: Unpack[FieldOptions]) -> Control:
     """The same for a setting of the analysis. `shown` takes the place of the chosen option's name."""
     value = menu.value(editor.analysis.choices)
     options = dict(menu.options) | ({} if value in menu.options.values() else {str(value): value})
@@ -96,15 +96,15 @@ def setting(editor: Editor, menu: Menu, shown: str = "", **look: Unpack[Look]) -
     return pick("select", menu.label, options, value, change, **look)._replace(parameter=editor.param.analysis)
 
 
-def check(label: str, value: bool, change: Callable[[bool], object], **look: Unpack[Look]) -> Control:
+def check(label: str, value: bool, change: Callable[[bool], object], **look: Unpack[FieldOptions]) -> Control:
     return Control({"kind": "check", "label": label, "value": value, **look}, lambda ticked: change(ticked is True))
 
 
-def tick_box(parameter: param.Parameter, label: str = "", **look: Unpack[Look]) -> Control:
+def tick_box(parameter: param.Parameter, label: str = "", **look: Unpack[FieldOptions]) -> Control:
     return check(label or str(parameter.label), *_access(parameter), **look)._replace(parameter=parameter)
 
 
-def slider(parameter: Any, **look: Unpack[Look]) -> Control:
+def slider(parameter: Any, **look: Unpack[FieldOptions]) -> Control:
     (value, change), (least, most), label = _access(parameter), parameter.bounds, parameter.label
     return Control(
         {"kind": "slider", "label": label, "value": value, "min": least, "max": most, "step": parameter.step, **look},
@@ -113,11 +113,11 @@ def slider(parameter: Any, **look: Unpack[Look]) -> Control:
     )
 
 
-def text_field(label: str, value: str, change: Callable[[str], object], **look: Unpack[Look]) -> Control:
+def text_field(label: str, value: str, change: Callable[[str], object], **look: Unpack[FieldOptions]) -> Control:
     return Control({"kind": "text", "label": label, "value": value, **look}, lambda typed: change(str(typed)[:1000]))
 
 
-def button(label: str, action: Callable[[], object], **look: Unpack[Look]) -> Control:
+def button(label: str, action: Callable[[], object], **look: Unpack[FieldOptions]) -> Control:
     return Control({"kind": "button", "label": label, **look}, lambda _: action())
 
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import param
 
-from lcviz.app.host.components import Box, Component, Part
+from lcviz.app.host.components import Box, PageComponent, Part
 from lcviz.app.runtime.watching import watch
 from lcviz.app.wire.components import HTML
 
 
 def html(content: str | Callable[[], str], *followed: param.Parameter, classes: str = "") -> Part:
     """Anything of the user's in it must have passed through `lcviz.text.as_html`."""
-    place = Component(HTML, classes)
+    place = PageComponent(HTML, classes)
     watch(lambda: place.show({"html": content() if callable(content) else content}), *followed)
     return place
 

@@ -1,4 +1,4 @@
-"""The places of pictures: a run with its player, the words and curves that follow it, and charts that do not move."""
+"""The places of pictures: a run with its player, the words and curves that follow it, and a picture with handles."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
@@ -6,16 +6,17 @@ from typing import Any, Literal
 import numpy as np
 import param
 
-from lcviz.app.host.components import Component, Part
+from lcviz.app.host.components import PageComponent, Part
 from lcviz.app.runtime import kernels
 from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.scheduler import Scheduler
 from lcviz.app.runtime.watching import watch
 from lcviz.app.ui.controls import Control
 from lcviz.app.ui.html import status_message
+from lcviz.app.ui.save_menu import SaveMenu
 from lcviz.app.wire.components import CHART, HTML, READOUT, RUN, Curve, Instead, ReadoutProps, Slot
 from lcviz.app.wire.packing import pack
-from lcviz.app.wire.records import Chart, FrameChart, HandleRules, Options
+from lcviz.app.wire.records import FrameChart, HandleRules, Options
 from lcviz_core.arrays import Floats
 
 
@@ -30,25 +31,33 @@ class RunView:
         *followed: param.Parameter,
         classes: str = "",
         beside_play: Callable[[], Control | None] = lambda: None,
+        has_figure: bool = True,
     ) -> None:
-        self.name, self.playback, self.options, self._beside_play = name, playback, options, beside_play
+        self.name = name
+        self.playback = playback
+        self.options = options
+        self.menu = SaveMenu()
+        self._beside_play = beside_play
+        self._has_figure = has_figure
         self.on_move: Callable[[str], object] = lambda places: None  # When a handle is let go
         self.start_label: Callable[[], str] = str  # If not empty, the Play button has this label and calls `on_start`
         self.on_start: Callable[[], object] = tuple
         self.on_select: Callable[[Floats, tuple[int, int]], object] = lambda outline, axes: None
         self._sent: tuple[int, int] | None = None  # The run's number and how many records; None until the browser asks
-        self.view = Component(RUN, f"grow picture {classes}", self._take)
+        self.view = PageComponent(RUN, f"grow picture {classes}", self._take)
         watch(self._show, playback.param.number, *followed)
         watch(self._send, *(playback.param[name] for name in ("number", "count", "status", "activity", "request")))
 
     def _show(self) -> None:
         fields = [control.field] if (control := self._beside_play()) else []
-        self.view.show({"name": self.name, "options": pack(self.options()), "fields": fields})
+        options = pack(self.options())
+        self.view.show({"name": self.name, "options": options, "fields": fields, "hasFigure": self._has_figure})
 
     def _send(self) -> None:
         if self._sent is None:
             return
-        playback, (number, count) = self.playback, self._sent
+        playback = self.playback
+        number, count = self._sent
         first = count if number == playback.number else 0
         self._sent = (playback.number, playback.count)
         self.view.send(
@@ -83,6 +92,8 @@ class RunView:
                 control.change(value)
             case {"outline": [_, _, *_] as outline, "pair": [int() as x, int() as y]} if len(outline) % 2 == 0:
                 self.on_select(np.array(outline, dtype=float), (x, y))
+            case _:
+                self.menu.take(message)
 
 
 def readout(
@@ -98,21 +109,8 @@ def readout(
     def props() -> ReadoutProps:
         return {"name": run.name, "slots": list(slots), "curves": curves or [], **instead()}
 
-    place = Component(READOUT, classes)
+    place = PageComponent(READOUT, classes)
     watch(lambda: place.show(props()), run.playback.param.status, *followed)
-    return place
-
-
-def chart_place(chart: Callable[[], Chart | None], *followed: param.Parameter, classes: str = "") -> Part:
-    """For a chart that is quick to make. It is hidden while there is none."""
-
-    def show() -> None:
-        shown = chart()
-        place.set_visible(shown is not None)
-        place.show({"chart": None if shown is None else pack(shown)})
-
-    place = Component(CHART, classes)
-    watch(show, *followed)
     return place
 
 
@@ -124,8 +122,9 @@ class ChartView:
         self._is_moving = False
         self._revision = 0
         self._job = Job(scheduler)
-        self.view = Component(CHART, "grow picture", self._take)
-        self.card = Component(HTML, "figures-card")
+        self.menu = SaveMenu()
+        self.view = PageComponent(CHART, "grow picture", self._take)
+        self.card = PageComponent(HTML, "figures-card")
         self.card.show({"html": ""})
         self._job.param.watch(self._show, "status")
 
@@ -151,6 +150,9 @@ class ChartView:
             self.card.show({"html": status_message(job)})
 
     def _take(self, message: Any) -> None:
+        if "points" not in message:
+            self.menu.take(message)
+            return
         placing = self.view.props.get("handles")
         # A move can still be on its way when its picture has been replaced.
         if self._on_move and placing and all(message[name] == placing["rules"].get(name) for name in ("noun", "moves")):

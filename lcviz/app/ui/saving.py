@@ -6,31 +6,47 @@ from typing import Any, Literal
 
 from lcviz.analysis.shapes import SHAPE_TABLES
 from lcviz.analysis.value import Analysis
-from lcviz.app.host.components import Box, Part
+from lcviz.app.host.components import Part
 from lcviz.app.runtime.session import Session
 from lcviz.app.ui.controls import Control, button, check, controls, note
 from lcviz.app.ui.downloads import DownloadList, stem_of
 from lcviz.app.ui.html import busy_html
 from lcviz.app.ui.pictures import RunView
-from lcviz.app.ui.standalone import picture_html, standalone_page
+from lcviz.app.ui.standalone import picture_html, slides_page
 from lcviz.app.wire.records import Options
 from lcviz.app.wire.sharing import shareable
 from lcviz.data.export import table_bytes
 from lcviz.text import as_html
 
 Offers = Mapping[str, Mapping[str, Callable[[], object]]]  # By a line of our own HTML on what they save
+Plot = Callable[[Any, int], Any]  # From a run's result and a width in pixels to a HoloViews object
 
 
 class Saver:
     """A file is of the analysis as it was when its button was pressed."""
 
-    def __init__(self, session: Session, run: RunView) -> None:
+    def __init__(self, session: Session, run: RunView, figure: Callable[[], Plot]) -> None:
+        """`figure` reads off the page what the figure is to show. What it returns is called in the background."""
         self._session = session
         self._run = run
+        self._figure = figure
         self._downloads = DownloadList(
             session, lambda name, content: run.view.send({"filename": name, "content": content})
         )
         self.names_rows = False  # Whether a page that is made for sharing may name the rows
+        self.progress = controls(
+            "downloads", self._under_way, self._downloads.param.changed, run.playback.param.waiting
+        )
+        run.menu.on_figure = self.save_figure
+
+    def save_figure(self, suffix: str) -> None:
+        """It is of the run's result, and waits for that."""
+        name = f"{stem_of(self._session.editor.analysis)}-{self._run.name}{suffix}"
+
+        def make(result: Any) -> None:
+            self._downloads.add(name, self._run.menu.file_maker(partial(self._figure(), result), suffix))
+
+        self._run.playback.with_result(name, make)
 
     def make(self, ending: str, make: Callable[[], bytes]) -> None:
         self._downloads.add(f"{stem_of(self._session.editor.analysis)}-{ending}", make)
@@ -67,22 +83,20 @@ class Saver:
         )
 
     def picture_offers(self) -> Offers:
-        def save(kind: Literal["png", "svg", "gif", "video"], *_: object) -> None:
+        def save(kind: Literal["screenshot", "gif", "video"], *_: object) -> None:
             self._run.view.send({"save": kind, "stem": f"{stem_of(self._session.editor.analysis)}-{self._run.name}"})
 
         def on_show() -> tuple[Options, list[bytes], bool]:
             return self._run.options(), list(self._run.playback.records), self.names_rows
 
         def slides(analysis: Analysis, _: object, options: Options, records: list[bytes], names_rows: bool) -> bytes:
-            return standalone_page(
-                analysis.table.title, "slides", picture_html(*shareable(options, records, names_rows))
-            )
+            return slides_page(analysis.table.title, picture_html(*shareable(options, records, names_rows)))
 
         return {
-            "The frame on show with its key, and nothing else of the table. The picture's arrow sets the size.": {
-                "PNG": partial(save, "png"),
-                "SVG": partial(save, "svg"),
+            "The result as a figure for a journal. The arrow in the picture's corner sets its size.": {
+                label: partial(self.save_figure, f".{label.lower()}") for label in ("PNG", "SVG", "PDF")
             },
+            "The step on show, turned as it is, as a PNG.": {"Screenshot": partial(save, "screenshot")},
             "The whole run. The page has this player, needs no server, and holds the drawn rows' coordinates.": {
                 "Page for slides": self.of_result("slides.html", slides, on_show),
                 "GIF": partial(self._run.playback.with_result, "the GIF", partial(save, "gif")),
@@ -92,7 +106,6 @@ class Saver:
 
     def panel(self, offers: Offers, further: Callable[[], Offers] = dict, can_name_rows: bool = False) -> Part:
         """`further` gives those that depend on the run."""
-        playback = self._run.playback
 
         def buttons() -> Iterator[Control | None]:
             for about, actions in {**offers, **further()}.items():
@@ -102,12 +115,11 @@ class Saver:
                 ask = partial(setattr, self, "names_rows")
                 yield check("Name the rows in the report and slides", self.names_rows, ask, classes="line")
 
-        def under_way() -> Iterator[Control | None]:
-            for purpose in playback.waiting:
-                yield note(busy_html(f"Waiting for the fit, to make {as_html(purpose)}"), "rest")
-                yield button("Cancel", partial(playback.withdraw, purpose), key=f"withdraw {purpose}")
-            yield from self._downloads.controls()
+        return controls("form grow scroll", buttons, self._run.playback.param.number)
 
-        # Below the buttons, so that none moves while it is being pressed; and outside their list, so it is in view.
-        lines = controls("form", under_way, self._downloads.param.changed, playback.param.waiting)
-        return Box("grow stack", controls("form grow scroll", buttons, playback.param.number), lines)
+    def _under_way(self) -> Iterator[Control | None]:
+        playback = self._run.playback
+        for purpose in playback.waiting:
+            yield note(busy_html(f"Waiting for the fit, to make {as_html(purpose)}"), "rest")
+            yield button("Cancel", partial(playback.withdraw, purpose), key=f"withdraw {purpose}")
+        yield from self._downloads.controls()

@@ -1,4 +1,4 @@
-"""Web pages in one file, which draw with the app's own scripts and need no server and no network."""
+"""Web pages in one file, which need no server and no network."""
 
 import base64
 import json
@@ -8,33 +8,45 @@ from pathlib import Path
 from string import Template, punctuation
 from urllib.parse import quote
 
+from lcviz import palette
 from lcviz.app import APP, BROWSER
 from lcviz.app.host.resources import bokeh_scripts
 from lcviz.app.wire.packing import pack
-from lcviz.app.wire.records import MarkChart, Options
+from lcviz.app.wire.records import Options
 from lcviz.text import as_html
 
 # Scripts that stay nearly plain text compress far better than in base64. A < could end the element that holds them.
 _SAFE_IN_A_URL = " " + "".join(set(punctuation) - set("%#<"))
 
 
-def picture_html(options: Options | MarkChart, records: Iterable[bytes] = ()) -> str:
-    """The place of a run's picture; or of a chart, if `options` is one."""
+def picture_html(options: Options, records: Iterable[bytes]) -> str:
+    """The place of a run's picture."""
     return f'<div class="run" data-records="{base64.b64encode(b"".join([pack(options), *records])).decode()}"></div>'
 
 
-def standalone_page(title: str, kind: str, body: str) -> bytes:
-    """`body` is HTML, with the user's text escaped. `kind` is "slides" or "report"."""
-    template = Template((BROWSER / "pages" / "standalone.html").read_text(encoding="utf-8"))
-    return template.substitute(
+def slides_page(title: str, picture: str) -> bytes:
+    """`picture` is from `picture_html`. The page plays it with the app's own scripts."""
+    return _filled(
+        "slides.html",
         title=as_html(title),
-        kind=kind,
-        body=body,
-        styles=style_sheet(),
+        body=picture,
         support=support_check(),
         bokeh="".join(f"<script>{code}</script>" for code in bokeh_scripts()),
-        imports=import_map("standalone.js"),
-    ).encode()
+        imports=import_map("slides.js"),
+    )
+
+
+def report_document(title: str, body: str) -> bytes:
+    """A page without scripts. `body` is HTML, with the user's text escaped."""
+    colours = palette.HUES | palette.GREYS | {"accent": palette.BLUE, "error": palette.ERROR}
+    colours |= {f"cluster-{number}": colour for number, colour in enumerate(palette.CLUSTERS)}
+    variables = " ".join(f"--{name}: {colour};" for name, colour in colours.items())
+    return _filled("report.html", title=as_html(title), body=body, colours=variables)
+
+
+def _filled(template: str, **fields: str) -> bytes:
+    text = (BROWSER / "pages" / template).read_text(encoding="utf-8")
+    return Template(text).substitute(styles=style_sheet(), **fields).encode()
 
 
 def style_sheet() -> str:

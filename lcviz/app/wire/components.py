@@ -24,7 +24,7 @@ class Layer(TypedDict):
     values: NotRequired[list[str | int]]  # For each of a choice's options
 
 
-class Look(TypedDict, total=False):
+class FieldOptions(TypedDict, total=False):
     key: str  # Tells it from the others of its row; by default its kind and label
     classes: str
     layer: Layer
@@ -37,20 +37,20 @@ class Look(TypedDict, total=False):
     title: str
 
 
-class ChoiceField(Look):
+class ChoiceField(FieldOptions):
     kind: Literal["buttons", "tabs", "select"]
     label: str
     options: list[str]
     value: int
 
 
-class CheckField(Look):
+class CheckField(FieldOptions):
     kind: Literal["check"]
     label: str
     value: bool
 
 
-class SliderField(Look):
+class SliderField(FieldOptions):
     kind: Literal["slider"]
     label: str
     value: float
@@ -59,13 +59,13 @@ class SliderField(Look):
     step: float
 
 
-class TextField(Look):
+class TextField(FieldOptions):
     kind: Literal["text", "html"]
     label: str
     value: str
 
 
-class ButtonField(Look):
+class ButtonField(FieldOptions):
     """The fields that follow a dialog go into it."""
 
     kind: Literal["button", "dialog"]
@@ -95,9 +95,17 @@ class ChartProps(TypedDict, total=False):
     hint: str
 
 
+class PictureSize(TypedDict):
+    """Of a saved picture, as its menu tells the server."""
+
+    millimetres: float
+    dpi: float
+
+
 class RunProps(ControlsProps):
     """Its fields stand beside Play."""
 
+    hasFigure: NotRequired[bool]  # Whether the server can make a figure of the result
     name: str  # Of its player
     options: Packed | None  # None on the static site, which confirms them itself
 
@@ -114,7 +122,7 @@ class RunNews(TypedDict):
 class Export(TypedDict):
     """The browser is to make a file of the picture."""
 
-    save: Literal["png", "svg", "gif", "video"]
+    save: Literal["screenshot", "gif", "video"]
     stem: str
 
 
@@ -199,7 +207,7 @@ class OnwardProps(TypedDict):
     links: list[Way]
 
 
-CHART = Kind[ChartProps, None]("chart")
+CHART = Kind[ChartProps, Download]("chart")
 COLUMN_PICKER = Kind[ColumnPickerProps, None]("column_picker")
 CONTROLS = Kind[ControlsProps, None]("controls")
 FILE_DROP = Kind[FileDropProps, UploadNews | Download]("file_drop")

@@ -19,7 +19,8 @@ from lcviz_core.solvers.snapshots import Snapshot
 
 _GRID_SIDES = {1: 600, 2: 72, 3: 18}  # For the decision boundary
 _SCORE_UNIT = 1 / 12  # In nats. The log probabilities travel as bytes.
-_LONGEST_TIP, _MOST_ARROWS = 40, 8
+_LONGEST_TIP = 40
+_MOST_ARROWS = 8
 
 
 def mixture_scene(dataset: Dataset, coordinates: Coordinates) -> Scene:
@@ -35,13 +36,21 @@ def mixture_scene(dataset: Dataset, coordinates: Coordinates) -> Scene:
         cells["label"] = dataset.labels[drawn]
     tips = {name: [cell[:_LONGEST_TIP] for cell in column] for name, column in cells.items()}
     scene = scene_of(dataset, coordinates) | {"tips": tips, "pace": (1.5, 0.3)}
-    if (projection := dataset.projection) is not None and dataset.is_projected and _can_be_drawn(dataset):
-        # As in a biplot, each component's loadings are stretched like the data.
-        loadings = projection.components.T * coordinates.extent.std(axis=0) / coordinates.scale
-        chosen = np.argsort(-np.linalg.norm(loadings, axis=1))[:_MOST_ARROWS]
-        ends = 0.7 * loadings[chosen] / np.abs(loadings).max()
-        scene["loadings"] = {"names": [shortened(projection.columns[i], 22) for i in chosen], "tips": ends}
+    if loadings := strongest_loadings(dataset):
+        names, arrows = zip(*loadings, strict=True)
+        ends = np.array(arrows) / coordinates.scale
+        scene["loadings"] = {"names": list(names), "tips": 0.7 * ends / (np.abs(ends).max() or 1)}
     return scene
+
+
+def strongest_loadings(dataset: Dataset) -> list[tuple[str, Floats]]:
+    """Columns' short names with their arrows. As in a biplot, each component's loadings are stretched like the data."""
+    projection = dataset.projection
+    if projection is None or not dataset.is_projected or not _can_be_drawn(dataset):
+        return []
+    arrows = projection.components.T * dataset.points.std(axis=0)
+    lengths = np.linalg.norm(arrows / (np.ptp(dataset.points, axis=0) + 1e-300), axis=1)
+    return [(shortened(projection.columns[i], 22), arrows[i]) for i in np.argsort(-lengths)[:_MOST_ARROWS]]
 
 
 def assigned_rows(clustering: Clustering, coordinates: Coordinates) -> Mixture:

@@ -307,6 +307,3 @@ class FrameChart(TypedDict):
     frame: Frame | None
     options: Options
     card: str  # HTML that goes beside it
-
-
-Chart = MarkChart | FrameChart

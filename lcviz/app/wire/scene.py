@@ -14,14 +14,17 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.geometry.cells import Polytope
 
 _TRUTH_POINTS = 300
+_LAST_CUT = 0.98
 
 
 class Coordinates:
     """Centred on the data's mean and scaled to its range, so that float32 serves whatever the user's units."""
 
     def __init__(self, origin: Floats, scale: Floats, extent: Floats, weights: Floats | None = None) -> None:
-        self.origin, self.scale = origin, scale
-        self.extent, self.weights = extent, weights  # Of the points that the picture must have room for
+        self.origin = origin
+        self.scale = scale
+        self.extent = extent  # The points that the picture must have room for
+        self.weights = weights  # Of those points
         self.most_points = MOST_POINTS  # That are drawn
 
     @classmethod
@@ -45,10 +48,13 @@ class Coordinates:
 
     def region(self, points: Floats, mean: Floats, axes: Floats) -> records.Region:
         """The hull of the user's points. The rows of `axes` span one standard deviation round the `mean`."""
-        hull, dimension = Polytope.hull_of(self.apply(points)), len(mean)
-        normals, offsets = hull.normals, hull.offsets
+        hull = Polytope.hull_of(self.apply(points))
+        dimension = len(mean)
+        normals = hull.normals
+        offsets = hull.offsets
         if dimension == 1:
-            normals, offsets = np.array([[1.0], [-1.0]]), np.r_[-hull.low, hull.high]
+            normals = np.array([[1.0], [-1.0]])
+            offsets = np.r_[-hull.low, hull.high]
         padding = (0, 3 - dimension)
         return {
             "dimension": dimension,
@@ -59,6 +65,13 @@ class Coordinates:
             "axes": np.pad(axes / self.scale, ((0, 0), padding)).tolist(),
             "logVolume": float(np.linalg.slogdet(axes / self.scale)[1] + np.log(self.scale).sum()),
         }
+
+
+def cut_position(points: Floats, axis: int, share: float) -> float | None:
+    """Where the browser cuts 3-D data, in the user's units. A cut at the very end is moved just inside the data."""
+    if points.shape[1] < 3:
+        return None
+    return float(points[:, axis].min() + min(share, _LAST_CUT) * np.ptp(points[:, axis]))
 
 
 def deviation_axes(points: Floats, weights: Floats | None) -> Floats:

@@ -8,7 +8,7 @@ import { playerNamed } from "../player/player.js";
 import { unpack } from "../player/records.js";
 import { Screen } from "../player/screen.js";
 import { exportPicture } from "../print/export.js";
-import { saveControl } from "../print/stills.js";
+import { saveMenu } from "../print/menu.js";
 import { controls } from "./controls.js";
 import { Grip } from "./grip.js";
 
@@ -20,9 +20,10 @@ const signatureOf = ({ names, origin, count }) => JSON.stringify([names, origin,
 
 /** @param {HTMLElement} element @param {Channel<"run">} channel */
 export function run(element, channel) {
-  const { signal } = channel,
-    { name } = channel.props,
-    [player, options] = [playerNamed(name), optionsNamed(name)];
+  const { signal } = channel;
+  const { name } = channel.props;
+  const player = playerNamed(name);
+  const options = optionsNamed(name);
   /** @type {Screen} */
   const screen = new Screen(element, player, {
     signal,
@@ -49,10 +50,7 @@ export function run(element, channel) {
     grip.element,
     exports,
     bar,
-    saveControl(
-      () => screen.figure.picture,
-      () => `lcviz-${name}`,
-    ),
+    saveMenu(() => screen.figure.picture, `lcviz-${name}`, channel.props.hasFigure ? channel : undefined),
   );
 
   function takeOptions() {
@@ -89,7 +87,8 @@ export function run(element, channel) {
   });
 
   const stepOnShow = () => (player.atEnd ? -1 : (player.frames[player.index]?.step ?? 0));
-  let [timer, reported] = [0, 0];
+  let timer = 0;
+  let reported = 0;
   function report() {
     if (player.frames.length)
       keep(`step ${name}`, { signature: signatureOf(/** @type {Scene} */ (player.scene)), step: stepOnShow() });
@@ -112,14 +111,12 @@ export function run(element, channel) {
   async function save({ save: format, stem }) {
     takeOptions();
     if (!player.scene || !options.current) return;
-    const [cancelling, progress] = [
-      new AbortController(),
-      make("progress", { max: 1, value: 0, ariaLabel: "Making the file" }),
-    ];
+    const cancelling = new AbortController();
+    const progress = make("progress", { max: 1, value: 0, ariaLabel: "Making the file" });
     const line = make(
       "p",
       { className: "saving", role: "status" },
-      `Making the ${format === "video" ? format : format.toUpperCase()}`,
+      `Making the ${format === "gif" ? "GIF" : format}`,
       progress,
       make("button", { onclick: () => cancelling.abort() }, "Cancel"),
     );
@@ -127,7 +124,8 @@ export function run(element, channel) {
     try {
       const report = (/** @type {number} */ share) => (progress.value = share);
       const blob = await exportPicture(player.copy(), options.current, format, report, cancelling.signal);
-      download(`${stem}.${format === "video" ? blob.type.match(/\/(\w+)/)?.[1] : format}`, blob);
+      const suffix = blob.type.match(/\/(\w+)/)?.[1];
+      download(`${stem}${format === "screenshot" ? "-screenshot" : ""}.${suffix}`, blob);
       line.remove();
     } catch (error) {
       const words = `The file could not be made. ${error instanceof Error ? error.message : ""}`;

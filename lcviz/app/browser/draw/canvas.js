@@ -1,4 +1,4 @@
-// A flat panel on a page without Bokeh: the axes that a saved picture has, with tooltips but no zoom.
+// A flat panel on a page without Bokeh: the axes that a screenshot has, with tooltips but no zoom.
 import { make, tipTable } from "../dom.js";
 import { printFlat } from "../print/panels.js";
 import { tipAt } from "./paint.js";

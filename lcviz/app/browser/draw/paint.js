@@ -1,4 +1,4 @@
-// Marks on a 2-D canvas, or on a stand-in for one that writes SVG.
+// Marks on a 2-D canvas.
 import { contains } from "../geometry/polygon.js";
 import { FONT } from "./theme.js";
 

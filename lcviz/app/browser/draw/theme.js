@@ -1,27 +1,19 @@
-// The colours and the size of type. The hues are Okabe and Ito's and Paul Tol's, made for colour-blind readers.
-
-const HUES = {
-  blue: "#0072b2",
-  orange: "#e69f00",
-  green: "#009e73",
-  purple: "#cc79a7",
-  sky: "#56b4e9",
-  red: "#d7301f",
-};
-const LATER_CLUSTERS = ["#d4c21c", "#a8407a", "#999933", "#7f6fd0", "#a0622d", "#44aa99", "#8d99a6"];
+// The colours and the size of type. Those that the server's figures have too are in palette.js.
+import { CLUSTERS, DENSITY_SCALE, DIFFERENCE_SCALE, ERROR, GREYS, HUES, VALUE_SCALE } from "./palette.js";
 
 const LIGHT = {
-  named: { paper: "#ffffff", ink: "#1c2733", muted: "#55616e", faint: "#e1e6ec", accent: HUES.blue, error: "#b3261e" },
-  // These only tell neighbours apart. None is near red, and all are much lighter or darker than the ink on them.
+  named: { ...GREYS, accent: HUES.blue, error: ERROR },
+  // These only tell neighbouring cells apart. None is near red, and all are much lighter or darker than the ink on them.
   cell: "77aadd eedd88 99ddff 44bb99 c6b8e6 bbcc33 cfe3f5 a8dcc8 f5c98a a5c4ea f7ecb5 6fc7d6 d9e59a a99bd6 86cf9f e6c36a e3cdeb",
-  shade: ["#f4f9f1", "#c5e8c8", "#7bccc4", "#3d9fcb"],
-  cluster: [HUES.blue, HUES.orange, HUES.green, HUES.purple, HUES.sky, ...LATER_CLUSTERS],
+  shade: DENSITY_SCALE,
+  cluster: CLUSTERS,
 };
 const DARK = {
   named: { paper: "#14181d", ink: "#eef1f5", muted: "#a3adb9", faint: "#2e353e", accent: HUES.sky, error: "#ff9d94" },
   cell: "33618f 80722e 2b7f9e 1f7561 5f5190 5e6e1f 4a5d75 3f8570 27406b 4678ad 5f5526 1f5d70 71803c 473c70 27573f 8f7a45 76628f",
   shade: ["#1b2230", "#24406b", "#1f7089", "#35a07f"],
-  cluster: [HUES.sky, HUES.orange, HUES.green, HUES.purple, HUES.blue, ...LATER_CLUSTERS],
+  // The two blues change places, since the lighter one stands out better on a dark page.
+  cluster: CLUSTERS.map((hue) => ({ [HUES.blue]: HUES.sky, [HUES.sky]: HUES.blue })[hue] ?? hue),
 };
 
 export const FONT = "system-ui, Roboto, Helvetica, Arial, sans-serif";
@@ -66,8 +58,12 @@ export class Theme {
     if (kind === "cell") return channels(palette.cell.split(" ")[number % CELL_COLOURS]);
     if (kind === "cluster") return channels(palette.cluster[number % palette.cluster.length]);
     if (kind === "shade") return onScale(palette.shade, number);
-    if (kind === "value") return onScale(["#443983", "#31688e", "#35b779", "#e5c100"], number);
-    if (kind === "difference") return onScale(["#b35806", HUES.orange, this.named.paper, HUES.sky, HUES.blue], number);
+    if (kind === "value") return onScale(VALUE_SCALE, number);
+    if (kind === "difference")
+      return onScale(
+        DIFFERENCE_SCALE.map((stop) => (stop === GREYS.paper ? this.named.paper : stop)),
+        number,
+      );
     return channels(this.named[kind]);
   }
 

@@ -1,10 +1,11 @@
-// A run as a file: the frame on show as PNG or SVG, or the whole as a GIF or a video.
+// A run as a file: the frame on show as a screenshot, or the whole as a GIF or a video.
 import { drawPicture } from "../../tabs/pictures.js";
 import { make } from "../dom.js";
 import { FONT } from "../draw/theme.js";
 import { GifWriter } from "./gif.js";
+import { size } from "./menu.js";
+import { screenshot } from "./screenshot.js";
 import { layOut, printSheet } from "./sheet.js";
-import { still } from "./stills.js";
 
 const MOVIE = { width: 800, height: 600 };
 const CAPTION_HEIGHT = 26;
@@ -24,7 +25,7 @@ const wait = (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * se
 export async function exportPicture(player, options, format, report, signal) {
   const pictureAt = (/** @type {Instant} */ instant) =>
     drawPicture(/** @type {Scene} */ (player.scene), instant, options);
-  if (format === "png" || format === "svg") return still(pictureAt(player.instantAt(player.position, false)), format);
+  if (format === "screenshot") return screenshot(pictureAt(player.instantAt(player.position, false)), size);
   const context = /** @type {CanvasRenderingContext2D} */ (
       make("canvas", MOVIE).getContext("2d", { willReadFrequently: true })
     ),
@@ -34,7 +35,8 @@ export async function exportPicture(player, options, format, report, signal) {
   function paintAt(share) {
     signal.throwIfAborted();
     const instant = player.instantAt(share < 1 ? player.stepAfter(share * length) : Infinity, true);
-    const [picture, { frame }] = [pictureAt(instant), instant];
+    const picture = pictureAt(instant);
+    const { frame } = instant;
     Object.assign(context, { fillStyle: "white" }).fillRect(0, 0, MOVIE.width, MOVIE.height);
     printSheet(context, picture, layOut(picture, MOVIE.width, MOVIE.height - CAPTION_HEIGHT));
     Object.assign(context, { font: `14px ${FONT}`, fillStyle: "black", textAlign: "center" });
@@ -50,7 +52,8 @@ export async function exportPicture(player, options, format, report, signal) {
 /** @type {Recorder} */
 async function recordGif(paintAt, seconds, report) {
   const pixelsAt = (/** @type {number} */ share) => paintAt(share).getImageData(0, 0, MOVIE.width, MOVIE.height);
-  const [gif, count] = [new GifWriter([0, 0.3, 1].map(pixelsAt)), Math.max(Math.ceil(seconds / GIF_SECONDS), 1)];
+  const gif = new GifWriter();
+  const count = Math.max(Math.ceil(seconds / GIF_SECONDS), 1);
   for (let i = 0; i <= count; i++) {
     gif.add(pixelsAt(i / count), i < count ? GIF_SECONDS : HOLD_SECONDS);
     report(i / count);

@@ -1,99 +1,38 @@
-// An animated GIF with one palette. Browsers can record video, but none can write this.
+// An animated GIF, which no browser can write by itself. Each frame holds only the pixels that have changed.
+import { applyPalette, GIFEncoder, quantize } from "../vendor/gifenc.js";
 
-/** Five bits a channel. @param {Uint8ClampedArray} rgba @param {number} at */
-const coarse = (rgba, at) => ((rgba[at] >> 3) << 10) | ((rgba[at + 1] >> 3) << 5) | (rgba[at + 2] >> 3);
-const UNCHANGED = 255; // The transparent index, for pixels that keep their colour from the frame before
+const MOST_COLOURS = 255; // The last of a GIF's 256 is for the transparent pixels.
+const LEAVE_IN_PLACE = 1; // The frame stays under the next one.
 
 export class GifWriter {
-  /** The palette is the commonest colours of the samples, which suits flat areas of colour. @param {ImageData[]} samples */
-  constructor(samples) {
-    const sums = new Float64Array(4 * 2 ** 15);
-    for (const { data } of samples) {
-      for (let at = 0; at < data.length; at += 4) {
-        const bin = 4 * coarse(data, at);
-        for (let i = 0; i < 4; i++) sums[bin + i] += i < 3 ? data[at + i] : 1;
-      }
-    }
-    const bins = Array.from({ length: 2 ** 15 }, (_, bin) => 4 * bin)
-      .sort((a, b) => sums[b + 3] - sums[a + 3])
-      .slice(0, UNCHANGED);
-    this.palette = bins.map((bin) => [0, 1, 2].map((i) => Math.round(sums[bin + i] / (sums[bin + 3] || 1))));
-    this.nearest = new Int16Array(2 ** 15).fill(-1);
-    const { width, height } = samples[0];
-    this.size = [...word(width), ...word(height)];
-    this.last = new Int16Array(width * height).fill(-1);
-    const loop = [0x21, 0xff, 11, ...ascii("NETSCAPE2.0"), 3, 1, 0, 0, 0];
-    this.parts = [
-      Uint8Array.from([...ascii("GIF89a"), ...this.size, 0xf7, 0, 0, ...this.palette.flat(), 0, 0, 0, ...loop]),
-    ];
-  }
+  encoder = GIFEncoder();
+  previous = new Uint32Array(0);
 
-  /** @param {ImageData} image @param {number} seconds */
-  add({ data }, seconds) {
-    const indices = new Uint8Array(data.length / 4);
-    for (let i = 0; i < indices.length; i++) {
-      const bin = coarse(data, 4 * i);
-      if (this.nearest[bin] < 0) {
-        const distances = this.palette.map((rgb) =>
-          Math.hypot(...rgb.map((value, channel) => value - data[4 * i + channel])),
-        );
-        this.nearest[bin] = distances.indexOf(Math.min(...distances));
-      }
-      indices[i] = this.nearest[bin] === this.last[i] ? UNCHANGED : this.nearest[bin];
-      this.last[i] = this.nearest[bin];
+  /** Each frame has its own palette, so a colour that shows only briefly is kept. @param {ImageData} image @param {number} seconds */
+  add({ data, width, height }, seconds) {
+    const pixels = new Uint32Array(data.buffer);
+    // The first pixel is always written, so that the palette is never empty.
+    const changed = [0];
+    for (let place = 1; place < pixels.length; place++) {
+      if (pixels[place] !== this.previous[place]) changed.push(place);
     }
-    const control = [0x21, 0xf9, 4, 0b101, ...word(Math.round(100 * seconds)), UNCHANGED, 0];
-    const bytes = [...control, 0x2c, 0, 0, 0, 0, ...this.size, 0, 8],
-      codes = compress(indices);
-    for (let at = 0; at < codes.length; at += 255)
-      bytes.push(Math.min(codes.length - at, 255), ...codes.slice(at, at + 255));
-    bytes.push(0);
-    this.parts.push(Uint8Array.from(bytes));
+    const colours = new Uint8Array(Uint32Array.from(changed, (place) => pixels[place]).buffer);
+    const palette = quantize(colours, MOST_COLOURS);
+    const transparentIndex = palette.length;
+    const indices = new Uint8Array(pixels.length).fill(transparentIndex);
+    applyPalette(colours, palette).forEach((index, i) => (indices[changed[i]] = index));
+    this.encoder.writeFrame(indices, width, height, {
+      palette: [...palette, [255, 255, 255]],
+      delay: 1000 * seconds,
+      transparent: true,
+      transparentIndex,
+      dispose: LEAVE_IN_PLACE,
+    });
+    this.previous = pixels;
   }
 
   finish() {
-    return new Blob([...this.parts, Uint8Array.of(0x3b)], { type: "image/gif" });
+    this.encoder.finish();
+    return new Blob([this.encoder.bytes()], { type: "image/gif" });
   }
-}
-
-/** @param {number} value */
-const word = (value) => [value & 255, value >> 8];
-
-/** @param {string} text */
-const ascii = (text) => Array.from(text, (letter) => letter.charCodeAt(0));
-
-/** LZW, with codes of 9 to 12 bits. @param {Uint8Array} indices */
-function compress(indices) {
-  const [CLEAR, END, FULL] = [256, 257, 4096];
-  /** @type {number[]} */
-  const bytes = [];
-  const table = new Map();
-  let [pending, bits, width, next, prefix] = [0, 0, 9, END + 1, indices[0]];
-  /** @param {number} code */
-  function write(code) {
-    pending |= code << bits;
-    for (bits += width; bits >= 8; bits -= 8, pending >>= 8) bytes.push(pending & 255);
-  }
-  write(CLEAR);
-  for (let i = 1; i < indices.length; i++) {
-    const longer = table.get((prefix << 8) | indices[i]);
-    if (longer !== undefined) {
-      prefix = longer;
-      continue;
-    }
-    write(prefix);
-    if (next === FULL) {
-      write(CLEAR);
-      table.clear();
-      [width, next] = [9, END + 1];
-    } else {
-      if (next === 1 << width) width++;
-      table.set((prefix << 8) | indices[i], next++);
-    }
-    prefix = indices[i];
-  }
-  write(prefix);
-  if (next === 1 << width && width < 12) width++;
-  write(END);
-  return bits ? [...bytes, pending] : bytes;
 }

@@ -1,4 +1,4 @@
-// One panel with its axes, on a canvas or in SVG. It needs neither Bokeh nor WebGL.
+// One panel with its axes, on a plain canvas. It needs neither Bokeh nor WebGL.
 import { brief } from "../dom.js";
 import { paintCube, ticksIn } from "../draw/cube.js";
 import { opticsOf } from "../draw/optics.js";

@@ -1,4 +1,4 @@
-// A whole picture for a file: its panels with their headings, and its key.
+// A whole picture for a screenshot or a film: its panels with their headings, and its key.
 import { make } from "../dom.js";
 import { keyOf } from "../draw/figure.js";
 import { paint } from "../draw/paint.js";
@@ -7,7 +7,8 @@ import { printPanel } from "./panels.js";
 
 const THEME = new Theme();
 const FINE = Object.assign(new Theme(), { zoom: 0.75 }); // For the marks of a small panel
-const [NARROWEST_PANEL, SMALL_PANEL] = [210, 400];
+const NARROWEST_PANEL = 210;
+const SMALL_PANEL = 400;
 const LINE = 15; // Of a heading or of the key
 const SWATCH = 20;
 const TYPE = `11px ${FONT}`;

@@ -8,20 +8,22 @@ from lcviz.analysis.clustering import Clustering
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.changes import choose
 from lcviz.app.runtime.jobs import Job
+from lcviz.app.runtime.watching import watch
 from lcviz.app.tabs.cluster import actions
-from lcviz.app.tabs.cluster.charts import evidence, thumbnail
+from lcviz.app.tabs.cluster.charts import evidence_html, thumbnail_html
 from lcviz.app.tabs.cluster.rows_view import Derived
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.tabs.cluster.tables import confusion_html, profiles_html
 from lcviz.app.ui.controls import Control, button, controls, layer, note
 from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.layout import html
-from lcviz.app.ui.pictures import chart_place
+from lcviz.app.ui.stills import chart_place
 from lcviz.data.clusters import agreeing_categories
 from lcviz.data.errors import counted
 from lcviz.text import shortened, signed
 
 _MOST_OFFERED = 6
+_NO_THUMBNAIL = '<span class="thumbnail"></span>'
 _NO_LABELS = "These data have no categories to check the clusters against."
 _EVIDENCE = """The evidence is the log-likelihood less the cost of the parameters, for so many simple shapes. One cloud
 may need several, so shapes count as clusters only if the density dips between them."""
@@ -74,7 +76,7 @@ def count_panel(state: ClusterState) -> Part:
             yield button(f"Use {counted(count, 'cluster')}", partial(actions.choose_level, state, count))
         yield note(_EVIDENCE, "help line")
 
-    chart = chart_place(lambda: job.latest and evidence(*job.latest), job.param.latest, classes="inset")
+    chart = chart_place(state.session, lambda: job.latest, lambda found: evidence_html(*found), job.param.latest)
     return Box(
         "grow stack", controls("form", describe, job.param.status, job.param.latest, state.param.analysis), chart
     )
@@ -82,6 +84,21 @@ def count_panel(state: ClusterState) -> Part:
 
 def alternatives_panel(state: ClusterState) -> Part:
     job = state.alternatives
+    drawing = Job(state.session)  # Its result has each clustering's thumbnail.
+    thumbnails: dict[Clustering, str] = {}
+
+    def draw() -> None:
+        wanted = [clustering for _, clustering in job.latest or ()]
+        known = dict(thumbnails)
+        drawing.start_next(lambda: {each: known.get(each) or thumbnail_html(each) for each in wanted})
+
+    def keep() -> None:
+        if drawing.status == "done":
+            thumbnails.clear()
+            thumbnails.update(drawing.result)
+
+    watch(keep, drawing.param.status)
+    watch(draw, job.param.latest)
 
     def describe() -> Iterator[Control | None]:
         partition = state.analysis.choices.partition
@@ -91,7 +108,7 @@ def alternatives_panel(state: ClusterState) -> Part:
             yield button(
                 f"Partition {place + 1}",
                 partial(actions.choose_alternative, state, place),
-                html=f"{thumbnail(clustering)}<small>{support}</small>",
+                html=f"{thumbnails.get(clustering, _NO_THUMBNAIL)}<small>{support}</small>",
                 pressed=partition == replace(partition.first(), alternative=place),
             )
         if state.is_applied or job.status != "done":
@@ -99,7 +116,8 @@ def alternatives_panel(state: ClusterState) -> Part:
         elif len(job.latest) == 1:
             yield note("The search found no clearly different partition.")
 
-    return controls("form grow scroll", describe, job.param.status, job.param.latest, state.param.analysis)
+    followed = (job.param.status, job.param.latest, drawing.param.status, state.param.analysis)
+    return controls("form grow scroll", describe, *followed)
 
 
 def _waiting(state: ClusterState, job: Job, words: str) -> Iterator[Control | None]:

@@ -1,6 +1,7 @@
 """What the picture draws beside the run's own frames: the rows' marks, and any axes other than the fit's."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,11 +16,16 @@ from lcviz.data.dataset import Dataset
 from lcviz.data.selection import labels_in
 from lcviz.style import subsample
 from lcviz.text import shortened, signed
-from lcviz_core.arrays import Ints
+from lcviz_core.arrays import Floats, Ints
 from lcviz_core.mixture.settings import MAX_COUNT
 
 _MOST_PAIRED = 4
 _NO_VALUE = 255
+
+
+class Categories(NamedTuple):
+    names: list[str]
+    places: Floats  # Of each row's category among `names`, or NaN
 
 
 def scatter_axes(state: ClusterState) -> tuple[str, ...]:
@@ -62,15 +68,24 @@ def scatter(dataset: Dataset, names: Sequence[str], drawn: Ints) -> Scatter:
     return {"names": list(names), "origin": low.tolist(), "scale": extent.tolist(), "values": shares}
 
 
+def coloured_categories(dataset: Dataset, name: str, rows: Ints) -> Categories | None:
+    """The commonest values of a column, at these rows of the table. None if it is coloured as numbers."""
+    column = dataset.table.columns[name]
+    if column.role != "category" and column.numbers is not None:
+        return None
+    labels = pd.Series(labels_in(dataset.table, name)[rows])
+    names = sorted(labels[labels != ""].value_counts().index[:MAX_COUNT])
+    places = labels.map({label: place for place, label in enumerate(names)})
+    return Categories([shortened(label, 30) for label in names], places.to_numpy(float))
+
+
 def tint(dataset: Dataset, name: str, drawn: Ints) -> Tint:
     """The place of each row's category, or of its number between the 2nd and 98th percentile."""
-    rows, column = dataset.rows[drawn], dataset.table.columns[name]
-    if column.role == "category" or column.numbers is None:
-        labels = pd.Series(labels_in(dataset.table, name)[rows])
-        names = sorted(labels[labels != ""].value_counts().index[:MAX_COUNT])
-        values = labels.map({label: place for place, label in enumerate(names)}).fillna(_NO_VALUE)
-        return {"names": [shortened(label, 30) for label in names], "values": values.to_numpy(np.uint8)}
-    numbers = np.where(np.isfinite(column.numbers[rows]), column.numbers[rows], np.nan)
+    rows = dataset.rows[drawn]
+    if (found := coloured_categories(dataset, name, rows)) is not None:
+        return {"names": found.names, "values": np.nan_to_num(found.places, nan=_NO_VALUE).astype(np.uint8)}
+    numbers = np.asarray(dataset.table.columns[name].numbers)[rows]
+    numbers = np.where(np.isfinite(numbers), numbers, np.nan)
     low, high = (0, 0) if np.isnan(numbers).all() else np.nanpercentile(numbers, [2, 98])
     values = np.nan_to_num(254 * np.clip((numbers - low) / (high - low or 1), 0, 1), nan=_NO_VALUE)
     return {"title": f"{name}, {signed(low, '.3g')} to {signed(high, '.3g')}", "values": values.astype(np.uint8)}

@@ -6,13 +6,13 @@ from functools import partial
 from lcviz.analysis.view.account import account
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.changes import choose
-from lcviz.app.tabs.cluster.charts import scree
+from lcviz.app.tabs.cluster.charts import scree_html
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.tabs.cluster.tables import loadings_html
 from lcviz.app.ui.controls import Control, button, controls, layer, note
 from lcviz.app.ui.layout import html
-from lcviz.app.ui.pictures import chart_place
-from lcviz.app.wire.records import Chart
+from lcviz.app.ui.stills import chart_place
+from lcviz.data.projection import Projection
 from lcviz.text import as_html
 
 _RAW = "The columns are fitted as they are. The sidebar offers a projection, under Auto and PCA."
@@ -20,7 +20,8 @@ _RAW = "The columns are fitted as they are. The sidebar offers a projection, und
 
 def projection_panel(state: ClusterState) -> Part:
     def describe() -> Iterator[Control | None]:
-        dataset, projection = state.analysis.dataset, state.analysis.dataset.projection
+        dataset = state.analysis.dataset
+        projection = dataset.projection
         is_auto = state.analysis.choices.selection.components == "auto" and not state.is_applied
         if projection is None or not (projection.is_linear or is_auto):
             yield note(_RAW, "help line")
@@ -38,12 +39,15 @@ def projection_panel(state: ClusterState) -> Part:
         if 1 < dataset.dimension <= 3 and projection.is_linear:
             yield layer(state.display.param.loadings)
 
-    def shares() -> Chart | None:
+    def charted() -> Projection | None:
         projection = state.analysis.dataset.projection
-        return scree(projection) if projection and projection.spectrum else None
+        return projection if projection and projection.spectrum else None
 
     changed = state.param.analysis
     loadings = html(lambda: loadings_html(state.analysis.dataset.projection), changed, classes="grow filling")
     return Box(
-        "grow stack", controls("form", describe, changed), chart_place(shares, changed, classes="inset"), loadings
+        "grow stack",
+        controls("form", describe, changed),
+        chart_place(state.session, charted, scree_html, changed),
+        loadings,
     )

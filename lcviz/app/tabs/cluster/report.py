@@ -1,4 +1,7 @@
-"""A cluster analysis as one web page, for the app and for `lcviz cluster -o report.html`."""
+"""A cluster analysis as one web page, for the app and for `lcviz cluster -o report.html`.
+
+It imports HoloViews, which is slow, so import it on first use.
+"""
 
 from importlib.metadata import version
 
@@ -10,30 +13,34 @@ from lcviz.analysis.evidence import Findings, iter_findings
 from lcviz.analysis.leaves import SEPARATOR, Node, all_nodes, leaf_paths
 from lcviz.analysis.naming import cluster_names
 from lcviz.analysis.pinning import pin_count
+from lcviz.analysis.plotting import (
+    cluster_grouping,
+    gaussian_grouping,
+    most_drawn_rows,
+    plot_beside_gaussians,
+    plot_clusters,
+)
 from lcviz.analysis.rival import Rival, rival_of, scored
 from lcviz.analysis.script import cluster_script
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
 from lcviz.app.tabs.cluster import tables
 from lcviz.app.tabs.cluster.cards import card_html, doubts_html, traits_html
-from lcviz.app.tabs.cluster.charts import evidence, scree
-from lcviz.app.tabs.cluster.frames import coordinates_of, mixture_frame
-from lcviz.app.tabs.cluster.options import scatter
+from lcviz.app.tabs.cluster.charts import evidence_html, scree_html
 from lcviz.app.ui.html import cell_html, table_html
-from lcviz.app.ui.standalone import picture_html, standalone_page
-from lcviz.app.wire.mixture import gaussian_mixture, mixture_scene
-from lcviz.app.wire.packing import pack
-from lcviz.app.wire.records import Options
-from lcviz.app.wire.sharing import shareable
+from lcviz.app.ui.standalone import report_document
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import counted, quoted, quotes_in
 from lcviz.data.selection import Selection
 from lcviz.estimators.comparison import FOLDS
+from lcviz.figures.options import PlotOptions
+from lcviz.figures.rendering import figure_html
 from lcviz.style import cluster_titles
 from lcviz.text import as_html, signed
 from lcviz_core.compute.lazy import last_of
 
-_MOST_DRAWN_ROWS = 20_000
+_FIGURE_WIDTH = 720
+_WIDTH_BESIDE_GAUSSIANS = 1150
 
 
 def report_page(
@@ -69,7 +76,7 @@ def report_page(
     if analysis.applied is None:
         body += f"<h2>To repeat it</h2><pre><code>{as_html(cluster_script(nodes))}</code></pre>"
     title = f"{counted(nodes[0].result.clustering.count, 'cluster')} in {analysis.table.title}"
-    return standalone_page(title, "report", f"<main><h1>{as_html(title)}</h1>{body}</main>")
+    return report_document(title, f"<main><h1>{as_html(title)}</h1>{body}</main>")
 
 
 def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: bool) -> dict[str, str]:
@@ -82,7 +89,7 @@ def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: b
         for k, size in enumerate(clustering.sizes)
     )
     sections = {
-        "The clusters": f'{_picture(node, rival, names_rows)}<div class="deck">{cards}</div>{doubts_html(findings)}',
+        "The clusters": f'{_figure(node, rival)}<div class="deck">{cards}</div>{doubts_html(findings)}',
         "Their means": tables.profiles_html(clustering, findings.profiles, names),
         "Against a Gaussian mixture": _comparison(rival),
     }
@@ -96,7 +103,7 @@ def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: b
         listing = tables.rows_html(clustering, strays, names, only=(*naming, *dataset.columns))
         sections["Rows that belong to no cluster"] = listing.replace(" selected", "", 1)
     if mixture.n_components_ in (counts := mixture.n_components_scores_):
-        sections["The number of clusters"] = _small(picture_html(evidence(mixture.n_components_, counts)))
+        sections["The number of clusters"] = evidence_html(mixture.n_components_, counts)
     return sections | {
         "The data": _data(dataset, findings),
         "Preparation": _preparation(dataset, selection, analysis.applied is None),
@@ -104,26 +111,30 @@ def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: b
     }
 
 
-def _picture(node: Node, rival: Rival | None, names_rows: bool) -> str:
+def _figure(node: Node, rival: Rival | None) -> str:
     _, analysis, result = node
-    dataset, coordinates = analysis.dataset, coordinates_of(analysis, _MOST_DRAWN_ROWS)
-    plane = plane_of(dataset, axes := chosen_axes(analysis, result))
-    options = Options(picture="cluster", view="flat", boundary=dataset.dimension < 3, fixed=True, plane=plane or [])
-    options["marks"] = {"names": cluster_names(analysis, result.clustering)}
-    if plane is None:
-        options |= {"picture": "scatter", "scatter": scatter(dataset, axes, coordinates.drawn(dataset))}
-    elif rival is not None:
-        options |= {
-            "gaussian": True,
-            "rival": gaussian_mixture(rival, coordinates),
-            "scores": tables.score_html(rival.held_out),
-        }
-    records = [pack(mixture_scene(dataset, coordinates)), pack(mixture_frame(result, coordinates))]
-    return picture_html(*shareable(options, records, names_rows))
-
-
-def _small(picture: str) -> str:
-    return f'<div class="small">{picture}</div>'
+    dataset = analysis.dataset
+    axes = chosen_axes(analysis, result)
+    has_densities = plane_of(dataset, axes) is not None
+    ours = cluster_grouping(analysis, result)
+    if rival is not None and has_densities:
+        options = PlotOptions(width=_WIDTH_BESIDE_GAUSSIANS)
+        picture = plot_beside_gaussians(ours, gaussian_grouping(rival), rival, "density", axes, options)
+    else:
+        picture = plot_clusters(dataset, ours, "density", axes, PlotOptions(width=_FIGURE_WIDTH))
+    caption = "Each row has the colour of its cluster."
+    if has_densities:
+        caption += (
+            " "
+            + {
+                1: "Each curve is a cluster's share of the density.",
+                2: "The contours hold 50% and 90% of a cluster.",
+                3: "The outlines are the shadows of the surfaces that hold 50% and 90% of a cluster.",
+            }[dataset.dimension]
+        )
+    if len(dataset.points) > (most := most_drawn_rows(dataset, axes)):
+        caption += f" A random {most:,} of the {len(dataset.points):,} rows are drawn."
+    return f"<figure>{figure_html(picture, 'The clusters')}<figcaption>{caption}</figcaption></figure>"
 
 
 def _comparison(rival: Rival | None) -> str:
@@ -173,7 +184,7 @@ def _preparation(dataset: Dataset, selection: Selection, is_own: bool) -> str:
         f"{counted(len(dataset.columns), 'column')} were {scaled}projected on {', '.join(projection.names)}, "
         f"with {projection.explained.sum():.0%} of their variance."
     )
-    chart = _small(picture_html(scree(projection))) if projection.spectrum else ""
+    chart = scree_html(projection) if projection.spectrum else ""
     return f"<p>{as_html(' '.join(sentences))}</p>{chart}{tables.loadings_html(projection)}"
 
 

@@ -1,6 +1,7 @@
 """Downloads: the report, the table with its clusters, the model, and the picture."""
 
 from functools import partial
+from typing import Any
 
 from lcviz.analysis import outputs
 from lcviz.analysis.clusters import Clustered
@@ -10,19 +11,16 @@ from lcviz.analysis.rival import Rival
 from lcviz.analysis.saved import model_bytes
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
-from lcviz.app.tabs.cluster.report import report_page
 from lcviz.app.tabs.cluster.state import ClusterState
-from lcviz.app.ui.pictures import RunView
 from lcviz.app.ui.saving import Offers, Saver
 from lcviz.data.export import table_bytes
-from lcviz.estimators.geometry import MOST_BOUNDARY_DIMENSIONS, MOST_DIMENSIONS
+from lcviz.geometry import MOST_BOUNDARY_DIMENSIONS, MOST_DIMENSIONS
 
 _LIMITS = {"cells": MOST_DIMENSIONS, "contours": MOST_DIMENSIONS, "boundaries": MOST_BOUNDARY_DIMENSIONS}
 
 
-def save_panel(state: ClusterState, run: RunView) -> Part:
-    """All but the frame on show are of the result, and wait for it."""
-    saver = Saver(state.session, run)
+def save_panel(state: ClusterState, saver: Saver) -> Part:
+    """All but the screenshot are of the result, and wait for it."""
 
     def known() -> tuple[bool, Rival | None, Findings | None, bool]:
         """The further arguments of the report."""
@@ -31,7 +29,7 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
 
     offers = {
         "One page to pass on. It holds the picture, each cluster's means, and the chosen cells of set-aside rows.": {
-            "Report (HTML)": saver.of_result("report.html", report_page, known),
+            "Report (HTML)": saver.of_result("report.html", _report, known),
         },
         "Your whole table in its own order, with each row's cluster.": {
             "Table (CSV)": saver.of_result("clusters.csv", partial(_table, ".csv")),
@@ -47,6 +45,12 @@ def save_panel(state: ClusterState, run: RunView) -> Part:
         return saver.shape_offers(lambda result: result.mixture, *names)
 
     return saver.panel({**offers, **saver.picture_offers()}, shapes, can_name_rows=True)
+
+
+def _report(analysis: Analysis, result: Clustered, *known: Any) -> bytes:
+    from lcviz.app.tabs.cluster.report import report_page  # It imports HoloViews, which is slow.
+
+    return report_page(analysis, result, *known)
 
 
 def _table(suffix: str, analysis: Analysis, result: Clustered) -> bytes:

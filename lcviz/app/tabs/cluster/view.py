@@ -12,6 +12,7 @@ from lcviz.app.runtime.origins import Example, Generated
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.cluster import actions, check_views
 from lcviz.app.tabs.cluster.clusters_view import clusters_panel
+from lcviz.app.tabs.cluster.figure import cluster_figure
 from lcviz.app.tabs.cluster.options import picture_options, scatter_axes
 from lcviz.app.tabs.cluster.projection_view import projection_panel
 from lcviz.app.tabs.cluster.rows_view import rows_panel, select_within
@@ -34,6 +35,7 @@ from lcviz.app.ui.controls import (
 from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.layout import switch
 from lcviz.app.ui.pictures import RunView, readout
+from lcviz.app.ui.saving import Saver
 from lcviz.app.wire.components import Curve, Instead
 from lcviz.data.examples import EXAMPLES
 from lcviz.text import as_html, shortened
@@ -59,6 +61,7 @@ def cluster_tab(session: Session) -> Part:
         classes="tall",
     )
     run.on_select = partial(select_within, state)
+    saver = Saver(session, run, partial(cluster_figure, state))
     panels: dict[str, Callable[[], Part]] = {
         "none": partial(clusters_panel, state),
         "rows": partial(rows_panel, state),
@@ -68,7 +71,7 @@ def cluster_tab(session: Session) -> Part:
         "sweep": partial(check_views.count_panel, state),
         "alternatives": partial(check_views.alternatives_panel, state),
         "run": partial(_em_panel, state, run),
-        "save": partial(save_panel, state, run),
+        "save": partial(save_panel, state, saver),
     }
     followed = (*changed, comparison.param.latest, comparison.param.status, display.param.gaussian)
     words = readout(run, ["story"], partial(_words, state), *followed, classes="summary")
@@ -78,7 +81,7 @@ def cluster_tab(session: Session) -> Part:
         controls("form", partial(_head, state), *changed, playback.param.status, display.param.steps),
         switch("grow", lambda: display.panel, panels, display.param.panel),
     )
-    return Box("tab beside", Box("stage", toolbar, run.view, words), side)
+    return Box("tab beside", Box("stage", toolbar, run.view, words, saver.progress), side)
 
 
 def _head(state: ClusterState) -> Iterator[Control | None]:

@@ -1,9 +1,11 @@
 """The Compare tab: the sparse estimate beside the exact ones, and the race between their solvers."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.session import Session
+from lcviz.app.tabs.compare.figure import plot_race
 from lcviz.app.tabs.compare.settings import CompareDisplay
 from lcviz.app.tabs.compare.state import Race
 from lcviz.app.tabs.compare.words import sentence
@@ -17,6 +19,7 @@ from lcviz.app.ui.controls import (
 )
 from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.pictures import RunView, readout
+from lcviz.app.ui.saving import Saver
 from lcviz.app.wire.components import Instead
 
 _SECONDS_WORTH_A_WARNING = 60
@@ -25,10 +28,21 @@ sooner? <b>Start the race</b> to see.</p>"""
 
 
 def compare_tab(session: Session) -> Part:
-    race, display = Race(session), session.display(CompareDisplay)
+    race = Race(session)
+    display = session.display(CompareDisplay)
     playback = race.playback
     run = RunView("compare", playback, display.options, *display.parameters, classes="tall")
-    run.start_label, run.on_start = lambda: "" if race.has_started else "Start the race", race.start
+    run.start_label = lambda: "" if race.has_started else "Start the race"
+    run.on_start = race.start
+    saver = Saver(session, run, lambda: partial(plot_race, race.analysis, display.options()))
+
+    def save_figure(suffix: str) -> None:
+        if race.has_started:
+            saver.save_figure(suffix)
+        else:
+            session.message = "There are no estimates to save yet. Start the race first."
+
+    run.menu.on_figure = save_figure
 
     def toolbar() -> Iterator[Control | None]:
         dataset = race.analysis.dataset
@@ -52,7 +66,7 @@ def compare_tab(session: Session) -> Part:
 
     results = readout(run, ["sentence", "table"], instead, playback.param.number, classes="race", curves="race")
     tools = controls("toolbar", toolbar, playback.param.number, playback.param.status)
-    return Box("tab", Box("stage", tools, run.view), results)
+    return Box("tab", Box("stage", tools, run.view, saver.progress), results)
 
 
 def _before_the_start(race: Race) -> str:

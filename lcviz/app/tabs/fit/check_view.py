@@ -8,11 +8,11 @@ import param
 from lcviz.analysis.checks import Verdicts
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.jobs import Job
+from lcviz.app.tabs.fit.direction import projection_html
 from lcviz.app.tabs.fit.state import FitState
 from lcviz.app.ui.controls import Control, button, controls, note
 from lcviz.app.ui.html import progress_html, status_message
-from lcviz.app.ui.pictures import chart_place
-from lcviz.app.wire.records import Chart
+from lcviz.app.ui.stills import chart_place
 from lcviz.estimators.inference import LogConcavityTest
 from lcviz.text import as_html, shortened
 
@@ -37,11 +37,15 @@ def check_panel(fit: FitState) -> Part:
     def followed(job: Job) -> list[param.Parameter]:
         return [fit.playback.param.number, job.param.status, job.param.latest]
 
-    def chart() -> Chart | None:
+    def charted() -> Verdicts | None:
         is_main_picture = fit.dimension == 1 and not fit.is_grouped
-        return None if is_main_picture or fit.test.busy or fit.test.latest is None else fit.test.latest.chart
+        latest = fit.test.latest
+        return None if is_main_picture or fit.test.busy or latest is None or not latest.direction else latest.verdicts
 
-    projection = chart_place(chart, *followed(fit.test), classes="inset")
+    def draw(verdicts: Verdicts) -> str:
+        return projection_html(fit.analysis.dataset.names, verdicts)
+
+    projection = chart_place(fit.session, charted, draw, *followed(fit.test))
     test_controls = controls("form", test, *followed(fit.test))
     band_controls = controls("form", bands, *followed(fit.bands))
     return Box("stack grow scrolling", test_controls, projection, band_controls)

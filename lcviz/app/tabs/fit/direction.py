@@ -8,12 +8,13 @@ import numpy as np
 from lcviz.analysis.checks import Verdicts, iter_verdicts
 from lcviz.analysis.density import estimate
 from lcviz.analysis.value import Analysis
-from lcviz.app.wire import marks
-from lcviz.app.wire.records import Direction, MarkChart
+from lcviz.app.ui.stills import CHART_WIDTH
+from lcviz.app.wire.marks import density_of
+from lcviz.app.wire.records import Direction
 from lcviz.app.wire.scene import bin_edges
+from lcviz.figures.rendering import figure_html
 from lcviz.text import shortened, signed
 from lcviz_core.arrays import Floats
-from lcviz_core.density.sample import WeightedSample
 
 _LEAST_SHARE = 0.1  # A column that moves the projection by less than this share of the most is left out of its name.
 
@@ -23,33 +24,33 @@ class ShownVerdicts(NamedTuple):
     done: int
     total: int
     direction: Direction | None  # For the main picture
-    chart: MarkChart | None  # Of the projection
 
 
 def iter_shown_verdicts(analysis: Analysis, most_groups: int) -> Iterator[ShownVerdicts]:
-    drawn, direction, chart = None, None, None
     for verdicts in iter_verdicts(analysis, most_groups):
-        if (worst := verdicts.worst) is not None and drawn != (worst.label, *worst.test.direction):
-            sample, along, drawn = worst.sample, worst.test.direction, (worst.label, *worst.test.direction)
-            direction = Direction(through=(sample.weights @ sample.original).tolist(), along=along.tolist())
-            chart = projection_chart(sample, along, analysis.dataset.names)
-        yield ShownVerdicts(verdicts, verdicts.done, verdicts.total, direction, chart)
+        direction = None
+        if (worst := verdicts.worst) is not None:
+            mean = worst.sample.weights @ worst.sample.original
+            direction = Direction(through=mean.tolist(), along=worst.test.direction.tolist())
+        yield ShownVerdicts(verdicts, verdicts.done, verdicts.total, direction)
 
 
-def projection_chart(sample: WeightedSample, direction: Floats, names: Sequence[str]) -> MarkChart:
-    """Its histogram, under the best that a log-concave density can do."""
+def projection_html(names: Sequence[str], verdicts: Verdicts) -> str:
+    """The histogram along the worst direction, under the log-concave density that fits it best."""
+    from lcviz.figures.charts import plot_histogram_and_fit
+    from lcviz.figures.options import PlotOptions
+
+    assert verdicts.worst is not None
+    sample = verdicts.worst.sample
+    direction = verdicts.worst.test.direction
     values = sample.original @ direction
     edges = bin_edges(values)
     heights = np.histogram(values, edges, weights=sample.weights, density=True)[0]
-    x, y = marks.density_of(estimate(values, sample.weights).tent())
-    panel = marks.panel(
-        marks.axis(projection_name(direction, sample.original.std(axis=0), names), edges[[0, -1]]),
-        marks.axis("", marks.up_to(heights, y)),
-        marks.bars(edges, heights, "red", alpha=0.35),
-        marks.line(x, y, width=2.5),
-    )
-    data = marks.entry("data" if len(names) == 1 else "data along the red line", "red", "patch") | {"alpha": 0.35}
-    return marks.chart([panel | {"label": "The projection"}], [data, marks.entry("log-concave fit", "accent")])
+    curve = np.column_stack(density_of(estimate(values, sample.weights).tent()))
+    name = projection_name(direction, sample.original.std(axis=0), names)
+    label = "data" if len(names) == 1 else "data along the red line"
+    picture = plot_histogram_and_fit(name, edges, heights, label, curve, PlotOptions(width=CHART_WIDTH))
+    return figure_html(picture, "The projection")
 
 
 def projection_name(direction: Floats, deviations: Floats, names: Sequence[str]) -> str:

@@ -11,7 +11,6 @@ from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
 from lcviz.app.tabs.fit.group_frames import ROWS_A_STEP, Grouped
 from lcviz.app.tabs.fit.state import FitState
-from lcviz.app.ui.pictures import RunView
 from lcviz.app.ui.saving import Saver
 from lcviz.data.export import table_bytes, with_results
 from lcviz.estimators.base import Estimator
@@ -21,9 +20,8 @@ from lcviz_core.compute.checkpoints import checkpoint
 _N_DRAWS = 10_000
 
 
-def save_panel(fit: FitState, run: RunView) -> Part:
+def save_panel(fit: FitState, saver: Saver) -> Part:
     """What needs the result waits for it."""
-    saver = Saver(fit.session, run)
     offers = {
         "The code that makes this fit. It holds every row's fitted coordinates.": {
             "Python script": lambda: saver.make("fit.py", fit.script)
@@ -42,8 +40,7 @@ def save_panel(fit: FitState, run: RunView) -> Part:
     return saver.panel({**saver.picture_offers(), **offers})
 
 
-def groups_save_panel(fit: FitState, run: RunView) -> Part:
-    saver = Saver(fit.session, run)
+def groups_save_panel(fit: FitState, saver: Saver) -> Part:
     offers = {
         "Your whole table, with each row's likeliest group and its probabilities.": {
             "Classes (CSV)": saver.of_result("classes.csv", classes_file)
@@ -58,7 +55,8 @@ def groups_save_panel(fit: FitState, run: RunView) -> Part:
 
 
 def classes_file(analysis: Analysis, result: Grouped) -> bytes:
-    dataset, parts = analysis.dataset, []
+    dataset = analysis.dataset
+    parts = []
     for points in np.array_split(dataset.points, math.ceil(len(dataset.points) / ROWS_A_STEP)):
         parts.append(outputs.classifier_columns(result.classifier, points))
         checkpoint()

@@ -61,7 +61,7 @@ class FitState:
     def run_bands(self) -> None:
         """Bootstrap pointwise bands round a 1-D estimate."""
         self.playback.with_result(
-            "the bands", lambda fit: self.bands.start(partial(checks.iter_bands, fit, self._band_points))
+            "the bands", lambda fit: self.bands.start(partial(checks.iter_bands, fit, self.band_points))
         )
 
     def script(self) -> bytes:
@@ -72,7 +72,9 @@ class FitState:
         return density_script(self.analysis, step, self.is_smoothed and playback.step < 0).encode()
 
     def options(self) -> Options:
-        display, verdicts, overlays = self.display, self.test.latest, Overlays()
+        display = self.display
+        verdicts = self.test.latest
+        overlays = Overlays()
         if display.panel == "check" and verdicts is not None and verdicts.direction and not self.test.busy:
             overlays["direction"] = verdicts.direction
         if self.is_grouped:
@@ -80,12 +82,12 @@ class FitState:
             return Options(picture="groups", boundary=display.boundary, errors=display.errors, result=overlays, roc=roc)
         overlays["smoothed"] = self.smoothing.latest
         if (bands := self.bands.latest) is not None:
-            x = Coordinates.of(self.analysis).apply(self._band_points)
+            x = Coordinates.of(self.analysis).apply(self.band_points)
             overlays["band"] = np.column_stack([np.r_[x, x[::-1]], np.r_[bands.lower, bands.upper[::-1]]])
         return display.options(self.dimension) | {"result": overlays}
 
     @property
-    def _band_points(self) -> Floats:
+    def band_points(self) -> Floats:
         points = self.analysis.dataset.points
         return np.linspace(points.min(), points.max(), _BAND_POINTS)
 
@@ -109,7 +111,8 @@ class FitState:
             self.playback.play(partial(sparse_steps, analysis), [(self.dimension, "sparse")], key)
 
     def _take_result(self, *_: object) -> None:
-        result, editor = self.playback.result, self.session.editor
+        result = self.playback.result
+        editor = self.session.editor
         if result is None:
             self.smoothing.clear()  # That of a stopped run, which now goes on
         elif isinstance(result, Grouped):

@@ -8,6 +8,7 @@ from lcviz.app.runtime.editor import Editor
 from lcviz.app.runtime.menus import PRESET, SOLVER_MENUS
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.fit.check_view import check_panel
+from lcviz.app.tabs.fit.figure import fit_figure
 from lcviz.app.tabs.fit.frames import proof_html
 from lcviz.app.tabs.fit.group_view import groups_panel
 from lcviz.app.tabs.fit.save_view import groups_save_panel, save_panel
@@ -28,6 +29,7 @@ from lcviz.app.ui.controls import (
 from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.layout import switch
 from lcviz.app.ui.pictures import RunView, readout
+from lcviz.app.ui.saving import Saver
 from lcviz.app.wire.components import Curve, Instead
 
 _CURVES: list[Curve] = [
@@ -53,13 +55,14 @@ def fit_tab(session: Session) -> Part:
         fit.test.param.status,
         beside_play=lambda: _algorithm(fit),
     )
+    saver = Saver(session, run, partial(fit_figure, fit))
     panels = {
         "run": lambda: _run_panel(fit, run),
         "check": lambda: check_panel(fit),
-        "save": lambda: save_panel(fit, run),
+        "save": lambda: save_panel(fit, saver),
         "settings": lambda: controls("form grow scroll", lambda: _settings(session.editor)),
         "groups": lambda: groups_panel(fit, run),
-        "save groups": lambda: groups_save_panel(fit, run),
+        "save groups": lambda: groups_save_panel(fit, saver),
     }
 
     def panel() -> str:
@@ -74,7 +77,7 @@ def fit_tab(session: Session) -> Part:
         controls("menu", lambda: [_menu(fit)], loaded),
         switch("grow roomy", panel, panels, display.param.panel, loaded),
     )
-    return Box("tab beside", Box("stage", toolbar, run.view), side)
+    return Box("tab beside", Box("stage", toolbar, run.view, saver.progress), side)
 
 
 def _algorithm(fit: FitState) -> Control | None:
@@ -100,7 +103,9 @@ def _menu(fit: FitState) -> Control:
 
 
 def _toolbar(fit: FitState) -> Iterator[Control | None]:
-    display, dataset, dimension = fit.display, fit.analysis.dataset, fit.dimension
+    display = fit.display
+    dataset = fit.analysis.dataset
+    dimension = fit.dimension
     yield truncation_note(fit.session.editor, dimension)
     if dataset.labels is not None:
         yield tick_box(display.param.groups)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from lcviz.app.host.components import Box, Component, Part
+from lcviz.app.host.components import Box, PageComponent, Part
 from lcviz.app.host.resources import katex_folder
 from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.link_fields import parameter_value, query_of
@@ -30,8 +30,8 @@ class _Learn:
     def __init__(self, session: Session) -> None:
         self._session, self._settings = session, (settings := session.display(LearnDisplay))
         self._playback = playback = Job(session)
-        self._prose, self._onward = Component(PROSE, "grow scroll"), Component(ONWARD, "", self._go_on)
-        contents, begin = Component(PROSE, "grow scroll", self._go_on), Component(ONWARD, "", self._go_on)
+        self._prose, self._onward = PageComponent(PROSE, "grow scroll"), PageComponent(ONWARD, "", self._go_on)
+        contents, begin = PageComponent(PROSE, "grow scroll", self._go_on), PageComponent(ONWARD, "", self._go_on)
         chapters = {name: [(key, own.title, own.idea) for key, own in part.items()] for name, part in CHAPTERS.items()}
         contents.show({"katex": katex_folder(), "html": words_of(CONTENTS) + contents_html(chapters)})
         begin.show({"links": [{"text": "Begin", "query": query_of({"lesson": _ORDER[1]}), "kind": "next"}]})
@@ -39,7 +39,12 @@ class _Learn:
         session.while_shown("learn", self._follow, *settings.parameters)
 
         run = RunView(
-            "learn", playback, lambda: self._lesson.options_from(settings), *settings.parameters, classes="lesson"
+            "learn",
+            playback,
+            lambda: self._lesson.options_from(settings),
+            *settings.parameters,
+            classes="lesson",
+            has_figure=False,
         )
         run.on_move = self._place_handles
         chosen = settings.param.lesson

@@ -9,7 +9,7 @@ import numpy as np
 
 from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.view.scales import Transforms, helpful_transforms
-from lcviz.app.host.components import Box, Component, Part
+from lcviz.app.host.components import Box, PageComponent, Part
 from lcviz.app.runtime.changes import choose, choose_stand_in
 from lcviz.app.runtime.editor import Editor
 from lcviz.app.runtime.watching import watch
@@ -68,7 +68,7 @@ def _picker(editor: Editor) -> Part:
         picker.show(props())
         picker.set_visible(editor.offered_table is not None and editor.offered.model is None)
 
-    picker = Component(COLUMN_PICKER, "", take)
+    picker = PageComponent(COLUMN_PICKER, "", take)
     watch(show, editor.param.workspace, editor.param.draft)
     return picker
 

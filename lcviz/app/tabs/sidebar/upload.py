@@ -4,7 +4,7 @@ import base64
 from functools import partial
 from typing import Any
 
-from lcviz.app.host.components import Component
+from lcviz.app.host.components import PageComponent
 from lcviz.app.runtime.changes import open_file
 from lcviz.app.runtime.failures import explain
 from lcviz.app.runtime.link_following import follow_page
@@ -26,7 +26,7 @@ class FileDrop:
         self._upload: Upload | None = None
         self._number, self._use = 0, ""
         self._brought_back: list[str] = []  # The digests of the files that wait for their memo
-        self.view = Component(FILE_DROP, "", self._take)
+        self.view = PageComponent(FILE_DROP, "", self._take)
         watch(self._show, state.param.source, self._editor.param.workspace, self._editor.param.draft)
 
     def _props(self) -> FileDropProps:

@@ -1,0 +1,95 @@
+"""The smaller figures that go with a fit."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lcviz.figures.marks import Axes
+from lcviz.figures.options import PlotOptions
+from lcviz.palette import INK, MUTED, RED
+from lcviz_core.arrays import Bools, Floats, Ints
+
+_SHAPE = 0.5  # Height over width
+_MOST_TICKS = 12
+_BAR_WIDTH = 0.85
+_LEAST_EVIDENCE_RANGE = 10  # In nats
+
+
+class RocCurves(NamedTuple):
+    """Each curve has a row for each corner: its false positive rate and its true positive rate."""
+
+    rates: Floats  # The false positive rates at which the band is given
+    lower: Floats
+    upper: Floats
+    empirical: Floats
+    empirical_area: float
+    fitted: Floats | None
+    fitted_area: float
+
+
+def plot_roc(curves: RocCurves, options: PlotOptions) -> Any:
+    options = replace(options, xlim=options.xlim or (-0.02, 1.02), ylim=options.ylim or (-0.02, 1.02))
+    axes = Axes("false positive rate", "true positive rate", options, 1.0)
+    colour = options.colour()
+    prefix = f"{options.label}: " if options.label else ""
+    axes.lines([np.array([[0, 0], [1, 1]])], MUTED, width=0.8, dash=3)
+    axes.area(curves.rates, curves.upper, colour, curves.lower, f"{prefix}95% band")
+    label = f"{prefix}ranks, area {curves.empirical_area:.3f}"
+    if curves.fitted is None:
+        axes.lines([curves.empirical], colour, label, 2)
+    else:
+        axes.lines([curves.empirical], colour if options.color else INK, label, 1)
+        axes.lines([curves.fitted], colour, f"{prefix}fit, area {curves.fitted_area:.3f}", 2.4)
+    return axes.overlay()
+
+
+def plot_scree(shares: Floats, is_used: Bools, options: PlotOptions) -> Any:
+    """Each principal component's share of the variance. The components in use stand out."""
+    numbers = np.arange(1, len(shares) + 1)
+    axes = Axes("principal component", "variance, %", replace(options, legend=False), _SHAPE)
+    edges = (numbers[:, None] + [-_BAR_WIDTH / 2, _BAR_WIDTH / 2]).ravel()
+    for is_drawn, colour, alpha in ((~is_used, MUTED, 0.3), (is_used, options.colour(), 1)):
+        heights = np.zeros(len(edges) - 1)
+        heights[::2] = 100 * shares * is_drawn  # The bins between those are the gaps between the bars.
+        axes.bars(edges, heights, colour, alpha=alpha)
+    return axes.overlay(xticks=_ticks(numbers))
+
+
+def plot_evidence(scores: Mapping[int, float], chosen: int, options: PlotOptions) -> Any:
+    """For each number of shapes, against the chosen number. The axis leaves out most of the first, large gains."""
+    counts = np.array(list(scores))
+    gains = np.array(list(scores.values())) - scores[chosen]
+    later_changes = max(np.abs(gains[counts > chosen]).max(initial=0), _LEAST_EVIDENCE_RANGE)
+    depth = min(max(-gains.min(), _LEAST_EVIDENCE_RANGE), 10 * later_changes)
+    xlim = (counts[0] - 0.4, counts[-1] + 0.4)
+    ylim = (-1.1 * depth, gains.max() + 0.15 * depth)
+    axes = Axes("shapes", "evidence, nats", replace(options, xlim=xlim, ylim=ylim, legend=False), _SHAPE)
+    points = np.column_stack([counts, gains])
+    axes.lines([points], MUTED)
+    axes.dots(points[counts != chosen], MUTED, size=7)
+    axes.dots(points[counts == chosen], options.colour(), size=13)
+    return axes.overlay(xticks=_ticks(counts))
+
+
+def plot_histogram_and_fit(
+    name: str, edges: Floats, heights: Floats, label: str, curve: Floats, options: PlotOptions
+) -> Any:
+    """A histogram that is called `label`, under the curve of a log-concave density."""
+    axes = Axes(name, "density", options, _SHAPE)
+    axes.bars(edges, heights, RED, label, 0.35)
+    axes.lines([curve], options.colour(), "log-concave fit", 2.4)
+    return axes.overlay()
+
+
+def plot_thumbnail(points: Floats, clusters: Ints, options: PlotOptions) -> Any:
+    """Points in the colours of their clusters, without axes."""
+    axes = Axes("x", "y", replace(options, legend=False), 2 / 3)
+    for cluster in np.unique(clusters):
+        axes.dots(points[clusters == cluster], options.colour(cluster), size=4)
+    return axes.overlay(has_axes=False)
+
+
+def _ticks(numbers: Ints) -> list[int]:
+    return list(numbers[:: -(-len(numbers) // _MOST_TICKS)].tolist())
