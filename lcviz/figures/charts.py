@@ -87,7 +87,7 @@ def plot_thumbnail(points: Floats, clusters: Ints, options: PlotOptions) -> Any:
     """Points in the colours of their clusters, without axes."""
     axes = Axes("x", "y", replace(options, legend=False), 2 / 3)
     for cluster in np.unique(clusters):
-        axes.dots(points[clusters == cluster], options.colour(cluster), size=4)
+        axes.dots(points[clusters == cluster], options.colour(cluster), size=5)
     return axes.overlay(has_axes=False)
 
 

@@ -84,7 +84,7 @@ def plot_groups(
     if kind == "density" and len(names) > 2:
         return plot_shadows(grouping, range(len(names)), options)
     if kind == "tent":
-        return plot_tents([group.cells() for group in grouping.groups if group.cells], grouping.points, names, options)
+        return plot_tents([_inner_cells(group) for group in grouping.groups], grouping.points, names, options)
     plane = Plane.of(names, reach.mean(axis=0), axis, at)
     options = replace(options, title=options.title or plane.caption)
     return _on_a_plane(grouping, plane, spaced(reach[:, plane.axes], 120), kind, options).overlay()
@@ -244,6 +244,14 @@ def _on_a_plane(grouping: Grouping, plane: Plane, grids: list[Floats], kind: str
         boundaries = boundaries_of(lambda places: grouping.probabilities(plane.in_space(places)), low, high)
         axes.lines([line for own in boundaries.values() for line in own], palette.INK, "boundary", 1, 1)
     return axes
+
+
+def _inner_cells(group: DrawnGroup) -> list[Cell]:
+    """Of a 2-D tent, cut as in `_cell_outlines`. Its far tails would flatten the rest of the picture."""
+    assert group.contours and group.cells
+    region = group.contours([_CELLS_SHARE])[0]
+    cells = (replace(cell, vertices=clipped(cell.vertices, region)) for cell in group.cells())
+    return [cell for cell in cells if len(cell.vertices)]
 
 
 def _cell_outlines(group: DrawnGroup, plane: Plane) -> list[Floats]:

@@ -13,6 +13,7 @@ from lcviz.figures.rendering import PIXELS_AN_INCH
 from lcviz.text import as_html, as_label
 
 _SMALLEST_GRID_PANEL = 150  # In pixels
+_NARROWEST_PANEL = 350  # In pixels, with its own axes
 _GRID_GAP = 0.15  # As a share of a panel's width
 _GAP_INCHES = 0.85  # Between panels that have their own axes. It holds the numbers and the name of an axis.
 _COLOUR_BAR_INCHES = 0.45
@@ -42,18 +43,14 @@ def grid_of(panels: Sequence[hv.Overlay | None], side: int, options: PlotOptions
 
 def half_as_wide(options: PlotOptions, title: str = "") -> PlotOptions:
     """For a panel of `two_abreast`."""
-    return replace(options, width=options.width // 2, title=title)
+    return replace(options, width=max(options.width // 2, _NARROWEST_PANEL), title=title)
 
 
 def two_abreast(panels: Sequence[hv.Overlay], options: PlotOptions, has_colour_bars: bool = False) -> hv.Layout:
     """Panels that each have their own axes, in two columns."""
     gap = _GAP_INCHES + (_COLOUR_BAR_INCHES if has_colour_bars else 0)
-    panel_inches = max(options.width / 2 / PIXELS_AN_INCH - gap, _GAP_INCHES)
-    spacing = {
-        "hspace": gap / panel_inches,
-        "vspace": _GAP_INCHES / panel_inches,
-        "fig_inches": options.width / 2 / PIXELS_AN_INCH,
-    }
+    inches = half_as_wide(options).width / PIXELS_AN_INCH
+    spacing = {"hspace": gap / (inches - gap), "vspace": _GAP_INCHES / (inches - gap), "fig_inches": inches}
     return _layout(panels, 2, options.title, spacing)
 
 

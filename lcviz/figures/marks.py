@@ -116,7 +116,9 @@ class Axes:
 
     def bars(self, edges: Floats, heights: Floats, colour: str, label: str = "", alpha: float = 1.0) -> None:
         self._add(
-            hv.Histogram((edges, heights), *self.dimensions, label=self._label(label)),
+            hv.Histogram(
+                (edges, heights), kdims=self.dimensions[:1], vdims=self.dimensions[1:], label=self._label(label)
+            ),
             {"fill_color": colour, "fill_alpha": alpha, "line_alpha": 0},
             {"facecolor": colour, "alpha": alpha, "linewidth": 0, "show_legend": bool(label)},
         )

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from lcviz import palette
 from lcviz.figures.backends import load_backends, plotting_lock
 from lcviz.style import MOST_POINTS
@@ -18,6 +20,7 @@ PIXELS_AN_INCH = 125  # A figure's width is given in pixels, and on paper so man
 MILLIMETRES_AN_INCH = 25.4
 _MARGIN_INCHES = 0.03
 _RESIZINGS = 4
+_SMALLEST_SCALE = 0.75  # If the axes shrank further, their texts would run into each other.
 _MOST_PIXELS = 100_000_000  # A PNG takes four bytes of memory for each.
 _DOTS_AN_INCH_IN_A_PAGE = 150
 _SETTINGS: Any = {
@@ -39,7 +42,7 @@ def pixels_in(millimetres: float) -> int:
 
 
 def figure_bytes(picture: Any, suffix: str, dots_an_inch: float = 300, millimetres: float | None = None) -> bytes:
-    """The contents of a file with one of SUFFIXES. With `millimetres` it is so wide, unless its text is wider."""
+    """The contents of a file with one of SUFFIXES. With `millimetres` it is so wide, unless its text needs more room."""
     with _drawn(picture) as figure:
         from lcviz.figures.fonts import add_fallbacks
 
@@ -65,6 +68,7 @@ def figure_html(picture: Any, description: str) -> str:
 
 
 def _with_css_variables(tag: str) -> str:
+    tag = tag.replace(f"fill: {palette.PAPER}", "fill: none")  # The page shows through.
     for colour, name in _CSS_VARIABLES.items():
         tag = tag.replace(f": {colour}", f": var(--{name})")
     return tag
@@ -101,9 +105,10 @@ def _content_box(figure: Any) -> Any:
 
 def _resize(figure: Any, inches: float) -> Any:
     """Scale the axes until the content is so wide, and return its box. Text keeps its size, so that takes steps."""
+    smallest = _SMALLEST_SCALE * figure.get_size_inches()
     box = _content_box(figure)
     for _ in range(_RESIZINGS):
-        figure.set_size_inches(figure.get_size_inches() * inches / box.width)
+        figure.set_size_inches(np.maximum(figure.get_size_inches() * inches / box.width, smallest))
         box = _content_box(figure)
     is_near = box.width - inches < _MARGIN_INCHES
     return box.expanded(inches / box.width, 1) if is_near else box

@@ -3,10 +3,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from PIL import Image, ImageSequence
+from PIL import Image, ImageColor, ImageSequence
 from playwright.sync_api import expect
 
 import lcviz
+from lcviz import palette
 from tests.browser import looking
 from tests.browser.files import expect_offline
 from tests.browser.harness import download, open_tab, press
@@ -40,6 +41,8 @@ def test_every_download_holds_what_is_on_screen(open_page, tmp_path, monkeypatch
     assert pd.read_csv(download(page, "Cells (CSV)", tmp_path))["cell"].max() == len(model.cells())
     script = download(page, "Python script", tmp_path)
     assert grey(Image.open(download(page, "PNG", tmp_path))).std() > 10
+    assert grey(Image.open(download(page, "Screenshot", tmp_path))).std() > 10
+    assert download(page, "PDF", tmp_path).read_bytes().startswith(b"%PDF")
     drawing = ElementTree.parse(download(page, "SVG", tmp_path))
     assert_plays_offline(page, download(page, "Page for slides", tmp_path))
 
@@ -47,7 +50,7 @@ def test_every_download_holds_what_is_on_screen(open_page, tmp_path, monkeypatch
     on_screen = pytest.approx(looking.figure(page, "exact log-likelihood"), abs=1e-4)
     assert model.log_likelihood_ == on_screen and table["log_density"].sum() == on_screen
     assert np.isfinite(model.score_samples(draws)).all()
-    assert len(drawing.findall(".//{*}path")) > 80 + model.n_pieces_ / 2 and not drawing.findall(".//{*}image")
+    assert len(drawing.findall(".//{*}path")) > len(model.cells()) and len(drawing.findall(".//{*}use")) > 80
     monkeypatch.chdir(tmp_path)
     exec(script.read_text(encoding="utf-8"), {"__name__": "__main__"})
     assert float(capsys.readouterr().out.split()[1]) == on_screen
@@ -60,7 +63,7 @@ def test_a_run_is_saved_as_a_gif_and_as_a_video_while_all_else_goes_on(open_page
     page.locator(".exports").evaluate(NOTE_LINES)
     files = {}
     page.on("download", lambda file: files.update({file.suggested_filename.split(".")[-1]: file}))
-    for label in ("Video", "GIF", "PNG", "Draws (CSV)", "Model (NPZ)"):
+    for label in ("Video", "GIF", "Screenshot", "Draws (CSV)", "Model (NPZ)"):
         press(page, label)
     page.wait_for_function("lines.some((line) => line.includes('Making the GIF'))")
     press(page, "3-D")  # Each is of the run as it was when it was asked for.
@@ -74,30 +77,77 @@ def test_a_run_is_saved_as_a_gif_and_as_a_video_while_all_else_goes_on(open_page
         viewer.wait_for_function("document.querySelector('video')?.videoWidth > 500")
 
 
+def test_a_gif_keeps_the_red_of_the_few_crosses_that_mark_pruning(open_page, tmp_path):
+    page = open_page("?size=20&fit.panel=save")
+    page.get_by_label("Speed").select_option("4")
+    gif = Image.open(download(page, "GIF", tmp_path))
+    red_pixels = []
+    for frame in ImageSequence.Iterator(gif):
+        above_the_key = np.asarray(frame.convert("RGB"), dtype=int)[:500]
+        red_pixels.append((np.abs(above_the_key - ImageColor.getrgb(palette.RED)).max(axis=2) < 20).sum())
+    assert max(red_pixels) > 20 and red_pixels[-1] == 0
+
+
 def test_a_3d_run_is_saved_as_a_picture_and_as_a_page(open_page, tmp_path):
     page = open_page("?dimension=3&size=30&fit.panel=save")
     looking.wait_for_whole_run(page)
-    unturned = grey(Image.open(download(page, "PNG", tmp_path)))
+    unturned = grey(Image.open(download(page, "Screenshot", tmp_path)))
     looking.drag(looking.frames(page), (0.4, 0.5), (0.6, 0.5))
-    assert unturned.std() > 10 and np.abs(grey(Image.open(download(page, "PNG", tmp_path))) - unturned).mean() > 1
+    turned = grey(Image.open(download(page, "Screenshot", tmp_path)))
+    assert unturned.std() > 10 and np.abs(turned - unturned).mean() > 1
     assert_plays_offline(page, download(page, "Page for slides", tmp_path))
 
 
-def test_every_tab_saves_its_picture_with_its_key_at_the_chosen_size(open_page, tmp_path):
-    page = open_page("?example=iris&pca=3&cluster.k=3")
-    signs = {"Fit": "A first guess", "Compare": "How close does", "Cluster": "cluster 3", "Draw": "Draw your own"}
-    for title, words in (signs | {"Learn": "never dips below"}).items():
-        open_tab(page, title)
-        expect(looking.shown(page, words)).to_be_visible()
-        expect(looking.frames(page).first).to_be_visible()
-        page.get_by_label("Save the picture").locator("visible=true").click()
-        page.get_by_label("Width, mm").locator("visible=true").fill("85")
-        drawing = ElementTree.parse(download(page, "Save SVG", tmp_path))
-        on_screen = looking.picture(page).locator(".key > *").all_inner_texts()
-        text = " ".join(each.text or "" for each in drawing.iterfind(".//{*}text"))
-        assert drawing.getroot().get("width") == "85mm" and all(entry in text for entry in on_screen)
-        assert title != "Fit" or not drawing.findall(".//{*}image")
+def save_from_the_corner(page, button, folder):
     page.get_by_label("Save the picture").locator("visible=true").click()
-    page.get_by_label("Dots per inch").locator("visible=true").fill("600")
-    image = Image.open(download(page, "Save PNG", tmp_path))
-    assert (image.width, round(image.info["dpi"][0])) == (round(85 / 25.4 * 600), 600)
+    return download(page, button, folder)
+
+
+def test_each_tab_saves_a_figure_at_the_chosen_size_and_a_lesson_a_screenshot(open_page, tmp_path):
+    page = open_page("?example=iris&pca=1&cluster.k=3&draw.dimension=2")
+    corner = page.get_by_label("Save the picture").locator("visible=true")
+    corner.click()
+    page.get_by_label("Width, mm").locator("visible=true").fill("120")
+    page.get_by_label("Dots per inch").locator("visible=true").fill("200")
+    corner.click()
+
+    def words_of_the_figure():
+        drawing = ElementTree.parse(save_from_the_corner(page, "Save SVG", tmp_path))
+        assert float(drawing.getroot().get("width").removesuffix("pt")) == pytest.approx(120 / 25.4 * 72)
+        return {each.text.strip() for each in drawing.iterfind(".//{*}text")}
+
+    assert {"PC1", "estimate", "50%"} <= words_of_the_figure()
+    image = Image.open(save_from_the_corner(page, "Save PNG", tmp_path))
+    assert (image.width, image.info["dpi"][0]) == pytest.approx((120 / 25.4 * 200, 200), abs=1)
+
+    open_tab(page, "Compare")
+    expect(looking.shown(page, "How close does")).to_be_visible()
+    corner.click()
+    press(page, "Save SVG")
+    expect(looking.shown(page, "Start the race first")).to_be_visible()
+    press(page, "Start the race")
+    assert {"Iris", "sparse", "triangulated", "active-set"} <= words_of_the_figure()
+
+    open_tab(page, "Cluster")
+    expect(looking.shown(page, "cluster 3")).to_be_visible()
+    assert {"cluster 1", "cluster 3", "boundary"} <= words_of_the_figure()
+
+    open_tab(page, "Draw")
+    press(page, "Add 20 at random")
+    expect(looking.shown(page, "hyperplanes")).to_be_visible()
+    assert {"x1", "x2", "density"} <= words_of_the_figure()
+
+    open_tab(page, "Learn")
+    expect(looking.shown(page, "never dips below")).to_be_visible()
+    expect(looking.frames(page).first).to_be_visible()
+    image = Image.open(save_from_the_corner(page, "Save a screenshot", tmp_path))
+    assert image.width == round(120 / 25.4 * 200) and grey(image).std() > 10
+
+
+def test_a_side_panels_chart_takes_the_colours_of_the_theme(open_page):
+    page = open_page("?tab=cluster&example=iris&pca=2&cluster.k=3&cluster.panel=components")
+    label = page.locator("svg.still").get_by_text("principal component")
+    expect(label).to_have_css("fill", "rgb(28, 39, 51)")
+    press(page, "Dark")
+    expect(label).to_have_css("fill", "rgb(238, 241, 245)")
+    page.evaluate("localStorage.clear()")

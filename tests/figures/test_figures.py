@@ -104,6 +104,14 @@ def test_the_cells_that_are_drawn_are_the_fits_each_in_the_shade_of_its_density(
     assert drawn == pytest.approx(densities, abs=np.ptp(list(densities.values())) / (SHADE_COUNT - 1))
 
 
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("millimetres", [120, 250])
+def test_a_file_is_as_wide_as_was_asked(dimension, millimetres):
+    picture = fitted(dimension).plot(width=rendering.pixels_in(millimetres))
+    drawing = ElementTree.fromstring(rendering.figure_bytes(picture, ".svg", 72, millimetres))
+    assert float(drawing.get("width").removesuffix("pt")) == pytest.approx(millimetres / 25.4 * 72)
+
+
 def test_clipping_two_squares():
     square = np.array([[0, 0], [2, 0], [2, 2], [0, 2], [0, 0]], float)
     assert set(map(tuple, clipped(square[:-1] + 1, square))) == {(1, 1), (2, 1), (2, 2), (1, 2)}

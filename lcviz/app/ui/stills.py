@@ -13,7 +13,7 @@ from lcviz.app.runtime.watching import watch
 from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.wire.components import HTML
 
-CHART_WIDTH = 380  # In a figure's pixels. With the names of its axes, such a chart about fills a side panel.
+CHART_WIDTH = 420  # In a figure's pixels. With the names of its axes, such a chart about fills a side panel.
 
 
 def chart_place(

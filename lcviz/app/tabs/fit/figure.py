@@ -11,7 +11,7 @@ from lcviz.app.ui.saving import Plot
 from lcviz.app.wire.records import Options
 from lcviz.app.wire.scene import cut_position
 from lcviz.estimators.classifier import class_densities
-from lcviz.estimators.density import LogConcaveDensity
+from lcviz.estimators.density import LogConcaveDensity, sample_of
 from lcviz.estimators.two_groups import empirical_corners
 from lcviz.style import PROBABILITIES
 from lcviz_core.arrays import Floats
@@ -28,11 +28,10 @@ def fit_figure(fit: FitState) -> Plot:
     ticked = {name for name in display.tick_boxes(fit.dimension) if getattr(display, name)}
     bands = fit.bands.latest
     band = None if bands is None else (fit.band_points, bands.lower, bands.upper)
-    return partial(_plot_density, fit.analysis, display.options(fit.dimension), ticked, band)
+    return partial(_plot_density, display.options(fit.dimension), ticked, band)
 
 
 def _plot_density(
-    analysis: Analysis,
     shown: Options,
     ticked: set[str],
     band: tuple[Floats, Floats, Floats] | None,
@@ -43,7 +42,7 @@ def _plot_density(
     from lcviz.figures.densities import Band, plot_density
     from lcviz.figures.options import PlotOptions
 
-    points = analysis.dataset.points
+    points = sample_of(estimate).original
     kind = "density" if shown["view"] == "line" else shown["view"]
     is_smoothed = "smooth" in ticked
     density = drawn_density(estimate.smoothed() if is_smoothed else estimate, points)
@@ -82,5 +81,6 @@ def _plot_groups(
         return plot_groups(grouping, "density", options)
     compared = compared or last_of(iter_compared(analysis))
     curves = roc_curves(compared.test, empirical_corners(compared.test))
-    densities = plot_groups(grouping, "density", replace(half_as_wide(options), height=width // 2))
-    return two_abreast([densities, plot_roc(curves, half_as_wide(options, f"Cases: {compared.cases}"))], options)
+    half = half_as_wide(options)
+    densities = plot_groups(grouping, "density", replace(half, height=half.width))
+    return two_abreast([densities, plot_roc(curves, replace(half, title=f"Cases: {compared.cases}"))], options)
