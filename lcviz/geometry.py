@@ -13,7 +13,8 @@ from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError
 from lcviz_core.geometry.cells import Cells, Polytope, plane_cells, simplex_cells
 
-MOST_DIMENSIONS, MOST_BOUNDARY_DIMENSIONS = 3, 2
+MOST_DIMENSIONS = 3
+MOST_BOUNDARY_DIMENSIONS = 2
 _GRID = {1: 2000, 2: 120}
 _BISECTIONS = 30
 
@@ -44,16 +45,21 @@ def cells_of(tent: Tent, whitened_planes: Floats | None) -> list[Cell]:
     check_dimension(tent.dimension, "Cells")
     whitening = tent.whitening
     if whitened_planes is None:
-        found, masses = simplex_cells(tent.poles, tent.heights, tent.simplices), tent.masses
+        found = simplex_cells(tent.poles, tent.heights, tent.simplices)
+        masses = tent.masses
         sides, rises = (
             each[tent.simplices[:, 1:]] - each[tent.simplices[:, :1]] for each in (tent.poles, tent.heights)
         )
-        slopes, shift = (np.linalg.pinv(sides) @ rises[..., None])[..., 0], 0.0
+        slopes = (np.linalg.pinv(sides) @ rises[..., None])[..., 0]
+        shift = 0.0
     else:
         found = plane_cells(-whitened_planes[:, 1:], -whitened_planes[:, 0], Polytope.hull_of(tent.poles))
-        slopes, masses = -whitened_planes[found.pieces, 1:], found.masses()
-        masses, shift = masses / masses.sum(), -np.log(masses.sum())
-    slopes, corners = slopes @ whitening.matrix.T, whitening.undo(found.corners)
+        slopes = -whitened_planes[found.pieces, 1:]
+        masses = found.masses()
+        shift = -np.log(masses.sum())
+        masses = masses / masses.sum()
+    slopes = slopes @ whitening.matrix.T
+    corners = whitening.undo(found.corners)
     firsts = np.searchsorted(found.corner_cells, np.arange(len(slopes)))
     intercepts = found.log_heights[firsts] + shift + whitening.log_jacobian - (slopes * corners[firsts]).sum(axis=1)
     return [

@@ -26,7 +26,8 @@ TABS = {"fit": fit_tab, "compare": compare_tab, "cluster": cluster_tab, "draw": 
 
 def open_page() -> Any:
     """For the browser tab that is connecting. Its link says what to show."""
-    visit, session = Visit(), new_session()
+    visit = Visit()
+    session = new_session()
     follow_link(session, visit.arguments, is_first=True)
     return page_of(visit, session)
 
@@ -61,7 +62,8 @@ def _keep_ticking(session: Session, visit: Visit) -> None:
 
 
 def _header(session: Session, visit: Visit) -> Part:
-    link, editor = Link(session), session.editor
+    link = Link(session)
+    editor = session.editor
 
     def take(message: Any) -> None:
         match message:

@@ -59,7 +59,8 @@ class Watch(Part):
         """Data that cannot be fitted raises an error, and leaves the last run on show."""
         if not isinstance(self.estimator, LogConcaveDensity | LogConcaveMixture):
             raise InputError(f"watch takes a LogConcaveDensity or a LogConcaveMixture, and not {self.estimator!r}.")
-        estimator, dataset = clone(self.estimator), _dataset(self.data, self.sample_weight)
+        estimator = clone(self.estimator)
+        dataset = _dataset(self.data, self.sample_weight)
         is_mixture = isinstance(estimator, LogConcaveMixture)
         views = (_MIXTURE_VIEWS if is_mixture else _DENSITY_VIEWS)[dataset.dimension]
         if not events and self.view not in (None, *views):
@@ -69,9 +70,11 @@ class Watch(Part):
         options = FitDisplay().options(dataset.dimension)
         if is_mixture:
             options = Options(picture="cluster", boundary=dataset.dimension < 3)
-        view, step = self.view if self.view in views else views[0], 0 if events else min(self.step, self._last_step)
+        view = self.view if self.view in views else views[0]
+        step = 0 if events else min(self.step, self._last_step)
         with param.edit_constant(self), param.parameterized.batch_call_watchers(self):
-            self.param.view.objects, self.param.view.check_on_set = views, True
+            self.param.view.objects = views
+            self.param.view.check_on_set = True
             self.param.step.bounds = (0, self._last_step)
             self._player.param.update(run=b"".join([pack(options), *records]), shown=view, step=step)
             self.fitted = estimator

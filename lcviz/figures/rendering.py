@@ -42,7 +42,7 @@ def pixels_in(millimetres: float) -> int:
 
 
 def figure_bytes(picture: Any, suffix: str, dots_an_inch: float = 300, millimetres: float | None = None) -> bytes:
-    """The contents of a file with one of SUFFIXES. With `millimetres` it is so wide, unless its text needs more room."""
+    """The contents of a file with one of SUFFIXES. It is `millimetres` wide, unless its text needs more room."""
     with _drawn(picture) as figure:
         from lcviz.figures.fonts import add_fallbacks
 

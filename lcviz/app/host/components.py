@@ -42,7 +42,7 @@ class Mount(JSComponent):
 
 @no_instance_params
 class _LeanColumn(pn.Column):
-    """A Column that shares its class's parameters."""
+    """A Column that shares its class's parameters, which saves copying them for each page."""
 
 
 class Part:

@@ -105,7 +105,9 @@ def tick_box(parameter: param.Parameter, label: str = "", **look: Unpack[FieldOp
 
 
 def slider(parameter: Any, **look: Unpack[FieldOptions]) -> Control:
-    (value, change), (least, most), label = _access(parameter), parameter.bounds, parameter.label
+    value, change = _access(parameter)
+    least, most = parameter.bounds
+    label = parameter.label
     return Control(
         {"kind": "slider", "label": label, "value": value, "min": least, "max": most, "step": parameter.step, **look},
         lambda new: isinstance(new, int | float) and least <= new <= most and change(new),

@@ -21,7 +21,8 @@ def switch(
     classes: str, key: Callable[[], object], builders: Mapping[Any, Callable[[], Part]], *followed: param.Parameter
 ) -> Box:
     """Shows the part for the present key, if there is one. Each is built when it is first shown, and then kept."""
-    holder, built = Box(classes), dict[object, Part]()
+    holder = Box(classes)
+    built = dict[object, Part]()
 
     def show() -> None:
         for name, part in built.items():

@@ -25,7 +25,8 @@ _MOST_ARROWS = 8
 
 def mixture_scene(dataset: Dataset, coordinates: Coordinates) -> Scene:
     """With each drawn row's tooltip, and the loadings if the coordinates are principal components."""
-    drawn, table = coordinates.drawn(dataset), dataset.table
+    drawn = coordinates.drawn(dataset)
+    table = dataset.table
     rows = dataset.rows[drawn]
     cells: dict[str, Any] = {"row": table.frame.index[rows].astype(str)}
     if len(drawn) <= MOST_POINTS and (names := table.names("identifier", "text")):
@@ -55,7 +56,8 @@ def strongest_loadings(dataset: Dataset) -> list[tuple[str, Floats]]:
 
 def assigned_rows(clustering: Clustering, coordinates: Coordinates) -> Mixture:
     """The drawn rows' probabilities, and the log probabilities on a grid over the data."""
-    extent, drawn = coordinates.extent, coordinates.drawn(clustering.dataset)
+    extent = coordinates.extent
+    drawn = coordinates.drawn(clustering.dataset)
     is_whole = len(drawn) == len(clustering.strays)
     record: Mixture = {
         "weights": clustering.weights.tolist(),
@@ -87,7 +89,8 @@ def tent_mixture(clustering: Clustering, snapshot: MixtureSnapshot, coordinates:
 
 def gaussian(mean: Floats, root: Floats, coordinates: Coordinates) -> Gaussian:
     """The rows of `root` span one standard deviation, in the user's units."""
-    radii, root = np.sqrt(stats.chi2.ppf(SHARES, len(mean))), root / coordinates.scale
+    radii = np.sqrt(stats.chi2.ppf(SHARES, len(mean)))
+    root = root / coordinates.scale
     root = root if len(root) > 1 else abs(root)
     return {"mean": coordinates.apply(mean).tolist(), "root": root.tolist(), "radii": radii.tolist()}
 

@@ -83,8 +83,10 @@ def deviation_axes(points: Floats, weights: Floats | None) -> Floats:
 def scene_of(dataset: Dataset, coordinates: Coordinates) -> records.Scene:
     """It looks at every point, so make it off the server's thread."""
     dataset = dataset.leading(len(coordinates.scale)) if dataset.dimension > len(coordinates.scale) else dataset
-    points, weights = dataset.points, dataset.weights
-    extent, origin = coordinates.extent, coordinates.origin
+    points = dataset.points
+    weights = dataset.weights
+    extent = coordinates.extent
+    origin = coordinates.origin
     region = coordinates.region(extent, origin, deviation_axes(extent - origin, coordinates.weights))
     normal_peak = -region["logVolume"] - dataset.dimension / 2 * np.log(2 * np.pi)
     scene: records.Scene = {
@@ -108,7 +110,9 @@ def scene_of(dataset: Dataset, coordinates: Coordinates) -> records.Scene:
 
 def blank_scene(pace: tuple[float, float] = (1.0, 0.01)) -> records.Scene:
     """For a picture that has no data, or brings its own axes."""
-    origin, scale, corners = np.zeros(2), np.ones(2), np.eye(3, 2)
+    origin = np.zeros(2)
+    scale = np.ones(2)
+    corners = np.eye(3, 2)
     return {
         "names": ["x1", "x2"],
         "origin": origin.tolist(),
@@ -126,6 +130,7 @@ def bin_edges(values: Floats) -> Floats:
     distinct = np.unique(values)
     n_bins = int(np.clip(3 * len(values) ** (1 / 3), 6, 80))
     # Rounded data would otherwise show as a comb: bins are a whole number of its steps wide.
-    grain, span = np.diff(distinct).min(), distinct[-1] - distinct[0]
+    grain = np.diff(distinct).min()
+    span = distinct[-1] - distinct[0]
     width = grain * np.ceil(span / n_bins / grain)
     return np.asarray(distinct[0] - grain / 2 + width * np.arange(np.ceil((span + grain) / width - 1e-6) + 1))

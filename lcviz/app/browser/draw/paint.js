@@ -146,10 +146,14 @@ export function tipAt(marks, scales, x, y) {
 
 /** Its index, or -1 if none is within reach. @param {Numbers} pixels @param {number} x @param {number} y */
 export function nearestDot(pixels, x, y) {
-  let [best, least] = [-1, REACH];
+  let best = -1;
+  let least = REACH;
   for (let i = 0; i < pixels.length; i += 2) {
     const distance = Math.hypot(pixels[i] - x, pixels[i + 1] - y);
-    if (distance < least) [best, least] = [i / 2, distance];
+    if (distance < least) {
+      best = i / 2;
+      least = distance;
+    }
   }
   return best;
 }

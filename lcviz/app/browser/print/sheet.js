@@ -40,13 +40,18 @@ export function layOut({ panels, key, stacked }, width, height) {
     wrapped(ruler, make("div", { innerHTML: heading.replaceAll("<span", " <span") }).textContent ?? "", side - 8),
   );
   const above = LINE * Math.max(...headings.map((lines) => lines.length));
-  let [x, line] = [0, 0];
+  let x = 0;
+  let line = 0;
   const entries = keyOf(key).map((entry) => {
     const lines = wrapped(ruler, entry.text, width - SWATCH - 8),
       length = SWATCH + 12 + Math.max(...lines.map((text) => ruler.measureText(text).width));
-    if (x && x + length > width) [x, line] = [0, line + 1];
+    if (x && x + length > width) {
+      x = 0;
+      line += 1;
+    }
     const placed = { entry, lines, x: x + 4, line };
-    [x, line] = [lines.length > 1 ? width : x + length, line + lines.length - 1];
+    x = lines.length > 1 ? width : x + length;
+    line += lines.length - 1;
     return placed;
   });
   const below = entries.length ? LINE * (line + 1) + 6 : 0,

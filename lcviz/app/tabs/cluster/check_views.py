@@ -34,7 +34,8 @@ _SUPPORT = ((-2, "about as well supported"), (-10, "less well supported"), (-flo
 
 def profiles_panel(state: ClusterState) -> Part:
     def table() -> str:
-        findings, result = state.findings, state.result
+        findings = state.findings
+        result = state.result
         return profiles_html(result.clustering, findings.profiles, state.names) if findings and result else ""
 
     return html(table, state.study.param.latest, state.param.analysis, classes="grow filling")
@@ -44,7 +45,8 @@ def labels_panel(state: ClusterState) -> Part:
     """The confusion tables of both mixtures; or without labels, the categories that the clusters agree with best."""
 
     def tables(ours: Clustering) -> Callable[[], str]:
-        theirs, names = state.rival and state.rival.clustering, state.names
+        theirs = state.rival and state.rival.clustering
+        names = state.names
         return lambda: (
             f'<div class="pair">{confusion_html("Log-concave", ours, names)}{confusion_html("Gaussian", theirs)}</div>'
         )

@@ -30,7 +30,8 @@ class Categories(NamedTuple):
 
 def scatter_axes(state: ClusterState) -> tuple[str, ...]:
     """Those of a scatter or pairs plot; none if the mixture itself is drawn."""
-    dataset, axes = state.analysis.dataset, chosen_axes(state.analysis, state.result)
+    dataset = state.analysis.dataset
+    axes = chosen_axes(state.analysis, state.result)
     if state.display.pairs:
         is_fitted = set(axes) <= set(dataset.names) and dataset.dimension > 2
         paired = tuple(dict.fromkeys((*axes, *(dataset.names if is_fitted else state.telling_columns))))
@@ -40,8 +41,10 @@ def scatter_axes(state: ClusterState) -> tuple[str, ...]:
 
 
 def picture_options(state: ClusterState) -> Options:
-    analysis, shown = state.analysis, state.comparison.latest
-    dataset, choices = analysis.dataset, analysis.choices
+    analysis = state.analysis
+    shown = state.comparison.latest
+    dataset = analysis.dataset
+    choices = analysis.choices
     drawn = subsample(len(dataset.points), MOST_DRAWN_ROWS)
     marks: RowMarks = {
         "selected": np.isin(drawn, state.selected) if len(state.selected) else None,
@@ -63,7 +66,8 @@ def picture_options(state: ClusterState) -> Options:
 def scatter(dataset: Dataset, names: Sequence[str], drawn: Ints) -> Scatter:
     values = pd.DataFrame({name: axis_values(dataset, name)[drawn] for name in names})
     values = values.where(np.isfinite(values))
-    low, extent = values.min().fillna(0), (values.max() - values.min()).replace(0, 1).fillna(1)
+    low = values.min().fillna(0)
+    extent = (values.max() - values.min()).replace(0, 1).fillna(1)
     shares = ((values - low) / extent).to_numpy(np.float32)
     return {"names": list(names), "origin": low.tolist(), "scale": extent.tolist(), "values": shares}
 

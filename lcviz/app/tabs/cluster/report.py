@@ -81,7 +81,9 @@ def report_page(
 
 def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: bool) -> dict[str, str]:
     _, analysis, (mixture, clustering) = node
-    dataset, selection, names = analysis.dataset, analysis.choices.selection, cluster_names(analysis, clustering)
+    dataset = analysis.dataset
+    selection = analysis.choices.selection
+    names = cluster_names(analysis, clustering)
     labels = cluster_titles(names)
     cards = "".join(
         f'<div class="card facts"><p><b>{tables.cluster_html(k, labels)}</b>: {counted(size, "row")}</p>'
@@ -189,7 +191,8 @@ def _preparation(dataset: Dataset, selection: Selection, is_own: bool) -> str:
 
 
 def _settings(node: Node) -> str:
-    (mixture, clustering), partition = node.result, node.analysis.choices.partition
+    mixture, clustering = node.result
+    partition = node.analysis.choices.partition
     facts = {
         "lcviz": version("logconcave-viz"),
         "mixture": "saved, and not fitted to these rows" if node.analysis.applied else "fitted to these rows",

@@ -46,7 +46,9 @@ _CURVE: Curve = {"name": "likelihood", "title": "Log-likelihood of the fitted ro
 
 def cluster_tab(session: Session) -> Part:
     state = ClusterState(session)
-    display, playback, comparison = state.display, state.playback, state.comparison
+    display = state.display
+    playback = state.playback
+    comparison = state.comparison
     changed = (playback.param.result, state.param.analysis)
     drawn = [parameter for parameter in display.parameters if parameter.name != "panel"]
     run = RunView(
@@ -86,7 +88,9 @@ def cluster_tab(session: Session) -> Part:
 
 def _head(state: ClusterState) -> Iterator[Control | None]:
     """The trail back, the number of clusters, and the panels' tabs."""
-    display, playback, (*above, _) = state.display, state.playback, trail(state.analysis.choices)
+    display = state.display
+    playback = state.playback
+    *above, _ = trail(state.analysis.choices)
     for depth, choices in enumerate(above):
         back = partial(actions.go_to, state, choices)
         yield button(f"{shortened(choices.title, 20) or 'All rows'} ›", back, key=f"trail {depth}", classes="link")
@@ -94,7 +98,8 @@ def _head(state: ClusterState) -> Iterator[Control | None]:
         yield note(f"<b>{as_html(state.analysis.choices.title)}</b>", "rest")
         yield note("<span></span>", "line")
     if not state.is_applied:
-        asked, found = state.analysis.choices.partition.count, state.result and state.result.clustering.count
+        asked = state.analysis.choices.partition.count
+        found = state.result and state.result.clustering.count
         shown = "" if found in (None, asked) else f"Auto: {found}" if asked == "auto" else f"{asked}, but {found} found"
         yield setting(state.editor, COUNT, shown, classes="inline")
     if not display.steps and playback.status == "stopped":
@@ -120,8 +125,11 @@ def _head(state: ClusterState) -> Iterator[Control | None]:
 
 
 def _toolbar(state: ClusterState) -> Iterator[Control]:
-    display, dataset, editor = state.display, state.analysis.dataset, state.editor
-    names, axes = axis_names(dataset), chosen_axes(state.analysis, state.result)
+    display = state.display
+    dataset = state.analysis.dataset
+    editor = state.editor
+    names = axis_names(dataset)
+    axes = chosen_axes(state.analysis, state.result)
 
     def set_axis(place: int, name: str | None) -> None:
         """Picking what the other axis has swaps the two."""
@@ -168,7 +176,8 @@ def _em_panel(state: ClusterState, run: RunView) -> Part:
 
 
 def _words(state: ClusterState) -> Instead:
-    playback, rival = state.playback, state.rival
+    playback = state.playback
+    rival = state.rival
     if playback.status == "stopped":
         stopped = "<p><b>Stopped</b> before the end. Press <b>Continue</b> to go on.</p>"
         return {"waiting": stopped, "atEnd": stopped}

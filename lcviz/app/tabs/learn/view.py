@@ -28,14 +28,19 @@ def learn_tab(session: Session) -> Part:
 
 class _Learn:
     def __init__(self, session: Session) -> None:
-        self._session, self._settings = session, (settings := session.display(LearnDisplay))
+        settings = session.display(LearnDisplay)
+        self._session = session
+        self._settings = settings
         self._playback = playback = Job(session)
-        self._prose, self._onward = PageComponent(PROSE, "grow scroll"), PageComponent(ONWARD, "", self._go_on)
-        contents, begin = PageComponent(PROSE, "grow scroll", self._go_on), PageComponent(ONWARD, "", self._go_on)
+        self._prose = PageComponent(PROSE, "grow scroll")
+        self._onward = PageComponent(ONWARD, "", self._go_on)
+        contents = PageComponent(PROSE, "grow scroll", self._go_on)
+        begin = PageComponent(ONWARD, "", self._go_on)
         chapters = {name: [(key, own.title, own.idea) for key, own in part.items()] for name, part in CHAPTERS.items()}
         contents.show({"katex": katex_folder(), "html": words_of(CONTENTS) + contents_html(chapters)})
         begin.show({"links": [{"text": "Begin", "query": query_of({"lesson": _ORDER[1]}), "kind": "next"}]})
-        self._contents, self._page = Box("grow words", contents, begin), Box("beside grow")
+        self._contents = Box("grow words", contents, begin)
+        self._page = Box("beside grow")
         session.while_shown("learn", self._follow, *settings.parameters)
 
         run = RunView(
@@ -73,7 +78,8 @@ class _Learn:
         return {"waiting": hindrance or busy_html("Fitting"), "atEnd": hindrance}
 
     def _follow(self) -> None:
-        settings, lesson = self._settings, self._lesson
+        settings = self._settings
+        lesson = self._lesson
         key = settings.lesson if settings.lesson in LESSONS else _ORDER[1]
         self._contents.set_visible(settings.lesson == CONTENTS)
         self._page.set_visible(settings.lesson != CONTENTS)
@@ -96,7 +102,8 @@ class _Learn:
 
     def _go_on(self, message: Any) -> None:
         """A lesson, the words of a link, or a key that a presenter's clicker sends."""
-        settings, links = self._settings, ways(self._lesson, self._settings)
+        settings = self._settings
+        links = ways(self._lesson, self._settings)
         match message:
             case "PageDown" | "PageUp":
                 place = _ORDER.index(settings.lesson) + (1 if message == "PageDown" else -1)

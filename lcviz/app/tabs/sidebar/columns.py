@@ -28,7 +28,9 @@ from lcviz.text import as_html
 from lcviz_core import MAX_DIMENSION
 
 _MOST_MENUS = 200
-_MOST_CHECKED, _ROWS_CHECKED = 60, 400  # For transforms. That is done on the server's thread.
+# So many columns and rows are checked for transforms. They are few, since that is done on the server's thread.
+_MOST_CHECKED = 60
+_ROWS_CHECKED = 400
 _advice: WeakKeyDictionary[Dataset, dict[str, str]] = WeakKeyDictionary()
 
 
@@ -40,7 +42,8 @@ def column_controls(editor: Editor) -> Part:
 
 def _projection(editor: Editor) -> Projection | None:
     """The principal components in use, if they are of the columns on offer."""
-    dataset, columns = editor.analysis.dataset, editor.offered.choices.selection.columns
+    dataset = editor.analysis.dataset
+    columns = editor.offered.choices.selection.columns
     is_offered = editor.offered_table is editor.analysis.table and dataset.columns == columns
     return dataset.projection if is_offered and dataset.is_projected else None
 
@@ -54,7 +57,8 @@ def _picker(editor: Editor) -> Part:
             choose(editor, columns=tuple(name for place, name in enumerate(picker.props["names"]) if place in wanted))
 
     def props() -> ColumnPickerProps:
-        table, projection = editor.offered_table, _projection(editor)
+        table = editor.offered_table
+        projection = _projection(editor)
         places = {name: place for place, name in enumerate(table.numeric_names if table else ())}
         return {
             "names": list(places),
@@ -74,7 +78,8 @@ def _picker(editor: Editor) -> Part:
 
 
 def _choices(editor: Editor) -> Iterator[Control | None]:
-    selection, table = editor.offered.choices.selection, editor.offered_table
+    selection = editor.offered.choices.selection
+    table = editor.offered_table
     if table is None:
         return
     if editor.offered.model is None:
@@ -87,7 +92,8 @@ def _choices(editor: Editor) -> Iterator[Control | None]:
         yield check(
             "Keep rows with gaps", selection.keeps_gaps, lambda on: choose(editor, keeps_gaps=on), classes="line"
         )
-    labels, weights = column_options(table.label_names), column_options(table.numeric_names)
+    labels = column_options(table.label_names)
+    weights = column_options(table.numeric_names)
     yield pick("select", "Labels", labels, selection.labels, lambda name: choose(editor, labels=name), classes="half")
     yield pick(
         "select", "Weights", weights, selection.weights, lambda name: choose(editor, weights=name), classes="half"
@@ -109,8 +115,10 @@ def _stand_ins(editor: Editor, table: Table, model: Any) -> Iterator[Control | N
 
 
 def _coordinates(editor: Editor, table: Table) -> Iterator[Control]:
-    selection, projection = editor.offered.choices.selection, _projection(editor)
-    wanted, columns = selection.components or (), selection.columns or ()
+    selection = editor.offered.choices.selection
+    projection = _projection(editor)
+    wanted = selection.components or ()
+    columns = selection.columns or ()
     numbers = () if wanted == "auto" else tuple(range(1, wanted + 1)) if isinstance(wanted, int) else wanted
     kinds = {"Raw": None, "Auto": "auto", "PCA": len(numbers) or min(2, len(columns)) or 1}
     kind = len(numbers) or selection.components
@@ -184,7 +192,8 @@ def _transforms(editor: Editor, table: Table) -> Iterator[Control | None]:
 def _helpful(dataset: Dataset) -> dict[str, str]:
     """The transforms that the automatic view would take."""
     if dataset not in _advice:
-        names, transforms = dataset.columns, Transforms()
+        names = dataset.columns
+        transforms = Transforms()
         if len(names) <= _MOST_CHECKED:
             rows = dataset.rows[subsample(len(dataset.rows), _ROWS_CHECKED)]
             values = np.column_stack([np.asarray(dataset.table.columns[name].numbers)[rows] for name in names])

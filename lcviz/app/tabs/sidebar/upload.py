@@ -22,9 +22,12 @@ class FileDrop:
     """
 
     def __init__(self, state: SidebarState) -> None:
-        self._state, self._editor, self._memos = state, state.editor, MemoWriter()
+        self._state = state
+        self._editor = state.editor
+        self._memos = MemoWriter()
         self._upload: Upload | None = None
-        self._number, self._use = 0, ""
+        self._number = 0
+        self._use = ""
         self._brought_back: list[str] = []  # The digests of the files that wait for their memo
         self.view = PageComponent(FILE_DROP, "", self._take)
         watch(self._show, state.param.source, self._editor.param.workspace, self._editor.param.draft)
@@ -43,7 +46,8 @@ class FileDrop:
         try:
             match message:
                 case {"number": int() as number, "name": str() as name, "size": int() as size, "use": str() as use}:
-                    self._number, self._use = number, use
+                    self._number = number
+                    self._use = use
                     self._upload = Upload(name, max(size, 0))
                 case {"number": self._number, "chunk": str() as chunk} if self._upload is not None:
                     self._upload.add(base64.b64decode(chunk, validate=True))
@@ -61,7 +65,8 @@ class FileDrop:
         self._go_on()
 
     def _go_on(self) -> None:
-        upload, number = self._upload, self._number
+        upload = self._upload
+        number = self._number
         if upload is None:
             self.view.send({"number": number})
         elif not upload.is_complete:
@@ -71,7 +76,8 @@ class FileDrop:
             self._brought_back = [*self._brought_back, self._editor.store.add(upload.content())][-8:]
             self.view.send({"number": number})
         else:
-            self._upload, on_page = None, partial(follow_page, self._state.session)
+            self._upload = None
+            on_page = partial(follow_page, self._state.session)
             file = open_file(self._editor, upload.content(), upload.name, self._use == "pasted", on_page)
             self.view.send({"number": number, "digest": file.digest})
 
