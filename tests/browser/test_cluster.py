@@ -86,9 +86,10 @@ def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, t
     assert path.name == "Survey-2-report.html"
     with expect_offline(page, path) as report:
         expect(report.get_by_role("heading", level=1)).to_have_text("3 clusters in Survey 2.csv")
-        expect(report.locator(".key").first).to_contain_text("small")
+        expect(report.locator("figure").first).to_contain_text("small")
         expect(report.locator("main")).to_contain_text("1 row left out")
-        looking.wait_for(lambda: looking.coloured_share(report.locator(".frame").first) > 0.02)
+        for cluster in range(3):  # Each has a dot for each of its rows, in its own colour.
+            assert report.locator("figure").first.locator(f"[style*='fill: var(--cluster-{cluster})']").count() >= 40
 
     model = download(page, "Model (NPZ)", tmp_path)
     page = open_page()

@@ -90,7 +90,7 @@ def test_it_loads_plays_takes_a_file_saves_a_picture_and_copies_a_link(start, se
         assert pad.get_property("value") == f"{server.url}?tab=fit&generator=normal&dimension=2&size=30&seed=0"
 
         find("[role=tab]", "Save").click()
-        find(".controls > button", "PNG").click()
+        find(".controls > button", "Screenshot").click()
         waiting.until(lambda _: driver.execute_script("return window.saved?.type === 'image/png'"))
         (tmp_path / "saved.png").write_bytes(bytes(driver.execute_async_script(SAVED)))
         assert (np.ptp(np.asarray(Image.open(tmp_path / "saved.png").convert("RGB")), axis=2) > 15).mean() > 0.1

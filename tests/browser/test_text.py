@@ -51,5 +51,6 @@ def test_in_the_clusters_their_table_and_their_report(open_page, tmp_path):
     assert table.columns[2].lstrip("'") == table.iloc[1, 2].lstrip("'") == HOSTILE[2]
     assert table["left_out"].dropna().index.tolist() == table.index[table["cluster"].isna()].tolist() == [5]
     with files.expect_offline(page, download(page, "Report (HTML)", tmp_path)) as report:
-        expect(report.locator(".key").first).to_contain_text("<img")
-        assert_only_text(report)
+        expect(report.locator("figure").first).to_contain_text("<img")
+        files.expect_nothing_ran(report)
+        expect(report.locator("figure text").get_by_text("$$").first).to_be_visible()
