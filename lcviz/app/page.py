@@ -4,7 +4,7 @@ import functools
 from typing import Any
 
 from lcviz.app import BROWSER
-from lcviz.app.host.components import Box, Component, Part
+from lcviz.app.host.components import Box, PageComponent, Part
 from lcviz.app.host.visit import Visit, compile_template
 from lcviz.app.runtime.link import Link
 from lcviz.app.runtime.link_following import follow_link, go_to_place
@@ -26,7 +26,8 @@ TABS = {"fit": fit_tab, "compare": compare_tab, "cluster": cluster_tab, "draw": 
 
 def open_page() -> Any:
     """For the browser tab that is connecting. Its link says what to show."""
-    visit, session = Visit(), new_session()
+    visit = Visit()
+    session = new_session()
     follow_link(session, visit.arguments, is_first=True)
     return page_of(visit, session)
 
@@ -61,7 +62,8 @@ def _keep_ticking(session: Session, visit: Visit) -> None:
 
 
 def _header(session: Session, visit: Visit) -> Part:
-    link, editor = Link(session), session.editor
+    link = Link(session)
+    editor = session.editor
 
     def take(message: Any) -> None:
         match message:
@@ -96,7 +98,7 @@ def _header(session: Session, visit: Visit) -> Part:
             "redo": editor.to_redo,
         }
 
-    header = Component(HEADER, "", take)
+    header = PageComponent(HEADER, "", take)
     followed = (session.param.tab, session.param.message, link.param.query, editor.param.workspace, editor.param.draft)
     watch(lambda: header.show(props()), *followed)
     return header

@@ -14,14 +14,17 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.geometry.cells import Polytope
 
 _TRUTH_POINTS = 300
+_LAST_CUT = 0.98
 
 
 class Coordinates:
     """Centred on the data's mean and scaled to its range, so that float32 serves whatever the user's units."""
 
     def __init__(self, origin: Floats, scale: Floats, extent: Floats, weights: Floats | None = None) -> None:
-        self.origin, self.scale = origin, scale
-        self.extent, self.weights = extent, weights  # Of the points that the picture must have room for
+        self.origin = origin
+        self.scale = scale
+        self.extent = extent  # The points that the picture must have room for
+        self.weights = weights  # Of those points
         self.most_points = MOST_POINTS  # That are drawn
 
     @classmethod
@@ -45,10 +48,13 @@ class Coordinates:
 
     def region(self, points: Floats, mean: Floats, axes: Floats) -> records.Region:
         """The hull of the user's points. The rows of `axes` span one standard deviation round the `mean`."""
-        hull, dimension = Polytope.hull_of(self.apply(points)), len(mean)
-        normals, offsets = hull.normals, hull.offsets
+        hull = Polytope.hull_of(self.apply(points))
+        dimension = len(mean)
+        normals = hull.normals
+        offsets = hull.offsets
         if dimension == 1:
-            normals, offsets = np.array([[1.0], [-1.0]]), np.r_[-hull.low, hull.high]
+            normals = np.array([[1.0], [-1.0]])
+            offsets = np.r_[-hull.low, hull.high]
         padding = (0, 3 - dimension)
         return {
             "dimension": dimension,
@@ -61,6 +67,13 @@ class Coordinates:
         }
 
 
+def cut_position(points: Floats, axis: int, share: float) -> float | None:
+    """Where the browser cuts 3-D data, in the user's units. A cut at the very end is moved just inside the data."""
+    if points.shape[1] < 3:
+        return None
+    return float(points[:, axis].min() + min(share, _LAST_CUT) * np.ptp(points[:, axis]))
+
+
 def deviation_axes(points: Floats, weights: Floats | None) -> Floats:
     """A square root of the covariance, by QR, which stays accurate for thin data."""
     shares = np.full(len(points), 1 / len(points)) if weights is None else weights / weights.sum()
@@ -70,8 +83,10 @@ def deviation_axes(points: Floats, weights: Floats | None) -> Floats:
 def scene_of(dataset: Dataset, coordinates: Coordinates) -> records.Scene:
     """It looks at every point, so make it off the server's thread."""
     dataset = dataset.leading(len(coordinates.scale)) if dataset.dimension > len(coordinates.scale) else dataset
-    points, weights = dataset.points, dataset.weights
-    extent, origin = coordinates.extent, coordinates.origin
+    points = dataset.points
+    weights = dataset.weights
+    extent = coordinates.extent
+    origin = coordinates.origin
     region = coordinates.region(extent, origin, deviation_axes(extent - origin, coordinates.weights))
     normal_peak = -region["logVolume"] - dataset.dimension / 2 * np.log(2 * np.pi)
     scene: records.Scene = {
@@ -95,7 +110,9 @@ def scene_of(dataset: Dataset, coordinates: Coordinates) -> records.Scene:
 
 def blank_scene(pace: tuple[float, float] = (1.0, 0.01)) -> records.Scene:
     """For a picture that has no data, or brings its own axes."""
-    origin, scale, corners = np.zeros(2), np.ones(2), np.eye(3, 2)
+    origin = np.zeros(2)
+    scale = np.ones(2)
+    corners = np.eye(3, 2)
     return {
         "names": ["x1", "x2"],
         "origin": origin.tolist(),
@@ -113,6 +130,7 @@ def bin_edges(values: Floats) -> Floats:
     distinct = np.unique(values)
     n_bins = int(np.clip(3 * len(values) ** (1 / 3), 6, 80))
     # Rounded data would otherwise show as a comb: bins are a whole number of its steps wide.
-    grain, span = np.diff(distinct).min(), distinct[-1] - distinct[0]
+    grain = np.diff(distinct).min()
+    span = distinct[-1] - distinct[0]
     width = grain * np.ceil(span / n_bins / grain)
     return np.asarray(distinct[0] - grain / 2 + width * np.arange(np.ceil((span + grain) / width - 1e-6) + 1))
