@@ -14,7 +14,7 @@ from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.clusters import Clusters, clusters_of
 from lcviz_core.mixture.search.comparisons import Comparisons
 from lcviz_core.mixture.search.levels import Level, agreement, count_evidence, is_supported, level_of, merged_levels
-from lcviz_core.mixture.search.separation import PEAK_LEVEL, PairTest
+from lcviz_core.mixture.search.separation import PEAK_LEVEL
 from lcviz_core.mixture.settings import MAX_COUNT
 from lcviz_core.mixture.snapshot import Division, MixtureSnapshot
 from lcviz_core.mixture.tents import em
@@ -29,7 +29,7 @@ def fit_steps(search: Search, count: int | None, max_iter: int, tolerance: float
     checkpoint("searching")
     clusters = find_clusters(search, count)
     evidence = count_evidence(search) if count is None else {}
-    division = _plausible_division(search) if count is None and clusters.number == 1 else None
+    division = plausible_division(search) if count is None and clusters.number == 1 else None
     notes = [_COLLAPSE] if count is not None and clusters.number < count else []
     for snapshot in tent_steps(clusters, search, max_iter, tolerance):
         notes_so_far = (*notes, *snapshot.notes)
@@ -38,7 +38,7 @@ def fit_steps(search: Search, count: int | None, max_iter: int, tolerance: float
 
 def find_clusters(search: Search, count: int | None) -> Clusters:
     """Fewer than `count`, if the rows cannot fill as many. Without a count, the most that the tests support."""
-    if count is not None and search.data.pile_share and _has_no_dent(level_of(search, count)):
+    if count is not None and search.data.has_piles and _has_no_dent(level_of(search, count)):
         search = replace(search, spreads_piles=False)  # Nothing else divides the rows, so a pile may be a cluster.
     evidence = count_evidence(search) if count is None else {}
     most = count or max(evidence, key=evidence.__getitem__, default=search.least)
@@ -53,10 +53,9 @@ def find_clusters(search: Search, count: int | None) -> Clusters:
 
 
 def _has_no_dent(level: Level | None) -> bool:
-    if level is None or not level.cut.neighbours:
+    if level is None or not level.cut.tests:
         return False
-    cut = level.cut
-    return all(PairTest(cut.rows, *cut.masses[list(pair)]).one_cloud >= PEAK_LEVEL for pair in cut.neighbours[::-1])
+    return all(test.one_cloud >= PEAK_LEVEL for test in reversed(level.cut.tests.values()))
 
 
 def _levels_by_merit(search: Search, count: int, needs_support: bool) -> Iterator[Level]:
@@ -72,13 +71,13 @@ def _levels_by_merit(search: Search, count: int, needs_support: bool) -> Iterato
             yield level
 
 
-def _plausible_division(search: Search) -> Division | None:
+def plausible_division(search: Search) -> Division | None:
     """Two clusters, if held-out rows lean towards a dent between them, though not enough to confirm it."""
     level = level_of(search, 2)
     if level is None or level.cut.weakest_dent < search.data.rules.shallow_dent:
         return None
     level = level_of(search, 2, search.runners_up(2)) or level  # That which a user who asks for two will get
-    one_cloud = PairTest(search.rows, *level.cut.masses).one_cloud
+    one_cloud = level.cut.tests[0, 1].one_cloud
     sizes = level.cut.masses.sum(axis=1)
     return Division(tuple((sizes / sizes.sum()).tolist()), one_cloud) if one_cloud < 0.5 else None
 

@@ -20,9 +20,15 @@ class Transform(NamedTuple):
 
     @classmethod
     def fitted(cls, kind: str, values: Floats) -> Self:
-        """The cofactor is the lower quartile of the sizes that are not zero, so the column's unit does not matter."""
+        """The cofactor is the lower quartile of the sizes that are not zero, so the column's unit does not matter.
+
+        Negative values show the noise round zero. A cofactor below its deviation would split that peak in two.
+        """
         sizes = np.abs(values[values != 0])
-        return cls(kind, float(np.quantile(sizes, 0.25)) if kind == "asinh" and len(sizes) else 1.0)
+        if kind != "asinh" or len(sizes) == 0:
+            return cls(kind)
+        noise = 2 * np.median(-values[values < 0]) if (values < 0).any() else 0.0
+        return cls(kind, float(max(np.quantile(sizes, 0.25), noise)))
 
     def apply(self, values: Floats) -> Floats:
         return np.asarray(np.log(values) if self.kind == "log" else np.arcsinh(values / self.cofactor))

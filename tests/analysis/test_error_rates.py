@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
+from sklearn.datasets import load_wine
 from sklearn.metrics import adjusted_rand_score
 
 import lcviz
@@ -78,7 +79,7 @@ def test_saturated_readings_make_no_cluster_and_are_named(tmp_path, capsys):
 
 
 def test_a_deep_valley_with_too_few_rows_says_so():
-    values = np.r_[np.random.default_rng(0).normal(size=40), 5.1, 5.9, 6.6]
+    values = np.array([0, 1.1, 1.9, 9.3, 10.4, 11.2])
     assert lcviz.analyse(values, clusters=2).summary(stability=False).count("too few rows") == 2
 
 
@@ -118,3 +119,10 @@ def test_verdicts_and_labels_are_saved_with_a_model_and_with_an_analysis():
         model = getattr(loaded, "model", loaded)
         assert model.summary() == analysis.model.summary()
         assert_array_equal(model.predict(table), analysis.labels)
+
+
+def test_the_wines_are_three_clusters_and_none_is_a_cut():
+    """Their alcalinity is heaped on round numbers, which must not count as a detection limit."""
+    wines = load_wine(as_frame=True)
+    analysis = lcviz.analyse(wines.data)
+    assert adjusted_rand_score(wines.target, analysis.labels) > 0.8 and "cut" not in analysis.summary(stability=False)

@@ -7,6 +7,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from lcviz import LogConcaveMixture
+from lcviz.app.tabs.learn.runs import mixtures
 from tests import references
 
 pytestmark = pytest.mark.filterwarnings("ignore::lcviz.OutlierWarning", "error::RuntimeWarning")
@@ -132,3 +133,10 @@ def test_a_narrow_gap_between_sharp_edges_is_found_and_a_given_partition_there_i
     points = random.gamma(2, size=(300, 2)) * np.c_[np.where(groups, 1, -0.6), np.ones(300)] @ [[1, 1], [0, 1]]
     for init in ("auto", groups):
         assert adjusted_rand_score(groups, LogConcaveMixture(init=init).fit_predict(points)) > 0.9
+
+
+def test_wedges_that_stand_back_to_back_across_a_narrow_gap_have_sure_rows():
+    dataset = mixtures.clusters_at(mixtures.FIRST_CENTRES, skew=2, seed=0).dataset
+    probabilities = LogConcaveMixture(2).fit(dataset.points).predict_proba(dataset.points)
+    assert adjusted_rand_score(dataset.labels, probabilities.argmax(axis=1)) == 1
+    assert (probabilities.max(axis=1) > 0.8).mean() > 0.9

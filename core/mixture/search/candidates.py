@@ -109,7 +109,7 @@ class Search:
         rules, partitions = self.data.rules, [] if isinstance(self.init, str) else [self.init[self.rows.rows]]
         if rules.sharp_starts and count > 1 and self.may_merge:
             if fewer := self.candidates(count - 1):
-                partitions.append(max(fewer, key=lambda each: (each.fit.is_shaped, each.evidence)).tree.split())
+                partitions += max(fewer, key=lambda each: (each.fit.is_shaped, each.evidence)).tree.splits()
             if finer := self.candidates(count + 1, with_shapes=False):
                 partitions.append(max(finer, key=lambda each: each.evidence).tree.cut(count).masses.argmax(axis=0))
         pooling = rules.poolings[-1]
@@ -128,7 +128,7 @@ class Search:
         if not isinstance(self.init, str):
             return [self.init[self.rows.rows]]
         rows = self._fewer_rows
-        points = rows.points @ self.data.to_standard
+        points = rows.columns
         random = np.random.default_rng([self.seed, count])
         is_grown = self.init == "auto" and self.may_merge and count > 1
         repeats = range(self.repeats - is_grown)
@@ -148,7 +148,7 @@ class Search:
     @lazy
     def _ward_trees(self) -> list[WardTree]:
         """Of the standardised columns, and of the whitened ones."""
-        return [WardTree(self._fewer_rows.points @ self.data.to_standard), WardTree(self._fewer_rows.points)]
+        return [WardTree(self._fewer_rows.columns), WardTree(self._fewer_rows.points)]
 
 
 def _refined(rows: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, rules: Rules) -> Candidate | None:

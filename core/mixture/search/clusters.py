@@ -35,23 +35,39 @@ class Clusters(NamedTuple):
 
 
 def clusters_of(level: Level, search: Search) -> Clusters:
-    data, rows, mixture = search.data, search.rows, _finished(level, search)
-    weights, parts = np.exp(mixture.log_weights[:-1]) + 1e-300, mixture.components(data.whitening)
-    weights, rules, groups = weights / weights.sum(), data.rules, list(map(list, level.cut.groups))
+    data = search.data
+    rows = search.rows
+    mixture = _finished(level, search)
+    parts = mixture.components(data.whitening)
+    weights = np.exp(mixture.log_weights[:-1]) + 1e-300
+    weights /= weights.sum()
+    groups = list(map(list, level.cut.groups))
     densities = tuple(_with_tails([parts[g] for g in group], weights[group] * data.observations) for group in groups)
     sharp = FiniteMixture(np.array([weights[group].sum() for group in groups]), densities)
-    terms, temperatures = sharp.log_terms(data.sample.original), np.ones((len(densities),) * 2)
-    for (i, j), profile in level.cut.profiles.items() if rules.doubt and not len(data.known) else ():
-        masses, log_odds = level.cut.masses[i] + level.cut.masses[j], (terms[i] - terms[j])[rows.rows]
-        gain = level.gain if profile.dent.depth > rules.shallow_dent else 0.0
-        temperatures[[i, j], [j, i]] = temperature(profile, rows.points, masses, log_odds, gain, rules.significance)
-    temperatures = temperatures.clip(1 + rules.information / 2)  # The information term made the edges too sharp.
+    terms = sharp.log_terms(data.sample.original)
+    temperatures = _temperatures(level, search, terms[:, rows.rows])
     # Far strays say nothing of how much background lies among the clusters, so its weight comes from the other rows.
     background = (np.dot(rows.counts - level.cut.masses.sum(axis=0), ~rows.is_far).clip(0) + 0.5) / rows.total
     log_background = np.log(background) + data.background + data.whitening.log_jacobian
     is_stray = (np.logaddexp.reduce(terms) < log_background) & ~data.known.any(axis=0)
     is_stray &= ~_is_ordinary(data.whitening.apply(data.sample.original), terms.argmax(axis=0), is_stray)
     return Clusters(Assignment(sharp, temperatures), is_stray, level.candidate.evidence / rows.total, level.cut)
+
+
+def _temperatures(level: Level, search: Search, terms: Floats) -> Floats:
+    """(K, K), from each cluster's (K, n) log term at the search's rows."""
+    rules = search.data.rules
+    cut = level.cut
+    temperatures = np.ones((len(terms), len(terms)))
+    for (i, j), profile in cut.profiles.items() if rules.doubt and not len(search.data.known) else ():
+        # If the evidence is for both clusters, an unusual empty stretch between them says where the boundary lies.
+        if level.gain > 0 and (i, j) in cut.tests and cut.tests[i, j].no_stretch < 0.5:
+            continue
+        gain = level.gain if profile.dent.depth > rules.shallow_dent else 0.0
+        masses = cut.masses[i] + cut.masses[j]
+        found = temperature(profile, cut.rows.points, masses, terms[i] - terms[j], gain, rules.significance)
+        temperatures[[i, j], [j, i]] = found
+    return temperatures.clip(1 + rules.information / 2)  # The information term made the edges too sharp.
 
 
 def _is_ordinary(points: Floats, labels: Ints, is_stray: Bools) -> Bools:
@@ -69,12 +85,12 @@ def _is_ordinary(points: Floats, labels: Ints, is_stray: Bools) -> Bools:
 def _finished(level: Level, search: Search) -> ParametricMixture:
     """Refit on more of a large sample, and with piles at their true width, as long as the clusters stay the same."""
     fit, data = level.candidate.fit, search.data
-    if not data.pile_share and data.sample.size <= data.rules.rows:
+    if not data.has_piles and data.sample.size <= data.rules.rows:
         return fit.mixture
     rows, refined = replace(search, spreads_piles=False).subset(16 * data.rules.rows), fit.mixture
     # On a pile a component may have to narrow a thousandfold, and each run rescales the variables.
-    for _ in range(3 if data.pile_share else 1):
-        pooling = 0.0 if data.pile_share else fit.pooling
+    for _ in range(3 if data.has_piles else 1):
+        pooling = 0.0 if data.has_piles else fit.pooling
         refined = refine(rows, refined, pooling, fit.is_shaped, data.rules.information).mixture
 
     def labels(mixture: ParametricMixture) -> Ints:

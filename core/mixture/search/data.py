@@ -33,7 +33,8 @@ class Subset(NamedTuple):
     """Some of the rows, whitened, with a draw for each observation of a tie."""
 
     points: Floats
-    space: Floats  # The same draws in the coordinates in which tests choose their directions
+    columns: Floats  # The same draws before whitening: standardised, and in canonical order
+    space: Floats  # And in the coordinates in which tests choose their directions
     counts: Floats  # The observations that each stands for
     known: Ints  # The cluster of each, or UNKNOWN
     is_far: Bools
@@ -72,8 +73,6 @@ class MixtureData:
         self._intervals = own if table is None else table.intervals
         self._interval_rows = np.arange(len(self._rows)) if table is None else table.rows[self._rows]
         self._offsets_to_standard = np.eye(sample.dimension) if table is None else table.to_points @ to_standard
-        in_pile = np.asarray(self._intervals.pile_widths.any(axis=1))[self._interval_rows]
-        self.pile_share = float(in_pile @ self._counts / self.observations)
         steps = np.array([resolution_of(column[is_near]) or resolution_of(column) for column in self._points.T])
         # In the user's units and order; 0 for a column without ties
         self.resolution = (steps * own.above.any(axis=0)) @ np.linalg.inv(to_standard)
@@ -87,12 +86,21 @@ class MixtureData:
         )
         self.to_standard = self._whitening.inverse
         self._to_user_order = (to_standard != 0).T
+        # The variance that spreading the piles adds to the whitened points
+        widths = self._intervals.pile_widths[self._interval_rows]
+        loadings = np.square(self._offsets_to_standard @ self._whitening.matrix).sum(axis=1)
+        self.pile_variance = float(self._counts @ np.square(widths) @ loadings / 12 / self.observations)
         log_volume = np.log(np.ptp(drawn, axis=0)).sum() + self._whitening.log_jacobian
         self.background = -float(log_volume) - self.rules.stray_cost if with_strays else -np.inf
 
     @property
     def observations(self) -> float:
         return float(self._counts.sum())
+
+    @property
+    def has_piles(self) -> bool:
+        """Whether there are piles that matter. In a projection of many columns, one small pile does not."""
+        return self.pile_variance > self.rules.pile_variance
 
     def subset(self, limit: int, spreads_piles: bool = True) -> Subset:
         """About `limit` points at most. Every row of a known cluster is among them, up to as many again."""
@@ -114,7 +122,7 @@ class MixtureData:
         if self._table is not None and self._table.to_space is not None:
             space = _rounded((self._table.values[self._interval_rows[used]] + offsets) @ self._table.to_space)
         batches = pack_rows(points, each[used], labels)
-        return Subset(points, space, each[used], labels, self.is_far[rows], rows, batches, self.background)
+        return Subset(points, standard, space, each[used], labels, self.is_far[rows], rows, batches, self.background)
 
     def with_known(self, responsibilities: Floats) -> Floats:
         """(K, n), with the known share of each point given to its cluster."""

@@ -55,7 +55,7 @@ def is_supported(level: Level, search: Search) -> bool:
     """Whether each two neighbours have a dent between them that matters, and that the test confirms."""
     rules = search.data.rules
     # Spreading a pile leaves steps in the density, which are dents of the method's own making.
-    least_dent = rules.deep_dent if search.data.pile_share > rules.pile_share else rules.shallow_dent
+    least_dent = rules.deep_dent if search.data.has_piles else rules.shallow_dent
     return level.cut.weakest_dent > least_dent and level.cut.is_confirmed
 
 

@@ -18,7 +18,7 @@ class Rules:
     dent_margin: float = 0.2  # Prefer merged components if their weakest dent is this much deeper.
     deep_dent: float = 0.6  # Components with such dents between them are the clusters, without a look at mergers.
     shallow_dent: float = 0.2  # "auto" leaves a shallower dent alone, however many rows confirm it.
-    pile_share: float = 0.1  # If more of the rows lie in piles, "auto" asks for deep dents.
+    pile_variance: float = 0.005  # If spreading piles adds more to the whitened points, "auto" asks for deep dents.
     significance: float = 2.5  # Standard errors of a dent that chance can make somewhere on a line
     doubt: bool = True  # Whether probabilities allow for where a boundary could lie
     rows: int = 6000  # Rows that the search sees; its starts see a quarter. More find smaller clusters.

@@ -13,12 +13,14 @@ from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import lazy
 from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.mixture.search.data import Subset
+from lcviz_core.mixture.search.spacings import stretch_p_value
 from lcviz_core.mixture.search.windows import BINS, Halves
 
 PEAK_LEVEL = 0.05  # Below this p-value of one peak, two clusters are apart.
 # Below this p-value of one cloud, they are not a cut. Most clouds are far from the edge of log-concavity, where the
 # level is exact, so the test errs much more rarely than this.
 CLOUD_LEVEL = 0.2
+_STRETCH_SHARE = 0.1  # Of each level, for an empty stretch. The windows get the rest.
 _HALVINGS = 6  # Their scores are averaged, or the luck of one would decide.
 _TUBE_SHARE = 0.99  # Of the rows near the boundary
 _LANDMARKS = 150  # Rows of each cluster to which distances are measured
@@ -44,7 +46,7 @@ class PairTest:
         """The p-value of log-concavity. Other clusters' rows in the tube count, or they would leave a notch."""
         if not self._can_be_halved:
             return 1.0
-        return float(scipy.special.ndtr(-self._halves(self._is_member | self._in_tube).dent_score()))
+        return self._p_value(self._halves(self._is_member | self._in_tube).dent_score())
 
     @lazy
     def valley(self) -> Valley:
@@ -52,7 +54,23 @@ class PairTest:
         if not self._can_be_halved:
             return Valley(1.0, 1.0)
         score, depth = self._halves(self._in_tube).valley()
-        return Valley(float(scipy.special.ndtr(-score)), depth)
+        return Valley(self._p_value(score), 1.0 if self.has_stretch else depth)
+
+    @property
+    def has_stretch(self) -> bool:
+        """Whether an empty stretch alone sets the two apart."""
+        return self.no_stretch < PEAK_LEVEL * _STRETCH_SHARE
+
+    @lazy
+    def no_stretch(self) -> float:
+        """The p-value of an empty stretch between the two."""
+        if not self._can_be_halved:
+            return 1.0
+        return stretch_p_value(self._rows.columns, self._rows.counts, *self._clusters)
+
+    def _p_value(self, score: float) -> float:
+        """Of the windows and the empty stretch together."""
+        return min(float(scipy.special.ndtr(-score)) / (1 - _STRETCH_SHARE), self.no_stretch / _STRETCH_SHARE, 1.0)
 
     def _halves(self, is_counted: Bools) -> Halves:
         """Each choosing half gives a line, on which the bins reach two deviations beyond the clusters' means."""

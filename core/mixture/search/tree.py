@@ -11,6 +11,7 @@ from lcviz_core.mixture.search.data import Subset
 from lcviz_core.mixture.search.parametric import ParametricMixture
 from lcviz_core.mixture.search.profile import Profile, profile
 from lcviz_core.mixture.search.separation import CLOUD_LEVEL, PairTest, neighbours
+from lcviz_core.mixture.search.spacings import emptiest_stretch
 
 Components = tuple[int, ...]  # Those of one cluster
 
@@ -25,21 +26,24 @@ class Cut:
     profiles: dict[tuple[int, int], Profile]  # For each pair of clusters
 
     @lazy
-    def neighbours(self) -> list[tuple[int, int]]:
-        """The pairs of clusters that face each other, the one with the shallowest dent first."""
+    def tests(self) -> dict[tuple[int, int], PairTest]:
+        """For the pairs of clusters that face each other. A test is run when it is first asked for its result."""
         are_neighbours = neighbours(self.rows, self.masses)
-        pairs = [pair for pair in self.profiles if are_neighbours[pair]]
-        return sorted(pairs, key=lambda pair: self.profiles[pair].dent.depth)
+        pairs = sorted((pair for pair in self.profiles if are_neighbours[pair]), key=self._dent)
+        return {pair: PairTest(self.rows, *self.masses[list(pair)]) for pair in pairs}
 
     @lazy
     def weakest_dent(self) -> float:
-        return self.profiles[self.neighbours[0]].dent.depth if self.neighbours else 1.0
+        """Between neighbours. The profile's kernel would fill a narrow empty stretch, so such a pair does not count."""
+        return next((self._dent(pair) for pair, test in self.tests.items() if not test.has_stretch), 1.0)
 
     @lazy
     def is_confirmed(self) -> bool:
         """Whether the test finds more than one cloud in each pair of neighbours."""
-        tests = (PairTest(self.rows, *self.masses[list(pair)]) for pair in self.neighbours)
-        return all(test.one_cloud < CLOUD_LEVEL for test in tests)
+        return all(test.one_cloud < CLOUD_LEVEL for test in self.tests.values())
+
+    def _dent(self, pair: tuple[int, int]) -> float:
+        return self.profiles[pair].dent.depth
 
 
 class Tree:
@@ -60,8 +64,8 @@ class Tree:
             self._cuts[count] = Cut(self._rows, tuple(groups), np.array(list(map(self._mass, groups))), profiles)
         return self._cuts[count]
 
-    def split(self) -> Ints:
-        """Labels for one component more: a cut at the most significant dent along any component's own axes."""
+    def splits(self) -> list[Ints]:
+        """Labels for one component more. One component is cut at a dent along its own axes, or at an empty stretch."""
         labels = self._masses.argmax(axis=0)
         cuts = []
         for component, (affine, masses) in enumerate(zip(self._mixture.maps, self._masses, strict=True)):
@@ -69,7 +73,14 @@ class Tree:
                 found = profile(axis[:, None], masses * (axis < 0), masses * (axis >= 0))
                 is_beyond = axis * found.line[0] > found.places[found.dent.errors.argmax()]
                 cuts.append((found.dent.errors.max(), (labels == component) & is_beyond))
-        return np.where(max(cuts, key=lambda cut: cut[0])[1], len(self._masses), labels)
+        moved = [max(cuts, key=lambda cut: cut[0])[1]]
+        for component in np.unique(labels):
+            is_own = labels == component
+            stretch = emptiest_stretch(self._rows.columns[is_own], self._rows.counts[is_own])
+            if stretch.p_value < 1:
+                moved.append(is_own.copy())
+                moved[-1][is_own] = stretch.is_beyond
+        return [np.where(is_moved, len(self._masses), labels) for is_moved in moved]
 
     @lazy
     def _masses(self) -> Floats:

@@ -18,7 +18,9 @@ def wild_rows(values: Floats) -> Bools:
     for column in values.T:
         known = column[~np.isnan(column)]
         # A column may be nearly all zeros, so the range of its distinct values counts too.
-        ends = [np.quantile(each, [0.1, 0.9]) for each in (known, np.unique(known))]
+        distinct = np.unique(known)
+        outer = -(-(len(distinct) - 1) // 10)
+        ends = [*np.quantile(known, [0.1, 0.9]), distinct[outer], distinct[-1 - outer]]
         low, high = np.min(ends), np.max(ends)
         is_wild |= np.abs(column - (low + high) / 2) > (0.5 + _FENCE) * (high - low)
     return is_wild & are_few(is_wild, np.full(len(values), 1 / len(values)), Rules())

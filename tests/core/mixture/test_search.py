@@ -41,8 +41,7 @@ def test_a_pile_is_spread_until_it_is_no_peak_and_a_tie_over_its_resolution():
         values, own = data.whitening.undo(subset.points)[:, 0], data.sample.original[subset.rows, 0]
         assert np.abs(values - own)[(own > -5) & (own < 15)].max() <= 0.5 + 1e-6
         assert (np.ptp(values[own == -5]) > 10) == spreads_piles
-    assert data.pile_share == pytest.approx(np.mean(10 * NORMAL[:, 0] < -4.5), rel=1e-4)
-    assert data.resolution == pytest.approx([1])
+    assert data.has_piles and data.resolution == pytest.approx([1])
 
 
 def test_the_last_digits_and_the_units_do_not_reach_the_search():

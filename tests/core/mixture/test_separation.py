@@ -8,6 +8,7 @@ from lcviz_core.density.sample import prepare_sample
 from lcviz_core.mixture.search import windows
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.search.separation import PairTest, column_p_value, neighbours
+from lcviz_core.mixture.search.spacings import emptiest_stretch
 
 
 def rows_and_masses(points, labels_of):
@@ -87,3 +88,15 @@ def test_clusters_with_another_between_them_are_no_neighbours():
 def test_a_column_with_two_peaks_is_told_from_one_with_one():
     column = np.random.default_rng(0).normal(size=300)
     assert column_p_value(column + 5 * (np.arange(300) % 3 == 0)) < 0.001 < 0.2 < column_p_value(column)
+
+
+def test_a_narrow_empty_stretch_along_a_column_sets_two_clusters_apart():
+    points = np.random.default_rng(0).random((2000, 2))
+    points[:, 0] += 0.02 * (points[:, 0] > 0.5)
+    test = pair_test(points, lambda points: (points[:, 0] > 0.51).astype(int))
+    assert test.has_stretch and test.valley.p_value < 0.001
+
+
+def test_the_level_of_the_emptiest_stretch_holds_for_flat_columns():
+    samples = np.random.default_rng(0).random((400, 100, 3))
+    assert np.mean([emptiest_stretch(each, np.ones(100)).p_value < 0.1 for each in samples]) <= 0.1
