@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcviz_core.mixture.search.comparisons import Comparisons
+from lcviz_core.mixture.search.comparisons import DEEP_VALLEY, Comparisons
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.search.separation import CLOUD_LEVEL, PEAK_LEVEL
 from lcviz_core.mixture.snapshot import MixtureSnapshot
-
-_DEEP_VALLEY = 0.5  # A reader of the picture would take such a valley for a gap.
 
 
 class Verdict(NamedTuple):
@@ -22,7 +20,7 @@ class Verdict(NamedTuple):
     @property
     def has_too_few_rows(self) -> bool:
         """Whether a valley looks deep, and yet the test cannot confirm it."""
-        return self.kind != "apart" and self.depth >= _DEEP_VALLEY
+        return self.kind != "apart" and self.depth >= DEEP_VALLEY
 
 
 def comparisons_of(fit: MixtureSnapshot) -> Comparisons:

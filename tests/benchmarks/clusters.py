@@ -26,14 +26,13 @@ from lcviz_core.density.sample import prepare_rows
 from lcviz_core.mixture.fitting import find_clusters, iter_levels
 from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.data import MixtureData
-from lcviz_core.mixture.search.levels import choose_count
 from lcviz_core.mixture.search.rules import Rules
 from tests.benchmarks.cluster_samples import all_samples, read
 from tests.benchmarks.measuring import describe_machine
 
 SWITCHED_OFF = {
     "few": 1,
-    "spike_ratio": math.inf,
+    "pile_variance": math.inf,
     "stray_cost": 0,
     "poolings": (3.0,),
     "shapes": False,
@@ -43,12 +42,11 @@ SWITCHED_OFF = {
     "information": 0,
     "dent_margin": 1,
     "deep_dent": 1,
-    "shallow_dent": 1,
-    "chance": 0,
+    "shallow_dent": 0,
     "significance": 0,
     "doubt": False,
 }
-AFTER_THE_SEARCH = ("runners_up", "dent_margin", "deep_dent", "shallow_dent", "chance", "significance", "doubt")
+AFTER_THE_SEARCH = ("runners_up", "dent_margin", "deep_dent", "shallow_dent", "significance", "doubt")
 MCLUST = """suppressMessages(library(mclust)); X <- read.csv(commandArgs(TRUE)[1])
 invisible(Mclust(X[1:30, ], verbose = FALSE)); cat(system.time(Mclust(X, verbose = FALSE))[[3]])"""
 
@@ -63,8 +61,11 @@ def assess(sample, search_of, is_thorough):
     """`search_of(points)` gives a search with the rules to be scored."""
     warnings.simplefilter("ignore")
     search, scored = search_of(sample.points), sample.labels >= 0
-    points, labels, found = sample.points[scored], sample.labels[scored], choose_count(search)[0]
-    given, auto = (find_clusters(search, count) for count in (sample.count, found))
+    points = sample.points[scored]
+    labels = sample.labels[scored]
+    given = find_clusters(search, sample.count)
+    auto = find_clusters(search, None)
+    found = auto.number
 
     def rand(clusters):
         return adjusted_rand_score(labels, clusters.assignment.probabilities(points).argmax(axis=1))

@@ -9,7 +9,9 @@ from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.checkpoints import checkpoint
 from lcviz_core.mixture.search.data import Subset
 from lcviz_core.mixture.search.profile import profile
-from lcviz_core.mixture.search.separation import PEAK_LEVEL, PairTest, neighbours
+from lcviz_core.mixture.search.separation import PEAK_LEVEL, PairTest, Valley, neighbours
+
+DEEP_VALLEY = 0.5  # A reader of the picture would take such a valley for a gap.
 
 
 class Comparisons(NamedTuple):
@@ -34,10 +36,15 @@ class Comparisons(NamedTuple):
                 test = PairTest(rows, *masses[list(pair)])
                 one_peak[both] = test.valley.p_value
                 one_cloud[both] = test.one_cloud
-                # The profile's kernel fills a narrow gap, and it flatters a dip that the search chose for its depth.
-                choose = max if test.valley.p_value < PEAK_LEVEL else min
-                depths[both] = choose(depths[pair], test.valley.depth)
+                depths[both] = _depth(depths[pair], test.valley)
         return cls(depths, one_peak, one_cloud)
 
     def reordered(self, order: Ints) -> "Comparisons":
         return Comparisons(*(each[np.ix_(order, order)] for each in self))
+
+
+def _depth(in_profile: float, held_out: Valley) -> float:
+    """The profile's kernel fills a narrow gap, and it flatters a shallow dip that the search chose for its depth."""
+    if held_out.p_value < PEAK_LEVEL:
+        return max(in_profile, held_out.depth)
+    return in_profile if in_profile >= DEEP_VALLEY else min(in_profile, held_out.depth)
