@@ -10,12 +10,14 @@ if TYPE_CHECKING:
     from lcviz.app.explore import explore
     from lcviz.app.watch import watch
     from lcviz.data.frames import read_table
+    from lcviz.estimators.automatic import AutoDensity
     from lcviz.estimators.classifier import LogConcaveClassifier
     from lcviz.estimators.density import LogConcaveDensity
     from lcviz.estimators.mixture import LogConcaveMixture
     from lcviz.estimators.two_groups import compare_groups
 
 __all__ = [
+    "AutoDensity",
     "CollapseWarning",
     "LogConcaveClassifier",
     "LogConcaveDensity",
@@ -32,6 +34,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "AutoDensity": "estimators.automatic",
     "LogConcaveClassifier": "estimators.classifier",
     "LogConcaveDensity": "estimators.density",
     "LogConcaveMixture": "estimators.mixture",

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from lcviz_core.arrays import Floats, Ints, squared_norms
+from lcviz_core.compute.sequences import even_draws
 from lcviz_core.geometry.whitening import Whitening
 
 _FAR = 1e100  # Coordinates are clipped to this, so that their squares are finite.
@@ -89,6 +90,10 @@ class PowerProduct:
         return len(self.skews)
 
     @property
+    def is_normal(self) -> bool:
+        return not self.skews.any() and bool((self.powers == 2).all())
+
+    @property
     def sharpness(self) -> Floats:
         """(d,): 1 - 1 / (Fisher information about location). It is 0 for the normal, and tends to 1 at a hard edge."""
         deviation = power_constants(self.skews, self.powers)[1]
@@ -106,6 +111,15 @@ class PowerProduct:
         t = random.gamma(1 + 1 / self.powers, size=shape) ** (1 / self.powers) * random.random(shape)
         signs = np.where(random.random(shape) * (1 + np.exp(-2 * self.skews)) < 1, 1.0, -1.0)
         return self.whitening.undo((signs * t * np.exp(signs * self.skews) - mean) / deviation)
+
+    def even_sample(self, count: int) -> Floats:
+        """Points that cover the density more evenly than random draws do."""
+        nodes = np.linspace(-12, 12, 6001)
+        densities = np.exp(power_log_densities(nodes[:, None], self.skews, self.powers))
+        cumulative = (np.cumsum(densities, axis=0) - densities / 2) / densities.sum(axis=0)
+        chances = even_draws(count, self.dimension)
+        standard = [np.interp(own, shares, nodes) for own, shares in zip(chances.T, cumulative.T, strict=True)]
+        return self.whitening.undo(np.column_stack(standard))
 
 
 @dataclass(frozen=True, eq=False)

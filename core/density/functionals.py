@@ -15,7 +15,14 @@ TENT_NODES, _OTHER_NODES = 20_000, 6000  # A derived density costs far more to e
 
 
 def hdr_levels(density: Tent | Marginal | Smoothed, probabilities: Floats, tent_nodes: int = TENT_NODES) -> Floats:
-    """The weighted quantiles of the log density over a low-discrepancy set of nodes."""
+    """The weighted quantiles of the log density."""
+    values, masses = level_table(density, tent_nodes)
+    order = np.argsort(-values)[: np.isfinite(values).sum()]
+    return np.asarray(np.interp(probabilities, np.cumsum(masses[order]) - masses[order] / 2, values[order]))
+
+
+def level_table(density: Tent | Marginal | Smoothed, tent_nodes: int = TENT_NODES) -> tuple[Floats, Floats]:
+    """The log density at a low-discrepancy set of nodes, and the mass that each node stands for."""
     if isinstance(density, Tent):
         nodes, masses = weighted_nodes(density, tent_nodes)
         values = density.whitened_log_density(nodes) + density.whitening.log_jacobian
@@ -29,8 +36,7 @@ def hdr_levels(density: Tent | Marginal | Smoothed, probabilities: Floats, tent_
         else:
             points = density.tent.whitening.undo(nodes)[:, density.axes]
         values = density.log_density(points)
-    order = np.argsort(-values)[: np.isfinite(values).sum()]
-    return np.asarray(np.interp(probabilities, np.cumsum(masses[order]) - masses[order] / 2, values[order]))
+    return values, masses
 
 
 def _on_line(density: Marginal | Smoothed) -> tuple[Floats, Floats]:

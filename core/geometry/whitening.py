@@ -34,6 +34,12 @@ class Whitening:
         _multiply(np.ascontiguousarray(points - self.centre), np.array(self.matrix, order="C"), whitened)
         return whitened
 
+    def marginal(self, axes: tuple[int, ...]) -> "Whitening":
+        """That of these coordinates alone."""
+        root = self.inverse[:, axes]
+        scale = np.abs(root).max(axis=0)
+        return Whitening(self.centre[list(axes)], np.linalg.inv(np.linalg.qr(root / scale, mode="r")) / scale[:, None])
+
     def undo(self, whitened: Floats) -> Floats:
         return np.einsum("ij,jk->ik", whitened, self.inverse) + self.centre
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Bools, Floats, Ints
+from lcviz_core.compute.sequences import even_draws
 
 _FEW_VALUES = 10  # A column with at most so many distinct values is a scale of codes, whatever their spacing.
 _WIDEST_END = 4  # Steps that the end of such a scale may stand for
@@ -31,29 +32,20 @@ class Intervals(NamedTuple):
         return np.asarray((below + above) * even_draws(*below.shape) - below)
 
 
-def intervals_of(values: Floats, counts: Floats) -> Intervals:
-    """Of (n, p) values, where each row stands for `counts` observations. NaN has no interval."""
+def intervals_of(values: Floats, counts: Floats, opens_ends: bool = True) -> Intervals:
+    """Of (n, p) values, where each row stands for `counts` observations. NaN has no interval.
+
+    With `opens_ends`, the crowded end of a short scale stands for all that lies beyond it.
+    """
     reaches = np.zeros((3, *values.shape))
     for place, column in enumerate(values.T):
         is_known = ~np.isnan(column)
         distinct, positions = np.unique(column[is_known], return_inverse=True)
         totals = np.asarray(np.bincount(positions, counts[is_known]), float)
         if len(distinct) > 1:
-            own = [*_rounding(distinct, totals), _pile_widths(distinct, totals)]
+            own = [*_rounding(distinct, totals, opens_ends), _pile_widths(distinct, totals)]
             reaches[:, is_known, place] = np.array(own)[:, positions]
     return Intervals(*reaches)
-
-
-def even_draws(count: int, width: int) -> Floats:
-    """(count, width) numbers between 0 and 1. Any run of rows fills the cube more evenly than random ones would.
-
-    They are the multiples of square roots that have no rational relation, modulo 1 (a Kronecker sequence).
-    """
-    is_square_free = np.ones(2 * width + 4, np.bool_)
-    for root in range(2, int(len(is_square_free) ** 0.5) + 1):
-        is_square_free[:: root * root] = False
-    steps = np.sqrt(np.flatnonzero(is_square_free)[1 : width + 1])
-    return np.asarray((np.arange(1, count + 1)[:, None] * steps + 0.5) % 1)
 
 
 def is_on_a_grid(distinct: Floats) -> bool:
@@ -79,7 +71,7 @@ def are_piles(totals: Floats) -> Bools:
     return np.asarray(is_high & (len(totals) > _FEW_VALUES))
 
 
-def _rounding(distinct: Floats, totals: Floats) -> tuple[Floats, Floats]:
+def _rounding(distinct: Floats, totals: Floats, opens_ends: bool) -> tuple[Floats, Floats]:
     """A tied value reaches half-way to each neighbour, but never far into a gap between two groups of values."""
     is_tied = np.where(totals > 1.5, 1.0, 0.0)
     steps = np.diff(distinct)
@@ -94,9 +86,9 @@ def _rounding(distinct: Floats, totals: Floats) -> tuple[Floats, Floats]:
         up[-1] = min(steps[-1], 2 * steps[-2])
     below = is_tied * np.minimum(down / 2, up)
     above = is_tied * np.minimum(up / 2, down)
-    if 2 < len(distinct) <= _FEW_VALUES:
-        # The end of a short scale stands for all that lies beyond it. It reaches out until it is no denser than the
-        # next value, or the rows that are at the end of every scale would be a cluster.
+    if opens_ends and 2 < len(distinct) <= _FEW_VALUES:
+        # It reaches out until it is no denser than the next value. Otherwise the rows that are at the end of every
+        # scale would be a cluster.
         for reach, end, inner in ((below, 0, 1), (above, -1, -2)):
             reach[end] += (below[end] + above[end]) * (np.clip(totals[end] / totals[inner], 1, _WIDEST_END) - 1)
     return below, above

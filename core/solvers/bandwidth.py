@@ -16,7 +16,7 @@ from lcviz_core.solvers.sparse.presets import PRESETS
 BANDWIDTHS = (0.0, 0.15, 0.3, 0.5, 0.75, 1.0)
 _FOLDS = 5
 _MAX_ROWS = 3000  # More would favour a smaller bandwidth, and gain little.
-_ROUGH = replace(PRESETS["quick"], max_steps=40, polish_steps=0)  # The smoothing hides what more steps would gain.
+ROUGH = replace(PRESETS["quick"], max_steps=40, polish_steps=0)  # The smoothing hides what more steps would gain.
 _NODES_PER_KERNEL = 20  # Coarser than a reported density, which the comparison can afford
 
 
@@ -50,7 +50,7 @@ def validate(
             return None
         size = min(sample.nominal_size, _MAX_ROWS) * training.total_weight
         training = replace(training, nominal_size=max(size, 1.0))
-        tent = inner_fit(training, _ROUGH, random).tent()
+        tent = inner_fit(training, ROUGH, random).tent()
         for place, bandwidth in enumerate(bandwidths):
             density = replace(smooth(tent, training, bandwidth), nodes_per_kernel=_NODES_PER_KERNEL)
             scores[place, is_held_out] = density.log_density(sample.original[rows[is_held_out]])

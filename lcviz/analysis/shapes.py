@@ -32,11 +32,19 @@ def cell_table(model: "LogConcaveDensity | LogConcaveMixture", names: Sequence[s
 def contour_table(model: "LogConcaveDensity | LogConcaveMixture", names: Sequence[str]) -> pd.DataFrame:
     probabilities = SHARES if hasattr(model, "components_") else PROBABILITIES
     shapes = [
-        (about | {"probability": probability}, outline)
+        (about | {"probability": probability} | ({} if hasattr(density, "cells") else {"line": number}), line)
         for about, density in _densities(model)
         for probability, outline in zip(probabilities, density.contours(probabilities), strict=True)
+        for number, line in enumerate(_pieces(outline), 1)
     ]
     return _tidy(shapes, names)
+
+
+def _pieces(outline: Floats) -> list[Floats]:
+    """The intervals or the closed lines of one contour."""
+    if outline.shape[1] == 1:
+        return list(outline.reshape(-1, 2, 1))
+    return [piece[~np.isnan(piece[:, 0])] for piece in np.split(outline, np.flatnonzero(np.isnan(outline[:, 0])))]
 
 
 def boundary_table(model: "LogConcaveMixture", names: Sequence[str]) -> pd.DataFrame:

@@ -23,6 +23,7 @@ _FLAGS = {
     "sheet": "--sheet NAME",
     "columns": "--columns A,B",
 }
+_PLOTS = ("density", "cells", "log-density", "tent", "slice")
 _TABLES = ".csv, .tsv, .xlsx or .parquet"
 _OUTPUTS = (
     f".lcviz: the analysis, with the whole table; .npz: the model, with the fitted coordinates of the rows; {_TABLES}: "
@@ -56,6 +57,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         ("serve", _serve, "run the app"),
         ("class", _class, "run the app for a class, behind a password"),
         ("course", _course, "write the lessons as a static site, which needs no server"),
+        ("density", _density, "estimate the density of a table, whatever its shape"),
         ("fit", _fit, "fit a log-concave density to a table, or one to each of its groups"),
         ("cluster", _cluster, "cluster a table with a mixture of log-concave densities"),
         ("score", _score, "give a saved model's log density, cluster or class at each row of a table"),
@@ -102,6 +104,12 @@ def _course(parser: argparse.ArgumentParser) -> None:
     add("--app", default="http://localhost:5006/", metavar="URL", help="where links to the full app lead")
 
 
+def _density(parser: argparse.ArgumentParser) -> None:
+    _fitting(parser, "none", "")
+    _shapes(parser, "contours", kinds=("density", "log-density", "slice"))
+    _reading(parser)
+
+
 def _fit(parser: argparse.ArgumentParser) -> None:
     _fitting(parser, "none", "")
     _shapes(parser, "cells", "contours")
@@ -131,8 +139,7 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     _reading(parser)
 
 
-def _shapes(parser: argparse.ArgumentParser, *names: str) -> None:
-    kinds = ["density", "cells", "log-density", "tent", "slice"]
+def _shapes(parser: argparse.ArgumentParser, *names: str, kinds: Sequence[str] = _PLOTS) -> None:
     parser.add_argument("--plot", choices=kinds, default="density", help="what a figure shows (default: density)")
     for name in names:
         parser.add_argument(f"--{name}", type=Path, metavar="PATH", help=f"write the {name} as a table of vertices")

@@ -21,7 +21,7 @@ def changed_by_options(choices: Choices, arguments: Namespace, table: Table) -> 
     plain = {name: given[name] for name in ("seed", "cases", "equal_priors") if name in given}
     view = "auto" if arguments.command == "cluster" else None
     choices = replace(choices, selection=_selection(choices.selection, given, table, view), **plain)
-    if arguments.command == "fit":
+    if arguments.command != "cluster":
         return replace(choices, solver=_settings(choices.solver, given, SOLVER_DEFAULTS))
     return replace(choices, partition=_partition(choices.partition, given))
 

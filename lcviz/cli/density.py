@@ -1,36 +1,41 @@
-"""What `lcviz fit` does with its density: the certificate, the test and the files."""
+"""`lcviz density`: a density of any shape, with nothing to tune."""
 
+import time
 from argparse import Namespace
-from typing import Any
 
-from lcviz.analysis.density import estimator_at
+import numpy as np
+import pandas as pd
+
+from lcviz.analysis.automatic import automatic_density
 from lcviz.analysis.outputs import portable
-from lcviz.analysis.value import Analysis
-from lcviz.cli.outputs import finite_or_none, fit_report
+from lcviz.cli.inputs import analysis_to_fit
+from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, fit_report
 from lcviz.cli.report import Report
 from lcviz.data.export import with_results
-from lcviz_core.solvers.snapshots import Snapshot
+from lcviz.estimators.shape import shape_words
+from lcviz_core.density.sample import prepare_sample
+from lcviz_core.first_start import compile_on_all_cores
+from lcviz_core.inference.shape import departures
 
 
-def report(
-    arguments: Namespace, analysis: Analysis, method: str, last: Snapshot, summary: dict[str, Any], notes: list[str]
-) -> Report:
+def run(arguments: Namespace) -> Report:
+    check_outputs(arguments, FIT_SUFFIXES)
+    analysis, notes = analysis_to_fit(arguments)
     dataset = analysis.dataset
-    density = estimator_at(analysis, method, last, progress=True)
-    if arguments.certify:
-        lower, upper = density.certify(max_gap=arguments.certify_gap, max_seconds=arguments.certify_seconds)
-        summary |= {"lower_bound": float(lower), "upper_bound": finite_or_none(upper)}
-        if upper - lower > arguments.certify_gap:
-            notes.append("note: The bounds are further apart than --certify-gap. More --certify-seconds narrow them.")
-    if arguments.test:
-        test = density.log_concavity_test(n_jobs=arguments.jobs, random_state=analysis.choices.seed)
-        summary |= {"log_concavity_p_value": test.p_value, "direction": test.direction.tolist()}
-    return fit_report(
-        arguments,
-        analysis,
-        portable(analysis, density),
-        summary,
-        lambda: with_results(dataset, {"log_density": density.score_samples(dataset.named_points())}),
-        notes,
-        density.plot,
-    )
+    sample = prepare_sample(dataset.points, dataset.weights, dataset.names)
+    compile_on_all_cores(dataset.dimension)
+    started = time.perf_counter()
+    density = automatic_density(analysis, progress=True)
+    notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
+    log_density = density.score_samples(dataset.points)
+    summary = {"shape": shape_words(departures(sample), dataset.names)} | describe(dataset)
+    summary |= {
+        "log_likelihood": float(np.sum(log_density * (1 if dataset.weights is None else dataset.weights))),
+        "members": [{"kind": kind, "weight": weight} for kind, weight in density.weights_.items()],
+    }
+
+    def table() -> pd.DataFrame:
+        tails = density.tail_probability(dataset.points)
+        return with_results(dataset, {"log_density": log_density, "tail_probability": tails})
+
+    return fit_report(arguments, analysis, portable(analysis, density), summary, table, notes, density.plot)

@@ -14,9 +14,11 @@ from lcviz.analysis.density import start_density
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, shape_paths
 from lcviz.cli.report import Report, announced, render
+from lcviz.estimators.shape import shape_words
 from lcviz.estimators.solving import DOMINATED, last_step, unconverged
 from lcviz_core.errors import InputError
 from lcviz_core.first_start import compile_on_all_cores
+from lcviz_core.inference.shape import departures
 from lcviz_core.solvers.table import all_settings
 
 
@@ -40,7 +42,11 @@ def run(arguments: Namespace) -> Report:
             unconverged(last, "--max-seconds" if "max_seconds" in dict(analysis.choices.solver) else ""), stacklevel=1
         )
     notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
-    summary = describe(dataset) | {
+    found = departures(last.sample)
+    if found:
+        notes.append("warning: A log-concave density will misfit this data. `lcviz density` fits one of any shape.")
+    summary = {"shape": shape_words(found, dataset.names)} | describe(dataset)
+    summary |= {
         "method": method,
         "log_likelihood": float(last.objective),
         "pieces": int(last.n_pieces),
@@ -48,7 +54,7 @@ def run(arguments: Namespace) -> Report:
         "converged": bool(last.converged),
     }
     if arguments.certify or arguments.test or arguments.output or shape_paths(arguments):
-        return import_module("lcviz.cli.density").report(arguments, analysis, method, last, summary, notes)
+        return import_module("lcviz.cli.fit_outputs").report(arguments, analysis, method, last, summary, notes)
     return Report(render(summary, as_json=arguments.json), notes)
 
 

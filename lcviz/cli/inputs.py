@@ -44,7 +44,7 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
     analysis, is_saved = read_input(arguments)
     table = analysis.table
     before = whole(analysis.choices)
-    if arguments.command == "fit":
+    if arguments.command != "cluster":
         # A density is of complete rows in their own columns, unless a saved analysis has chosen otherwise.
         saved = for_a_density(replace(analysis, choices=before)).choices if is_saved else None
         before = saved or replace(before, selection=Selection(before.selection.columns))

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
-from lcviz import LogConcaveClassifier, LogConcaveDensity
+from lcviz import LogConcaveDensity
 from lcviz.analysis.public import ClusterAnalysis, load
 from lcviz.data.errors import quoted
 from lcviz.data.matching import fitted_names
@@ -28,7 +28,7 @@ def point_names(model: Any) -> tuple[str, ...]:
 
 
 def chosen_density(model: Any, is_smoothed: bool) -> Any:
-    """The one that the model's `score` uses, or else the model itself. A classifier is always smoothed."""
-    if not is_smoothed or isinstance(model, LogConcaveClassifier):
+    """The one that the model's `score` uses, or else the model itself."""
+    if not is_smoothed or not hasattr(model, "smoothed"):
         return model
     return model.smoothed("auto") if isinstance(model, LogConcaveDensity) else model.smoothed()

@@ -74,7 +74,7 @@ def render(summary: dict[str, Any], *, as_json: bool) -> str:
         summary["possible_division"] = summary.pop("possible_division")["words"]
     if "clusters_in_resamples" in summary:
         summary["clusters"] = summary.pop("clusters_in_resamples")["words"]
-    for noun in ("level", "alternative", "group"):
+    for noun in ("level", "alternative", "group", "member"):
         for number, facts in enumerate(summary.pop(f"{noun}s", []), 1):
             summary[f"{noun} {number}"] = "; ".join(
                 f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import pandas as pd
 
-from lcviz import LogConcaveClassifier, LogConcaveMixture
+from lcviz import LogConcaveClassifier
 from lcviz.cli.models import chosen_density, point_names, saved_model
 from lcviz.cli.outputs import check_outputs, table_report
 from lcviz.cli.report import Report
@@ -20,7 +20,7 @@ def run(arguments: Namespace) -> Report:
     draws = chosen_density(model, arguments.smoothed).sample(arguments.n, random_state=arguments.seed)
     if isinstance(model, LogConcaveClassifier):
         table = pd.DataFrame(draws[0], columns=names).assign(**{unused_name("class", names): draws[1]})
-    elif isinstance(model, LogConcaveMixture):
+    elif isinstance(draws, tuple):
         table = pd.DataFrame(draws[0], columns=names).assign(**{unused_name("cluster", names): draws[1] + 1})
     else:
         table = pd.DataFrame(draws, columns=names)

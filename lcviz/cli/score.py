@@ -37,6 +37,8 @@ def run(arguments: Namespace) -> Report:
     is_complete = np.ones(len(log_density), np.bool_) if dataset.gaps is None else dataset.gaps == 0
     log_density[~is_complete] = np.nan  # A row with gaps has a cluster, but no one place to take the density at.
     results: dict[str, Any] = {"log_density": log_density}
+    if not isinstance(model, LogConcaveClassifier):
+        results["tail_probability"] = np.where(is_complete, model.tail_probability(dataset.points), np.nan)
     if isinstance(model, LogConcaveMixture):
         results |= named_cluster_columns(Clustering.of_new_rows(dataset, model), saved_names(model))
     elif isinstance(model, LogConcaveClassifier):

@@ -12,8 +12,8 @@ import scipy
 
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.checkpoints import checkpoint
+from lcviz_core.compute.sequences import even_draws
 from lcviz_core.mixture.canonical import row_order
-from lcviz_core.mixture.intervals import even_draws
 
 _COMPONENTS = (1, 2, 4, 8)  # Tried in turn
 _ROWS_A_COMPONENT = 15

@@ -3,11 +3,9 @@
 import copy
 import inspect
 import io
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from numbers import Integral, Real
-from pathlib import Path
 from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
@@ -15,7 +13,6 @@ from sklearn.base import BaseEstimator
 from sklearn.exceptions import NotFittedError
 
 from lcviz.data.archive import Target
-from lcviz.data.atomic import write_whole
 from lcviz.data.projection import Projection
 from lcviz.estimators import inputs, persistence
 from lcviz.estimators.persistence import SavedModel
@@ -55,11 +52,7 @@ class Estimator(BaseEstimator, ABC):
         >>> lcviz.load(io.BytesIO(file.getvalue())).n_features_in_
         1
         """
-        content = persistence.write(self._saved()._replace(projection=projection or self.projection_))
-        if isinstance(path, str | os.PathLike):
-            write_whole(Path(path), content)
-        else:
-            path.write(content)
+        persistence.save(self._saved()._replace(projection=projection or self.projection_), path)
 
     def __sklearn_is_fitted__(self) -> bool:
         return self._fitted_attributes[0] in vars(self)

@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import DensityMixin
 from sklearn.exceptions import ConvergenceWarning
@@ -16,16 +15,13 @@ from lcviz.estimators.diagnostics import DiagnosticMethods, iter_bounds
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
 from lcviz.estimators.solving import last_step, start_run, unconverged
-from lcviz.geometry import Cell, cells_of, check_dimension, outline
-from lcviz.style import PROBABILITIES
+from lcviz.geometry import Cell, cells_of
 from lcviz.text import signed
 from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import lazy
-from lcviz_core.density import univariate
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import Smoothed, smooth
 from lcviz_core.density.tent import Tent
-from lcviz_core.errors import InputError
 from lcviz_core.solvers.bandwidth import choose_bandwidth
 from lcviz_core.solvers.snapshots import Snapshot
 
@@ -234,45 +230,6 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         """
         return self._fitted.tent.mode
 
-    def cdf(self, x: ArrayLike) -> Floats:
-        """The exact distribution function of a 1-D fit.
-
-        Parameters
-        ----------
-        x : array-like
-
-        Returns
-        -------
-        ndarray of the same shape
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveDensity
-        >>> LogConcaveDensity().fit([0, 4]).cdf([1, 5]).round(3)
-        array([0.25, 1.  ])
-        """
-        return univariate.cdf(self._univariate_tent("cdf"), inputs.line_points(x))
-
-    def ppf(self, q: ArrayLike) -> Floats:
-        """The exact quantiles of a 1-D fit.
-
-        Parameters
-        ----------
-        q : array-like
-            Probabilities from 0 to 1.
-
-        Returns
-        -------
-        ndarray of the same shape
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveDensity
-        >>> LogConcaveDensity().fit([0, 4]).ppf([0.25, 0.5]).round(3)
-        array([1., 2.])
-        """
-        return univariate.ppf(self._univariate_tent("ppf"), inputs.check_probabilities("q", q))
-
     def smoothed(self, bandwidth: float | str = 0.0) -> DerivedDensity:
         """The fit convolved with the Gaussian that restores the sample's covariance.
 
@@ -323,28 +280,6 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         """
         return cells_of(self._fitted.tent, self._fitted.snapshot.own_planes())
 
-    def contours(self, probabilities: ArrayLike = PROBABILITIES) -> list[Floats]:
-        """The exact outlines of the smallest regions that hold these probabilities, in 1-D to 3-D.
-
-        Parameters
-        ----------
-        probabilities : array-like, default=(0.5, 0.9, 0.99)
-
-        Returns
-        -------
-        list of ndarray
-            For each, the (2, 1) ends of an interval, a closed (m, 2) polygon, or the (m, 3) vertices of a polyhedron.
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveDensity
-        >>> LogConcaveDensity().fit([0, 4]).contours([0.5])[0].round(6).ravel()
-        array([1., 3.])
-        """
-        check_dimension(self._fitted.tent.dimension, "Contours")
-        shares = inputs.check_probabilities("probabilities", probabilities)
-        return [outline(self._fitted.tent, share) for share in np.ravel(shares)]
-
     def _facts(self) -> dict[str, str]:
         pieces = f"{self.n_pieces_:,}, by the {self.method_} method"
         facts = {"distinct rows": f"{sample_of(self).size:,}", "pieces": pieces}
@@ -366,11 +301,6 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
 
     def _fitted_points(self) -> Floats:
         return sample_of(self).original
-
-    def _univariate_tent(self, asked: str) -> Tent:
-        if self._fitted.tent.dimension != 1:
-            raise InputError(f"{asked} is for 1-D fits, and this one is {self.n_features_in_}-D. Fit a single column.")
-        return self._fitted.tent
 
     def _fit_to_save(self) -> DensityFit:
         snapshot = self._result.snapshot

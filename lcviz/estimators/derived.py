@@ -1,23 +1,30 @@
-"""The methods of every density, and the classes of those that `marginal` and `smoothed` return."""
+"""The members that every density has, from one implementation, and the class of densities that follow from a fit."""
 
 import io
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from lcviz.data.archive import Target
 from lcviz.data.projection import Projection
+from lcviz.data.table import coordinate_names
 from lcviz.estimators import inputs, persistence
+from lcviz.estimators.persistence import DerivedFit, SavedModel
+from lcviz.geometry import check_dimension, outline
 from lcviz.migrations.pickles import register_old_modules, upgraded_derived_density
+from lcviz.style import PROBABILITIES
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.density.functionals import hdr_levels
-from lcviz_core.density.marginal import Marginal
-from lcviz_core.density.smoothing import Smoothed
+from lcviz_core.density import reductions, univariate
+from lcviz_core.density.closed_form import Density, FiniteMixture
+from lcviz_core.density.conditional import Conditional
+from lcviz_core.density.line import line_of
+from lcviz_core.density.regions import outlines, regions_of
 from lcviz_core.density.tent import Tent
+from lcviz_core.errors import InputError
 from lcviz_core.mixture.snapshot import MixtureSnapshot
-
-Density = Tent | Marginal | Smoothed
 
 register_old_modules()
 
@@ -27,7 +34,7 @@ class DensityMethods(ABC):
 
     @property
     def mean_(self) -> Floats:
-        """The exact mean of the density.
+        """The mean of the density. It is exact, but for conditionals and log scales, where it comes from draws.
 
         Returns
         -------
@@ -39,11 +46,11 @@ class DensityMethods(ABC):
         >>> LogConcaveDensity().fit([0, 1, 5]).mean_.round(3)
         array([2.])
         """
-        return self._core_density().mean
+        return reductions.moments(self._core_density())[0].copy()
 
     @property
     def covariance_(self) -> Floats:
-        """The exact covariance of the density. That of a maximum-likelihood fit is smaller than the sample's.
+        """The covariance of the density. That of a maximum-likelihood fit is smaller than the sample's.
 
         Returns
         -------
@@ -55,7 +62,7 @@ class DensityMethods(ABC):
         >>> LogConcaveDensity().fit([0, 6]).covariance_.round(3)
         array([[3.]])
         """
-        return self._core_density().covariance
+        return reductions.moments(self._core_density())[1].copy()
 
     def score_samples(self, X: ArrayLike) -> Floats:
         """The log density at each row.
@@ -148,7 +155,128 @@ class DensityMethods(ABC):
         >>> fit.score_samples([2, 0]) >= fit.hdr_levels(0.5)
         array([ True, False])
         """
-        return hdr_levels(self._core_density(), inputs.check_probabilities("probabilities", probabilities))
+        return regions_of(self._core_density()).levels(inputs.check_probabilities("probabilities", probabilities))
+
+    def tail_probability(self, X: ArrayLike) -> Floats:
+        """The chance that a fresh row is at least as unlikely as each of these. Flag those under 0.01, for example.
+
+        It is that of the density which `score` uses. Below about 0.0001 only its order of magnitude counts.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_features)
+
+        Returns
+        -------
+        ndarray of shape (n_samples,)
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from lcviz import AutoDensity
+        >>> AutoDensity().fit(np.random.default_rng(0).normal(size=500)).tail_probability([0.5, 5]) < 0.01
+        array([False,  True])
+        """
+        density = self._density_for_new_rows()
+        return regions_of(density).tail_probabilities(density.log_density(self._points(X)))
+
+    def contours(self, probabilities: ArrayLike = PROBABILITIES) -> list[Floats]:
+        """The outlines of the smallest regions that hold these probabilities, in 1-D to 3-D.
+
+        Parameters
+        ----------
+        probabilities : array-like, default=(0.5, 0.9, 0.99)
+
+        Returns
+        -------
+        list of ndarray
+            One for each. In 1-D it has the two ends of each interval, as a column. In 2-D it is a closed line, with a
+            row of NaN before any further one. In 3-D it has points on the surface. For the maximum-likelihood
+            estimate they are exact: one interval, a convex polygon, or the vertices of a polyhedron.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 4]).contours([0.5])[0].round(6).ravel()
+        array([1., 3.])
+        """
+        density = self._core_density()
+        check_dimension(density.dimension, "Contours")
+        shares = np.ravel(inputs.check_probabilities("probabilities", probabilities))
+        if isinstance(density, Tent):
+            return [outline(density, share) for share in shares]
+        return outlines(density, regions_of(density).levels(shares)) if len(shares) else []
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        """The distribution function of a 1-D density. That of the maximum-likelihood estimate is exact.
+
+        Parameters
+        ----------
+        x : array-like
+
+        Returns
+        -------
+        ndarray of the same shape
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 4]).cdf([1, 5]).round(3)
+        array([0.25, 1.  ])
+        """
+        density = self._on_a_line("cdf")
+        points = inputs.line_points(x)
+        return univariate.cdf(density, points) if isinstance(density, Tent) else line_of(density).cdf(points)
+
+    def ppf(self, q: ArrayLike) -> Floats:
+        """The quantiles of a 1-D density. Those of the maximum-likelihood estimate are exact.
+
+        Parameters
+        ----------
+        q : array-like
+            Probabilities from 0 to 1.
+
+        Returns
+        -------
+        ndarray of the same shape
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> LogConcaveDensity().fit([0, 4]).ppf([0.25, 0.5]).round(3)
+        array([1., 2.])
+        """
+        density = self._on_a_line("ppf")
+        shares = inputs.check_probabilities("q", q)
+        return univariate.ppf(density, shares) if isinstance(density, Tent) else line_of(density).ppf(shares)
+
+    def conditional(self, given: Mapping[int | str, float]) -> "DerivedDensity":
+        """The density of the other coordinates, where some have these values.
+
+        Parameters
+        ----------
+        given : dict
+            A value for each of some coordinates, by name or by position from 0.
+
+        Returns
+        -------
+        DerivedDensity
+            If one coordinate is left, its `ppf` gives the conditional quantiles.
+
+        Examples
+        --------
+        >>> from lcviz import LogConcaveDensity
+        >>> rectangle = LogConcaveDensity().fit([[0, 0], [4, 0], [0, 1], [4, 1]])
+        >>> rectangle.conditional({1: 0.5}).ppf([0.25, 0.5]).round(1)
+        array([1., 2.])
+        """
+        density = self._core_density()
+        all_names = getattr(self, "feature_names_in_", None)
+        axes, values = inputs.check_given(given, density.dimension, all_names)
+        conditional = Conditional(density, axes, values)
+        conditional.log_mass  # noqa: B018 - Values at which the density is zero are refused now.
+        names = np.delete(coordinate_names(density.dimension) if all_names is None else all_names, axes)
+        return DerivedDensity(conditional, names.tolist(), np.empty((0, conditional.dimension)))
 
     def marginal(self, axes: Sequence[int | str]) -> "DerivedDensity":
         """The density of one or two of the coordinates.
@@ -169,11 +297,11 @@ class DensityMethods(ABC):
         >>> square.marginal([0]).score_samples([1]).round(2)
         array([-0.69])
         """
-        density, all_names = self._core_density(), getattr(self, "feature_names_in_", None)
+        density = self._core_density()
+        all_names = getattr(self, "feature_names_in_", None)
         chosen = inputs.check_axes(axes, density.dimension, all_names)
         names = None if all_names is None else [all_names[axis] for axis in chosen]
-        marginal = Marginal(density, chosen) if isinstance(density, Tent) else density.marginal(chosen)
-        return DerivedDensity(marginal, names, self._fitted_points()[:, chosen])
+        return DerivedDensity(reductions.marginal(density, chosen), names, self._fitted_points()[:, chosen])
 
     def plot(
         self, kind: str = "density", *, axis: int | str | None = None, at: float | None = None, **options: Any
@@ -212,6 +340,13 @@ class DensityMethods(ABC):
     def _density_for_new_rows(self) -> Density:
         return self._core_density()
 
+    def _on_a_line(self, asked: str) -> Density:
+        density = self._core_density()
+        if density.dimension != 1:
+            remedy = "Take a marginal or a conditional, or fit a single column"
+            raise InputError(f"{asked} is for 1-D fits, and this one is {density.dimension}-D. {remedy}.")
+        return density
+
     @abstractmethod
     def _core_density(self) -> Density: ...
 
@@ -230,27 +365,47 @@ class DerivedDensity(DensityMethods):
         Their names, if the fitted table had any.
     """
 
+    _cluster_count = 0
+
     def __init__(
-        self,
-        density: Marginal | Smoothed,
-        names: Sequence[str] | None,
-        points: Floats,
-        projection: Projection | None = None,
+        self, density: Density, names: Sequence[str] | None, points: Floats, projection: Projection | None = None
     ) -> None:
         self._density = density
         self._drawn_points = points
         inputs.record_columns(self, names, density.dimension)
         self.projection_ = projection
 
+    def save(self, path: Target) -> None:
+        """Write the density to a `.npz` file, whole or not at all. It holds the fitted points.
+
+        Parameters
+        ----------
+        path : str, path or binary file
+            Where to write. `lcviz.load` reads the file, in this and every later release.
+
+        Examples
+        --------
+        >>> import io, lcviz
+        >>> file = io.BytesIO()
+        >>> lcviz.LogConcaveDensity().fit([0, 1, 3]).smoothed().save(file)
+        >>> lcviz.load(io.BytesIO(file.getvalue())).n_features_in_
+        1
+        """
+        persistence.save(self._saved(), path)
+
     def __getstate__(self) -> dict[str, Any]:
-        names = getattr(self, "feature_names_in_", None)
-        return {"saved_model": persistence.write_derived(self._density, names, self._drawn_points, self.projection_)}
+        return {"saved_model": persistence.write(self._saved(), compress=False)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "saved_model" in state:
-            DerivedDensity.__init__(self, *persistence.read_derived(state["saved_model"]))
+            vars(self).update(vars(restored_density(persistence.read(io.BytesIO(state["saved_model"])))))
         else:
             DerivedDensity.__init__(self, *upgraded_derived_density(state))
+
+    def _saved(self) -> SavedModel:
+        names = getattr(self, "feature_names_in_", None)
+        fit = DerivedFit(self._density, self._drawn_points, self._cluster_count)
+        return SavedModel(fit, {}, None if names is None else list(names), self.projection_)
 
     def _points(self, X: Any) -> Floats:
         names = getattr(self, "feature_names_in_", None)
@@ -263,8 +418,8 @@ class DerivedDensity(DensityMethods):
         return self._drawn_points
 
 
-class SmoothedMixture:
-    """A mixture's density for new rows.
+class SmoothedMixture(DerivedDensity):
+    """A mixture's density for new rows. Its draws come with their clusters.
 
     Attributes
     ----------
@@ -274,58 +429,7 @@ class SmoothedMixture:
         Their names, if the fitted table had any.
     """
 
-    def __init__(self, fit: MixtureSnapshot, names: Sequence[str] | None, projection: Projection | None) -> None:
-        self._fit = fit
-        self._names = None if names is None else list(names)
-        inputs.record_columns(self, names, fit.points.shape[1])
-        self.projection_ = projection
-
-    def score_samples(self, X: ArrayLike) -> Floats:
-        """The log density at each row.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-
-        Returns
-        -------
-        ndarray of shape (n_samples,)
-            Finite everywhere.
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveMixture
-        >>> near, far = LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([1, 10])
-        >>> bool(near > far)
-        True
-        """
-        density = self._fit.smoothed
-        return density.log_density(
-            inputs.query_points(X, density.dimension, self._names, type(self).__name__, self.projection_)
-        )
-
-    def score(self, X: ArrayLike, y: Any = None, sample_weight: ArrayLike | None = None) -> float:
-        """The mean log density, in nats a row.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, n_features)
-        y : ignored
-        sample_weight : array-like of shape (n_samples,), optional
-
-        Returns
-        -------
-        float
-
-        Examples
-        --------
-        >>> from lcviz import LogConcaveMixture
-        >>> -50 < LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score([-1, 24]) < 0
-        True
-        """
-        return inputs.weighted_mean(self.score_samples(X), sample_weight)
-
-    def sample(self, n_samples: int = 1, random_state: inputs.Seed = None) -> tuple[Floats, Ints]:
+    def sample(self, n_samples: int = 1, random_state: inputs.Seed = None) -> tuple[Floats, Ints]:  # type: ignore[override]
         """Draw points from the density, exactly.
 
         Parameters
@@ -345,15 +449,17 @@ class SmoothedMixture:
         >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().sample(5, random_state=0)[0].shape
         (5, 1)
         """
-        return inputs.labelled_draws(self._fit.smoothed, len(self._fit.weights), n_samples, random_state)
+        assert isinstance(self._density, FiniteMixture)
+        return inputs.labelled_draws(self._density, self._cluster_count, n_samples, random_state)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {
-            "saved_model": persistence.write(
-                persistence.SavedModel(self._fit, {}, self._names, self.projection_), False
-            )
-        }
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        saved: Any = persistence.read(io.BytesIO(state["saved_model"]))
-        SmoothedMixture.__init__(self, saved.fit, saved.columns, saved.projection)
+def restored_density(saved: SavedModel) -> DerivedDensity:
+    """From a derived density, or from the mixture whose density for new rows it is."""
+    fit = saved.fit
+    if isinstance(fit, MixtureSnapshot):
+        fit = DerivedFit(fit.smoothed, fit.points, len(fit.weights))
+    assert isinstance(fit, DerivedFit)
+    kind = SmoothedMixture if fit.cluster_count else DerivedDensity
+    density = kind(fit.density, saved.columns, fit.points, saved.projection)
+    density._cluster_count = fit.cluster_count
+    return density

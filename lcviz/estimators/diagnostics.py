@@ -11,6 +11,7 @@ from lcviz.estimators.inference import N_SPLITS, LogConcavityTest, iter_bands, i
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.running import run_to_end
 from lcviz_core.arrays import Floats
+from lcviz_core.density.closed_form import Density
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
 
@@ -115,7 +116,7 @@ class DiagnosticMethods(ABC):
         >>> (lower < 0.399) & (0.399 < upper)
         array([ True])
         """
-        self._univariate_tent("bands")
+        self._on_a_line("bands")
         steps = iter_bands(self._fitted_sample(), x, level, n_resamples, n_jobs, random_state)
         last = run_to_end(steps, self.progress, lambda _: "", n_resamples)
         return last.lower, last.upper
@@ -127,7 +128,7 @@ class DiagnosticMethods(ABC):
     def _fitted_sample(self) -> WeightedSample: ...
 
     @abstractmethod
-    def _univariate_tent(self, asked: str) -> Tent: ...
+    def _on_a_line(self, asked: str) -> Density: ...
 
 
 def iter_bounds(

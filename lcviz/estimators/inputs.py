@@ -3,7 +3,7 @@
 import math
 import reprlib
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -121,8 +121,7 @@ def check_probabilities(name: str, values: Any) -> Floats:
 
 def check_axes(axes: Any, dimension: int, names: Sequence[str] | None) -> tuple[int, ...]:
     """One or two different coordinates, by position or by name."""
-    known: dict[Any, int] = {axis: axis for axis in range(dimension)}
-    known |= {name: axis for axis, name in enumerate(() if names is None else names)}
+    known = _places(dimension, names)
     asked = [axes] if isinstance(axes, Integral | str) else list(axes)
     chosen = tuple(known.get(axis, -1) for axis in asked)
     if -1 in chosen or len(set(chosen)) != len(chosen) or not 1 <= len(chosen) <= 2:
@@ -168,3 +167,23 @@ def rows_in_words(rows: Ints) -> str:
     """For example "rows 3, 8 (counting from 0)"."""
     more = f" and {len(rows) - _NAMED_ROWS:,} more" if len(rows) > _NAMED_ROWS else ""
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:_NAMED_ROWS]))}{more} (counting from 0)"
+
+
+def check_given(given: Any, dimension: int, names: Sequence[str] | None) -> tuple[tuple[int, ...], Floats]:
+    """The coordinates that a conditional density holds fixed, and their values."""
+    known = _places(dimension, names)
+    if not isinstance(given, Mapping):
+        raise InputError(f"Give the values as a dict, such as {{{list(known)[-1]!r}: 1.5}}.")
+    axes = tuple(known.get(axis, -1) for axis in given)
+    if -1 in axes or not 1 <= len(axes) == len(set(axes)) < dimension:
+        raise InputError(f"A conditional on {list(given)} is not possible. Give some of {list(known)}, but not all.")
+    for axis, value in given.items():
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise InputError(f"The value of {axis!r} is {reprlib.repr(value)}. Give a finite number.")
+    return axes, np.array(list(given.values()), dtype=float)
+
+
+def _places(dimension: int, names: Sequence[str] | None) -> dict[Any, int]:
+    """Of the coordinates, by position and by name."""
+    places: dict[Any, int] = {axis: axis for axis in range(dimension)}
+    return places | {name: axis for axis, name in enumerate(() if names is None else names)}

@@ -15,7 +15,7 @@ from sklearn.exceptions import ConvergenceWarning
 from lcviz.estimators import inputs
 from lcviz.estimators.base import Estimator
 from lcviz.estimators.density import from_fit
-from lcviz.estimators.derived import SmoothedMixture
+from lcviz.estimators.derived import DensityMethods, DerivedDensity, restored_density
 from lcviz.estimators.inputs import Seed
 from lcviz.estimators.persistence import DensityFit
 from lcviz.estimators.running import map_jobs, on_one_blas_thread, run_to_end
@@ -25,6 +25,7 @@ from lcviz.style import SHARES
 from lcviz.text import signed
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.density.checks import check_weights
+from lcviz_core.density.closed_form import Density
 from lcviz_core.density.sample import prepare_rows
 from lcviz_core.errors import CollapseWarning, InputError
 from lcviz_core.inference.stability import RESAMPLES, Stability, accumulated, jaccard_indices, resampled_weights
@@ -43,7 +44,7 @@ from lcviz_core.solvers.table import automatic_solver
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
 
 
-class LogConcaveMixture(DensityMixin, Estimator):
+class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
     """A mixture of log-concave densities, for 1 to 6 columns. The clusters do not depend on the columns' units.
 
     Parametric components find the clusters and assign the rows. Then each cluster gets its maximum-likelihood
@@ -448,7 +449,7 @@ class LogConcaveMixture(DensityMixin, Estimator):
         """
         return inputs.weighted_mean(self._fitted.smoothed.log_density(self._points(X)), sample_weight)
 
-    def sample(self, n_samples: int = 1, random_state: Seed = None) -> tuple[Floats, Ints]:
+    def sample(self, n_samples: int = 1, random_state: Seed = None) -> tuple[Floats, Ints]:  # type: ignore[override]
         """Draw points from the mixture, exactly.
 
         Parameters
@@ -471,13 +472,13 @@ class LogConcaveMixture(DensityMixin, Estimator):
         """
         return inputs.labelled_draws(self._fitted.exact, self.n_components_, n_samples, random_state)
 
-    def smoothed(self) -> SmoothedMixture:
+    def smoothed(self) -> DerivedDensity:
         """The mixture that predicts new rows.
 
         Returns
         -------
         SmoothedMixture
-            It has `score_samples`, which is finite everywhere, `score` and `sample`.
+            It is finite everywhere, and has all the members of a density.
 
         Examples
         --------
@@ -486,9 +487,9 @@ class LogConcaveMixture(DensityMixin, Estimator):
         >>> np.isfinite(LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).smoothed().score_samples([10, 30]))
         array([ True,  True])
         """
-        return SmoothedMixture(self._fitted, self._names, self.projection_)
+        return restored_density(self._saved())
 
-    def contours(self, probabilities: ArrayLike = SHARES) -> list[list[Floats]]:
+    def contours(self, probabilities: ArrayLike = SHARES) -> list[list[Floats]]:  # type: ignore[override]
         """For each cluster, the exact outlines of the smallest regions that hold these shares of it.
 
         Parameters
@@ -600,6 +601,15 @@ class LogConcaveMixture(DensityMixin, Estimator):
     def _fitted(self) -> MixtureSnapshot:
         self._check_fitted()
         return self._snapshot
+
+    def _core_density(self) -> Density:
+        return self._fitted.exact
+
+    def _density_for_new_rows(self) -> Density:
+        return self._fitted.smoothed
+
+    def _fitted_points(self) -> Floats:
+        return self._fitted.points
 
     def _fit_to_save(self) -> MixtureSnapshot:
         return self._snapshot

@@ -1,15 +1,16 @@
 """The saved format: a `.npz` of plain arrays and one JSON header, with no pickle. `docs/formats.md` describes it."""
 
-import io
 import math
-from collections.abc import Sequence
+import os
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lcviz.data.archive import Arrays, Format, Header, Target, checked, checked_mask
+from lcviz.data.atomic import write_whole
 from lcviz.data.projection import Projection
 from lcviz.data.stored import add_projection, read_projection
 from lcviz.estimators.saved_arrays import (
@@ -22,12 +23,11 @@ from lcviz.estimators.saved_arrays import (
     read_tent,
     tent_arrays,
 )
+from lcviz.estimators.saved_densities import add_density, read_density
 from lcviz.geometry import MOST_DIMENSIONS
 from lcviz.migrations.models import upgrade_model
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.density.closed_form import FiniteMixture
-from lcviz_core.density.marginal import Marginal
-from lcviz_core.density.smoothing import Smoothed
+from lcviz_core.density.closed_form import Density, FiniteMixture
 from lcviz_core.geometry.envelope import expected_simplices
 from lcviz_core.inference.classes import ClassDensity
 from lcviz_core.mixture.assignment import Assignment
@@ -57,8 +57,23 @@ class ClassifierFit(NamedTuple):
         return self.classes[0].density.dimension
 
 
+class AutoFit(NamedTuple):
+    density: FiniteMixture
+    kinds: tuple[str, ...]  # Of its parts
+    points: Floats  # Some of the fitted ones, to draw
+
+
+class DerivedFit(NamedTuple):
+    density: Density
+    points: Floats  # Some of the fitted ones, to draw
+    cluster_count: int = 0  # If it is a mixture's density for new rows
+
+
+Fit = DensityFit | MixtureSnapshot | ClassifierFit | AutoFit | DerivedFit
+
+
 class SavedModel(NamedTuple):
-    fit: DensityFit | MixtureSnapshot | ClassifierFit
+    fit: Fit
     params: dict[str, Any]
     columns: list[str] | None
     projection: Projection | None
@@ -75,40 +90,29 @@ def write(model: SavedModel, compress: bool = True, is_beside_table: bool = Fals
             del arrays["rows.points"]
     elif isinstance(model.fit, ClassifierFit):
         header["classifier"] = _add_classifier(model.fit, arrays)
+    elif isinstance(model.fit, AutoFit | DerivedFit):
+        arrays["points"] = model.fit.points
+        header["tree"] = add_density(model.fit.density, "tree.", arrays)
+        header |= (
+            {"kinds": model.fit.kinds} if isinstance(model.fit, AutoFit) else {"clusters": model.fit.cluster_count}
+        )
     else:
         header["density"] = _add_density(model.fit, "density0.", arrays, _MOST_STORED_SIMPLICES)
     header["projection"] = model.projection and add_projection(model.projection, "projection.", arrays)
     return MODEL.write(header, arrays, compress)
 
 
+def save(model: SavedModel, path: Target) -> None:
+    content = write(model)
+    if isinstance(path, str | os.PathLike):
+        write_whole(Path(path), content)
+    else:
+        path.write(content)
+
+
 def read(source: Target, table_points: Floats | None = None) -> SavedModel:
     """`table_points` are the fitted rows of a mixture that was saved beside its table."""
     return MODEL.read(source, partial(_read_model, table_points))
-
-
-def write_derived(
-    density: Marginal | Smoothed, names: Sequence[str] | None, points: Floats, projection: Projection | None
-) -> bytes:
-    """A marginal or a smoothed density, for its pickle."""
-    header: Header = {"axes": density.axes, "columns": None if names is None else list(names)}
-    arrays = {"points": points, **tent_arrays(density.tent, "")}
-    if isinstance(density, Smoothed):
-        arrays["kernel_covariance"] = density.kernel_covariance
-    if projection is not None:
-        header["projection"] = add_projection(projection, "projection.", arrays)
-    return MODEL.write(header, arrays, compress=False)
-
-
-def read_derived(content: bytes) -> tuple[Marginal | Smoothed, list[str] | None, Floats, Projection | None]:
-    def parse(header: Header, arrays: Arrays) -> Any:
-        tent = read_tent(arrays, "")
-        axes = tuple(header["axes"])
-        kernel = arrays.get("kernel_covariance")
-        density = Marginal(tent, axes) if kernel is None else Smoothed(tent, kernel, axes)
-        projection = read_projection(header["projection"], "projection.", arrays) if "projection" in header else None
-        return density, header["columns"], arrays["points"], projection
-
-    return MODEL.read(io.BytesIO(content), parse)
 
 
 def _summary(snapshot: Snapshot | MixtureSnapshot, log_likelihood: float) -> Header:
@@ -186,8 +190,11 @@ def _read_classifier(entry: Header, arrays: Arrays) -> ClassifierFit:
 
 def _read_model(table_points: Floats | None, header: Header, arrays: Arrays) -> SavedModel:
     upgrade_model(header, arrays)
-    fit: DensityFit | MixtureSnapshot | ClassifierFit
-    if "classifier" in header:
+    fit: Fit
+    if "tree" in header:
+        fit = _read_tree(header, arrays)
+        dimension = fit.density.dimension
+    elif "classifier" in header:
         fit = _read_classifier(header["classifier"], arrays)
         dimension = fit.dimension
     elif "mixture" in header:
@@ -202,6 +209,18 @@ def _read_model(table_points: Floats | None, header: Header, arrays: Arrays) -> 
     if projection is not None and len(projection.components) != dimension:
         raise ValueError("the projection does not match the columns")
     return SavedModel(fit, header["params"], header["columns"], projection, tuple(map(str, header["cluster_names"])))
+
+
+def _read_tree(header: Header, arrays: Arrays) -> AutoFit | DerivedFit:
+    density = read_density(header["tree"], "tree.", arrays)
+    points = checked(arrays["points"], (len(arrays["points"]), density.dimension))
+    if "kinds" not in header:
+        if header["clusters"] and not isinstance(density, FiniteMixture):
+            raise ValueError("not a mixture")
+        return DerivedFit(density, points, int(header["clusters"]))
+    if not isinstance(density, FiniteMixture) or len(header["kinds"]) != len(density.parts):
+        raise ValueError("the kinds do not match the members")
+    return AutoFit(density, tuple(map(str, header["kinds"])), points)
 
 
 def _read_mixture(entry: Header, arrays: Arrays, table_points: Floats | None) -> MixtureSnapshot:

@@ -1,6 +1,6 @@
 """What the figures need to know of the estimators. It imports HoloViews, which is slow, so import it on first use.
 
-The estimators import this module, so it knows them only by their public methods.
+The estimators import this module, so it knows them only by their methods.
 """
 
 from collections.abc import Callable, Sequence
@@ -33,11 +33,11 @@ def drawn_density(density: Any, points: Floats) -> DrawnDensity:
         points=points,
         mean=density.mean_,
         log_density=density.score_samples,
-        sample=lambda count: density.sample(count, random_state=0),
+        sample=lambda count: density._core_density().sample(count, np.random.default_rng(0)),
         hdr_levels=density.hdr_levels,
         marginal=marginal,
         cells=getattr(density, "cells", None),
-        contours=getattr(density, "contours", None),
+        contours=density.contours if hasattr(density, "cells") else None,
     )
 
 

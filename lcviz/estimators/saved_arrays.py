@@ -18,13 +18,13 @@ _TENT_FIELDS = ("poles", "heights", "simplices", "neighbours", "determinants")
 
 
 def tent_arrays(tent: Tent, prefix: str) -> Arrays:
-    return {prefix + name: getattr(tent, name) for name in _TENT_FIELDS} | _whitening_arrays(tent.whitening, prefix)
+    return {prefix + name: getattr(tent, name) for name in _TENT_FIELDS} | whitening_arrays(tent.whitening, prefix)
 
 
 def read_tent(arrays: Arrays, prefix: str) -> Tent:
     (vertices, dimension), pieces = arrays[prefix + "poles"].shape, len(arrays[prefix + "simplices"])
     return Tent(
-        _read_whitening(arrays, prefix, dimension),
+        read_whitening(arrays, prefix, dimension),
         checked(arrays[prefix + "poles"], (vertices, dimension)),
         checked(arrays[prefix + "heights"], (vertices,)),
         checked(arrays[prefix + "simplices"], (pieces, dimension + 1), range(vertices)),
@@ -37,7 +37,7 @@ def add_sample(sample: WeightedSample, prefix: str, arrays: Arrays, among: Float
     """Adds its arrays, and returns its scalars. If its points are `among` others that are saved, a mask names them."""
     is_used = None if among is None else _mask_of(sample.original, among)
     arrays |= {prefix + "points": sample.original} if is_used is None else {prefix + "is_used": is_used}
-    arrays |= {prefix + "weights": sample.weights} | _whitening_arrays(sample.whitening, prefix)
+    arrays |= {prefix + "weights": sample.weights} | whitening_arrays(sample.whitening, prefix)
     return {"total_weight": sample.total_weight, "nominal_size": sample.nominal_size}
 
 
@@ -48,7 +48,7 @@ def read_sample(entry: Header, prefix: str, arrays: Arrays, among: Floats | None
         points = arrays[prefix + "points"]
     size, dimension = points.shape
     weights = checked(arrays[prefix + "weights"], (size,))
-    whitening = _read_whitening(arrays, prefix, dimension)
+    whitening = read_whitening(arrays, prefix, dimension)
     if size <= dimension or weights.min() < 0 or not weights.any():
         raise ValueError("not a sample")
     points = checked(points, (size, dimension))
@@ -73,10 +73,10 @@ def add_cluster(density: Density, prefix: str, arrays: Arrays) -> list[Header]:
             arrays |= {name + "kernel_covariance": part.kernel_covariance} | tent_arrays(part.tent, name)
             entries.append({"kind": "tent", "nodes_per_kernel": part.nodes_per_kernel})
         elif isinstance(part, StudentT):
-            arrays |= _whitening_arrays(part.whitening, name)
+            arrays |= whitening_arrays(part.whitening, name)
             entries.append({"kind": "tail", "freedom": part.freedom})
         elif isinstance(part, PowerProduct):
-            arrays |= {name + "skews": part.skews, name + "powers": part.powers} | _whitening_arrays(
+            arrays |= {name + "skews": part.skews, name + "powers": part.powers} | whitening_arrays(
                 part.whitening, name
             )
             entries.append({"kind": "component"})
@@ -87,7 +87,7 @@ def read_cluster(entries: list[Header], prefix: str, arrays: Arrays, dimension: 
     parts: list[Density] = []
     for place, entry in enumerate(entries):
         name = f"{prefix}part{place}."
-        whitening = _read_whitening(arrays, name, dimension)
+        whitening = read_whitening(arrays, name, dimension)
         if entry["kind"] == "tent":
             kernel = checked(arrays[name + "kernel_covariance"], (dimension, dimension))
             parts.append(
@@ -106,14 +106,14 @@ def add_class(fit: classes.ClassDensity, prefix: str, arrays: Arrays) -> Header:
     """A smoothed tent, or the whitening of a normal density."""
     density, entry = fit.density, {"bandwidth": None if math.isnan(fit.bandwidth) else fit.bandwidth}
     if not isinstance(density, Smoothed):
-        arrays |= _whitening_arrays(density.whitening, prefix)
+        arrays |= whitening_arrays(density.whitening, prefix)
         return entry
     arrays |= {prefix + "kernel_covariance": density.kernel_covariance} | tent_arrays(density.tent, prefix)
     return entry | {"nodes_per_kernel": density.nodes_per_kernel}
 
 
 def read_class(entry: Header, prefix: str, arrays: Arrays, dimension: int) -> classes.ClassDensity:
-    whitening = _read_whitening(arrays, prefix, dimension)
+    whitening = read_whitening(arrays, prefix, dimension)
     bandwidth = math.nan if entry["bandwidth"] is None else float(entry["bandwidth"])
     if "nodes_per_kernel" not in entry:
         return classes.ClassDensity(classes.normal(whitening), bandwidth)
@@ -123,11 +123,11 @@ def read_class(entry: Header, prefix: str, arrays: Arrays, dimension: int) -> cl
     return classes.ClassDensity(density, bandwidth)
 
 
-def _whitening_arrays(whitening: Whitening, prefix: str) -> Arrays:
+def whitening_arrays(whitening: Whitening, prefix: str) -> Arrays:
     return {prefix + "centre": whitening.centre, prefix + "matrix": whitening.matrix}
 
 
-def _read_whitening(arrays: Arrays, prefix: str, dimension: int) -> Whitening:
+def read_whitening(arrays: Arrays, prefix: str, dimension: int) -> Whitening:
     if not 1 <= dimension <= MAX_DIMENSION:
         raise ValueError("too many dimensions")
     return Whitening(

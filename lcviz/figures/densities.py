@@ -49,7 +49,10 @@ class DrawnDensity:
 
     def reach(self) -> Floats:
         """Points that span the region to be drawn. Any density but a tent has mass beyond the data."""
-        return self.points if self.contours else np.vstack([self.points, self.sample(_DRAWS_FOR_THE_RANGE)])
+        if self.contours:
+            return self.points
+        # Without the furthest draws, or heavy tails would squeeze the data into a corner.
+        return np.vstack([self.points, np.quantile(self.sample(_DRAWS_FOR_THE_RANGE), [0.001, 0.999], axis=0)])
 
 
 def plot_density(
@@ -125,17 +128,26 @@ def _on_a_line(density: DrawnDensity, x: Floats, kind: str, options: PlotOptions
 def _add_intervals(
     axes: Axes, density: DrawnDensity, probabilities: Sequence[float], x: Floats, values: Floats, heights: Floats
 ) -> None:
-    """The shortest interval that holds each probability, as a chord under the curve. `values` are log densities."""
+    """The smallest set that holds each probability, as chords under the curve. `values` are log densities."""
     if density.contours:
-        intervals = [ends.ravel() for ends in density.contours(probabilities)]
+        sets = [ends.reshape(1, 2) for ends in density.contours(probabilities)]
     else:
-        intervals = [x[values >= min(level, values.max())][[0, -1]] for level in density.hdr_levels(probabilities)]
+        sets = [_runs(x, values >= min(level, values.max())) for level in density.hdr_levels(probabilities)]
     inside = np.isfinite(values)
-    chords = [
-        np.column_stack([ends, np.full(2, np.interp(ends, x[inside], heights[inside]).min())]) for ends in intervals
-    ]
+    chords = []
+    shares = []
+    for share, intervals in zip(probabilities, sets, strict=True):
+        height = np.interp(intervals, x[inside], heights[inside]).min()
+        chords += [np.column_stack([ends, np.full(2, height)]) for ends in intervals]
+        shares += [f"{share:.0%}"] * len(intervals)
     axes.lines(chords, INK, "probability inside", 1.1)
-    axes.words([chord.mean(axis=0) for chord in chords], [f"{share:.0%}" for share in probabilities], "holds")
+    axes.words([chord.mean(axis=0) for chord in chords], shares, "holds")
+
+
+def _runs(x: Floats, is_inside: np.ndarray) -> Floats:
+    """(k, 2): the first and the last x of each run."""
+    changes = np.flatnonzero(np.diff(is_inside, prepend=False, append=False)).reshape(-1, 2)
+    return np.asarray(x[changes - np.array([0, 1])])
 
 
 def on_a_plane(

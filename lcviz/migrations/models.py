@@ -20,6 +20,9 @@ def upgrade_model(header: Header, arrays: Arrays) -> None:
     """In place."""
     if header["version"] >= 4:
         return
+    if "axes" in header:
+        _upgrade_derived_density(header, arrays)
+        return
     header["params"] = upgraded_params(header["params"])
     header.setdefault("cluster_names", [])
     densities = header.pop("densities")
@@ -54,6 +57,16 @@ def upgraded_projection(entry: Header) -> Header:
         "reading": {"missing": entry.get("missing", [])},
         "codes": [],
     }
+
+
+def _upgrade_derived_density(header: Header, arrays: Arrays) -> None:
+    """The pickle of a marginal or a smoothed density had its tent's arrays, and perhaps its kernel's."""
+    is_smoothed = "kernel_covariance" in arrays
+    places = {"points": "points", "kernel_covariance": "tree.kernel_covariance"}
+    arrays |= {places.get(name, "tree.inner." + name): arrays[name] for name in list(arrays)}
+    kind = {"kind": "smoothed", "nodes_per_kernel": 3000} if is_smoothed else {"kind": "marginal"}
+    header["tree"] = kind | {"axes": header["axes"], "of": {"kind": "tent"}}
+    header |= {"clusters": 0, "params": {}, "projection": None, "cluster_names": []}
 
 
 def _upgrade_columns(header: Header, arrays: Arrays) -> None:

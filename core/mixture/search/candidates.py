@@ -84,7 +84,7 @@ class Search:
         found, rules = [], self.data.rules
         for is_shaped in (False, True) if with_shapes and rules.shapes else (False,):
             if (count, is_shaped) not in self._found:
-                starts = [(optima[0], pooling) for pooling, optima in self._gaussian_optima(count).items()]
+                starts = [(optima[0], pooling) for pooling, optima in self.gaussian_optima(count).items()]
                 starts += self._sharp_starts(count) if is_shaped else []
                 jobs = [(self.rows, start, pooling, is_shaped, rules) for start, pooling in starts]
                 self._found[count, is_shaped] = [each for each in self.map_jobs(_refined, jobs) if each]
@@ -93,7 +93,7 @@ class Search:
 
     def runners_up(self, count: int) -> list[Candidate]:
         """Shapes from the next best Gaussian optima. They cost too much for every number of components."""
-        rules, optima = self.data.rules, self._gaussian_optima(count).items()
+        rules, optima = self.data.rules, self.gaussian_optima(count).items()
         starts = [(start, pooling) for pooling, each in optima for start in each[1 : 1 + rules.runners_up]]
         return [
             each
@@ -115,7 +115,7 @@ class Search:
         pooling = rules.poolings[-1]
         return [(fit_gaussians(self.rows, [labels], count, pooling, steps=0)[0], pooling) for labels in partitions]
 
-    def _gaussian_optima(self, count: int) -> dict[float, list[ParametricMixture]]:
+    def gaussian_optima(self, count: int) -> dict[float, list[ParametricMixture]]:
         if count not in self._optima:
             rows = self._fewer_rows if isinstance(self.init, str) else self.rows
             partitions = self._first_partitions(count)
@@ -134,7 +134,7 @@ class Search:
         repeats = range(self.repeats - is_grown)
         partitions = [each for _ in repeats for each in first_partitions(rows, points, self.init, count, random)]
         if is_grown:
-            fewer = [optima[0].responsibilities(rows) for optima in self._gaussian_optima(count - 1).values()]
+            fewer = [optima[0].responsibilities(rows) for optima in self.gaussian_optima(count - 1).values()]
             coarser = [np.where(each.sum(axis=0) > 0.5, each.argmax(axis=0), LEFT_OUT) for each in fewer]
             partitions += split_partitions(points, rows.counts, coarser, count)
             partitions += [tree.cut(count) for tree in self._ward_trees]

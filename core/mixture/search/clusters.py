@@ -42,7 +42,7 @@ def clusters_of(level: Level, search: Search) -> Clusters:
     weights = np.exp(mixture.log_weights[:-1]) + 1e-300
     weights /= weights.sum()
     groups = list(map(list, level.cut.groups))
-    densities = tuple(_with_tails([parts[g] for g in group], weights[group] * data.observations) for group in groups)
+    densities = tuple(with_tails([parts[g] for g in group], weights[group] * data.observations) for group in groups)
     sharp = FiniteMixture(np.array([weights[group].sum() for group in groups]), densities)
     terms = sharp.log_terms(data.sample.original)
     temperatures = _temperatures(level, search, terms[:, rows.rows])
@@ -100,7 +100,7 @@ def _finished(level: Level, search: Search) -> ParametricMixture:
     return refined if agreement(labels(fit.mixture), labels(refined)) > 0.99 else fit.mixture
 
 
-def _with_tails(parts: list[PowerProduct], sizes: Floats) -> FiniteMixture:
+def with_tails(parts: list[PowerProduct], sizes: Floats) -> FiniteMixture:
     """Each part, and a heavy tail for the new rows beyond it: two, and d + 1 more for each sharp edge."""
     beyond = np.array([2 + (part.dimension + 1) * part.sharpness.sum() for part in parts])
     tails = beyond / (sizes + beyond + 2)

@@ -138,14 +138,14 @@ def neighbours(rows: Subset, masses: Floats) -> Bools:
     return np.asarray((are_neighbours | are_neighbours.T) & ~np.eye(len(masses), dtype=np.bool_))
 
 
-def column_p_value(column: Floats) -> float:
-    """Of log-concavity, for values without clusters. The windows may lie anywhere."""
+def column_halves(column: Floats) -> Halves:
+    """For values without clusters. The windows may lie anywhere."""
     low, high = np.quantile(column, [0.01, 0.99])
     margin = (high - low) / BINS + 1e-12
     is_choosing = _random_halves(np.zeros(len(column), np.int64))
     places = np.tile((column - low + margin) / (high - low + 2 * margin) * BINS, (len(is_choosing), 1))
     between = np.tile([0.1 * BINS, 0.9 * BINS], (len(is_choosing), 1))
-    return float(scipy.special.ndtr(-Halves.of(places, np.ones(len(column)), is_choosing, between, 1.0).dent_score()))
+    return Halves.of(places, np.ones(len(column)), is_choosing, between, bandwidth=1.0)
 
 
 def _random_halves(strata: Ints) -> Bools:

@@ -8,7 +8,7 @@ import scipy
 from lcviz_core.arrays import Bools, Floats
 from lcviz_core.compute.checkpoints import checkpoint
 from lcviz_core.mixture.intervals import intervals_of
-from lcviz_core.mixture.search.separation import column_p_value
+from lcviz_core.mixture.search.separation import column_halves
 
 _LEVEL = 0.01  # For all the tests of a kind together
 _MOST_LONE_COLUMNS = 30  # That are tested one by one
@@ -39,7 +39,7 @@ def informative(values: Floats) -> Bools:
     for place in np.argsort(one_peakedness)[:_MOST_LONE_COLUMNS]:
         checkpoint()
         column = drawn[:, place]
-        is_kept[lone[place]] = column_p_value(column[~np.isnan(column)]) < _LEVEL
+        is_kept[lone[place]] = scipy.special.ndtr(-column_halves(column[~np.isnan(column)]).dent_score()) < _LEVEL
     return is_kept
 
 

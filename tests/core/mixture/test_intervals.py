@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from lcviz_core.compute.sequences import even_draws
 from lcviz_core.mixture.canonical import column_order, row_order
-from lcviz_core.mixture.intervals import even_draws, intervals_of
+from lcviz_core.mixture.intervals import intervals_of
 
 
 def bounds(values, counts):

@@ -7,7 +7,7 @@ from scipy import stats
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.mixture.search import windows
 from lcviz_core.mixture.search.data import MixtureData
-from lcviz_core.mixture.search.separation import PairTest, column_p_value, neighbours
+from lcviz_core.mixture.search.separation import PairTest, column_halves, neighbours
 from lcviz_core.mixture.search.spacings import emptiest_stretch
 
 
@@ -87,7 +87,9 @@ def test_clusters_with_another_between_them_are_no_neighbours():
 
 def test_a_column_with_two_peaks_is_told_from_one_with_one():
     column = np.random.default_rng(0).normal(size=300)
-    assert column_p_value(column + 5 * (np.arange(300) % 3 == 0)) < 0.001 < 0.2 < column_p_value(column)
+    assert (
+        column_halves(column + 5 * (np.arange(300) % 3 == 0)).dent_score() > 3 > 1 > column_halves(column).dent_score()
+    )
 
 
 def test_a_narrow_empty_stretch_along_a_column_sets_two_clusters_apart():
