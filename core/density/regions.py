@@ -65,6 +65,13 @@ def outlines(density: Density, levels: Floats) -> list[Floats]:
     return [_crossings(grid, values - level) for level in levels]
 
 
+def pieces(outline: Floats) -> list[Floats]:
+    """The intervals or the closed lines of one contour."""
+    if outline.shape[1] == 1:
+        return list(outline.reshape(-1, 2, 1))
+    return [piece[~np.isnan(piece[:, 0])] for piece in np.split(outline, np.flatnonzero(np.isnan(outline[:, 0])))]
+
+
 def _nodes(draws: Floats, count: int) -> Floats:
     """Half of them are even across the draws' range, and half follow the draws, for a column that is very skewed."""
     low, high = np.quantile(draws, [0.0001, 0.9999])

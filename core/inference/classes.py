@@ -7,11 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.density.closed_form import PowerProduct
+from lcviz_core.automatic.stacking import stack_steps
+from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.closed_form import FiniteMixture, PowerProduct
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.smoothing import Smoothed, smooth
 from lcviz_core.geometry.moments import weighted_moments
 from lcviz_core.geometry.whitening import Whitening
+from lcviz_core.inference.shape import departures
 from lcviz_core.solvers.bandwidth import choose_bandwidth
 from lcviz_core.solvers.inner_fit import inner_fit
 from lcviz_core.solvers.sparse.presets import PRESETS
@@ -21,8 +24,12 @@ _RIDGE = 1e-6  # Of each column's variance. It keeps a normal density proper whe
 
 
 class ClassDensity(NamedTuple):
-    density: Smoothed | PowerProduct  # The latter is a normal density.
-    bandwidth: float  # NaN for a class that was too small or flat
+    density: Smoothed | PowerProduct | FiniteMixture  # A smoothed estimate, a normal density, or an automatic one
+    bandwidth: float  # NaN for a class that was too small or flat, or has an automatic density
+
+    @property
+    def is_automatic(self) -> bool:
+        return isinstance(self.density, FiniteMixture)
 
 
 def least_observations(dimension: int) -> int:
@@ -31,7 +38,11 @@ def least_observations(dimension: int) -> int:
 
 
 def fit_class(sample: WeightedSample, random: np.random.Generator) -> ClassDensity:
-    """The smoothed estimate, with the bandwidth that predicts held-out rows best."""
+    """The smoothed estimate, with the bandwidth that predicts held-out rows best, if the class is log-concave."""
+    if departures(sample):
+        stack = last_of(stack_steps(sample, random))
+        assert stack is not None
+        return ClassDensity(stack.density, math.nan)
     bandwidth = choose_bandwidth(sample, random)
     if bandwidth == 1:
         shrink = math.sqrt(1 - 1 / sample.observations)  # For the unbiased covariance, as in `smooth`

@@ -14,6 +14,7 @@ from lcviz_core.automatic.rows import drawn_rows
 from lcviz_core.compute.checkpoints import checkpoint
 from lcviz_core.density.sample import prepare_sample
 from lcviz_core.geometry.moments import systematic_counts
+from lcviz_core.inference.shape import Departure, departures
 
 FOLDS = 3
 _MOST_ROWS = 1500  # Of the comparison
@@ -21,6 +22,11 @@ _FEWEST_ROWS = 10  # For each column
 _MOST_GAUSSIANS = 8
 
 Scores = Callable[[Floats, Floats], Floats]  # From the rows to fit and the rows to score
+
+
+def shape_of(analysis: Analysis) -> list[Departure]:
+    dataset = analysis.dataset
+    return departures(prepare_sample(dataset.points, dataset.weights, dataset.names))
 
 
 def automatic_density(analysis: Analysis, progress: bool = False) -> AutoDensity:

@@ -15,6 +15,7 @@ from lcviz.data.clusters import cluster_columns
 from lcviz.data.export import with_results
 from lcviz.data.options import ReadOptions
 from lcviz.data.projection import Projection
+from lcviz.estimators.automatic import AutoDensity
 from lcviz.estimators.base import Fitted, for_tables
 from lcviz.estimators.classifier import LogConcaveClassifier, class_columns
 from lcviz.estimators.density import LogConcaveDensity
@@ -47,6 +48,13 @@ def density_table(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) ->
     if smoothed:
         results["smoothed_log_density"] = fit.smoothed().score_samples(points)
     return with_results(analysis.dataset, results)
+
+
+def automatic_table(analysis: Analysis, density: AutoDensity) -> pd.DataFrame:
+    points = analysis.dataset.points
+    log_density = density.score_samples(points)
+    results = {"density": np.exp(log_density), "log_density": log_density}
+    return with_results(analysis.dataset, results | {"tail_probability": density.tail_probability(points)})
 
 
 def classifier_columns(classifier: LogConcaveClassifier, points: Floats) -> Columns:

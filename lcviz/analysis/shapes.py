@@ -9,9 +9,11 @@ import pandas as pd
 from lcviz.data.table import unused_name
 from lcviz.style import PROBABILITIES, SHARES
 from lcviz_core.arrays import Floats
+from lcviz_core.density.regions import pieces
 
 if TYPE_CHECKING:
     from lcviz.estimators.density import LogConcaveDensity
+    from lcviz.estimators.derived import DensityMethods
     from lcviz.estimators.mixture import LogConcaveMixture
 
 Shape = tuple[dict[str, Any], Floats]  # What is said of it, and its vertices
@@ -29,22 +31,15 @@ def cell_table(model: "LogConcaveDensity | LogConcaveMixture", names: Sequence[s
     return _tidy(shapes, names)
 
 
-def contour_table(model: "LogConcaveDensity | LogConcaveMixture", names: Sequence[str]) -> pd.DataFrame:
+def contour_table(model: "DensityMethods", names: Sequence[str]) -> pd.DataFrame:
     probabilities = SHARES if hasattr(model, "components_") else PROBABILITIES
     shapes = [
         (about | {"probability": probability} | ({} if hasattr(density, "cells") else {"line": number}), line)
         for about, density in _densities(model)
         for probability, outline in zip(probabilities, density.contours(probabilities), strict=True)
-        for number, line in enumerate(_pieces(outline), 1)
+        for number, line in enumerate(pieces(outline), 1)
     ]
     return _tidy(shapes, names)
-
-
-def _pieces(outline: Floats) -> list[Floats]:
-    """The intervals or the closed lines of one contour."""
-    if outline.shape[1] == 1:
-        return list(outline.reshape(-1, 2, 1))
-    return [piece[~np.isnan(piece[:, 0])] for piece in np.split(outline, np.flatnonzero(np.isnan(outline[:, 0])))]
 
 
 def boundary_table(model: "LogConcaveMixture", names: Sequence[str]) -> pd.DataFrame:
@@ -63,7 +58,7 @@ SHAPE_TABLES: dict[str, Callable[[Any, Sequence[str]], pd.DataFrame]] = {
 }
 
 
-def _densities(model: "LogConcaveDensity | LogConcaveMixture") -> list[tuple[dict[str, Any], "LogConcaveDensity"]]:
+def _densities(model: Any) -> list[tuple[dict[str, Any], Any]]:
     if not hasattr(model, "components_"):
         return [({}, model)]
     return [({"cluster": number}, component) for number, component in enumerate(model.components_, 1)]

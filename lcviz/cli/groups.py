@@ -70,6 +70,8 @@ def run(arguments: Namespace) -> Report:
         {"label": label, "n": size, "prior": float(prior), "bandwidth": finite_or_none(bandwidth)}
         for label, size, prior, bandwidth in zip(model.classes_, sizes, model.priors_, model.bandwidths_, strict=True)
     ]
+    if automatic := model.classes_[model.automatic_].tolist():
+        notes.append(f"note: Not log-concave, and so fitted with an automatic density: {listed(automatic)}.")
     if dataset.weights is not None:
         for facts, weight in zip(summary["groups"], groups.totals(groups.codes >= 0), strict=True):
             facts["weight"] = float(weight)

@@ -57,6 +57,8 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
         The labels, sorted.
     priors_ : ndarray of shape (n_classes,)
         The priors, with sum 1.
+    automatic_ : ndarray of bool, of shape (n_classes,)
+        True for a class that is plainly not log-concave. It has the density of `AutoDensity`, and no bandwidth.
     bandwidths_ : ndarray of shape (n_classes,)
         As in `LogConcaveDensity.smoothed`. NaN for a class too small or flat for a density of its own, which gets a
         normal one that borrows from the covariance of all classes.
@@ -82,7 +84,7 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
     """
 
     _fit: ClassifierFit
-    _fitted_attributes = ("_fit", "classes_", "priors_", "bandwidths_")
+    _fitted_attributes = ("_fit", "classes_", "priors_", "bandwidths_", "automatic_")
 
     def __init__(
         self, priors: ArrayLike | str | None = None, *, progress: bool = False, random_state: Seed = 0
@@ -171,9 +173,10 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
                     classes.append(pooled_normal(points, weights, codes, code, size))
                     step = step._replace(notes=(*step.notes, _fallback_note(label, is_small, points.shape[1])))
                 else:
-                    far = rows[own][np.isin(positions, dominating_rows(sample))]
-                    step = step._replace(far_rows=(*step.far_rows, *far.tolist()))
                     classes.append(fit_class(sample, random))
+                    if not classes[-1].is_automatic:  # That one has room for far rows.
+                        far = rows[own][np.isin(positions, dominating_rows(sample))]
+                        step = step._replace(far_rows=(*step.far_rows, *far.tolist()))
                 step = step._replace(done=code + 1)
                 if step.done < step.total:
                     yield step
@@ -351,8 +354,9 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
         return plot_groups(grouping, kind, PlotOptions.of(options), axis, at)
 
     def _facts(self) -> dict[str, str]:
-        parts = zip(self.classes_, self.priors_, self.bandwidths_, strict=True)
-        return {f"class {label}": f"prior {prior:.2f}, bandwidth {width:.2f}" for label, prior, width in parts}
+        kinds = ["automatic" if each.is_automatic else f"bandwidth {each.bandwidth:.2f}" for each in self._fit.classes]
+        parts = zip(self.classes_, self.priors_, kinds, strict=True)
+        return {f"class {label}": f"prior {prior:.2f}, {kind}" for label, prior, kind in parts}
 
     def _log_terms(self, X: ArrayLike) -> Floats:
         with np.errstate(divide="ignore"):  # A prior may be zero.
@@ -381,6 +385,7 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
     def _restore(self, fit: ClassifierFit, names: Sequence[str] | None) -> None:
         self._fit, self.classes_, self.priors_ = fit, fit.labels, fit.priors
         self.bandwidths_ = np.array([each.bandwidth for each in fit.classes])
+        self.automatic_ = np.array([each.is_automatic for each in fit.classes])
         inputs.record_columns(self, names, fit.dimension)
 
 

@@ -175,17 +175,34 @@ def _add_classifier(fit: ClassifierFit, arrays: Arrays) -> Header:
     """Labels that are Python objects, as pandas gives text, are stored as a plain array."""
     are_objects = fit.labels.dtype == object
     arrays |= {"labels": np.array(fit.labels.tolist()) if are_objects else fit.labels, "priors": fit.priors}
-    entries = [add_class(each, f"class{k}.", arrays) for k, each in enumerate(fit.classes)]
+    entries = [
+        {"tree": add_density(each.density, f"class{k}.", arrays)}
+        if each.is_automatic
+        else add_class(each, f"class{k}.", arrays)
+        for k, each in enumerate(fit.classes)
+    ]
     return {"classes": entries, "labels_are_objects": bool(are_objects)}
 
 
 def _read_classifier(entry: Header, arrays: Arrays) -> ClassifierFit:
-    count, dimension, labels = len(entry["classes"]), len(arrays["class0.centre"]), arrays["labels"]
+    count = len(entry["classes"])
+    labels = arrays["labels"]
     priors = checked(arrays["priors"], (count,))
     if labels.shape != (count,) or priors.min() < 0 or not math.isclose(priors.sum(), 1):
         raise ValueError("the labels or priors do not match the classes")
-    classes = tuple(read_class(each, f"class{k}.", arrays, dimension) for k, each in enumerate(entry["classes"]))
+    classes = tuple(_read_class(each, f"class{k}.", arrays) for k, each in enumerate(entry["classes"]))
+    if len({each.density.dimension for each in classes}) != 1:
+        raise ValueError("the classes do not match")
     return ClassifierFit(labels.astype(object) if entry["labels_are_objects"] else labels, priors, classes)
+
+
+def _read_class(entry: Header, prefix: str, arrays: Arrays) -> ClassDensity:
+    if "tree" not in entry:
+        return read_class(entry, prefix, arrays, len(arrays[prefix + "centre"]))
+    density = read_density(entry["tree"], prefix, arrays)
+    if not isinstance(density, FiniteMixture):
+        raise ValueError("not an automatic density")
+    return ClassDensity(density, math.nan)
 
 
 def _read_model(table_points: Floats | None, header: Header, arrays: Arrays) -> SavedModel:

@@ -105,6 +105,7 @@ def read_cluster(entries: list[Header], prefix: str, arrays: Arrays, dimension: 
 def add_class(fit: classes.ClassDensity, prefix: str, arrays: Arrays) -> Header:
     """A smoothed tent, or the whitening of a normal density."""
     density, entry = fit.density, {"bandwidth": None if math.isnan(fit.bandwidth) else fit.bandwidth}
+    assert not isinstance(density, FiniteMixture)
     if not isinstance(density, Smoothed):
         arrays |= whitening_arrays(density.whitening, prefix)
         return entry

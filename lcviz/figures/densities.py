@@ -216,7 +216,7 @@ def _label_places(lines: list[Floats], grids: list[Floats]) -> list[Floats]:
         is_clear = (np.abs(shares - 0.5) < 0.5 - _LABEL_SIZE / [2, 1]).all(axis=1)
         for place in places:
             is_clear &= (np.abs(line - place) / extent > _LABEL_SIZE).any(axis=1)
-        places.append(line[(shares[:, 1] + is_clear).argmax()])
+        places.append(line[np.nanargmax(shares[:, 1] + is_clear)])
     return places
 
 

@@ -99,9 +99,10 @@ def clipped(shape: Floats, region: Floats) -> Floats:
 
 
 def traced(grids: Sequence[Floats], values: Floats, levels: Floats) -> list[Floats | None]:
-    """For each level of a log-concave density on a grid, its outline."""
-    tracer: Any = contour_generator(grids[0], grids[1], np.maximum(values, np.min(levels, initial=0) - 50))
-    return [max(tracer.lines(level), key=len, default=None) for level in levels]
+    """For each level of a log density on a grid, its outlines, with a row of NaN between two."""
+    floored = np.maximum(values, np.min(levels, initial=0) - 50)
+    tracer: Any = contour_generator(grids[0], grids[1], floored, line_type="ChunkCombinedNan")
+    return [tracer.lines(level)[0][0] for level in levels]
 
 
 def grid_levels(values: Floats, probabilities: Sequence[float]) -> Floats:

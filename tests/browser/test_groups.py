@@ -80,3 +80,33 @@ def test_labels_and_column_names_are_only_text(page):
     press(page, "Test each group")
     expect(shown(page, "data along the red line")).to_be_visible()
     files.expect_nothing_ran(page)
+
+
+def test_data_with_two_peaks_says_so_and_one_press_gives_the_automatic_density(open_page, tmp_path):
+    page = open_page("?generator=two-modes&size=400")
+    expect(shown(page, "This data is not log-concave: two peaks")).to_be_visible()
+    press(page, "Show a density that can")
+    expect(page.get_by_role("img", name="The automatic density over the data")).to_be_visible()
+    expect(page.get_by_role("row", name="Gaussian mixture")).to_be_visible()
+    open_tab(page, "Save")
+    model = lcviz.load(download(page, "Model (NPZ)", tmp_path))
+    table = pd.read_csv(download(page, "Densities (CSV)", tmp_path))
+    assert isinstance(model, lcviz.AutoDensity)
+    assert model.tail_probability(table[["x1", "x2"]]) == pytest.approx(table["tail_probability"])
+    assert download(page, "SVG", tmp_path).read_text().count("<path") > 5
+
+    open_tab(page, "Density")
+    press(page, "Back to the log-concave estimate")
+    looking.wait_for_first_frame(page)
+    expect(page.get_by_role("img", name="The automatic density over the data")).to_have_count(0)
+
+
+@pytest.mark.parametrize("columns", [1, 2])
+def test_groups_that_are_not_log_concave_are_drawn_with_automatic_densities(open_page, columns):
+    random = np.random.default_rng(0)
+    table = pd.DataFrame(np.exp(random.normal(size=(900, columns)) + (np.arange(900) % 2)[:, None])).add_prefix("m")
+    page = open_page("?fit.groups=1")
+    files.upload(page, "markers.csv", table.assign(label=["control", "case"] * 450).to_csv(index=False))
+    expect(shown(page, "drawn with an automatic density")).to_be_visible()
+    looking.expect_key(page, "decision boundary")
+    assert len([mark for mark in looking.marks(page, "polygons") if mark.get("width") == 1.8]) == 2

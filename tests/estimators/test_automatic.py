@@ -198,3 +198,14 @@ def test_the_command_line_names_the_shape_first_and_scores_with_the_saved_densit
     assert summary["log_likelihood"] == pytest.approx(rows["log_density"].sum())
     assert pd.read_csv("draws.csv").shape == (5, 2)
     assert pd.read_csv("lines.csv").groupby("probability")["line"].max()[0.5] == 2
+
+
+def test_the_classifier_follows_a_log_normal_marker():
+    random = np.random.default_rng(0)
+    is_case = np.arange(4500) % 3 == 0
+    marker = np.exp(1.5 * random.normal(size=4500) + 2.5 * is_case)[:, None]
+    model = lcviz.LogConcaveClassifier().fit(marker[:450], is_case[:450])
+    best = np.log(marker[450:, 0]) > 1.25 + 0.9 * np.log(2)
+    assert model.automatic_.all() and (model.predict(marker[450:]) == best).mean() > 0.95
+    assert (model.sample(5000, 0)[0] < 0).mean() < 0.005
+    assert_array_equal(pickle.loads(pickle.dumps(model)).predict_proba(marker), model.predict_proba(marker))

@@ -51,6 +51,10 @@ class Saver:
     def make(self, ending: str, make: Callable[[], bytes]) -> None:
         self._downloads.add(f"{stem_of(self._session.editor.analysis)}-{ending}", make)
 
+    def make_figure(self, ending: str, plot: Callable[[int], Any], suffix: str) -> None:
+        """For a figure that does not come from the run. `plot` is given its width in pixels."""
+        self.make(ending, self._run.menu.file_maker(plot, suffix))
+
     def of_result(
         self, ending: str, make: Callable[..., bytes], shown: Callable[[], Any] = tuple
     ) -> Callable[[], None]:

@@ -100,12 +100,13 @@ class Gaussian(TypedDict):
 
 
 class Mixture(TypedDict):
-    """Each cluster has either a component or a Gaussian."""
+    """Each cluster has either a component, a Gaussian or outlines."""
 
     weights: list[float]
     shares: Bytes  # (drawn, K) probabilities, from 0 to 255
     components: NotRequired[Sequence[Surface | None]]
     gaussians: NotRequired[Sequence[Gaussian | None]]
+    outlines: NotRequired[Sequence[Sequence[Numbers] | None]]  # In 1-D its curve; in 2-D its closed contours
     scores: NotRequired[Numbers]  # (side, ..., side, K) log probabilities on a grid over the region
     strays: NotRequired[Bytes]
     wrong: NotRequired[Bytes]

@@ -60,6 +60,13 @@ export function mixturePanel(scene, instant, options) {
     const colour = clusterColour(k),
       gaussian = mixture?.gaussians?.[k];
     const density = densityAt(scene, instant, (frame) => frame.mixture?.components?.[k], MOST_MOVING_PLANES);
+    const outlines = mixture?.outlines?.[k];
+    if (outlines) {
+      if (dimension === 1) peak = Math.max(peak, ...Array.from(outlines[0]).filter((_, i) => i % 2));
+      marks.push({ kind: "polygons", shapes: outlines, colour, alpha: 0.2 / dimension, edge: colour, width: 1.8 });
+      const text = dimension === 1 ? `a ${noun}'s share of the density` : `contours that hold 50% and 90% of a ${noun}`;
+      key.push({ text, symbol: "line", colours: [clusterColour(0)] });
+    }
     if (!density && !gaussian) return;
     const bell = /** @type {Gaussian} */ (gaussian);
     if (dimension === 1) {

@@ -26,6 +26,7 @@ from lcviz_core.solvers.snapshots import PlaneSnapshot, Snapshot
 PACE = (1.2, 0.25)
 _PROVED_GAP, _PROOF_SECONDS = 0.02, 2.0
 _INVITATION = '<span class="while-paused"> Press <b>Play</b>, or Space, to raise its likelihood.</span>'
+_LOOSEST_BOUND = 100  # In nats. A looser bound says more about the proof than about the fit.
 
 
 def sparse_steps(analysis: Analysis, amend: Callable[[Frame, Any], Frame] = lambda frame, _: frame) -> Steps:
@@ -53,6 +54,8 @@ def proof_html(gap: float | None) -> str:
         return busy_html("Proving how close it is to the optimum")
     if math.isinf(gap):
         return "<p>There was no time to prove how close it is to the optimum. <b>Compare</b> tries for longer.</p>"
+    if gap > _LOOSEST_BOUND:
+        return "<p>The bound on how close it is to the optimum is still loose. <b>Compare</b> tries for longer.</p>"
     nats = max(math.ceil(100 * gap), 1) / 100
     return f"<p>Its log-likelihood is proved to be within <b>{nats:,.2f}</b> of the optimum.</p>"
 

@@ -19,17 +19,21 @@ from lcviz.app.wire.surfaces import smoothed_surface
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.estimators.classifier import LogConcaveClassifier, class_densities
 from lcviz.estimators.two_groups import GroupComparison
-from lcviz.style import MOST_POINTS, subsample
+from lcviz.style import MOST_POINTS, SHARES, subsample
 from lcviz.text import shortened
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.checkpoints import checkpoint
 from lcviz_core.compute.lazy import last_of
+from lcviz_core.density.closed_form import FiniteMixture, PowerProduct
+from lcviz_core.density.line import line_of
+from lcviz_core.density.regions import outlines, pieces, regions_of
 from lcviz_core.density.smoothing import Smoothed
 from lcviz_core.solvers.snapshots import Snapshot
 
 MOST_DRAWN_GROUPS = 12  # There are no more colours.
 ROWS_A_STEP = 2000  # So many are classified between two checkpoints.
 _BAND_EVERY = 200  # Resamples. Each new band costs as much as some tens of them.
+_CURVE_POINTS = 200
 _PACE = (0.4, 0.01)  # Each frame stays long enough for its words to be read.
 _NO_LABEL = 255
 _LONGEST_NAME = 24
@@ -120,13 +124,34 @@ def _classifier_frame(
             smoothed_surface(each, coordinates) if isinstance(each, Smoothed) else None for each in densities
         ],
         "gaussians": [
-            None if isinstance(each, Smoothed) else gaussian(each.whitening.centre, each.whitening.inverse, coordinates)
+            gaussian(each.whitening.centre, each.whitening.inverse, coordinates)
+            if isinstance(each, PowerProduct)
+            else None
             for each in densities
+        ],
+        "outlines": [
+            _outlines(each, prior, coordinates) if isinstance(each, FiniteMixture) else None
+            for each, prior in zip(densities, model.priors_, strict=True)
         ],
         "wrong": is_wrong[subsample(len(is_wrong), MOST_POINTS)],
     }
     words = "Each is smoothed to predict new points. On the boundary, two groups are equally likely."
     return _words(step, "One density per group", words) | {"mixture": mixture}
+
+
+def _outlines(density: FiniteMixture, prior: float, coordinates: Coordinates) -> list[Floats] | None:
+    """Of an automatic density, which has no planes that the browser could draw it from. None in 3-D."""
+    if density.dimension == 1:
+        # The nodes follow the draws too, since such a density may be very narrow beside the range of the data.
+        low, high = coordinates.extent.min(), coordinates.extent.max()
+        quantiles = line_of(density).ppf(np.linspace(0.001, 0.999, _CURVE_POINTS)).clip(low, high)
+        x = np.union1d(np.linspace(low, high, _CURVE_POINTS), quantiles)[:, None]
+        curve = np.column_stack([coordinates.apply(x), prior * np.exp(density.log_density(x))])
+        return [np.vstack([curve[0] * [1, 0], curve, curve[-1] * [1, 0]])]
+    if density.dimension > 2:
+        return None
+    lines = outlines(density, regions_of(density).levels(np.array(SHARES)))
+    return [coordinates.apply(piece) for line in lines for piece in pieces(line) if len(piece)]
 
 
 def _words(step: int, heading: str, words: str) -> Frame:

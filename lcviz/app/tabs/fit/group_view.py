@@ -42,6 +42,8 @@ def _table(result: Grouped, is_weighted: bool) -> str:
     words = "Errors are fitted rows on the wrong side of the boundary. Expect more among new rows."
     if normal := model.classes_[model.bandwidths_ == 1].tolist():
         words += f" Smoothed all the way to a normal density, which predicts best: {as_html(listed(normal))}."
+    if automatic := model.classes_[model.automatic_].tolist():
+        words += f" Not log-concave, and so drawn with an automatic density: {as_html(listed(automatic))}."
     notes = "".join(f'<p class="remark">{as_html(each)}</p>' for each in result.notes)
     head = f"<tr><th>group</th><th>{'weight' if is_weighted else 'rows'}</th><th>errors</th></tr>"
     return f'<table>{head}{rows}</table><p class="help">{words}</p>{notes}'

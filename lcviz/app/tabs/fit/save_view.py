@@ -17,7 +17,7 @@ from lcviz.estimators.base import Estimator
 from lcviz.estimators.density import LogConcaveDensity
 from lcviz_core.compute.checkpoints import checkpoint
 
-_N_DRAWS = 10_000
+N_DRAWS = 10_000
 
 
 def save_panel(fit: FitState, saver: Saver) -> Part:
@@ -29,7 +29,7 @@ def save_panel(fit: FitState, saver: Saver) -> Part:
         "Your whole table, with the fitted density at every row.": {
             "Densities (CSV)": saver.of_result("densities.csv", _densities, lambda: [fit.is_smoothed])
         },
-        f"{_N_DRAWS:,} new points from the fit, smoothed if the picture is. None is a row of your table.": {
+        f"{N_DRAWS:,} new points from the fit, smoothed if the picture is. None is a row of your table.": {
             "Draws (CSV)": saver.of_result("draws.csv", _draws, lambda: [fit.is_smoothed])
         },
         "For <code>lcviz.load</code> and <code>lcviz score</code>. It holds every row's fitted coordinates.": {
@@ -69,7 +69,7 @@ def _densities(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) -> by
 
 
 def _draws(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) -> bytes:
-    points = (fit.smoothed() if smoothed else fit).sample(_N_DRAWS, random_state=0)
+    points = (fit.smoothed() if smoothed else fit).sample(N_DRAWS, random_state=0)
     return table_bytes(pd.DataFrame(points, columns=list(analysis.dataset.names)), ".csv")
 
 

@@ -28,6 +28,7 @@ class FitDisplay(CutDisplay):
     marginals = param.Boolean(default=True, label="Marginals")
     smooth = param.Boolean(default=False, label="Smoothed")
     groups = param.Boolean(default=False, label="Groups", doc="One density for each label, if the data has labels")
+    automatic = param.Boolean(default=False, label="Automatic", doc="A density of any shape, in place of the estimate")
     boundary = param.Boolean(default=True, label="Boundary")
     errors = param.Boolean(default=False, label="Errors")
     panel: param.Selector[str] = param.Selector(

@@ -5,12 +5,14 @@ from functools import partial
 import numpy as np
 
 from lcviz.analysis import checks
+from lcviz.analysis.automatic import automatic_density, held_out_scores, shape_of
 from lcviz.analysis.density import drawable, smoothed
 from lcviz.analysis.script import density_script
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.runs import Key
 from lcviz.app.runtime.session import Session
+from lcviz.app.runtime.workers import QUICK
 from lcviz.app.tabs.fit.direction import iter_shown_verdicts
 from lcviz.app.tabs.fit.frames import iter_gaps, sparse_steps
 from lcviz.app.tabs.fit.group_frames import MOST_DRAWN_GROUPS, Grouped, group_steps, iter_compared
@@ -19,10 +21,13 @@ from lcviz.app.wire.records import Options, Overlays, Surface
 from lcviz.app.wire.scene import Coordinates
 from lcviz.app.wire.surfaces import smoothed_surface
 from lcviz.estimators.density import LogConcaveDensity
+from lcviz.figures.rendering import figure_html
+from lcviz.style import PROBABILITIES
 from lcviz_core.arrays import Floats
 from lcviz_core.warmup import CERTIFICATE, MIXTURE
 
 _BAND_POINTS = 200
+_AUTOMATIC_WIDTH = 800  # In a figure's pixels. The page scales it to the room that there is.
 
 
 class FitState:
@@ -38,11 +43,16 @@ class FitState:
         self.smoothing = Job(session)
         self.test = Job(session)
         self.bands = Job(session)
+        self.shape = Job(session)
+        self.automatic = Job(session)  # Its result is the automatic density's picture, as HTML.
+        self.scores = Job(session)
         self.is_grouped = False  # If so, the run's result is a Grouped, and otherwise a LogConcaveDensity.
         self.playback.param.watch(self._take_result, "result")
         self.playback.param.watch(self._prove, ["status", "step"])
         self.display.param.watch(self._ask_for_smoothing, ["smooth", "view_2d", "view_3d"])
-        session.while_shown("fit", self._follow, session.editor.param.analysis, self.display.param.groups)
+        self.automatic.param.watch(self._compare, "status")
+        followed = (session.editor.param.analysis, self.display.param.groups, self.display.param.automatic)
+        session.while_shown("fit", self._follow, *followed)
 
     @property
     def dimension(self) -> int:
@@ -51,6 +61,10 @@ class FitState:
     @property
     def is_smoothed(self) -> bool:
         return self.display.is_smoothed(self.dimension)
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.display.automatic and not self.is_grouped
 
     def run_test(self) -> None:
         """Test the data, or each group, for log-concavity. That needs no fit."""
@@ -97,6 +111,7 @@ class FitState:
         self.is_grouped = self.display.groups and analysis.dataset.labels is not None
         choices = analysis.choices
         key = editor.key("groups", choices.equal_priors) if self.is_grouped else editor.key("fit", choices.solver)
+        self._follow_shape()
         if key == self.playback.key:
             self._take_result()
             return
@@ -109,6 +124,24 @@ class FitState:
             self.playback.request = "finish"
         else:
             self.playback.play(partial(sparse_steps, analysis), [(self.dimension, "sparse")], key)
+
+    def _follow_shape(self) -> None:
+        editor = self.session.editor
+        if not self.is_grouped and editor.key("shape") != self.shape.key:
+            self.shape.start(partial(shape_of, self.analysis), key=editor.key("shape"), queue=QUICK)
+        key = editor.key("automatic") if self.is_automatic else None
+        if key != self.automatic.key:
+            self.automatic.clear()
+            if key is not None:
+                needs = [(self.dimension, "auto"), (self.dimension, MIXTURE)]
+                self.automatic.start(partial(_automatic_html, self.analysis), needs, key)
+
+    def _compare(self, *_: object) -> None:
+        """It costs three more fits, so it waits for the picture."""
+        if self.automatic.status == "done":
+            self.scores.start(partial(held_out_scores, self.analysis), key=self.session.editor.key("held-out scores"))
+        else:
+            self.scores.clear()
 
     def _take_result(self, *_: object) -> None:
         result = self.playback.result
@@ -143,3 +176,9 @@ class FitState:
 
 def _smoothed_surface(fit: LogConcaveDensity, analysis: Analysis) -> Surface:
     return smoothed_surface(smoothed(fit), Coordinates.of(analysis))
+
+
+def _automatic_html(analysis: Analysis) -> str:
+    density = automatic_density(analysis)
+    contours = PROBABILITIES if density.n_features_in_ > 1 else False
+    return figure_html(density.plot(width=_AUTOMATIC_WIDTH, contours=contours), "The automatic density over the data")

@@ -7,6 +7,8 @@ from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.editor import Editor
 from lcviz.app.runtime.menus import PRESET, SOLVER_MENUS
 from lcviz.app.runtime.session import Session
+from lcviz.app.runtime.watching import watch
+from lcviz.app.tabs.fit.automatic import automatic_panel, automatic_picture, automatic_save_panel, shape_notice
 from lcviz.app.tabs.fit.check_view import check_panel
 from lcviz.app.tabs.fit.figure import fit_figure
 from lcviz.app.tabs.fit.frames import proof_html
@@ -62,22 +64,34 @@ def fit_tab(session: Session) -> Part:
         "save": lambda: save_panel(fit, saver),
         "settings": lambda: controls("form grow scroll", lambda: _settings(session.editor)),
         "groups": lambda: groups_panel(fit, run),
+        "automatic": lambda: automatic_panel(fit),
+        "save automatic": lambda: automatic_save_panel(fit, saver),
         "save groups": lambda: groups_save_panel(fit, saver),
     }
 
     def panel() -> str:
-        return (
-            {"check": "check", "save": "save groups"}.get(display.panel, "groups") if fit.is_grouped else display.panel
-        )
+        if fit.is_grouped:
+            return {"check": "check", "save": "save groups"}.get(display.panel, "groups")
+        if fit.is_automatic:
+            return "save automatic" if display.panel == "save" else "automatic"
+        return display.panel
 
-    loaded = fit.playback.param.number
-    toolbar = controls("toolbar", lambda: _toolbar(fit), loaded, fit.smoothing.param.status)
+    shown = (fit.playback.param.number, display.param.automatic)
+    toolbar = controls("toolbar", lambda: _toolbar(fit), *shown, fit.smoothing.param.status)
     side = Box(
         "side",
-        controls("menu", lambda: [_menu(fit)], loaded),
-        switch("grow roomy", panel, panels, display.param.panel, loaded),
+        controls("menu", lambda: [_menu(fit)], *shown),
+        shape_notice(fit),
+        switch("grow roomy", panel, panels, display.param.panel, *shown),
     )
-    return Box("tab beside", Box("stage", toolbar, run.view, saver.progress), side)
+    still = automatic_picture(fit)
+
+    def show_one_picture() -> None:
+        run.view.set_visible(not fit.is_automatic)
+        still.set_visible(fit.is_automatic)
+
+    watch(show_one_picture, *shown)
+    return Box("tab beside", Box("stage", toolbar, run.view, still, saver.progress), side)
 
 
 def _algorithm(fit: FitState) -> Control | None:
@@ -96,6 +110,10 @@ def _algorithm(fit: FitState) -> Control | None:
 def _menu(fit: FitState) -> Control:
     """Groups have no settings: cross-validation makes their one choice."""
     panel = fit.display.param.panel
+    if fit.is_automatic:
+        return choice(
+            panel, "tabs", {"Density": "run" if fit.display.panel == "save" else fit.display.panel, "Save": "save"}
+        )
     if not fit.is_grouped:
         return choice(panel, "tabs")
     names = {"Groups": "settings" if fit.display.panel == "settings" else "run", "Check": "check", "Save": "save"}
@@ -111,6 +129,8 @@ def _toolbar(fit: FitState) -> Iterator[Control | None]:
         yield tick_box(display.param.groups)
     if fit.is_grouped:
         yield from (layer(display.param.boundary), layer(display.param.errors))
+        return
+    if fit.is_automatic:
         return
     if dimension > 1:
         yield layer(display.param[f"view_{dimension}d"], "view", "View")

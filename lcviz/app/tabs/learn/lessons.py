@@ -13,6 +13,7 @@ from lcviz.app.runtime.link_fields import as_text
 from lcviz.app.runtime.recording import Steps
 from lcviz.app.tabs.draw.board import rules_for
 from lcviz.app.tabs.learn.runs import (
+    any_data,
     bandwidth,
     certificate,
     chord,
@@ -287,11 +288,24 @@ _CLUSTERS = {
         jobs=(MIXTURE,),
     ),
 }
+_BEYOND = {
+    "any-data": Lesson(
+        "Any data",
+        "When the model is wrong, add up several and let held-out rows weigh them.",
+        any_data.steps,
+        _MARKS,
+        lambda settings: sample(settings.truth, settings.truth_size, settings.seed) | {"fit.automatic": True},
+        ("truth", "truth_size", "seed"),
+        tabs=("fit",),
+        jobs=("auto", MIXTURE),
+    ),
+}
 CHAPTERS = {
     "The estimate": _ESTIMATE,
     "The exact method": _EXACT,
     "The sparse method": _SPARSE,
     "Cost and proof": _COST,
     "Clusters": _CLUSTERS,
+    "Beyond log-concavity": _BEYOND,
 }
 LESSONS = {key: lesson for chapter in CHAPTERS.values() for key, lesson in chapter.items()}
