@@ -106,7 +106,7 @@ def test_groups_that_are_not_log_concave_are_drawn_with_automatic_densities(open
     random = np.random.default_rng(0)
     table = pd.DataFrame(np.exp(random.normal(size=(900, columns)) + (np.arange(900) % 2)[:, None])).add_prefix("m")
     page = open_page("?fit.groups=1")
-    files.upload(page, "markers.csv", table.assign(label=["control", "case"] * 450).to_csv(index=False))
+    files.upload(page, "markers.csv", table.assign(label=["control", "case"] * 450).to_csv(index=False).encode())
     expect(shown(page, "drawn with an automatic density")).to_be_visible()
     looking.expect_key(page, "decision boundary")
     assert len([mark for mark in looking.marks(page, "polygons") if mark.get("width") == 1.8]) == 2
