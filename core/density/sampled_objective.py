@@ -18,7 +18,7 @@ from lcviz_core.geometry.pivoting import Pivoting
 from lcviz_core.geometry.simplex import integrate
 
 
-class Draw(NamedTuple):
+class SampledNodes(NamedTuple):
     """Nodes, each as barycentric coordinates in a simplex of the sample's points."""
 
     simplices: Ints  # (m, d + 1)
@@ -40,27 +40,27 @@ class SampledObjective:
         self._rates = 1 + (self._tops[:, None] - corners) / corners.shape[1]
         self._shares = coarse.determinants[order] * np.exp(self._tops) / self._rates.prod(axis=1)
 
-    def draw(self, count: int, random: np.random.Generator) -> Draw:
+    def draw(self, count: int, random: np.random.Generator) -> SampledNodes:
         """By the proposal of `draw_from_simplices`, whose tails are heavier than the tent's."""
         chosen = np.repeat(np.arange(len(self._shares)), systematic_counts(self._shares, count, random.random()))
         waits = random.standard_exponential((len(chosen), self._rates.shape[1]))
         coordinates = waits / self._rates[chosen]
         totals = np.einsum("ij->i", coordinates)
         log_densities = self._tops[chosen] + waits.shape[1] * np.log(totals / np.einsum("ij->i", waits))
-        return Draw(self._simplices[chosen], coordinates / totals[:, None], log_densities)
+        return SampledNodes(self._simplices[chosen], coordinates / totals[:, None], log_densities)
 
-    def value(self, heights: Floats, nodes: Draw) -> float:
+    def value(self, heights: Floats, nodes: SampledNodes) -> float:
         """Up to a constant. Differences on the same nodes are far more accurate than the values."""
         return float(np.log(self._locate(heights, nodes)[1].mean())) - dot(self._weights, heights - heights.max())
 
-    def gradient(self, heights: Floats, nodes: Draw) -> Floats:
+    def gradient(self, heights: Floats, nodes: SampledNodes) -> Floats:
         simplices, masses = self._locate(heights, nodes)
         heights = heights - heights.max()
         unit_masses = integrate(heights, simplices, np.ones(len(masses)))[0]
         shares = integrate(heights, simplices, masses / np.maximum(unit_masses, 1e-300))[1]
         return shares / shares.sum() - self._weights
 
-    def _locate(self, heights: Floats, nodes: Draw) -> tuple[Ints, Floats]:
+    def _locate(self, heights: Floats, nodes: SampledNodes) -> tuple[Ints, Floats]:
         """Each node's simplex of the tent, and its importance weight."""
         simplices, coordinates = self._pivoting.locate(heights, nodes.simplices, nodes.coordinates)
         tent = np.einsum("ij,ij->i", coordinates, (heights - heights.max())[simplices])
