@@ -27,7 +27,7 @@ _RANDOM_DIRECTIONS, _REFINEMENTS = 4, 6  # For each dimension after the first
 _LEAST_WIDTH = 1e-9  # Whitened. A half that is thinner than this has no likeliest density.
 
 
-class Evidence(NamedTuple):
+class SplitEvidence(NamedTuple):
     log_e_value: float
     direction: Floats  # (d,), a unit vector in the user's coordinates
 
@@ -47,7 +47,7 @@ class _Half(NamedTuple):
         return _Half(self.points[rows], self.weights[rows])
 
 
-def split_evidence(sample: WeightedSample, observations: Observations, seed: int) -> Evidence:
+def split_evidence(sample: WeightedSample, observations: Observations, seed: int) -> SplitEvidence:
     """The e-value of one random split."""
     random = np.random.default_rng(seed)
     kept = random.binomial(observations.counts, min(1.0, 2 * _MAX_HALF / observations.counts.sum()))
@@ -57,13 +57,13 @@ def split_evidence(sample: WeightedSample, observations: Observations, seed: int
         for counts in (first, kept - first)
     )
     if not is_full_rank(training.points):
-        return Evidence(-math.inf, np.eye(sample.dimension)[0])
+        return SplitEvidence(-math.inf, np.eye(sample.dimension)[0])
     whitening = fit_whitening(training.points, training.weights / training.weights.sum())
     training, held_out = (_Half(whitening.apply(half.points), half.weights) for half in (training, held_out))
     cell = observations.steps[:, None] * whitening.matrix  # Its rows are the sides of a cell of the grid.
     direction = _search(training.thinned(_MAX_SEARCHED, random), cell, random)
     alternatives = fit_alternatives(*training.along(direction), _step(cell, direction))
-    return Evidence(_log_ratio(alternatives, held_out.along(direction)), _unit(whitening.matrix @ direction))
+    return SplitEvidence(_log_ratio(alternatives, held_out.along(direction)), _unit(whitening.matrix @ direction))
 
 
 def _search(half: _Half, cell: Floats, random: np.random.Generator) -> Floats:
