@@ -11,7 +11,7 @@ from lcviz.data.table import Table, table_of_points
 
 
 @dataclass(frozen=True)
-class Example:
+class BundledTable:
     """One of scikit-learn's bundled tables, cut down to some of its classes."""
 
     title: str
@@ -22,24 +22,26 @@ class Example:
 
 
 EXAMPLES = {
-    "wisconsin": Example(
+    "wisconsin": BundledTable(
         "Wisconsin breast cancer",
         "load_breast_cancer",
         "diagnosis",
         (0, 1),
         "Cell nuclei of 569 breast masses. W. H. Wolberg, W. N. Street and O. L. Mangasarian (UCI).",
     ),
-    "digits": Example(
+    "digits": BundledTable(
         "Two digits: 5 and 6",
         "load_digits",
         "digit",
         (5, 6),
         "Handwritten digits of 8 × 8 pixels. E. Alpaydin and C. Kaynak (UCI).",
     ),
-    "wine": Example(
+    "wine": BundledTable(
         "Wine", "load_wine", "cultivar", (0, 1, 2), "Chemistry of 178 Italian wines. M. Forina et al., PARVUS (UCI)."
     ),
-    "iris": Example("Iris", "load_iris", "species", (0, 1, 2), "Flowers of three iris species. R. A. Fisher (1936)."),
+    "iris": BundledTable(
+        "Iris", "load_iris", "species", (0, 1, 2), "Flowers of three iris species. R. A. Fisher (1936)."
+    ),
 }
 
 
