@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.analysis.value import Analysis
-from lcviz.estimators.solving import Run, start_run
+from lcviz.estimators.solving import SolverRun, start_run
 from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import last_of
 from lcviz_core.density.checks import is_full_rank
@@ -39,7 +39,7 @@ def drawable(analysis: Analysis) -> Analysis:
     return replace(for_a_density(analysis), most_dimensions=MOST_DRAWN_DIMENSIONS)
 
 
-def start_density(analysis: Analysis, **instead: Any) -> Run:
+def start_density(analysis: Analysis, **instead: Any) -> SolverRun:
     """Errors and warnings come at once, before the first step."""
     dataset = analysis.dataset
     return start_run(dataset.named_points(), dataset.weights, **analysis.choices.density_arguments(**instead))

@@ -21,7 +21,7 @@ DOMINATED = "The fit is dominated by {rows}, far from all others. Leave out mist
 _SECONDS_WORTH_A_WARNING = 90
 
 
-class Run(NamedTuple):
+class SolverRun(NamedTuple):
     method: str
     snapshots: Iterator[Snapshot]
 
@@ -35,7 +35,7 @@ def start_run(
     max_seconds: float | None = None,
     random_state: inputs.Seed = 0,
     **given: Any,
-) -> Run:
+) -> SolverRun:
     """The arguments are those of `LogConcaveDensity`. Errors and warnings come at once, before the first step."""
     sample, positions = prepare_rows(X, sample_weight, inputs.column_names(X))
     solver = choose_solver(method, sample.dimension)
@@ -51,7 +51,7 @@ def start_run(
     if len(far := dominating_rows(sample)):
         inputs.warn_of_rows(DOMINATED, np.flatnonzero(np.isin(positions, far)), stacklevel=5)
     steps = solver.solve(sample, inputs.make_random(random_state), **settings)
-    return Run(solver.name, limited(steps, sample, max_iter, max_seconds))
+    return SolverRun(solver.name, limited(steps, sample, max_iter, max_seconds))
 
 
 def last_step(snapshots: Iterator[Snapshot], progress: bool) -> Snapshot:
