@@ -9,7 +9,7 @@ import numpy as np
 from lcviz.analysis.clusters import Clustered, find_clusters
 from lcviz.analysis.value import Analysis
 from lcviz.data.dataset import Dataset
-from lcviz.data.profiles import Profile, cluster_profiles
+from lcviz.data.profiles import ColumnProfile, cluster_profiles
 from lcviz.estimators import mixture as mixtures
 from lcviz.estimators.verdicts import ClusterSummary, summarise
 from lcviz.style import subsample
@@ -28,8 +28,9 @@ class Level(NamedTuple):
 class Findings(NamedTuple):
     """The later ones are empty until they are known."""
 
-    profiles: list[Profile]
-    left_out: tuple[int, list[Profile]] | None  # How many rows were left out for gaps, and their profiles as group 1
+    profiles: list[ColumnProfile]
+    # How many rows were left out for gaps, and their profiles as group 1
+    left_out: tuple[int, list[ColumnProfile]] | None
     verdicts: tuple[ClusterSummary, ...] = ()
     stability: Floats | None = None
     level_rows: Ints | None = None
@@ -59,7 +60,7 @@ def iter_findings(analysis: Analysis, result: Clustered, with_levels: bool = Tru
             yield findings
 
 
-def _rows_with_gaps(dataset: Dataset) -> tuple[int, list[Profile]] | None:
+def _rows_with_gaps(dataset: Dataset) -> tuple[int, list[ColumnProfile]] | None:
     if not (gappy := [group.rows for group in dataset.left_out if group.gaps_in in dataset.columns]):
         return None
     rows = np.concatenate([dataset.rows, *gappy])

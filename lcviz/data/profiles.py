@@ -8,7 +8,7 @@ from lcviz.data.dataset import Dataset
 from lcviz_core.arrays import Floats
 
 
-class Profile(NamedTuple):
+class ColumnProfile(NamedTuple):
     """One column's mean over all rows and in each cluster."""
 
     column: str
@@ -18,7 +18,7 @@ class Profile(NamedTuple):
     separation: float  # the share of the column's variance that lies between the clusters
 
 
-def cluster_profiles(dataset: Dataset, members: Floats) -> list[Profile]:
+def cluster_profiles(dataset: Dataset, members: Floats) -> list[ColumnProfile]:
     """One for every measurement that varies, the most telling first. `members` (n, K) is 1 in each row's cluster."""
     shares = members if dataset.weights is None else members * dataset.weights[:, None]
     profiles = []
@@ -33,10 +33,10 @@ def cluster_profiles(dataset: Dataset, members: Floats) -> list[Profile]:
     return sorted(profiles, key=lambda profile: -profile.separation)
 
 
-def _profile(name: str, values: Floats, shares: Floats) -> Profile:
+def _profile(name: str, values: Floats, shares: Floats) -> ColumnProfile:
     weights, sizes = shares.sum(axis=1), shares.sum(axis=0)
     overall = float(np.average(values, weights=weights))
     spread = np.sqrt(np.average((values - overall) ** 2, weights=weights))
     shifts = np.divide((values - overall) @ shares, sizes, out=np.full(len(sizes), np.nan), where=sizes > 0)
     separation = float(np.nansum(sizes * (shifts / spread) ** 2) / sizes.sum())
-    return Profile(name, overall, overall + shifts, shifts / spread, separation)
+    return ColumnProfile(name, overall, overall + shifts, shifts / spread, separation)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lcviz.analysis.evidence import Findings
 from lcviz.app.tabs.cluster.tables import mean_text
-from lcviz.data.profiles import Profile
+from lcviz.data.profiles import ColumnProfile
 from lcviz.text import as_html, shortened
 from lcviz_core.arrays import Ints
 
@@ -21,7 +21,7 @@ _VERDICTS = {
 }
 
 
-def traits_html(profiles: Sequence[Profile], group: int, least: float = _LEAST_DISTANCE) -> str:
+def traits_html(profiles: Sequence[ColumnProfile], group: int, least: float = _LEAST_DISTANCE) -> str:
     """The columns in which a group's mean lies furthest from that of all rows."""
     distinct = [each for each in profiles if abs(each.distances[group]) >= least]
     traits = (

@@ -7,7 +7,7 @@ import numpy as np
 from lcviz.analysis.clustering import Clustering
 from lcviz.app.ui.html import cell_html, frame_rows, table_html
 from lcviz.data.errors import counted
-from lcviz.data.profiles import Profile
+from lcviz.data.profiles import ColumnProfile
 from lcviz.data.projection import Projection
 from lcviz.estimators.comparison import HeldOut
 from lcviz.text import signed
@@ -88,7 +88,7 @@ def rows_html(clustering: Clustering, selected: Ints, names: Sequence[str], only
     )
 
 
-def profiles_html(clustering: Clustering, profiles: Sequence[Profile], names: Sequence[str]) -> str:
+def profiles_html(clustering: Clustering, profiles: Sequence[ColumnProfile], names: Sequence[str]) -> str:
     sizes = clustering.sizes
     head = ["column", "all rows", *(cluster_html(cluster, names) for cluster in range(len(sizes)))]
     rows = [["rows", *(f"{size:,}" for size in (sizes.sum(), *sizes))], *map(_profile_row, profiles[:_MOST_ROWS])]
@@ -97,7 +97,7 @@ def profiles_html(clustering: Clustering, profiles: Sequence[Profile], names: Se
     return f'<p class="help">{caption}</p>{table_html(head, rows)}'
 
 
-def _profile_row(profile: Profile) -> list[str]:
+def _profile_row(profile: ColumnProfile) -> list[str]:
     cells = []
     for cluster, (mean, distance) in enumerate(
         zip(profile.means, np.clip(25 * profile.distances, -50, 50), strict=True)
