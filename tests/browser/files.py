@@ -44,7 +44,7 @@ def expect_offline(page, path):
 
 
 def hostile_csv(is_flat=False):
-    """Two groups of points. A flat table gives an error that quotes its column names."""
+    """Two groups of points. A flat table gives a remark, or as raw columns an error, that quotes its column names."""
     group = np.arange(60) % 2
     x, y = np.random.default_rng(0).normal(size=(2, 60)) + 6 * group
     columns = (x, 2 * x if is_flat else y, np.array(HOSTILE)[2 * group])

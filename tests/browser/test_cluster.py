@@ -21,7 +21,7 @@ def misclassified(page, mixture):
 
 
 def test_a_lecturers_link_to_wisconsin_is_clustered_explored_and_downloaded(open_page, tmp_path):
-    page = open_page("?tab=cluster&example=wisconsin")
+    page = open_page("?tab=cluster&example=wisconsin&pca=2&cluster.k=2&cluster.gaussian=1&cluster.errors=1")
     expect(status(page)).to_contain_text("569 points")
     assert frames(page).first.bounding_box()["height"] > 768 / 2
     open_tab(page, "Save")
@@ -136,13 +136,13 @@ def test_six_columns_are_fitted_and_every_row_of_a_long_table_is_drawn(open_page
     page = open_page("?tab=cluster&example=wine&pca=6&cluster.k=3")
     choose(page, "y", "PC6")
     expect(page.get_by_role("button", name="Open 3")).to_be_visible()
-    page = open_page("?tab=cluster&generator=two-modes&size=20000&cluster.gaussian=0")
+    page = open_page("?tab=cluster&generator=two-modes&size=20000")
     expect_key(page, "cluster 2")
     assert sum(len(mark["points"]) for mark in marks(page, "dots") if mark["symbol"] != "cross") == 2 * 20_000
 
 
 def test_a_line_its_alternatives_and_a_solid(open_page):
-    page = open_page("?tab=cluster&example=iris&pca=1&cluster.k=3")
+    page = open_page("?tab=cluster&example=iris&pca=1&cluster.k=3&cluster.view_3d=solid&cluster.gaussian=1&cluster.steps=1")
     drag(frames(page).first, (0.18, 0.5), (0.36, 0.5), rest_ms=500)  # A hand may hesitate.
     press(page, "Skip to the result")
     expect(page.locator(".sheet", has_text="probability")).to_contain_text("setosa")
@@ -160,7 +160,7 @@ def test_a_line_its_alternatives_and_a_solid(open_page):
 
 
 def test_on_a_line_both_mixtures_have_room_for_the_taller_peak(open_page):
-    page = open_page("?tab=cluster&generator=skewed-clusters&dimension=1&size=300")
+    page = open_page("?tab=cluster&generator=skewed-clusters&dimension=1&size=300&cluster.gaussian=1&cluster.steps=1")
     wait_for_verdict(page)
     press(page, "Skip to the result")
     expect(shown(page, "Converged")).to_be_visible()
@@ -172,7 +172,7 @@ def test_on_a_line_both_mixtures_have_room_for_the_taller_peak(open_page):
 
 def test_a_wild_row_does_not_flatten_the_picture(open_page):
     page = open_page("?tab=cluster")
-    upload(page, "wild.csv", groups_csv() + b"5,-999,day,west\n")
+    upload(page, "wild.csv", groups_csv() + b"5,-873,day,west\n")
     expect_key(page, "zoom out to see all that are set aside")
     low, high = looking.picture(page).evaluate("({ picture }) => picture.panels[0].axes[1].range")
     assert -10 < low < 0 and 25 < high < 50

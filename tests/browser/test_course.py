@@ -27,7 +27,7 @@ How many planes are left of $N$?
 ## The race
 link: ?tab=compare&dimension=1&size=20
 ## Flowers
-link: ?tab=cluster&example=iris&cluster.k=2
+link: ?tab=cluster&example=iris&pca=2&cluster.k=2
 ## Homework
 Only words.
 """

@@ -43,7 +43,8 @@ def test_a_script_gets_the_clusters_on_show_and_only_the_secret_address_answers(
         app.close()
     rows = pd.read_csv(io.BytesIO(groups_csv()))[["a", "b"]].dropna()
     assert app.labels[rows.index].tolist() == app.model.predict(rows).tolist()
-    assert app.labels.drop(rows.index).tolist() == [-1] and not problems
+    (row_with_gap,) = app.labels.drop(rows.index)
+    assert row_with_gap in (0, 1) and not problems
 
 
 def test_a_cell_that_is_run_again_gets_its_port_and_the_first_app_keeps_its_result(browser):

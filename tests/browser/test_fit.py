@@ -72,6 +72,7 @@ def test_a_3d_fit_is_lit_can_be_hovered_and_keeps_its_camera(open_page):
     expect(shown(page, "slice at x1")).to_be_visible()
 
     press(page, "Example")
+    press(page, "PCA")
     choose(page, "Components", "3")
     choose(page, "Cut across", "PC3")
     expect(shown(page, "slice at PC3")).to_be_visible()

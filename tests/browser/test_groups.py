@@ -15,7 +15,7 @@ from tests.browser.looking import shown
 
 
 def test_labels_offer_one_density_a_group_which_can_be_tested_and_saved(open_page, tmp_path):
-    page = open_page("?example=iris")
+    page = open_page("?example=iris&pca=2")
     tick(page, "Groups")
     expect(page.get_by_role("row", name="setosa")).to_have_text(re.compile(r"setosa\s*50\s*0$"))
     looking.expect_key(page, "decision boundary")

@@ -85,6 +85,7 @@ def test_a_code_is_missing_until_the_box_is_ticked(page):
 
 def test_columns_weights_and_projection(page):
     press(page, "Example")
+    press(page, "PCA")
     picker = page.get_by_role("group", name="Columns")
     expect(picker).to_contain_text("PC144%PC219%")
     weights = page.get_by_role("combobox", name="Weights").bounding_box()
@@ -108,6 +109,9 @@ def test_names_and_cells_stay_text(page):
     expect(status(page)).to_contain_text('onerror="window.ran=1">: 59 of 60 rows')
     expect_nothing_ran(page)
     upload(page, HOSTILE[0], hostile_csv(is_flat=True))
+    expect(status(page)).to_contain_text("is constant or follows from the others")
+    expect_nothing_ran(page)
+    press(page, "Raw")
     expect(status(page)).to_contain_text("Still in use")
     expect(page.get_by_role("group", name="Columns")).to_contain_text(HOSTILE[0])
     press(page, PREVIEW)
