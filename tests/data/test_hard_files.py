@@ -192,7 +192,7 @@ def test_a_merged_cell_in_a_table_that_starts_lower_and_further_right():
 
 
 def test_gaps_in_many_columns_are_blamed_together():
-    with pytest.raises(TableError, match=r"many columns.*--keep-gaps"):
+    with pytest.raises(TableError, match=r"many columns.*keep the rows with gaps"):
         select(hard("no-complete-row.csv"), Selection())
 
 
