@@ -46,6 +46,14 @@ def install(requirement: str) -> None:
     stamp.touch()
 
 
+def variables_for_tests() -> dict[str, str]:
+    # Idle threads of OpenMP and BLAS spin, and take cores from the tests beside them.
+    variables = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
+    # The tests start many processes, and without stored bytecode each would compile the same modules again.
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)
+    return variables
+
+
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is run by whatever Python the user has)
         sys.exit("lcviz needs Python 3.11 or newer.")
@@ -59,7 +67,8 @@ def main() -> int:
         return 0
     try:
         install(requirement)
-        return subprocess.call([PYTHON, "-m", *command, *sys.argv[2:]], cwd=ROOT)
+        variables = variables_for_tests() if sys.argv[1] == "test" else None
+        return subprocess.call([PYTHON, "-m", *command, *sys.argv[2:]], cwd=ROOT, env=variables)
     except subprocess.CalledProcessError:
         sys.exit("The set-up failed, as shown above. On Debian and Ubuntu it needs the package python3-venv.")
     except KeyboardInterrupt:

@@ -28,7 +28,8 @@ def is_inside(vertices, points):
     if vertices.shape[1] == 1:
         return (vertices.min() <= points[:, 0]) & (points[:, 0] <= vertices.max())
     walls = ConvexHull(vertices).equations
-    return (points @ walls[:, :-1].T + walls[:, -1] <= 0).all(axis=1)
+    blocks = np.array_split(points, 1000)  # All points against all walls would take gigabytes.
+    return np.concatenate([(block @ walls[:, :-1].T <= -walls[:, -1]).all(axis=1) for block in blocks])
 
 
 @pytest.mark.parametrize("method", ["sparse", "triangulated"])
