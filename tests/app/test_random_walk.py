@@ -19,6 +19,7 @@ from lcviz.app.tabs.sidebar.status import save_analysis
 from lcviz.app.ui.downloads import DownloadList
 from tests.app.ticking import tick_until
 from tests.app.visitor import FRAME, Visitor
+from tests.marks import slow
 
 RANDOM = np.random.default_rng(1)
 WIDE = FRAME.assign(c=RANDOM.normal(size=120), d=RANDOM.gamma(2, size=120), w=RANDOM.uniform(1, 3, 120))
@@ -107,14 +108,14 @@ def assert_all_agree(user):
         student.session.close()
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 6))])
-def test_page_table_script_link_and_file_agree(seed, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("seed", "edits"), [(0, 8), *slow(*((seed, 25) for seed in range(6)))])
+def test_page_table_script_link_and_file_agree(seed, edits, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, content in FILES.items():
         (tmp_path / name).write_bytes(content)
     random, user = np.random.default_rng(seed), Visitor("size=30").upload(FILES["wide.csv"], "wide.csv")
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        for _ in range(25):
+        for _ in range(edits):
             user = edit(user, random)
             if isinstance(origin := user.editor.workspace.origin, Uploaded):
                 (tmp_path / origin.name).write_bytes(user.files[origin.digest])

@@ -90,6 +90,7 @@ async def is_answered(socket):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_hundred_students_who_arrive_together_are_served_with_256_files(tmp_path):
     async def hold_the_class():
         held = []

@@ -18,6 +18,7 @@ from tests.browser import harness, looking
 from tests.browser.files import groups_csv, status, upload
 from tests.browser.harness import press
 from tests.browser.looking import shown
+from tests.marks import slow
 
 
 @pytest.fixture
@@ -37,7 +38,7 @@ def test_panel_serve_listens_on_this_machine_alone(server):
     assert_listens_on_this_machine_alone(server)
 
 
-@pytest.mark.parametrize("is_option", [True, False])
+@pytest.mark.parametrize("is_option", [True, *slow(False)])
 def test_allowing_a_name_does_not_open_the_server_to_the_network(is_option, tmp_path, monkeypatch):
     options = ["--allow-websocket-origin", "teacher.test:80"] if is_option else []
     if not is_option:
@@ -155,7 +156,7 @@ def test_a_class_needs_its_password_and_then_gets_the_link_it_followed(tab, tmp_
 
 @pytest.mark.parametrize(
     ("options", "variables"),
-    [(["--basic-auth", "users"], {}), (["--basic-auth", ""], {}), ([], {"PANEL_BASIC_AUTH": "users"})],
+    [(["--basic-auth", "users"], {}), *slow((["--basic-auth", ""], {}), ([], {"PANEL_BASIC_AUTH": "users"}))],
 )
 def test_a_missing_password_file_stops_the_server(options, variables):
     options = [*options, "--port", str(free_port()), "--cookie-secret", "for this test"]

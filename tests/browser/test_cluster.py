@@ -1,6 +1,7 @@
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from lcviz import load
@@ -132,6 +133,7 @@ def test_the_tab_opens_on_clusters_that_can_be_opened_filtered_and_seen_in_pairs
     assert paths.str.startswith("alcohol 13 and up / ").sum() == 92
 
 
+@pytest.mark.slow
 def test_six_columns_are_fitted_and_every_row_of_a_long_table_is_drawn(open_page):
     page = open_page("?tab=cluster&example=wine&pca=6&cluster.k=3")
     choose(page, "y", "PC6")
@@ -142,7 +144,9 @@ def test_six_columns_are_fitted_and_every_row_of_a_long_table_is_drawn(open_page
 
 
 def test_a_line_its_alternatives_and_a_solid(open_page):
-    page = open_page("?tab=cluster&example=iris&pca=1&cluster.k=3&cluster.view_3d=solid&cluster.gaussian=1&cluster.steps=1")
+    page = open_page(
+        "?tab=cluster&example=iris&pca=1&cluster.k=3&cluster.view_3d=solid&cluster.gaussian=1&cluster.steps=1"
+    )
     drag(frames(page).first, (0.18, 0.5), (0.36, 0.5), rest_ms=500)  # A hand may hesitate.
     press(page, "Skip to the result")
     expect(page.locator(".sheet", has_text="probability")).to_contain_text("setosa")

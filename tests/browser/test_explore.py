@@ -47,6 +47,7 @@ def test_a_script_gets_the_clusters_on_show_and_only_the_secret_address_answers(
     assert row_with_gap in (0, 1) and not problems
 
 
+@pytest.mark.slow
 def test_a_cell_that_is_run_again_gets_its_port_and_the_first_app_keeps_its_result(browser):
     frame = pd.read_csv(io.BytesIO(groups_csv()))
     port = free_port()

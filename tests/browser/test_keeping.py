@@ -1,5 +1,6 @@
 """Work that outlasts a refused file, a reload and the page itself."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.files import groups_csv, hostile_csv, status, upload
@@ -7,6 +8,7 @@ from tests.browser.harness import download, press
 from tests.browser.looking import expect_key, shown
 
 
+@pytest.mark.slow
 def test_names_outlast_other_files_and_a_reload_and_go_on_in_a_colleagues_page(open_page, tmp_path):
     page = open_page("?tab=cluster")
     upload(page, "mine.csv", groups_csv())

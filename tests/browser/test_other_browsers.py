@@ -59,6 +59,7 @@ def webkit(folder):
             display.terminate()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [firefox, webkit])
 def test_it_loads_plays_takes_a_file_saves_a_picture_and_copies_a_link(start, server, tmp_path, monkeypatch):
     monkeypatch.setenv("SE_AVOID_STATS", "true")

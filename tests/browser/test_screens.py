@@ -8,11 +8,12 @@ from playwright.sync_api import expect
 
 from tests.browser import looking
 from tests.browser.harness import open_tab, press
+from tests.marks import slow
 
 TABS = ("Fit", "Compare", "Cluster", "Draw", "Learn")
 
 
-@pytest.mark.parametrize(("width", "height"), [(390, 844), (820, 1180), (683, 768)])
+@pytest.mark.parametrize(("width", "height"), [(683, 768), *slow((390, 844), (820, 1180))])
 def test_every_tab_shows_its_picture_and_its_play_button(open_page, width, height):
     page = open_page("?size=60&cluster.steps=1", viewport={"width": width, "height": height}, has_touch=True)
     for title in TABS:
@@ -58,7 +59,7 @@ CLIPPED = """() => {
 }"""
 
 
-@pytest.mark.parametrize(("width", "height"), [(1024, 768), (1366, 650), (390, 844)])
+@pytest.mark.parametrize(("width", "height"), [(390, 844), *slow((1024, 768), (1366, 650))])
 def test_with_large_type_pictures_keep_their_size_and_no_text_is_cut_off(open_page, width, height):
     page = open_page(link := "?example=iris&cluster.steps=1", viewport={"width": width, "height": height})
     looking.wait_for_first_frame(page)

@@ -16,6 +16,7 @@ from lcviz.data.errors import TableError
 from lcviz.data.export import TABLE_SUFFIXES, table_bytes, with_results
 from lcviz.data.selection import Selection, select
 from tests.data.files import FRAME, POINTS, dataset_of, read, sample, workbook
+from tests.marks import slow
 
 FORMULAS = ["=1+1", "+cmd|x", "-2+3", "@SUM(A1)", " =A1", "\t=A1", '=HYPERLINK("x")']
 
@@ -41,7 +42,7 @@ def test_what_is_written_reads_back(suffix):
 
 
 @pytest.mark.parametrize("suffix", TABLE_SUFFIXES)
-@pytest.mark.parametrize("options", [["--pca", "2"], ["--log", "all"], ["--pca", "auto", "--keep-gaps"]])
+@pytest.mark.parametrize("options", [["--pca", "auto", "--keep-gaps"], *slow(["--pca", "2"], ["--log", "all"])])
 def test_our_own_output_gives_the_same_measurements_and_labels_and_is_scored(suffix, options, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     values = np.random.default_rng(0).gamma(4, size=(60, 3)).round(3) + 20 * (np.arange(60)[:, None] % 2)

@@ -10,11 +10,14 @@ from lcviz_core.errors import SlowFitWarning
 from lcviz_core.solvers import r_algorithm
 from lcviz_core.solvers.r_algorithm import HeightObjective
 from tests import references, twins
+from tests.marks import slow
 
-SMALL = [name for name in references.NAMES if name[0] <= "4" and np.prod(references.shape_of(name)) <= 1200]
+VALUES = {name: np.prod(references.shape_of(name)) for name in references.NAMES if name[0] <= "4"}
+SMALL = [name for name, count in VALUES.items() if count <= 600]
+MEDIUM = [name for name, count in VALUES.items() if 600 < count <= 1200]
 
 
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("name", [*SMALL, *slow(*MEDIUM)])
 def test_triangulated_reaches_the_exact_peers(name):
     points, weights = references.read(name)
     fit = LogConcaveDensity("triangulated").fit(points, sample_weight=weights)

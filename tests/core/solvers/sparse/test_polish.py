@@ -11,6 +11,7 @@ from lcviz_core.solvers.sparse.polish import polish
 from lcviz_core.solvers.sparse.presets import PRESETS
 from lcviz_core.solvers.sparse.solver import solve_sparse
 from tests.benchmarks import families
+from tests.marks import slow
 
 ON_NODES = replace(PRESETS["default"], effort={4: constants.EFFORT[4]._replace(exact_points=0, polish_above=0)})
 
@@ -20,7 +21,7 @@ def last(sample, settings):
     return snapshot
 
 
-@pytest.mark.parametrize("family", ["normal", "student", "poisson"])
+@pytest.mark.parametrize("family", ["student", *slow("normal", "poisson")])
 def test_sampled_nodes_win_most_of_what_hulls_win(family):
     gains = []
     for seed in range(4):  # One sample's share varies by about a tenth with the nodes that are drawn.
