@@ -119,16 +119,20 @@ def test_a_reload_keeps_the_file_and_the_step_for_that_visitor_alone(page, open_
     expect(status(other)).to_contain_text("Normal")
 
 
-def test_a_dropped_connection_is_announced_and_mended(tab, server):
+@pytest.mark.parametrize("is_offline", [False, *slow(True)])
+def test_a_dropped_connection_is_announced_and_mended(is_offline, tab, server):
+    """An offline browser cannot finish closing its socket, so the page notices only when a ping gets no answer."""
     tab.add_init_script("WebSocket = class extends WebSocket { send(data) { super.send(data); window.line = this; } }")
     tab.goto(server.url + "?size=77")
     looking.wait_for_whole_run(tab)
     press(tab, "Step")
-    tab.context.set_offline(True)
+    tab.route("**/icon.svg*", lambda route: route.abort())  # The page asks for this to see whether the server is back.
+    tab.context.set_offline(is_offline)
     tab.evaluate("line.close()")
     expect(shown(tab, "The connection to the server is lost")).to_be_visible()
     press(tab, "Step")
     with tab.expect_event("load"):
+        tab.unroute("**/icon.svg*")
         tab.context.set_offline(False)
     expect(status(tab)).to_contain_text("77 points")
     expect(tab.locator(".counter")).to_contain_text("step 2 of")
