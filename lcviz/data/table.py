@@ -1,7 +1,7 @@
 """A table as it was read: its cells, and what each column is good for."""
 
 from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, count
 from typing import Literal
 
@@ -18,6 +18,21 @@ LogDensity = Callable[[Floats], Floats]
 Role = Literal["measurement", "identifier", "category", "time", "result", "text", "empty"]
 
 
+@dataclass(frozen=True)
+class Turn:
+    """One turn of a circle, from `start`. The file gave its angles from `written_start`."""
+
+    start: float
+    length: float
+    written_start: float
+
+    def unwrapped(self, angles: Floats) -> Floats:
+        return angles - self.length * np.floor((angles - self.start) / self.length)
+
+    def as_written(self, angles: Floats) -> Floats:
+        return replace(self, start=self.written_start).unwrapped(angles)
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """One column's use. `numbers` is None for text, and NaN where a cell is missing or not a number."""
@@ -27,6 +42,7 @@ class Column:
     strays: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # rows that hold a word, not a number
     doubt: str = ""  # why the numbers cannot be trusted until the decimal mark is given
     codes: tuple[float, ...] = ()  # values that were found to stand for a missing one; `numbers` is NaN there
+    turn: Turn | None = None  # where `numbers` lie, if they are angles that were unwrapped
 
 
 @dataclass(frozen=True)

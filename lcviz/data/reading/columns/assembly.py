@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -15,12 +15,12 @@ from lcviz.data.errors import TableError, listed, quoted
 from lcviz.data.formulas import GUARDED
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.columns.codes import numeric_spellings, with_detected_codes, without_codes
-from lcviz.data.reading.columns.derived import with_derived_roles
+from lcviz.data.reading.columns.constants import with_constants
 from lcviz.data.reading.columns.far_codes import is_code
 from lcviz.data.reading.columns.labels import label_notes
 from lcviz.data.reading.columns.missing import missing_spellings
 from lcviz.data.reading.columns.numbers import Numerals, find_numerals
-from lcviz.data.reading.columns.roles import are_dates, numeric_role, text_role
+from lcviz.data.reading.columns.roles import are_dates, numeric_role, text_role, with_roles_in_table
 from lcviz.data.reading.columns.times import read_times
 from lcviz.data.table import MOST_LABELS, Column, Reading, Role, Table, unused_name
 from lcviz_core.arrays import Floats, Ints
@@ -38,10 +38,11 @@ def assemble(
     reading: Reading,
     row_numbers: Ints | None = None,
     declared: Mapping[int, Role] | None = None,
+    in_quotes: Collection[int] = (),
 ) -> Table:
     """Name the columns, read their numbers, and give each one its role, unless the file has `declared` it by place.
 
-    A column with no name and no cells goes.
+    A column with no name and no cells goes. `in_quotes` are the places of numbers that the file quotes like text.
     """
     if not cells or len(cells[0]) == 0:
         raise TableError("The table is empty.")
@@ -57,13 +58,16 @@ def assemble(
     for name, place in zip(names, places, strict=True):
         shown, columns[name] = reader.read(name, headed[place][0] if header else None, (declared or {}).get(place))
         series[name] = shown.set_axis(index)
-    columns, notes = with_derived_roles(columns)
+    quoted_names = [name for name, place in zip(names, places, strict=True) if place in in_quotes]
+    columns, role_notes = with_roles_in_table(columns, quoted_names)
+    columns, constant_notes = with_constants(columns)
     settled = replace(reading.options, decimal=options.decimal or reader.shared_mark, missing=options.missing)
     table = Table(title, pd.DataFrame(series, copy=False), columns)
     warnings = (
         *reading.warnings,
         *reader.notes(),
-        *notes,
+        *role_notes,
+        *constant_notes,
         *label_notes(table, options.missing),
     )
     table = replace(table, reading=replace(reading, options=settled, warnings=warnings))

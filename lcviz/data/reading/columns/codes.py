@@ -8,6 +8,7 @@ import pandas as pd
 
 from lcviz.data.errors import counted, listed
 from lcviz.data.options import ReadOptions
+from lcviz.data.reading.columns.angles import with_unwrapped_angles
 from lcviz.data.reading.columns.far_codes import far_codes, is_code, spelled, tally
 from lcviz.data.reading.columns.rating_codes import rating_codes
 from lcviz.data.table import Table
@@ -20,12 +21,24 @@ _MOST_SPELLED = 8
 def with_detected_codes(
     table: Table, options: ReadOptions, labelled: Mapping[str, Sequence[float]] | None = None
 ) -> Table:
-    """With gaps for the codes in its measurements, and a note. `labelled` has those that a file calls no answer."""
+    """With gaps for the codes in its measurements, and its angles unwrapped, with notes.
+
+    `labelled` has the codes that a file calls no answer.
+    """
     assert table.reading is not None
     reading = replace(table.reading, options=replace(table.reading.options, keep_codes=options.keep_codes))
-    found = {} if options.keep_codes else _detect(table, labelled or {})
+    table = replace(table, reading=reading)
+    if options.keep_codes:
+        return table
+    # A code such as 999 would hide that the other values are degrees.
+    return with_unwrapped_angles(_with_gaps(table, _detect(table, labelled or {})))
+
+
+def _with_gaps(table: Table, found: Mapping[str, tuple[float, ...]]) -> Table:
     if not found:
-        return replace(table, reading=reading)
+        return table
+    reading = table.reading
+    assert reading is not None
     columns = dict(table.columns)
     is_code_row = np.zeros(len(table.frame), bool)
     cells = 0

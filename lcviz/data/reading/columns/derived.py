@@ -1,20 +1,13 @@
 """Columns of numbers that measure nothing, as seen from the rest of the table: counters, totals and our own results."""
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
 
-from lcviz.data.errors import listed, quoted
-from lcviz.data.table import Column, Role
 from lcviz_core.arrays import Floats
 
-Finder = Callable[[dict[str, Floats], list[str]], list[str]]  # From the measurements, and all columns' names
-
 _SHORTEST_COUNT = 5
-_ROWS_PEEKED = 5000
 _COORDINATE_NAME = re.compile(r"[a-hj-mo-z]\d*|[A-WYZ]\d*|X\d+")
 _NUMBER_NAME = re.compile(r"(?i:(.*[ ._-])?(number|num|no|nr|index|record|frame)\.?)|.*[a-z](Number|Num|No|Nr|Index)")
 _TOTAL_NAME = re.compile(r"(.*[ ._-])?(totals?|sum|summe|gesamt|somme|suma|mean|average|avg|mittelwert|moyenne)", re.I)
@@ -24,29 +17,7 @@ _FIRST_PROBABILITY, _LOG_DENSITY = re.compile(r"probability_1(_\d+)?"), re.compi
 _VIEW_NAME = re.compile(r"((PC|V)\d+|(log|asinh)\(.+\))(_\d+)?")
 
 
-def with_derived_roles(columns: dict[str, Column]) -> tuple[dict[str, Column], list[str]]:
-    """Also notes. A kind of column stays a measurement if the table would otherwise have none."""
-    notes = []
-    for role, find in _KINDS:
-        measured = {
-            name: column.numbers[:_ROWS_PEEKED]
-            for name, column in columns.items()
-            if column.role == "measurement" and column.numbers is not None
-        }
-        if 0 < len(found := find(measured, list(columns))) < len(measured):
-            columns = columns | {name: replace(columns[name], role=role) for name in found}
-            if find is _totals:
-                notes.append(f"Not taken as a measurement, since it sums or averages other columns: {listed(found)}.")
-    for name, column in columns.items():
-        if column.numbers is not None and (level := _constant_but_for_rounding(column.numbers)) is not None:
-            columns = columns | {name: replace(column, numbers=np.where(np.isnan(column.numbers), np.nan, level))}
-            notes.append(
-                f"Column {quoted(name)} varies only by rounding error, and was taken as the constant {level:g}."
-            )
-    return columns, notes
-
-
-def _counters(measured: dict[str, Floats], names: list[str]) -> list[str]:
+def counters(measured: dict[str, Floats]) -> list[str]:
     """Row numbers, which may start again; numbers that go up where those start again; and others by their name."""
     whole = {name: own for name, own in measured.items() if len(own) >= _SHORTEST_COUNT and (own == own.round()).all()}
     steps = {name: np.diff(own) for name, own in whole.items() if not _COORDINATE_NAME.fullmatch(name)}
@@ -65,7 +36,7 @@ def _counters(measured: dict[str, Floats], names: list[str]) -> list[str]:
     ]
 
 
-def _results(measured: dict[str, Floats], names: list[str]) -> list[str]:
+def results_of_lcviz(measured: dict[str, Floats], names: list[str]) -> list[str]:
     """What lcviz adds to a table: the fitted coordinates, and then the results."""
     found = []
     for place, name in enumerate(names):
@@ -85,7 +56,7 @@ def _results(measured: dict[str, Floats], names: list[str]) -> list[str]:
     return [name for name in measured if name in found]
 
 
-def _totals(measured: dict[str, Floats], names: list[str]) -> list[str]:
+def totals(measured: dict[str, Floats]) -> list[str]:
     """Those with such a name that are the sum or the mean of the columns next to them on one side."""
     found, order = [], list(measured)
     for place, name in enumerate(order):
@@ -99,17 +70,3 @@ def _totals(measured: dict[str, Floats], names: list[str]) -> list[str]:
             if name not in found and (errors < 0.1 * np.nanstd(measured[name])).any():
                 found.append(name)
     return found
-
-
-def _constant_but_for_rounding(values: Floats) -> float | None:
-    """The constant, if the values lie within a few of the last places of a double or a single."""
-    known = values[np.isfinite(values)]
-    if len(known) == 0 or not 0 < (spread := np.ptp(known)) <= 1e-6 * max(size := np.abs(known).max(), 1):
-        return None
-    if size < 1e-14 and (known * 2.0**60 % 1 == 0).all():  # What is left when numbers near 1 cancel
-        return 0.0
-    is_single = spread <= 4e-7 * size and len(np.unique(known)) <= 8 and (known != known.round()).any()
-    return float(np.median(known)) if is_single or (spread <= 2e-14 * size and size < 1e13) else None
-
-
-_KINDS: tuple[tuple[Role, Finder], ...] = (("result", _results), ("identifier", _counters), ("result", _totals))

@@ -1,21 +1,19 @@
 """Durations and times of day as seconds, and the text of dates and durations that a file holds as numbers."""
 
-import re
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from lcviz.data.errors import quoted
+from lcviz.data.reading.columns.roles import time_role
 from lcviz.data.table import Column
 from lcviz_core.arrays import Floats
 
-_DAY, _MORNING = 86_400, 6 * 3600  # Times of day mostly reach beyond six in the morning, and durations mostly do not.
+_DAY = 86_400
 _TIME = (
     r"^(?P<sign>-?)(?:(?P<days>[0-9]+) days?,? )?"
     r"(?:(?P<hours>[0-9]{1,6}):)?(?P<minutes>[0-9]{1,3}):(?P<seconds>[0-5][0-9](?:[.,][0-9]+)?)$"
 )
-_DURATION_NAME = re.compile(r"duration|elapsed|finish|\blap|split|pace|dauer", re.IGNORECASE)
 _LATEST = 2.0**53  # Seconds, for dates
 
 
@@ -34,17 +32,13 @@ def read_times(name: str, text: pa.Array, missing: frozenset[str], has_dates: bo
     )
     values = np.where(np.isnan(days), signs * values, values)  # In "-1 day, 23:00:00" only the days are negative.
     strays, known = np.flatnonzero(np.isnan(values) & np.asarray(cells.is_valid())), values[~np.isnan(values)]
-    is_short, steps = np.isnan(hours).all(), np.diff(known)
-    could_be_a_clock = known.min() >= 0 and known.max() < (24 * 60 if is_short else _DAY)
-    is_logged = has_dates or (len(steps) > 2 and np.mean(steps == np.median(steps)) > 0.5)
-    is_clock = (
-        could_be_a_clock and (is_logged or is_short or known.max() > _MORNING) and not _DURATION_NAME.search(name)
-    )
+    is_short = np.isnan(hours).all()
+    role = time_role(name, values, has_hours=not is_short, has_dates=has_dates)
     example = quoted(cells[int(np.argmax(~np.isnan(values)))].as_py())
     note = f"Read times such as {example} in column {quoted(name)} as {known[0]:g} seconds."
     if is_short:
         note += " If they are hours and minutes, the unit is minutes."
-    return Column("time" if is_clock else "measurement", values, strays), "" if is_clock and not is_short else note
+    return Column(role, values, strays), "" if role == "time" and not is_short else note
 
 
 def duration_text(seconds: float) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pandas.io.sas.sas_constants import sas_date_formats, sas_datetime_formats
 
 from lcviz.data.errors import TableError, counted, quoted
 from lcviz.data.limits import MOST_CELLS, MOST_ROWS, check_shape
@@ -37,9 +38,9 @@ _TIME_FORMATS = {
     "SPSS": (("DATETIME|YMDHMS", "moment", 1), ("[AEJS]?DATE|QYR|MOYR|WKYR", "date", 1), ("[DM]?TIME", "duration", 1)),
     "Stata": (("%-?t[cC]HH:MM(:SS)?$", "duration", 1e-3), ("%-?t[cC]", "moment", 1e-3), ("%-?t?d", "date", _DAY)),
     "SAS": (
-        ("DATETIME|DATEAMPM|MDYAMPM|[EB]8601D[TNXZ]|IS8601D[TNZ]|NLDATM", "moment", 1),
-        ("DATE|YYMM|MMDD|DDMM|MMYY|MONYY|WEEKDAT|WORDDAT|JULIAN|YYQ|NLDATE|([EB]|IS)8601DA", "date", _DAY),
-        ("TIME|HHMM|MMSS|TOD|([EB]|IS)8601TM", "duration", 1),
+        (r"TIME|HHMM|HOUR|MMSS|TOD|([EB]|IS)8601T[MZ]|NLTIM", "duration", 1),
+        ("|".join([*sas_datetime_formats, "IS8601D[TNZ]", "NLDATM", "DTYYQC"]), "moment", 1),
+        ("|".join([*sas_date_formats, "IS8601DA", "NLDATE"]), "date", _DAY),
     ),
 }
 _STATA_PERIOD = "%-?t[wmqhy]"

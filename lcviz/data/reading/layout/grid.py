@@ -1,7 +1,8 @@
 """From rows of text, whether lines of a file or rows of a sheet, to columns."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -23,7 +24,9 @@ from lcviz_core.arrays import Ints
 _CELLS_PER_BLOCK = 50_000
 
 
-def table_of_rows(rows: Iterator[Row], title: str, options: ReadOptions, reading: Reading) -> Table:
+def table_of_rows(
+    rows: Iterator[Row], title: str, options: ReadOptions, reading: Reading, in_quotes: Collection[int] = ()
+) -> Table:
     """Find the table among the rows, and read each of its columns. Blank rows are passed over."""
     block = Block(rows, options)
     rows = block.rows()
@@ -42,17 +45,18 @@ def table_of_rows(rows: Iterator[Row], title: str, options: ReadOptions, reading
         reading.options, header=layout.names is not None, skip_rows=layout.skipped, skip_footer=block.rows_below
     )
     reading = replace(reading, options=settled, warnings=(*reading.warnings, *block.warnings, *warnings))
-    return _without_summaries(title, layout.names, columns, np.array(numbers), options, reading)
+    build = partial(assemble, title, layout.names, in_quotes=in_quotes)
+    return _without_summaries(build, columns, np.array(numbers), options, reading)
 
 
 def _without_summaries(
-    title: str, names: Row | None, columns: list[pa.Array], numbers: Ints, options: ReadOptions, reading: Reading
+    build: Callable[..., Table], columns: list[pa.Array], numbers: Ints, options: ReadOptions, reading: Reading
 ) -> Table:
     """Summaries are known by their numbers, but they also sway each column's role. So the rest is assembled anew."""
     count = len(numbers)
     if options.skip_footer is None:
         # A spreadsheet's totals include any codes for missing values.
-        table = assemble(title, names, columns, replace(options, keep_codes=True), reading, row_numbers=numbers)
+        table = build(columns, replace(options, keep_codes=True), reading, row_numbers=numbers)
         skipped = find_summaries(table, columns)
         if not skipped:
             return with_detected_codes(table, options)
@@ -70,7 +74,7 @@ def _without_summaries(
     kept = np.delete(np.arange(count), skipped)
     at_end = (reading.options.skip_footer or 0) + int(count - 1 - kept[-1])
     reading = replace(reading, options=replace(reading.options, skip_footer=at_end))
-    return assemble(title, names, [column.take(kept) for column in columns], options, reading, numbers[kept])
+    return build([column.take(kept) for column in columns], options, reading, numbers[kept])
 
 
 def _without_margin(rows: Iterable[Row], layout: Layout, warnings: list[str]) -> Iterator[Row]:

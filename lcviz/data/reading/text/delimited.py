@@ -11,7 +11,7 @@ from lcviz.data.reading.columns.numbers import AMBIGUOUS, is_number
 from lcviz.data.reading.layout.grid import table_of_rows
 from lcviz.data.reading.layout.header import ROWS_PEEKED
 from lcviz.data.reading.text.decoding import WINDOWS, detect_encoding, lines
-from lcviz.data.reading.text.quoting import split_lines
+from lcviz.data.reading.text.quoting import quoted_columns, split_lines
 from lcviz.data.reading.text.spacing import split_at_blanks
 from lcviz.data.table import Reading, Table
 
@@ -42,7 +42,8 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Table:
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise TableError(f"{quoted(delimiter)} cannot separate cells.", option="delimiter")
     reading = Reading("Text", ReadOptions(encoding=encoding, delimiter=delimiter), warnings=tuple(warnings))
-    return table_of_rows(_rows(chain(start, text), delimiter, sample), name, options, reading)
+    rows = _rows(chain(start, text), delimiter, sample)
+    return table_of_rows(rows, name, options, reading, quoted_columns(sample, delimiter))
 
 
 def _peek(text: Iterator[str]) -> list[str]:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
+from itertools import zip_longest
 
 from lcviz.data.errors import TableError
 from lcviz.data.reading.columns.numbers import is_number
@@ -41,6 +42,19 @@ def split_lines(text: Iterable[str], delimiter: str, *, strict: bool = True) -> 
                 option="delimiter",
             )
         yield literal or line.split(delimiter)
+
+
+def quoted_columns(sample: list[str], delimiter: str) -> set[int]:
+    """The places of the columns whose digits are all in quotation marks, if other numbers are not, as R writes them."""
+    body = sample[len(sample) // 2 :]
+    marked = [re.sub(r'"(-?[0-9]+)"', '"\0"', line) for line in body]
+    if marked == body:
+        return set()
+    columns = list(zip_longest(*split_lines(marked, delimiter, strict=False), fillvalue=""))
+    mark = re.escape(delimiter)
+    if not any(re.search(rf"(^|{mark}) *-?[0-9][0-9.,]* *({mark}|$)", re.sub('"[^"]*"', '""', line)) for line in body):
+        return set()
+    return {place for place, cells in enumerate(columns) if "\0" in cells and not any(map(is_number, cells))}
 
 
 class _Lines:
