@@ -65,10 +65,11 @@ def _learned_projection(analysis: Analysis, model: Fitted) -> Projection | None:
     given = table.reading.given if table.reading else ReadOptions()
     reading = ReadOptions(missing=given.missing, keep_codes=given.keep_codes)
     codes = tuple(table.columns[name].codes for name in dataset.columns)
-    if dataset.projection is None and reading == ReadOptions() and not any(codes):
+    turns = tuple(table.columns[name].turn for name in dataset.columns)
+    if dataset.projection is None and reading == ReadOptions() and not any(codes) and not any(turns):
         return None
     projection = replace(
-        dataset.projection or Projection.only_transforming(dataset.columns), reading=reading, codes=codes
+        dataset.projection or Projection.only_transforming(dataset.columns), reading=reading, codes=codes, turns=turns
     )
     # Only a mixture has an answer for a row with gaps.
     return projection if isinstance(model, LogConcaveMixture) else replace(projection, gap_model=None, piles=())

@@ -6,6 +6,7 @@ from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, counted, listed
 from lcviz.data.names import matching_columns
 from lcviz.data.projection import Projection
+from lcviz.data.reading.columns.angles import with_turns
 from lcviz.data.selection import Selection, chosen_columns, chosen_rows, projected
 from lcviz.data.table import Table
 
@@ -22,7 +23,7 @@ def dataset_for(model: Any, table: Table, selection: Selection) -> Dataset:
         given = f"the table gives {len(found)}: {listed(found)}"
         raise TableError(f"The model needs {counted(needed, 'column')}, and {given}.", option="columns")
     if projection is None:
-        return chosen_rows(table, plain)
+        return chosen_rows(with_turns(table, dict.fromkeys(found)), plain)
     transforms = zip(found, projection.transforms, strict=False)
     logged = [name for name, transform in transforms if transform and transform.kind == "log"]
     may_have_gaps = [name for name, may in zip(found, projection.takes_gaps, strict=True) if may]

@@ -9,9 +9,10 @@ from lcviz.data.errors import TableError, counted, quoted
 from lcviz.data.gaps import GapModel
 from lcviz.data.names import matching_columns
 from lcviz.data.options import ReadOptions
+from lcviz.data.reading.columns.angles import with_turns
 from lcviz.data.reading.columns.codes import with_codes
 from lcviz.data.reading.frames import is_frame, table_of_frame
-from lcviz.data.table import Table
+from lcviz.data.table import Table, Turn
 from lcviz.data.transforms import Transform
 from lcviz_core.arrays import Bools, Floats, Ints
 
@@ -36,6 +37,7 @@ class Projection:
     codes: tuple[tuple[float, ...], ...] = ()  # (p,) the values that the reader took as missing, or empty
     piles: tuple[tuple[float, ...], ...] = ()  # (p,) values far from their column that count as gaps, or empty
     space: Floats | None = field(default=None, repr=False)  # (m, p) the axes that an automatic view was chosen from
+    turns: tuple[Turn | None, ...] = ()  # (p,) where the reader put the angles that it unwrapped, or empty
 
     @classmethod
     def of_columns(cls, columns: tuple[str, ...], kept: Ints) -> "Projection":
@@ -91,7 +93,8 @@ class Projection:
 
     def without_codes(self, table: Table, names: tuple[str, ...]) -> Table:
         """The table with gaps for what meant one in the fitted table. `names` are its columns that stand for ours."""
-        return with_codes(table, self.reading.missing, dict(zip(names, self.codes, strict=False)))
+        table = with_codes(table, self.reading.missing, dict(zip(names, self.codes, strict=False)))
+        return with_turns(table, dict(zip(names, self.turns or (None,) * len(names), strict=False)))
 
     def points_and_draws(self, values: Floats, draws: Floats | None = None) -> tuple[Floats, Floats | None]:
         """(n, d) points; and if m of the rows have gaps, (DRAWS, m, d) places where those could lie, unless given.

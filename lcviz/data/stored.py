@@ -11,7 +11,7 @@ from lcviz.data.options import ReadOptions
 from lcviz.data.plain import from_plain, to_plain
 from lcviz.data.projection import Projection
 from lcviz.data.stored_frames import add_columns, add_frame, read_columns, read_frame
-from lcviz.data.table import Column, Reading, Role, Table
+from lcviz.data.table import Column, Reading, Role, Table, Turn
 from lcviz.data.transforms import KINDS, Transform
 from lcviz_core.arrays import Floats
 
@@ -33,6 +33,7 @@ def add_projection(projection: Projection, prefix: str, arrays: Arrays) -> Heade
         "reading": to_plain(projection.reading),
         "codes": projection.codes,
         "piles": projection.piles,
+        "turns": to_plain(projection.turns),
     }
 
 
@@ -58,12 +59,20 @@ def read_projection(entry: Header, prefix: str, arrays: Arrays) -> Projection:
         reading=from_plain(ReadOptions, entry["reading"]),
         codes=tuple(tuple(map(float, codes)) for codes in entry["codes"]),
         piles=tuple(tuple(map(float, piles)) for piles in entry["piles"]),
+        turns=tuple(turn and _read_turn(turn) for turn in entry.get("turns", ())),
         space=None if space is None else checked(space, (len(space), width)),
     )
-    has_all_columns = {len(projection.codes), len(projection.piles)} <= {0, width}
+    has_all_columns = {len(projection.codes), len(projection.piles), len(projection.turns)} <= {0, width}
     if len(projection.names) != dimension or not projection.scale.all() or not has_all_columns:
         raise ValueError("the projection does not match its columns")
     return projection
+
+
+def _read_turn(entry: Header) -> Turn:
+    turn = from_plain(Turn, entry)
+    if turn.length <= 0:
+        raise ValueError("a circle has no length")
+    return turn
 
 
 def _read_gap_model(prefix: str, arrays: Arrays, columns: int) -> GapModel:
@@ -102,6 +111,7 @@ def add_table(table: Table, arrays: Arrays) -> Header:
                 "role": column.role,
                 "doubt": column.doubt,
                 "codes": column.codes,
+                "turn": to_plain(column.turn),
                 "has_numbers": column.numbers is not None,
                 "is_original": is_original,
             }
@@ -143,7 +153,8 @@ def _read_column(entry: Header, cells: pd.Series, prefix: str, arrays: Arrays) -
         raise ValueError("the numbers do not match the cells")
     strays = arrays.get(prefix + "strays", np.empty(0, np.int64))
     strays = checked(strays, (len(strays),), range(len(cells))).astype(np.int64)
-    return Column(entry["role"], np.asarray(numbers, float), strays, entry["doubt"], codes)
+    turn = _read_turn(entry["turn"]) if entry.get("turn") else None
+    return Column(entry["role"], np.asarray(numbers, float), strays, entry["doubt"], codes, turn)
 
 
 def _are_the_same(shown: pd.Series, original: pd.Series) -> bool:

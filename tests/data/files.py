@@ -32,6 +32,14 @@ def dataset_of(content, name="table.csv", **options):
     return select(read(content, name, **options), Selection())
 
 
+def hard(name, **options):
+    return read((Path(__file__).parent / "hard" / name).read_bytes(), name, **options)
+
+
+def notes(table):
+    return " ".join(table.reading.warnings)
+
+
 def sample(name):
     return (Path(__file__).parent / "samples" / name).read_bytes()
 

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -16,15 +15,7 @@ from numpy.testing import assert_array_equal
 from lcviz.data.errors import TableError
 from lcviz.data.reading.frames import table_of_frame
 from lcviz.data.selection import Selection, labels_in, select
-from tests.data.files import FRAME, POINTS, dataset_of, read, sample, workbook, written
-
-
-def hard(name, **options):
-    return read((Path(__file__).parent / "hard" / name).read_bytes(), name, **options)
-
-
-def notes(table):
-    return " ".join(table.reading.warnings)
+from tests.data.files import FRAME, POINTS, dataset_of, hard, notes, read, sample, workbook, written
 
 
 def with_column(name, cells):
