@@ -61,7 +61,7 @@ def _with_safe_text(frame: pd.DataFrame, guards: bool) -> pd.DataFrame:
 
 
 def _safe(cells: pd.Series, guards: bool) -> pd.Series:
-    text = cells.astype("str").str.replace(_ILLEGAL_IN_XML, "", regex=True).str.replace("\r", "\n")
+    text = cells.astype("str").str.replace(_ILLEGAL_IN_XML, "", regex=True).str.replace("\r\n?", "\n", regex=True)
     if guards:
         text = text.mask(text.str.match(FORMULA_START) & ~text.str.fullmatch(_PLAIN_NUMBER), "'" + text)
     if pd.api.types.is_object_dtype(cells):  # Numbers with a stray word among them stay numbers.
