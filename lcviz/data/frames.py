@@ -42,7 +42,7 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
         warnings.warn(guess, stacklevel=2)
     frame = table.frame.copy()
     for name, column in table.columns.items():
-        if column.doubt:
+        if column.doubt and column.numbers is not None:
             raise TableError(f"{column.doubt} Give decimal='.' or ','.")
         if column.numbers is not None and (column.role in ("measurement", "result") or len(column.strays)):
             frame[name] = column.numbers

@@ -111,6 +111,7 @@ def add_table(table: Table, arrays: Arrays) -> Header:
                 "role": column.role,
                 "doubt": column.doubt,
                 "codes": column.codes,
+                "unit": column.unit,
                 "turn": to_plain(column.turn),
                 "has_numbers": column.numbers is not None,
                 "is_original": is_original,
@@ -154,7 +155,9 @@ def _read_column(entry: Header, cells: pd.Series, prefix: str, arrays: Arrays) -
     strays = arrays.get(prefix + "strays", np.empty(0, np.int64))
     strays = checked(strays, (len(strays),), range(len(cells))).astype(np.int64)
     turn = _read_turn(entry["turn"]) if entry.get("turn") else None
-    return Column(entry["role"], np.asarray(numbers, float), strays, entry["doubt"], codes, turn)
+    return Column(
+        entry["role"], np.asarray(numbers, float), strays, entry["doubt"], codes, turn, str(entry.get("unit", ""))
+    )
 
 
 def _are_the_same(shown: pd.Series, original: pd.Series) -> bool:

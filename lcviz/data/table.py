@@ -40,9 +40,12 @@ class Column:
     role: Role
     numbers: Floats | None = None
     strays: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # rows that hold a word, not a number
-    doubt: str = ""  # why the numbers cannot be trusted until the decimal mark is given
+    doubt: str = (
+        ""  # why it cannot be fitted: its decimal mark is not known, or, if it has no numbers, its units differ
+    )
     codes: tuple[float, ...] = ()  # values that were found to stand for a missing one; `numbers` is NaN there
     turn: Turn | None = None  # where `numbers` lie, if they are angles that were unwrapped
+    unit: str = ""  # what its cells have beside their numbers. With "%", `numbers` are fractions of 1.
 
 
 @dataclass(frozen=True)

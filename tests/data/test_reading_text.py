@@ -118,7 +118,7 @@ def test_a_stray_word_is_reported_with_its_row_and_keeps_the_column(position):
     assert f"column 'mass': 'oops' (row {position + 4})" in dataset.left_out[0].describe(dataset.table)
 
 
-@pytest.mark.parametrize("start", ["1.5\noops", "about 0.5\n1.5", "<0.1\n１．５", '""\n1.5'])
+@pytest.mark.parametrize("start", ["1.5\noops", "about 0.5\n1.5", "~0.1\n１．５", '""\n1.5'])
 def test_a_bad_cell_in_a_single_column_is_counted_and_not_taken_for_the_header(start):
     dataset = dataset_of(f"x\n{start}\n2.5\n3.5\n4.5\n5.5\n")
     assert len(dataset.left_out) == 1

@@ -8,7 +8,7 @@ _MISSING = frozenset(
     | {".", "..", "...", "…", ":", "?", "-", "--", "---", "–", "—", "[x]", "[c]", "[z]"}
     | {"#n/a", "#na", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
 )
-_ALSO_CLASSES = re.compile(r"[Nn]one|NONE|[Nn]il|NIL|[Nn]ull|Na|Nan|Nat")  # No treatment, a genotype, sodium, names
+ALSO_CLASSES = re.compile(r"[Nn]one|NONE|[Nn]il|NIL|[Nn]ull|Na|Nan|Nat")  # No treatment, a genotype, sodium, names
 _CODE = re.compile(r"[A-Z]{2,6}")
 _ANSWERS = frozenset({"YES", "NO", "TRUE", "FALSE"})
 
@@ -23,7 +23,7 @@ def missing_labels(labels: Collection[str], extra: tuple[str, ...]) -> set[str]:
     spellings, asked = missing_spellings(extra), {spelling.strip().lower() for spelling in extra}
     found = {label for label in labels if label.lower() in spellings}
     others = [label for label in labels if label not in found]
-    classes = set(filter(_ALSO_CLASSES.fullmatch, found))
+    classes = set(filter(ALSO_CLASSES.fullmatch, found))
     if any(label.startswith("+") for label in others):
         classes |= {"-", "--", "---", "–"}
     if others and all(_CODE.fullmatch(label) and label not in _ANSWERS for label in others):

@@ -33,20 +33,27 @@ _CLOCK_NAME = re.compile(
 _DURATION_NAME = re.compile(r"duration|elapsed|finish|\blap|split|pace|dauer", re.IGNORECASE)
 _DAY = 86_400
 _MORNING = 6 * 3600  # Times of day mostly reach beyond six in the morning, and durations mostly do not.
+_MOST_LEVELS = 8
 _FEWEST_TICKS = 5
 _ROWS_PEEKED = 5000
 
 
-def numeric_role(heading: str | None, values: Floats, *, is_first: bool) -> Role:
-    """The role of a column of numbers. `heading` is None if the table has no header."""
+def numeric_role(heading: str | None, values: Floats, *, is_first: bool, is_worded: bool) -> Role:
+    """The role of a column of numbers. `heading` is None if the table has no header.
+
+    `is_worded` says that the cells are such as "5 mg" or "<18", a few of which are the levels of a factor.
+    """
     known = values[~np.isnan(values)]
     if len(known) == 0:
         return "empty"
-    has_fractions = np.any(known != np.round(known))
-    # An index may hold times or positions, but then they are in order. Other fractions have only lost their name.
-    is_index = not has_fractions or np.all(known[1:] >= known[:-1]) or np.all(known[1:] <= known[:-1])
-    if heading is not None and is_first and _INDEX_NAME.fullmatch(heading) and (heading or is_index):
-        return "identifier"
+    if is_worded and len(np.unique(known)) <= min(_MOST_LEVELS, len(known) / 2):
+        return "category"
+    has_fractions = (known != known.round()).any()
+    if heading is not None and is_first and _INDEX_NAME.fullmatch(heading):
+        # An index may hold times or positions, but then they are in order. Other fractions have only lost their name.
+        is_index = not has_fractions or np.all(known[1:] >= known[:-1]) or np.all(known[1:] <= known[:-1])
+        if heading or is_index:
+            return "identifier"
     name = heading or ""
     if _DATE_NAME.fullmatch(name) and np.median(known) >= _EARLIEST_DATE:
         return "identifier"

@@ -17,28 +17,34 @@ _TIME = (
 _LATEST = 2.0**53  # Seconds, for dates
 
 
-def read_times(name: str, text: pa.Array, missing: frozenset[str], has_dates: bool) -> tuple[Column, str] | None:
+def read_times(name: str, cells: pa.Array, has_dates: bool) -> tuple[Column, str] | None:
     """The column with a note, which may be empty; or None unless most cells are such as 1:05:30 or 5:30."""
-    cells = pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(missing, text.type)), None, text)
-    if not pc.any(pc.match_substring_regex(cells.drop_null()[:100], _TIME)).as_py():
+    if not pc.any(pc.match_substring(cells, ":")).as_py():
         return None
     parts = pc.extract_regex(cells, _TIME)
-    if 2 * (len(parts) - parts.null_count) <= len(cells) - cells.null_count:
+    if parts.null_count == len(parts):
         return None
     days, hours, minutes, seconds = (_part(parts, field) for field in ("days", "hours", "minutes", "seconds"))
+    signs = np.where(pc.starts_with(cells, "-").fill_null(False), -1, 1)
     values = 3600 * np.nan_to_num(hours) + 60 * minutes + seconds
-    values = values + _DAY * np.nan_to_num(days) * (
-        signs := np.where(pc.starts_with(cells, "-").fill_null(False), -1, 1)
-    )
-    values = np.where(np.isnan(days), signs * values, values)  # In "-1 day, 23:00:00" only the days are negative.
-    strays, known = np.flatnonzero(np.isnan(values) & np.asarray(cells.is_valid())), values[~np.isnan(values)]
+    # In "-1 day, 23:00:00" only the days are negative.
+    values = np.where(np.isnan(days), signs * values, values + signs * _DAY * days)
+    first = int(np.argmax(~np.isnan(values)))
+    # A stopwatch shows 58.28 below a minute. A bare 7 beside 7:30 is not seconds, and lies far from the times.
+    bare = _part(pc.extract_regex(cells, r"^(?P<seconds>[0-5]?[0-9](?:[.,][0-9]+)?)$"), "seconds")
+    has_seconds = bool(np.fmax.reduce(bare) >= values[values >= 60].min(initial=np.inf) / 2)
+    if has_seconds:
+        values = np.where(np.isnan(values), bare, values)
+    if 2 * np.count_nonzero(~np.isnan(values)) <= len(cells) - cells.null_count:
+        return None
+    strays = np.flatnonzero(np.isnan(values) & np.asarray(cells.is_valid()))
     is_short = np.isnan(hours).all()
-    role = time_role(name, values, has_hours=not is_short, has_dates=has_dates)
-    example = quoted(cells[int(np.argmax(~np.isnan(values)))].as_py())
-    note = f"Read times such as {example} in column {quoted(name)} as {known[0]:g} seconds."
-    if is_short:
+    role = "measurement" if has_seconds else time_role(name, values, has_hours=not is_short, has_dates=has_dates)
+    note = f"Read times such as {quoted(cells[first].as_py())} in column {quoted(name)} as {values[first]:g} seconds."
+    if is_short and not has_seconds:
         note += " If they are hours and minutes, the unit is minutes."
-    return Column(role, values, strays), "" if role == "time" and not is_short else note
+    column = Column(role, values, strays, unit="" if is_short and not has_seconds else "s")
+    return column, "" if role == "time" and not is_short else note
 
 
 def duration_text(seconds: float) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lcviz.data.errors import TableError, counted, quoted
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.columns.missing import missing_spellings
-from lcviz.data.reading.columns.numbers import is_number
+from lcviz.data.reading.columns.numbers import is_number, unit_of
 from lcviz.data.reading.layout.headings import (
     Row,
     are_descriptions,
@@ -22,6 +22,7 @@ from lcviz.data.reading.layout.summaries import summary_kind
 
 ROWS_PEEKED = 300
 _COLUMNS_PEEKED = 100
+_ROWS_FOR_UNITS = 20
 _MOST_HEADING_ROWS = 3
 _MOST_SUMMARY_ROWS = 16
 
@@ -55,6 +56,7 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
     if not filled:
         raise TableError("The file holds no rows." if not options.skip_rows else "No rows are left after skipping.")
     body = [rows[index] for index in filled[len(filled) // 2 :]]
+    _drop_units(rows, body)
     shape = _Shape(body, missing_spellings(options.missing), peeked)
     with_data = (index for index in filled if shape.is_data(rows[index]))
     first_data = next((index for index in with_data if not shape.sums_up_a_later_table(rows, index)), None)
@@ -94,6 +96,17 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
     if names and delimiter:  # More cells than the header has mean that numbers were split at a comma.
         width = min(width, max(len(names), *(len(peeked[index]) for index in heading)))
     return Layout(top, names, start, width, tuple(warnings))
+
+
+def _drop_units(rows: list[Row], body: list[Row]) -> None:
+    """A cell such as "24 h" may be a name, but it is a number in a column that mostly has this unit."""
+    for column in range(min(max(map(len, body)), _COLUMNS_PEEKED)):
+        cells = [row[column] for row in body[:_ROWS_FOR_UNITS] if column < len(row)]
+        unit, count = Counter(map(unit_of, cells)).most_common(1)[0] if cells else (None, 0)
+        if unit and 2 * count > len(cells) and not any(map(is_number, cells)):
+            for row in rows:
+                if column < len(row) and unit_of(row[column]) == unit:
+                    row[column] = row[column].replace(unit, "").strip()
 
 
 class _Shape:

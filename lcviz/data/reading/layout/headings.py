@@ -4,15 +4,11 @@ import re
 from itertools import pairwise, repeat, zip_longest
 
 from lcviz.data.reading.columns.numbers import is_number
+from lcviz.data.reading.columns.units import KNOWN_UNIT
 
 Row = list[str]
 
-_UNIT = re.compile(
-    r"-|[(\[].*[)\]]|units?|[%‰$€£°]\w?|([kcmdnhµμu]?(m|g|s|l|mol|pa|hz|v|w|bar)|min|sec|h|d|yr|years?|days?|lbs?|ft"
-    r"|in|usd|eur|pp[mb]|deg ?[cf]?|kcal|kj|psi|rpm|bpm|mmhg|ha|celsius|fahrenheit|kelvin|degrees|percent|unitless"
-    r"|(milli|centi|kilo)?(met(er|re)s?|grams?|volts?|seconds)|ntu|ts|rn)\^?[23²³]?(/\S+)?",
-    re.IGNORECASE,
-)
+_UNIT = re.compile(rf"-|[(\[].*[)\]]|units?|{KNOWN_UNIT.pattern}", re.IGNORECASE)
 _TYPE = re.compile(
     r"<\w+>|(u?int|float|[iuf])(8|16|32|64)|int(eger)?|float|double|real|num(eric|ber)?|decimal|continuous|discrete",
     re.IGNORECASE,

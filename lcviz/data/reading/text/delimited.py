@@ -7,7 +7,8 @@ from itertools import chain, groupby, islice
 
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.columns.numbers import AMBIGUOUS, is_number
+from lcviz.data.reading.columns.numbers import AMBIGUOUS, unit_of
+from lcviz.data.reading.columns.units import is_known
 from lcviz.data.reading.layout.grid import table_of_rows
 from lcviz.data.reading.layout.header import ROWS_PEEKED
 from lcviz.data.reading.text.decoding import WINDOWS, detect_encoding, lines
@@ -95,14 +96,20 @@ def _score(sample: list[str], delimiter: str) -> tuple[float, int, float] | None
         return None
     usual = Counter(map(len, body)).most_common(1)[0][0]
     cells = [cell for row in body for cell in row[:_CELLS_PEEKED] + row[_CELLS_PEEKED:][-_CELLS_PEEKED:]]
-    numbers = sum(map(is_number, cells))
+    numbers = sum(map(_is_quantity, cells))
     return sum(len(row) == usual for row in rows) / len(rows), numbers, numbers / len(cells)
+
+
+def _is_quantity(cell: str) -> bool:
+    """Letters right after a whole number, as in 12B, are no sign of a measurement unless they are a known unit."""
+    unit = unit_of(cell)
+    return unit is not None and (is_known(unit) or not cell.strip().removesuffix(unit).isdigit())
 
 
 def _is_one_column(sample: list[str], delimiter: str, options: ReadOptions, warnings: list[str]) -> bool:
     """Whether lines such as 3,25 are each one number rather than two."""
-    numbers = [line.strip() for line in sample if '"' not in line and is_number(line)]
-    others = [line.strip() for line in sample if '"' in line or not is_number(line)]
+    numbers = [line.strip() for line in sample if '"' not in line and _is_quantity(line)]
+    others = [line.strip() for line in sample if '"' in line or not _is_quantity(line)]
     if len(numbers) <= len(sample) / 2:
         return False
     heading = others[0] if others and others[0] == sample[0].strip() else None
