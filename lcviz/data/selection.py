@@ -135,6 +135,9 @@ def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
     if selection.columns is None:
         names = tuple(name for name in table.names("measurement") if name not in reserved)
         if not names:
+            for column in table.columns.values():
+                if column.doubt and column.role == "text":
+                    raise TableError(column.doubt)
             raise TableError(
                 f"Found no column of measurements among {listed(table.columns)}. Choose the columns.", option="columns"
             )
@@ -157,7 +160,7 @@ def _numbers(table: Table, name: str) -> Floats:
     _require(table, name)
     column = table.columns[name]
     if column.doubt:
-        raise TableError(column.doubt, option="decimal")
+        raise TableError(column.doubt, option=None if column.numbers is None else "decimal")
     if column.numbers is None:
         cells = table.frame[name].dropna()
         if cells.empty:
