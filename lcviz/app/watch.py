@@ -25,8 +25,8 @@ from lcviz.data.dataset import Dataset
 from lcviz.data.table import coordinate_names, table_of_points
 from lcviz.estimators import inputs, mixture
 from lcviz.estimators.density import LogConcaveDensity
-from lcviz.estimators.geometry import check_dimension
 from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz.geometry import check_dimension
 from lcviz_core.density.checks import check_points, check_weights
 from lcviz_core.errors import InputError
 
@@ -59,7 +59,8 @@ class Watch(Part):
         """Data that cannot be fitted raises an error, and leaves the last run on show."""
         if not isinstance(self.estimator, LogConcaveDensity | LogConcaveMixture):
             raise InputError(f"watch takes a LogConcaveDensity or a LogConcaveMixture, and not {self.estimator!r}.")
-        estimator, dataset = clone(self.estimator), _dataset(self.data, self.sample_weight)
+        estimator = clone(self.estimator)
+        dataset = _dataset(self.data, self.sample_weight)
         is_mixture = isinstance(estimator, LogConcaveMixture)
         views = (_MIXTURE_VIEWS if is_mixture else _DENSITY_VIEWS)[dataset.dimension]
         if not events and self.view not in (None, *views):
@@ -69,9 +70,11 @@ class Watch(Part):
         options = FitDisplay().options(dataset.dimension)
         if is_mixture:
             options = Options(picture="cluster", boundary=dataset.dimension < 3)
-        view, step = self.view if self.view in views else views[0], 0 if events else min(self.step, self._last_step)
+        view = self.view if self.view in views else views[0]
+        step = 0 if events else min(self.step, self._last_step)
         with param.edit_constant(self), param.parameterized.batch_call_watchers(self):
-            self.param.view.objects, self.param.view.check_on_set = views, True
+            self.param.view.objects = views
+            self.param.view.check_on_set = True
             self.param.step.bounds = (0, self._last_step)
             self._player.param.update(run=b"".join([pack(options), *records]), shown=view, step=step)
             self.fitted = estimator

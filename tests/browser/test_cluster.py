@@ -86,9 +86,10 @@ def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, t
     assert path.name == "Survey-2-report.html"
     with expect_offline(page, path) as report:
         expect(report.get_by_role("heading", level=1)).to_have_text("3 clusters in Survey 2.csv")
-        expect(report.locator(".key").first).to_contain_text("small")
+        expect(report.locator("figure").first).to_contain_text("small")
         expect(report.locator("main")).to_contain_text("1 row left out")
-        looking.wait_for(lambda: looking.coloured_share(report.locator(".frame").first) > 0.02)
+        for cluster in range(3):  # Each has a dot for each of its rows, in its own colour.
+            assert report.locator("figure").first.locator(f"[style*='fill: var(--cluster-{cluster})']").count() >= 40
 
     model = download(page, "Model (NPZ)", tmp_path)
     page = open_page()
@@ -103,7 +104,7 @@ def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, t
 
 def test_the_tab_opens_on_clusters_that_can_be_opened_filtered_and_seen_in_pairs(page, tmp_path):
     open_tab(page, "Cluster")
-    expect(page.get_by_text("a valley parts it from all others")).to_have_count(3)
+    expect(page.get_by_text("the density falls by")).to_have_count(3)
     assert frames(page).count() == 1 and frames(page).bounding_box()["height"] > 0.65 * 768
     press(page, "2 clusters")
     expect(page.get_by_role("button", name="Open 3")).to_have_count(0)

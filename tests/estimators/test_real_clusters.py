@@ -7,6 +7,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from lcviz import LogConcaveMixture
+from lcviz.app.tabs.learn.runs import mixtures
 from tests import references
 
 pytestmark = pytest.mark.filterwarnings("ignore::lcviz.OutlierWarning", "error::RuntimeWarning")
@@ -48,9 +49,9 @@ def test_a_cloud_that_is_cut_beside_one_that_is_apart():
     np.testing.assert_array_equal(copy.labels_, mixture.predict(points))
 
 
-def test_clusters_that_cross_have_no_valley_but_are_needed():
+def test_clusters_that_cross_have_no_valley_but_are_more_than_one_cloud():
     points = normal(400, 2) * np.tile([[5, 0.4], [0.4, 5]], (200, 1))
-    assert LogConcaveMixture(2).fit(points).summary().count("needed to predict held-out rows") == 2
+    assert LogConcaveMixture(2).fit(points).summary().count("overlaps a neighbour") == 2
 
 
 def test_wisconsins_split_in_two_is_among_the_levels_with_its_evidence():
@@ -58,7 +59,7 @@ def test_wisconsins_split_in_two_is_among_the_levels_with_its_evidence():
     mixture = LogConcaveMixture("auto").fit(points)
     levels = mixture.levels()
     assert [level.n_components_ for level in levels] == list(range(1, len(levels) + 1)) and mixture in levels
-    assert levels[1].summary().count("needed to predict held-out rows") == 2
+    assert levels[1].summary().count("overlaps a neighbour") == 2
     assert (tent_labels(levels[1], points) == levels[1].labels_).mean() > 0.98
     np.testing.assert_array_equal(levels[2].labels_, LogConcaveMixture(3).fit(points).labels_)
 
@@ -132,3 +133,10 @@ def test_a_narrow_gap_between_sharp_edges_is_found_and_a_given_partition_there_i
     points = random.gamma(2, size=(300, 2)) * np.c_[np.where(groups, 1, -0.6), np.ones(300)] @ [[1, 1], [0, 1]]
     for init in ("auto", groups):
         assert adjusted_rand_score(groups, LogConcaveMixture(init=init).fit_predict(points)) > 0.9
+
+
+def test_wedges_that_stand_back_to_back_across_a_narrow_gap_have_sure_rows():
+    dataset = mixtures.clusters_at(mixtures.FIRST_CENTRES, skew=2, seed=0).dataset
+    probabilities = LogConcaveMixture(2).fit(dataset.points).predict_proba(dataset.points)
+    assert adjusted_rand_score(dataset.labels, probabilities.argmax(axis=1)) == 1
+    assert (probabilities.max(axis=1) > 0.8).mean() > 0.9

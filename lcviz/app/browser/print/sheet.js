@@ -1,4 +1,4 @@
-// A whole picture for a file: its panels with their headings, and its key.
+// A whole picture for a screenshot or a film: its panels with their headings, and its key.
 import { make } from "../dom.js";
 import { keyOf } from "../draw/figure.js";
 import { paint } from "../draw/paint.js";
@@ -7,7 +7,8 @@ import { printPanel } from "./panels.js";
 
 const THEME = new Theme();
 const FINE = Object.assign(new Theme(), { zoom: 0.75 }); // For the marks of a small panel
-const [NARROWEST_PANEL, SMALL_PANEL] = [210, 400];
+const NARROWEST_PANEL = 210;
+const SMALL_PANEL = 400;
 const LINE = 15; // Of a heading or of the key
 const SWATCH = 20;
 const TYPE = `11px ${FONT}`;
@@ -39,13 +40,18 @@ export function layOut({ panels, key, stacked }, width, height) {
     wrapped(ruler, make("div", { innerHTML: heading.replaceAll("<span", " <span") }).textContent ?? "", side - 8),
   );
   const above = LINE * Math.max(...headings.map((lines) => lines.length));
-  let [x, line] = [0, 0];
+  let x = 0;
+  let line = 0;
   const entries = keyOf(key).map((entry) => {
     const lines = wrapped(ruler, entry.text, width - SWATCH - 8),
       length = SWATCH + 12 + Math.max(...lines.map((text) => ruler.measureText(text).width));
-    if (x && x + length > width) [x, line] = [0, line + 1];
+    if (x && x + length > width) {
+      x = 0;
+      line += 1;
+    }
     const placed = { entry, lines, x: x + 4, line };
-    [x, line] = [lines.length > 1 ? width : x + length, line + lines.length - 1];
+    x = lines.length > 1 ? width : x + length;
+    line += lines.length - 1;
     return placed;
   });
   const below = entries.length ? LINE * (line + 1) + 6 : 0,

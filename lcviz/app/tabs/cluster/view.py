@@ -12,6 +12,7 @@ from lcviz.app.runtime.origins import Example, Generated
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.cluster import actions, check_views
 from lcviz.app.tabs.cluster.clusters_view import clusters_panel
+from lcviz.app.tabs.cluster.figure import cluster_figure
 from lcviz.app.tabs.cluster.options import picture_options, scatter_axes
 from lcviz.app.tabs.cluster.projection_view import projection_panel
 from lcviz.app.tabs.cluster.rows_view import rows_panel, select_within
@@ -34,6 +35,7 @@ from lcviz.app.ui.controls import (
 from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.layout import switch
 from lcviz.app.ui.pictures import RunView, readout
+from lcviz.app.ui.saving import Saver
 from lcviz.app.wire.components import Curve, Instead
 from lcviz.data.examples import EXAMPLES
 from lcviz.text import as_html, shortened
@@ -44,7 +46,9 @@ _CURVE: Curve = {"name": "likelihood", "title": "Log-likelihood of the fitted ro
 
 def cluster_tab(session: Session) -> Part:
     state = ClusterState(session)
-    display, playback, comparison = state.display, state.playback, state.comparison
+    display = state.display
+    playback = state.playback
+    comparison = state.comparison
     changed = (playback.param.result, state.param.analysis)
     drawn = [parameter for parameter in display.parameters if parameter.name != "panel"]
     run = RunView(
@@ -59,6 +63,7 @@ def cluster_tab(session: Session) -> Part:
         classes="tall",
     )
     run.on_select = partial(select_within, state)
+    saver = Saver(session, run, partial(cluster_figure, state))
     panels: dict[str, Callable[[], Part]] = {
         "none": partial(clusters_panel, state),
         "rows": partial(rows_panel, state),
@@ -68,7 +73,7 @@ def cluster_tab(session: Session) -> Part:
         "sweep": partial(check_views.count_panel, state),
         "alternatives": partial(check_views.alternatives_panel, state),
         "run": partial(_em_panel, state, run),
-        "save": partial(save_panel, state, run),
+        "save": partial(save_panel, state, saver),
     }
     followed = (*changed, comparison.param.latest, comparison.param.status, display.param.gaussian)
     words = readout(run, ["story"], partial(_words, state), *followed, classes="summary")
@@ -78,12 +83,14 @@ def cluster_tab(session: Session) -> Part:
         controls("form", partial(_head, state), *changed, playback.param.status, display.param.steps),
         switch("grow", lambda: display.panel, panels, display.param.panel),
     )
-    return Box("tab beside", Box("stage", toolbar, run.view, words), side)
+    return Box("tab beside", Box("stage", toolbar, run.view, words, saver.progress), side)
 
 
 def _head(state: ClusterState) -> Iterator[Control | None]:
     """The trail back, the number of clusters, and the panels' tabs."""
-    display, playback, (*above, _) = state.display, state.playback, trail(state.analysis.choices)
+    display = state.display
+    playback = state.playback
+    *above, _ = trail(state.analysis.choices)
     for depth, choices in enumerate(above):
         back = partial(actions.go_to, state, choices)
         yield button(f"{shortened(choices.title, 20) or 'All rows'} ›", back, key=f"trail {depth}", classes="link")
@@ -91,7 +98,8 @@ def _head(state: ClusterState) -> Iterator[Control | None]:
         yield note(f"<b>{as_html(state.analysis.choices.title)}</b>", "rest")
         yield note("<span></span>", "line")
     if not state.is_applied:
-        asked, found = state.analysis.choices.partition.count, state.result and state.result.clustering.count
+        asked = state.analysis.choices.partition.count
+        found = state.result and state.result.clustering.count
         shown = "" if found in (None, asked) else f"Auto: {found}" if asked == "auto" else f"{asked}, but {found} found"
         yield setting(state.editor, COUNT, shown, classes="inline")
     if not display.steps and playback.status == "stopped":
@@ -117,8 +125,11 @@ def _head(state: ClusterState) -> Iterator[Control | None]:
 
 
 def _toolbar(state: ClusterState) -> Iterator[Control]:
-    display, dataset, editor = state.display, state.analysis.dataset, state.editor
-    names, axes = axis_names(dataset), chosen_axes(state.analysis, state.result)
+    display = state.display
+    dataset = state.analysis.dataset
+    editor = state.editor
+    names = axis_names(dataset)
+    axes = chosen_axes(state.analysis, state.result)
 
     def set_axis(place: int, name: str | None) -> None:
         """Picking what the other axis has swaps the two."""
@@ -165,7 +176,8 @@ def _em_panel(state: ClusterState, run: RunView) -> Part:
 
 
 def _words(state: ClusterState) -> Instead:
-    playback, rival = state.playback, state.rival
+    playback = state.playback
+    rival = state.rival
     if playback.status == "stopped":
         stopped = "<p><b>Stopped</b> before the end. Press <b>Continue</b> to go on.</p>"
         return {"waiting": stopped, "atEnd": stopped}

@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from lcviz.app.host.components import Box, Component, Part
+from lcviz.app.host.components import Box, PageComponent, Part
 from lcviz.app.host.resources import katex_folder
 from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.link_fields import parameter_value, query_of
@@ -28,18 +28,28 @@ def learn_tab(session: Session) -> Part:
 
 class _Learn:
     def __init__(self, session: Session) -> None:
-        self._session, self._settings = session, (settings := session.display(LearnDisplay))
+        settings = session.display(LearnDisplay)
+        self._session = session
+        self._settings = settings
         self._playback = playback = Job(session)
-        self._prose, self._onward = Component(PROSE, "grow scroll"), Component(ONWARD, "", self._go_on)
-        contents, begin = Component(PROSE, "grow scroll", self._go_on), Component(ONWARD, "", self._go_on)
+        self._prose = PageComponent(PROSE, "grow scroll")
+        self._onward = PageComponent(ONWARD, "", self._go_on)
+        contents = PageComponent(PROSE, "grow scroll", self._go_on)
+        begin = PageComponent(ONWARD, "", self._go_on)
         chapters = {name: [(key, own.title, own.idea) for key, own in part.items()] for name, part in CHAPTERS.items()}
         contents.show({"katex": katex_folder(), "html": words_of(CONTENTS) + contents_html(chapters)})
         begin.show({"links": [{"text": "Begin", "query": query_of({"lesson": _ORDER[1]}), "kind": "next"}]})
-        self._contents, self._page = Box("grow words", contents, begin), Box("beside grow")
+        self._contents = Box("grow words", contents, begin)
+        self._page = Box("beside grow")
         session.while_shown("learn", self._follow, *settings.parameters)
 
         run = RunView(
-            "learn", playback, lambda: self._lesson.options_from(settings), *settings.parameters, classes="lesson"
+            "learn",
+            playback,
+            lambda: self._lesson.options_from(settings),
+            *settings.parameters,
+            classes="lesson",
+            has_figure=False,
         )
         run.on_move = self._place_handles
         chosen = settings.param.lesson
@@ -68,7 +78,8 @@ class _Learn:
         return {"waiting": hindrance or busy_html("Fitting"), "atEnd": hindrance}
 
     def _follow(self) -> None:
-        settings, lesson = self._settings, self._lesson
+        settings = self._settings
+        lesson = self._lesson
         key = settings.lesson if settings.lesson in LESSONS else _ORDER[1]
         self._contents.set_visible(settings.lesson == CONTENTS)
         self._page.set_visible(settings.lesson != CONTENTS)
@@ -91,7 +102,8 @@ class _Learn:
 
     def _go_on(self, message: Any) -> None:
         """A lesson, the words of a link, or a key that a presenter's clicker sends."""
-        settings, links = self._settings, ways(self._lesson, self._settings)
+        settings = self._settings
+        links = ways(self._lesson, self._settings)
         match message:
             case "PageDown" | "PageUp":
                 place = _ORDER.index(settings.lesson) + (1 if message == "PageDown" else -1)
