@@ -12,6 +12,7 @@ from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading import file_content, read_table
 from lcviz.data.reading.frames import as_pandas, table_of_frame
+from lcviz.data.reading.layout.shape import with_a_note_on_its_shape
 from lcviz.data.table import Table
 
 
@@ -48,5 +49,5 @@ def open_path(path: Path, options: ReadOptions | None = None) -> Analysis:
 
 def open_frame(frame: Any, options: ReadOptions | None = None) -> Analysis:
     original = as_pandas(frame)
-    table = table_of_frame(original, "DataFrame", options or ReadOptions())
+    table = with_a_note_on_its_shape(table_of_frame(original, "DataFrame", options or ReadOptions()))
     return first_analysis(replace(table, original=original))

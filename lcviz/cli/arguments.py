@@ -21,6 +21,8 @@ _FLAGS = {
     "decimal": "--decimal point|comma",
     "header": "--header or --no-header",
     "sheet": "--sheet NAME",
+    "reshape": "--reshape or --no-reshape",
+    "compensate": "--no-compensation",
     "columns": "--columns A,B",
 }
 _TABLES = ".csv, .tsv, .xlsx or .parquet"
@@ -246,6 +248,9 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="a sheet of a workbook, or an array in an .npz or .mat file")
     add("--missing", action="append", default=[], metavar="TEXT", help="one more spelling of a missing value")
     add("--keep-codes", action="store_true", help="take numbers such as -999 as they are, and not as missing")
+    add("--reshape", action=argparse.BooleanOptionalAction, help="whether to turn a long or transposed table")
+    add("--no-compensation", dest="compensate", action="store_false", help="ignore an FCS file's spillover matrix")
+    add("--cofactor", type=float, metavar="C", help="of the asinh of an FCS file's channels (default: 150 or 5)")
 
 
 def _clusters(text: str) -> int | str:

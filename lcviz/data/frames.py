@@ -20,9 +20,9 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     ----------
     path : str or path
     **options
-        Any of `encoding`, `delimiter`, `decimal`, `header`, `skip_rows`, `skip_footer`, `sheet`, `missing` and
-        `keep_codes`. Those that are left out are worked out from the file, with a warning if the guess could be
-        wrong.
+        Any of `encoding`, `delimiter`, `decimal`, `header`, `skip_rows`, `skip_footer`, `sheet`, `missing`,
+        `keep_codes`, `reshape` and `compensate`. Those that are left out are worked out from the file, with a warning
+        if the guess could be wrong.
 
     Returns
     -------

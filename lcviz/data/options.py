@@ -18,4 +18,7 @@ class ReadOptions:
     skip_footer: int | None = None  # rows of summaries or notes at its end; 0 keeps every row
     sheet: str | None = None  # a sheet of a workbook, an array in a .npz or .mat file, or an object of R
     missing: tuple[str, ...] = ()  # further spellings of a missing value
-    keep_codes: bool = False  # whether numbers that look like codes for a missing value, such as -999, stay numbers
+    keep_codes: bool = False  # whether codes for a missing value, such as -999, and angles stay as they are
+    reshape: bool | None = None  # whether a long or transposed table is turned into one with a row for each sample
+    compensate: bool = True  # whether an FCS file's own spillover matrix is applied
+    cofactor: float | None = None  # of the asinh of an FCS file's fluorescence channels

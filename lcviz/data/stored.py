@@ -112,6 +112,7 @@ def add_table(table: Table, arrays: Arrays) -> Header:
                 "doubt": column.doubt,
                 "codes": column.codes,
                 "unit": column.unit,
+                "cofactor": column.cofactor,
                 "turn": to_plain(column.turn),
                 "has_numbers": column.numbers is not None,
                 "is_original": is_original,
@@ -155,9 +156,11 @@ def _read_column(entry: Header, cells: pd.Series, prefix: str, arrays: Arrays) -
     strays = arrays.get(prefix + "strays", np.empty(0, np.int64))
     strays = checked(strays, (len(strays),), range(len(cells))).astype(np.int64)
     turn = _read_turn(entry["turn"]) if entry.get("turn") else None
-    return Column(
-        entry["role"], np.asarray(numbers, float), strays, entry["doubt"], codes, turn, str(entry.get("unit", ""))
-    )
+    cofactor = None if entry.get("cofactor") is None else from_plain(float, entry["cofactor"])
+    if cofactor is not None and cofactor <= 0:
+        raise ValueError("a cofactor is not positive")
+    unit = str(entry.get("unit", ""))
+    return Column(entry["role"], np.asarray(numbers, float), strays, entry["doubt"], codes, turn, unit, cofactor)
 
 
 def _are_the_same(shown: pd.Series, original: pd.Series) -> bool:

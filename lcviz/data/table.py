@@ -46,6 +46,7 @@ class Column:
     codes: tuple[float, ...] = ()  # values that were found to stand for a missing one; `numbers` is NaN there
     turn: Turn | None = None  # where `numbers` lie, if they are angles that were unwrapped
     unit: str = ""  # what its cells have beside their numbers. With "%", `numbers` are fractions of 1.
+    cofactor: float | None = None  # of its asinh, if it is a cytometer's fluorescence channel
 
 
 @dataclass(frozen=True)

@@ -199,3 +199,49 @@ def test_other_markup():
     assert read(page).frame.iloc[:, 0].tolist() == ["x"] * 12 + ["y"] * 12
     with pytest.raises(TableError, match="HTML or XML file with no table"):
         read("<html><p>Please log in.</p></html>", "data.xls")
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "<td>{}<sup>1</sup></td>",
+        '<td>{}<sup class="reference"><a href="#a">[12]</a></sup></td>',
+        '<td><span style="display:none">7003</span>{}</td>',
+        '<td><span class="sortkey">0042</span><b>{}</b><!-- 9 --></td>',
+        "<td>{}×10<sup>0</sup></td>",
+        "<Cell><Data>{}</Data><Comment><ss:Data>checked in 2024</ss:Data></Comment></Cell>",
+    ],
+)
+def test_markup_gives_the_number_that_is_shown(cell):
+    if cell.startswith("<td"):
+        row, start = "<tr>{}</tr>", "<table><tr><th>m<sup>2</sup></th></tr>"
+    else:
+        row = "<Row>{}</Row>"
+        start = '<Workbook xmlns="urn:a" xmlns:ss="urn:a"><Table><Row><Cell><Data>m2</Data></Cell></Row>'
+    dataset = dataset_of(start + "".join(row.format(cell.format(value)) for value in FRAME["mass"]))
+    assert dataset.names == ("m2",)
+    assert_array_equal(dataset.points[:, 0], FRAME["mass"])
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("shift-jis", ["身長", "体重"]),
+        ("shift-jis", ["サイズ", "おもさ"]),
+        ("shift-jis", ["温度(C)", "湿度(%)"]),
+        ("gbk", ["身高", "体重"]),
+        ("gbk", ["长度(cm)", "宽度(cm)"]),
+        ("windows-1251", ["рост, см", "вес"]),
+    ],
+)
+def test_a_header_in_another_script_asks_for_the_encoding(encoding, names):
+    content = FRAME.set_axis(names, axis=1).to_csv(index=False).encode(encoding)
+    with pytest.raises(TableError, match="Set its encoding") as caught:
+        read(content)
+    assert caught.value.option == "encoding"
+    assert list(read(content, encoding=encoding).columns) == names
+
+
+@pytest.mark.parametrize("name", ["Größe", "µg/m³", "été", "°C", "Ø", "Määrä", "Þýði", "“q”", "Länge – Ø"])
+def test_western_names_are_not_taken_for_another_script(name):
+    assert name in read(FRAME.set_axis([name, "b"], axis=1).to_csv(index=False).encode("windows-1252")).columns

@@ -10,6 +10,7 @@ from lcviz.data.errors import TableError, quoted
 from lcviz.data.limits import MOST_FILE_BYTES, check_file_size
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.formats.binary import binary_reader, read_isolated
+from lcviz.data.reading.layout.shape import with_a_row_for_each_sample
 from lcviz.data.reading.text.delimited import read_delimited
 from lcviz.data.table import Table
 
@@ -20,6 +21,7 @@ def read_table(content: bytes, name: str, options: ReadOptions | None = None) ->
     options = options or ReadOptions()
     reader = binary_reader(content, name)
     table = read_delimited(content, name, options) if reader is None else read_isolated(reader, content, name, options)
+    table = with_a_row_for_each_sample(table, options)
     return replace(table, reading=table.reading and replace(table.reading, given=options))
 
 

@@ -1,5 +1,6 @@
 """The preview: the table as it was read, and the controls that correct the reading."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -15,6 +16,8 @@ from lcviz.app.ui.controls import Control, button, check, controls, note, pick, 
 from lcviz.app.ui.html import cell_html, frame_rows, table_html
 from lcviz.data.errors import counted
 from lcviz.data.options import DECIMAL_MARKS, DELIMITERS
+from lcviz.data.reading.columns.numbers import typed_number
+from lcviz.data.reading.formats.fcs import FCS_FORMAT
 from lcviz.data.table import Table
 from lcviz.text import as_html
 
@@ -84,6 +87,20 @@ def _corrections(editor: Editor, file: Uploaded) -> Iterator[Control]:
         "Also missing", spellings, lambda typed: correct("missing", _spellings(typed)), placeholder="-999; n.d."
     )
     yield check("Keep codes such as -999 as numbers", file.options.keep_codes, partial(correct, "keep_codes"))
+    if reading is None:  # The reading stopped, perhaps to ask this.
+        yield button("Read it without reshaping", partial(correct, "reshape", False))
+    is_reshaped = bool(reading.options.reshape if reading else file.options.reshape)
+    yield check("Reshape a long or transposed table", is_reshaped, partial(correct, "reshape"))
+    if reading.format == FCS_FORMAT if reading else file.name.lower().endswith(".fcs"):
+        yield check("Compensate", file.options.compensate, partial(correct, "compensate"))
+        cofactor = f"{reading.options.cofactor:g}" if reading else ""
+        yield text_field("Cofactor", cofactor, partial(_set_cofactor, editor), inputMode="decimal")
+
+
+def _set_cofactor(editor: Editor, typed: str) -> None:
+    """The field then shows the cofactor in use, which is the usual one if no number was typed."""
+    number = typed_number(typed)
+    read_again(editor, cofactor=number if number is not None and math.isfinite(number) else None)
 
 
 def _spellings(typed: str) -> tuple[str, ...]:

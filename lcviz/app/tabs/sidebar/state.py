@@ -1,6 +1,5 @@
 """The sidebar's own state: which source is on show, and what was typed and refused."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +9,7 @@ from lcviz.app.runtime import changes
 from lcviz.app.runtime.origins import BOUNDS, Drawn, Generated
 from lcviz.app.runtime.session import Session
 from lcviz.app.runtime.watching import watch
+from lcviz.data.reading.columns.numbers import typed_number
 
 
 class SidebarState(param.Parameterized):
@@ -47,9 +47,10 @@ class SidebarState(param.Parameterized):
 
     def type_number(self, name: str, label: str, typed: str) -> None:
         """It is a text field, so that "1,200" can be typed."""
-        (least, most), digits = BOUNDS[name], re.sub(r"[, ](?=[0-9]{3}\b)", "", typed.strip())
-        if re.fullmatch("[0-9]{1,10}", digits) and least <= int(digits) <= most:
-            self.generate(**{name: int(digits)})
+        least, most = BOUNDS[name]
+        number = typed_number(typed)
+        if number is not None and number.is_integer() and least <= number <= most:
+            self.generate(**{name: int(number)})
         else:
             self.param.update(
                 typed=(name, typed), complaint=f"{label} must be a whole number from {least} to {most:,}."

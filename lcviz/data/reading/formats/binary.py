@@ -19,6 +19,7 @@ from lcviz.data.limits import MEGABYTE, MOST_FILE_BYTES, MOST_UNPACKED_BYTES
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.formats.arrays import read_mat, read_npy, read_npz
 from lcviz.data.reading.formats.compressed import is_compressed, open_compressed, read_at_most
+from lcviz.data.reading.formats.fcs import is_fcs, read_fcs
 from lcviz.data.reading.formats.labelled import is_labelled, read_labelled
 from lcviz.data.reading.formats.markup import is_markup, read_markup
 from lcviz.data.reading.formats.parquet import read_parquet
@@ -31,6 +32,7 @@ Reader = Callable[[bytes, str, ReadOptions], Table]
 
 _MOST_SECONDS = 300
 _MOST_MEMORY = 4000 * MEGABYTE
+_BYTES_PEEKED = 100_000
 _READING_SLOTS = threading.BoundedSemaphore(2)
 # Not `multiprocessing`, whose child would run the user's script again.
 _CHILD = f"import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); import {__name__} as m; m.answer_request()"
@@ -56,6 +58,8 @@ def binary_reader(content: bytes, name: str) -> Reader | None:
         return read_workbook
     if is_compressed(content):
         return _read_compressed
+    if is_fcs(content):
+        return read_fcs
     if is_r_file(content):
         return read_r
     if is_labelled(content):
@@ -69,6 +73,8 @@ def binary_reader(content: bytes, name: str) -> Reader | None:
     # Version 4 of the MATLAB format has no signature.
     if content.startswith(b"MATLAB 5.0 MAT") or (name.lower().endswith(".mat") and b"\0" in content[:4]):
         return read_mat
+    if name.lower().endswith(".fcs") and b"\0" in content[:_BYTES_PEEKED]:  # It has lost its start.
+        return read_fcs
     return None
 
 

@@ -3,7 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.limits import MEGABYTE
@@ -19,6 +19,8 @@ _MARKS = {  # UTF-32 comes first, because its mark starts like that of UTF-16.
 _BYTES_PEEKED = 4096
 _LONGEST_LINE = 4 * MEGABYTE
 _CONTROL_CHARACTER = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+# Western words have an accent here and there. Other scripts have runs of such bytes, or bytes that Windows-1252 lacks.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x81-\x9f][\x80-\xff]{2}|[\x81\x8d\x8f\x90\x9d]|(\x83.){2}")
 FALLBACK = "lcviz-windows-1252"
 
 
@@ -42,14 +44,24 @@ def detect_encoding(content: bytes) -> str:
         return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     if len(_CONTROL_CHARACTER.findall(start)) > len(start) / 50:
         raise TableError(
-            "This is not a table that lcviz reads: CSV or other text, a workbook, Parquet, or a file of R, Stata, "
-            "SPSS, SAS, MATLAB or NumPy."
+            "This is not a table that lcviz reads: CSV or other text, a workbook, Parquet, a file of R, Stata, "
+            "SPSS, SAS, MATLAB or NumPy, or an FCS file."
         )
     for offset in range(0, len(content), MEGABYTE):
         block = content[offset : offset + MEGABYTE + 3]  # The overlap keeps a letter on the border whole.
         if not block.isascii():
             return WINDOWS if block.decode("utf-8", "ignore").isascii() else "utf-8"
     return "utf-8"
+
+
+def check_western(header: bytes) -> None:
+    """Refuse a line that is neither UTF-8 nor likely to be Windows-1252, since its names would be garbled."""
+    if _OTHER_SCRIPT.search(header) and "\ufffd" in header.decode("utf-8", "replace"):
+        raise TableError(
+            "The file is neither UTF-8 nor Western European text: its header would come out as "
+            f"{quoted(header.decode(WINDOWS, 'replace'))}. Set its encoding, such as shift-jis, gbk or windows-1251.",
+            option="encoding",
+        )
 
 
 def lines(content: bytes, encoding: str, *, is_guess: bool) -> Iterator[str]:

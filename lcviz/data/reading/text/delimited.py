@@ -11,7 +11,7 @@ from lcviz.data.reading.columns.numbers import AMBIGUOUS, unit_of
 from lcviz.data.reading.columns.units import is_known
 from lcviz.data.reading.layout.grid import table_of_rows
 from lcviz.data.reading.layout.header import ROWS_PEEKED
-from lcviz.data.reading.text.decoding import WINDOWS, detect_encoding, lines
+from lcviz.data.reading.text.decoding import WINDOWS, check_western, detect_encoding, lines
 from lcviz.data.reading.text.quoting import quoted_columns, split_lines
 from lcviz.data.reading.text.spacing import split_at_blanks
 from lcviz.data.table import Reading, Table
@@ -44,7 +44,12 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Table:
         raise TableError(f"{quoted(delimiter)} cannot separate cells.", option="delimiter")
     reading = Reading("Text", ReadOptions(encoding=encoding, delimiter=delimiter), warnings=tuple(warnings))
     rows = _rows(chain(start, text), delimiter, sample)
-    return table_of_rows(rows, name, options, reading, quoted_columns(sample, delimiter))
+    table = table_of_rows(rows, name, options, reading, quoted_columns(sample, delimiter))
+    found = table.reading.options if table.reading else options
+    if options.encoding is None and found.header and encoding in ("utf-8", WINDOWS):
+        for line in content[:_CHARACTERS_PEEKED].splitlines()[found.skip_rows :][:1]:
+            check_western(line)
+    return table
 
 
 def _peek(text: Iterator[str]) -> list[str]:
