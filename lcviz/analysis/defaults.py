@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 from lcviz.analysis.choices import Choices
 from lcviz.data.selection import Selection
 from lcviz.data.table import Table
+from lcviz.data.transforms import Transform
 
 _ROWS_PEEKED = 10_000
 _LABEL_NAME = re.compile(r"((true|class|ground)[ _.-]?)?(labels?|class(es)?|target|truth)", re.IGNORECASE)
@@ -33,3 +35,14 @@ def overruled(selection: Selection, **given: Any) -> Selection:
     if "labels" not in given and selection.labels in (*(selection.columns or ()), selection.weights, selection.known):
         selection = replace(selection, labels=None)
     return selection
+
+
+def with_channel_transforms(
+    table: Table, columns: tuple[str, ...], transforms: tuple[Transform | None, ...]
+) -> tuple[Transform | None, ...]:
+    """The automatic view takes the asinh of each fluorescence channel that has no transform of the user's."""
+    cofactors = [table.columns[name].cofactor for name in columns]
+    if not any(cofactors):
+        return transforms
+    usual = [Transform("asinh", cofactor) if cofactor else None for cofactor in cofactors]
+    return tuple(own or other for own, other in zip_longest(transforms, usual))

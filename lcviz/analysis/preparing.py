@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lcviz.analysis.defaults import with_channel_transforms
 from lcviz.analysis.view import search
 from lcviz.analysis.view.oddities import distant_piles, wild_rows
 from lcviz.analysis.view.scales import helpful_transforms
@@ -60,7 +61,8 @@ def _automatic_projection(dataset: Dataset, selection: Selection) -> Projection:
     kept = search.telling_columns(rows, distinct, size)
 
     checkpoint("Finding the view, 2 of 3: their scales")
-    transforms = own_transforms(dataset, selection) or helpful_transforms(rows, values, kept)
+    transforms = with_channel_transforms(dataset.table, columns, own_transforms(dataset, selection))
+    transforms = transforms or helpful_transforms(rows, values, kept)
     rows = transformed(rows, columns, transforms)
     model = None
     if np.isnan(values[:, kept]).any():

@@ -123,10 +123,15 @@ def own_transforms(dataset: Dataset, selection: Selection) -> tuple[Transform | 
         raise TableError(
             f"{listed(strangers)} cannot be transformed: the fitted columns are {listed(dataset.columns)}."
         )
+
+    def transform(name: str, values: Floats) -> Transform:
+        cofactor = dataset.table.columns[name].cofactor
+        if kinds[name] == "asinh" and cofactor is not None:
+            return Transform("asinh", cofactor)
+        return Transform.fitted(kinds[name], values[~np.isnan(values)])
+
     columns = zip(dataset.columns, dataset.points.T, strict=True) if kinds else ()
-    return tuple(
-        Transform.fitted(kinds[name], values[~np.isnan(values)]) if name in kinds else None for name, values in columns
-    )
+    return tuple(transform(name, values) if name in kinds else None for name, values in columns)
 
 
 def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:

@@ -5,7 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lcviz
+from lcviz.analysis.opening import first_analysis
+from lcviz.analysis.view.account import account
 from lcviz.data.errors import TableError
+from lcviz.data.stored import add_table, read_stored_table
 from tests.data.files import notes, read
 
 DETECTORS = ("FSC-A", "SSC-A", "FITC-A", "PE-A", "Time")
@@ -87,3 +90,13 @@ def test_the_cofactor_suits_the_instrument_and_can_be_set():
 def test_a_damaged_file_is_refused_as_such(content):
     with pytest.raises(TableError, match="FCS file is damaged"):
         read(content, "a.fcs")
+
+
+@pytest.mark.parametrize(("options", "cofactor"), [({}, 150), ({"cofactor": 400}, 400)])
+def test_a_clustering_takes_asinh_of_the_fluorescence_channels_also_when_saved(options, cofactor):
+    analysis = first_analysis(read(fcs(), **options))
+    projection = analysis.dataset.projection
+    assert projection.transforms == (None, None, ("asinh", cofactor), ("asinh", cofactor))
+    assert f"cofactor of {cofactor}" in " ".join(account(projection))
+    arrays = {}
+    assert cofactors(read_stored_table(add_table(analysis.table, arrays), arrays)) == cofactors(analysis.table)

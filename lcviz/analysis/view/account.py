@@ -19,7 +19,9 @@ def account(projection: Projection) -> list[str]:
             name for name, each in zip(columns, projection.transforms, strict=False) if each and each.kind == kind
         ]:
             which = "every column" if len(names) == len(columns) else listed(names)
-            sentences.append(f"It takes the {kind} of {which}.")
+            cofactors = {each.cofactor for each in projection.transforms if each and each.kind == kind == "asinh"}
+            shared = f", with a cofactor of {cofactors.pop():.4g}" if len(cofactors) == 1 else ""
+            sentences.append(f"It takes the {kind} of {which}{shared}.")
     count = len(projection.names)
     if not projection.is_linear:
         return [*sentences, "The columns are few enough to be fitted without a projection."]
