@@ -3,7 +3,10 @@
 import numpy as np
 
 from lcviz.data.dataset import Dataset
+from lcviz.data.errors import TableError, quoted
+from lcviz.data.reading.columns.numbers import typed_number
 from lcviz.data.selection import labels_in
+from lcviz.data.table import Table
 from lcviz_core.arrays import Floats, Ints
 
 LEAST_CERTAIN = 20
@@ -30,6 +33,16 @@ def filtered(dataset: Dataset, column: str, value: str | None, least: float, mos
     if value is not None or numbers is None:
         return np.flatnonzero(labels_in(dataset.table, column)[dataset.rows] == value)
     return np.flatnonzero((least <= numbers[dataset.rows]) & (numbers[dataset.rows] <= most))
+
+
+def typed_limit(table: Table, text: str, default: float) -> float:
+    """One end of a filter's range, read as a cell of this table would be. An empty field gives the default."""
+    if not text.strip():
+        return default
+    number = typed_number(text, (table.reading and table.reading.options.decimal) or ".")
+    if number is None:
+        raise TableError(f"{quoted(text)} is not a number. Type one, such as 6000 or 0.5, or empty the field.")
+    return number
 
 
 def least_certain(probabilities: Floats) -> Ints:

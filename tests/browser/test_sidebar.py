@@ -117,3 +117,15 @@ def test_names_and_cells_stay_text(page):
     press(page, PREVIEW)
     expect(page.locator(".preview")).to_contain_text("[link](lcviz-trap)")
     expect_nothing_ran(page)
+
+
+def test_a_long_table_is_reshaped_with_one_tick(page):
+    press(page, "File")
+    rows = "".join(f"s{row},ph,{7 + row % 9 / 10}\ns{row},zinc,{50 + row * row % 23}.5\n" for row in range(30))
+    upload(page, "long.csv", f"site,analyte,amount\n{rows}".encode())
+    expect(page.get_by_text("seems to be in long form").first).to_be_visible()
+    press(page, PREVIEW)
+    page.get_by_role("checkbox", name="Reshape").click()
+    expect(status(page)).to_contain_text("30 points in 2-D")
+    page.get_by_role("checkbox", name="Reshape").click()
+    expect(status(page)).to_contain_text("60 points in 1-D")

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.metrics import roc_auc_score
 
+from lcviz.analysis.picking import typed_limit
 from lcviz.data.errors import TableError
 from lcviz.data.export import table_bytes
 from lcviz.data.reading.columns.numbers import typed_number
@@ -152,6 +153,15 @@ def test_a_bound_ranks_beyond_a_measured_value_that_equals_it():
 def test_bare_numbers_far_from_the_times_are_not_seconds():
     column = with_cells(["7:30", "6:45", "7"] * 8).columns["a"]
     assert column.strays.tolist() == list(range(2, 24, 3))
+
+
+def test_a_filter_reads_its_limits_as_the_table_does():
+    points = read("a;b\n1.5;2.5\n")
+    commas = read("a;b\n1,5;2,5\n")
+    assert [typed_limit(table, "6,000", 0) for table in (points, commas)] == [6000, 6]
+    assert typed_limit(points, " ", -1) == -1
+    with pytest.raises(TableError, match="'abc' is not a number"):
+        typed_limit(points, "abc", 0)
 
 
 def test_no_dose_is_a_class():

@@ -10,7 +10,7 @@ import param
 
 from lcviz.analysis.axes import axis_values, chosen_axes
 from lcviz.analysis.clustering import Clustering
-from lcviz.analysis.picking import filtered, least_certain, within
+from lcviz.analysis.picking import filtered, least_certain, typed_limit, within
 from lcviz.app.host.components import Box, Part
 from lcviz.app.runtime.jobs import Job
 from lcviz.app.runtime.watching import watch
@@ -22,6 +22,7 @@ from lcviz.app.ui.controls import Control, button, column_options, controls, pic
 from lcviz.app.ui.layout import html
 from lcviz.data.selection import labels_in
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.errors import InputError
 from lcviz_core.mixture.settings import MAX_COUNT
 
 _MOST_VALUES = 200  # In the menu of a filter on text
@@ -101,7 +102,12 @@ def _filter_controls(state: ClusterState, chosen: _Filter) -> Iterator[Control]:
         chosen.param.update(**values)
         if name is None or "column" in values:
             return
-        least, most = _number(chosen.least, -math.inf), _number(chosen.most, math.inf)
+        try:
+            least = typed_limit(table, chosen.least, -math.inf)
+            most = typed_limit(table, chosen.most, math.inf)
+        except InputError as error:
+            state.session.message = str(error)
+            return
         title = f"{name} {least:g} to {most:g}" if chosen.value is None else str(chosen.value)
         title = title.replace("-inf to", "up to").replace("to inf", "and up")
         state.select(partial(filtered, dataset, name, chosen.value, least, most), title)
@@ -159,10 +165,3 @@ def _uses(state: ClusterState, clustering: Clustering) -> Iterator[Control]:
         classes="half",
     )
     yield button("Open these rows", partial(actions.open_selection, state), classes="primary")
-
-
-def _number(typed: str, default: float) -> float:
-    try:
-        return float(typed.replace("−", "-").replace(",", "."))
-    except ValueError:
-        return default
