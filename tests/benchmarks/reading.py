@@ -1,4 +1,4 @@
-"""Time and memory of reading large files, and the longest that another thread, such as a server's, is held up.
+"""Reading large files: the time beside pandas's, the memory, and the longest that another thread is held up.
 
 Run as `python -m tests.benchmarks.reading`.
 """
@@ -8,6 +8,7 @@ import resource
 import tempfile
 import threading
 import time
+import timeit
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -40,7 +41,25 @@ def measure(path):
     return last - started, kilobytes / 1024, longest_pause
 
 
+def fastest(read, path):
+    return min(timeit.repeat(lambda: read(path), timer=time.process_time, number=1, repeat=5))
+
+
+def compare_with_pandas():
+    print("| Rows | Columns | pandas, CPU s | lcviz, CPU s | Ratio |\n|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "points.csv"
+        for shape in ((200_000, 12), (200, 3_000)):
+            frame = pd.DataFrame(np.random.default_rng(0).normal(size=shape).round(6)).add_prefix("x")
+            frame.to_csv(path, index=False)
+            theirs = fastest(pd.read_csv, path)
+            ours = fastest(read_file, path)
+            print(f"| {shape[0]:,} | {shape[1]:,} | {theirs:.3f} | {ours:.3f} | {ours / theirs:.1f} |")
+
+
 def main():
+    compare_with_pandas()
+    print()
     print("| File | Rows | Columns | MB | Seconds | Peak MB | Longest pause, s |\n|---|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for name, rows, columns, save in CASES:

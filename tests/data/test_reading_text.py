@@ -250,3 +250,23 @@ def test_a_file_longer_than_what_is_peeked_at_is_read_whole():
     assert_array_equal(
         dataset_of(pd.DataFrame(points, columns=list("abc")).to_csv(sep=";", decimal=",")).points, points
     )
+
+
+LONG = "a,b\n" + "".join(f"{row}.5,{row % 7}.25\n" for row in range(1200))
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "end", ["", "\n\n", ",\n", "\nc,d\n1,2\n3,4\n", "NA, \n", "Total,3894.0\n", "# a remark\n", '"",""\n', "é,1\n"]
+)
+def test_the_end_of_a_long_file_is_read_like_its_start(end, line_end):
+    dataset = dataset_of((LONG + end).replace("\n", line_end))
+    assert_array_equal(dataset.points[:, 0], np.arange(1200) + 0.5)
+    assert dataset.table.frame.index[dataset.rows].tolist() == list(range(2, 1202))
+
+
+def test_a_long_file_has_its_faults_and_second_tables_found():
+    with pytest.raises(TableError, match="Row 1202 has 3 cells"):
+        read(LONG + "1,2,3\n")
+    table = read(LONG[: LONG.index("500.5")] + "\n" + LONG.replace("a,b", "c,d"))
+    assert (len(table.frame), table.reading.options.skip_footer) == (500, 1201)

@@ -42,7 +42,10 @@ def spelled(value: float) -> str:
 
 def is_code(value: float) -> bool:
     """Whether this number is a conventional code for a missing value."""
-    return any(_CODE.fullmatch(spelled(each)) for each in (value, float(f"{value:.7g}")))
+    rounded = float(f"{value:.7g}")
+    return bool(
+        _CODE.fullmatch(repr(rounded).removesuffix(".0")) or (rounded != value and _CODE.fullmatch(spelled(value)))
+    )
 
 
 def far_codes(column: Tally) -> list[float]:
@@ -56,6 +59,8 @@ def far_codes(column: Tally) -> list[float]:
         return []
     is_suspect = counts >= _SMALLEST_PILE
     conventional = {place for end in (range(size), range(size)[::-1]) for place in _codes_at(column, end)}
+    if not conventional and not is_suspect[0] and not is_suspect[-1]:
+        return []
     ordinary = np.delete(np.arange(size), list(conventional))
     if len(ordinary) == 0:
         return []

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -101,7 +102,7 @@ class Numerals:
     def proven_mark(self) -> str | None:
         """The decimal mark that the cells themselves prove."""
         if self.plain is not None:  # They have no commas, and mostly one of the first cells settles it.
-            start = self.cells[:10].to_pylist()
+            start = (cell.as_py() for cell in islice(self.cells, 10))
             if any(cell and "." in cell and not re.match(AMBIGUOUS, cell) for cell in start):
                 return "."
         marked = self.cells.filter(pc.or_(pc.match_substring(self.cells, "."), pc.match_substring(self.cells, ",")))
@@ -138,7 +139,8 @@ def find_numerals(cells: pa.Array) -> Numerals | None:
 def plain_numbers(cells: pa.Array) -> Floats | None:
     """The values, if every cell is a number as a program would write it."""
     try:
-        _floats(cells[:10])  # Arrow is slow to give up on a long column of words.
+        if len(cells) > _CELLS_PEEKED:  # Arrow is slow to give up on a long column of words.
+            _floats(cells[:10])
         return _floats(cells)
     except pa.ArrowInvalid:
         return None

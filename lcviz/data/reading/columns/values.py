@@ -229,7 +229,10 @@ def _rows_of_classes(text: pa.Array, values: Floats) -> Ints:
 
 def _are_numbered_labels(text: pa.Array, values: Floats) -> bool:
     """Whether a few values have both 1.1 and 1.10 among them, as sections and plots do."""
-    if len(set(values[: 5 * MOST_LABELS].tolist())) > 4 * MOST_LABELS or len(labels := text.unique()) > 4 * MOST_LABELS:
+    if (
+        len(set(values[: 2 * MOST_LABELS].tolist())) >= 2 * MOST_LABELS
+        or len(labels := text.unique()) > 4 * MOST_LABELS
+    ):
         return False
     cells = set(labels.drop_null().to_pylist())
     return any(

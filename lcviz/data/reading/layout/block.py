@@ -22,6 +22,7 @@ class Block:
 
     def __init__(self, rows: Iterator[Row], options: ReadOptions) -> None:
         self.warnings: list[str] = []
+        self.aside: set[int] = set()  # The places of columns beside the table. Known once `rows` has begun
         self.rows_below = 0  # Known once `rows` has ended
         self._missing, self._rest = missing_spellings(options.missing), rows
         self._peeked: list[Row] = []
@@ -43,7 +44,7 @@ class Block:
         rows: Iterator[Row] = chain(self._peeked[self._start :], self._rest)
         rows = self._to_the_end(rows) if self._may_end else rows
         first = list(islice(rows, ROWS_PEEKED))
-        aside = self._columns_aside(first)
+        aside = self.aside = self._columns_aside(first)
         yield from self._peeked[: self._start]
         for row in chain(first, rows):
             yield ["" if place in aside else cell for place, cell in enumerate(row)] if aside else row

@@ -14,6 +14,7 @@ from lcviz.data.options import ReadOptions
 from lcviz.data.reading.columns.assembly import assemble
 from lcviz.data.reading.columns.codes import with_detected_codes
 from lcviz.data.reading.layout.block import Block
+from lcviz.data.reading.layout.bulk import Bulk
 from lcviz.data.reading.layout.header import Layout, find_layout, trimmed
 from lcviz.data.reading.layout.headings import Row
 from lcviz.data.reading.layout.summaries import find_summaries, label_of
@@ -25,7 +26,12 @@ _CELLS_PER_BLOCK = 50_000
 
 
 def table_of_rows(
-    rows: Iterator[Row], title: str, options: ReadOptions, reading: Reading, in_quotes: Collection[int] = ()
+    rows: Iterator[Row],
+    title: str,
+    options: ReadOptions,
+    reading: Reading,
+    in_quotes: Collection[int] = (),
+    bulk: Bulk | None = None,
 ) -> Table:
     """Find the table among the rows, and read each of its columns. Blank rows are passed over."""
     block = Block(rows, options)
@@ -34,6 +40,8 @@ def table_of_rows(
     is_sheet = reading.options.sheet is not None
     layout = find_layout(peeked, options, reading.options.delimiter)
     warnings = list(layout.warnings)
+    if bulk is not None and not block.aside:
+        bulk.split(layout.width)
     body = chain(peeked[layout.start :], rows)
     cells, numbers = _gather(_without_margin(body, layout, warnings) if is_sheet else body, layout)
     if not numbers:
@@ -41,12 +49,20 @@ def table_of_rows(
     starts = np.arange(len(numbers)) * layout.width
     columns = [cells.take(starts + column) for column in range(layout.width)]
     del cells
+    row_numbers = np.array(numbers)
+    rest = bulk.columns if bulk is not None else []
+    if rest and block.rows_below:
+        block.rows_below += len(rest[0])
+    elif rest:
+        row_numbers = np.r_[row_numbers, numbers[-1] + 1 + np.arange(len(rest[0]))]
+        check_shape(len(row_numbers), layout.width)
+        columns = [pa.concat_arrays([column, rest.pop(0)]) for column in columns]
     settled = replace(
         reading.options, header=layout.names is not None, skip_rows=layout.skipped, skip_footer=block.rows_below
     )
     reading = replace(reading, options=settled, warnings=(*reading.warnings, *block.warnings, *warnings))
     build = partial(assemble, title, layout.names, in_quotes=in_quotes)
-    return _without_summaries(build, columns, np.array(numbers), options, reading)
+    return _without_summaries(build, columns, row_numbers, options, reading)
 
 
 def _without_summaries(

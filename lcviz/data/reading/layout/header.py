@@ -51,7 +51,7 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
 
     The rows of a sheet have no delimiter.
     """
-    rows = [trimmed([cell.strip() for cell in row]) for row in peeked]
+    rows = [trimmed(list(map(str.strip, row))) for row in peeked]
     filled = [index for index, row in enumerate(rows) if row and index >= (options.skip_rows or 0)]
     if not filled:
         raise TableError("The file holds no rows." if not options.skip_rows else "No rows are left after skipping.")

@@ -3,7 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.limits import MEGABYTE

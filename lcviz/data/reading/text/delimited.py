@@ -9,6 +9,7 @@ from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.columns.numbers import AMBIGUOUS, unit_of
 from lcviz.data.reading.columns.units import is_known
+from lcviz.data.reading.layout.bulk import Bulk
 from lcviz.data.reading.layout.grid import table_of_rows
 from lcviz.data.reading.layout.header import ROWS_PEEKED
 from lcviz.data.reading.text.decoding import WINDOWS, check_western, detect_encoding, lines
@@ -17,6 +18,7 @@ from lcviz.data.reading.text.spacing import split_at_blanks
 from lcviz.data.table import Reading, Table
 
 _CHARACTERS_PEEKED = 1_000_000
+_LINES_ONE_BY_ONE = 3 * ROWS_PEEKED  # Enough to find the table
 _CELLS_PEEKED = 50
 _FEWEST_LINES = 20
 # No line of one column holds a semicolon, so splitting there leaves it whole.
@@ -43,8 +45,12 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Table:
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise TableError(f"{quoted(delimiter)} cannot separate cells.", option="delimiter")
     reading = Reading("Text", ReadOptions(encoding=encoding, delimiter=delimiter), warnings=tuple(warnings))
-    rows = _rows(chain(start, text), delimiter, sample)
-    table = table_of_rows(rows, name, options, reading, quoted_columns(sample, delimiter))
+    bulk = Bulk(content, _LINES_ONE_BY_ONE + (options.skip_rows or 0), delimiter)
+    rows = _rows(bulk.until_split(chain(start, text)), delimiter, sample)
+    suits_arrow = encoding == "utf-8" and delimiter.isascii() and delimiter != " "
+    table = table_of_rows(
+        rows, name, options, reading, quoted_columns(sample, delimiter), bulk if suits_arrow else None
+    )
     found = table.reading.options if table.reading else options
     if options.encoding is None and found.header and encoding in ("utf-8", WINDOWS):
         for line in content[:_CHARACTERS_PEEKED].splitlines()[found.skip_rows :][:1]:
