@@ -97,3 +97,11 @@ def test_a_dataframe_keeps_its_rows():
     table = open_frame(long()).table
     assert len(table.frame) == 90
     assert "long form" in notes(table)
+
+
+def test_a_transposed_table_may_have_a_column_of_units_and_a_row_of_classes():
+    frame = WIDE.assign(bank=["left", "right"] * 15).set_index("site").T.reset_index(names="variable")
+    frame.insert(1, "unit", ["pH", "ppm", "ppt", "side"])
+    table = table_of(frame)
+    assert_array_equal(points_of(table), POINTS)
+    assert table.names("category") == ("bank",)

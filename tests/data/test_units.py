@@ -72,6 +72,23 @@ def test_one_column_with_a_unit_is_not_split_at_the_blank():
     assert_array_equal(dataset.points.ravel(), VALUES)
 
 
+def test_a_title_does_not_make_blanks_the_delimiter():
+    rows = "".join(f"{value} µm,{2 * value} µm\n" for value in VALUES)
+    assert_array_equal(dataset_of(f"Cells in May\nMeasured by Ann\na,b\n{rows}").points, np.c_[VALUES, 2 * VALUES])
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_a_class_after_a_blank_is_no_unit(mark):
+    rows = "".join(f"{value} {'mf'[row % 3 == 0]}\n".replace(".", mark) for row, value in enumerate(VALUES))
+    assert_array_equal(select(read(f"Results\nvalue sex\n{rows}"), Selection(("value",))).points.ravel(), VALUES)
+
+
+@pytest.mark.parametrize("above", ["", "Title\n\na,b\n"])
+def test_a_bound_in_the_first_row_is_data(above):
+    rows = "".join(f"{'<0.5' if row % 3 == 0 else value},{value * value}\n" for row, value in enumerate(VALUES))
+    assert_array_equal(dataset_of(above + rows).points[:, 1], VALUES**2)
+
+
 def test_names_with_units_stay_names():
     assert dataset_of("24h,48 h,<18\n" + "".join(f"{x},{x * x},{1 / x}\n" for x in VALUES)).names == (
         "24h",
@@ -92,7 +109,8 @@ def test_files_that_mix_units_are_not_fitted(name, column, signs):
 
 
 @pytest.mark.parametrize(
-    "forms", [("{} kg", "{} g"), ("{}%", "{}"), ("€{}", "{} USD"), ("{}k", "{}"), ("{} mM", "{} mm")]
+    "forms",
+    [("{} kg", "{} g"), ("{}%", "{}"), ("€{}", "{} USD"), ("{}k", "{}"), ("{} mM", "{} mm"), ("{} kg", "{} stone")],
 )
 def test_the_message_names_both_units(forms):
     table = in_forms(*forms)
@@ -122,6 +140,10 @@ def test_where_a_unit_goes_without_saying():
         ["<18", "18-65", ">65"] * 8,
         ["1st", "2nd", "3rd"] * 8,
         [f"{number}A" for number in range(100, 124)],
+        [f"RM{number}" for number in range(100, 124)],
+        [f"{number}.jpg" for number in range(24)],
+        [f"{number} Main St" for number in range(24)],
+        [f"{day} Jan" for day in range(1, 25)],
         [f"{day} Jan 2024" for day in range(1, 25)],
     ],
 )

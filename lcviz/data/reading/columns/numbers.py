@@ -25,7 +25,7 @@ _GROUP_GAP = "[ '’\u00a0\u2009\u202f]"
 _CELL = re.compile(
     rf"^(?P<bound>[<>]=?|[≤≥])?{_BLANKS}(?P<opening>[-+(]?){_BLANKS}(?P<before>{CURRENCY})?{_BLANKS}(?P<sign>[-+(]?)"
     rf"(?P<digits>(?:[0-9]+(?:{_GROUP_GAP}[0-9]{{3}})*|[.,][0-9])[0-9.,]*(?:[eE][+-]?[0-9]+)?)"
-    rf"(?P<ending>[-)]?)(?P<gap>{_BLANKS})(?P<after>{ANY_UNIT})?(?P<closing>[-)]?)$"
+    rf"(?P<ending>[-)]?){_BLANKS}(?P<after>{ANY_UNIT})?(?P<closing>[-)]?)$"
 )
 _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}  # By all the signs and brackets of a cell, in their order
 _RESPELLINGS = (
@@ -184,8 +184,7 @@ def _without_affixes(cells: pa.Array, flagged: str | None) -> Numerals | None:
     agreed = agreement({each["values"]: each["counts"] for each in counts} or {"": 1})
     if agreed is None:
         return None
-    # Whole numbers with unknown letters right after them, such as 101A, are names.
-    if not is_known(agreed.unit) and not _count(parts["gap"], ".") and not _count(numbers, "[.,]"):
+    if _are_names(cells, numbers, agreed.unit):
         return None
     has_unit = pc.is_in(units, _text(agreed.spellings))
     is_kept = pc.or_(has_unit, is_implied.fill_null(False))
@@ -201,6 +200,15 @@ def _without_affixes(cells: pa.Array, flagged: str | None) -> Numerals | None:
         clash=clash,
         is_mixed=agreed.is_mixed and 2 * units.null_count <= len(cells) + cells.null_count,
     )
+
+
+def _are_names(cells: pa.Array, numbers: pa.Array, unit: str) -> bool:
+    """Whole numbers with letters are mostly names or dates: RM104, 101A, 7.jpg, 12 Jan. "12 cells" is a quantity."""
+    if not unit or _count(numbers, "[.,][0-9]"):
+        return False
+    if is_known(unit):
+        return 2 * _count(cells, "^[A-Za-z]+[0-9]+$") > len(cells) - cells.null_count
+    return unit[0].isupper() or not _count(cells, "[0-9][ \u00a0\u2009\u202f][^0-9]")
 
 
 def _text(cells: list[str]) -> pa.Array:

@@ -21,7 +21,12 @@ KNOWN_UNIT = re.compile(
     r"|(milli|centi|kilo)?(met(er|re)s?|grams?|volts?|seconds)|ntu|ts|rn)\^?[23²³]?(/\S+)?",
     re.IGNORECASE,
 )
-_MULTIPLE = re.compile("k|bn|[kmgt]i?b", re.IGNORECASE)
+# Beside a number these are units or multiples, though alone in a header they would be names.
+_ALSO_AFTER_NUMBERS = re.compile(
+    r"k|bn|[kmgt]i?b|oz|mi|yd|mph|kph|kn|db|[kmg]?ev|[kmg]?wh|[mµμ]a|ghz|gpa|iu|cal|lx|(hour|hr|minute|min|sec|week|month"
+    r"|yr|mile|inch|pound|ton)(e?s)?",
+    re.IGNORECASE,
+)
 _FEW_CELLS = 2
 _FEW_SHARE = 0.05
 
@@ -58,13 +63,15 @@ def agreement(counts: Mapping[str, int]) -> Agreement | None:
     if not units:
         return None
     own, *others = units
+    if own and own == sizes.most_common(1)[0][0]:  # Beside a unit, any other word is a unit too.
+        others += [key for key in sizes if key and key not in units]
     in_others = sum(sizes[key] for key in others)
     is_mixed = in_others > max(_FEW_CELLS, _FEW_SHARE * total) or 2 * in_others >= sizes[own]
     return Agreement(spellings[own][0], spellings[own], spellings[others[0]][0] if others else None, is_mixed)
 
 
 def is_known(unit: str) -> bool:
-    return not unit or is_currency(unit) or bool(KNOWN_UNIT.fullmatch(unit) or _MULTIPLE.fullmatch(unit))
+    return not unit or is_currency(unit) or bool(KNOWN_UNIT.fullmatch(unit) or _ALSO_AFTER_NUMBERS.fullmatch(unit))
 
 
 def _folded(unit: str) -> str:

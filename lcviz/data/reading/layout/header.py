@@ -56,7 +56,7 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
     if not filled:
         raise TableError("The file holds no rows." if not options.skip_rows else "No rows are left after skipping.")
     body = [rows[index] for index in filled[len(filled) // 2 :]]
-    _drop_units(rows, body)
+    _drop_affixes(rows, body)
     shape = _Shape(body, missing_spellings(options.missing), peeked)
     with_data = (index for index in filled if shape.is_data(rows[index]))
     first_data = next((index for index in with_data if not shape.sums_up_a_later_table(rows, index)), None)
@@ -98,15 +98,21 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
     return Layout(top, names, start, width, tuple(warnings))
 
 
-def _drop_units(rows: list[Row], body: list[Row]) -> None:
-    """A cell such as "24 h" may be a name, but it is a number in a column that mostly has this unit."""
+def _drop_affixes(rows: list[Row], body: list[Row]) -> None:
+    """Cells such as "24 h" and "<18" may be names, but are numbers in a column that has this unit or this bound."""
     for column in range(min(max(map(len, body)), _COLUMNS_PEEKED)):
         cells = [row[column] for row in body[:_ROWS_FOR_UNITS] if column < len(row)]
-        unit, count = Counter(map(unit_of, cells)).most_common(1)[0] if cells else (None, 0)
-        if unit and 2 * count > len(cells) and not any(map(is_number, cells)):
-            for row in rows:
-                if column < len(row) and unit_of(row[column]) == unit:
-                    row[column] = row[column].replace(unit, "").strip()
+        worded = {cell: unit for cell in cells if not is_number(cell) and (unit := unit_of(cell)) is not None}
+        if not worded:
+            continue
+        unit, count = Counter(worded[cell] for cell in cells if cell in worded).most_common(1)[0]
+        has_unit = bool(unit) and 2 * count > len(cells)
+        has_bounds = not unit and any(map(is_number, cells))
+        for row in rows:
+            if column < len(row) and (
+                unit_of(row[column]) == unit if has_unit else has_bounds and row[column] in worded
+            ):
+                row[column] = row[column].replace(unit, "").strip("<>=≤≥ ")
 
 
 class _Shape:

@@ -77,8 +77,8 @@ def _reshaped(table: Table, finding: _Finding, options: ReadOptions) -> Table:
         f"The table is {finding.form}. It was reshaped to {counted(len(row_numbers), 'row')}, one for each sample. "
         'To read it as it stands, give --no-reshape, or untick "Reshape" in the app\'s preview.'
     )
-    # Notes on columns are made anew.
-    old_names = set(map(quoted, table.columns))
+    # Notes on columns of numbers are made anew.
+    old_names = set(map(quoted, table.numeric_names))
     warnings = (*(warning for warning in table.reading.warnings if not quotes_in(warning) & old_names), note)
     reading = replace(table.reading, warnings=warnings)
     new = assemble(table.title, header, cells, replace(options, decimal="."), reading, row_numbers)
@@ -162,17 +162,18 @@ def _pivoted(
 
 
 def _transposed(table: Table) -> _Finding:
-    """The first column names the variables, and every other is a sample."""
-    corner, *samples = table.columns
+    """The first column names the variables, and every column of numbers is a sample."""
+    corner = next(iter(table.columns))
+    samples = table.numeric_names
     has_names = table.columns[corner].numbers is None
-    form = "transposed, with a row for each variable and a column for each sample"
+    form = "transposed, with a row for each variable and a column of numbers for each sample"
     turn = partial(_turned, table, has_names)
     rows = len(table.frame)
-    if len(samples) < max(2 * rows, _FEW_ROWS) or rows < 2 or len(table.numeric_names) < len(samples):
+    if len(samples) < max(2 * rows, _FEW_ROWS) or rows < 2 or len(samples) < 0.8 * len(table.columns):
         return _Finding("unlikely", form, turn)
     if has_names and _VARIABLE_NAME.fullmatch(corner) and table.frame[corner].is_unique:
         return _Finding("sure", form, turn)
-    values = np.array([table.columns[name].numbers for name in table.numeric_names])
+    values = np.array([table.columns[name].numbers for name in samples])
     has_scales = _have_own_scales(pd.DataFrame(values).quantile([0.25, 0.5, 0.75]).to_numpy())
     if has_scales:
         return _Finding("likely" if rows < _FEW_ROWS else "possible", form, turn)
@@ -181,18 +182,19 @@ def _transposed(table: Table) -> _Finding:
 
 def _turned(table: Table, has_names: bool) -> tuple[list[str], list[pa.Array], Ints]:
     """A sample has the number of its column in the file."""
-    names = list(table.columns)
-    samples = names[has_names:]
+    samples = table.numeric_names
+    if not samples:
+        raise TableError("The table has no column of numbers, so it cannot be reshaped.", option="reshape")
     count = len(table.frame)
     check_shape(len(samples), count + 1)
-    header = _as_text(table, names[0]).fill_null("").to_pylist() if has_names else [""] * count
+    header = _as_text(table, table.frame.columns[0]).fill_null("").to_pylist() if has_names else [""] * count
     values = pa.concat_arrays([_as_text(table, name) for name in samples])
     cells = [values.take(np.arange(len(samples)) * count + row) for row in range(count)]
     assert table.reading is not None
     if table.reading.options.header is not False:
         header = ["sample_id", *header]
         cells = [pa.array(samples, pa.large_string()), *cells]
-    return header, cells, np.arange(len(samples)) + 1 + has_names
+    return header, cells, table.frame.columns.get_indexer(samples) + 1
 
 
 def _have_own_scales(quartiles: Floats) -> bool:

@@ -7,7 +7,7 @@ from itertools import chain, groupby, islice
 
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.columns.numbers import AMBIGUOUS, unit_of
+from lcviz.data.reading.columns.numbers import AMBIGUOUS, is_number, unit_of
 from lcviz.data.reading.columns.units import is_known
 from lcviz.data.reading.layout.bulk import Bulk
 from lcviz.data.reading.layout.grid import table_of_rows
@@ -92,7 +92,8 @@ def _detect_delimiter(sample: list[str], options: ReadOptions, warnings: list[st
         return next((delimiter for delimiter in scores if delimiter != " "), _ONE_COLUMN)
     if with_numbers[0] not in ", ":  # Only commas and spaces also turn up inside numbers and names.
         return with_numbers[0]
-    best = max(with_numbers, key=scores.__getitem__)
+    # A split into nothing but numbers outweighs a title that happens to have as many words as a row has.
+    best = max(with_numbers, key=lambda delimiter: (scores[delimiter][2] == 1, scores[delimiter]))
     return _ONE_COLUMN if _is_one_column(sample, best, options, warnings) else best
 
 
@@ -112,15 +113,18 @@ def _score(sample: list[str], delimiter: str) -> tuple[float, int, float] | None
 
 
 def _is_quantity(cell: str) -> bool:
-    """Letters right after a whole number, as in 12B, are no sign of a measurement unless they are a known unit."""
+    """A word after a whole number, as in 12B, is no sign of a measurement unless it is a known unit."""
     unit = unit_of(cell)
-    return unit is not None and (is_known(unit) or not cell.strip().removesuffix(unit).isdigit())
+    return unit is not None and (is_known(unit) or bool(re.search("[0-9][.,][0-9]", cell)))
 
 
 def _is_one_column(sample: list[str], delimiter: str, options: ReadOptions, warnings: list[str]) -> bool:
     """Whether lines such as 3,25 are each one number rather than two."""
-    numbers = [line.strip() for line in sample if '"' not in line and _is_quantity(line)]
-    others = [line.strip() for line in sample if '"' in line or not _is_quantity(line)]
+    unit, count = Counter(map(unit_of, sample)).most_common(1)[0]
+    has_unit = bool(unit and is_known(unit)) and count > 0.9 * sum(unit_of(line) is not None for line in sample)
+    is_one = ['"' not in line and (is_number(line) or (has_unit and unit_of(line) == unit)) for line in sample]
+    numbers = [line.strip() for line, is_own in zip(sample, is_one, strict=True) if is_own]
+    others = [line.strip() for line, is_own in zip(sample, is_one, strict=True) if not is_own]
     if len(numbers) <= len(sample) / 2:
         return False
     heading = others[0] if others and others[0] == sample[0].strip() else None
