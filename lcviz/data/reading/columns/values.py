@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ from lcviz.data.reading.columns.units import CURRENCY_SIGN
 from lcviz.data.table import MOST_LABELS, Column, Role
 from lcviz_core.arrays import Floats, Ints
 
-Shown = np.ndarray | ExtensionArray  # A column as it is previewed and exported
+Shown: TypeAlias = np.ndarray | ExtensionArray  # A column as it is previewed and exported
 
 _LARGEST_EXACT_INTEGER = 2**53
 _SHORTEST_LONG_CODE = 1e15

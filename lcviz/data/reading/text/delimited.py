@@ -92,8 +92,10 @@ def _detect_delimiter(sample: list[str], options: ReadOptions, warnings: list[st
         return next((delimiter for delimiter in scores if delimiter != " "), _ONE_COLUMN)
     if with_numbers[0] not in ", ":  # Only commas and spaces also turn up inside numbers and names.
         return with_numbers[0]
-    # A split into nothing but numbers outweighs a title that happens to have as many words as a row has.
-    best = max(with_numbers, key=lambda delimiter: (scores[delimiter][2] == 1, scores[delimiter]))
+    best = max(with_numbers, key=scores.__getitem__)
+    # Blanks cut "1.5 kg,2.5 cm" into even rows too, and a title may have as many words.
+    if best == " " and "," in scores and scores[","][2] == 1 and scores[" "][2] < 0.5:
+        best = ","
     return _ONE_COLUMN if _is_one_column(sample, best, options, warnings) else best
 
 
