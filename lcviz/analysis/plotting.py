@@ -61,7 +61,7 @@ def plot_clusters(dataset: Dataset, grouping: Grouping, kind: str, axes: tuple[s
     if coordinates := plane_of(dataset, axes):
         return plot_shadows(grouping.at_rows(rows), coordinates, options)
     places = np.column_stack([axis_values(dataset, name)[rows] for name in axes])
-    return plot_scatter(grouping.at_rows(rows), places, axes, options)
+    return plot_scatter(grouping.at_rows(rows), places, dataset.table.axis_labels(axes), options)
 
 
 def most_drawn_rows(dataset: Dataset, axes: tuple[str, ...]) -> int:
@@ -87,7 +87,9 @@ def plot_beside_gaussians(
 def _grouping(clustering: Clustering, groups: Sequence[DrawnGroup]) -> Grouping:
     dataset = clustering.dataset
     codes = np.where(clustering.strays, -1, clustering.clusters)
-    return Grouping(dataset.names, groups, clustering.responsibilities, dataset.points, codes)
+    return Grouping(
+        dataset.table.axis_labels(dataset.names), groups, clustering.responsibilities, dataset.points, codes
+    )
 
 
 def _gaussian(name: str, weight: float, mean: Floats, covariance: Floats) -> DrawnGroup:

@@ -1,6 +1,6 @@
 """A table as it was read: its cells, and what each column is good for."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
 from typing import Literal
@@ -75,6 +75,17 @@ class Table:
     def names(self, *roles: Role) -> tuple[str, ...]:
         """The columns that have one of these roles, in the table's order."""
         return tuple(name for name, column in self.columns.items() if column.role in roles)
+
+    def axis_labels(self, names: Iterable[str]) -> tuple[str, ...]:
+        """With the unit that a column's cells have, unless its name shows one. Other coordinates keep their names."""
+        labels = []
+        for name in names:
+            unit = self.columns[name].unit if name in self.columns else ""
+            if unit == "%":
+                labels.append(f"{name} (1 = 100%)")
+            else:
+                labels.append(f"{name} ({unit})" if unit and not name.endswith((")", "]")) else name)
+        return tuple(labels)
 
     @property
     def numeric_names(self) -> tuple[str, ...]:

@@ -186,6 +186,12 @@ def test_a_filter_reads_its_limits_as_the_table_does():
         typed_limit(points, "abc", 0)
 
 
+def test_units_go_on_the_axes():
+    table = read("length,mass (g),cover,count\n1.5 µm,2.5 g,12%,3\n")
+    labels = ("length (µm)", "mass (g)", "cover (1 = 100%)", "count", "PC1")
+    assert table.axis_labels([*table.columns, "PC1"]) == labels
+
+
 def test_no_dose_is_a_class():
     assert labels_in(with_cells(["None", "5", "50"] * 8), "a")[:3].tolist() == ["None", "5", "50"]
 

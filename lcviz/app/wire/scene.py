@@ -90,7 +90,7 @@ def scene_of(dataset: Dataset, coordinates: Coordinates) -> records.Scene:
     region = coordinates.region(extent, origin, deviation_axes(extent - origin, coordinates.weights))
     normal_peak = -region["logVolume"] - dataset.dimension / 2 * np.log(2 * np.pi)
     scene: records.Scene = {
-        "names": dataset.names,
+        "names": dataset.table.axis_labels(dataset.names),
         "origin": coordinates.origin.tolist(),
         "scale": coordinates.scale.tolist(),
         "region": region,

@@ -69,7 +69,12 @@ def scatter(dataset: Dataset, names: Sequence[str], drawn: Ints) -> Scatter:
     low = values.min().fillna(0)
     extent = (values.max() - values.min()).replace(0, 1).fillna(1)
     shares = ((values - low) / extent).to_numpy(np.float32)
-    return {"names": list(names), "origin": low.tolist(), "scale": extent.tolist(), "values": shares}
+    return {
+        "names": list(dataset.table.axis_labels(names)),
+        "origin": low.tolist(),
+        "scale": extent.tolist(),
+        "values": shares,
+    }
 
 
 def coloured_categories(dataset: Dataset, name: str, rows: Ints) -> Categories | None:
