@@ -87,7 +87,7 @@ def _corrections(editor: Editor, file: Uploaded) -> Iterator[Control]:
         "Also missing", spellings, lambda typed: correct("missing", _spellings(typed)), placeholder="-999; n.d."
     )
     yield check("Keep codes such as -999 as numbers", file.options.keep_codes, partial(correct, "keep_codes"))
-    if reading is None:  # The reading stopped, perhaps to ask this.
+    if reading is None and "reshape" in editor.error:
         yield button("Read it without reshaping", partial(correct, "reshape", False))
     is_reshaped = bool(reading.options.reshape if reading else file.options.reshape)
     yield check("Reshape a long or transposed table", is_reshaped, partial(correct, "reshape"))
