@@ -63,7 +63,7 @@ def _learned_projection(analysis: Analysis, model: Fitted) -> Projection | None:
         return model.projection_
     dataset, table = analysis.dataset, analysis.table
     given = table.reading.given if table.reading else ReadOptions()
-    reading = ReadOptions(missing=given.missing, keep_codes=given.keep_codes)
+    reading = ReadOptions(missing=given.missing, keep_codes=given.keep_codes, compensate=given.compensate)
     codes = tuple(table.columns[name].codes for name in dataset.columns)
     turns = tuple(table.columns[name].turn for name in dataset.columns)
     if dataset.projection is None and reading == ReadOptions() and not any(codes) and not any(turns):

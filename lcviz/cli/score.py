@@ -32,6 +32,8 @@ def run(arguments: Namespace) -> Report:
         raise TableError("--labels is for a classifier, and this model is none. Make one with `lcviz fit --labels`.")
     if model.projection_ is not None and model.projection_.reading.keep_codes and not arguments.file.endswith(SUFFIX):
         arguments.keep_codes = True
+    if model.projection_ is not None and not arguments.file.endswith(SUFFIX):
+        arguments.compensate &= model.projection_.reading.compensate
     dataset = _dataset_for(model, read_input(arguments)[0].table, arguments)
     log_density = chosen_density(model, arguments.smoothed).score_samples(dataset.points)
     is_complete = np.ones(len(log_density), np.bool_) if dataset.gaps is None else dataset.gaps == 0

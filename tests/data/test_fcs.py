@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import lcviz
 from lcviz.analysis.opening import first_analysis
 from lcviz.analysis.view.account import account
+from lcviz.cli import main
 from lcviz.data.errors import TableError
 from lcviz.data.stored import add_table, read_stored_table
 from tests.data.files import notes, read
@@ -100,3 +101,12 @@ def test_a_clustering_takes_asinh_of_the_fluorescence_channels_also_when_saved(o
     assert f"cofactor of {cofactor}" in " ".join(account(projection))
     arrays = {}
     assert cofactors(read_stored_table(add_table(analysis.table, arrays), arrays)) == cofactors(analysis.table)
+
+
+def test_a_model_fitted_without_compensation_scores_without_it(tmp_path):
+    path = tmp_path / "a.fcs"
+    path.write_bytes(fcs(SPILLOVER="2,FITC-A,PE-A,1,0.2,0.05,1"))
+    model = str(tmp_path / "model.npz")
+    main(["fit", str(path), "--columns", "PE-A", "--no-compensation", "-o", model])
+    main(["score", model, str(path), "-o", str(tmp_path / "scores.csv")])
+    assert_allclose(lcviz.read_table(tmp_path / "scores.csv")["PE-A"], EVENTS[:, 3], rtol=1e-6)
