@@ -11,7 +11,10 @@ _SHORTEST_COUNT = 5
 _COORDINATE_NAME = re.compile(r"[a-hj-mo-z]\d*|[A-WYZ]\d*|X\d+")
 _NUMBER_NAME = re.compile(r"(?i:(.*[ ._-])?(number|num|no|nr|index|record|frame)\.?)|.*[a-z](Number|Num|No|Nr|Index)")
 _TOTAL_NAME = re.compile(r"(.*[ ._-])?(totals?|sum|summe|gesamt|somme|suma|mean|average|avg|mittelwert|moyenne)", re.I)
-_RESULTS = r"cluster(_name)?|class|probability_.+|(smoothed_)?(log_)?density|outlier|pinned|gaps|left_out|leaf(_path)?"
+_RESULTS = (
+    r"cluster(_name)?|class|probability_.+|tail_probability|(smoothed_)?(log_)?density|outlier|pinned|gaps|left_out"
+    r"|leaf(_path)?"
+)
 _RESULT_NAME = re.compile(rf"({_RESULTS})(_\d+)?")
 _FIRST_PROBABILITY, _LOG_DENSITY = re.compile(r"probability_1(_\d+)?"), re.compile(r"log_density(_\d+)?")
 _VIEW_NAME = re.compile(r"((PC|V)\d+|(log|asinh)\(.+\))(_\d+)?")
