@@ -123,10 +123,15 @@ def own_transforms(dataset: Dataset, selection: Selection) -> tuple[Transform | 
         raise TableError(
             f"{listed(strangers)} cannot be transformed: the fitted columns are {listed(dataset.columns)}."
         )
+
+    def transform(name: str, values: Floats) -> Transform:
+        cofactor = dataset.table.columns[name].cofactor
+        if kinds[name] == "asinh" and cofactor is not None:
+            return Transform("asinh", cofactor)
+        return Transform.fitted(kinds[name], values[~np.isnan(values)])
+
     columns = zip(dataset.columns, dataset.points.T, strict=True) if kinds else ()
-    return tuple(
-        Transform.fitted(kinds[name], values[~np.isnan(values)]) if name in kinds else None for name, values in columns
-    )
+    return tuple(transform(name, values) if name in kinds else None for name, values in columns)
 
 
 def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
@@ -135,6 +140,9 @@ def chosen_columns(table: Table, selection: Selection) -> tuple[str, ...]:
     if selection.columns is None:
         names = tuple(name for name in table.names("measurement") if name not in reserved)
         if not names:
+            for column in table.columns.values():
+                if column.doubt and column.role == "text":
+                    raise TableError(column.doubt)
             raise TableError(
                 f"Found no column of measurements among {listed(table.columns)}. Choose the columns.", option="columns"
             )
@@ -157,7 +165,7 @@ def _numbers(table: Table, name: str) -> Floats:
     _require(table, name)
     column = table.columns[name]
     if column.doubt:
-        raise TableError(column.doubt, option="decimal")
+        raise TableError(column.doubt, option=None if column.numbers is None else "decimal")
     if column.numbers is None:
         cells = table.frame[name].dropna()
         if cells.empty:

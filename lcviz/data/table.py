@@ -1,7 +1,7 @@
 """A table as it was read: its cells, and what each column is good for."""
 
-from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import chain, count
 from typing import Literal
 
@@ -18,6 +18,21 @@ LogDensity = Callable[[Floats], Floats]
 Role = Literal["measurement", "identifier", "category", "time", "result", "text", "empty"]
 
 
+@dataclass(frozen=True)
+class Turn:
+    """One turn of a circle, from `start`. The file gave its angles from `written_start`."""
+
+    start: float
+    length: float
+    written_start: float
+
+    def unwrapped(self, angles: Floats) -> Floats:
+        return angles - self.length * np.floor((angles - self.start) / self.length)
+
+    def as_written(self, angles: Floats) -> Floats:
+        return replace(self, start=self.written_start).unwrapped(angles)
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """One column's use. `numbers` is None for text, and NaN where a cell is missing or not a number."""
@@ -25,8 +40,13 @@ class Column:
     role: Role
     numbers: Floats | None = None
     strays: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))  # rows that hold a word, not a number
-    doubt: str = ""  # why the numbers cannot be trusted until the decimal mark is given
+    doubt: str = (
+        ""  # why it cannot be fitted: its decimal mark is not known, or, if it has no numbers, its units differ
+    )
     codes: tuple[float, ...] = ()  # values that were found to stand for a missing one; `numbers` is NaN there
+    turn: Turn | None = None  # where `numbers` lie, if they are angles that were unwrapped
+    unit: str = ""  # what its cells have beside their numbers. With "%", `numbers` are fractions of 1.
+    cofactor: float | None = None  # of its asinh, if it is a cytometer's fluorescence channel
 
 
 @dataclass(frozen=True)
@@ -55,6 +75,17 @@ class Table:
     def names(self, *roles: Role) -> tuple[str, ...]:
         """The columns that have one of these roles, in the table's order."""
         return tuple(name for name, column in self.columns.items() if column.role in roles)
+
+    def axis_labels(self, names: Iterable[str]) -> tuple[str, ...]:
+        """With the unit that a column's cells have, unless its name shows one. Other coordinates keep their names."""
+        labels = []
+        for name in names:
+            unit = self.columns[name].unit if name in self.columns else ""
+            if unit == "%":
+                labels.append(f"{name} (1 = 100%)")
+            else:
+                labels.append(f"{name} ({unit})" if unit and not name.endswith((")", "]")) else name)
+        return tuple(labels)
 
     @property
     def numeric_names(self) -> tuple[str, ...]:

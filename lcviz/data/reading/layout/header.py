@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lcviz.data.errors import TableError, counted, quoted
 from lcviz.data.options import ReadOptions
 from lcviz.data.reading.columns.missing import missing_spellings
-from lcviz.data.reading.columns.numbers import is_number
+from lcviz.data.reading.columns.numbers import is_number, unit_of
 from lcviz.data.reading.layout.headings import (
     Row,
     are_descriptions,
@@ -22,6 +22,7 @@ from lcviz.data.reading.layout.summaries import summary_kind
 
 ROWS_PEEKED = 300
 _COLUMNS_PEEKED = 100
+_ROWS_FOR_UNITS = 20
 _MOST_HEADING_ROWS = 3
 _MOST_SUMMARY_ROWS = 16
 
@@ -50,11 +51,12 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
 
     The rows of a sheet have no delimiter.
     """
-    rows = [trimmed([cell.strip() for cell in row]) for row in peeked]
+    rows = [trimmed(list(map(str.strip, row))) for row in peeked]
     filled = [index for index, row in enumerate(rows) if row and index >= (options.skip_rows or 0)]
     if not filled:
         raise TableError("The file holds no rows." if not options.skip_rows else "No rows are left after skipping.")
     body = [rows[index] for index in filled[len(filled) // 2 :]]
+    _drop_affixes(rows, body)
     shape = _Shape(body, missing_spellings(options.missing), peeked)
     with_data = (index for index in filled if shape.is_data(rows[index]))
     first_data = next((index for index in with_data if not shape.sums_up_a_later_table(rows, index)), None)
@@ -94,6 +96,23 @@ def find_layout(peeked: list[Row], options: ReadOptions, delimiter: str | None) 
     if names and delimiter:  # More cells than the header has mean that numbers were split at a comma.
         width = min(width, max(len(names), *(len(peeked[index]) for index in heading)))
     return Layout(top, names, start, width, tuple(warnings))
+
+
+def _drop_affixes(rows: list[Row], body: list[Row]) -> None:
+    """Cells such as "24 h" and "<18" may be names, but are numbers in a column that has this unit or this bound."""
+    for column in range(min(max(map(len, body)), _COLUMNS_PEEKED)):
+        cells = [row[column] for row in body[:_ROWS_FOR_UNITS] if column < len(row)]
+        worded = {cell: unit for cell in cells if not is_number(cell) and (unit := unit_of(cell)) is not None}
+        if not worded:
+            continue
+        unit, count = Counter(worded[cell] for cell in cells if cell in worded).most_common(1)[0]
+        has_unit = bool(unit) and 2 * count > len(cells)
+        has_bounds = not unit and any(map(is_number, cells))
+        for row in rows:
+            if column < len(row) and (
+                unit_of(row[column]) == unit if has_unit else has_bounds and row[column] in worded
+            ):
+                row[column] = row[column].replace(unit, "").strip("<>=≤≥ ")
 
 
 class _Shape:

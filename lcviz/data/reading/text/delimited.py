@@ -7,15 +7,18 @@ from itertools import chain, groupby, islice
 
 from lcviz.data.errors import TableError, quoted
 from lcviz.data.options import ReadOptions
-from lcviz.data.reading.columns.numbers import AMBIGUOUS, is_number
+from lcviz.data.reading.columns.numbers import AMBIGUOUS, is_number, unit_of
+from lcviz.data.reading.columns.units import is_known
+from lcviz.data.reading.layout.bulk import Bulk
 from lcviz.data.reading.layout.grid import table_of_rows
 from lcviz.data.reading.layout.header import ROWS_PEEKED
-from lcviz.data.reading.text.decoding import WINDOWS, detect_encoding, lines
-from lcviz.data.reading.text.quoting import split_lines
+from lcviz.data.reading.text.decoding import WINDOWS, check_western, detect_encoding, lines
+from lcviz.data.reading.text.quoting import quoted_columns, split_lines
 from lcviz.data.reading.text.spacing import split_at_blanks
 from lcviz.data.table import Reading, Table
 
 _CHARACTERS_PEEKED = 1_000_000
+_LINES_ONE_BY_ONE = 3 * ROWS_PEEKED  # Enough to find the table
 _CELLS_PEEKED = 50
 _FEWEST_LINES = 20
 # No line of one column holds a semicolon, so splitting there leaves it whole.
@@ -42,7 +45,17 @@ def read_delimited(content: bytes, name: str, options: ReadOptions) -> Table:
     if len(delimiter) != 1 or delimiter in '"\r\n':
         raise TableError(f"{quoted(delimiter)} cannot separate cells.", option="delimiter")
     reading = Reading("Text", ReadOptions(encoding=encoding, delimiter=delimiter), warnings=tuple(warnings))
-    return table_of_rows(_rows(chain(start, text), delimiter, sample), name, options, reading)
+    bulk = Bulk(content, _LINES_ONE_BY_ONE + (options.skip_rows or 0), delimiter)
+    rows = _rows(bulk.until_split(chain(start, text)), delimiter, sample)
+    suits_arrow = encoding == "utf-8" and delimiter.isascii() and delimiter != " "
+    table = table_of_rows(
+        rows, name, options, reading, quoted_columns(sample, delimiter), bulk if suits_arrow else None
+    )
+    found = table.reading.options if table.reading else options
+    if options.encoding is None and found.header and encoding in ("utf-8", WINDOWS):
+        for line in content[:_CHARACTERS_PEEKED].splitlines()[found.skip_rows :][:1]:
+            check_western(line)
+    return table
 
 
 def _peek(text: Iterator[str]) -> list[str]:
@@ -80,6 +93,9 @@ def _detect_delimiter(sample: list[str], options: ReadOptions, warnings: list[st
     if with_numbers[0] not in ", ":  # Only commas and spaces also turn up inside numbers and names.
         return with_numbers[0]
     best = max(with_numbers, key=scores.__getitem__)
+    # Blanks cut "1.5 kg,2.5 cm" into even rows too, and a title may have as many words.
+    if best == " " and "," in scores and scores[","][2] == 1 and scores[" "][2] < 0.5:
+        best = ","
     return _ONE_COLUMN if _is_one_column(sample, best, options, warnings) else best
 
 
@@ -94,14 +110,23 @@ def _score(sample: list[str], delimiter: str) -> tuple[float, int, float] | None
         return None
     usual = Counter(map(len, body)).most_common(1)[0][0]
     cells = [cell for row in body for cell in row[:_CELLS_PEEKED] + row[_CELLS_PEEKED:][-_CELLS_PEEKED:]]
-    numbers = sum(map(is_number, cells))
+    numbers = sum(map(_is_quantity, cells))
     return sum(len(row) == usual for row in rows) / len(rows), numbers, numbers / len(cells)
+
+
+def _is_quantity(cell: str) -> bool:
+    """A word after a whole number, as in 12B, is no sign of a measurement unless it is a known unit."""
+    unit = unit_of(cell)
+    return unit is not None and (is_known(unit) or bool(re.search("[0-9][.,][0-9]", cell)))
 
 
 def _is_one_column(sample: list[str], delimiter: str, options: ReadOptions, warnings: list[str]) -> bool:
     """Whether lines such as 3,25 are each one number rather than two."""
-    numbers = [line.strip() for line in sample if '"' not in line and is_number(line)]
-    others = [line.strip() for line in sample if '"' in line or not is_number(line)]
+    unit, count = Counter(map(unit_of, sample)).most_common(1)[0]
+    has_unit = bool(unit and is_known(unit)) and count > 0.9 * sum(unit_of(line) is not None for line in sample)
+    is_one = ['"' not in line and (is_number(line) or (has_unit and unit_of(line) == unit)) for line in sample]
+    numbers = [line.strip() for line, is_own in zip(sample, is_one, strict=True) if is_own]
+    others = [line.strip() for line, is_own in zip(sample, is_one, strict=True) if not is_own]
     if len(numbers) <= len(sample) / 2:
         return False
     heading = others[0] if others and others[0] == sample[0].strip() else None
