@@ -53,7 +53,9 @@ def pruning() -> Figure:
     fit = lcviz.LogConcaveDensity()
     stages = [fit.cells() for _ in fit.iter_fit(points)]
     chosen = [stages[0], stages[len(stages) // 4], stages[-1]]
-    figure, axes = panels(*(f"{name}: {len(cells)} planes" for name, cells in zip(("Start", "Pruned", "End"), chosen, strict=True)))
+    figure, axes = panels(
+        *(f"{name}: {len(cells)} planes" for name, cells in zip(("Start", "Pruned", "End"), chosen, strict=True))
+    )
     for each, cells in zip(axes, chosen, strict=True):
         for number, cell in enumerate(cells):
             each.fill(*cell.vertices.T, color=COLOURS[number % 7], alpha=0.35, edgecolor="white")
@@ -148,7 +150,9 @@ def stacking() -> Figure:
     x = np.linspace(0, 5.5, 400)[:, None]
     figure, (members, total) = panels("Members, as dark as their weights", "Their weighted sum")
     for weight, part in zip(stack.density.weights, stack.density.parts, strict=True):
-        members.plot(x, np.exp(part.log_density(x)), color=COLOURS[0], alpha=float(weight / stack.density.weights.max()))
+        members.plot(
+            x, np.exp(part.log_density(x)), color=COLOURS[0], alpha=float(weight / stack.density.weights.max())
+        )
     total.hist(values, 22, density=True, color=MUTED, alpha=0.4)
     total.plot(x, np.exp(stack.density.log_density(x)), color=COLOURS[0], linewidth=2)
     return figure

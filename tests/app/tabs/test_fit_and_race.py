@@ -15,7 +15,7 @@ from lcviz.app.runtime.recording import Step
 from lcviz.app.tabs.compare.frames import race_steps
 from lcviz.app.tabs.compare.state import Race
 from lcviz.app.tabs.compare.words import Distances, sentence
-from lcviz.app.tabs.fit.direction import projection_chart
+from lcviz.app.tabs.fit.direction import projection_curve
 from lcviz.app.tabs.fit.state import FitState
 from lcviz.app.tabs.sidebar.status import remarks
 from lcviz.data.selection import Selection
@@ -123,7 +123,7 @@ def test_the_bands_show_their_progress_and_can_be_stopped():
 
 def test_the_curve_of_the_check_counts_each_tie():
     values = np.random.default_rng(0).normal(size=(2000, 1)).round()
-    (curve,) = projection_chart(prepare_sample(values), np.ones(1), ["x"])["panels"][0]["marks"][1]["shapes"]
+    curve = projection_curve(prepare_sample(values), np.ones(1))
     assert curve[:, 1].max() == pytest.approx(np.exp(LogConcaveDensity().fit(values).score_samples(values)).max())
 
 

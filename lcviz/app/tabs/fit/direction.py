@@ -15,6 +15,7 @@ from lcviz.app.wire.scene import bin_edges
 from lcviz.figures.rendering import figure_html
 from lcviz.text import shortened, signed
 from lcviz_core.arrays import Floats
+from lcviz_core.density.sample import WeightedSample
 
 _LEAST_SHARE = 0.1  # A column that moves the projection by less than this share of the most is left out of its name.
 
@@ -46,11 +47,15 @@ def projection_html(names: Sequence[str], verdicts: Verdicts) -> str:
     values = sample.original @ direction
     edges = bin_edges(values)
     heights = np.histogram(values, edges, weights=sample.weights, density=True)[0]
-    curve = np.column_stack(density_of(estimate(values, sample.weights).tent()))
+    curve = projection_curve(sample, direction)
     name = projection_name(direction, sample.original.std(axis=0), names)
     label = "data" if len(names) == 1 else "data along the red line"
     picture = plot_histogram_and_fit(name, edges, heights, label, curve, PlotOptions(width=CHART_WIDTH))
     return figure_html(picture, "The projection")
+
+
+def projection_curve(sample: WeightedSample, direction: Floats) -> Floats:
+    return np.column_stack(density_of(estimate(sample.original @ direction, sample.weights).tent()))
 
 
 def projection_name(direction: Floats, deviations: Floats, names: Sequence[str]) -> str:
