@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -38,8 +37,9 @@ def firefox(folder):
     options.add_argument("--headless")
     options.set_preference("browser.download.folderList", 2)
     options.set_preference("browser.download.dir", str(folder))
-    # Without a geckodriver on PATH, Selenium fetches one.
-    with webdriver.Firefox(options, webdriver.FirefoxService(shutil.which("geckodriver"))) as driver:
+    # Selenium would download a driver if it were given none.
+    service = webdriver.FirefoxService(harness.needed("Firefox's driver, geckodriver,", "geckodriver"))
+    with webdriver.Firefox(options, service) as driver:
         yield driver
 
 
