@@ -6,8 +6,9 @@ from argparse import Namespace
 
 from tqdm import tqdm
 
+from lcviz.app.course.folder import earlier_files, write_files
 from lcviz.app.course.outline import Outline, lesson_section, read_outline
-from lcviz.app.course.site import check_folder, iter_files, plan_pages, write_files
+from lcviz.app.course.site import iter_files, plan_pages
 from lcviz.app.tabs.learn.lessons import LESSONS
 from lcviz.cli.report import Report, tell
 from lcviz.data.errors import counted
@@ -24,7 +25,9 @@ def run(arguments: Namespace) -> Report:
     sections = [*(lesson_section(key) for key in dict.fromkeys(keys) if key not in placed), *outline.sections]
     if not sections:
         raise InputError("The course would have no page. Choose some with --lessons, or add your own with --from.")
-    check_folder(arguments.folder)
+    if not arguments.app.lower().startswith(("http://", "https://")):
+        raise InputError(f"--app is {arguments.app!r}, but must be a whole address. Begin it with http:// or https://.")
+    earlier_files(arguments.folder)  # A folder that cannot be used is refused before the long wait.
     planned = plan_pages(sections)
     total = sum(len(recorders) for _, recorders in planned)
     tell(f"recording {counted(total, 'run')}")

@@ -18,7 +18,7 @@ from tests.browser.lessons import expect_lesson, walk_through
 from tests.browser.looking import shown
 
 SOME = ["log-concave", "tent", "board", "bandwidth", "kinks", "zigzag", "soft-max"]
-OUTLINE = """# Week 3
+OUTLINE = r"""# Week 3
 ## A sample of mine
 link: http://localhost:5006/?generator=gamma&dimension=3&size=30
 
@@ -29,7 +29,9 @@ link: ?tab=compare&dimension=1&size=20
 ## Flowers
 link: ?tab=cluster&example=iris&pca=2&cluster.k=2
 ## Homework
-Only words.
+Only words. [Try this](?lesson=soft-max&learn.gamma=0.1) on $\mathbb R$, with $\mathcal F$ and $\Bigg($.
+
+    a_line_of_code_that_is_far_too_long_for_a_phone = LogConcaveDensity().fit(points).score(other_points)
 """
 
 
@@ -133,7 +135,16 @@ def test_a_lecturers_pages_play_their_links(visit, address):
     expect(shown(page, "Only words.")).to_be_visible()
 
 
-@pytest.mark.parametrize("query", ["lesson=nothing", "lesson=tent&learn.poles=1,2", "lesson=bandwidth&learn.seed=99"])
+def test_a_lecturers_text_has_its_fonts_scrolls_and_links_to_settings(visit, address):
+    page = visit(f"{address}?lesson=homework", viewport={"width": 390, "height": 720})
+    loaded = "[...document.fonts].filter((font) => font.status == 'loaded').map((font) => font.family)"
+    looking.wait_for(lambda: {"KaTeX_AMS", "KaTeX_Caligraphic", "KaTeX_Size4"} <= set(page.evaluate(loaded)))
+    assert page.locator("pre").evaluate("(code) => ((code.scrollLeft = 50), code.scrollLeft)") == 50
+    page.get_by_role("link", name="Try this").click()
+    expect(page.get_by_role("slider", name="Smoothing γ")).to_have_value("0.1")
+
+
+@pytest.mark.parametrize("query", ["lesson=nothing", "lesson=tent&learn.poles=1,2", "lesson=bandwidth&learn.seed=99", "lesson=tent&learn.pole=1"])
 def test_a_link_that_the_site_cannot_follow_says_so(visit, address, query):
     expect(visit(f"{address}?{query}").get_by_role("alert")).to_contain_text("This site has no")
 

@@ -54,6 +54,9 @@ def test_a_file_gives_the_title_the_questions_and_pages_of_its_own(lcviz):
         ("## A\n\none\ntwo ![x](https://example.org/x.png)\n", 4, "no file"),
         ("## A\n\n$\\frac{1}{2$\n", 3, "braces"),
         ("## A\n\n$\\gama$\n", 3, "Did you mean \\gamma?"),
+        ("## A\n\n$\\left( x$\n", 3, "\\right is missing"),
+        ("## A\n\n$\\begin{matrix}x\\end{cases}$\n", 3, "\\end{cases} closes nothing"),
+        ("## A\n\n$}x{$\n", 3, "} closes nothing"),
         ("## A\n\n$$x\n", 3, "no end"),
         ("## A\n\nSee [the notes](notes.pdf).\n", 3, "no file 'notes.pdf'"),
         ("## A\n\n## Small $\\gamma$\n", 3, "cannot hold a formula"),
@@ -95,3 +98,25 @@ def test_a_handout_is_copied_and_other_links_stay(lcviz):
     assert lcviz("course site --from my.md --lessons none").status == 0
     assert re.findall('href="(.*?)"', site_of()["pages"][0]["html"]) == ["files/1/my%20notes.pdf#page=2", *others]
     assert Path("site/files/1/my notes.pdf").read_text() == "notes"
+
+
+def test_a_rebuild_removes_its_own_old_files_and_no_others(lcviz):
+    for name in ("Lösung #1.pdf", "a.svg"):
+        Path(name).write_text("secret")
+    Path("my.md").write_text("## A\n[it](L%C3%B6sung%20%231.pdf) ![it](a.svg)")
+    assert lcviz("course site --from my.md --lessons none").status == 0
+    Path("my.md").write_text("## A\nNo handout.")
+    Path("site/.nojekyll").touch()
+    (mine := Path("site/files/1/mine.pdf")).write_text("mine")
+    assert "'files/1/mine.pdf'" in lcviz("course site --from my.md --lessons none").refusal
+    mine.rename("mine.pdf")
+    assert lcviz("course site --from my.md --lessons none").status == 0
+    assert {path.name for path in Path("site").iterdir()} == {".nojekyll", "fonts", "icon.svg", "index.html", "katex"}
+
+
+def test_titles_are_plain_and_a_reference_link_works_on_every_page(lcviz):
+    Path("my.md").write_text("## The *first* `page`\nSee [it].\n\n## B\nSee [it].\n\n[it]: https://example.org/\n")
+    assert "https://" in lcviz("course site --from my.md --lessons none --app example.org").refusal
+    assert lcviz("course site --from my.md --lessons none").status == 0
+    assert [page["title"] for page in site_of()["pages"]] == ["The first page", "B"]
+    assert all('href="https://example.org/"' in page["html"] for page in site_of()["pages"])

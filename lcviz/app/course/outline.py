@@ -19,6 +19,7 @@ from lcviz_core.errors import InputError
 
 _DIRECTIVE = re.compile(r"\s*(lesson|link)\s*:\s*(.*?)\s*", re.IGNORECASE)
 _NEAR_MISS = re.compile(r"\s*(\w+)\s*:\s*\S+\s*")
+_CLOSERS = {"{": "}", "\\left": "\\right"}
 
 
 @dataclass
@@ -58,9 +59,10 @@ def lesson_section(key: str, place: str = "") -> Section:
 def read_outline(path: Path) -> Outline:
     """`#` gives the course's title, and each `##` begins a page, in which one line may give a lesson or a link."""
     lines, outline = _lines_of(path), Outline()
-    tokens = _parser().parse("\n".join(lines))
+    references: dict[str, Any] = {}  # A link's address may be given on any page, as `[name]: address`.
+    tokens = _parser().parse("\n".join(lines), references)
     headings = [
-        (token, tokens[i + 1].content)
+        (token, tokens[i + 1].children or [])
         for i, token in enumerate(tokens)
         if token.tag in ("h1", "h2") and token.map and token.nesting == 1 and not token.level
     ]
@@ -73,9 +75,10 @@ def read_outline(path: Path) -> Outline:
     spans = [token.map or [0, 0] for token, _ in headings]
     starts, ends = [0, *(span[1] for span in spans)], [*(span[0] for span in spans), len(lines)]
     for heading, start, end in zip([None, *headings], starts, ends, strict=True):
-        section = Section(heading[1] if heading else "", f"{path}, line {start}")
+        title = heading[1] if heading else []
+        section = Section("".join(map(_plain_text, title)), f"{path}, line {start}")
         is_page = heading is not None and heading[0].tag == "h2"
-        if any(part.type.startswith("math_") for part in _parser().parseInline(section.title)[0].children or ()):
+        if any(part.type.startswith("math_") for part in title):
             raise section.mistake("A title cannot hold a formula. Write it in words, or with letters such as γ.")
         if heading and not is_page:
             if outline.title or outline.sections:
@@ -85,7 +88,7 @@ def read_outline(path: Path) -> Outline:
             if _take_directive(section, lines[number], f"{path}, line {number + 1}", is_page):
                 lines[number] = ""
         # The empty lines in front keep the numbers of the others.
-        section.html = _rendered("\n".join([""] * start + lines[start:end]), path, outline.files)
+        section.html = _rendered("\n".join([""] * start + lines[start:end]), path, outline.files, references)
         if not is_page:
             outline.html += section.html
         elif not section.title and not section.lesson:
@@ -95,6 +98,11 @@ def read_outline(path: Path) -> Outline:
     if not (outline.sections or outline.title):
         raise InputError(f"{path}, line 1: There is no heading. Begin the course with #, and each page with ##.")
     return outline
+
+
+def _plain_text(token: Token) -> str:
+    """Titles also stand in menus, so they go without emphasis."""
+    return " " if token.type == "softbreak" else token.content
 
 
 def _lines_of(path: Path) -> list[str]:
@@ -151,9 +159,9 @@ def _parser() -> MarkdownIt:
     return parser
 
 
-def _rendered(text: str, path: Path, files: dict[str, Path]) -> str:
+def _rendered(text: str, path: Path, files: dict[str, Path], references: dict[str, Any]) -> str:
     parser, line = _parser(), 0
-    tokens = parser.parse(text)
+    tokens = parser.parse(text, references)
     for token in tokens:
         line = token.map[0] + 1 if token.map else line
         for part in [token, *(token.children or ())]:
@@ -167,7 +175,7 @@ def _rendered(text: str, path: Path, files: dict[str, Path]) -> str:
                 if urlsplit(source).netloc or not (file := path.parent / unquote(source)).is_file():
                     raise here.mistake(f"There is no file {source!r}. Save the image beside {path.name}, and name it.")
                 files[address := f"images/{len(files) + 1}{file.suffix}"] = file
-                part.attrSet("src", address)
+                part.attrSet("src", quote(address))
             if part.type == "link_open" and _is_beside(target := urlsplit(str(part.attrGet("href")))):
                 if not (file := path.parent / unquote(target.path)).is_file():
                     raise here.mistake(
@@ -179,15 +187,28 @@ def _rendered(text: str, path: Path, files: dict[str, Path]) -> str:
 
 
 def _check_formula(tex: str, here: Section) -> None:
-    braces = re.sub(r"\\.", "", tex)
-    if braces.count("{") != braces.count("}"):
-        raise here.mistake("The braces of this formula do not match.")
+    _check_nesting(tex, here)
     known = _tex_commands().union(re.findall(r"(?:def|let|newcommand)\{?\\([A-Za-z]+)", tex))
     for command in re.findall(r"\\(?:([A-Za-z]+)|.)", tex):
         if command and command not in known:
             guesses = difflib.get_close_matches(command, known, 1)
             advice = f"Did you mean \\{guesses[0]}?" if guesses else "Use only the commands that KaTeX has."
             raise here.mistake(f"Formulas cannot use \\{command}. {advice}")
+
+
+def _check_nesting(tex: str, here: Section) -> None:
+    awaited: list[str] = []
+    for word in re.findall(r"\\(?:begin|end)\{[^{}]*\}|\\[A-Za-z]+|\\.|[{}]", tex):
+        if word in _CLOSERS or word.startswith("\\begin{"):
+            awaited.append(_CLOSERS.get(word, word.replace("begin", "end", 1)))
+        elif word in _CLOSERS.values() or word.startswith("\\end{"):
+            if word not in awaited:
+                raise here.mistake(f"The braces or brackets of this formula do not match: {word} closes nothing.")
+            if word != awaited[-1]:
+                break
+            awaited.pop()
+    if awaited:
+        raise here.mistake(f"The braces or brackets of this formula do not match: {awaited[-1]} is missing.")
 
 
 @cache

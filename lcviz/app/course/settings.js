@@ -25,7 +25,8 @@ export function settingsFrom(page, link) {
     if (isValid) values[name] = text;
     else refused.push(name);
   }
-  return { values, refused };
+  const unknown = [...link.keys()].filter((name) => name.startsWith("learn.") && !(name in values));
+  return { values, refused: [...refused, ...unknown.map((name) => name.slice(0, 40))] };
 }
 
 /** @param {SiteControl} control @param {string} text @returns {Field} */

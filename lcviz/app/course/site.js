@@ -63,12 +63,15 @@ function open(key, link = new URLSearchParams()) {
   const next = component(onward, "", { links }, signal, (way) => turn(way) && open(turn(way))).host;
   const hasRuns = page && Object.keys(page.runs).length > 0,
     props = { katex: "katex", html: page?.html ?? site.contents };
-  const reading = component(prose, "grow scroll", props, signal, ({ lesson }) => open(lesson)).host;
+  const reading = component(prose, "grow scroll", props, signal, ({ lesson, query }) =>
+    open(lesson, new URLSearchParams(query)),
+  ).host;
   let body = box("grow words", reading, next);
   document.title = page ? `${page.title}: ${site.title}` : site.title;
   if (hasRuns) {
-    const { values, refused } = settingsFrom(page, link),
-      own = remembered.get(key) ?? values;
+    const { values, refused } = settingsFrom(page, link);
+    const hasSettings = Object.keys(values).some((name) => link.has(name));
+    const own = hasSettings ? values : (remembered.get(key) ?? values);
     remembered.set(key, own);
     if (refused.length) refuse(refused);
     const { stage, beside } = lessonParts(page, own, site.app, signal, (name) => {

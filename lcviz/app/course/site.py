@@ -4,22 +4,19 @@ import base64
 import hashlib
 import json
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from string import Template
 
-from lcviz.app import APP, BROWSER
+from lcviz.app import APP
+from lcviz.app.course.folder import INDEX, MARK, fixed_files
 from lcviz.app.course.outline import Outline, Section
 from lcviz.app.course.recording import Planned, plan
-from lcviz.app.host.resources import katex_path
 from lcviz.app.tabs.learn.lessons import LESSONS
 from lcviz.app.tabs.learn.parts import contents_html, words_of
 from lcviz.app.tabs.learn.settings import CONTENTS
 from lcviz.app.ui.standalone import import_map, style_sheet, support_check
 from lcviz.app.wire.course import Site
 from lcviz.text import as_html
-from lcviz_core.errors import InputError
 
-_MARK = '<meta name="generator" content="lcviz course">'
 _TITLE = "Log-concave density estimation"
 
 
@@ -34,15 +31,6 @@ def plan_pages(sections: Sequence[Section]) -> list[Planned]:
     return planned
 
 
-def check_folder(folder: Path) -> None:
-    """Only an earlier course is written over."""
-    index = folder / "index.html"
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{str(folder)!r} is a file. Name a folder for the site.")
-    if folder.is_dir() and any(folder.iterdir()) and not (index.is_file() and _MARK.encode() in index.read_bytes()):
-        raise InputError(f"{str(folder)!r} has other files in it. Name a new or an empty folder.")
-
-
 def iter_files(outline: Outline, planned: Sequence[Planned], app: str) -> Iterator[tuple[str, bytes]]:
     """Each run as it is recorded, then the rest. A run's name follows its content, so no cache keeps an old one."""
     for page, recorders in planned:
@@ -50,25 +38,9 @@ def iter_files(outline: Outline, planned: Sequence[Planned], app: str) -> Iterat
             content = base64.b64encode(record())
             page["runs"][inputs] = f"runs/{hashlib.sha256(content).hexdigest()[:16]}.js"
             yield page["runs"][inputs], b'document.currentScript.dataset.records = "%s";\n' % content
-    copied = {f"katex/{name}": katex_path() / name for name in ("katex.min.js", "katex.min.css")}
-    copied |= {f"fonts/{path.name}": path for path in (BROWSER / "fonts").iterdir()} | {
-        "icon.svg": BROWSER / "icon.svg"
-    }
-    for name, path in (copied | outline.files).items():
+    for name, path in (fixed_files() | outline.files).items():
         yield name, path.read_bytes()
-    yield "index.html", _index(outline, planned, app).encode()
-
-
-def write_files(folder: Path, files: dict[str, bytes]) -> None:
-    try:
-        for name, content in files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
-        for path in (folder / "runs").glob("*.js"):
-            if f"runs/{path.name}" not in files:
-                path.unlink()
-    except OSError as error:
-        raise InputError(f"Cannot write to {str(folder)!r}: {error.strerror}.") from None
+    yield INDEX, _index(outline, planned, app).encode()
 
 
 def _index(outline: Outline, planned: Sequence[Planned], app: str) -> str:
@@ -84,7 +56,7 @@ def _index(outline: Outline, planned: Sequence[Planned], app: str) -> str:
     first = CONTENTS if outline.html else pages[0]["key"]
     site = Site(title=title, contents=opening + contents_html(chapters), first=first, app=app, pages=pages)
     return Template((APP / "course" / "index.html").read_text(encoding="utf-8")).substitute(
-        mark=_MARK,
+        mark=MARK,
         title=as_html(title),
         styles=style_sheet(),
         support=support_check(),

@@ -1,8 +1,21 @@
 // A lesson's words, or the contents: HTML in which every `var` and every element of class "formula" holds TeX.
 import { isPlainClick, make, servedFile } from "../../browser/dom.js";
 
-// Panel serves KaTeX without its fonts, so the few that the lessons need are ours.
-const FONTS = ["Main-Regular", "Math-Italic", "Size1-Regular", "Size2-Regular"];
+// Panel serves KaTeX without its fonts, so they are ours. A browser fetches only those that a formula needs.
+const FONTS = {
+  AMS: ["Regular"],
+  Caligraphic: ["Regular", "Bold"],
+  Fraktur: ["Regular", "Bold"],
+  Main: ["Regular", "Bold", "Italic", "BoldItalic"],
+  Math: ["Italic", "BoldItalic"],
+  SansSerif: ["Regular", "Bold", "Italic"],
+  Script: ["Regular"],
+  Size1: ["Regular"],
+  Size2: ["Regular"],
+  Size3: ["Regular"],
+  Size4: ["Regular"],
+  Typewriter: ["Regular"],
+};
 
 /** @type {Promise<unknown> | undefined} */
 let loading;
@@ -10,12 +23,13 @@ let loading;
 /** @param {string} folder */
 function loadKatex(folder) {
   // A component's own style sheets cannot declare fonts.
-  for (const name of FONTS) {
-    const source = `url(${servedFile(`fonts/KaTeX_${name}.woff2`)})`;
-    document.fonts.add(
-      new FontFace(`KaTeX_${name.split("-")[0]}`, source, { style: name.endsWith("Italic") ? "italic" : "normal" }),
-    );
-  }
+  for (const [family, faces] of Object.entries(FONTS))
+    for (const face of faces) {
+      const source = `url(${servedFile(`fonts/KaTeX_${family}-${face}.woff2`)})`;
+      const style = face.includes("Italic") ? "italic" : "normal";
+      const weight = face.includes("Bold") ? "bold" : "normal";
+      document.fonts.add(new FontFace(`KaTeX_${family}`, source, { style, weight }));
+    }
   return new Promise((onload, onerror) =>
     document.head.append(make("script", { src: `${folder}/katex.min.js`, onload, onerror })),
   );
@@ -40,7 +54,7 @@ export function prose(element, channel) {
   article.onclick = (event) => {
     const query = /** @type {HTMLElement} */ (event.target).closest("a")?.getAttribute("href"),
       lesson = query?.startsWith("?") && new URLSearchParams(query).get("lesson");
-    return !lesson || !isPlainClick(event) || (channel.send({ lesson }), false);
+    return !lesson || !isPlainClick(event) || (channel.send({ lesson, query }), false);
   };
   let shown = "";
   channel.onProps(async () => {
