@@ -32,7 +32,7 @@ class _Reader:
     """Takes arguments one by one, and remembers what was wrong with them."""
 
     def __init__(self, arguments: Mapping[str, str]) -> None:
-        self._left = {name: text for name, text in arguments.items() if not name.startswith(_FOREIGN)}
+        self._left = dict(arguments)
         self.complaints: list[str] = []
 
     def has(self, name: str) -> bool:
@@ -66,9 +66,11 @@ def follow_link(session: Session, arguments: Mapping[str, str], is_first: bool =
     What they leave out gets its default, except in the display of the tab to `keep`. Undo takes back all but the
     page's first link.
     """
-    reader, editor = _Reader(arguments), session.editor
-    if is_first:
-        session.first_link = {name: text for name, text in arguments.items() if not name.startswith(_FOREIGN)}
+    own = {name: text for name, text in arguments.items() if not name.startswith(_FOREIGN)}
+    if own.get("tab") == "cluster" and own.keys() <= {"tab", "lesson"}:
+        own["example"] = "wine"  # The default sample has no clusters.
+    reader = _Reader(own)
+    editor = session.editor
     if reader.choose("source", ["file"], None):
         reader.complaints.append("it was made with a file, which no link holds. Load that again, under File.")
     origin, settings = _read_origin(reader), Choices()
@@ -94,8 +96,7 @@ def follow_link(session: Session, arguments: Mapping[str, str], is_first: bool =
 
 def follow_page(session: Session, query: str) -> None:
     """Only the tab, and those settings of the displays that the query names."""
-    session.first_link = dict(parse_qsl(query))
-    _follow_displays(session, _Reader(session.first_link), resets=False)
+    _follow_displays(session, _Reader(dict(parse_qsl(query))), resets=False)
 
 
 def go_to_place(session: Session, tab: object, lesson: object) -> None:

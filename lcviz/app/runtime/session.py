@@ -1,6 +1,6 @@
 """Everything that belongs to one browser tab."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import param
@@ -22,7 +22,6 @@ class Session(Scheduler):
     def __init__(self, displays: Sequence[type[Display]] = ()) -> None:
         super().__init__()
         self.editor = Editor(self)
-        self.first_link: Mapping[str, str] = {}  # The arguments that the page was opened with
         self.displays = {kind.tab: kind() for kind in displays}
 
     def display(self, kind: type[Shown]) -> Shown:

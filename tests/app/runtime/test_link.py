@@ -188,3 +188,10 @@ def test_every_link_to_a_figure_of_the_paper_opens():
     page = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
     queries = re.findall(r"localhost:5006/\?([^)]+)", page)
     assert len(queries) > 12 and [query for query in queries if Visitor(query).session.message] == []
+
+
+def test_a_look_at_the_cluster_tab_keeps_the_sample_and_only_a_bare_link_brings_the_wines():
+    user = Visitor()
+    user.clustering()
+    assert (user.dataset.title, user.editor.to_undo) == ("Normal", "")
+    assert Visitor("tab=cluster&utm_source=mail").link.query == "tab=cluster&example=wine"

@@ -11,9 +11,7 @@ from lcviz.analysis import naming
 from lcviz.analysis.clusters import Clustered, count_evidence, iter_alternatives
 from lcviz.analysis.evidence import Findings, iter_findings
 from lcviz.analysis.rival import Rival
-from lcviz.app.runtime.changes import use_origin
 from lcviz.app.runtime.jobs import Job
-from lcviz.app.runtime.origins import Example, Generated
 from lcviz.app.runtime.runs import Key
 from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.cluster.frames import iter_shown_rival, mixture_steps
@@ -23,7 +21,6 @@ from lcviz_core.arrays import Ints
 from lcviz_core.warmup import MIXTURE
 
 _NOTHING = np.empty(0, dtype=np.int64)
-_FIRST_EXAMPLE = Example("wine")
 
 
 class ClusterState(param.Parameterized):
@@ -44,7 +41,6 @@ class ClusterState(param.Parameterized):
         self.selection_title = ""  # For the selected rows, if they are opened
         self._selector = Job(session)
         self._first_key: Key | None = None  # Of the fit without pins, which the alternatives and the evidence are about
-        self._begin()
         self._selector.param.watch(self._take_selection, "status")
         self.playback.param.watch(self._take_result, "result")
         self.study.param.watch(self._take_findings, "latest")
@@ -85,13 +81,6 @@ class ClusterState(param.Parameterized):
     def deselect(self) -> None:
         self._selector.clear()
         self.selected = _NOTHING
-
-    def _begin(self) -> None:
-        """The sample that the page opens on has no clusters, so an example takes its place."""
-        link, editor = self.session.first_link, self.editor
-        is_untouched = len(editor.history.steps) == 1 and editor.draft is None and link.keys() <= {"tab", "lesson"}
-        if is_untouched and editor.workspace.origin == Generated():
-            use_origin(editor, _FIRST_EXAMPLE)
 
     def _follow(self) -> None:
         analysis, before, is_watched = self.editor.analysis, self.analysis, self.display.steps
