@@ -64,8 +64,10 @@ def _keep_ticking(session: Session, visit: Visit) -> None:
 def _header(session: Session, visit: Visit) -> Part:
     link = Link(session)
     editor = session.editor
+    last_move = 0
 
     def take(message: Any) -> None:
+        nonlocal last_move
         match message:
             case "ready":
                 _keep_ticking(session, visit)
@@ -83,8 +85,10 @@ def _header(session: Session, visit: Visit) -> Part:
                 session.message = link.omissions
             case "refused":
                 session.message = "The browser would not copy the link. Copy it from the address bar."
-            case {"tab": tab, "lesson": lesson}:
+            case {"tab": tab, "lesson": lesson, "move": int() as move}:
                 go_to_place(session, tab, lesson)
+                last_move = move
+                header.show(props())
             case {"tab": str() as tab} if tab in TABS:
                 session.tab = tab
 
@@ -94,6 +98,7 @@ def _header(session: Session, visit: Visit) -> Part:
             "tab": session.tab,
             "message": session.message,
             "query": link.query,
+            "move": last_move,
             "undo": editor.to_undo,
             "redo": editor.to_redo,
         }

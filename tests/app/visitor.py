@@ -116,5 +116,5 @@ class Visitor:
         for content in again.files.values():
             again.send(content, "kept", "kept")
         if memo["text"]:
-            again.drop._take({"memo": memo["text"], "isReload": query is None})
+            again.drop._take({"memo": memo["text"], "place": memo["place"] if query is None else None})
         return again.wait()

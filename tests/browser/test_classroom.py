@@ -130,6 +130,8 @@ def test_a_dropped_connection_is_announced_and_mended(is_offline, tab, server):
     tab.context.set_offline(is_offline)
     tab.evaluate("line.close()")
     expect(shown(tab, "The connection to the server is lost")).to_be_visible()
+    points = tab.get_by_label("Points", exact=True).first
+    assert not points.evaluate("(input) => (input.focus(), input.matches(':focus'))")
     press(tab, "Step")
     with tab.expect_event("load"):
         tab.unroute("**/icon.svg*")

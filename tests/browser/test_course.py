@@ -144,7 +144,10 @@ def test_a_lecturers_text_has_its_fonts_scrolls_and_links_to_settings(visit, add
     expect(page.get_by_role("slider", name="Smoothing γ")).to_have_value("0.1")
 
 
-@pytest.mark.parametrize("query", ["lesson=nothing", "lesson=tent&learn.poles=1,2", "lesson=bandwidth&learn.seed=99", "lesson=tent&learn.pole=1"])
+@pytest.mark.parametrize(
+    "query",
+    ["lesson=nothing", "lesson=tent&learn.poles=1,2", "lesson=bandwidth&learn.seed=99", "lesson=tent&learn.pole=1"],
+)
 def test_a_link_that_the_site_cannot_follow_says_so(visit, address, query):
     expect(visit(f"{address}?{query}").get_by_role("alert")).to_contain_text("This site has no")
 

@@ -9,7 +9,7 @@ import { prose } from "../tabs/learn/prose.js";
 import { readout } from "./components/readout.js";
 import { run } from "./components/run.js";
 import { setHtml } from "./dom.js";
-import { noteArrival } from "./page/connection.js";
+import { lockWhenOffline, noteArrival, noteChange } from "./page/connection.js";
 import { restoreTheme } from "./page/look.js";
 
 /** @type {{ [Kind in keyof Kinds]: (element: HTMLElement, channel: Channel<Kind>) => void }} */
@@ -25,6 +25,8 @@ const KINDS = {
   readout,
   run,
 };
+
+const EDITORS = ["column_picker", "controls", "file_drop"];
 
 restoreTheme();
 
@@ -46,6 +48,7 @@ export function mount({ model, view, el }) {
   for (const arrival of ["props", "msg:custom"]) model.on(arrival, () => noteArrival());
   view.shadow_el.adoptedStyleSheets = [styles];
   el.className = `part ${model.kind} ${view.model.css_classes.join(" ")}`;
+  if (EDITORS.includes(model.kind)) lockWhenOffline(el, signal);
   /** @type {unknown[]} */
   const unsent = [];
   // Until the page has been drawn once, the server does not answer.
@@ -59,7 +62,12 @@ export function mount({ model, view, el }) {
     },
     signal,
     document: page,
-    send: (message) => void (unsent.push(message), flush()),
+    send(message) {
+      // A word such as "ping", or the player's step, changes nothing.
+      if (message instanceof Object && !("step" in message)) noteChange();
+      unsent.push(message);
+      flush();
+    },
     onProps: (listener) => (model.on("props", listener), listener()),
     onMessage: (listener) =>
       model.on("msg:custom", (/** @type {unknown} */ message) => signal.aborted || listener(message)),

@@ -4,6 +4,8 @@ from typing import ClassVar
 
 import param
 
+from lcviz.app.runtime.origins import Origin
+
 
 class Display(param.Parameterized):
     """Each parameter is also one of the link, such as `fit.points`."""
@@ -17,6 +19,12 @@ class Display(param.Parameterized):
 
     def link_name(self, parameter: param.Parameter) -> str:
         return f"{self.tab}.{parameter.name}"
+
+    def is_in_link(self, parameter: param.Parameter, origin: Origin) -> bool:
+        return bool(getattr(self, str(parameter.name)) != parameter.default)
+
+    def follow_origin(self, origin: Origin) -> None:
+        """Called with a link's data, if the link has no setting for this tab."""
 
     def go_to(self, lesson: object) -> None:
         """Back and Forward call it. Only the Learn tab has places within it."""

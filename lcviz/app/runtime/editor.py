@@ -127,11 +127,15 @@ class Editor(param.Parameterized):
         if self.to_redo:
             self._go_to(self._place + 1)
 
-    def restore(self, earlier: History, is_reload: bool) -> None:
-        """Take over the history that the browser has kept. After a new link in the same tab, it lies behind that."""
-        if is_reload and len(self.history.steps) == 1 and not self._has_new_draft:
-            self.history = earlier
-            self._go_to(earlier.place)
+    def restore(self, earlier: History, place: int | None) -> None:
+        """Take over the history that the browser has kept.
+
+        `place` is the step that the page's address was written for. A new link has none, and comes after the history.
+        """
+        is_untouched = len(self.history.steps) == 1 and not self._has_new_draft
+        if place is not None and 0 <= place < len(earlier.steps) and is_untouched:
+            self.history = earlier.then(earlier.steps[place])
+            self._go_to(self.history.place)
             return
         self.history = self.history.after(earlier)
         if self._draft_place is not None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import param
 
+from lcviz.analysis.axes import axis_names
 from lcviz.analysis.choices import Choices
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.value import Analysis
@@ -57,11 +58,11 @@ class Link(param.Parameterized):
 
 def display_values(session: Session) -> dict[str, Any]:
     return {
-        display.link_name(parameter): value
+        display.link_name(parameter): getattr(display, str(parameter.name))
         for display in session.displays.values()
         if display.is_in_every_link or display.tab == session.tab
         for parameter in display.parameters
-        if (value := getattr(display, str(parameter.name))) != parameter.default
+        if display.is_in_link(parameter, session.editor.workspace.origin)
     }
 
 
@@ -111,7 +112,7 @@ def _row_values(analysis: Analysis, left_out: list[str]) -> dict[str, Any]:
         values["fit.cases"] = choices.cases
     if choices.colour in columns:
         values["cluster.colour"] = columns.index(choices.colour) + 1
-    if choices.axes:
+    if choices.axes and set(choices.axes) <= set(axis_names(analysis.dataset)):
         values["cluster.axes"] = choices.axes
     if choices.partition.alternative:
         values["cluster.alternative"] = choices.partition.alternative + 1

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 from urllib.parse import parse_qsl
 
+from lcviz.analysis.axes import axis_names
 from lcviz.analysis.choices import Choices, Pins
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime import link_fields as fields
@@ -89,7 +90,13 @@ def follow_link(session: Session, arguments: Mapping[str, str], is_first: bool =
         reader.complaints.append(editor.error)
         origin = replace(origin, size=Generated.size) if isinstance(origin, Generated) else origin
         use(origin, replace(settings, selection=editor.store.open(origin).analysis.choices.selection))
+    if (axes := editor.analysis.choices.axes) and len(set(axes) & set(axis_names(editor.analysis.dataset))) < 2:
+        reader.complaints.append(f"cluster.axes is {_quoted(','.join(axes))}, but must name two axes of this data.")
+        use(origin, replace(editor.analysis.choices, axes=()))
     _follow_displays(session, reader, keep)
+    for display in session.displays.values():
+        if not any(display.link_name(each) in own for each in display.parameters):
+            display.follow_origin(origin)
     if message := reader.message():
         session.message = message
 

@@ -160,6 +160,7 @@ class HeaderProps(TypedDict):
     tab: str
     message: str
     query: str
+    move: int  # The number of the last Back or Forward that the query follows
     undo: str  # What Undo would take back; empty if nothing
     redo: str
 
@@ -177,6 +178,8 @@ class Memo(TypedDict):
 
     text: str
     files: list[str]  # The digests of the files that it needs
+    steps: list[str]  # A digest of each step of the history
+    place: int  # Of the present step
 
 
 class FileDropProps(TypedDict):

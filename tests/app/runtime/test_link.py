@@ -15,6 +15,7 @@ from lcviz.app.runtime.link_fields import as_text
 from lcviz.app.runtime.link_following import follow_link, go_to_place
 from lcviz.app.runtime.menus import MENUS
 from lcviz.app.runtime.origins import BOUNDS, MOST_DRAWN_POINTS
+from lcviz.app.tabs.learn.lessons import LESSONS
 from tests.app.visitor import Visitor
 from tests.browser.harness import ROOT
 
@@ -49,7 +50,11 @@ def test_every_setting_of_every_tab_comes_back():
     student = Visitor(lecturer.link.query)
     assert (student.session.message, student.session.tab, lecturer.link.omissions) == ("", "learn", "")
     assert student.editor.workspace.tables[0] == lecturer.editor.workspace.tables[0]
-    assert all_values(student) == all_values(lecturer)
+    for key, lesson in LESSONS.items():
+        lecturer.session.displays["learn"].lesson = key
+        others = {f"learn.{name}" for each in LESSONS.values() for name in each.settings if name not in lesson.settings}
+        defaults = {name: value for name, value in all_values(Visitor()).items() if name in others}
+        assert all_values(Visitor(lecturer.link.query)) == all_values(lecturer) | defaults
 
 
 @pytest.mark.parametrize("query", released("ddd0801")["views"])
@@ -120,6 +125,7 @@ def test_an_example_comes_back_with_its_columns(changes):
         "cluster.pins=1-9999",
         "cluster.name1=big",
         "cluster.colour=9",
+        "cluster.axes=x1,nothing",
     ],
     ids=lambda mangled: mangled[:20],
 )
@@ -163,7 +169,9 @@ def test_a_link_to_another_tab_leaves_out_the_lessons_and_going_back_undoes_noth
     assert "lesson" not in user.link.query and "poles" not in user.link.query
     user.sidebar.generate(size=77)
     go_to_place(user.session, "learn", "rate")
-    assert user.link.query.endswith("size=77&seed=0&lesson=rate&learn.poles=3,3,3,3,3,3,3,3")
+    assert user.link.query.endswith("size=77&seed=0&lesson=rate")
+    go_to_place(user.session, "learn", "tent")
+    assert user.link.query.endswith("lesson=tent&learn.poles=3,3,3,3,3,3,3,3")
     go_to_place(user.session, "nowhere", None)
     assert user.session.tab == "learn"
 
@@ -195,3 +203,17 @@ def test_a_look_at_the_cluster_tab_keeps_the_sample_and_only_a_bare_link_brings_
     user.clustering()
     assert (user.dataset.title, user.editor.to_undo) == ("Normal", "")
     assert Visitor("tab=cluster&utm_source=mail").link.query == "tab=cluster&example=wine"
+
+
+@pytest.mark.parametrize(("drawn", "shown"), [(1, 2), (2, 1), (1, 1)])
+def test_a_reload_stays_on_the_board_that_was_on_show(drawn, shown):
+    user = Visitor(f"tab=draw&draw.dimension={drawn}")
+    user.sketch.sprinkle()
+    user.sketch.choose_board(shown)
+    assert Visitor(user.link.query).sketch.board.dimension == shown
+    user.sidebar.choose_source("generator")
+    memo = user.drop.view.props["memo"]
+    again = Visitor(user.link.query)
+    assert again.sketch.board.dimension == shown
+    again.drop._take({"memo": memo["text"], "place": memo["place"]})
+    assert again.sketch.board == user.sketch.board

@@ -5,6 +5,7 @@ import { addressBar, copy, linkTo } from "../page/address.js";
 import { watchConnection } from "../page/connection.js";
 import { isRestoring } from "../page/keeping.js";
 import { extrasMenu } from "../page/look.js";
+import { keep } from "../page/storage.js";
 import { tabList } from "./controls.js";
 
 const READING_MS = 4000;
@@ -82,10 +83,13 @@ export function header(element, channel) {
       () => channel.send("refused"),
     );
 
-  const showAddress = addressBar((place) => channel.send(place));
+  // Back and Forward are numbered. Until the last is answered, the server's link is for an entry that has been left.
+  let move = 0;
+  let answeredMove = 0;
+  const showAddress = addressBar((place) => channel.send({ ...place, move: ++move }));
   // While a kept file is on its way, the server's word that the link lacks one is not true.
   let untrue = isRestoring ? channel.props.message : "";
-  let [shownAt, tab, query] = [0, "", isRestoring ? channel.props.query : ""];
+  let [shownAt, tab, query] = [0, "", ""];
   // Once there has been time to read a message, getting on with the work dismisses it.
   addEventListener("click", () => !toast.hidden && performance.now() - shownAt > READING_MS && channel.send("dismiss"));
   channel.onProps(() => {
@@ -94,7 +98,11 @@ export function header(element, channel) {
     Object.assign(undo, { disabled: !props.undo, title: props.undo && `Undo ${props.undo} (Ctrl+Z)` });
     Object.assign(redo, { disabled: !props.redo, title: props.redo && `Redo ${props.redo} (Ctrl+Shift+Z)` });
     if (props.tab !== tab && (!tab || isNarrow() || [tab, props.tab].includes("learn"))) resetSidebar();
-    if (props.query !== query) showAddress(props.query);
+    if (props.move === move && (props.query !== query || answeredMove !== move)) {
+      showAddress(props.query);
+      keep("query", props.query);
+      answeredMove = move;
+    }
     if (props.message !== words.textContent) shownAt = performance.now();
     ({ tab, query } = props);
     if (props.message !== untrue) untrue = "";

@@ -1,7 +1,7 @@
 // A run's picture above its player's controls. The server sends the frames, and is not asked again.
 
 import { download, make } from "../dom.js";
-import { keep, kept } from "../page/keeping.js";
+import { keep, kept } from "../page/storage.js";
 import { playerBar } from "../player/bar.js";
 import { optionsNamed } from "../player/layers.js";
 import { playerNamed } from "../player/player.js";
@@ -78,7 +78,8 @@ export function run(element, channel) {
     if (message.request === "play") player.play();
     if (message.request === "finish") player.goTo(Infinity);
     if (resume && player.scene && resume.signature === signatureOf(player.scene)) {
-      if (message.start && resume.step) channel.send("start");
+      if (message.start && resume.isStopped) resume = null;
+      else if (message.start && resume.step) channel.send("start");
       else {
         player.goTo(resume.step < 0 ? Infinity : resume.step);
         resume = null;
@@ -90,8 +91,13 @@ export function run(element, channel) {
   let timer = 0;
   let reported = 0;
   function report() {
-    if (player.frames.length)
-      keep(`step ${name}`, { signature: signatureOf(/** @type {Scene} */ (player.scene)), step: stepOnShow() });
+    if (player.scene && player.frames.length)
+      keep(`step ${name}`, {
+        signature: signatureOf(player.scene),
+        // A player that keeps up with the solver is to do so again, and not to stand where the solver then was.
+        step: player.position === Infinity ? -1 : stepOnShow(),
+        isStopped: solver.status === "stopped",
+      });
     if (reported !== (reported = stepOnShow())) channel.send({ step: reported });
   }
   player.addEventListener(
@@ -107,10 +113,14 @@ export function run(element, channel) {
   addEventListener("pointerdown", report, { capture: true, signal });
   addEventListener("pagehide", report, { signal });
 
+  /** The formats that are being made. A double click makes one file. @type {Set<string>} */
+  const underWay = new Set();
+
   /** Of the run as it is now, whatever happens to the page meanwhile. @param {Export} request */
   async function save({ save: format, stem }) {
     takeOptions();
-    if (!player.scene || !options.current) return;
+    if (!player.scene || !options.current || underWay.has(format)) return;
+    underWay.add(format);
     const cancelling = new AbortController();
     const progress = make("progress", { max: 1, value: 0, ariaLabel: "Making the file" });
     const line = make(
@@ -131,6 +141,8 @@ export function run(element, channel) {
       const words = `The file could not be made. ${error instanceof Error ? error.message : ""}`;
       line.replaceChildren(words, make("button", { onclick: () => line.remove() }, "Dismiss"));
       if (cancelling.signal.aborted) line.remove();
+    } finally {
+      underWay.delete(format);
     }
   }
 

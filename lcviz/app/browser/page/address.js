@@ -26,21 +26,36 @@ function scrollToTop(root) {
     else if (element.shadowRoot) scrollToTop(element.shadowRoot);
 }
 
+/** What the present entry of the browser's history is to hold. */
+const entry = { query: "", state: {} };
+let timer = 0;
+
+const flush = () => history.replaceState({ ...history.state, ...entry.state }, "", entry.query || null);
+
+/** Add to the present entry's state, after a quiet moment. @param {object} state */
+export function writeEntry(state) {
+  Object.assign(entry.state, state);
+  clearTimeout(timer);
+  timer = setTimeout(flush, QUIET_MS);
+}
+
 /** Returns a function that shows a query. Back and Forward call `goTo`. @param {(place: object) => void} goTo */
 export function addressBar(goTo) {
-  let [timer, shown] = [0, ""];
+  let shown = "";
   addEventListener("popstate", () => {
     clearTimeout(timer);
-    goTo(Object.fromEntries(new URLSearchParams(history.state?.place)));
+    entry.query = "";
+    const place = new URLSearchParams(history.state?.place);
+    goTo({ tab: place.get("tab"), lesson: place.get("lesson") });
   });
   return (/** @type {string} */ query) => {
-    clearTimeout(timer);
     const values = new URLSearchParams(query);
     const place = `tab=${values.get("tab")}&lesson=${values.get("lesson") ?? ""}`;
+    entry.query = `?${query}`;
     // Another tab or lesson is a place to go back to, however briefly it was on show. A changed setting is not.
-    if (history.state?.place === place)
-      timer = setTimeout(() => history.replaceState({ place }, "", `?${query}`), QUIET_MS);
-    else history[history.state?.place ? "pushState" : "replaceState"]({ place }, "", `?${query}`);
+    if (history.state?.place !== place)
+      history[history.state?.place ? "pushState" : "replaceState"]({ ...entry.state, place }, "", entry.query);
+    writeEntry({});
     if (shown !== (shown = place)) scrollToTop(document);
   };
 }

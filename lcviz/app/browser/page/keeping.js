@@ -1,28 +1,8 @@
-// What this browser tab keeps across a reload. No other tab or visitor has its keys.
+// The files and the history that this browser tab keeps across a reload. No other tab or visitor has their keys.
+import { keep, kept } from "./storage.js";
 
 const LIFETIME_MS = 12 * 3600 * 1000; // A page cannot tell a reload from a closed tab, so files expire instead.
 export const EXPIRY_CHECK_MS = 60_000;
-
-/** Two apps can share an origin, under different paths. @param {string} name */
-const keyOf = (name) => `lcviz ${location.pathname} ${name}`;
-
-/** Storage may be switched off or full, and then nothing is kept. @param {string} name @param {unknown} value */
-export function keep(name, value) {
-  try {
-    sessionStorage.setItem(keyOf(name), JSON.stringify(value));
-  } catch {
-    // Only a reload is the worse for it.
-  }
-}
-
-/** @param {string} name */
-export function kept(name) {
-  try {
-    return JSON.parse(sessionStorage.getItem(keyOf(name)) ?? "null");
-  } catch {
-    return null;
-  }
-}
 
 /** @param {(store: IDBObjectStore) => IDBRequest} ask @returns {Promise<any>} */
 function inStore(ask) {
@@ -70,8 +50,20 @@ export const dropOldFiles = () => inStore((store) => store.delete(IDBKeyRange.up
 /** The history that this tab had before the page was loaded, if any. @type {string} */
 export const earlierMemo = kept("memo") ?? "";
 
-const arrival = /** @type {PerformanceNavigationTiming | undefined} */ (performance.getEntriesByType("navigation")[0]);
+/** Shared by the entries of the browser's history that came from one link. A new link's entry has no state yet. */
+export const visit = history.state?.visit ?? crypto.getRandomValues(new Uint32Array(2)).join();
+
+/** The step of the kept history that this address was written for, or null if it is a new link. @returns {number | null} */
+function placeOfAddress() {
+  const earlier = kept("steps");
+  if (!earlierMemo || !earlier) return null;
+  // The address trails an edit by a moment, so a reload takes the latest step. So does Enter in the address bar.
+  if (history.state ? earlier.visit === visit : location.search === `?${kept("query")}`) return earlier.place;
+  const place = earlier.steps.lastIndexOf(history.state?.step);
+  return place < 0 ? null : place;
+}
+
+export const earlierPlace = placeOfAddress();
 
 /** Whether the page is to be as it was. After another link, that history only lies behind it, for Undo. */
-export const isRestoring =
-  Boolean(earlierMemo) && (arrival?.type !== "navigate" || new URLSearchParams(location.search).has("source"));
+export const isRestoring = earlierPlace !== null;

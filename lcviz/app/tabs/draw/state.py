@@ -23,9 +23,8 @@ class Sketch(param.Parameterized):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._editor, self._display = session.editor, session.display(DrawDisplay)
-        self._random, self._boards = np.random.default_rng(0), self._editor.workspace.boards
-        if isinstance(origin := self._editor.workspace.origin, Drawn) and not self._saved.coordinates:
-            self._display.dimension = origin.dimension  # They came with a link.
+        self._random = np.random.default_rng(0)
+        self._workspace = self._editor.workspace
         watch(self._follow_workspace, self._editor.param.workspace)
         self._display.param.watch(self._change_board, "dimension")
 
@@ -64,9 +63,11 @@ class Sketch(param.Parameterized):
         return self._editor.workspace.boards[int(self._display.dimension) - 1]
 
     def _follow_workspace(self) -> None:
-        """An Undo on the other board brings that one into view."""
-        before, self._boards = self._boards, self._editor.workspace.boards
-        if len(changed := [new for old, new in zip(before, self._boards, strict=True) if old != new]) == 1:
+        """An Undo on the other board brings that one into view. The history that comes back after a reload does not."""
+        before = self._workspace
+        self._workspace = self._editor.workspace
+        changed = [new for old, new in zip(before.boards, self._workspace.boards, strict=True) if old != new]
+        if len(changed) == 1 and any(step is before for step in self._editor.history.steps):
             self._display.dimension = changed[0].dimension
         if self._saved != self.board:
             self.board = self._saved

@@ -6,7 +6,7 @@ from typing import Any
 import param
 
 from lcviz.app.runtime.display import Display, Positions
-from lcviz.app.runtime.origins import BOARD_SPAN, MOST_DRAWN_POINTS
+from lcviz.app.runtime.origins import BOARD_SPAN, MOST_DRAWN_POINTS, Origin
 from lcviz.app.tabs.learn.lessons import LESSONS
 from lcviz.app.tabs.learn.runs import chord, kinks, mixtures, planes, poles, rate
 from lcviz.data.generators import GENERATORS, POLYGON_CORNERS
@@ -62,6 +62,11 @@ class LearnDisplay(Display):
 
     def link_name(self, parameter: param.Parameter) -> str:
         return "lesson" if parameter.name == "lesson" else super().link_name(parameter)
+
+    def is_in_link(self, parameter: param.Parameter, origin: Origin) -> bool:
+        """Another lesson's controls would give its answer away."""
+        own = LESSONS[self.lesson].settings if self.lesson in LESSONS else ()
+        return parameter.name in ("lesson", *own) and super().is_in_link(parameter, origin)
 
     def go_to(self, lesson: object) -> None:
         """Each lesson keeps its own sample and choices."""

@@ -1,15 +1,17 @@
 // Uploading and pasting, a chunk at a time; and bringing the files and the history back after a reload.
 import { download, make } from "../../browser/dom.js";
+import { writeEntry } from "../../browser/page/address.js";
 import {
   dropOldFiles,
   earlierMemo,
+  earlierPlace,
   EXPIRY_CHECK_MS,
-  isRestoring,
-  keep,
   keepFile,
   keepOnly,
   keptFiles,
+  visit,
 } from "../../browser/page/keeping.js";
+import { keep } from "../../browser/page/storage.js";
 
 const CHUNK_BYTES = 2 ** 20;
 
@@ -98,7 +100,7 @@ export function fileDrop(element, channel) {
       channel.send({ number, name: file.name, size: file.size, use });
     } else if (isMemoOwed && areFilesFound) {
       isMemoOwed = false;
-      channel.send({ memo: earlierMemo, isReload: isRestoring });
+      channel.send({ memo: earlierMemo, place: earlierPlace });
     }
   }
 
@@ -131,9 +133,11 @@ export function fileDrop(element, channel) {
     }
   });
   channel.onProps(() => {
-    const { text, files } = channel.props.memo;
+    const { text, files, steps, place } = channel.props.memo;
+    if (!isMemoOwed) writeEntry({ visit, step: steps[place] });
     if (text && !isMemoOwed) {
       keep("memo", text);
+      keep("steps", { visit, steps, place });
       keepOnly(files);
     }
     show();

@@ -35,8 +35,7 @@ class FileDrop:
     def _props(self) -> FileDropProps:
         history = self._editor.history
         digests = list(dict.fromkeys([*history.digests, *(file.digest for file in self._editor.offered.files)]))
-        text = self._memos.write(history) if len(history.steps) > 1 else ""  # Until then, the link has it all.
-        return {"isShown": self._state.source == "file", "memo": {"text": text, "files": digests}}
+        return {"isShown": self._state.source == "file", "memo": self._memos.write(history, digests)}
 
     def _show(self) -> None:
         self.view.show(props := self._props())
@@ -51,8 +50,8 @@ class FileDrop:
                     self._upload = Upload(name, max(size, 0))
                 case {"number": self._number, "chunk": str() as chunk} if self._upload is not None:
                     self._upload.add(base64.b64decode(chunk, validate=True))
-                case {"memo": str() as memo, "isReload": is_reload}:
-                    self._restore(memo, is_reload is True)
+                case {"memo": str() as memo, "place": int() | None as place}:
+                    self._restore(memo, place)
                     return
                 case {"cancel": True}:
                     self._upload = None
@@ -81,8 +80,8 @@ class FileDrop:
             file = open_file(self._editor, upload.content(), upload.name, self._use == "pasted", on_page)
             self.view.send({"number": number, "digest": file.digest})
 
-    def _restore(self, memo: str, is_reload: bool) -> None:
+    def _restore(self, memo: str, place: int | None) -> None:
         if (history := read_memo(memo)) is not None:
-            self._editor.restore(history, is_reload)
+            self._editor.restore(history, place)
         self._brought_back = []
         self._show()
