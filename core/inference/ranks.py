@@ -4,14 +4,17 @@ import math
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from lcviz_core.arrays import Floats, Ints, dot
+from lcviz_core.compute.jit import kernel
 
 _MOST_CORNERS = 1000
 
 
 class Group(NamedTuple):
+    """Its values are sorted."""
+
     values: Floats
     counts: Ints  # Observations at each value
     weights: Floats  # Of each of those, with mean 1
@@ -29,14 +32,37 @@ class Group(NamedTuple):
         masses = self.counts * self.weights
         return float(masses.sum() ** 2 / dot(masses, self.weights))
 
+    def with_counts(self, counts: Ints) -> "Group":
+        kept = np.flatnonzero(counts > 0)
+        return Group(self.values[kept], counts[kept], self.weights[kept])
+
     def pooled_with(self, other: "Group") -> "Group":
-        return Group(*(np.r_[own, theirs] for own, theirs in zip(self, other, strict=True)))
+        order = np.argsort(np.r_[self.values, other.values], kind="stable")
+        return Group(*(np.r_[own, theirs][order] for own, theirs in zip(self, other, strict=True)))
 
     def midranks(self, x: Floats) -> Floats:
-        """The share of the group below each x, plus half of the share that equals it."""
-        order = np.argsort(self.values, kind="stable")
-        values, below = self.values[order], np.r_[0, np.cumsum(self.shares[order])]
-        return np.asarray((below[values.searchsorted(x, "left")] + below[values.searchsorted(x, "right")]) / 2)
+        """The share of the group below each of the sorted x, plus half of the share that equals it."""
+        below, up_to = _shares_below(self.values, self.shares, x)
+        return (below + up_to) / 2
+
+
+@kernel
+def _shares_below(values: Floats, shares: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """The sums of the shares whose values are below each x, and at most each x. Both are sorted, so one pass does."""
+    below = np.empty(len(x))
+    up_to = np.empty(len(x))
+    lower = upper = 0
+    lower_sum = upper_sum = 0.0
+    for i in range(len(x)):
+        while lower < len(values) and values[lower] < x[i]:
+            lower_sum += shares[lower]
+            lower += 1
+        while upper < len(values) and values[upper] <= x[i]:
+            upper_sum += shares[upper]
+            upper += 1
+        below[i] = lower_sum
+        up_to[i] = upper_sum
+    return below, up_to
 
 
 class EmpiricalRoc(NamedTuple):
@@ -47,9 +73,12 @@ class EmpiricalRoc(NamedTuple):
 
     @classmethod
     def of(cls, cases: Group, controls: Group) -> Self:
-        thresholds, places = np.unique(-np.r_[cases.values, controls.values], return_inverse=True)
-        steps = zip(np.split(places, [len(cases.values)]), (cases.shares, controls.shares), strict=True)
-        true, false = (np.r_[0, np.cumsum(np.bincount(own, shares, len(thresholds)))] for own, shares in steps)
+        merged = np.sort(np.r_[cases.values, controls.values], kind="stable")
+        thresholds = merged[np.r_[True, merged[1:] > merged[:-1]]]
+        true, false = (
+            np.r_[0, _shares_below(-each.values[::-1], each.shares[::-1].copy(), -thresholds[::-1])[1]]
+            for each in (cases, controls)
+        )
         return cls(false / false[-1], true / true[-1])
 
     def roc(self, t: Floats) -> Floats:
@@ -86,9 +115,9 @@ class Area(NamedTuple):
     @classmethod
     def of(cls, cases: Group, controls: Group) -> Self:
         """From the variance of each group's placements among the other (DeLong, DeLong and Clarke-Pearson, 1988)."""
-        value = EmpiricalRoc.of(cases, controls).auc()
         sizes = np.array([cases.effective_size, controls.effective_size])
         placements = controls.midranks(cases.values), 1 - cases.midranks(controls.values)
+        value = min(dot(cases.shares, placements[0]), 1.0)
         squares = [
             dot(group.shares, np.square(own - value)) for group, own in zip((cases, controls), placements, strict=True)
         ]
@@ -103,7 +132,7 @@ class Area(NamedTuple):
 
     def interval(self, level: float) -> tuple[float, float]:
         """Wilson's interval for that many pairs (Mee, 1990), with Student's quantile on Satterthwaite's freedom."""
-        spread = stats.t.ppf((1 + level) / 2, self.freedom) ** 2 / self.pairs
+        spread = special.stdtrit(self.freedom, (1 + level) / 2) ** 2 / self.pairs
         if math.isinf(spread):
             return 0.0, 1.0
         middle, half = self.value + spread / 2, math.sqrt(spread * (self.value * (1 - self.value) + spread / 4))

@@ -17,6 +17,7 @@ from lcviz_core.solvers import active_set
 
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
 _TAIL_CUTS = 2.0 ** -np.arange(1, 40, 2)  # Between these quantiles the density changes little enough for the nodes.
+_COARSE_NODES = 60  # At even quantiles, and as many again at even steps
 _SMOOTH_KNOTS, _EDGE_KNOTS = 300, np.linspace(-6, 6, 81)  # The latter in deviations of the kernel
 
 
@@ -50,23 +51,51 @@ class FittedPair(NamedTuple):
         return np.union1d(self.cases.vertices, self.controls.vertices)
 
 
-def fit_pair(cases: Group, controls: Group, smoothed: bool) -> FittedPair:
-    return FittedPair(_fit(cases, smoothed), _fit(controls, smoothed))
+def fit_pair(cases: Group, controls: Group, smoothed: bool, is_coarse: bool) -> FittedPair:
+    """A coarse fit, for a resample, has its knots among about a hundred of the values."""
+    return FittedPair(_fit(cases, smoothed, is_coarse), _fit(controls, smoothed, is_coarse))
 
 
 def bootstrapped(group: Group, random: np.random.Generator) -> Group:
-    return group._replace(counts=random.multinomial(group.size, group.counts / group.size))
+    if group.counts.max() == 1:  # The same law, and several times as quick
+        return group.with_counts(np.bincount(random.integers(group.size, size=group.size), minlength=group.size))
+    return group.with_counts(random.multinomial(group.size, group.counts / group.size))
 
 
-def permuted(cases: Group, controls: Group, random: np.random.Generator) -> tuple[Group, Group]:
-    """The observations dealt anew. Each group has all the values, some with a count of 0."""
-    pooled = cases.pooled_with(controls)
-    counts = random.multivariate_hypergeometric(pooled.counts, cases.size)
-    return pooled._replace(counts=counts), pooled._replace(counts=pooled.counts - counts)
+def permuted(pooled: Group, size: int, random: np.random.Generator) -> tuple[Group, Group]:
+    """The observations dealt anew, with `size` of them in the first group."""
+    if pooled.counts.max() == 1:  # The same law, and several times as quick
+        counts = np.zeros(len(pooled.counts), np.int64)
+        counts[random.choice(len(counts), size, replace=False, shuffle=False)] = 1
+    else:
+        counts = random.multivariate_hypergeometric(pooled.counts, size)
+    return pooled.with_counts(counts), pooled.with_counts(pooled.counts - counts)
 
 
-def _fit(group: Group, smoothed: bool) -> Tent:
-    sample = prepare_sample(group.values, group.counts * group.weights)
+def _on_few_values(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Each of the sorted values shares its weight between the nodes on either side, in proportion to its nearness.
+
+    A log density that is linear between the nodes then has the same likelihood as it has on all the values.
+    """
+    if len(values) <= 2 * _COARSE_NODES or values[0] == values[-1]:
+        return values, weights
+    places = np.r_[
+        np.linspace(0, len(values) - 1, _COARSE_NODES),
+        values.searchsorted(np.linspace(values[0], values[-1], _COARSE_NODES)),
+    ]
+    nodes = np.unique(values[places.astype(np.int64).clip(max=len(values) - 1)])
+    starts = values.searchsorted(nodes[:-1])
+    masses = np.add.reduceat(weights, starts)
+    moments = np.add.reduceat(weights * (values - np.repeat(nodes[:-1], np.diff(starts, append=len(values)))), starts)
+    onward = (moments / np.diff(nodes)).clip(0, masses)
+    return nodes, np.r_[masses - onward, 0] + np.r_[0, onward]
+
+
+def _fit(group: Group, smoothed: bool, is_coarse: bool) -> Tent:
+    weights = group.counts * group.weights
+    sample = prepare_sample(
+        *_on_few_values(group.values, weights) if is_coarse and not smoothed else (group.values, weights)
+    )
     tent = last_of(active_set.solve(sample)).tent()
     if not smoothed:
         return tent

@@ -1,14 +1,16 @@
 """The default fit of a mixture: the search finds and assigns the clusters, and then each gets a tent."""
 
 import itertools
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcviz_core.arrays import Bools, Ints
+from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.checkpoints import checkpoint
-from lcviz_core.compute.lazy import last_of
 from lcviz_core.errors import InputError
 from lcviz_core.mixture.search.candidates import Search
 from lcviz_core.mixture.search.clusters import Clusters, clusters_of
@@ -24,16 +26,26 @@ from lcviz_core.mixture.tents.stacking import choose_smoothing
 _COLLAPSE = "A component collapsed onto a few rows from every start, and was dropped. Ask for fewer."
 
 
-def fit_steps(search: Search, count: int | None, max_iter: int, tolerance: float | None) -> Iterator[MixtureSnapshot]:
+class Found(NamedTuple):
+    """The result of a search. The tents assign no row, so they can wait until somebody asks for them."""
+
+    without_tents: MixtureSnapshot
+    tent_steps: Callable[[], Iterator[MixtureSnapshot]]
+
+
+def search_for(
+    search: Search, count: int | None, max_iter: int, tolerance: float | None, notes: tuple[str, ...]
+) -> Found:
     """With `count` clusters, or with as many as are really there."""
     checkpoint("searching")
     clusters = find_clusters(search, count)
     evidence = count_evidence(search) if count is None else {}
     division = plausible_division(search) if count is None and clusters.number == 1 else None
-    notes = [_COLLAPSE] if count is not None and clusters.number < count else []
-    for snapshot in tent_steps(clusters, search, max_iter, tolerance):
-        notes_so_far = (*notes, *snapshot.notes)
-        yield replace(snapshot, notes=notes_so_far, count_scores=tuple(evidence.items()), division=division)
+    if count is not None and clusters.number < count:
+        notes = (*notes, _COLLAPSE)
+    return found(
+        clusters, search, max_iter, tolerance, notes=notes, count_scores=tuple(evidence.items()), division=division
+    )
 
 
 def find_clusters(search: Search, count: int | None) -> Clusters:
@@ -95,18 +107,19 @@ def iter_levels(search: Search, count: int) -> Iterator[Clusters]:
 def other_partitions(search: Search, labels: Ints, count: int) -> list[Clusters]:
     """Up to four that agree with `labels`, at the sample's points, and with each other on under 85% of the rows."""
     wider = replace(search, repeats=2 * search.repeats)
-    seen, found = [labels[wider.rows.rows]], list[Clusters]()
+    seen, others = [labels[wider.rows.rows]], list[Clusters]()
     candidates = sorted(wider.candidates(count) + wider.runners_up(count), key=lambda each: -each.score)
     merged = merged_levels(wider, count) if wider.may_merge else []
     for level in [*(Level(each, each.tree.cut(count)) for each in candidates), *merged]:
         own = level.cut.masses.argmax(axis=0)
-        if len(found) < 4 and all(agreement(own, other) < 0.85 for other in seen):
+        if len(others) < 4 and all(agreement(own, other) < 0.85 for other in seen):
             seen.append(own)
-            found.append(clusters_of(level, wider))
-    return found
+            others.append(clusters_of(level, wider))
+    return others
 
 
-def tent_steps(clusters: Clusters, search: Search, max_iter: int, tolerance: float | None) -> Iterator[MixtureSnapshot]:
+def found(clusters: Clusters, search: Search, max_iter: int, tolerance: float | None, **findings: Any) -> Found:
+    """`findings` are further fields of each snapshot."""
     data = search.data
     assignment, outliers, score, cut = clusters
     comparisons = Comparisons.of(cut.rows, cut.masses)
@@ -120,18 +133,37 @@ def tent_steps(clusters: Clusters, search: Search, max_iter: int, tolerance: flo
         assignment = assignment.reordered(order)
         comparisons = comparisons.reordered(order)
         shares = shares[order]
+    sizes = shares @ (data.sample.weights * ~is_stray)
+    without_tents = MixtureSnapshot(
+        iteration=0,
+        phase="done",
+        log_likelihood=math.nan,
+        weights=sizes / sizes.sum(),
+        components=(),
+        sample=data.sample,
+        outliers=is_stray,
+        score=score,
+        assignment=assignment,
+        comparisons=comparisons,
+        **findings,
+    )
+    return Found(without_tents, partial(_tent_steps, without_tents, shares, search, max_iter, tolerance))
+
+
+def _tent_steps(
+    start: MixtureSnapshot, shares: Floats, search: Search, max_iter: int, tolerance: float | None
+) -> Iterator[MixtureSnapshot]:
+    data = search.data
+    is_stray, assignment = start.outliers, start.assignment
+    assert is_stray is not None and assignment is not None
     schedule = em.schedule_after_search(data.sample.dimension, tolerance)
 
     def run(width: float) -> Iterator[MixtureSnapshot]:
         return em.run_em(data, shares, is_stray, schedule, max_iter, np.random.default_rng(search.seed), width)
 
-    for snapshot in at_least_as_likely_as_one(run, data):
-        if snapshot.phase == "done" and not snapshot.notes:
-            pairs = zip(assignment.mixture.parts, snapshot.components, strict=True)
+    for step in at_least_as_likely_as_one(run, data):
+        if step.phase == "done" and not step.notes:
+            pairs = zip(assignment.mixture.parts, step.components, strict=True)
             jobs = [(*pair, data.resolution, search.seed) for pair in pairs]
-            snapshot = replace(snapshot, smoothings=tuple(search.map_jobs(choose_smoothing, jobs)))
-        yield replace(snapshot, outliers=is_stray, score=score, assignment=assignment, comparisons=comparisons)
-
-
-def with_tents(clusters: Clusters, search: Search, max_iter: int, tolerance: float | None) -> MixtureSnapshot:
-    return last_of(tent_steps(clusters, search, max_iter, tolerance))
+            step = replace(step, smoothings=tuple(search.map_jobs(choose_smoothing, jobs)))
+        yield start.with_tents_of(step)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.lazy import last_of
-from lcviz_core.mixture.fitting import find_clusters, fit_steps
+from lcviz_core.mixture.fitting import Found, find_clusters, search_for
 from lcviz_core.mixture.search.candidates import MapJobs, Search, run_in_turn
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.search.starts import mend_partition
@@ -37,15 +37,18 @@ class MixturePlan:
         """`start` is a first partition of the sample's points. Without a `count`, the search finds one."""
         if self.preset == "paper":
             yield from self._paper_steps(rows, count, start)
-            return
+        else:
+            yield from self.found(rows, count, start).tent_steps()
+
+    def found(self, rows: FittedRows, count: int | None, start: Ints | None = None) -> Found:
+        """By the default search."""
         notes: list[str] = []
         if start is not None:
             sample = rows.sample
             sizes = sample.weights * max(sample.observations, sample.size)
             start, notes = mend_partition(sample.points, sizes, start, start.max() + 1)
             count = int(start.max()) + 1
-        for step in fit_steps(self.search(rows, start), count, self.max_iter, self.tol):
-            yield replace(step, notes=(*notes, *step.notes))
+        return search_for(self.search(rows, start), count, self.max_iter, self.tol, tuple(notes))
 
     def probabilities(self, rows: FittedRows, count: int | None) -> Callable[[Floats], Floats]:
         """Those of the clusters at any points, after a fit to these rows. Only the paper's EM needs tents for them."""

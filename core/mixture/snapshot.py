@@ -57,7 +57,7 @@ class MixtureSnapshot:
     log_likelihood: float  # Of the exactly normalised mixture
     weights: Floats  # Of the clusters, with sum 1
     converged: bool = False
-    components: tuple[Snapshot, ...] = field(repr=False)
+    components: tuple[Snapshot, ...] = field(repr=False)  # Empty until the tents have been fitted
     sample: WeightedSample = field(repr=False)  # The distinct fitted rows
     notes: tuple[str, ...] = ()  # What has collapsed so far
     rows: FittedRows | None = field(default=None, repr=False)  # The estimator adds them.
@@ -69,6 +69,20 @@ class MixtureSnapshot:
     count_scores: tuple[tuple[int, float], ...] = ()  # The evidence for each number of components that was tried
     comparisons: Comparisons | None = field(default=None, repr=False)  # If the search made them
     division: Division | None = None
+
+    def with_tents_of(self, step: "MixtureSnapshot") -> "MixtureSnapshot":
+        """What the search found, with all that a step of EM on the tents gives."""
+        names = (
+            "iteration",
+            "phase",
+            "log_likelihood",
+            "weights",
+            "converged",
+            "components",
+            "background_weight",
+            "smoothings",
+        )
+        return replace(self, notes=(*self.notes, *step.notes), **{name: getattr(step, name) for name in names})
 
     @lazy
     def exact(self) -> FiniteMixture:

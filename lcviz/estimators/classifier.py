@@ -20,12 +20,13 @@ from lcviz.estimators.running import run_to_end
 from lcviz.estimators.solving import DOMINATED
 from lcviz_core import MAX_DIMENSION
 from lcviz_core.arrays import Floats, Ints
-from lcviz_core.density.checks import check_points, check_shape, check_weights
+from lcviz_core.density.checks import check_points, check_shape, check_weights, is_full_rank
 from lcviz_core.density.closed_form import FiniteMixture
 from lcviz_core.density.far_rows import dominating_rows
-from lcviz_core.density.sample import prepare_rows
+from lcviz_core.density.sample import WeightedSample, prepare_rows, prepare_sample
 from lcviz_core.errors import InputError
 from lcviz_core.inference.classes import ClassDensity, fit_class, least_observations, pooled_normal
+from lcviz_core.inference.shape import departures
 
 
 class ClassifierStep(NamedTuple):
@@ -174,9 +175,8 @@ class LogConcaveClassifier(ClassifierMixin, Estimator):
                     step = step._replace(notes=(*step.notes, _fallback_note(label, is_small, points.shape[1])))
                 else:
                     classes.append(fit_class(sample, random))
-                    if not classes[-1].is_automatic:  # That one has room for far rows.
-                        far = rows[own][np.isin(positions, dominating_rows(sample))]
-                        step = step._replace(far_rows=(*step.far_rows, *far.tolist()))
+                    far = rows[own][np.isin(positions, _suspect_points(sample))]
+                    step = step._replace(far_rows=(*step.far_rows, *far.tolist()))
                 step = step._replace(done=code + 1)
                 if step.done < step.total:
                     yield step
@@ -398,6 +398,15 @@ def class_columns(model: LogConcaveClassifier, points: Floats) -> dict[str, NDAr
 
 def class_densities(model: LogConcaveClassifier) -> tuple[ClassDensity, ...]:
     return model._fit.classes
+
+
+def _suspect_points(sample: WeightedSample) -> Ints:
+    """Far points of a class that is otherwise log-concave. In one with heavy tails, they are no sign of a mistake."""
+    far = dominating_rows(sample)
+    if len(far) == 0 or not is_full_rank(others := np.delete(sample.original, far, axis=0)):
+        return far
+    weights = np.delete(sample.weights, far) * sample.total_weight
+    return far[:0] if departures(prepare_sample(others, weights)) else far
 
 
 def _encode(y: Any, count: int, rows: Ints) -> tuple[NDArray[Any], Ints]:

@@ -31,16 +31,18 @@ from lcviz_core.errors import CollapseWarning, InputError
 from lcviz_core.inference.stability import RESAMPLES, Stability, accumulated, jaccard_indices, resampled_weights
 from lcviz_core.inference.verdicts import comparisons_of
 from lcviz_core.mixture import checks
-from lcviz_core.mixture.fitting import find_clusters, iter_levels, other_partitions, with_tents
+from lcviz_core.mixture.fitting import Found, find_clusters, found, iter_levels, other_partitions
 from lcviz_core.mixture.plan import MixturePlan
-from lcviz_core.mixture.search import levels
 from lcviz_core.mixture.search.candidates import Search, run_in_turn
 from lcviz_core.mixture.search.clusters import Clusters
 from lcviz_core.mixture.search.data import TableColumns
+from lcviz_core.mixture.search.levels import count_evidence as evidence_of
 from lcviz_core.mixture.settings import SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.solvers.table import automatic_solver
 
+_MOST_ROWS_WITH_TENTS_AT_ONCE = 1000
+_OF_TENTS = ("weights_", "means_", "components_", "log_likelihood_", "n_iter_", "converged_")
 _SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
 
 
@@ -48,7 +50,8 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
     """A mixture of log-concave densities, for 1 to 6 columns. The clusters do not depend on the columns' units.
 
     Parametric components find the clusters and assign the rows. Then each cluster gets its maximum-likelihood
-    log-concave density, which describes it, and assigns no row unless the preset is "paper".
+    log-concave density, which describes it, and assigns no row unless the preset is "paper". On more than 1,000
+    distinct rows, those densities are fitted when something first needs them, such as `components_` or `weights_`.
 
     Parameters
     ----------
@@ -115,9 +118,10 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
     """
 
     _snapshot: MixtureSnapshot
+    _deferred: "_DeferredTents | None"
     _fitted_attributes = (
         *("_snapshot", "n_components_", "weights_", "means_", "components_", "outliers_", "log_likelihood_"),
-        *("selection_score_", "n_components_scores_", "n_iter_", "converged_"),
+        *("selection_score_", "n_components_scores_", "n_iter_", "converged_", "_deferred"),
     )
 
     def __init__(
@@ -171,7 +175,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         >>> LogConcaveMixture(2).fit(X, known_labels=[1, -1, -1, -1, 0, -1, -1, -1]).predict([1.5, 21.5])
         array([1, 0])
         """
-        steps = self.iter_fit(X, y, sample_weight, known_labels)
+        steps = self._with_warnings(iter_steps(self, X, sample_weight, known_labels, may_defer=True))
         run_to_end(steps, self.progress, lambda step: f"log-likelihood {step.log_likelihood:.2f}")
         warn_unless_converged(self)
         return self
@@ -228,7 +232,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         return np.where(self.labels_ < 0, self.predict(X), self.labels_)
 
     def alternatives(self) -> list[Self]:
-        """Other ways to divide the same rows into as many clusters. Each costs about as much as a fit.
+        """Other ways to divide the same rows into as many clusters.
 
         Returns
         -------
@@ -249,7 +253,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         return [self, *iter_alternatives(self)]
 
     def levels(self) -> list[Self]:
-        """The same rows in fewer and in more clusters. Each level costs up to about as much as a fit.
+        """The same rows in fewer and in more clusters.
 
         Returns
         -------
@@ -267,9 +271,8 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         ([1, 2, 3], 1)
         """
         search = _search_of(self)
-        found = on_one_blas_thread(iter_levels(search, self.n_components_))
-        wanted = [each for each in found if each.number != self.n_components_]
-        others = list(on_one_blas_thread(_finished(self, wanted, search)))
+        levels = on_one_blas_thread(iter_levels(search, self.n_components_))
+        others = [_with_clusters(self, each, search) for each in levels if each.number != self.n_components_]
         for other in others:
             other.set_params(n_components=other.n_components_, preset="default", init=search.init)
         return sorted([self, *others], key=lambda level: level.n_components_)
@@ -308,10 +311,10 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         >>> LogConcaveMixture(2).fit([20, 21, 22, 23, 0, 1, 2, 3]).labels_
         array([1, 1, 1, 1, 0, 0, 0, 0])
         """
-        rows = self._fitted.rows
+        rows = self._found.rows
         if rows is None or (rows.positions < 0).all():
             raise AttributeError("This mixture was saved without the order of its rows. Give them to predict.")
-        labels = np.append(self._fitted.labels, -1)[rows.positions]
+        labels = np.append(self._found.labels, -1)[rows.positions]
         return np.where(rows.known >= 0, rows.known, labels)
 
     def separations(self) -> Floats:
@@ -332,7 +335,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         array([[0., 1.],
                [1., 0.]])
         """
-        return comparisons_of(self._fitted).depths.copy()
+        return comparisons_of(self._found).depths.copy()
 
     def summary(self) -> str:
         """Say of each cluster whether it is apart from the rest, overlaps a neighbour, or is a cut through one cloud.
@@ -350,7 +353,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         >>> "a cut through one cloud" in LogConcaveMixture(2).fit(np.random.default_rng(0).normal(size=200)).summary()
         True
         """
-        return "\n".join(summary_lines(self._fitted))
+        return "\n".join(summary_lines(self._found))
 
     def predict(self, X: ArrayLike) -> Ints:
         """The likeliest cluster of each row, numbered from 0.
@@ -390,7 +393,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).predict_proba([1]).round(2)
         array([[1., 0.]])
         """
-        fit = self._fitted
+        fit = self._found
         if self.projection_ is None or not inputs.has_table_columns(X, self.projection_):
             return fit.responsibilities(self._points(X))
         values = self.projection_.values_in(X)
@@ -524,7 +527,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         >>> LogConcaveMixture(2).fit([0, 1, 2, 3, 20, 21, 22, 23]).boundaries()[0, 1][0].round(1)
         array([[11.5]])
         """
-        fit = self._fitted
+        fit = self._found
         points = fit.points if fit.outliers is None else fit.points[~fit.outliers]
         return boundaries_of(fit.responsibilities, points.min(axis=0), points.max(axis=0))
 
@@ -597,9 +600,28 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         }
         return facts | {"log-likelihood": signed(self.log_likelihood_), "converged": "yes" if self.converged_ else "no"}
 
+    def __getattr__(self, name: str) -> Any:
+        """It is called only for an attribute that is not there, as those of deferred tents are not."""
+        if name in _OF_TENTS and vars(self).get("_deferred") is not None:
+            self._fitted  # noqa: B018
+            return getattr(self, name)
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    @property
+    def _found(self) -> MixtureSnapshot:
+        """The fit, perhaps without its tents."""
+        self._check_fitted()
+        return self._snapshot
+
     @property
     def _fitted(self) -> MixtureSnapshot:
-        self._check_fitted()
+        before = self._found
+        if self._deferred is not None:
+            finished = run_to_end(self._deferred.steps(), self.progress, lambda _: "fitting each cluster's density")
+            self._take(replace(finished, rows=before.rows))
+            for note in finished.notes[len(before.notes) :]:
+                warnings.warn(note, CollapseWarning, stacklevel=4)
+            warn_unless_converged(self)
         return self._snapshot
 
     def _core_density(self) -> Density:
@@ -609,24 +631,54 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         return self._fitted.smoothed
 
     def _fitted_points(self) -> Floats:
-        return self._fitted.points
+        return self._found.points
 
     def _fit_to_save(self) -> MixtureSnapshot:
-        return self._snapshot
+        return self._fitted
 
     def _restore(self, fit: MixtureSnapshot, names: Sequence[str] | None) -> None:
-        dimension = fit.components[0].sample.dimension
-        inputs.record_columns(self, names, dimension)
-        self._snapshot, self.weights_, self.log_likelihood_ = fit, fit.weights, fit.log_likelihood
-        self.n_components_, self.n_iter_, self.converged_ = len(fit.weights), fit.iteration, fit.converged
-        self.selection_score_, self.n_components_scores_ = fit.score, dict(fit.count_scores)
-        self.means_ = np.array([each.sample.weights @ each.sample.original for each in fit.components])
+        inputs.record_columns(self, names, fit.sample.dimension)
+        self._take(fit)
+
+    def _take(self, fit: MixtureSnapshot) -> None:
         assert fit.rows is not None
+        self.n_components_ = len(fit.weights)
+        self.selection_score_ = fit.score
+        self.n_components_scores_ = dict(fit.count_scores)
         self.outliers_ = np.zeros(len(fit.rows.positions), np.bool_)
         if fit.outliers is not None:
             self.outliers_ = fit.outliers[fit.rows.positions] & (fit.rows.positions >= 0)
-        method = automatic_solver(dimension).name
-        self.components_ = [from_fit(DensityFit(method, component), names) for component in fit.components]
+        if fit.components:
+            self.weights_ = fit.weights
+            self.log_likelihood_ = fit.log_likelihood
+            self.n_iter_ = fit.iteration
+            self.converged_ = fit.converged
+            self.means_ = np.array([each.sample.weights @ each.sample.original for each in fit.components])
+            method = automatic_solver(fit.sample.dimension).name
+            self.components_ = [from_fit(DensityFit(method, component), self._names) for component in fit.components]
+        else:
+            for name in _OF_TENTS:
+                self.__dict__.pop(name, None)
+        self._snapshot = fit
+        self._deferred = None
+
+    def _defer(self, found: Found, rows: FittedRows | None, names: Sequence[str] | None) -> None:
+        self._restore(replace(found.without_tents, rows=rows), names)
+        self._deferred = _DeferredTents(found)
+
+
+class _DeferredTents:
+    """The copies of an estimator share it, so that the tents are fitted only once."""
+
+    def __init__(self, found: Found) -> None:
+        self._found = found
+        self._last: MixtureSnapshot | None = None
+
+    def steps(self) -> Iterator[MixtureSnapshot]:
+        for step in on_one_blas_thread(self._found.tent_steps()) if self._last is None else [self._last]:
+            if step.phase == "done":
+                self._last = step
+            yield step
 
 
 def iter_steps(
@@ -635,8 +687,12 @@ def iter_steps(
     sample_weight: ArrayLike | None,
     known_labels: ArrayLike | None = None,
     table: TableColumns | None = None,
+    may_defer: bool = False,
 ) -> Iterator[MixtureSnapshot]:
-    """`iter_fit` without its warnings. The arguments are checked at once, before the first step."""
+    """`iter_fit` without its warnings. The arguments are checked at once, before the first step.
+
+    If it `may_defer` the tents of a large sample, the only step is one without them.
+    """
     plan = mixture._plan()
     names = inputs.column_names(X)
     rows, count = _rows_and_count(mixture, X, sample_weight, known_labels, table)
@@ -649,7 +705,12 @@ def iter_steps(
             mixture._restore(replace(snapshot, rows=rows), names)
             yield mixture._snapshot
 
-    return snapshots()
+    def without_tents() -> Iterator[MixtureSnapshot]:
+        mixture._defer(plan.found(rows, count, start), rows, names)
+        yield mixture._snapshot
+
+    defers = may_defer and plan.preset != "paper" and rows.sample.size > _MOST_ROWS_WITH_TENTS_AT_ONCE
+    return on_one_blas_thread(without_tents()) if defers else snapshots()
 
 
 def assignment_to(
@@ -662,10 +723,10 @@ def assignment_to(
 
 def with_table(mixture: LogConcaveMixture, table: TableColumns | None) -> LogConcaveMixture:
     """A copy that knows the columns behind its points, as one that was read from a file does not."""
-    rows = mixture._fitted.rows
+    rows = mixture._found.rows
     assert rows is not None
     other = copy.copy(mixture)
-    other._snapshot = replace(mixture._fitted, rows=replace(rows, table=_at_points(table, rows.positions)))
+    other._snapshot = replace(mixture._found, rows=replace(rows, table=_at_points(table, rows.positions)))
     return other
 
 
@@ -694,9 +755,14 @@ def _at_points(table: TableColumns | None, positions: Ints) -> TableColumns | No
 
 
 def warn_unless_converged(mixture: LogConcaveMixture) -> None:
-    if not mixture.converged_:
+    if mixture._deferred is None and not mixture.converged_:
         message = f"EM stopped after {mixture.n_iter_} steps, before it had converged. Raise max_iter or tol."
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
+
+
+def search_result_of(mixture: LogConcaveMixture) -> MixtureSnapshot:
+    """Enough to assign rows and to give verdicts. It may lack the tents."""
+    return mixture._found
 
 
 def snapshot_of(mixture: LogConcaveMixture) -> MixtureSnapshot:
@@ -708,12 +774,12 @@ def count_evidence(mixture: LogConcaveMixture) -> tuple[int, dict[int, float]]:
     if mixture.n_components_scores_:
         return mixture.n_components_, mixture.n_components_scores_
     search = _search_of(mixture)
-    return find_clusters(search, None).number, levels.count_evidence(search)
+    return find_clusters(search, None).number, evidence_of(search)
 
 
 def _iter_stability(mixture: LogConcaveMixture) -> Iterator[Stability]:
     """After each resample of the fitted points."""
-    fit = mixture._fitted
+    fit = mixture._found
     assert fit.rows is not None
     sample = fit.sample
     weights = sample.weights * sample.total_weight
@@ -734,10 +800,10 @@ def _refitted(
     """The Jaccard index of each of the `count` clusters in `labels`, and the resample's own number of clusters."""
     points = rows.sample.original
     try:
-        found = assignment_to(mixture, points, weights, rows.known, rows.table)(points)
+        shares = assignment_to(mixture, points, weights, rows.known, rows.table)(points)
     except InputError:  # Too few rows are left for any cluster to come back.
         return np.zeros(count), 1
-    return jaccard_indices(labels, count, found.argmax(axis=1), weights), found.shape[1]
+    return jaccard_indices(labels, count, shares.argmax(axis=1), weights), shares.shape[1]
 
 
 def iter_level_probabilities(mixture: LogConcaveMixture, points: Floats) -> Iterator[Floats]:
@@ -756,23 +822,21 @@ def iter_alternatives(mixture: LogConcaveMixture) -> Iterator[Any]:
 
     def alternatives() -> Iterator[LogConcaveMixture]:
         search = replace(_search_of(mixture), init="auto")
-        yield from _finished(mixture, other_partitions(search, mixture._fitted.labels, mixture.n_components_), search)
+        for clusters in other_partitions(search, mixture._found.labels, mixture.n_components_):
+            yield _with_clusters(mixture, clusters, search)
 
     return on_one_blas_thread(alternatives())
 
 
 def _search_of(mixture: LogConcaveMixture) -> Search:
-    rows = mixture._fitted.rows
+    rows = mixture._found.rows
     assert rows is not None
     return mixture._plan().search(rows)
 
 
-def _finished(mixture: LogConcaveMixture, partitions: list[Clusters], search: Search) -> Iterator[Any]:
-    """A fitted copy of the mixture for each partition."""
-    in_turn = replace(search, map_jobs=run_in_turn)  # A parallel job must not start jobs of its own.
-    jobs = [(clusters, in_turn, mixture.max_iter, mixture.tol) for clusters in partitions]
-    for snapshot in map_jobs(with_tents, jobs, mixture.n_jobs):
-        other = copy.copy(mixture)
-        other._restore(replace(snapshot, rows=mixture._fitted.rows), mixture._names)
-        other.projection_ = mixture.projection_
-        yield other
+def _with_clusters(mixture: LogConcaveMixture, clusters: Clusters, search: Search) -> Any:
+    """A copy of the mixture with another partition, whose tents wait until they are needed."""
+    other = copy.copy(mixture)
+    other._defer(found(clusters, search, mixture.max_iter, mixture.tol), mixture._found.rows, mixture._names)
+    other.projection_ = mixture.projection_
+    return other

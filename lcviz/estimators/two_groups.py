@@ -264,11 +264,14 @@ def iter_compare_groups(
     auc, distance, empirical = curve.auc(), curve.distance(), EmpiricalRoc.of(cases, controls)
     statistic = distance * math.sqrt(cases.size * controls.size / (cases.size + controls.size))
     seeds = inputs.make_random(random_state).integers(2**62, size=n_resamples)
-    jobs = [(cases, controls, scale, smoothed, seed) for seed in seeds]
+    # The permutations are fitted coarsely. So are the data for this comparison, which keeps the test exact.
+    observed = _suited(cases, controls, smoothed, is_coarse=True)[1].distance()
+    fixed = (on_scale(scale, cases, controls), cases.pooled_with(controls), scale, smoothed)
+    jobs = [(*fixed, seed) for seed in seeds]
     resamples, as_large = list[_Resample](), 0
     for done, each in enumerate(map_jobs(_resample, jobs, n_jobs), 1):
         resamples.append(each)
-        as_large += each.distance >= distance - _SAME_DISTANCE
+        as_large += each.distance >= observed - _SAME_DISTANCE
         p_value = (1 + as_large) / (1 + done)
         yield GroupComparison(
             auc, statistic, p_value, done, n_resamples, scale, area.value, curve, empirical, area, resamples
@@ -308,15 +311,15 @@ def _group(values: Floats, weights: Floats, are_counts: bool) -> Group:
     return Group(distinct[:, 0], np.bincount(positions, weights).astype(np.int64), np.ones(len(distinct)))
 
 
-def _suited(cases: Group, controls: Group, smoothed: bool) -> tuple[Scale, Curve]:
-    scale, curve = suited_curve(cases, controls)
+def _suited(cases: Group, controls: Group, smoothed: bool, is_coarse: bool = False) -> tuple[Scale, Curve]:
+    scale, curve = suited_curve(cases, controls, is_coarse)
     return scale, curve_of(scale, *on_scale(scale, cases, controls), smoothed) if smoothed else curve
 
 
-def _resample(cases: Group, controls: Group, scale: Scale, smoothed: bool, seed: int) -> _Resample:
+def _resample(scaled: tuple[Group, Group], pooled: Group, scale: Scale, smoothed: bool, seed: int) -> _Resample:
     """Each permutation chooses its scale as the data did, which keeps the test exact."""
     random = np.random.default_rng(seed)
-    first, second = (bootstrapped(group, random) for group in on_scale(scale, cases, controls))
-    curve = curve_of(scale, first, second, smoothed)
-    distance = _suited(*permuted(cases, controls, random), smoothed)[1].distance()
+    first, second = (bootstrapped(group, random) for group in scaled)
+    curve = curve_of(scale, first, second, smoothed, is_coarse=True)
+    distance = _suited(*permuted(pooled, first.size, random), smoothed, is_coarse=True)[1].distance()
     return _Resample(curve.thinned() if isinstance(curve, EmpiricalRoc) else curve, distance)

@@ -20,6 +20,7 @@ def test_the_summary_is_the_librarys_fit_and_repeats(lcviz, people):
     first = lcviz("fit people.csv --columns mass,height --seed 3 --json")
     expected = LogConcaveDensity(random_state=3).fit(people[["mass", "height"]].dropna())
     assert first.json == {
+        "shape": "not log-concave: two peaks in 'mass'",
         "n": 79,
         "d": 2,
         "columns": ["mass", "height"],

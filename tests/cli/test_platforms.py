@@ -34,7 +34,7 @@ def test_redirected_data_is_utf_8_under_a_legacy_code_page(code_page, model, lcv
         patch.setattr(sys, "stdout", redirected)
         assert cli.main(["sample", "m.npz", "-n", "5"]) == 0
     assert Path("out.csv").read_bytes().startswith("α,β\r\n".encode())
-    assert lcviz("score m.npz out.csv").out.startswith("α,β,log_density\n")
+    assert lcviz("score m.npz out.csv").out.startswith("α,β,log_density,tail_probability\n")
 
 
 @pytest.mark.parametrize(

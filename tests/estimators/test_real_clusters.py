@@ -140,3 +140,15 @@ def test_wedges_that_stand_back_to_back_across_a_narrow_gap_have_sure_rows():
     probabilities = LogConcaveMixture(2).fit(dataset.points).predict_proba(dataset.points)
     assert adjusted_rand_score(dataset.labels, probabilities.argmax(axis=1)) == 1
     assert (probabilities.max(axis=1) > 0.8).mean() > 0.9
+
+
+def test_a_large_fit_labels_its_rows_without_tents_and_then_gives_those_of_a_watched_fit(monkeypatch):
+    points = normal(1200, 2) + 6 * (np.arange(1200) % 2)[:, None]
+    *_, watched = LogConcaveMixture().iter_fit(points)
+    with monkeypatch.context() as patched:
+        patched.setattr("lcviz_core.mixture.tents.em.run_em", lambda *_: pytest.fail("a tent was fitted"))
+        mixture = LogConcaveMixture().fit(points)
+        assert "apart" in mixture.summary() and len(mixture.levels()) == 3
+        assert adjusted_rand_score(np.arange(1200) % 2, mixture.predict(points)) == 1
+    assert mixture.log_likelihood_ == watched.log_likelihood
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(mixture)).weights_, watched.weights)
