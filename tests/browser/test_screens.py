@@ -6,8 +6,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from lcviz.app.tabs.learn.lessons import LESSONS
 from tests.browser import looking
 from tests.browser.harness import open_tab, press
+from tests.browser.lessons import expect_lesson
 from tests.marks import slow
 
 TABS = ("Fit", "Compare", "Cluster", "Draw", "Learn")
@@ -83,6 +85,42 @@ def test_with_large_type_pictures_keep_their_size_and_no_text_is_cut_off(open_pa
         assert looking.picture(page).bounding_box()["height"] > 240
         assert page.evaluate(CLIPPED) == [], title
         page.locator(".part").locator("visible=true").last.scroll_into_view_if_needed()
+
+
+@pytest.mark.slow
+def test_on_a_phone_with_large_type_every_plot_is_200_pixels_each_way(open_page):
+    page = open_page("?size=60", viewport={"width": 390, "height": 720})
+    looking.in_module(page, "page/look.js", "({ changeTheme }) => changeTheme({ large: true })")
+    faults = []
+
+    def look(name):
+        expect(looking.frames(page).first).to_be_visible()
+        boxes = [frame.bounding_box() for frame in page.locator(".frame").locator("visible=true").all()]
+        faults.extend((name, box) for box in boxes if min(box["width"], box["height"]) < 200)
+        faults.extend((name, text) for text in page.evaluate(CLIPPED))
+
+    for title in TABS[:-1]:
+        open_tab(page, title)
+        expect(page.get_by_role("tab", name=title, exact=True)).to_have_attribute("aria-selected", "true")
+        if title == "Compare":
+            press(page, "Start the race")
+            looking.wait_for_whole_run(page, "compare")
+        look(title)
+    open_tab(page, "Learn")
+    for key in LESSONS:
+        expect_lesson(page, key)
+        look(key)
+        page.keyboard.press("PageDown")
+    assert faults == []
+
+
+@pytest.mark.slow
+def test_on_a_projector_large_type_keeps_every_button_of_the_player(open_page):
+    page = open_page("?size=30", viewport={"width": 1280, "height": 720})
+    looking.in_module(page, "page/look.js", "({ changeTheme }) => changeTheme({ large: true })")
+    for button in (".reset", ".back"):
+        expect(page.locator(f".player {button}")).to_be_in_viewport(ratio=0.99)
+    expect(page.locator(".part.picture").locator("visible=true")).to_have_count(1)
 
 
 def test_the_race_table_on_a_line_is_whole_on_a_laptop(open_page):

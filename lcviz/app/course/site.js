@@ -81,7 +81,12 @@ function open(key, link = new URLSearchParams()) {
     });
     body = box("beside grow", stage, box("side wide", reading, ...beside, next));
   } else showAddress(`${new URLSearchParams({ lesson: key })}`);
+  const hadFocus = main.matches(":focus-within");
   main.shadowRoot?.replaceChildren(box("tab", menu(key, signal), body));
+  if (hadFocus)
+    (next.shadowRoot?.querySelector("a") ?? reading.shadowRoot?.querySelector("article"))?.focus({
+      preventScroll: true,
+    });
 }
 
 const link = new URLSearchParams(location.search);

@@ -17,6 +17,9 @@ const ARROWS = new Map([
   ["ArrowDown", [0, 1]],
 ]);
 
+/** WebGL has no text and no dashes, so those go on a canvas in front, where no solid hides them. @param {Mark} mark */
+const isInFront = ({ kind, dashed }) => kind === "text" || Boolean(dashed);
+
 export class SolidPanel {
   /** @param {HTMLElement} element @param {Panel} panel @param {import("./flat.js").Setting} setting */
   constructor(element, panel, { theme }) {
@@ -107,7 +110,7 @@ export class SolidPanel {
   show(panel) {
     this.panel = panel;
     this.renderer?.load(
-      panel.marks.filter(({ kind }) => kind !== "text"),
+      panel.marks.filter((mark) => !isInFront(mark)),
       this.optics().stretch,
       this.theme,
     );
@@ -148,18 +151,20 @@ export class SolidPanel {
     this.write(place, ratio);
   }
 
-  /** WebGL has no text, so that goes on a canvas in front. @param {(point: number[]) => number[]} place @param {number} ratio */
+  /** @param {(point: number[]) => number[]} place @param {number} ratio */
   write(place, ratio) {
-    const texts = this.panel.marks.filter(({ kind }) => kind === "text");
-    this.words.hidden = !texts.length;
-    if (!texts.length) return;
+    const marks = this.panel.marks.filter(isInFront);
+    this.words.hidden = !marks.length;
+    if (!marks.length) return;
     const context = /** @type {CanvasRenderingContext2D} */ (
       Object.assign(this.words, { width: this.back.width, height: this.back.height }).getContext("2d")
     );
     context.scale(ratio, ratio);
-    const inPixels = texts.map((mark) => ({
+    const project = (/** @type {Numbers} */ points) => pointsOf(points, 3).flatMap((point) => place(point).slice(0, 2));
+    const inPixels = marks.map((mark) => ({
       ...mark,
-      points: pointsOf(mark.points ?? [], 3).flatMap((point) => place(point).slice(0, 2)),
+      points: project(mark.points ?? []),
+      shapes: mark.shapes?.map(project),
     }));
     paint(context, inPixels, () => [Number, Number], this.theme);
   }

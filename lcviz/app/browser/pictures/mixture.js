@@ -109,8 +109,11 @@ export function mixturePanel(scene, instant, options) {
           edge: colour,
           width: 1.6,
         });
-      const what = dimension === 2 ? "contours" : width === 3 ? "surfaces" : "shadows of the surfaces";
-      key.push({ text: `${what} that hold 50% and 90% of a ${noun}`, symbol: "line", colours: [clusterColour(0)] });
+      const text =
+        width === dimension
+          ? `${dimension === 2 ? "contours" : "surfaces"} that hold 50% and 90% of a ${noun}`
+          : `a ${noun}'s densest 50% and 90%, seen from this side`;
+      key.push({ text, symbol: "line", colours: [clusterColour(0)] });
     }
   });
   if (options.boundary && mixture?.scores && weights.length > 1 && width >= dimension) {

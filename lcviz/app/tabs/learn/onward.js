@@ -11,7 +11,11 @@ export function onward(element, channel) {
       !isPlainClick(event) || (channel.send(kind === "next" ? "PageDown" : text), false);
     return make("a", { href: `?${query}`, className: kind, onclick }, text);
   }
-  channel.onProps(() => links.replaceChildren(...channel.props.links.map(anchor)));
+  channel.onProps(() => {
+    const hadFocus = links.matches(":focus-within");
+    links.replaceChildren(...channel.props.links.map(anchor));
+    if (hadFocus) links.querySelector(/** @type {"a"} */ ("a:last-child"))?.focus({ preventScroll: true });
+  });
 
   // These are the keys that a presenter's clicker sends.
   addEventListener(
