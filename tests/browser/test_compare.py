@@ -22,7 +22,9 @@ def test_the_25_gon_is_one_cell_against_23_triangles(page):
     choose(page, "Shape", "Regular polygon")
     open_tab(page, "Compare")
     race(page)
-    expect(shown(page, "same log-likelihood as the triangulated one, with 1 cell against 23 triangles")).to_be_visible()
+    expect(
+        shown(page, "same log-likelihood as the triangulated one, with 1 hyperplane against 23 triangles")
+    ).to_be_visible()
     np.testing.assert_allclose(row(page, "Log-likelihood"), -28.3545, atol=1e-3)
     assert [len(marks(page, "polygons", panel)[0]["shapes"]) for panel in (0, 1)] == [1, 23]
     expect(shown(page, "the optimum lies between")).to_be_visible()
@@ -62,6 +64,6 @@ def test_a_long_race_is_announced_and_can_be_stopped(open_page):
 
 def test_a_polygon_stays_regular_and_its_two_estimates_agree(open_page):
     race(page := open_page("?tab=compare&generator=polygon&corners=3"))
-    expect(shown(page, "1 cell against 1 triangle,")).to_be_visible()
+    expect(shown(page, "1 hyperplane against 1 triangle,")).to_be_visible()
     looking.expect_key(page, "the densities agree")
     assert looking.picture(page).evaluate("({ picture }) => picture.panels.map(({ square }) => square)") == [True] * 3

@@ -1,5 +1,6 @@
 // The saved page for slides, which plays one run without a server.
 import { make, setHtml } from "./dom.js";
+import { placeCameras } from "./draw/optics.js";
 import { Theme, useTheme } from "./draw/theme.js";
 import { playerBar } from "./player/bar.js";
 import { Player } from "./player/player.js";
@@ -11,6 +12,7 @@ useTheme(new Theme(false, true));
 const element = /** @type {HTMLElement} */ (document.querySelector("div[data-records]"));
 const bytes = Uint8Array.from(atob(element.dataset.records ?? ""), (letter) => letter.charCodeAt(0));
 const [options, ...records] = unpack(bytes.buffer);
+placeCameras(options.cameras ?? {});
 const player = new Player();
 new Screen(element, player, {}).show(options);
 player.add(records, true);

@@ -24,7 +24,7 @@ interface RowMarks { selected?: Uint8Array | null; selectedCount?: number; pinne
 interface Scatter { names: Array<string>; origin: Array<number>; scale: Array<number>; values: Numbers }
 interface Layers { view?: string; points?: boolean; contours?: boolean; nodes?: boolean; marginals?: boolean; smooth?: boolean; axis?: number; cut?: number; spread?: number; boundary?: boolean; errors?: boolean; gaussian?: boolean; loadings?: boolean; steps?: boolean; shaded?: boolean; bandwidth?: number; gamma?: number; height?: number; places?: string }
 interface HandleRules { noun: string; moves: "x" | "y" | "xy"; spans: Array<[number, number]>; across?: Array<number>; most?: number }
-interface Options { view?: string; points?: boolean; contours?: boolean; nodes?: boolean; marginals?: boolean; smooth?: boolean; axis?: number; cut?: number; spread?: number; boundary?: boolean; errors?: boolean; gaussian?: boolean; loadings?: boolean; steps?: boolean; shaded?: boolean; bandwidth?: number; gamma?: number; height?: number; places?: string; picture: "fit" | "compare" | "cluster" | "scatter" | "groups" | "pair" | "rivals" | "marks" | "chord" | "poles" | "board" | "kernel" | "softMax" | "kinks"; square?: boolean; roomy?: boolean; fixed?: boolean; margin?: number; axes?: Array<PlainAxis>; result?: Overlays; roc?: PlainPart | null; rival?: Mixture | null; scores?: Array<string>; marks?: RowMarks; scatter?: Scatter; plane?: Array<number>; handles?: HandleRules; unfitted?: string }
+interface Options { view?: string; points?: boolean; contours?: boolean; nodes?: boolean; marginals?: boolean; smooth?: boolean; axis?: number; cut?: number; spread?: number; boundary?: boolean; errors?: boolean; gaussian?: boolean; loadings?: boolean; steps?: boolean; shaded?: boolean; bandwidth?: number; gamma?: number; height?: number; places?: string; picture: "fit" | "compare" | "cluster" | "scatter" | "groups" | "pair" | "rivals" | "marks" | "chord" | "poles" | "board" | "kernel" | "softMax" | "kinks"; square?: boolean; roomy?: boolean; fixed?: boolean; margin?: number; axes?: Array<PlainAxis>; result?: Overlays; roc?: PlainPart | null; rival?: Mixture | null; scores?: Array<string>; marks?: RowMarks; scatter?: Scatter; plane?: Array<number>; handles?: HandleRules; cameras?: Record<string, Array<number>>; unfitted?: string }
 interface MarkChart { panels: Array<PlainPanel>; stacked: boolean; key: Array<KeyEntry> }
 interface FrameChart { scene: Scene; frame: Frame | null; options: Options; card: string }
 interface Layer { player: string; option: keyof Layers; values?: Array<string | number> }
@@ -47,9 +47,9 @@ interface Download { filename: string; content: ArrayBuffer }
 interface Curve { name: "objective" | "pieces" | "likelihood"; title: string; counts?: boolean }
 interface Instead { waiting?: string; atEnd?: string; ending?: string; after?: string }
 interface ReadoutProps { waiting?: string; atEnd?: string; ending?: string; after?: string; name: string; slots: Array<"story" | "figures" | "card" | "sentence" | "table">; curves?: Array<Curve> | "race" }
-interface HeaderProps { tabs: Array<string>; tab: string; message: string; query: string; undo: string; redo: string }
+interface HeaderProps { tabs: Array<string>; tab: string; message: string; query: string; move: number; undo: string; redo: string }
 interface ColumnPickerProps { names: Array<string>; chosen: Array<number>; components: Array<string>; explained: Array<number>; loadings: Array<Array<number>> }
-interface Memo { text: string; files: Array<string> }
+interface Memo { text: string; files: Array<string>; steps: Array<string>; place: number }
 interface FileDropProps { isShown: boolean; memo: Memo }
 interface UploadNews { number: number; offset?: number; digest?: string }
 interface ProseProps { html: string; katex: string }

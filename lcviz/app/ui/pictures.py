@@ -37,6 +37,7 @@ class RunView:
         self.playback = playback
         self.options = options
         self.menu = SaveMenu()
+        self.cameras: dict[str, list[float]] = {}  # As the browser last reported them
         self._beside_play = beside_play
         self._has_figure = has_figure
         self.on_move: Callable[[str], object] = lambda places: None  # When a handle is let go
@@ -84,8 +85,9 @@ class RunView:
                 self.playback.stop()
             case "continue":
                 self.playback.resume()
-            case {"step": int() as step}:
+            case {"step": int() as step, "cameras": dict() as cameras}:
                 self.playback.step = step
+                self.cameras = {link: [float(value) for value in view] for link, view in cameras.items()}
             case {"places": str() as places}:
                 self.on_move(places)
             case {"value": value} if (control := self._beside_play()) and control.change:

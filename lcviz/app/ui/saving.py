@@ -21,6 +21,8 @@ from lcviz.text import as_html
 Offers = Mapping[str, Mapping[str, Callable[[], object]]]  # By a line of our own HTML on what they save
 Plot = Callable[[Any, int], Any]  # From a run's result and a width in pixels to a HoloViews object
 
+VERTEX_FILES = "A row for each vertex, to draw with ggplot or the like. Some vertices are rows of your table."
+
 
 class Saver:
     """A file is of the analysis as it was when its button was pressed."""
@@ -80,18 +82,15 @@ class Saver:
             return table_bytes(SHAPE_TABLES[name](model, analysis.dataset.names[: model.n_features_in_]), ".csv")
 
         buttons = {f"{name.title()} (CSV)": self.of_result(f"{name}.csv", partial(table, name)) for name in names}
-        return (
-            {"A row for each vertex, to draw with ggplot or the like. Some vertices are rows of your table.": buttons}
-            if names
-            else {}
-        )
+        return {VERTEX_FILES: buttons} if names else {}
 
     def picture_offers(self) -> Offers:
         def save(kind: Literal["screenshot", "gif", "video"], *_: object) -> None:
             self._run.view.send({"save": kind, "stem": f"{stem_of(self._session.editor.analysis)}-{self._run.name}"})
 
         def on_show() -> tuple[Options, list[bytes], bool]:
-            return self._run.options(), list(self._run.playback.records), self.names_rows
+            options = self._run.options() | {"cameras": self._run.cameras}
+            return options, list(self._run.playback.records), self.names_rows
 
         def slides(analysis: Analysis, _: object, options: Options, records: list[bytes], names_rows: bool) -> bytes:
             return slides_page(analysis.table.title, picture_html(*shareable(options, records, names_rows)))

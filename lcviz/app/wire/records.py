@@ -292,6 +292,7 @@ class Options(Layers, total=False):
     scatter: Scatter
     plane: list[int]  # The two of three coordinates that a flat picture shows
     handles: HandleRules  # They lie on the last panel, at `places`.
+    cameras: dict[str, list[float]]  # By a solid panel's link: the turn, tilt and zoom that a saved page begins with
     unfitted: str  # HTML for while they are away from where the fit was made
 
 

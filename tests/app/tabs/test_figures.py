@@ -1,5 +1,6 @@
 """The figures that the tabs save are those of the library, with what is ticked on the page."""
 
+import io
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from xml.etree import ElementTree
@@ -7,6 +8,7 @@ from xml.etree import ElementTree
 import holoviews as hv
 import matplotlib
 import numpy as np
+import pandas as pd
 import param
 import pytest
 
@@ -15,6 +17,7 @@ from lcviz.app.tabs.cluster.charts import evidence_html
 from lcviz.app.tabs.cluster.figure import cluster_figure
 from lcviz.app.tabs.cluster.report import report_page
 from lcviz.app.tabs.fit.figure import fit_figure
+from lcviz.app.tabs.fit.save_view import contours_file
 from lcviz.app.tabs.fit.state import FitState
 from lcviz.app.ui.save_menu import SaveMenu
 from lcviz.cli import main
@@ -140,3 +143,31 @@ def test_a_figure_that_would_exhaust_the_memory_is_refused_with_a_remedy():
     estimate = lcviz.LogConcaveDensity().fit(FRAME[["a"]])
     with pytest.raises(InputError, match="Choose a smaller width"):
         menu.file_maker(lambda width: estimate.plot(width=width), ".png")()
+
+
+def test_the_contours_file_is_smoothed_if_the_picture_is():
+    fit = fitted("size=60&dimension=1&fit.smooth=1")
+    smoothed = fit.playback.result.smoothed()
+    table = pd.read_csv(io.BytesIO(contours_file(fit.analysis, fit.playback.result, fit.is_smoothed)))
+    ends = table[fit.analysis.dataset.names[0]].to_numpy().reshape(-1, 2)
+    densities = np.exp(smoothed.score_samples(ends.reshape(-1, 1))).reshape(-1, 2)
+    assert densities[:, 0] == pytest.approx(densities[:, 1], rel=0.02)
+    draws = smoothed.sample(20_000, random_state=0)
+    assert [np.mean((low <= draws) & (draws <= high)) for low, high in ends] == pytest.approx(PROBABILITIES, abs=0.015)
+
+
+def test_a_uniform_density_saves_no_contours():
+    fit = fitted("generator=polygon")
+    with pytest.raises(InputError, match="uniform"):
+        contours_file(fit.analysis, fit.playback.result, smoothed=False)
+    assert "50%" not in words(figure_of(fit))
+    assert "50%" in words(figure_of(fitted("size=60")))
+
+
+def test_a_run_that_begins_with_smoothed_ticked_goes_to_its_result():
+    user = Visitor("size=30&fit.smooth=1")
+    fit = FitState(user.session)
+    assert fit.playback.request == "finish"
+    fit.playback.request = ""
+    user.sidebar.generate(seed=1)
+    assert fit.playback.request == "finish"

@@ -137,8 +137,8 @@ def test_a_distance_is_shown_only_beside_the_density_that_it_was_measured_on():
     first, *_, last = (lap.standings for lap in laps)
     distances = Distances(analysis.dataset.true_log_density)
     measured = distances.rows(first, measures=True)
-    assert distances.rows(first, measures=False) == measured and "…" not in str(measured)
-    assert set(distances.rows(last, measures=False)["Hellinger² to the truth"].values()) == {"…"}
+    assert distances.rows(first, measures=False) == measured and "not yet" not in str(measured)
+    assert set(distances.rows(last, measures=False)["Hellinger² to the truth"].values()) == {"not yet"}
 
 
 def test_the_race_ends_inside_the_certificate(user):

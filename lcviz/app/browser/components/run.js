@@ -1,6 +1,7 @@
 // A run's picture above its player's controls. The server sends the frames, and is not asked again.
 
 import { download, make } from "../dom.js";
+import { cameraViews } from "../draw/optics.js";
 import { keep, kept } from "../page/storage.js";
 import { playerBar } from "../player/bar.js";
 import { optionsNamed } from "../player/layers.js";
@@ -89,7 +90,7 @@ export function run(element, channel) {
 
   const stepOnShow = () => (player.atEnd ? -1 : (player.frames[player.index]?.step ?? 0));
   let timer = 0;
-  let reported = 0;
+  let reported = JSON.stringify({ step: 0, cameras: {} });
   function report() {
     if (player.scene && player.frames.length)
       keep(`step ${name}`, {
@@ -98,7 +99,8 @@ export function run(element, channel) {
         step: player.position === Infinity ? -1 : stepOnShow(),
         isStopped: solver.status === "stopped",
       });
-    if (reported !== (reported = stepOnShow())) channel.send({ step: reported });
+    const onShow = { step: stepOnShow(), cameras: cameraViews() };
+    if (reported !== (reported = JSON.stringify(onShow))) channel.send(onShow);
   }
   player.addEventListener(
     "change",
@@ -110,7 +112,7 @@ export function run(element, channel) {
     { signal },
   );
   // Whatever is pressed next, such as a download, then finds the server up to date.
-  addEventListener("pointerdown", report, { capture: true, signal });
+  for (const press of ["pointerdown", "keydown"]) addEventListener(press, report, { capture: true, signal });
   addEventListener("pagehide", report, { signal });
 
   /** The formats that are being made. A double click makes one file. @type {Set<string>} */

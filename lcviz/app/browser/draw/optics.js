@@ -10,6 +10,16 @@ export function cameraOf({ link, eye: [turn, tilt] = [0.6, 0.38] }) {
   return cameras.get(link);
 }
 
+/** Each camera's turn, tilt and zoom. */
+export const cameraViews = () =>
+  Object.fromEntries([...cameras].map(([link, { turn, tilt, zoom }]) => [link, [turn, tilt, zoom]]));
+
+/** @param {Record<string, number[]>} views As `cameraViews` gives them */
+export function placeCameras(views) {
+  for (const [link, [turn, tilt, zoom]] of Object.entries(views))
+    cameras.set(link, Object.assign(new EventTarget(), { turn, tilt, zoom }));
+}
+
 /** @param {Panel} panel @param {number} width @param {number} height */
 export function opticsOf(panel, width, height) {
   const { turn, tilt, zoom } = cameraOf(panel);

@@ -66,7 +66,8 @@ export function watchConnection(channel, notice) {
   // It takes some seconds to notice a silent line, and a change that was made in them is gone.
   if (kept("unanswered change")) {
     keep("unanswered change", false);
-    notice.textContent = "The connection is back. Your last changes may not have reached the server: please check them.";
+    notice.textContent =
+      "The connection is back. Your last changes may not have reached the server: please check them.";
     setTimeout(() => isProbing || (notice.textContent = ""), READING_MS);
   }
 

@@ -57,7 +57,7 @@ def compare_tab(session: Session) -> Part:
 
     def instead() -> Instead:
         if playback.status == "stopped":
-            words = sentence(playback.result or {}, race.analysis.dataset.dimension)
+            words = sentence(playback.result or {}, race.analysis.dataset.dimension, race.analysis.choices.solver)
             stopped = words.replace("<p>", "<p><b>Stopped.</b> ", 1)
             return {"waiting": stopped, "atEnd": stopped}
         hindrance = status_message(playback)

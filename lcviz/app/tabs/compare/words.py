@@ -45,7 +45,8 @@ class Distances:
             if measures or pair in self._known
         }
         return {
-            name: {method: self._known.get(pair, "…") for method, pair in row.items()} for name, row in pairs.items()
+            name: {method: self._known.get(pair, "not yet") for method, pair in row.items()}
+            for name, row in pairs.items()
         }
 
     def _measure(self, own: Snapshot, target: Snapshot | None) -> str:
@@ -104,7 +105,7 @@ def sentence(table: dict[str, Standing], dimension: int, settings: Settings = ()
     pace = f", and {_pace(sparse, exact)}" if is_over else ""
     words = (
         f"{'The' if is_over else 'So far, the'} sparse fit {likelihood} the triangulated one, with "
-        f"{counted(sparse.snapshot.n_pieces, 'cell')} against {simplices}{pace}."
+        f"{counted(sparse.snapshot.n_pieces, 'hyperplane')} against {simplices}{pace}."
     )
     if is_over and (line := table.get("active-set")) and line.is_finished:
         segments = counted(line.snapshot.n_pieces, "segment")

@@ -4,6 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from lcviz.analysis.value import Analysis
 from lcviz.app.tabs.fit.group_frames import Compared, Grouped, iter_compared
 from lcviz.app.tabs.fit.state import FitState
@@ -11,13 +13,19 @@ from lcviz.app.ui.saving import Plot
 from lcviz.app.wire.records import Options
 from lcviz.app.wire.scene import cut_position
 from lcviz.estimators.classifier import class_densities
-from lcviz.estimators.density import LogConcaveDensity, sample_of
+from lcviz.estimators.density import LogConcaveDensity, sample_of, tent_of
 from lcviz.estimators.two_groups import empirical_corners
 from lcviz.style import PROBABILITIES
 from lcviz_core.arrays import Floats
 from lcviz_core.compute.lazy import last_of
 
 _SMOOTHED_TITLES = {"density": "Smoothed estimate", "cells": "Cells, with the curves of the smoothed estimate"}
+_FLAT = 0.02  # As in browser/geometry/levels.js: a density whose logarithm varies less is uniform to the eye.
+
+
+def is_uniform(estimate: LogConcaveDensity) -> bool:
+    """If so, its contours would only trace rounding errors."""
+    return bool(np.ptp(tent_of(estimate).log_heights) < _FLAT)
 
 
 def fit_figure(fit: FitState) -> Plot:
@@ -51,6 +59,8 @@ def _plot_density(
     if band is not None:
         density = replace(density, band=Band(*band))
     has_contours = "contours" in ticked or (kind == "density" and points.shape[1] == 3)
+    if is_uniform(estimate) and not is_smoothed and points.shape[1] < 3:
+        has_contours = False
     options = PlotOptions(
         width=width,
         points="points" in ticked,

@@ -7,15 +7,18 @@ import pandas as pd
 
 from lcviz.analysis import outputs
 from lcviz.analysis.saved import model_bytes
+from lcviz.analysis.shapes import cell_table, contour_table
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
+from lcviz.app.tabs.fit.figure import is_uniform
 from lcviz.app.tabs.fit.group_frames import ROWS_A_STEP, Grouped
 from lcviz.app.tabs.fit.state import FitState
-from lcviz.app.ui.saving import Saver
+from lcviz.app.ui.saving import VERTEX_FILES, Saver
 from lcviz.data.export import table_bytes, with_results
 from lcviz.estimators.base import Estimator
 from lcviz.estimators.density import LogConcaveDensity
 from lcviz_core.compute.checkpoints import checkpoint
+from lcviz_core.errors import InputError
 
 N_DRAWS = 10_000
 
@@ -35,7 +38,10 @@ def save_panel(fit: FitState, saver: Saver) -> Part:
         "For <code>lcviz.load</code> and <code>lcviz score</code>. It holds every row's fitted coordinates.": {
             "Model (NPZ)": saver.of_result("model.npz", _model)
         },
-        **saver.shape_offers(lambda fit: fit, "cells", "contours"),
+        VERTEX_FILES: {
+            "Cells (CSV)": saver.of_result("cells.csv", _cells),
+            "Contours (CSV)": saver.of_result("contours.csv", contours_file, lambda: [fit.is_smoothed]),
+        },
     }
     return saver.panel({**saver.picture_offers(), **offers})
 
@@ -62,6 +68,16 @@ def classes_file(analysis: Analysis, result: Grouped) -> bytes:
         checkpoint()
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return table_bytes(with_results(dataset, columns), ".csv")
+
+
+def contours_file(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) -> bytes:
+    if is_uniform(fit) and not smoothed:
+        raise InputError("This density is uniform, so it has no contours. Cells (CSV) gives its outline.")
+    return table_bytes(contour_table(fit.smoothed() if smoothed else fit, analysis.dataset.names), ".csv")
+
+
+def _cells(analysis: Analysis, fit: LogConcaveDensity) -> bytes:
+    return table_bytes(cell_table(fit, analysis.dataset.names), ".csv")
 
 
 def _densities(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) -> bytes:

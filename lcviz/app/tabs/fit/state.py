@@ -124,6 +124,7 @@ class FitState:
             self.playback.request = "finish"
         else:
             self.playback.play(partial(sparse_steps, analysis), [(self.dimension, "sparse")], key)
+            self._ask_for_smoothing()
 
     def _follow_shape(self) -> None:
         editor = self.session.editor
