@@ -21,7 +21,7 @@ PEAK_LEVEL = 0.05  # Below this p-value of one peak, two clusters are apart.
 # level is exact, so the test errs much more rarely than this.
 CLOUD_LEVEL = 0.2
 _STRETCH_SHARE = 0.1  # Of each level, for an empty stretch. The windows get the rest.
-_HALVINGS = 6  # Their scores are averaged, or the luck of one would decide.
+HALVINGS = 6  # Their scores are averaged, or the luck of one would decide.
 _TUBE_SHARE = 0.99  # Of the rows near the boundary
 _LANDMARKS = 150  # Rows of each cluster to which distances are measured
 _SMOOTHING = 1.5  # Times Silverman's bandwidth, so that the choosing half does not place windows by its noise
@@ -151,7 +151,7 @@ def column_p_value(column: Floats) -> float:
 def _random_halves(strata: Ints) -> Bools:
     """(F, n): halves of each stratum, and then their complements."""
     random = np.random.default_rng(0)
-    halves = np.empty((_HALVINGS, len(strata)), np.bool_)
+    halves = np.empty((HALVINGS, len(strata)), np.bool_)
     for half in halves:
         half[np.argsort(strata + random.random(len(strata)))] = np.arange(len(strata)) % 2
     return np.vstack([halves, ~halves])
