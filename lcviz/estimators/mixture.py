@@ -40,7 +40,7 @@ from lcviz_core.mixture.settings import SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
 from lcviz_core.solvers.table import automatic_solver
 
-_SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
+_SET_ASIDE = "Set aside as far from every cluster: {rows}. Correct them, or give outliers=False to fit them too."
 
 
 class LogConcaveMixture(DensityMixin, Estimator):
