@@ -16,7 +16,16 @@ ROC_RATES = np.r_[
 
 def cluster_titles(names: Sequence[str]) -> list[str]:
     """In every picture and file, a cluster without a name has its number, counted from 1."""
-    return [str(name) or f"cluster {number}" for number, name in enumerate(names, 1)]
+    return distinct_titles([str(name) or f"cluster {number}" for number, name in enumerate(names, 1)])
+
+
+def distinct_titles(titles: Sequence[str]) -> list[str]:
+    """A title that stands twice gets a number the second time, such as "selection (2)"."""
+    found: dict[str, None] = {}
+    for title in titles:
+        numbered = (f"{title} ({number})" for number in range(2, len(titles) + 2))
+        found[next(each for each in numbered if each not in found) if title in found else title] = None
+    return list(found)
 
 
 def subsample(count: int, most: int) -> Ints:

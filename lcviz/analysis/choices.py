@@ -81,8 +81,10 @@ class Choices:
     stand_ins: tuple[tuple[str, str], ...] = ()  # For a column that a saved model needs, the table's own
     axes: tuple[str, ...] = ()  # The two columns or coordinates on show, if not the fit's first
     # For a part of the table that was opened as an analysis of its own; see `nesting.py`.
+    is_cluster: bool = False  # If so, its title and `selection.rows` hold only until they are next looked up.
     title: str = ""
     parent: "Choices | None" = None  # Only while this part is open. It then lacks this among its `parts`.
+    place: int = 0  # Where it belongs among those, while it is open
     parts: tuple["Choices", ...] = ()
 
     def __post_init__(self) -> None:

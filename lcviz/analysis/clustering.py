@@ -38,8 +38,16 @@ class Clustering:
 
     @classmethod
     def of_new_rows(cls, dataset: Dataset, mixture: LogConcaveMixture) -> Self:
-        fit, points = snapshot_of(mixture), dataset.points
-        strays = new_strays(fit, points) if mixture.get_params()["outliers"] else np.zeros(len(points), np.bool_)
+        """A row with gaps is set aside only if every draw of it is."""
+        fit = snapshot_of(mixture)
+        strays = np.zeros(len(dataset.points), np.bool_)
+        if mixture.get_params()["outliers"] and len(strays):
+            strays = new_strays(fit, dataset.points)
+            if dataset.gaps is not None and dataset.draws is not None and strays[dataset.gaps > 0].any():
+                doubtful = strays[dataset.gaps > 0]
+                draws = dataset.draws[:, doubtful]
+                is_far = new_strays(fit, draws.reshape(-1, dataset.dimension)).reshape(draws.shape[:2])
+                strays[np.flatnonzero(dataset.gaps)[doubtful]] = is_far.all(axis=0)
         return cls(dataset, fit.weights, fit.responsibilities, strays)
 
     @property
@@ -47,6 +55,8 @@ class Clustering:
         return len(self.weights)
 
     def probabilities_at(self, rows: Ints) -> Floats:
+        if not len(rows):
+            return np.empty((0, self.count))
         shares = self.responsibilities(self.dataset.points[rows])
         if (gaps := self.dataset.gaps) is not None and (draws := self.dataset.draws) is not None and gaps[rows].any():
             places = (np.cumsum(gaps > 0) - 1)[rows[gaps[rows] > 0]]
@@ -57,7 +67,11 @@ class Clustering:
         return shares
 
     def members(self, cluster: int) -> Ints:
-        """Positions in the dataset, without the rows that were set aside."""
+        """Positions in the dataset."""
+        return np.flatnonzero(self.clusters == cluster)
+
+    def fitted_members(self, cluster: int) -> Ints:
+        """The same without the rows that were set aside."""
         return np.flatnonzero((self.clusters == cluster) & ~self.strays)
 
     @lazy
@@ -77,8 +91,8 @@ class Clustering:
 
     @lazy
     def sizes(self) -> Ints:
-        """Without the rows that were set aside."""
-        return np.bincount(self.clusters[~self.strays], minlength=self.count)
+        """A row that was set aside counts for its likeliest cluster, as it does in the saved table."""
+        return np.bincount(self.clusters, minlength=self.count)
 
     @lazy
     def agreement(self) -> Agreement | None:

@@ -10,7 +10,7 @@ from lcviz.analysis.clusters import Clustered, find_clusters
 from lcviz.analysis.stability import iter_stability
 from lcviz.analysis.value import Analysis
 from lcviz.data.dataset import Dataset
-from lcviz.data.profiles import ColumnProfile, cluster_profiles
+from lcviz.data.profiles import CategoryProfile, ColumnProfile, category_profiles, cluster_profiles
 from lcviz.estimators import mixture as mixtures
 from lcviz.estimators.verdicts import verdicts_of
 from lcviz.style import subsample
@@ -35,6 +35,7 @@ class Findings(NamedTuple):
     left_out: (
         tuple[int, list[ColumnProfile]] | None
     )  # How many rows were left out for gaps, and their profiles as group 1
+    categories: tuple[CategoryProfile, ...] = ()
     verdicts: tuple[Verdict, ...] | None = None  # Empty for a single cluster
     division: tuple[Division, list[ColumnProfile]] | None = None  # With the profiles of its two parts
     stability: Stability | None = None
@@ -46,7 +47,8 @@ def iter_findings(analysis: Analysis, result: Clustered, with_levels: bool = Tru
     """The quickest first. A saved model was not fitted to these rows, so it gets only their profiles."""
     clustering, dataset = result.clustering, result.clustering.dataset
     profiles = cluster_profiles(dataset, np.eye(clustering.count)[clustering.clusters] * ~clustering.strays[:, None])
-    findings = Findings(profiles, _rows_with_gaps(dataset))
+    categories = category_profiles(dataset, clustering.clusters, clustering.count)
+    findings = Findings(profiles, _rows_with_gaps(dataset), tuple(categories))
     yield findings
     if analysis.applied is not None:
         return

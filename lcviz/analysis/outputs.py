@@ -1,6 +1,7 @@
 """The tables and models that come of an analysis."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.clusters import Clustered
 from lcviz.analysis.naming import cluster_names
+from lcviz.analysis.pinning import held_clusters
+from lcviz.analysis.preparing import with_gap_model
 from lcviz.analysis.value import Analysis
 from lcviz.data.clusters import cluster_columns
 from lcviz.data.export import with_results
@@ -19,24 +22,32 @@ from lcviz.estimators.base import Fitted, for_tables
 from lcviz.estimators.classifier import LogConcaveClassifier, class_columns
 from lcviz.estimators.density import LogConcaveDensity
 from lcviz.estimators.mixture import LogConcaveMixture
+from lcviz.style import cluster_titles
 from lcviz_core.arrays import Floats
 
 Columns = dict[str, NDArray[Any]]
 
 
-def named_cluster_columns(clustering: Clustering, names: tuple[str, ...]) -> Columns:
+def with_clusters(
+    clustering: Clustering, names: tuple[str, ...], first: Columns | None = None, last: Columns | None = None
+) -> pd.DataFrame:
+    """The table in its own order, with each row's cluster between any other results."""
     columns = cluster_columns(clustering.probabilities, clustering.strays)
     if any(names):
-        columns["cluster_name"] = np.array(names, dtype=object)[clustering.clusters]
-    return columns
+        titles = [name and title for name, title in zip(names, cluster_titles(names), strict=True)]
+        columns["cluster_name"] = np.array(titles, dtype=object)[clustering.clusters]
+    return with_results(clustering.dataset, (first or {}) | columns | (last or {}))
 
 
 def cluster_table(analysis: Analysis, clustering: Clustering) -> pd.DataFrame:
-    """The user's table in its own order, with each row's cluster. A pinned row's probability of 1 is no evidence."""
-    columns = named_cluster_columns(clustering, cluster_names(analysis, clustering))
-    if analysis.choices.partition.pins is not None and clustering.known is not None:
-        columns["pinned"] = clustering.known >= 0
-    return with_results(clustering.dataset, columns)
+    """Of the fitted table. It marks the rows that are held in their clusters, whose probability of 1 is no evidence."""
+    marks = {}
+    partition = analysis.choices.partition
+    if partition.pins is not None and clustering.known is not None:
+        is_pinned = held_clusters(partition, len(clustering.table_clusters))[clustering.dataset.rows] >= 0
+        is_anchor = (clustering.known >= 0) & ~is_pinned
+        marks = {name: rows for name, rows in (("pinned", is_pinned), ("anchor", is_anchor)) if rows.any()}
+    return with_clusters(clustering, cluster_names(analysis, clustering), last=marks)
 
 
 def density_table(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) -> pd.DataFrame:
@@ -62,6 +73,9 @@ def _learned_projection(analysis: Analysis, model: Fitted) -> Projection | None:
     if analysis.applied is not None:
         return model.projection_
     dataset, table = analysis.dataset, analysis.table
+    if isinstance(model, LogConcaveMixture) and analysis.choices.selection.keeps_gaps and len(dataset.columns) > 1:
+        key = ("with gap model", analysis.prepared_key)
+        dataset = replace(dataset, projection=analysis.results.remembered(key, partial(with_gap_model, dataset)))
     given = table.reading.given if table.reading else ReadOptions()
     reading = ReadOptions(missing=given.missing, keep_codes=given.keep_codes)
     codes = tuple(table.columns[name].codes for name in dataset.columns)

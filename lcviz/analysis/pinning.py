@@ -45,7 +45,7 @@ def split(partition: Partition, clustering: "Clustering", cluster: int) -> Parti
     from sklearn.mixture import GaussianMixture
 
     points = clustering.dataset.points / clustering.dataset.points.std(axis=0)
-    members = points[clustering.members(cluster)]
+    members = points[clustering.fitted_members(cluster)]
     if len(np.unique(members, axis=0)) < 2 * (points.shape[1] + 2):
         raise InputError("This cluster has too few rows to be split.")
     gaussians = GaussianMixture(2, n_init=3, reg_covar=1e-4, random_state=0)
@@ -76,6 +76,20 @@ def with_count(partition: Partition, count: Count) -> Partition:
 def with_settings(partition: Partition, settings: Settings) -> Partition:
     """Another search has other alternatives."""
     return partition if settings == partition.settings else replace(partition, settings=settings, alternative=0)
+
+
+def lost_edits(before: Partition, after: Partition) -> str:
+    """In words, such as "splits and merges": those of one partition that the next is without. Empty if none."""
+    if before.pins is None or (after.pins is not None and after.pins.typical):
+        return ""
+    if pin_count(after) < pin_count(before):
+        return "pins, splits and merges" if is_reshaped(before.pins) else "pins"
+    return "splits and merges" if is_reshaped(before.pins) else ""
+
+
+def is_reshaped(pins: Pins) -> bool:
+    """Whether clusters were split or merged. A pin alone holds only a few typical rows of each cluster."""
+    return any(pins.typical) and (not any(pins.held) or max(map(len, pins.typical)) > _TYPICAL_ROWS)
 
 
 def pin_count(partition: Partition) -> int:

@@ -13,12 +13,14 @@ from lcviz.data.gaps import GapModel, gap_model
 from lcviz.data.projection import Projection, transformed, without_piles
 from lcviz.data.selection import Selection, chosen_rows, own_projection, own_transforms
 from lcviz.data.table import Table
+from lcviz.style import subsample
 from lcviz_core.arrays import Floats, Ints
 from lcviz_core.compute.checkpoints import checkpoint
 from lcviz_core.mixture.canonical import column_order, row_order
 from lcviz_core.mixture.intervals import intervals_of
 
 _MOST_ROWS = 1500  # That choose the view and the model of the gaps
+_MOST_SORTED_ROWS = 20_000
 
 
 class Prepared(NamedTuple):
@@ -44,6 +46,19 @@ def learned_projection(dataset: Dataset, selection: Selection) -> Projection | N
     model = _gap_model(_some_rows(values, order), order)
     projection = own_projection(replace(dataset, points=model.filled(values)), selection, transforms)
     return replace(projection or Projection.only_transforming(dataset.columns), gap_model=model)
+
+
+def with_gap_model(dataset: Dataset) -> Projection:
+    """The projection of a fitted dataset, able to place new rows with gaps even if the dataset had none."""
+    projection = dataset.projection or Projection.only_transforming(dataset.columns)
+    if projection.gap_model is not None:
+        return projection
+    numbers = [np.asarray(dataset.table.columns[name].numbers)[dataset.rows] for name in dataset.columns]
+    values = projection.prepared(np.column_stack(numbers))[subsample(len(dataset.rows), _MOST_SORTED_ROWS)]
+    used = np.flatnonzero(projection.is_used)
+    ordinary = values[~wild_rows(values[:, used])]
+    used = used[column_order(ordinary[:, used])]
+    return replace(projection, gap_model=_gap_model(_some_rows(ordinary, used), used))
 
 
 def _automatic_projection(dataset: Dataset, selection: Selection) -> Projection:

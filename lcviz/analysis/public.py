@@ -3,7 +3,7 @@
 import io
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lcviz.analysis import naming, outputs
+from lcviz.analysis.assigning import Assigner
 from lcviz.analysis.choices import MIXTURE_DEFAULTS, Choices, Count, Partition, Pins, settings_of
 from lcviz.analysis.clusters import Clustered, clustered
 from lcviz.analysis.defaults import default_choices, overruled
 from lcviz.analysis.leaves import all_nodes, nested_table
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import holds_an_analysis, open_frame, open_path
+from lcviz.analysis.samples import Shares, sample_names, samples_of
 from lcviz.analysis.saved import analysis_bytes, read_analysis
 from lcviz.analysis.stability import iter_stability
 from lcviz.analysis.value import Analysis
@@ -27,6 +29,7 @@ from lcviz.data.atomic import write_whole
 from lcviz.data.errors import counted
 from lcviz.data.names import find_column
 from lcviz.data.options import ReadOptions
+from lcviz.data.reading.frames import is_frame
 from lcviz.data.rows import Rows
 from lcviz.data.table import Table, unused_name
 from lcviz.estimators import inputs
@@ -36,7 +39,7 @@ from lcviz.estimators.verdicts import count_words, summary_lines
 from lcviz_core.compute.lazy import last_of, lazy
 from lcviz_core.errors import InputError
 
-_SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
+_SET_ASIDE = "Set aside as far from every cluster: {rows}. Correct them, or give outliers=False to fit them too."
 
 
 class ClusterAnalysis:
@@ -107,6 +110,70 @@ class ClusterAnalysis:
         table = nested_table(all_nodes(self._analysis, self._result)).set_axis(self._index)
         original = self._analysis.table.original
         return table if original is None else _beside(original, table.iloc[:, original.shape[1] :])
+
+    def assign(self, rows: Any, *, reading: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """Give new rows their clusters, with the analysis's codes, transforms, gaps, names and opened parts.
+
+        Parameters
+        ----------
+        rows : pandas or polars DataFrame, array, str or path
+            Or any file that the app reads. Columns are found by name, and one that is not used need not be there.
+        reading : dict, optional
+            The options of `read_table`.
+
+        Returns
+        -------
+        DataFrame
+            With the index of the DataFrame, or the rows' numbers in the file. As in `table`, `cluster` and `leaf` are
+            numbered from 1. It also has the probabilities, `leaf_path`, and in `left_out` why a row has no cluster.
+
+        Examples
+        --------
+        >>> import lcviz, pandas as pd
+        >>> analysis = lcviz.analyse(pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23]}), clusters=2)
+        >>> analysis.assign(pd.DataFrame({"mass": [22, 3]}))["cluster"].tolist()
+        [2, 1]
+        """
+        table = self._new_table(rows, reading)
+        assignment = self._assigner.assign(table)
+        return self._assigner.results_of(assignment).set_axis(_index_of(table))
+
+    def shares(self, samples: Any = None, *, by: str | None = None) -> pd.DataFrame:
+        """Count each cluster's rows in several samples, one sample at a time. It warns of one that fits badly.
+
+        Parameters
+        ----------
+        samples : list of paths, or dict, optional
+            A dict has a name for each sample, which is anything that `assign` takes. By default, the fitted table.
+        by : str, optional
+            A column such as "donor", each of whose values is a sample.
+
+        Returns
+        -------
+        DataFrame
+            A row for each sample and cluster: `sample`, `cluster`, `rows` and `share`. A share is of the rows that
+            have a cluster. If any cluster has a name or was opened, `cluster` holds the leaves' paths.
+
+        Examples
+        --------
+        >>> import lcviz, pandas as pd
+        >>> frame = pd.DataFrame({"mass": [1, 2, 4, 20, 21, 23], "donor": list("aaaabb")})
+        >>> lcviz.analyse(frame, clusters=2).shares(by="donor")["share"].tolist()
+        [0.75, 0.25, 0.0, 1.0]
+        """
+        assigner = self._assigner
+        if samples is None:
+            table = self._analysis.table
+            found = samples_of(assigner, assigner.own, table.title if by is None else "", _column(table, by))
+        else:
+            found = []
+            for name, rows in _named_samples(samples).items():
+                table = self._new_table(rows, None)
+                found += samples_of(assigner, assigner.assign(table), name, _column(table, by))
+        for sample in found:
+            if sample.misfit:
+                warnings.warn(sample.remarks()[0], stacklevel=2)
+        return Shares(assigner, found).table()
 
     def summary(self, stability: bool = True) -> str:
         """Say what the tests find of each cluster, and how well the clusters and their number come back.
@@ -198,8 +265,37 @@ class ClusterAnalysis:
 
     @property
     def _index(self) -> pd.Index:
-        table = self._analysis.table
-        return (table.frame if table.original is None else table.original).index
+        return _index_of(self._analysis.table)
+
+    @lazy
+    def _assigner(self) -> Assigner:
+        return Assigner(all_nodes(self._analysis, self._result))
+
+    def _new_table(self, rows: Any, reading: Mapping[str, Any] | None) -> Table:
+        options = replace(self._assigner.reading, **_frozen(reading or {}))
+        if isinstance(rows, str | os.PathLike):
+            return open_path(Path(rows), options).table
+        return analysis_of(rows, options).table
+
+
+def assigner_of(saved: ClusterAnalysis) -> Assigner:
+    return saved._assigner
+
+
+def _index_of(table: Table) -> pd.Index:
+    return (table.frame if table.original is None else table.original).index
+
+
+def _named_samples(samples: Any) -> dict[str, Any]:
+    if isinstance(samples, Mapping) and samples:
+        return {str(name): rows for name, rows in samples.items()}
+    paths = [samples] if isinstance(samples, str | os.PathLike) else samples
+    if not isinstance(paths, Iterable) or is_frame(paths):
+        paths = []
+    paths = list(paths)
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError("Give the samples as a list of paths, or as a dict with a name for each DataFrame or path.")
+    return dict(zip(sample_names(paths), paths, strict=True))
 
 
 def _beside(original: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
@@ -284,7 +380,7 @@ def analyse(
     Returns
     -------
     analysis
-        It has `labels`, `model`, `table`, `summary()`, `plot()` and `save(path)`.
+        It has `labels`, `model`, `table`, `assign(rows)`, `shares()`, `summary()`, `plot()` and `save(path)`.
 
     Examples
     --------

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from lcviz.analysis.choices import Choices
-from lcviz.analysis.nesting import all_parts, whole
+from lcviz.analysis.nesting import all_parts, closed, whole
 from lcviz.analysis.preparing import Prepared
 from lcviz.analysis.value import Analysis
 from lcviz.data import stored
@@ -50,8 +50,11 @@ def model_bytes(model: "Estimator") -> bytes:
 
 def analysis_bytes(analysis: Analysis, mixture: "LogConcaveMixture | None" = None, page: str = "") -> bytes:
     """With its mixture, if that has been fitted; or else with the one that is given, which may have been stopped."""
-    from lcviz.estimators.base import bytes_beside_table  # Here, so that opening a table needs no scikit-learn
+    # Imported here, so that opening a table needs no scikit-learn.
+    from lcviz.analysis.leaves import looked_up
+    from lcviz.estimators.base import bytes_beside_table
 
+    analysis = replace(analysis, choices=looked_up(analysis))
     arrays = Arrays()
     header: Header = {
         "table": stored.add_table(analysis.table, arrays),
@@ -63,7 +66,7 @@ def analysis_bytes(analysis: Analysis, mixture: "LogConcaveMixture | None" = Non
         arrays["applied"] = np.frombuffer(model_bytes(analysis.applied), np.uint8)
     for place, part in enumerate(_parts_of(analysis)):
         prefix = f"part{place}."
-        is_open = part.choices == replace(analysis.choices, parent=None)
+        is_open = part.choices == closed(analysis.choices)
         fitted = analysis.results.get(part.mixture_key) or (mixture if is_open else None)
         if fitted is not None:
             arrays[prefix + "mixture"] = np.frombuffer(bytes_beside_table(fitted), np.uint8)
@@ -80,6 +83,7 @@ def read_analysis(file: Target, file_name: str | None = None) -> Saved:
 
 
 def _parse(file_name: str | None, header: Header, arrays: Arrays) -> Saved:
+    is_format_1 = header["version"] == 1
     upgrade_analysis(header, arrays)
     check_shape(header["table"]["rows"], len(header["table"]["columns"]))
     table = replace(stored.read_stored_table(header["table"], arrays), file_name=file_name)
@@ -97,6 +101,10 @@ def _parse(file_name: str | None, header: Header, arrays: Arrays) -> Saved:
             saved[part.mixture_key] = mixture = _mixture_in(arrays[prefix + "mixture"], points)
             if (len(mixture.outliers_), mixture.n_features_in_) != points.shape:
                 raise ValueError("the mixture does not match the table")
+    if is_format_1 and whole(analysis.choices).parts:  # It did not tell an opened cluster from a selection.
+        from lcviz.analysis.leaves import looked_up
+
+        analysis = replace(analysis, choices=looked_up(analysis, recognises=True))
     return Saved(analysis, str(header["page"]))
 
 

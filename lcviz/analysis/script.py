@@ -82,7 +82,7 @@ def cluster_script(nodes: Sequence[Node]) -> str:
         reading = {
             name: value for name, value in asdict(source.reading.given).items() if value != getattr(ReadOptions(), name)
         }
-    for place, (titles, analysis, result) in enumerate(nodes):
+    for place, (titles, analysis, result, *_) in enumerate(nodes):
         keywords = {"reading": reading} | _keywords(analysis, result)
         lines = [table, *(f"{name}={_literal(value)}" for name, value in keywords.items() if value != {})]
         call = f"lcviz.analyse(\n{_indented(lines)}\n)"

@@ -139,7 +139,7 @@ def _shapes(parser: argparse.ArgumentParser, *names: str) -> None:
 
 
 def _cluster(parser: argparse.ArgumentParser) -> None:
-    _fitting(parser, "auto", "; .html: a report, with a picture of the rows and means of the columns")
+    _fitting(parser, "auto", "; .html: a report, with a picture of the rows and a Methods section")
     _shapes(parser, "cells", "contours", "boundaries")
     add = parser.add_argument
     add("-k", "--clusters", type=_clusters, metavar="K", help="number of clusters (default: auto, which finds it)")
@@ -148,6 +148,7 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
     add(
         "--keep-gaps", action=argparse.BooleanOptionalAction, help="cluster the rows with missing values (default: yes)"
     )
+    _shares(parser)
     add("--row-names", action="store_true", help="let the report name the rows, by the table's first column of names")
     add(
         "--stability",
@@ -172,9 +173,19 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
 def _score(parser: argparse.ArgumentParser) -> None:
     _saved_model(parser, is_smoothed=True)
     _table(parser, "default: the columns that the model was fitted to")
+    parser.add_argument(
+        "more", nargs="*", metavar="FILE", help="further samples, to count each cluster's share of them"
+    )
+    _shares(parser)
     parser.add_argument("--labels", metavar="COL", help="true classes, to count a classifier's errors with --json")
     parser.add_argument("--json", action="store_true", help="print one JSON object in place of the table")
     _reading(parser)
+
+
+def _shares(parser: argparse.ArgumentParser) -> None:
+    about = f"write each cluster's rows and share in each sample; {_TABLES}: a table; .pdf, .svg or .png: a chart"
+    parser.add_argument("--shares", type=Path, action="append", default=[], metavar="PATH", help=about)
+    parser.add_argument("--by", metavar="COL", help="a column such as donor, each of whose values is a sample")
 
 
 def _sample(parser: argparse.ArgumentParser) -> None:
@@ -214,7 +225,7 @@ def _fitting(parser: argparse.ArgumentParser, default_view: str, more: str) -> N
 
 
 def _saved_model(parser: argparse.ArgumentParser, is_smoothed: bool) -> None:
-    parser.add_argument("model", type=Path, metavar="MODEL", help="an .npz model, or a .lcviz analysis for its mixture")
+    parser.add_argument("model", type=Path, metavar="MODEL", help="an .npz model, or a .lcviz analysis")
     add = parser.add_mutually_exclusive_group().add_argument
     for flag, value, about in (
         ("--smoothed", True, "use the density for new rows, which is positive everywhere"),

@@ -6,21 +6,25 @@ from argparse import Namespace
 from functools import partial
 from typing import Any
 
-import pandas as pd
-
+from lcviz.analysis.assigning import Assigner
 from lcviz.analysis.clusters import Clustered, clustered, iter_alternatives, known_classes, levels_of
 from lcviz.analysis.evidence import division_of
 from lcviz.analysis.leaves import all_nodes, nested_table
 from lcviz.analysis.naming import cluster_names, unused_names
 from lcviz.analysis.outputs import portable_mixture
 from lcviz.analysis.public import ClusterAnalysis
+from lcviz.analysis.samples import Shares, samples_of
 from lcviz.analysis.stability import iter_stability
 from lcviz.analysis.value import Analysis
+from lcviz.cli.choices import column_name
+from lcviz.cli.cluster_text import cluster_text, shares_text
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, finite_or_none, fit_report
 from lcviz.cli.report import Report
+from lcviz.cli.shares import share_makers, share_notes
 from lcviz.data.dataset import row_numbers
 from lcviz.data.errors import listed
+from lcviz.data.selection import labels_in
 from lcviz.estimators.running import run_to_end
 from lcviz.estimators.verdicts import ALONE, count_words, division_words, verdict_words, verdicts_of
 from lcviz_core.compute.lazy import last_of
@@ -28,7 +32,7 @@ from lcviz_core.first_start import compile_on_all_cores
 from lcviz_core.inference.stability import RESAMPLES
 from lcviz_core.inference.verdicts import Verdict
 
-_SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give --keep-outliers to fit them too."
+_SET_ASIDE = "Set aside as far from every cluster: {rows}. Correct them, or give --keep-outliers to fit them too."
 
 
 def run(arguments: Namespace) -> Report:
@@ -36,6 +40,8 @@ def run(arguments: Namespace) -> Report:
     check_outputs(arguments, (*FIT_SUFFIXES, ".html"))
     analysis, notes = analysis_to_fit(arguments)
     dataset = analysis.dataset
+    if (column := column_name(analysis.table, arguments.by)) is not None:
+        labels_in(analysis.table, column)  # A wrong name is refused before the fit.
     # After Ctrl-C, joblib's helper process tidies up. It need not report that as a leak.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     compile_on_all_cores(dataset.dimension)
@@ -67,26 +73,37 @@ def run(arguments: Namespace) -> Report:
         found = last_of(iter_alternatives(analysis, n_jobs=arguments.jobs))
         summary["alternatives"] = list(map(_partition_summary, found))
 
-    def table() -> pd.DataFrame:
-        return nested_table(all_nodes(analysis, result))
-
-    model = portable_mixture(analysis, result)
+    assigner = Assigner(all_nodes(analysis, result))
+    shares = None
+    if arguments.shares or column is not None:
+        samples = samples_of(assigner, assigner.own, dataset.title if column is None else "", column)
+        shares = Shares(assigner, samples, column)
+        notes += share_notes(shares)
+    sizes = assigner.sizes(assigner.own_codes)
+    leaves = {leaf.title: int(sizes[leaf.code]) for leaf in assigner.leaves if not leaf.is_spare}
+    words = cluster_text(summary, dataset.title, clustering.sizes.tolist(), leaves if len(assigner.nodes) > 1 else {})
+    if shares is not None and not arguments.shares:
+        words += "\n" + shares_text(shares)
+    # Only the model's own file needs what the mixture must know to place new rows.
+    is_saved = any(path.suffix.lower() == ".npz" for path in arguments.output)
     return fit_report(
         arguments,
         analysis,
-        model,
+        portable_mixture(analysis, result) if is_saved else chosen,
         summary,
-        table,
+        partial(nested_table, list(assigner.nodes)),
         notes,
         ClusterAnalysis(analysis, result).plot,
-        partial(_page, analysis, result, arguments.row_names),
+        partial(_page, analysis, result, arguments.row_names, shares if column else None),
+        words,
+        None if shares is None else share_makers(arguments, shares),
     )
 
 
-def _page(analysis: Analysis, result: Clustered, names_rows: bool) -> bytes:
+def _page(analysis: Analysis, result: Clustered, names_rows: bool, shares: Shares | None) -> bytes:
     from lcviz.app.tabs.cluster.report import report_page  # It imports HoloViews, which is slow.
 
-    return report_page(analysis, result, compares=True, names_rows=names_rows)
+    return report_page(analysis, result, compares=True, names_rows=names_rows, shares=shares)
 
 
 def _evidence(analysis: Analysis, result: Clustered, arguments: Namespace) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 from lcviz.analysis.density import for_a_density
 from lcviz.analysis.nesting import whole
 from lcviz.analysis.opening import content_of, holds_an_analysis, open_content
-from lcviz.analysis.pinning import pin_count
+from lcviz.analysis.pinning import lost_edits
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
 from lcviz.cli.choices import changed_by_options
@@ -67,8 +67,10 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
     unused = [name for name in table.columns if name not in used]
     if unused and not is_saved and arguments.columns is None:
         notes.append(f"note: Not taken as measurements: {listed(unused)}. Choose the columns with --columns.")
-    if pin_count(choices.partition) < pin_count(before.partition):
-        notes.append("note: Pins that do not suit these options are left out. The saved analysis still has them.")
+    if lost := lost_edits(before.partition, choices.partition):
+        notes.append(
+            f"note: {lost.capitalize()} that do not suit these options are left out. The saved analysis has them."
+        )
     return analysis, notes
 
 

@@ -11,12 +11,17 @@ from lcviz.data.table import coordinate_names
 from lcviz_core.errors import InputError
 
 
-def saved_model(arguments: Namespace) -> Any:
-    """The density or mixture in the MODEL argument."""
+def saved_work(arguments: Namespace) -> Any:
+    """The model or the analysis in the MODEL argument."""
     try:
-        saved = load(arguments.model)
+        return load(arguments.model)
     except OSError as error:
         raise InputError(f"Cannot open {quoted(arguments.model.name)}: {error.strerror}.") from error
+
+
+def saved_model(arguments: Namespace) -> Any:
+    """Of an analysis, the mixture of its whole table."""
+    saved = saved_work(arguments)
     return saved.model if isinstance(saved, ClusterAnalysis) else saved
 
 

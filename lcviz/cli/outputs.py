@@ -24,6 +24,7 @@ from lcviz.data.export import TABLE_SUFFIXES, table_bytes
 from lcviz.figures import rendering
 from lcviz_core.errors import InputError, OutlierWarning
 
+Makers = dict[Path, Callable[[str], bytes]]  # Each gets its file's suffix.
 FIT_SUFFIXES = (SUFFIX, ".npz", ".json", *TABLE_SUFFIXES, *rendering.SUFFIXES)
 _FIGURE_WIDTH = 470  # About one column of a journal
 
@@ -31,7 +32,9 @@ _FIGURE_WIDTH = 470  # About one column of a journal
 def check_outputs(arguments: Namespace, suffixes: tuple[str, ...]) -> None:
     """Refuse an output that cannot be written now, not after a long fit."""
     inputs = [Path(path) for name in ("file", "model") if (path := getattr(arguments, name, None))]
+    inputs += map(Path, getattr(arguments, "more", ()))
     wanted = [(path, suffixes) for path in arguments.output]
+    wanted += [(path, (*TABLE_SUFFIXES, *rendering.SUFFIXES)) for path in getattr(arguments, "shares", ())]
     for path, known in wanted + [(path, TABLE_SUFFIXES) for path in shape_paths(arguments).values()]:
         name = quoted(path.name)
         if path.suffix.lower() not in known:
@@ -89,8 +92,10 @@ def fit_report(
     notes: list[str],
     plot: Callable[..., Any],
     page: Callable[[], bytes] = bytes,
+    words: str = "",
+    further: Makers | None = None,
 ) -> Report:
-    """The report of `fit` or `cluster`. An output that cannot be made does not cost the others."""
+    """The report of `fit` or `cluster`. `words` take the place of the summary's text. `further` makes other files."""
     table = cache(make_table)
     picture = cache(partial(plot, arguments.plot, width=_FIGURE_WIDTH))
 
@@ -110,13 +115,14 @@ def fit_report(
     def shapes(name: str, suffix: str) -> bytes:
         return table_bytes(SHAPE_TABLES[name](model, analysis.dataset.names), suffix)
 
-    makers: dict[Path, Callable[[str], bytes]] = dict.fromkeys(arguments.output, content)
+    makers: Makers = dict.fromkeys(arguments.output, content)
     makers |= {path: partial(shapes, name) for name, path in shape_paths(arguments).items()}
-    return _with_files(render(summary, as_json=arguments.json), notes, makers)
+    text = words if words and not arguments.json else render(summary, as_json=arguments.json)
+    return with_files(text, notes, makers | (further or {}))
 
 
-def _with_files(text: str, notes: list[str], makers: dict[Path, Callable[[str], bytes]]) -> Report:
-    """Each maker gets its file's suffix. Whatever goes wrong in one costs only that file."""
+def with_files(text: str, notes: list[str], makers: Makers) -> Report:
+    """Whatever goes wrong in one maker costs only that file."""
     files = {}
     refusals = []
     for path, make in makers.items():
@@ -145,8 +151,10 @@ def _page_of(arguments: Namespace) -> str:
     return "tab=fit" if arguments.labels is None else "tab=fit&fit.groups=1"
 
 
-def table_report(arguments: Namespace, table: pd.DataFrame, notes: list[str], text: str | None = None) -> Report:
+def table_report(
+    arguments: Namespace, table: pd.DataFrame, notes: list[str], text: str | None = None, further: Makers | None = None
+) -> Report:
     """The report of `score` or `sample`: the table goes to standard output unless it has a file or `text` is given."""
     if text is None:
         text = "" if arguments.output else table_bytes(table, ".csv").decode("utf-8-sig")
-    return _with_files(text, notes, dict.fromkeys(arguments.output, partial(table_bytes, table)))
+    return with_files(text, notes, dict.fromkeys(arguments.output, partial(table_bytes, table)) | (further or {}))

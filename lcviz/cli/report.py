@@ -46,7 +46,7 @@ class Report:
 
 def tell(message: str) -> None:
     """Print one line on standard error."""
-    print(f"lcviz: {_printable(' '.join(message.split()))}", file=sys.stderr, flush=True)
+    print(f"lcviz: {printable(' '.join(message.split()))}", file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -66,19 +66,10 @@ def render(summary: dict[str, Any], *, as_json: bool) -> str:
     if as_json:
         return json.dumps(summary, allow_nan=False) + "\n"
     summary = dict(summary)
-    summary.pop("separations", None)  # Each cluster's line has the one that matters.
-    for number, verdict in enumerate(summary.pop("verdicts", []), 1):
-        stability = f"; stability {verdict['stability']:.2f}" if "stability" in verdict else ""
-        summary[f"cluster {number}"] = verdict["words"] + stability
-    if "possible_division" in summary:
-        summary["possible_division"] = summary.pop("possible_division")["words"]
-    if "clusters_in_resamples" in summary:
-        summary["clusters"] = summary.pop("clusters_in_resamples")["words"]
-    for noun in ("level", "alternative", "group"):
-        for number, facts in enumerate(summary.pop(f"{noun}s", []), 1):
-            summary[f"{noun} {number}"] = "; ".join(
-                f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()
-            )
+    for number, facts in enumerate(summary.pop("groups", []), 1):
+        summary[f"group {number}"] = "; ".join(
+            f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()
+        )
     width = max(map(len, summary))
     return "".join(f"{key.replace('_', ' '):<{width}}  {_plain(value, key)}\n" for key, value in summary.items())
 
@@ -90,9 +81,9 @@ def _plain(value: Any, key: str = "") -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:.3g}" if key.endswith("p_value") else f"{value:.4f}"
-    return "none" if value is None else _printable(str(value))
+    return "none" if value is None else printable(str(value))
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """A file's text must not steer the terminal."""
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)

@@ -53,6 +53,7 @@ class Dataset:
     known: NDArray | None = None  # (n,) text, as `labels`; but these do enter a mixture's fit
     gaps: Ints | None = None  # (n,) missing cells, if any row with some is kept
     draws: Floats | None = None  # (draws, rows with gaps, d): where those rows could lie
+    is_new: bool = False  # Whether a saved model has chosen the columns
 
     @property
     def title(self) -> str:
@@ -107,7 +108,7 @@ class Dataset:
 
     def _remedy(self, group: LeftOut) -> str:
         is_costly = len(group.rows) > _COSTLY_SHARE * len(self.table.frame)
-        can_go = group.gaps_in in self.columns and len(self.columns) > 1
+        can_go = group.gaps_in in self.columns and len(self.columns) > 1 and not self.is_new
         return " Consider leaving that column out." if is_costly and can_go else ""
 
     def named_points(self) -> pd.DataFrame:

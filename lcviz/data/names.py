@@ -8,7 +8,7 @@ from lcviz.data.table import Table, coordinate_names
 
 def find_column(table: Table, typed: str) -> str:
     """The column of this name, in any case if that is unambiguous, or of this number from 1. Else `typed` itself."""
-    name = _column_named(table, typed)
+    name = column_named(table, typed)
     if name in table.columns:
         return name
     return {str(number): column for number, column in enumerate(table.columns, 1)}.get(name, name)
@@ -18,7 +18,7 @@ def matching_columns(table: Table, names: tuple[str, ...] | None) -> tuple[str, 
     """A model's columns, by name. None, for the measurements in order, if either side has no names of its own."""
     if names is None:
         return None
-    found = tuple(_column_named(table, name) for name in names)
+    found = tuple(column_named(table, name) for name in names)
     absent = [name for name in found if name not in table.columns]
     if not absent:
         return found
@@ -31,7 +31,7 @@ def matching_columns(table: Table, names: tuple[str, ...] | None) -> tuple[str, 
     )
 
 
-def _column_named(table: Table, typed: str) -> str:
+def column_named(table: Table, typed: str) -> str:
     name = unicodedata.normalize("NFC", " ".join(typed.split()))
     if name in table.columns:
         return name

@@ -48,7 +48,11 @@ def select(table: Table, selection: Selection) -> Dataset:
 
 
 def chosen_rows(
-    table: Table, selection: Selection, positive: Sequence[str] = (), may_have_gaps: Sequence[str] | None = None
+    table: Table,
+    selection: Selection,
+    positive: Sequence[str] = (),
+    may_have_gaps: Sequence[str] | None = None,
+    may_be_empty: bool = False,
 ) -> Dataset:
     """In the table's own columns, with NaN in any gaps that are kept.
 
@@ -60,7 +64,7 @@ def chosen_rows(
     numbers = {name: _numbers(table, name) for name in needed}
     usable, left_out = _usable_rows(table, numbers, selection, positive, may_have_gaps)
     rows = np.flatnonzero(usable)
-    if len(rows) == 0:
+    if len(rows) == 0 and not may_be_empty:
         gappy = [group for group in left_out if group.gaps_in is not None]
         if len(gappy) > 2 and 2 * max(len(group.rows) for group in gappy) < len(table.frame):
             raise TableError(

@@ -1,6 +1,6 @@
 """The smaller figures that go with a fit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,11 +9,16 @@ import numpy as np
 from lcviz.figures.marks import Axes
 from lcviz.figures.options import PlotOptions
 from lcviz.palette import INK, MUTED, RED
+from lcviz.text import shortened
 from lcviz_core.arrays import Bools, Floats, Ints
 
 _SHAPE = 0.5  # Height over width
 _MOST_TICKS = 12
 _BAR_WIDTH = 0.85
+_LONGEST_KEY = 40  # In letters, as is the next
+_LONGEST_TICK = 18
+_PIXELS_A_NAME = 16  # That is upright
+_PIXELS_A_LETTER = 8
 _LEAST_EVIDENCE_RANGE = 10  # In nats
 
 
@@ -48,28 +53,28 @@ def plot_roc(curves: RocCurves, options: PlotOptions) -> Any:
 def plot_scree(shares: Floats, is_used: Bools, options: PlotOptions) -> Any:
     """Each principal component's share of the variance. The components in use stand out."""
     numbers = np.arange(1, len(shares) + 1)
-    axes = Axes("principal component", "variance, %", replace(options, legend=False), _SHAPE)
+    axes = Axes("principal component", "variance, %", options, _SHAPE)
     edges = (numbers[:, None] + [-_BAR_WIDTH / 2, _BAR_WIDTH / 2]).ravel()
-    for is_drawn, colour, alpha in ((~is_used, MUTED, 0.3), (is_used, options.colour(), 1)):
+    for label, is_drawn, colour, alpha in (("not used", ~is_used, MUTED, 0.3), ("used", is_used, options.colour(), 1)):
         heights = np.zeros(len(edges) - 1)
         heights[::2] = 100 * shares * is_drawn  # The bins between those are the gaps between the bars.
-        axes.bars(edges, heights, colour, alpha=alpha)
+        axes.bars(edges, heights, colour, label, alpha)
     return axes.overlay(xticks=_ticks(numbers))
 
 
 def plot_evidence(scores: Mapping[int, float], chosen: int, options: PlotOptions) -> Any:
-    """For each number of shapes, against the chosen number. The axis leaves out most of the first, large gains."""
+    """For each number of components, against the chosen number. The axis leaves out most of the first, large gains."""
     counts = np.array(list(scores))
     gains = np.array(list(scores.values())) - scores[chosen]
     later_changes = max(np.abs(gains[counts > chosen]).max(initial=0), _LEAST_EVIDENCE_RANGE)
     depth = min(max(-gains.min(), _LEAST_EVIDENCE_RANGE), 10 * later_changes)
     xlim = (counts[0] - 0.4, counts[-1] + 0.4)
     ylim = (-1.1 * depth, gains.max() + 0.15 * depth)
-    axes = Axes("shapes", "evidence, nats", replace(options, xlim=xlim, ylim=ylim, legend=False), _SHAPE)
+    axes = Axes("components", "evidence, nats", replace(options, xlim=xlim, ylim=ylim), _SHAPE)
     points = np.column_stack([counts, gains])
     axes.lines([points], MUTED)
-    axes.dots(points[counts != chosen], MUTED, size=7)
-    axes.dots(points[counts == chosen], options.colour(), size=13)
+    axes.dots(points[counts != chosen], MUTED, "tried", size=7)
+    axes.dots(points[counts == chosen], options.colour(), "chosen", size=13)
     return axes.overlay(xticks=_ticks(counts))
 
 
@@ -81,6 +86,23 @@ def plot_histogram_and_fit(
     axes.bars(edges, heights, RED, label, 0.35)
     axes.lines([curve], options.colour(), "log-concave fit", 2.4)
     return axes.overlay()
+
+
+def plot_shares(shares: Floats, samples: Sequence[str], clusters: Sequence[str], options: PlotOptions) -> Any:
+    """A stacked bar for each row of (samples, clusters) shares. The samples are named, as far as there is room."""
+    places = np.arange(1, len(samples) + 1)
+    options = replace(options, xlim=(0.5, len(samples) + 0.5), ylim=(0, 100))
+    axes = Axes("sample", "share of the rows, %", options, _SHAPE)
+    edges = (places[:, None] + [-_BAR_WIDTH / 2, _BAR_WIDTH / 2]).ravel()
+    tops = 100 * np.nan_to_num(shares)[:, ::-1].cumsum(axis=1)[:, ::-1]
+    for cluster, name in enumerate(clusters):  # Each bar hides the foot of the one before.
+        heights = np.zeros(len(edges) - 1)
+        heights[::2] = tops[:, cluster]
+        axes.bars(edges, heights, options.colour(cluster), shortened(name, _LONGEST_KEY))
+    named = places[:: -(-len(places) * _PIXELS_A_NAME // options.width)].tolist()
+    names = [shortened(samples[place - 1], _LONGEST_TICK) for place in named]
+    is_upright = max(map(len, names)) * len(names) * _PIXELS_A_LETTER > options.width
+    return axes.named_overlay(dict(zip(named, names, strict=True)), is_upright)
 
 
 def plot_thumbnail(points: Floats, clusters: Ints, options: PlotOptions) -> Any:

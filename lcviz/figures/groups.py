@@ -69,13 +69,20 @@ class Grouping:
 
 
 def plot_groups(
-    grouping: Grouping, kind: str, options: PlotOptions, axis: int | str | None = None, at: float | None = None
+    grouping: Grouping,
+    kind: str,
+    options: PlotOptions,
+    axis: int | str | None = None,
+    at: float | None = None,
+    fitted: Floats | None = None,
 ) -> Any:
-    """In 3-D, a slice holds the coordinate `axis` fixed `at` a value."""
+    """In 3-D, a slice holds the coordinate `axis` fixed `at` a value. The picture also spans any `fitted` points."""
     names = grouping.names
     has_cells = all(group.cells for group in grouping.groups)
     kind = check_kind(kind, len(names), has_cells)
     reach = grouping.points[grouping.codes >= 0]
+    if fitted is not None:
+        reach = np.vstack([reach, fitted])
     if not has_cells:
         reach = np.vstack([reach, *(group.draws_within([0.97], 1000)[0][1] for group in grouping.groups)])
     grouping = grouping.at_rows(subsample(len(grouping.points), MOST_POINTS if options.points else 0))

@@ -1,6 +1,6 @@
 """A panel's axes and the marks that go on them, with each style under both libraries' names for it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -182,6 +182,17 @@ class Axes:
         if is_in_grid:
             matplotlib["hooks"] = [partial(_number_edges_only, bool(labels["xlabel"]), bool(labels["ylabel"]))]
         return styled(hv.Overlay(self._elements), bokeh | shared, matplotlib | shared)
+
+    def named_overlay(self, names: Mapping[int, str], is_upright: bool) -> hv.Overlay:
+        """The finished panel, with the user's names in place of numbers along the x axis. Its legend is on top."""
+        shared = {"xrotation": 90 if is_upright else 0}
+        bokeh = {"xticks": [(place, as_label(name)) for place, name in names.items()], "legend_position": "top"}
+        legend = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0.5}
+        matplotlib = {
+            "xticks": [(place, without_math(name)) for place, name in names.items()],
+            "legend_opts": self._matplotlib_layout(True, False)["legend_opts"] | legend,
+        }
+        return styled(self.overlay(), bokeh | shared, matplotlib | shared)
 
     def _bokeh_layout(self) -> dict[str, Any]:
         options = self.options

@@ -60,6 +60,8 @@ def _upgrade_choices(choices: Header) -> None:
     partition = choices["partition"]
     settings = upgraded_params(dict(partition["settings"]))
     partition["settings"] = [[name, value] for name, value in settings.items() if (name, value) != ("init", "auto")]
+    if choices["parent"] is not None:  # The open part was always its parent's last.
+        choices["place"] = len(choices["parent"]["parts"])
     for other in filter(None, [choices["parent"], *choices["parts"]]):
         _upgrade_choices(other)
 

@@ -172,7 +172,7 @@ def test_a_sheet_that_is_too_long_is_refused_before_the_fit(tmp_path, monkeypatc
     assert "at most 100 rows, and there are 120" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("path", sorted(RELEASED.glob("*.lcviz")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(RELEASED.rglob("*.lcviz")), ids=lambda path: path.stem)
 def test_an_analysis_of_format_1_opens_whole_and_can_be_saved_again(path):
     """Never write these files again: they stand for what users have saved."""
     expected = json.loads(path.with_name("tables.json").read_text())[path.stem]
@@ -186,6 +186,12 @@ def test_an_analysis_of_format_1_opens_whole_and_can_be_saved_again(path):
                 pd.to_datetime(each.iloc[:, 0], utc=True).astype(str) for each in (found, table)
             )
         pd.testing.assert_frame_equal(found, table, atol=1e-9)
+
+
+def test_the_opened_clusters_of_format_1_follow_a_new_name_and_its_lassos_do_not():
+    user = Visitor().upload((RELEASED / "nested" / "cluster-and-lasso.lcviz").read_bytes(), "old.lcviz")
+    user.rename(1, "east")
+    assert {path.split(" / ")[0] for path in user.table()["leaf_path"]} == {"east", "west", "selection"}
 
 
 def test_a_pickled_analysis_of_format_1_opens_and_the_app_shows_an_old_one_as_it_was():

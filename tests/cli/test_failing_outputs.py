@@ -45,7 +45,7 @@ def test_the_notes_and_the_result_survive_a_failed_figure_and_a_full_disk(people
         path.write_bytes(content)
 
     monkeypatch.setattr(report, "write_whole", write)
-    monkeypatch.setattr(outputs.backends, "figure_bytes", lambda *_: 1 / 0)
+    monkeypatch.setattr(outputs.rendering, "figure_bytes", lambda *_: 1 / 0)
     status, out, err = lcviz("fit people.csv --columns age -o a.pdf -o full.csv -o a.json")
     assert (status, err.count("error: ")) == (2, 2)
     assert "log likelihood" in out and "fitted in" in err

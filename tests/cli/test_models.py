@@ -132,4 +132,7 @@ def test_cluster_says_which_clusters_are_really_there(lcviz, people):
     assert max(summary["verdicts"], key=lambda each: each["stability"])["kind"] == "apart"
     assert np.shape(summary["separations"]) == (3, 3)
     assert [(each["clusters"], each["kinds"]) for each in summary["levels"][:2]] == [(1, ["alone"]), (2, ["apart"] * 2)]
-    assert re.search(r"cluster 2 +is apart from the rest.*cluster 1", lcviz("cluster people.csv --columns age").out)
+    text = lcviz("cluster people.csv --columns age").out
+    assert text.startswith("2 clusters in 80 rows of people.csv: each is apart from the rest.\n")
+    assert re.search(r"Cluster 2 \(40 rows, 50%\) is apart from the rest.*cluster 1", text)
+    assert not re.search("pieces|selection score|tol|None", text)

@@ -25,10 +25,11 @@ def test_a_class_without_a_cluster_is_misclassified_but_a_pure_extra_cluster_is_
     assert np.flatnonzero(agreement.wrong).tolist() == wrong
 
 
-def test_profiles_are_means_in_the_original_columns_with_the_most_telling_first():
+def test_profiles_are_quartiles_in_the_original_columns_with_the_most_telling_first():
     table = read("noise,gappy,x,same\n1,NA,0,7\n2,4,0,7\n2,6,10,7\n1,8,10,7\n")
     profiles = cluster_profiles(select(table, Selection(("noise", "x"), components=1)), np.eye(2)[[0, 0, 1, 1]])
     assert [profile.column for profile in profiles] == ["x", "gappy", "noise"]
-    assert_allclose([profile.means for profile in profiles], [[0, 10], [4, 7], [1.5, 1.5]])
+    assert_allclose([profile.quartiles[:, 1] for profile in profiles], [[0, 10], [4, 7], [1.5, 1.5]])
+    assert_allclose(profiles[1].quartiles[1], [6.5, 7, 7.5])
     assert_allclose(profiles[0].distances, [-1, 1])
     assert_allclose([profile.separation for profile in profiles], [1, 0.75, 0])

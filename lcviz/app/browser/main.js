@@ -8,6 +8,7 @@ import { onward } from "../tabs/learn/onward.js";
 import { prose } from "../tabs/learn/prose.js";
 import { readout } from "./components/readout.js";
 import { run } from "./components/run.js";
+import { sampleDrop } from "../tabs/cluster/sample_drop.js";
 import { setHtml } from "./dom.js";
 import { noteArrival } from "./page/connection.js";
 import { restoreTheme } from "./page/look.js";
@@ -24,6 +25,7 @@ const KINDS = {
   prose,
   readout,
   run,
+  sample_drop: sampleDrop,
 };
 
 restoreTheme();

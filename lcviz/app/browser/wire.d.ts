@@ -52,6 +52,8 @@ interface ColumnPickerProps { names: Array<string>; chosen: Array<number>; compo
 interface Memo { text: string; files: Array<string> }
 interface FileDropProps { isShown: boolean; memo: Memo }
 interface UploadNews { number: number; offset?: number; digest?: string }
+interface SampleDropProps { isShown: boolean }
+interface ChunkRequest { number: number; offset: number }
 interface ProseProps { html: string; katex: string }
 interface Way { text: string; query: string; kind: "" | "next" }
 interface OnwardProps { links: Array<Way> }
@@ -69,5 +71,6 @@ interface Kinds {
   onward: { props: OnwardProps; message: never };
   prose: { props: ProseProps; message: never };
   readout: { props: ReadoutProps; message: never };
+  sample_drop: { props: SampleDropProps; message: ChunkRequest };
   run: { props: RunProps; message: RunNews | Export | Download };
 }

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from lcviz.analysis.choices import Choices
+from lcviz.analysis.nesting import whole
 from lcviz.analysis.rereading import carried_over
 from lcviz.analysis.selecting import changed
 from lcviz.analysis.value import Analysis
@@ -76,7 +77,7 @@ def open_file(
     elif is_saved_model(content):
         # A table that is still being read goes on, so that both can be dropped on the page together.
         workspace, pending = (editor.offered, editor.complete) if editor.busy else (editor.workspace, None)
-        editor.propose(replace(workspace, model=file), pending)
+        editor.propose(replace(workspace, model=file, choices=whole(workspace.choices)), pending)
         on_page("tab=cluster")
     else:
         editor.propose(_base(editor).using(file, Choices().with_settings_of(choices)), complete)
@@ -99,7 +100,7 @@ def read_again(editor: Editor, **options: Any) -> None:
 
     def complete(workspace: Workspace, first: Analysis) -> Workspace:
         assert before is not None
-        return workspace.with_choices(carried_over(choices, before, first.table))
+        return workspace.with_choices(carried_over(whole(choices), before, first.table))
 
     workspace = editor.offered.using(replace(file, options=replace(file.options, **options)), choices)
     editor.propose(workspace, editor.complete if before is None else complete)

@@ -6,6 +6,7 @@ from typing import Any
 
 import param
 
+from lcviz.analysis.pinning import lost_edits
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.checking import Complete, is_checked, try_out
 from lcviz.app.runtime.history import History
@@ -80,6 +81,8 @@ class Editor(param.Parameterized):
     def edit(self, **changes: Any) -> None:
         """Change fields of the choices that leave the points as they are. That is done at once."""
         workspace = self.workspace.with_choices(replace(self.analysis.choices, **changes))
+        if lost := lost_edits(self.analysis.choices.partition, workspace.choices.partition):
+            self._scheduler.message = f"These clusters are without your {lost}. Undo brings them back."
         draft = self.draft
         if draft is not None and draft.origin == workspace.origin:
             draft = draft.with_choices(replace(draft.choices, **changes))

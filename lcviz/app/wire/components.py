@@ -192,6 +192,15 @@ class UploadNews(TypedDict):
     digest: NotRequired[str]  # Of the whole file
 
 
+class SampleDropProps(TypedDict):
+    isShown: bool
+
+
+class ChunkRequest(TypedDict):
+    number: int  # Of a file that the browser has announced
+    offset: int
+
+
 class ProseProps(TypedDict):
     html: str
     katex: str  # Its folder
@@ -216,4 +225,5 @@ HTML = Kind[HtmlProps, None]("html")
 ONWARD = Kind[OnwardProps, None]("onward")
 PROSE = Kind[ProseProps, None]("prose")
 READOUT = Kind[ReadoutProps, None]("readout")
+SAMPLE_DROP = Kind[SampleDropProps, ChunkRequest]("sample_drop")
 RUN = Kind[RunProps, RunNews | Export | Download]("run")

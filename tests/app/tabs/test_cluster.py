@@ -129,7 +129,7 @@ def test_a_saved_model_assigns_and_draws_any_number_of_new_rows(analyst, colleag
 
 def test_a_saved_model_knows_its_names_and_codes_and_sets_a_wild_row_aside(colleague):
     table = colleague.upload(b"a,b\n4,4\n-999,4\n34,4\n900,700\n", "new.csv").table()
-    assert table["cluster_name"][0] == "near" and "missing value" in table["left_out"][1]
+    assert table["cluster_name"][0] == "near" and table["gaps"].tolist() == [0, 1, 0, 0]
     assert table["outlier"].tolist()[::3] == [False, True] and "-999" not in str(colleague.dataset.table.reading)
 
 

@@ -28,13 +28,27 @@ def all_text(page):
     return b" ".join([page, *hidden]).decode(errors="ignore")
 
 
+def listing_of(text):
+    """Of the rows that were set aside."""
+    return text.split("<h2>Rows that were set aside</h2>")[1].split("<h2>")[0]
+
+
 @pytest.mark.parametrize("use", ["chosen", "pasted"])
 def test_a_report_has_no_name_no_other_cell_of_a_set_aside_row_and_no_copy_of_the_table(use):
     user = Visitor().upload(CONTENT, use=use)
     assert user.clustering().strays[7]
     text = all_text(report_page(user.editor.analysis, user.cluster.result))
-    assert "Secret" not in text and repr(PATIENTS["a"][0].item())[:8] not in text
+    assert "Secret Name" not in text and "Dr Who" not in text and repr(PATIENTS["a"][0].item())[:8] not in text
     assert "500.25" in text and "2 remarks on other cells" in text
+    assert "Secret w" not in listing_of(text) and "ward: Secret wing" in text
+
+
+def test_a_report_names_no_category_that_only_a_few_rows_have():
+    wards = PATIENTS["ward"].mask(PATIENTS.index.isin([0, 3, 6, 9]), "Secret rarity")
+    user = Visitor().upload(PATIENTS.assign(ward=wards).to_csv(index=False).encode())
+    user.clustering()
+    text = all_text(report_page(user.editor.analysis, user.cluster.result))
+    assert "Secret wing" in text and "Secret rarity" not in text
 
 
 def test_a_report_names_the_rows_on_request_and_still_has_no_other_column(tmp_path, monkeypatch):
@@ -42,7 +56,7 @@ def test_a_report_names_the_rows_on_request_and_still_has_no_other_column(tmp_pa
     Path("a.csv").write_bytes(CONTENT)
     assert main(["cluster", "a.csv", "--row-names", "-o", "named.html"]) == 0
     text = all_text(Path("named.html").read_bytes())
-    assert "Secret Name 7" in text and "Secret w" not in text
+    assert "Secret Name 7" in text and "Secret w" not in listing_of(text)
 
 
 def test_slides_have_neither_names_nor_labels_nor_a_layer_that_is_off():

@@ -3,13 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from lcviz.analysis import naming, nesting, pinning
 from lcviz.analysis.choices import Choices, Partition
 from lcviz.analysis.clustering import Clustering
 from lcviz.app.tabs.cluster.state import ClusterState
-from lcviz.data.rows import Rows
 from lcviz_core.errors import InputError
 
 
@@ -38,20 +35,22 @@ def merge(state: ClusterState, first: int, second: int) -> None:
 
 
 def choose_alternative(state: ClusterState, place: int) -> None:
-    _release_pins(state, replace(state.analysis.choices.partition.first(), alternative=place))
+    state.editor.edit(partition=replace(state.analysis.choices.partition.first(), alternative=place))
 
 
 def choose_level(state: ClusterState, count: int) -> None:
-    _release_pins(state, replace(state.analysis.choices.partition.first(), count=count))
+    state.editor.edit(partition=replace(state.analysis.choices.partition.first(), count=count))
 
 
 def open_cluster(state: ClusterState, cluster: int) -> None:
     if state.result is not None:
-        _open(state, state.result.clustering.members(cluster), state.label(cluster))
+        go_to(state, nesting.opened_cluster(state.analysis, state.result.clustering, cluster))
 
 
 def open_selection(state: ClusterState) -> None:
-    _open(state, state.selected, naming.tidy_name(state.selection_title))
+    if state.result is not None:
+        title = naming.tidy_name(state.selection_title)
+        go_to(state, nesting.opened_selection(state.analysis, state.result.clustering, state.selected, title))
 
 
 def go_to(state: ClusterState, choices: Choices) -> None:
@@ -60,19 +59,9 @@ def go_to(state: ClusterState, choices: Choices) -> None:
     state.display.panel = "none"
 
 
-def _open(state: ClusterState, positions: np.ndarray, title: str) -> None:
-    go_to(state, nesting.opened(state.analysis.choices, Rows.at(state.analysis.dataset.rows[positions]), title))
-
-
 def _repartition(state: ClusterState, change: Callable[[Partition, Clustering], Partition]) -> None:
     if state.result is not None:
         try:
             state.editor.edit(partition=change(state.analysis.choices.partition, state.result.clustering))
         except InputError as error:
             state.session.message = str(error)
-
-
-def _release_pins(state: ClusterState, partition: Partition) -> None:
-    if state.analysis.choices.partition.pins is not None:
-        state.session.message = "That partition is without your pins, splits and merges. Undo brings them back."
-    state.editor.edit(partition=partition)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lcviz.analysis.evidence import Findings
-from lcviz.app.tabs.cluster.tables import mean_text
-from lcviz.data.profiles import ColumnProfile
+from lcviz.app.tabs.cluster.tables import quartile_texts
+from lcviz.data.profiles import FEWEST_ROWS, CategoryProfile, ColumnProfile
 from lcviz.estimators.verdicts import count_words, division_words, reason
 from lcviz.text import as_html, shortened
 from lcviz_core.arrays import Ints
@@ -14,25 +14,45 @@ from lcviz_core.inference.stability import KEPT_SHARE
 
 _MOST_TRAITS = 3
 _LEAST_DISTANCE = 0.3  # In standard deviations
+_LEAST_EXCESS = 0.15  # Of a value's share of a cluster over its share of all rows
 _VERY_STABLE, _UNSTABLE = 0.85, 0.6  # Hennig's marks for the mean Jaccard index
 _BADGES = {"apart": ("good", "apart"), "overlapping": ("doubtful", "overlaps"), "cut": ("bad", "only a cut")}
 _STABILITY = f"Its mean Jaccard index when the whole analysis is repeated on {KEPT_SHARE:.0%} of the rows"
 
 
 def traits_html(profiles: Sequence[ColumnProfile], group: int, least: float = _LEAST_DISTANCE) -> str:
-    """The columns in which a group's mean lies furthest from that of all rows."""
+    """The columns in which a group lies furthest from all rows, each with the group's median and quartiles."""
     distinct = [each for each in profiles if abs(each.distances[group]) >= least]
-    traits = (
-        f'<span title="mean {mean_text(each.means[group])}, against {mean_text(each.overall)} in all rows">'
-        f"{'▲' if each.distances[group] > 0 else '▼'}&nbsp;{as_html(shortened(each.column, 22))}&nbsp;"
-        f"<b>{mean_text(each.means[group], 3)}</b></span>"
-        for each in sorted(distinct, key=lambda each: -abs(each.distances[group]))[:_MOST_TRAITS]
+    furthest = sorted(distinct, key=lambda each: -abs(each.distances[group]))[:_MOST_TRAITS]
+    return f'<p class="traits">{" ".join(_trait(each, group) for each in furthest)}</p>' if distinct else ""
+
+
+def _trait(profile: ColumnProfile, group: int) -> str:
+    low, median, high = quartile_texts(profile.quartiles[group])
+    return (
+        f'<span title="Median and quartiles. The median of all rows is {quartile_texts(profile.overall)[1]}.">'
+        f"{'▲' if profile.distances[group] > 0 else '▼'}&nbsp;{as_html(shortened(profile.column, 22))}&nbsp;"
+        f'<b>{median}</b>&nbsp;<small class="muted">({low}&nbsp;to&nbsp;{high})</small></span>'
     )
-    return f'<p class="traits">{" ".join(traits)}</p>' if distinct else ""
+
+
+def _categories_html(categories: Sequence[CategoryProfile], cluster: int) -> str:
+    """The values of categorical columns that are much commoner in a cluster than in all rows."""
+    found = []
+    for profile in categories:
+        excess = np.where(profile.counts[:, cluster] >= FEWEST_ROWS, profile.shares[:, cluster] - profile.overall, 0)
+        place = int(excess.argmax())
+        if excess[place] >= _LEAST_EXCESS:
+            found.append(
+                f'<span title="Against {profile.overall[place]:.0%} of all rows">'
+                f"{as_html(shortened(profile.column, 22))}:&nbsp;<b>{as_html(shortened(profile.values[place], 22))}</b>"
+                f"&nbsp;{profile.shares[place, cluster]:.0%}</span>"
+            )
+    return f'<p class="traits">{" ".join(found[:_MOST_TRAITS])}</p>' if found else ""
 
 
 def card_html(findings: Findings, cluster: int, labels: Sequence[str]) -> str:
-    traits = traits_html(findings.profiles, cluster)
+    traits = traits_html(findings.profiles, cluster) + _categories_html(findings.categories, cluster)
     if findings.verdicts is None:
         return traits
     if not findings.verdicts:

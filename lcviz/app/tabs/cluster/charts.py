@@ -4,10 +4,14 @@ import numpy as np
 import pandas as pd
 
 from lcviz.analysis.clustering import Clustering
+from lcviz.analysis.nesting import Path
+from lcviz.analysis.samples import Sample, Shares
 from lcviz.app.ui.stills import CHART_WIDTH
+from lcviz.data.errors import counted
 from lcviz.data.projection import Projection
 from lcviz.figures.rendering import figure_html
 from lcviz.style import subsample
+from lcviz.text import as_html
 
 _THUMBNAIL_POINTS = 250
 _THUMBNAIL_WIDTH = 200
@@ -28,7 +32,29 @@ def evidence_html(chosen: int, scores: dict[int, float]) -> str:
     from lcviz.figures.options import PlotOptions
 
     picture = plot_evidence(scores, chosen, PlotOptions(width=CHART_WIDTH))
-    return figure_html(picture, "The evidence for each number of shapes")
+    return figure_html(picture, "The evidence for each number of components")
+
+
+def shares_chart_html(shares: Shares, width: int) -> str:
+    from lcviz.analysis.sample_plots import plot_sample_shares
+    from lcviz.figures.options import PlotOptions
+
+    return figure_html(plot_sample_shares(shares, PlotOptions(width=width)), "Each cluster's share of each sample")
+
+
+def sample_html(shares: Shares, sample: Sample, path: Path) -> str:
+    """Its rows in the part of the analysis that is open."""
+    from lcviz.analysis.sample_plots import plot_sample
+    from lcviz.figures.options import PlotOptions
+
+    nodes = shares.assigner.nodes
+    place = next((place for place, node in enumerate(nodes) if node.path == path), 0)
+    drawn = sample.drawn[place]
+    if drawn is None or not len(drawn.points):
+        return '<p class="help">This sample has no row here.</p>'
+    picture = plot_sample(nodes[place], drawn, PlotOptions(width=CHART_WIDTH))
+    caption = f"{counted(len(drawn.points), 'row')} of {as_html(sample.name)}, under the clusters that were fitted."
+    return f'{figure_html(picture, "The rows of one sample")}<p class="help">{caption}</p>'
 
 
 def thumbnail_html(clustering: Clustering) -> str:

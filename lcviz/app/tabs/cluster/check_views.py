@@ -13,7 +13,7 @@ from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.cluster.charts import evidence_html, thumbnail_html
 from lcviz.app.tabs.cluster.rows_view import Derived
 from lcviz.app.tabs.cluster.state import ClusterState
-from lcviz.app.tabs.cluster.tables import confusion_html, profiles_html
+from lcviz.app.tabs.cluster.tables import categories_html, confusion_html, profiles_html
 from lcviz.app.ui.controls import Control, button, controls, layer, note
 from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.layout import html
@@ -25,8 +25,8 @@ from lcviz.text import shortened, signed
 _MOST_OFFERED = 6
 _NO_THUMBNAIL = '<span class="thumbnail"></span>'
 _NO_LABELS = "These data have no categories to check the clusters against."
-_EVIDENCE = """The evidence is the log-likelihood less the cost of the parameters, for so many simple shapes. One cloud
-may need several, so shapes count as clusters only if the density dips between them."""
+_EVIDENCE = """The evidence is the log-likelihood less the cost of the parameters, for so many components. One cloud may
+need several, so components count as clusters only if they differ from one log-concave cloud."""
 _NOT_FOR_A_MODEL = "A saved mixture is open. Close it in the sidebar to fit these rows."
 # Twice the log Bayes factor, by Kass and Raftery's marks
 _SUPPORT = ((-2, "about as well supported"), (-10, "less well supported"), (-float("inf"), "much less supported"))
@@ -36,9 +36,12 @@ def profiles_panel(state: ClusterState) -> Part:
     def table() -> str:
         findings = state.findings
         result = state.result
-        return profiles_html(result.clustering, findings.profiles, state.names) if findings and result else ""
+        if findings is None or result is None:
+            return ""
+        medians = profiles_html(result.clustering, findings.profiles, state.names)
+        return medians + categories_html(findings.categories, state.names)
 
-    return html(table, state.study.param.latest, state.param.analysis, classes="grow filling")
+    return html(table, state.study.param.latest, state.param.analysis, classes="grow scroll tables")
 
 
 def labels_panel(state: ClusterState) -> Part:

@@ -37,7 +37,7 @@ def clusters_panel(state: ClusterState) -> Part:
         if state.analysis.choices.partition.pins is not None and not state.is_applied:
             yield note("Rows are held by your pins, splits or merges, so stability is not measured.", "help rest")
             yield button("Release them", partial(actions.unpin, state))
-        yield from _parts(state)
+        yield from _parts(state, clustering)
         if findings is not None:
             yield from _left_out(state, findings)
             yield from _levels(state, clustering, findings)
@@ -78,15 +78,20 @@ def _card(state: ClusterState, clustering: Clustering, cluster: int) -> Iterator
     yield note(f"<div>{card_html(state.findings, cluster, labels) if state.findings else ''}</div>", "line facts")
 
 
-def _parts(state: ClusterState) -> Iterator[Control | None]:
+def _parts(state: ClusterState, clustering: Clustering) -> Iterator[Control | None]:
     choices = state.analysis.choices
-    if choices.parts:
-        yield note("<h3>Opened</h3>", "line")
+    if state.is_applied or not choices.parts:
+        return
+    yield note("<h3>Opened</h3>", "line")
+    present = {branch.place: branch.choices for branch in nesting.branches(state.analysis, clustering)}
     for place, part in enumerate(choices.parts):
-        label = f"{shortened(part.title, 26)} · {counted(len(part.selection.rows or ()), 'row')}"
-        yield button(
-            label, partial(actions.go_to, state, nesting.entered(choices, place)), key=f"part {place}", classes="rest"
-        )
+        if place in present:
+            part = present[place]
+            label = f"{shortened(part.title, 26)} · {counted(len(part.selection.rows or ()), 'row')}"
+            enter = partial(actions.go_to, state, nesting.entered(choices, place, part))
+            yield button(label, enter, key=f"part {place}", classes="rest")
+        else:
+            yield note(f"No cluster now has the rows that were opened as <b>{as_html(part.title)}</b>.", "help rest")
         remaining = nesting.without_part(choices, place).parts
         yield button("Remove", partial(state.editor.edit, parts=remaining), key=f"remove {place}", classes="plain")
         yield note("<span></span>", "line")

@@ -76,5 +76,5 @@ def _story(result: Clustered) -> str:
         return "<b>Stopped</b> while the likelihood was still rising."
     if len(rows := dataset.rows[result.clustering.strays]):
         which = row_numbers(dataset.table, rows)
-        return f"{_CONVERGED}{counted(len(rows), 'row')} set aside, in no cluster ({which})."
+        return f"{_CONVERGED}{counted(len(rows), 'row')} set aside ({which}), and counted for the likeliest cluster."
     return f"{_CONVERGED}Hover over a point, or drag round several, to see their rows."

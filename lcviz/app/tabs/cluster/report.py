@@ -3,16 +3,14 @@
 It imports HoloViews, which is slow, so import it on first use.
 """
 
-from importlib.metadata import version
-
 import numpy as np
 
 from lcviz.analysis.axes import chosen_axes, plane_of
 from lcviz.analysis.clusters import Clustered
 from lcviz.analysis.evidence import Findings, iter_findings
-from lcviz.analysis.leaves import SEPARATOR, Node, all_nodes, leaf_paths
+from lcviz.analysis.leaves import SEPARATOR, Node, Tree, all_nodes
+from lcviz.analysis.methods import methods, references
 from lcviz.analysis.naming import cluster_names
-from lcviz.analysis.pinning import pin_count
 from lcviz.analysis.plotting import (
     cluster_grouping,
     gaussian_grouping,
@@ -21,12 +19,13 @@ from lcviz.analysis.plotting import (
     plot_clusters,
 )
 from lcviz.analysis.rival import Rival, rival_of, scored
+from lcviz.analysis.samples import Shares
 from lcviz.analysis.script import cluster_script
 from lcviz.analysis.value import Analysis
 from lcviz.analysis.view.account import account
 from lcviz.app.tabs.cluster import tables
 from lcviz.app.tabs.cluster.cards import card_html, doubts_html, traits_html
-from lcviz.app.tabs.cluster.charts import evidence_html, scree_html
+from lcviz.app.tabs.cluster.charts import evidence_html, scree_html, shares_chart_html
 from lcviz.app.ui.html import cell_html, table_html
 from lcviz.app.ui.standalone import report_document
 from lcviz.data.dataset import Dataset
@@ -41,6 +40,12 @@ from lcviz_core.compute.lazy import last_of
 
 _FIGURE_WIDTH = 720
 _WIDTH_BESIDE_GAUSSIANS = 1150
+_EVIDENCE = (
+    "The penalised log-likelihood for each number of components, less that for the number of clusters. One cluster "
+    "may need several components, so the highest point need not be the one that was chosen."
+)
+_CARD_KEY = '<p class="help">▲ and ▼ mark columns in which a cluster is high or low, with its median and quartiles.</p>'
+_SCREE = "Each principal component's share of the columns' variance."
 
 
 def report_page(
@@ -50,37 +55,77 @@ def report_page(
     rival: Rival | None = None,
     findings: Findings | None = None,
     names_rows: bool = False,
+    shares: Shares | None = None,
 ) -> bytes:
     """Of the whole table and its parts. `compares` asks for the comparison of this one's mixture with Gaussians.
 
-    `rival` and `findings` are what is known of it already. The page holds no cell of a
-    column that was not chosen, unless it `names_rows`.
+    `rival` and `findings` are what is known of it already. The page holds no row's cell in a column that was not
+    chosen, unless it `names_rows`.
     """
     if compares and analysis.applied is None and (rival is None or rival.held_out is None):
         rival = scored(rival or rival_of(result.clustering), analysis, result)
     nodes = all_nodes(analysis, result)
     body = ""
+    all_findings = []
     for node in nodes:
         is_own = node.result is result
         known = (
             findings if is_own and findings else last_of(iter_findings(node.analysis, node.result, with_levels=False))
         )
-        sections = _sections(node, known, rival if is_own and compares else None, names_rows)
+        all_findings.append(known)
         if node.titles:
             body += f"<h1>Inside {as_html(SEPARATOR.join(node.titles))}</h1>"
-        elif len(nodes) > 1:
-            sizes = leaf_paths(nodes).value_counts().sort_index()
-            rows = [[str(number), as_html(path), f"{size:,}"] for number, (path, size) in enumerate(sizes.items(), 1)]
-            sections = {"The nested result": table_html(["leaf", "path", "rows"], rows)} | sections
-        body += "".join(f"<h2>{heading}</h2>{content}" for heading, content in sections.items() if content)
+        first, *others = _sections(node, known, rival if is_own and compares else None, names_rows).items()
+        overview = {} if node.titles else {"The nested result": _leaves(nodes), "The samples": _samples(shares)}
+        body += _headed(dict([first, *overview.items(), *others]))
+    ending = {"Methods": _methods(nodes, all_findings)}
     if analysis.applied is None:
-        body += f"<h2>To repeat it</h2><pre><code>{as_html(cluster_script(nodes))}</code></pre>"
+        ending["To repeat it"] = f"<pre><code>{as_html(cluster_script(nodes))}</code></pre>"
+    body += ("<hr>" if len(nodes) > 1 else "") + _headed(ending)
     title = f"{counted(nodes[0].result.clustering.count, 'cluster')} in {analysis.table.title}"
     return report_document(title, f"<main><h1>{as_html(title)}</h1>{body}</main>")
 
 
+def _headed(sections: dict[str, str]) -> str:
+    return "".join(f"<h2>{heading}</h2>{content}" for heading, content in sections.items() if content)
+
+
+def _captioned(chart: str, caption: str, classes: str = "") -> str:
+    return f'<figure class="{classes}">{chart}<figcaption>{caption}</figcaption></figure>'
+
+
+def _leaves(nodes: list[Node]) -> str:
+    if len(nodes) == 1:
+        return ""
+    tree = Tree(nodes)
+    sizes = tree.sizes(tree.own_codes)
+    rows = [
+        [as_html(leaf.title), str(number), f"{sizes[leaf.code]:,}", f"{sizes[leaf.code] / sizes.sum():.1%}"]
+        for number, leaf in enumerate(tree.leaves, 1)
+        if not leaf.is_spare
+    ]
+    caption = "Each row is in the innermost cluster that holds it. Where two opened parts overlap, the later has it."
+    return f'<p class="help">{caption}</p>{table_html(["path", "leaf", "rows", "share"], rows)}'
+
+
+def _samples(shares: Shares | None) -> str:
+    if shares is None or len(shares.samples) < 2:
+        return ""
+    caption = "Each bar is a sample, divided into the clusters' shares of its rows."
+    if shares.column is None:
+        caption += " The clusters come from the first sample's analysis, and were not fitted to the others."
+    return _captioned(shares_chart_html(shares, _FIGURE_WIDTH), caption) + tables.shares_html(shares)
+
+
+def _methods(nodes: list[Node], findings: list[Findings]) -> str:
+    paragraphs = methods(nodes, findings)
+    text = "".join(f"<p>{as_html(paragraph)}</p>" for paragraph in paragraphs)
+    return f"{text}<h3>References</h3>" + "".join(f"<p>{as_html(each)}</p>" for each in references(paragraphs))
+
+
 def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: bool) -> dict[str, str]:
-    _, analysis, (mixture, clustering) = node
+    analysis = node.analysis
+    mixture, clustering = node.result
     dataset = analysis.dataset
     selection = analysis.choices.selection
     names = cluster_names(analysis, clustering)
@@ -91,8 +136,9 @@ def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: b
         for k, size in enumerate(clustering.sizes)
     )
     sections = {
-        "The clusters": f'{_figure(node, rival)}<div class="deck">{cards}</div>{doubts_html(findings)}',
-        "Their means": tables.profiles_html(clustering, findings.profiles, names),
+        "The clusters": f'{_figure(node, rival)}<div class="deck">{cards}</div>{_CARD_KEY}{doubts_html(findings)}',
+        "Their medians and quartiles": tables.profiles_html(clustering, findings.profiles, names),
+        "Their categories": tables.categories_html(findings.categories, names),
         "Against a Gaussian mixture": _comparison(rival),
     }
     if dataset.labels is not None:
@@ -103,18 +149,22 @@ def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: b
     if len(strays := np.flatnonzero(clustering.strays)):
         naming = dataset.table.names("identifier", "text")[:1] if names_rows else ()
         listing = tables.rows_html(clustering, strays, names, only=(*naming, *dataset.columns))
-        sections["Rows that belong to no cluster"] = listing.replace(" selected", "", 1)
-    if mixture.n_components_ in (counts := mixture.n_components_scores_):
-        sections["The number of clusters"] = evidence_html(mixture.n_components_, counts)
+        sections["Rows that were set aside"] = listing.replace(
+            " selected", " far from every cluster, which shape none", 1
+        )
+    if mixture.n_components_ in (counts := mixture.n_components_scores_) and analysis.applied is None:
+        sections["The number of clusters"] = _captioned(
+            evidence_html(mixture.n_components_, counts), _EVIDENCE, "small"
+        )
     return sections | {
         "The data": _data(dataset, findings),
         "Preparation": _preparation(dataset, selection, analysis.applied is None),
-        "Settings": _settings(node),
     }
 
 
 def _figure(node: Node, rival: Rival | None) -> str:
-    _, analysis, result = node
+    analysis = node.analysis
+    result = node.result
     dataset = analysis.dataset
     axes = chosen_axes(analysis, result)
     has_densities = plane_of(dataset, axes) is not None
@@ -136,7 +186,7 @@ def _figure(node: Node, rival: Rival | None) -> str:
         )
     if len(dataset.points) > (most := most_drawn_rows(dataset, axes)):
         caption += f" A random {most:,} of the {len(dataset.points):,} rows are drawn."
-    return f"<figure>{figure_html(picture, 'The clusters')}<figcaption>{caption}</figcaption></figure>"
+    return _captioned(figure_html(picture, "The clusters"), caption)
 
 
 def _comparison(rival: Rival | None) -> str:
@@ -186,20 +236,5 @@ def _preparation(dataset: Dataset, selection: Selection, is_own: bool) -> str:
         f"{counted(len(dataset.columns), 'column')} were {scaled}projected on {', '.join(projection.names)}, "
         f"with {projection.explained.sum():.0%} of their variance."
     )
-    chart = scree_html(projection) if projection.spectrum else ""
+    chart = _captioned(scree_html(projection), _SCREE, "small") if projection.spectrum else ""
     return f"<p>{as_html(' '.join(sentences))}</p>{chart}{tables.loadings_html(projection)}"
-
-
-def _settings(node: Node) -> str:
-    mixture, clustering = node.result
-    partition = node.analysis.choices.partition
-    facts = {
-        "lcviz": version("logconcave-viz"),
-        "mixture": "saved, and not fitted to these rows" if node.analysis.applied else "fitted to these rows",
-        **{name: value for name, value in mixture.get_params().items() if name not in ("progress", "n_jobs")},
-        "partition": "pinned, split or merged by hand" if partition.pins else partition.alternative + 1,
-        "rows pinned by hand": pin_count(partition),
-        "rows with a given cluster": 0 if clustering.known is None else int((clustering.known >= 0).sum()),
-        "log-likelihood of the fitted rows": signed(mixture.log_likelihood_),
-    }
-    return table_html(["setting", "value"], [[name, as_html(value)] for name, value in facts.items()])

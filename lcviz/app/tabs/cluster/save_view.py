@@ -8,9 +8,11 @@ from lcviz.analysis.clusters import Clustered
 from lcviz.analysis.evidence import Findings
 from lcviz.analysis.leaves import all_nodes, nested_table
 from lcviz.analysis.rival import Rival
+from lcviz.analysis.samples import Shares
 from lcviz.analysis.saved import model_bytes
 from lcviz.analysis.value import Analysis
 from lcviz.app.host.components import Part
+from lcviz.app.tabs.cluster.samples import Samples
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.ui.saving import Offers, Saver
 from lcviz.data.export import table_bytes
@@ -19,23 +21,23 @@ from lcviz.geometry import MOST_BOUNDARY_DIMENSIONS, MOST_DIMENSIONS
 _LIMITS = {"cells": MOST_DIMENSIONS, "contours": MOST_DIMENSIONS, "boundaries": MOST_BOUNDARY_DIMENSIONS}
 
 
-def save_panel(state: ClusterState, saver: Saver) -> Part:
+def save_panel(state: ClusterState, samples: Samples, saver: Saver) -> Part:
     """All but the screenshot are of the result, and wait for it."""
 
-    def known() -> tuple[bool, Rival | None, Findings | None, bool]:
+    def known() -> tuple[bool, Rival | None, Findings | None, bool, Shares | None]:
         """The further arguments of the report."""
         findings = state.findings if state.study.status == "done" else None
-        return state.display.gaussian, state.rival, findings, saver.names_rows
+        return state.display.gaussian, state.rival, findings, saver.names_rows, samples.shares
 
     offers = {
-        "One page to pass on. It holds the picture, each cluster's means, and the chosen cells of set-aside rows.": {
+        "One page with the methods, each cluster's medians and categories, and the cells of set-aside rows.": {
             "Report (HTML)": saver.of_result("report.html", _report, known),
         },
         "Your whole table in its own order, with each row's cluster.": {
             "Table (CSV)": saver.of_result("clusters.csv", partial(_table, ".csv")),
             "Table (Excel)": saver.of_result("clusters.xlsx", partial(_table, ".xlsx")),
         },
-        "For <code>lcviz score</code>, or to drop on this page later. It holds every row's fitted coordinates.": {
+        "The clusters on show, for new rows. It holds every row's fitted coordinates, but no opened part.": {
             "Model (NPZ)": saver.of_result("mixture.npz", _model)
         },
     }

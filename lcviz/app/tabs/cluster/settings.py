@@ -6,7 +6,7 @@ from lcviz.app.runtime.display import Display
 from lcviz.app.wire.records import Options
 
 # The second row of tabs, under Check.
-CHECKS = {"Means": "profiles", "Labels": "labels", "Number": "sweep", "Others": "alternatives", "EM": "run"}
+CHECKS = {"Medians": "profiles", "Labels": "labels", "Number": "sweep", "Others": "alternatives", "EM": "run"}
 
 
 class ClusterDisplay(Display):
@@ -22,7 +22,9 @@ class ClusterDisplay(Display):
     boundary_3d = param.Boolean(default=False, label="Boundary")
     errors = param.Boolean(default=False, label="Mark the misclassified")
     loadings = param.Boolean(default=False, label="Loadings as arrows")
-    panel: param.Selector[str] = param.Selector(objects=["none", "rows", "components", *CHECKS.values(), "save"])
+    panel: param.Selector[str] = param.Selector(
+        objects=["none", "rows", "samples", "components", *CHECKS.values(), "save"]
+    )
 
     def options(self, dimension: int) -> Options:
         view, boundary = (self.view_3d, self.boundary_3d) if dimension == 3 else (self.view_2d, self.boundary)

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from lcviz.analysis.clustering import Clustering
+from lcviz.analysis.samples import Shares
 from lcviz.app.ui.html import cell_html, frame_rows, table_html
 from lcviz.data.errors import counted
-from lcviz.data.profiles import ColumnProfile
+from lcviz.data.profiles import FEWEST_ROWS, CategoryProfile, ColumnProfile
 from lcviz.data.projection import Projection
 from lcviz.estimators.comparison import HeldOut
-from lcviz.text import signed
-from lcviz_core.arrays import Ints
+from lcviz.style import cluster_titles
+from lcviz.text import as_html, signed
+from lcviz_core.arrays import Floats, Ints
 from lcviz_core.mixture.settings import MAX_COUNT
 
 _MOST_ROWS = 100
@@ -20,8 +22,12 @@ _MOST_COLUMNS = 40
 
 def cluster_html(cluster: int, names: Sequence[str] = ()) -> str:
     """A cluster's name or its number from 1, beside a dot of its colour."""
-    name = cell_html("".join(names[cluster : cluster + 1]) or cluster + 1)
-    return f'<i class="swatch" style="background: var(--cluster-{cluster % MAX_COUNT})"></i>{name}'
+    name = cell_html(cluster_titles(names)[cluster] if any(names[cluster : cluster + 1]) else cluster + 1)
+    return _swatch(cluster) + name
+
+
+def _swatch(cluster: int) -> str:
+    return f'<i class="swatch" style="background: var(--cluster-{cluster % MAX_COUNT})"></i>'
 
 
 def verdict_html(scores: HeldOut) -> str:
@@ -73,7 +79,12 @@ def rows_html(clustering: Clustering, selected: Ints, names: Sequence[str], only
     columns = every[:_MOST_COLUMNS]
     cells = frame_rows(table.frame.iloc[dataset.rows[shown]][columns])
     rows = [
-        [number, "set aside" if is_stray else cluster_html(int(shares.argmax()), names), f"{shares.max():.1%}", *rest]
+        [
+            number,
+            cluster_html(int(shares.argmax()), names) + (", set aside" if is_stray else ""),
+            f"{shares.max():.1%}",
+            *rest,
+        ]
         for (number, *rest), shares, is_stray in zip(
             cells, clustering.probabilities_at(shown), clustering.strays[shown], strict=True
         )
@@ -91,24 +102,62 @@ def rows_html(clustering: Clustering, selected: Ints, names: Sequence[str], only
 def profiles_html(clustering: Clustering, profiles: Sequence[ColumnProfile], names: Sequence[str]) -> str:
     sizes = clustering.sizes
     head = ["column", "all rows", *(cluster_html(cluster, names) for cluster in range(len(sizes)))]
-    rows = [["rows", *(f"{size:,}" for size in (sizes.sum(), *sizes))], *map(_profile_row, profiles[:_MOST_ROWS])]
+    rows = [["rows", *(f"{size:,}" for size in (sizes.sum(), *sizes))]]
+    for profile in profiles[:_MOST_ROWS]:
+        rows.append([cell_html(profile.column), *map(_quartiles_html, (profile.overall, *profile.quartiles))])
     which = f"The {_MOST_ROWS} most telling columns" if len(profiles) > _MOST_ROWS else "Most telling columns first"
-    caption = f"Means by cluster. {which}. A bar is the distance from the overall mean, up to 2 standard deviations."
-    return f'<p class="help">{caption}</p>{table_html(head, rows)}'
+    if clustering.strays.any():
+        which += ". Set-aside rows are counted, but are in no quartile"
+    return f'<p class="help">Medians, each over its lower and upper quartile. {which}.</p>{table_html(head, rows)}'
 
 
-def _profile_row(profile: ColumnProfile) -> list[str]:
-    cells = []
-    for cluster, (mean, distance) in enumerate(
-        zip(profile.means, np.clip(25 * profile.distances, -50, 50), strict=True)
-    ):
-        place = f"left: {50 + min(distance, 0):.0f}%; width: {abs(distance):.0f}%; background: var(--cluster-{cluster})"
-        bar = f'<span class="gauge" style="--clusters: {len(profile.means)}"><i style="{place}"></i></span>'
-        cells.append("–" if np.isnan(mean) else f'{bar}<span class="mean">{mean_text(mean)}</span>')
-    return [cell_html(profile.column), mean_text(profile.overall), *cells]
+def _quartiles_html(quartiles: Floats) -> str:
+    if np.isnan(quartiles).any():
+        return "–"
+    low, median, high = quartile_texts(quartiles)
+    return f'<b>{median}</b><br><small class="muted">{low} to {high}</small>'
 
 
-def mean_text(value: float, digits: int = 4) -> str:
+def categories_html(categories: Sequence[CategoryProfile], names: Sequence[str]) -> str:
+    if not categories:
+        return ""
+    head = ["column: value", "all rows", *(cluster_html(cluster, names) for cluster in range(len(names)))]
+    rows = [
+        [f"{cell_html(profile.column)}: {cell_html(value)}", *(f"{share:.0%}" for share in (overall, *shares))]
+        for profile in categories
+        for value, overall, shares in zip(profile.values, profile.overall, profile.shares, strict=True)
+    ]
+    caption = f"The share of each cluster's rows with a value. Only common values with {FEWEST_ROWS} rows or more."
+    return f'<p class="help">{caption}</p>{table_html(head, rows[:_MOST_ROWS])}'
+
+
+def shares_html(shares: Shares) -> str:
+    """A row for each sample, and a remark on any that fits badly."""
+    head = [cell_html(shares.column or "sample"), "rows"]
+    head += [_swatch(place) + cell_html(leaf.title) for place, leaf in enumerate(shares.leaves)]
+    rows = []
+    for sample, counts, own in zip(shares.samples, shares.counts, shares.shares, strict=True):
+        badge = ' <span class="badge bad">fits badly</span>' if sample.misfit else ""
+        cells = (
+            "–" if np.isnan(share) else f'{share:.1%}<br><small class="muted">{count:,}</small>'
+            for count, share in zip(counts, own, strict=True)
+        )
+        rows.append([cell_html(sample.name) + badge, f"{counts.sum():,}", *cells])
+    remarks = [remark for sample in shares.samples for remark in sample.remarks()]
+    caption = '<p class="help">Each cluster’s share of a sample, over its number of rows.</p>'
+    return caption + table_html(head, rows) + "".join(f'<p class="remark">{as_html(each)}</p>' for each in remarks)
+
+
+def quartile_texts(quartiles: Floats) -> list[str]:
+    """With three digits, or with as many more as it takes to tell them apart."""
+    for digits in range(3, 8):
+        texts = [value_text(value, digits) for value in quartiles]
+        if len(set(texts)) == len(set(quartiles)):
+            break
+    return texts
+
+
+def value_text(value: float, digits: int) -> str:
     return signed(value, ",.0f" if 10**digits <= abs(value) < 1e15 else f".{digits}g")
 
 

@@ -16,6 +16,8 @@ from lcviz.app.tabs.cluster.figure import cluster_figure
 from lcviz.app.tabs.cluster.options import picture_options, scatter_axes
 from lcviz.app.tabs.cluster.projection_view import projection_panel
 from lcviz.app.tabs.cluster.rows_view import rows_panel, select_within
+from lcviz.app.tabs.cluster.samples import Samples
+from lcviz.app.tabs.cluster.samples_view import samples_panel
 from lcviz.app.tabs.cluster.save_view import save_panel
 from lcviz.app.tabs.cluster.settings import CHECKS
 from lcviz.app.tabs.cluster.state import ClusterState
@@ -64,16 +66,18 @@ def cluster_tab(session: Session) -> Part:
     )
     run.on_select = partial(select_within, state)
     saver = Saver(session, run, partial(cluster_figure, state))
+    samples = Samples(state)
     panels: dict[str, Callable[[], Part]] = {
         "none": partial(clusters_panel, state),
         "rows": partial(rows_panel, state),
+        "samples": partial(samples_panel, state, samples, saver),
         "components": partial(projection_panel, state),
         "profiles": partial(check_views.profiles_panel, state),
         "labels": partial(check_views.labels_panel, state),
         "sweep": partial(check_views.count_panel, state),
         "alternatives": partial(check_views.alternatives_panel, state),
         "run": partial(_em_panel, state, run),
-        "save": partial(save_panel, state, saver),
+        "save": partial(save_panel, state, samples, saver),
     }
     followed = (*changed, comparison.param.latest, comparison.param.status, display.param.gaussian)
     words = readout(run, ["story"], partial(_words, state), *followed, classes="summary")
@@ -118,7 +122,14 @@ def _head(state: ClusterState) -> Iterator[Control | None]:
             isAction=True,
         )
     check = display.panel if display.panel in CHECKS.values() else "profiles"
-    tabs = {"Clusters": "none", "Rows": "rows", "View": "components", "Check": check, "Save": "save"}
+    tabs = {
+        "Clusters": "none",
+        "Rows": "rows",
+        "Samples": "samples",
+        "View": "components",
+        "Check": check,
+        "Save": "save",
+    }
     yield choice(display.param.panel, "tabs", tabs, "Details", classes="line")
     if display.panel in CHECKS.values():
         yield choice(display.param.panel, "buttons", CHECKS, "Checks", classes="line")

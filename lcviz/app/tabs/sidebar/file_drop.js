@@ -11,10 +11,10 @@ import {
   keptFiles,
 } from "../../browser/page/keeping.js";
 
-const CHUNK_BYTES = 2 ** 20;
+export const CHUNK_BYTES = 2 ** 20;
 
 /** @param {Blob} blob @returns {Promise<string>} */
-function base64(blob) {
+export function base64(blob) {
   return new Promise((resolve, reject) => {
     const reader = Object.assign(new FileReader(), {
       onerror: reject,

@@ -1,0 +1,80 @@
+"""What `lcviz cluster` prints: the result in plain words, and then the evidence."""
+
+from typing import Any
+
+from lcviz.analysis.samples import Shares
+from lcviz.cli.report import printable
+from lcviz.data.errors import counted
+
+_KINDS = {
+    "apart": "apart from the rest",
+    "overlapping": "overlapping a neighbour",
+    "cut": "only a cut through one cloud",
+}
+
+
+def cluster_text(summary: dict[str, Any], title: str, sizes: list[int], leaves: dict[str, int]) -> str:
+    """From the facts that --json prints, each cluster's rows, and the rows in each leaf if parts were opened."""
+    count = summary["clusters"]
+    kinds = [verdict["kind"] for verdict in summary["verdicts"]]
+    lead = f"{counted(count, 'cluster')} in {counted(summary['n'], 'row')} of {title}"
+    lines = [f"{lead}: {_kinds_text(kinds)}." if count > 1 else f"{lead}.", ""]
+    names = summary.get("names", [""] * count)
+    for number, (verdict, name, size) in enumerate(zip(summary["verdicts"], names, sizes, strict=True), 1):
+        about = f"{counted(size, 'row')}, {size / max(sum(sizes), 1):.0%}"
+        stability = f" Stability {verdict['stability']:.2f}." if "stability" in verdict else ""
+        lines.append(f"Cluster {number} ({f'{name}; ' if name else ''}{about}) {verdict['words']}.{stability}")
+    lines += ["", *_further_lines(summary)]
+    if leaves:
+        lines += ["", "With the opened parts:", *(f"  {path}: {counted(size, 'row')}" for path, size in leaves.items())]
+    for noun in ("level", "alternative"):
+        if partitions := summary.get(f"{noun}s"):
+            lines += ["", *(f"{noun} {number}: {_partition_text(each)}" for number, each in enumerate(partitions, 1))]
+    return "".join(f"{printable(line)}\n" for line in lines)
+
+
+def shares_text(shares: Shares) -> str:
+    lines = ["Each cluster's share of each sample:"]
+    for sample, own in zip(shares.samples, shares.shares, strict=True):
+        parts = (f"{leaf.title} {share:.1%}" for leaf, share in zip(shares.leaves, own, strict=True))
+        lines.append(f"  {sample.name}: {', '.join(parts) if sample.counts.any() else 'no row has a cluster'}")
+    return "".join(f"{printable(line)}\n" for line in lines)
+
+
+def _further_lines(summary: dict[str, Any]) -> list[str]:
+    lines = []
+    if "possible_division" in summary:
+        lines.append(summary["possible_division"]["words"])
+    if "clusters_in_resamples" in summary:
+        lines.append(f"Clusters when the analysis is repeated: {summary['clusters_in_resamples']['words']}.")
+    if "adjusted_rand" in summary:
+        lines.append(f"Against the labels: {_agreement_text(summary)}.")
+    if summary["outliers"]:
+        lines.append(f"Set aside, and counted for the likeliest cluster: {counted(summary['outliers'], 'row')}.")
+    if "left_out" in summary:
+        lines.append(f"Left out, and in no cluster: {counted(summary['left_out'], 'row')}.")
+    if not summary["converged"]:
+        lines.append("The fit was stopped before it had converged.")
+    view = f", in a view of {counted(summary['d'], 'dimension')}" if "explained_variance" in summary else ""
+    return [*lines, f"Columns{view}: {', '.join(summary['columns'])}"]
+
+
+def _kinds_text(kinds: list[str]) -> str:
+    if set(kinds) == {"apart"}:
+        return "each is apart from the rest"
+    return ", ".join(f"{kinds.count(kind)} {words}" for kind, words in _KINDS.items() if kind in kinds)
+
+
+def _partition_text(partition: dict[str, Any]) -> str:
+    shares = ", ".join(f"{weight:.0%}" for weight in partition["weights"])
+    facts = [f"{counted(len(partition['weights']), 'cluster')} with {shares} of the rows"]
+    if len(kinds := partition.get("kinds", [])) > 1:
+        facts.append(_kinds_text(kinds))
+    facts.append(f"log-likelihood {partition['log_likelihood']:.1f}")
+    if "adjusted_rand" in partition:
+        facts.append(_agreement_text(partition))
+    return "; ".join(facts)
+
+
+def _agreement_text(partition: dict[str, Any]) -> str:
+    return f"{partition['misclassified']:,} misclassified, adjusted Rand index {partition['adjusted_rand']:.3f}"
