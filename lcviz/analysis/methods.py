@@ -10,6 +10,7 @@ from lcviz.analysis.clusters import known_classes
 from lcviz.analysis.evidence import Findings
 from lcviz.analysis.leaves import SEPARATOR, Node
 from lcviz.analysis.pinning import is_reshaped, pin_count
+from lcviz.analysis.samples import Shares
 from lcviz.analysis.view.directions import NEIGHBOURS
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import counted, quoted
@@ -30,7 +31,7 @@ _DENSITIES = "log-concave maximum-likelihood density (Cule, Samworth and Stewart
 _STARTS = {"hierarchical": "model-based agglomerative clustering", "kmeans": "k-means"}
 
 
-def methods(nodes: Sequence[Node], findings: Sequence[Findings]) -> list[str]:
+def methods(nodes: Sequence[Node], findings: Sequence[Findings], shares: Shares | None = None) -> list[str]:
     """Paragraphs. Each opened part gets one of its own."""
     root = nodes[0]
     dataset = root.analysis.dataset
@@ -47,7 +48,7 @@ def methods(nodes: Sequence[Node], findings: Sequence[Findings]) -> list[str]:
         [*_data(dataset), *_preparation(root)],
         [*_mixture(root), *_count(root), *_by_hand(root), *_set_aside(root)],
         *map(_part, nodes[1:], [root] * len(nodes)),
-        [*_checks(findings), f"{software}, with the random seed {root.analysis.choices.seed}."],
+        [*_checks(findings), *_samples(shares), f"{software}, with the random seed {root.analysis.choices.seed}."],
     ]
     return [" ".join(sentences) for sentences in paragraphs]
 
@@ -238,6 +239,13 @@ def _checks(findings: Sequence[Findings]) -> list[str]:
             f"on {KEPT_SHARE:.0%} of the rows (Hennig 2007)."
         )
     return sentences
+
+
+def _samples(shares: Shares | None) -> list[str]:
+    if shares is None or shares.column is not None or len(shares.samples) < 2:
+        return []
+    further = counted(len(shares.samples) - 1, "further sample")
+    return [f"The rows of {further} were prepared in the same way, and assigned to these clusters without a fit."]
 
 
 def _named(columns: Sequence[str]) -> str:

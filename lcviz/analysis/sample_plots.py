@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+from lcviz.analysis.axes import chosen_axes
 from lcviz.analysis.leaves import Node
 from lcviz.analysis.plotting import cluster_grouping
 from lcviz.analysis.samples import Drawn, Shares
-from lcviz.analysis.selecting import MOST_DRAWN_DIMENSIONS
 from lcviz.figures.charts import plot_shares
-from lcviz.figures.groups import plot_groups, plot_scatter, plot_shadows
+from lcviz.figures.groups import plot_groups, plot_shadows
 from lcviz.figures.options import PlotOptions
 from lcviz.figures.rendering import figure_bytes
 
@@ -21,16 +21,16 @@ def plot_sample_shares(shares: Shares, options: PlotOptions) -> Any:
 
 
 def plot_sample(node: Node, drawn: Drawn, options: PlotOptions) -> Any:
-    """A sample's rows under the contours and boundaries of the fit, as far as those can be drawn in its dimension."""
+    """A sample's rows under the fit's contours and boundaries. Above two dimensions, under the contours' shadows."""
     grouping = replace(cluster_grouping(node.analysis, node.result), points=drawn.points, codes=drawn.clusters)
-    dimension = node.analysis.dataset.dimension
-    fitted = node.result.clustering
-    if dimension < MOST_DRAWN_DIMENSIONS:
-        return plot_groups(grouping, "density", options, fitted=fitted.dataset.points[~fitted.strays])
-    plane = list(fitted.clearest_plane)
-    if dimension == MOST_DRAWN_DIMENSIONS:
-        return plot_shadows(grouping, plane, options)
-    return plot_scatter(grouping, drawn.points[:, plane], [grouping.names[axis] for axis in plane], options)
+    dataset = node.analysis.dataset
+    clustering = node.result.clustering
+    if dataset.dimension <= 2:
+        return plot_groups(grouping, "density", options, fitted=dataset.points[~clustering.strays])
+    axes = chosen_axes(node.analysis, node.result)
+    is_fitted = set(axes) <= set(dataset.names)
+    plane = list(map(dataset.names.index, axes)) if is_fitted else clustering.clearest_plane
+    return plot_shadows(grouping, plane, options)
 
 
 def shares_figure_bytes(shares: Shares, suffix: str) -> bytes:

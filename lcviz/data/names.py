@@ -26,7 +26,7 @@ def matching_columns(table: Table, names: tuple[str, ...] | None) -> tuple[str, 
         return None
     raise TableError(
         f"The model was fitted to {listed(names)}, and the table lacks {listed(absent)}. "
-        "Name the columns that stand for them, in that order.",
+        "Give the table's columns those names, or name the ones that stand for them, in that order.",
         option="columns",
     )
 

@@ -16,9 +16,8 @@ _SHAPE = 0.5  # Height over width
 _MOST_TICKS = 12
 _BAR_WIDTH = 0.85
 _LONGEST_KEY = 40  # In letters, as is the next
-_LONGEST_TICK = 18
-_PIXELS_A_NAME = 16  # That is upright
-_PIXELS_A_LETTER = 8
+_LONGEST_TICK = 24
+_PIXELS_A_BAR = 40
 _LEAST_EVIDENCE_RANGE = 10  # In nats
 
 
@@ -89,20 +88,18 @@ def plot_histogram_and_fit(
 
 
 def plot_shares(shares: Floats, samples: Sequence[str], clusters: Sequence[str], options: PlotOptions) -> Any:
-    """A stacked bar for each row of (samples, clusters) shares. The samples are named, as far as there is room."""
+    """A stacked bar across the panel for each row of (samples, clusters) shares, the first at the top."""
     places = np.arange(1, len(samples) + 1)
-    options = replace(options, xlim=(0.5, len(samples) + 0.5), ylim=(0, 100))
-    axes = Axes("sample", "share of the rows, %", options, _SHAPE)
+    options = replace(options, xlim=(0.4, len(samples) + 0.6), ylim=(0, 100))
+    axes = Axes("sample", "share of the rows, %", options, _PIXELS_A_BAR * (len(samples) + 0.2) / options.width)
     edges = (places[:, None] + [-_BAR_WIDTH / 2, _BAR_WIDTH / 2]).ravel()
-    tops = 100 * np.nan_to_num(shares)[:, ::-1].cumsum(axis=1)[:, ::-1]
-    for cluster, name in enumerate(clusters):  # Each bar hides the foot of the one before.
-        heights = np.zeros(len(edges) - 1)
-        heights[::2] = tops[:, cluster]
-        axes.bars(edges, heights, options.colour(cluster), shortened(name, _LONGEST_KEY))
-    named = places[:: -(-len(places) * _PIXELS_A_NAME // options.width)].tolist()
-    names = [shortened(samples[place - 1], _LONGEST_TICK) for place in named]
-    is_upright = max(map(len, names)) * len(names) * _PIXELS_A_LETTER > options.width
-    return axes.named_overlay(dict(zip(named, names, strict=True)), is_upright)
+    ends = 100 * np.nan_to_num(shares)[::-1].cumsum(axis=1)
+    for cluster in reversed(range(len(clusters))):  # Each bar hides the start of the one before.
+        lengths = np.zeros(len(edges) - 1)
+        lengths[::2] = ends[:, cluster]
+        axes.bars(edges, lengths, options.colour(cluster), shortened(clusters[cluster], _LONGEST_KEY))
+    names = [shortened(sample, _LONGEST_TICK) for sample in reversed(samples)]
+    return axes.turned_overlay(dict(zip(places.tolist(), names, strict=True)))
 
 
 def plot_thumbnail(points: Floats, clusters: Ints, options: PlotOptions) -> Any:

@@ -183,15 +183,19 @@ class Axes:
             matplotlib["hooks"] = [partial(_number_edges_only, bool(labels["xlabel"]), bool(labels["ylabel"]))]
         return styled(hv.Overlay(self._elements), bokeh | shared, matplotlib | shared)
 
-    def named_overlay(self, names: Mapping[int, str], is_upright: bool) -> hv.Overlay:
-        """The finished panel, with the user's names in place of numbers along the x axis. Its legend is on top."""
-        shared = {"xrotation": 90 if is_upright else 0}
-        bokeh = {"xticks": [(place, as_label(name)) for place, name in names.items()], "legend_position": "top"}
-        legend = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0.5}
+    def turned_overlay(self, names: Mapping[int, str]) -> hv.Overlay:
+        """The finished panel with its x axis upright, and the user's names in place of that axis's numbers.
+
+        The legend lists the marks from the topmost down.
+        """
+        across = self._names["ylabel"]
+        bokeh = {"xlabel": as_label(across), "yticks": [(place, as_label(name)) for place, name in names.items()]}
         matplotlib = {
-            "xticks": [(place, without_math(name)) for place, name in names.items()],
-            "legend_opts": self._matplotlib_layout(True, False)["legend_opts"] | legend,
+            "xlabel": without_math(across),
+            "yticks": [(place, without_math(name)) for place, name in names.items()],
+            "legend_opts": self._matplotlib_layout(True, False)["legend_opts"] | {"reverse": True},
         }
+        shared = {"invert_axes": True, "ylabel": ""}
         return styled(self.overlay(), bokeh | shared, matplotlib | shared)
 
     def _bokeh_layout(self) -> dict[str, Any]:

@@ -1,3 +1,4 @@
+import io
 import re
 
 import pandas as pd
@@ -181,3 +182,31 @@ def test_a_wild_row_does_not_flatten_the_picture(open_page):
     expect_key(page, "zoom out to see all that are set aside")
     low, high = looking.picture(page).evaluate("({ picture }) => picture.panels[0].axes[1].range")
     assert -10 < low < 0 and 25 < high < 50
+
+
+def test_further_samples_are_counted_drawn_and_counted_again_after_a_merge(open_page, tmp_path):
+    page = open_page("?tab=cluster")
+    upload(page, "first.csv", groups_csv())
+    expect(page.get_by_role("button", name="Open 3")).to_be_visible()
+    open_tab(page, "Samples")
+    frame = pd.read_csv(io.BytesIO(groups_csv()))[:120]
+    samples = {"west.csv": frame[frame["site"] == "west"], "moved.csv": frame.assign(b=frame["b"] + 90)}
+    files = [
+        {"name": name, "mimeType": "text/csv", "buffer": rows.to_csv(index=False).encode()}
+        for name, rows in samples.items()
+    ]
+    page.get_by_label("Add samples").set_input_files(files)
+    expect(shown(page, "'moved.csv' fits the clusters badly")).to_be_visible()
+    expect(page.get_by_role("img", name="Each cluster's share of each sample")).to_contain_text("west.csv")
+    choose(page, "Draw", "west.csv")
+    expect(shown(page, "40 rows of west.csv")).to_be_visible()
+
+    open_tab(page, "Clusters")
+    choose(page, "More for 1", "Merge with cluster 2")
+    expect(page.get_by_role("button", name="Open 3")).to_have_count(0)
+    open_tab(page, "Samples")
+    expect(shown(page, "'moved.csv' fits the clusters badly")).to_be_visible()
+    shares = pd.read_csv(download(page, "Shares (CSV)", tmp_path))
+    assert len(shares) == 6 and sorted(shares[shares["sample"] == "west.csv"]["rows"]) == [0, 40]
+    choose(page, "Compare", "shift")
+    expect(page.locator(".sheet", has_text="night").locator("visible=true")).to_be_visible()

@@ -5,7 +5,7 @@ import base64
 from lcviz.app.tabs.cluster import actions
 from lcviz.app.tabs.cluster.samples import Samples
 from lcviz.app.tabs.cluster.samples_view import SampleDrop
-from lcviz.app.tabs.cluster.tables import shares_html
+from lcviz.app.tabs.cluster.tables import sample_remarks_html, shares_html
 from tests.app.ticking import tick_until
 from tests.app.visitor import FRAME, GROUPS
 
@@ -38,7 +38,7 @@ def test_files_are_counted_one_at_a_time_and_again_only_when_the_clusters_change
     few = [0 if cluster == clusters[1] else 40 for cluster in range(3)]
     assert samples.shares.counts[:2].tolist() == [[40, 40, 40], few] and samples.shares.samples[2].set_aside == 120
     assert "lacks 'a', 'b'" in samples.errors[1] and "empty.csv" in samples.errors[2]
-    page = shares_html(samples.shares)
+    page = shares_html(samples.shares) + sample_remarks_html(samples.shares)
     assert page.count("fits badly") == 1 and "<i>moved" not in page
 
     sent.clear()

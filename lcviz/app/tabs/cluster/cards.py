@@ -51,12 +51,13 @@ def _categories_html(categories: Sequence[CategoryProfile], cluster: int) -> str
     return f'<p class="traits">{" ".join(found[:_MOST_TRAITS])}</p>' if found else ""
 
 
-def card_html(findings: Findings, cluster: int, labels: Sequence[str]) -> str:
+def card_html(findings: Findings, cluster: int, labels: Sequence[str], is_in_app: bool = True) -> str:
     traits = traits_html(findings.profiles, cluster) + _categories_html(findings.categories, cluster)
     if findings.verdicts is None:
         return traits
     if not findings.verdicts:
-        return f'{traits}<p class="help">{_badge("", "one cloud")} Levels shows how it would be divided.</p>'
+        hint = " Levels shows how it would be divided." if is_in_app else ""
+        return f'{traits}<p class="help">{_badge("", "one cloud")}{hint}</p>'
     verdict = findings.verdicts[cluster]
     grade, word = ("doubtful", "too few rows") if verdict.has_too_few_rows else _BADGES[verdict.kind]
     why = as_html(reason(verdict, shortened(labels[verdict.neighbour], 20)))

@@ -78,7 +78,7 @@ def report_page(
         first, *others = _sections(node, known, rival if is_own and compares else None, names_rows).items()
         overview = {} if node.titles else {"The nested result": _leaves(nodes), "The samples": _samples(shares)}
         body += _headed(dict([first, *overview.items(), *others]))
-    ending = {"Methods": _methods(nodes, all_findings)}
+    ending = {"Methods": _methods(nodes, all_findings, shares)}
     if analysis.applied is None:
         ending["To repeat it"] = f"<pre><code>{as_html(cluster_script(nodes))}</code></pre>"
     body += ("<hr>" if len(nodes) > 1 else "") + _headed(ending)
@@ -113,12 +113,13 @@ def _samples(shares: Shares | None) -> str:
         return ""
     caption = "Each bar is a sample, divided into the clusters' shares of its rows."
     if shares.column is None:
-        caption += " The clusters come from the first sample's analysis, and were not fitted to the others."
-    return _captioned(shares_chart_html(shares, _FIGURE_WIDTH), caption) + tables.shares_html(shares)
+        caption += " The clusters come from the first sample alone."
+    chart = _captioned(shares_chart_html(shares, _FIGURE_WIDTH), caption)
+    return chart + tables.shares_html(shares) + tables.sample_remarks_html(shares)
 
 
-def _methods(nodes: list[Node], findings: list[Findings]) -> str:
-    paragraphs = methods(nodes, findings)
+def _methods(nodes: list[Node], findings: list[Findings], shares: Shares | None) -> str:
+    paragraphs = methods(nodes, findings, shares)
     text = "".join(f"<p>{as_html(paragraph)}</p>" for paragraph in paragraphs)
     return f"{text}<h3>References</h3>" + "".join(f"<p>{as_html(each)}</p>" for each in references(paragraphs))
 
@@ -132,7 +133,7 @@ def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: b
     labels = cluster_titles(names)
     cards = "".join(
         f'<div class="card facts"><p><b>{tables.cluster_html(k, labels)}</b>: {counted(size, "row")}</p>'
-        f"{card_html(findings, k, labels)}</div>"
+        f"{card_html(findings, k, labels, is_in_app=False)}</div>"
         for k, size in enumerate(clustering.sizes)
     )
     sections = {
@@ -230,7 +231,8 @@ def _preparation(dataset: Dataset, selection: Selection, is_own: bool) -> str:
         return f"<p>The columns were fitted as they are: {', '.join(map(cell_html, dataset.columns))}.</p>"
     sentences = account(projection) if selection.components == "auto" and is_own else []
     if not projection.is_linear:
-        return f"<p>{as_html(' '.join(sentences))}</p>{tables.loadings_html(projection)}"
+        sentences.append(f"The fit is of {', '.join(projection.names)}.")
+        return f"<p>{as_html(' '.join(sentences))}</p>"
     scaled = "standardised and " if (projection.scale != 1).any() else ""
     sentences.append(
         f"{counted(len(dataset.columns), 'column')} were {scaled}projected on {', '.join(projection.names)}, "

@@ -15,7 +15,7 @@ from lcviz.app.runtime.watching import watch
 from lcviz.app.tabs.cluster.charts import sample_html, shares_chart_html
 from lcviz.app.tabs.cluster.samples import SampleFile, Samples
 from lcviz.app.tabs.cluster.state import ClusterState
-from lcviz.app.tabs.cluster.tables import shares_html
+from lcviz.app.tabs.cluster.tables import sample_remarks_html, shares_html
 from lcviz.app.tabs.sidebar.chunks import Upload
 from lcviz.app.ui.controls import Control, button, column_options, controls, note, pick
 from lcviz.app.ui.html import busy_html, status_message
@@ -139,6 +139,8 @@ def _progress(state: ClusterState, samples: Samples) -> Iterator[Control | None]
         for number, error in samples.errors.items():
             yield note(f'<p class="error" role="alert">{as_html(error)}</p>', "rest")
             yield button("Dismiss", partial(samples.remove, [number]), key=f"dismiss {number}")
+    if len(shares.samples) > 1 and (remarks := sample_remarks_html(shares)):
+        yield note(f"<div>{remarks}</div>", "line")
 
 
 def _uses(samples: Samples, saver: Saver) -> Iterator[Control | None]:

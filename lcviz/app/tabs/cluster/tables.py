@@ -132,9 +132,9 @@ def categories_html(categories: Sequence[CategoryProfile], names: Sequence[str])
 
 
 def shares_html(shares: Shares) -> str:
-    """A row for each sample, and a remark on any that fits badly."""
-    head = [cell_html(shares.column or "sample"), "rows"]
-    head += [_swatch(place) + cell_html(leaf.title) for place, leaf in enumerate(shares.leaves)]
+    """A row for each sample."""
+    leaves = (_swatch(place) + cell_html(leaf.title) for place, leaf in enumerate(shares.leaves))
+    head = [cell_html(shares.column or "sample"), *leaves, "all rows", "of them set aside"]
     rows = []
     for sample, counts, own in zip(shares.samples, shares.counts, shares.shares, strict=True):
         badge = ' <span class="badge bad">fits badly</span>' if sample.misfit else ""
@@ -142,10 +142,14 @@ def shares_html(shares: Shares) -> str:
             "–" if np.isnan(share) else f'{share:.1%}<br><small class="muted">{count:,}</small>'
             for count, share in zip(counts, own, strict=True)
         )
-        rows.append([cell_html(sample.name) + badge, f"{counts.sum():,}", *cells])
-    remarks = [remark for sample in shares.samples for remark in sample.remarks()]
+        rows.append([cell_html(sample.name) + badge, *cells, f"{counts.sum():,}", f"{sample.set_aside:,}"])
     caption = '<p class="help">Each cluster’s share of a sample, over its number of rows.</p>'
-    return caption + table_html(head, rows) + "".join(f'<p class="remark">{as_html(each)}</p>' for each in remarks)
+    return caption + table_html(head, rows)
+
+
+def sample_remarks_html(shares: Shares) -> str:
+    remarks = [remark for sample in shares.samples for remark in sample.remarks()]
+    return "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in remarks)
 
 
 def quartile_texts(quartiles: Floats) -> list[str]:
