@@ -66,10 +66,11 @@ def render(summary: dict[str, Any], *, as_json: bool) -> str:
     if as_json:
         return json.dumps(summary, allow_nan=False) + "\n"
     summary = dict(summary)
-    for number, facts in enumerate(summary.pop("groups", []), 1):
-        summary[f"group {number}"] = "; ".join(
-            f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()
-        )
+    for noun in ("group", "member"):
+        for number, facts in enumerate(summary.pop(f"{noun}s", []), 1):
+            summary[f"{noun} {number}"] = "; ".join(
+                f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()
+            )
     width = max(map(len, summary))
     return "".join(f"{key.replace('_', ' '):<{width}}  {_plain(value, key)}\n" for key, value in summary.items())
 

@@ -118,7 +118,10 @@ def _densities(arguments: Namespace, model: Any, dataset: Dataset) -> tuple[dict
         notes.append(f"note: The density is zero at {counted(outside, 'row')}, outside the hull. Leave out --exact.")
     total = np.sum(log_density * (1 if dataset.weights is None else dataset.weights), where=is_complete)
     summary = describe(dataset) | {"log_likelihood": finite_or_none(float(total)), "outside": outside}
-    return {"log_density": log_density}, summary, notes
+    results = {"log_density": log_density}
+    if not isinstance(model, LogConcaveClassifier):
+        results["tail_probability"] = np.where(is_complete, model.tail_probability(dataset.points), np.nan)
+    return results, summary, notes
 
 
 def _shares_text(arguments: Namespace, shares: Shares) -> str:
