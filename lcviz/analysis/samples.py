@@ -157,14 +157,21 @@ def _is_far_out(fit: MixtureSnapshot, clustering: Clustering) -> Bools:
     labels = fit.responsibilities(fitted).argmax(axis=1)
     scale = fitted.std(axis=0)
     is_far = np.zeros(len(clustering.clusters), np.bool_)
-    for cluster in np.flatnonzero(np.bincount(labels) > 1):
+    for cluster in np.flatnonzero(np.bincount(labels) > 2):
         own = fitted[labels == cluster] / scale
         centre = own.mean(axis=0)
         precision = np.linalg.pinv(np.atleast_2d(np.cov(own.T)))
         is_member = clustering.clusters == cluster
-        limit = np.quantile(_squared_lengths(own - centre, precision), 1 - _OUTER_SHARE, method="higher")
+        limit = np.quantile(_left_out(_squared_lengths(own - centre, precision)), 1 - _OUTER_SHARE, method="higher")
         is_far[is_member] = _squared_lengths(clustering.dataset.points[is_member] / scale - centre, precision) > limit
     return is_far
+
+
+def _left_out(squares: Floats) -> Floats:
+    """Each row's squared distance from the mean and covariance of the others. New rows lie as far out as that."""
+    size = len(squares)
+    remainders = np.maximum((size - 1) ** 2 - size * squares, 1e-9)
+    return np.asarray(size**2 * (size - 2) * squares / ((size - 1) * remainders))
 
 
 def _squared_lengths(offsets: Floats, precision: Floats) -> Floats:
