@@ -12,6 +12,7 @@ from lcviz.analysis.choices import Choices
 from lcviz.analysis.clustering import Clustering
 from lcviz.analysis.clusters import Clustered
 from lcviz.analysis.leaves import Node, Tree
+from lcviz.analysis.nesting import entering
 from lcviz.analysis.outputs import Columns, portable_mixture, with_clusters
 from lcviz.analysis.value import Analysis
 from lcviz.data.dataset import Dataset
@@ -112,10 +113,9 @@ def _rows_that_enter(node: Node, parent: Node, above: Clustering | None) -> Ints
     """Those of an opened cluster. A selection has no boundary, so each row follows its nearest fitted row."""
     if above is None or not len(above.dataset.rows):
         return np.empty(0, np.int64)
-    selected = (node.analysis.choices.selection.rows or Rows()).positions
     if node.cluster is not None:
-        takes_strays = len(selected) == parent.result.clustering.sizes[node.cluster]
-        return above.dataset.rows[(above.members if takes_strays else above.fitted_members)(node.cluster)]
+        return above.dataset.rows[entering(node.analysis.choices, above, node.cluster)]
+    selected = (node.analysis.choices.selection.rows or Rows()).positions
     fitted = parent.analysis.dataset
     scale = fitted.points.std(axis=0)
     twins = _twins(above.dataset, fitted)

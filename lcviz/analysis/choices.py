@@ -82,6 +82,7 @@ class Choices:
     axes: tuple[str, ...] = ()  # The two columns or coordinates on show, if not the fit's first
     # For a part of the table that was opened as an analysis of its own; see `nesting.py`.
     is_cluster: bool = False  # If so, its title and `selection.rows` hold only until they are next looked up.
+    takes_strays: bool = True  # Whether an opened cluster has its set-aside rows too. In format 1 it did not.
     title: str = ""
     parent: "Choices | None" = None  # Only while this part is open. It then lacks this among its `parts`.
     place: int = 0  # Where it belongs among those, while it is open

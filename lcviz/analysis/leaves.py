@@ -57,7 +57,7 @@ def all_nodes(analysis: Analysis, result: Clustered) -> list[Node]:
 def looked_up(analysis: Analysis, recognises: bool = False) -> Choices:
     """The choices, with the present rows of each closed part whose parent has been fitted. Nothing is fitted here.
 
-    With `recognises`, a selection of exactly one cluster's rows becomes that cluster.
+    With `recognises`, a part of format 1 that has exactly one cluster's fitted rows becomes that cluster.
     """
     open_path = path_of(analysis.choices)
 
@@ -68,10 +68,10 @@ def looked_up(analysis: Analysis, recognises: bool = False) -> Choices:
         clustering = find_clusters(part).clustering
         parts = list(choices.parts)
         if recognises:
-            as_clusters = part.changed(parts=tuple(replace(each, is_cluster=True) for each in parts))
-            for branch in branches(as_clusters, clustering):
+            as_clusters = tuple(replace(each, is_cluster=True, takes_strays=False) for each in parts)
+            for branch in branches(part.changed(parts=as_clusters), clustering):
                 if branch.choices.selection == parts[branch.place].selection:
-                    parts[branch.place] = replace(parts[branch.place], is_cluster=True)
+                    parts[branch.place] = as_clusters[branch.place]
         for place, _, present in branches(part.changed(parts=tuple(parts)), clustering):
             is_open = (*path, place) == open_path
             parts[place] = descend(replace(parts[place], title=present.title) if is_open else present, (*path, place))

@@ -48,10 +48,7 @@ def branches(analysis: Analysis, clustering: "Clustering") -> list[Branch]:
     found = []
     for place, part in enumerate(parts):
         if place in owners:
-            rows = own_rows[clustering.members(owners[place])]
-            # A saved part may lack only the rows that were set aside. It keeps its rows, and so its fit.
-            if np.array_equal(_positions(part), own_rows[clustering.fitted_members(owners[place])]):
-                rows = _positions(part)
+            rows = own_rows[entering(part, clustering, owners[place])]
             title = titles[owners[place]]
         elif place in selections:
             rows = np.intersect1d(_positions(part), own_rows)
@@ -61,6 +58,11 @@ def branches(analysis: Analysis, clustering: "Clustering") -> list[Branch]:
         if len(rows):
             found.append(Branch(place, owners.get(place), replace(_on_rows(part, analysis.table, rows), title=title)))
     return found
+
+
+def entering(part: Choices, clustering: "Clustering", cluster: int) -> Ints:
+    """The positions in the parent's dataset of the rows that an opened cluster takes."""
+    return clustering.members(cluster) if part.takes_strays else clustering.fitted_members(cluster)
 
 
 def opened_cluster(analysis: Analysis, clustering: "Clustering", cluster: int) -> Choices:
