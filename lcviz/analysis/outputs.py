@@ -18,6 +18,7 @@ from lcviz.data.clusters import cluster_columns
 from lcviz.data.export import with_results
 from lcviz.data.options import ReadOptions
 from lcviz.data.projection import Projection
+from lcviz.estimators.automatic import AutoDensity
 from lcviz.estimators.base import Fitted, for_tables
 from lcviz.estimators.classifier import LogConcaveClassifier, class_columns
 from lcviz.estimators.density import LogConcaveDensity
@@ -60,6 +61,13 @@ def density_table(analysis: Analysis, fit: LogConcaveDensity, smoothed: bool) ->
     return with_results(analysis.dataset, results)
 
 
+def automatic_table(analysis: Analysis, density: AutoDensity) -> pd.DataFrame:
+    points = analysis.dataset.points
+    log_density = density.score_samples(points)
+    results = {"density": np.exp(log_density), "log_density": log_density}
+    return with_results(analysis.dataset, results | {"tail_probability": density.tail_probability(points)})
+
+
 def classifier_columns(classifier: LogConcaveClassifier, points: Floats) -> Columns:
     return {"log_density": classifier.score_samples(points)} | class_columns(classifier, points)
 
@@ -77,12 +85,13 @@ def _learned_projection(analysis: Analysis, model: Fitted) -> Projection | None:
         key = ("with gap model", analysis.prepared_key)
         dataset = replace(dataset, projection=analysis.results.remembered(key, partial(with_gap_model, dataset)))
     given = table.reading.given if table.reading else ReadOptions()
-    reading = ReadOptions(missing=given.missing, keep_codes=given.keep_codes)
+    reading = ReadOptions(missing=given.missing, keep_codes=given.keep_codes, compensate=given.compensate)
     codes = tuple(table.columns[name].codes for name in dataset.columns)
-    if dataset.projection is None and reading == ReadOptions() and not any(codes):
+    turns = tuple(table.columns[name].turn for name in dataset.columns)
+    if dataset.projection is None and reading == ReadOptions() and not any(codes) and not any(turns):
         return None
     projection = replace(
-        dataset.projection or Projection.only_transforming(dataset.columns), reading=reading, codes=codes
+        dataset.projection or Projection.only_transforming(dataset.columns), reading=reading, codes=codes, turns=turns
     )
     # Only a mixture has an answer for a row with gaps.
     return projection if isinstance(model, LogConcaveMixture) else replace(projection, gap_model=None, piles=())

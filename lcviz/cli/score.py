@@ -101,8 +101,9 @@ def _counted(arguments: Namespace, assigner: Assigner, file: str, name: str) -> 
 
 def _read(arguments: Namespace, file: str, model: Any) -> tuple[Table, Selection]:
     own = Namespace(**vars(arguments) | {"file": file})
-    if model.projection_ is not None and model.projection_.reading.keep_codes and not file.endswith(SUFFIX):
-        own.keep_codes = True
+    if model.projection_ is not None and not file.endswith(SUFFIX):
+        own.keep_codes |= model.projection_.reading.keep_codes
+        own.compensate &= model.projection_.reading.compensate
     table = read_input(own)[0].table
     named = partial(column_name, table)
     return table, Selection(column_list(table, own.columns), named(own.weights), named(own.labels))

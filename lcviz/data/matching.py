@@ -9,6 +9,7 @@ from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, counted, listed
 from lcviz.data.names import matching_columns
 from lcviz.data.projection import Projection
+from lcviz.data.reading.columns.angles import with_turns
 from lcviz.data.selection import Selection, chosen_columns, chosen_rows, projected
 from lcviz.data.table import Table
 
@@ -31,6 +32,7 @@ def dataset_for(model: Any, table: Table, selection: Selection, may_be_empty: bo
         given = f"the table gives {len(found)}: {listed(found)}"
         raise TableError(f"The model needs {counted(needed, 'column')}, and {given}.", option="columns")
     if projection is None:
+        table = with_turns(table, dict.fromkeys(found))
         return replace(chosen_rows(table, plain, may_be_empty=may_be_empty), is_new=True)
     may_have_gaps = [name for name, may in zip(found, projection.takes_gaps, strict=True) if may]
     logged = [name for name, is_logged in zip(found, projection.is_logged, strict=True) if is_logged]
