@@ -64,6 +64,8 @@ def test_the_examples_run(page, readers_folder, capsys):
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if commands_in(text)])
 def test_the_commands_run(page, readers_folder, capsys):
+    if page == "docs/samples.md":  # Its first block makes the files.
+        exec(blocks_in(PAGES[page])[0], {})
     for command in commands_in(PAGES[page]):
         if len(command) == 1 or "--help" in command:  # A sentence may name a command without its arguments.
             with pytest.raises(SystemExit) as ending:

@@ -15,6 +15,8 @@ from lcviz.analysis.view.directions import NEIGHBOURS
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import counted, quoted
 from lcviz.data.projection import DRAWS, Projection
+from lcviz.data.reading.formats.fcs import COMPENSATED, FCS_FORMAT
+from lcviz.data.table import Table
 from lcviz_core.inference.stability import KEPT_SHARE, RESAMPLES
 from lcviz_core.mixture.search.separation import CLOUD_LEVEL, HALVINGS, PEAK_LEVEL
 
@@ -71,7 +73,19 @@ def _data(dataset: Dataset) -> list[str]:
     codes += map(quoted, table.reading.given.missing if table.reading else ())
     if codes:
         sentences.append(f"These codes were read as missing values: {_joined(codes)}.")
-    return [*sentences, *_left_out(dataset)]
+    if angles := [name for name in dataset.columns if table.columns[name].turn is not None]:
+        sentences.append(f"The angles in {_named(angles)} were unwrapped.")
+    return [*sentences, *_reading(table), *_left_out(dataset)]
+
+
+def _reading(table: Table) -> list[str]:
+    if (reading := table.reading) is None:
+        return []
+    if reading.format != FCS_FORMAT:
+        return ["The table was reshaped to one row for each sample."] if reading.options.reshape else []
+    if any(note.startswith(COMPENSATED) for note in reading.warnings):
+        return ["The events were read from an FCS file, and compensated with its own spillover matrix."]
+    return ["The events were read from an FCS file, and no compensation was applied to them."]
 
 
 def _left_out(dataset: Dataset) -> list[str]:

@@ -200,6 +200,8 @@ def test_further_samples_are_counted_drawn_and_counted_again_after_a_merge(open_
     expect(page.get_by_role("img", name="Each cluster's share of each sample")).to_contain_text("west.csv")
     choose(page, "Draw", "west.csv")
     expect(shown(page, "40 rows of west.csv")).to_be_visible()
+    rows = pd.read_csv(download(page, "Its rows (CSV)", tmp_path))
+    assert rows["site"].tolist() == ["west"] * 40 and rows["cluster"].nunique() == 1
 
     open_tab(page, "Clusters")
     choose(page, "More for 1", "Merge with cluster 2")

@@ -50,5 +50,8 @@ class DownloadList(param.Parameterized):
 def stem_of(analysis: Analysis) -> str:
     """Files are named after the data."""
     table = analysis.table
-    title = PurePath(table.title).stem if table.reading else table.title.lower()
+    return file_stem(PurePath(table.title).stem if table.reading else table.title.lower())
+
+
+def file_stem(title: str) -> str:
     return re.sub(r"[^\w.]+", "-", title).strip("-.")[:60] or "lcviz"

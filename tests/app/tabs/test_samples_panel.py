@@ -2,12 +2,15 @@
 
 import base64
 
+import pytest
+
 from lcviz.app.tabs.cluster import actions
+from lcviz.app.tabs.cluster.charts import sample_html, shares_chart_html
 from lcviz.app.tabs.cluster.samples import Samples
 from lcviz.app.tabs.cluster.samples_view import SampleDrop
 from lcviz.app.tabs.cluster.tables import sample_remarks_html, shares_html
 from tests.app.ticking import tick_until
-from tests.app.visitor import FRAME, GROUPS
+from tests.app.visitor import FRAME, GROUPS, Visitor
 
 FILES = {
     "few.csv": FRAME[GROUPS != 1].to_csv(index=False).encode(),
@@ -52,3 +55,18 @@ def test_files_are_counted_one_at_a_time_and_again_only_when_the_clusters_change
     samples.column = "site"
     tick_until(analyst.session, is_done)
     assert samples.shares.table().query("rows > 0")["sample"].tolist() == list("pqr")
+
+
+@pytest.mark.parametrize("columns", [("a",), ("a", "b")])
+def test_the_charts_show_a_sample_under_the_boundaries_and_keep_its_name_as_text(columns):
+    name = "<i>$x^2$"
+    user = Visitor().upload(FRAME.replace("p", name).to_csv(index=False).encode()).choose(columns=columns)
+    user.clustering()
+    samples = Samples(user.cluster)
+    samples.column = "site"
+    user.cluster.display.panel = "samples"
+    tick_until(user.session, lambda: samples.shares is not None)
+    picture = sample_html(samples.shares, samples.shares.samples[0], ())
+    assert "boundary" in picture and "40 rows of &lt;i&gt;$x^2$" in picture
+    chart = shares_chart_html(samples.shares, 420)
+    assert "&lt;i&gt;$x^2$" in chart and "cluster 2" in chart and "<i>" not in chart

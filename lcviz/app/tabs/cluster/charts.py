@@ -53,7 +53,7 @@ def sample_html(shares: Shares, sample: Sample, path: Path) -> str:
     if drawn is None or not len(drawn.points):
         return '<p class="help">This sample has no row here.</p>'
     picture = plot_sample(nodes[place], drawn, PlotOptions(width=CHART_WIDTH))
-    caption = f"{counted(len(drawn.points), 'row')} of {as_html(sample.name)}, under the lines of the clusters that were fitted."
+    caption = f"{counted(len(drawn.points), 'row')} of {as_html(sample.name)}, under the fitted clusters."
     return f'{figure_html(picture, "The rows of one sample")}<p class="help">{caption}</p>'
 
 

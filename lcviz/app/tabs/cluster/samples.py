@@ -4,7 +4,7 @@ The browser keeps the files. The server asks for one at a time and keeps only it
 asks again when the clusters change.
 """
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -21,6 +21,8 @@ from lcviz.app.runtime.watching import watch
 from lcviz.app.runtime.workers import LARGE_TABLES
 from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.data.errors import quoted
+from lcviz.data.export import table_bytes
+from lcviz.data.table import Table
 from lcviz.style import distinct_titles
 
 
@@ -45,6 +47,7 @@ class Samples(param.Parameterized):
         self._counted: dict[int, Sample] = {}
         self._key: Hashable = None  # Of the tree under which they were counted
         self._in_hand: int | None = None  # The file that is being counted
+        self._exports: dict[int, Callable[[Callable[[], bytes]], object]] = {}  # Of files whose rows are to be saved
         self._prepared_for: tuple[Any, ...] = ()
         self.preparing.param.watch(self._take_tree, "status")
         self.counting.param.watch(self._take_sample, "status")
@@ -71,7 +74,7 @@ class Samples(param.Parameterized):
 
     def remove(self, numbers: list[int]) -> None:
         for number in numbers:
-            for known in (self.files, self.errors, self._counted):
+            for known in (self.files, self.errors, self._counted, self._exports):
                 known.pop(number, None)
         if self._in_hand in numbers:
             self._stop_counting()
@@ -79,14 +82,32 @@ class Samples(param.Parameterized):
 
     def take(self, number: int, content: bytes) -> None:
         """The whole of the file that was wanted."""
-        if number == self.wanted:
+        if number != self.wanted:
+            return
+        arguments = (self.preparing.result.assigner, content, self.files[number].name)
+        self.wanted = None
+        if number in self._exports:
+            self._exports.pop(number)(partial(_rows_with_clusters, *arguments))
+            self._go_on()
+        else:
             self._in_hand = number
-            work = partial(_counted, self.preparing.result.assigner, content, self.files[number].name)
-            self.wanted = None
-            self.counting.start(work, queue=LARGE_TABLES)
+            self.counting.start(partial(_counted, *arguments), queue=LARGE_TABLES)
+
+    def number_of(self, name: str | None) -> int | None:
+        """Of the added file that has this name among `shares`."""
+        if self.shares is None or self.shares.column is not None:
+            return None
+        counted = [number for number in self.files if number in self._counted]
+        return dict(zip((sample.name for sample in self.shares.samples[1:]), counted, strict=True)).get(name)
+
+    def export(self, number: int, use: Callable[[Callable[[], bytes]], object]) -> None:
+        """Fetch a file once more. `use` then gets a function that makes the CSV file of its rows and their clusters."""
+        self._exports[number] = use
+        self._go_on()
 
     def refuse(self, number: int, error: str) -> None:
         self.errors[number] = error
+        self._exports.pop(number, None)
         self._go_on()
 
     def _prepare(self) -> None:
@@ -134,7 +155,7 @@ class Samples(param.Parameterized):
             found = [*own.samples, *(self._counted[number] for number in self.files if number in self._counted)]
             names = distinct_titles([sample.name for sample in found])
             shares = Shares(own.assigner, [each._replace(name=name) for each, name in zip(found, names, strict=True)])
-            wanted = next(iter(self.pending), None) if self._in_hand is None else None
+            wanted = next(iter([*self._exports, *self.pending]), None) if self._in_hand is None else None
         self.param.update(shares=shares, wanted=wanted, changed=True)
 
 
@@ -145,5 +166,12 @@ def _prepared(analysis: Analysis, result: Clustered, column: str | None) -> Shar
 
 
 def _counted(assigner: Assigner, content: bytes, name: str) -> Sample:
-    table = open_content(content, name, assigner.reading).analysis.table
-    return samples_of(assigner, assigner.assign(table), name)[0]
+    return samples_of(assigner, assigner.assign(_table(assigner, content, name)), name)[0]
+
+
+def _rows_with_clusters(assigner: Assigner, content: bytes, name: str) -> bytes:
+    return table_bytes(assigner.table_of(assigner.assign(_table(assigner, content, name))), ".csv")
+
+
+def _table(assigner: Assigner, content: bytes, name: str) -> Table:
+    return open_content(content, name, assigner.reading).analysis.table

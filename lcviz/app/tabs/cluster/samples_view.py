@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Iterator
 from functools import partial
+from pathlib import PurePath
 from typing import Any
 
 import param
@@ -18,6 +19,7 @@ from lcviz.app.tabs.cluster.state import ClusterState
 from lcviz.app.tabs.cluster.tables import sample_remarks_html, shares_html
 from lcviz.app.tabs.sidebar.chunks import Upload
 from lcviz.app.ui.controls import Control, button, column_options, controls, note, pick
+from lcviz.app.ui.downloads import file_stem
 from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.layout import html
 from lcviz.app.ui.saving import Saver
@@ -107,6 +109,9 @@ def samples_panel(state: ClusterState, samples: Samples, saver: Saver) -> Part:
             names = column_options((sample.name for sample in shares.samples), "the shares")
             shown = look.sample if look.sample in names else None
             yield pick("select", "Draw", names, shown, partial(setattr, look, "sample"), classes="half")
+            if (number := samples.number_of(shown)) is not None:
+                save = partial(saver.make, f"clusters-in-{file_stem(PurePath(str(shown)).stem)}.csv")
+                yield button("Its rows (CSV)", partial(samples.export, number, save), classes="download")
 
     def table() -> str:
         shares: Shares | None = samples.shares

@@ -18,6 +18,7 @@ from lcviz.data.table import Reading, Role, Table
 from lcviz_core.arrays import Floats
 
 FCS_FORMAT = "FCS file"
+COMPENSATED = "Compensated"  # The first word of the note that a spillover matrix was applied
 
 _FLOW_COFACTOR = 150.0
 _MASS_COFACTOR = 5.0
@@ -143,6 +144,6 @@ def _compensate(events: Floats, detectors: list[str], spillover: str) -> list[st
             option="compensate",
         ) from error
     return [
-        f"Compensated {listed(detectors[place] for place in places)} with the file's own spillover matrix. To leave "
+        f"{COMPENSATED} {listed(detectors[place] for place in places)} with the file's own spillover matrix. To leave "
         'that out, give --no-compensation, or untick "Compensate" in the app\'s preview.'
     ]
