@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from lcviz.data.clusters import Agreement, compare_with_labels
 from lcviz.data.dataset import Dataset
-from lcviz.estimators.mixture import LogConcaveMixture, snapshot_of
+from lcviz.estimators.mixture import LogConcaveMixture, search_result_of, snapshot_of
 from lcviz.style import subsample
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import lazy
@@ -33,7 +33,7 @@ class Clustering:
     @classmethod
     def of_fit(cls, dataset: Dataset, mixture: LogConcaveMixture) -> Self:
         """For a mixture that was fitted to these very rows."""
-        fit = snapshot_of(mixture)
+        fit = search_result_of(mixture)
         return cls(dataset, fit.weights, fit.responsibilities, mixture.outliers_, fit.rows.known if fit.rows else None)
 
     @classmethod

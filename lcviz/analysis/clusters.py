@@ -29,17 +29,27 @@ class Clustered(NamedTuple):
 
     @classmethod
     def of_fit(cls, dataset: Dataset, mixture: LogConcaveMixture) -> "Clustered":
+        """It fits any deferred tents now, so that the app's own thread never has to."""
+        mixtures.snapshot_of(mixture)
         return cls(mixture, Clustering.of_fit(dataset, mixture))
+
+    @property
+    def search_result(self) -> MixtureSnapshot:
+        """Enough for labels and verdicts. It may lack the tents."""
+        return mixtures.search_result_of(self.mixture)
 
     @property
     def snapshot(self) -> MixtureSnapshot:
         return mixtures.snapshot_of(self.mixture)
 
 
-def iter_clustered(analysis: Analysis, replays: bool = False, **running: Any) -> Iterator[Clustered]:
+def iter_clustered(
+    analysis: Analysis, replays: bool = False, may_defer: bool = False, **running: Any
+) -> Iterator[Clustered]:
     """Each step of EM, or only the last if that is known and no `replays` are wanted.
 
-    `running` may hold the estimator's `n_jobs` and `progress`, on which no result depends.
+    `running` may hold the estimator's `n_jobs` and `progress`, on which no result depends. If it `may_defer` the
+    tents of a large table, they are fitted when something needs them.
     """
     dataset = analysis.dataset
     partition = analysis.choices.partition
@@ -58,11 +68,11 @@ def iter_clustered(analysis: Analysis, replays: bool = False, **running: Any) ->
         mixture = LogConcaveMixture(partition.count, random_state=analysis.choices.seed, **settings, **running)
         given = given_clusters(analysis)
         for snapshot in mixtures.iter_steps(
-            mixture, dataset.named_points(), dataset.weights, given, analysis.table_columns
+            mixture, dataset.named_points(), dataset.weights, given, analysis.table_columns, may_defer
         ):
             if snapshot.phase == "done":
                 analysis.results.put(analysis.mixture_key, mixture)
-            yield Clustered.of_fit(dataset, copy.copy(mixture))
+            yield Clustered(copy.copy(mixture), Clustering.of_fit(dataset, mixture))
 
 
 def find_clusters(analysis: Analysis, **running: Any) -> Clustered:
@@ -70,11 +80,13 @@ def find_clusters(analysis: Analysis, **running: Any) -> Clustered:
     return last_of(iter_clustered(analysis, **running))
 
 
-def clustered(analysis: Analysis, progress: bool = False, n_jobs: int | None = None) -> Clustered:
+def clustered(
+    analysis: Analysis, progress: bool = False, n_jobs: int | None = None, may_defer: bool = False
+) -> Clustered:
     """The same with the estimator's warnings. Set-aside rows are for the caller to name, as rows of the table."""
-    steps = iter_clustered(analysis, progress=progress, n_jobs=n_jobs)
+    steps = iter_clustered(analysis, may_defer=may_defer, progress=progress, n_jobs=n_jobs)
     result = run_to_end(steps, progress, lambda _: "fitting each cluster's density")
-    for note in result.snapshot.notes:
+    for note in result.search_result.notes:
         warnings.warn(note, CollapseWarning, stacklevel=3)
     mixtures.warn_unless_converged(result.mixture)
     return result

@@ -195,7 +195,7 @@ class ClusterAnalysis:
         >>> lcviz.analyse(values).summary().splitlines()[0]
         'Clusters: 2'
         """
-        lines = summary_lines(self._result.snapshot)
+        lines = summary_lines(self._result.search_result)
         count = str(self._result.clustering.count)
         # Rows that are held in their clusters would come back in any resample.
         if stability and self._analysis.applied is None and self._analysis.choices.partition.pins is None:
@@ -414,7 +414,7 @@ def analyse(
 
     for guess in data.reading.warnings if data.reading else ():
         warnings.warn(guess, stacklevel=2)
-    result = clustered(analysis, progress, n_jobs)
+    result = clustered(analysis, progress, n_jobs, may_defer=True)
     if result.clustering.strays.any():
         inputs.warn_of_rows(_SET_ASIDE, analysis.dataset.rows[result.clustering.strays])
     for cluster, text in (names or {}).items():

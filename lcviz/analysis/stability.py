@@ -22,7 +22,7 @@ from lcviz_core.inference.stability import RESAMPLES, Stability, accumulated, ja
 def iter_stability(analysis: Analysis, result: Clustered, n_jobs: int | None = None) -> Iterator[Stability]:
     """After each resample."""
     clustering = result.clustering
-    rows = result.snapshot.rows
+    rows = result.search_result.rows
     assert rows is not None
     selection = analysis.choices.selection
     dataset = chosen_rows(analysis.table, selection)

@@ -143,7 +143,7 @@ def scored(path, place):
         "unaided": adjusted_rand_score(truth[is_scored], unaided[is_scored]),
     }
     if not is_cytometry:
-        kept = [most_rows(frame, FIRST_SEED + seed) for seed in range(2)]
+        kept = [most_rows(frame, FIRST_SEED + seed) for seed in range(4)]
         scores["without 5%"] = np.mean([adjusted_rand_score(unaided[each], found(frame[each])[0]) for each in kept])
         if unaided.max() > 0:
             scores["without 5%, if clustered"] = scores["without 5%"]

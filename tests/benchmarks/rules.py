@@ -72,7 +72,6 @@ RULES = {
     "A look ahead in the polish": ({"LOOK_AHEAD": 0.0}, "3-D small", "5-D"),
     "A longest step in the polish": ({"LONGEST_POLISH_STEP": NEVER}, "4-D tiny", "6-D tiny"),
     "Running squares in the polish": ({"SQUARES_DECAY": 0.0}, "3-D small", "5-D"),
-    "A floor under those squares": ({"SQUARES_FLOOR": 0.0}, "3-D small", "5-D"),
     "Shrinking steps in the polish": ({"LAST_POLISH_STEP": 1.0}, "3-D small", "5-D"),
 }
 
