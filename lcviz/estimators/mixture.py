@@ -43,7 +43,7 @@ from lcviz_core.solvers.table import automatic_solver
 
 _MOST_ROWS_WITH_TENTS_AT_ONCE = 1000
 _OF_TENTS = ("weights_", "means_", "components_", "log_likelihood_", "n_iter_", "converged_")
-_SET_ASIDE = "Set aside as belonging to no cluster: {rows}. Correct them, or give outliers=False to fit them too."
+_SET_ASIDE = "Set aside as far from every cluster: {rows}. Correct them, or give outliers=False to fit them too."
 
 
 class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
@@ -66,7 +66,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
     n_init : int, default=1
         Each beyond the first adds 16 random starts. Of the paper's EM, the likeliest of so many runs is kept.
     outliers : bool, default=True
-        Whether to set aside rows that belong to no cluster.
+        Whether to set aside rows that are far from every cluster.
     max_iter : int, default=200
         The most steps of EM on the clusters' log-concave densities.
     tol : float, optional

@@ -1,6 +1,6 @@
 """A panel's axes and the marks that go on them, with each style under both libraries' names for it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -182,6 +182,21 @@ class Axes:
         if is_in_grid:
             matplotlib["hooks"] = [partial(_number_edges_only, bool(labels["xlabel"]), bool(labels["ylabel"]))]
         return styled(hv.Overlay(self._elements), bokeh | shared, matplotlib | shared)
+
+    def turned_overlay(self, names: Mapping[int, str]) -> hv.Overlay:
+        """The finished panel with its x axis upright, and the user's names in place of that axis's numbers.
+
+        The legend lists the marks from the topmost down.
+        """
+        across = self._names["ylabel"]
+        bokeh = {"xlabel": as_label(across), "yticks": [(place, as_label(name)) for place, name in names.items()]}
+        matplotlib = {
+            "xlabel": without_math(across),
+            "yticks": [(place, without_math(name)) for place, name in names.items()],
+            "legend_opts": self._matplotlib_layout(True, False)["legend_opts"] | {"reverse": True},
+        }
+        shared = {"invert_axes": True, "ylabel": ""}
+        return styled(self.overlay(), bokeh | shared, matplotlib | shared)
 
     def _bokeh_layout(self) -> dict[str, Any]:
         options = self.options

@@ -13,10 +13,10 @@ import {
 } from "../../browser/page/keeping.js";
 import { keep } from "../../browser/page/storage.js";
 
-const CHUNK_BYTES = 2 ** 20;
+export const CHUNK_BYTES = 2 ** 20;
 
 /** @param {Blob} blob @returns {Promise<string>} */
-function base64(blob) {
+export function base64(blob) {
   return new Promise((resolve, reject) => {
     const reader = Object.assign(new FileReader(), {
       onerror: reject,
