@@ -105,7 +105,9 @@ def test_a_trailing_slash_keeps_the_link(open_page):
 def test_a_reload_keeps_the_file_and_the_step_for_that_visitor_alone(page, open_page):
     upload(page, "mine.csv", groups_csv())
     expect(page).to_have_url(re.compile("source=file"))
+    looking.wait_for_result(page)
     looking.wait_for_whole_run(page)
+    page.locator(".player .reset").click()
     for _ in range(3):
         press(page, "Step")
     expect(page.locator(".counter")).to_contain_text("step 3 of")

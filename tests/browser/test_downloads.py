@@ -151,3 +151,21 @@ def test_a_side_panels_chart_takes_the_colours_of_the_theme(open_page):
     press(page, "Dark")
     expect(label).to_have_css("fill", "rgb(238, 241, 245)")
     page.evaluate("localStorage.clear()")
+
+
+@pytest.mark.slow
+def test_slides_keep_the_camera_and_a_double_click_makes_one_video(open_page, tmp_path):
+    page = open_page("?dimension=3&size=30&fit.panel=save")
+    looking.wait_for_whole_run(page)
+    views = "({ cameraViews }) => cameraViews()"
+    before = looking.in_module(page, "draw/optics.js", views)
+    looking.drag(looking.frames(page), (0.5, 0.5), (0.7, 0.6))
+    turned = looking.in_module(page, "draw/optics.js", views)
+    assert turned != before
+    with expect_offline(page, download(page, "Page for slides", tmp_path)) as slides:
+        expect(slides.locator("#caption")).to_contain_text("A first guess")
+        assert looking.in_module(slides, "draw/optics.js", views) == turned
+    page.get_by_role("button", name="Video", exact=True).dblclick()
+    expect(page.locator(".saving").first).to_be_visible()
+    page.wait_for_timeout(500)
+    assert page.locator(".saving").count() == 1

@@ -142,3 +142,13 @@ def test_a_reload_leaves_a_stopped_race_alone(open_page):
     page.reload()
     page.wait_for_timeout(2000)
     expect(page.get_by_role("button", name="Start the race")).to_be_visible()
+
+
+@pytest.mark.slow
+def test_a_reload_during_a_cluster_fit_goes_on_to_its_result(open_page):
+    page = open_page("?tab=cluster&generator=skewed-clusters&size=3000&cluster.k=3")
+    looking.wait_for(lambda: looking.on_player(page, "cluster", "(player) => player.frames.length"))
+    assert not looking.on_player(page, "cluster", "(player) => player.complete")
+    page.reload()
+    looking.wait_for_whole_run(page, "cluster")
+    assert looking.on_player(page, "cluster", "(player) => player.atEnd")

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from lcviz.app.tabs.learn.lessons import LESSONS
@@ -180,3 +181,16 @@ def test_drawing_on_a_line_with_the_keyboard_alone(open_page):
     expect(shown(page, "2 points in 1-D")).to_be_visible()
     page.keyboard.press("Delete")
     expect(shown(page, "One more point")).to_be_visible()
+
+
+@pytest.mark.slow
+def test_a_lessons_clear_can_be_taken_back_and_next_lesson_keeps_the_focus(open_page):
+    page = open_page("?lesson=board&learn.points=1,2,6")
+    press(page, "Clear")
+    expect(handles(page)).to_have_count(0)
+    press(page, "Take back")
+    expect(page).to_have_url(re.compile("learn.points=1,2,6$"))
+    expect(handles(page)).to_have_count(3)
+    page.get_by_role("link", name="Next lesson").press("Enter")
+    expect(page).to_have_url(re.compile("lesson=bandwidth$"))
+    expect(page.get_by_role("link", name="Next lesson")).to_be_focused()

@@ -19,7 +19,8 @@ def assert_only_text(page):
 def test_in_the_fit_and_in_the_page_for_slides(page, tmp_path):
     files.upload(page, "</script>.csv", files.hostile_csv().replace(b"<img", b"</script><img", 1))
     expect(files.status(page)).to_contain_text("59")
-    looking.skip_to_the_end(page)
+    looking.wait_for_result(page)
+    press(page, "Cells")
     looking.point_at(looking.frames(page), 0.5, 0.5)
     expect(page.locator(".bk-tooltip-content")).to_contain_text("img src=lcviz-trap")
     assert_only_text(page)

@@ -24,7 +24,7 @@ class Display(param.Parameterized):
         return bool(getattr(self, str(parameter.name)) != parameter.default)
 
     def follow_origin(self, origin: Origin) -> None:
-        """Called with a link's data, if the link has no setting for this tab."""
+        """Called with a newly opened table, or with a link's data if the link has no setting for this tab."""
 
     def go_to(self, lesson: object) -> None:
         """Back and Forward call it. Only the Learn tab has places within it."""

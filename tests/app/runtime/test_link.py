@@ -147,7 +147,7 @@ def test_data_that_cannot_be_fitted_falls_back(query, cause, shape):
 def test_a_file_never_enters_a_link_which_says_that_it_is_missing(analyst):
     analyst.rename(0, "secret")
     analyst.editor.edit(colour="site")
-    assert analyst.link.query == "tab=cluster&source=file"
+    assert analyst.link.query == "tab=cluster&source=file&fit.view_2d=density&fit.view_3d=density"
     assert "your file" in analyst.link.omissions
     assert "Load that again" in Visitor(analyst.link.query).session.message
 

@@ -3,6 +3,7 @@
 import param
 
 from lcviz.app.runtime.display import CutDisplay
+from lcviz.app.runtime.origins import Origin, Uploaded
 from lcviz.app.wire.records import Options
 
 # For each dimension and view, the tick boxes that change it.
@@ -34,6 +35,11 @@ class FitDisplay(CutDisplay):
     panel: param.Selector[str] = param.Selector(
         objects={"Run": "run", "Check": "check", "Save": "save", "Settings": "settings"}
     )
+
+    def follow_origin(self, origin: Origin) -> None:
+        """Whoever brings a file wants its density. The cells are for watching the solver."""
+        if isinstance(origin, Uploaded):
+            self.param.update(view_2d="density", view_3d="density")
 
     def view(self, dimension: int) -> str:
         """There is only one of a line."""

@@ -10,6 +10,7 @@ from lcviz.analysis.density import drawable, smoothed
 from lcviz.analysis.script import density_script
 from lcviz.analysis.value import Analysis
 from lcviz.app.runtime.jobs import Job
+from lcviz.app.runtime.origins import Uploaded
 from lcviz.app.runtime.runs import Key
 from lcviz.app.runtime.session import Session
 from lcviz.app.runtime.workers import QUICK
@@ -124,6 +125,8 @@ class FitState:
             self.playback.request = "finish"
         else:
             self.playback.play(partial(sparse_steps, analysis), [(self.dimension, "sparse")], key)
+            if isinstance(editor.workspace.origin, Uploaded) and self.display.view(self.dimension) != "cells":
+                self.playback.request = "finish"
             self._ask_for_smoothing()
 
     def _follow_shape(self) -> None:

@@ -36,7 +36,7 @@ def toolbar(lesson: Lesson, settings: LearnDisplay) -> Iterator[tuple[str, Contr
     """Each control, after the name of the setting that it changes."""
 
     def place(places: Callable[[], tuple[float, ...]]) -> None:
-        settings.param.update({lesson.grip: places()})
+        settings.place_preset(lesson.grip, places())
 
     for name in lesson.inputs:
         if isinstance(settings.param[name], param.Selector):

@@ -59,6 +59,15 @@ class LearnDisplay(Display):
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
         self._as_left: dict[object, dict[str, Any]] = {}  # The other lessons' values of the shared settings
+        self.before_preset: dict[str, tuple[float, ...]] = {}  # The handles' places that a button has replaced
+
+    def place_preset(self, grip: str, places: tuple[float, ...]) -> None:
+        if places != getattr(self, grip):
+            self.before_preset[grip] = getattr(self, grip)
+            self.param.update({grip: places})
+
+    def take_back_preset(self, grip: str) -> None:
+        self.param.update({grip: self.before_preset.pop(grip)})
 
     def link_name(self, parameter: param.Parameter) -> str:
         return "lesson" if parameter.name == "lesson" else super().link_name(parameter)

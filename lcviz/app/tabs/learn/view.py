@@ -1,5 +1,6 @@
 """The Learn tab: one lesson at a time, with its picture on the left and its words on the right."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -14,7 +15,7 @@ from lcviz.app.runtime.session import Session
 from lcviz.app.tabs.learn.lessons import CHAPTERS, LESSONS, Lesson
 from lcviz.app.tabs.learn.parts import contents_html, toolbar, ways, words_of
 from lcviz.app.tabs.learn.settings import CONTENTS, LearnDisplay
-from lcviz.app.ui.controls import Control, controls, pick
+from lcviz.app.ui.controls import Control, button, controls, pick
 from lcviz.app.ui.html import busy_html, status_message
 from lcviz.app.ui.pictures import RunView, readout
 from lcviz.app.wire.components import ONWARD, PROSE, Instead, Way
@@ -53,7 +54,7 @@ class _Learn:
         )
         run.on_move = self._place_handles
         chosen = settings.param.lesson
-        tools = controls("toolbar lesson", lambda: (control for _, control in toolbar(self._lesson, settings)), chosen)
+        tools = controls("toolbar lesson", self._tools, *settings.parameters)
         card = readout(run, ["card"], self._instead, classes="figures-card")
         self._page.append(Box("stage", tools, run.view))
         self._page.append(Box("side wide", self._prose, card, self._onward))
@@ -72,6 +73,14 @@ class _Learn:
             f"{_ORDER.index(own)}. {lesson.title}": own for own, lesson in chapter.items()
         }
         return pick("tabs", "Lesson", names, key, self._settings.go_to)
+
+    def _tools(self) -> Iterator[Control]:
+        """A lesson's controls are not in the header's Undo, so a button such as Clear has its own way back."""
+        settings = self._settings
+        grip = self._lesson.grip
+        yield from (control for _, control in toolbar(self._lesson, settings))
+        if grip in settings.before_preset and settings.before_preset[grip] != getattr(settings, grip):
+            yield button("Take back", partial(settings.take_back_preset, grip))
 
     def _instead(self) -> Instead:
         hindrance = status_message(self._playback)

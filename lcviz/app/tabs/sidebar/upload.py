@@ -78,6 +78,9 @@ class FileDrop:
             self._upload = None
             on_page = partial(follow_page, self._state.session)
             file = open_file(self._editor, upload.content(), upload.name, self._use == "pasted", on_page)
+            if self._editor.offered.origin == file and self._editor.store.can_be_read_again(file):
+                for display in self._state.session.displays.values():  # A saved analysis has its own views.
+                    display.follow_origin(file)
             self.view.send({"number": number, "digest": file.digest})
 
     def _restore(self, memo: str, place: int | None) -> None:
