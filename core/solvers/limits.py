@@ -17,6 +17,7 @@ from lcviz_core.solvers.snapshots import FinishedSnapshot, Snapshot
 # of a typical run on a few hundred points.
 _SIMPLEX_BUDGET = 1_000_000
 _TIME_SHARE = 0.25  # Of a time limit, for the tents that are built after it
+_CURVATURES = (0.0, 0.5, 1.0)  # From a single plane to the normal density
 
 
 def limited(
@@ -29,7 +30,7 @@ def limited(
     seconds_left = seconds = math.inf if max_seconds is None else max_seconds
     expected, extra = forecast(sample.size, sample.dimension), max(_TIME_SHARE * seconds, UNNOTICED_SECONDS)
     if expected.start_seconds > seconds + extra:
-        yield _on_the_hull_alone(sample)
+        yield _without_the_solver(sample)
         return
     shortlist, resumed = _Shortlist(), time.perf_counter()
     for snapshot in snapshots:
@@ -47,18 +48,35 @@ def limited(
         resumed = time.perf_counter()
 
 
-def _on_the_hull_alone(sample: WeightedSample) -> Snapshot:
-    """The quickest density that covers all the points: one plane, tilted to their mean."""
-    squares = squared_norms(sample.points)  # Under convex heights, only the corners are vertices.
-    tent = tent_on(Envelope(sample.points).triangulate(squares, with_neighbours=True), 0 * squares, sample, tilt=True)
-    objective = tent.log_likelihood(sample)
-    return FinishedSnapshot(iteration=0, objective=objective, n_pieces=1, sample=sample, known_tent=tent)
+def _without_the_solver(sample: WeightedSample) -> Snapshot:
+    """A quick density that covers all the points: a paraboloid over a few of them, tilted to their mean.
+
+    All curvatures share one triangulation. The likelihood is concave in them, so the search ends at its first fall.
+    """
+    poles = sample.points[sample.coverage_order[: _fewest_poles(sample)]]
+    normal_heights = -squared_norms(poles) / 2
+    triangulation = Envelope(poles).triangulate(normal_heights, with_neighbours=True)
+    best = None
+    for curvature in _CURVATURES:
+        tent = tent_on(triangulation, curvature * normal_heights, sample, tilt=True)
+        objective = tent.log_likelihood(sample)
+        if best is not None and objective <= best.objective:
+            break
+        n_pieces = len(tent.simplices) if curvature > 0 else 1
+        best = FinishedSnapshot(iteration=0, objective=objective, n_pieces=n_pieces, sample=sample, known_tent=tent)
+    assert best is not None
+    return best
+
+
+def _fewest_poles(sample: WeightedSample) -> int:
+    """The hull's corners, and a quarter as many points inside, without which a tent could not have a peak."""
+    return len(sample.hull_corners) * 5 // 4
 
 
 def _on_some_points(snapshot: Snapshot, seconds: float) -> Snapshot:
     sample = snapshot.sample
     poles = rows_within(sample.dimension, lambda each: each.tent_seconds <= seconds)
-    tent = snapshot.coarse_tent(max(poles, len(sample.hull_corners) * 5 // 4))
+    tent = snapshot.coarse_tent(max(poles, _fewest_poles(sample)))
     return FinishedSnapshot(
         iteration=snapshot.iteration,
         objective=tent.log_likelihood(sample),

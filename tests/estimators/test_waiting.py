@@ -42,10 +42,9 @@ def test_minutes_are_announced_at_once_and_so_is_a_limit_that_cannot_be_kept():
 
 
 @pytest.mark.parametrize(
-    ("costs", "seconds", "has_steps"),
-    [({"hull_seconds": 10}, 1, False), ({"tent_seconds": 1e4}, 0, True), ({"tent_seconds": 1e4}, 1000, True)],
+    ("costs", "seconds"), [({"hull_seconds": 10}, 1), ({"tent_seconds": 1e4}, 0), ({"tent_seconds": 1e4}, 1000)]
 )
-def test_a_time_limit_covers_the_start_and_the_last_tent(costs, seconds, has_steps, monkeypatch):
+def test_a_time_limit_covers_the_start_and_the_last_tent(costs, seconds, monkeypatch):
     points = normal(400, 2)
     whole = LogConcaveDensity().fit(points)
     for module in (limits, solver):
@@ -53,12 +52,24 @@ def test_a_time_limit_covers_the_start_and_the_last_tent(costs, seconds, has_ste
     monkeypatch.setattr(limits, "rows_within", lambda *_: 30)
     with pytest.warns(ConvergenceWarning):
         fit = LogConcaveDensity(max_seconds=seconds).fit(points)
-    assert len(tent_of(fit).poles) <= 30 < len(tent_of(whole).poles) and (fit.n_pieces_ > 1) == has_steps
+    assert len(tent_of(fit).poles) <= 30 < len(tent_of(whole).poles) and fit.n_pieces_ > 1
     assert fit.n_iter_ == (whole.n_iter_ if seconds == 1000 else 0)
     assert -np.inf < fit.log_likelihood_ == pytest.approx(fit.score_samples(points).sum())
     assert twins.mass(fit.score_samples, points) == pytest.approx(1, abs=2e-3)
     fit.save(file := io.BytesIO())
     assert lcviz.load(io.BytesIO(file.getvalue())).score_samples(points).sum() == fit.score_samples(points).sum()
+
+
+@pytest.mark.parametrize(("family", "is_curved"), [("normal", True), ("uniform", False)])
+def test_with_no_time_for_the_solver_the_density_still_follows_the_sample(family, is_curved, monkeypatch):
+    points = getattr(np.random.default_rng(0), family)(size=(2000, 3))
+    whole = LogConcaveDensity().fit(points)
+    monkeypatch.setattr(limits, "forecast", lambda *given: forecast.forecast(*given)._replace(hull_seconds=10))
+    with pytest.warns(ConvergenceWarning):
+        fit = LogConcaveDensity(max_seconds=1).fit(points)
+    assert (fit.n_pieces_ > 1) == is_curved
+    # A single plane loses 0.65 nats a normal point.
+    assert 0 < (whole.log_likelihood_ - fit.log_likelihood_) / len(points) < 0.25
 
 
 def test_progress_shows_before_the_first_step(monkeypatch):
