@@ -36,6 +36,8 @@ def test_every_tab_shows_its_picture_and_its_play_button(open_page, width, heigh
     expect(page.get_by_role("textbox", name="Points").first).to_be_in_viewport(ratio=1)
 
 
+BOXES = "(frames) => frames.map((frame) => frame.getBoundingClientRect().toJSON())"
+
 # Text that a box cuts off, where no scrolling brings it back; and whatever needs scrolling sideways, but for
 # menus, previews of the user's table, and what ends in an ellipsis.
 CLIPPED = """() => {
@@ -89,13 +91,13 @@ def test_with_large_type_pictures_keep_their_size_and_no_text_is_cut_off(open_pa
 
 @pytest.mark.slow
 def test_on_a_phone_with_large_type_every_plot_is_200_pixels_each_way(open_page):
-    page = open_page("?size=60", viewport={"width": 390, "height": 720})
+    page = open_page("?size=60&generator=skewed-clusters", viewport={"width": 390, "height": 720})
     looking.in_module(page, "page/look.js", "({ changeTheme }) => changeTheme({ large: true })")
     faults = []
 
     def look(name):
         expect(looking.frames(page).first).to_be_visible()
-        boxes = [frame.bounding_box() for frame in page.locator(".frame").locator("visible=true").all()]
+        boxes = page.locator(".frame").locator("visible=true").evaluate_all(BOXES)
         faults.extend((name, box) for box in boxes if min(box["width"], box["height"]) < 200)
         faults.extend((name, text) for text in page.evaluate(CLIPPED))
 
@@ -105,6 +107,8 @@ def test_on_a_phone_with_large_type_every_plot_is_200_pixels_each_way(open_page)
         if title == "Compare":
             press(page, "Start the race")
             looking.wait_for_whole_run(page, "compare")
+        if title == "Cluster":
+            looking.wait_for_whole_run(page, "cluster")
         look(title)
     open_tab(page, "Learn")
     for key in LESSONS:
