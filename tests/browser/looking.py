@@ -11,8 +11,9 @@ from playwright.sync_api import expect
 from tests.browser.harness import PATIENCE_MS, press
 
 _MARKS = """({ picture }) => (picture?.panels ?? []).map(({ marks }) => marks.map(
-    ({ kind, symbol = "dot", points = [], shapes = [], texts, colour }) =>
-        ({ kind, symbol, texts, colour, points: Array.from(points), shapes: shapes.map((shape) => Array.from(shape)) })
+    ({ kind, symbol = "dot", points = [], shapes = [], texts, colour, width }) => ({
+        kind, symbol, texts, colour, width, points: Array.from(points), shapes: shapes.map((shape) => Array.from(shape))
+    })
 ))"""
 
 

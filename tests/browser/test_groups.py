@@ -104,9 +104,9 @@ def test_data_with_two_peaks_says_so_and_one_press_gives_the_automatic_density(o
 @pytest.mark.parametrize("columns", [1, 2])
 def test_groups_that_are_not_log_concave_are_drawn_with_automatic_densities(open_page, columns):
     random = np.random.default_rng(0)
-    table = pd.DataFrame(np.exp(random.normal(size=(900, columns)) + (np.arange(900) % 2)[:, None])).add_prefix("m")
+    table = pd.DataFrame(random.lognormal((np.arange(900) % 2)[:, None], 1.5, (900, columns))).add_prefix("m")
     page = open_page("?fit.groups=1")
     files.upload(page, "markers.csv", table.assign(label=["control", "case"] * 450).to_csv(index=False).encode())
     expect(shown(page, "drawn with an automatic density")).to_be_visible()
     looking.expect_key(page, "decision boundary")
-    assert len([mark for mark in looking.marks(page, "polygons") if mark.get("width") == 1.8]) == 2
+    assert len(looking.marks(page, "polygons", width=1.8)) == 2
