@@ -103,8 +103,8 @@ def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, t
     assert clusters.nunique() == 3 and clusters[0] == clusters[3]
 
 
-def test_the_tab_opens_on_clusters_that_can_be_opened_filtered_and_seen_in_pairs(page, tmp_path):
-    open_tab(page, "Cluster")
+def test_the_tab_opens_on_clusters_that_can_be_opened_filtered_and_seen_in_pairs(open_page, tmp_path):
+    page = open_page("?tab=cluster")
     expect(page.get_by_text("the density falls by")).to_have_count(3)
     assert frames(page).count() == 1 and frames(page).bounding_box()["height"] > 0.65 * 768
     press(page, "2 clusters")
