@@ -62,6 +62,7 @@ def open_page(browser, server, shared_tab):
     logged = server.log.read_bytes()[logged_before:].decode(errors="replace")
     assert not problems, "\n".join(problems)
     assert "Traceback" not in logged, logged
+    assert "reference already known" not in logged, logged
 
 
 @pytest.fixture

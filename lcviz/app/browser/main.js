@@ -53,8 +53,13 @@ export function mount({ model, view, el }) {
   if (EDITORS.includes(model.kind)) lockWhenOffline(el, signal);
   /** @type {unknown[]} */
   const unsent = [];
-  // Until the page has been drawn once, the server does not answer.
-  const flush = () => page.is_idle && unsent.splice(0).forEach((message) => model.send_msg(message));
+  function flush() {
+    // Until the page has been drawn once, the server does not answer.
+    if (!page.is_idle) return;
+    // Bokeh takes a model that has just arrived for a new one, and would send it back whole. The server made them all.
+    page._new_models.clear();
+    for (const message of unsent.splice(0)) model.send_msg(message);
+  }
   if (!page.is_idle) page.idle.connect(() => setTimeout(flush));
   /** @type {(element: HTMLElement, channel: Channel<any>) => void} */
   const start = KINDS[/** @type {keyof Kinds} */ (model.kind)];
