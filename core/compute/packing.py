@@ -21,11 +21,17 @@ _INDEX_BITS = 32
 
 
 class Sites(NamedTuple):
-    """Blocks of data first, then blocks of nodes. Only the last block of each kind is partly empty."""
+    """Blocks of data first, then blocks of nodes. Only the last block of each kind is partly empty.
 
-    leaves: Singles  # (B, 256, d + 1, 16): the coordinates, then the weights, which are 0 in padding
-    boxes: Singles  # (B, 17, 2, d, 16): centres and half-widths of each group's leaves, then of the groups
-    leaf_counts: Ints  # (B,)
+    In the shapes below, B is the number of blocks and d the dimension. The last axis is one vector of 16 values.
+    """
+
+    # (B, 256, d + 1, 16): each leaf's d coordinates, and then its weights. A place without a site has weight 0.
+    leaves: Singles
+    # (B, 17, 2, d, 16): bounding boxes, as centres and half-widths. The first 16 entries have the boxes of each
+    # group's leaves, and the 17th those of the groups themselves.
+    boxes: Singles
+    leaf_counts: Ints  # (B,) the number of leaves in use in each block
     data_blocks: int
 
 

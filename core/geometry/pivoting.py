@@ -31,8 +31,8 @@ from lcviz_core.compute.threads import run_slices
 
 _ON_PLANE = 1e-4  # float32 cannot tell whether a point within this much log density of the plane is above it.
 _MAX_PIVOTS = 100  # About ten pivots are usual. The limit is needed because rounding could make the method cycle.
-# Each pivot searches about this many leaves near the plane. The others are searched only when these have no point above
-# the plane.
+# A leaf is a set of 16 neighbouring points. Each pivot looks for a point above the current simplex's plane in about
+# this many leaves near that plane. The other leaves are searched only if these have none.
 _NEAR_LEAVES = 16
 _TASK = 512
 # The tableau has a row for each term of an affine function: d slopes, then the constant. Lane j ≤ d holds the

@@ -23,7 +23,7 @@ class Schedule(NamedTuple):
 
     first_floor: float
     floor_decay: float
-    tolerance: float  # In nats a row, for three steps together
+    tolerance: float  # EM stops when three steps together gain less than this, in nats a row.
     least_gain: float  # In nats, however few the rows
     settings: SparseSettings  # EM comes back to each component many times, so no one M-step needs to be thorough.
     last_settings: SparseSettings | None  # For one more M-step at the end
@@ -100,8 +100,9 @@ def run_em(
         iteration += 1
         responsibilities = e_step()
         floor = max(schedule.first_floor * schedule.floor_decay**iteration, _LAST_FLOOR)
-        new_fits = m_step(_extrapolate(responsibilities, previous, streak), floor, schedule.settings, fits)  # (3.11)
-        weights, fits, value = likelihood.keep_what_gains(weights, fits, new_fits)  # (3.10)
+        # Refit each component, and then update the mixture: equations (3.11) and (3.10) of Rathke and Schnörr.
+        new_fits = m_step(_extrapolate(responsibilities, previous, streak), floor, schedule.settings, fits)
+        weights, fits, value = likelihood.keep_what_gains(weights, fits, new_fits)
         previous, streak = responsibilities, streak + 1 if all(map(operator.is_, fits, new_fits)) else 0
         history.append(value)
         yield snapshot(iteration, "em")

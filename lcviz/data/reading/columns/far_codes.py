@@ -13,8 +13,8 @@ _CODE = re.compile(
     r"-?(9+[6-9](\.9+)?|9\.9+|8{2,}|7{2,}|6{3,})|-([16-9]|1{3,}|999\.25|3276[78]|214748364[78])"
     r"|32767|65535|2147483647|4294967295|-?[0-9.]+e\+(20|3[0-8]|30[78]|99)"
 )
-_MOST_CODES = 5  # At each end of a column
-_FEWEST_OTHERS = 5  # Cells that are not codes
+_MOST_CODES = 5  # The most distinct codes that are sought at each end of a column
+_FEWEST_OTHERS = 5  # The fewest ordinary cells against which a code can be judged
 _SMALLEST_PILE = 3
 _FEWEST_LEVELS = 10  # With fewer distinct values, a column may be the doses or settings of an experiment.
 _SMALLEST_FILL_VALUE = 1e20
@@ -97,11 +97,12 @@ def _codes_at(column: Tally, end: range) -> list[int]:
 def _is_far_code(code: float, count: int, rest: Tally) -> bool:
     low, high = float(rest.values[0]), float(rest.values[-1])
     gap, span = max(low - code, code - high), high - low
-    if abs(code) >= _SMALLEST_FILL_VALUE:  # The masses of stars are that large too, but then so are the others.
+    # A huge number is a code only if it dwarfs the rest, since a whole column may be huge, as the masses of stars are.
+    if abs(code) >= _SMALLEST_FILL_VALUE:
         return gap > 1e6 * max(abs(low), abs(high))
     if code <= -99 and low >= 0:  # However wide a column of incomes is, none of them is negative.
         return True
-    if span == 0:  # An indicator
+    if span == 0:  # With only one other value, the column is a yes-or-no indicator, and has no code.
         return False
     if code < 0 <= low:  # A short negative code must repeat, and -1 may simply be the next value below 0.
         return count >= _SMALLEST_PILE and (code < -1 or (low >= 1 and len(rest.values) >= _FEWEST_LEVELS))
@@ -113,7 +114,8 @@ def _is_far_code(code: float, count: int, rest: Tally) -> bool:
         return False
     if not _has_long_tail(rest, is_upper=code > high):
         return True
-    # In a Pareto tail of index 1, a cell beyond the rest gets as far as the code with chance span / (span + gap).
+    # A long tail could reach the code by chance. In a very long one (Pareto, of index 1), a value beyond the others
+    # gets that far with chance span / (span + gap). It is a code if `count` such values would be too unlikely.
     return count * math.log1p(gap / span) > math.log(_LONG_TAIL_ODDS) and (count > 1 or not is_short)
 
 
