@@ -52,7 +52,7 @@ class _Version(argparse.Action):
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """Parse the command line. With no subcommand, it is `serve`. A mistake raises InputError."""
-    parser = _Parser(prog="lcviz", description="Log-concave density estimation. With no command, opens the app.")
+    parser = _Parser(prog="lcviz", description="Estimate densities and find clusters. With no command, opens the app.")
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, add_options, summary in (
@@ -61,8 +61,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         ("course", _course, "write the lessons as a static site, which needs no server"),
         ("density", _density, "estimate the density of a table, whatever its shape"),
         ("fit", _fit, "fit a log-concave density to a table, or one to each of its groups"),
-        ("cluster", _cluster, "cluster a table with a mixture of log-concave densities"),
-        ("score", _score, "give a saved model's log density, cluster or class at each row of a table"),
+        ("cluster", _cluster, "find the clusters in a table, and say whether they are real"),
+        ("score", _score, "apply a saved model to a table: flag odd rows, or give each its cluster or class"),
         ("sample", _sample, "draw points from a saved model"),
     ):
         add_options(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))
@@ -119,15 +119,21 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     summaries = "; ".join(f"{solver.name}: {solver.summary}" for solver in SOLVERS.values())
     add("--method", choices=["auto", *SOLVERS], default="auto", help=f"{summaries}; auto (default): the fastest")
     add("--max-seconds", type=_positive, metavar="S", help="stop the fit after this long, with the best density so far")
-    add("--certify", action="store_true", help="also bracket the best possible log-likelihood")
-    add("--certify-gap", type=_positive, default=0.1, metavar="NATS", help="width to aim for (default: 0.1)")
+    add("--certify", action="store_true", help="also prove bounds on the best possible log-likelihood")
+    add(
+        "--certify-gap",
+        type=_positive,
+        default=0.1,
+        metavar="NATS",
+        help="how close the bounds should come (default: 0.1)",
+    )
     add("--certify-seconds", type=_positive, default=60.0, metavar="S", help="time to allow (default: 60)")
     add("--test", action="store_true", help="also test whether the data, or each group, is log-concave")
     add("--jobs", type=_whole(1), metavar="N", help="work on that many splits or resamples at once")
     add = parser.add_argument_group(
         "groups", "Two groups on one column also get their ROC area and a test."
     ).add_argument
-    add("--labels", metavar="COL", help="fit one smoothed density to each group, which makes a classifier")
+    add("--labels", metavar="COL", help="fit one density to each group, which makes a classifier")
     add("--equal-priors", action="store_true", help="take the groups as equally likely, whatever their sizes")
     add("--cases", metavar="LABEL", help="the group that high values point to (default: the last in sorted order)")
     add("--resamples", type=_whole(1), metavar="N", help="permutations and bootstrap samples (default: 999)")
@@ -162,10 +168,10 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
     add(
         "--stability",
         action="store_true",
-        help="repeat the whole analysis on 85%% of the rows, and say how well the clusters return",
+        help="repeat the whole analysis on 85%% of the rows, and say how stable the clusters are",
     )
-    add("--levels", action="store_true", help="also list the partitions into fewer and more clusters")
-    add("--alternatives", action="store_true", help="also list up to five clearly different partitions")
+    add("--levels", action="store_true", help="also list the results for fewer and more clusters")
+    add("--alternatives", action="store_true", help="also list up to five different ways to divide the rows")
     add("--alternative", type=_whole(1, 5), default=1, metavar="N", help="report and write the Nth of those")
     for setting in mixture_settings.SETTINGS:
         if setting.option is not None and isinstance(setting.default, bool):
@@ -221,7 +227,7 @@ def _fitting(parser: argparse.ArgumentParser, default_view: str, more: str) -> N
         "--pca",
         type=_dimension,
         metavar="D",
-        help="project to D principal components; auto finds transforms and a view of the clusters; none fits the "
+        help="project to D principal components; auto chooses coordinates that show clusters; none fits the "
         f"columns as they are (default: {default_view})",
     )
     add("--components", type=_component_numbers, metavar="I,J", help="project to these principal components instead")
@@ -238,7 +244,7 @@ def _saved_model(parser: argparse.ArgumentParser, is_smoothed: bool) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     for flag, value, about in (
         ("--smoothed", True, "use the density for new rows, which is positive everywhere"),
-        ("--exact", False, "use the maximum-likelihood estimate, which is zero outside the hull of the fitted rows"),
+        ("--exact", False, "use the maximum-likelihood estimate, which is zero beyond the outermost fitted rows"),
     ):
         add(
             flag, dest="smoothed", action="store_const", const=value, help=about + " (default)" * (value == is_smoothed)
@@ -266,9 +272,9 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="a sheet of a workbook, or an array in an .npz or .mat file")
     add("--missing", action="append", default=[], metavar="TEXT", help="one more spelling of a missing value")
     add("--keep-codes", action="store_true", help="take numbers such as -999 as they are, and not as missing")
-    add("--reshape", action=argparse.BooleanOptionalAction, help="whether to turn a long or transposed table")
+    add("--reshape", action=argparse.BooleanOptionalAction, help="whether to rearrange a long or transposed table")
     add("--no-compensation", dest="compensate", action="store_false", help="ignore an FCS file's spillover matrix")
-    add("--cofactor", type=float, metavar="C", help="of the asinh of an FCS file's channels (default: 150 or 5)")
+    add("--cofactor", type=float, metavar="C", help="C in asinh(x / C), for an FCS file (default: 150 or 5)")
 
 
 def _clusters(text: str) -> int | str:

@@ -8,6 +8,7 @@ from lcviz.data.errors import counted
 
 _KINDS = {
     "apart": "apart from the rest",
+    "too few rows": "perhaps apart (too few rows to tell)",
     "overlapping": "overlapping a neighbour",
     "cut": "only a cut through one cloud",
 }
@@ -16,7 +17,7 @@ _KINDS = {
 def cluster_text(summary: dict[str, Any], title: str, sizes: list[int], leaves: dict[str, int]) -> str:
     """From the facts that --json prints, each cluster's rows, and the rows in each leaf if parts were opened."""
     count = summary["clusters"]
-    kinds = [verdict["kind"] for verdict in summary["verdicts"]]
+    kinds = ["too few rows" if verdict.get("too_few_rows") else verdict["kind"] for verdict in summary["verdicts"]]
     lead = f"{counted(count, 'cluster')} in {counted(summary['n'], 'row')} of {title}"
     lines = [f"{lead}: {_kinds_text(kinds)}." if count > 1 else f"{lead}.", ""]
     names = summary.get("names", [""] * count)
@@ -50,12 +51,12 @@ def _further_lines(summary: dict[str, Any]) -> list[str]:
     if "adjusted_rand" in summary:
         lines.append(f"Against the labels: {_agreement_text(summary)}.")
     if summary["outliers"]:
-        lines.append(f"Set aside, and counted for the likeliest cluster: {counted(summary['outliers'], 'row')}.")
+        lines.append(f"Far from every cluster, but counted in the likeliest:  {counted(summary['outliers'], 'row')}.")
     if "left_out" in summary:
         lines.append(f"Left out, and in no cluster: {counted(summary['left_out'], 'row')}.")
     if not summary["converged"]:
         lines.append("The fit was stopped before it had converged.")
-    view = f", in a view of {counted(summary['d'], 'dimension')}" if "explained_variance" in summary else ""
+    view = f", combined into {counted(summary['d'], 'coordinate')}" if "explained_variance" in summary else ""
     return [*lines, f"Columns{view}: {', '.join(summary['columns'])}"]
 
 

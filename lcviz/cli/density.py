@@ -3,6 +3,7 @@
 import time
 from argparse import Namespace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from lcviz.analysis.automatic import automatic_density, shape_of
 from lcviz.analysis.outputs import automatic_table, portable
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, fit_report
-from lcviz.cli.report import Report
+from lcviz.cli.report import Report, printable
+from lcviz.data.errors import counted
 from lcviz.estimators.shape import shape_words
 from lcviz_core.first_start import compile_on_all_cores
 
@@ -31,4 +33,22 @@ def run(arguments: Namespace) -> Report:
         "members": [{"kind": kind, "weight": weight} for kind, weight in density.weights_.items()],
     }
     table = partial(automatic_table, analysis, density)
-    return fit_report(arguments, analysis, portable(analysis, density), summary, table, notes, density.plot)
+    words = _words(summary, dataset.title)
+    return fit_report(
+        arguments, analysis, portable(analysis, density), summary, table, notes, density.plot, words=words
+    )
+
+
+def _words(summary: dict[str, Any], title: str) -> str:
+    """From the facts that --json prints."""
+    lines = [
+        f"Fitted a density to {counted(summary['n'], 'row')} of {title}, with a log-likelihood of "
+        f"{summary['log_likelihood']:.1f}.",
+        f"Columns: {', '.join(summary['columns'])}",
+        f"Shape of the data: {summary['shape']}",
+    ]
+    if "left_out" in summary:
+        lines.append(f"Left out: {counted(summary['left_out'], 'row')}")
+    lines += ["", "The density is a weighted sum of:"]
+    lines += [f"{member['weight']:7.1%}  {member['kind']}" for member in summary["members"]]
+    return "".join(f"{printable(line)}\n" for line in lines)

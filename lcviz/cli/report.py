@@ -33,12 +33,12 @@ class Report:
                 notes.append(f"wrote {path}")
             except InputError as error:
                 refusals.append(error)
-        for note in notes:
-            tell(note)
         try:
             sys.stdout.write(self.text)
             sys.stdout.flush()
         finally:
+            for note in notes:
+                tell(note)
             for refusal in refusals:
                 tell(f"error: {explain(refusal)}")
         return not refusals
@@ -66,11 +66,10 @@ def render(summary: dict[str, Any], *, as_json: bool) -> str:
     if as_json:
         return json.dumps(summary, allow_nan=False) + "\n"
     summary = dict(summary)
-    for noun in ("group", "member"):
-        for number, facts in enumerate(summary.pop(f"{noun}s", []), 1):
-            summary[f"{noun} {number}"] = "; ".join(
-                f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()
-            )
+    for number, facts in enumerate(summary.pop("groups", []), 1):
+        summary[f"group {number}"] = "; ".join(
+            f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()
+        )
     width = max(map(len, summary))
     return "".join(f"{key.replace('_', ' '):<{width}}  {_plain(value, key)}\n" for key, value in summary.items())
 

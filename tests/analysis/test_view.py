@@ -32,7 +32,7 @@ def test_groups_that_two_principal_components_miss_are_found(make):
 def test_columns_of_noise_are_left_out_and_named():
     projection = projection_of(views.with_noise_columns(np.random.default_rng(100))[0])
     assert np.flatnonzero(projection.components.any(axis=0)).tolist() == [0, 1]
-    assert "leaves out 30 columns" in account(projection)[0]
+    assert "leaves out 30 columns" in " ".join(account(projection))
 
 
 @pytest.mark.parametrize("seed", [100, 101, 102])
@@ -44,7 +44,7 @@ def test_the_view_has_as_many_directions_as_the_groups_need_or_says_what_it_leav
     values = views.on_a_simplex(np.random.default_rng(100))[0]
     assert projection_of(values).names == ("V1", "V2", "V3", "V4", "V5")
     monkeypatch.setattr(search, "_MOST_ROWS_BEYOND", (1000, 100, 100))
-    assert "leaves out 1 further telling direction" in account(projection_of(values))[-1]
+    assert "leaves out 1 more that would show groups" in account(projection_of(values))[1]
 
 
 def test_the_view_depends_on_no_unit():

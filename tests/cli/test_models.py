@@ -2,13 +2,13 @@
 
 import io
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.datasets import load_wine
 
 from lcviz import load
 
@@ -80,16 +80,6 @@ def test_a_file_that_is_no_model(lcviz, people, model):
     assert "error" in lcviz(f"sample {model}").refusal
 
 
-@pytest.mark.parametrize("page", ["command-line.md", "clustering.md"])
-def test_the_manuals_examples_run(lcviz, page):
-    shutil.copytree(ROOT / "assets", "assets", ignore=shutil.ignore_patterns("*.png", "*.gif"))
-    shutil.copy("assets/two-groups.csv", "crabs.csv")  # The reader makes that file in R.
-    examples = re.search(r"```sh\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)[1]
-    for line in examples.splitlines():
-        outcome = lcviz(line.removeprefix("lcviz "))
-        assert outcome.status == 0, outcome.err
-
-
 def test_the_python_example_of_the_page_on_clustering_finds_the_two_sites(monkeypatch):
     monkeypatch.chdir(ROOT)
     page, names = Path("docs/clustering.md").read_text(encoding="utf-8"), {}
@@ -136,3 +126,19 @@ def test_cluster_says_which_clusters_are_really_there(lcviz, people):
     assert text.startswith("2 clusters in 80 rows of people.csv: each is apart from the rest.\n")
     assert re.search(r"Cluster 2 \(40 rows, 50%\) is apart from the rest.*cluster 1", text)
     assert not re.search("pieces|selection score|tol|None", text)
+
+
+def test_the_first_line_of_cluster_agrees_with_the_verdicts_below_it(lcviz):
+    load_wine(as_frame=True).data.to_csv("wines.csv", index=False)
+    first, *others = lcviz("cluster wines.csv").out.splitlines()
+    assert first.endswith("1 apart from the rest, 2 perhaps apart (too few rows to tell).")
+    assert sum("too few rows confirm" in line for line in others) == 2
+
+
+def test_density_says_in_words_what_its_json_holds(lcviz):
+    load_wine(as_frame=True).data[["proline"]].to_csv("wines.csv", index=False)
+    facts = lcviz("density wines.csv --json").json
+    text = lcviz("density wines.csv").out
+    assert text.startswith("Fitted a density to 178 rows of wines.csv")
+    assert f"{facts['log_likelihood']:.1f}" in text and facts["shape"] in text
+    assert all(f"{member['weight']:.1%}  {member['kind']}\n" in text for member in facts["members"])

@@ -1,41 +1,56 @@
 """An automatic view in plain words."""
 
-from lcviz.analysis.view.directions import NEIGHBOURS
 from lcviz.data.errors import counted, listed
 from lcviz.data.projection import Projection
 from lcviz.data.transforms import KINDS
 
 
 def account(projection: Projection) -> list[str]:
-    """What was chosen, and why. Plain text."""
-    columns, sentences = projection.columns, []
-    if unused := [name for name, loadings in zip(columns, projection.components.T, strict=True) if not loadings.any()]:
-        cause = "is constant, repeats another, or goes with no other and has a single peak"
-        sentences.append(
-            f"The view leaves out {counted(len(unused), 'column')}, each of which {cause}: {listed(unused)}."
-        )
-    for kind in KINDS:
-        if names := [
-            name for name, each in zip(columns, projection.transforms, strict=False) if each and each.kind == kind
-        ]:
-            which = "every column" if len(names) == len(columns) else listed(names)
-            cofactors = {each.cofactor for each in projection.transforms if each and each.kind == kind == "asinh"}
-            shared = f", with a cofactor of {cofactors.pop():.4g}" if len(cofactors) == 1 else ""
-            sentences.append(f"It takes the {kind} of {which}{shared}.")
+    """Where the clusters are sought, and then what was done to the columns. Plain text."""
+    return [*_coordinates(projection), *_unused_columns(projection), *_transforms(projection)]
+
+
+def _coordinates(projection: Projection) -> list[str]:
     count = len(projection.names)
     if not projection.is_linear:
-        return [*sentences, "The columns are few enough to be fitted without a projection."]
+        return ["The columns are few, so lcviz does not combine them."]
     if not projection.contrasts:
-        reason = "On held-out rows, no direction set groups apart clearly better than in one cloud"
-        return [*sentences, f"{reason}. So the view is {counted(count, 'principal component')}."]
-    figures = ", ".join(f"{contrast:.1f}" for contrast in projection.contrasts[:count])
-    sentences.append(
-        f"The view is {counted(count, 'direction')} in which rows lie far apart, compared with their {NEIGHBOURS} "
-        f"nearest neighbours. On held-out rows, that ratio is {figures} times what one Gaussian cloud gives."
-    )
+        return [
+            f"The view is {counted(count, 'principal component')}, because no other weighted sums of the columns "
+            "showed groups clearly better."
+        ]
+    sentences = [f"The view is {counted(count, 'weighted sum')} of the columns, chosen to show groups."]
     if further := len(projection.contrasts) - count:
         sentences.append(
-            f"It leaves out {counted(further, 'further telling direction')}, to keep the fit quick. "
-            "So a cluster may hold several: open it to see."
+            f"To keep the fit quick, it leaves out {further} more that would show groups too. "
+            "So a cluster may hold smaller ones. To find them, cluster its rows alone."
         )
+    return sentences
+
+
+def _unused_columns(projection: Projection) -> list[str]:
+    loadings = zip(projection.columns, projection.components.T, strict=True)
+    unused = [name for name, own in loadings if not own.any()]
+    if not unused:
+        return []
+    return [
+        f"The view leaves out {counted(len(unused), 'column')}: {listed(unused)}. A column is left out if it is "
+        "constant, if it repeats another, or if it has one peak and is unrelated to all others."
+    ]
+
+
+def _transforms(projection: Projection) -> list[str]:
+    sentences = []
+    for kind in KINDS:
+        transforms = zip(projection.columns, projection.transforms, strict=False)
+        cofactors = {name: each.cofactor for name, each in transforms if each and each.kind == kind}
+        if not cofactors:
+            continue
+        which = "every column" if len(cofactors) == len(projection.columns) else listed(list(cofactors))
+        if kind == "log":
+            sentences.append(f"It takes the logarithm of {which}.")
+            continue
+        distinct = set(cofactors.values())
+        shared = f", with a cofactor of {distinct.pop():.4g}" if len(distinct) == 1 else ""
+        sentences.append(f"It takes the asinh of {which}{shared}. That is like a logarithm, but allows any number.")
     return sentences

@@ -17,7 +17,7 @@ _LEAST_DISTANCE = 0.3  # In standard deviations
 _LEAST_EXCESS = 0.15  # Of a value's share of a cluster over its share of all rows
 _VERY_STABLE, _UNSTABLE = 0.85, 0.6  # Hennig's marks for the mean Jaccard index
 _BADGES = {"apart": ("good", "apart"), "overlapping": ("doubtful", "overlaps"), "cut": ("bad", "only a cut")}
-_STABILITY = f"Its mean Jaccard index when the whole analysis is repeated on {KEPT_SHARE:.0%} of the rows"
+_STABILITY = f"How well it comes back, from 0 to 1, when the analysis is repeated on {KEPT_SHARE:.0%} of the rows"
 
 
 def traits_html(profiles: Sequence[ColumnProfile], group: int, least: float = _LEAST_DISTANCE) -> str:

@@ -25,8 +25,9 @@ from lcviz.text import shortened, signed
 _MOST_OFFERED = 6
 _NO_THUMBNAIL = '<span class="thumbnail"></span>'
 _NO_LABELS = "These data have no categories to check the clusters against."
-_EVIDENCE = """The evidence is the log-likelihood less the cost of the parameters, for so many components. One cloud may
-need several, so components count as clusters only if they differ from one log-concave cloud."""
+_EVIDENCE = """Each point scores a mixture of that many simple shapes, or components: its log-likelihood, less a
+penalty for its size. Higher is better. One cluster may need several components, so the best score need not be at the
+number of clusters."""
 _NOT_FOR_A_MODEL = "A saved mixture is open. Close it in the sidebar to fit these rows."
 # Twice the log Bayes factor, by Kass and Raftery's marks
 _SUPPORT = ((-2, "about as well supported"), (-10, "less well supported"), (-float("inf"), "much less supported"))
@@ -119,7 +120,7 @@ def alternatives_panel(state: ClusterState) -> Part:
         if state.is_applied or job.status != "done":
             yield from _waiting(state, job, "Looking for other partitions")
         elif len(job.latest) == 1:
-            yield note("The search found no clearly different partition.")
+            yield note("The search found no clearly different way to divide the rows.")
 
     followed = (job.param.status, job.param.latest, drawing.param.status, state.param.analysis)
     return controls("form grow scroll", describe, *followed)

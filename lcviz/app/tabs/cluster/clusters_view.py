@@ -71,7 +71,7 @@ def _card(state: ClusterState, clustering: Clustering, cluster: int) -> Iterator
                 name = f"{other + 1}, {state.names[other]}" if state.names[other] else state.label(other)
                 more[f"Merge with {name}"] = partial(actions.merge, state, cluster, other)
         if clustering.count > 1:
-            opening, title = partial(actions.open_cluster, state, cluster), "Analyse these rows alone, in a fresh view"
+            opening, title = partial(actions.open_cluster, state, cluster), "Look for clusters among these rows alone"
             yield button(f"Open {number}", opening, html="Open", title=title)
     yield pick("select", f"More for {number}", more, tuple, lambda act: act(), isAction=True, classes="more")
     labels = list(map(state.label, range(clustering.count)))
@@ -112,7 +112,7 @@ def _left_out(state: ClusterState, findings: Findings) -> Iterator[Control | Non
 def _levels(state: ClusterState, clustering: Clustering, findings: Findings) -> Iterator[Control | None]:
     if findings.level_rows is None:
         return
-    yield note('<h3>Levels</h3><p class="help">From coarse to fine. Choose one.</p>', "line")
+    yield note('<h3>Levels</h3><p class="help">Choose fewer or more clusters.</p>', "line")
     present, partition = clustering.clusters[findings.level_rows], state.analysis.choices.partition
     for labels, count in findings.levels:
         yield button(

@@ -67,11 +67,11 @@ def _story(result: Clustered) -> str:
     if snapshot.notes:
         return as_html(snapshot.notes[-1])
     if snapshot.phase == "start" and snapshot.assignment is None:
-        return f"<b>The start.</b> Each group of a first partition gets a tent.{_INVITATION}"
+        return f"<b>The start.</b> The rows are roughly divided, and each group gets a density.{_INVITATION}"
     if snapshot.phase == "start":
-        return f"<b>The start.</b> Simple shapes have assigned the rows. Each cluster now gets a tent.{_INVITATION}"
+        return f"<b>The start.</b> Simple shapes have assigned the rows. Each cluster now gets a density.{_INVITATION}"
     if snapshot.phase != "done":
-        return "<b>EM.</b> Each cluster's tent is refitted to its share of every point."
+        return "<b>EM.</b> Each cluster's density is refitted to its share of every point."
     if not snapshot.converged:
         return "<b>Stopped</b> while the likelihood was still rising."
     if len(rows := dataset.rows[result.clustering.strays]):

@@ -151,7 +151,7 @@ def _sections(node: Node, findings: Findings, rival: Rival | None, names_rows: b
         naming = dataset.table.names("identifier", "text")[:1] if names_rows else ()
         listing = tables.rows_html(clustering, strays, names, only=(*naming, *dataset.columns))
         sections["Rows that were set aside"] = listing.replace(
-            " selected", " far from every cluster, which shape none", 1
+            " selected", " far from every cluster, and not used in the fit", 1
         )
     if mixture.n_components_ in (counts := mixture.n_components_scores_) and analysis.applied is None:
         sections["The number of clusters"] = _captioned(
@@ -182,7 +182,7 @@ def _figure(node: Node, rival: Rival | None) -> str:
             + {
                 1: "Each curve is a cluster's share of the density.",
                 2: "The contours hold 50% and 90% of a cluster.",
-                3: "The outlines are the shadows of the surfaces that hold 50% and 90% of a cluster.",
+                3: "The outlines show the surfaces that hold 50% and 90% of a cluster, seen from the side.",
             }[dataset.dimension]
         )
     if len(dataset.points) > (most := most_drawn_rows(dataset, axes)):
