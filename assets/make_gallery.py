@@ -1,28 +1,40 @@
-"""Runs the examples of docs/gallery.md, and saves each picture that the page shows."""
+"""Runs the examples of the gallery and of the tutorial on densities, and saves each picture that they show."""
 
 import re
+import tempfile
+from contextlib import chdir
 from pathlib import Path
+
+import holoviews as hv
 
 from lcviz.figures.rendering import figure_bytes
 
-PAGE = Path(__file__).parents[1] / "docs" / "gallery.md"
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+PAGES = ("gallery.md", "tutorial-density.md")
 _EXAMPLE = re.compile(r"```python\n(.*?)\n```\n(?:\n!\[[^\n]*\]\(([^\n]*)\))?", re.DOTALL)
 
 
 def pictures() -> dict[Path, object]:
+    """The examples write files, so they run in a temporary folder."""
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        return {path: picture for page in PAGES for path, picture in _pictures_of(DOCS / page).items()}
+
+
+def _pictures_of(page: Path) -> dict[Path, object]:
     """An example that a picture follows ends in its expression."""
     names: dict[str, object] = {}
     found = {}
-    for code, target in _EXAMPLE.findall(PAGE.read_text(encoding="utf-8")):
+    for code, target in _EXAMPLE.findall(page.read_text(encoding="utf-8")):
         statements, _, last = code.rpartition("\n")
         exec(statements if target else code, names)
         if target:
-            found[(PAGE.parent / target).resolve()] = eval(last, names)
+            found[(page.parent / target).resolve()] = eval(last, names)
     return found
 
 
 if __name__ == "__main__":
     for path, picture in pictures().items():
         path.parent.mkdir(exist_ok=True)
-        laid_out = picture.opts(fig_inches=3.6, hspace=0.65, sublabel_format="", backend="matplotlib")
-        path.write_bytes(figure_bytes(laid_out, ".png", 110))
+        if isinstance(picture, hv.Layout):
+            picture.opts(fig_inches=3.6, hspace=0.65, sublabel_format="", backend="matplotlib")
+        path.write_bytes(figure_bytes(picture, ".png", 110))
