@@ -1,4 +1,4 @@
-"""The manual's Python examples and commands run, and its links lead somewhere."""
+"""The manual's Python examples and commands run and print what it shows, and its links lead somewhere."""
 
 import re
 import shlex
@@ -22,10 +22,17 @@ PLACEHOLDERS = {"FILE": "table.csv", "MODEL": "model.npz", "COL": "site", "COMMA
 # These serve until they are stopped, or take minutes. They have tests of their own, so here they are only parsed.
 LONG_COMMANDS = ("serve", "class", "course")
 LONG_CALLS = ("lcviz.explore(", "Client(")
+PAGES_THAT_MAKE_THEIR_FILES = ("docs/samples.md", "docs/tutorial-clusters.md", "docs/tutorial-density.md")
 
 
-def blocks_in(text):
-    return re.findall(r"^```(?:python|py)\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+def examples_in(text):
+    """Each block of Python, and the output that the page shows under it, or an empty string."""
+    pattern = r"^```(?:python|py)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"
+    return re.findall(pattern, text, re.DOTALL | re.MULTILINE)
+
+
+def lines_of(text):
+    return [line.rstrip() for line in text.strip().splitlines()]
 
 
 def commands_in(text):
@@ -45,27 +52,36 @@ def readers_folder(tmp_path, monkeypatch):
     Path("assets").mkdir()
     shutil.copy(ROOT / "assets/two-groups.csv", "assets")
     table = pd.read_csv("assets/two-groups.csv")[["site", "length", "mass"]].dropna().head(120)
-    for name in ("table.csv", "crabs.csv"):
-        table.to_csv(name, index=False)
+    table.to_csv("table.csv", index=False)
     table.assign(digit=np.where(table["site"] == "coast", 5, 6)).to_csv("digits.csv", index=False)
     LogConcaveDensity().fit(table[["length"]]).save("model.npz")
 
 
-@pytest.mark.parametrize("page", [page for page, text in PAGES.items() if blocks_in(text)])
+@pytest.mark.parametrize("page", [page for page, text in PAGES.items() if examples_in(text)])
 def test_the_examples_run(page, readers_folder, capsys):
     names = {}
-    for block in blocks_in(PAGES[page]):
+    everything = ""
+    for block, shown in examples_in(PAGES[page]):
         code = compile(block, page, "exec")
         if not any(call in block for call in LONG_CALLS):
             exec(code, names)
-    printed = capsys.readouterr().out
-    assert printed and "nan" not in printed
+        printed = capsys.readouterr().out
+        if shown:
+            assert lines_of(printed) == lines_of(shown)
+        everything += printed
+    assert everything and not re.search(r"\bnan\b", everything)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page.startswith("docs/tutorial-")])
+def test_a_tutorial_shows_all_that_it_prints(page):
+    assert all(shown for block, shown in examples_in(PAGES[page]) if "print(" in block)
 
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if commands_in(text)])
 def test_the_commands_run(page, readers_folder, capsys):
-    if page == "docs/samples.md":  # Its first block makes the files.
-        exec(blocks_in(PAGES[page])[0], {})
+    if page in PAGES_THAT_MAKE_THEIR_FILES:
+        first_block, _ = examples_in(PAGES[page])[0]
+        exec(first_block, {})
     for command in commands_in(PAGES[page]):
         if len(command) == 1 or "--help" in command:  # A sentence may name a command without its arguments.
             with pytest.raises(SystemExit) as ending:
