@@ -44,7 +44,7 @@ export function drawProgress(frames, index, curves) {
       fixed: true,
     };
   });
-  const text = "a split adds planes where a new crease pays";
+  const text = "planes were added here";
   const hasSplits = frames.some(({ isSplit }) => isSplit);
   return { panels, key: hasSplits ? [{ text, symbol: "line", colours: ["orange"] }] : [], stacked: true };
 }

@@ -112,7 +112,8 @@ def _left_out(state: ClusterState, findings: Findings) -> Iterator[Control | Non
 def _levels(state: ClusterState, clustering: Clustering, findings: Findings) -> Iterator[Control | None]:
     if findings.level_rows is None:
         return
-    yield note('<h3>Levels</h3><p class="help">Choose fewer or more clusters.</p>', "line")
+    words = "Choose fewer or more clusters. Each block is one, in the colours that its rows have now."
+    yield note(f'<h3>Levels</h3><p class="help">{words}</p>', "line")
     present, partition = clustering.clusters[findings.level_rows], state.analysis.choices.partition
     for labels, count in findings.levels:
         yield button(

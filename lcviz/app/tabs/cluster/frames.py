@@ -77,4 +77,4 @@ def _story(result: Clustered) -> str:
     if len(rows := dataset.rows[result.clustering.strays]):
         which = row_numbers(dataset.table, rows)
         return f"{_CONVERGED}{counted(len(rows), 'row')} set aside ({which}), and counted for the likeliest cluster."
-    return f"{_CONVERGED}Hover over a point, or drag round several, to see their rows."
+    return f"{_CONVERGED}Hover over a point to see its row."

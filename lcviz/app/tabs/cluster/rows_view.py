@@ -126,7 +126,9 @@ def _filter_controls(state: ClusterState, chosen: _Filter) -> Iterator[Control]:
     if name is None:
         return
     if table.columns[name].role == "category" or table.columns[name].numbers is None:
-        values = column_options(sorted(set(labels_in(table, name)[dataset.rows]) - {""})[:_MOST_VALUES], "choose…")
+        present = sorted(set(labels_in(table, name)[dataset.rows]) - {""})
+        prompt = "choose…" if len(present) <= _MOST_VALUES else f"first {_MOST_VALUES} of {len(present):,}…"
+        values = column_options(present[:_MOST_VALUES], prompt)
         yield pick("select", "equal to", values, chosen.value, lambda value: change(value=value), classes="half")
     else:
         yield text_field(
