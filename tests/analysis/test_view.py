@@ -23,6 +23,13 @@ def projection_of(values):
     return first.dataset.projection
 
 
+def test_a_narrow_gap_in_one_of_a_few_columns_is_not_mixed_away():
+    values = np.random.default_rng(0).multivariate_normal(np.zeros(4), 0.4 * np.eye(4) + 0.6, 400)
+    assert projection_of(values.round(2)).names != ("c0", "c1", "c2", "c3")
+    values = values[np.abs(values[:, 2]) > 0.3].round(2)
+    assert adjusted_rand_score(values[:, 2] > 0, lcviz.analyse(values).labels) > 0.9
+
+
 @pytest.mark.parametrize("make", [views.with_noise_columns, views.behind_a_size_factor])
 def test_groups_that_two_principal_components_miss_are_found(make):
     values, labels = make(np.random.default_rng(100))

@@ -1,4 +1,4 @@
-"""The automatic view of a table, in three steps. `docs/clustering.md` explains them."""
+"""The automatic view of a table, in three steps. `docs/mixture-method.md` explains them."""
 
 from dataclasses import replace
 
@@ -9,6 +9,9 @@ from lcviz.analysis.view.directions import contrasts, discriminants, space_of
 from lcviz.data.errors import TableError
 from lcviz.data.projection import Projection
 from lcviz_core.arrays import Floats, Ints
+from lcviz_core.mixture.intervals import intervals_of
+from lcviz_core.mixture.search.separation import PEAK_LEVEL
+from lcviz_core.mixture.search.spacings import emptiest_stretch
 
 _USUAL_DIMENSION = 3
 # Contrasts in one cloud scatter about 1 by 0.1 or so.
@@ -48,6 +51,8 @@ def chosen_projection(rows: Floats, columns: tuple[str, ...], kept: Ints, size: 
         return Projection.of_columns(columns, np.sort(kept))
     found = contrasts(space) if len(rows) >= _FEWEST_ROWS else np.zeros(1)
     is_pca = found[:dimension].max() < _LEAST_CONTRAST
+    if is_pca and is_independent and len(kept) <= _most_dimensions(size) and _has_empty_stretch(rows):
+        return Projection.of_columns(columns, np.sort(kept))  # Mixing the columns would close a narrow gap in one.
     telling = dimension
     if not is_pca and dimension == _USUAL_DIMENSION:
         telling += int(np.cumprod(found[dimension:] >= _FURTHER_CONTRAST).sum())
@@ -77,6 +82,13 @@ def _most_dimensions(size: int) -> int:
 
 def _fits_whole(size: int, width: int) -> bool:
     return width <= _USUAL_DIMENSION or (width <= _most_dimensions(size) and size >= _AMPLE_ROWS * width)
+
+
+def _has_empty_stretch(rows: Floats) -> bool:
+    """In any column, once each value is spread over the interval that it stands for."""
+    counts = np.ones(len(rows))
+    spread = rows + intervals_of(rows, counts).offsets(np.arange(len(rows)), spreads_piles=True)
+    return emptiest_stretch(spread, counts).p_value < PEAK_LEVEL
 
 
 def _without_wild_values(rows: Floats) -> Floats:
