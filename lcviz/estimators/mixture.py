@@ -118,7 +118,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
     """
 
     _snapshot: MixtureSnapshot
-    _deferred: "_DeferredTents | None"
+    _deferred: "_DeferredTents | None" = None
     _fitted_attributes = (
         *("_snapshot", "n_components_", "weights_", "means_", "components_", "outliers_", "log_likelihood_"),
         *("selection_score_", "n_components_scores_", "n_iter_", "converged_", "_deferred"),
@@ -602,10 +602,10 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
 
     def __getattr__(self, name: str) -> Any:
         """It is called only for an attribute that is not there, as those of deferred tents are not."""
-        if name in _OF_TENTS and vars(self).get("_deferred") is not None:
+        if name in _OF_TENTS and self._deferred is not None:
             self._fitted  # noqa: B018
-            return getattr(self, name)
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        # A NotFittedError is an AttributeError too, so the plain lookup must be what raises.
+        return object.__getattribute__(self, name)
 
     @property
     def _found(self) -> MixtureSnapshot:

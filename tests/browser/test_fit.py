@@ -91,11 +91,11 @@ def test_two_tabs_do_not_disturb_each_other(open_page):
 def test_the_algorithm_is_chosen_beside_play_and_the_end_is_proved(open_page):
     page = open_page("?size=80")
     looking.skip_to_the_end(page)
-    expect(shown(page, "a split adds planes")).to_be_visible()
+    expect(shown(page, "planes were added here")).to_be_visible()
     expect(shown(page, re.compile(r"proved to be within 0\.\d\d of the optimum"))).to_be_visible()
     page.get_by_label("By density").check()
     expect_key(page, "from low density to high")
     choose(page, "Algorithm", "The paper's")
     expect(page).to_have_url(re.compile("solver.preset=paper"))
     looking.skip_to_the_end(page)
-    expect(page.get_by_text("a split adds planes")).to_have_count(0)
+    expect(page.get_by_text("planes were added here")).to_have_count(0)

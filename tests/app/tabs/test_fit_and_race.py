@@ -159,7 +159,7 @@ def test_the_race_is_told_as_it_came_out_and_new_data_calls_it_off(user):
     exact = race.playback.result["triangulated"]._replace(log_likelihood=-10.0, seconds=3.0)
     sparse = race.playback.result["sparse"]._replace(log_likelihood=-10.25, seconds=0.1)
     assert sentence({"sparse": sparse, "triangulated": exact}, 2) == (
-        f"<p>The sparse fit is 0.25 nats below the triangulated one, with {sparse.snapshot.n_pieces} cells "
+        f"<p>The sparse fit is 0.25 nats below the triangulated one, with {sparse.snapshot.n_pieces} hyperplanes "
         f"against {exact.snapshot.n_pieces} triangles, and ran 30 times as fast.</p>"
     )
     other_way = sentence({"sparse": sparse._replace(log_likelihood=-9.0, seconds=6.0), "triangulated": exact}, 2)
