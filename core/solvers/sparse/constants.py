@@ -117,6 +117,9 @@ MOMENTUM_SPANS = 3.5  # The momentum is 1 - MOMENTUM_SPANS / steps, so a longer 
 MOST_MOMENTUM = 0.95
 LOOK_AHEAD = 0.7  # The gradient is taken this share of the velocity ahead of the iterate, as in Nesterov's method.
 SQUARES_DECAY = 0.9  # The decay of Adam's running sums of squared gradients (β₂)
+# This share of the mean of those sums is added to each, so that a height with a tiny gradient does not take large
+# steps.
+SQUARES_FLOOR = 0.1
 FULLY_POLISHED_POINTS = 3000  # A sample with more points gets half as many steps, since each step builds a hull.
 # A step without a hull draws this many nodes, times the square root of the tent's number of simplices.
 POLISH_NODES = 18

@@ -100,7 +100,8 @@ class _Adam:
         weights = self._weights
         gradient = gradient / self._weights
         self._squares = constants.SQUARES_DECAY * self._squares + gradient**2
-        direction = -gradient / np.sqrt(self._squares + 1e-300)
+        floor = constants.SQUARES_FLOOR * dot(weights, self._squares)
+        direction = -gradient / np.sqrt(self._squares + floor + 1e-300)
         norm = math.sqrt(dot(weights, direction**2)) + 1e-300
         self._velocity = self._momentum * self._velocity + direction * (self._length / norm)
         self._heights = self._heights + self._velocity
