@@ -14,4 +14,5 @@ def even_draws(count: int, width: int) -> Floats:
     for root in range(2, int(len(is_square_free) ** 0.5) + 1):
         is_square_free[:: root * root] = False
     steps = np.sqrt(np.flatnonzero(is_square_free)[1 : width + 1])
-    return np.asarray((np.arange(1, count + 1)[:, None] * steps + 0.5) % 1)
+    draws = np.arange(1, count + 1)[:, None] * steps + 0.5
+    return np.remainder(draws, 1, out=draws)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import scipy
@@ -150,10 +150,14 @@ class StudentT:
 
 def power_constants(skews: Floats, powers: Floats) -> tuple[Floats, Floats, Floats]:
     """The mean and deviation of z, and the log density at the mode once z is standardised."""
-    log_gamma = scipy.special.gammaln(1 / powers)
-    mean = np.exp(scipy.special.gammaln(2 / powers) - log_gamma) * 2 * np.sinh(skews)
-    deviation = np.sqrt(np.exp(scipy.special.gammaln(3 / powers) - log_gamma) * (2 * np.cosh(2 * skews) - 1) - mean**2)
-    return mean, deviation, np.log(deviation * powers / (2 * np.cosh(skews))) - log_gamma
+    return constants_from_gammas(skews, powers, *(scipy.special.gammaln(order / powers) for order in (1, 2, 3)))
+
+
+def constants_from_gammas(skews: Any, powers: Any, first: Any, second: Any, third: Any) -> tuple[Any, Any, Any]:
+    """`power_constants` from log Γ(1 / p), log Γ(2 / p) and log Γ(3 / p). Kernels call it too, on single numbers."""
+    mean = np.exp(second - first) * 2 * np.sinh(skews)
+    deviation = np.sqrt(np.exp(third - first) * (2 * np.cosh(2 * skews) - 1) - mean * mean)
+    return mean, deviation, np.log(deviation * powers / (2 * np.cosh(skews))) - first
 
 
 def power_log_densities(standard: Floats, skews: Floats, powers: Floats) -> Floats:

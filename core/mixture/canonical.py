@@ -7,10 +7,13 @@ from lcviz_core.arrays import Floats, Ints
 
 def column_order(values: Floats) -> Ints:
     """By the shape of each column of (n, p) values, which does not depend on its unit. NaN is a gap."""
-    centred = values - np.nanmean(values, axis=0)
-    deviations = np.nanmean(np.abs(centred), axis=0)
-    bounded = np.tanh(centred / np.where(deviations > 0, deviations, 1) + 0.5)
-    return np.argsort(np.nanmean(bounded, axis=0).round(10), kind="stable")
+    return np.argsort(np.array([_shape_of(column) for column in values.T]).round(10), kind="stable")
+
+
+def _shape_of(column: Floats) -> float:
+    known = column[~np.isnan(column)]
+    centred = known - known.mean()
+    return float(np.tanh(centred / (np.abs(centred).mean() or 1) + 0.5).mean())
 
 
 def row_order(values: Floats) -> Ints:

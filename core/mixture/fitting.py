@@ -21,7 +21,7 @@ from lcviz_core.mixture.settings import MAX_COUNT
 from lcviz_core.mixture.snapshot import Division, MixtureSnapshot
 from lcviz_core.mixture.tents import em
 from lcviz_core.mixture.tents.single import at_least_as_likely_as_one
-from lcviz_core.mixture.tents.stacking import choose_smoothing
+from lcviz_core.mixture.tents.stacking import can_be_smoothed, choose_smoothing
 
 _COLLAPSE = "A component collapsed onto a few rows from every start, and was dropped. Ask for fewer."
 
@@ -142,6 +142,7 @@ def found(clusters: Clusters, search: Search, max_iter: int, tolerance: float | 
         components=(),
         sample=data.sample,
         outliers=is_stray,
+        background_weight=float(data.sample.weights[is_stray].sum()),
         score=score,
         assignment=assignment,
         comparisons=comparisons,
@@ -163,7 +164,8 @@ def _tent_steps(
 
     for step in at_least_as_likely_as_one(run, data):
         if step.phase == "done" and not step.notes:
-            pairs = zip(assignment.mixture.parts, step.components, strict=True)
-            jobs = [(*pair, data.resolution, search.seed) for pair in pairs]
-            step = replace(step, smoothings=tuple(search.map_jobs(choose_smoothing, jobs)))
+            large = np.flatnonzero(can_be_smoothed(start))
+            jobs = [(assignment.mixture.parts[k], step.components[k], data.resolution, search.seed) for k in large]
+            chosen = dict(zip(large, search.map_jobs(choose_smoothing, jobs), strict=True))
+            step = replace(step, smoothings=tuple(map(chosen.get, range(len(step.components)))))
         yield start.with_tents_of(step)

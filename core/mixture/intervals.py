@@ -11,6 +11,7 @@ import numpy as np
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.sequences import even_draws
 
+_TIED = 1.5  # A value with more observations than this is a tie, and has an interval.
 _FEW_VALUES = 10  # A column with at most so many distinct values is a scale of codes, whatever their spacing.
 _WIDEST_END = 4  # Steps that the end of such a scale may stand for
 _PILE_RATIO = 5  # A pile has this many times the rows of each value beside it,
@@ -26,10 +27,13 @@ class Intervals(NamedTuple):
 
     def offsets(self, rows: Ints, spreads_piles: bool = True) -> Floats:
         """(len(rows), p): for each of these rows, a draw from its intervals less its values."""
-        reach = self.pile_widths[rows] / 2 * spreads_piles
-        below = np.maximum(self.below[rows], reach)
-        above = np.maximum(self.above[rows], reach)
-        return np.asarray((below + above) * even_draws(*below.shape) - below)
+        offsets = even_draws(len(rows), self.below.shape[1])
+        for place, column in enumerate(offsets.T):  # One column at a time, since a table may fill much of the memory
+            reach = self.pile_widths[rows, place] / 2 * spreads_piles
+            below = np.maximum(self.below[rows, place], reach)
+            column *= below + np.maximum(self.above[rows, place], reach)
+            column -= below
+        return offsets
 
 
 def intervals_of(values: Floats, counts: Floats, opens_ends: bool = True) -> Intervals:
@@ -37,15 +41,16 @@ def intervals_of(values: Floats, counts: Floats, opens_ends: bool = True) -> Int
 
     With `opens_ends`, the crowded end of a short scale stands for all that lies beyond it.
     """
-    reaches = np.zeros((3, *values.shape))
+    # Each column is one stretch of memory, which the system does not hand out until it is written to.
+    reaches = np.zeros((3, *values.T.shape))
     for place, column in enumerate(values.T):
         is_known = ~np.isnan(column)
         distinct, positions = np.unique(column[is_known], return_inverse=True)
         totals = np.asarray(np.bincount(positions, counts[is_known]), float)
-        if len(distinct) > 1:
+        if len(distinct) > 1 and totals.max() > _TIED:
             own = [*_rounding(distinct, totals, opens_ends), _pile_widths(distinct, totals)]
-            reaches[:, is_known, place] = np.array(own)[:, positions]
-    return Intervals(*reaches)
+            reaches[:, place, is_known] = np.array(own)[:, positions]
+    return Intervals(*reaches.swapaxes(1, 2))
 
 
 def is_on_a_grid(distinct: Floats) -> bool:
@@ -73,7 +78,7 @@ def are_piles(totals: Floats) -> Bools:
 
 def _rounding(distinct: Floats, totals: Floats, opens_ends: bool) -> tuple[Floats, Floats]:
     """A tied value reaches half-way to each neighbour, but never far into a gap between two groups of values."""
-    is_tied = np.where(totals > 1.5, 1.0, 0.0)
+    is_tied = np.where(totals > _TIED, 1.0, 0.0)
     steps = np.diff(distinct)
     if not is_on_a_grid(distinct):
         reach = is_tied * np.median(steps) / 2

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -49,7 +50,7 @@ def iter_clustered(
     """Each step of EM, or only the last if that is known and no `replays` are wanted.
 
     `running` may hold the estimator's `n_jobs` and `progress`, on which no result depends. If it `may_defer` the
-    tents of a large table, they are fitted when something needs them.
+    tents, they are fitted when something needs them.
     """
     dataset = analysis.dataset
     partition = analysis.choices.partition
@@ -68,7 +69,7 @@ def iter_clustered(
         mixture = LogConcaveMixture(partition.count, random_state=analysis.choices.seed, **settings, **running)
         given = given_clusters(analysis)
         for snapshot in mixtures.iter_steps(
-            mixture, dataset.named_points(), dataset.weights, given, analysis.table_columns, may_defer
+            mixture, dataset.named_points(), dataset.weights, given, analysis.table_columns, 0 if may_defer else math.inf
         ):
             if snapshot.phase == "done":
                 analysis.results.put(analysis.mixture_key, mixture)

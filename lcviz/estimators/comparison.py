@@ -9,7 +9,7 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
-from lcviz.estimators.mixture import LogConcaveMixture, iter_steps
+from lcviz.estimators.mixture import LogConcaveMixture, iter_steps, new_rows_density_of
 from lcviz.style import subsample
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import last_of
@@ -84,11 +84,11 @@ def held_out_scores(
             seen, unseen = used[~is_held], points[used[is_held]]
             ours = clone(fitted).set_params(n_components=fitted.n_components_, progress=False)
             ours.set_params(**{} if start is None else {"init": start[seen]})
-            last_of(iter_steps(ours, points[seen], weights[seen], None if known is None else known[seen]))
+            last_of(iter_steps(ours, points[seen], weights[seen], None if known is None else known[seen], defers_above=0))
             theirs = gaussians_beside(
                 points[seen], weights[seen], ours.predict(points[seen]), np.zeros(len(seen), np.bool_)
             )
-            scores[:, is_held] = ours.smoothed().score_samples(unseen), theirs.score_samples(unseen)
+            scores[:, is_held] = new_rows_density_of(ours).log_density(unseen), theirs.score_samples(unseen)
     except InputError:
         return HeldOut(np.nan, np.nan, np.nan, 0)
     shares, leads = weights[used] / weights[used].sum(), scores[0] - scores[1]

@@ -1,6 +1,7 @@
 """Clusters that need not be ellipses."""
 
 import copy
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -39,8 +40,10 @@ from lcviz_core.mixture.search.data import TableColumns
 from lcviz_core.mixture.search.levels import count_evidence as evidence_of
 from lcviz_core.mixture.settings import SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
+from lcviz_core.mixture.tents.stacking import can_be_smoothed
 from lcviz_core.solvers.table import automatic_solver
 
+# scikit-learn expects `fit` to finish its work and to give its warnings, which is cheap for so few rows.
 _MOST_ROWS_WITH_TENTS_AT_ONCE = 1000
 _OF_TENTS = ("weights_", "means_", "components_", "log_likelihood_", "n_iter_", "converged_")
 _SET_ASIDE = "Set aside as far from every cluster: {rows}. Correct them, or give outliers=False to fit them too."
@@ -175,7 +178,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         >>> LogConcaveMixture(2).fit(X, known_labels=[1, -1, -1, -1, 0, -1, -1, -1]).predict([1.5, 21.5])
         array([1, 0])
         """
-        steps = self._with_warnings(iter_steps(self, X, sample_weight, known_labels, may_defer=True))
+        steps = self._with_warnings(iter_steps(self, X, sample_weight, known_labels, defers_above=_MOST_ROWS_WITH_TENTS_AT_ONCE))
         run_to_end(steps, self.progress, lambda step: f"log-likelihood {step.log_likelihood:.2f}")
         warn_unless_converged(self)
         return self
@@ -450,7 +453,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         >>> GridSearchCV(LogConcaveMixture(), {"n_components": [1, 2]}).fit(X).best_params_
         {'n_components': 2}
         """
-        return inputs.weighted_mean(self._fitted.smoothed.log_density(self._points(X)), sample_weight)
+        return inputs.weighted_mean(self._density_for_new_rows().log_density(self._points(X)), sample_weight)
 
     def sample(self, n_samples: int = 1, random_state: Seed = None) -> tuple[Floats, Ints]:  # type: ignore[override]
         """Draw points from the mixture, exactly.
@@ -628,7 +631,8 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         return self._fitted.exact
 
     def _density_for_new_rows(self) -> Density:
-        return self._fitted.smoothed
+        found = self._found
+        return (self._fitted if can_be_smoothed(found).any() else found).smoothed
 
     def _fitted_points(self) -> Floats:
         return self._found.points
@@ -687,11 +691,12 @@ def iter_steps(
     sample_weight: ArrayLike | None,
     known_labels: ArrayLike | None = None,
     table: TableColumns | None = None,
-    may_defer: bool = False,
+    defers_above: float = math.inf,
 ) -> Iterator[MixtureSnapshot]:
     """`iter_fit` without its warnings. The arguments are checked at once, before the first step.
 
-    If it `may_defer` the tents of a large sample, the only step is one without them.
+    With more distinct rows than `defers_above`, the tents wait until they are needed. The only step is then one
+    without them.
     """
     plan = mixture._plan()
     names = inputs.column_names(X)
@@ -709,7 +714,7 @@ def iter_steps(
         mixture._defer(plan.found(rows, count, start), rows, names)
         yield mixture._snapshot
 
-    defers = may_defer and plan.preset != "paper" and rows.sample.size > _MOST_ROWS_WITH_TENTS_AT_ONCE
+    defers = plan.preset != "paper" and rows.sample.size > defers_above
     return on_one_blas_thread(without_tents()) if defers else snapshots()
 
 
@@ -763,6 +768,11 @@ def warn_unless_converged(mixture: LogConcaveMixture) -> None:
 def search_result_of(mixture: LogConcaveMixture) -> MixtureSnapshot:
     """Enough to assign rows and to give verdicts. It may lack the tents."""
     return mixture._found
+
+
+def new_rows_density_of(mixture: LogConcaveMixture) -> Density:
+    """Deferred tents are fitted only if they may be part of it."""
+    return mixture._density_for_new_rows()
 
 
 def snapshot_of(mixture: LogConcaveMixture) -> MixtureSnapshot:

@@ -87,9 +87,9 @@ class MixtureData:
         self.to_standard = self._whitening.inverse
         self._to_user_order = (to_standard != 0).T
         # The variance that spreading the piles adds to the whitened points
-        widths = self._intervals.pile_widths[self._interval_rows]
+        squares = [self._counts @ np.square(widths[self._interval_rows]) for widths in self._intervals.pile_widths.T]
         loadings = np.square(self._offsets_to_standard @ self._whitening.matrix).sum(axis=1)
-        self.pile_variance = float(self._counts @ np.square(widths) @ loadings / 12 / self.observations)
+        self.pile_variance = float(loadings @ squares / 12 / self.observations)
         log_volume = np.log(np.ptp(drawn, axis=0)).sum() + self._whitening.log_jacobian
         self.background = -float(log_volume) - self.rules.stray_cost if with_strays else -np.inf
 

@@ -1,7 +1,7 @@
 """The kernel of the shaped mixtures: one pass over the rows gives the objective and its gradient."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -39,31 +39,24 @@ class PowerSums(NamedTuple):
     by_constants: Floats  # (K + 1,)
     masses: Floats  # (K + 1,): Σ weight × responsibility
 
-
-def power_statistics(
-    batches: Singles, axes: Floats, constants: Floats, log_weights: Floats, information_weight: float
-) -> PowerSums:
-    """The objective of a mixture of products of skewed exponential power densities, and its derivatives.
-
-    A row of axes (K, d, d + 3) is (a, b, s, p). With z = a · x + b and t = |z| exp(-s sign z), it lowers the
-    component's log term from constants[k] by t^p. The last of constants (K + 1,) is the background's.
-
-    The information is Σ weight × Σ_k r_k (log r_k - log_weights[k]) over the K clusters, for responsibilities r.
-    """
-    skews = axes[..., -2:-1]
-    table = np.concatenate([axes, np.exp(-skews), np.exp(skews)], axis=2).astype(np.float32, order="C")
-    sums = PowerSums(np.zeros(2), np.empty(axes.shape), np.empty(len(constants)), np.empty(len(constants)))
-    offsets = np.concatenate([constants, log_weights]).astype(np.float32, order="C")
-    _power_pass(batches, table, offsets, information_weight, sums)
-    return sums
+    @classmethod
+    def empty(cls, count: int, dimension: int) -> Self:
+        return cls(np.empty(2), np.empty((count, dimension, dimension + 3)), np.empty(count + 1), np.empty(count + 1))
 
 
 @kernel
-def _power_pass(batches: Singles, table: Singles, offsets: Singles, information_weight: float, sums: PowerSums) -> None:
-    """Fill `sums`. A row of table (K, d, d + 5) is (a, b, s, p, exp(-s), exp(s)). `offsets` has the K + 1 constants,
-    and then the K log weights."""
+def power_pass(batches: Singles, table: Singles, offsets: Singles, information_weight: float, sums: PowerSums) -> None:
+    """Fill `sums` for a mixture of K products of skewed exponential power densities.
+
+    A row of table (K, d, d + 5) is (a, b, s, p, exp(-s), exp(s)). With z = a · x + b and t = |z| exp(-s sign z), it
+    lowers the component's log term from its constant by t^p. `offsets` has the K constants, the background's, and then
+    the K log weights.
+
+    The information is Σ weight × Σ_k r_k (log r_k - log weight_k) over the K clusters, for responsibilities r.
+    """
     count, dimension, width = table.shape
     size = dimension + 1
+    sums.totals[0] = sums.totals[1] = 0.0
     terms, by_responsibility = np.empty((count + 1) * WIDTH, np.float32), np.zeros((count + 1) * WIDTH, np.float32)
     slopes = np.empty(count * dimension * 3 * WIDTH, np.float32)  # Of each axis's term, in z, s and p
     by_axes = np.zeros(count * dimension * (size + 2) * WIDTH, np.float32)

@@ -2,19 +2,24 @@
 
 import numpy as np
 
-from lcviz_core.arrays import Floats
+from lcviz_core.arrays import Bools, Floats
 from lcviz_core.density.closed_form import FiniteMixture
 from lcviz_core.geometry.moments import weighted_moments
-from lcviz_core.mixture.snapshot import Smoothing
+from lcviz_core.mixture.snapshot import MixtureSnapshot, Smoothing
 from lcviz_core.solvers.bandwidth import validate
 from lcviz_core.solvers.snapshots import Snapshot
 
 
+def can_be_smoothed(mixture: MixtureSnapshot) -> Bools:
+    """For each cluster that a search found: whether it has enough rows for its tent to earn a weight."""
+    return mixture.weights * mixture.sample.observations >= 16 * 2.6**mixture.sample.dimension
+
+
 def choose_smoothing(density: FiniteMixture, fit: Snapshot, resolution: Floats, seed: int) -> Smoothing | None:
-    """None on too few rows for a tent to earn a weight, and on a coarse grid, where it predicts the grid."""
+    """None on a coarse grid, where a smoothed tent predicts the grid."""
     sample = fit.sample
     deviations = np.sqrt(np.diag(weighted_moments(sample.original - sample.whitening.centre, sample.weights)[1]))
-    if sample.observations < 16 * 2.6**sample.dimension or (3 * resolution > deviations).any():
+    if (3 * resolution > deviations).any():
         return None
     if (held_out := validate(sample, (0.15, 0.4), 3, 1, np.random.default_rng(seed))) is None:
         return None

@@ -11,7 +11,7 @@ from lcviz_core.geometry.whitening import Whitening
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.search.gaussians import fit_gaussians
 from lcviz_core.mixture.search.parametric import ParametricMixture
-from lcviz_core.mixture.search.refinement import Objective
+from lcviz_core.mixture.search.objective import Objective
 
 BACKGROUND, INFORMATION_WEIGHT = -5.0, 0.5
 
