@@ -58,11 +58,11 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     for name, add_options, summary in (
         ("serve", _serve, "run the app"),
         ("class", _class, "run the app for a class, behind a password"),
-        ("course", _course, "write the lessons as a static site, which needs no server"),
+        ("course", _course, "write the lessons as a web site that needs no Python"),
         ("density", _density, "estimate the density of a table, whatever its shape"),
-        ("fit", _fit, "fit a log-concave density to a table, or one to each of its groups"),
+        ("fit", _fit, "fit a log-concave density to a table, or to each group of its rows"),
         ("cluster", _cluster, "find the clusters in a table, and say whether they are real"),
-        ("score", _score, "apply a saved model to a table: flag odd rows, or give each its cluster or class"),
+        ("score", _score, "apply a saved model to a table: flag unusual rows, or assign rows to clusters or classes"),
         ("sample", _sample, "draw points from a saved model"),
     ):
         add_options(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))
@@ -92,7 +92,7 @@ def _serve(parser: argparse.ArgumentParser) -> None:
 
 def _class(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--password", help="the same for everyone; default: a new one")
+    add("--password", help="the password that all students type (default: a random password)")
     add("--port", type=_whole(0, 65535), help="default: 5006, or a free one if that is taken")
     add("--address", default="0.0.0.0", help="default: every network that this computer is on")
     add("--show", action=argparse.BooleanOptionalAction, default=True, help="open the page for the projector")
@@ -101,7 +101,7 @@ def _class(parser: argparse.ArgumentParser) -> None:
 def _course(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="FOLDER", help="a new or empty folder, or that of an earlier course")
-    add("--lessons", metavar="A,B", help="their names in a link, in order, or none; default: all")
+    add("--lessons", metavar="A,B", help="the names of the lessons to include, or none (default: all)")
     add("--from", dest="outline", type=Path, metavar="FILE", help="a Markdown file with your questions and pages")
     add("--app", default="http://localhost:5006/", metavar="URL", help="where links to the full app lead")
 
@@ -125,18 +125,22 @@ def _fit(parser: argparse.ArgumentParser) -> None:
         type=_positive,
         default=0.1,
         metavar="NATS",
-        help="how close the bounds should come (default: 0.1)",
+        help="stop when the two bounds are this close (default: 0.1)",
     )
-    add("--certify-seconds", type=_positive, default=60.0, metavar="S", help="time to allow (default: 60)")
+    add("--certify-seconds", type=_positive, default=60.0, metavar="S", help="time limit for the proof (default: 60)")
     add("--test", action="store_true", help="also test whether the data, or each group, is log-concave")
-    add("--jobs", type=_whole(1), metavar="N", help="work on that many splits or resamples at once")
+    add("--jobs", type=_whole(1), metavar="N", help="number of parallel jobs for tests and resampling")
     add = parser.add_argument_group(
-        "groups", "Two groups on one column also get their ROC area and a test."
+        "groups", "With two groups and one column, lcviz also gives the ROC curve and tests whether the groups differ."
     ).add_argument
-    add("--labels", metavar="COL", help="fit one density to each group, which makes a classifier")
+    add(
+        "--labels",
+        metavar="COL",
+        help="the column of group labels; lcviz fits a density to each group, as a classifier",
+    )
     add("--equal-priors", action="store_true", help="take the groups as equally likely, whatever their sizes")
-    add("--cases", metavar="LABEL", help="the group that high values point to (default: the last in sorted order)")
-    add("--resamples", type=_whole(1), metavar="N", help="permutations and bootstrap samples (default: 999)")
+    add("--cases", metavar="LABEL", help="the group with higher values (default: the last label in sorted order)")
+    add("--resamples", type=_whole(1), metavar="N", help="number of shuffles for the test of two groups (default: 999)")
     for solver in SOLVERS.values():
         group = parser.add_argument_group(f"settings of the {solver.name} method")
         for setting in solver.settings:
@@ -150,7 +154,9 @@ def _fit(parser: argparse.ArgumentParser) -> None:
 def _shapes(parser: argparse.ArgumentParser, *names: str, kinds: Sequence[str] = _PLOTS) -> None:
     parser.add_argument("--plot", choices=kinds, default="density", help="what a figure shows (default: density)")
     for name in names:
-        parser.add_argument(f"--{name}", type=Path, metavar="PATH", help=f"write the {name} as a table of vertices")
+        parser.add_argument(
+            f"--{name}", type=Path, metavar="PATH", help=f"write the {name} as a table of corner points"
+        )
 
 
 def _cluster(parser: argparse.ArgumentParser) -> None:
@@ -158,13 +164,14 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
     _shapes(parser, "cells", "contours", "boundaries")
     add = parser.add_argument
     add("-k", "--clusters", type=_clusters, metavar="K", help="number of clusters (default: auto, which finds it)")
-    add("--labels", metavar="COL", help="classes to compare with; they never enter the fit")
-    add("--known", metavar="COL", help="the class of some rows, and empty for the rest; the fit follows them")
+    add("--labels", metavar="COL", help="known classes to compare the clusters with; the fit does not use them")
+    add("--known", metavar="COL", help="a column with the classes of some rows; those rows stay in their classes")
+    add("-v", "--verbose", action="store_true", help="also print the evidence for each cluster, and the columns used")
     add(
         "--keep-gaps", action=argparse.BooleanOptionalAction, help="cluster the rows with missing values (default: yes)"
     )
     _shares(parser)
-    add("--row-names", action="store_true", help="let the report name the rows, by the table's first column of names")
+    add("--row-names", action="store_true", help="let the report name the rows that are far from every cluster")
     add(
         "--stability",
         action="store_true",
@@ -172,7 +179,7 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
     )
     add("--levels", action="store_true", help="also list the results for fewer and more clusters")
     add("--alternatives", action="store_true", help="also list up to five different ways to divide the rows")
-    add("--alternative", type=_whole(1, 5), default=1, metavar="N", help="report and write the Nth of those")
+    add("--alternative", type=_whole(1, 5), default=1, metavar="N", help="use the Nth of the --alternatives")
     for setting in mixture_settings.SETTINGS:
         if setting.option is not None and isinstance(setting.default, bool):
             add(setting.option, dest=setting.name, action="store_false", help=f"do not {setting.help.lower()}")
@@ -181,7 +188,7 @@ def _cluster(parser: argparse.ArgumentParser) -> None:
                 {"choices": list(setting.menu.values())} if setting.menu else {"type": _whole(1), "metavar": "N"}
             )
             add(setting.option, dest=setting.name, default=setting.default, help=setting.help, **kind)
-    add("--jobs", type=_whole(1), metavar="N", help="fit that many candidates or resamples at once")
+    add("--jobs", type=_whole(1), metavar="N", help="number of parallel jobs for the search and for --stability")
     _reading(parser)
 
 
@@ -189,7 +196,7 @@ def _score(parser: argparse.ArgumentParser) -> None:
     _saved_model(parser, is_smoothed=True)
     _table(parser, "default: the columns that the model was fitted to")
     parser.add_argument(
-        "more", nargs="*", metavar="FILE", help="further samples, to count each cluster's share of them"
+        "more", nargs="*", metavar="FILE", help="more files; lcviz then gives the share of each file in each cluster"
     )
     _shares(parser)
     parser.add_argument("--labels", metavar="COL", help="true classes, to count a classifier's errors with --json")
@@ -200,7 +207,9 @@ def _score(parser: argparse.ArgumentParser) -> None:
 def _shares(parser: argparse.ArgumentParser) -> None:
     about = f"write each cluster's rows and share in each sample; {_TABLES}: a table; .pdf, .svg or .png: a chart"
     parser.add_argument("--shares", type=Path, action="append", default=[], metavar="PATH", help=about)
-    parser.add_argument("--by", metavar="COL", help="a column such as donor, each of whose values is a sample")
+    parser.add_argument(
+        "--by", metavar="COL", help="a column, such as donor, that says which sample each row belongs to"
+    )
 
 
 def _sample(parser: argparse.ArgumentParser) -> None:
@@ -217,7 +226,7 @@ def _table(parser: argparse.ArgumentParser, default_columns: str) -> None:
         help="a table (text, a workbook, R, SPSS, Stata and more), a .lcviz analysis, or - for standard input",
     )
     add("--columns", metavar="A,B", help=f"names, or numbers from 1; {default_columns}")
-    add("--weights", metavar="COL", help="a column of weights")
+    add("--weights", metavar="COL", help="a column of weights; a row of weight 3 counts as 3 rows")
 
 
 def _fitting(parser: argparse.ArgumentParser, default_view: str, more: str) -> None:
@@ -231,11 +240,16 @@ def _fitting(parser: argparse.ArgumentParser, default_view: str, more: str) -> N
         f"columns as they are (default: {default_view})",
     )
     add("--components", type=_component_numbers, metavar="I,J", help="project to these principal components instead")
-    add("--log", metavar="A,B", help="take the logarithm of these columns first; all for every one")
-    add("--asinh", metavar="A,B", help="the same with asinh, which also takes zeros and negative values")
-    add("--no-standardise", dest="standardise", action="store_false", help="keep the columns' scales in --pca")
+    add("--log", metavar="A,B", help="take the logarithm of these columns first; `all` means every column")
+    add("--asinh", metavar="A,B", help="like --log, but with asinh, which accepts zero and negative values")
+    add(
+        "--no-standardise",
+        dest="standardise",
+        action="store_false",
+        help="do not scale the columns to equal variance before --pca",
+    )
     _seed(parser)
-    add("--json", action="store_true", help="print one JSON object")
+    add("--json", action="store_true", help="print the result as JSON")
     _output(parser, f"{_OUTPUTS}{more}")
 
 
@@ -243,7 +257,7 @@ def _saved_model(parser: argparse.ArgumentParser, is_smoothed: bool) -> None:
     parser.add_argument("model", type=Path, metavar="MODEL", help="an .npz model, or a .lcviz analysis")
     add = parser.add_mutually_exclusive_group().add_argument
     for flag, value, about in (
-        ("--smoothed", True, "use the density for new rows, which is positive everywhere"),
+        ("--smoothed", True, "use the smoothed density, which is positive everywhere"),
         ("--exact", False, "use the maximum-likelihood estimate, which is zero beyond the outermost fitted rows"),
     ):
         add(
@@ -262,16 +276,24 @@ def _output(parser: argparse.ArgumentParser, kinds: str) -> None:
 
 
 def _reading(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("reading the file", "Whatever is not given is worked out from it.").add_argument
+    add = parser.add_argument_group(
+        "reading the file", "lcviz guesses these settings from the file, unless you give them."
+    ).add_argument
     add("--encoding", metavar="NAME", help="such as utf-8, utf-16, windows-1252 or shift-jis")
     add("--delimiter", type=_delimiter, metavar="D", help=f"{', '.join(DELIMITERS)}, or any one character")
-    add("--decimal", type=_decimal, metavar="MARK", help="point or comma; the other one then groups thousands")
+    add("--decimal", type=_decimal, metavar="MARK", help="the decimal mark: point or comma")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the table's first row holds names")
     add("--skip-rows", type=_whole(0), metavar="N", help="number of rows above the table")
     add("--skip-footer", type=_whole(0), metavar="N", help="number of rows of totals or notes at its end; 0 keeps all")
     add("--sheet", metavar="NAME", help="a sheet of a workbook, or an array in an .npz or .mat file")
-    add("--missing", action="append", default=[], metavar="TEXT", help="one more spelling of a missing value")
-    add("--keep-codes", action="store_true", help="take numbers such as -999 as they are, and not as missing")
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="a text or number that means a missing value; may be repeated",
+    )
+    add("--keep-codes", action="store_true", help="do not treat numbers such as -999 as missing values")
     add("--reshape", action=argparse.BooleanOptionalAction, help="whether to rearrange a long or transposed table")
     add("--no-compensation", dest="compensate", action="store_false", help="ignore an FCS file's spillover matrix")
     add("--cofactor", type=float, metavar="C", help="C in asinh(x / C), for an FCS file (default: 150 or 5)")

@@ -53,7 +53,8 @@ def run(arguments: Namespace) -> Report:
         notes.append("warning: " + _SET_ASIDE.format(rows=row_numbers(dataset.table, dataset.rows[clustering.strays])))
     if unused := unused_names(analysis, clustering):
         notes.append(f"note: No cluster now has the rows that were named {listed(unused)}.")
-    notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
+    if arguments.verbose:
+        notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
     summary = describe(dataset) | {
         "method": chosen.components_[0].method_,
         "pieces": sum(int(component.n_pieces_) for component in chosen.components_),
@@ -68,7 +69,7 @@ def run(arguments: Namespace) -> Report:
     if arguments.levels:
         summary["levels"] = [_level_summary(level) for level in levels_of(analysis, result)]
     elif analysis.choices.partition.count == "auto" and clustering.count == 1 and not result.snapshot.division:
-        notes.append("note: The rows look like one cloud. --levels shows how they would be divided, and the evidence.")
+        notes.append("note: The rows look like a single cluster. Add --levels to see how lcviz would divide them.")
     if arguments.alternatives:
         found = last_of(iter_alternatives(analysis, n_jobs=arguments.jobs))
         summary["alternatives"] = list(map(_partition_summary, found))
@@ -81,7 +82,8 @@ def run(arguments: Namespace) -> Report:
         notes += share_notes(shares)
     sizes = assigner.sizes(assigner.own_codes)
     leaves = {leaf.title: int(sizes[leaf.code]) for leaf in assigner.leaves if not leaf.is_spare}
-    words = cluster_text(summary, dataset.title, clustering.sizes.tolist(), leaves if len(assigner.nodes) > 1 else {})
+    opened = leaves if len(assigner.nodes) > 1 else {}
+    words = cluster_text(summary, dataset.title, clustering.sizes.tolist(), opened, arguments.verbose)
     if shares is not None and not arguments.shares:
         words += "\n" + shares_text(shares)
     # Only the model's own file needs what the mixture must know to place new rows.
@@ -94,8 +96,8 @@ def run(arguments: Namespace) -> Report:
         partial(nested_table, list(assigner.nodes)),
         notes,
         ClusterAnalysis(analysis, result).plot,
-        partial(_page, analysis, result, arguments.row_names, shares if column else None),
         words,
+        partial(_page, analysis, result, arguments.row_names, shares if column else None),
         None if shares is None else share_makers(arguments, shares),
     )
 
@@ -114,7 +116,8 @@ def _evidence(analysis: Analysis, result: Clustered, arguments: Namespace) -> di
         division, profiles = found
         columns = [profile.column for profile in profiles[:3]]
         evidence["possible_division"] = {
-            "words": f"{division_words(division)} They would differ most in {listed(columns)}. -k 2 gives them.",
+            "words": f"{division_words(division)} The two clusters would differ most in {listed(columns)}. "
+            "To get them, give -k 2.",
             "weights": sorted(division.shares, reverse=True),
             "one_cloud_p_value": division.one_cloud,
         }

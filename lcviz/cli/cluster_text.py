@@ -1,37 +1,46 @@
-"""What `lcviz cluster` prints: the result in plain words, and then the evidence."""
+"""What `lcviz cluster` prints: the result in plain words, and with --verbose also the evidence."""
 
 from typing import Any
 
 from lcviz.analysis.samples import Shares
-from lcviz.cli.report import printable
+from lcviz.cli.fit_text import as_text, columns_line
 from lcviz.data.errors import counted
+from lcviz.estimators.verdicts import ALONE, FINDINGS
 
 _KINDS = {
     "apart": "apart from the rest",
     "too few rows": "perhaps apart (too few rows to tell)",
     "overlapping": "overlapping a neighbour",
-    "cut": "only a cut through one cloud",
+    "cut": "not distinct from a neighbour",
 }
 
 
-def cluster_text(summary: dict[str, Any], title: str, sizes: list[int], leaves: dict[str, int]) -> str:
+def cluster_text(
+    summary: dict[str, Any], title: str, sizes: list[int], leaves: dict[str, int], is_verbose: bool
+) -> str:
     """From the facts that --json prints, each cluster's rows, and the rows in each leaf if parts were opened."""
     count = summary["clusters"]
     kinds = ["too few rows" if verdict.get("too_few_rows") else verdict["kind"] for verdict in summary["verdicts"]]
     lead = f"{counted(count, 'cluster')} in {counted(summary['n'], 'row')} of {title}"
     lines = [f"{lead}: {_kinds_text(kinds)}." if count > 1 else f"{lead}.", ""]
     names = summary.get("names", [""] * count)
-    for number, (verdict, name, size) in enumerate(zip(summary["verdicts"], names, sizes, strict=True), 1):
+    for number, (verdict, kind, name, size) in enumerate(zip(summary["verdicts"], kinds, names, sizes, strict=True), 1):
+        finding = verdict["words"] if is_verbose else FINDINGS.get(kind, ALONE)
         about = f"{counted(size, 'row')}, {size / max(sum(sizes), 1):.0%}"
         stability = f" Stability {verdict['stability']:.2f}." if "stability" in verdict else ""
-        lines.append(f"Cluster {number} ({f'{name}; ' if name else ''}{about}) {verdict['words']}.{stability}")
-    lines += ["", *_further_lines(summary)]
+        lines.append(f"Cluster {number} ({f'{name}; ' if name else ''}{about}) {finding}.{stability}")
+    last = columns_line(summary) if is_verbose else "Add --verbose to see the evidence and the columns that were used."
+    lines += ["", *_further_lines(summary), last]
     if leaves:
-        lines += ["", "With the opened parts:", *(f"  {path}: {counted(size, 'row')}" for path, size in leaves.items())]
+        lines += [
+            "",
+            "With the clusters inside the opened clusters:",
+            *(f"  {path}: {counted(size, 'row')}" for path, size in leaves.items()),
+        ]
     for noun in ("level", "alternative"):
         if partitions := summary.get(f"{noun}s"):
             lines += ["", *(f"{noun} {number}: {_partition_text(each)}" for number, each in enumerate(partitions, 1))]
-    return "".join(f"{printable(line)}\n" for line in lines)
+    return as_text(lines)
 
 
 def shares_text(shares: Shares) -> str:
@@ -39,7 +48,7 @@ def shares_text(shares: Shares) -> str:
     for sample, own in zip(shares.samples, shares.shares, strict=True):
         parts = (f"{leaf.title} {share:.1%}" for leaf, share in zip(shares.leaves, own, strict=True))
         lines.append(f"  {sample.name}: {', '.join(parts) if sample.counts.any() else 'no row has a cluster'}")
-    return "".join(f"{printable(line)}\n" for line in lines)
+    return as_text(lines)
 
 
 def _further_lines(summary: dict[str, Any]) -> list[str]:
@@ -47,17 +56,18 @@ def _further_lines(summary: dict[str, Any]) -> list[str]:
     if "possible_division" in summary:
         lines.append(summary["possible_division"]["words"])
     if "clusters_in_resamples" in summary:
-        lines.append(f"Clusters when the analysis is repeated: {summary['clusters_in_resamples']['words']}.")
+        lines.append(f"Number of clusters when some rows are left out: {summary['clusters_in_resamples']['words']}.")
     if "adjusted_rand" in summary:
-        lines.append(f"Against the labels: {_agreement_text(summary)}.")
+        lines.append(f"Compared with the labels: {_agreement_text(summary)}.")
     if summary["outliers"]:
-        lines.append(f"Far from every cluster, but counted in the likeliest:  {counted(summary['outliers'], 'row')}.")
+        lines.append(
+            f"Far from every cluster, but counted in the likeliest cluster: {counted(summary['outliers'], 'row')}."
+        )
     if "left_out" in summary:
         lines.append(f"Left out, and in no cluster: {counted(summary['left_out'], 'row')}.")
     if not summary["converged"]:
         lines.append("The fit was stopped before it had converged.")
-    view = f", combined into {counted(summary['d'], 'coordinate')}" if "explained_variance" in summary else ""
-    return [*lines, f"Columns{view}: {', '.join(summary['columns'])}"]
+    return lines
 
 
 def _kinds_text(kinds: list[str]) -> str:
@@ -78,4 +88,5 @@ def _partition_text(partition: dict[str, Any]) -> str:
 
 
 def _agreement_text(partition: dict[str, Any]) -> str:
-    return f"{partition['misclassified']:,} misclassified, adjusted Rand index {partition['adjusted_rand']:.3f}"
+    wrong = counted(partition["misclassified"], "row")
+    return f"{wrong} misclassified, adjusted Rand index {partition['adjusted_rand']:.3f}"

@@ -9,9 +9,10 @@ import numpy as np
 
 from lcviz.analysis.automatic import automatic_density, shape_of
 from lcviz.analysis.outputs import automatic_table, portable
+from lcviz.cli.fit_text import as_text, data_lines
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, fit_report
-from lcviz.cli.report import Report, printable
+from lcviz.cli.report import Report
 from lcviz.data.errors import counted
 from lcviz.estimators.shape import shape_words
 from lcviz_core.first_start import compile_on_all_cores
@@ -34,21 +35,18 @@ def run(arguments: Namespace) -> Report:
     }
     table = partial(automatic_table, analysis, density)
     words = _words(summary, dataset.title)
-    return fit_report(
-        arguments, analysis, portable(analysis, density), summary, table, notes, density.plot, words=words
-    )
+    return fit_report(arguments, analysis, portable(analysis, density), summary, table, notes, density.plot, words)
 
 
 def _words(summary: dict[str, Any], title: str) -> str:
     """From the facts that --json prints."""
     lines = [
-        f"Fitted a density to {counted(summary['n'], 'row')} of {title}, with a log-likelihood of "
-        f"{summary['log_likelihood']:.1f}.",
-        f"Columns: {', '.join(summary['columns'])}",
+        f"Fitted a density to {counted(summary['n'], 'row')} of {title}.",
         f"Shape of the data: {summary['shape']}",
+        *data_lines(summary),
+        f"Log-likelihood: {summary['log_likelihood']:.2f}",
+        "",
+        "The density is a weighted average of several kinds of density, with these weights:",
     ]
-    if "left_out" in summary:
-        lines.append(f"Left out: {counted(summary['left_out'], 'row')}")
-    lines += ["", "The density is a weighted sum of:"]
     lines += [f"{member['weight']:7.1%}  {member['kind']}" for member in summary["members"]]
-    return "".join(f"{printable(line)}\n" for line in lines)
+    return as_text(lines)

@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import Any
 
 from lcviz.analysis.density import start_density
+from lcviz.cli.fit_text import density_text
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, shape_paths
 from lcviz.cli.report import Report, announced, render
@@ -44,7 +45,7 @@ def run(arguments: Namespace) -> Report:
     notes.append(f"fitted in {time.perf_counter() - started:.2f} s")
     found = departures(last.sample)
     if found:
-        notes.append("warning: A log-concave density will misfit this data. `lcviz density` fits one of any shape.")
+        notes.append("warning: A log-concave density fits this data badly. `lcviz density` fits data of any shape.")
     summary = {"shape": shape_words(found, dataset.names)} | describe(dataset)
     summary |= {
         "method": method,
@@ -55,7 +56,7 @@ def run(arguments: Namespace) -> Report:
     }
     if arguments.certify or arguments.test or arguments.output or shape_paths(arguments):
         return import_module("lcviz.cli.fit_outputs").report(arguments, analysis, method, last, summary, notes)
-    return Report(render(summary, as_json=arguments.json), notes)
+    return Report(render(summary, as_json=True) if arguments.json else density_text(summary, dataset.title), notes)
 
 
 def _check_options(arguments: Namespace) -> None:

@@ -19,6 +19,7 @@ from lcviz.analysis.groups import (
 )
 from lcviz.analysis.outputs import classifier_columns, portable
 from lcviz.analysis.value import Analysis
+from lcviz.cli.fit_text import groups_text
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import describe, finite_or_none, fit_report
 from lcviz.cli.report import Report
@@ -71,7 +72,7 @@ def run(arguments: Namespace) -> Report:
         for label, size, prior, bandwidth in zip(model.classes_, sizes, model.priors_, model.bandwidths_, strict=True)
     ]
     if automatic := model.classes_[model.automatic_].tolist():
-        notes.append(f"note: Not log-concave, and so fitted with an automatic density: {listed(automatic)}.")
+        notes.append(f"note: These groups are not log-concave, so each has an automatic density: {listed(automatic)}.")
     if dataset.weights is not None:
         for facts, weight in zip(summary["groups"], groups.totals(groups.codes >= 0), strict=True):
             facts["weight"] = float(weight)
@@ -87,7 +88,8 @@ def run(arguments: Namespace) -> Report:
             return comparison.plot(title=f"Cases: {cases}", **options)
         return model.plot(kind, X=dataset.points, y=dataset.labels, **options)
 
-    return fit_report(arguments, analysis, portable(analysis, model), summary, table, notes, plot)
+    words = groups_text(summary, dataset.title)
+    return fit_report(arguments, analysis, portable(analysis, model), summary, table, notes, plot, words)
 
 
 def _comparison(
@@ -101,7 +103,10 @@ def _comparison(
         return None
     result = run_to_end(steps, True, lambda step: f"p = {step.p_value:.3f}", resamples)
     if result.auc < 0.5 and analysis.choices.cases is None:
-        notes.append(f"note: The area is below 0.5, since {quoted(cases)} is the lower group. Choose with --cases.")
+        notes.append(
+            f"note: The area is below 0.5, because {quoted(cases)} has the lower values. "
+            "Name the other group in --cases."
+        )
     if result.scale in SCALE_NOTES:
         notes.append(f"{'warning' if result.scale == 'ranks' else 'note'}: {SCALE_NOTES[result.scale]}")
     if result.scale == "log":

@@ -61,12 +61,16 @@ def analysis_to_fit(arguments: Namespace) -> tuple[Analysis, list[str]]:
             f"{transposed} Choose some with --columns A,B, or project them with --pca D."
         )
     notes = reading_notes(dataset)
-    if selection.components == "auto" and dataset.projection is not None and dataset.names != dataset.columns:
+    # The view is the default of `cluster`, which describes it only on request.
+    describes_view = selection.components == "auto" and (arguments.command != "cluster" or arguments.verbose)
+    if describes_view and dataset.projection is not None and dataset.names != dataset.columns:
         notes += [f"note: {sentence}" for sentence in account(dataset.projection)]
     used = {*dataset.columns, selection.weights, selection.labels, selection.known}
     unused = [name for name in table.columns if name not in used]
     if unused and not is_saved and arguments.columns is None:
-        notes.append(f"note: Not taken as measurements: {listed(unused)}. Choose the columns with --columns.")
+        notes.append(
+            f"note: Not taken as measurements: {listed(unused)}. To choose the columns yourself, use --columns."
+        )
     if lost := lost_edits(before.partition, choices.partition):
         notes.append(
             f"note: {lost.capitalize()} that do not suit these options are left out. The saved analysis has them."

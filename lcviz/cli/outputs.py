@@ -91,11 +91,11 @@ def fit_report(
     make_table: Callable[[], pd.DataFrame],
     notes: list[str],
     plot: Callable[..., Any],
+    words: str,
     page: Callable[[], bytes] = bytes,
-    words: str = "",
     further: Makers | None = None,
 ) -> Report:
-    """The report of `fit` or `cluster`. `words` take the place of the summary's text. `further` makes other files."""
+    """The report of `fit` or `cluster`. `words` are printed unless --json is given. `further` makes other files."""
     table = cache(make_table)
     picture = cache(partial(plot, arguments.plot, width=_FIGURE_WIDTH))
 
@@ -117,7 +117,7 @@ def fit_report(
 
     makers: Makers = dict.fromkeys(arguments.output, content)
     makers |= {path: partial(shapes, name) for name, path in shape_paths(arguments).items()}
-    text = words if words and not arguments.json else render(summary, as_json=arguments.json)
+    text = render(summary, as_json=True) if arguments.json else words
     return with_files(text, notes, makers | (further or {}))
 
 

@@ -338,7 +338,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         return comparisons_of(self._found).depths.copy()
 
     def summary(self) -> str:
-        """Say of each cluster whether it is apart from the rest, overlaps a neighbour, or is a cut through one cloud.
+        """Say of each cluster whether it is apart from the rest, overlaps a neighbour, or is not distinct from one.
 
         Returns
         -------
@@ -350,7 +350,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         --------
         >>> import numpy as np
         >>> from lcviz import LogConcaveMixture
-        >>> "a cut through one cloud" in LogConcaveMixture(2).fit(np.random.default_rng(0).normal(size=200)).summary()
+        >>> "is not distinct" in LogConcaveMixture(2).fit(np.random.default_rng(0).normal(size=200)).summary()
         True
         """
         return "\n".join(summary_lines(self._found))

@@ -5,6 +5,12 @@ from lcviz_core.inference.verdicts import Verdict, comparisons_of, verdicts
 from lcviz_core.mixture.snapshot import Division, MixtureSnapshot
 
 ALONE = "is the only one"
+FINDINGS = {
+    "apart": "is apart from the rest",
+    "too few rows": "may be apart",
+    "overlapping": "overlaps a neighbour",
+    "cut": "is not distinct from a neighbour",
+}
 
 
 def verdicts_of(fit: MixtureSnapshot) -> list[Verdict]:
@@ -18,33 +24,31 @@ def p_value_text(p_value: float) -> str:
 
 def reason(verdict: Verdict, other: str) -> str:
     """Why a cluster has its verdict, where `other` names its neighbour."""
-    valley = f"the density falls by {verdict.depth:.0%} towards {other}"
+    valley = f"the density falls by {verdict.depth:.0%} between this cluster and {other}"
     if verdict.kind == "apart":
         return f"{valley} ({p_value_text(verdict.one_peak)})"
     if verdict.has_too_few_rows:
-        return f"{valley}, but too few rows confirm that valley ({p_value_text(verdict.one_peak)})"
+        return f"{valley}, but there are too few rows to rule out chance ({p_value_text(verdict.one_peak)})"
     if verdict.kind == "overlapping":
         one_peak, one_cloud = p_value_text(verdict.one_peak), p_value_text(verdict.one_cloud)
-        return f"no clear valley towards {other} ({one_peak}), but the two seem to be more than one cloud ({one_cloud})"
-    return f"no evidence that it differs from {other} ({p_value_text(verdict.one_cloud)})"
+        return (
+            f"the density has no clear dip between this cluster and {other} ({one_peak}), "
+            f"but their joint shape suggests two groups ({one_cloud})"
+        )
+    return f"there is no evidence that this cluster and {other} are separate groups ({p_value_text(verdict.one_cloud)})"
 
 
 def verdict_words(verdict: Verdict, first: int) -> str:
     """What follows "Cluster 1", where clusters are numbered from `first`."""
-    finding = {
-        "apart": "is apart from the rest",
-        "overlapping": "overlaps a neighbour",
-        "cut": "is a cut through one cloud",
-    }[verdict.kind]
-    finding = "may be apart" if verdict.has_too_few_rows else finding
+    finding = FINDINGS["too few rows" if verdict.has_too_few_rows else verdict.kind]
     return f"{finding}: {reason(verdict, f'cluster {first + verdict.neighbour}')}"
 
 
 def division_words(division: Division) -> str:
     smaller, larger = sorted(division.shares)
     return (
-        f"Not confirmed: the rows may be two clusters, with {larger:.0%} and {smaller:.0%} of them. "
-        f"One cloud could look like this by chance ({p_value_text(division.one_cloud)})."
+        f"Not confirmed: there may be two clusters, with {larger:.0%} and {smaller:.0%} of the rows. "
+        f"A single cluster could look like this by chance ({p_value_text(division.one_cloud)})."
     )
 
 

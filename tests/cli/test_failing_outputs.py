@@ -48,7 +48,7 @@ def test_the_notes_and_the_result_survive_a_failed_figure_and_a_full_disk(people
     monkeypatch.setattr(outputs.rendering, "figure_bytes", lambda *_: 1 / 0)
     status, out, err = lcviz("fit people.csv --columns age -o a.pdf -o full.csv -o a.json")
     assert (status, err.count("error: ")) == (2, 2)
-    assert "log likelihood" in out and "fitted in" in err
+    assert "Log-likelihood" in out and "fitted in" in err
     assert json.loads(Path("a.json").read_text())["n"] == 80
 
 

@@ -38,8 +38,18 @@ def test_the_summary_is_the_librarys_fit_and_repeats(lcviz, people):
 def test_ids_and_text_are_not_coordinates_and_that_is_said(lcviz, people):
     people.drop(columns=["mass", "age"]).to_csv("one.csv", index=False)
     outcome = lcviz("fit one.csv")
-    assert "columns         height\nmethod          active-set\n" in outcome.out
+    assert "Columns: height\n" in outcome.out and "The active-set method" in outcome.out
     assert "Not taken as measurements: 'id', 'group'" in outcome.err
+
+
+def test_fit_says_in_words_what_its_json_holds(lcviz, people):
+    command = "fit people.csv --columns height,mass --test --certify --certify-gap 1"
+    facts = lcviz(f"{command} --json").json
+    text = lcviz(command).out
+    assert f"Log-likelihood: {facts['log_likelihood']:.2f}" in text and "Left out: 1 row" in text
+    assert f"between {facts['lower_bound']:.4f} and {facts['upper_bound']:.4f}" in text
+    assert facts["log_concavity_p_value"] < 0.05 and "the data is not log-concave" in text
+    assert f"weighted by {facts['direction'][0]:.3g}, " in text
 
 
 def test_names_with_commas_need_no_quotes(lcviz):

@@ -122,7 +122,7 @@ def test_cluster_says_which_clusters_are_really_there(lcviz, people):
     assert max(summary["verdicts"], key=lambda each: each["stability"])["kind"] == "apart"
     assert np.shape(summary["separations"]) == (3, 3)
     assert [(each["clusters"], each["kinds"]) for each in summary["levels"][:2]] == [(1, ["alone"]), (2, ["apart"] * 2)]
-    text = lcviz("cluster people.csv --columns age").out
+    text = lcviz("cluster people.csv --columns age --verbose").out
     assert text.startswith("2 clusters in 80 rows of people.csv: each is apart from the rest.\n")
     assert re.search(r"Cluster 2 \(40 rows, 50%\) is apart from the rest.*cluster 1", text)
     assert not re.search("pieces|selection score|tol|None", text)
@@ -132,7 +132,17 @@ def test_the_first_line_of_cluster_agrees_with_the_verdicts_below_it(lcviz):
     load_wine(as_frame=True).data.to_csv("wines.csv", index=False)
     first, *others = lcviz("cluster wines.csv").out.splitlines()
     assert first.endswith("1 apart from the rest, 2 perhaps apart (too few rows to tell).")
-    assert sum("too few rows confirm" in line for line in others) == 2
+    assert sum("may be apart" in line for line in others) == 2
+
+
+def test_cluster_gives_its_evidence_only_on_request(lcviz):
+    load_wine(as_frame=True).data.to_csv("wines.csv", index=False)
+    brief = lcviz("cluster wines.csv")
+    assert "p = " not in brief.out and "--verbose" in brief.out and brief.err == ""
+    verbose = lcviz("cluster wines.csv --verbose")
+    assert verbose.out.count("p = ") == 3 and "proline" in verbose.out and "3 weighted sums" in verbose.err
+    assert verbose.out.splitlines()[0] == brief.out.splitlines()[0]
+    assert lcviz("cluster wines.csv --json --verbose").json == lcviz("cluster wines.csv --json").json
 
 
 def test_density_says_in_words_what_its_json_holds(lcviz):
@@ -140,5 +150,5 @@ def test_density_says_in_words_what_its_json_holds(lcviz):
     facts = lcviz("density wines.csv --json").json
     text = lcviz("density wines.csv").out
     assert text.startswith("Fitted a density to 178 rows of wines.csv")
-    assert f"{facts['log_likelihood']:.1f}" in text and facts["shape"] in text
+    assert f"{facts['log_likelihood']:.2f}" in text and facts["shape"] in text
     assert all(f"{member['weight']:.1%}  {member['kind']}\n" in text for member in facts["members"])

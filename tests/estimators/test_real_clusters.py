@@ -30,7 +30,7 @@ def test_one_cloud_in_two_is_called_a_cut_and_its_rows_are_unsure(shape):
     random = np.random.default_rng(0)
     points = random.dirichlet([1] * 3, 500)[:, :2] if shape == "triangle" else getattr(random, shape)(size=(500, 2))
     mixture = LogConcaveMixture(2).fit(points)
-    assert mixture.summary().count("a cut through one cloud") == 2 and mixture.separations()[0, 1] < 0.15
+    assert mixture.summary().count("is not distinct") == 2 and mixture.separations()[0, 1] < 0.15
     assert (mixture.predict_proba(points).max(axis=1) > 0.8).mean() <= 0.6
     assert (tent_labels(mixture, points) == mixture.labels_).mean() > 0.97
 
@@ -39,7 +39,7 @@ def test_a_cloud_that_is_cut_beside_one_that_is_apart():
     points = np.vstack([normal(400, 2), normal(100, 2, seed=1) + 12])
     mixture = LogConcaveMixture(3).fit(points)
     separations, stability, (*cut, apart) = mixture.separations(), mixture.stability(), mixture.summary().splitlines()
-    assert all("a cut" in line for line in cut) and "apart from the rest" in apart
+    assert all("is not distinct" in line for line in cut) and "apart from the rest" in apart
     assert (separations == separations.T).all() and separations[0, 1] < 0.15 and separations[2, :2].min() > 0.9
     assert stability[:2].max() < 0.8 and stability[2] > 0.9
     assert mixture.predict_proba(points[400:])[:, 2].min() > 0.99
