@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.linalg import hadamard
 from sklearn.datasets import load_wine
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import scale
@@ -67,7 +68,7 @@ def intervals() -> Figure:
     random = np.random.default_rng(0)
     ratings = np.digitize(random.normal(size=(600, 1)) * 0.6 + random.normal(size=(600, 2)) * 0.8, [-1.6, -0.8, 0, 0.9])
     offsets = intervals_of(1.0 * ratings, np.ones(600)).offsets(np.arange(600))
-    figure, axes = panels("Two ratings look like many tight groups", "Drawn from their intervals: one cloud")
+    figure, axes = panels("Two ratings look like many tight groups", "With noise added, they are one group")
     for each, points in zip(axes, (ratings, ratings + offsets), strict=True):
         each.plot(*points.T, ".", color=COLOURS[0], markersize=4)
     return figure
@@ -76,9 +77,12 @@ def intervals() -> Figure:
 def view() -> Figure:
     random = np.random.default_rng(0)
     groups = np.arange(300) % 3
-    shapes = random.normal(size=(3, 8)) * 0.11
-    factors = random.normal(size=(300, 2)) @ (random.normal(size=(2, 8)) * 0.1 + [[0.4], [0]])
-    table = pd.DataFrame(factors + shapes[groups] + 0.025 * random.normal(size=(300, 8))).add_prefix("m")
+    # Two directions have much variance and no groups. The groups differ along two others, which have little variance.
+    directions = hadamard(8)
+    factors = random.normal(size=(300, 2)) * [0.4, 0.25] @ directions[:2]
+    angles = 2 * np.pi * groups / 3
+    centres = 0.1 * np.c_[np.cos(angles), np.sin(angles)] @ directions[2:4]
+    table = pd.DataFrame(factors + centres + 0.04 * random.normal(size=(300, 8))).add_prefix("m")
     analysis = lcviz.analyse(table)
     found = analysis.model.projection_.apply(table)
     apart = np.argsort([np.mean([column[groups == k].var() for k in range(3)]) / column.var() for column in found.T])
@@ -96,7 +100,7 @@ def components() -> Figure:
     drawn = search.data.sample.original[search.rows.rows]
     evidence = count_evidence(search)
     best = max(evidence, key=evidence.__getitem__)
-    figure, (curve, many, two) = panels("Evidence for each number", f"{best} components", "Merged into 2 clusters")
+    figure, (curve, many, two) = panels("The score of each mixture", f"{best} components", "Merged into 2 clusters")
     curve.plot(list(evidence), list(evidence.values()), "o-", color=COLOURS[0])
     curve.set(xticks=list(evidence), xlabel="components")
     for axes, count in ((many, best), (two, 2)):
@@ -115,7 +119,7 @@ def windows_of_the_test() -> Figure:
     test = PairTest(rows, 1.0 * ~is_second, 1.0 * is_second)
     halves = test._halves(np.ones(500, np.bool_))
     figure, (scatter, choosing, judging) = panels(
-        "Two neighbours", "One half chooses three windows", "The other half is counted in them"
+        "Two neighbours", "One half chooses three intervals", "The other half is counted in them"
     )
     scatter.scatter(*drawn.T, s=5, c=COLOURS[is_second.astype(int)])
     bins = np.arange(windows.BINS) + 0.5
@@ -148,7 +152,7 @@ def stacking() -> Figure:
     *_, stack = stack_steps(prepare_sample(values), np.random.default_rng(0))
     assert stack is not None
     x = np.linspace(0, 5.5, 400)[:, None]
-    figure, (members, total) = panels("Members, as dark as their weights", "Their weighted sum")
+    figure, (members, total) = panels("Densities (darker means more weight)", "Their weighted average")
     for weight, part in zip(stack.density.weights, stack.density.parts, strict=True):
         members.plot(
             x, np.exp(part.log_density(x)), color=COLOURS[0], alpha=float(weight / stack.density.weights.max())

@@ -1,4 +1,4 @@
-"""Runs the examples of the gallery and of the tutorial on densities, and saves each picture that they show."""
+"""Runs the examples of the gallery and of two tutorials, and saves each picture that they show."""
 
 import re
 import tempfile
@@ -10,7 +10,7 @@ import holoviews as hv
 from lcviz.figures.rendering import figure_bytes
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
-PAGES = ("gallery.md", "tutorial-density.md")
+PAGES = ("gallery.md", "tutorial-density.md", "samples.md")
 _EXAMPLE = re.compile(r"```python\n(.*?)\n```\n(?:\n!\[[^\n]*\]\(([^\n]*)\))?", re.DOTALL)
 
 

@@ -94,6 +94,12 @@ def learn(page: Page) -> None:
     save_still(page, "learn.png")
 
 
+def first_lesson(page: Page) -> None:
+    expect(looking.shown(page, "never dips below")).to_be_visible()
+    page.wait_for_timeout(2 * _SETTLING_MS)
+    save_still(page, "first-lesson.png")
+
+
 def main() -> None:
     """Each picture gets a fresh page."""
     links: dict[Callable[[Page], None], str] = {
@@ -102,6 +108,7 @@ def main() -> None:
         compare: "?tab=compare",
         cluster: "?tab=cluster",
         learn: "?tab=learn&lesson=mixtures",
+        first_lesson: "?tab=learn&lesson=log-concave",
     }
     problems: list[str] = []
     with (

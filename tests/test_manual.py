@@ -3,15 +3,21 @@
 import re
 import shlex
 import shutil
+from contextlib import closing
+from functools import partial
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
+import distributed
 import numpy as np
 import pandas as pd
 import pytest
 
+import lcviz
 from lcviz import LogConcaveDensity
+from lcviz.app.tabs.learn.lessons import LESSONS
 from lcviz.cli import main
-from lcviz.cli.arguments import parse
+from tests.browser.harness import running_server
 
 ROOT = Path(__file__).parent.parent
 PAGES = {
@@ -19,9 +25,10 @@ PAGES = {
     for path in sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 }
 PLACEHOLDERS = {"FILE": "table.csv", "MODEL": "model.npz", "COL": "site", "COMMAND": "fit"}
-# These serve until they are stopped, or take minutes. They have tests of their own, so here they are only parsed.
-LONG_COMMANDS = ("serve", "class", "course")
-LONG_CALLS = ("lcviz.explore(", "Client(")
+# These commands serve until they are stopped, so they run in a process of their own.
+SERVERS = ("serve", "class")
+# A later option overrides an earlier one, so an example never opens a browser or listens beyond this computer.
+PRIVATELY = ("--address", "127.0.0.1", "--no-show")
 PAGES_THAT_MAKE_THEIR_FILES = ("docs/samples.md", "docs/tutorial-clusters.md", "docs/tutorial-density.md")
 
 
@@ -29,6 +36,17 @@ def examples_in(text):
     """Each block of Python, and the output that the page shows under it, or an empty string."""
     pattern = r"^```(?:python|py)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"
     return re.findall(pattern, text, re.DOTALL | re.MULTILINE)
+
+
+def shown_outputs(text):
+    """What the page shows under a block of commands, by the arguments of the block's first command."""
+    pattern = r"^```sh\nlcviz ([^\n]*)\n[^`]*```\n\n```text\n(.*?)^```"
+    return {tuple(shlex.split(line)): shown for line, shown in re.findall(pattern, text, re.DOTALL | re.MULTILINE)}
+
+
+def page_at(url):
+    with build_opener(ProxyHandler({})).open(url, timeout=120) as response:
+        return response.read().decode()
 
 
 def lines_of(text):
@@ -58,13 +76,18 @@ def readers_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if examples_in(text)])
-def test_the_examples_run(page, readers_folder, capsys):
+def test_the_examples_run(page, readers_folder, capsys, monkeypatch):
+    # The app opens no browser, and Dask's cluster is one worker inside this process.
+    monkeypatch.setattr(lcviz, "explore", partial(lcviz.explore, block=False, show=False))
+    in_process = partial(distributed.Client, processes=False, n_workers=1, dashboard_address=None, protocol="inproc://")
+    monkeypatch.setattr(distributed, "Client", in_process)
     names = {}
     everything = ""
     for block, shown in examples_in(PAGES[page]):
-        code = compile(block, page, "exec")
-        if not any(call in block for call in LONG_CALLS):
-            exec(code, names)
+        exec(compile(block, page, "exec"), names)
+        if "lcviz.explore(" in block:
+            with closing(names["app"]) as app:
+                assert "lcviz" in page_at(app.url)
         printed = capsys.readouterr().out
         if shown:
             assert lines_of(printed) == lines_of(shown)
@@ -87,10 +110,35 @@ def test_the_commands_run(page, readers_folder, capsys):
             with pytest.raises(SystemExit) as ending:
                 main([command[0], "--help"])
             assert ending.value.code == 0
-        elif command[0] in LONG_COMMANDS:
-            assert parse(command).command == command[0]
-        else:
+        elif command[0] == "course":  # All the lessons would take minutes.
+            assert main([*command, "--lessons", "log-concave"]) == 0
+            assert Path(command[1], "index.html").exists()
+        elif command[0] not in SERVERS:
+            capsys.readouterr()
             assert main(command) == 0, (command, capsys.readouterr().err)
+            if shown := shown_outputs(PAGES[page]).get(tuple(command)):
+                assert lines_of(capsys.readouterr().out) == lines_of(shown)
+
+
+@pytest.mark.parametrize(
+    "command",
+    sorted({tuple(each) for text in PAGES.values() for each in commands_in(text) if each[0] in SERVERS}),
+    ids=" ".join,
+)
+def test_the_servers_start(command, tmp_path):
+    with running_server(tmp_path / "log", *PRIVATELY, command=("lcviz", *command)) as server:
+        assert ('type="password"' in page_at(server.url)) == (command[0] == "class")
+
+
+def test_the_example_of_a_course_builds(readers_folder):
+    outline = re.search(r"```markdown\n(.*?)```", PAGES["docs/course.md"], re.DOTALL)[1]
+    Path("week.md").write_text(outline, encoding="utf-8")
+    assert main(["course", "site", "--from", "week.md"]) == 0
+    assert "Homework" in Path("site/index.html").read_text(encoding="utf-8")
+
+
+def test_the_page_on_teaching_lists_every_lesson():
+    assert [name for name in LESSONS if f"`{name}`" not in PAGES["docs/teaching.md"]] == []
 
 
 def test_links_and_pictures_exist():
