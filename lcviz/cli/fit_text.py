@@ -4,7 +4,6 @@ from typing import Any
 
 from lcviz.cli.report import printable
 from lcviz.data.errors import counted, quoted
-from lcviz.estimators.verdicts import p_value_text
 
 _LEVEL = 0.05  # A test's result is worded as a finding if its p-value is below this.
 
@@ -83,8 +82,8 @@ def _test_line(facts: dict[str, Any], subject: str) -> str:
     if p_value is None:
         return f"Log-concavity could not be tested, because no density can be fitted to {subject} alone."
     if p_value >= _LEVEL:
-        return f"The test found no evidence against log-concavity in {subject} ({p_value_text(p_value)})."
-    line = f"The test found that {subject} is not log-concave ({p_value_text(p_value)})."
+        return f"The test found no evidence against log-concavity in {subject} (p = {p_value:.3g})."
+    line = f"The test found that {subject} is not log-concave (p = {p_value:.3g})."
     if len(facts["direction"]) == 1:
         return line
     weights = ", ".join(f"{weight:.3g}" for weight in facts["direction"])
@@ -97,13 +96,12 @@ def _comparison_lines(summary: dict[str, Any]) -> list[str]:
     finding = "The two groups differ" if p_value < _LEVEL else "There is no clear evidence that the two groups differ"
     rates = zip(summary["false_positive_rates"], summary["true_positive_rates"], strict=True)
     return [
-        f"{finding} (permutation test, {p_value_text(p_value)}).",
+        f"{finding} (permutation test, p = {p_value:.3g}).",
         f"The area under the ROC curve is {summary['auc']:.4f}, with a 95% interval from {low:.4f} to {high:.4f}.",
         f"That area is the chance that a row of {quoted(summary['cases'])} has a higher value than a row of the other "
         "group.",
         *(
-            f"A threshold that {false:.0%} of the other group exceed is exceeded by {true:.1%} of "
-            f"{quoted(summary['cases'])}."
+            f"A threshold that flags {false:.0%} of the other group flags {true:.1%} of {quoted(summary['cases'])}."
             for false, true in rates
         ),
     ]

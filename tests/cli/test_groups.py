@@ -45,7 +45,7 @@ def test_two_groups_on_one_column_are_compared(lcviz):
 def test_the_test_rejects_the_whole_and_keeps_each_group(lcviz, people):
     assert lcviz("fit people.csv --columns height --test --json").json["log_concavity_p_value"] < 0.01
     text = lcviz("fit people.csv --columns height --labels group --test --resamples 1").out
-    assert text.count("no evidence against log-concavity in this group (p = 1.00)") == 2
+    assert text.count("no evidence against log-concavity in this group (p = 1)") == 2
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def test_an_output_that_is_opened_during_the_fit_costs_no_result(people, lcviz, 
     Path("out.csv").write_bytes(b"old")
     monkeypatch.setattr(Path, "replace", locked)
     status, out, err = lcviz("fit people.csv --columns age -o out.csv")
-    assert status == 2 and "log likelihood" in out and "The result is in 'out-2.csv'" in err
+    assert status == 2 and "Log-likelihood" in out and "The result is in 'out-2.csv'" in err
     assert Path("out.csv").read_bytes() == b"old"
     assert pd.read_csv("out-2.csv")["log_density"].notna().sum() == 80
 

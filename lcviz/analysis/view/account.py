@@ -16,13 +16,15 @@ def _coordinates(projection: Projection) -> list[str]:
         return ["The columns are few, so lcviz does not combine them."]
     if not projection.contrasts:
         return [
-            f"lcviz looks for clusters in {counted(count, 'principal component')} of the columns, because no other "
+            f"The search for clusters uses {counted(count, 'principal component')} of the columns, because no other "
             "weighted sums of the columns showed groups clearly better."
         ]
-    sentences = [f"lcviz looks for clusters in {counted(count, 'weighted sum')} of the columns, chosen to show groups."]
+    sentences = [
+        f"The search for clusters uses {counted(count, 'weighted sum')} of the columns, chosen to show groups."
+    ]
     if further := len(projection.contrasts) - count:
         sentences.append(
-            f"To keep the fit quick, lcviz leaves out {further} more that would show groups too. "
+            f"To keep the fit quick, the search leaves out {further} more that would show groups too. "
             "So a cluster may contain smaller clusters. To find those, cluster the rows of that cluster alone."
         )
     return sentences
@@ -34,7 +36,7 @@ def _unused_columns(projection: Projection) -> list[str]:
     if not unused:
         return []
     return [
-        f"lcviz leaves out {counted(len(unused), 'column')}: {listed(unused)}. A column is left out if it is "
+        f"The search leaves out {counted(len(unused), 'column')}: {listed(unused)}. A column is left out if it is "
         "constant, if it repeats another, or if it has one peak and is unrelated to all others."
     ]
 
@@ -48,12 +50,12 @@ def _transforms(projection: Projection) -> list[str]:
             continue
         which = "every column" if len(cofactors) == len(projection.columns) else listed(list(cofactors))
         if kind == "log":
-            sentences.append(f"lcviz takes the logarithm of {which}.")
+            sentences.append(f"The search uses the logarithm of {which}.")
             continue
         distinct = set(cofactors.values())
         shared = f", with a cofactor of {distinct.pop():.4g}" if len(distinct) == 1 else ""
         sentences.append(
-            f"lcviz takes the asinh of {which}{shared}. The asinh function is like a logarithm, but also accepts zero "
-            "and negative values."
+            f"The search uses the asinh of {which}{shared}. "
+            "The asinh function is like a logarithm, but also accepts zero and negative values."
         )
     return sentences
