@@ -13,9 +13,13 @@ from lcviz_core.compute.stack import on_stack
 from lcviz_core.density.tent import Tent
 from lcviz_core.errors import InputError
 from lcviz_core.geometry.moments import systematic_counts
+from lcviz_core.geometry.simplex import integrate
 
 # Nodes follow this power of the density: cells are small where the data is dense, but the tails must be seen too.
 _TEMPERING = 0.5
+# Inside a simplex the nodes thin out only as a power of the drop in height. In a steep one, most would then lie where
+# there is no mass, so there they are drawn this many times as strongly to the top.
+_STEEP_PULL = 3.0
 
 
 class Nodes(NamedTuple):
@@ -25,14 +29,38 @@ class Nodes(NamedTuple):
 
 def adapted_nodes(pilot: Tent, count: int, random: np.random.Generator) -> Nodes:
     """A low-discrepancy set in each simplex of a rough fit. None is wasted outside the hull or in empty tails."""
+    tempered = _TEMPERING * (pilot.heights - pilot.heights.max())
+    shares = integrate(tempered, pilot.simplices, pilot.determinants)[0]
+    drops = _drops(pilot)
+    return _nodes_in_simplices(pilot, shares, 1 + drops * (1 + _STEEP_PULL * drops) / (1 + drops), count, random)
+
+
+def weighted_nodes(tent: Tent, count: int, random: np.random.Generator | None = None) -> tuple[Floats, Floats]:
+    """A discrete approximation of the tent: whitened points, and masses that sum to 1.
+
+    The values of a saved smoothed density follow from these nodes, so their rule is part of the file format.
+    """
+    rates = 1 + _drops(tent)
+    tops = tent.heights[tent.simplices].max(axis=1)
+    shares = tent.determinants / rates.prod(axis=1) * np.exp(_TEMPERING * (tops - tops.max()))
+    singles, weights = _nodes_in_simplices(tent, shares, rates, count, random or np.random.default_rng(0))
+    points = singles.astype(float)
+    masses = weights * np.exp(tent.whitened_log_density(points))
+    return points, masses / masses.sum()
+
+
+def _drops(tent: Tent) -> Floats:
+    """(S, d + 1): how far each vertex of a simplex lies below its top, tempered and divided by d + 1."""
+    heights = tent.heights[tent.simplices]
+    return np.asarray((heights.max(axis=1, keepdims=True) - heights) * (_TEMPERING / (tent.dimension + 1)))
+
+
+def _nodes_in_simplices(pilot: Tent, shares: Floats, rates: Floats, count: int, random: np.random.Generator) -> Nodes:
+    """Each simplex gets nodes in proportion to shares (S,). They avoid its vertices of high rates (S, d + 1)."""
     dimension = pilot.dimension
-    drops = pilot.heights[pilot.simplices]
-    tops = drops.max(axis=1)
-    rates = 1 + (tops[:, None] - drops) * (_TEMPERING / (dimension + 1))
     volumes = pilot.determinants / math.factorial(dimension) / rates.prod(axis=1)
-    shares = volumes * np.exp(_TEMPERING * (tops - tops.max()))
-    centres = sum(pilot.poles[pilot.simplices[:, j]] for j in range(dimension + 1))
-    order = pack(np.asarray(centres), shares).order  # Neighbours in a row, so that rounding errors cancel locally
+    centres = pilot.poles[pilot.simplices].sum(axis=1)
+    order = pack(centres, shares).order  # Neighbours in a row, so that rounding errors cancel locally
     counts = np.empty(len(shares), np.int64)
     counts[order] = systematic_counts(shares[order], count, random.random())
     expected = shares * (count / shares.sum())
@@ -50,14 +78,6 @@ def adapted_nodes(pilot: Tent, count: int, random: np.random.Generator) -> Nodes
         nodes,
     )
     return nodes
-
-
-def weighted_nodes(tent: Tent, count: int, random: np.random.Generator | None = None) -> tuple[Floats, Floats]:
-    """A discrete approximation of the tent: whitened points, and masses that sum to 1."""
-    singles, weights = adapted_nodes(tent, count, random or np.random.default_rng(0))
-    points = singles.astype(float)
-    masses = weights * np.exp(tent.whitened_log_density(points))
-    return points, masses / masses.sum()
 
 
 def log_mass(tent: Tent, nodes: Nodes) -> float:

@@ -35,11 +35,11 @@ class WeightedSample:
     whitening: Whitening
     nominal_size: float  # Scales the solvers' tolerances, whatever the weights' unit. Statistics use `observations`.
 
-    @property
+    @lazy
     def size(self) -> int:
         return len(self.points)
 
-    @property
+    @lazy
     def dimension(self) -> int:
         return int(self.points.shape[1])
 

@@ -93,7 +93,7 @@ _SPARSE_SETTINGS = (
     ),
     Setting(
         "init",
-        "best",
+        None,
         "Initialisation",
         "The first guess: a kernel estimate, a few smooth planes, or the likelier of the two.",
         {"The better of the two": "best", "Kernel estimate": "kernel", "A few smooth planes": "smooth"},

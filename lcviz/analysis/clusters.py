@@ -69,7 +69,12 @@ def iter_clustered(
         mixture = LogConcaveMixture(partition.count, random_state=analysis.choices.seed, **settings, **running)
         given = given_clusters(analysis)
         for snapshot in mixtures.iter_steps(
-            mixture, dataset.named_points(), dataset.weights, given, analysis.table_columns, 0 if may_defer else math.inf
+            mixture,
+            dataset.named_points(),
+            dataset.weights,
+            given,
+            analysis.table_columns,
+            0 if may_defer else math.inf,
         ):
             if snapshot.phase == "done":
                 analysis.results.put(analysis.mixture_key, mixture)

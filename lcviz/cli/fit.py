@@ -14,7 +14,7 @@ from lcviz.analysis.density import start_density
 from lcviz.cli.fit_text import density_text
 from lcviz.cli.inputs import analysis_to_fit
 from lcviz.cli.outputs import FIT_SUFFIXES, check_outputs, describe, far_rows_noted, shape_paths
-from lcviz.cli.report import Report, announced, render
+from lcviz.cli.report import Report, announced, as_json
 from lcviz.estimators.shape import shape_words
 from lcviz.estimators.solving import DOMINATED, last_step, unconverged
 from lcviz_core.errors import InputError
@@ -56,7 +56,7 @@ def run(arguments: Namespace) -> Report:
     }
     if arguments.certify or arguments.test or arguments.output or shape_paths(arguments):
         return import_module("lcviz.cli.fit_outputs").report(arguments, analysis, method, last, summary, notes)
-    return Report(render(summary, as_json=True) if arguments.json else density_text(summary, dataset.title), notes)
+    return Report(as_json(summary) if arguments.json else density_text(summary, dataset.title), notes)
 
 
 def _check_options(arguments: Namespace) -> None:

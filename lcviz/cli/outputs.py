@@ -16,7 +16,7 @@ from lcviz.analysis.saved import SUFFIX, analysis_bytes, model_bytes
 from lcviz.analysis.shapes import SHAPE_TABLES
 from lcviz.analysis.value import Analysis
 from lcviz.cli.arguments import explain
-from lcviz.cli.report import Report, announced, render
+from lcviz.cli.report import Report, announced, as_json
 from lcviz.data.atomic import check_writable
 from lcviz.data.dataset import Dataset, row_numbers
 from lcviz.data.errors import TableError, quoted
@@ -107,7 +107,7 @@ def fit_report(
         if suffix == ".npz":
             return model_bytes(model)
         if suffix == ".json":
-            return render(summary, as_json=True).encode()
+            return as_json(summary).encode()
         if suffix in rendering.SUFFIXES:
             return rendering.figure_bytes(picture(), suffix)
         return table_bytes(table(), suffix)
@@ -117,7 +117,7 @@ def fit_report(
 
     makers: Makers = dict.fromkeys(arguments.output, content)
     makers |= {path: partial(shapes, name) for name, path in shape_paths(arguments).items()}
-    text = render(summary, as_json=True) if arguments.json else words
+    text = as_json(summary) if arguments.json else words
     return with_files(text, notes, makers | (further or {}))
 
 

@@ -61,27 +61,8 @@ def announced(work: str) -> Iterator[None]:
         timer.cancel()
 
 
-def render(summary: dict[str, Any], *, as_json: bool) -> str:
-    """One JSON object, or the same facts in two columns."""
-    if as_json:
-        return json.dumps(summary, allow_nan=False) + "\n"
-    summary = dict(summary)
-    for number, facts in enumerate(summary.pop("groups", []), 1):
-        summary[f"group {number}"] = "; ".join(
-            f"{key.replace('_', ' ')} {_plain(value, key)}" for key, value in facts.items()
-        )
-    width = max(map(len, summary))
-    return "".join(f"{key.replace('_', ' '):<{width}}  {_plain(value, key)}\n" for key, value in summary.items())
-
-
-def _plain(value: Any, key: str = "") -> str:
-    if isinstance(value, list):
-        return ", ".join(map(_plain, value))
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.3g}" if key.endswith("p_value") else f"{value:.4f}"
-    return "none" if value is None else printable(str(value))
+def as_json(summary: dict[str, Any]) -> str:
+    return json.dumps(summary, allow_nan=False) + "\n"
 
 
 def printable(text: str) -> str:

@@ -15,7 +15,7 @@ from lcviz.cli.choices import column_list, column_name
 from lcviz.cli.inputs import read_input, reading_notes
 from lcviz.cli.models import chosen_density, saved_work
 from lcviz.cli.outputs import check_outputs, describe, finite_or_none, table_report, with_files
-from lcviz.cli.report import Report, render
+from lcviz.cli.report import Report, as_json
 from lcviz.cli.shares import share_makers, share_notes
 from lcviz.data.dataset import Dataset
 from lcviz.data.errors import TableError, counted, listed, quoted
@@ -54,7 +54,7 @@ def _scores(arguments: Namespace, model: Any) -> Report:
         summary |= {"labelled": int(is_labelled.sum()), "misclassified": int(wrong.sum())}
         if unknown := sorted(set(dataset.labels[is_labelled]) - set(model.classes_.astype(str))):
             notes.append(f"warning: The model has no class {listed(unknown)}, so those rows count as misclassified.")
-    text = render(summary, as_json=True) if arguments.json else None
+    text = as_json(summary) if arguments.json else None
     return table_report(arguments, with_results(dataset, results), notes, text)
 
 
@@ -69,7 +69,7 @@ def _clusters(arguments: Namespace, assigner: Assigner, counts_shares: bool) -> 
         notes = [*reading_notes(assignment.top.dataset), *share_notes(shares)]
         return with_files(_shares_text(arguments, shares), notes, share_makers(arguments, shares))
     results, summary, notes = _densities(arguments, model, assignment.top.dataset)
-    text = render(summary | _share_facts(shares), as_json=True) if arguments.json else None
+    text = as_json(summary | _share_facts(shares)) if arguments.json else None
     rows = assigner.table_of(assignment, results)
     return table_report(arguments, rows, [*notes, *share_notes(shares)], text, share_makers(arguments, shares))
 
@@ -127,7 +127,7 @@ def _densities(arguments: Namespace, model: Any, dataset: Dataset) -> tuple[dict
 
 def _shares_text(arguments: Namespace, shares: Shares) -> str:
     if arguments.json:
-        return render(_share_facts(shares), as_json=True)
+        return as_json(_share_facts(shares))
     return "" if arguments.shares else table_bytes(shares.table(), ".csv").decode("utf-8-sig")
 
 

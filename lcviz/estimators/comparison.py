@@ -84,7 +84,9 @@ def held_out_scores(
             seen, unseen = used[~is_held], points[used[is_held]]
             ours = clone(fitted).set_params(n_components=fitted.n_components_, progress=False)
             ours.set_params(**{} if start is None else {"init": start[seen]})
-            last_of(iter_steps(ours, points[seen], weights[seen], None if known is None else known[seen], defers_above=0))
+            last_of(
+                iter_steps(ours, points[seen], weights[seen], None if known is None else known[seen], defers_above=0)
+            )
             theirs = gaussians_beside(
                 points[seen], weights[seen], ours.predict(points[seen]), np.zeros(len(seen), np.bool_)
             )

@@ -65,8 +65,9 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         A plane is removed when its cell holds fewer integration nodes than this. By default the preset's.
     grid_density : float, default=1.0
         Multiplies the number of integration nodes. More are slower, and more accurate.
-    init : {"best", "kernel", "smooth"}, default="best"
-        The first guess: a kernel estimate, a few smooth planes, or the likelier of the two.
+    init : {"best", "kernel", "smooth"}, optional
+        The first guess: a kernel estimate, a few smooth planes, or the likelier of the two. By default it is "smooth",
+        and for the preset "paper" it is "best".
     max_iter : int, optional
         Stop after so many steps with the best density so far, and `converged_` False.
     max_seconds : float, optional
@@ -118,7 +119,7 @@ class LogConcaveDensity(DensityMethods, DiagnosticMethods, DensityMixin, Estimat
         gamma: float | None = None,
         prune_threshold: float | None = None,
         grid_density: float = 1.0,
-        init: str = "best",
+        init: str | None = None,
         max_iter: int | None = None,
         max_seconds: float | None = None,
         progress: bool = False,

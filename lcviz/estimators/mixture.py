@@ -178,7 +178,9 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         >>> LogConcaveMixture(2).fit(X, known_labels=[1, -1, -1, -1, 0, -1, -1, -1]).predict([1.5, 21.5])
         array([1, 0])
         """
-        steps = self._with_warnings(iter_steps(self, X, sample_weight, known_labels, defers_above=_MOST_ROWS_WITH_TENTS_AT_ONCE))
+        steps = self._with_warnings(
+            iter_steps(self, X, sample_weight, known_labels, defers_above=_MOST_ROWS_WITH_TENTS_AT_ONCE)
+        )
         run_to_end(steps, self.progress, lambda step: f"log-likelihood {step.log_likelihood:.2f}")
         warn_unless_converged(self)
         return self

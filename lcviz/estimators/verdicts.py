@@ -1,5 +1,7 @@
 """Each cluster of a mixture, and their number, in plain words."""
 
+import numpy as np
+
 from lcviz_core.inference.stability import Stability
 from lcviz_core.inference.verdicts import Verdict, comparisons_of, verdicts
 from lcviz_core.mixture.snapshot import Division, MixtureSnapshot
@@ -64,5 +66,6 @@ def count_words(stability: Stability) -> str:
 def summary_lines(fit: MixtureSnapshot) -> list[str]:
     """One for each cluster, numbered from 0, and one for a division that is plausible."""
     words = [verdict_words(verdict, 0) for verdict in verdicts_of(fit)] or [ALONE]
-    lines = [f"Cluster {k} ({fit.weights[k]:.0%} of the rows) {each}." for k, each in enumerate(words)]
+    shares = np.bincount(fit.labels, fit.sample.weights, len(words))
+    lines = [f"Cluster {k} ({shares[k]:.0%} of the rows) {each}." for k, each in enumerate(words)]
     return lines if fit.division is None else [*lines, division_words(fit.division)]

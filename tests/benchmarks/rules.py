@@ -53,7 +53,8 @@ RULES = {
     "A larger first γ": (effort(first_gamma=0.0), "2-D small", "3-D small", "5-D"),
     "γ grows far out": ({"SHARP_RADIUS": NEVER}, "2-D small", "2-D large"),
     "Ties in the preconditioner": ({"TIE_CURVATURE": 0.0}, "2-D small"),
-    "More inner steps on few points": ({"FEW_POINTS": 0}, "3-D small"),
+    "No split after a small gain": ({"SMALL_GAIN": -NEVER}, "2-D small"),
+    "Resume after a poor start": ({"POOR_START_GAIN": NEVER}, "3-D large"),
     "A window of steps": ({"WINDOW": 1}, "2-D small"),
     "Splits": ({"splits": 0}, "2-D small", "3-D small"),
     "Loose early rounds": ({"EARLY_TOLERANCE": 1.0}, "2-D small", "3-D small"),
@@ -70,7 +71,7 @@ RULES = {
     "A polish on sampled nodes": (effort(exact_points=NEVER), "5-D"),
     "Momentum in the polish": ({"MOST_MOMENTUM": 0.0}, "3-D small", "5-D"),
     "A look ahead in the polish": ({"LOOK_AHEAD": 0.0}, "3-D small", "5-D"),
-    "A longest step in the polish": ({"LONGEST_POLISH_STEP": NEVER}, "4-D tiny", "6-D tiny"),
+    "A longest step in the polish": ({"SMALLEST_POLISH_SIZE": 0}, "4-D tiny", "6-D tiny"),
     "Running squares in the polish": ({"SQUARES_DECAY": 0.0}, "3-D small", "5-D"),
     "Shrinking steps in the polish": ({"LAST_POLISH_STEP": 1.0}, "3-D small", "5-D"),
 }

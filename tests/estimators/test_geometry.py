@@ -50,7 +50,12 @@ def test_cells_tile_the_hull_have_their_planes_masses_and_survive_saving(method,
     inside = box[is_inside(largest.vertices, box)]
     plane = inside @ largest.slope + largest.intercept
     assert np.exp(plane).sum() * np.prod(extent) / 400_000 == pytest.approx(largest.mass, rel=4 / len(inside) ** 0.5)
-    assert_allclose(plane, fit.score_samples(inside), atol=0.15 if method == "sparse" else 1e-6)
+    if method == "sparse":  # The tent cuts off the planes' corners, and the deepest cut depends on the seed.
+        draws = fit.sample(5000, 0)
+        errors = np.min([draws @ cell.slope + cell.intercept for cell in cells], axis=0) - fit.score_samples(draws)
+        assert np.sqrt(np.mean(errors**2)) < 0.075
+    else:
+        assert_allclose(plane, fit.score_samples(inside), atol=1e-6)
     fit.save(file := io.BytesIO())
     for again in (lcviz.load(io.BytesIO(file.getvalue())), pickle.loads(pickle.dumps(fit))):
         assert [cell.mass for cell in again.cells()] == [cell.mass for cell in cells]

@@ -143,7 +143,7 @@ for path in sys.argv[1:]:
 
 def test_old_pickles_of_unfitted_estimators_can_be_fitted():
     density, mixture = pickle.loads((RELEASED / "unfitted.pickle").read_bytes())
-    assert density.get_params() == LogConcaveDensity("sparse", gamma=0.01).get_params()
+    assert density.get_params() == LogConcaveDensity("sparse", gamma=0.01, init="best").get_params()
     assert len(mixture.fit(TABLE).weights_) == 3
 
 

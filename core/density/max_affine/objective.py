@@ -106,22 +106,28 @@ class PlaneObjective:
                 self.sites, first, last, planes, self.smoothing, self.candidates, data_curvature, sums, self.axes
             )
 
-        data_terms, integrals = zip(*self._map_chunks(terms, meanwhile), strict=True)
-        for chunk in self._chunks[1:]:  # The chunks, not the threads, fix the order of the additions.
+        (data_term, integral), *others = self._map_chunks(terms, meanwhile)
+        # The chunks, not the threads, fix the order of the additions.
+        for chunk, (own_data_term, own_integral) in zip(self._chunks[1:], others, strict=True):
+            data_term += own_data_term
+            integral += own_integral
             np.add(self.sums.gradient, chunk.sums.gradient, out=self.sums.gradient)
             if data_curvature >= 0:
                 np.add(self.sums.moments, chunk.sums.moments, out=self.sums.moments)
-        return sum(data_terms), sum(integrals)
+        return data_term, integral
 
     def _map_chunks(self, function: Callable[[_Chunk], Any], meanwhile: SideJob | None) -> list[Any]:
         """Call the function on each chunk.
 
         `meanwhile` is other work of the caller's, which runs on the same threads.
         """
+        if len(self._chunks) == 1:
+            if meanwhile:
+                meanwhile()
+            return [function(self._chunks[0])]
         calls = [meanwhile] if meanwhile else []
         calls += [functools.partial(function, chunk) for chunk in self._chunks]
-        results = run_together(calls) if self.is_shared else [call() for call in calls]
-        return results[-len(self._chunks) :]
+        return run_together(calls)[-len(self._chunks) :]
 
     def _allocate(self, count: int) -> None:
         """Cut the blocks into chunks for the threads, each with sums and scratch of its own."""

@@ -15,8 +15,8 @@ from lcviz_core.compute.threads import run_together
 from lcviz_core.mixture.search.data import UNKNOWN, MixtureData, Subset
 from lcviz_core.mixture.search.gaussians import fit_gaussians
 from lcviz_core.mixture.search.growing import WardTree, split_partitions
-from lcviz_core.mixture.search.parametric import ParametricMixture
 from lcviz_core.mixture.search.objective import SHAPE_INFORMATION, Fit
+from lcviz_core.mixture.search.parametric import ParametricMixture
 from lcviz_core.mixture.search.refinement import refine, rotated_to_independence
 from lcviz_core.mixture.search.rules import Rules
 from lcviz_core.mixture.search.starts import LEFT_OUT, first_partitions

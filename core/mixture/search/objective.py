@@ -1,4 +1,4 @@
-"""The objective of a parametric mixture, with its gradient. docs/mixture-method.md gives its terms and their reasons.
+"""The objective of a parametric mixture, with its gradient.
 
 A search evaluates it about a thousand times. Each evaluation turns the variables into a mixture, passes over the rows,
 and carries the derivatives back to the variables by the chain rule.

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Rules:
-    """docs/mixture-method.md explains the terms."""
-
     few: int = 10  # At most this many distinct values are a grid. Fewer rows are a cluster only in a small sample.
     stray_cost: float = 2.0  # Nats off the background's log density, or a wide cluster could pass for background
     poolings: tuple[float, ...] = (1000.0, 30.0, 3.0)  # Rows' worth of the prior that covariances are equal

@@ -1,4 +1,4 @@
-"""Bounds on the best possible log-likelihood, which close in on it from both sides. docs/method.md has the proofs."""
+"""Bounds on the best possible log-likelihood, which close in on it from both sides. README.md has the proofs."""
 
 import itertools
 import math

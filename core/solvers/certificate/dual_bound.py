@@ -6,18 +6,21 @@ F is smooth and convex. At any y whose Newton step δ is nowhere below -½, min 
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import cg
 
 from lcviz_core.arrays import Floats, Ints, dot
+from lcviz_core.compute.threads import run_together
 from lcviz_core.geometry.envelope import Triangulation
 from lcviz_core.geometry.simplex import integrate, second_moments
 
 _SLACK = 0.62  # From -½ up, (1 + δ) log(1 + δ) ≤ δ + 0.62 δ².
 _ROUNDING = 1e-8  # Added to the bound on the mean log-likelihood. It is far above the rounding error of F.
-_CHUNK = 200_000
+_CHUNK = 50_000  # Simplices in one thread's part of the Hessian
+_MOST_UNMERGED = 1_000_000  # Simplices that may wait to be merged with their copies
 
 
 class TriangulationMixture:
@@ -40,7 +43,7 @@ class TriangulationMixture:
         self._simplices.append(triangulation.simplices)
         self._volumes.append(triangulation.determinants * weight)
         self._total += weight
-        if len(self._simplices) * len(triangulation.simplices) > max(5 * _CHUNK, len(self._simplices[0])):
+        if len(self._simplices) * len(triangulation.simplices) > max(_MOST_UNMERGED, len(self._simplices[0])):
             self._gather()
 
     def newton_step(self, heights: Floats) -> tuple[Floats, float]:
@@ -68,23 +71,34 @@ class TriangulationMixture:
     def _gather(self) -> tuple[Ints, Floats]:
         if len(self._simplices) > 1:
             simplices = np.concatenate(self._simplices)
-            keys = sum(self._point_keys[column] for column in simplices.T)
-            _, first, positions = np.unique(keys, return_index=True, return_inverse=True)
-            self._simplices = [simplices[first]]
+            keys = np.sum([self._point_keys[column] for column in simplices.T], axis=0)
+            distinct, positions = np.unique(keys, return_inverse=True)
+            kept = np.empty(len(distinct), np.intp)
+            kept[positions] = np.arange(len(keys))  # Any copy will do. Asking for the first needs a slower sort.
+            self._simplices = [simplices[kept]]
             self._volumes = [np.asarray(np.bincount(positions, np.concatenate(self._volumes)), float)]
         return self._simplices[0], self._volumes[0] / self._total
 
 
 def _hessian(heights: Floats, simplices: Ints, volumes: Floats) -> sparse.csr_array:
+    parts = [slice(start, start + _CHUNK) for start in range(0, len(simplices), _CHUNK)]
+    first, *others = run_together([partial(_hessian_on, heights, simplices[part], volumes[part]) for part in parts])
+    return sum(others, first)
+
+
+def _hessian_on(heights: Floats, simplices: Ints, volumes: Floats) -> sparse.csr_array:
+    """One row of moments for each corner of each simplex, added up by the corners' points.
+
+    A sparse product adds them in one pass. Making the matrix from its entries would sort them, which is far slower.
+    """
     size = simplices.shape[1]
-    shape = (len(heights),) * 2
-    hessian = sparse.csr_array(shape)
-    for start in range(0, len(simplices), _CHUNK):
-        part = simplices[start : start + _CHUNK]
-        moments = second_moments(heights, part, volumes[start : start + _CHUNK])
-        places = np.repeat(part, size, axis=1).ravel(), np.tile(part, size).ravel()
-        hessian += sparse.csr_array((moments.ravel(), places), shape=shape)
-    return hessian
+    corners = np.arange(simplices.size + 1, dtype=np.int32)
+    moments = second_moments(heights, simplices, volumes).ravel()
+    by_corner = sparse.csr_array(
+        (moments, np.tile(simplices, size).ravel(), size * corners), shape=(simplices.size, len(heights))
+    )
+    owners = sparse.csc_array((np.ones(simplices.size), simplices.ravel(), corners), shape=by_corner.shape[::-1])
+    return owners.tocsr() @ by_corner
 
 
 def _solve(matrix: sparse.csr_array, target: Floats) -> tuple[Floats, bool]:

@@ -19,11 +19,13 @@ from lcviz_core.solvers.r_algorithm import HeightObjective
 
 _MAX_NEWTON_STEPS = 40
 # Between two proofs the number of hulls built grows by this share, since a proof costs as much as many hulls.
-_ROUND_GROWTH = 0.3
+_ROUND_GROWTH = 0.2
+_HULLS_PER_NEWTON_STEP = 10  # Early proofs take many Newton steps and say little, so each step delays the next proof.
 # At hull k, with u = k + _DELAY: the step along the gradient is _FAST / u^1.5, and along its mean over the last
-# u / _RECENT hulls it is _SLOW / u. These values gave the narrowest bounds on normal, gamma and exponential samples.
-_DELAY = 30
-_FAST = 0.7
+# u / _RECENT hulls it is _SLOW / u, for 10,000 points.
+# These values gave the narrowest bounds on normal, gamma and exponential samples.
+_DELAY = 100
+_FAST = 0.5
 _SLOW = 0.2
 _RECENT = 4
 
@@ -72,24 +74,27 @@ def small_steps(sample: WeightedSample, fitted: Floats) -> Brackets:
     mean_heights = heights.copy()
     mean_gradient = np.zeros(sample.size)
     mean_square = np.ones(sample.size)
+    scale = (10_000 / sample.size) ** 0.2  # A fit to fewer points has larger errors in its heights.
     next_proof = 8.0
     yield -math.inf, math.inf
     for hulls in itertools.count(1):
         lower, gradient, triangulation = search.evaluate(heights)
-        share = 3 / (hulls + 10)
+        share = _share(hulls)
         time = hulls + _DELAY
         gradient = gradient / sample.weights
         search.mixture.add(triangulation, share)
         mean_heights += share * (heights - mean_heights)
         mean_gradient += (gradient - mean_gradient) * (_RECENT / time)
         mean_square += (np.square(gradient) - mean_square) * (2 / time)
-        step = gradient * (_FAST / time**1.5) + mean_gradient * (_SLOW / time)
+        step = scale * (gradient * (_FAST / time**1.5) + mean_gradient * (_SLOW / time))
         heights = heights - np.clip(step / np.maximum(mean_square, 1) ** 0.25, -0.5, 0.5)
         yield lower, math.inf
         if hulls >= next_proof:
-            next_proof = hulls * (1 + _ROUND_GROWTH) + 8
             yield search.evaluate(mean_heights)[0], math.inf
-            yield from search.prove(mean_heights)
+            next_proof = hulls * (1 + _ROUND_GROWTH)
+            for bounds in search.prove(mean_heights):
+                next_proof += _HULLS_PER_NEWTON_STEP
+                yield bounds
 
 
 def frank_wolfe(sample: WeightedSample) -> Brackets:
@@ -105,11 +110,16 @@ def frank_wolfe(sample: WeightedSample) -> Brackets:
         curvatures = np.maximum(search.mixture.hessian.diagonal() * (sample.dimension + 2) / 4, sample.weights / 8)
         for _ in range(max(4, round(_ROUND_GROWTH * hulls))):
             lower, gradient, triangulation = search.evaluate(heights)
-            share = 2 / (hulls + 10)
+            share = _share(hulls)
             hulls = hulls + 1
             search.mixture.add(triangulation, share)
             heights = heights - np.clip(share * gradient / curvatures, -2, 2)
             yield lower, math.inf
+
+
+def _share(hulls: int) -> float:
+    """The weight in the mix of the triangulation that follows so many."""
+    return 2 / (hulls + 10)
 
 
 def nudge_margin(sample: WeightedSample, nudged: Floats) -> float:

@@ -34,7 +34,7 @@ class Effort(NamedTuple):
 # From 4-D up the polish does the fine work, so the descent needs few planes. In 4-D, skewed samples get no polish.
 EFFORT = {
     1: Effort(3000, 200, 8, 1.0, 0.003, 0.1),
-    2: Effort(7000, 350, 8, 1.0, 0.003, 0.1),
+    2: Effort(6000, 160, 8, 0.4, 0.003, 0.1),
     3: Effort(14_400, 500, 8, 0.2, 0.003, 0.1, 100, polish_above=0.15, largest_start=100_000),
     4: Effort(24_000, 400, 24, 0.07, 0.01, 0.0, 300, polish_above=0.1, exact_points=1500, largest_start=100_000),
     5: Effort(10_000, 150, 8, 0.02, 0.01, 0.0, 1000, polish_above=0.0, exact_points=200),
@@ -59,10 +59,15 @@ CURVED_SHARE = 0.07
 # A plane counts as near the maximum at a point if it is within this much log density of it. The slack for listing
 # candidate planes starts at this value.
 FIRST_SLACK = 0.1
+# A start was poor if the fit gains more than so many nats for each point, and so many more in all.
+POOR_START_GAIN = 0.15
+POOR_START_NATS = 300.0
 
 # Rounds: a round is one descent, and cells are split between rounds.
-EARLY_TOLERANCE = 5.0  # Every round but the last stops at this multiple of the usual tolerance.
+EARLY_TOLERANCE = 8.0  # Every round but the last stops at this multiple of the usual tolerance.
 EARLY_COARSENESS = 2.5  # Every round but the last bins a large sample with this multiple of the usual bin width.
+# If a split and its round gain less log-likelihood than this, for n = 500, the next round is the last.
+SMALL_GAIN = 0.25
 PATIENCE_BEFORE_POLISH = 1 / 6  # The factor on the patience of a descent that a polish will follow
 SPLITS_BEFORE_POLISH = 1  # The most times that such a descent splits its cells
 # A round ends when WINDOW steps together gain less than WINDOW_NATS of log-likelihood, for n = 500. A single step is no
@@ -72,10 +77,7 @@ WINDOW_NATS = 3e-3
 LARGE_SAMPLE = 100_000  # The required gain grows as √n up to this n, and as n beyond.
 
 # Steps with frozen cells
-INNER_STEPS = 8  # L-BFGS steps on one model of the integral. After more, the model would no longer be accurate.
-# From 3-D up, a sample of at most this size gets twice the inner steps, since they cost little compared with a pass
-# over the nodes.
-FEW_POINTS = 3000
+INNER_STEPS = 12  # L-BFGS steps on one model of the integral. After more, the model would no longer be accurate.
 PAIRS = 10  # Correction pairs that L-BFGS keeps. Older pairs describe cell boundaries that have since moved.
 FIRST_SCALE = 0.1  # The factor on the preconditioner, until a first step gives an estimate of it
 # The soft maximum is sharply curved where two planes tie, but only within about γ of the tie. Most steps are longer
@@ -88,7 +90,7 @@ RIDGE_VARIANCE = 0.15  # The variance of that added mass, as a share of the esti
 # Beyond this many standard deviations γ grows with the distance. Otherwise a far point would make the objective
 # ill-conditioned.
 SHARP_RADIUS = 6.0
-CUT_OFF = 12.0  # Terms of the soft maximum below 2^-CUT_OFF times the largest are skipped, since they change no step.
+CUT_OFF = 8.0  # Terms of the soft maximum below 2^-CUT_OFF times the largest are skipped, since they change no step.
 
 # Splits
 # A cell needs this many nodes to be split. With fewer, a hinge would fit the error of the quadrature and not the data.
@@ -96,7 +98,7 @@ SPLIT_NODES = 8
 SPLIT_GAIN = 1e-4  # A new plane must promise at least this much log-likelihood.
 # The search in a cell tries this many batches of 16 random hinges, and then as many batches ever closer to the best
 # hinge so far.
-HINGE_ROUNDS = 8
+HINGE_ROUNDS = 6
 
 # Binning a large sample
 # The bin width for n = 100,000 in standard deviations, by dimension. Above 3-D a plane's cell holds too few points for
@@ -111,15 +113,12 @@ BIN_WARP = 0.38
 
 # The polish
 POLISH_LENGTH = 0.004  # The root mean square of the first step, for 500 points in 3-D
-LONGEST_POLISH_STEP = 0.02  # A cap on the first step, whose length grows as the sample gets smaller
+SMALLEST_POLISH_SIZE = 80  # The first step grows as the sample gets smaller, but only down to this many points.
 LAST_POLISH_STEP = 0.15  # The length of the last step, as a share of the first
 MOMENTUM_SPANS = 3.5  # The momentum is 1 - MOMENTUM_SPANS / steps, so a longer polish averages more gradients.
 MOST_MOMENTUM = 0.95
 LOOK_AHEAD = 0.7  # The gradient is taken this share of the velocity ahead of the iterate, as in Nesterov's method.
 SQUARES_DECAY = 0.9  # The decay of Adam's running sums of squared gradients (β₂)
-# This share of the mean of those sums is added to each, so that a height with a tiny gradient does not take large
-# steps.
-SQUARES_FLOOR = 0.1
 FULLY_POLISHED_POINTS = 3000  # A sample with more points gets half as many steps, since each step builds a hull.
 # A step without a hull draws this many nodes, times the square root of the tent's number of simplices.
 POLISH_NODES = 18

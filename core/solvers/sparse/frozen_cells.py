@@ -127,8 +127,9 @@ class FrozenCells(Descent):
         model = surrogate.IntegralModel(
             self._at_nodes.sums.moments, sample.deviations, constants.RIDGE_POINTS / sample.nominal_size
         )
-        steps = constants.INNER_STEPS * (2 if sample.dimension > 2 and sample.size <= constants.FEW_POINTS else 1)
-        expected, change = surrogate.improve(self._at_data, self._planes, data_term, model, self._memory, steps)
+        expected, change = surrogate.improve(
+            self._at_data, self._planes, data_term, model, self._memory, constants.INNER_STEPS
+        )
         self._expected_data_term = expected
         self._gain = data_term - expected - change
 

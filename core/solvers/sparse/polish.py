@@ -79,8 +79,8 @@ class _Adam:
     def __init__(self, sample: WeightedSample, heights: Floats, steps: int, averaged_share: float) -> None:
         self._heights = heights
         self._weights = np.maximum(sample.weights, 1e-3 / sample.size)
-        length = constants.POLISH_LENGTH * (sample.dimension - 2) * math.sqrt(500 / sample.size)
-        self._length = min(length, constants.LONGEST_POLISH_STEP)
+        size = max(sample.size, constants.SMALLEST_POLISH_SIZE)
+        self._length = constants.POLISH_LENGTH * (sample.dimension - 2) * math.sqrt(500 / size)
         self._shrinkage = constants.LAST_POLISH_STEP ** (1 / steps)
         self._momentum = min(max(1 - constants.MOMENTUM_SPANS / steps, 0), constants.MOST_MOMENTUM)
         self._velocity = np.zeros(sample.size)
@@ -100,8 +100,7 @@ class _Adam:
         weights = self._weights
         gradient = gradient / self._weights
         self._squares = constants.SQUARES_DECAY * self._squares + gradient**2
-        floor = constants.SQUARES_FLOOR * dot(weights, self._squares)
-        direction = -gradient / np.sqrt(self._squares + floor + 1e-300)
+        direction = -gradient / np.sqrt(self._squares + 1e-300)
         norm = math.sqrt(dot(weights, direction**2)) + 1e-300
         self._velocity = self._momentum * self._velocity + direction * (self._length / norm)
         self._heights = self._heights + self._velocity

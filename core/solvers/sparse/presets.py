@@ -1,5 +1,6 @@
 """The settings of the sparse solver, and their presets."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -27,7 +28,7 @@ class SmoothStart(NamedTuple):
     """The settings of the smooth start: a few random planes, fitted at each γ in turn, plus a fixed convex term."""
 
     planes_per_dimension: int = 8
-    gammas: tuple[float, ...] = (1.0, 0.3, 0.1)
+    gammas: tuple[float, ...] = (1.0, 0.3)
     curvature: float = 0.05
 
 
@@ -35,7 +36,7 @@ class SmoothStart(NamedTuple):
 class SparseSettings:
     gamma: float = 1e-3  # γ, the smoothing of the maximum
     prune_threshold: float = 1e-3  # ϑ: a plane whose cell holds fewer nodes than this is pruned.
-    init: str = "best"  # The start: "kernel", "smooth", or "best" for the likelier of the two
+    init: str = "smooth"  # The start: "kernel", "smooth", or "best" for the likelier of the two
     effort: Mapping[int, constants.Effort] = field(default_factory=lambda: constants.EFFORT)
     place_nodes: Callable[[Tent, int, np.random.Generator], Nodes] = adapted_nodes
     grid_density: float = 1.0
@@ -51,11 +52,16 @@ class SparseSettings:
         """The rounds of a fit. They are yielded lazily, since whether another follows depends on the planes that are
         left.
         """
+        small_gain = constants.SMALL_GAIN / self.patience / math.sqrt(500 * sample.nominal_size)  # For each point
+        value = math.inf
         for split in range(self.splits):
             if split >= constants.SPLITS_BEFORE_POLISH and self.will_polish(sample, descent):
                 break
             gamma = self.gamma if split or is_warm else max(self.gamma, self.effort[sample.dimension].first_gamma)
             yield Round(gamma, constants.EARLY_TOLERANCE, constants.EARLY_COARSENESS * self.coarseness)
+            if value - descent.value < small_gain:
+                break
+            value = descent.value
         yield Round(self.gamma, 1.0, self.coarseness)
 
     def node_count(self, sample: WeightedSample) -> int:
@@ -75,6 +81,7 @@ PRESETS = {
     "quick": SparseSettings(grid_density=0.4, splits=1, patience=0.3, polish_steps=10),
     "precise": SparseSettings(gamma=3e-4, grid_density=4.0, coarseness=0.5, splits=8, patience=4.0, polish_steps=150),
     "paper": SparseSettings(
+        init="best",
         effort=constants.PAPER_EFFORT,
         place_nodes=midpoint_grid,
         smooth_start=SmoothStart(10, (1.0,) * 4, 0.5),

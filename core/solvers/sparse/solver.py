@@ -1,7 +1,7 @@
 """Algorithm 1 of Rathke and Schnörr, as a generator of snapshots. Numbers in brackets are the paper's equations."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import Tent
 from lcviz_core.solvers.forecast import UNNOTICED_SECONDS, forecast
 from lcviz_core.solvers.snapshots import PlaneSnapshot
+from lcviz_core.solvers.sparse import constants
 from lcviz_core.solvers.sparse.descent import Descent, DescentStatus
 from lcviz_core.solvers.sparse.polish import polish
 from lcviz_core.solvers.sparse.presets import SparseSettings, settings_from
@@ -35,6 +36,37 @@ def solve_sparse(
 ) -> Iterator[PlaneSnapshot]:
     """Fit the sample, from `start` if one is given.
 
+    The start decides where the integration nodes lie. With very heavy tails it is far from the optimum, and the nodes
+    miss much of the estimate. So a fit that has moved far is resumed once, on nodes that follow its own result.
+    """
+    steps = _algorithm_one(sample, settings, random, start)
+    first = next(steps)
+    yield first
+    last = yield from _until_done(steps)
+    gain = (last.objective - first.objective) / sample.total_weight
+    if settings.splits and gain > constants.POOR_START_GAIN + constants.POOR_START_NATS / sample.nominal_size:
+        restart = Start(last.whitened_planes, last.tent())
+        resumed = yield from _until_done(_algorithm_one(sample, settings, random, restart, last))
+        last = resumed if resumed.objective > last.objective else replace(last, iteration=resumed.iteration)
+    yield last
+
+
+def _until_done(steps: Iterator[PlaneSnapshot]) -> Generator[PlaneSnapshot, None, PlaneSnapshot]:
+    """Yields every step but the last, and returns that."""
+    while (step := next(steps)).phase != "done":
+        yield step
+    return step
+
+
+def _algorithm_one(
+    sample: WeightedSample,
+    settings: SparseSettings,
+    random: np.random.Generator,
+    start: Start | None,
+    before: PlaneSnapshot | None = None,
+) -> Iterator[PlaneSnapshot]:
+    """The steps and the planes are numbered on from the step `before`, if there is one.
+
     The paper has one round and no polish; the further rounds and the polish both win back likelihood that pruning has
     lost.
     """
@@ -44,10 +76,10 @@ def solve_sparse(
     nodes = settings.place_nodes(pilot, settings.node_count(sample), random)  # Section 2.3, (2.16)
     descent = settings.descent(sample, pack(*nodes), settings.prune_threshold)  # (2.7), (2.17)
     summary = functools.cache(functools.partial(summary_of, sample, data, pilot))
-    recorder = _Recorder(sample, descent, nodes, pilot)
-    ids = np.arange(len(planes))
+    recorder = _Recorder(sample, descent, nodes, pilot, before.iteration if before else 0)
+    ids = before.ids if before else np.arange(len(planes))
     status = DescentStatus.GO_ON
-    next_id = len(ids)
+    next_id = ids.max() + 1
     for number, (gamma, tolerance, coarseness) in enumerate(settings.rounds(sample, descent, bool(start))):
         if number:
             planes, ids, _ = descent.living()
@@ -56,7 +88,7 @@ def solve_sparse(
             ids = np.concatenate([ids, next_id + np.arange(len(new_planes))])
             next_id += len(new_planes)
         descent.restart(planes, ids, gamma, summary(coarseness))
-        yield recorder.snapshot("split" if number else "start")
+        yield recorder.snapshot("split" if number or before else "start")
         for _ in range(settings.max_steps):
             descent.step()  # θ⁽ᵏ⁺¹⁾ by L-BFGS: Section 2.2, (2.11) to (2.15)
             yield recorder.snapshot("descend")
@@ -81,11 +113,11 @@ def solve_sparse(
 class _Recorder:
     """Makes snapshots of the descent."""
 
-    def __init__(self, sample: WeightedSample, descent: Descent, nodes: Nodes, pilot: Tent) -> None:
+    def __init__(self, sample: WeightedSample, descent: Descent, nodes: Nodes, pilot: Tent, iteration: int) -> None:
         self._sample = sample
         self._descent = descent
         self._nodes = nodes.points
-        self._iteration = 0
+        self._iteration = iteration
         # In 1-D the quadrature's error in the total mass exceeds all that a run gains. So that error is measured on the
         # pilot tent, whose mass is known, and taken out of the reported objective.
         self._offset = sample.log_likelihood(1.0 + (log_mass(pilot, nodes) if sample.dimension == 1 else 0.0))

@@ -109,7 +109,7 @@ def choose_poles(sample: WeightedSample, settings: SparseSettings) -> Ints:
     most = round(effort.poles * (max(min(sample.size, effort.largest_start), 500) / 500) ** 0.4)
     if sample.size <= 1.5 * most:
         return np.arange(sample.size)
-    squares = squared_norms(sample.points)
+    squares = squared_norms(sample.points / sample.deviations)  # With heavy tails, a few points hold all the variance.
     chosen = systematic_counts(sample.weights * np.exp(np.minimum(squares / 6, 4)), most) > 0
     chosen[sample.hull_corners] = True
     return np.flatnonzero(chosen)

@@ -10,8 +10,8 @@ from lcviz_core.density.sample import prepare_sample
 from lcviz_core.geometry.whitening import Whitening
 from lcviz_core.mixture.search.data import MixtureData
 from lcviz_core.mixture.search.gaussians import fit_gaussians
-from lcviz_core.mixture.search.parametric import ParametricMixture
 from lcviz_core.mixture.search.objective import Objective
+from lcviz_core.mixture.search.parametric import ParametricMixture
 
 BACKGROUND, INFORMATION_WEIGHT = -5.0, 0.5
 

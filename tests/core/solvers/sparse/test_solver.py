@@ -8,12 +8,15 @@ import pytest
 
 from lcviz import LogConcaveDensity
 from lcviz_core.compute.threads import limit_threads
+from lcviz_core.density.quadrature import adapted_nodes
 from lcviz_core.density.sample import prepare_sample
+from lcviz_core.density.tent import tent_over
 from lcviz_core.solvers import limits
-from lcviz_core.solvers.sparse import solver, surrogate
+from lcviz_core.solvers.sparse import constants, solver, surrogate
 from lcviz_core.solvers.sparse.presets import PRESETS
 from lcviz_core.solvers.sparse.start import choose_poles
 from tests import references, twins
+from tests.benchmarks import families
 
 QUICK = [name for name in references.NAMES if name[0] <= "3" or name.endswith("-100")]
 
@@ -83,7 +86,7 @@ def test_planes_keep_their_ids_and_die_as_announced():
         assert not born & seen and (not born or after.phase == "split")
         seen |= born
     last = snapshots[-1]
-    assert last.n_pieces < snapshots[0].n_pieces / 3
+    assert len(set(last.ids) & set(snapshots[0].ids)) < snapshots[0].n_pieces / 3
     sparse = (points @ last.slopes.T + last.intercepts).min(axis=1)
     np.testing.assert_allclose(sparse, last.tent().log_density(points), atol=0.02)
 
@@ -195,3 +198,21 @@ def test_a_far_outlier_or_cauchy_tails_in_three_dimensions_end_near_the_optimum(
         points[0] *= distance
     exact = LogConcaveDensity("triangulated").fit(points).log_likelihood_
     assert LogConcaveDensity().fit(points).log_likelihood_ > exact - 0.25
+
+
+def test_a_fit_with_a_poor_start_is_resumed_on_better_nodes(monkeypatch):
+    points = families.draw("cauchy", 30_000, 3, 4)
+    steps = list(LogConcaveDensity().iter_fit(points))
+    assert [step.phase for step in steps if step.phase in ("start", "done")] == ["start", "done"]
+    assert (np.diff([step.iteration for step in steps]) >= 0).all()
+    monkeypatch.setattr(constants, "POOR_START_GAIN", np.inf)
+    assert steps[-1].objective > LogConcaveDensity().fit(points).log_likelihood_ + 1
+
+
+def test_nodes_lie_where_the_mass_of_a_steep_tent_is():
+    sample = prepare_sample(families.draw("cauchy", 2000, 3))
+    tent = tent_over(sample, -2 * np.abs(sample.points / sample.deviations).sum(axis=1))
+    nodes = adapted_nodes(tent, 20_000, np.random.default_rng(0))
+    masses = nodes.weights * np.exp(tent.whitened_log_density(nodes.points.astype(float)))
+    assert masses.sum() == pytest.approx(1, abs=0.01)
+    assert 1 / np.square(masses).sum() > 0.15 * len(masses)  # The effective number of nodes
