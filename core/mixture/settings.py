@@ -14,8 +14,9 @@ SETTINGS = (
         "preset",
         "default",
         "Preset",
-        "The default searches widely for the clusters, sets strays aside, and gives honest probabilities. "
-        "The paper's is Rathke and Schnörr's plain EM from one start, which does none of that.",
+        "How the clusters are found. The default tries many starting points, sets outliers aside, and makes the "
+        "cluster probabilities less extreme where a boundary is uncertain. The preset paper only runs Rathke and "
+        "Schnörr's EM algorithm from one starting point.",
         {"Default": "default", "Paper's EM": "paper"},
         option="--preset",
     ),
@@ -23,8 +24,8 @@ SETTINGS = (
         "init",
         "auto",
         "Start",
-        "The kind of first partitions. For the paper's EM, auto means hierarchical, which is model-based "
-        "agglomerative clustering. In Python it may also be one label for each row.",
+        "How the rows are first divided into clusters. With the preset paper, auto means hierarchical, which "
+        "repeatedly merges similar groups of rows. In Python, you may also give a starting cluster for each row.",
         {"Best of many": "auto", "Hierarchical": "hierarchical", "k-means": "kmeans"},
         option="--init",
     ),
@@ -32,17 +33,25 @@ SETTINGS = (
         "n_init",
         1,
         "Restarts",
-        "Each beyond the first adds 16 random starts. Of the paper's EM, the likeliest of so many runs is kept.",
+        "Each restart after the first adds 16 random starting points to the search. With the preset paper, EM runs "
+        "this many times, and the run with the highest likelihood is kept.",
         bounds=(1, math.inf),
         option="--restarts",
     ),
-    Setting("outliers", True, "Strays", "Set aside rows that belong to no cluster.", option="--keep-outliers"),
-    Setting("max_iter", 200, "Steps", "The most steps of EM on the tents.", bounds=(1, math.inf)),
+    Setting("outliers", True, "Outliers", "Set aside rows that are far from every cluster.", option="--keep-outliers"),
+    Setting(
+        "max_iter",
+        200,
+        "Steps",
+        "The largest number of EM steps when fitting the clusters' densities.",
+        bounds=(1, math.inf),
+    ),
     Setting(
         "tol",
         None,
         "Tolerance",
-        "EM stops when three steps gain less than this for each row. By default 3e-3, and 5e-5 for the paper's.",
+        "EM stops when three steps raise the log-likelihood by less than this amount per row. The default is 3e-3, "
+        "or 5e-5 with the preset paper.",
         bounds=(0, math.inf),
     ),
 )

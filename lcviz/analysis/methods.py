@@ -170,7 +170,7 @@ def _mixture(node: Node) -> list[str]:
             "Clusters were found with a mixture of parametric log-concave (skewed exponential-power) components"
             f"{f', started from {start}' if start else ''}. Tied and rounded values were drawn from their intervals. "
             "Each row went to its likeliest cluster under this mixture. Each cluster then got its "
-            f"{_DENSITIES}, which describes its shape and assigns no row."
+            f"{_DENSITIES}, which describes its shape but was not used to assign rows."
         ]
     if settings["n_init"] != MIXTURE_DEFAULTS["n_init"]:
         sentences.append(f"The search was run with {settings['n_init']} restarts.")
@@ -187,9 +187,9 @@ def _count(node: Node, explains: bool = True) -> list[str]:
         sentences = [f"The number of clusters was set by hand to {partition.count}{collapsed}."]
     elif explains:
         sentences = [
-            f"The number of clusters, {count}, was chosen from the data. It is the largest, up to the number of "
-            "components with the best penalised likelihood, for which every pair of neighbouring clusters differs "
-            f"from one log-concave cloud in a test at the nominal level {CLOUD_LEVEL:g}."
+            f"The number of clusters, {count}, was chosen from the data. It is the largest number for which a test "
+            f"at the nominal level {CLOUD_LEVEL:g} rejects a single log-concave density for every pair of neighbouring "
+            "clusters. It could not exceed the number of components with the best penalised likelihood."
         ]
     else:
         sentences = [f"The same rule gave {counted(count, 'cluster')}."]
@@ -206,13 +206,13 @@ def _by_hand(node: Node) -> list[str]:
     if pins := pin_count(choices.partition):
         sentences.append(f"We pinned {counted(pins, 'row')} to clusters by hand, and fitted again.")
     if choices.partition.pins is not None and is_reshaped(choices.partition.pins):
-        sentences.append("Clusters were split or merged by hand, and their surest rows were then held in them.")
+        sentences.append("We split or merged clusters by hand, and then pinned the most certain rows of each cluster.")
     return sentences
 
 
 def _set_aside(node: Node) -> list[str]:
     count = int(node.result.clustering.strays.sum())
-    sentence = "Rows far from every cluster were set aside: they shape none, and count for their likeliest one"
+    sentence = "Rows far from every cluster were set aside from the fit, and then assigned to their likeliest cluster"
     return [f"{sentence} ({counted(count, 'row')})."] if count else []
 
 
@@ -244,8 +244,9 @@ def _checks(findings: Sequence[Findings]) -> list[str]:
             "A cluster is called apart if a test rejects a single peak between it and each neighbour at the level "
             f"{PEAK_LEVEL:g}. One half of the rows chooses a direction and three windows along it, the other half is "
             f"counted in them, and the score is averaged over {HALVINGS} such halvings; an empty stretch along a "
-            "column also counts as a valley. Any other cluster is said to overlap its neighbour if the two differ "
-            f"from one log-concave cloud at the nominal level {CLOUD_LEVEL:g}, and else to be a cut through one cloud."
+            "column also counts as a valley. Any other cluster is said to overlap its neighbour if a test at the "
+            f"nominal level {CLOUD_LEVEL:g} rejects a single log-concave density for the two clusters together. "
+            "Otherwise, the two clusters are said to be not distinct."
         )
     if any(each.stability is not None for each in findings):
         sentences.append(
