@@ -1,4 +1,4 @@
-"""What a sparse fit will cost, before it starts. The figures suit normal samples on two cores; flat ones cost less."""
+"""What a sparse fit will cost, before it starts. The figures suit normal samples on two cores."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,25 +7,20 @@ from lcviz_core.errors import InputError
 from lcviz_core.geometry.envelope import MAX_SIMPLICES, expected_simplices
 
 UNNOTICED_SECONDS = 2.0  # A part of a fit that is quicker may overrun a time limit.
-# By dimension, for 1,000 points. The hull grows as n^0.7, and the steps as n^0.8.
-_HULL_SECONDS = (0, 0.001, 0.002, 0.004, 0.01, 0.05, 0.4)
-_STEP_SECONDS = (0, 0.02, 0.06, 0.25, 0.8, 1.2, 2.5)
-_SIMPLEX_SECONDS = (0, 1e-6, 1e-6, 1.5e-6, 4e-6, 6e-6, 1.2e-5)  # For each simplex of the last tent
-_START_HULLS = 4  # The start takes as long as so many hulls of the points.
+# By dimension, for 1,000 points. The start grows as n^0.7, and the steps as n^0.8.
+_START_SECONDS = (0, 0.002, 0.003, 0.012, 0.03, 0.08, 0.5)
+_STEP_SECONDS = (0, 0.01, 0.015, 0.15, 0.35, 0.6, 1.7)
+_SIMPLEX_SECONDS = (0, 1e-6, 1e-6, 1e-6, 1.5e-6, 2.5e-6, 5e-6)  # For each simplex of the last tent
 _MOST_EXPECTED = MAX_SIMPLICES // 3 * 2  # A hull also has walls, and some samples have more simplices than others.
 _ALL_POLES = 30_000  # Of more points, ever more lie inside flat cells.
 
 
 class Forecast(NamedTuple):
-    hull_seconds: float  # For the corners of the points' hull, which any density needs
+    start_seconds: float
     step_seconds: float
     tent_seconds: float  # For the exact tent at the end
     simplices: float  # Of that tent
     megabytes: float  # At the peak, with Python and its libraries
-
-    @property
-    def start_seconds(self) -> float:
-        return _START_HULLS * self.hull_seconds
 
     @property
     def seconds(self) -> float:
@@ -35,7 +30,7 @@ class Forecast(NamedTuple):
 def forecast(size: int, dimension: int) -> Forecast:
     simplices = expected_simplices(round(min(size, _ALL_POLES * (size / _ALL_POLES) ** 0.7)), dimension)
     return Forecast(
-        _HULL_SECONDS[dimension] * (size / 1000) ** 0.7,
+        _START_SECONDS[dimension] * (size / 1000) ** 0.7,
         _STEP_SECONDS[dimension] * (size / 1000) ** 0.8,
         _SIMPLEX_SECONDS[dimension] * simplices,
         simplices,

@@ -1,5 +1,6 @@
 """Ending a run at a limit of steps or seconds, with the best density that it has met."""
 
+import bisect
 import heapq
 import math
 import time
@@ -10,14 +11,16 @@ from lcviz_core.arrays import squared_norms
 from lcviz_core.density.sample import WeightedSample
 from lcviz_core.density.tent import tent_on
 from lcviz_core.geometry.envelope import Envelope, expected_simplices
-from lcviz_core.solvers.forecast import UNNOTICED_SECONDS, forecast, rows_within
+from lcviz_core.geometry.moments import tilt_to_mean
+from lcviz_core.solvers.forecast import UNNOTICED_SECONDS, forecast
 from lcviz_core.solvers.snapshots import FinishedSnapshot, Snapshot
 
 # The exact likelihood of a step needs a hull. This budget of simplices takes about a second, and covers every step
 # of a typical run on a few hundred points.
 _SIMPLEX_BUDGET = 1_000_000
 _TIME_SHARE = 0.25  # Of a time limit, for the tents that are built after it
-_CURVATURES = (0.0, 0.5, 1.0)  # From a single plane to the normal density
+_MOST_RESERVED = 0.6  # The share of a time limit that may be kept back from the steps for the last tent
+_CURVATURES = (0.0, 0.5, 0.75, 1.0)  # From a single plane to the normal density
 
 
 def limited(
@@ -29,14 +32,16 @@ def limited(
         return
     seconds_left = seconds = math.inf if max_seconds is None else max_seconds
     expected, extra = forecast(sample.size, sample.dimension), max(_TIME_SHARE * seconds, UNNOTICED_SECONDS)
-    if expected.start_seconds > seconds + extra:
-        yield _without_the_solver(sample)
+    # With many columns the last tent costs more than the steps, and a tent on fewer points loses more than fewer steps.
+    reserve = min(max(expected.tent_seconds - extra, 0), _MOST_RESERVED * seconds)
+    if expected.start_seconds > seconds - reserve + _TIME_SHARE * extra:
+        yield _without_the_solver(sample, _affordable_poles(sample, seconds + extra))
         return
     shortlist, resumed = _Shortlist(), time.perf_counter()
     for snapshot in snapshots:
         seconds_left -= time.perf_counter() - resumed
         shortlist.add(snapshot)
-        is_due = snapshot.phase != "done" and (snapshot.iteration >= (max_iter or math.inf) or seconds_left <= 0)
+        is_due = snapshot.phase != "done" and (snapshot.iteration >= (max_iter or math.inf) or seconds_left <= reserve)
         has_only_the_tent_left = snapshot.converged and snapshot.phase != "done"
         if (is_due or has_only_the_tent_left) and expected.tent_seconds > (spare := max(seconds_left, 0) + extra):
             yield _on_some_points(snapshot, spare)
@@ -48,12 +53,12 @@ def limited(
         resumed = time.perf_counter()
 
 
-def _without_the_solver(sample: WeightedSample) -> Snapshot:
-    """A quick density that covers all the points: a paraboloid over a few of them, tilted to their mean.
+def _without_the_solver(sample: WeightedSample, count: int) -> Snapshot:
+    """A quick density that covers all the points: a paraboloid over `count` of them, tilted to their mean.
 
     All curvatures share one triangulation. The likelihood is concave in them, so the search ends at its first fall.
     """
-    poles = sample.points[sample.coverage_order[: _fewest_poles(sample)]]
+    poles = sample.points[sample.coverage_order[:count]]
     normal_heights = -squared_norms(poles) / 2
     triangulation = Envelope(poles).triangulate(normal_heights, with_neighbours=True)
     best = None
@@ -68,15 +73,18 @@ def _without_the_solver(sample: WeightedSample) -> Snapshot:
     return best
 
 
-def _fewest_poles(sample: WeightedSample) -> int:
-    """The hull's corners, and a quarter as many points inside, without which a tent could not have a peak."""
-    return len(sample.hull_corners) * 5 // 4
+def _affordable_poles(sample: WeightedSample, seconds: float) -> int:
+    """No fewer than the hull's corners and a quarter as many points inside, without which a tent has no peak."""
+    sizes = range(sample.size + 1)
+    count = bisect.bisect(sizes, seconds, key=lambda size: forecast(size, sample.dimension).tent_seconds) - 1
+    return max(count, len(sample.hull_corners) * 5 // 4)
 
 
 def _on_some_points(snapshot: Snapshot, seconds: float) -> Snapshot:
     sample = snapshot.sample
-    poles = rows_within(sample.dimension, lambda each: each.tent_seconds <= seconds)
-    tent = snapshot.coarse_tent(max(poles, _fewest_poles(sample)))
+    tent = snapshot.coarse_tent(_affordable_poles(sample, seconds))
+    mean = sample.weights @ sample.points
+    tent = replace(tent, heights=tilt_to_mean(tent.poles, tent.heights, tent.simplices, tent.determinants, mean))
     return FinishedSnapshot(
         iteration=snapshot.iteration,
         objective=tent.log_likelihood(sample),

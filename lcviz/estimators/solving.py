@@ -1,5 +1,6 @@
 """One density from checked arguments. It needs no scikit-learn, whose import takes far longer than a small fit."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from lcviz_core.density.far_rows import dominating_rows
 from lcviz_core.density.sample import WeightedSample, prepare_rows
 from lcviz_core.errors import SlowFitWarning
 from lcviz_core.solvers import forecast
+from lcviz_core.solvers.flatness import share_of_forecast
 from lcviz_core.solvers.limits import limited
 from lcviz_core.solvers.snapshots import Snapshot
 from lcviz_core.solvers.table import Solver, all_settings, choose_solver
@@ -73,12 +75,10 @@ def unconverged(last: Snapshot, limits: str) -> str:
 def _long_wait(solver: Solver, sample: WeightedSample, max_seconds: float | None) -> str:
     size, dimension = sample.size, sample.dimension
     seconds, expected = solver.expected_seconds(size, dimension), forecast.forecast(size, dimension)
-    if max_seconds is not None and expected.hull_seconds > max_seconds + forecast.UNNOTICED_SECONDS:
-        return (
-            f"Any density needs the hull, which takes roughly {expected.hull_seconds:.0f} seconds for {size:,} points "
-            f"in {dimension}-D. To end within max_seconds={max_seconds:g}, fit fewer rows or columns."
-        )
-    if (seconds if max_seconds is None else min(seconds, max_seconds)) <= _SECONDS_WORTH_A_WARNING:
+    allowed = math.inf if max_seconds is None else max_seconds
+    if solver.is_automatic and min(seconds, allowed) > _SECONDS_WORTH_A_WARNING:
+        seconds *= share_of_forecast(sample)
+    if min(seconds, allowed) <= _SECONDS_WORTH_A_WARNING:
         return ""
     need, remedy = f"{seconds / 60:,.0f} minutes", "use the automatic method"
     if solver.is_automatic:  # The forecast of memory holds for this method alone.

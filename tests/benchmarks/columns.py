@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from lcviz_core.density.sample import prepare_sample
+from lcviz_core.solvers.flatness import share_of_forecast
 from lcviz_core.solvers.forecast import forecast
 from tests.benchmarks import families
 from tests.benchmarks.measuring import describe_machine, print_row, run_lcviz
@@ -35,7 +37,12 @@ def main():
     for family, size, dimension in LARGE if arguments.large else SAMPLES:
         sample = families.draw(family, size, dimension, arguments.seed), np.ones(size)
         ours, expected = run_lcviz(*sample), forecast(size, dimension)
-        cells = [f"{ours.seconds:.3g}", f"{expected.seconds:.3g}", f"{ours.megabytes:.0f}", f"{expected.megabytes:.0f}"]
+        cells = [
+            f"{ours.seconds:.3g}",
+            f"{expected.seconds * share_of_forecast(prepare_sample(*sample)):.3g}",
+            f"{ours.megabytes:.0f}",
+            f"{expected.megabytes:.0f}",
+        ]
         if arguments.against:
             other = run_lcviz(*sample, checkout=arguments.against.resolve())
             lead = (ours.log_likelihood - other.log_likelihood) * 2000 / size

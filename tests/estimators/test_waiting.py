@@ -10,8 +10,10 @@ import lcviz
 from lcviz import LogConcaveDensity, SlowFitWarning
 from lcviz.estimators.density import tent_of
 from lcviz.estimators.running import run_to_end
+from lcviz_core.density.sample import prepare_sample
 from lcviz_core.geometry.envelope import Envelope
 from lcviz_core.solvers import forecast, limits
+from lcviz_core.solvers.flatness import share_of_forecast
 from lcviz_core.solvers.sparse import solver
 from tests import twins
 
@@ -34,22 +36,26 @@ def test_what_cannot_finish_is_refused_at_once_with_a_remedy_that_is_accepted():
 
 
 @pytest.mark.usefixtures("no_hulls")
-def test_minutes_are_announced_at_once_and_so_is_a_limit_that_cannot_be_kept():
+def test_minutes_are_announced_at_once():
     with pytest.warns(SlowFitWarning, match=r"roughly \d+ minutes and [\d.]+ GB .* fit a random [\d,]+ of the rows"):
         LogConcaveDensity().iter_fit(normal(20_000, 6))
-    with pytest.warns(SlowFitWarning, match="Any density needs the hull"):
-        LogConcaveDensity(max_seconds=0.1).iter_fit(normal(20_000, 6))
+
+
+def test_the_forecast_is_shorter_for_a_sample_that_needs_few_planes():
+    random = np.random.default_rng(0)
+    assert share_of_forecast(prepare_sample(random.normal(size=(20_000, 3)))) > 0.8
+    assert share_of_forecast(prepare_sample(random.exponential(size=(20_000, 3)))) < 0.35
 
 
 @pytest.mark.parametrize(
-    ("costs", "seconds"), [({"hull_seconds": 10}, 1), ({"tent_seconds": 1e4}, 0), ({"tent_seconds": 1e4}, 1000)]
+    ("costs", "seconds"), [({"start_seconds": 10}, 1), ({"tent_seconds": 1e4}, 0), ({"tent_seconds": 1e4}, 1000)]
 )
 def test_a_time_limit_covers_the_start_and_the_last_tent(costs, seconds, monkeypatch):
     points = normal(400, 2)
     whole = LogConcaveDensity().fit(points)
     for module in (limits, solver):
         monkeypatch.setattr(module, "forecast", lambda *given: forecast.forecast(*given)._replace(**costs))
-    monkeypatch.setattr(limits, "rows_within", lambda *_: 30)
+    monkeypatch.setattr(limits, "_affordable_poles", lambda *_: 30)
     with pytest.warns(ConvergenceWarning):
         fit = LogConcaveDensity(max_seconds=seconds).fit(points)
     assert len(tent_of(fit).poles) <= 30 < len(tent_of(whole).poles) and fit.n_pieces_ > 1
@@ -64,7 +70,7 @@ def test_a_time_limit_covers_the_start_and_the_last_tent(costs, seconds, monkeyp
 def test_with_no_time_for_the_solver_the_density_still_follows_the_sample(family, is_curved, monkeypatch):
     points = getattr(np.random.default_rng(0), family)(size=(2000, 3))
     whole = LogConcaveDensity().fit(points)
-    monkeypatch.setattr(limits, "forecast", lambda *given: forecast.forecast(*given)._replace(hull_seconds=10))
+    monkeypatch.setattr(limits, "forecast", lambda *given: forecast.forecast(*given)._replace(start_seconds=10))
     with pytest.warns(ConvergenceWarning):
         fit = LogConcaveDensity(max_seconds=1).fit(points)
     assert (fit.n_pieces_ > 1) == is_curved

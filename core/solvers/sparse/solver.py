@@ -44,7 +44,8 @@ def solve_sparse(
     yield first
     last = yield from _until_done(steps)
     gain = (last.objective - first.objective) / sample.total_weight
-    if settings.splits and gain > constants.POOR_START_GAIN + constants.POOR_START_NATS / sample.nominal_size:
+    has_moved_far = gain > constants.POOR_START_GAIN + constants.POOR_START_NATS / sample.nominal_size
+    if has_moved_far and settings.splits and last.polished is None:  # A polish does not depend on those nodes.
         restart = Start(last.whitened_planes, last.tent())
         resumed = yield from _until_done(_algorithm_one(sample, settings, random, restart, last))
         last = resumed if resumed.objective > last.objective else replace(last, iteration=resumed.iteration)
