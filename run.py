@@ -19,18 +19,23 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PYTEST = ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup", "--no-loadscope-reorder"]
 COMMANDS = {"app": (".", ["lcviz", "serve"]), "test": (".[dev]", PYTEST)}
+# The folder core/ does not yet have the name under which it is installed.
+COMPILE = "import sys, core; sys.modules['lcviz_core'] = core; from lcviz_core.warmup import warm_up; warm_up(2)"
 
 
 def is_intel_mac() -> bool:
     return (platform.system(), platform.machine()) == ("Darwin", "x86_64")
 
 
-def install(requirement: str) -> None:
-    """Does nothing if this was installed from the present pyproject.toml and constraints.txt."""
+def install(requirement: str, compiles: bool) -> None:
+    """Does nothing if this was installed from the present pyproject.toml and constraints.txt.
+
+    If it `compiles`, the solver is compiled while the app's libraries are installed, so the first page need not wait.
+    """
     # The pinned numba is not built for Intel Macs, and other packages may have to stay behind with it.
     is_pinned = not (os.environ.get("LCVIZ_UNPINNED") or is_intel_mac())
     versions = ["--constraint", "constraints.txt"] if is_pinned else ["--upgrade"]
-    arguments = ["pip", "install", "--quiet", "--editable", requirement, *versions]
+    arguments = ["--editable", requirement, *versions]
     files = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
     stamp = ENVIRONMENT / f"installed-{hashlib.sha256(str(arguments).encode() + files).hexdigest()[:16]}"
     if stamp.exists():
@@ -38,12 +43,23 @@ def install(requirement: str) -> None:
     print(f"Installing lcviz into {ENVIRONMENT}. This is done once.", flush=True)
     if not PYTHON.exists():
         subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
+    if compiles:
+        pip_install(["numba", "scipy", *versions])
+        # If this fails, the app compiles the solver itself, and reports the error.
+        with subprocess.Popen([PYTHON, "-c", COMPILE], cwd=ROOT, stderr=subprocess.DEVNULL):
+            pip_install(arguments)
+    else:
+        pip_install(arguments)
+    stamp.touch()
+
+
+def pip_install(wanted: list[str]) -> None:
+    arguments = ["pip", "install", "--quiet", *wanted]
     # uv is several times as fast. It ignores pip's settings, such as a mirror, so pip may succeed where it fails.
     uv = shutil.which("uv")
     if not uv or subprocess.call([uv, *arguments, "--python", PYTHON], cwd=ROOT):
         subprocess.run([PYTHON, "-m", "ensurepip"], check=True, stdout=subprocess.DEVNULL)  # `uv venv` has no pip.
         subprocess.run([PYTHON, "-m", *arguments], check=True, cwd=ROOT)
-    stamp.touch()
 
 
 def variables_for_tests() -> dict[str, str]:
@@ -66,7 +82,7 @@ def main() -> int:
         print(__doc__)
         return 0
     try:
-        install(requirement)
+        install(requirement, compiles=sys.argv[1] == "app")
         variables = variables_for_tests() if sys.argv[1] == "test" else None
         return subprocess.call([PYTHON, "-m", *command, *sys.argv[2:]], cwd=ROOT, env=variables)
     except subprocess.CalledProcessError:

@@ -70,7 +70,7 @@ def iter_findings(analysis: Analysis, result: Clustered, with_levels: bool = Tru
 
 def division_of(result: Clustered) -> tuple[Division, list[ColumnProfile]] | None:
     """The two clusters that are plausible where only one was confirmed, and the profiles of those two."""
-    if (division := result.snapshot.division) is None:
+    if (division := result.search_result.division) is None:
         return None
     dataset = result.clustering.dataset
     shares = mixtures.probabilities_with(result.mixture, 2, dataset.points)

@@ -1,7 +1,6 @@
 """The `lcviz` command. Each subcommand imports what it needs only when it runs, so that the others start fast."""
 
 import errno
-import gc
 import io
 import multiprocessing
 import os
@@ -14,10 +13,10 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from importlib import import_module
-from types import ModuleType
 from typing import NoReturn
 
 from lcviz.cli.arguments import explain, parse
+from lcviz.cli.importing import quick_imports
 from lcviz.cli.report import Report, tell
 from lcviz.data.atomic import finish_checks
 from lcviz_core.errors import InputError
@@ -38,7 +37,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse(argv)
         if arguments.command in ("serve", "class"):
-            import_module("lcviz.cli.serve").run(arguments)
+            with quick_imports():
+                command = import_module("lcviz.cli.serve")
+            command.run(arguments)
         else:
             with _signals_raised():
                 return _deliver(_run_interruptibly(arguments))
@@ -103,7 +104,9 @@ def _run_interruptibly(arguments: Namespace) -> Report:
 
     def work() -> None:
         try:
-            outcome.set_result(_import_quickly(f"lcviz.cli.{arguments.command}").run(arguments))
+            with quick_imports():
+                command = import_module(f"lcviz.cli.{arguments.command}")
+            outcome.set_result(command.run(arguments))
         except BaseException as error:
             outcome.set_exception(error)
 
@@ -113,18 +116,6 @@ def _run_interruptibly(arguments: Namespace) -> Report:
         while not outcome.done():
             wait([outcome], timeout=0.1)  # On Windows a wait without end cannot be interrupted.
     return outcome.result()
-
-
-def _import_quickly(name: str) -> ModuleType:
-    """Imports are most of a small fit's time, and the collector would search their objects again and again."""
-    if name not in sys.modules:
-        gc.disable()
-        try:
-            import_module(name)
-            gc.freeze()
-        finally:
-            gc.enable()
-    return sys.modules[name]
 
 
 def _quit_now(status: int) -> NoReturn:

@@ -65,7 +65,7 @@ def _further_lines(summary: dict[str, Any]) -> list[str]:
         )
     if "left_out" in summary:
         lines.append(f"Left out, and in no cluster: {counted(summary['left_out'], 'row')}.")
-    if not summary["converged"]:
+    if not summary.get("converged", True):
         lines.append("The fit was stopped before it had converged.")
     return lines
 
