@@ -3,7 +3,6 @@
 import difflib
 import re
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import SplitResult, parse_qsl, quote, unquote, urlsplit
@@ -12,14 +11,13 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from lcviz.app.host.resources import katex_path
+from lcviz.app.course.formulas import check_formula
 from lcviz.app.tabs.learn.lessons import LESSONS
 from lcviz.text import as_html
 from lcviz_core.errors import InputError
 
 _DIRECTIVE = re.compile(r"\s*(lesson|link)\s*:\s*(.*?)\s*", re.IGNORECASE)
 _NEAR_MISS = re.compile(r"\s*(\w+)\s*:\s*\S+\s*")
-_CLOSERS = {"{": "}", "\\left": "\\right"}
 
 
 @dataclass
@@ -187,34 +185,10 @@ def _rendered(text: str, path: Path, files: dict[str, Path], references: dict[st
 
 
 def _check_formula(tex: str, here: Section) -> None:
-    _check_nesting(tex, here)
-    known = _tex_commands().union(re.findall(r"(?:def|let|newcommand)\{?\\([A-Za-z]+)", tex))
-    for command in re.findall(r"\\(?:([A-Za-z]+)|.)", tex):
-        if command and command not in known:
-            guesses = difflib.get_close_matches(command, known, 1)
-            advice = f"Did you mean \\{guesses[0]}?" if guesses else "Use only the commands that KaTeX has."
-            raise here.mistake(f"Formulas cannot use \\{command}. {advice}")
-
-
-def _check_nesting(tex: str, here: Section) -> None:
-    awaited: list[str] = []
-    for word in re.findall(r"\\(?:begin|end)\{[^{}]*\}|\\[A-Za-z]+|\\.|[{}]", tex):
-        if word in _CLOSERS or word.startswith("\\begin{"):
-            awaited.append(_CLOSERS.get(word, word.replace("begin", "end", 1)))
-        elif word in _CLOSERS.values() or word.startswith("\\end{"):
-            if word not in awaited:
-                raise here.mistake(f"The braces or brackets of this formula do not match: {word} closes nothing.")
-            if word != awaited[-1]:
-                break
-            awaited.pop()
-    if awaited:
-        raise here.mistake(f"The braces or brackets of this formula do not match: {awaited[-1]} is missing.")
-
-
-@cache
-def _tex_commands() -> frozenset[str]:
-    """KaTeX's script names each of them in a string."""
-    return frozenset(re.findall(r'"\\\\([A-Za-z]+)"', (katex_path() / "katex.min.js").read_text(encoding="utf-8")))
+    try:
+        check_formula(tex)
+    except InputError as error:
+        raise here.mistake(str(error)) from None
 
 
 def _is_beside(target: SplitResult) -> bool:
