@@ -90,6 +90,12 @@ class Editor(param.Parameterized):
         self._draft_place = None
         self.param.update(workspace=workspace, analysis=self.analysis.changed(**changes), draft=draft)
 
+    def correct(self, **changes: Any) -> None:
+        """Like `edit`, but in place of the present step, so that Undo does not lead back to a choice that failed."""
+        workspace = self.workspace.with_choices(replace(self.analysis.choices, **changes))
+        self.history = self.history.at(self.history.place, workspace)
+        self.param.update(workspace=workspace, analysis=self.analysis.changed(**changes))
+
     def propose(
         self, workspace: Workspace, complete: Complete | None = None, place: int | None = None, at_once: bool = False
     ) -> None:

@@ -43,6 +43,7 @@ class ClusterState(param.Parameterized):
         self._first_key: Key | None = None  # Of the fit without pins, which the alternatives and the evidence are about
         self._selector.param.watch(self._take_selection, "status")
         self.playback.param.watch(self._take_result, "result")
+        self.playback.param.watch(self._leave_missing_alternative, "status")
         self.study.param.watch(self._take_findings, "latest")
         self.display.param.watch(self._take_result, ["panel", "gaussian"])
         followed = (self.editor.param.analysis, self.editor.param.busy, self.display.param.steps)
@@ -105,6 +106,15 @@ class ClusterState(param.Parameterized):
         self.playback.play(partial(mixture_steps, analysis, is_watched), [(dataset.dimension, MIXTURE)], key)
         if not (is_watched and key.is_shared and partition == partition.first()):
             self.playback.request = "finish"
+
+    def _leave_missing_alternative(self, *_: object) -> None:
+        """A link can name an alternative that the data lacks, which shows only when the search has ended."""
+        partition = self.analysis.choices.partition
+        is_alternative = partition.alternative > 0 and partition.pins is None
+        if self.playback.status == "failed" and is_alternative and self.analysis is self.editor.analysis:
+            missing = f"Partition {partition.alternative + 1} cannot be shown, so this is the first."
+            self.session.message = f"{missing} {self.playback.error}"
+            self.editor.correct(partition=partition.first())
 
     def _take_selection(self, *_: object) -> None:
         if self._selector.status == "done":

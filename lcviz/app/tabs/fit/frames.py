@@ -17,14 +17,17 @@ from lcviz.app.wire.records import Frame
 from lcviz.app.wire.scene import Coordinates, scene_of
 from lcviz.app.wire.surfaces import surface_of
 from lcviz.data.errors import counted
-from lcviz.estimators.density import LogConcaveDensity, iter_certify
+from lcviz.estimators.density import LogConcaveDensity, iter_certify, sample_of
 from lcviz.style import MOST_POINTS, subsample
 from lcviz.text import signed
+from lcviz_core.solvers.forecast import forecast
 from lcviz_core.solvers.snapshots import PlaneSnapshot, Snapshot
 
 # The player begins at 1.2 steps a second, and its rate grows by a quarter each second.
 PACE = (1.2, 0.25)
-_PROVED_GAP, _PROOF_SECONDS = 0.02, 2.0
+_PROVED_GAP = 0.02
+_PROOF_SECONDS = 2.0
+_TENTS_BEFORE_A_BOUND = 10  # From 2-D up, the proof builds this many before it has any bound.
 _INVITATION = '<span class="while-paused"> Press <b>Play</b>, or Space, to raise its likelihood.</span>'
 _LOOSEST_BOUND = 100  # In nats. A looser bound says more about the proof than about the fit.
 
@@ -44,6 +47,11 @@ def sparse_steps(analysis: Analysis, amend: Callable[[Frame, Any], Frame] = lamb
 
 def iter_gaps(fit: LogConcaveDensity) -> Iterator[float]:
     """How many nats the fit is at most below the optimum, as the proof goes on. That may be infinite."""
+    sample = sample_of(fit)
+    seconds_a_tent = forecast(sample.size, sample.dimension).tent_seconds
+    if sample.dimension > 1 and _TENTS_BEFORE_A_BOUND * seconds_a_tent > _PROOF_SECONDS:
+        yield math.inf
+        return
     for _, upper in iter_certify(fit, _PROVED_GAP, _PROOF_SECONDS):
         yield upper - fit.log_likelihood_
 

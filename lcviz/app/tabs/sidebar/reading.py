@@ -23,7 +23,6 @@ from lcviz.text import as_html
 
 _ROWS_SHOWN = 50
 _COLUMNS_SHOWN = 60
-_MOST_REMARKS = 20
 _MOST_SHEETS = 200
 _ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "windows-1251", "mac-roman", "shift-jis", "gb18030")
 _CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -119,7 +118,7 @@ def _report(editor: Editor, table: Table | None) -> str:
     start = table.frame.iloc[:_ROWS_SHOWN, :_COLUMNS_SHOWN]
     if start.shape != table.frame.shape:
         size += f" The first {len(start)} rows{f' and {_COLUMNS_SHOWN} columns' if columns > _COLUMNS_SHOWN else ''}:"
-    notes = "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in remarks(editor)[:_MOST_REMARKS])
+    notes = "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in remarks(editor))
     notes = f'<div class="remarks">{notes}</div>'
     head = [f"{cell_html(name)}<small>{table.columns[name].role}</small>" for name in start]
     cells = table_html(["row<small>in the file</small>", *head], frame_rows(start))
