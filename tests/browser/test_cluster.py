@@ -1,6 +1,7 @@
 import io
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -59,7 +60,7 @@ def test_an_analysis_from_the_file_to_the_report_and_on_to_new_rows(open_page, t
     upload(page, "Survey 2.csv", groups_csv())
     expect(status(page)).to_contain_text("1 row with gaps")
     tick(page, "Keep rows with gaps")
-    expect(shown(page, "1 row with gaps left out")).to_be_visible()
+    expect(shown(page, "1 row with missing values left out")).to_be_visible()
     expect(page.get_by_role("combobox", name="Clusters")).to_contain_text("Auto: 3")
     expect_key(page, "set aside")
     open_tab(page, "Check")
@@ -212,3 +213,27 @@ def test_further_samples_are_counted_drawn_and_counted_again_after_a_merge(open_
     assert len(shares) == 6 and sorted(shares[shares["sample"] == "west.csv"]["rows"]) == [0, 40]
     choose(page, "Compare", "shift")
     expect(page.locator(".sheet", has_text="night").locator("visible=true")).to_be_visible()
+
+
+def test_the_bars_under_levels_have_a_key_and_the_tabs_share_one_line(open_page):
+    page = open_page("?tab=cluster")
+    expect(shown(page, "Each block is a cluster, coloured by its rows' present clusters.")).to_be_visible()
+    colours = "(marks) => marks.map((mark) => getComputedStyle(mark).backgroundColor)"
+    in_cards = page.locator(".cards .name input").evaluate_all(colours.replace("background", "borderLeft"))
+    bar = page.get_by_role("button", name="3 clusters")
+    assert bar.locator("span").count() == 3 and bar.locator("i").evaluate_all(colours) == in_cards
+    tabs = page.get_by_role("tablist", name="Details").get_by_role("tab")
+    assert len({tab.bounding_box()["y"] for tab in tabs.all()}) == 1
+
+
+def test_a_filters_menu_says_that_it_has_only_the_first_values(open_page):
+    page = open_page("?size=20")
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(230, 2)), columns=["a", "b"])
+    upload(page, "named.csv", frame.assign(name=[f"bird {row}" for row in range(230)]).to_csv(index=False).encode())
+    expect(status(page)).to_contain_text("230 points")
+    open_tab(page, "Cluster")
+    open_tab(page, "Rows")
+    choose(page, "Filter by", "name")
+    options = page.get_by_role("combobox", name="equal to").locator("option")
+    expect(options).to_have_count(201)
+    expect(options.first).to_have_text("first 200 of 230…")

@@ -27,7 +27,7 @@ def test_the_25_gon_is_one_cell_against_23_triangles(page):
     ).to_be_visible()
     np.testing.assert_allclose(row(page, "Log-likelihood"), -28.3545, atol=1e-3)
     assert [len(marks(page, "polygons", panel)[0]["shapes"]) for panel in (0, 1)] == [1, 23]
-    expect(shown(page, "the optimum lies between")).to_be_visible()
+    expect(shown(page, "the best possible log-likelihood lies between")).to_be_visible()
 
 
 def test_three_methods_race_in_1d(open_page):
@@ -46,7 +46,7 @@ def test_cameras_are_linked_in_3d(open_page):
 
 
 def test_a_long_race_is_announced_and_can_be_stopped(open_page):
-    page = open_page("?tab=compare&size=8000")
+    page = open_page("?tab=compare&size=8000&solver.preset=quick")
     expect(shown(page, "the triangulated solver will take")).to_be_visible()
     press(page, "Start the race")
     press(page, "Skip to the result")
@@ -54,6 +54,9 @@ def test_a_long_race_is_announced_and_can_be_stopped(open_page):
     press(page, "Stop")
     expect(page.locator(".player .primary").locator("visible=true")).to_have_text("Replay")
     expect(shown(page, "Stopped. So far, the sparse fit")).to_be_visible()
+    expect(page.locator(".slot-sentence")).to_contain_text("The sparse solver ran with preset “quick”.")
+    expect(page.locator(".slot-table")).to_contain_text("Log-likelihood")
+    expect(page.locator(".slot-table")).not_to_contain_text("…")
     expect(page.locator(".counter").locator("visible=true")).to_contain_text("stopped after")
     press(page, "Continue")
     expect(page.locator(".slot-sentence")).not_to_contain_text("Stopped")

@@ -128,7 +128,7 @@ def test_a_lecturers_pages_play_their_links(visit, address):
     )
     page.get_by_role("link", name="Next lesson").click()
     press(page, "Skip to the result")
-    expect(shown(page, "Certificate: the optimum")).to_be_visible()
+    expect(shown(page, "Certificate: the best possible")).to_be_visible()
     page.get_by_role("link", name="Next lesson").click()
     looking.expect_key(page, "decision boundary")
     page.get_by_role("link", name="Next lesson").click()

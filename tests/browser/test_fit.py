@@ -92,7 +92,7 @@ def test_the_algorithm_is_chosen_beside_play_and_the_end_is_proved(open_page):
     page = open_page("?size=80")
     looking.skip_to_the_end(page)
     expect(shown(page, "planes were added here")).to_be_visible()
-    expect(shown(page, re.compile(r"proved to be within 0\.\d\d of the optimum"))).to_be_visible()
+    expect(shown(page, re.compile(r"proved to be within 0\.\d\d of the best possible"))).to_be_visible()
     page.get_by_label("By density").check()
     expect_key(page, "from low density to high")
     choose(page, "Algorithm", "The paper's")

@@ -5,9 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import ImageColor
 from playwright.sync_api import expect
 
 import lcviz
+from lcviz import palette
 from tests.browser import files, looking
 from tests.browser.handling import reading
 from tests.browser.harness import choose, download, open_tab, press, tick
@@ -85,7 +87,7 @@ def test_labels_and_column_names_are_only_text(page):
 def test_data_with_two_peaks_says_so_and_one_press_gives_the_automatic_density(open_page, tmp_path):
     page = open_page("?generator=two-modes&size=400")
     expect(shown(page, "This data is not log-concave: two peaks")).to_be_visible()
-    press(page, "Show a density that can")
+    press(page, "Fit a density of any shape")
     expect(page.get_by_role("img", name="The automatic density over the data")).to_be_visible()
     expect(page.get_by_role("row", name="Gaussian mixture")).to_be_visible()
     open_tab(page, "Save")
@@ -110,3 +112,16 @@ def test_groups_that_are_not_log_concave_are_drawn_with_automatic_densities(open
     expect(shown(page, "drawn with an automatic density")).to_be_visible()
     looking.expect_key(page, "decision boundary")
     assert len(looking.marks(page, "polygons", width=1.8)) == 2
+
+
+def test_in_3d_the_red_line_of_the_check_shows_through_the_cells(open_page):
+    page = open_page("?generator=two-modes&dimension=3&size=300&fit.panel=check&fit.cut=1")
+    press(page, "Test log-concavity")
+    looking.expect_key(page, "the direction that looks least log-concave")
+
+    def red_pixels():
+        return (np.abs(looking.pixels(looking.frames(page)) - ImageColor.getrgb(palette.RED)).max(axis=2) < 30).sum()
+
+    looking.wait_for(lambda: red_pixels() > 200)
+    open_tab(page, "Run")
+    looking.wait_for(lambda: red_pixels() == 0)

@@ -1,9 +1,12 @@
 """A short pass through the app in Firefox and in WebKit, which is Safari's engine. Selenium drives both."""
 
+import base64
 import contextlib
+import io
 import os
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -27,7 +30,16 @@ addEventListener("unhandledrejection", (event) => problems.push(String(event.rea
 Object.defineProperty(navigator, "clipboard", { value: undefined });  // As over plain HTTP
 const address = URL.createObjectURL;
 URL.createObjectURL = (blob) => address((window.saved = blob));"""
-SAVED = "saved.arrayBuffer().then((buffer) => arguments[0]([...new Uint8Array(buffer)]))"
+SAVED = """const reader = new FileReader();
+reader.onload = () => arguments[0](reader.result.split(",").at(-1));
+reader.readAsDataURL(saved);"""
+VIDEO_WIDTH = """const video = document.createElement("video");
+video.onloadedmetadata = video.onerror = () => arguments[0](video.videoWidth);
+video.src = URL.createObjectURL(saved);"""
+
+
+def coloured_share(image):
+    return (np.ptp(np.asarray(image.convert("RGB")), axis=2) > 15).mean()
 
 
 @contextlib.contextmanager
@@ -61,7 +73,7 @@ def webkit(folder):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("start", [firefox, webkit])
-def test_it_loads_plays_takes_a_file_saves_a_picture_and_copies_a_link(start, server, tmp_path, monkeypatch):
+def test_it_loads_plays_takes_a_file_saves_each_picture_and_copies_a_link(start, server, tmp_path, monkeypatch):
     monkeypatch.setenv("SE_AVOID_STATS", "true")
     with start(tmp_path) as driver:
         waiting = WebDriverWait(driver, harness.PATIENCE_MS / 1000, poll_frequency=0.1)
@@ -71,6 +83,12 @@ def test_it_loads_plays_takes_a_file_saves_a_picture_and_copies_a_link(start, se
 
         def press(text):
             find("button, [role=tab]", text).click()
+
+        def save(label):
+            driver.execute_script("window.saved = null")
+            find(".controls > button", label).click()
+            waiting.until(lambda _: driver.execute_script("return Boolean(saved)"), f"No {label}")
+            return io.BytesIO(base64.b64decode(driver.execute_async_script(SAVED)))
 
         driver.set_window_size(1366, 860)
         driver.get(server.url + "?size=30")
@@ -90,10 +108,17 @@ def test_it_loads_plays_takes_a_file_saves_a_picture_and_copies_a_link(start, se
         assert pad.get_property("value") == f"{server.url}?tab=fit&generator=normal&dimension=2&size=30&seed=0"
 
         find("[role=tab]", "Save").click()
-        find(".controls > button", "Screenshot").click()
-        waiting.until(lambda _: driver.execute_script("return window.saved?.type === 'image/png'"))
-        (tmp_path / "saved.png").write_bytes(bytes(driver.execute_async_script(SAVED)))
-        assert (np.ptp(np.asarray(Image.open(tmp_path / "saved.png").convert("RGB")), axis=2) > 15).mean() > 0.1
+        assert coloured_share(Image.open(save("Screenshot"))) > 0.1
+        assert coloured_share(Image.open(save("PNG"))) > 0.1
+        assert len(ElementTree.parse(save("SVG")).findall(".//{*}path")) > 10
+        assert save("PDF").read().startswith(b"%PDF")
+        gif = Image.open(save("GIF"))
+        first = np.asarray(gif.convert("RGB"))
+        gif.seek(gif.n_frames - 1)
+        assert coloured_share(gif) > 0.1 and (np.asarray(gif.convert("RGB")) != first).mean() > 0.01
+        save("Video")
+        assert driver.execute_async_script(VIDEO_WIDTH) == 800
+        (slides := tmp_path / "slides.html").write_bytes(save("Page for slides").read())
 
         (tmp_path / "groups.csv").write_bytes(groups_csv())
         find("input[type=file]", is_hidden=True).send_keys(str(tmp_path / "groups.csv"))
@@ -104,3 +129,7 @@ def test_it_loads_plays_takes_a_file_saves_a_picture_and_copies_a_link(start, se
         find(".formula .katex-html")
         find(".key", "estimate from 500 points")
         assert driver.execute_script("return problems") == []
+
+        driver.get(slides.as_uri())
+        find("#caption", "A first guess")
+        waiting.until(lambda _: coloured_share(Image.open(io.BytesIO(driver.get_screenshot_as_png()))) > 0.05)

@@ -131,7 +131,7 @@ def test_the_race_table_on_a_line_is_whole_on_a_laptop(open_page):
     page = open_page("?tab=compare&dimension=1&size=30", viewport={"width": 1280, "height": 720})
     press(page, "Start the race")
     press(page, "Skip to the result")
-    expect(looking.shown(page, "Certificate: the optimum")).to_be_in_viewport(ratio=0.99)
+    expect(looking.shown(page, "Certificate: the best possible")).to_be_in_viewport(ratio=0.99)
     assert page.evaluate(CLIPPED) == []
 
 
@@ -151,7 +151,7 @@ def test_axe_finds_no_serious_fault_in_either_theme(open_page):
         expect(page.get_by_role("tab", name=title, exact=True)).to_have_attribute("aria-selected", "true")
         expect(looking.frames(page).first).to_be_visible()
         if title == "Cluster":
-            expect(looking.shown(page, "Most telling columns first")).to_be_visible()
+            expect(looking.shown(page, "in which the clusters differ most")).to_be_visible()
         found = Axe().run(page).response["violations"]
         press(page, "Dark")  # It changes only the colours.
         found += page.evaluate("axe.run({ runOnly: ['color-contrast', 'link-in-text-block'] })")["violations"]
@@ -167,3 +167,13 @@ def test_axe_finds_no_serious_fault_in_either_theme(open_page):
 def test_on_a_phone_the_open_lessons_tab_is_in_view(open_page):
     page = open_page("?lesson=wrong-model", viewport={"width": 390, "height": 844})
     expect(page.get_by_role("tab", name="5. ")).to_be_in_viewport(ratio=0.99)
+
+
+@pytest.mark.parametrize("keys", [["bandwidth"], *slow(list(LESSONS))])
+def test_on_a_projector_with_large_type_a_lessons_exercise_is_in_view(open_page, keys):
+    page = open_page(f"?lesson={keys[0]}", viewport={"width": 1280, "height": 720})
+    looking.in_module(page, "page/look.js", "({ changeTheme }) => changeTheme({ large: true })")
+    for key in keys:
+        expect_lesson(page, key)
+        expect(page.locator(".try")).to_be_in_viewport(ratio=0.99)
+        page.keyboard.press("PageDown")

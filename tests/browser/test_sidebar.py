@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
@@ -129,3 +131,17 @@ def test_a_long_table_is_reshaped_with_one_tick(page):
     expect(status(page)).to_contain_text("30 points in 2-D")
     page.get_by_role("checkbox", name="Reshape").click()
     expect(status(page)).to_contain_text("60 points in 1-D")
+
+
+def test_the_preview_has_every_remark_and_the_last_can_be_read(page):
+    frame = pd.DataFrame(np.random.default_rng(0).uniform(1, 2, size=(60, 24))).add_prefix("m").astype(object)
+    for column in range(24):
+        frame.iloc[column, column] = f"oops {column}"
+    upload(page, "untidy.csv", frame.to_csv(index=False).encode())
+    expect(status(page)).to_contain_text("are in the preview")
+    promised = int(re.search(r"(\d+) more", status(page).inner_text())[1]) + 1
+    press(page, PREVIEW)
+    remarks = page.locator(".preview .remark")
+    expect(remarks).to_have_count(promised)
+    remarks.last.scroll_into_view_if_needed()
+    expect(remarks.last).to_be_in_viewport(ratio=0.99)

@@ -66,7 +66,7 @@ def test_a_lesson_is_found_in_the_contents_and_opens_in_fit(page):
     follow(page, "Soft max")
     page.get_by_role("slider", name="Smoothing γ").press("End")
     expect(page).to_have_url(re.compile("learn.gamma=1$"))
-    expect(reading(page, "widest gap")).to_have_text(re.compile(r"^1\."))
+    expect(reading(page, "largest difference")).to_have_text(re.compile(r"^1\."))
     page.keyboard.press("PageUp")
     expect(reading(page, "hyperplanes")).to_have_text(re.compile("[2-9]"))
     press(page, "Play")

@@ -45,7 +45,7 @@ def _check(analysis: Analysis) -> None:
     dataset = analysis.dataset
     if dataset.dimension > MAX_DIMENSION:
         raise TableError(
-            f"{dataset.dimension} columns are chosen, and at most {MAX_DIMENSION} can be fitted. Project them."
+            f"{dataset.dimension} columns are chosen, and at most {MAX_DIMENSION} can be fitted. Choose Auto or PCA."
         )
     if analysis.applied is None and not is_checked(analysis):
         prepare_sample(dataset.points, dataset.weights, dataset.names)

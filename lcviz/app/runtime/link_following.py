@@ -73,7 +73,7 @@ def follow_link(session: Session, arguments: Mapping[str, str], is_first: bool =
     reader = _Reader(own)
     editor = session.editor
     if reader.choose("source", ["file"], None):
-        reader.complaints.append("it was made with a file, which no link holds. Load that again, under File.")
+        reader.complaints.append("it was made with a file, which no link holds. Load that file again, under File.")
     origin, settings = _read_origin(reader), Choices()
     for menu in MENUS:
         settings = menu.applied(settings, reader.choose(menu.link_name, menu.options.values(), menu.default))

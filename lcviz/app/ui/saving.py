@@ -21,7 +21,7 @@ from lcviz.text import as_html
 Offers = Mapping[str, Mapping[str, Callable[[], object]]]  # By a line of our own HTML on what they save
 Plot = Callable[[Any, int], Any]  # From a run's result and a width in pixels to a HoloViews object
 
-VERTEX_FILES = "A row for each vertex, to draw with ggplot or the like. Some vertices are rows of your table."
+VERTEX_FILES = "A row for each corner, to draw in ggplot or the like. Some corners are rows of your table."
 
 
 class Saver:

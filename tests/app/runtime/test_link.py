@@ -155,7 +155,7 @@ def test_a_file_never_enters_a_link_which_says_that_it_is_missing(analyst):
     analyst.editor.edit(colour="site")
     assert analyst.link.query == "tab=cluster&source=file&fit.view_2d=density&fit.view_3d=density"
     assert "your file" in analyst.link.omissions
-    assert "Load that again" in Visitor(analyst.link.query).session.message
+    assert "Load that file again" in Visitor(analyst.link.query).session.message
 
 
 @pytest.mark.parametrize("dimension", [1, 2])

@@ -152,3 +152,12 @@ def test_a_lasso_need_not_be_convex():
 def test_the_most_doubtful_come_first():
     assert least_certain(np.array([[0.9, 0.1], [0.45, 0.55], [0.3, 0.7]])).tolist() == [1, 2, 0]
     assert least_certain(np.array([[1, 1e-90], [1e-20, 1], [1, 1e-50]])).tolist() == [1, 2, 0]
+
+
+def test_a_link_to_a_partition_that_the_data_lacks_says_so_and_shows_the_first():
+    user = Visitor("tab=cluster&generator=two-modes&size=120&cluster.k=2&cluster.alternative=5")
+    state = user.cluster
+    tick_until(user.session, lambda: state.result is not None)
+    assert user.session.message.startswith("Partition 5 cannot be shown, so this is the first. The data has only")
+    assert state.result.clustering.count == 2
+    assert "alternative" not in user.link.query and not user.editor.to_undo

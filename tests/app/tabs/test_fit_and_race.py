@@ -16,6 +16,7 @@ from lcviz.app.tabs.compare.frames import race_steps
 from lcviz.app.tabs.compare.state import Race
 from lcviz.app.tabs.compare.words import Distances, sentence
 from lcviz.app.tabs.fit.direction import projection_curve
+from lcviz.app.tabs.fit.frames import iter_gaps, proof_html
 from lcviz.app.tabs.fit.state import FitState
 from lcviz.app.tabs.sidebar.status import remarks
 from lcviz.data.selection import Selection
@@ -159,11 +160,11 @@ def test_the_race_is_told_as_it_came_out_and_new_data_calls_it_off(user):
     exact = race.playback.result["triangulated"]._replace(log_likelihood=-10.0, seconds=3.0)
     sparse = race.playback.result["sparse"]._replace(log_likelihood=-10.25, seconds=0.1)
     assert sentence({"sparse": sparse, "triangulated": exact}, 2) == (
-        f"<p>The sparse fit is 0.25 nats below the triangulated one, with {sparse.snapshot.n_pieces} hyperplanes "
+        f"<p>The sparse fit has a log-likelihood 0.25 below the triangulated one, with {sparse.snapshot.n_pieces} hyperplanes "
         f"against {exact.snapshot.n_pieces} triangles, and ran 30 times as fast.</p>"
     )
     other_way = sentence({"sparse": sparse._replace(log_likelihood=-9.0, seconds=6.0), "triangulated": exact}, 2)
-    assert "is 1.00 nats above" in other_way and "2.0 times as long" in other_way
+    assert "log-likelihood 1.00 above" in other_way and "2.0 times as long" in other_way
     user.sidebar.choose_source("generator")
     settle(session)
     assert not race.has_started and race.playback.count == 1
@@ -177,3 +178,16 @@ def test_a_thread_clock_as_coarse_as_windows_does_not_time_the_race(monkeypatch,
     assert racing.solver_clock() is time.perf_counter
     laps = race_frames(Visitor("dimension=1&size=60").editor.analysis)[-1]["laps"]
     assert len(laps) == 3 and all(seconds > 1e-5 for seconds, _ in laps.values())
+
+
+def test_a_bound_is_shown_only_if_it_says_something():
+    assert "within <b>0.13</b>" in proof_html(0.121)
+    assert "within" not in proof_html(50_756.89) and "within" not in proof_html(np.inf)
+
+
+def test_no_proof_is_begun_if_it_could_reach_no_bound_in_its_time(monkeypatch):
+    fit = LogConcaveDensity().fit(np.random.default_rng(0).normal(size=(200, 2)))
+    assert len(list(iter_gaps(fit))) > 1
+    monkeypatch.setattr("lcviz.app.tabs.fit.frames._PROOF_SECONDS", 1e-4)
+    monkeypatch.setattr("lcviz.app.tabs.fit.frames.iter_certify", lambda *_: pytest.fail("A proof was begun."))
+    assert list(iter_gaps(fit)) == [np.inf]

@@ -84,7 +84,7 @@ def test_planes_grow_fewer_while_the_likelihood_rises(key, seed):
 @pytest.mark.parametrize("preset", LearnDisplay.param.preset.objects)
 def test_few_nodes_cost_likelihood_and_random_ones_integrate_worst(preset):
     few, many = first_and_last("nodes", preset=preset, seed=1)
-    assert 0 <= number(many, "nats lost") < number(few, "nats lost") / 2
+    assert 0 <= number(many, "log-likelihood lost") < number(few, "log-likelihood lost") / 2
     (_, grid), (_, ours), (_, at_random) = curves(many, 0)
     assert (at_random > np.maximum(grid, ours)).all()
 
@@ -112,7 +112,7 @@ def test_the_bounds_close_in_on_the_optimum_from_both_sides():
     run = frames("certificate", preset="default")
     lower, upper = (
         np.array([number(frame, name) for frame in run if "∞" not in frame["card"]])
-        for name in ("optimum at least", "at most")
+        for name in ("best possible: at least", "at most")
     )
     best = estimate(analysis_of(certificate.set_up("default", 0)).dataset.points, method="triangulated").objective
     assert (np.diff(lower) >= 0).all() and (np.diff(upper) <= 0).all()

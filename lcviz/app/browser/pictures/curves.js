@@ -96,7 +96,7 @@ export function drawRace(frames, index, scene) {
     panels: [{ axes, marks: [{ kind: "polygons", shapes, colour: "green", alpha: 0.22 }, ...marks], fixed: true }],
     key: [
       ...methods.map((text, i) => /** @type {KeyEntry} */ ({ text, symbol: "line", colours: [colours[i]] })),
-      { text: "proved to hold the optimum", symbol: "patch", colours: ["green"], alpha: 0.22 },
+      { text: "the best possible is proved to lie here", symbol: "patch", colours: ["green"], alpha: 0.22 },
     ],
   };
 }

@@ -64,7 +64,7 @@ export function mixturePanel(scene, instant, options) {
     if (outlines) {
       if (dimension === 1) peak = Math.max(peak, ...Array.from(outlines[0]).filter((_, i) => i % 2));
       marks.push({ kind: "polygons", shapes: outlines, colour, alpha: 0.2 / dimension, edge: colour, width: 1.8 });
-      const text = dimension === 1 ? `a ${noun}'s share of the density` : `contours that hold 50% and 90% of a ${noun}`;
+      const text = dimension === 1 ? `a ${noun}'s density, scaled by its size` : `contours that hold 50% and 90% of a ${noun}`;
       key.push({ text, symbol: "line", colours: [clusterColour(0)] });
     }
     if (!density && !gaussian) return;
@@ -73,7 +73,7 @@ export function mixturePanel(scene, instant, options) {
       const curve = density ? densityCurve(density, weight) : bellCurve(scene, bell, weight);
       peak = Math.max(peak, ...curve.filter((_, i) => i % 2));
       marks.push({ kind: "polygons", shapes: [curve], colour, alpha: 0.2, edge: colour, width: 2 });
-      key.push({ text: `a ${noun}'s share of the density`, symbol: "line", colours: [clusterColour(0)] });
+      key.push({ text: `a ${noun}'s density, scaled by its size`, symbol: "line", colours: [clusterColour(0)] });
     } else if (density && dimension === 2 && options.view === "cells") {
       const found = polygonCells(
         polygonAbove(outlineOf(density.region), density.rows, density.levels().level(0.99)),
@@ -112,7 +112,7 @@ export function mixturePanel(scene, instant, options) {
       const text =
         width === dimension
           ? `${dimension === 2 ? "contours" : "surfaces"} that hold 50% and 90% of a ${noun}`
-          : `a ${noun}'s densest 50% and 90%, seen from this side`;
+          : `outlines of the regions that hold 50% and 90% of a ${noun}`;
       key.push({ text, symbol: "line", colours: [clusterColour(0)] });
     }
   });

@@ -17,7 +17,7 @@ _LEAST_DISTANCE = 0.3  # In standard deviations
 _LEAST_EXCESS = 0.15  # Of a value's share of a cluster over its share of all rows
 _VERY_STABLE, _UNSTABLE = 0.85, 0.6  # Hennig's marks for the mean Jaccard index
 _BADGES = {"apart": ("good", "apart"), "overlapping": ("doubtful", "overlaps"), "cut": ("bad", "only a cut")}
-_STABILITY = f"How well it comes back, from 0 to 1, when the analysis is repeated on {KEPT_SHARE:.0%} of the rows"
+_STABILITY = f"1 means that the same cluster is found whenever the analysis is repeated on {KEPT_SHARE:.0%} of the rows"
 
 
 def traits_html(profiles: Sequence[ColumnProfile], group: int, least: float = _LEAST_DISTANCE) -> str:
@@ -44,7 +44,7 @@ def _categories_html(categories: Sequence[CategoryProfile], cluster: int) -> str
         place = int(excess.argmax())
         if excess[place] >= _LEAST_EXCESS:
             found.append(
-                f'<span title="Against {profile.overall[place]:.0%} of all rows">'
+                f'<span title="Compared with {profile.overall[place]:.0%} of all rows">'
                 f"{as_html(shortened(profile.column, 22))}:&nbsp;<b>{as_html(shortened(profile.values[place], 22))}</b>"
                 f"&nbsp;{profile.shares[place, cluster]:.0%}</span>"
             )
@@ -56,7 +56,7 @@ def card_html(findings: Findings, cluster: int, labels: Sequence[str], is_in_app
     if findings.verdicts is None:
         return traits
     if not findings.verdicts:
-        hint = " Levels shows how it would be divided." if is_in_app else ""
+        hint = " The rows form one cluster. To divide them anyway, choose a bar under Levels." if is_in_app else ""
         return f'{traits}<p class="help">{_badge("", "one cloud")}{hint}</p>'
     verdict = findings.verdicts[cluster]
     grade, word = ("doubtful", "too few rows") if verdict.has_too_few_rows else _BADGES[verdict.kind]

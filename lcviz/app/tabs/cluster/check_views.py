@@ -25,9 +25,9 @@ from lcviz.text import shortened, signed
 _MOST_OFFERED = 6
 _NO_THUMBNAIL = '<span class="thumbnail"></span>'
 _NO_LABELS = "These data have no categories to check the clusters against."
-_EVIDENCE = """Each point scores a mixture of that many simple shapes, or components: its log-likelihood, less a
-penalty for its size. Higher is better. One cluster may need several components, so the best score need not be at the
-number of clusters."""
+_EVIDENCE = """Higher is better. Each point is the log-likelihood of a mixture of that many simple densities
+(components), minus a penalty for each parameter. One cluster may need several components, so the highest point need
+not be at the number of clusters."""
 _NOT_FOR_A_MODEL = "A saved mixture is open. Close it in the sidebar to fit these rows."
 # Twice the log Bayes factor, by Kass and Raftery's marks
 _SUPPORT = ((-2, "about as well supported"), (-10, "less well supported"), (-float("inf"), "much less supported"))
@@ -59,7 +59,7 @@ def labels_panel(state: ClusterState) -> Part:
         if state.analysis.dataset.labels is not None:
             yield layer(state.display.param.errors)
         elif categories.value is not None:
-            about = "Check the clusters against a column. These agree with them best, by the adjusted Rand index:"
+            about = "Choose a column to compare with the clusters. A score of 1 is a perfect match, and 0 is chance:"
             yield note(about if categories.value else _NO_LABELS, "muted line")
             for name, score in categories.value[:_MOST_OFFERED]:
                 yield button(f"{shortened(name, 40)} · {signed(score)}", partial(choose, state.editor, labels=name))

@@ -35,7 +35,7 @@ def clusters_panel(state: ClusterState) -> Part:
                 f'<p class="remark">No cluster now has the rows that were named {as_html(listed(unused))}.</p>', "line"
             )
         if state.analysis.choices.partition.pins is not None and not state.is_applied:
-            yield note("Rows are held by your pins, splits or merges, so stability is not measured.", "help rest")
+            yield note("Stability is not measured, since you have put rows in clusters by hand.", "help rest")
             yield button("Release them", partial(actions.unpin, state))
         yield from _parts(state, clustering)
         if findings is not None:
@@ -103,8 +103,8 @@ def _left_out(state: ClusterState, findings: Findings) -> Iterator[Control | Non
         return
     count, profiles = findings.left_out
     traits = traits_html(profiles, 1)
-    words = "They differ from all rows in:" if traits else "In the values that they have, they are much like the rest."
-    yield note(f'<h3>{counted(count, "row")} with gaps left out</h3><p class="help">{words}</p>{traits}', "line")
+    words = "They are unusual in these columns:" if traits else "Their other values are much like those of the remaining rows."
+    yield note(f'<h3>{counted(count, "row")} with missing values left out</h3><p class="help">{words}</p>{traits}', "line")
     if not state.is_applied and len(state.analysis.dataset.columns) > 1:
         yield button("Give them a cluster", partial(choose, state.editor, keeps_gaps=True))
 
@@ -112,7 +112,7 @@ def _left_out(state: ClusterState, findings: Findings) -> Iterator[Control | Non
 def _levels(state: ClusterState, clustering: Clustering, findings: Findings) -> Iterator[Control | None]:
     if findings.level_rows is None:
         return
-    words = "Choose fewer or more clusters. Each block is one, in the colours that its rows have now."
+    words = "Click a bar to get that many clusters. Each block is a cluster, coloured by its rows' present clusters."
     yield note(f'<h3>Levels</h3><p class="help">{words}</p>', "line")
     present, partition = clustering.clusters[findings.level_rows], state.analysis.choices.partition
     for labels, count in findings.levels:

@@ -20,7 +20,8 @@ from lcviz.text import as_html, signed
 
 MOST_DRAWN_ROWS = 200_000
 _CONVERGED = '<b class="with-steps">Converged. </b>'
-_INVITATION = '<span class="while-paused"> Press Play to run EM.</span>'
+_STRAYS = "Such a row is not fitted, but counts towards its likeliest cluster."
+_INVITATION = '<span class="while-paused"> Press Play to improve the fit by the EM algorithm.</span>'
 
 
 class ShownRival(NamedTuple):
@@ -69,12 +70,12 @@ def _story(result: Clustered) -> str:
     if snapshot.phase == "start" and snapshot.assignment is None:
         return f"<b>The start.</b> The rows are roughly divided, and each group gets a density.{_INVITATION}"
     if snapshot.phase == "start":
-        return f"<b>The start.</b> Simple shapes have assigned the rows. Each cluster now gets a density.{_INVITATION}"
+        return f"<b>The start.</b> The rows have their clusters. Each cluster now gets a density.{_INVITATION}"
     if snapshot.phase != "done":
-        return "<b>EM.</b> Each cluster's density is refitted to its share of every point."
+        return "<b>EM.</b> The points are shared among the clusters, and each density is fitted again."
     if not snapshot.converged:
         return "<b>Stopped</b> while the likelihood was still rising."
     if len(rows := dataset.rows[result.clustering.strays]):
         which = row_numbers(dataset.table, rows)
-        return f"{_CONVERGED}{counted(len(rows), 'row')} set aside ({which}), and counted for the likeliest cluster."
+        return f"{_CONVERGED}{counted(len(rows), 'row')} set aside, far from every cluster ({which}). {_STRAYS}"
     return f"{_CONVERGED}Hover over a point to see its row."

@@ -15,7 +15,7 @@ from lcviz.app.ui.stills import chart_place
 from lcviz.data.projection import Projection
 from lcviz.text import as_html
 
-_RAW = "The columns are fitted as they are. The sidebar offers a projection, under Auto and PCA."
+_RAW = "The columns are fitted as they are. To combine them into fewer, choose Auto or PCA in the sidebar."
 
 
 def projection_panel(state: ClusterState) -> Part:

@@ -41,8 +41,9 @@ from lcviz_core.compute.lazy import last_of
 _FIGURE_WIDTH = 720
 _WIDTH_BESIDE_GAUSSIANS = 1150
 _EVIDENCE = (
-    "The penalised log-likelihood for each number of components, less that for the number of clusters. One cluster "
-    "may need several components, so the highest point need not be the one that was chosen."
+    "Higher is better. Each point is the log-likelihood of a mixture of that many components, minus a penalty for each "
+    "parameter, and is measured from the point at the number of clusters. One cluster may need several components, so "
+    "the highest point need not be the one that was chosen."
 )
 _CARD_KEY = '<p class="help">▲ and ▼ mark columns in which a cluster is high or low, with its median and quartiles.</p>'
 _SCREE = "Each principal component's share of the columns' variance."
@@ -180,7 +181,7 @@ def _figure(node: Node, rival: Rival | None) -> str:
         caption += (
             " "
             + {
-                1: "Each curve is a cluster's share of the density.",
+                1: "Each curve is a cluster's density, scaled by its size.",
                 2: "The contours hold 50% and 90% of a cluster.",
                 3: "The outlines show the surfaces that hold 50% and 90% of a cluster, seen from the side.",
             }[dataset.dimension]
@@ -205,12 +206,12 @@ def _comparison(rival: Rival | None) -> str:
 def _data(dataset: Dataset, findings: Findings) -> str:
     table = dataset.table
     remarks = [*dataset.left_out_remarks(), *dataset.gap_remarks(), *_reader_remarks(dataset)]
-    weights = f" Each counts by its {as_html(dataset.weight_column)}." if dataset.weight_column else ""
+    weights = f" Each is weighted by its {as_html(dataset.weight_column)}." if dataset.weight_column else ""
     share = f"{len(dataset.rows):,} of the {counted(len(table.frame), 'row')}"
     text = f"<p>{share} of <b>{as_html(dataset.title)}</b> were used.{weights}</p>"
     text += "".join(f'<p class="remark">{as_html(remark)}</p>' for remark in remarks)
     traits = traits_html(findings.left_out[1], 1) if findings.left_out else ""
-    return f"{text}<p>The rows with gaps differ from all rows in:</p>{traits}" if traits else text
+    return f"{text}<p>The rows with missing values are unusual in these columns:</p>{traits}" if traits else text
 
 
 def _reader_remarks(dataset: Dataset) -> list[str]:

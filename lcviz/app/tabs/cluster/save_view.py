@@ -37,7 +37,7 @@ def save_panel(state: ClusterState, samples: Samples, saver: Saver) -> Part:
             "Table (CSV)": saver.of_result("clusters.csv", partial(_table, ".csv")),
             "Table (Excel)": saver.of_result("clusters.xlsx", partial(_table, ".xlsx")),
         },
-        "The clusters on show, for new rows. It holds every row's fitted coordinates, but no opened part.": {
+        "For assigning new rows to these clusters, but not to opened ones. It holds every row's fitted values.": {
             "Model (NPZ)": saver.of_result("mixture.npz", _model)
         },
     }

@@ -34,10 +34,10 @@ def verdict_html(scores: HeldOut) -> str:
     """Which of the two mixtures the data supports."""
     if not scores.rows:
         return "There are too few rows to hold some out, so the two mixtures cannot be compared."
-    lead = f"{abs(scores.log_concave - scores.gaussian):.3f} ± {2 * scores.error:.3f} nats a row"
+    lead = f"{abs(scores.log_concave - scores.gaussian):.3f} ± {2 * scores.error:.3f} in log-likelihood per row"
     if scores.winner is None:
-        return f"<b>The data cannot tell the two mixtures apart.</b> On held-out rows they differ by {lead}."
-    return f"<b>The data supports the {scores.winner} mixture.</b> It predicts held-out rows better, by {lead}."
+        return f"<b>The data cannot tell the two mixtures apart.</b> On rows not used in the fit, they differ by {lead}."
+    return f"<b>The data supports the {scores.winner} mixture.</b> It predicts new rows better, by {lead}."
 
 
 def score_html(scores: HeldOut | None) -> list[str]:
@@ -105,10 +105,11 @@ def profiles_html(clustering: Clustering, profiles: Sequence[ColumnProfile], nam
     rows = [["rows", *(f"{size:,}" for size in (sizes.sum(), *sizes))]]
     for profile in profiles[:_MOST_ROWS]:
         rows.append([cell_html(profile.column), *map(_quartiles_html, (profile.overall, *profile.quartiles))])
-    which = f"The {_MOST_ROWS} most telling columns" if len(profiles) > _MOST_ROWS else "Most telling columns first"
+    which = f"The first {_MOST_ROWS} are listed. " if len(profiles) > _MOST_ROWS else ""
     if clustering.strays.any():
-        which += ". Set-aside rows are counted, but are in no quartile"
-    return f'<p class="help">Medians, each over its lower and upper quartile. {which}.</p>{table_html(head, rows)}'
+        which += "Set-aside rows count as rows, but their values are left out."
+    caption = "Medians, with the quartiles below. The columns in which the clusters differ most come first."
+    return f'<p class="help">{caption} {which}</p>{table_html(head, rows)}'
 
 
 def _quartiles_html(quartiles: Floats) -> str:
@@ -127,7 +128,7 @@ def categories_html(categories: Sequence[CategoryProfile], names: Sequence[str])
         for profile in categories
         for value, overall, shares in zip(profile.values, profile.overall, profile.shares, strict=True)
     ]
-    caption = f"The share of each cluster's rows with a value. Only common values with {FEWEST_ROWS} rows or more."
+    caption = f"How common each value is in each cluster. Values with under {FEWEST_ROWS} rows are not listed."
     return f'<p class="help">{caption}</p>{table_html(head, rows[:_MOST_ROWS])}'
 
 
@@ -143,7 +144,7 @@ def shares_html(shares: Shares) -> str:
             for count, share in zip(counts, own, strict=True)
         )
         rows.append([cell_html(sample.name) + badge, *cells, f"{counts.sum():,}", f"{sample.set_aside:,}"])
-    caption = '<p class="help">Each cluster’s share of a sample, over its number of rows.</p>'
+    caption = '<p class="help">Each cluster’s share of each sample, with the number of rows below.</p>'
     return caption + table_html(head, rows)
 
 

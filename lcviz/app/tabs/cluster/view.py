@@ -193,7 +193,7 @@ def _words(state: ClusterState) -> Instead:
         stopped = "<p><b>Stopped</b> before the end. Press <b>Continue</b> to go on.</p>"
         return {"waiting": stopped, "atEnd": stopped}
     if state.result is None:
-        waiting = status_message(playback) or busy_html("Comparing partitions")
+        waiting = status_message(playback) or busy_html("Looking for clusters")
         return {"waiting": waiting, "atEnd": waiting if playback.status == "failed" else ""}
     if state.is_applied:
         return {"atEnd": "<p>The saved mixture has assigned these rows. It was not fitted to them.</p>"}

@@ -143,7 +143,7 @@ function differenceMap(scene, tents, exact, options) {
   if (!last.largest)
     return { ...part, key: [...part.key, { text: "the densities agree to a thousandth of the peak" }] };
   part.key.push({
-    text: `sparse density lower to higher, by up to ${brief(last.largest, 2)}`,
+    text: `sparse minus triangulated density, from −${brief(last.largest, 2)} to ${brief(last.largest, 2)}`,
     symbol: "scale",
     colours: spaced(0, 1, 5).map((share) => `difference:${share}`),
   });

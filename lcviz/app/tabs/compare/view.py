@@ -23,8 +23,8 @@ from lcviz.app.ui.saving import Saver
 from lcviz.app.wire.components import Instead
 
 _SECONDS_WORTH_A_WARNING = 60
-_INVITATION = """<p>The triangulated solver finds the exact optimum. How close does the sparse one come, and how much
-sooner? <b>Start the race</b> to see.</p>"""
+_INVITATION = """<p>The triangulated solver finds the best possible fit, but slowly. How close does the sparse
+one come, and how much sooner? <b>Start the race</b> to see.</p>"""
 
 
 def compare_tab(session: Session) -> Part:

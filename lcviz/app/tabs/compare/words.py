@@ -59,7 +59,7 @@ def table_html(methods: Sequence[str], table: dict[str, Standing], more: Rows) -
     best = max(standing.log_likelihood for standing in table.values())
     cells: dict[str, Callable[[Standing], str]] = {
         "Log-likelihood": lambda row: signed(row.log_likelihood, ",.3f"),
-        "Gap to the best": lambda row: signed(best - row.log_likelihood, ",.3f"),
+        "Below the best by": lambda row: signed(best - row.log_likelihood, ",.3f"),
         "Pieces": lambda row: f"{row.snapshot.n_pieces:,}",
         "Iterations": lambda row: f"{row.iterations:,}",
         "Seconds": lambda row: f"{row.seconds:,.{4 if row.seconds < 0.01 else 3}f}",
@@ -79,15 +79,15 @@ def table_html(methods: Sequence[str], table: dict[str, Standing], more: Rows) -
 def certificate_html(table: dict[str, Standing], bracket: tuple[float, float] | None, is_final: bool) -> str:
     if bracket is None:
         words = (
-            "Certificate: no upper bound was proved in the time given."
+            "Certificate: there was no time to prove a limit on the best possible log-likelihood."
             if is_final
-            else "Certificate: no upper bound yet."
+            else "Certificate: no limit on the best possible log-likelihood is proved yet."
         )
     else:
         lower = max([bracket[0], *(standing.log_likelihood for standing in table.values())])
         # Rounded outwards, so that the printed bracket is still a proof.
         bounds = f"{signed(math.floor(100 * lower) / 100)} and {signed(math.ceil(100 * bracket[1]) / 100)}"
-        words = f"{'Certificate' if is_final else 'Certificate so far'}: the optimum lies between {bounds}."
+        words = f"{'Certificate' if is_final else 'Certificate so far'}: the best possible log-likelihood lies between {bounds}."
     return f'<p class="help">{words}</p>'
 
 
@@ -97,7 +97,7 @@ def sentence(table: dict[str, Standing], dimension: int, settings: Settings = ()
         return "<p>The solvers are finding their first guesses.</p>"
     sparse, exact = table["sparse"], table["triangulated"]
     gap = exact.log_likelihood - sparse.log_likelihood
-    likelihood = f"is {abs(gap):,.{2 if abs(gap) < 100 else 0}f} nats {'below' if gap > 0 else 'above'}"
+    likelihood = f"has a log-likelihood {abs(gap):,.{2 if abs(gap) < 100 else 0}f} {'below' if gap > 0 else 'above'}"
     likelihood = "has the same log-likelihood as" if abs(gap) < _SAME_NATS else likelihood
     count, nouns = exact.snapshot.n_pieces, _SIMPLICES[dimension - 1]
     simplices = f"{count:,} {nouns[count != 1]}"
@@ -109,7 +109,7 @@ def sentence(table: dict[str, Standing], dimension: int, settings: Settings = ()
     )
     if is_over and (line := table.get("active-set")) and line.is_finished:
         segments = counted(line.snapshot.n_pieces, "segment")
-        words += f" On a line, the active set is exact with {segments}; against sparse, it {_pace(line, sparse)}."
+        words += f" The active-set method is exact, with {segments}. Next to the sparse one, it {_pace(line, sparse)}."
     if settings:
         changes = ", ".join(f"{name.replace('_', ' ')} “{as_html(str(value))}”" for name, value in settings)
         words += f" The sparse solver ran with {changes}."

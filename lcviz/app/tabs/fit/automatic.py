@@ -34,8 +34,8 @@ def shape_notice(fit: FitState) -> Part:
     def describe() -> Iterator[Control | None]:
         if fit.shape.result and not fit.is_grouped and not fit.is_automatic:
             words = as_html(shape_words(fit.shape.result, fit.analysis.dataset.names))
-            yield note(f'<p class="remark"><b>This data is {words}.</b> The estimate cannot follow that.</p>', "line")
-            yield button("Show a density that can", partial(setattr, fit.display, "automatic", True), classes="line")
+            yield note(f'<p class="remark"><b>This data is {words}.</b> This estimate will fit it badly.</p>', "line")
+            yield button("Fit a density of any shape", partial(setattr, fit.display, "automatic", True), classes="line")
 
     return controls("form", describe, fit.shape.param.status, fit.display.param.automatic, fit.playback.param.number)
 
@@ -88,7 +88,7 @@ def automatic_save_panel(fit: FitState, saver: Saver) -> Part:
         "For <code>lcviz.load</code> and <code>lcviz score</code>. It holds rows' fitted coordinates.": {
             "Model (NPZ)": offer("model.npz", _model)
         },
-        "A row for each vertex, to draw with ggplot or the like.": {"Contours (CSV)": offer("contours.csv", _contours)},
+        "A row for each corner, to draw in ggplot or the like.": {"Contours (CSV)": offer("contours.csv", _contours)},
     }
     return saver.panel(offers)
 

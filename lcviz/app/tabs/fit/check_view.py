@@ -18,10 +18,11 @@ from lcviz.text import as_html, shortened
 
 LEVEL = 0.05
 _FEW_OBSERVATIONS = 200  # Below about this, the test misses even two clear modes.
-_TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The test looks for a second mode or a heavy
-tail, in any direction. It wrongly rejects at most 5% of log-concave samples.</p>"""
-_BANDS = """<h3>How sure is the estimate?</h3><p class="help">Refits to samples from the estimate give a 95% confidence
-band, for each point taken alone. It assumes log-concavity, and can miss a sharp peak.</p>"""
+_TEST = """<h3>Is log-concavity plausible?</h3><p class="help">The test looks for a second peak or a heavy
+tail, in any direction. If the data is log-concave, it raises a false alarm at most 5% of the time.</p>"""
+_BANDS = """<h3>How sure is the estimate?</h3><p class="help">The band gives a 95% confidence interval for the
+density at each value. It is made by drawing new samples from the estimate, and fitting those. It assumes log-concavity,
+and can miss a sharp peak.</p>"""
 
 
 def check_panel(fit: FitState) -> Part:
@@ -76,24 +77,24 @@ def _verdict(verdicts: Verdicts) -> str:
     tests = {label: test for label, test in verdicts.tests.items() if test is not None}
     is_rejected = any(test.p_value <= LEVEL for test in tests.values())
     if verdicts.done < verdicts.total and not is_rejected:
-        return f"<p>Stopped after {verdicts.done} of {verdicts.total} splits, so there is no verdict.</p>"
+        return f"<p>Stopped after {verdicts.done} of {verdicts.total} rounds, so there is no verdict.</p>"
     if "" not in tests:
         return _group_verdicts(verdicts)
     if is_rejected:
-        words = f"Log-concavity is rejected at the {LEVEL:.0%} level. For several modes, try the Cluster tab."
+        words = f"Log-concavity is rejected at the {LEVEL:.0%} level. If there are several peaks, try the Cluster tab."
     else:
         words = f"No evidence against log-concavity at the {LEVEL:.0%} level."
         if (count := tests[""].n_observations) < _FEW_OBSERVATIONS:
-            words += f" But the rows count as {count:,.0f} observations, so only a gross departure would show."
+            words += f" But with only {count:,.0f} observations, the test can miss even two clear peaks."
         else:
-            words += " That is no proof: a mild departure can go unseen."
+            words += " That is no proof: the test can miss a small departure from it."
     return f"<h3>{p_text(tests[''].p_value)}</h3><p>{words}</p>"
 
 
 def _group_verdicts(verdicts: Verdicts) -> str:
     def outcome(test: LogConcavityTest | None) -> str:
         if test is None:
-            return "too small or flat"
+            return "too few different values"
         if test.p_value <= LEVEL:
             return f"<b>rejected</b>, {p_text(test.p_value)}"
         return "not rejected" if test.done == test.total else "stopped"
@@ -103,7 +104,7 @@ def _group_verdicts(verdicts: Verdicts) -> str:
         for label, test in verdicts.tests.items()
     )
     worst = as_html(shortened(verdicts.worst.label, 24)) if verdicts.worst else ""
-    shown = f" The chart is of <b>{worst}</b>, which did worst." if worst else ""
+    shown = f" The chart is of <b>{worst}</b>, which looks least log-concave." if worst else ""
     return f'<table>{rows}</table><p class="help">Each group is tested by itself, at the {LEVEL:.0%} level.{shown}</p>'
 
 

@@ -59,13 +59,11 @@ def iter_gaps(fit: LogConcaveDensity) -> Iterator[float]:
 def proof_html(gap: float | None) -> str:
     """Rounded up, so that it is still a proof."""
     if gap is None:
-        return busy_html("Proving how close it is to the optimum")
-    if math.isinf(gap):
-        return "<p>There was no time to prove how close it is to the optimum. <b>Compare</b> tries for longer.</p>"
+        return busy_html("Proving how close it is to the best possible fit")
     if gap > _LOOSEST_BOUND:
-        return "<p>The bound on how close it is to the optimum is still loose. <b>Compare</b> tries for longer.</p>"
+        return "<p>A quick proof cannot say how close this is to the best fit. <b>Compare</b> tries for longer.</p>"
     nats = max(math.ceil(100 * gap), 1) / 100
-    return f"<p>Its log-likelihood is proved to be within <b>{nats:,.2f}</b> of the optimum.</p>"
+    return f"<p>Its log-likelihood is proved to be within <b>{nats:,.2f}</b> of the best possible.</p>"
 
 
 class Frames:
@@ -105,16 +103,16 @@ class Frames:
 def _step_in_words(snapshot: PlaneSnapshot, before: PlaneSnapshot) -> tuple[str, str]:
     planes = counted(snapshot.n_pieces, "hyperplane")
     if snapshot.phase == "start":
-        return "A first guess", f"The log density is concave: it is the lowest of {planes}, one to a cell.{_INVITATION}"
+        return "A first guess", f"The log density is made of {planes}: flat pieces, each over one cell.{_INVITATION}"
     if snapshot.phase == "done":
         if not snapshot.converged:
             return "Ended without converging", f"The best log-concave density so far, from {planes}."
-        return "Converged", f"The sparse estimate: {planes}, and no mass outside the data's hull."
+        return "Converged", f"This is the estimate, made of {planes}. It is zero beyond the outermost points."
     if snapshot.phase == "split":
         born = counted(len(np.setdiff1d(snapshot.ids, before.ids)), "new plane")
-        return "Splitting cells", f"Where one more crease would raise the likelihood, a cell is cut in two: {born}."
+        return "Splitting cells", f"A cell is split in two if that raises the likelihood. This step adds {born}."
     if snapshot.phase == "polish":
-        return "Polishing", "The planes have settled. A few exact steps now adjust the tent's height at each point."
+        return "Polishing", "The planes have settled. A few last steps adjust the density's height at each point."
     doomed = int(snapshot.doomed.sum())
-    words = "Every plane tilts to raise the likelihood. One that loses its cell, or repeats a neighbour, is pruned."
+    words = "Every plane tilts to raise the likelihood. Planes that are no longer needed are removed (pruned)."
     return "Tilting and pruning", f"{words} Next to go: <b>{doomed:,}</b>." if doomed else words

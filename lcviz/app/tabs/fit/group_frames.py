@@ -76,7 +76,7 @@ def group_steps(analysis: Analysis) -> Steps:
     notes = [*last.notes, unlabelled_note(analysis, groups)]
     if last.far_rows:
         where = row_numbers(dataset.table, dataset.rows[sorted(last.far_rows)])
-        notes.append(f"Far enough out to distort a group's density: {where}. Check for a mistake.")
+        notes.append(f"Check {where} for a mistake. Values so far out distort a group's density.")
     result = Grouped(classifier, sizes, errors, tuple(filter(None, notes)), groups.can_be_compared)
     yield _step(partial(_classifier_frame, classifier, dataset, is_wrong, coordinates), result)
 
@@ -110,8 +110,8 @@ def _tents_frame(fits: Sequence[Snapshot], priors: Floats, codes: Ints, coordina
     is_own = codes[subsample(len(codes), MOST_POINTS), None] == np.arange(len(fits))
     components = [component(fit, coordinates) for fit in fits]
     mixture = Mixture(weights=priors.tolist(), components=components, shares=(255 * is_own).astype(np.uint8))
-    words = "Each is zero beyond its group's outermost points, so it cannot yet classify a new point there."
-    return _words(step, "One tent per group", words) | {"mixture": mixture}
+    words = "Each is zero beyond its group's outermost points, so a new point there has no group yet."
+    return _words(step, "A first estimate for each group", words) | {"mixture": mixture}
 
 
 def _classifier_frame(

@@ -41,7 +41,7 @@ def _table(result: Grouped, is_weighted: bool) -> str:
     )
     words = "Errors are fitted rows on the wrong side of the boundary. Expect more among new rows."
     if normal := model.classes_[model.bandwidths_ == 1].tolist():
-        words += f" Smoothed all the way to a normal density, which predicts best: {as_html(listed(normal))}."
+        words += f" Drawn as normal, since that predicts new rows best: {as_html(listed(normal))}."
     if automatic := model.classes_[model.automatic_].tolist():
         words += f" Not log-concave, and so drawn with an automatic density: {as_html(listed(automatic))}."
     notes = "".join(f'<p class="remark">{as_html(each)}</p>' for each in result.notes)
@@ -72,7 +72,7 @@ def _comparison(fit: FitState, result: Grouped) -> Iterator[Control | None]:
 
 def _difference(compared: Compared, is_busy: bool) -> str:
     test, (cases, controls) = compared.test, (as_html(shortened(name, 24)) for name in compared[:2])
-    figures = {"ROC area": f"{test.auc:.3f}", "by ranks": f"{test.empirical_auc:.3f}", "permutation test": "–"}
+    figures = {"ROC area": f"{test.auc:.3f}", "from the data alone": f"{test.empirical_auc:.3f}", "permutation test": "–"}
     interval = " Its 95% interval is {:.3f} to {:.3f}.".format(*test.auc_interval())
     scale = f'<p class="remark">{SCALE_NOTES[test.scale]}</p>' if test.scale in SCALE_NOTES else ""
     if test.done < test.total:

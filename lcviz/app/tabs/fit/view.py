@@ -39,8 +39,8 @@ _CURVES: list[Curve] = [
     {"name": "pieces", "title": "Hyperplanes", "counts": True},
 ]
 _STOPPED = "<h3>Stopped</h3><p>The best density so far is kept, and can be checked and saved. Or <b>Continue</b>.</p>"
-_SMOOTHED = """<h3>Smoothed</h3><p>The estimate, blurred until it has the data's covariance. The figures below are
-those of the estimate itself.</p>"""
+_SMOOTHED = """<h3>Smoothed</h3><p>The estimate is blurred until it is as spread out as the data. The numbers below
+are for the estimate before it was blurred.</p>"""
 
 
 def fit_tab(session: Session) -> Part:

@@ -122,7 +122,7 @@ _ESTIMATE = {
     ),
     "wrong-model": Lesson(
         "Wrong model",
-        "With two modes or heavy tails, it finds the nearest log-concave density.",
+        "With two peaks or heavy tails, it finds the nearest log-concave density.",
         wrong_model.steps,
         _MARKS,
         lambda settings: sample(settings.truth, settings.truth_size, settings.seed),
@@ -141,7 +141,7 @@ _ESTIMATE = {
 _EXACT = {
     "kinks": Lesson(
         "Kinks",
-        "Wherever the triangulation flips, the objective has a kink.",
+        "When the tent's triangles change, the likelihood has a corner.",
         kinks.steps,
         Options(picture="kinks"),
         _few_points,
@@ -151,7 +151,7 @@ _EXACT = {
     ),
     "zigzag": Lesson(
         "Zigzag",
-        "The r-algorithm crosses the kinks again and again.",
+        "The exact method crosses those corners again and again.",
         kinks.zigzag_steps,
         Options(picture="kinks", steps=True),
         _few_points,
@@ -175,7 +175,7 @@ _EXACT = {
 _SPARSE = {
     "soft-max": Lesson(
         "Soft max",
-        "Rounding off the creases makes the objective smooth.",
+        "Rounding off the tent's edges makes the likelihood smooth.",
         soft_max.steps,
         Options(picture="softMax"),
         lambda _: (
@@ -185,7 +185,7 @@ _SPARSE = {
     ),
     "nodes": Lesson(
         "Nodes",
-        "The integral is a sum over nodes, and too few cost likelihood.",
+        "The integral becomes a sum over fixed points. Too few give a worse fit.",
         nodes.steps,
         _CELLS | {"picture": "marks", "nodes": True, "points": False},
         lambda settings: nodes.set_up(settings.preset, settings.seed),
@@ -225,7 +225,7 @@ _SPARSE = {
 _COST = {
     "grid": Lesson(
         "Grid density",
-        "More nodes buy ever less likelihood, for ever more time.",
+        "More nodes take more time, and help less and less.",
         sweeps.grid_steps,
         _SWEEP,
         lambda settings: sample("normal", sweeps.GRID_SIZE, 0, settings.dimension) | {"fit.panel": "settings"},
@@ -245,7 +245,7 @@ _COST = {
     ),
     "certificate": Lesson(
         "Certificate",
-        "Two bounds close in on the optimum.",
+        "A proof of how close a fit is to the best possible.",
         certificate.steps,
         _SWEEP,
         lambda settings: certificate.set_up(settings.preset, settings.seed),
@@ -291,7 +291,7 @@ _CLUSTERS = {
 _BEYOND = {
     "any-data": Lesson(
         "Any data",
-        "When the model is wrong, add up several and let held-out rows weigh them.",
+        "If one log-concave density does not fit, a weighted sum of several can.",
         any_data.steps,
         _MARKS,
         lambda settings: sample(settings.truth, settings.truth_size, settings.seed) | {"fit.automatic": True},

@@ -94,7 +94,7 @@ export function columnPicker(element, channel) {
     head.hidden = !explained.length && rows.length < FEWEST_TO_FILTER;
     count.textContent = `${chosen.length} of ${rows.length}`;
     help.textContent = explained.length
-      ? `${percent(explained.reduce((sum, share) => sum + share))} of the variance. Bars are loadings.`
+      ? `${percent(explained.reduce((sum, share) => sum + share))} of the variance. Bars show each column's weight.`
       : "";
   });
 }

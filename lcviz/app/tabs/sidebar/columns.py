@@ -178,7 +178,7 @@ def _transforms(editor: Editor, table: Table) -> Iterator[Control | None]:
     is_raw = not kinds and selection.components != "auto" and editor.draft is None
     if skewed := _helpful(editor.analysis.dataset) if is_raw else {}:
         which = as_html(listed(skewed)) if len(skewed) < 3 else counted(len(skewed), "column")
-        yield note(f'<p class="remark">Near rows are more alike on another scale: {which}.</p>', "rest")
+        yield note(f'<p class="remark">Another scale may give a better fit for {which}.</p>', "rest")
         yield button(f"Take {' or '.join(sorted(set(skewed.values()), reverse=True))}", partial(transform, skewed))
     for kind in KINDS:
         # Each entry of a menu holds the changes that choosing it makes.

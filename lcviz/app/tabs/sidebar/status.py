@@ -66,7 +66,7 @@ def remarks(editor: Editor) -> list[str]:
     own = [*dataset.left_out_remarks(), *dataset.gap_remarks()]
     is_auto = editor.analysis.choices.selection.components == "auto" and editor.analysis.applied is None
     if is_auto and dataset.dimension < len(dataset.columns) <= MOST_DRAWN_DIMENSIONS:
-        own.append(f"One of {listed(dataset.columns)} is constant or follows from the others, so they are projected.")
+        own.append(f"One of {listed(dataset.columns)} is constant or follows from the others, so fewer axes are used.")
     return [*own, *guesses]
 
 

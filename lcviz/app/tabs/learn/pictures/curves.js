@@ -49,7 +49,7 @@ export function drawKernel(_, { frame }, { bandwidth }) {
   );
   const squares = [...truth].reduce((sum, own, i) => sum + (Math.sqrt(own) - Math.sqrt(shape[2 * i + 1])) ** 2, 0);
   const [kernel, Gaussian, ours] = [(squares * (x[1] - x[0])) / 2, ...errors].map((error) => error.toFixed(4));
-  const verdict = "Squared Hellinger distances from the truth: smaller is better.";
+  const verdict = "Errors (squared Hellinger distances): smaller is better.";
   const picture = over(frame.chart, []);
   picture.panels[0].marks.unshift(...filled(shape, "green"));
   return { ...picture, card: cardHtml({ kernel, Gaussian, "log-concave": ours }, verdict) };
@@ -76,7 +76,7 @@ export function drawSoftMax(_, { frame }, { gamma }) {
     [{ kind: "polygons", shapes, colours: numbers.map((k) => `cell:${k}`) }],
   ]);
   const figures = {
-    "widest gap": Math.max(...columns.map(({ gap }) => gap)).toFixed(3),
+    "largest difference": Math.max(...columns.map(({ gap }) => gap)).toFixed(3),
     [`its bound, γ log ${count}`]: (gamma * Math.log(count)).toFixed(3),
   };
   return { ...picture, card: cardHtml(figures) };

@@ -51,5 +51,5 @@ def steps(truth: str, truth_size: int, seed: int) -> Frame:
         "automatic": f"{fit.error(lambda x: np.exp(automatic.score_samples(x))):.4f}",
     }
     finding = shape_words(departures(prepare_sample(fit.points)), ["x"])
-    words = f"Squared Hellinger distances from the truth: smaller is better. The check of this sample says: {finding}."
+    words = f"Errors (squared Hellinger distances): smaller is better. The check of this sample says: {finding}."
     return {"step": 0, "chart": marks.chart([top, bottom], key), "card": marks.card_html(errors, words)}

@@ -41,22 +41,22 @@ def _step(rows: list[tuple[float, float, float]], own: float) -> Step:
     rounds = marks.axis("rounds", (0.9, _MOST_ROUNDS), log=True, ticks=[1, 10, 100, 1000])
     bracket = marks.panel(
         rounds | {"label": ""},
-        marks.axis("nats above the sparse fit", (-0.1, 1.5)),
+        marks.axis("gain over the sparse fit", (-0.1, 1.5)),
         marks.polygons([marks.between(x, low, high.clip(max=10))], "green", alpha=0.22),
         marks.line(x, high.clip(max=10), "orange"),
         marks.line(x, low),
         marks.dots(x[-1:], low[-1:]),
     )
-    width = marks.panel(rounds, marks.axis("width", (_GAP / 2, 100), log=True), marks.line(x, high - low, "green"))
+    width = marks.panel(rounds, marks.axis("upper − lower", (_GAP / 2, 100), log=True), marks.line(x, high - low, "green"))
     key = [
         marks.entry("upper bound", "orange"),
         marks.entry("best tent so far", "accent"),
-        marks.entry("proved to hold the optimum", "green", "patch"),
+        marks.entry("the best possible is proved to lie here", "green", "patch"),
     ]
     # Rounded outwards, so that the printed bracket is still a proof.
     most = signed(math.ceil(100 * (own + upper)) / 100) if math.isfinite(upper) else "∞"
     fitted, least = (signed(math.floor(100 * value) / 100) for value in (own, own + max(lower, 0)))
-    figures = {"sparse fit": fitted, "optimum at least": least, "at most": most}
+    figures = {"sparse fit": fitted, "best possible: at least": least, "at most": most}
     chart = marks.chart([bracket, width], key)
     card = marks.card_html(figures, "" if math.isfinite(upper) else "No upper bound is proved yet.")
     return shown({"step": 0, "chart": chart, "card": card, "clock": f"in round {count:,}"})

@@ -16,9 +16,9 @@ from lcviz.text import as_html
 
 _SIZE, _SURE = 500, 0.8
 _VERDICTS = {
-    "cut": '<b class="bad">Only a cut:</b> held-out points give no evidence of a second cloud ({one_cloud}).',
-    "overlapping": "<b>They overlap:</b> no clear valley ({one_peak}), but more than one cloud ({one_cloud}).",
-    "apart": '<b class="good">Apart:</b> held-out points confirm a valley between them ({one_peak}).',
+    "cut": '<b class="bad">Only a cut:</b> there is no evidence of a second cluster ({one_cloud}).',
+    "overlapping": "<b>They overlap:</b> there are two clusters ({one_cloud}), but no clear valley ({one_peak}).",
+    "apart": '<b class="good">Apart:</b> the density has a valley between them ({one_peak}).',
 }
 
 

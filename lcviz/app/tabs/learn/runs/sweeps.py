@@ -79,7 +79,7 @@ def growth_steps(dimension: int) -> Steps:
             error = squared_hellinger(fit.tent(), truth, np.random.default_rng(0))
             results[method].append((size, fit.n_pieces, seconds, error))
         powers = {f"{method} time": _power(rows) for method, rows in results.items()}
-        card = marks.card_html(powers, "The power of n that fits the last four times.")
+        card = marks.card_html(powers, "How the time grows with n, judged from the last four fits.")
         yield _step(axis, {"pieces": True, "seconds": True, "Hellinger²": True}, results, f"at n = {size:,}", card)
 
 

@@ -11,7 +11,7 @@ from lcviz.text import signed
 _SPAN, _LOG_SPAN = (-9.0, 9.0), (-9.0, 0.0)
 _BINS = np.linspace(*_SPAN, 55)
 _VERDICTS = {
-    "two-modes": "The estimate bridges the valley, and more data will not open it.",
+    "two-modes": "The estimate fills in the valley between the peaks, however much data there is.",
     "heavy-tails": "The tails of log f become straight lines: too high nearby, and too low far out.",
 }
 
