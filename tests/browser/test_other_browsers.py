@@ -33,6 +33,7 @@ URL.createObjectURL = (blob) => address((window.saved = blob));"""
 SAVED = """const reader = new FileReader();
 reader.onload = () => arguments[0](reader.result.split(",").at(-1));
 reader.readAsDataURL(saved);"""
+CAN_RECORD = "return ['video/webm', 'video/mp4'].some((type) => MediaRecorder.isTypeSupported(type))"
 VIDEO_WIDTH = """const video = document.createElement("video");
 video.onloadedmetadata = video.onerror = () => arguments[0](video.videoWidth);
 video.src = URL.createObjectURL(saved);"""
@@ -112,12 +113,18 @@ def test_it_loads_plays_takes_a_file_saves_each_picture_and_copies_a_link(start,
         assert coloured_share(Image.open(save("PNG"))) > 0.1
         assert len(ElementTree.parse(save("SVG")).findall(".//{*}path")) > 10
         assert save("PDF").read().startswith(b"%PDF")
+        # Firefox has opened the PDF in a new tab, so it makes the GIF in a hidden one.
         gif = Image.open(save("GIF"))
         first = np.asarray(gif.convert("RGB"))
         gif.seek(gif.n_frames - 1)
         assert coloured_share(gif) > 0.1 and (np.asarray(gif.convert("RGB")) != first).mean() > 0.01
-        save("Video")
-        assert driver.execute_async_script(VIDEO_WIDTH) == 800
+        driver.switch_to.window(driver.current_window_handle)
+        if driver.execute_script(CAN_RECORD):
+            save("Video")
+            assert driver.execute_async_script(VIDEO_WIDTH) == 800
+        else:
+            find(".controls > button", "Video").click()
+            find(".saving", "This browser cannot record video. Save a GIF instead.")
         (slides := tmp_path / "slides.html").write_bytes(save("Page for slides").read())
 
         (tmp_path / "groups.csv").write_bytes(groups_csv())

@@ -17,6 +17,13 @@ const VIDEO_TYPES = ["video/mp4;codecs=avc1", "video/webm;codecs=vp8", "video/we
 /** @param {number} seconds */
 const wait = (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
 
+/** Lets the page answer. A timer would do so too, but in a hidden tab a browser runs only one timer a second. */
+function nextTask() {
+  const { port1, port2 } = new MessageChannel();
+  port2.postMessage(null);
+  return new Promise((resolve) => (port1.onmessage = resolve));
+}
+
 /**
  * @param {import("../player/player.js").Player} player @param {Options} options @param {Export["save"]} format
  * @param {(share: number) => void} report @param {AbortSignal} signal Cancels it
@@ -57,7 +64,7 @@ async function recordGif(paintAt, seconds, report) {
   for (let i = 0; i <= count; i++) {
     gif.add(pixelsAt(i / count), i < count ? GIF_SECONDS : HOLD_SECONDS);
     report(i / count);
-    await wait(0);
+    await nextTask();
   }
   return gif.finish();
 }
