@@ -19,6 +19,8 @@ from lcviz.app.host.host_header import refuse_other_names
 from lcviz.app.host.patching import around
 from lcviz.app.host.sockets import share_sockets
 
+# Unless they are given a font, the login and error pages of Panel 1.12 fetch one from Google.
+_SYSTEM_FONT = json.dumps({"theme_config": {"typography": {"fontFamily": "system-ui, sans-serif"}}})
 _REMEDY = (
     '--basic-auth and PANEL_BASIC_AUTH take the name of a JSON file such as {"ada": "a long phrase"}, and never a '
     "password. For one password for everybody, put one name in that file, or run `lcviz class`."
@@ -32,6 +34,7 @@ def guard_panel_serve() -> None:
     @around(Serve, "customize_kwargs")
     def _(customize: Callable[..., Any], command: Serve, arguments: Namespace, options: dict[str, Any]) -> Any:
         options = customize(command, arguments, options)
+        os.environ.setdefault("PANEL_PAGE_CONFIG", vars(arguments).get("page_config") or _SYSTEM_FONT)
         # Panel's own copy of the environment variable is in lower case, which would name another file.
         given = os.environ.get("PANEL_BASIC_AUTH") if arguments.basic_auth is None else arguments.basic_auth
         if given is not None:
