@@ -15,7 +15,8 @@ from lcviz_core.errors import InputError
 from tests.browser.harness import needed
 
 GOOD = [
-    *r"x^2_i {x^2}^3 x^{a^b} f''(x) ^2 \frac12 \sqrt[3]x \sqrt{x} 50\% [0,1) \{x\} x^\alpha x_\text{max}".split(),
+    r"x^2_i + {x^2}^3 + x^{a^b} + f''(x) + x^\alpha + x_\text{max}",
+    r"^2 \frac12 \sqrt[3]x \sqrt{x} 50\% [0,1) \{x\}",
     r"\left\{ x \middle| y \right. \left[ 0, 1 \right) \left\lVert x \right\rVert^2",
     r"\begin{cases} x^2 & x_1 > 0 \\ 0 & \text{if $x_1 \le 0$} \end{cases}",
     r"\begin{array}{c|c} a & b \\ \hline c & d \end{array}",

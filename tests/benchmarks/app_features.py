@@ -40,11 +40,11 @@ FEATURES = {
 
 def measure(checkout, names=tuple(FEATURES)):
     """For each feature's name, the `Cost` of its small input and that of its large one."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
         (folder / "lcviz_core").symlink_to(checkout / "core")
         with (
-            mock.patch.dict(os.environ, {"PYTHONPATH": os.pathsep.join([str(checkout), name])}),
+            mock.patch.dict(os.environ, {"PYTHONPATH": os.pathsep.join([str(checkout), temporary])}),
             mock.patch.object(harness, "ROOT", checkout),
             harness.running_server(folder / "log") as server,
             harness.running_browser() as browser,
@@ -67,7 +67,9 @@ def _visit(context, server, feature, rows, seed):
     page = harness.open_app(context, server.url + query, problems)
     if feature.tab == "compare":
         harness.press(page, "Start the race")
-    looking.wait_for(lambda: looking.on_player(page, feature.tab, "(player) => player.complete && player.frames.length"))
+    looking.wait_for(
+        lambda: looking.on_player(page, feature.tab, "(player) => player.complete && player.frames.length")
+    )
     if not _is_at_end(page, feature):
         harness.press(page, "Skip to the result")
     looking.wait_for(lambda: _is_at_end(page, feature))

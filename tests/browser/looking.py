@@ -71,6 +71,12 @@ def camera(page, link):
     return in_module(page, "draw/optics.js", angles, link)
 
 
+def tools(page):
+    """The names of Bokeh's tools, of all flat panels."""
+    plots = "[...Bokeh.index.query((view) => view.frame)]"
+    return page.evaluate(f"{plots}.flatMap((view) => view.model.toolbar.tools.map((tool) => tool.type))")
+
+
 def wait_for(condition):
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while not condition():

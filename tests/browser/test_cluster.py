@@ -218,6 +218,7 @@ def test_further_samples_are_counted_drawn_and_counted_again_after_a_merge(open_
 def test_the_bars_under_levels_have_a_key_and_the_tabs_share_one_line(open_page):
     page = open_page("?tab=cluster")
     expect(shown(page, "Each block is a cluster, coloured by its rows' present clusters.")).to_be_visible()
+    assert "LassoSelectTool" in looking.tools(page)
     colours = "(marks) => marks.map((mark) => getComputedStyle(mark).backgroundColor)"
     in_cards = page.locator(".cards .name input").evaluate_all(colours.replace("background", "borderLeft"))
     bar = page.get_by_role("button", name="3 clusters")

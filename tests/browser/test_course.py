@@ -131,6 +131,8 @@ def test_a_lecturers_pages_play_their_links(visit, address):
     expect(shown(page, "Certificate: the best possible")).to_be_visible()
     page.get_by_role("link", name="Next lesson").click()
     looking.expect_key(page, "decision boundary")
+    looking.wait_for(lambda: "PanTool" in looking.tools(page))
+    assert "LassoSelectTool" not in looking.tools(page)
     page.get_by_role("link", name="Next lesson").click()
     expect(shown(page, "Only words.")).to_be_visible()
 
@@ -156,7 +158,9 @@ def test_a_link_that_the_site_cannot_follow_says_so(visit, address, query):
 def test_the_whole_course_plays_and_says_where_it_cannot_fit(visit, tmp_path):
     assert main(["course", str(tmp_path)]) == 0
     walk_through(page := visit((tmp_path / "index.html").as_uri()), LESSONS)
-    page.keyboard.press("PageUp")
+    for key in ("cut", "mixtures"):
+        page.keyboard.press("PageUp")
+        expect_lesson(page, key)
     drag(handles(page).first, 0.2, 0.7)
     expect(shown(page, "Fitting them here needs the full app")).to_be_visible()
     press(page, "Apart")

@@ -99,3 +99,8 @@ def test_the_algorithm_is_chosen_beside_play_and_the_end_is_proved(open_page):
     expect(page).to_have_url(re.compile("solver.preset=paper"))
     looking.skip_to_the_end(page)
     expect(page.get_by_text("planes were added here")).to_have_count(0)
+
+
+def test_a_uniform_density_says_why_it_has_no_contours(open_page):
+    looking.skip_to_the_end(page := open_page("?generator=polygon"))
+    looking.expect_key(page, "the density is uniform, so it has no contours")

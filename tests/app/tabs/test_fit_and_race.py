@@ -138,8 +138,8 @@ def test_a_distance_is_shown_only_beside_the_density_that_it_was_measured_on():
     first, *_, last = (lap.standings for lap in laps)
     distances = Distances(analysis.dataset.true_log_density)
     measured = distances.rows(first, measures=True)
-    assert distances.rows(first, measures=False) == measured and "not yet" not in str(measured)
-    assert set(distances.rows(last, measures=False)["Hellinger² to the truth"].values()) == {"not yet"}
+    assert distances.rows(first, measures=False) == measured and "not measured" not in str(measured)
+    assert set(distances.rows(last, measures=False)["Hellinger² to the truth"].values()) == {"not measured"}
 
 
 def test_the_race_ends_inside_the_certificate(user):
@@ -160,7 +160,8 @@ def test_the_race_is_told_as_it_came_out_and_new_data_calls_it_off(user):
     exact = race.playback.result["triangulated"]._replace(log_likelihood=-10.0, seconds=3.0)
     sparse = race.playback.result["sparse"]._replace(log_likelihood=-10.25, seconds=0.1)
     assert sentence({"sparse": sparse, "triangulated": exact}, 2) == (
-        f"<p>The sparse fit has a log-likelihood 0.25 below the triangulated one, with {sparse.snapshot.n_pieces} hyperplanes "
+        f"<p>The sparse fit has a log-likelihood 0.25 below the triangulated one, "
+        f"with {sparse.snapshot.n_pieces} hyperplanes "
         f"against {exact.snapshot.n_pieces} triangles, and ran 30 times as fast.</p>"
     )
     other_way = sentence({"sparse": sparse._replace(log_likelihood=-9.0, seconds=6.0), "triangulated": exact}, 2)

@@ -188,3 +188,8 @@ def test_each_lesson_keeps_its_own_sample_and_choices():
     assert (settings.seed, settings.preset) == (0, "paper")
     settings.go_to("nodes")
     assert (settings.seed, settings.preset) == (1, "default")
+
+
+def test_a_lessons_link_has_only_its_own_controls():
+    user = Visitor("lesson=tent&learn.poles=3,3,3,3,3,3,3,3&learn.bandwidth=0.5")
+    assert "learn.poles" in user.link.query and "learn.bandwidth" not in user.link.query

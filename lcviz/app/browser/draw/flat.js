@@ -159,6 +159,7 @@ export class FlatPanel {
     const [pan, zoom] = [new PanTool({ dimensions }), new WheelZoomTool({ dimensions })];
     // Only the outline is wanted: the server selects among all points, also those that are not drawn.
     const selector =
+      onSelect &&
       select &&
       (select === "lasso"
         ? new LassoSelectTool({ renderers: [], continuous: false })

@@ -56,11 +56,11 @@ export const densityColour = ({ planes, levels }, row, height) =>
 export function cellKey({ surface, region, notes }, shaded = false) {
   if (shaded) {
     const colours = spaced(0, 1, 4).map((share) => `shade:${share}`);
-    return [{ text: "one cell per hyperplane, from low density to high", symbol: "scale", colours }, ...notes];
+    return [{ text: "the hyperplanes' cells, from low density to high", symbol: "scale", colours }, ...notes];
   }
   const text = surface.simplices
     ? `one ${["", "segment", "triangle", "tetrahedron"][region.dimension]}`
-    : "one cell per hyperplane";
+    : "the hyperplanes' cells";
   const drawn = surface.simplices ? subsetNote(surface.simplices.ids.length, surface.count, "simplices") : notes;
   return [{ text, symbol: "patch", colours: ["cell:0", "cell:1", "cell:2"] }, ...drawn];
 }

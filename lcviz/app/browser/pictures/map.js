@@ -69,7 +69,9 @@ export function mapPanel(scene, density, options) {
   if (scene.count && (options.points || !density))
     marks.push({ kind: "dots", points: onMap(scene.points), size: dotSize(scene), alpha: 0.7 });
   const shown = options.smoothed ?? density;
-  if (shown && options.contours && !shown.levels().isFlat) {
+  if (shown && options.contours && shown.levels().isFlat) {
+    key.push({ text: "the density is uniform, so it has no contours" });
+  } else if (shown && options.contours) {
     marks.push(
       ...contours(
         shown,

@@ -64,7 +64,8 @@ export function mixturePanel(scene, instant, options) {
     if (outlines) {
       if (dimension === 1) peak = Math.max(peak, ...Array.from(outlines[0]).filter((_, i) => i % 2));
       marks.push({ kind: "polygons", shapes: outlines, colour, alpha: 0.2 / dimension, edge: colour, width: 1.8 });
-      const text = dimension === 1 ? `a ${noun}'s density, scaled by its size` : `contours that hold 50% and 90% of a ${noun}`;
+      const text =
+        dimension === 1 ? `a ${noun}'s density, scaled by its size` : `contours that hold 50% and 90% of a ${noun}`;
       key.push({ text, symbol: "line", colours: [clusterColour(0)] });
     }
     if (!density && !gaussian) return;
@@ -83,7 +84,7 @@ export function mixturePanel(scene, instant, options) {
         alphas = found.map(({ row }) => 0.05 + 0.06 * (density.planes.ids[row] % 5));
       marks.push({ kind: "polygons", shapes, colour, alphas, edge: colour, width: 0.5 });
       key.push({
-        text: "one cell per hyperplane, out to 99% of a cluster",
+        text: "the hyperplanes' cells, over 99% of each cluster",
         symbol: "patch",
         colours: [clusterColour(0)],
         alpha: 0.35,

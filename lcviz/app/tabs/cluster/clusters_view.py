@@ -103,8 +103,14 @@ def _left_out(state: ClusterState, findings: Findings) -> Iterator[Control | Non
         return
     count, profiles = findings.left_out
     traits = traits_html(profiles, 1)
-    words = "They are unusual in these columns:" if traits else "Their other values are much like those of the remaining rows."
-    yield note(f'<h3>{counted(count, "row")} with missing values left out</h3><p class="help">{words}</p>{traits}', "line")
+    words = (
+        "They are unusual in these columns:"
+        if traits
+        else "Their other values are much like those of the remaining rows."
+    )
+    yield note(
+        f'<h3>{counted(count, "row")} with missing values left out</h3><p class="help">{words}</p>{traits}', "line"
+    )
     if not state.is_applied and len(state.analysis.dataset.columns) > 1:
         yield button("Give them a cluster", partial(choose, state.editor, keeps_gaps=True))
 

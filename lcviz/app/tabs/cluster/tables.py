@@ -36,7 +36,9 @@ def verdict_html(scores: HeldOut) -> str:
         return "There are too few rows to hold some out, so the two mixtures cannot be compared."
     lead = f"{abs(scores.log_concave - scores.gaussian):.3f} ± {2 * scores.error:.3f} in log-likelihood per row"
     if scores.winner is None:
-        return f"<b>The data cannot tell the two mixtures apart.</b> On rows not used in the fit, they differ by {lead}."
+        return (
+            f"<b>The data cannot tell the two mixtures apart.</b> On rows not used in the fit, they differ by {lead}."
+        )
     return f"<b>The data supports the {scores.winner} mixture.</b> It predicts new rows better, by {lead}."
 
 

@@ -45,7 +45,7 @@ class Distances:
             if measures or pair in self._known
         }
         return {
-            name: {method: self._known.get(pair, "not yet") for method, pair in row.items()}
+            name: {method: self._known.get(pair, "not measured") for method, pair in row.items()}
             for name, row in pairs.items()
         }
 
@@ -87,7 +87,8 @@ def certificate_html(table: dict[str, Standing], bracket: tuple[float, float] | 
         lower = max([bracket[0], *(standing.log_likelihood for standing in table.values())])
         # Rounded outwards, so that the printed bracket is still a proof.
         bounds = f"{signed(math.floor(100 * lower) / 100)} and {signed(math.ceil(100 * bracket[1]) / 100)}"
-        words = f"{'Certificate' if is_final else 'Certificate so far'}: the best possible log-likelihood lies between {bounds}."
+        title = "Certificate" if is_final else "Certificate so far"
+        words = f"{title}: the best possible log-likelihood lies between {bounds}."
     return f'<p class="help">{words}</p>'
 
 

@@ -72,7 +72,11 @@ def _comparison(fit: FitState, result: Grouped) -> Iterator[Control | None]:
 
 def _difference(compared: Compared, is_busy: bool) -> str:
     test, (cases, controls) = compared.test, (as_html(shortened(name, 24)) for name in compared[:2])
-    figures = {"ROC area": f"{test.auc:.3f}", "from the data alone": f"{test.empirical_auc:.3f}", "permutation test": "–"}
+    figures = {
+        "ROC area": f"{test.auc:.3f}",
+        "from the data alone": f"{test.empirical_auc:.3f}",
+        "permutation test": "–",
+    }
     interval = " Its 95% interval is {:.3f} to {:.3f}.".format(*test.auc_interval())
     scale = f'<p class="remark">{SCALE_NOTES[test.scale]}</p>' if test.scale in SCALE_NOTES else ""
     if test.done < test.total:

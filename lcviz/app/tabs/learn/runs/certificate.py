@@ -47,7 +47,9 @@ def _step(rows: list[tuple[float, float, float]], own: float) -> Step:
         marks.line(x, low),
         marks.dots(x[-1:], low[-1:]),
     )
-    width = marks.panel(rounds, marks.axis("upper − lower", (_GAP / 2, 100), log=True), marks.line(x, high - low, "green"))
+    width = marks.panel(
+        rounds, marks.axis("upper − lower", (_GAP / 2, 100), log=True), marks.line(x, high - low, "green")
+    )
     key = [
         marks.entry("upper bound", "orange"),
         marks.entry("best tent so far", "accent"),

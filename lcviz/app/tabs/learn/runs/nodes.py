@@ -44,7 +44,11 @@ def steps(preset: str, seed: int) -> Steps:
     for density in _DENSITIES:
         fit = timed_fit(points, preset=preset, grid_density=density).fit
         frame, count = Frames(coordinates).of(fit, 0), len(fit.whitened_nodes)
-        figures = {"nodes": f"{count:,}", "hyperplanes": str(fit.n_pieces), "log-likelihood lost": f"{best - fit.objective:.2f}"}
+        figures = {
+            "nodes": f"{count:,}",
+            "hyperplanes": str(fit.n_pieces),
+            "log-likelihood lost": f"{best - fit.objective:.2f}",
+        }
         here = marks.line(count, (1e-6, 1), "ink", 1.5, dashed=True)
         frame |= {"chart": _errors(), "overlays": [[here]], "card": marks.card_html(figures)}
         yield shown(frame | {"clock": f"on {count:,} nodes"})
