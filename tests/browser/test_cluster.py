@@ -218,7 +218,6 @@ def test_further_samples_are_counted_drawn_and_counted_again_after_a_merge(open_
 def test_the_bars_under_levels_have_a_key_and_the_tabs_share_one_line(open_page):
     page = open_page("?tab=cluster")
     expect(shown(page, "Each block is a cluster, coloured by its rows' present clusters.")).to_be_visible()
-    assert "LassoSelectTool" in looking.tools(page)
     colours = "(marks) => marks.map((mark) => getComputedStyle(mark).backgroundColor)"
     in_cards = page.locator(".cards .name input").evaluate_all(colours.replace("background", "borderLeft"))
     bar = page.get_by_role("button", name="3 clusters")
@@ -238,3 +237,11 @@ def test_a_filters_menu_says_that_it_has_only_the_first_values(open_page):
     options = page.get_by_role("combobox", name="equal to").locator("option")
     expect(options).to_have_count(201)
     expect(options.first).to_have_text("first 200 of 230…")
+
+
+def test_a_page_for_slides_has_no_lasso_since_no_server_could_select(open_page, tmp_path):
+    page = open_page("?tab=cluster&example=iris&pca=2&cluster.k=2&cluster.panel=save")
+    looking.wait_for(lambda: "LassoSelectTool" in looking.tools(page))
+    with expect_offline(page, download(page, "Page for slides", tmp_path)) as slides:
+        looking.wait_for(lambda: "PanTool" in looking.tools(slides))
+        assert "LassoSelectTool" not in looking.tools(slides)

@@ -131,8 +131,7 @@ def test_a_lecturers_pages_play_their_links(visit, address):
     expect(shown(page, "Certificate: the best possible")).to_be_visible()
     page.get_by_role("link", name="Next lesson").click()
     looking.expect_key(page, "decision boundary")
-    looking.wait_for(lambda: "PanTool" in looking.tools(page))
-    assert "LassoSelectTool" not in looking.tools(page)
+    expect(shown(page, "Hover over a point")).not_to_contain_text("drag")
     page.get_by_role("link", name="Next lesson").click()
     expect(shown(page, "Only words.")).to_be_visible()
 

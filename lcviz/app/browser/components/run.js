@@ -28,8 +28,7 @@ export function run(element, channel) {
   /** @type {Screen} */
   const screen = new Screen(element, player, {
     signal,
-    // The server selects the rows, and a page of the course site has no server.
-    onSelect: channel.document ? (outline, pair) => channel.send({ outline, pair }) : undefined,
+    onSelect: (outline, pair) => channel.send({ outline, pair }),
     onPaint: () => grip.cover(screen.figure),
   });
   const grip = new Grip(options, (places) => channel.send({ places }));
