@@ -36,7 +36,9 @@ def test_every_tab_shows_its_picture_and_its_play_button(open_page, width, heigh
     expect(page.get_by_role("textbox", name="Points").first).to_be_in_viewport(ratio=1)
 
 
-BOXES = "(frames) => frames.map((frame) => frame.getBoundingClientRect().toJSON())"
+# None if the picture was rebuilt between finding its frames and measuring them
+BOXES = """(frames) =>
+    frames.every((frame) => frame.isConnected) ? frames.map((frame) => frame.getBoundingClientRect().toJSON()) : null"""
 
 # Text that a box cuts off, where no scrolling brings it back; and whatever needs scrolling sideways, but for
 # menus, previews of the user's table, and what ends in an ellipsis.
@@ -97,7 +99,8 @@ def test_on_a_phone_with_large_type_every_plot_is_200_pixels_each_way(open_page)
 
     def look(name):
         expect(looking.frames(page).first).to_be_visible()
-        boxes = page.locator(".frame").locator("visible=true").evaluate_all(BOXES)
+        while not (boxes := page.locator(".frame").locator("visible=true").evaluate_all(BOXES)):
+            expect(looking.frames(page).first).to_be_visible()
         faults.extend((name, box) for box in boxes if min(box["width"], box["height"]) < 200)
         faults.extend((name, text) for text in page.evaluate(CLIPPED))
 
