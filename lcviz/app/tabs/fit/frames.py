@@ -17,14 +17,17 @@ from lcviz.app.wire.records import Frame
 from lcviz.app.wire.scene import Coordinates, scene_of
 from lcviz.app.wire.surfaces import surface_of
 from lcviz.data.errors import counted
-from lcviz.estimators.density import LogConcaveDensity, iter_certify
+from lcviz.estimators.density import LogConcaveDensity, iter_certify, sample_of
 from lcviz.style import MOST_POINTS, subsample
 from lcviz.text import signed
+from lcviz_core.solvers.forecast import forecast
 from lcviz_core.solvers.snapshots import PlaneSnapshot, Snapshot
 
 # The player begins at 1.2 steps a second, and its rate grows by a quarter each second.
 PACE = (1.2, 0.25)
-_PROVED_GAP, _PROOF_SECONDS = 0.02, 2.0
+_PROVED_GAP = 0.02
+_PROOF_SECONDS = 2.0
+_TENTS_BEFORE_A_BOUND = 10  # From 2-D up, the proof builds this many before it has any bound.
 _INVITATION = '<span class="while-paused"> Press <b>Play</b>, or Space, to raise its likelihood.</span>'
 _LOOSEST_BOUND = 100  # In nats. A looser bound says more about the proof than about the fit.
 
@@ -44,6 +47,11 @@ def sparse_steps(analysis: Analysis, amend: Callable[[Frame, Any], Frame] = lamb
 
 def iter_gaps(fit: LogConcaveDensity) -> Iterator[float]:
     """How many nats the fit is at most below the optimum, as the proof goes on. That may be infinite."""
+    sample = sample_of(fit)
+    seconds_a_tent = forecast(sample.size, sample.dimension).tent_seconds
+    if sample.dimension > 1 and _TENTS_BEFORE_A_BOUND * seconds_a_tent > _PROOF_SECONDS:
+        yield math.inf
+        return
     for _, upper in iter_certify(fit, _PROVED_GAP, _PROOF_SECONDS):
         yield upper - fit.log_likelihood_
 
@@ -51,13 +59,11 @@ def iter_gaps(fit: LogConcaveDensity) -> Iterator[float]:
 def proof_html(gap: float | None) -> str:
     """Rounded up, so that it is still a proof."""
     if gap is None:
-        return busy_html("Proving how close it is to the optimum")
-    if math.isinf(gap):
-        return "<p>There was no time to prove how close it is to the optimum. <b>Compare</b> tries for longer.</p>"
+        return busy_html("Proving how close it is to the best possible fit")
     if gap > _LOOSEST_BOUND:
-        return "<p>The bound on how close it is to the optimum is still loose. <b>Compare</b> tries for longer.</p>"
+        return "<p>A quick proof cannot say how close this is to the best fit. <b>Compare</b> tries for longer.</p>"
     nats = max(math.ceil(100 * gap), 1) / 100
-    return f"<p>Its log-likelihood is proved to be within <b>{nats:,.2f}</b> of the optimum.</p>"
+    return f"<p>Its log-likelihood is proved to be within <b>{nats:,.2f}</b> of the best possible.</p>"
 
 
 class Frames:
@@ -97,16 +103,16 @@ class Frames:
 def _step_in_words(snapshot: PlaneSnapshot, before: PlaneSnapshot) -> tuple[str, str]:
     planes = counted(snapshot.n_pieces, "hyperplane")
     if snapshot.phase == "start":
-        return "A first guess", f"The log density is concave: it is the lowest of {planes}, one to a cell.{_INVITATION}"
+        return "A first guess", f"The log density is made of {planes}: flat pieces, each over one cell.{_INVITATION}"
     if snapshot.phase == "done":
         if not snapshot.converged:
             return "Ended without converging", f"The best log-concave density so far, from {planes}."
-        return "Converged", f"The sparse estimate: {planes}, and no mass outside the data's hull."
+        return "Converged", f"This is the estimate, made of {planes}. It is zero beyond the outermost points."
     if snapshot.phase == "split":
         born = counted(len(np.setdiff1d(snapshot.ids, before.ids)), "new plane")
-        return "Splitting cells", f"Where one more crease would raise the likelihood, a cell is cut in two: {born}."
+        return "Splitting cells", f"A cell is split in two if that raises the likelihood. This step adds {born}."
     if snapshot.phase == "polish":
-        return "Polishing", "The planes have settled. A few exact steps now adjust the tent's height at each point."
+        return "Polishing", "The planes have settled. A few last steps adjust the density's height at each point."
     doomed = int(snapshot.doomed.sum())
-    words = "Every plane tilts to raise the likelihood. One that loses its cell, or repeats a neighbour, is pruned."
+    words = "Every plane tilts to raise the likelihood. Planes that are no longer needed are removed (pruned)."
     return "Tilting and pruning", f"{words} Next to go: <b>{doomed:,}</b>." if doomed else words
