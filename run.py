@@ -19,8 +19,14 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PYTEST = ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadgroup", "--no-loadscope-reorder"]
 COMMANDS = {"app": (".", ["lcviz", "serve"]), "test": (".[dev]", PYTEST)}
-# The folder core/ does not yet have the name under which it is installed.
-COMPILE = "import sys, core; sys.modules['lcviz_core'] = core; from lcviz_core.warmup import warm_up; warm_up(2)"
+# It runs before the folder core/ has been installed under its name.
+COMPILE = """
+import importlib.util, sys
+spec = importlib.util.spec_from_file_location("lcviz_core", "core/__init__.py")
+sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules[spec.name])
+importlib.import_module("lcviz_core.warmup").warm_up(2)
+"""
 
 
 def is_intel_mac() -> bool:

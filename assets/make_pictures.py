@@ -77,7 +77,7 @@ def compare(page: Page) -> None:
     harness.press(page, "Start the race")
     looking.wait_for_whole_run(page, "compare")
     harness.press(page, "Skip to the result")
-    expect(looking.shown(page, "the optimum lies between")).to_be_visible()
+    expect(looking.shown(page, "the best possible log-likelihood lies between")).to_be_visible()
     save_still(page, "compare.png")
 
 

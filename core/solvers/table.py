@@ -64,7 +64,7 @@ _SPARSE_SETTINGS = (
         "preset",
         "default",
         "Preset",
-        "Trades time for likelihood. The paper's has its grid, line search and stopping rule, with a few repairs.",
+        "A quicker preset is less accurate. The paper's method is the published algorithm, with a few repairs.",
         {"Default": "default", "Quick": "quick", "Precise": "precise", "The paper's method": "paper"},
     ),
     Setting(

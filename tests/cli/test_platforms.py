@@ -5,6 +5,7 @@ import io
 import platform
 import runpy
 import sys
+import sysconfig
 import tomllib
 from pathlib import Path
 from types import SimpleNamespace
@@ -114,8 +115,15 @@ def test_pip_installs_where_uv_is_missing_or_fails(uv, uv_status, installers, mo
     monkeypatch.setitem(install.__globals__, "subprocess", processes)
     monkeypatch.setitem(install.__globals__, "shutil", SimpleNamespace(which=lambda _: uv))
     monkeypatch.setitem(install.__globals__, "ENVIRONMENT", tmp_path)
-    install(".")
+    install(".", compiles=False)
     assert ["uv" if command[0] == "uv" else "pip" for command in commands if "install" in command] == installers
+
+
+def test_the_solver_can_be_compiled_before_the_package_is_installed():
+    # With -S, Python does not run the hooks of an editable install, so only the libraries can be found.
+    variables = os.environ | {"PYTHONPATH": sysconfig.get_path("purelib")}
+    program = runpy.run_path(str(ROOT / "run.py"))["COMPILE"] + "assert 'pandas' not in sys.modules"
+    subprocess.run([sys.executable, "-S", "-c", program], cwd=ROOT, env=variables, check=True)
 
 
 @pytest.mark.parametrize("backend", ["multiprocessing", "threading"])

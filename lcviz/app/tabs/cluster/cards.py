@@ -57,7 +57,7 @@ def card_html(findings: Findings, cluster: int, labels: Sequence[str], is_in_app
         return traits
     if not findings.verdicts:
         hint = " The rows form one cluster. To divide them anyway, choose a bar under Levels." if is_in_app else ""
-        return f'{traits}<p class="help">{_badge("", "one cloud")}{hint}</p>'
+        return f'{traits}<p class="help">{_badge("", "one cluster")}{hint}</p>'
     verdict = findings.verdicts[cluster]
     grade, word = ("doubtful", "too few rows") if verdict.has_too_few_rows else _BADGES[verdict.kind]
     why = as_html(reason(verdict, shortened(labels[verdict.neighbour], 20)))

@@ -278,7 +278,7 @@ _CLUSTERS = {
     ),
     "cut": Lesson(
         "A cut",
-        "Any cloud can be cut in two, and that does not make two clusters.",
+        "Any single group of points can be cut in two, and that does not make two clusters.",
         cut.steps,
         Options(picture="cluster", view="contours", boundary=True),
         lambda settings: sample("two-modes" if settings.distance else "normal", 500, settings.seed, 2),

@@ -53,7 +53,7 @@ class LearnDisplay(Display):
     spread = param.Number(default=0.0, bounds=(0.0, 1.0), step=0.05, label="Pull apart")
     shaded = param.Boolean(default=True, label="By density")
     dimension: param.Selector[int] = param.Selector(default=2, objects={f"{d}-D": d for d in (1, 2, 3)})
-    distance: param.Selector[int] = param.Selector(objects={"One cloud": 0, "3 σ apart": 3, "6 σ apart": 6})
+    distance: param.Selector[int] = param.Selector(objects={"One group": 0, "3 σ apart": 3, "6 σ apart": 6})
     seed = param.Integer(default=0, bounds=(0, 2**32 - 1), doc="That of the lesson on show")
 
     def __init__(self, **values: Any) -> None:

@@ -26,7 +26,7 @@ def steps(distance: int, seed: int) -> Steps:
     """Half of a normal sample is moved this many standard deviations to the right."""
     points = np.random.default_rng(seed).normal(size=(_SIZE, 2))
     points[: _SIZE // 2, 0] += distance
-    analysis = Analysis(table_of_points(points, "Clouds"), Choices(partition=Partition(2)))
+    analysis = Analysis(table_of_points(points, "Groups"), Choices(partition=Partition(2)))
     yield mixture_scene(analysis.dataset, coordinates_of(analysis))
     result = find_clusters(analysis)
     sure = (result.clustering.probabilities.max(axis=1) >= _SURE).mean()
