@@ -2,8 +2,10 @@
 
 import errno
 import io
+import os
 import platform
 import runpy
+import subprocess
 import sys
 import sysconfig
 import tomllib

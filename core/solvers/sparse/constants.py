@@ -29,14 +29,27 @@ class Effort(NamedTuple):
     exact_points: float = math.inf  # With more points than this, the polish samples nodes instead of building hulls.
     # Beyond this sample size the first tent gets no more poles, since they would only slow the first steps.
     largest_start: float = math.inf
+    large_sample: float = math.inf  # The gain below which a round ends grows as √n up to this n, and as n beyond.
 
 
 # From 4-D up the polish does the fine work, so the descent needs few planes. In 4-D, skewed samples get no polish.
 EFFORT = {
-    1: Effort(3000, 200, 8, 1.0, 0.003, 0.1),
-    2: Effort(6000, 160, 8, 0.4, 0.003, 0.1),
-    3: Effort(14_400, 500, 8, 0.2, 0.003, 0.1, 100, polish_above=0.15, largest_start=100_000),
-    4: Effort(24_000, 400, 24, 0.07, 0.01, 0.0, 300, polish_above=0.1, exact_points=1500, largest_start=100_000),
+    1: Effort(3000, 200, 8, 1.0, 0.003, 0.1, large_sample=100_000),
+    2: Effort(6000, 160, 8, 0.4, 0.003, 0.1, large_sample=100_000),
+    3: Effort(14_400, 500, 8, 0.2, 0.003, 0.1, 100, polish_above=0.15, largest_start=1000, large_sample=10_000),
+    4: Effort(
+        24_000,
+        400,
+        24,
+        0.07,
+        0.01,
+        0.0,
+        300,
+        polish_above=0.1,
+        exact_points=1500,
+        largest_start=100_000,
+        large_sample=100_000,
+    ),
     5: Effort(10_000, 150, 8, 0.02, 0.01, 0.0, 1000, polish_above=0.0, exact_points=200),
     6: Effort(15_000, 100, 8, 0.02, 0.01, 0.0, 1000, polish_above=0.0, exact_points=100),
 }
@@ -74,7 +87,6 @@ SPLITS_BEFORE_POLISH = 1  # The most times that such a descent splits its cells
 # guide, since one often gains nothing just before a large gain.
 WINDOW = 3
 WINDOW_NATS = 3e-3
-LARGE_SAMPLE = 100_000  # The required gain grows as √n up to this n, and as n beyond.
 
 # Steps with frozen cells
 INNER_STEPS = 12  # L-BFGS steps on one model of the integral. After more, the model would no longer be accurate.
@@ -103,7 +115,7 @@ HINGE_ROUNDS = 6
 # Binning a large sample
 # The bin width for n = 100,000 in standard deviations, by dimension. Above 3-D a plane's cell holds too few points for
 # binning to pay.
-BIN_WIDTHS = {2: 0.014, 3: 0.04}
+BIN_WIDTHS = {2: 0.014, 3: 0.055}
 # Points within this many bin widths of the hull are not binned. Binning moves them inwards, and steep planes would then
 # cut off the strip along the hull.
 BIN_MARGIN = 4.0

@@ -55,6 +55,7 @@ class FrozenCells(Descent):
     def step(self) -> None:
         before = self._planes.copy()
         value = self.value
+        slack = self._listed_slack
         should_compact = len(self._live_rows) + WIDTH <= 0.9 * len(self._planes)
         # Other threads can list the candidate planes of the nodes during the step, using the planes from before it.
         # Outdated candidates can only overstate the integral.
@@ -69,7 +70,7 @@ class FrozenCells(Descent):
             self._memory = surrogate.keep_planes(self._memory, self._live_rows, len(self._planes))
             self._live_rows = np.arange(len(self._live_rows))
         self._evaluate(has_node_candidates=screens_meanwhile)
-        self._adapt_slack(self._data_term - self._expected_data_term)
+        self._adapt_slack(slack, self._data_term - self._expected_data_term)
         has_moved = self.value <= value + _NOISE or self._back_off(before, value)
         self._idle_steps = 0 if has_moved and self._gain > 0 else self._idle_steps + 1
         self._values.append(self.value)
@@ -112,9 +113,7 @@ class FrozenCells(Descent):
             return DescentStatus.FAILED
         if self._idle_steps >= constants.WINDOW:
             return DescentStatus.CONVERGED if has_unit_mass else DescentStatus.FAILED
-        nats = (
-            constants.WINDOW_NATS * tolerance * math.sqrt(max(size, 100) / 500 * max(size / constants.LARGE_SAMPLE, 1))
-        )
+        nats = constants.WINDOW_NATS * tolerance * math.sqrt(max(size, 100) / 500)
         has_levelled_off = len(values) > constants.WINDOW and values[-constants.WINDOW - 1] - values[-1] <= nats / size
         return DescentStatus.CONVERGED if has_unit_mass and has_levelled_off else DescentStatus.GO_ON
 
@@ -133,13 +132,15 @@ class FrozenCells(Descent):
         self._expected_data_term = expected
         self._gain = data_term - expected - change
 
-    def _adapt_slack(self, unseen: float) -> None:
+    def _adapt_slack(self, used: float, unseen: float) -> None:
         """Widen or narrow the margin within which a plane is listed as a candidate at a data point.
 
         `unseen` is the rise in the data term that the step missed, because the planes that caused it were not listed.
+        The next step's candidates are already listed, so a change acts a step late. It therefore starts from the margin
+        that this step `used`, or one shortage would widen the margin twice.
         """
         if unseen > 0.2 * self._gain + _NOISE:
-            self._slack *= 3
+            self._slack = max(self._slack, 2.5 * used)
         elif unseen <= 0.02 * self._gain:
             self._slack = max(0.7 * self._slack, self.gamma)
 
@@ -158,6 +159,7 @@ class FrozenCells(Descent):
         return False
 
     def _visit_data(self) -> None:
+        self._listed_slack = self._slack
         self._data_term = self._at_data.evaluate(self._planes, self._slack, constants.TIE_CURVATURE)[0]
 
     def _evaluate(self, has_node_candidates: bool = False) -> None:

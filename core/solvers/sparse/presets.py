@@ -73,7 +73,8 @@ class SparseSettings:
 
     def present_patience(self, sample: WeightedSample, descent: Descent) -> float:
         share = constants.PATIENCE_BEFORE_POLISH if self.will_polish(sample, descent) else 1.0
-        return self.patience * self.effort[sample.dimension].patience * share
+        effort = self.effort[sample.dimension]
+        return self.patience * effort.patience * share / math.sqrt(max(sample.nominal_size / effort.large_sample, 1))
 
 
 PRESETS = {

@@ -79,7 +79,8 @@ def _smooth_estimate(
     scales = sample.deviations / 1.25
     planes = pack_planes(np.column_stack([np.zeros(count), random.standard_normal((count, dimension)) * 0.8 / scales]))
     if sample.size > constants.SMOOTH_POINTS:
-        boosts = 1 + squared_norms(sample.points / scales)
+        # A point's term grows as its distance. With heavy tails, a faster boost would leave no draws for the centre.
+        boosts = np.sqrt(1 + squared_norms(sample.points / scales))
         counts = systematic_counts(sample.weights * boosts, constants.SMOOTH_POINTS)
         weights = (counts / boosts)[counts > 0]
         data = pack(sample.points[counts > 0], weights / weights.sum())

@@ -209,6 +209,12 @@ def test_a_fit_with_a_poor_start_is_resumed_on_better_nodes(monkeypatch):
     assert steps[-1].objective > LogConcaveDensity().fit(points).log_likelihood_ + 1
 
 
+def test_one_very_far_point_in_a_large_sample_does_not_spoil_the_start():
+    points = families.draw("cauchy", 100_000, 3, 12)
+    optimum = -1_273_042  # The best of several precise fits
+    assert next(LogConcaveDensity().iter_fit(points)).log_likelihood() > optimum - len(points)
+
+
 def test_nodes_lie_where_the_mass_of_a_steep_tent_is():
     sample = prepare_sample(families.draw("cauchy", 2000, 3))
     tent = tent_over(sample, -2 * np.abs(sample.points / sample.deviations).sum(axis=1))
