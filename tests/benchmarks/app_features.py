@@ -1,6 +1,5 @@
 """The app's features, each on a small input and on one ten times as large, in a real server and a real browser."""
 
-import argparse
 import os
 import tempfile
 import time
@@ -8,10 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
+import numpy as np
 import psutil
 
 from tests.benchmarks.frames import processor_seconds
-from tests.benchmarks.measuring import describe_machine, print_row
+from tests.benchmarks.measuring import print_row
 from tests.browser import harness, looking
 
 _SEED = 71
@@ -88,19 +88,19 @@ def _is_at_end(page, feature):
     return looking.on_player(page, feature.tab, "(player) => player.atEnd")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="only the features whose names hold one of these words")
-    parser.add_argument("--against", type=Path, help="a checkout of another commit, to measure in turn with this one")
-    arguments = parser.parse_args()
-    names = [name for name in FEATURES if not arguments.names or any(word in name for word in arguments.names)]
-    print(describe_machine(), end="\n\n")
-    print_row("Checkout", "Feature", "Small input", "The server's seconds", "Seconds to the picture", header=True)
-    for checkout in [harness.ROOT, *([arguments.against.resolve()] if arguments.against else [])]:
-        for name, costs in measure(checkout, names).items():
-            cells = (f"{small:.1f}; {large:.1f}" for small, large in zip(*costs, strict=True))
-            print_row(checkout.name, name, f"{FEATURES[name].rows:,} by {FEATURES[name].columns}", *cells)
-
-
-if __name__ == "__main__":
-    main()
+def report(words, against):
+    """Of the features whose names hold one of the words, or of all. `against` is another checkout, or None."""
+    names = [name for name in FEATURES if not words or any(word in name for word in words)]
+    if not names:
+        return
+    checkouts = [harness.ROOT, *([against.resolve()] if against else [])]
+    ours, *others = (measure(checkout, names) for checkout in checkouts)
+    headings = ["Speed-up of the server", "Speed-up to the picture"] if against else []
+    print_row("Feature", "Small input", "The server's seconds", "Seconds to the picture", *headings, header=True)
+    for name in names:
+        figures = [
+            *np.transpose(ours[name]),
+            *(row for other in others for row in np.divide(other[name], ours[name]).T),
+        ]
+        cells = (f"{small:.1f}; {large:.1f}" for small, large in figures)
+        print_row(name, f"{FEATURES[name].rows:,} by {FEATURES[name].columns}", *cells)

@@ -1,6 +1,6 @@
-"""The library's features and the commands, each on a small input and on one ten times as large.
+"""Every feature through the library, the commands and the app, on a small input and on one ten times as large.
 
-Beside each stands a peer from scikit-learn or SciPy, or else one plain fit. `frames` times the app.
+Beside each stands the fastest peer that runs here, or else one plain fit.
 """
 
 import argparse
@@ -20,6 +20,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.stats import gaussian_kde
+from sklearn.decomposition import PCA
 from sklearn.mixture import GaussianMixture
 
 import lcviz
@@ -72,6 +73,35 @@ def compare(points):
     return comparison.p_value, comparison.roc_interval(np.linspace(0, 1, 51))
 
 
+def drawn(kind, backend):
+    def run(points):
+        import holoviews  # It is large, and would count in the memory of every other feature.
+
+        return holoviews.render(plain_fit(points).plot(kind), backend=backend)
+
+    return run
+
+
+def saved_analysis(table):
+    lcviz.analyse(table).save("analysis.lcviz")
+    return lcviz.load("analysis.lcviz").labels
+
+
+def in_r(call):
+    """R reports its own time, without its start and the reading of the file."""
+
+    def run(table):
+        program = f"""suppressMessages(library(mclust)); X <- read.csv("{write(table)}")
+        invisible(Mclust(X[1:30, ], verbose = FALSE)); cat(system.time({call})[[3]])"""
+        return OwnTime(subprocess.check_output(["Rscript", "-e", program]))
+
+    return run
+
+
+class OwnTime(float):
+    pass
+
+
 def command(*words):
     def run(path):
         subprocess.run([sys.executable, "-m", "lcviz", words[0], path, *words[1:]], check=True, capture_output=True)
@@ -86,12 +116,20 @@ class Feature(NamedTuple):
     run: Callable
     peer: str
 
+    @property
+    def sizes(self):
+        return self.rows, 10 * self.rows
+
 
 PEERS = {
     "one fit": plain_fit,
     "GaussianMixture by BIC": gaussian_mixture,
+    "Mclust": in_r("Mclust(X, verbose = FALSE)"),
+    "densityMclust": in_r("densityMclust(X, plot = FALSE, verbose = FALSE)"),
     "gaussian_kde": kernel_estimate,
+    "PCA, then GaussianMixture": lambda table: gaussian_mixture(PCA(3).fit_transform(table)),
     "read_csv": pd.read_csv,
+    "starting Python with numba and pandas": lambda _: subprocess.run([sys.executable, "-c", "import numba, pandas"]),
     "`lcviz fit`": command("fit", "--columns", "m0,m1"),
 }
 
@@ -112,9 +150,10 @@ FEATURES = {
     "`LogConcaveClassifier`": Feature(
         1000, 2, skewed, lambda points: lcviz.LogConcaveClassifier().fit(points, halves(points)), "one fit"
     ),
-    "`AutoDensity`": Feature(
-        2000, 2, clustered, lambda table: lcviz.AutoDensity().fit(table), "GaussianMixture by BIC"
-    ),
+    "A fit, and its density drawn by Bokeh": Feature(1000, 2, skewed, drawn("density", "bokeh"), "one fit"),
+    "A fit, and its cells drawn by matplotlib": Feature(1000, 2, skewed, drawn("cells", "matplotlib"), "one fit"),
+    "`AutoDensity`": Feature(200, 2, clustered, lambda table: lcviz.AutoDensity().fit(table), "densityMclust"),
+    "`LogConcaveMixture`": Feature(300, 3, clustered, lambda table: lcviz.LogConcaveMixture().fit(table), "Mclust"),
     "A mixture and its `levels`": Feature(
         2000, 3, clustered, lambda table: lcviz.LogConcaveMixture().fit(table).levels(), "GaussianMixture by BIC"
     ),
@@ -124,7 +163,12 @@ FEATURES = {
     "`analyse`, a long table": Feature(
         15_000, 12, clustered, lambda table: lcviz.analyse(table).labels, "GaussianMixture by BIC"
     ),
+    "`analyse`, a wide table": Feature(
+        10, 5000, clustered, lambda table: lcviz.analyse(table).labels, "PCA, then GaussianMixture"
+    ),
+    "`analyse`, saved and loaded": Feature(2000, 12, clustered, saved_analysis, "GaussianMixture by BIC"),
     "`read_table`": Feature(20_000, 12, clustered_file, lcviz.read_table, "read_csv"),
+    "`lcviz fit`": Feature(600, 2, clustered_file, command("fit"), "starting Python with numba and pandas"),
     "`lcviz density`": Feature(600, 2, clustered_file, command("density"), "`lcviz fit`"),
     "`lcviz cluster`": Feature(600, 8, clustered_file, command("cluster", "-o", "rows.csv"), "`lcviz fit`"),
     "`lcviz cluster`, with a report": Feature(
@@ -135,19 +179,32 @@ FEATURES = {
 
 def seconds(function, given):
     start = time.perf_counter()
-    function(given)
-    return time.perf_counter() - start
+    result = function(given)
+    return result if isinstance(result, OwnTime) else time.perf_counter() - start
+
+
+def least_seconds(function, given):
+    """Of up to five calls, as far as a second allows."""
+    times = [seconds(function, given)]
+    while len(times) < 5 and sum(times) < 1:
+        times.append(seconds(function, given))
+    return min(times)
+
+
+def peak_megabytes():
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def measure_here(name, side):
-    """Prints the two times and the peak memory, of a feature or of its peer."""
+    """Prints the two times, the peak memory, and its growth after the first call, of a feature or of its peer."""
     warnings.simplefilter("ignore")
     feature = FEATURES[name]
     function = PEERS[feature.peer] if side == "peer" else feature.run
-    sizes = (WARM_UP_ROWS, feature.rows, 10 * feature.rows)
-    _, small, large = (seconds(function, feature.make(rows, feature.columns)) for rows in sizes)
-    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    print(json.dumps([small, large, peak / (2**20 if sys.platform == "darwin" else 2**10)]))
+    seconds(function, feature.make(min(WARM_UP_ROWS, 10 * feature.rows), feature.columns))
+    warm = peak_megabytes()
+    small, large = (least_seconds(function, feature.make(rows, feature.columns)) for rows in feature.sizes)
+    print(json.dumps([small, large, peak_megabytes(), peak_megabytes() - warm]))
 
 
 def measure(name, side, checkout):
@@ -157,7 +214,7 @@ def measure(name, side, checkout):
         environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(checkout), folder])}
         arguments = [sys.executable, "-P", __file__, "--child", side, name]
         child = subprocess.run(arguments, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True)
-    return np.array(json.loads(child.stdout.splitlines()[-1]) if child.returncode == 0 else [np.nan] * 3)
+    return np.array(json.loads(child.stdout.splitlines()[-1]) if child.returncode == 0 else [np.nan] * 4)
 
 
 def main():
@@ -169,10 +226,12 @@ def main():
     if arguments.child:
         return measure_here(arguments.names[0], arguments.child)
 
-    from tests.benchmarks.measuring import describe_machine, print_row  # A child sees only the checkout that it times.
+    # A child sees only the checkout that it times.
+    from tests.benchmarks import app_features
+    from tests.benchmarks.measuring import describe_machine, print_row
 
     print(describe_machine(), end="\n\n")
-    against = ["Speed-up", "Share of the memory"] if arguments.against else []
+    against = ["Speed-up", "Share of the memory", "MB after the first call"] if arguments.against else []
     print_row("Feature", "Small input", "Seconds", "MB", "Beside", "As its multiple", *against, header=True)
     for name, feature in FEATURES.items():
         if arguments.names and not any(word in name for word in arguments.names):
@@ -187,8 +246,10 @@ def main():
         ]
         if arguments.against:
             other = measure(name, "feature", arguments.against.resolve())
-            cells += [pair(other / ours), f"{ours[2] / other[2]:.2f}"]
+            cells += [pair(other / ours), f"{ours[2] / other[2]:.2f}", f"{ours[3]:.0f} against {other[3]:.0f}"]
         print_row(name, *cells)
+    print()
+    app_features.report(arguments.names, arguments.against)
 
 
 def pair(values):

@@ -1,4 +1,4 @@
-"""The first `lcviz fit` and the app's first picture, each with an empty cache of kernels."""
+"""The first `lcviz fit`, the first `lcviz cluster` and the app's first picture, each with an empty cache of kernels."""
 
 import argparse
 import os
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -25,9 +26,9 @@ def with_empty_cache(checkout, measure):
             return measure(folder)
 
 
-def command_line(folder):
+def command_line(folder, verb="fit", sample="2d-normal-500"):
     """The first run and the second."""
-    command = [sys.executable, "-m", "lcviz", "fit", references.FOLDER / "samples" / "2d-normal-500.csv"]
+    command = [sys.executable, "-m", "lcviz", verb, references.FOLDER / "samples" / f"{sample}.csv"]
     return [timed(subprocess.run, command, cwd=folder, check=True, capture_output=True)[1] for _ in range(2)]
 
 
@@ -49,7 +50,11 @@ def main():
     checkouts = [harness.ROOT, *([arguments.against.resolve()] if arguments.against else [])]
     print(describe_machine(), end="\n\n")
     print_row("Seconds", *(checkout.name for checkout in checkouts), header=True)
-    parts = {command_line: ("The first `lcviz fit`", "The second"), first_picture: ("The first picture",)}
+    parts = {
+        command_line: ("The first `lcviz fit`", "The second"),
+        partial(command_line, verb="cluster", sample="2d-wisconsin-569"): ("The first `lcviz cluster`", "The second"),
+        first_picture: ("The first picture",),
+    }
     for measure, labels in parts.items():
         runs = [[with_empty_cache(checkout, measure) for checkout in checkouts] for _ in range(arguments.repeats)]
         for index, label in enumerate(labels):

@@ -49,7 +49,6 @@ RULES = {
     "One first plane for each slope": (effort(slope_spacing=0.0), "2-D small", "3-D small"),
     "Thin a flat start further": (effort(most_ties=NEVER), "3-D large"),
     "No more poles for a large sample": (effort(largest_start=NEVER), "3-D large normal", "3-D huge"),
-    "But not a curved one": ({"CURVED_SHARE": 0.0}, "3-D large normal"),
     "A larger first γ": (effort(first_gamma=0.0), "2-D small", "3-D small", "5-D"),
     "γ grows far out": ({"SHARP_RADIUS": NEVER}, "2-D small", "2-D large"),
     "Ties in the preconditioner": ({"TIE_CURVATURE": 0.0}, "2-D small"),

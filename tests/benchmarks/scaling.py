@@ -6,6 +6,7 @@ import math
 import pstats
 import statistics
 import time
+import warnings
 from operator import itemgetter
 
 import numba
@@ -18,6 +19,9 @@ from lcviz_core.compute.packing import pack
 from lcviz_core.compute.threads import limit_threads
 from lcviz_core.density.max_affine.kernel import accumulate
 from lcviz_core.density.max_affine.objective import PlaneObjective, pack_planes
+from lcviz_core.density.sample import prepare_sample
+from lcviz_core.solvers.flatness import share_of_forecast
+from lcviz_core.solvers.forecast import forecast
 from lcviz_core.warmup import CERTIFICATE, warm_up
 from tests import references
 from tests.benchmarks import families
@@ -36,6 +40,42 @@ STAGES = {
 
 def normal(size, dimension):
     return np.random.default_rng(0).normal(size=(size, dimension)), np.ones(size)
+
+
+def sizes():
+    """Seconds, the forecast of them, and megabytes."""
+    print_row("Columns", "Rows", "Normal", "Forecast", "MB", "Exponential", "Forecast", header=True)
+    for dimension, size in (
+        (2, 500),
+        (2, 10_000),
+        (2, 1_000_000),
+        (3, 500),
+        (3, 10_000),
+        (3, 100_000),
+        (4, 10_000),
+        (5, 2500),
+        (6, 500),
+        (6, 2500),
+    ):
+        cells = []
+        for family in ("normal", "exponential"):
+            points = families.draw(family, size, dimension, 41)
+            result = run_lcviz(points, np.ones(size), 3 if size * dimension < 25_000 and dimension < 4 else 1)
+            expected = forecast(size, dimension).seconds * share_of_forecast(prepare_sample(points))
+            cells += [f"{result.seconds:.2g}", f"{expected:.2g}", f"{result.megabytes:.0f}"]
+        print_row(dimension, f"{size:,}", *cells[:-1])
+
+
+def limits():
+    """What a time limit loses where the last tent is most of a fit."""
+    points = families.draw("normal", 5000, 6, 41)
+    warm_up(6)
+    whole, seconds = timed(LogConcaveDensity().fit, points)
+    print(f"6-D, n = 5,000: {seconds:.0f} s without a limit")
+    for limit in (1, 5, 10):
+        with warnings.catch_warnings(action="ignore"):
+            fit, seconds = timed(LogConcaveDensity(max_seconds=limit).fit, points)
+        print(f"max_seconds={limit}: {seconds:.1f} s, {whole.log_likelihood_ - fit.log_likelihood_:.0f} nats less")
 
 
 def growth():
@@ -130,7 +170,7 @@ def limit():
 
 def certificate():
     for dimension, size in ((2, 500), (2, 10_000), (3, 1000)):
-        points = references.read(f"{dimension}d-normal-{size}")[0]
+        points = families.draw("normal", size, dimension, 41)
         warm_up(dimension, CERTIFICATE)
         fit, seconds = min((timed(LogConcaveDensity().fit, points, clock=CLOCK) for _ in range(3)), key=itemgetter(1))
         deadline, width = CLOCK() + 150 * seconds, math.inf
@@ -142,7 +182,7 @@ def certificate():
 
 
 if __name__ == "__main__":
-    functions = (growth, skewed, cores, evaluation, presets, profile, limit, certificate)
+    functions = (sizes, limits, growth, skewed, cores, evaluation, presets, profile, limit, certificate)
     parts = {part.__name__: part for part in functions}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; by default all")

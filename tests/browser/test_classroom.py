@@ -113,6 +113,7 @@ def test_a_reload_keeps_the_file_and_the_step_for_that_visitor_alone(page, open_
     expect(page.locator(".counter")).to_contain_text("step 3 of")
     page.reload()
     expect(status(page)).to_contain_text("mine.csv")
+    assert "source=file" in page.url
     expect(page.locator(".counter")).to_contain_text("step 3 of")
     expect(page.locator(".toast")).to_be_hidden()
 

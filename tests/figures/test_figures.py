@@ -129,7 +129,7 @@ def test_an_analysis_is_drawn_on_any_columns_under_its_names():
 
 def test_the_gallery_runs_and_has_its_pictures():
     pictures = make_gallery.pictures()
-    assert len(pictures) == 7 and all(path.exists() and hv.render(picture) for path, picture in pictures.items())
+    assert len(pictures) == 8 and all(path.exists() and hv.render(picture) for path, picture in pictures.items())
 
 
 def test_the_command_line_writes_figures_whose_text_is_text_and_tidy_shapes(tmp_path, monkeypatch):

@@ -67,8 +67,6 @@ MAX_NODES = 1_500_000
 SMOOTH_POINTS = 4000  # The smooth start subsamples a larger sample to this size, and favours points in the tails.
 SMOOTH_STEPS = 8  # L-BFGS steps of the smooth start at each γ
 STEEPEST = 3.0  # Planes steeper than this many times the median slope are left out.
-# The starting planes are not thinned further once less than this share of them is near the maximum at a typical point.
-CURVED_SHARE = 0.07
 # A plane counts as near the maximum at a point if it is within this much log density of it. The slack for listing
 # candidate planes starts at this value.
 FIRST_SLACK = 0.1

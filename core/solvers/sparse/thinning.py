@@ -18,11 +18,10 @@ _PROBES = 64  # Data points at which the planes near the maximum are counted
 def thin_planes(planes: Floats, sample: WeightedSample, spacing: float, most_ties: float) -> Floats:
     """Keep one plane in each box of a grid over the slopes.
 
-    The grid is made coarser until a typical point has at most `most_ties` planes near the maximum, or only a small
-    share of all planes.
+    The grid is made coarser until a typical point has at most `most_ties` planes near the maximum.
     """
     kept = _one_per_box(planes, sample, spacing) if spacing else planes
-    while len(kept) > most_ties and count_ties(kept, sample) > max(most_ties, constants.CURVED_SHARE * len(kept)):
+    while len(kept) > most_ties and count_ties(kept, sample) > most_ties:
         spacing = 1.3 * max(spacing, 0.02)
         kept = _one_per_box(planes, sample, spacing)
     return kept
@@ -37,6 +36,6 @@ def count_ties(planes: Floats, sample: WeightedSample) -> float:
 
 def _one_per_box(planes: Floats, sample: WeightedSample, spacing: float) -> Floats:
     side = spacing * (max(sample.size, 500) / 500) ** (-sample.dimension / 4)
-    boxes = np.floor(planes[:, 1:] * (sample.deviations / side))
+    boxes = np.rint(planes[:, 1:] * (sample.deviations / side))
     order = np.lexsort(boxes.T)
     return planes[np.sort(order[np.r_[True, np.diff(boxes[order], axis=0).any(axis=1)]])]

@@ -191,7 +191,7 @@ def test_a_second_link_resets_the_first_but_for_what_is_kept_and_can_be_undone()
 
 
 def test_every_tab_has_a_link_and_the_manual_has_every_parameter():
-    user, manual = Visitor(), (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    user, manual = Visitor(), (ROOT / "docs" / "links.md").read_text(encoding="utf-8")
     assert list(page.TABS) == list(user.session.displays)
     assert [name for name in [*BOUNDS, "points", "source", *all_values(user)] if f"`{name}`" not in manual] == []
     examples = re.findall(r"localhost:5006/\?(\S+)", manual)

@@ -87,7 +87,7 @@ export function header(element, channel) {
   let move = 0;
   let answeredMove = 0;
   const showAddress = addressBar((place) => channel.send({ ...place, move: ++move }));
-  // While a kept file is on its way, the server's word that the link lacks one is not true.
+  // While a kept file is on its way, the server's word that the link lacks one is not true. Nor is its link.
   let untrue = isRestoring ? channel.props.message : "";
   let [shownAt, tab, query] = [0, "", ""];
   // Once there has been time to read a message, getting on with the work dismisses it.
@@ -98,14 +98,15 @@ export function header(element, channel) {
     Object.assign(undo, { disabled: !props.undo, title: props.undo && `Undo ${props.undo} (Ctrl+Z)` });
     Object.assign(redo, { disabled: !props.redo, title: props.redo && `Redo ${props.redo} (Ctrl+Shift+Z)` });
     if (props.tab !== tab && (!tab || isNarrow() || [tab, props.tab].includes("learn"))) resetSidebar();
-    if (props.move === move && (props.query !== query || answeredMove !== move)) {
+    if (props.message !== untrue) untrue = "";
+    if (!untrue && props.move === move && (props.query !== query || answeredMove !== move)) {
+      query = props.query;
       showAddress(props.query);
       keep("query", props.query);
       answeredMove = move;
     }
     if (props.message !== words.textContent) shownAt = performance.now();
-    ({ tab, query } = props);
-    if (props.message !== untrue) untrue = "";
+    tab = props.tab;
     words.textContent = untrue ? "" : props.message;
     toast.hidden = !words.textContent;
   });

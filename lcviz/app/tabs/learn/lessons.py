@@ -166,7 +166,7 @@ _EXACT = {
         "A flat roof takes 23 triangles, or one plane.",
         planes.polygon_steps,
         _CELLS | {"picture": "pair"},
-        lambda settings: {"generator": "polygon", "corners": settings.corners},
+        lambda settings: planes.polygon_sample(settings.corners),
         ("corners",),
         dimension=2,
         jobs=_BOTH,

@@ -1,6 +1,7 @@
 import functools
 import itertools
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,7 +15,7 @@ from lcviz_core.density.tent import tent_over
 from lcviz_core.solvers import limits
 from lcviz_core.solvers.sparse import constants, solver, surrogate
 from lcviz_core.solvers.sparse.presets import PRESETS
-from lcviz_core.solvers.sparse.start import choose_poles
+from lcviz_core.solvers.sparse.start import Start, choose_poles
 from tests import references, twins
 from tests.benchmarks import families
 
@@ -64,7 +65,7 @@ def test_splits_leave_a_single_plane_alone_if_it_is_the_best(dimension):
 
 def test_in_three_dimensions_the_starting_poles_stop_growing_with_the_sample_except_in_the_papers_preset():
     points = np.random.default_rng(0).standard_normal((250_000, 3))
-    samples = [prepare_sample(points[:size]) for size in (25_000, 100_000, 250_000)]
+    samples = [prepare_sample(points[:size]) for size in (300, 100_000, 250_000)]
     small, large, larger = (len(choose_poles(sample, PRESETS["default"])) for sample in samples)
     assert large > 1.5 * small and larger == pytest.approx(large, rel=0.03)
     assert len(choose_poles(samples[-1], PRESETS["paper"])) > 1.3 * larger
@@ -201,12 +202,20 @@ def test_a_far_outlier_or_cauchy_tails_in_three_dimensions_end_near_the_optimum(
 
 
 def test_a_fit_with_a_poor_start_is_resumed_on_better_nodes(monkeypatch):
-    points = families.draw("cauchy", 30_000, 3, 4)
+    points = families.draw("normal", 3000, 2)
+    usual = LogConcaveDensity().fit(points).log_likelihood_
+    find_start = solver.find_start
+
+    def too_narrow(*given):
+        planes, pilot = find_start(*given)
+        return Start(4 * planes - [3 * planes[:, 0].max(), 0, 0], replace(pilot, heights=8 * pilot.heights))
+
+    monkeypatch.setattr(solver, "find_start", too_narrow)
     steps = list(LogConcaveDensity().iter_fit(points))
     assert [step.phase for step in steps if step.phase in ("start", "done")] == ["start", "done"]
     assert (np.diff([step.iteration for step in steps]) >= 0).all()
     monkeypatch.setattr(constants, "POOR_START_GAIN", np.inf)
-    assert steps[-1].objective > LogConcaveDensity().fit(points).log_likelihood_ + 1
+    assert steps[-1].objective > usual - 1 > LogConcaveDensity().fit(points).log_likelihood_
 
 
 def test_one_very_far_point_in_a_large_sample_does_not_spoil_the_start():

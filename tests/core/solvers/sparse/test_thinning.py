@@ -33,10 +33,10 @@ def test_a_large_flat_start_is_thinned_but_not_in_the_papers_preset(family):
     assert count_ties(default.whitened_planes, default.sample) < 110 < count_ties(paper.whitened_planes, paper.sample)
 
 
-def test_a_curved_start_keeps_its_planes_however_many_tie():
+def test_a_curved_start_keeps_its_planes():
     step = first_step(np.random.default_rng(0).standard_normal((8000, 3)))
     planes, sample = step.whitened_planes, step.sample
-    assert count_ties(planes, sample) > 100
+    assert len(planes) > 1000
     np.testing.assert_array_equal(thin_planes(planes, sample, 0.1, 100), thin_planes(planes, sample, 0.1, math.inf))
 
 

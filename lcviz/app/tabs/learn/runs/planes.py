@@ -41,9 +41,13 @@ def pruning_steps(seed: int, dimension: int = 2) -> Steps:
     return thinned(sparse_steps(analysis_of(pruning_sample(seed, dimension)), amend))
 
 
+def polygon_sample(corners: int) -> SetUp:
+    return {"generator": "polygon", "corners": corners} | _BY_THE_PAPER
+
+
 def polygon_steps(corners: int) -> Steps:
     """With the triangulated solver's answer in every frame."""
-    analysis = analysis_of({"generator": "polygon", "corners": corners})
+    analysis = analysis_of(polygon_sample(corners))
     points = analysis.dataset.points
     verdict = f"The uniform density has log-likelihood {signed(-len(points) * np.log(ConvexHull(points).volume))}."
     exact = cache(lambda: surface_of(estimate(points, method="triangulated"), Coordinates.of(analysis)))
