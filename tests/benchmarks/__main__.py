@@ -8,8 +8,8 @@ import time
 # Each is a module of this folder with its arguments, and whether it can measure another checkout too.
 PARTS = {
     "fits": (["scaling", "sizes", "presets", "certificate", "limits"], False),
-    "fmlogcondens": (["speed", "--only", "2d", "3d", "--limit", "20"], False),
-    "skewed": (["speed", "--suite", "families", "--only", "500", "--limit", "10"], False),
+    "fmlogcondens": (["speed", "--only", "2d", "3d", "--limit", "20"], True),
+    "skewed": (["speed", "--suite", "families", "--only", "500", "--limit", "5"], True),
     "exact": (["exact"], False),
     "features": (["features"], True),
     "first-start": (["first_start"], True),

@@ -1,14 +1,11 @@
 """The automatic density: `python -m tests.benchmarks.automatic PART [FOLDER]`.
 
 `real` takes a FOLDER of CSV samples, and its `peers.csv` with each rival's held-out score in the same three folds.
-`log_concave` and `regions` generate their samples. `speed` needs R's mclust.
+`log_concave` and `regions` generate their samples.
 """
 
 import argparse
 import itertools
-import subprocess
-import tempfile
-import time
 import warnings
 from pathlib import Path
 
@@ -32,9 +29,6 @@ OTHER_FAMILIES = {
     "heavy tails": lambda random, size: random.standard_t(3, size),
     "log-normal": lambda random, size: random.lognormal(size=size),
 }
-MCLUST = """suppressMessages(library(mclust)); X <- read.csv(commandArgs(TRUE)[1])
-invisible(densityMclust(X[1:30, ], plot = FALSE, verbose = FALSE))
-cat(system.time(densityMclust(X, plot = FALSE, verbose = FALSE))[[3]])"""
 
 
 def held_out(path):
@@ -82,23 +76,8 @@ def regions(_):
     return pd.DataFrame(Parallel(-1)(delayed(shares_inside)(*case) for case in cases)).groupby(["rows", "d"]).mean()
 
 
-def speed(_):
-    seconds = {}
-    AutoDensity().fit(np.random.default_rng(0).random((100, 2)))  # Loads the kernels.
-    for size in (2000, 20_000, 200_000):
-        rows = np.exp(OTHER_FAMILIES["two peaks"](np.random.default_rng(0), (size, 2)) / 4)
-        started = time.perf_counter()
-        AutoDensity().fit(rows)
-        seconds[f"AutoDensity, {size:,} rows"] = time.perf_counter() - started
-        if size == 2000:
-            with tempfile.TemporaryDirectory() as scratch:
-                pd.DataFrame(rows).to_csv(path := Path(scratch, "rows.csv"), index=False)
-                seconds["densityMclust, 2,000 rows"] = float(subprocess.check_output(["Rscript", "-e", MCLUST, path]))
-    return pd.Series(seconds)
-
-
 def main():
-    parts = {part.__name__: part for part in (real, log_concave, regions, speed)}
+    parts = {part.__name__: part for part in (real, log_concave, regions)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("folder", nargs="?")

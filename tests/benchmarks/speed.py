@@ -67,6 +67,10 @@ def summarise(rows):
     for label, belongs in groups.items():
         if ratios := [row["peer"].seconds / row["ours"].seconds for row in raced if belongs(*row["shape"])]:
             print(f"Speed-up in {label}: {statistics.geometric_mean(ratios):.1f} (least {min(ratios):.1f})")
+        if others := [row for row in raced if "other" in row and belongs(*row["shape"])]:
+            ratio = statistics.geometric_mean(row["peer"].seconds / row["other"].seconds for row in others)
+            lead = statistics.mean(row["ours"].log_likelihood - row["other"].log_likelihood for row in others)
+            print(f"  That of the other checkout: {ratio:.1f}. Our mean lead over it: {lead:+.3f} nats")
     if ratios := [gap(row, "ours") / gap(row, "peer") for row in raced if row["optimum"]]:
         print(f"Our gap over theirs: {statistics.geometric_mean(ratios):.2f}")
     if leads := [row["ours"].log_likelihood - row["peer"].log_likelihood for row in raced]:
@@ -113,6 +117,7 @@ def main():
     parser.add_argument("--tables", type=Path, help="for that suite: a folder of CSV files, with row names first")
     parser.add_argument("--limit", type=float, default=300, help="seconds that the peer may take on one sample")
     parser.add_argument("--only", nargs="+", default=[""], help="keep the samples whose names end or start like this")
+    parser.add_argument("--against", type=Path, help="a checkout of another commit, to measure in turn with this one")
     parser.add_argument("--plot", help="write the picture of gap against time to this file")
     arguments = parser.parse_args()
     if arguments.suite == "tables" and not arguments.tables:
@@ -137,7 +142,7 @@ def main():
     for name, points, weights in samples(arguments.suite, arguments.tables):
         if not any(name.startswith(part) or name.endswith(part) for part in arguments.only):
             continue
-        repeats = 3 if arguments.suite == "families" else 1 if points.shape[1] > 2 else 5
+        repeats = 1 if points.shape[1] > 2 else 5
         ours, peer = run_lcviz(points, weights, repeats, method="sparse"), None
         if not any(is_harder(name, other) for other in out_of_time):
             peer, waited = timed(run_peer, "fmlogcondens", points, weights, repeats, arguments.limit)
@@ -146,6 +151,10 @@ def main():
                 out_of_time += [name] if arguments.suite == "paper" else []
         best = optimum(name, points, weights, arguments.suite)
         rows.append({"shape": points.shape, "ours": ours, "peer": peer, "optimum": best})
+        if arguments.against:
+            rows[-1]["other"] = run_lcviz(
+                points, weights, repeats, checkout=arguments.against.resolve(), method="sparse"
+            )
         gaps = [f"{max(best - side.log_likelihood, 0):.2f}" if best and side else "" for side in (ours, peer)]
         lead, ratio = (
             (f"{ours.log_likelihood - peer.log_likelihood:+.2f}", f"{peer.seconds / ours.seconds:.1f}")

@@ -16,7 +16,7 @@ from lcviz_core.density.max_affine.screening import ROW, WORD, Candidates, scree
 
 HARD_GAMMA = 1e-7  # A γ at which the soft maximum is the maximum, to float32
 _MAX_CHUNKS = 8
-_LEAST_SHARED_WORK = 200_000  # When leaves times planes is below this, waking a second thread costs more than it saves.
+_LEAST_SHARED_WORK = 1_000_000  # Of leaves times planes. Below it, waking a second thread costs more than it saves.
 
 SideJob = Callable[[], object]
 

@@ -35,7 +35,7 @@ class Effort(NamedTuple):
 # From 4-D up the polish does the fine work, so the descent needs few planes. In 4-D, skewed samples get no polish.
 EFFORT = {
     1: Effort(3000, 200, 8, 1.0, 0.003, 0.1, large_sample=100_000),
-    2: Effort(6000, 160, 8, 0.4, 0.003, 0.1, large_sample=100_000),
+    2: Effort(6000, 160, 8, 0.4, 0.003, 0.1, 300, large_sample=100_000),
     3: Effort(14_400, 500, 8, 0.2, 0.003, 0.1, 100, polish_above=0.15, largest_start=1000, large_sample=10_000),
     4: Effort(
         24_000,

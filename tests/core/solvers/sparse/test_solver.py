@@ -215,7 +215,7 @@ def test_a_fit_with_a_poor_start_is_resumed_on_better_nodes(monkeypatch):
     assert [step.phase for step in steps if step.phase in ("start", "done")] == ["start", "done"]
     assert (np.diff([step.iteration for step in steps]) >= 0).all()
     monkeypatch.setattr(constants, "POOR_START_GAIN", np.inf)
-    assert steps[-1].objective > usual - 1 > LogConcaveDensity().fit(points).log_likelihood_
+    assert steps[-1].objective > usual - 5 and LogConcaveDensity().fit(points).log_likelihood_ < usual - 50
 
 
 def test_one_very_far_point_in_a_large_sample_does_not_spoil_the_start():
