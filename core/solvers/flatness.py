@@ -11,8 +11,8 @@ from lcviz_core.arrays import Floats
 from lcviz_core.density.sample import WeightedSample, prepare_sample
 from lcviz_core.errors import InputError
 from lcviz_core.geometry.moments import systematic_counts
-from lcviz_core.solvers.bandwidth import ROUGH
 from lcviz_core.solvers.inner_fit import inner_fit
+from lcviz_core.solvers.sparse.presets import PRESETS
 
 _TRIAL_POINTS = 5000
 _DIMENSIONS = (2, 3, 4)  # In more dimensions, the polish and the tent take most of the time, however few the planes.
@@ -31,4 +31,4 @@ def share_of_forecast(sample: WeightedSample) -> float:
 
 
 def _planes_of(points: Floats) -> int:
-    return inner_fit(prepare_sample(points), ROUGH, np.random.default_rng(0)).n_pieces
+    return inner_fit(prepare_sample(points), PRESETS["quick"], np.random.default_rng(0)).n_pieces

@@ -207,9 +207,9 @@ def _usable_rows(
             usable[rows] = False
 
     for name in numbers:
-        strays = table.columns[name].strays
-        words = table.frame[name].iloc[strays].unique()[:_STRAYS_NAMED]
-        leave_out(strays[usable[strays]], f"not a number in column {quoted(name)}: {listed(words)}")
+        if len(strays := table.columns[name].strays):
+            words = table.frame[name].iloc[strays].unique()[:_STRAYS_NAMED]
+            leave_out(strays[usable[strays]], f"not a number in column {quoted(name)}: {listed(words)}")
     for name, values in numbers.items():
         _refuse_first(table, np.isinf(values), name, "is infinite. Correct it, or empty the cell to leave the row out")
     measured = [name for name in numbers if name != weights]

@@ -3,7 +3,6 @@
 from typing import NamedTuple, Self
 
 import numpy as np
-import scipy
 
 from lcviz_core.arrays import Floats
 
@@ -40,11 +39,18 @@ class Transform(NamedTuple):
 def suggested_kind(values: Floats) -> str | None:
     """The transform for a strongly skewed column, if it takes away at least half of the skew."""
     values = values[np.isfinite(values)]
-    if len(np.unique(values)) < FEWEST_VALUES or not (before := scipy.stats.skew(values)) > _STRONG_SKEW:
+    if len(np.unique(values)) < FEWEST_VALUES or not (before := _skewness(values)) > _STRONG_SKEW:
         return None
     # Heavy tails on both sides give a large skewness by chance, and asinh would then make two peaks of one.
     low, median, high = np.quantile(values, [0.02, 0.5, 0.98])
     if values.min() < 0 and high - median < 2 * (median - low):
         return None
     kind = "log" if values.min() > 0 else "asinh"
-    return kind if abs(scipy.stats.skew(Transform.fitted(kind, values).apply(values))) < before / 2 else None
+    return kind if abs(_skewness(Transform.fitted(kind, values).apply(values))) < before / 2 else None
+
+
+def _skewness(values: Floats) -> float:
+    """SciPy's takes twenty times as long on a short column, and a table may have thousands."""
+    centred = values - values.mean()
+    centred /= np.abs(centred).max() or 1
+    return float(np.mean(centred**3) / (np.mean(centred**2) ** 1.5 or 1))

@@ -9,7 +9,7 @@ from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import GaussianMixture
 
-from lcviz.estimators.mixture import LogConcaveMixture, iter_steps, new_rows_density_of
+from lcviz.estimators.mixture import LogConcaveMixture, iter_steps, search_result_of, snapshot_of
 from lcviz.style import subsample
 from lcviz_core.arrays import Bools, Floats, Ints
 from lcviz_core.compute.lazy import last_of
@@ -78,6 +78,8 @@ def held_out_scores(
     used = np.random.default_rng(0).permutation(used[subsample(len(used), MOST_ROWS)])
     weights = np.ones(len(points)) if weights is None else weights
     scores = np.empty((2, len(used)))
+    # The tents are most of a fit's time. If they have no part in the whole fit's density, the folds do without them.
+    result_of = snapshot_of if any(snapshot_of(fitted).smoothings) else search_result_of
     try:
         for fold in range(FOLDS):
             is_held = np.arange(len(used)) % FOLDS == fold
@@ -90,7 +92,7 @@ def held_out_scores(
             theirs = gaussians_beside(
                 points[seen], weights[seen], ours.predict(points[seen]), np.zeros(len(seen), np.bool_)
             )
-            scores[:, is_held] = new_rows_density_of(ours).log_density(unseen), theirs.score_samples(unseen)
+            scores[:, is_held] = result_of(ours).smoothed.log_density(unseen), theirs.score_samples(unseen)
     except InputError:
         return HeldOut(np.nan, np.nan, np.nan, 0)
     shares, leads = weights[used] / weights[used].sum(), scores[0] - scores[1]

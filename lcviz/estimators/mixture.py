@@ -772,11 +772,6 @@ def search_result_of(mixture: LogConcaveMixture) -> MixtureSnapshot:
     return mixture._found
 
 
-def new_rows_density_of(mixture: LogConcaveMixture) -> Density:
-    """Deferred tents are fitted only if they may be part of it."""
-    return mixture._density_for_new_rows()
-
-
 def snapshot_of(mixture: LogConcaveMixture) -> MixtureSnapshot:
     return mixture._fitted
 

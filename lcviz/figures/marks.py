@@ -281,8 +281,9 @@ def _closed(shape: Floats) -> Floats:
 
 def _shade_rings(plot: Any, polygons: hv.Polygons) -> None:
     """A hook for matplotlib. HoloViews gives it a path for each ring, but a value only for each record."""
-    records = polygons.split(datatype="array")
-    values = [np.full(1 + np.isnan(record[:, 0]).sum(), record[0, 2]) for record in records]
+    x = polygons.kdims[0].name
+    shade = polygons.vdims[0].name
+    values = [np.full(1 + np.isnan(record[x]).sum(), record[shade]) for record in polygons.data]
     plot.handles["artist"].set_array(np.concatenate(values))
 
 

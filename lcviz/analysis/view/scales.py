@@ -66,5 +66,9 @@ def _likelihood(values: Floats, transforms: Transforms) -> float:
     varies = np.ptp(scaled, axis=0) > 0
     columns = standardised(scaled[:, varies])
     differences = neighbour_differences(space_of(columns).scores, columns)
-    within = differences.T @ differences / len(differences) + np.diag(rounding_variances(columns))
-    return float(log_jacobian - np.log(scaled[:, varies].std(axis=0)).sum() - np.linalg.slogdet(within)[1] / 2)
+    floors = rounding_variances(columns)
+    # The covariance within clusters is diag(floors) + DᵀD / rows. For a wide table, D Dᵀ gives its determinant sooner.
+    relative = differences / np.sqrt(len(differences) * floors)
+    gram = relative.T @ relative if len(relative) > len(floors) else relative @ relative.T
+    log_determinant = np.log(floors).sum() + np.linalg.slogdet(gram + np.eye(len(gram)))[1]
+    return float(log_jacobian - np.log(scaled[:, varies].std(axis=0)).sum() - log_determinant / 2)
