@@ -2,6 +2,7 @@
 
 import io
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -126,3 +127,9 @@ def test_the_wines_are_three_clusters_and_none_is_a_cut():
     wines = load_wine(as_frame=True)
     analysis = lcviz.analyse(wines.data)
     assert adjusted_rand_score(wines.target, analysis.labels) > 0.8 and "cut" not in analysis.summary(stability=False)
+
+
+def test_a_cluster_too_many_does_not_cut_across_a_narrow_gap():
+    table = pd.read_csv(Path(__file__).parents[2] / "assets" / "two-groups.csv")
+    counts = pd.crosstab(lcviz.analyse(table, clusters=3).labels, table["site"])
+    assert counts.min(axis=1).sum() <= 5

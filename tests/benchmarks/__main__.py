@@ -10,9 +10,9 @@ PARTS = {
     "fits": (["scaling", "sizes", "presets", "certificate", "limits"], False),
     "fmlogcondens": (["speed", "--only", "2d", "3d", "--limit", "20"], True),
     "skewed": (["speed", "--suite", "families", "--only", "500", "--limit", "5"], True),
-    "exact": (["exact"], False),
     "features": (["features"], True),
     "first-start": (["first_start"], True),
+    "frames": (["frames"], False),
     "class": (["classroom", "--classes", "1"], False),
 }
 

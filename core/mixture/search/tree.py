@@ -37,6 +37,11 @@ class Cut:
         """Between neighbours. The profile's kernel would fill a narrow empty stretch, so such a pair does not count."""
         return next((self._dent(pair) for pair, test in self.tests.items() if not test.has_stretch), 1.0)
 
+    @property
+    def has_stretch(self) -> bool:
+        """Whether an empty stretch sets some two neighbours apart."""
+        return any(test.has_stretch for test in self.tests.values())
+
     @lazy
     def is_confirmed(self) -> bool:
         """Whether the test finds more than one cloud in each pair of neighbours."""
