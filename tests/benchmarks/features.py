@@ -242,11 +242,11 @@ def main():
             pair(ours),
             f"{ours[2]:.0f}",
             feature.peer,
-            pair(ours / peer),
+            pair(ours[:2] / peer[:2]),
         ]
         if arguments.against:
             other = measure(name, "feature", arguments.against.resolve())
-            cells += [pair(other / ours), f"{ours[2] / other[2]:.2f}", f"{ours[3]:.0f} against {other[3]:.0f}"]
+            cells += [pair(other[:2] / ours[:2]), f"{ours[2] / other[2]:.2f}", f"{ours[3]:.0f} against {other[3]:.0f}"]
         print_row(name, *cells)
     print()
     app_features.report(arguments.names, arguments.against)

@@ -76,7 +76,7 @@ def mixtures(arguments):
             points, known = PCA(dimension, svd_solver="full").fit_transform(scale(features)), np.full(len(labels), -1)
             for label in (0, 1):
                 known[np.random.default_rng(0).choice(np.flatnonzero(labels == label), 10, replace=False)] = label
-            first, plain = (LogConcaveMixture(preset=preset).fit(points) for preset in ("default", "paper"))
+            first, plain = (LogConcaveMixture(2, preset=preset).fit(points) for preset in ("default", "paper"))
             print_row(
                 f"{name} {dimension}-D",
                 f"{first.log_likelihood_:.1f}",

@@ -52,7 +52,7 @@ RULES = {
     "A larger first γ": (effort(first_gamma=0.0), "2-D small", "3-D small", "5-D"),
     "γ grows far out": ({"SHARP_RADIUS": NEVER}, "2-D small", "2-D large"),
     "Ties in the preconditioner": ({"TIE_CURVATURE": 0.0}, "2-D small"),
-    "No split after a small gain": ({"SMALL_GAIN": -NEVER}, "2-D small"),
+    "No split after a small gain": ({"small_gain": -NEVER}, "2-D small"),
     "Resume after a poor start": ({"POOR_START_GAIN": NEVER}, "3-D large"),
     "A window of steps": ({"WINDOW": 1}, "2-D small"),
     "Splits": ({"splits": 0}, "2-D small", "3-D small"),

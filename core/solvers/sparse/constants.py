@@ -77,8 +77,6 @@ POOR_START_NATS = 300.0
 # Rounds: a round is one descent, and cells are split between rounds.
 EARLY_TOLERANCE = 8.0  # Every round but the last stops at this multiple of the usual tolerance.
 EARLY_COARSENESS = 2.5  # Every round but the last bins a large sample with this multiple of the usual bin width.
-# If a split and its round gain less log-likelihood than this, for n = 500, the next round is the last.
-SMALL_GAIN = 0.25
 PATIENCE_BEFORE_POLISH = 1 / 6  # The factor on the patience of a descent that a polish will follow
 SPLITS_BEFORE_POLISH = 1  # The most times that such a descent splits its cells
 # A round ends when WINDOW steps together gain less than WINDOW_NATS of log-likelihood, for n = 500. A single step is no

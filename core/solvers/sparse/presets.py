@@ -46,13 +46,15 @@ class SparseSettings:
     patience: float = 1.0  # The gain below which a round ends is divided by this factor.
     max_steps: int = 4000  # The limit for one round, which usually takes tens to hundreds of steps
     splits: int = 3
+    # If a split and its round gain less log-likelihood than this, for n = 500, the next round is the last.
+    small_gain: float = 0.25
     polish_steps: int = 22
 
     def rounds(self, sample: WeightedSample, descent: Descent, is_warm: bool) -> Iterator[Round]:
         """The rounds of a fit. They are yielded lazily, since whether another follows depends on the planes that are
         left.
         """
-        small_gain = constants.SMALL_GAIN / self.patience / math.sqrt(500 * sample.nominal_size)  # For each point
+        small_gain = self.small_gain / math.sqrt(500 * sample.nominal_size)  # For each point
         value = math.inf
         for split in range(self.splits):
             if split >= constants.SPLITS_BEFORE_POLISH and self.will_polish(sample, descent):
@@ -80,7 +82,9 @@ class SparseSettings:
 PRESETS = {
     "default": SparseSettings(),
     "quick": SparseSettings(grid_density=0.4, splits=1, patience=0.3, polish_steps=10),
-    "precise": SparseSettings(gamma=3e-4, grid_density=4.0, coarseness=0.5, splits=8, patience=4.0, polish_steps=150),
+    "precise": SparseSettings(
+        gamma=3e-4, grid_density=4.0, coarseness=0.5, splits=8, small_gain=-math.inf, patience=6.0, polish_steps=150
+    ),
     "paper": SparseSettings(
         init="best",
         effort=constants.PAPER_EFFORT,
