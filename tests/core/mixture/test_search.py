@@ -73,7 +73,8 @@ def test_the_tree_keeps_a_curved_cloud_whole_where_one_component_for_each_cluste
     random, truth = np.random.default_rng(0), np.repeat([0, 1], [1900, 100])
     x = random.normal(size=2000)
     points = np.where(truth[:, None], [0, -4], np.c_[x, x**2]) + 0.4 * random.normal(size=(2000, 2))
-    sample = prepare_sample(points)
+    bridge = np.c_[np.zeros(8), np.linspace(-3, -1.2, 8)]  # Without it, an empty stretch would part the two as well.
+    sample = prepare_sample(np.vstack([points, bridge]))
 
     def quality(rules):
         search = Search(MixtureData(sample, rules=rules), "auto", 1, 0)
