@@ -104,13 +104,13 @@ def test_more_components_than_the_data_can_carry():
 def test_restarts_keep_the_likeliest_on_any_backend():
     from distributed import Client
 
-    points = np.random.default_rng(1).gamma(2, size=240) + np.repeat(np.arange(6) * 7, 40)
+    points = np.random.default_rng(1).gamma(2, size=240) + np.repeat(np.arange(8) * 7, 30)
     single, best = (
-        LogConcaveMixture(4, preset="paper", init="kmeans", n_init=runs).fit(points).log_likelihood_ for runs in (1, 6)
+        LogConcaveMixture(5, preset="paper", init="kmeans", n_init=runs).fit(points).log_likelihood_ for runs in (1, 6)
     )
     assert best > single
-    models = [LogConcaveMixture(4, preset="paper", init="kmeans", n_init=6, n_jobs=2), LogConcaveMixture(4, n_jobs=2)]
-    expected = [best, LogConcaveMixture(4).fit(points).log_likelihood_]
+    models = [LogConcaveMixture(5, preset="paper", init="kmeans", n_init=6, n_jobs=2), LogConcaveMixture(5, n_jobs=2)]
+    expected = [best, LogConcaveMixture(5).fit(points).log_likelihood_]
     assert [model.fit(points).log_likelihood_ for model in models] == expected
     with (
         Client(n_workers=1, threads_per_worker=2, dashboard_address=None, host="127.0.0.1"),

@@ -49,6 +49,10 @@ def solve_sparse(
         restart = Start(last.whitened_planes, last.tent())
         resumed = yield from _until_done(_algorithm_one(sample, settings, random, restart, last))
         last = resumed if resumed.objective > last.objective else replace(last, iteration=resumed.iteration)
+    elif start is not None and not gain > -constants.POOR_START_GAIN:
+        # A start that was fitted to other weights may have no nodes where these data lie. The planes then diverge.
+        fresh = yield from _until_done(solve_sparse(sample, settings, random))
+        last = last if last.objective > fresh.objective else fresh
     yield last
 
 

@@ -218,6 +218,14 @@ def test_a_fit_with_a_poor_start_is_resumed_on_better_nodes(monkeypatch):
     assert steps[-1].objective > usual - 5 and LogConcaveDensity().fit(points).log_likelihood_ < usual - 50
 
 
+def test_a_start_whose_nodes_all_miss_the_data_is_given_up():
+    sample = prepare_sample([[0, 0], [1, 0], [0, 1], [1, 1]])
+    heights = -1000 * sample.original[:, 1]
+    start = Start(np.zeros((1, 3)), tent_over(sample, heights))
+    *_, last = solver.solve_sparse(sample, PRESETS["default"], np.random.default_rng(0), start)
+    assert last.objective == pytest.approx(0, abs=0.01)  # That of the uniform density on the square
+
+
 def test_one_very_far_point_in_a_large_sample_does_not_spoil_the_start():
     points = families.draw("cauchy", 100_000, 3, 12)
     optimum = -1_273_042  # The best of several precise fits
