@@ -17,8 +17,8 @@ from lcviz_core.geometry.simplex import integrate
 
 # Nodes follow this power of the density: cells are small where the data is dense, but the tails must be seen too.
 _TEMPERING = 0.5
-# Inside a simplex the nodes thin out only as a power of the drop in height. In a steep one, most would then lie where
-# there is no mass, so there they are drawn this many times as strongly to the top.
+# Inside a simplex, the density falls exponentially from the top vertex, but the nodes thin out far more slowly. So in
+# a steep simplex most nodes would lie where there is no mass. There they are pulled this many times as hard to the top.
 _STEEP_PULL = 3.0
 
 

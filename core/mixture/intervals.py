@@ -41,7 +41,7 @@ def intervals_of(values: Floats, counts: Floats, opens_ends: bool = True) -> Int
 
     With `opens_ends`, the crowded end of a short scale stands for all that lies beyond it.
     """
-    # Each column is one stretch of memory, which the system does not hand out until it is written to.
+    # Stored column by column. A column without ties is never written to, so its zeros take up no memory.
     reaches = np.zeros((3, *values.T.shape))
     for place, column in enumerate(values.T):
         is_known = ~np.isnan(column)

@@ -40,7 +40,6 @@ from lcviz_core.mixture.search.data import TableColumns
 from lcviz_core.mixture.search.levels import count_evidence as evidence_of
 from lcviz_core.mixture.settings import SETTINGS
 from lcviz_core.mixture.snapshot import FittedRows, MixtureSnapshot
-from lcviz_core.mixture.tents.stacking import can_be_smoothed
 from lcviz_core.solvers.table import automatic_solver
 
 # scikit-learn expects `fit` to finish its work and to give its warnings, which is cheap for so few rows.
@@ -633,8 +632,7 @@ class LogConcaveMixture(DensityMethods, DensityMixin, Estimator):
         return self._fitted.exact
 
     def _density_for_new_rows(self) -> Density:
-        found = self._found
-        return (self._fitted if can_be_smoothed(found).any() else found).smoothed
+        return self._fitted.smoothed
 
     def _fitted_points(self) -> Floats:
         return self._found.points

@@ -27,7 +27,8 @@ def level_of(search: Search, count: int, more: Sequence[Candidate] = ()) -> Leve
     if count == 1 or not search.may_merge:
         return chosen
     if chosen.cut.weakest_dent < rules.deep_dent or not chosen.cut.is_confirmed:
-        # Where a cluster must be cut in two, the likeliest components may ignore a narrow gap that others have found.
+        # If more clusters are asked for than the rows have, the best-scoring candidate may put rows from both sides
+        # of a narrow gap into one cluster. A candidate that keeps the gap between two of its clusters is preferred.
         by_score = (Level(each, each.tree.cut(count)) for each in sorted(candidates, key=lambda each: -each.score))
         chosen = next((each for each in by_score if each.cut.has_stretch), chosen)
         rivals = sorted(merged_levels(search, count), key=lambda each: -each.cut.weakest_dent)

@@ -11,7 +11,7 @@ from lcviz_core.mixture.search.objective import Fit, Objective
 from lcviz_core.mixture.search.parametric import ParametricMixture
 
 _ANGLES = np.arange(24) * np.pi / 24
-_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])  # That are tried in the plane of two axes
+_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])  # The directions that are tried for each two axes
 
 
 def refine(subset: Subset, start: ParametricMixture, pooling: float, is_shaped: bool, information: float) -> Fit:

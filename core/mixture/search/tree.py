@@ -39,7 +39,7 @@ class Cut:
 
     @property
     def has_stretch(self) -> bool:
-        """Whether an empty stretch sets some two neighbours apart."""
+        """Whether any two neighbouring clusters have an empty stretch between them."""
         return any(test.has_stretch for test in self.tests.values())
 
     @lazy

@@ -11,7 +11,7 @@ from lcviz_core.solvers.snapshots import Snapshot
 
 
 def can_be_smoothed(mixture: MixtureSnapshot) -> Bools:
-    """For each cluster that a search found: whether it has enough rows for its tent to earn a weight."""
+    """For each cluster that a search found: whether it has enough rows for a smoothed tent to predict well."""
     return mixture.weights * mixture.sample.observations >= 16 * 2.6**mixture.sample.dimension
 
 

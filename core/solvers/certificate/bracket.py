@@ -1,4 +1,7 @@
-"""Bounds on the best possible log-likelihood, which close in on it from both sides. README.md has the proofs."""
+"""Bounds on the best possible log-likelihood, which close in on it from both sides.
+
+The README.md in this folder has the proofs.
+"""
 
 import itertools
 import math
